@@ -1,0 +1,3 @@
+module github.com/locklab/locklab
+
+go 1.26
