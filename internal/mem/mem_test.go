@@ -1,0 +1,143 @@
+package mem
+
+import (
+	"testing"
+	"time"
+	"unsafe"
+)
+
+func TestReleaseStorePublishesEarlierWrites(t *testing.T) {
+	const rounds = 5000
+	data, turn := New[Plain](), New[Uint64]()
+	stale := make(chan int)
+	for side := range uint64(2) {
+		go func() {
+			var thread Thread
+			count := 0
+			for i := side; i < rounds; i += 2 {
+				for turn.Load() != i {
+					thread.Pause()
+				}
+				if data.Load() != i {
+					count++
+				}
+				data.Store(i + 1)
+				turn.StoreRelease(i + 1)
+			}
+			stale <- count
+		}()
+	}
+	if n := <-stale + <-stale; n != 0 {
+		t.Errorf("%d stale reads", n)
+	}
+}
+
+func TestReadModifyWriteGivesTheOldValue(t *testing.T) {
+	var w Uint32
+	got := [...]uint32{w.FetchAdd(5), w.FetchOr(2), w.FetchAnd(6), w.Swap(9), w.Load()}
+	if want := [...]uint32{0, 5, 7, 6, 9}; got != want {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func checkOwnLines[T any](t *testing.T) {
+	t.Helper()
+	owners := map[uintptr]*T{}
+	for range 200 {
+		p := New[T]()
+		start, size := uintptr(unsafe.Pointer(p)), unsafe.Sizeof(*p)
+		if size <= 512 && start%Line != 0 {
+			t.Fatalf("%T starts %d bytes into a line", p, start%Line)
+		}
+		for line := start / Line; line <= (start+size-1)/Line; line++ {
+			if owners[line] != nil {
+				t.Fatalf("two of %T share a line", p)
+			}
+			owners[line] = p
+		}
+	}
+}
+
+func TestNewGivesLinesOfTheirOwn(t *testing.T) {
+	checkOwnLines[Bool](t)
+	checkOwnLines[Pointer[int]](t)
+	checkOwnLines[[3]Pointer[int]](t)
+	checkOwnLines[[28]Uint32](t)
+	checkOwnLines[[16]Uint64](t)
+	checkOwnLines[[17]Pointer[int]](t)
+	checkOwnLines[[37]Uint64](t)
+	checkOwnLines[[49]Pointer[int]](t)
+	checkOwnLines[[81]Pointer[int]](t)
+	checkOwnLines[Thread](t)
+}
+
+func TestNewArrayStartsALine(t *testing.T) {
+	for n := 1; n < 100; n++ {
+		flags := NewArray[Bool](n)
+		if offset := uintptr(unsafe.Pointer(&flags[0])) % Line; len(flags) != n || offset != 0 {
+			t.Fatalf("asked for %d flags, got %d at offset %d", n, len(flags), offset)
+		}
+	}
+}
+
+func TestTableReusesWhatWasGivenBack(t *testing.T) {
+	var table Table[Bool]
+	var thread Thread
+	first, node := table.Add(&thread)
+	second, _ := table.Add(&thread)
+	table.Remove(first)
+	table.Remove(0)
+	if again, _ := table.Add(&thread); again != first || first == second {
+		t.Errorf("refs %d, %d, then %d", first, second, again)
+	}
+	if table.At(first) != node || table.At(0) != nil {
+		t.Error("At does not give the node that Add gave")
+	}
+}
+
+func TestDeadline(t *testing.T) {
+	var thread Thread
+	for patience, want := range map[time.Duration]bool{
+		-time.Second: true, 0: true, time.Hour: false, Forever - 1: false, Forever: false,
+	} {
+		deadline := thread.Deadline(patience)
+		if deadline.Expired() != want || deadline.Expired() != want {
+			t.Errorf("patience %v: expired is not %v", patience, want)
+		}
+	}
+	start, deadline := Now(), thread.Deadline(time.Millisecond)
+	deadline.Delay(time.Hour)
+	if !deadline.Expired() || thread.MissedDeadline.Sub(start) < time.Millisecond {
+		t.Error("a delay did not end at the deadline")
+	}
+}
+
+func TestRandomIsSeededAndEven(t *testing.T) {
+	a, b := Thread{Config: Config{Seed: 7}}, Thread{Config: Config{Seed: 7}}
+	var counts [4]int
+	for range 4000 {
+		n := a.Random(4)
+		if n != b.Random(4) {
+			t.Fatal("one seed gave two sequences")
+		}
+		counts[n]++
+	}
+	for n, count := range counts {
+		if count < 900 || count > 1100 {
+			t.Errorf("%d was drawn %d times in 4000", n, count)
+		}
+	}
+}
+
+func TestBusyworkIsNotShort(t *testing.T) {
+	clockCost, speed := Calibrate()
+	const length, rounds = 50 * time.Microsecond, 100
+	work := NewBusywork(length, clockCost, speed)
+	start := Now()
+	for range rounds {
+		work.Do()
+	}
+	if took := Now().Sub(start); took < rounds*length*95/100 {
+		t.Errorf("%d × %v of busywork took %v", rounds, length, took)
+	}
+}

@@ -1,0 +1,73 @@
+package mem
+
+import (
+	"sync"
+	"sync/atomic"
+)
+
+// Ref names a node in a Table. The zero Ref is nil.
+//
+// It exists because swapping a pointer in Go is a call with a write barrier,
+// while swapping an integer is one instruction, as swapping a pointer is in C.
+type Ref[T any] uint32
+
+// Link is a shared Ref, ordered like Uint32.
+type Link[T any] struct{ word Uint32 }
+
+// Load reads the link.
+func (l *Link[T]) Load() Ref[T] { return Ref[T](l.word.Load()) }
+
+// StoreRelease writes the link after all earlier accesses. A later load may pass it.
+func (l *Link[T]) StoreRelease(r Ref[T]) { l.word.StoreRelease(uint32(r)) }
+
+// Swap writes r and returns the old Ref.
+func (l *Link[T]) Swap(r Ref[T]) Ref[T] { return Ref[T](l.word.Swap(uint32(r))) }
+
+// CAS writes r if the link is old, and reports whether it did.
+func (l *Link[T]) CAS(old, r Ref[T]) bool { return l.word.CAS(uint32(old), uint32(r)) }
+
+// Table holds the nodes of one lock, so that a Ref can stand for a pointer.
+// Keep it off the lines that the lock writes. The zero value is empty.
+type Table[T any] struct {
+	nodes atomic.Pointer[[]*T] // only ever appended to; index 0 is nil
+	mu    sync.Mutex
+	spare []Ref[T]
+}
+
+// At returns the node that r names, and nil for the zero Ref.
+func (tb *Table[T]) At(r Ref[T]) *T { return (*tb.nodes.Load())[r] }
+
+// Add returns a node for t, or for the lock itself if t is nil. A node that was
+// given back comes as it was left.
+func (tb *Table[T]) Add(t *Thread) (Ref[T], *T) {
+	tb.mu.Lock()
+	defer tb.mu.Unlock()
+	if t != nil {
+		t.Nodes.Kept.Add(1)
+	}
+	if last := len(tb.spare) - 1; last >= 0 {
+		r := tb.spare[last]
+		tb.spare = tb.spare[:last]
+		return r, tb.At(r)
+	}
+	nodes := []*T{nil}
+	if old := tb.nodes.Load(); old != nil {
+		nodes = *old
+	}
+	r, node := Ref[T](len(nodes)), New[T]()
+	nodes = append(nodes, node)
+	tb.nodes.Store(&nodes)
+	markNode(t, node)
+	markTabled(tb, r, node)
+	return r, node
+}
+
+// Remove gives back a node that no thread can reach. It ignores the zero Ref.
+func (tb *Table[T]) Remove(r Ref[T]) {
+	if r == 0 {
+		return
+	}
+	tb.mu.Lock()
+	defer tb.mu.Unlock()
+	tb.spare = append(tb.spare, r)
+}

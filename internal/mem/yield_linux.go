@@ -1,0 +1,7 @@
+package mem
+
+import "syscall"
+
+// YieldCPU offers the CPU to the kernel. It goes round Go's scheduler, which is
+// many times slower for a locked thread and is not what is being measured.
+func YieldCPU() { _, _, _ = syscall.RawSyscall(syscall.SYS_SCHED_YIELD, 0, 0, 0) }
