@@ -1,0 +1,127 @@
+package locks
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/locklab/locklab/internal/mem"
+)
+
+// Family is a group of related locks.
+type Family string
+
+// The families, in the order of the catalog.
+const (
+	FamilyLoadsAndStores Family = "loads and stores"
+	FamilyOneWord        Family = "one word"
+	FamilyQueue          Family = "queue"
+	FamilyTimeout        Family = "timeout"
+	FamilyHierarchical   Family = "hierarchical"
+	FamilyParking        Family = "parking"
+	FamilyBeyondMutex    Family = "beyond a mutex"
+	FamilyGo             Family = "Go's own"
+	FamilyBroken         Family = "broken on purpose"
+)
+
+// Timeout says whether and how an attempt can give up.
+type Timeout uint8
+
+const (
+	// NoTimeout means that an attempt waits until it has the lock.
+	NoTimeout Timeout = iota
+	// BlockingTimeout means that giving up may wait for a neighbour in the queue.
+	BlockingTimeout
+	// NonBlockingTimeout means that giving up needs no step from another thread.
+	NonBlockingTimeout
+)
+
+// Flaw is the way in which a lock is broken on purpose.
+type Flaw string
+
+// The flaws. A sound lock has none.
+const (
+	NoFlaw        Flaw = ""
+	FlawExclusion Flaw = "exclusion"
+	FlawDeadlock  Flaw = "deadlock"
+)
+
+// Entry describes one lock. The tests hold the lock to each promise in it.
+type Entry struct {
+	Name   string
+	Family Family
+
+	Summary   string // one line of at most 60 columns
+	How       string // how it works, in a few sentences
+	Guarantee string
+	Limit     string
+	Space     string // for L locks and n threads
+	Origin    string
+
+	FIFO       bool // threads enter in the order in which they passed the doorway
+	Timeout    Timeout
+	Flaw       Flaw
+	MaxThreads int // 0 for any number
+
+	Nodes     bool // it queues nodes, and counts them
+	Allocates bool // acquiring allocates, by design
+	Readers   bool // its handles are RWHandles
+	Reentrant bool // the holder may acquire it again
+	Parks     bool // a waiter may sleep
+	Native    bool // it is part of Go, so the simulator cannot see inside
+
+	Knobs  []Knob
+	Events []Event
+
+	build func(Setup) Instance
+}
+
+// Broken reports whether the lock is broken on purpose.
+func (e Entry) Broken() bool { return e.Flaw != NoFlaw }
+
+// EventKind says how the count of an Event is shown.
+type EventKind uint8
+
+const (
+	// EventTotal is a number of occurrences.
+	EventTotal EventKind = iota
+	// EventShare is a share of all acquisitions.
+	EventShare
+	// EventMean is a mean over the occurrences of another counter, Per.
+	EventMean
+)
+
+// Event is a figure peculiar to one lock, such as its fast-path share.
+type Event struct {
+	Name         string // in snake_case
+	Kind         EventKind
+	Counter, Per mem.Event
+}
+
+// Catalog returns every lock, family by family.
+func Catalog() []Entry {
+	return slices.Concat(
+		inFamily(FamilyOneWord, oneWordLocks()),
+		inFamily(FamilyQueue, queueLocks()),
+		inFamily(FamilyTimeout, timeoutLocks()),
+		inFamily(FamilyHierarchical, hierarchicalLocks()),
+		inFamily(FamilyGo, goLocks()),
+		inFamily(FamilyBroken, brokenLocks()),
+	)
+}
+
+func inFamily(family Family, entries []Entry) []Entry {
+	for i := range entries {
+		entries[i].Family = family
+	}
+	return entries
+}
+
+// Lookup finds a lock by its name, in any letter case.
+func Lookup(name string) (Entry, bool) {
+	for _, entry := range Catalog() {
+		if strings.EqualFold(entry.Name, name) {
+			return entry, true
+		}
+	}
+	return Entry{}, false
+}

@@ -1,0 +1,67 @@
+package locks
+
+import (
+	"sync"
+	"time"
+
+	"github.com/locklab/locklab/internal/mem"
+)
+
+// Handle is one goroutine's way to one lock. It may move to another goroutine,
+// but two must never use it at once.
+type Handle interface {
+	sync.Locker
+	// Close gives the handle's slot and nodes back to the lock. The handle must
+	// not hold the lock, and cannot be used again. A second Close does nothing.
+	Close()
+	mem.Handle
+}
+
+// TimedHandle is a Handle whose attempts can give up.
+type TimedHandle interface {
+	Handle
+	// TryLockFor waits at most about patience for the lock, and reports whether
+	// it got it. With zero patience it still gets a lock that is free and idle.
+	TryLockFor(patience time.Duration) bool
+}
+
+// RWHandle is a Handle that can also share the lock with other readers.
+type RWHandle interface {
+	Handle
+	RLock()
+	RUnlock()
+}
+
+// Option sets up a handle.
+type Option func(*mem.Config)
+
+// InCluster says which cluster of CPUs, counted from 0, the goroutine runs in.
+// Only the hierarchical locks care. It is true of the hardware only if the
+// goroutine is locked to a thread that is pinned there.
+func InCluster(cluster int) Option {
+	return func(c *mem.Config) { c.Cluster = max(cluster, 0) }
+}
+
+// SpinOnly makes the handle wait without ever letting another goroutine run.
+// Use it only with a CPU for each goroutine.
+func SpinOnly() Option {
+	return func(c *mem.Config) { c.Policy = mem.Spin }
+}
+
+// thread is the part that every handle embeds.
+type thread struct{ mem.Thread }
+
+// Close serves the handles that have nothing to give back.
+func (*thread) Close() {}
+
+// newHandle returns an H on cache lines of its own, with the options applied.
+func newHandle[H any, P interface {
+	*H
+	mem.Handle
+}](options []Option) P {
+	h := P(mem.New[H]())
+	for _, option := range options {
+		option(&mem.ThreadOf(h).Config)
+	}
+	return h
+}

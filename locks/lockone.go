@@ -1,0 +1,54 @@
+package locks
+
+import "github.com/locklab/locklab/internal/mem"
+
+// lockOne is BROKEN ON PURPOSE. Each of two threads raises its flag and waits
+// for the other's to be down.
+//
+// Guarantee: mutual exclusion.
+//
+// Limit: if both raise their flags before either looks, both wait for ever.
+//
+// Origin: Herlihy and Shavit, The Art of Multiprocessor Programming, 2008.
+type lockOne struct {
+	flag    [2]mem.Bool
+	handles slots
+}
+
+func newLockOne() *lockOne {
+	l := mem.New[lockOne]()
+	l.handles.limit = 2
+	return l
+}
+
+func (l *lockOne) IsLocked() bool { return l.flag[0].Load() || l.flag[1].Load() }
+
+type lockOneHandle struct {
+	thread
+	lock *lockOne
+	slot slot
+}
+
+func (l *lockOne) NewHandle(options ...Option) (Handle, error) {
+	slot, err := l.handles.take()
+	if err != nil {
+		return nil, err
+	}
+	h := newHandle[lockOneHandle](options)
+	h.lock, h.slot = l, slot
+	return h, nil
+}
+
+func (h *lockOneHandle) Lock() {
+	me, other := h.slot.id, 1-h.slot.id
+	h.lock.flag[me].Store(true)
+	for h.lock.flag[other].Load() {
+		h.Pause()
+	}
+}
+
+func (h *lockOneHandle) Unlock() {
+	h.lock.flag[h.slot.id].StoreRelease(false)
+}
+
+func (h *lockOneHandle) Close() { h.slot.giveBack() }
