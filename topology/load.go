@@ -1,0 +1,83 @@
+package topology
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/shirou/gopsutil/v3/cpu"
+)
+
+// Load is how one CPU spent a stretch of time. Linux counts in steps of 10 ms,
+// so add up short stretches before taking a ratio.
+type Load struct {
+	CPU   int           `json:"cpu"`
+	Busy  time.Duration `json:"busy_ns"`  // running any process, or the kernel
+	Steal time.Duration `json:"steal_ns"` // kept waiting by the hypervisor
+	Total time.Duration `json:"total_ns"` // busy, stolen and idle
+}
+
+// Times is a reading of every online CPU's time counters, whatever this
+// process's affinity.
+type Times struct {
+	sinceBoot []Load // by CPU
+}
+
+// ReadTimes reads the counters. On macOS it fails in a build without cgo.
+func ReadTimes() (Times, error) {
+	stats, err := cpu.Times(true)
+	if err != nil {
+		return Times{}, fmt.Errorf("cannot read the CPUs' load: %w", err)
+	}
+	times := timesOf(stats)
+	if len(times.sinceBoot) == 0 {
+		return Times{}, errors.New("cannot read the CPUs' load: the system reports no times")
+	}
+	return times, nil
+}
+
+func timesOf(stats []cpu.TimesStat) Times {
+	loads := make([]Load, 0, len(stats))
+	for i := range stats {
+		s := &stats[i]
+		// Offline CPUs have no row, so only the name tells which one this is.
+		number, ok := parseNumber(strings.TrimPrefix(s.CPU, "cpu"), maxCPU)
+		if !ok {
+			continue
+		}
+		// Guest time is already part of User and Nice.
+		busy := seconds(s.User + s.Nice + s.System + s.Irq + s.Softirq)
+		steal := seconds(s.Steal)
+		loads = append(loads, Load{CPU: number, Busy: busy, Steal: steal, Total: busy + steal + seconds(s.Idle+s.Iowait)})
+	}
+	slices.SortFunc(loads, byCPU)
+	return Times{loads}
+}
+
+// Since gives the load between two readings, in CPU order, for the CPUs that
+// are in both.
+func (t Times) Since(earlier Times) []Load {
+	loads := make([]Load, 0, len(t.sinceBoot))
+	for _, now := range t.sinceBoot {
+		i, found := slices.BinarySearchFunc(earlier.sinceBoot, now, byCPU)
+		if !found {
+			continue
+		}
+		// Counters can step back, as when a virtual machine migrates.
+		then := earlier.sinceBoot[i]
+		busy, steal, idle := max(now.Busy-then.Busy, 0), max(now.Steal-then.Steal, 0), max(now.idle()-then.idle(), 0)
+		loads = append(loads, Load{CPU: now.CPU, Busy: busy, Steal: steal, Total: busy + steal + idle})
+	}
+	return loads
+}
+
+func (l Load) idle() time.Duration { return l.Total - l.Busy - l.Steal }
+
+func byCPU(a, b Load) int { return cmp.Compare(a.CPU, b.CPU) }
+
+// seconds rounds to a microsecond, which removes the floating-point error.
+func seconds(s float64) time.Duration { return time.Duration(math.Round(s*1e6)) * time.Microsecond }

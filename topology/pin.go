@@ -1,0 +1,19 @@
+package topology
+
+import "fmt"
+
+// Pin binds the calling thread to one CPU, and reads the binding back to
+// confirm it. On macOS it always fails.
+//
+// Call [runtime.LockOSThread] first and never unlock: the thread then ends
+// with its goroutine, instead of carrying the binding to others.
+func Pin(cpu int) error {
+	if cpu < 0 || cpu > maxCPU {
+		return fmt.Errorf("cannot pin to CPU %d: CPU numbers go from 0 to %d", cpu, maxCPU)
+	}
+	_, _ = allowedCPUs() // Discover must see the mask from before this call
+	if err := pinThread(cpu); err != nil {
+		return fmt.Errorf("cannot pin to CPU %d: %w", cpu, err)
+	}
+	return nil
+}

@@ -1,0 +1,54 @@
+package topology
+
+import (
+	"errors"
+	"os"
+	"runtime"
+	"unsafe"
+
+	"golang.org/x/sys/windows"
+)
+
+var (
+	kernel32               = windows.NewLazySystemDLL("kernel32.dll")
+	setThreadGroupAffinity = kernel32.NewProc("SetThreadGroupAffinity")
+	getThreadGroupAffinity = kernel32.NewProc("GetThreadGroupAffinity")
+)
+
+// groupAffinity is the GROUP_AFFINITY structure.
+type groupAffinity struct {
+	mask  uintptr
+	group uint16
+	_     [3]uint16
+}
+
+// pinThread numbers the CPUs through the processor groups, one after another.
+func pinThread(cpu int) error {
+	var want, got groupAffinity
+	for {
+		size := int(windows.GetActiveProcessorCount(want.group))
+		if size == 0 {
+			return errors.New("this machine has no such CPU")
+		}
+		if cpu < size {
+			break
+		}
+		cpu -= size
+		want.group++
+	}
+	want.mask = 1 << cpu
+
+	thread := uintptr(windows.CurrentThread())
+	if ok, _, err := setThreadGroupAffinity.Call(thread, uintptr(unsafe.Pointer(&want)), 0); ok == 0 {
+		return os.NewSyscallError("SetThreadGroupAffinity", err)
+	}
+	if ok, _, err := getThreadGroupAffinity.Call(thread, uintptr(unsafe.Pointer(&got))); ok == 0 {
+		return os.NewSyscallError("GetThreadGroupAffinity", err)
+	}
+	if got != want {
+		return errors.New("the system left the thread on other CPUs")
+	}
+	return nil
+}
+
+func threadAffinity() (CPUSet, error) { return upTo(runtime.NumCPU()), nil }
