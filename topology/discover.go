@@ -44,15 +44,17 @@ func Discover() (Machine, error) {
 }
 
 // FromSysroot describes the online CPUs of the Linux machine whose /sys has
-// been copied to dir/sys. This process's affinity plays no part. The model
-// comes from dir/proc/cpuinfo, if that exists.
+// been copied to dir/sys. This process's affinity plays no part. On Linux the
+// model comes from dir/proc/cpuinfo, if that exists.
 func FromSysroot(dir string) (Machine, error) {
 	dir = filepath.Clean(dir)
 	m, err := readOnlineMachine(os.DirFS(dir))
 	if err != nil {
 		return Machine{}, fmt.Errorf("cannot read a machine from %q: %w", dir, err)
 	}
-	m.Model = readModel(filepath.Join(dir, "proc"))
+	if runtime.GOOS == "linux" { // elsewhere gopsutil would name this machine's processor
+		m.Model = readModel(filepath.Join(dir, "proc"))
+	}
 	return m, nil
 }
 

@@ -61,9 +61,11 @@ func (m Machine) Restrict(cpus CPUSet) (Machine, error) {
 		return Machine{}, errNoCPUs
 	}
 	cpus = setOf(cpus)
-	if missing := cpus.without(m.CPUs); len(missing) == 1 {
+	missing := cpus.without(m.CPUs)
+	if len(missing) == 1 {
 		return Machine{}, fmt.Errorf("CPU %s is not usable: choose from %s", missing, m.CPUs)
-	} else if len(missing) > 1 {
+	}
+	if len(missing) > 1 {
 		return Machine{}, fmt.Errorf("CPUs %s are not usable: choose from %s", missing, m.CPUs)
 	}
 
