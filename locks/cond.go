@@ -30,6 +30,14 @@ type nestable interface {
 	relock(depth int)
 }
 
+// stepAway is called before a long wait outside the lock. It matters to a handle
+// that others may need an answer from even while it does not hold the lock.
+func stepAway(h Handle) {
+	if needed, ok := h.(interface{ detach() }); ok {
+		needed.detach()
+	}
+}
+
 // Wait releases the lock that h holds, sleeps until a signal, and takes the lock
 // again. A reentrant lock is released at every level, and comes back as deep.
 func (c *Cond) Wait(h Handle) {
@@ -41,6 +49,7 @@ func (c *Cond) Wait(h Handle) {
 		nested.relock(depth)
 	} else {
 		h.Unlock()
+		stepAway(h)
 		me.parker.Park()
 		h.Lock()
 	}

@@ -24,19 +24,14 @@ func newLockOne() *lockOne {
 func (l *lockOne) IsLocked() bool { return l.flag[0].Load() || l.flag[1].Load() }
 
 type lockOneHandle struct {
-	thread
+	seated
 	lock *lockOne
-	slot slot
 }
 
 func (l *lockOne) NewHandle(options ...Option) (Handle, error) {
-	slot, err := l.handles.take()
-	if err != nil {
-		return nil, err
-	}
 	h := newHandle[lockOneHandle](options)
-	h.lock, h.slot = l, slot
-	return h, nil
+	h.lock = l
+	return seat(h, &l.handles)
 }
 
 func (h *lockOneHandle) Lock() {
@@ -50,5 +45,3 @@ func (h *lockOneHandle) Lock() {
 func (h *lockOneHandle) Unlock() {
 	h.lock.flag[h.slot.id].StoreRelease(false)
 }
-
-func (h *lockOneHandle) Close() { h.slot.giveBack() }

@@ -26,19 +26,14 @@ func newLockTwo() *lockTwo {
 func (l *lockTwo) IsLocked() bool { return false }
 
 type lockTwoHandle struct {
-	thread
+	seated
 	lock *lockTwo
-	slot slot
 }
 
 func (l *lockTwo) NewHandle(options ...Option) (Handle, error) {
-	slot, err := l.handles.take()
-	if err != nil {
-		return nil, err
-	}
 	h := newHandle[lockTwoHandle](options)
-	h.lock, h.slot = l, slot
-	return h, nil
+	h.lock = l
+	return seat(h, &l.handles)
 }
 
 func (h *lockTwoHandle) Lock() {
@@ -50,5 +45,3 @@ func (h *lockTwoHandle) Lock() {
 }
 
 func (h *lockTwoHandle) Unlock() {}
-
-func (h *lockTwoHandle) Close() { h.slot.giveBack() }

@@ -13,7 +13,7 @@ var ErrTooManyHandles = errors.New("too many handles")
 // closed ones. It takes no part in acquire or release.
 type slots struct {
 	mu    sync.Mutex
-	limit int
+	limit int // 0 for any number
 	used  int
 	spare []int
 }
@@ -32,8 +32,8 @@ func (s *slots) take() (slot, error) {
 		s.spare = s.spare[:last]
 		return slot{id, s}, nil
 	}
-	if s.used == s.limit {
-		return slot{}, fmt.Errorf("locks: %w: this lock has room for %d; close one, or make a larger lock",
+	if s.limit != 0 && s.used == s.limit {
+		return slot{}, fmt.Errorf("locks: %w: there is room for %d; close one, or ask for more room",
 			ErrTooManyHandles, s.limit)
 	}
 	s.used++
@@ -49,3 +49,33 @@ func (s *slot) giveBack() {
 	s.from.mu.Unlock()
 	s.from = nil
 }
+
+// seated is embedded, in place of thread, by a handle that has a number.
+type seated struct {
+	thread
+	slot slot
+}
+
+func (s *seated) sit(among *slots) (err error) {
+	s.slot, err = among.take()
+	return err
+}
+
+// seat gives h a number and returns it, or else no handle at all.
+func seat(h interface {
+	Handle
+	sit(*slots) error
+}, among *slots) (Handle, error) {
+	if err := h.sit(among); err != nil {
+		return nil, err
+	}
+	return h, nil
+}
+
+// Close gives the number back.
+func (s *seated) Close() { s.slot.giveBack() }
+
+// name returns the handle's number counted from 1, so that 0 can mean nobody.
+func (s *seated) name() uint32 { return uint32(s.slot.id) + 1 }
+
+const nobody = 0

@@ -50,3 +50,24 @@ func (e *Enum[S]) Swap(s S) S { return S(e.word.Swap(uint32(s))) }
 
 // CAS writes s if the state is old, and reports whether it did.
 func (e *Enum[S]) CAS(old, s S) bool { return e.word.CAS(uint32(old), uint32(s)) }
+
+// FetchAdd adds n and returns the old state. It serves a word of packed fields.
+func (e *Enum[S]) FetchAdd(n S) S { return S(e.word.FetchAdd(uint32(n))) }
+
+// FetchOr sets the bits of mask and returns the old state.
+func (e *Enum[S]) FetchOr(mask S) S { return S(e.word.FetchOr(uint32(mask))) }
+
+// FetchAnd keeps only the bits of mask and returns the old state.
+func (e *Enum[S]) FetchAnd(mask S) S { return S(e.word.FetchAnd(uint32(mask))) }
+
+// Enum64 is an Enum for packed fields that need 64 bits.
+type Enum64[S ~uint64] struct{ word Uint64 }
+
+// Load reads the state.
+func (e *Enum64[S]) Load() S { return S(e.word.Load()) }
+
+// CAS writes s if the state is old, and reports whether it did.
+func (e *Enum64[S]) CAS(old, s S) bool { return e.word.CAS(uint64(old), uint64(s)) }
+
+// FetchAnd keeps only the bits of mask and returns the old state.
+func (e *Enum64[S]) FetchAnd(mask S) S { return S(e.word.FetchAnd(uint64(mask))) }
