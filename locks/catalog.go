@@ -100,10 +100,13 @@ type Event struct {
 // Catalog returns every lock, family by family.
 func Catalog() []Entry {
 	return slices.Concat(
+		inFamily(FamilyLoadsAndStores, loadAndStoreLocks()),
 		inFamily(FamilyOneWord, oneWordLocks()),
 		inFamily(FamilyQueue, queueLocks()),
 		inFamily(FamilyTimeout, timeoutLocks()),
 		inFamily(FamilyHierarchical, hierarchicalLocks()),
+		inFamily(FamilyParking, parkingLocks()),
+		inFamily(FamilyBeyondMutex, beyondMutexLocks()),
 		inFamily(FamilyGo, goLocks()),
 		inFamily(FamilyBroken, brokenLocks()),
 	)

@@ -37,5 +37,31 @@ func brokenLocks() []Entry {
 			MaxThreads: 2,
 			build:      func(Setup) Instance { return fixedSize(newLockTwo()) },
 		},
+		{
+			Name:    "peterson-unfenced",
+			Summary: "Peterson with no fence: loses updates on real x86 cores",
+			How: "Each thread's stores can still be in its store buffer when it loads the other's flag. Both then read " +
+				"false, and both go in.",
+			Guarantee:  "Mutual exclusion under sequential consistency, which no real CPU gives.",
+			Limit:      "It fails only on two cores at once, and only in an amd64 build; elsewhere Go has no unfenced store.",
+			Space:      "O(L)",
+			Origin:     "Peterson, 1981, taken literally",
+			Flaw:       FlawExclusion,
+			MaxThreads: 2,
+			build:      func(Setup) Instance { return fixedSize(newUnfencedPeterson()) },
+		},
+		{
+			Name:    "bad-clh",
+			Summary: "CLH that keeps its own node: deadlocks",
+			How: "A releaser keeps its node and does not take over its predecessor's. It can lock that node again " +
+				"while the tail or a successor still refers to it.",
+			Guarantee: "Mutual exclusion.",
+			Limit:     "A thread that comes twice running waits for itself, and two can wait for each other.",
+			Space:     "O(L+n)",
+			Origin:    "Herlihy and Shavit, 2008",
+			Flaw:      FlawDeadlock,
+			Nodes:     true,
+			build:     func(Setup) Instance { return anySize(newBadCLH()) },
+		},
 	}
 }

@@ -15,5 +15,34 @@ func goLocks() []Entry {
 			Native:    true,
 			build:     func(Setup) Instance { return anySize(newGoMutex()) },
 		},
+		{
+			Name:    "rwmutex",
+			Summary: "Go's sync.RWMutex: readers share it, waiters sleep",
+			How: "Readers add to one counter. A writer takes a mutex, shuts out new readers and sleeps until the old " +
+				"ones have left. Its release wakes the readers that came meanwhile.",
+			Guarantee: "Many readers or one writer, and nobody starves.",
+			Limit: "Readers all write one cache line. The lab locks each goroutine to a thread, which makes sleeping " +
+				"dearer than usual.",
+			Space:   "O(L+n)",
+			Origin:  "The Go standard library",
+			Readers: true,
+			Parks:   true,
+			Native:  true,
+			build:   func(Setup) Instance { return anySize(newGoRWMutex()) },
+		},
+		{
+			Name:    "chan",
+			Summary: "A Go channel with room for one token",
+			How: "A send acquires the lock and a receive releases it. A sender that finds the channel full sleeps in " +
+				"its queue. A timed attempt selects on a timer too.",
+			Guarantee: "Mutual exclusion. Sleepers are served in order.",
+			Limit:     "Every contended handover is a wake-up, and a timer is late by far more than a spinning waiter.",
+			Space:     "O(L+n)",
+			Origin:    "The Go language",
+			Timeout:   NonBlockingTimeout,
+			Parks:     true,
+			Native:    true,
+			build:     func(Setup) Instance { return anySize(newGoChan()) },
+		},
 	}
 }

@@ -20,5 +20,58 @@ func hierarchicalLocks() []Entry {
 			),
 			build: func(s Setup) Instance { return anySize(NewHBO(s.backoff("local-"), s.backoff("remote-"))) },
 		},
+		{
+			Name:    "hclh",
+			Summary: "Each cluster's queue joins the global one as a batch",
+			How: "Arrivals queue in their own cluster. The first waits a little for others to join, and then splices " +
+				"the whole batch onto a global CLH queue with one swap.",
+			Guarantee: "Mutual exclusion, and nobody starves. First come, first served within a cluster.",
+			Limit:     "It allocates on every acquire. With too short a delay, batches shrink to one thread.",
+			Space:     "O(Lc+n), for c clusters",
+			Origin:    "Luchangco, Nussbaum and Shavit, 2006",
+			Nodes:     true,
+			Allocates: true,
+			Knobs: []Knob{
+				timeKnob("delay", "longest wait for a batch to gather", defaultCombiningDelay, 0),
+			},
+			Events: []Event{{Name: "batch_length", Kind: EventMean, Counter: hclhJoined, Per: hclhSplice}},
+			build:  func(s Setup) Instance { return anySize(NewHCLH(s.Clusters, s.time("delay"))) },
+		},
+		{
+			Name:    "cohort",
+			Summary: "A queue in each cluster passes a global lock around",
+			How: "Each cluster has an MCS queue, whose head competes for one global backoff lock. A releaser hands " +
+				"both locks to its local successor, up to a limit of passes.",
+			Guarantee: "Mutual exclusion, and some thread always gets in. First come, first served within a cluster.",
+			Limit:     "A cluster may starve. A thread that comes alone pays for both locks.",
+			Space:     "O(Lc+n), for c clusters",
+			Origin:    "Dice, Marathe and Shavit, 2012",
+			Nodes:     true,
+			Knobs: append(backoffKnobs("", "the global lock's delay", defaultBackoffMin, cohortBackoffMax),
+				countKnob("passes", "most handovers in a row within a cluster", defaultCohortPasses, 0, largestCount)),
+			Events: []Event{{Name: "batch_length", Kind: EventMean, Counter: cohortAcquired, Per: cohortTookGlobal}},
+			build: func(s Setup) Instance {
+				return anySize(NewCohort(s.Clusters, s.count("passes"), s.backoff("")))
+			},
+		},
+		{
+			Name:    "cna",
+			Summary: "An MCS queue that sets waiters of other clusters aside",
+			How: "A releaser looks down the queue for a waiter in its own cluster, and moves those before it to a " +
+				"second queue. That goes back in front when no local waiter is left, or by lot.",
+			Guarantee: "Mutual exclusion, and in the long run nobody starves.",
+			Limit:     "Unfair over short spans, and the holder does the searching.",
+			Space:     "O(L+n)",
+			Origin:    "Dice and Kogan, 2019",
+			Nodes:     true,
+			Knobs: []Knob{
+				countKnob("odds", "one handover in this many ignores clusters", defaultCNAOdds, 1, largestCount),
+			},
+			Events: []Event{
+				{Name: "set_aside", Kind: EventShare, Counter: cnaSetAside},
+				{Name: "flushes", Kind: EventTotal, Counter: cnaFlush},
+			},
+			build: func(s Setup) Instance { return anySize(NewCNA(s.count("odds"))) },
+		},
 	}
 }

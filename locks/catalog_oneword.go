@@ -27,6 +27,17 @@ func oneWordLocks() []Entry {
 			build:     func(Setup) Instance { return anySize(NewTTAS()) },
 		},
 		{
+			Name:      "cas",
+			Summary:   "Like tas, with a compare-and-swap",
+			How:       "A thread tries to turn the lock word from false to true, until that works. A release stores false.",
+			Guarantee: "Mutual exclusion, and some thread always gets in. Any one thread may starve.",
+			Limit:     "A failed CAS writes nothing, but on x86 it still takes the cache line.",
+			Space:     "O(L)",
+			Origin:    "Folklore",
+			Timeout:   NonBlockingTimeout,
+			build:     func(Setup) Instance { return anySize(NewCAS()) },
+		},
+		{
 			Name:    "backoff",
 			Summary: "Like ttas, but the loser of a race stays away a while",
 			How: "A thread that saw the lock free and still lost the swap has met a crowd. " +
@@ -40,6 +51,18 @@ func oneWordLocks() []Entry {
 			build:     func(s Setup) Instance { return anySize(NewBackoff(s.backoff(""))) },
 		},
 		{
+			Name:    "tas-b",
+			Summary: "Like tas, but every failed swap doubles a delay",
+			How: "A thread whose swap fails stays away, twice as long each time up to a limit, and swaps again. It " +
+				"never spins on a load.",
+			Guarantee: "Mutual exclusion, and some thread always gets in. Any one thread may starve.",
+			Limit:     "It looks fast largely because the last holder takes the lock again while the others are away.",
+			Space:     "O(L)",
+			Origin:    "Anderson, 1990, as measured by Scott, 2002",
+			Knobs:     backoffKnobs("", "the delay", defaultBackoffMin, defaultBackoffMax),
+			build:     func(s Setup) Instance { return anySize(NewTASB(s.backoff(""))) },
+		},
+		{
 			Name:    "ticket",
 			Summary: "Draw a number and wait until it is called",
 			How: "An arrival draws a number with one atomic add, and waits until the serving counter shows it. " +
@@ -50,6 +73,22 @@ func oneWordLocks() []Entry {
 			Origin:    "Reed and Kanodia, 1979",
 			FIFO:      true,
 			build:     func(Setup) Instance { return anySize(NewTicket()) },
+		},
+		{
+			Name:    "ticket-backoff",
+			Summary: "A ticket lock; the further back, the less often you look",
+			How: "A waiter knows from its number how many are ahead of it. It stays away for that many times a base " +
+				"delay before it looks at the serving counter again.",
+			Guarantee: "Mutual exclusion. First come, first served.",
+			Limit: "The lock lies idle if the base is longer than a turn takes. A preempted waiter holds up all behind " +
+				"it.",
+			Space:  "O(L)",
+			Origin: "Mellor-Crummey and Scott, 1991",
+			FIFO:   true,
+			Knobs: []Knob{
+				timeKnob("base", "delay for each thread ahead", defaultTicketBase, 1),
+			},
+			build: func(s Setup) Instance { return anySize(NewTicketBackoff(s.time("base"))) },
 		},
 	}
 }

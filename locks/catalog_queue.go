@@ -15,6 +15,18 @@ func queueLocks() []Entry {
 			build:     func(s Setup) Instance { return fixedSize(NewALock(s.Threads)) },
 		},
 		{
+			Name:    "alock-unpadded",
+			Summary: "Like alock, but the flags share cache lines",
+			How: "The ring of flags is packed, sixteen to a 64-byte line. Each waiter has its own flag, yet a release " +
+				"disturbs all on that line: false sharing.",
+			Guarantee: "Mutual exclusion. First come, first served.",
+			Limit:     "In a crowd it makes the traffic that alock was designed to avoid.",
+			Space:     "O(Ln)",
+			Origin:    "Anderson, 1990, without the padding",
+			FIFO:      true,
+			build:     func(s Setup) Instance { return fixedSize(NewALockUnpadded(s.Threads)) },
+		},
+		{
 			Name:    "clh",
 			Summary: "A queue; each waiter watches the node ahead",
 			How: "An arrival swaps its node into the tail, and spins on the node that was there. " +
@@ -39,6 +51,67 @@ func queueLocks() []Entry {
 			FIFO:      true,
 			Nodes:     true,
 			build:     func(Setup) Instance { return anySize(NewMCS()) },
+		},
+		{
+			Name:    "hemlock",
+			Summary: "A queue with one word a lock and one a thread",
+			How: "An arrival swaps itself into the tail, and watches its predecessor's grant word. A releaser writes " +
+				"the lock's address there, and waits for the successor to wipe it.",
+			Guarantee: "Mutual exclusion. First come, first served.",
+			Limit:     "A handover waits for the successor to answer. A preempted waiter holds up all behind it.",
+			Space:     "O(L+n)",
+			Origin:    "Dice and Kogan, 2021",
+			FIFO:      true,
+			Nodes:     true,
+			build:     func(Setup) Instance { return anySize(NewHemlock()) },
+		},
+		{
+			Name:    "reciprocating",
+			Summary: "Arrivals stack up, and are served in reversed batches",
+			How: "An arrival pushes its node on a stack and spins on it. When the current batch is used up, the " +
+				"releaser detaches the stack as the next one, which is served newest first.",
+			Guarantee: "Mutual exclusion, and nobody starves: a later arrival overtakes a waiter at most once. A release " +
+				"never waits.",
+			Limit:  "Not first come, first served. A preempted waiter holds up the rest.",
+			Space:  "O(L+n)",
+			Origin: "Dice and Kogan, 2025",
+			Nodes:  true,
+			Events: []Event{{Name: "batch_length", Kind: EventMean, Counter: reciprocatingWaited, Per: reciprocatingBatch}},
+			build:  func(Setup) Instance { return anySize(NewReciprocating()) },
+		},
+		{
+			Name:    "twa",
+			Summary: "A ticket lock; all but the next in line wait elsewhere",
+			How: "Only the next in line watches the serving counter. The others watch counters in an array, chosen by " +
+				"ticket, and a release bumps the counter of the one who is now next.",
+			Guarantee: "Mutual exclusion. First come, first served.",
+			Limit:     "Every release pays for an atomic add. A preempted waiter holds up all behind it.",
+			Space:     "O(L), and one array that all locks can share",
+			Origin:    "Dice and Kogan, 2019",
+			FIFO:      true,
+			Knobs: []Knob{
+				countKnob("counters", "size of the waiting array, rounded up to a power of two", defaultTWACounters, 1, 1<<16),
+			},
+			Events: []Event{{Name: "long_waits", Kind: EventShare, Counter: twaLongWait}},
+			build:  func(s Setup) Instance { return anySize(NewTWA(s.count("counters"))) },
+		},
+		{
+			Name:    "qspinlock",
+			Summary: "Linux's lock: a word, one pending waiter, then a queue",
+			How: "One word holds a locked bit, a pending bit and the tail of an MCS queue. The first contender sets " +
+				"pending and spins on the word. Later ones queue, and only their head watches the word.",
+			Guarantee: "Mutual exclusion. First come, first served within the queue.",
+			Limit: "Its release is an atomic add here, and a plain store in the kernel. A preempted waiter holds up all " +
+				"behind it.",
+			Space:  "O(L+n)",
+			Origin: "Long and Zijlstra, 2015",
+			Nodes:  true,
+			Events: []Event{
+				{Name: "fast_path", Kind: EventShare, Counter: qspinFastPath},
+				{Name: "pending_path", Kind: EventShare, Counter: qspinPendingPath},
+				{Name: "queue_path", Kind: EventShare, Counter: qspinQueuePath},
+			},
+			build: func(Setup) Instance { return anySize(NewQSpinLock()) },
 		},
 	}
 }

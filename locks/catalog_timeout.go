@@ -1,7 +1,23 @@
 package locks
 
+import "time"
+
 func timeoutLocks() []Entry {
 	return []Entry{
+		{
+			Name:    "tas-b-try",
+			Summary: "tas-b with a timeout: to give up is just to return",
+			How: "A thread whose swap fails stays away, twice as long each time, but never past its deadline. It " +
+				"leaves no trace in the lock, so there is nothing to undo.",
+			Guarantee: "Mutual exclusion, and some thread always gets in. Any one thread may starve. Giving up waits for " +
+				"nobody.",
+			Limit:   "In a crowd the same few threads keep winning, and the rest time out.",
+			Space:   "O(L)",
+			Origin:  "Scott and Scherer, 2001",
+			Timeout: NonBlockingTimeout,
+			Knobs:   backoffKnobs("", "the delay", defaultBackoffMin, defaultBackoffMax),
+			build:   func(s Setup) Instance { return anySize(NewTASBTry(s.backoff(""))) },
+		},
 		{
 			Name:    "tolock",
 			Summary: "A CLH queue that a waiter can leave; nodes are garbage",
@@ -18,6 +34,52 @@ func timeoutLocks() []Entry {
 			build:     func(Setup) Instance { return anySize(NewTOLock()) },
 		},
 		{
+			Name:    "mcs-abort",
+			Summary: "An MCS queue; the releaser skips those who gave up",
+			How: "A waiter that gives up marks its own node aborted and goes. The releaser walks past such nodes to " +
+				"the first that still waits. Every attempt makes a new node.",
+			Guarantee: "Mutual exclusion. First come, first served among those who stay. Giving up waits for nobody.",
+			Limit: "It allocates on every attempt. Aborted nodes pile up while the lock is held, and the release pays " +
+				"for them.",
+			Space:     "O(L+n) as a rule; unbounded at worst",
+			Origin:    "Wattenhofer's lectures, ETH Zurich",
+			FIFO:      true,
+			Timeout:   NonBlockingTimeout,
+			Nodes:     true,
+			Allocates: true,
+			build:     func(Setup) Instance { return anySize(NewMCSAbort()) },
+		},
+		{
+			Name:    "clh-try",
+			Summary: "A CLH queue; giving up is a handshake with a neighbour",
+			How: "A waiter that gives up freezes the node ahead and marks its own as leaving. It waits until its " +
+				"successor has moved past, and takes its node away with it.",
+			Guarantee: "Mutual exclusion. First come, first served among those who stay. One node a thread, whatever " +
+				"happens.",
+			Limit:   "If the successor is preempted, giving up takes as long as that lasts.",
+			Space:   "O(L+n)",
+			Origin:  "Scott and Scherer, 2001",
+			FIFO:    true,
+			Timeout: BlockingTimeout,
+			Nodes:   true,
+			build:   func(Setup) Instance { return anySize(NewCLHTry()) },
+		},
+		{
+			Name:    "mcs-try",
+			Summary: "An MCS queue; giving up is a handshake on both sides",
+			How: "The queue is doubly linked. A waiter that gives up marks the links on both sides, joins its " +
+				"neighbours to each other, and takes its node away with it.",
+			Guarantee: "Mutual exclusion. First come, first served among those who stay. One node a thread, whatever " +
+				"happens.",
+			Limit:   "If a neighbour is preempted, giving up or a release takes as long as that lasts.",
+			Space:   "O(L+n)",
+			Origin:  "Scott and Scherer, 2001, with a repair",
+			FIFO:    true,
+			Timeout: BlockingTimeout,
+			Nodes:   true,
+			build:   func(Setup) Instance { return anySize(NewMCSTry()) },
+		},
+		{
 			Name:    "clh-nb",
 			Summary: "A CLH queue; giving up never waits for another thread",
 			How: "A waiter that gives up points its node at its predecessor and goes. " +
@@ -31,5 +93,83 @@ func timeoutLocks() []Entry {
 			Nodes:     true,
 			build:     func(Setup) Instance { return anySize(NewCLHNB()) },
 		},
+		{
+			Name:    "mcs-nb",
+			Summary: "An MCS queue; giving up never waits for another thread",
+			How: "A thread that releases or gives up swaps a mark into its own link, and copies it to the successor if " +
+				"there is one. The successor frees the node, and takes the lock or links further ahead.",
+			Guarantee: "Mutual exclusion. First come, first served among those who stay. Neither giving up nor a release " +
+				"waits for anybody.",
+			Limit:   "Three atomic operations even alone. A hostile schedule can strand any number of nodes.",
+			Space:   "O(L+n) as a rule; unbounded at worst",
+			Origin:  "Scott, 2002",
+			FIFO:    true,
+			Timeout: NonBlockingTimeout,
+			Nodes:   true,
+			build:   func(Setup) Instance { return anySize(NewMCSNB()) },
+		},
+		{
+			Name:    "composite",
+			Summary: "A few threads queue in slots, and the rest back off",
+			How: "A thread draws one of the lock's few slots at random, and backs off if it is taken. With a slot it " +
+				"joins a short queue, which it can leave by marking the slot aborted.",
+			Guarantee: "Mutual exclusion, and some thread always gets in. Any one thread may starve. Giving up waits for " +
+				"nobody.",
+			Limit:   "A thread may never win a slot. Even alone it pays two CASes.",
+			Space:   "O(L)",
+			Origin:  "Marathe, Moir and Shavit, 2006",
+			Timeout: NonBlockingTimeout,
+			Nodes:   true,
+			Knobs:   compositeKnobs(),
+			Events:  []Event{{Name: "slot_collisions", Kind: EventTotal, Counter: compositeCollision}},
+			build:   func(s Setup) Instance { return anySize(NewComposite(s.count("slots"), s.backoff(""))) },
+		},
+		{
+			Name:    "composite-fast",
+			Summary: "Like composite, but a lone thread needs no slot",
+			How: "A thread that finds the queue empty sets a flag in the tail with one CAS. Any other goes through the " +
+				"slots and the queue, and then waits for that flag to clear.",
+			Guarantee: "Mutual exclusion, and some thread always gets in. Any one thread may starve. Giving up waits for " +
+				"nobody.",
+			Limit:   "A stream of fast acquires can keep a thread from ever joining the queue.",
+			Space:   "O(L)",
+			Origin:  "Marathe, Moir and Shavit, 2006",
+			Timeout: NonBlockingTimeout,
+			Nodes:   true,
+			Knobs:   compositeKnobs(),
+			Events: []Event{
+				{Name: "fast_path", Kind: EventShare, Counter: compositeFastPath},
+				{Name: "slot_collisions", Kind: EventTotal, Counter: compositeCollision},
+			},
+			build: func(s Setup) Instance { return anySize(NewCompositeFast(s.count("slots"), s.backoff(""))) },
+		},
+		{
+			Name:    "mcs-tp",
+			Summary: "An MCS queue that passes over preempted waiters",
+			How: "Waiters keep writing the time into their nodes. A releaser drops nodes whose time is stale, and " +
+				"their owners queue again. A waiter that gave up regains its place if it returns soon.",
+			Guarantee: "Mutual exclusion. First come, first served among waiters that keep running. Giving up waits for " +
+				"nobody.",
+			Limit:   "A thread that is often preempted may starve. Every acquire reads the clock.",
+			Space:   "O(Ln)",
+			Origin:  "He, Scherer and Scott, 2005",
+			Timeout: NonBlockingTimeout,
+			Nodes:   true,
+			Knobs: []Knob{
+				timeKnob("stale", "age at which a waiter counts as preempted", defaultStale, time.Microsecond),
+				timeKnob("longest-hold", "time after which the holder counts as preempted", defaultLongestHold, 1),
+			},
+			Events: []Event{
+				{Name: "passed_over", Kind: EventTotal, Counter: mcsTPPassedOver},
+				{Name: "places_regained", Kind: EventTotal, Counter: mcsTPRegained},
+				{Name: "yields", Kind: EventTotal, Counter: mcsTPYield},
+			},
+			build: func(s Setup) Instance { return anySize(NewMCSTP(s.time("stale"), s.time("longest-hold"))) },
+		},
 	}
+}
+
+func compositeKnobs() []Knob {
+	return append(backoffKnobs("", "the delay after a collision", defaultBackoffMin, defaultBackoffMax),
+		countKnob("slots", "how many threads can queue", defaultCompositeSlots, 1, mostCompositeSlots))
 }

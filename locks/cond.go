@@ -26,8 +26,8 @@ type sleeper struct {
 
 // nestable is a handle that can hold its lock several times over.
 type nestable interface {
-	unlockAll() (depth int)
-	relock(depth int)
+	unlockAll() (depth uint32)
+	relock(depth uint32)
 }
 
 // stepAway is called before a long wait outside the lock. It matters to a handle

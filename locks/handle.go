@@ -54,6 +54,12 @@ type thread struct{ mem.Thread }
 // Close serves the handles that have nothing to give back.
 func (*thread) Close() {}
 
+// stayed takes back Abandoned: the node is still queued, and ours again.
+func (t *thread) stayed() {
+	t.Cleared()
+	t.Enqueued()
+}
+
 // newHandle returns an H on cache lines of its own, with the options applied.
 func newHandle[H any, P interface {
 	*H

@@ -1,6 +1,9 @@
 package locks
 
-import "time"
+import (
+	"cmp"
+	"time"
+)
 
 // Knob is a constant of one lock that is worth tuning.
 type Knob struct {
@@ -13,7 +16,10 @@ type Knob struct {
 	AtMost string
 }
 
-const longestDelay = time.Second
+const (
+	longestDelay = time.Second
+	largestCount = 1 << 20
+)
 
 // backoffKnobs returns the two knobs of one BackoffLimits.
 func backoffKnobs(prefix, of string, defaultMin, defaultMax time.Duration) []Knob {
@@ -29,7 +35,27 @@ func backoffKnobs(prefix, of string, defaultMin, defaultMax time.Duration) []Kno
 	}
 }
 
-func (s Setup) time(knob string) time.Duration { return time.Duration(s.Knobs[knob]) }
+func timeKnob(name, summary string, value, least time.Duration) Knob {
+	return Knob{
+		Name: name, Summary: summary,
+		IsTime: true, Default: int64(value), Min: int64(least), Max: int64(longestDelay),
+	}
+}
+
+func countKnob(name, summary string, value, least, most int) Knob {
+	return Knob{Name: name, Summary: summary, Default: int64(value), Min: int64(least), Max: int64(most)}
+}
+
+// orDefault reads a constructor's argument, in which zero stands for the default
+// and anything below it for zero.
+func orDefault[T int | time.Duration](argument, byDefault T) T {
+	return max(cmp.Or(argument, byDefault), 0)
+}
+
+// count and time return a knob's value as such an argument.
+func (s Setup) count(knob string) int { return int(cmp.Or(s.Knobs[knob], -1)) }
+
+func (s Setup) time(knob string) time.Duration { return time.Duration(cmp.Or(s.Knobs[knob], -1)) }
 
 func (s Setup) backoff(prefix string) BackoffLimits {
 	return BackoffLimits{Min: s.time(prefix + "min"), Max: s.time(prefix + "max")}

@@ -40,6 +40,12 @@ func (s *slots) take() (slot, error) {
 	return slot{s.used - 1, s}, nil
 }
 
+// takeUnlimited is take for slots that have no limit, and so never refuse.
+func (s *slots) takeUnlimited() slot {
+	slot, _ := s.take()
+	return slot
+}
+
 func (s *slot) giveBack() {
 	if s.from == nil {
 		return

@@ -1,0 +1,67 @@
+package locks
+
+func parkingLocks() []Entry {
+	return []Entry{
+		{
+			Name:    "thin",
+			Summary: "One word until threads collide; then a sleeping lock",
+			How: "One CAS puts the holder's name in the word. A thread that had to wait inflates the lock: it makes a " +
+				"fat lock, whose waiters sleep, and points the word there for good.",
+			Guarantee: "Mutual exclusion, and some thread always gets in. Any one thread may starve. The holder may take it " +
+				"again.",
+			Limit:     "It never deflates, so one collision makes it slow for good.",
+			Space:     "O(L), and O(n) for the sleepers",
+			Origin:    "Bacon, Konuru, Murthy and Serrano, 1998",
+			Reentrant: true,
+			Parks:     true,
+			Events: []Event{
+				{Name: "fast_path", Kind: EventShare, Counter: thinFastPath},
+				{Name: "inflations", Kind: EventTotal, Counter: thinInflation},
+				{Name: "parks", Kind: EventShare, Counter: thinPark},
+			},
+			build: func(Setup) Instance { return anySize(NewThin()) },
+		},
+		{
+			Name:    "mcs-park",
+			Summary: "An MCS queue whose waiters spin a while, then sleep",
+			How: "A waiter spins on its own node until its budget runs out, and then sleeps. That leaves the CPUs to " +
+				"threads that can use them. A releaser wakes its successor if need be.",
+			Guarantee: "Mutual exclusion. First come, first served.",
+			Limit:     "The longest waiter is the likeliest to be asleep, so in a crowd every handover pays for a wake-up.",
+			Space:     "O(L+n)",
+			Origin:    "Mellor-Crummey and Scott, 1991; Ousterhout, 1982",
+			FIFO:      true,
+			Nodes:     true,
+			Parks:     true,
+			Knobs:     []Knob{spinKnob()},
+			Events:    []Event{{Name: "parks", Kind: EventShare, Counter: berthPark}},
+			build:     func(s Setup) Instance { return anySize(NewMCSPark(s.time("spin"))) },
+		},
+		{
+			Name:    "mcscr",
+			Summary: "Malthusian: a few threads circulate, the surplus sleeps",
+			How: "A releaser that sees two waiters moves the first to a passive list, where it soon sleeps. The newest " +
+				"comes back when the queue runs dry, and the oldest now and then by lot.",
+			Guarantee: "Mutual exclusion, and in the long run nobody starves.",
+			Limit:     "Very unfair over short spans, by design.",
+			Space:     "O(L+n)",
+			Origin:    "Dice, 2017",
+			Nodes:     true,
+			Parks:     true,
+			Knobs: []Knob{
+				spinKnob(),
+				countKnob("odds", "one release in this many goes to the oldest passive thread", defaultMCSCROdds, 1, largestCount),
+			},
+			Events: []Event{
+				{Name: "parks", Kind: EventShare, Counter: berthPark},
+				{Name: "culled", Kind: EventShare, Counter: mcsCRCulled},
+				{Name: "promotions", Kind: EventTotal, Counter: mcsCRPromoted},
+			},
+			build: func(s Setup) Instance { return anySize(NewMCSCR(s.time("spin"), s.count("odds"))) },
+		},
+	}
+}
+
+func spinKnob() Knob {
+	return timeKnob("spin", "how long a waiter spins before it sleeps", defaultSpin, 0)
+}

@@ -1,0 +1,66 @@
+package locks
+
+import "github.com/locklab/locklab/internal/mem"
+
+// RWReader is a reader-writer lock that prefers readers. A writer takes the room
+// for itself. Readers take it as a group: the first one in locks it, and the last
+// one out unlocks it. A second lock, the gate, guards their count.
+//
+// Guarantee: many readers or one writer. A reader never waits for a writer that
+// is itself waiting, so it may take the read lock again.
+//
+// Limit: writers starve for as long as the readers overlap. A reader cannot
+// become a writer without letting go.
+//
+// Origin: Courtois, Heymans and Parnas, "Concurrent Control with Readers and
+// Writers", CACM 14(10), 1971.
+type RWReader struct {
+	gate    spinWord
+	readers mem.Uint32
+	_       mem.Pad
+	room    spinWord
+}
+
+// NewRWReader returns a free lock.
+func NewRWReader() *RWReader { return mem.New[RWReader]() }
+
+// IsLocked reports whether a writer or any reader holds the lock at this moment.
+func (l *RWReader) IsLocked() bool { return l.room.held.Load() }
+
+type rwReaderHandle struct {
+	thread
+	lock *RWReader
+}
+
+// NewHandle returns a handle for one goroutine.
+func (l *RWReader) NewHandle(options ...Option) RWHandle {
+	h := newHandle[rwReaderHandle](options)
+	h.lock = l
+	return h
+}
+
+func (h *rwReaderHandle) Lock()   { h.lock.room.acquire(&h.Thread) }
+func (h *rwReaderHandle) Unlock() { h.lock.room.release() }
+
+func (h *rwReaderHandle) RLock() {
+	l := h.lock
+	l.gate.acquire(&h.Thread)
+	readers := l.readers.Load() + 1
+	l.readers.StoreRelease(readers)
+	if readers == 1 {
+		// Waiting here keeps the other readers at the gate.
+		l.room.acquire(&h.Thread)
+	}
+	l.gate.release()
+}
+
+func (h *rwReaderHandle) RUnlock() {
+	l := h.lock
+	l.gate.acquire(&h.Thread)
+	readers := l.readers.Load() - 1
+	l.readers.StoreRelease(readers)
+	if readers == 0 {
+		l.room.release()
+	}
+	l.gate.release()
+}

@@ -1,0 +1,51 @@
+package locks
+
+import "github.com/locklab/locklab/internal/mem"
+
+// tabled is embedded, in place of thread, by a handle that owns one node in its
+// lock's table.
+type tabled[T any] struct {
+	thread
+	mine  mem.Ref[T]
+	node  *T // the node that mine names
+	table *mem.Table[T]
+}
+
+func (h *tabled[T]) join(table *mem.Table[T]) {
+	h.table = table
+	h.mine, h.node = table.Add(&h.Thread)
+}
+
+func (h *tabled[T]) at(r mem.Ref[T]) *T { return h.table.At(r) }
+
+// awaitLink waits for a successor that has swapped itself into the tail to link
+// itself, and returns it.
+func (h *tabled[T]) awaitLink(next *mem.Link[T]) mem.Ref[T] {
+	for {
+		if successor := next.Load(); successor != 0 {
+			return successor
+		}
+		h.Pause()
+	}
+}
+
+// successor returns the node behind first, whose link is next, in an MCS queue.
+// If there is none, it empties the queue and returns nil.
+func (h *tabled[T]) successor(tail *mem.Link[T], first mem.Ref[T], next *mem.Link[T]) mem.Ref[T] {
+	if successor := next.Load(); successor != 0 || tail.CAS(first, 0) {
+		return successor
+	}
+	return h.awaitLink(next)
+}
+
+// retire notes that our node has left the queue, and is ours alone again.
+func (h *tabled[T]) retire() {
+	h.Dequeued()
+	mem.Reclaim(&h.Thread, h.node)
+}
+
+// Close gives the node back.
+func (h *tabled[T]) Close() {
+	h.table.Remove(h.mine)
+	h.mine, h.node = 0, nil
+}
