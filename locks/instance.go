@@ -23,13 +23,22 @@ type Instance struct {
 
 // New builds the lock that e describes.
 func (e Entry) New(setup Setup) (Instance, error) {
+	setup, err := e.complete(setup)
+	if err != nil {
+		return Instance{}, err
+	}
+	return e.build(setup), nil
+}
+
+// complete checks setup, and fills in what it leaves out.
+func (e Entry) complete(setup Setup) (Setup, error) {
 	switch {
 	case e.build == nil:
-		return Instance{}, fmt.Errorf("locks: the entry %q did not come from the catalog", e.Name)
+		return Setup{}, fmt.Errorf("locks: the entry %q did not come from the catalog", e.Name)
 	case e.Broken() && !setup.AllowBroken:
-		return Instance{}, fmt.Errorf("locks: %s is broken on purpose; set AllowBroken to study it", e.Name)
+		return Setup{}, fmt.Errorf("locks: %s is broken on purpose; set AllowBroken to study it", e.Name)
 	case e.MaxThreads != 0 && setup.Threads > e.MaxThreads:
-		return Instance{}, fmt.Errorf("locks: %w: %s takes at most %d threads", ErrTooManyHandles, e.Name, e.MaxThreads)
+		return Setup{}, fmt.Errorf("locks: %w: %s takes at most %d threads", ErrTooManyHandles, e.Name, e.MaxThreads)
 	}
 	values := map[string]int64{}
 	for _, knob := range e.Knobs {
@@ -38,16 +47,16 @@ func (e Entry) New(setup Setup) (Instance, error) {
 	for name, value := range setup.Knobs {
 		i := slices.IndexFunc(e.Knobs, func(k Knob) bool { return k.Name == name })
 		if i < 0 {
-			return Instance{}, fmt.Errorf("locks: %s has no knob %q", e.Name, name)
+			return Setup{}, fmt.Errorf("locks: %s has no knob %q", e.Name, name)
 		}
 		if knob := e.Knobs[i]; value < knob.Min || value > knob.Max {
-			return Instance{}, fmt.Errorf("locks: %s's %s is %d, and must be from %d to %d",
+			return Setup{}, fmt.Errorf("locks: %s's %s is %d, and must be from %d to %d",
 				e.Name, name, value, knob.Min, knob.Max)
 		}
 		values[name] = value
 	}
 	setup.Knobs, setup.Threads, setup.Clusters = values, max(setup.Threads, 1), max(setup.Clusters, 1)
-	return e.build(setup), nil
+	return setup, nil
 }
 
 // NewHandle returns a handle for one goroutine. It is a TimedHandle or an
