@@ -3,8 +3,10 @@ module github.com/locklab/locklab
 go 1.26.0
 
 require (
+	github.com/agnivade/levenshtein v1.2.2
 	github.com/shirou/gopsutil/v3 v3.24.5
 	golang.org/x/sys v0.51.0
+	golang.org/x/text v0.45.0
 )
 
 require (

@@ -1,5 +1,7 @@
 package mem
 
+import "time"
+
 // Marks tell the simulator what it cannot see from loads and stores. On real
 // cores they compile to nothing.
 
@@ -10,6 +12,9 @@ func (t *Thread) Doorway() {}
 // Reclaim marks node as the caller's alone: no other thread may touch it until
 // the caller publishes it again.
 func Reclaim[T any](*Thread, *T) {}
+
+// Computed marks real computing that takes about the given time.
+func (t *Thread) Computed(time.Duration) {}
 
 func markNode[T any](*Thread, *T)             {}
 func markDiscard[T any](*Thread, *T)          {}

@@ -1,0 +1,103 @@
+// Package textfile reads text files as people and their programs really save
+// them. Every file that a user supplies comes in through here.
+package textfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/locklab/locklab/internal/words"
+)
+
+// MiB is the unit of size limits.
+const MiB = 1 << 20
+
+// Read returns the file's text as UTF-8 with LF line ends. A file over limit
+// bytes is refused unread. Errors start with the file's name.
+func Read(path string, limit int64) ([]byte, error) {
+	raw, err := readAtMost(path, limit)
+	if err == nil {
+		raw, err = Decode(raw)
+	}
+	if pathErr := (*fs.PathError)(nil); errors.As(err, &pathErr) {
+		err = pathErr.Err
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", words.Line(path), err)
+	}
+	return raw, nil
+}
+
+func readAtMost(path string, limit int64) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	tooLarge := fmt.Errorf("the file is over the limit of %d MiB; check that it is the right one", limit/MiB)
+	switch info, err := file.Stat(); {
+	case err != nil:
+		return nil, err
+	case info.IsDir():
+		return nil, errors.New("this is a folder; name a file")
+	case info.Size() > limit:
+		return nil, tooLarge
+	}
+	// A pipe has no size to look at beforehand.
+	raw, err := io.ReadAll(io.LimitReader(file, limit+1))
+	if int64(len(raw)) > limit {
+		return nil, tooLarge
+	}
+	return raw, err
+}
+
+// Decode turns UTF-8, UTF-16, UTF-32 or Windows-1252, with or without a
+// byte-order mark and with any line ends, into UTF-8 with LF line ends.
+func Decode(raw []byte) ([]byte, error) {
+	text := raw
+	if from := encodingOf(raw); from != nil {
+		var err error
+		if text, err = from.NewDecoder().Bytes(raw); err != nil {
+			return nil, fmt.Errorf("cannot decode the text; save it as UTF-8: %w", err)
+		}
+	}
+	if bytes.IndexByte(text, 0) >= 0 {
+		return nil, errors.New("this is not a text file")
+	}
+	// Some editors add a second mark, and DOS tools end a file with Ctrl-Z.
+	text = bytes.TrimSuffix(bytes.TrimLeft(text, "\ufeff"), []byte{0x1a})
+	if bytes.IndexByte(text, '\r') >= 0 {
+		text = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))
+		text = bytes.ReplaceAll(text, []byte("\r"), []byte("\n"))
+	}
+	return text, nil
+}
+
+// encodingOf returns nil for UTF-8. Our formats all begin with an ASCII
+// character, so its zero bytes give away a wide encoding that has no mark.
+func encodingOf(raw []byte) encoding.Encoding {
+	starts := func(prefix string) bool { return bytes.HasPrefix(raw, []byte(prefix)) }
+	switch {
+	case starts("\xff\xfe\x00\x00"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	case starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+	case starts("\xff\xfe"), len(raw) > 1 && raw[0] != 0 && raw[1] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case starts("\xfe\xff"), len(raw) > 1 && raw[0] == 0 && raw[1] != 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case starts("\xef\xbb\xbf"), utf8.Valid(raw):
+		return nil
+	}
+	return charmap.Windows1252
+}

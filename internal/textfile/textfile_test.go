@@ -1,0 +1,41 @@
+package textfile
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestDecode(t *testing.T) {
+	for name, raw := range map[string]string{
+		"UTF-8":            "a µ\nb",
+		"mark and CRLF":    "\xef\xbb\xbfa µ\r\nb",
+		"CR":               "a µ\rb",
+		"Windows-1252":     "a \xb5\r\nb",
+		"UTF-16LE":         "\xff\xfea\x00 \x00\xb5\x00\r\x00\n\x00b\x00",
+		"UTF-16BE":         "\xfe\xff\x00a\x00 \x00\xb5\x00\n\x00b",
+		"unmarked UTF-16":  "a\x00 \x00\xb5\x00\n\x00b\x00",
+		"UTF-32LE":         "\xff\xfe\x00\x00a\x00\x00\x00 \x00\x00\x00\xb5\x00\x00\x00\n\x00\x00\x00b\x00\x00\x00",
+		"ending in Ctrl-Z": "a µ\nb\x1a",
+	} {
+		if text, err := Decode([]byte(raw)); string(text) != "a µ\nb" || err != nil {
+			t.Errorf("%s gave %q, %v", name, text, err)
+		}
+	}
+}
+
+func TestReadNamesTheFileAndTheCause(t *testing.T) {
+	dir := t.TempDir()
+	for name, content := range map[string]string{"big": strings.Repeat("a", MiB+1), "binary": "\x7fELF\x00\x00"} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for name, want := range map[string]string{"big": "1 MiB", "binary": "not a text file", "": "folder", "absent": "absent: "} {
+		path := filepath.Join(dir, name)
+		if _, err := Read(path, MiB); err == nil || !strings.HasPrefix(err.Error(), path) || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q gave %v, want %q", name, err, want)
+		}
+	}
+}

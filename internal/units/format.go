@@ -1,0 +1,71 @@
+package units
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// ExactTime writes d in ASCII so that ParseTime gives it back: 0, 229ns, 1.5us.
+func ExactTime(d time.Duration) string {
+	if d == 0 {
+		return "0"
+	}
+	return strings.Replace(d.String(), "µ", "u", 1)
+}
+
+// Time writes d to three figures at most: 610ns, 2.14µs, 120ms.
+func Time(d time.Duration) string {
+	if d.Abs() < time.Microsecond {
+		return strconv.FormatInt(int64(d), 10) + "ns"
+	}
+	number, unit := scale(float64(d), "ns", "µs", "ms", "s")
+	return number + unit
+}
+
+// Rate writes a number per second to three figures: 9.12 M/s, 845 k/s, 12 /s.
+func Rate(perSecond float64) string {
+	number, prefix := scale(perSecond, "", "k", "M", "G")
+	return number + " " + prefix + "/s"
+}
+
+// Count writes n to three figures: 845, 1.20 k, 142 M.
+func Count(n uint64) string {
+	if n < 1000 {
+		return strconv.FormatUint(n, 10)
+	}
+	number, prefix := scale(float64(n), "", "k", "M", "G", "T")
+	return number + " " + prefix
+}
+
+// Percent writes a share from 0 to 1. It says 0% and 100% only when that is exact.
+func Percent(share float64) string {
+	switch p := 100 * share; {
+	case p > 0 && p < 0.05:
+		return "<0.1%"
+	case p < 100 && p >= 99.95:
+		return ">99.9%"
+	case p > 0 && p < 9.95, p >= 99 && p < 100:
+		return fmt.Sprintf("%.1f%%", p)
+	default:
+		return fmt.Sprintf("%.0f%%", p)
+	}
+}
+
+// scale picks among units a thousand apart, and writes v to three figures.
+func scale(v float64, units ...string) (number, unit string) {
+	for len(units) > 1 && math.Abs(v) >= 999.5 {
+		v, units = v/1000, units[1:]
+	}
+	decimals := 0
+	switch size := math.Abs(v); {
+	case size == 0:
+	case size < 9.995:
+		decimals = 2
+	case size < 99.95:
+		decimals = 1
+	}
+	return strconv.FormatFloat(v, 'f', decimals, 64), units[0]
+}

@@ -1,0 +1,164 @@
+package experiment
+
+import (
+	"time"
+
+	"github.com/locklab/locklab/locks"
+)
+
+// Figures are what a Tally comes to, on the screen and in a Result alike. One
+// that does not apply is nil.
+type Figures struct {
+	OpsPerSec        *float64           `json:"ops_per_sec"`
+	Attempts         *uint64            `json:"attempts"`
+	Acquisitions     *uint64            `json:"acquisitions"`
+	SuccessRate      *float64           `json:"success_rate"`
+	PerThread        []uint64           `json:"per_thread"`
+	Jain             *float64           `json:"jain"`
+	HandoffRate      *float64           `json:"handoff_rate"`
+	CrossClusterRate *float64           `json:"cross_cluster_rate"`
+	WaitTime         *Quantiles         `json:"wait_ns"`
+	Overshoot        *Quantiles         `json:"overshoot_ns"`
+	Nodes            *NodePeaks         `json:"nodes"`
+	Violations       *uint64            `json:"violations"`
+	LostUpdates      *uint64            `json:"lost_updates"`
+	Answer           *Answer            `json:"answer"`
+	CPUPerOp         *float64           `json:"cpu_ns_per_op"`
+	ReadSide         *Side              `json:"read_side"`
+	WriteSide        *Side              `json:"write_side"`
+	BusyShare        []float64          `json:"busy_share"` // of each thread's time, in the prime workloads
+	Events           map[string]float64 `json:"events"`
+	Traffic          *Traffic           `json:"traffic"`
+}
+
+// NodePeaks are the most nodes that there were at once.
+type NodePeaks struct {
+	Live      int `json:"live_peak"`
+	Queued    int `json:"queued_peak"`
+	Abandoned int `json:"abandoned_peak"`
+}
+
+// Answer says how the workload's checks of its own work went.
+type Answer struct {
+	Checks uint64 `json:"checks"`
+	Wrong  uint64 `json:"wrong"`
+}
+
+// Side holds the figures of the readers or of the writers alone.
+type Side struct {
+	OpsPerSec float64    `json:"ops_per_sec"`
+	WaitTime  *Quantiles `json:"wait_ns"`
+}
+
+// Traffic is memory operations for each acquisition, on a simulated machine.
+type Traffic struct {
+	Atomics float64 `json:"atomics"`
+	Reads   float64 `json:"reads"`
+	Writes  float64 `json:"writes"`
+	Misses  float64 `json:"misses"`
+	Remote  float64 `json:"remote"`
+}
+
+// Figures works out the figures of a tally that was counted under spec.
+func (t Tally) Figures(spec Spec) Figures {
+	total, entry := t.Total(), spec.Entry()
+	attempts, writes := total.Acquisitions+total.Failures, total.Acquisitions-total.Reads
+	f := Figures{
+		OpsPerSec:    new(t.Rate()),
+		Attempts:     &attempts,
+		Acquisitions: &total.Acquisitions,
+		SuccessRate:  share(total.Acquisitions, attempts),
+		Overshoot:    t.Overshoot.Quantiles(),
+		WaitTime:     waitQuantiles(t.Writers, t.Readers),
+		Violations:   new(t.Violations()),
+	}
+	for _, thread := range t.Threads {
+		f.PerThread = append(f.PerThread, thread.Acquisitions)
+		if total.Busy > 0 {
+			f.BusyShare = append(f.BusyShare, min(float64(thread.Busy)/float64(t.Elapsed), 1))
+		}
+	}
+	f.Jain = Jain(f.PerThread)
+	if spec.Workload.Guards() {
+		f.HandoffRate, f.CrossClusterRate = share(t.Handoffs, writes), share(min(t.Crossings, t.Handoffs), writes)
+	}
+	if t.Checks > 0 {
+		f.Answer = &Answer{t.Checks, t.Wrong}
+		if spec.Workload == WorkloadCounter {
+			f.LostUpdates = &t.LostUpdates
+		}
+	}
+	if spec.HasReaders() {
+		f.ReadSide = &Side{t.perSecond(total.Reads), waitQuantiles(t.Readers)}
+		f.WriteSide = &Side{t.perSecond(writes), waitQuantiles(t.Writers)}
+	}
+	if spec.Workload.UsesLock() {
+		if entry.Nodes {
+			f.Nodes = new(NodePeaks(t.NodePeaks))
+		}
+		f.Events = t.events(entry.Events, total.Acquisitions)
+	}
+	if total.Acquisitions > 0 {
+		each := func(n uint64) float64 { return float64(n) / float64(total.Acquisitions) }
+		if t.CPUTime > 0 {
+			f.CPUPerOp = new(each(uint64(t.CPUTime)))
+		}
+		if c := t.Traffic; spec.Machine.Simulated() {
+			f.Traffic = &Traffic{each(c.Atomics), each(c.Reads), each(c.Writes), each(c.Misses), each(c.Remote)}
+		}
+	}
+	return f
+}
+
+func (t Tally) events(events []locks.Event, acquisitions uint64) map[string]float64 {
+	if len(events) == 0 {
+		return nil
+	}
+	values := map[string]float64{}
+	for _, event := range events {
+		switch n := t.Events[event.Counter]; {
+		case event.Kind == locks.EventTotal:
+			values[event.Name] = float64(n)
+		case event.Kind == locks.EventShare && acquisitions > 0:
+			values[event.Name] = *share(n, acquisitions)
+		case event.Kind == locks.EventMean && t.Events[event.Per] > 0:
+			values[event.Name] = float64(n) / float64(t.Events[event.Per])
+		}
+	}
+	return values
+}
+
+func waitQuantiles(sides ...Waits) *Quantiles {
+	var longest time.Duration
+	for _, side := range sides {
+		longest = max(longest, side.Longest)
+	}
+	quantiles := mergeWaits(sides...).Quantiles()
+	if quantiles != nil {
+		quantiles.Max = max(quantiles.Max, longest)
+	}
+	return quantiles
+}
+
+// share is capped at 1, because a running thread's counters are read one after
+// another, and the part can be a step ahead of the whole.
+func share(part, whole uint64) *float64 {
+	if whole == 0 {
+		return nil
+	}
+	return new(min(float64(part)/float64(whole), 1))
+}
+
+// Jain returns Jain's fairness index: 1 if all counts are equal, down to 1/n if
+// one thread has everything. It is nil if all are 0.
+func Jain(counts []uint64) *float64 {
+	var sum, squares float64
+	for _, n := range counts {
+		sum += float64(n)
+		squares += float64(float64(n) * float64(n)) // rounded, so that CPUs with FMA agree
+	}
+	if sum == 0 {
+		return nil
+	}
+	return new(min(sum*sum/(float64(len(counts))*squares), 1))
+}

@@ -1,0 +1,111 @@
+package experiment
+
+import (
+	"iter"
+	"math"
+	"math/bits"
+	"slices"
+	"time"
+)
+
+// Times below 64 ns have a bucket each. Above that, every doubling has 32, so
+// the middle of a bucket is within 1.6% of any time in it.
+const (
+	bucketBits = 5
+	perOctave  = 1 << bucketBits
+	// Buckets is the number of buckets. The last takes all times over two hours.
+	Buckets = (43 - bucketBits + 1) * perOctave
+)
+
+// BucketOf returns the bucket that d falls into.
+func BucketOf(d time.Duration) int {
+	n := uint64(max(d, 0))
+	shift := max(bits.Len64(n)-bucketBits-1, 0)
+	return min(shift*perOctave+int(n>>shift), Buckets-1)
+}
+
+func middleOf(bucket int) time.Duration {
+	shift := max(bucket/perOctave-1, 0)
+	return time.Duration(bucket-shift*perOctave)<<shift + time.Duration(1)<<shift/2
+}
+
+// Histogram counts times in buckets of logarithmic width. The zero value is empty.
+type Histogram struct {
+	First  int // the bucket that Counts starts at
+	Counts []uint64
+}
+
+// Add counts d the given number of times.
+func (h *Histogram) Add(d time.Duration, weight uint64) { h.AddToBucket(BucketOf(d), weight) }
+
+// AddToBucket raises the count of one bucket.
+func (h *Histogram) AddToBucket(bucket int, weight uint64) {
+	switch end := h.First + len(h.Counts); {
+	case weight == 0:
+		return
+	case len(h.Counts) == 0:
+		h.First, h.Counts = bucket, make([]uint64, 1)
+	case bucket < h.First:
+		h.First, h.Counts = bucket, append(make([]uint64, h.First-bucket), h.Counts...)
+	case bucket >= end:
+		h.Counts = append(h.Counts, make([]uint64, bucket+1-end)...)
+	}
+	h.Counts[bucket-h.First] += weight
+}
+
+// Merge adds the counts of other.
+func (h *Histogram) Merge(other Histogram) {
+	for i, weight := range other.Counts {
+		h.AddToBucket(other.First+i, weight)
+	}
+}
+
+// Clone returns a copy that shares nothing with h.
+func (h Histogram) Clone() Histogram { return Histogram{h.First, slices.Clone(h.Counts)} }
+
+// All yields the middle and the count of every bucket in use, shortest first.
+func (h Histogram) All() iter.Seq2[time.Duration, uint64] {
+	return func(yield func(time.Duration, uint64) bool) {
+		for i, weight := range h.Counts {
+			if weight != 0 && !yield(middleOf(h.First+i), weight) {
+				return
+			}
+		}
+	}
+}
+
+// Total returns the sum of the counts.
+func (h Histogram) Total() (total uint64) {
+	for _, weight := range h.Counts {
+		total += weight
+	}
+	return total
+}
+
+// Quantile returns the shortest time that a share q of all times do not exceed.
+func (h Histogram) Quantile(q float64) (at time.Duration) {
+	wanted := uint64(math.Ceil(q * float64(h.Total())))
+	var passed uint64
+	for middle, weight := range h.All() {
+		if at, passed = middle, passed+weight; passed >= wanted {
+			break
+		}
+	}
+	return at
+}
+
+// Quantiles sum up a Histogram.
+type Quantiles struct {
+	P50  time.Duration `json:"p50"`
+	P99  time.Duration `json:"p99"`
+	P999 time.Duration `json:"p999"`
+	Max  time.Duration `json:"max"`
+}
+
+// Quantiles returns nil if h is empty.
+func (h Histogram) Quantiles() *Quantiles {
+	if h.Total() == 0 {
+		return nil
+	}
+	return &Quantiles{h.Quantile(0.5), h.Quantile(0.99), h.Quantile(0.999), h.Quantile(1)}
+}

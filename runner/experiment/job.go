@@ -1,0 +1,86 @@
+package experiment
+
+import (
+	"time"
+
+	"github.com/locklab/locklab/topology"
+)
+
+// Job is a Spec made ready for a machine: nothing in it is left automatic, and
+// every thread has a seat. It is all that a worker is told.
+type Job struct {
+	Spec
+	// Name is the lock as the user wrote it, since Spec now has every knob set.
+	Name   string
+	Layout topology.Layout
+	// Skip says why the lock cannot run under these settings. It is empty if it can.
+	Skip string
+	// Model is the description of a simulated machine.
+	Model []byte
+
+	Calibration Calibration
+	Round       int // varies the random draws from one round to the next
+	// Stream asks for a Snapshot ten times a second.
+	Stream bool
+	// Endless asks the worker to go on past Duration, for as long as it can.
+	Endless bool
+}
+
+// Calibration holds the costs of one machine that measuring has to allow for.
+type Calibration struct {
+	ClockCost          time.Duration
+	StepsPerNanosecond float64 // of busywork
+}
+
+// CPUsInUse returns the CPUs that the job's threads can run on.
+func (j Job) CPUsInUse() topology.CPUSet {
+	if j.Place != topology.PlaceNone {
+		return j.Layout.CPUs()
+	}
+	allowed, _ := j.CPUs.Set() // a Job's list is valid, and spelled out
+	return allowed
+}
+
+// Oversubscribed reports whether some threads have to share a CPU.
+func (j Job) Oversubscribed() bool { return j.Threads > len(j.CPUsInUse()) }
+
+// Snapshot is one stretch of a run: what was counted, and under what conditions.
+type Snapshot struct {
+	Tally
+	Conditions
+}
+
+// Add extends s by a later stretch. It keeps no reference to next.
+func (s *Snapshot) Add(next Snapshot) {
+	s.Tally.Add(next.Tally)
+	s.Conditions.add(next.Conditions)
+}
+
+// Conditions are what else went on that bears on the figures.
+type Conditions struct {
+	PinFailure string // why a thread could not be pinned
+	// Watched is the time of the CPUs in use that the next two were taken over.
+	Watched   time.Duration
+	OtherLoad time.Duration // went to other programs; the kernel's coarse counts can make it negative
+	Steal     time.Duration // went to other virtual machines
+	Quota     float64       // the CPUs that a cgroup allows; 0 for no limit
+	Throttled time.Duration
+}
+
+func (c *Conditions) add(next Conditions) {
+	if next.PinFailure != "" {
+		c.PinFailure = next.PinFailure
+	}
+	c.Watched += next.Watched
+	c.OtherLoad += next.OtherLoad
+	c.Steal += next.Steal
+	c.Quota = max(c.Quota, next.Quota)
+	c.Throttled += next.Throttled
+}
+
+// Round is the whole of one worker's run.
+type Round struct {
+	Snapshot
+	Stalled  bool // its second half passed with no acquisition
+	CutShort bool // it reached the memory cap
+}

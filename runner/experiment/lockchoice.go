@@ -1,0 +1,182 @@
+package experiment
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/locklab/locklab/internal/units"
+	"github.com/locklab/locklab/internal/words"
+	"github.com/locklab/locklab/locks"
+)
+
+// LockChoice is a lock of the catalog, with the knobs that the user has set.
+type LockChoice struct {
+	Lock  string           `json:"lock"`
+	Knobs map[string]int64 `json:"knobs"`
+}
+
+var catalog = sync.OnceValue(locks.Catalog)
+
+// Entry returns the lock's catalog entry. For a name that the catalog lacks, as
+// in a result saved by a build with other locks, it has only the name.
+func (c LockChoice) Entry() locks.Entry {
+	for _, entry := range catalog() {
+		if entry.Name == c.Lock {
+			return entry
+		}
+	}
+	return locks.Entry{Name: c.Lock}
+}
+
+func (c LockChoice) hasTimeout() bool { return c.Entry().Timeout != locks.NoTimeout }
+
+// LockNames returns the names in the catalog, in its order.
+func LockNames() []string {
+	names := make([]string, len(catalog()))
+	for i, entry := range catalog() {
+		names[i] = entry.Name
+	}
+	return names
+}
+
+// ParseLock reads a name with optional knobs, such as backoff:min=100ns,max=20us.
+func ParseLock(text string) (LockChoice, error) {
+	name, knobs, _ := strings.Cut(text, ":")
+	name = strings.TrimSpace(name)
+	entry, found := locks.Lookup(name)
+	if !found {
+		return LockChoice{}, fmt.Errorf("there is no lock %s%s; 'locklab list' shows them all",
+			words.Quote(name), words.DidYouMean(name, LockNames()))
+	}
+	choice := LockChoice{Lock: entry.Name}
+	for assignment := range strings.SplitSeq(knobs, ",") {
+		if strings.TrimSpace(assignment) == "" {
+			continue
+		}
+		knob, value, _ := strings.Cut(assignment, "=")
+		before := len(choice.Knobs)
+		if err := choice.setKnob(knob, value); err != nil {
+			return LockChoice{}, err
+		}
+		if len(choice.Knobs) == before {
+			return LockChoice{}, fmt.Errorf("%s: the knob %s is set twice; to compare two values, name the lock twice",
+				entry.Name, strings.TrimSpace(knob))
+		}
+	}
+	return choice, choice.checkKnobs()
+}
+
+// WithKnob returns c with one knob set from text.
+func (c LockChoice) WithKnob(name, text string) (LockChoice, error) {
+	c.Knobs = maps.Clone(c.Knobs)
+	if err := c.setKnob(name, text); err != nil {
+		return LockChoice{}, err
+	}
+	return c, c.checkKnobs()
+}
+
+func (c *LockChoice) setKnob(name, text string) error {
+	knob, err := c.knob(name)
+	if err != nil {
+		return err
+	}
+	value, err := parseKnob(knob, text)
+	if err != nil {
+		return fmt.Errorf("%s: %s: %s %w; it takes %s to %s", c.Lock, knob.Name, words.Quote(text), err,
+			FormatKnob(knob, knob.Min), FormatKnob(knob, knob.Max))
+	}
+	if c.Knobs == nil {
+		c.Knobs = map[string]int64{}
+	}
+	c.Knobs[knob.Name] = value
+	return nil
+}
+
+func (c LockChoice) knob(name string) (locks.Knob, error) {
+	name = strings.TrimSpace(name)
+	var names []string
+	for _, knob := range c.Entry().Knobs {
+		if strings.EqualFold(knob.Name, name) {
+			return knob, nil
+		}
+		names = append(names, knob.Name)
+	}
+	if names == nil {
+		return locks.Knob{}, fmt.Errorf("%s has no knobs; leave out %s", c.Lock, words.Quote(name))
+	}
+	return locks.Knob{}, fmt.Errorf("%s has no knob %s%s; it has %s",
+		c.Lock, words.Quote(name), words.DidYouMean(name, names), words.And(names))
+}
+
+func parseKnob(knob locks.Knob, text string) (int64, error) {
+	if knob.IsTime {
+		return convert[int64](within(units.ParseTime, time.Duration(knob.Min), time.Duration(knob.Max)))(text)
+	}
+	return within(units.ParseCount, knob.Min, knob.Max)(text)
+}
+
+// checkKnobs refuses two knobs that contradict each other.
+func (c LockChoice) checkKnobs() error {
+	for _, knob := range c.Entry().Knobs {
+		if knob.AtMost == "" {
+			continue
+		}
+		upper, err := c.knob(knob.AtMost)
+		if err != nil {
+			return err
+		}
+		if c.Value(knob) > c.Value(upper) {
+			return fmt.Errorf("%s: %s (%s) is above %s (%s); lower the one or raise the other", c.Lock,
+				knob.Name, FormatKnob(knob, c.Value(knob)), upper.Name, FormatKnob(upper, c.Value(upper)))
+		}
+	}
+	return nil
+}
+
+// Value returns what a knob is set to, or else its default.
+func (c LockChoice) Value(knob locks.Knob) int64 {
+	if value, set := c.Knobs[knob.Name]; set {
+		return value
+	}
+	return knob.Default
+}
+
+// WithDefaults returns c with every knob set, so that a result records them all.
+func (c LockChoice) WithDefaults() LockChoice {
+	full := LockChoice{Lock: c.Lock, Knobs: map[string]int64{}}
+	for _, knob := range c.Entry().Knobs {
+		full.Knobs[knob.Name] = c.Value(knob)
+	}
+	return full
+}
+
+// FormatKnob writes a knob's value as ParseLock reads it.
+func FormatKnob(knob locks.Knob, value int64) string {
+	if knob.IsTime {
+		return units.ExactTime(time.Duration(value))
+	}
+	return strconv.FormatInt(value, 10)
+}
+
+// Label writes the choice as ParseLock reads it.
+func (c LockChoice) Label() string {
+	if len(c.Knobs) == 0 {
+		return c.Lock
+	}
+	knobs := c.Entry().Knobs
+	place := func(name string) int {
+		return slices.IndexFunc(knobs, func(k locks.Knob) bool { return k.Name == name })
+	}
+	names := slices.Sorted(maps.Keys(c.Knobs))
+	slices.SortStableFunc(names, func(a, b string) int { return place(a) - place(b) })
+	for i, name := range names {
+		knob, _ := c.knob(name) // an unknown knob is written as a count
+		names[i] += "=" + FormatKnob(knob, c.Knobs[name])
+	}
+	return c.Lock + ":" + strings.Join(names, ",")
+}

@@ -1,0 +1,148 @@
+package experiment
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/locklab/locklab/internal/words"
+)
+
+// MaxResults is the most results that one Plan may ask for.
+const MaxResults = 100_000
+
+// Plan is a comparison: every lock at every combination of the settings.
+type Plan struct {
+	Locks []LockChoice
+	// Base holds the settings. For one that is swept, it holds the first value.
+	Base   Settings
+	sweeps map[SettingName][]string
+}
+
+// NewPlan returns a plan for the given locks, with the default settings.
+func NewPlan(locks ...LockChoice) Plan { return Plan{Locks: locks, Base: Defaults()} }
+
+// Set reads a setting from text. One that sweeps takes a list, such as 1,2,4-8.
+// An error leaves the plan unchanged, and so does Set to a copy of the plan.
+func (p *Plan) Set(name SettingName, text string) error {
+	setting, err := LookupSetting(name)
+	if err != nil {
+		return err
+	}
+	values := []string{text}
+	if setting.Sweeps {
+		if values, err = parseList(setting, text); err != nil {
+			return err
+		}
+	}
+	if err := setting.Set(&p.Base, values[0]); err != nil {
+		return err
+	}
+	sweeps := map[SettingName][]string{}
+	maps.Copy(sweeps, p.sweeps)
+	if sweeps[setting.Name] = values; len(values) == 1 {
+		delete(sweeps, setting.Name)
+	}
+	p.sweeps = sweeps
+	return nil
+}
+
+// Get writes a setting's value or list as Set reads it.
+func (p Plan) Get(setting Setting) string {
+	if values := p.sweeps[setting.Name]; values != nil {
+		return strings.Join(values, ",")
+	}
+	return setting.Get(p.Base)
+}
+
+// Swept returns the settings that have more than one value.
+func (p Plan) Swept() []Setting {
+	return slices.DeleteFunc(slices.Clone(Table()), func(s Setting) bool { return p.sweeps[s.Name] == nil })
+}
+
+var numberRange = regexp.MustCompile(`^\s*([0-9]+)\s*[-–]\s*([0-9]+)\s*$`)
+
+// parseList returns the values in canonical form, each once, in the order given.
+func parseList(setting Setting, text string) ([]string, error) {
+	var values []string
+	var scratch Settings
+	seen := map[string]bool{}
+	for item := range strings.SplitSeq(strings.TrimSuffix(strings.TrimSpace(text), ","), ",") {
+		items, err := expand(setting, item)
+		if err != nil {
+			return nil, err
+		}
+		for _, item := range items {
+			if err := setting.Set(&scratch, item); err != nil {
+				return nil, err
+			}
+			if value := setting.Get(scratch); !seen[value] {
+				seen[value], values = true, append(values, value)
+			}
+		}
+	}
+	return values, nil
+}
+
+// expand spells out a range such as 4-8, and leaves any other item as it is.
+func expand(setting Setting, item string) ([]string, error) {
+	m := numberRange.FindStringSubmatch(item)
+	if m == nil {
+		return []string{item}, nil
+	}
+	// The setting's own limits bound the range before it is spelled out.
+	var ends [2]int
+	for i := range ends {
+		if err := setting.Set(new(Settings), m[i+1]); err != nil {
+			return nil, err
+		}
+		ends[i], _ = strconv.Atoi(m[i+1])
+	}
+	if ends[0] > ends[1] {
+		return nil, fmt.Errorf("%s: the range %s runs backwards; write %d-%d", setting.Name, words.Quote(item), ends[1], ends[0])
+	}
+	var items []string
+	for n := ends[0]; n <= ends[1]; n++ {
+		items = append(items, strconv.Itoa(n))
+	}
+	return items, nil
+}
+
+// Specs returns what the plan asks for: point by point, and the locks in their
+// order at each point. The first swept setting changes fastest.
+func (p Plan) Specs() ([]Spec, error) {
+	if len(p.Locks) == 0 {
+		return nil, errors.New("no lock is chosen; 'locklab list' shows them all")
+	}
+	size := float64(len(p.Locks))
+	for _, values := range p.sweeps {
+		size *= float64(len(values))
+	}
+	if size > MaxResults {
+		return nil, fmt.Errorf("the plan has %.0f results, and the limit is 100,000; shorten a list or name fewer locks", size)
+	}
+	points := []Settings{p.Base}
+	for _, setting := range p.Swept() {
+		var grown []Settings
+		for _, value := range p.sweeps[setting.Name] {
+			for _, point := range points {
+				if err := setting.Set(&point, value); err != nil {
+					return nil, err
+				}
+				grown = append(grown, point)
+			}
+		}
+		points = grown
+	}
+	specs := make([]Spec, 0, int(size))
+	for _, point := range points {
+		for _, lock := range p.Locks {
+			specs = append(specs, Spec{lock, point})
+		}
+	}
+	return specs, nil
+}

@@ -1,0 +1,89 @@
+package experiment
+
+import (
+	"time"
+
+	"github.com/locklab/locklab/topology"
+)
+
+// Format is the version of the JSON that a Record is written in.
+const Format = 1
+
+// Record is a finished comparison, as it is shown and saved.
+type Record struct {
+	Format  int      `json:"format"`
+	Host    Host     `json:"host"`
+	Results []Result `json:"results"`
+}
+
+// Host says where, when and by what a Record was measured.
+type Host struct {
+	Name      string    `json:"name"`
+	OS        string    `json:"os"`
+	Arch      string    `json:"arch"`
+	Kernel    string    `json:"kernel"`
+	Model     string    `json:"model"`
+	CPUs      int       `json:"cpus"`
+	Cores     int       `json:"cores"`
+	Sockets   int       `json:"sockets"`
+	NUMANodes int       `json:"numa_nodes"`
+	LLCGroups int       `json:"llc_groups"`
+	GoVersion string    `json:"go_version"`
+	Locklab   string    `json:"locklab_version"`
+	Time      time.Time `json:"time"`
+}
+
+// Status is how a result ended.
+type Status string
+
+// The statuses.
+const (
+	StatusOK          Status = "ok"
+	StatusViolated    Status = "violated"
+	StatusStalled     Status = "stalled"
+	StatusSkipped     Status = "skipped"
+	StatusInterrupted Status = "interrupted"
+)
+
+// Result is all the rounds of one Spec. Its OpsPerSec is the median of Rounds;
+// the other figures are taken over all rounds together.
+type Result struct {
+	Spec
+	// Name is the lock as the user wrote it, with only the knobs that were set.
+	Name      string `json:"name"`
+	Broken    bool   `json:"broken"`
+	Simulated bool   `json:"simulated"`
+	Status    Status `json:"status"`
+	Reason    string `json:"reason,omitempty"` // why it was skipped
+	Figures
+	Rounds []float64 `json:"rounds"`
+	// Spread is half the distance between the quartiles of Rounds, as a share of
+	// their median.
+	Spread    *float64        `json:"spread"`
+	Interval  *Interval       `json:"interval"`
+	Rank      *int            `json:"rank"`
+	Scott     *Scott          `json:"scott"`
+	Placement []topology.Seat `json:"placement"`
+	Warnings  []Warning       `json:"warnings"`
+}
+
+// Interval holds the true median of the rounds, with 95% confidence.
+type Interval struct {
+	Low  float64 `json:"low"`
+	High float64 `json:"high"`
+}
+
+// Scott holds the estimates of Scott, 2002, for a lock with timeout that has more
+// threads than CPUs. All are nanoseconds.
+type Scott struct {
+	Passing float64 `json:"t_a"` // from a run with a CPU for each thread and no timeout
+	Loop    float64 `json:"t_l"` // from a run with one thread
+	// Preempted is the time lost to preemption, for each critical section.
+	Preempted *float64 `json:"t_x"`
+	// TimingOut is a lower bound on the time it takes to give up. Below zero, as
+	// when nearly all attempts succeed, it says nothing.
+	TimingOut *float64 `json:"t_h"`
+}
+
+// Failed reports whether a lock that is catalogued as correct was seen to fail.
+func (r Result) Failed() bool { return r.Status == StatusViolated && !r.Broken }

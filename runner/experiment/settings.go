@@ -1,0 +1,128 @@
+package experiment
+
+import (
+	"errors"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/locklab/locklab/internal/units"
+	"github.com/locklab/locklab/topology"
+)
+
+// SettingName is a setting's name in flags, preset files and the setup panel.
+type SettingName string
+
+// The settings.
+const (
+	SettingThreads  SettingName = "threads"
+	SettingClusters SettingName = "clusters"
+	SettingPlace    SettingName = "place"
+	SettingPatience SettingName = "patience"
+	SettingHold     SettingName = "hold"
+	SettingThink    SettingName = "think"
+	SettingWorkload SettingName = "workload"
+	SettingReads    SettingName = "reads"
+	SettingReaders  SettingName = "readers"
+	SettingLines    SettingName = "lines"
+	SettingWait     SettingName = "wait"
+	SettingCPUs     SettingName = "cpus"
+	SettingMachine  SettingName = "machine"
+	SettingSeed     SettingName = "seed"
+	SettingDuration SettingName = "duration"
+	SettingRepeat   SettingName = "repeat"
+)
+
+// MaxThreads is the most threads that an experiment can have.
+const MaxThreads = 4096
+
+const (
+	us = time.Microsecond
+	ms = time.Millisecond
+	// automatic is the text of a setting that is left to the machine.
+	automatic = "auto"
+)
+
+// Table returns every setting, in the order of the setup panel. Flags, preset
+// keys, that panel and help are all made from it. Do not change the slice.
+func Table() []Setting { return table() }
+
+var table = sync.OnceValue(func() []Setting {
+	busywork := []time.Duration{0, 50, 100, 200, 500, us, 2 * us, 5 * us, 10 * us, 20 * us, 50 * us, 100 * us, ms}
+	const busyworkAccepts = "a time from 0 to 1s, such as 229ns or 15us"
+	return []Setting{
+		Setting{
+			Name: SettingThreads, Sweeps: true, Summary: "threads that contend",
+			Accepts: "1 to 4096, or auto for one on each CPU",
+		}.bind(ordered(func(s *Settings) *int { return &s.Threads },
+			count(1, MaxThreads).or(0, automatic),
+			1, 2, 3, 4, 5, 6, 7, 8, 12, 16, 24, 32, 48, 64, 96, 128, 200, 256, 512, 1024, 2048, MaxThreads)),
+		Setting{
+			Name: SettingClusters, Summary: "how threads are grouped into clusters",
+			Accepts: "auto, numa, socket, llc, a count, CPU lists such as 0-3/4-7, or a letter a thread as in threads:AABB",
+		}.bind(cyclic(func(s *Settings) *topology.Clusters { return &s.Clusters },
+			text(topology.ParseClusters),
+			topology.ClustersAuto, topology.ClustersNUMA, topology.ClustersSocket, topology.ClustersLLC, "1", "2", "4", "8")),
+		choice(SettingPlace, "which CPU each thread is pinned to",
+			func(s *Settings) *topology.Place { return &s.Place }, topology.Places()...),
+		Setting{
+			Name: SettingPatience, Sweeps: true, Summary: "how long an attempt waits before it gives up",
+			Accepts: "none, 0 to try once, or a time up to 1m such as 15us",
+		}.bind(ordered(func(s *Settings) *Patience { return &s.Patience },
+			duration[Patience](0, time.Minute).or(Unlimited, "none"),
+			Unlimited, 0, 200, 500, 1e3, 2e3, 5e3, 15e3, 50e3, 225e3, 1e6, 10e6)),
+		Setting{Name: SettingHold, Sweeps: true, Summary: "busywork inside the lock", Accepts: busyworkAccepts}.
+			bind(ordered(func(s *Settings) *time.Duration { return &s.Hold },
+				duration[time.Duration](0, time.Second), busywork...)),
+		Setting{Name: SettingThink, Sweeps: true, Summary: "busywork outside the lock", Accepts: busyworkAccepts}.
+			bind(ordered(func(s *Settings) *time.Duration { return &s.Think },
+				duration[time.Duration](0, time.Second), busywork...)),
+		choice(SettingWorkload, "what the threads do", func(s *Settings) *Workload { return &s.Workload },
+			WorkloadCounter, WorkloadPrimes, WorkloadPrimesStatic, WorkloadBuffer, WorkloadBufferSpin,
+			WorkloadBarrier, WorkloadBarrierFlags),
+		Setting{Name: SettingReads, Summary: "percentage of attempts that only read", Accepts: "0 to 100"}.
+			bind(ordered(func(s *Settings) *int { return &s.Reads },
+				number[int](units.ParsePercent, 0, 100), 0, 10, 25, 50, 75, 90, 95, 99, 100)),
+		Setting{Name: SettingReaders, Summary: "threads that do nothing but read", Accepts: "0 to the number of threads"}.
+			bind(ordered(func(s *Settings) *int { return &s.Readers },
+				count(0, MaxThreads), 0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 63)),
+		Setting{Name: SettingLines, Summary: "shared cache lines written inside the lock", Accepts: "1 to 4096"}.
+			bind(ordered(func(s *Settings) *int { return &s.Lines }, count(1, 4096), 1, 2, 4, 8, 16, 32, 64, 256)),
+		choice(SettingWait, "whether a waiter keeps its CPU or offers it to the kernel",
+			func(s *Settings) *Wait { return &s.Wait }, WaitSpin, WaitYield),
+		Setting{Name: SettingCPUs, Summary: "the CPUs to use", Accepts: "all, or a list such as 0-3,8"}.
+			bind(cyclic(func(s *Settings) *CPUList { return &s.CPUs }, text(parseCPUList), AllCPUs)),
+		Setting{
+			Name: SettingMachine, Summary: "real cores, or a simulated machine",
+			Accepts: "real, the name of a simulated machine, or its file",
+		}.bind(cyclic(func(s *Settings) *Machine { return &s.Machine }, text(parseMachine), Real)),
+		Setting{Name: SettingSeed, Summary: "fixes a simulated run", Accepts: "a whole number from 0"}.
+			bind(ordered(func(s *Settings) *int64 { return &s.Seed },
+				number[int64](units.ParseCount, 0, 1<<53), 1, 2, 3, 4, 5, 6, 7, 8, 9)),
+		Setting{
+			Name: SettingDuration, Summary: "measured time of one round",
+			Accepts: "a time from 1us to 1h, or auto: 120ms on real cores",
+		}.bind(ordered(func(s *Settings) *time.Duration { return &s.Duration },
+			duration[time.Duration](us, time.Hour).or(0, automatic), ms, 10*ms, 50*ms, 120*ms, 250*ms, 500*ms, time.Second)),
+		Setting{Name: SettingRepeat, Summary: "rounds for each result", Accepts: "1 to 1000, or auto: 7 on real cores"}.
+			bind(ordered(func(s *Settings) *int { return &s.Repeat }, count(1, 1000).or(0, automatic), 1, 3, 5, 7, 11, 21)),
+	}
+})
+
+func parseCPUList(text string) (CPUList, error) {
+	if strings.EqualFold(text, string(AllCPUs)) {
+		return AllCPUs, nil
+	}
+	set, err := topology.ParseCPUSet(text)
+	return CPUList(set.String()), err
+}
+
+func parseMachine(text string) (Machine, error) {
+	switch {
+	case text == "":
+		return "", errors.New("the name is empty")
+	case strings.EqualFold(text, string(Real)):
+		return Real, nil
+	}
+	return Machine(text), nil
+}

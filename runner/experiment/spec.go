@@ -1,0 +1,180 @@
+// Package experiment says what to measure and what was measured. A Spec goes to
+// a worker as a Job; Snapshots and a Round come back; rounds make a Result. Real
+// and simulated machines share all of these.
+package experiment
+
+import (
+	"encoding/json"
+	"fmt"
+	"time"
+
+	"github.com/locklab/locklab/topology"
+)
+
+// Spec is one lock under one choice of settings.
+type Spec struct {
+	LockChoice
+	Settings
+}
+
+// Settings are everything about an experiment but the lock. Start from Defaults.
+// Each field has a row in Table.
+type Settings struct {
+	Threads  int               `json:"threads"` // 0: one for each CPU
+	Hold     time.Duration     `json:"hold"`
+	Think    time.Duration     `json:"think"`
+	Lines    int               `json:"lines"`
+	Patience Patience          `json:"patience"`
+	Clusters topology.Clusters `json:"clusters"`
+	Place    topology.Place    `json:"place"`
+	CPUs     CPUList           `json:"cpus"`
+	Wait     Wait              `json:"wait"`
+	Workload Workload          `json:"workload"`
+	Reads    int               `json:"reads"`    // a percentage of attempts
+	Readers  int               `json:"readers"`  // threads that do nothing but read
+	Duration time.Duration     `json:"duration"` // 0: the machine's default
+	Repeat   int               `json:"repeat"`   // 0: the machine's default
+	Machine  Machine           `json:"machine"`
+	Seed     int64             `json:"seed"`
+}
+
+// Defaults returns the settings that apply where the user says nothing.
+func Defaults() Settings {
+	return Settings{
+		Hold: 100 * time.Nanosecond, Think: 200 * time.Nanosecond, Lines: 1, Patience: Unlimited,
+		Clusters: topology.ClustersAuto, Place: topology.PlaceCores, CPUs: AllCPUs,
+		Wait: WaitSpin, Workload: WorkloadCounter, Machine: Real, Seed: 1,
+	}
+}
+
+// Validate checks the lock, its knobs and every setting, as far as that can be
+// done without the machine.
+func (s Spec) Validate() error {
+	if _, err := ParseLock(s.Label()); err != nil {
+		return err
+	}
+	for _, setting := range Table() {
+		if err := setting.Set(&s.Settings, setting.Get(s.Settings)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Patience is how long an attempt waits before it gives up.
+type Patience time.Duration
+
+// Unlimited is the patience of an attempt that never gives up.
+const Unlimited Patience = -1
+
+// MarshalJSON writes nanoseconds, or null for Unlimited.
+func (p Patience) MarshalJSON() ([]byte, error) {
+	if p == Unlimited {
+		return []byte("null"), nil
+	}
+	return json.Marshal(int64(p))
+}
+
+// UnmarshalJSON reads what MarshalJSON writes.
+func (p *Patience) UnmarshalJSON(data []byte) error {
+	nanoseconds := int64(Unlimited)
+	if err := json.Unmarshal(data, &nanoseconds); err != nil {
+		return fmt.Errorf("patience: %w", err)
+	}
+	*p = Patience(nanoseconds)
+	return nil
+}
+
+// CPUList is a set of CPUs in its canonical text form, such as 0-3,8.
+type CPUList string
+
+// AllCPUs stands for every CPU that the process may use.
+const AllCPUs CPUList = "all"
+
+// Set returns the CPUs, and nil for AllCPUs.
+func (l CPUList) Set() (topology.CPUSet, error) {
+	if l == AllCPUs {
+		return nil, nil
+	}
+	return topology.ParseCPUSet(string(l))
+}
+
+// Wait is what a thread does while it waits.
+type Wait string
+
+// The ways to wait.
+const (
+	WaitSpin  Wait = "spin"
+	WaitYield Wait = "yield"
+)
+
+// Machine is Real, the name of a simulated machine, or the path of its file.
+type Machine string
+
+// Real is the machine that the worker runs on.
+const Real Machine = "real"
+
+// Simulated reports whether figures from m come from the simulator.
+func (m Machine) Simulated() bool { return m != Real }
+
+// Workload is what the threads do.
+type Workload string
+
+// The workloads.
+const (
+	WorkloadCounter      Workload = "counter"
+	WorkloadPrimes       Workload = "primes"
+	WorkloadPrimesStatic Workload = "primes-static"
+	WorkloadBuffer       Workload = "buffer"
+	WorkloadBufferSpin   Workload = "buffer-spin"
+	WorkloadBarrier      Workload = "barrier"
+	WorkloadBarrierFlags Workload = "barrier-flags"
+)
+
+// Unit names, in the plural, the operation that the workload counts as an
+// acquisition.
+func (w Workload) Unit() string {
+	switch w {
+	case WorkloadPrimes, WorkloadPrimesStatic:
+		return "candidates"
+	case WorkloadBuffer, WorkloadBufferSpin:
+		return "puts and gets"
+	case WorkloadBarrier, WorkloadBarrierFlags:
+		return "crossings"
+	default:
+		return "acquisitions"
+	}
+}
+
+// UsesLock reports whether the choice of lock matters to the workload.
+func (w Workload) UsesLock() bool { return w != WorkloadPrimesStatic && w != WorkloadBarrierFlags }
+
+// Guards reports whether the workload has a critical section of its own, with
+// the exclusion check and the count of handoffs.
+func (w Workload) Guards() bool { return w.UsesLock() && w != WorkloadBarrier }
+
+// Heeds reports whether a setting has any effect on the workload.
+func (w Workload) Heeds(name SettingName) bool {
+	switch name {
+	case SettingHold, SettingLines:
+		return w.Guards()
+	case SettingThink:
+		return w != WorkloadPrimes && w != WorkloadPrimesStatic
+	case SettingPatience:
+		return w == WorkloadCounter || w == WorkloadPrimes
+	case SettingReads, SettingReaders:
+		return w == WorkloadCounter
+	default:
+		return true
+	}
+}
+
+// GivesUp reports whether attempts under s can time out.
+func (s Spec) GivesUp() bool {
+	return s.Patience != Unlimited && s.Workload.Heeds(SettingPatience) && s.hasTimeout()
+}
+
+// HasReaders reports whether some attempts under s only read.
+func (s Settings) HasReaders() bool {
+	return (s.Reads > 0 || s.Readers > 0) && s.Workload.Heeds(SettingReads)
+}
