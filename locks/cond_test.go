@@ -25,7 +25,6 @@ func checkCond(s *subject) error {
 			for range depth {
 				h.Lock()
 			}
-			// All wait at least once, except whoever comes last.
 			for turn%len(handles) != len(handles)-1-thread {
 				changed.Wait(h)
 			}

@@ -3,6 +3,7 @@ package locks
 import (
 	"errors"
 	"testing"
+	"time"
 )
 
 // A check holds a lock to one promise of its catalog entry.
@@ -49,16 +50,23 @@ func checks() []check {
 	}
 }
 
-// TestConformance runs one lock at a time, because the count of allocations is
-// that of the whole process.
-func TestConformance(t *testing.T) {
+func TestConformance(t *testing.T) { conform(t, shortStretch) }
+
+func TestLongConformance(t *testing.T) {
+	onlyIfLong(t)
+	conform(t, 100*time.Millisecond)
+}
+
+// conform takes one lock at a time, because the count of allocations is that of
+// the whole process.
+func conform(t *testing.T, stretch time.Duration) {
 	for _, entry := range Catalog() {
 		t.Run(entry.Name, func(t *testing.T) {
 			for _, check := range checks() {
 				if !check.applies(entry) {
 					continue
 				}
-				err := check.run(&subject{Entry: entry})
+				err := check.run(&subject{Entry: entry, stretch: stretch})
 				if errors.Is(err, errStuck) {
 					t.Fatalf("%s: %v", check.name, err)
 				} else if err != nil {

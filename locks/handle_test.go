@@ -43,7 +43,7 @@ func checkTooManyHandles(s *subject) error {
 	switch {
 	case err == nil && s.MaxThreads == 2:
 		return errors.New("it gave out a handle beyond MaxThreads")
-	case err == nil && s.Flaw == FlawDeadlock, err == nil && s.Name == "none":
+	case err == nil && s.Family == FamilyBroken:
 		return nil
 	case err == nil:
 		handles = append(handles, extra, must(lock.NewHandle()), must(lock.NewHandle()))

@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+	"testing"
 	"time"
 
 	"github.com/locklab/locklab/internal/mem"
@@ -16,6 +17,9 @@ import (
 type subject struct {
 	Entry
 	knobs map[string]int64
+	// stretch is how long threads contend in one check. A count of rounds would take
+	// too long on a busy machine, where a handover can cost a time slice.
+	stretch time.Duration
 	// rescue lets the stuck waiters of a lock that is known to deadlock go, so
 	// that none is left spinning.
 	rescue func(Instance)
@@ -26,16 +30,13 @@ type subject struct {
 
 var errStuck = errors.New("threads are stuck")
 
-func long() bool { return os.Getenv("LOCKLAB_LONG") == "1" }
-
-// stretch is how long threads contend in one check. A count of rounds would take
-// too long on a busy machine, where a handover can cost a time slice.
-func stretch() time.Duration {
-	if long() {
-		return 100 * time.Millisecond
+func onlyIfLong(t *testing.T) {
+	if os.Getenv("LOCKLAB_LONG") != "1" {
+		t.Skip("set LOCKLAB_LONG=1 to run it")
 	}
-	return 8 * time.Millisecond
 }
+
+const shortStretch = 8 * time.Millisecond
 
 func manyThreads() int { return min(4*runtime.GOMAXPROCS(0), 64) + 1 }
 
@@ -123,7 +124,7 @@ func (s *subject) contend(n int, round func(thread, number int) error, finish fu
 		defer finish(thread)
 		ready.Done()
 		ready.Wait()
-		end := time.Now().Add(stretch())
+		end := time.Now().Add(max(s.stretch, shortStretch))
 		for number := 0; !s.stop.Load(); number++ {
 			if number%leastRounds == 0 && number > 0 && time.Now().After(end) {
 				break
