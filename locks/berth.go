@@ -25,8 +25,9 @@ const (
 func (s berthStatus) String() string { return [...]string{"spinning", "parked", "granted"}[s] }
 
 // defaultSpin is about what it costs to put a thread to sleep and wake it. Such
-// a budget wastes at most as much again as the best choice would have.
-const defaultSpin = 10 * time.Microsecond
+// a budget wastes at most as much again as the best choice would have. With much
+// less, two threads fall asleep by turns, each while the other is waking.
+const defaultSpin = 25 * time.Microsecond
 
 // berthPark is the first event of every lock that has berths.
 const berthPark mem.Event = 0

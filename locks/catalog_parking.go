@@ -43,7 +43,7 @@ func parkingLocks() []Entry {
 			How: "A releaser that sees two waiters moves the first to a passive list, where it soon sleeps. The newest " +
 				"comes back when the queue runs dry, and the oldest now and then by lot.",
 			Guarantee: "Mutual exclusion, and in the long run nobody starves.",
-			Limit:     "Very unfair over short spans, by design.",
+			Limit:     "Very unfair over short spans, by design. On few CPUs it does no better than mcs-park.",
 			Space:     "O(L+n)",
 			Origin:    "Dice, 2017",
 			Nodes:     true,

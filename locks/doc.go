@@ -9,5 +9,22 @@
 // more goroutines than CPUs. Even so, [sync.Mutex] is the better choice for most
 // programs: it sleeps when the wait is long, and needs no handles.
 //
-// [Catalog] describes every lock, and can build one by name.
+// # Choosing a lock
+//
+// Each type's comment gives its guarantee, its limit and its origin.
+//
+//   - Short holds, and fairness does not matter: [TTAS], or [Backoff] in a crowd.
+//   - First come, first served: [Ticket] for a few CPUs, [MCS] or [CLH] for many.
+//   - The same with long holds, where waiters should sleep: [MCSPark].
+//   - An attempt that can give up: [Backoff], or [CLHNB] to keep the order.
+//   - Threads that may be preempted while they wait: [MCSTP].
+//   - Threads pinned on several sockets: [CNA] or [Cohort].
+//   - Readers that share, with neither side starved: [RWPhaseFair].
+//   - A holder that locks again: [Reentrant] or [Thin].
+//
+// [Cond] and [CounterBarrier] work over any of them. Always use the constructor:
+// it puts the lock on cache lines of its own, and most zero values do not work.
+//
+// [Catalog] describes every lock, and can build one by name. That is the only
+// way to the locks that are broken on purpose, and it takes [Setup.AllowBroken].
 package locks

@@ -22,11 +22,7 @@ func BenchmarkGoroutines(b *testing.B) {
 		}
 		s := &subject{Entry: entry}
 		b.Run(fmt.Sprintf("lock=%s/crowd=alone", entry.Name), func(b *testing.B) {
-			_, handles := s.open(1)
-			for h := handles[0]; b.Loop(); {
-				h.Lock()
-				h.Unlock()
-			}
+			benchmarkAlone(b, s)
 		})
 		for _, perCPU := range []int{1, 16} {
 			if goroutines := perCPU * cpus; s.atMost(goroutines) == goroutines {
@@ -36,6 +32,17 @@ func BenchmarkGoroutines(b *testing.B) {
 				})
 			}
 		}
+	}
+	b.Run("lock=biased-cooperative/crowd=alone", func(b *testing.B) {
+		benchmarkAlone(b, named("biased").with("cooperative", 1))
+	})
+}
+
+func benchmarkAlone(b *testing.B, s *subject) {
+	_, handles := s.open(1)
+	for h := handles[0]; b.Loop(); {
+		h.Lock()
+		h.Unlock()
 	}
 }
 

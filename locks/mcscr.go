@@ -15,7 +15,8 @@ import (
 // Guarantee: mutual exclusion. The lock is never left free while anybody waits,
 // and in the long run nobody starves.
 //
-// Limit: very unfair over short spans, by design.
+// Limit: very unfair over short spans, by design. On few CPUs the queue often
+// runs dry, and each time a sleeper has to be woken.
 //
 // Origin: Dice, "Malthusian Locks", EuroSys 2017.
 type MCSCR struct {

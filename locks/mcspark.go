@@ -30,7 +30,7 @@ type mcsParkNode struct {
 }
 
 // NewMCSPark returns a free lock whose waiters sleep after spinning for the
-// given time. Zero means 10 µs, and a negative time no spinning.
+// given time. Zero means 25 µs, and a negative time no spinning.
 func NewMCSPark(spin time.Duration) *MCSPark {
 	l := mem.New[MCSPark]()
 	l.spin = orDefault(spin, defaultSpin)
