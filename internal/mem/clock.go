@@ -66,23 +66,24 @@ func Calibrate() (clockCost time.Duration, stepsPerNanosecond float64) {
 	const readings, steps, trials = 500, 50_000, 31
 	// A trial long enough for a coarse clock, such as Windows has.
 	shortest := max(20*time.Microsecond, 10*clockTick())
-	timeOf := func(work func()) float64 {
+	timeOf := func(trial func()) float64 {
 		start := Now()
 		for n := 1; ; n++ {
-			work()
+			trial()
 			if elapsed := Now().Sub(start); elapsed >= shortest {
 				return float64(elapsed) / float64(n)
 			}
 		}
 	}
 	var costs, speeds [trials]float64
+	work := Busywork{steps: steps}
 	for i := range trials {
 		costs[i] = timeOf(func() {
 			for range readings {
 				Now()
 			}
 		}) / readings
-		speeds[i] = steps / timeOf(func() { multiply(3, steps) })
+		speeds[i] = steps / timeOf(work.Do)
 	}
 	// Disturbance only ever slows a trial, so take one of the faster ones.
 	slices.Sort(costs[:])

@@ -101,7 +101,7 @@ func TestDeadline(t *testing.T) {
 		-time.Second: true, 0: true, time.Hour: false, Forever - 1: false, Forever: false,
 	} {
 		deadline := thread.Deadline(patience)
-		if deadline.Expired() != want || deadline.Expired() != want {
+		if first, second := deadline.Expired(), deadline.Expired(); first != want || second != want {
 			t.Errorf("patience %v: expired is not %v", patience, want)
 		}
 	}

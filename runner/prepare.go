@@ -1,0 +1,102 @@
+package runner
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/topology"
+)
+
+// target is a machine that jobs can be prepared for, real or simulated.
+type target struct {
+	topology topology.Machine
+	// What the machine chooses where the user has not.
+	duration time.Duration
+	repeat   int
+}
+
+const (
+	realDuration = 120 * time.Millisecond
+	realRepeat   = 7
+)
+
+func targetOf(host Host, machine experiment.Machine) (target, error) {
+	if machine.Simulated() {
+		return target{}, fmt.Errorf("machine: there is no machine %q; it takes real", machine)
+	}
+	return target{host.Topology(), realDuration, realRepeat}, nil
+}
+
+// TopologyOf returns the CPUs of a machine: the host's own, or simulated ones.
+func TopologyOf(host Host, machine experiment.Machine) (topology.Machine, error) {
+	t, err := targetOf(host, machine)
+	return t.topology, err
+}
+
+// Prepare checks specs against their machines, and makes a Job of each. An error
+// is bad input. A lock that cannot run under good settings is no error: its Job
+// has Skip set.
+func Prepare(host Host, specs ...experiment.Spec) ([]experiment.Job, error) {
+	targets := map[experiment.Machine]target{}
+	// A sweep has far more jobs than layouts, and a layout can be large.
+	type seating struct {
+		machine  experiment.Machine
+		cpus     experiment.CPUList
+		threads  int
+		place    topology.Place
+		clusters topology.Clusters
+	}
+	seated := map[seating]experiment.Job{}
+
+	jobs := make([]experiment.Job, len(specs))
+	for i, spec := range specs {
+		err := spec.Validate()
+		if _, known := targets[spec.Machine]; err == nil && !known {
+			targets[spec.Machine], err = targetOf(host, spec.Machine)
+		}
+		t, key := targets[spec.Machine], seating{spec.Machine, spec.CPUs, spec.Threads, spec.Place, spec.Clusters}
+		if _, known := seated[key]; err == nil && !known {
+			seated[key], err = t.seat(spec)
+		}
+		if err != nil {
+			return nil, err
+		}
+		job := seated[key]
+		spec.Threads, spec.CPUs = job.Threads, job.CPUs
+		jobs[i] = t.complete(spec, job.Layout)
+	}
+	return jobs, nil
+}
+
+// seat returns a job that has its threads, CPUs and layout.
+func (t target) seat(spec experiment.Spec) (job experiment.Job, err error) {
+	cpus, err := spec.CPUs.Set()
+	if err != nil {
+		return job, err
+	}
+	usable, err := t.topology.Restrict(cpus)
+	if err != nil {
+		return job, fmt.Errorf("%s: %w", experiment.SettingCPUs, err)
+	}
+	job.CPUs = experiment.CPUList(usable.CPUs.String())
+	job.Threads = cmp.Or(spec.Threads, min(len(usable.CPUs), experiment.MaxThreads))
+	if job.Layout, err = usable.Arrange(job.Threads, spec.Place, spec.Clusters); err != nil {
+		return job, fmt.Errorf("%s: %w", experiment.SettingClusters, err)
+	}
+	return job, nil
+}
+
+func (t target) complete(spec experiment.Spec, layout topology.Layout) experiment.Job {
+	job := experiment.Job{Spec: spec, Name: spec.Label(), Layout: layout}
+	job.LockChoice = spec.WithDefaults()
+	job.Duration, job.Repeat = cmp.Or(spec.Duration, t.duration), cmp.Or(spec.Repeat, t.repeat)
+	switch most := spec.Entry().MaxThreads; {
+	case most != 0 && job.Threads > most:
+		job.Skip = fmt.Sprintf("%s works for at most %d threads, not %d", job.Lock, most, job.Threads)
+	case job.Readers > job.Threads:
+		job.Skip = fmt.Sprintf("%d readers need at least as many threads, not %d", job.Readers, job.Threads)
+	}
+	return job
+}

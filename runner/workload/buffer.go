@@ -1,0 +1,84 @@
+package workload
+
+import (
+	"github.com/locklab/locklab/internal/mem"
+	"github.com/locklab/locklab/locks"
+)
+
+// buffer is a bounded buffer, as a monitor. Even threads put and odd threads
+// get. Items are numbered, so one that is lost or doubled shows at once.
+type buffer struct {
+	slots             [bufferSize]mem.Plain // 0 when empty
+	put, got          mem.Plain
+	notFull, notEmpty locks.Cond
+	// spin says to poll instead of sleeping on a condition.
+	spin bool
+}
+
+const bufferSize = 8
+
+func newBuffer(spin bool) *buffer {
+	b := mem.New[buffer]()
+	b.spin = spin
+	return b
+}
+
+func (b *buffer) join(t *thread) (func(), error) {
+	// A thread that is alone has to play both parts.
+	alone := t.run.job.Threads == 1
+	return func() {
+		turn := uint64(t.id)
+		if alone {
+			turn = t.writes.Load()
+		}
+		if turn%2 == 0 {
+			b.produce(t)
+		} else {
+			b.consume(t)
+		}
+		t.think.Do()
+	}, nil
+}
+
+func (b *buffer) full() bool  { return b.put.Reload()-b.got.Reload() == bufferSize }
+func (b *buffer) empty() bool { return b.put.Reload() == b.got.Reload() }
+
+func (b *buffer) produce(t *thread) {
+	b.lockUnless(t, b.full, &b.notFull)
+	n := b.put.Load()
+	slot := &b.slots[n%bufferSize]
+	t.check(slot.Load() == 0)
+	t.write()
+	slot.Store(n + 1)
+	b.put.Store(n + 1)
+	b.notEmpty.Signal()
+	t.handle.Unlock()
+}
+
+func (b *buffer) consume(t *thread) {
+	b.lockUnless(t, b.empty, &b.notEmpty)
+	n := b.got.Load()
+	slot := &b.slots[n%bufferSize]
+	t.check(slot.Load() == n+1)
+	t.write()
+	slot.Store(0)
+	b.got.Store(n + 1)
+	b.notFull.Signal()
+	t.handle.Unlock()
+}
+
+// lockUnless returns with the lock held and blocked false.
+func (b *buffer) lockUnless(t *thread, blocked func() bool, changed *locks.Cond) {
+	t.beginWait(writer)
+	t.handle.Lock()
+	for blocked() {
+		if b.spin {
+			t.handle.Unlock()
+			t.core.Delay(0)
+			t.handle.Lock()
+		} else {
+			changed.Wait(t.handle)
+		}
+	}
+	t.endWait(writer)
+}

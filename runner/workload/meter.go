@@ -1,0 +1,113 @@
+package workload
+
+import (
+	"time"
+
+	"github.com/locklab/locklab/internal/mem"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+// Meter reads the counters of a Run from outside, while its threads run.
+type Meter struct {
+	run      *Run
+	last     *reading
+	watches  []watch
+	longest  [roles]time.Duration
+	now, top experiment.NodeCounts
+}
+
+// watch follows one thread from sample to sample. If it waits at two samples
+// and ended no attempt in between, it has waited all that time. So a long wait
+// is seen even if the attempt is not timed, or never ends.
+type watch struct {
+	attempts uint64
+	as       role
+	since    mem.Instant
+	waited   time.Duration
+}
+
+// NewMeter returns a meter whose first Take covers the run from here. All
+// threads must have joined.
+func (r *Run) NewMeter() *Meter {
+	m := &Meter{run: r, watches: make([]watch, len(r.threads)), last: newReading(r)}
+	for i := range m.watches {
+		m.watches[i].as = idle
+	}
+	m.last.at = mem.Now()
+	return m
+}
+
+// Sample looks at what cannot be counted: the nodes in the lock at this moment,
+// and who is still waiting. Call it every few milliseconds.
+func (m *Meter) Sample() {
+	m.now = m.countNodes()
+	m.top = m.top.Max(m.now)
+
+	before := mem.Now()
+	var fresh []int
+	for i, t := range m.run.threads {
+		w := &m.watches[i]
+		as, attempts := role(t.waiting.Load()), t.attempts()
+		if as != idle && as == w.as && attempts == w.attempts {
+			w.waited = before.Sub(w.since)
+			m.longest[as] = max(m.longest[as], w.waited)
+		} else {
+			*w = watch{attempts: attempts, as: as}
+			fresh = append(fresh, i)
+		}
+	}
+	// The clock is read on the safe side at both ends, in case this is preempted.
+	after := mem.Now()
+	for _, i := range fresh {
+		m.watches[i].since = after
+	}
+	m.run.signals.tick.Add(1)
+}
+
+// countNodes reads what adds nodes before what takes them away. The threads run
+// on meanwhile, so a count can come out too low, but not too high.
+func (m *Meter) countNodes() experiment.NodeCounts {
+	var kept, fresh, queued, abandoned int
+	for _, t := range m.run.threads {
+		nodes := &t.core.Nodes
+		kept += int(nodes.Kept.Load())
+		fresh += int(nodes.Fresh.Load())
+		queued += int(nodes.Queued.Load())
+		abandoned += int(nodes.Abandoned.Load())
+	}
+	for _, t := range m.run.threads {
+		fresh -= int(t.core.Nodes.Discarded.Load())
+		abandoned -= int(t.core.Nodes.Cleared.Load())
+	}
+	abandoned = max(abandoned, 0)
+	live := max(m.run.lock.OwnNodes()+kept+fresh, kept, queued+abandoned)
+	return experiment.NodeCounts{Live: live, Queued: queued, Abandoned: abandoned}
+}
+
+// Take returns what happened since the last Take.
+func (m *Meter) Take() experiment.Tally {
+	m.Sample()
+	next := m.run.read()
+	tally := next.since(m.last)
+	m.last = next
+
+	sides := [roles]*experiment.Waits{writer: &tally.Writers, reader: &tally.Readers}
+	for _, w := range m.watches {
+		if w.waited > 0 {
+			sides[w.as].Open.Add(w.waited, 1)
+		}
+	}
+	for as, side := range sides {
+		side.Longest = m.longest[as]
+	}
+	tally.Nodes, tally.NodePeaks = m.now, m.top
+	m.longest, m.top = [roles]time.Duration{}, experiment.NodeCounts{}
+	return tally
+}
+
+// EndWarmUp throws away what has been counted so far, except for failures of
+// the lock: those count whenever they happen.
+func (m *Meter) EndWarmUp() {
+	m.Take()
+	m.last.intrusions, m.last.checks, m.last.wrong = 0, 0, 0
+}

@@ -1,0 +1,93 @@
+package workload
+
+import (
+	"time"
+
+	"github.com/locklab/locklab/internal/mem"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+// reading is the value of every counter at one instant.
+type reading struct {
+	at                  mem.Instant
+	threads             []experiment.ThreadTally
+	handoffs, crossings uint64
+	intrusions          uint64
+	checks, wrong       uint64
+	events              [mem.MaxEvents]uint64
+	waits               [roles][experiment.Buckets]uint64
+	overshoot           [experiment.Buckets]uint64
+}
+
+func newReading(r *Run) *reading {
+	return &reading{threads: make([]experiment.ThreadTally, len(r.threads))}
+}
+
+func (r *Run) read() *reading {
+	// If the reader is preempted halfway, the counts do not belong to the time.
+	const tries = 4
+	prompt := 50*time.Microsecond + time.Duration(len(r.threads))*time.Microsecond
+	var now *reading
+	for range tries {
+		now = newReading(r)
+		start := mem.Now()
+		for i, t := range r.threads {
+			now.addCounts(i, t)
+		}
+		took := mem.Now().Sub(start)
+		if now.at = start.Add(took / 2); took <= prompt {
+			break
+		}
+	}
+	for _, t := range r.threads {
+		for as, waits := range t.waits {
+			waits.addTo(&now.waits[as])
+		}
+		t.overshoot.addTo(&now.overshoot)
+	}
+	return now
+}
+
+func (r *reading) addCounts(i int, t *thread) {
+	reads := t.reads.Load()
+	r.threads[i] = experiment.ThreadTally{
+		Acquisitions: t.writes.Load() + reads, Reads: reads,
+		Failures: t.failures.Load(), Busy: time.Duration(t.busy.Load()),
+	}
+	r.handoffs += t.handoffs.Load()
+	r.crossings += t.crossings.Load()
+	r.intrusions += t.intrusions.Load()
+	r.checks += t.checks.Load()
+	r.wrong += t.wrong.Load()
+	for e := range r.events {
+		r.events[e] += t.core.Events[e].Load()
+	}
+}
+
+func (r *reading) since(earlier *reading) experiment.Tally {
+	tally := experiment.Tally{
+		Elapsed:    r.at.Sub(earlier.at),
+		Threads:    make([]experiment.ThreadTally, len(r.threads)),
+		Handoffs:   r.handoffs - earlier.handoffs,
+		Crossings:  r.crossings - earlier.crossings,
+		Intrusions: r.intrusions - earlier.intrusions,
+		Checks:     r.checks - earlier.checks,
+		Wrong:      r.wrong - earlier.wrong,
+	}
+	for i, now := range r.threads {
+		then := earlier.threads[i]
+		tally.Threads[i] = experiment.ThreadTally{
+			Acquisitions: now.Acquisitions - then.Acquisitions, Reads: now.Reads - then.Reads,
+			Failures: now.Failures - then.Failures, Busy: now.Busy - then.Busy,
+		}
+	}
+	for e := range r.events {
+		tally.Events[e] = r.events[e] - earlier.events[e]
+	}
+	for bucket := range experiment.Buckets {
+		tally.Writers.Ended.AddToBucket(bucket, r.waits[writer][bucket]-earlier.waits[writer][bucket])
+		tally.Readers.Ended.AddToBucket(bucket, r.waits[reader][bucket]-earlier.waits[reader][bucket])
+		tally.Overshoot.AddToBucket(bucket, r.overshoot[bucket]-earlier.overshoot[bucket])
+	}
+	return tally
+}

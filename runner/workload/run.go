@@ -1,0 +1,124 @@
+// Package workload is what the threads of an experiment do, and what they count.
+// It knows nothing of processes or CPUs: the runner gives it real threads, and
+// the simulator runs a generated copy on simulated ones.
+package workload
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/locklab/locklab/internal/mem"
+	"github.com/locklab/locklab/locks"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+// Run is one lock, fresh, and the threads that fight over it.
+type Run struct {
+	job     experiment.Job
+	lock    locks.Instance
+	threads []*thread
+	section *section
+	lines   []line // written inside the lock, besides the section's own
+	signals *signals
+	task    task
+}
+
+// signals is the one line that the meter writes and the threads read.
+type signals struct {
+	tick mem.Counter // rises at every sample
+	stop mem.Counter
+}
+
+// task is the part in which the workloads differ.
+type task interface {
+	// join prepares t, and returns what it does for one operation.
+	join(t *thread) (step func(), err error)
+}
+
+// New builds the job's lock and the data that it guards.
+func New(job experiment.Job) (*Run, error) {
+	entry, found := locks.Lookup(job.Lock)
+	if !found {
+		return nil, fmt.Errorf("this build has no lock %q", job.Lock)
+	}
+	lock, err := entry.New(locks.Setup{
+		Threads: job.Threads, Clusters: job.Layout.Clusters, Knobs: job.Knobs, AllowBroken: true,
+	})
+	if err != nil {
+		return nil, err
+	}
+	r := &Run{
+		job: job, lock: lock, threads: make([]*thread, job.Threads),
+		section: mem.New[section](), lines: mem.NewArray[line](job.Lines - 1), signals: mem.New[signals](),
+	}
+	switch job.Workload {
+	case experiment.WorkloadCounter:
+		r.task = counter{}
+	case experiment.WorkloadPrimes, experiment.WorkloadPrimesStatic:
+		r.task = newPrimes(job.Threads, job.Workload == experiment.WorkloadPrimesStatic)
+	case experiment.WorkloadBuffer, experiment.WorkloadBufferSpin:
+		// The sleepers' list is guarded by the lock, and would not survive a breach.
+		r.task = newBuffer(job.Workload == experiment.WorkloadBufferSpin || entry.Flaw == locks.FlawExclusion)
+	case experiment.WorkloadBarrier, experiment.WorkloadBarrierFlags:
+		r.task = newBarrier(job)
+	default:
+		err = fmt.Errorf("this build has no workload %q", job.Workload)
+	}
+	return r, err
+}
+
+// Join makes the handle and counters of thread id. Call it on that thread, so
+// that its memory lies near it, and in the order of the ids, one at a time, so
+// that a lock numbers its handles alike.
+func (r *Run) Join(id int) error {
+	handle, err := r.lock.NewHandle(r.configure(id))
+	if err != nil {
+		return err
+	}
+	t := newThread(r, id, handle)
+	r.threads[id] = t
+	t.step, err = r.task.join(t)
+	return err
+}
+
+func (r *Run) configure(id int) locks.Option {
+	return func(c *mem.Config) {
+		c.Cluster = r.job.Layout.Seats[id].Cluster
+		c.Seed = (uint64(r.job.Seed)<<32+uint64(r.job.Round)<<16+uint64(id))<<1 | 1
+		c.Policy = mem.Spin
+		if r.job.Wait == experiment.WaitYield {
+			c.Policy = mem.Yield
+		}
+	}
+}
+
+// Work runs thread id until Stop. All threads must have joined. It may never
+// return, if the lock deadlocks or the thread waits for one that has stopped.
+func (r *Run) Work(id int) { r.threads[id].work() }
+
+// Stop asks every thread to return after its current operation.
+func (r *Run) Stop() {
+	r.signals.stop.Set(1)
+	r.signals.tick.Add(1)
+}
+
+// Audit compares the guarded counter with the threads' own counts. Every Work
+// must have returned, since running threads' counters never quite agree.
+func (r *Run) Audit(into *experiment.Tally) {
+	if r.job.Workload != experiment.WorkloadCounter {
+		return
+	}
+	var writes uint64
+	for _, t := range r.threads {
+		writes += t.writes.Load()
+	}
+	into.Checks++
+	if counted := r.section.count.Load(); counted != writes {
+		into.LostUpdates += max(writes, counted) - min(writes, counted)
+		into.Wrong++
+	}
+}
+
+func (r *Run) busywork(length time.Duration) mem.Busywork {
+	return mem.NewBusywork(length, r.job.Calibration.ClockCost, r.job.Calibration.StepsPerNanosecond)
+}

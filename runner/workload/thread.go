@@ -1,0 +1,216 @@
+package workload
+
+import (
+	"math/rand/v2"
+	"time"
+
+	"github.com/locklab/locklab/internal/mem"
+	"github.com/locklab/locklab/locks"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+// thread is one contender. Only it writes here; the meter reads the counters.
+type thread struct {
+	handle  locks.Handle
+	section *section
+	signals *signals
+	stamp   stamp
+
+	writes, reads, failures mem.Counter
+	handoffs, crossings     mem.Counter
+	intrusions              mem.Counter
+	waiting                 mem.Counter // a role, or idle
+	checks, wrong           mem.Counter
+	busy                    mem.Counter // nanoseconds
+
+	run         *Run
+	id          int
+	core        *mem.Thread       // inside handle
+	timed       locks.TimedHandle // nil unless attempts can give up
+	shared      locks.RWHandle    // nil unless readers can share the lock
+	hold, think mem.Busywork
+	roleDraws   rand.PCG
+	step        func()
+	// bare says that step is a write and nothing else, so bareWrites can stand in.
+	bare bool
+
+	sampler   sampler
+	waits     [roles]*histogram
+	overshoot *histogram
+}
+
+// role is what an attempt wants the lock for.
+type role uint64
+
+const (
+	writer role = iota
+	reader
+	roles
+	idle = roles
+)
+
+func newThread(r *Run, id int, handle locks.Handle) *thread {
+	t := mem.New[thread]()
+	t.handle, t.section, t.signals = handle, r.section, r.signals
+	t.stamp = stampOf(id, r.job.Layout.Seats[id].Cluster)
+	t.run, t.id, t.core = r, id, mem.ThreadOf(handle)
+	if r.job.GivesUp() {
+		t.timed, _ = handle.(locks.TimedHandle)
+	}
+	t.shared, _ = handle.(locks.RWHandle)
+	t.hold, t.think = r.busywork(r.job.Hold), r.busywork(r.job.Think)
+	t.sampler = newSampler(r.job, id)
+	t.waits, t.overshoot = [roles]*histogram{new(histogram), new(histogram)}, new(histogram)
+	t.waiting.Set(uint64(idle))
+	return t
+}
+
+// work alternates a batch of operations that are only counted with one that is
+// also timed. A tick of the meter ends a batch early, so that the sampler
+// notices when operations have become slow.
+func (t *thread) work() {
+	for {
+		tick := t.signals.tick.Load()
+		if t.signals.stop.Load() != 0 {
+			t.waiting.Set(uint64(idle))
+			return
+		}
+		untimed := t.sampler.nextBatch(t.attempts())
+		if t.bare {
+			t.bareWrites(untimed, tick)
+		} else {
+			for ; untimed > 0 && t.signals.tick.Load() == tick; untimed-- {
+				t.step()
+			}
+		}
+		if t.signals.tick.Load() == tick {
+			t.sampler.timing = true
+			t.step()
+			t.sampler.timing = false
+		}
+	}
+}
+
+// bareWrites is the counter workload with no busywork, where a single extra call
+// would cost a fifth as much as the lock. It counts and checks all the same.
+func (t *thread) bareWrites(n int, tick uint64) {
+	t.waiting.Set(uint64(writer))
+	for end := t.writes.Load() + uint64(n); t.writes.Load() != end && t.signals.tick.Load() == tick; {
+		t.handle.Lock()
+		t.leave(t.section.enter(t.stamp))
+		t.handle.Unlock()
+		t.writes.Add(1)
+	}
+}
+
+func (t *thread) attempts() uint64 { return t.writes.Load() + t.reads.Load() + t.failures.Load() }
+
+// acquire makes one attempt, and reports whether it holds the lock.
+func (t *thread) acquire(as role) (acquired bool) {
+	t.beginWait(as)
+	switch {
+	case t.timed != nil:
+		if !t.timed.TryLockFor(time.Duration(t.run.job.Patience)) {
+			t.gaveUp(as)
+			return false
+		}
+	case as == reader && t.shared != nil:
+		t.shared.RLock()
+	default:
+		t.handle.Lock()
+	}
+	t.endWait(as)
+	return true
+}
+
+func (t *thread) gaveUp(as role) {
+	// Every failure is measured, or rare ones would leave no trace.
+	t.overshoot.add(mem.Now().Sub(t.core.MissedDeadline)-t.sampler.clockCost, 1)
+	t.endWait(as)
+	t.failures.Add(1)
+}
+
+func (t *thread) beginWait(as role) {
+	t.waiting.Set(uint64(as))
+	if t.sampler.timing {
+		t.sampler.start = mem.Now()
+	}
+}
+
+func (t *thread) endWait(as role) {
+	if t.sampler.timing {
+		t.waits[as].add(t.sampler.waited(), t.sampler.weight)
+	}
+	t.waiting.Set(uint64(idle))
+}
+
+// write is a writer's critical section, and counts one acquisition.
+func (t *thread) write() {
+	found := t.section.enter(t.stamp)
+	for i := range t.run.lines {
+		t.run.lines[i].word.Store(found.count)
+	}
+	t.hold.Do()
+	t.leave(found)
+	t.writes.Add(1)
+}
+
+func (t *thread) leave(found visit) {
+	if undisturbed := t.section.leave(t.stamp, found); !undisturbed || found.previous != t.stamp {
+		t.metAnother(found.previous, undisturbed)
+	}
+}
+
+func (t *thread) metAnother(previous stamp, undisturbed bool) {
+	if !undisturbed || previous&inside != 0 {
+		t.intrusions.Add(1)
+	}
+	if previous &^= inside; previous != t.stamp && previous != 0 {
+		t.handoffs.Add(1)
+		if previous>>clusterShift != t.stamp>>clusterShift {
+			t.crossings.Add(1)
+		}
+	}
+}
+
+// read is a reader's critical section, and counts one acquisition.
+func (t *thread) read() {
+	found := t.section.look()
+	for i := range t.run.lines {
+		t.run.lines[i].word.Reload()
+	}
+	t.hold.Do()
+	if !t.section.unchanged(found) {
+		t.intrusions.Add(1)
+	}
+	t.reads.Add(1)
+}
+
+// check records one comparison of the workload's answer with the right one.
+func (t *thread) check(right bool) {
+	t.checks.Add(1)
+	if !right {
+		t.wrong.Add(1)
+	}
+}
+
+// histogram is a thread's own experiment.Histogram, which the meter can read
+// while it is written.
+type histogram struct {
+	end    mem.Counter // no bucket from here on is in use
+	counts [experiment.Buckets]mem.Counter
+}
+
+func (h *histogram) add(d time.Duration, weight uint64) {
+	bucket := uint64(experiment.BucketOf(d))
+	h.counts[bucket].Add(weight)
+	if bucket >= h.end.Load() {
+		h.end.Set(bucket + 1)
+	}
+}
+
+func (h *histogram) addTo(sums *[experiment.Buckets]uint64) {
+	for bucket := range h.end.Load() {
+		sums[bucket] += h.counts[bucket].Load()
+	}
+}
