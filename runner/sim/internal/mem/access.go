@@ -1,0 +1,73 @@
+package mem
+
+import "unsafe"
+
+// Op is a kind of memory operation.
+type Op uint8
+
+// The operations. Store is fenced, and those from Swap on read and write at once.
+const (
+	Load Op = iota
+	PlainLoad
+	PlainStore
+	StoreRelease
+	Store
+	Swap
+	CAS
+	Add
+	Or
+	And
+)
+
+// Writes reports whether the operation needs the line for itself. A CAS does,
+// even when it fails.
+func (op Op) Writes() bool { return op >= PlainStore }
+
+// Atomic reports whether the operation is a read-modify-write.
+func (op Op) Atomic() bool { return op >= Swap }
+
+// Access is one memory operation that a thread asks for.
+type Access struct {
+	Address
+	Op       Op
+	Wide     bool // the word has 64 bits, not 32
+	Value    uint64
+	Expected uint64 // of a CAS
+}
+
+// Peek returns what memory holds now.
+func (a Access) Peek() uint64 {
+	if a.Wide {
+		return *(*uint64)(a.pointer())
+	}
+	return uint64(*(*uint32)(a.pointer()))
+}
+
+// Apply carries out the operation on memory, and returns the old value.
+func (a Access) Apply() (old uint64) {
+	old = a.Peek()
+	next := a.Value
+	switch {
+	case !a.Op.Writes(), a.Op == CAS && old != a.Expected:
+		return old
+	case a.Op == Add:
+		next += old
+	case a.Op == Or:
+		next |= old
+	case a.Op == And:
+		next &= old
+	}
+	if a.Wide {
+		*(*uint64)(a.pointer()) = next
+	} else {
+		*(*uint32)(a.pointer()) = uint32(next)
+	}
+	return old
+}
+
+func access[W uint32 | uint64](word *W, op Op, value, expected W) W {
+	return W(world.machine.Access(Access{
+		Address: AddressOf(unsafe.Pointer(word)), Op: op, Wide: unsafe.Sizeof(*word) == 8,
+		Value: uint64(value), Expected: uint64(expected),
+	}))
+}

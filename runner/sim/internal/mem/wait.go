@@ -1,0 +1,77 @@
+package mem
+
+import (
+	"math/bits"
+	"time"
+)
+
+// Now reads the machine's clock.
+func Now() Instant { return world.machine.Now() }
+
+// Passed reports whether the clock has reached i.
+func Passed(i Instant) bool { return world.machine.Passed(i) }
+
+// Pause ends one round of a waiting loop.
+func (t *Thread) Pause() {
+	t.Pauses.Add(1)
+	world.machine.Pause(t)
+}
+
+// GiveWay is a Pause that offers the CPU to another thread.
+func (t *Thread) GiveWay() {
+	t.Pauses.Add(1)
+	world.machine.GiveWay(t)
+}
+
+func (t *Thread) delayUntil(end Instant) {
+	t.Pauses.Add(1)
+	world.machine.DelayUntil(t, end)
+}
+
+// Random returns a number from 0 to n-1 that steers the algorithm.
+func (t *Thread) Random(n int) int { return world.machine.Choose(n, int(t.below(uint64(n)))) }
+
+// Jitter returns a time below limit, for a delay.
+func (t *Thread) Jitter(limit time.Duration) time.Duration {
+	return time.Duration(t.below(uint64(limit)))
+}
+
+func (t *Thread) below(n uint64) uint64 {
+	scaled, _ := bits.Mul64(t.nextRandom(), n)
+	return scaled
+}
+
+func freshSeed() uint64 { return 1 }
+
+// Busywork is a stretch of computing.
+type Busywork struct{ length time.Duration }
+
+// NewBusywork returns work of the given length. It needs no calibration.
+func NewBusywork(length, _ time.Duration, _ float64) Busywork { return Busywork{length} }
+
+// Do does the work.
+func (b *Busywork) Do() {
+	if b.length > 0 {
+		world.machine.Work(b.length)
+	}
+}
+
+// Computed charges for real computing.
+func (t *Thread) Computed(length time.Duration) { world.machine.Work(length) }
+
+// Parker puts one thread to sleep until another wakes it. The machine keeps its state.
+type Parker struct {
+	ID int // from 0, in the order of allocation
+}
+
+// NewParker returns a Parker with no wake-up pending.
+func NewParker() *Parker {
+	world.parkers++
+	return &Parker{ID: world.parkers - 1}
+}
+
+// Park sleeps until the matching Unpark.
+func (p *Parker) Park() { world.machine.Park(p) }
+
+// Unpark ends the matching Park.
+func (p *Parker) Unpark() { world.machine.Unpark(p) }

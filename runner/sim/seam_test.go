@@ -1,0 +1,51 @@
+package sim
+
+import (
+	"bytes"
+	"maps"
+	"os"
+	"slices"
+	"testing"
+
+	"github.com/locklab/locklab/runner/sim/internal/locks"
+	"github.com/locklab/locklab/runner/sim/internal/mem"
+	"github.com/locklab/locklab/runner/sim/internal/twin"
+)
+
+// recorder is the least of machines: one thread, which never has to wait.
+type recorder struct {
+	mem.Machine
+	ops []mem.Op
+}
+
+func (r *recorder) Access(a mem.Access) uint64 {
+	r.ops = append(r.ops, a.Op)
+	return a.Apply()
+}
+
+func (*recorder) Mark(mem.Mark, *mem.Block) {}
+
+func TestTheGeneratedCopyShowsEveryOperationOfMCS(t *testing.T) {
+	root := os.DirFS("../..")
+	generated, err := twin.Generate(root)
+	if err != nil {
+		t.Fatal(err)
+	}
+	compiled, err := twin.Existing(root)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !maps.EqualFunc(generated, compiled, bytes.Equal) {
+		t.Fatal("the simulator's copy of the locks is stale; run go generate ./...")
+	}
+
+	machine := &recorder{}
+	mem.Reset(machine)
+	handle := locks.NewMCS().NewHandle()
+	handle.Lock()
+	handle.Unlock()
+	// Clear next and swap the tail; read next and put the tail back.
+	if want := []mem.Op{mem.StoreRelease, mem.Swap, mem.Load, mem.CAS}; !slices.Equal(machine.ops, want) {
+		t.Errorf("an uncontended acquire and release made the operations %v, want %v", machine.ops, want)
+	}
+}
