@@ -77,7 +77,10 @@ func copyOf(root fs.FS, name string) ([]byte, error) {
 	if bytes.Count(formatted, []byte("\n")) != bytes.Count(source, []byte("\n")) {
 		return nil, fmt.Errorf("%s is not formatted; run gofmt -w %[1]s", name)
 	}
-	return append(fmt.Appendf(nil, "%s//line ../../../../%s:1\n", Header, name), formatted...), nil
+	// The package's comment stays behind, since it describes the original.
+	comment := int(file.Package - file.FileStart)
+	line := 1 + bytes.Count(source[:comment], []byte("\n"))
+	return append(fmt.Appendf(nil, "%s//line ../../../../%s:%d\n", Header, name, line), formatted[comment:]...), nil
 }
 
 // Existing returns the generated files that are in the module now.
