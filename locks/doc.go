@@ -17,7 +17,7 @@
 //   - First come, first served: [Ticket] for a few CPUs, [MCS] or [CLH] for many.
 //   - The same with long holds, where waiters should sleep: [MCSPark].
 //   - An attempt that can give up: [Backoff], or [CLHNB] to keep the order.
-//   - Threads that may be preempted while they wait: [MCSTP].
+//   - Threads that the kernel may preempt while they wait: [MCSTP].
 //   - Threads pinned on several sockets: [CNA] or [Cohort].
 //   - Readers that share, with neither side starved: [RWPhaseFair].
 //   - A holder that locks again: [Reentrant] or [Thin].

@@ -42,7 +42,7 @@ func benchmarkAlone(b *testing.B, s *subject) {
 	_, handles := s.open(1)
 	for h := handles[0]; b.Loop(); {
 		h.Lock()
-		h.Unlock()
+		h.Unlock() //nolint:staticcheck // the bare cost is what is measured
 	}
 }
 

@@ -98,7 +98,7 @@ func checkAllocation(s *subject) error {
 			handles[0].Unlock()
 			if reader, ok := handles[0].(RWHandle); ok {
 				reader.RLock()
-				reader.RUnlock()
+				defer reader.RUnlock()
 			}
 		})
 		if n > 0 != s.Allocates {

@@ -18,8 +18,7 @@ func checkAlignment(s *subject) error {
 	objects := []reflect.Value{reflect.ValueOf(lock.lock)}
 	for _, h := range handles {
 		if !s.Broken() {
-			h.Lock()
-			h.Unlock()
+			use(h)
 		}
 		v := reflect.ValueOf(h)
 		objects = append(objects, v, v.Elem().FieldByName("node"), v.Elem().FieldByName("mine"))

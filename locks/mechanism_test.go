@@ -63,11 +63,6 @@ func wantCount(t *testing.T, what string, event mem.Event, want uint64, handles 
 	}
 }
 
-func use(h Handle) {
-	h.Lock()
-	h.Unlock()
-}
-
 // collide has the second handle wait for the first.
 func collide(first, second Handle) {
 	first.Lock()

@@ -137,6 +137,11 @@ func (s *subject) contend(n int, round func(thread, number int) error, finish fu
 	})
 }
 
+func use(h Handle) {
+	h.Lock()
+	h.Unlock() //nolint:staticcheck // acquiring and releasing is all that is wanted
+}
+
 // until waits for something that another goroutine is sure to do.
 func until(happened func() bool) {
 	for !happened() {

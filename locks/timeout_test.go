@@ -129,8 +129,7 @@ func checkNodes(s *subject) error {
 		return err
 	}
 	return s.alone(func() error {
-		t.handles[0].Lock()
-		t.handles[0].Unlock()
+		use(t.handles[0])
 		if err := nodesBalance(t.handles); err != nil {
 			return err
 		}
@@ -187,8 +186,8 @@ func pooledInUse(v reflect.Value) (n int) {
 			return 1
 		}
 	case v.Kind() == reflect.Struct:
-		for i := range v.NumField() {
-			n += pooledInUse(v.Field(i))
+		for _, field := range v.Fields() {
+			n += pooledInUse(field)
 		}
 	case v.Kind() == reflect.Slice:
 		for i := range v.Len() {
