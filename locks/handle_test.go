@@ -80,6 +80,7 @@ func checkClose(s *subject) error {
 		if err != nil || round%3 != 0 {
 			return err
 		}
+		runtime.Gosched() // so that another thread may be inside, even on one CPU
 		h.Close()
 		h.Close()
 		handles[thread], err = lock.NewHandle(InCluster(round % 2))
