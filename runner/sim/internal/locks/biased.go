@@ -75,35 +75,33 @@ func (l *Biased) NewHandle(options ...Option) Handle {
 }
 
 func (h *biasedHandle) Lock() {
-	l := h.lock
-	if !h.favourite {
-		h.favourite = l.mode.Load() == biasUnclaimed && l.mode.CAS(biasUnclaimed, biasStanding)
+	if l := h.lock; h.favourite {
+		if l.cooperative {
+			l.inside.StoreRelease(true) // only for IsLocked
+		} else {
+			l.inside.Store(true) // as in Peterson's lock: we see the revoker, or it sees us
+		}
+		if l.mode.Load() == biasStanding {
+			h.Count(biasedFastPath, 1)
+			return
+		}
+		l.inside.StoreRelease(false)
+		h.giveUpBias()
 	}
-	if h.favourite && h.enter() {
-		h.Count(biasedFastPath, 1)
+	h.lockWithoutBias()
+}
+
+func (h *biasedHandle) lockWithoutBias() {
+	l := h.lock
+	if l.mode.Load() == biasUnclaimed && l.mode.CAS(biasUnclaimed, biasStanding) {
+		h.favourite = true
+		h.Lock()
 		return
 	}
 	l.fallback.acquire(&h.Thread)
 	if l.mode.Load() != biasRevoked {
 		h.revoke()
 	}
-}
-
-// enter is the favourite's way in. It fails once a revoker has come.
-func (h *biasedHandle) enter() bool {
-	l := h.lock
-	if l.cooperative {
-		l.inside.StoreRelease(true) // only for IsLocked
-	} else {
-		// As in Peterson's lock: we see the revoker, or it sees us.
-		l.inside.Store(true)
-	}
-	if l.mode.Load() == biasStanding {
-		return true
-	}
-	l.inside.StoreRelease(false)
-	h.giveUpBias()
-	return false
 }
 
 // revoke runs under the fallback lock, so there is one revoker at most.

@@ -10,7 +10,7 @@ import "runtime"
 // it and for its first handle.
 //
 // Both figures include the padding that keeps each object on cache lines of its
-// own, so none is below 128 bytes. The lock's includes its arrays and its own
+// own: even one word takes 128 bytes. The lock's includes its arrays and its own
 // nodes. The handle's includes its first node, and the counters that every
 // handle carries for the lab. What comes later is left out: nodes made for one
 // attempt, the growth of a pool, the fat lock of a thin one.
