@@ -99,7 +99,6 @@ func (h *thinHandle) contend() {
 			return
 		case word != thinFree:
 			h.GiveWay()
-			h.Pause()
 		case l.word.CAS(thinFree, thinWord(h.name())):
 			h.inflate()
 			return

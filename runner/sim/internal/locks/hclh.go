@@ -75,7 +75,7 @@ func NewHCLH(clusters int, delay time.Duration) *HCLH {
 	l.local = mem.NewArray[hclhQueue](max(clusters, 1))
 	// Start as if each cluster had finished one batch, with the first cluster last.
 	for i := range l.local {
-		node := mem.New[hclhNode]()
+		node := mem.OwnNode[hclhNode]()
 		node.state.StoreRelease(hclhSpliced)
 		node.halfDropped.Store(i > 0)
 		l.local[i].tail.StoreRelease(node)

@@ -110,8 +110,7 @@ func (h *mcsTPHandle) TryLockFor(patience time.Duration) bool {
 	deadline := h.Deadline(patience)
 	for (h.regain() || h.enqueue()) && !h.wait(&deadline) {
 		if olderThan(h.lock.longestHold, &h.lock.heldSince) {
-			h.Count(mcsTPYield, 1)
-			h.GiveWay()
+			h.yield()
 		}
 		if deadline.Expired() {
 			return false
@@ -119,6 +118,15 @@ func (h *mcsTPHandle) TryLockFor(patience time.Duration) bool {
 	}
 	publishTime(&h.lock.heldSince)
 	return true
+}
+
+// yield offers our CPU to the holder for a moment. GiveWay is a round of a
+// waiting loop, so it needs something to wait for.
+func (h *mcsTPHandle) yield() {
+	h.Count(mcsTPYield, 1)
+	for end := mem.Now().Add(time.Microsecond); !mem.Passed(end); {
+		h.GiveWay()
+	}
 }
 
 func (h *mcsTPHandle) beat() {

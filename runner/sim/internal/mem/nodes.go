@@ -24,6 +24,13 @@ func NewNode[T any](t *Thread) *T {
 	return node
 }
 
+// OwnNode returns a node that a lock makes for itself. No thread counts it.
+func OwnNode[T any]() *T {
+	node := New[T]()
+	markNode(nil, node)
+	return node
+}
+
 // FreshNode returns a node for a single attempt. Whoever drops the last
 // reference to it calls Discard.
 func FreshNode[T any](t *Thread) *T {
