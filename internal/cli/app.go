@@ -1,0 +1,67 @@
+package cli
+
+import (
+	"fmt"
+	"os"
+	"strconv"
+
+	"golang.org/x/term"
+
+	"github.com/locklab/locklab/internal/chart"
+	"github.com/locklab/locklab/internal/words"
+)
+
+// app is what every command has: the standard streams, and what they can show.
+type app struct {
+	stdin, stdout, stderr *os.File
+	ascii                 bool
+}
+
+func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
+
+// interactive reports whether a full screen can be shown and given keys.
+func (a *app) interactive() bool { return isTerminal(a.stdin) && isTerminal(a.stdout) }
+
+// style returns what stdout can show.
+func (a *app) style() chart.Style { return a.styleOf(a.stdout) }
+
+func (a *app) styleOf(file *os.File) chart.Style {
+	style := chart.Detect(os.Getenv, isTerminal(file))
+	style.ASCII = style.ASCII || a.ascii
+	return style
+}
+
+const usualWidth = 80
+
+// width returns the columns that text on stdout may fill.
+func (a *app) width() int { return widthOf(a.stdout) }
+
+func widthOf(file *os.File) int {
+	if columns, _, err := term.GetSize(int(file.Fd())); err == nil && columns > 0 {
+		return columns
+	}
+	if columns, err := strconv.Atoi(os.Getenv("COLUMNS")); err == nil && columns > 0 {
+		return min(columns, 1000)
+	}
+	return usualWidth
+}
+
+// say writes a message to stderr. It may hold a user's text.
+func (a *app) say(message string) {
+	message = words.Printable(message)
+	if a.ascii {
+		message = chart.ToASCII(message)
+	}
+	fmt.Fprintln(a.stderr, "locklab: "+message)
+}
+
+// print writes results to stdout.
+func (a *app) print(text string) error {
+	if _, err := a.stdout.WriteString(text); err != nil {
+		return fmt.Errorf("cannot write the output: %w", err)
+	}
+	return nil
+}
+
+// printLines is print for lines that have no line ends yet.
+func (a *app) printLines(lines []string) error { return a.print(chart.Join(lines)) }

@@ -1,0 +1,63 @@
+package cli
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/locklab/locklab/locks"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+func completeFlag(cmd *cobra.Command, name string, complete cobra.CompletionFunc) {
+	// It fails only for a flag that does not exist or is registered twice.
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(name, complete))
+}
+
+// completeLocks offers lock names, and after a colon the lock's knobs.
+func completeLocks(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
+	var offers []string
+	name, knobs, hasKnobs := strings.Cut(typed, ":")
+	if !hasKnobs {
+		for _, entry := range locks.Catalog() {
+			summary := entry.Summary
+			if entry.Broken() {
+				summary = "BROKEN: " + summary
+			}
+			offers = append(offers, cobra.CompletionWithDesc(entry.Name, summary))
+		}
+		return startingWith(typed, offers), cobra.ShellCompDirectiveNoFileComp
+	}
+	entry, _ := locks.Lookup(name)
+	settled := knobs[:strings.LastIndex(knobs, ",")+1]
+	for _, knob := range entry.Knobs {
+		if !strings.Contains(","+settled, ","+knob.Name+"=") {
+			offers = append(offers, cobra.CompletionWithDesc(name+":"+settled+knob.Name+"=", knob.Summary))
+		}
+	}
+	return startingWith(typed, offers), cobra.ShellCompDirectiveNoFileComp | cobra.ShellCompDirectiveNoSpace
+}
+
+func completeSetting(setting experiment.Setting, lists bool) cobra.CompletionFunc {
+	return func(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
+		offers := setting.Usual()
+		if lists && setting.Sweeps {
+			settled := typed[:strings.LastIndex(typed, ",")+1]
+			for i := range offers {
+				offers[i] = settled + offers[i]
+			}
+		}
+		offers = startingWith(typed, offers)
+		if len(offers) == 0 && setting.Name == experiment.SettingMachine {
+			return nil, cobra.ShellCompDirectiveDefault // a file
+		}
+		return offers, cobra.ShellCompDirectiveNoFileComp | cobra.ShellCompDirectiveKeepOrder
+	}
+}
+
+func startingWith(typed string, offers []string) []string {
+	return slices.DeleteFunc(offers, func(offer string) bool {
+		return !strings.HasPrefix(strings.ToLower(offer), strings.ToLower(typed))
+	})
+}

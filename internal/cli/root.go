@@ -1,0 +1,55 @@
+// Package cli is the command line: one file for each command, and the flags that
+// commands share.
+package cli
+
+import (
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/locklab/locklab/internal/words"
+	"github.com/locklab/locklab/runner"
+)
+
+// Main runs the command that args name, and returns the exit status.
+func Main(args []string) int {
+	ctx, stop := signalContext()
+	defer stop()
+	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
+	root := a.rootCommand()
+	root.SetArgs(rejoin(args))
+	err := root.ExecuteContext(ctx)
+	status := exitStatus(err)
+	if status != exitDone && !isSilent(err) {
+		a.say(err.Error())
+	}
+	return status
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := a.labCommand()
+	root.Version = runner.Version()
+	root.SetVersionTemplate("locklab {{.Version}}\n")
+	root.SilenceErrors, root.SilenceUsage = true, true
+	root.SetFlagErrorFunc(explainFlagError)
+	root.PersistentFlags().BoolVar(&a.ascii, "ascii", false, "draw with ASCII characters only")
+	cobra.EnableCommandSorting = false
+	root.AddCommand(
+		a.compareCommand(),
+		a.listCommand(),
+		a.topologyCommand(),
+	)
+	finishCommands(root)
+	return root
+}
+
+// atMostArgs refuses more than n arguments, as bad usage.
+func atMostArgs(n int) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) <= n {
+			return nil
+		}
+		return badUsage(fmt.Errorf("%s is one argument too many; the usage is '%s'", words.Quote(args[n]), cmd.UseLine()))
+	}
+}

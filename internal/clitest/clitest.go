@@ -1,0 +1,115 @@
+// Package clitest lets tests run the real locklab binary, in a pipe or on a
+// pseudo-terminal. A package that uses it needs
+//
+//	func TestMain(m *testing.M) { clitest.Main(m) }
+package clitest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+)
+
+// Patience bounds every wait. It is long, because tests must pass on a busy machine.
+const Patience = 30 * time.Second
+
+var (
+	buildDir string
+	// Tests may change their directory and environment before the first build.
+	packageDir, _ = os.Getwd()
+	buildEnv      = os.Environ()
+)
+
+// Main runs the tests, and removes the binary after them.
+func Main(m *testing.M) {
+	var err error
+	if buildDir, err = os.MkdirTemp("", "locklab-test-"); err != nil {
+		panic(err)
+	}
+	defer os.RemoveAll(buildDir) //nolint:errcheck // nobody is left to tell
+	m.Run()
+}
+
+var build = sync.OnceValues(func() (string, error) {
+	if buildDir == "" {
+		return "", errors.New("TestMain must call clitest.Main")
+	}
+	// With the flags of go test, all packages come from the build cache. Leaving
+	// out the debugging information halves the time of linking.
+	path := filepath.Join(buildDir, "locklab")
+	cmd := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", path, "github.com/locklab/locklab")
+	cmd.Dir, cmd.Env = packageDir, buildEnv
+	if output, err := cmd.CombinedOutput(); err != nil {
+		return "", fmt.Errorf("go build: %w\n%s", err, output)
+	}
+	return path, nil
+})
+
+// Binary returns the path of the binary, which is built on first use.
+func Binary(t testing.TB) string {
+	t.Helper()
+	path, err := build()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+// Command returns a command for the binary, to run in an empty folder with a
+// colour terminal and a UTF-8 locale. Append to its Env to change those. It is
+// killed when the test ends, or after twice Patience.
+func Command(t testing.TB, args ...string) *exec.Cmd {
+	t.Helper()
+	binary := Binary(t)
+	ctx, cancel := context.WithTimeout(t.Context(), 2*Patience)
+	t.Cleanup(cancel)
+	cmd := exec.CommandContext(ctx, binary, args...)
+	cmd.Dir, cmd.WaitDelay = t.TempDir(), Patience
+	cmd.Env = slices.DeleteFunc(os.Environ(), func(entry string) bool {
+		name, _, _ := strings.Cut(entry, "=")
+		return slices.Contains([]string{"CI", "NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE", "COLORTERM", "COLUMNS", "LC_ALL", "LC_CTYPE"}, name)
+	})
+	cmd.Env = append(cmd.Env, "TERM=xterm-256color", "LANG=C.UTF-8")
+	return cmd
+}
+
+// Outcome is how a run in a pipe ended.
+type Outcome struct {
+	Stdout, Stderr string
+	Status         int
+}
+
+// Run runs the binary in a pipe, to its end.
+func Run(t testing.TB, args ...string) Outcome {
+	t.Helper()
+	return Finish(t, Command(t, args...))
+}
+
+// Finish is Run for a command that the test has adjusted.
+func Finish(t testing.TB, cmd *exec.Cmd) Outcome {
+	t.Helper()
+	var stdout, stderr strings.Builder
+	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+	if err := cmd.Run(); cmd.ProcessState == nil {
+		t.Fatal(err)
+	}
+	return Outcome{stdout.String(), stderr.String(), cmd.ProcessState.ExitCode()}
+}
+
+// Eventually waits until done reports true, and reports whether it did in time.
+func Eventually(done func() bool) bool {
+	for deadline := time.Now().Add(Patience); !done(); time.Sleep(10 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			return false
+		}
+	}
+	return true
+}
