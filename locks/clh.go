@@ -61,8 +61,8 @@ func (h *clhHandle) Lock() {
 	h.Doorway()
 	h.Enqueued()
 	pred := l.nodes.At(h.pred)
-	for pred.locked.Load() {
-		h.Pause()
+	if pred.locked.Load() {
+		h.waitFor(&pred.locked, false)
 	}
 	mem.Reclaim(&h.Thread, pred)
 }

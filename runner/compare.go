@@ -41,8 +41,10 @@ func roundTime(job experiment.Job) time.Duration {
 	if job.Machine.Simulated() {
 		return 0
 	}
-	startUp := 8*time.Millisecond + time.Duration(job.Threads)*200*time.Microsecond
-	return startUp + warmUp(job) + job.Duration
+	startUp := 15*time.Millisecond + time.Duration(job.Threads)*200*time.Microsecond
+	// The reporter may have to wait for some time slices before it can end a round.
+	late := time.Duration(job.Threads/len(job.CPUsInUse())-1) * 2 * time.Millisecond
+	return startUp + warmUp(job) + job.Duration + late
 }
 
 // Compare measures the jobs, and returns a ranked result for each, in their

@@ -17,6 +17,7 @@ import (
 type crew struct {
 	job        experiment.Job
 	run        *workload.Run
+	sleeps     bool // a thread may block
 	pinFailure string
 	start      chan struct{}
 	awake      atomic.Int32
@@ -30,6 +31,7 @@ func startCrew(job experiment.Job) (*crew, error) {
 		return nil, err
 	}
 	c := &crew{job: job, run: run, start: make(chan struct{})}
+	c.sleeps = job.Entry().Parks || job.Workload == experiment.WorkloadBuffer
 	joined := make(chan error)
 	for _, seat := range job.Layout.Seats {
 		go c.thread(seat, joined)
@@ -57,6 +59,9 @@ func (c *crew) thread(seat topology.Seat, joined chan<- error) {
 	// itself. So each one sleeps until all exist, then yields until all are awake.
 	<-c.start
 	lowerPriority(c.niceness())
+	if !c.sleeps {
+		defer keepProcessor()()
+	}
 	c.awake.Add(1)
 	for !c.allAre(&c.awake) {
 		mem.YieldCPU()

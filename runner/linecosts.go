@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -62,7 +63,7 @@ func probePairs(cpus topology.CPUSet) ([]experiment.LineCost, error) {
 		for _, b := range cpus[i+1:] {
 			cost, err := probePair(a, b)
 			if err != nil {
-				return nil, fmt.Errorf("cannot measure between CPUs without pinning: %w", err)
+				return nil, err
 			}
 			pairs = append(pairs, experiment.LineCost{A: a, B: b, Nanoseconds: cost})
 		}
@@ -70,46 +71,64 @@ func probePairs(cpus topology.CPUSet) ([]experiment.LineCost, error) {
 	return pairs, nil
 }
 
-// probePair has two threads bat one word to and fro. It takes the median over
-// several lines, since the cost depends on where in the cache a line has its home.
+var errTooBusy = errors.New("the CPUs are too busy to time a cache line; stop other programs and try again")
+
+// probePair takes the median over several lines, since the cost depends on where
+// in the cache a line has its home.
 func probePair(a, b int) (nanoseconds float64, err error) {
-	const lines, trips = 15, 300
-	var balls [lines]*mem.Uint32
+	var balls [15]*mem.Uint32
 	for i := range balls {
 		balls[i] = mem.New[mem.Uint32]()
 	}
-	var times [lines]time.Duration
-	pinned, play, done := make(chan error), make(chan bool, 2), make(chan struct{})
+	pinned, play, done := make(chan error), make(chan bool, 2), make(chan []time.Duration)
 	for side, cpu := range [...]int{a, b} {
 		go func() {
-			defer func() { done <- struct{}{} }()
+			var times []time.Duration
 			runtime.LockOSThread()
 			pinned <- topology.Pin(cpu)
-			if !<-play {
-				return
-			}
-			for i, ball := range balls {
-				// A CAS asks for the line once; a load and a store would ask twice.
-				var start mem.Instant
-				for trip := range trips + 1 {
-					for turn := uint32(2*trip + side); !ball.CAS(turn, turn+1); {
-						continue
-					}
-					if trip == 1 {
-						start = mem.Now()
+			if <-play {
+				for _, ball := range balls {
+					if took, whole := rally(ball, uint32(side)); whole {
+						times = append(times, took)
 					}
 				}
-				if side == 0 {
-					times[i] = mem.Now().Sub(start)
-				}
 			}
+			done <- times
 		}()
 	}
-	err = errors.Join(<-pinned, <-pinned)
+	err = cmp.Or(<-pinned, <-pinned)
 	play <- err == nil
 	play <- err == nil
-	<-done
-	<-done
-	slices.Sort(times[:])
-	return float64(times[lines/2]) / (2 * (trips - 1)), err
+	times := slices.Concat(<-done, <-done)
+	switch {
+	case err != nil:
+		return 0, fmt.Errorf("cannot measure between CPUs without pinning: %w", err)
+	case len(times) == 0:
+		return 0, errTooBusy
+	}
+	slices.Sort(times)
+	return float64(times[len(times)/2]) / (2 * timedTrips), nil
+}
+
+const timedTrips = 300
+
+// rally is one of two threads that bat a word to and fro. It calls the rally off
+// if the other stops answering, as when it is preempted.
+func rally(ball *mem.Uint32, side uint32) (took time.Duration, whole bool) {
+	// The first trips wait for the other thread to arrive.
+	const untimedTrips, mostMisses, calledOff = 2, 1 << 16, 1 << 31
+	var start mem.Instant
+	for trip := range uint32(untimedTrips + timedTrips) {
+		if trip == untimedTrips {
+			start = mem.Now()
+		}
+		// A CAS asks for the line once; a load and a store would ask twice.
+		for turn, misses := 2*trip+side, 0; !ball.CAS(turn, turn+1); misses++ {
+			if misses > mostMisses && (trip >= untimedTrips || ball.Load() == calledOff) {
+				ball.Store(calledOff)
+				return 0, false
+			}
+		}
+	}
+	return mem.Now().Sub(start), true
 }

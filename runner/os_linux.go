@@ -21,3 +21,19 @@ func lowerPriority(steps int) {
 		_ = unix.Setpriority(unix.PRIO_PROCESS, 0, 20-inverted+steps)
 	}
 }
+
+// keepProcessor stops Go's scheduler from preempting the calling goroutine, which
+// must not block meanwhile. Otherwise a thread that waits over 10 ms for a CPU is
+// sent through that scheduler as soon as it gets one, and loses its turn.
+func keepProcessor() (release func()) {
+	procPin()
+	return procUnpin
+}
+
+// The runtime promises to keep these names, as widely used packages link to them.
+//
+//go:linkname procPin runtime.procPin
+func procPin() int
+
+//go:linkname procUnpin runtime.procUnpin
+func procUnpin()

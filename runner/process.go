@@ -155,7 +155,7 @@ func (req request) environment() []string {
 	// With a processor for every thread and some to spare, it is the kernel that
 	// preempts. A collection would have to stop them all, which can take seconds.
 	const spareProcessors = 4
-	return []string{race, "GOGC=off", "GOMEMLIMIT=off", "GOMAXPROCS=" + strconv.Itoa(threads+spareProcessors)}
+	return []string{race, "GOGC=off", "GOMEMLIMIT=off", "GODEBUG=asyncpreemptoff=1", "GOMAXPROCS=" + strconv.Itoa(threads+spareProcessors)}
 }
 
 // firstBytes keeps the start of a crashed worker's last words.

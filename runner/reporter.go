@@ -63,7 +63,7 @@ func measure(job experiment.Job, stream func(experiment.Snapshot)) (experiment.R
 		if last || surroundings.due() {
 			snapshot.Conditions = surroundings.take()
 		}
-		snapshot.PinFailure = crew.pinFailure
+		snapshot.PinFailure, snapshot.ClockCost = crew.pinFailure, job.Calibration.ClockCost
 		if last {
 			snapshot.EndRun()
 			if crew.rest() {

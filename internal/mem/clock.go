@@ -30,7 +30,8 @@ const watchFrom = time.Microsecond
 // with the costs that Calibrate found.
 func NewBusywork(length, clockCost time.Duration, stepsPerNanosecond float64) Busywork {
 	if length >= max(watchFrom, 10*clockCost) {
-		return Busywork{length: length - clockCost, gap: watchFrom + 2*clockCost}
+		// The first reading, and on average half of the last, come on top.
+		return Busywork{length: length - clockCost*3/2, gap: watchFrom + 2*clockCost}
 	}
 	return Busywork{steps: int(float64(length)*stepsPerNanosecond + 0.5)}
 }

@@ -59,6 +59,7 @@ func (s *Snapshot) Add(next Snapshot) {
 // Conditions are what else went on that bears on the figures.
 type Conditions struct {
 	PinFailure string // why a thread could not be pinned
+	ClockCost  time.Duration
 	// Watched is the time of the CPUs in use that the next two were taken over.
 	Watched   time.Duration
 	OtherLoad time.Duration // went to other programs; the kernel's coarse counts can make it negative
@@ -71,6 +72,7 @@ func (c *Conditions) add(next Conditions) {
 	if next.PinFailure != "" {
 		c.PinFailure = next.PinFailure
 	}
+	c.ClockCost = max(c.ClockCost, next.ClockCost)
 	c.Watched += next.Watched
 	c.OtherLoad += next.OtherLoad
 	c.Steal += next.Steal

@@ -25,6 +25,7 @@ const (
 	WarnIgnored        WarningCode = "ignored-setting"
 	WarnShortRounds    WarningCode = "short-rounds"
 	WarnSlowClock      WarningCode = "slow-clock"
+	WarnAllocates      WarningCode = "allocates"
 )
 
 // Warning says what is doubtful and what to do about it.
@@ -83,8 +84,12 @@ func (j Job) Warnings(c Conditions) []Warning {
 		warn(WarnIgnored, fmt.Sprintf("the %s workload ignores %s; the counter workload heeds every setting",
 			j.Workload, words.And(ignored)))
 	}
-	if j.Calibration.ClockCost > slowClock {
-		warn(WarnSlowClock, "reading the clock takes "+units.Time(j.Calibration.ClockCost)+
+	if j.Entry().Allocates && j.Workload.UsesLock() && !j.Machine.Simulated() {
+		warn(WarnAllocates, j.Lock+" allocates with the collector off, so it pays for new pages and not for collection; "+
+			"a simulated --machine shows the algorithm alone")
+	}
+	if c.ClockCost > slowClock {
+		warn(WarnSlowClock, "reading the clock takes "+units.Time(c.ClockCost)+
 			", which blurs short waits and delays; check the kernel's clock source")
 	}
 	return warnings

@@ -40,6 +40,15 @@ func (s *section) leave(me stamp, found visit) (undisturbed bool) {
 	return undisturbed
 }
 
+// increment is enter and leave with nothing in between, so there is no time
+// inside to mark.
+func (s *section) increment(me stamp) (previous stamp, undisturbed bool) {
+	previous = stamp(s.writer.Load())
+	s.writer.Store(uint64(me))
+	s.count.Store(s.count.Load() + 1)
+	return previous, stamp(s.writer.Reload()) == me
+}
+
 func (s *section) look() visit { return visit{stamp(s.writer.Reload()), s.count.Reload()} }
 
 // unchanged reports whether no writer was inside at any time since look.

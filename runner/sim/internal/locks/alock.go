@@ -72,11 +72,11 @@ func (l *ALock) NewHandle(options ...Option) (Handle, error) {
 }
 
 func (h *alockHandle) Lock() {
-	h.turn = h.lock.tail.FetchAdd(1)
+	l := h.lock
+	h.turn = l.tail.FetchAdd(1)
 	h.Doorway()
-	mine := h.lock.flag(h.turn)
-	for !mine.Load() {
-		h.Pause()
+	if mine := l.flag(h.turn); !mine.Load() {
+		h.waitFor(&mine.Bool, true)
 	}
 }
 

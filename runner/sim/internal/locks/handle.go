@@ -74,3 +74,13 @@ func newHandle[H any, P interface {
 	}
 	return h
 }
+
+// waitFor spins until a flag that was just seen otherwise has the wanted value.
+// It is a call of its own so that the path that never waits saves no registers.
+//
+//go:noinline
+func (t *thread) waitFor(flag *mem.Bool, wanted bool) {
+	for t.Pause(); flag.Load() != wanted; {
+		t.Pause()
+	}
+}

@@ -42,15 +42,24 @@ func (l *TTAS) NewHandle(options ...Option) TimedHandle {
 	return h
 }
 
+// take makes one try: a look, and a swap only if the lock looks free.
+func (l *TTAS) take() bool { return !l.held.Load() && !l.held.Swap(true) }
+
 func (h *ttasHandle) Lock() {
-	for h.lock.held.Load() || h.lock.held.Swap(true) {
+	if !h.lock.take() {
+		h.wait()
+	}
+}
+
+func (h *ttasHandle) wait() {
+	for h.Pause(); !h.lock.take(); {
 		h.Pause()
 	}
 }
 
 func (h *ttasHandle) TryLockFor(patience time.Duration) bool {
 	deadline := h.Deadline(patience)
-	for h.lock.held.Load() || h.lock.held.Swap(true) {
+	for !h.lock.take() {
 		if deadline.Expired() {
 			return false
 		}

@@ -6,6 +6,7 @@ package mem
 import (
 	"sync"
 	"sync/atomic"
+	"unsafe"
 )
 
 // Ref names a node in a Table. The zero Ref is nil.
@@ -32,13 +33,17 @@ func (l *Link[T]) CAS(old, r Ref[T]) bool { return l.word.CAS(uint32(old), uint3
 // Table holds the nodes of one lock, so that a Ref can stand for a pointer.
 // Keep it off the lines that the lock writes. The zero value is empty.
 type Table[T any] struct {
-	nodes atomic.Pointer[[]*T] // only ever appended to; index 0 is nil
+	first atomic.Pointer[*T] // &nodes[0], so that At needs no lock
 	mu    sync.Mutex
+	nodes []*T // only ever appended to; index 0 is nil
 	spare []Ref[T]
 }
 
 // At returns the node that r names, and nil for the zero Ref.
-func (tb *Table[T]) At(r Ref[T]) *T { return (*tb.nodes.Load())[r] }
+// A Ref comes from Add, after first has reached it, so it is always in range.
+func (tb *Table[T]) At(r Ref[T]) *T {
+	return *(**T)(unsafe.Add(unsafe.Pointer(tb.first.Load()), uintptr(r)*unsafe.Sizeof(uintptr(0))))
+}
 
 // Add returns a node for t, or for the lock itself if t is nil. A node that was
 // given back comes as it was left.
@@ -53,13 +58,13 @@ func (tb *Table[T]) Add(t *Thread) (Ref[T], *T) {
 		tb.spare = tb.spare[:last]
 		return r, tb.At(r)
 	}
-	nodes := []*T{nil}
-	if old := tb.nodes.Load(); old != nil {
-		nodes = *old
+	if tb.nodes == nil {
+		// A line's worth at once, so that no busy neighbour shares it.
+		tb.nodes = make([]*T, 1, Line/unsafe.Sizeof(uintptr(0)))
 	}
-	r, node := Ref[T](len(nodes)), New[T]()
-	nodes = append(nodes, node)
-	tb.nodes.Store(&nodes)
+	r, node := Ref[T](len(tb.nodes)), New[T]()
+	tb.nodes = append(tb.nodes, node)
+	tb.first.Store(&tb.nodes[0])
 	markNode(t, node)
 	markTabled(tb, r, node)
 	return r, node

@@ -29,8 +29,8 @@ type sampler struct {
 }
 
 const (
-	// readingsApart keeps the clock to about half a percent of the lock's time.
-	readingsApart = 600
+	// readingsApart keeps timing to about half a percent of the lock's time.
+	readingsApart = 1000
 	maxWeight     = 4096
 )
 

@@ -69,23 +69,20 @@ func newThread(r *Run, id int, handle locks.Handle) *thread {
 }
 
 // work alternates a batch of operations that are only counted with one that is
-// also timed. A tick of the meter ends a batch early, so that the sampler
+// also timed. A tick of the meter cuts a batch short, so that the sampler
 // notices when operations have become slow.
 func (t *thread) work() {
+	batch := t.steps
+	if t.bare {
+		batch = t.bareWrites
+	}
 	for {
 		tick := t.signals.tick.Load()
 		if t.signals.stop.Load() != 0 {
 			t.waiting.Set(uint64(idle))
 			return
 		}
-		untimed := t.sampler.nextBatch(t.attempts())
-		if t.bare {
-			t.bareWrites(untimed, tick)
-		} else {
-			for ; untimed > 0 && t.signals.tick.Load() == tick; untimed-- {
-				t.step()
-			}
-		}
+		batch(t.sampler.nextBatch(t.attempts()), tick)
 		if t.signals.tick.Load() == tick {
 			t.sampler.timing = true
 			t.step()
@@ -94,13 +91,23 @@ func (t *thread) work() {
 	}
 }
 
-// bareWrites is the counter workload with no busywork, where a single extra call
-// would cost a fifth as much as the lock. It counts and checks all the same.
+// steps does n operations, or fewer if the tick moves on.
+func (t *thread) steps(n int, tick uint64) {
+	for ; n > 0 && t.signals.tick.Load() == tick; n-- {
+		t.step()
+	}
+}
+
+// bareWrites is steps for the counter workload with no busywork, where a single
+// extra call would cost a tenth as much as the lock. It counts and checks all
+// the same.
 func (t *thread) bareWrites(n int, tick uint64) {
 	t.waiting.Set(uint64(writer))
 	for end := t.writes.Load() + uint64(n); t.writes.Load() != end && t.signals.tick.Load() == tick; {
 		t.handle.Lock()
-		t.leave(t.section.enter(t.stamp))
+		if previous, undisturbed := t.section.increment(t.stamp); !undisturbed || previous != t.stamp {
+			t.noteOthers(previous, undisturbed)
+		}
 		t.handle.Unlock()
 		t.writes.Add(1)
 	}
@@ -154,17 +161,12 @@ func (t *thread) write() {
 		t.run.lines[i].word.Store(found.count)
 	}
 	t.hold.Do()
-	t.leave(found)
+	t.noteOthers(found.previous, t.section.leave(t.stamp, found))
 	t.writes.Add(1)
 }
 
-func (t *thread) leave(found visit) {
-	if undisturbed := t.section.leave(t.stamp, found); !undisturbed || found.previous != t.stamp {
-		t.metAnother(found.previous, undisturbed)
-	}
-}
-
-func (t *thread) metAnother(previous stamp, undisturbed bool) {
+// noteOthers counts what a critical section learnt of other threads.
+func (t *thread) noteOthers(previous stamp, undisturbed bool) {
 	if !undisturbed || previous&inside != 0 {
 		t.intrusions.Add(1)
 	}

@@ -1,0 +1,98 @@
+package runner
+
+import (
+	"fmt"
+	"math"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+// inConcurrencyKit names the counterpart of each of our locks.
+var inConcurrencyKit = map[string]string{"ttas": "fas", "ticket": "ticket", "alock": "anderson", "clh": "clh", "mcs": "mcs"}
+
+func buildCLoop(tb testing.TB) string {
+	tb.Helper()
+	program := filepath.Join(tb.TempDir(), "ck_loop")
+	if out, err := exec.Command("cc", "-O2", "-pthread", "-o", program, "testdata/ck_loop.c").CombinedOutput(); err != nil {
+		tb.Skipf("this needs a C compiler and libck-dev: %v\n%s", err, out)
+	}
+	return program
+}
+
+func rateInC(tb testing.TB, program string, job experiment.Job) float64 {
+	tb.Helper()
+	args := []string{inConcurrencyKit[job.Lock], fmt.Sprint(int64(warmUp(job))), fmt.Sprint(int64(job.Duration))}
+	for _, seat := range job.Layout.Seats {
+		args = append(args, strconv.Itoa(seat.CPU))
+	}
+	out, err := exec.Command(program, args...).CombinedOutput()
+	rate, parseErr := strconv.ParseFloat(strings.TrimSpace(string(out)), 64)
+	if err != nil || parseErr != nil {
+		tb.Fatalf("%v: %v\n%s", args, err, out)
+	}
+	return rate
+}
+
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
+
+// BenchmarkBesideC runs real rounds, with all measuring on, in alternation with
+// the C loop. Each iteration is one round of each; give it -benchtime 15x.
+func BenchmarkBesideC(b *testing.B) {
+	program, host := buildCLoop(b), local(b)
+	if len(host.Topology().CPUs) < 2 {
+		b.Skip("this needs two CPUs")
+	}
+	jobs := jobsFor(b, host, "ttas ticket alock clh mcs threads=1,2 hold=0 think=0 duration=80ms")
+	type series struct{ ours, theirs, ratios []float64 }
+	all := make([]series, len(jobs))
+	for b.Loop() {
+		for i, job := range jobs {
+			s := &all[i]
+			var ours, theirs float64
+			turns := []func(){
+				func() { theirs = rateInC(b, program, job) },
+				func() {
+					round, err := host.Run(b.Context(), job, nil)
+					if err != nil || round.Violated() {
+						b.Fatalf("%s: %v, %d violations", job.Name, err, round.Violations())
+					}
+					ours = round.Rate()
+				},
+			}
+			turns[len(s.ours)%2]()
+			turns[1-len(s.ours)%2]()
+			s.ours, s.theirs, s.ratios = append(s.ours, ours), append(s.theirs, theirs), append(s.ratios, ours/theirs)
+		}
+	}
+
+	table := "\nlock    threads  ours ns    C ns  ratio  quartiles"
+	var logSum float64
+	lowest := math.Inf(1)
+	for i, s := range all {
+		ratio := median(s.ratios)
+		logSum, lowest = logSum+math.Log(ratio), min(lowest, ratio)
+		slices.Sort(s.ratios)
+		table += fmt.Sprintf("\n%-7s %7d %8.1f %7.1f %6.2f  %.2f-%.2f", jobs[i].Lock, jobs[i].Threads,
+			1e9/median(s.ours), 1e9/median(s.theirs), ratio, s.ratios[len(s.ratios)/4], s.ratios[len(s.ratios)*3/4])
+	}
+	fmt.Println(table) // b.Log would cut it at ten lines
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(math.Exp(logSum/float64(len(all))), "geomean×C")
+	b.ReportMetric(lowest, "lowest×C")
+}
+
+func TestLongTheCLoopRunsEveryLock(t *testing.T) {
+	skipUnlessLong(t)
+	program := buildCLoop(t)
+	for _, job := range jobsFor(t, local(t), "ttas ticket alock clh mcs threads=1") {
+		if rate := rateInC(t, program, job); rate <= 0 {
+			t.Errorf("%s made %v acquisitions a second", job.Lock, rate)
+		}
+	}
+}

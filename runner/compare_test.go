@@ -1,0 +1,225 @@
+package runner
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/topology"
+)
+
+func compare(t *testing.T, line string) []experiment.Result {
+	t.Helper()
+	host := local(t)
+	record, err := Compare(t.Context(), host, jobsFor(t, host, "repeat=1 duration=30ms "+line), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return record.Results
+}
+
+// eventually repeats a measurement until it shows what it should, since on a busy
+// machine a short round can miss anything. A fault would fail every time.
+func eventually(t *testing.T, line string, shows func(experiment.Result) bool) {
+	t.Helper()
+	var last experiment.Result
+	for range 40 {
+		if last = compare(t, line)[0]; last.Failed() {
+			break
+		} else if shows(last) {
+			return
+		}
+	}
+	t.Errorf("%s gave %s at %v/s, with the waits %+v", line, last.Status, last.Rounds, last.WaitTime)
+}
+
+func TestBrokenLocksShowTheirFlaws(t *testing.T) {
+	eventually(t, "none threads=2", func(r experiment.Result) bool {
+		return r.Status == experiment.StatusViolated && *r.Violations > 0 && r.Rank == nil
+	})
+	eventually(t, "lock-two threads=1", func(r experiment.Result) bool {
+		return r.Status == experiment.StatusStalled && r.WaitTime != nil && r.WaitTime.Max > r.Duration/2
+	})
+}
+
+func TestAHoldIsNeverCutShort(t *testing.T) {
+	eventually(t, "mcs threads=1 hold=20us think=0", func(r experiment.Result) bool {
+		return *r.OpsPerSec > 0 && *r.OpsPerSec < 50_500 && *r.HandoffRate == 0 && r.Nodes.Live == 1
+	})
+}
+
+func TestEveryWorkloadRunsInAWorker(t *testing.T) {
+	workloads, _ := experiment.LookupSetting(experiment.SettingWorkload)
+	for _, workload := range workloads.Usual() {
+		eventually(t, "ticket threads=2 wait=yield workload="+workload, func(r experiment.Result) bool {
+			return r.Status == experiment.StatusOK && r.Answer != nil && r.PerThread[0]+r.PerThread[1] == *r.Acquisitions
+		})
+	}
+}
+
+func TestLongEveryLockRunsEveryWorkload(t *testing.T) {
+	skipUnlessLong(t)
+	workloads, _ := experiment.LookupSetting(experiment.SettingWorkload)
+	for _, more := range append(workloads.Usual(), "counter reads=50 lines=3", "counter threads=5 clusters=2 patience=2us") {
+		for _, r := range compare(t, strings.Join(experiment.LockNames(), " ")+" threads=2 workload="+more) {
+			if r.Failed() {
+				t.Errorf("%s, %s: %d violations, answer %+v", r.Name, more, *r.Violations, r.Answer)
+			}
+		}
+	}
+}
+
+func TestAnOverloadedRoundEnds(t *testing.T) {
+	r := compare(t, "mcs threads=176")[0]
+	if overloaded := len(local(t).Topology().CPUs) < 176; len(r.PerThread) != 176 || warns(r, experiment.WarnOversubscribed) != overloaded {
+		t.Errorf("got %d threads and the warnings %v", len(r.PerThread), r.Warnings)
+	}
+}
+
+func TestAnAllocatingLockStopsAtTheMemoryCap(t *testing.T) {
+	host := local(t)
+	job := jobsFor(t, host, "tolock threads=1 hold=0 think=0")[0]
+	job.Endless = true
+	if round, err := host.Run(t.Context(), job, nil); err != nil || !round.CutShort || round.Stalled {
+		t.Errorf("got cut short %v, stalled %v, %v", round.CutShort, round.Stalled, err)
+	}
+}
+
+func TestAThreadThatCannotBePinnedRunsAndSaysSo(t *testing.T) {
+	host := local(t)
+	jobs := jobsFor(t, host, "tas threads=1 repeat=1 duration=5ms")
+	jobs[0].CPUs, jobs[0].Layout.Seats[0].CPU = "60000", 60000
+	record, err := Compare(t.Context(), host, jobs, nil)
+	if err != nil || !warns(record.Results[0], experiment.WarnUnpinned) {
+		t.Errorf("got %v, %v", record.Results[0].Warnings, err)
+	}
+}
+
+func TestAWorkersFailureIsAnError(t *testing.T) {
+	host := local(t)
+	job := jobsFor(t, host, "tas threads=1")[0]
+	unknown, crashing := job, job
+	unknown.Lock = "absent"
+	crashing.Lines = -1 << 40
+	for want, job := range map[string]experiment.Job{`no lock "absent"`: unknown, "crashed (exit status 2): panic": crashing} {
+		if _, err := host.Run(t.Context(), job, nil); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+// scripted is a host that runs nothing, and notes what it is asked for.
+type scripted struct {
+	Host
+	asked  []string
+	failAt int
+}
+
+var errLinkLost = errors.New("link lost")
+
+func (s *scripted) Run(_ context.Context, job experiment.Job, _ func(experiment.Snapshot)) (round experiment.Round, err error) {
+	if s.asked = append(s.asked, job.Name); len(s.asked) == s.failAt {
+		return round, errLinkLost
+	}
+	round.Elapsed, round.Threads = time.Second, []experiment.ThreadTally{{Acquisitions: 1000}}
+	return round, nil
+}
+
+func TestLocksTakeTurnsInShuffledOrder(t *testing.T) {
+	host := &scripted{Host: local(t)}
+	var last Progress
+	record, err := Compare(t.Context(), host, jobsFor(t, host, "clh mcs peterson tas threads=3 repeat=30"), func(p Progress) { last = p })
+	if err != nil || last.Done != 90 || last.Total != 90 || last.Left != 0 {
+		t.Fatalf("ended at %d of %d with %v left, %v", last.Done, last.Total, last.Left, err)
+	}
+	orders := map[string]bool{}
+	for turn := range slices.Chunk(host.asked, 3) {
+		orders[strings.Join(turn, " ")] = true
+		if slices.Sort(turn); !slices.Equal(turn, []string{"clh", "mcs", "tas"}) {
+			t.Fatalf("one turn ran %v", turn)
+		}
+	}
+	if skipped := record.Results[2]; len(orders) < 3 || skipped.Status != experiment.StatusSkipped || skipped.OpsPerSec != nil {
+		t.Errorf("the orders were %v, and peterson is %s", orders, skipped.Status)
+	}
+}
+
+func TestAFailureKeepsWhatHadFinished(t *testing.T) {
+	host := &scripted{Host: local(t), failAt: realRepeat + 3}
+	record, err := Compare(t.Context(), host, jobsFor(t, host, "mcs threads=1 hold=0,1us,2us"), nil)
+	r := record.Results
+	if !errors.Is(err, errLinkLost) || r[0].Status != experiment.StatusOK || *r[0].Rank != 1 ||
+		r[1].Status != experiment.StatusInterrupted || len(r[1].Rounds) != 2 || r[2].OpsPerSec != nil {
+		t.Errorf("got %v and %+v", err, r)
+	}
+}
+
+func TestPrepareRefusesCPUsThatAreNotThere(t *testing.T) {
+	spec := experiment.Spec{LockChoice: experiment.LockChoice{Lock: "mcs"}, Settings: experiment.Defaults()}
+	spec.CPUs = "60000"
+	if _, err := Prepare(local(t), spec); err == nil || !strings.HasPrefix(err.Error(), "cpus: ") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestLiveStreamsEveryJobUntilStopped(t *testing.T) {
+	host := local(t)
+	live := StartLive(host, jobsFor(t, host, "tas peterson lock-two ticket threads=3"), 3)
+	var order []int
+	var streamed experiment.Snapshot
+	for len(order) < 2 {
+		for _, u := range live.Next() {
+			switch {
+			case u.Err != nil:
+				t.Fatal(u.Err)
+			case u.Snapshot != nil:
+				streamed.Add(*u.Snapshot)
+			case streamed.Elapsed != u.Round.Elapsed || streamed.Total() != u.Round.Total():
+				t.Fatalf("the snapshots add up to %v, and their round to %v", streamed.Total(), u.Round.Total())
+			default:
+				order, streamed = append(order, u.Index), experiment.Snapshot{}
+			}
+		}
+	}
+	live.Stop()
+	for live.Next() != nil {
+		continue
+	}
+	if !slices.Equal(order[:2], []int{3, 0}) {
+		t.Errorf("the turns went to %v, want 3 and then 0", order)
+	}
+}
+
+func TestLineCosts(t *testing.T) {
+	var large topology.Machine
+	for cpu := range 256 {
+		large.CPUs = append(large.CPUs, cpu)
+		if cpu < 128 {
+			large.Cores = append(large.Cores, topology.CPUSet{cpu, cpu + 128})
+		}
+	}
+	large.LLCs = []topology.CPUSet{large.CPUs}
+	if got := sampleCPUs(large); len(got) != mostProbed || !got.Contains(0) || !got.Contains(128) || !got.Contains(120) {
+		t.Errorf("the sample of 256 CPUs is %v", got)
+	}
+
+	host := local(t)
+	cpus := host.Topology().CPUs
+	if _, err := host.LineCosts(t.Context(), cpus[:1]); err == nil {
+		t.Error("one CPU was measured against itself")
+	}
+	if len(cpus) < 2 || host.Info().OS != "linux" {
+		t.Skip("this needs two CPUs, and pinning")
+	}
+	costs, err := host.LineCosts(t.Context(), cpus[:2])
+	if err != nil && err.Error() == errTooBusy.Error() {
+		t.Skip(err)
+	}
+	if err != nil || len(costs.Pairs) != 1 || costs.Pairs[0].B != cpus[1] || costs.Pairs[0].Nanoseconds <= 0 {
+		t.Errorf("got %+v, %v", costs, err)
+	}
+}

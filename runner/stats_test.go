@@ -1,0 +1,101 @@
+package runner
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+// resultOf sums up made-up rounds of one second each.
+func resultOf(job experiment.Job, rates ...uint64) experiment.Result {
+	rounds := NewRounds(job)
+	for _, rate := range rates {
+		round := experiment.Round{Stalled: rate == 0}
+		round.Elapsed, round.Threads = time.Second, []experiment.ThreadTally{{Acquisitions: rate}}
+		rounds.Add(round)
+	}
+	return rounds.Result()
+}
+
+func warns(r experiment.Result, code experiment.WarningCode) bool {
+	return slices.ContainsFunc(r.Warnings, func(w experiment.Warning) bool { return w.Code == code })
+}
+
+func TestResultOfRounds(t *testing.T) {
+	job := jobsFor(t, local(t), "mcs threads=1")[0]
+	steady := resultOf(job, 1000, 1010, 990, 1020, 980, 1000, 300)
+	if steady.Status != experiment.StatusOK || *steady.OpsPerSec != 1000 || *steady.Acquisitions != 6300 ||
+		*steady.Spread != 0.01 || *steady.Interval != (experiment.Interval{Low: 300, High: 1020}) || len(steady.Warnings) != 0 {
+		t.Errorf("one disturbed round gave %+v", steady)
+	}
+	if wild := resultOf(job, 100, 900, 400, 1500, 200, 2000, 700); !warns(wild, experiment.WarnUnstable) {
+		t.Errorf("wild rounds gave %v", wild.Warnings)
+	}
+	if some := resultOf(job, 0, 0, 0, 0, 0, 0, 9); some.Status != experiment.StatusOK || !warns(some, experiment.WarnUnstable) {
+		t.Errorf("six stalled rounds of seven gave %s, %v", some.Status, some.Warnings)
+	}
+	if all := resultOf(job, 0, 0, 0, 0, 0, 0, 0); all.Status != experiment.StatusStalled || all.Spread != nil {
+		t.Errorf("seven stalled rounds gave %+v", all)
+	}
+	if few := resultOf(job, 5, 6); few.Status != experiment.StatusInterrupted || few.Interval != nil || !warns(few, experiment.WarnShortRounds) {
+		t.Errorf("two small rounds of seven gave %+v", few)
+	}
+}
+
+func TestRank(t *testing.T) {
+	jobs := jobsFor(t, local(t), "mcs threads=1,2 repeat=5")
+	around := func(job experiment.Job, n uint64) experiment.Result { return resultOf(job, n-2, n-1, n, n+1, n+2) }
+	results := []experiment.Result{
+		around(jobs[0], 97), around(jobs[0], 100), around(jobs[0], 94), resultOf(jobs[0], 0, 0, 0, 0, 0),
+		around(jobs[1], 10), resultOf(jobs[0], 500, 501, 502, 503), around(jobs[0], 900),
+	}
+	results[6].Status = experiment.StatusViolated
+	Rank(results)
+	var got []int
+	for _, r := range results {
+		if got = append(got, 0); r.Rank != nil {
+			got[len(got)-1] = *r.Rank
+		}
+	}
+	// 94 is close to 97, but it is held against its rank's first, 100.
+	if want := []int{1, 1, 2, 3, 1, 0, 0}; !slices.Equal(got, want) {
+		t.Errorf("the ranks are %v, want %v", got, want)
+	}
+}
+
+func TestNoiseSeldomDiffers(t *testing.T) {
+	random, differed := rand.New(rand.NewPCG(9, 10)), 0
+	const trials = 1000
+	for range trials {
+		var a, b [realRepeat]float64
+		for i := range a {
+			a[i], b[i] = random.ExpFloat64(), random.ExpFloat64()
+		}
+		differ, _ := Differ(a[:], b[:])
+		if reversed, _ := Differ(b[:], a[:]); reversed != differ {
+			t.Fatalf("the order of %v and %v matters", a, b)
+		}
+		if differ {
+			differed++
+		}
+	}
+	if differed > trials/50 {
+		t.Errorf("%d of %d pairs from one distribution differed", differed, trials)
+	}
+}
+
+func TestScottsEstimatesUndoHisModel(t *testing.T) {
+	const cpus, successes, failures, loop, passing, timingOut = 8, 2000, 6000, 100, 700, 3000
+	s := experiment.Settings{Hold: 305, Patience: 15_000}
+	// Every success waits its whole patience, which makes the bound exact.
+	wall := ((successes+failures)*(loop+15_000) + failures*timingOut) / (cpus - 1.0)
+	tally := experiment.Tally{Elapsed: time.Duration(wall), Threads: []experiment.ThreadTally{{Acquisitions: successes, Failures: failures}}}
+	got := scottEstimates(s, cpus, tally, passing, loop)
+	if preempted := wall/successes - passing - 305; math.Abs(*got.TimingOut-timingOut) > 1 || math.Abs(*got.Preempted-preempted) > 1 {
+		t.Errorf("T_h is %v and T_x %v, want %v and %v", *got.TimingOut, *got.Preempted, timingOut, preempted)
+	}
+}

@@ -1,0 +1,184 @@
+package workload
+
+import (
+	"math"
+	"testing"
+	"time"
+	"unsafe"
+
+	"github.com/locklab/locklab/internal/mem"
+	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/topology"
+)
+
+// newRun returns a run whose threads the test steps by hand, one at a time.
+// Threads 0 and 1 are in one cluster, and the others in another.
+func newRun(t *testing.T, lock string, threads int, change func(*experiment.Job)) (*Run, *Meter) {
+	t.Helper()
+	job := experiment.Job{Spec: experiment.Spec{LockChoice: experiment.LockChoice{Lock: lock}, Settings: experiment.Defaults()}}
+	job.Threads, job.Layout.Clusters = threads, 2
+	for id := range threads {
+		job.Layout.Seats = append(job.Layout.Seats, topology.Seat{Thread: id, CPU: id, Cluster: min(id/2, 1)})
+	}
+	if change != nil {
+		change(&job)
+	}
+	run, err := New(job)
+	for id := 0; id < threads && err == nil; id++ {
+		err = run.Join(id)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return run, run.NewMeter()
+}
+
+func TestHandoffsAndCrossingsAreExact(t *testing.T) {
+	for name, write := range map[string]func(*thread){
+		"step": func(t *thread) { t.step() },
+		"bare": func(t *thread) { t.bareWrites(1, 0) },
+	} {
+		run, meter := newRun(t, "clh", 3, nil)
+		for _, id := range []int{0, 0, 1, 2, 2, 0, 0} {
+			write(run.threads[id])
+		}
+		tally := meter.Take()
+		run.Audit(&tally)
+		if tally.Total().Acquisitions != 7 || tally.Handoffs != 3 || tally.Crossings != 2 || tally.Violated() || tally.Checks != 1 {
+			t.Errorf("%s counted %+v", name, tally)
+		}
+		if want := (experiment.NodeCounts{Live: 4}); tally.Nodes != want {
+			t.Errorf("%s left the nodes %+v, want %+v", name, tally.Nodes, want)
+		}
+	}
+}
+
+func TestAnIntruderIsSeenFromEverySide(t *testing.T) {
+	run, meter := newRun(t, "none", 3, nil)
+	holder, section := run.threads[0], run.section
+
+	found := section.enter(holder.stamp)
+	run.threads[1].read()
+	run.threads[2].write()
+	holder.noteOthers(found.previous, section.leave(holder.stamp, found))
+	holder.writes.Add(1)
+
+	// Not even the warm-up may hide it.
+	meter.EndWarmUp()
+	tally := meter.Take()
+	run.Audit(&tally)
+	if tally.Intrusions != 3 || tally.LostUpdates != 1 || tally.Total().Acquisitions != 0 {
+		t.Errorf("counted %+v; want 3 intrusions and 1 lost update", tally)
+	}
+
+	seen := section.look()
+	holder.write()
+	if section.unchanged(seen) {
+		t.Error("a reader missed a whole write")
+	}
+}
+
+func TestFailuresAndNodesAreCounted(t *testing.T) {
+	run, meter := newRun(t, "tolock", 2, func(j *experiment.Job) { j.Patience = 1000 })
+	run.threads[0].acquire(writer)
+	run.threads[1].sampler.timing = true
+	run.threads[1].step()
+	tally := meter.Take()
+	if tally.Total().Failures != 1 || tally.Overshoot.Total() != 1 || tally.AllWaits().Quantile(1) < 980 {
+		t.Errorf("counted %+v; want one failure after 1µs", tally)
+	}
+	if want := (experiment.NodeCounts{Live: 1, Queued: 1}); tally.NodePeaks != want {
+		t.Errorf("the nodes are %+v, want %+v", tally.NodePeaks, want)
+	}
+}
+
+func TestAWaitThatNeverEndsIsSeen(t *testing.T) {
+	const waited = 5 * time.Millisecond
+	run, meter := newRun(t, "tas", 2, nil)
+	run.threads[1].beginWait(reader)
+	meter.Sample()
+	time.Sleep(waited)
+	tally := meter.Take()
+	if tally.Readers.Open.Total() != 1 || tally.Readers.Longest < waited || tally.Writers.Open.Total() != 0 {
+		t.Errorf("the readers have %+v and the writers %+v", tally.Readers, tally.Writers)
+	}
+}
+
+func TestSampledWeightsAddUpToTheAttempts(t *testing.T) {
+	for _, weight := range []uint64{1, 2, 50, maxWeight} {
+		s := sampler{weight: weight}
+		const samples = 20_000
+		attempts := 0
+		for range samples {
+			attempts += s.nextBatch(0) + 1
+		}
+		if ratio := float64(samples*weight) / float64(attempts); math.Abs(ratio-1) > 0.03 {
+			t.Errorf("at weight %d the samples stand for %.3f of the attempts", weight, ratio)
+		}
+	}
+}
+
+func TestReadsAreTheirShareOfAttempts(t *testing.T) {
+	run, meter := newRun(t, "rw-reader", 2, func(j *experiment.Job) { j.Reads, j.Readers, j.Lines = 90, 1, 4 })
+	for i := range 4000 {
+		run.threads[i%2].step()
+	}
+	threads := meter.Take().Threads
+	if threads[0].Reads != 2000 || threads[1].Reads < 1750 || threads[1].Reads > 1850 {
+		t.Errorf("the threads counted %+v", threads)
+	}
+}
+
+// TestEveryWorkloadChecksItsAnswer runs each one whole, and then sabotaged.
+func TestEveryWorkloadChecksItsAnswer(t *testing.T) {
+	repeatCandidates := func(r *Run) { r.task.(*primes).drawn.Store(0) }
+	doubleAnItem := func(r *Run) { r.task.(*buffer).slots[1].Store(7) }
+	for workload, sabotage := range map[experiment.Workload]func(*Run){
+		experiment.WorkloadCounter:      func(r *Run) { r.section.count.Store(0) },
+		experiment.WorkloadPrimes:       repeatCandidates,
+		experiment.WorkloadPrimesStatic: func(r *Run) { r.task.(*primes).found.Store(1) },
+		experiment.WorkloadBuffer:       doubleAnItem,
+		experiment.WorkloadBufferSpin:   doubleAnItem,
+	} {
+		for _, sabotaged := range []bool{false, true} {
+			run, meter := newRun(t, "mcs", 1, func(j *experiment.Job) { j.Workload = workload })
+			for i := range candidates + 10 {
+				if run.threads[0].step(); sabotaged && i == 1 {
+					sabotage(run)
+				}
+			}
+			tally := meter.Take()
+			if run.Audit(&tally); tally.Checks == 0 || tally.Violated() != sabotaged {
+				t.Errorf("%s, sabotaged %v: %d of %d checks failed", workload, sabotaged, tally.Wrong, tally.Checks)
+			}
+		}
+	}
+
+	run, meter := newRun(t, "mcs", 2, func(j *experiment.Job) { j.Workload = experiment.WorkloadBarrier })
+	run.task.(*barrier).cross(run.threads[0], func() {})
+	if meter.Take().Wrong != 1 {
+		t.Error("a barrier that stops nobody was not noticed")
+	}
+}
+
+func TestThreadsShareNoLines(t *testing.T) {
+	run, _ := newRun(t, "mcs", 8, func(j *experiment.Job) { j.Lines = 3 })
+	taken := map[uintptr]bool{}
+	claim := func(p unsafe.Pointer, size uintptr) {
+		for line := uintptr(p) / mem.Line; line <= (uintptr(p)+size-1)/mem.Line; line++ {
+			if taken[line] {
+				t.Fatalf("something else is on a line of the %d bytes at %p", size, p)
+			}
+			taken[line] = true
+		}
+	}
+	claim(unsafe.Pointer(run.section), unsafe.Sizeof(*run.section))
+	claim(unsafe.Pointer(run.signals), unsafe.Sizeof(*run.signals))
+	for i := range run.lines {
+		claim(unsafe.Pointer(&run.lines[i]), unsafe.Sizeof(run.lines[i]))
+	}
+	for _, th := range run.threads {
+		claim(unsafe.Pointer(th), unsafe.Sizeof(*th))
+		claim(unsafe.Pointer(th.core), unsafe.Sizeof(*th.core))
+	}
+}
