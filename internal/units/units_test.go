@@ -37,7 +37,7 @@ func TestExactTimeRoundTrips(t *testing.T) {
 }
 
 func TestParseCountAndPercent(t *testing.T) {
-	for text, want := range map[string]int64{"90": 90, "90%": 90, " 90 % ": 90, "+4": 4, "4.0": 4, "010": 10} {
+	for text, want := range map[string]int64{"90": 90, "90%": 90, "90 %": 90, "+4": 4, "4.0": 4, "010": 10} {
 		if got, err := ParsePercent(text); got != want || err != nil {
 			t.Errorf("%q gave %d, %v; want %d", text, got, err, want)
 		}

@@ -53,7 +53,7 @@ type Snapshot struct {
 // Add extends s by a later stretch. It keeps no reference to next.
 func (s *Snapshot) Add(next Snapshot) {
 	s.Tally.Add(next.Tally)
-	s.Conditions.add(next.Conditions)
+	s.extend(next.Conditions)
 }
 
 // Conditions are what else went on that bears on the figures.
@@ -68,7 +68,7 @@ type Conditions struct {
 	Throttled time.Duration
 }
 
-func (c *Conditions) add(next Conditions) {
+func (c *Conditions) extend(next Conditions) {
 	if next.PinFailure != "" {
 		c.PinFailure = next.PinFailure
 	}

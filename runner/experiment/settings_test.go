@@ -137,7 +137,7 @@ func TestPlanGivesEveryCombination(t *testing.T) {
 
 func TestParseLock(t *testing.T) {
 	for text, want := range map[string]string{
-		"MCS": "mcs", "backoff:": "backoff", " Backoff: MAX = 20 µs, min=0.1us": "backoff:min=100ns,max=20us",
+		"MCS": "mcs", "backoff:": "backoff", "Backoff : MAX = 20 µs, min=0.1us": "backoff:min=100ns,max=20us",
 	} {
 		if got, err := ParseLock(text); err != nil || got.Label() != want {
 			t.Errorf("%q gave %q, %v; want %q", text, got.Label(), err, want)

@@ -15,10 +15,9 @@ type section struct {
 // stamp names a writer and its cluster. No thread has the stamp 0.
 type stamp uint64
 
-const (
-	inside       stamp = 1
-	clusterShift       = 32
-)
+const inside stamp = 1
+
+const clusterShift = 32
 
 func stampOf(thread, cluster int) stamp { return stamp(cluster)<<clusterShift | stamp(thread+1)<<1 }
 
