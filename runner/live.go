@@ -64,7 +64,9 @@ func (l *Live) takeTurns(ctx context.Context, host Host, jobs []experiment.Job, 
 		for _, i := range order {
 			job := jobs[i]
 			job.Round, job.Stream, job.Endless = cycle, true, len(order) == 1
-			if !job.Machine.Simulated() {
+			if job.Machine.Simulated() {
+				job.Turn = turn
+			} else {
 				job.Duration = turn
 			}
 			l.runTurn(ctx, host, job, i)

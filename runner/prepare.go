@@ -12,9 +12,8 @@ import (
 // target is a machine that jobs can be prepared for, real or simulated.
 type target struct {
 	topology topology.Machine
-	// What the machine chooses where the user has not.
-	duration time.Duration
-	repeat   int
+	// choose fills in what the user has left to the machine.
+	choose func(experiment.Job) experiment.Job
 }
 
 const (
@@ -24,9 +23,15 @@ const (
 
 func targetOf(host Host, machine experiment.Machine) (target, error) {
 	if machine.Simulated() {
-		return target{}, fmt.Errorf("machine: there is no machine %q; it takes real", machine)
+		return simulatedTarget(machine)
 	}
-	return target{host.Topology(), realDuration, realRepeat}, nil
+	return target{host.Topology(), chooseForRealCores}, nil
+}
+
+func chooseForRealCores(job experiment.Job) experiment.Job {
+	job.LockChoice = job.WithDefaults()
+	job.Duration, job.Repeat = cmp.Or(job.Duration, realDuration), cmp.Or(job.Repeat, realRepeat)
+	return job
 }
 
 // TopologyOf returns the CPUs of a machine: the host's own, or simulated ones.
@@ -89,9 +94,7 @@ func (t target) seat(spec experiment.Spec) (job experiment.Job, err error) {
 }
 
 func (t target) complete(spec experiment.Spec, layout topology.Layout) experiment.Job {
-	job := experiment.Job{Spec: spec, Name: spec.Label(), Layout: layout}
-	job.LockChoice = spec.WithDefaults()
-	job.Duration, job.Repeat = cmp.Or(spec.Duration, t.duration), cmp.Or(spec.Repeat, t.repeat)
+	job := t.choose(experiment.Job{Spec: spec, Name: spec.Label(), Layout: layout})
 	switch most := spec.Entry().MaxThreads; {
 	case most != 0 && job.Threads > most:
 		job.Skip = fmt.Sprintf("%s works for at most %d threads, not %d", job.Lock, most, job.Threads)

@@ -92,8 +92,11 @@ func (r *Rounds) warnings(result experiment.Result) (warnings []experiment.Warni
 	case r.stalled > 0:
 		warn(experiment.WarnUnstable, fmt.Sprintf("%d of %d rounds stalled; a longer --duration shows whether it recovers", r.stalled, rounds))
 	case result.Spread != nil && *result.Spread > unstableSpread:
-		warn(experiment.WarnUnstable, "the rounds spread by "+units.Percent(*result.Spread)+
-			" around their median; raise --repeat or --duration, or find a quieter machine")
+		text := "the rounds spread by " + units.Percent(*result.Spread) + " around their median; raise --repeat or --duration"
+		if !result.Simulated {
+			text += ", or find a quieter machine"
+		}
+		warn(experiment.WarnUnstable, text)
 	}
 	switch each := *result.Acquisitions / uint64(rounds); {
 	case r.cutShort > 0:

@@ -8,6 +8,7 @@ import (
 	"os/signal"
 
 	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/sim"
 )
 
 // ServeIfWorker returns at once, unless this process was started as a worker.
@@ -35,9 +36,13 @@ func ServeIfWorker() {
 
 func (req request) serve(stream func(experiment.Snapshot)) (last report) {
 	var err error
-	if req.Job == nil {
+	switch {
+	case req.Job == nil:
 		last.Pairs, err = probePairs(req.Probe)
-	} else {
+	case req.Job.Machine.Simulated():
+		last.Round = new(experiment.Round)
+		*last.Round, err = sim.Run(*req.Job, stream)
+	default:
 		last.Round = new(experiment.Round)
 		*last.Round, err = measure(*req.Job, stream)
 	}

@@ -57,6 +57,14 @@ type Traffic struct {
 	Writes  float64 `json:"writes"`
 	Misses  float64 `json:"misses"`
 	Remote  float64 `json:"remote"`
+	// The lock's own part of the first three, without the data that it guards.
+	LockAtomics float64 `json:"lock_atomics"`
+	LockReads   float64 `json:"lock_reads"`
+	LockWrites  float64 `json:"lock_writes"`
+	// Quiescence is the mean time from the start of a release to the end of the last
+	// miss on the lock's memory that it stirs up, or to the next release if that is
+	// sooner. It is nil if there was no release.
+	Quiescence *float64 `json:"quiescence_ns"`
 }
 
 // Figures works out the figures of a tally that was counted under spec.
@@ -104,7 +112,13 @@ func (t Tally) Figures(spec Spec) Figures {
 			f.CPUPerOp = new(each(uint64(t.CPUTime)))
 		}
 		if c := t.Traffic; spec.Machine.Simulated() {
-			f.Traffic = &Traffic{each(c.Atomics), each(c.Reads), each(c.Writes), each(c.Misses), each(c.Remote)}
+			f.Traffic = &Traffic{
+				Atomics: each(c.Atomics), Reads: each(c.Reads), Writes: each(c.Writes), Misses: each(c.Misses), Remote: each(c.Remote),
+				LockAtomics: each(c.LockAtomics), LockReads: each(c.LockReads), LockWrites: each(c.LockWrites),
+			}
+			if c.Releases > 0 {
+				f.Traffic.Quiescence = new(float64(c.Quiescence) / float64(c.Releases))
+			}
 		}
 	}
 	return f

@@ -24,6 +24,9 @@ type Job struct {
 	Stream bool
 	// Endless asks the worker to go on past Duration, for as long as it can.
 	Endless bool
+	// Turn, if set, ends a simulated round after so much real time, whatever
+	// Duration says. Such a round cannot be repeated exactly.
+	Turn time.Duration
 }
 
 // Calibration holds the costs of one machine that measuring has to allow for.

@@ -63,6 +63,11 @@ func (n NodeCounts) Max(other NodeCounts) NodeCounts {
 // TrafficCounts are memory operations on a simulated machine.
 type TrafficCounts struct {
 	Atomics, Reads, Writes, Misses, Remote uint64
+	// The lock's own part of the first three, without the data that it guards.
+	LockAtomics, LockReads, LockWrites uint64
+
+	Releases   uint64
+	Quiescence time.Duration // summed over the releases
 }
 
 // Add extends t by a later stretch. It keeps no reference to next.
@@ -119,6 +124,11 @@ func (c *TrafficCounts) add(next TrafficCounts) {
 	c.Writes += next.Writes
 	c.Misses += next.Misses
 	c.Remote += next.Remote
+	c.LockAtomics += next.LockAtomics
+	c.LockReads += next.LockReads
+	c.LockWrites += next.LockWrites
+	c.Releases += next.Releases
+	c.Quiescence += next.Quiescence
 }
 
 // Total returns the sum over all threads.

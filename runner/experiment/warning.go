@@ -70,7 +70,7 @@ func (j Job) Warnings(c Conditions) []Warning {
 	switch {
 	case c.PinFailure != "":
 		warn(WarnUnpinned, "threads could not be pinned ("+c.PinFailure+"), so they may move; trust only large differences")
-	case j.Place == topology.PlaceNone:
+	case j.Place == topology.PlaceNone && !j.Machine.Simulated():
 		warn(WarnUnpinned, "threads are not pinned, so they may move; --place cores pins them")
 	}
 	if j.Layout.MadeUp {

@@ -45,8 +45,12 @@ func NewArray[T any](n int) []T {
 }
 
 func register(b *Block) {
-	b.ID = len(world.blocks)
-	world.blocks = append(world.blocks, b)
+	if last := len(world.forgotten) - 1; last >= 0 {
+		b.ID, world.forgotten = world.forgotten[last], world.forgotten[:last]
+	} else {
+		b.ID, world.blocks = len(world.blocks), append(world.blocks, nil)
+	}
+	world.blocks[b.ID] = b
 	for line, last := b.lines(); line <= last; line++ {
 		world.byLine[line] = b
 	}
@@ -57,9 +61,10 @@ func (b *Block) lines() (first, last uintptr) {
 	return uintptr(b.Base) / Line, (uintptr(b.Base) + max(b.Size, 1) - 1) / Line
 }
 
-// Forget lets the garbage collector have a node that was discarded.
+// Forget lets the garbage collector have a node that was discarded. A later
+// block takes over its ID, so that an endless run needs no more memory.
 func (b *Block) Forget() {
-	world.blocks[b.ID] = nil
+	world.blocks[b.ID], world.forgotten = nil, append(world.forgotten, b.ID)
 	for line, last := b.lines(); line <= last; line++ {
 		delete(world.byLine, line)
 	}

@@ -50,10 +50,12 @@ var world struct {
 	blocks  []*Block // by ID; 0 is nil
 	byLine  map[uintptr]*Block
 	parkers int
+
+	forgotten []int // IDs that are free again
 }
 
 // Reset starts a simulation on m, with no memory allocated.
 func Reset(m Machine) {
-	world.machine, world.parkers = m, 0
+	world.machine, world.parkers, world.forgotten = m, 0, nil
 	world.blocks, world.byLine = []*Block{nil}, map[uintptr]*Block{}
 }

@@ -1,0 +1,188 @@
+package sim
+
+import (
+	"iter"
+	"math/rand/v2"
+	"time"
+
+	"github.com/locklab/locklab/runner/sim/internal/mem"
+)
+
+// engine is a simulated machine at work: the mem.Machine of timed runs. Each
+// thread is a coroutine, and the one with the earliest event runs next.
+type engine struct {
+	model
+	random *rand.Rand
+
+	now     time.Duration
+	agenda  agenda
+	threads []*thread
+	current *thread // nil outside any thread
+	// The present call of advance ends at the limit, or when the budget of events is spent.
+	limit  time.Duration
+	budget int
+
+	memory    memory
+	scheduler scheduler
+	traffic   traffic
+	// everyRound turns off the skipping of rounds, to check that it changes nothing.
+	everyRound bool
+}
+
+// thread is one simulated thread.
+type thread struct {
+	// now may be a few instructions ahead of the engine's, since a thread has to
+	// wait for the others only before it does something that they could notice.
+	now   time.Duration
+	place int // on the agenda
+	due   step
+
+	access mem.Access // the one under way
+	line   *line      // that it goes to
+	found  uint64     // what it read
+
+	cpu      int
+	queue    *runQueue
+	sliceEnd time.Duration
+	round    round
+
+	inSection bool          // its last access was to guarded data
+	workEnded time.Duration // when it last finished any busywork
+
+	resume func() (*thread, bool)
+	yield  func(*thread) bool
+	stop   func()
+}
+
+// step is what a thread's event stands for. Only the first needs its coroutine.
+type step uint8
+
+const (
+	stepResume   step = iota
+	stepIssue         // the access goes to the cache
+	stepComplete      // the line that it missed arrives
+	stepWake          // it has slept, and is ready for a CPU
+)
+
+// halted unwinds a thread that is still running when the simulation ends.
+type halted struct{}
+
+func newEngine(m model, seed int64, round int) *engine {
+	return &engine{
+		model:     m,
+		random:    rand.New(rand.NewPCG(uint64(seed), uint64(round))),
+		memory:    memory{busFree: make([]time.Duration, m.bus.count)},
+		scheduler: scheduler{sleepers: map[*mem.Parker]*thread{}},
+	}
+}
+
+// spawn adds a thread that will run body once it is given a CPU.
+func (e *engine) spawn(body func()) *thread {
+	t := &thread{place: offAgenda}
+	t.resume, t.stop = iter.Pull(func(yield func(*thread) bool) {
+		defer func() {
+			if cause := recover(); cause != nil && cause != (halted{}) {
+				panic(cause)
+			}
+		}()
+		t.yield = yield
+		body()
+		e.catchUp(t)
+		e.scheduler.finished++
+		e.vacate(t)
+		e.suspend(t)
+	})
+	e.threads = append(e.threads, t)
+	return t
+}
+
+// halt ends all coroutines.
+func (e *engine) halt() {
+	for _, t := range e.threads {
+		t.stop()
+	}
+}
+
+// advance runs the machine up to the limit, or for so many events if that is
+// sooner. Where it stops has no bearing on what the threads do.
+func (e *engine) advance(limit time.Duration, events int) {
+	e.limit, e.budget = limit, events
+	for e.current = e.nextToRun(); e.current != nil; {
+		e.current, _ = e.current.resume()
+	}
+}
+
+// nextToRun works through the agenda until a thread has code to run.
+func (e *engine) nextToRun() *thread {
+	for e.budget > 0 {
+		if e.agenda.earliest() >= e.limit {
+			e.now = e.limit
+			break
+		}
+		next := e.agenda.pop()
+		t := next.thread
+		e.now, t.now = next.at, next.at
+		e.budget--
+		switch t.due {
+		case stepResume:
+			return t
+		case stepIssue:
+			if e.issue(t) {
+				return t
+			}
+		case stepComplete:
+			e.complete(t)
+			return t
+		case stepWake:
+			e.ready(t)
+		}
+	}
+	return nil
+}
+
+func (e *engine) schedule(t *thread, at time.Duration, due step) {
+	t.due = due
+	e.agenda.enter(t, at)
+}
+
+// suspend returns when it is t's turn to run code again.
+func (e *engine) suspend(t *thread) {
+	if next := e.nextToRun(); next != t && !t.yield(next) {
+		panic(halted{})
+	}
+}
+
+// leads moves the engine's clock up to t's, if nothing else is due until then.
+func (e *engine) leads(t *thread) bool {
+	if t.now >= min(e.agenda.earliest(), e.limit) || e.budget <= 0 {
+		return false
+	}
+	e.now = t.now
+	e.budget--
+	return true
+}
+
+// catchUp lets all that is due before t's own time happen.
+func (e *engine) catchUp(t *thread) {
+	if !e.leads(t) {
+		e.schedule(t, t.now, stepResume)
+		e.suspend(t)
+	}
+}
+
+// vary returns a length within the machine's jitter of d, and d on average.
+func (e *engine) vary(d time.Duration) time.Duration {
+	reach := int64(d) * int64(e.jitter) / 100
+	return d + time.Duration(e.random.Int64N(2*reach+1)-reach)
+}
+
+// Now is free, so that timing every attempt disturbs nothing. A lock pays for
+// the clock when it asks Passed.
+func (e *engine) Now() mem.Instant {
+	if t := e.current; t != nil {
+		return mem.Instant(t.now)
+	}
+	return mem.Instant(e.now)
+}
+
+func (*engine) Choose(_, drawn int) int { return drawn }

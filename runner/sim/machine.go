@@ -1,0 +1,159 @@
+package sim
+
+import (
+	"cmp"
+	"embed"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/locklab/locklab/internal/textfile"
+	"github.com/locklab/locklab/internal/words"
+	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/topology"
+)
+
+//go:embed machines/*.toml
+var machineFiles embed.FS
+
+// baseMachine supplies what a machine file leaves out.
+const baseMachine = "sim-bus"
+
+// Names returns the built-in machines, the simplest first.
+func Names() []experiment.Machine {
+	return []experiment.Machine{baseMachine, "sim-2socket", "sim-e10000", "sim-e4500", "sim-nocache"}
+}
+
+// builtIn returns nil if there is no such machine.
+func builtIn(name string) []byte {
+	text, _ := machineFiles.ReadFile("machines/" + name + ".toml")
+	return text
+}
+
+// Machine is a simulated machine that jobs can be prepared for.
+type Machine struct {
+	name  experiment.Machine
+	text  []byte
+	model model
+}
+
+// Load returns a built-in machine, named in any letter case, or reads a machine file.
+func Load(name experiment.Machine) (m Machine, err error) {
+	if lower := experiment.Machine(strings.ToLower(string(name))); slices.Contains(Names(), lower) {
+		m.name, m.text = lower, builtIn(string(lower))
+	} else {
+		m.name = name
+		if m.text, err = readFile(string(name)); err != nil {
+			return Machine{}, err
+		}
+	}
+	m.model, err = parseModel(string(m.name), m.text)
+	return m, err
+}
+
+func readFile(name string) ([]byte, error) {
+	if _, err := os.Stat(name); err == nil || filepath.Ext(name) != "" || filepath.Base(name) != name {
+		return textfile.Read(name, textfile.MiB)
+	}
+	choices := append([]experiment.Machine{experiment.Real}, Names()...)
+	hint := words.DidYouMean(name, choices)
+	if full := experiment.Machine("sim-" + strings.ToLower(name)); slices.Contains(choices, full) {
+		hint = words.DidYouMean(string(full), choices)
+	}
+	return nil, fmt.Errorf("there is no machine %s%s; it takes %s",
+		words.Quote(name), hint, words.Or(append(choices, "the path of a machine file")))
+}
+
+// Topology describes the machine's CPUs. Each cluster is a socket and a NUMA node.
+func (m Machine) Topology() topology.Machine {
+	t := topology.Machine{Model: "simulated: " + cmp.Or(m.model.description, words.Line(string(m.name)))}
+	clusters := make([]topology.CPUSet, m.model.clusters)
+	for cpu := range m.model.cpus {
+		t.CPUs, t.Cores = append(t.CPUs, cpu), append(t.Cores, topology.CPUSet{cpu})
+		clusters[m.model.clusterOf(cpu)] = append(clusters[m.model.clusterOf(cpu)], cpu)
+	}
+	t.Sockets, t.Nodes, t.LLCs = clusters, clusters, clusters
+	if m.model.caches {
+		t.Caches = []topology.Cache{{Level: 1, Kind: topology.CacheData, LineSize: 1 << m.model.lineShift, Shared: t.Cores}}
+	}
+	return t
+}
+
+// defaultRepeat is the fewest rounds that can tell two locks apart.
+const defaultRepeat = 5
+
+// Complete fills in what the machine decides for a job whose threads have their
+// seats: the model, and the duration, rounds and backoff limits that are not set.
+func (m Machine) Complete(job experiment.Job) experiment.Job {
+	job.Machine, job.Model = m.name, m.text
+	job.Duration = cmp.Or(job.Duration, m.model.defaultDuration(job))
+	job.Repeat = cmp.Or(job.Repeat, defaultRepeat)
+	job.LockChoice = m.model.withBackoff(job.LockChoice)
+	if job.Entry().Native {
+		job.Skip = job.Lock + " is part of Go, so the simulator cannot see inside it; it runs on real cores"
+	}
+	return job
+}
+
+// withBackoff sets every knob. A limit that the user chose moves the other one of
+// its pair as far as it must.
+func (m *model) withBackoff(chosen experiment.LockChoice) experiment.LockChoice {
+	full := chosen.WithDefaults()
+	for name := range full.Knobs {
+		if _, set := chosen.Knobs[name]; !set && m.backoff[name] != 0 {
+			full.Knobs[name] = int64(m.backoff[name])
+		}
+	}
+	for _, lower := range chosen.Entry().Knobs {
+		if lower.AtMost == "" || full.Knobs[lower.Name] <= full.Knobs[lower.AtMost] {
+			continue
+		}
+		_, lowerChosen := chosen.Knobs[lower.Name]
+		_, upperChosen := chosen.Knobs[lower.AtMost]
+		if upperChosen || !lowerChosen && m.backoff[lower.AtMost] != 0 {
+			full.Knobs[lower.Name] = full.Knobs[lower.AtMost]
+		} else {
+			full.Knobs[lower.AtMost] = full.Knobs[lower.Name]
+		}
+	}
+	return full
+}
+
+// defaultDuration is the machine's own, stretched where the settings make things
+// happen slowly. It is the same for all locks, so that they can be ranked.
+func (m *model) defaultDuration(job experiment.Job) time.Duration {
+	const (
+		operations     = 200
+		longestStretch = 50
+		// primeLaps is the work of about ten laps of the prime workloads.
+		primeLaps = 64 * time.Millisecond
+		turns     = 10 // on a shared CPU, for each thread
+		mostTurns = 100
+	)
+	cpus := len(job.CPUsInUse())
+	running := time.Duration(min(job.Threads, cpus))
+	work := operations * max(job.Hold, job.Think/running)
+	switch job.Workload {
+	case experiment.WorkloadPrimes, experiment.WorkloadPrimesStatic:
+		work = max(work, primeLaps/running)
+	case experiment.WorkloadBarrier, experiment.WorkloadBarrierFlags:
+		work = operations * job.Think
+	}
+	duration := min(max(m.duration, work), longestStretch*m.duration)
+	if job.Oversubscribed() {
+		perCPU := (job.Threads + cpus - 1) / cpus
+		duration = max(duration, m.kernel.slice*time.Duration(min(turns*perCPU, mostTurns)))
+	}
+	return duration
+}
+
+// warmUp does not depend on the job's own duration, so a longer round only goes on
+// where a shorter one stops.
+func (m *model) warmUp(job experiment.Job) time.Duration {
+	// All threads have started after a miss for each; give them as long again.
+	started := m.kernel.contextSwitch + 2*m.cost.miss*time.Duration(job.Threads)
+	return max(m.defaultDuration(job)/4, started)
+}

@@ -1,0 +1,118 @@
+package sim
+
+import (
+	"reflect"
+	"time"
+
+	"github.com/locklab/locklab/runner/sim/internal/mem"
+	"github.com/locklab/locklab/runner/sim/internal/workload"
+)
+
+// memory maps the blocks that locks and workloads allocate to lines.
+type memory struct {
+	blocks  []block // by ID
+	busFree []time.Duration
+	// discarded holds the latest discarded nodes, oldest first.
+	discarded []*mem.Block
+	live      int // nodes allocated and not forgotten
+}
+
+type block struct {
+	lines []line  // nil until the first access
+	home  *thread // that allocated it; nil for the lock and the guarded data
+}
+
+// graceNodes is how many discarded nodes stay addressable. The thread that
+// released one may still name it, as in a compare-and-swap that will fail.
+const graceNodes = 1024
+
+var workloadPackage = reflect.TypeFor[workload.Run]().PkgPath()
+
+func (m *memory) block(id int) *block {
+	if missing := id + 1 - len(m.blocks); missing > 0 {
+		m.blocks = append(m.blocks, make([]block, missing)...)
+	}
+	return &m.blocks[id]
+}
+
+// adopt makes home the home of all blocks from the given ID on.
+func (m *memory) adopt(from int, home *thread) {
+	for id := from; id < len(mem.Blocks()); id++ {
+		m.block(id).home = home
+	}
+}
+
+func (e *engine) lineAt(a mem.Address) *line {
+	b := e.memory.block(a.Block.ID)
+	if b.lines == nil {
+		b.lines = make([]line, a.Block.Size>>e.lineShift+1)
+		ofLock := a.Block.Type.PkgPath() != workloadPackage
+		for i := range b.lines {
+			b.lines[i] = line{owner: noCPU, home: b.home, ofLock: ofLock, bus: (a.Block.ID + i) % e.bus.count}
+		}
+	}
+	return &b.lines[a.Offset>>e.lineShift]
+}
+
+func (e *engine) Mark(mark mem.Mark, node *mem.Block) {
+	switch m := &e.memory; mark {
+	case mem.MarkNewNode:
+		m.block(node.ID).home = e.current
+		m.live++
+	case mem.MarkDiscard:
+		if m.discarded = append(m.discarded, node); len(m.discarded) > graceNodes {
+			oldest := m.discarded[0]
+			m.discarded, *m.block(oldest.ID) = m.discarded[1:], block{}
+			m.live--
+			oldest.Forget()
+		}
+	}
+}
+
+func (e *engine) Access(a mem.Access) uint64 {
+	t := e.current
+	if t == nil {
+		return a.Apply()
+	}
+	t.access, t.line = a, e.lineAt(a.Address)
+	e.traffic.countAccess(t)
+	if t.now >= t.sliceEnd {
+		e.offerCPU(t)
+	}
+	if !e.leads(t) {
+		e.schedule(t, t.now, stepIssue)
+	} else if e.issue(t) {
+		return t.found
+	}
+	e.suspend(t)
+	return t.found
+}
+
+// issue carries out t's access if it hits, and otherwise sends it on its way.
+func (e *engine) issue(t *thread) (hit bool) {
+	if e.hits(t) {
+		e.perform(t)
+		t.round.noteHit(t.line)
+		return true
+	}
+	arrival, remote := e.request(t)
+	e.traffic.countMiss(t, arrival, remote)
+	t.round.spoil()
+	e.schedule(t, arrival, stepComplete)
+	return false
+}
+
+// perform is the instant at which an access takes effect.
+func (e *engine) perform(t *thread) {
+	a := &t.access
+	t.found = a.Apply()
+	if a.Op >= mem.Store {
+		t.now += e.cost.atomic
+	} else {
+		t.now += e.cost.hit
+	}
+	if a.Op.Writes() && a.Peek() != t.found {
+		t.round.spoil()
+		e.disturb(t.line)
+	}
+}

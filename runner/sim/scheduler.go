@@ -1,0 +1,179 @@
+package sim
+
+import (
+	"slices"
+	"time"
+
+	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/sim/internal/mem"
+	"github.com/locklab/locklab/topology"
+)
+
+// scheduler is the simulated kernel. It runs threads round robin, and preempts
+// one at the end of its time slice if another is ready.
+type scheduler struct {
+	// sleepers holds the thread that sleeps on a Parker, or nil if the wake-up came first.
+	sleepers map[*mem.Parker]*thread
+	finished int
+
+	running  int // CPUs that have a thread
+	cpuTime  time.Duration
+	reckoned time.Duration // the time up to which cpuTime is added up
+}
+
+// runQueue serves the threads that are pinned to one CPU, or all unpinned ones.
+type runQueue struct {
+	idle    []int
+	waiting []*thread
+	crowded bool // it has more threads than CPUs
+}
+
+// start seats the threads, and sets them off within moments of each other.
+func (e *engine) start(job experiment.Job) {
+	queues, members := map[int]*runQueue{}, map[int]int{}
+	for i, t := range e.threads {
+		seat := job.Layout.Seats[i].CPU
+		if queues[seat] == nil {
+			queues[seat] = &runQueue{idle: []int{seat}}
+			if seat == topology.Unpinned {
+				queues[seat].idle = job.CPUsInUse()
+			}
+		}
+		t.queue = queues[seat]
+		t.cpu = t.queue.idle[members[seat]%len(t.queue.idle)]
+		members[seat]++
+		t.queue.crowded = members[seat] > len(t.queue.idle)
+		e.schedule(t, time.Duration(e.random.Int64N(int64(e.cost.miss)*int64(len(e.threads)))), stepWake)
+	}
+}
+
+// ready gives t an idle CPU, its last one by preference, or else queues it.
+func (e *engine) ready(t *thread) {
+	q := t.queue
+	if len(q.idle) == 0 {
+		q.waiting = append(q.waiting, t)
+		return
+	}
+	i := max(slices.Index(q.idle, t.cpu), 0)
+	cpu := q.idle[i]
+	q.idle = slices.Delete(q.idle, i, i+1)
+	e.reckon()
+	e.scheduler.running++
+	e.dispatch(t, cpu)
+}
+
+func (e *engine) dispatch(t *thread, cpu int) {
+	start := e.now + e.kernel.contextSwitch
+	t.cpu, t.sliceEnd = cpu, never
+	if t.queue.crowded {
+		t.sliceEnd = start + e.vary(e.kernel.slice)
+		if e.now < e.kernel.slice && t.now == e.now {
+			// The CPUs' timers are not in step: each is somewhere in its first slice.
+			t.sliceEnd = start + time.Duration(e.random.Int64N(int64(e.kernel.slice)))
+		}
+	}
+	e.schedule(t, start, stepResume)
+}
+
+// vacate passes t's CPU to the thread that has waited longest.
+func (e *engine) vacate(t *thread) {
+	q := t.queue
+	if len(q.waiting) == 0 {
+		q.idle = append(q.idle, t.cpu)
+		e.reckon()
+		e.scheduler.running--
+		return
+	}
+	next := q.waiting[0]
+	q.waiting = q.waiting[1:]
+	e.dispatch(next, t.cpu)
+}
+
+// offerCPU lets the threads that are ready run first.
+func (e *engine) offerCPU(t *thread) {
+	t.round.spoil()
+	e.catchUp(t)
+	if len(t.queue.waiting) > 0 {
+		t.queue.waiting = append(t.queue.waiting, t)
+		e.vacate(t)
+		e.suspend(t)
+	} else if t.now >= t.sliceEnd {
+		t.sliceEnd = t.now + e.vary(e.kernel.slice)
+	}
+}
+
+// reckon brings the CPU time up to date.
+func (e *engine) reckon() {
+	s := &e.scheduler
+	s.cpuTime += time.Duration(s.running) * (e.now - s.reckoned)
+	s.reckoned = e.now
+}
+
+// spinUntil waits by the clock, which also runs while t is preempted.
+func (e *engine) spinUntil(t *thread, end time.Duration) {
+	for t.sliceEnd <= max(end, t.now) {
+		t.now = max(t.now, t.sliceEnd)
+		e.offerCPU(t)
+	}
+	t.now = max(t.now, end)
+	e.catchUp(t)
+}
+
+// Work takes so much time on a CPU, however long t is preempted meanwhile.
+func (e *engine) Work(length time.Duration) {
+	t := e.current
+	t.round.spoil()
+	left := e.vary(length)
+	for left > t.sliceEnd-t.now {
+		done := max(t.sliceEnd-t.now, 0)
+		t.now, left = t.now+done, left-done
+		e.offerCPU(t)
+	}
+	t.now += left
+	t.workEnded = t.now
+	e.catchUp(t)
+}
+
+func (e *engine) GiveWay(*mem.Thread) {
+	t := e.current
+	t.now += e.kernel.call
+	e.offerCPU(t)
+	t.round.begin(t.now)
+}
+
+func (e *engine) Park(p *mem.Parker) {
+	t, sleepers := e.enterKernel(), e.scheduler.sleepers
+	if _, woken := sleepers[p]; woken {
+		delete(sleepers, p)
+		return
+	}
+	sleepers[p] = t
+	e.vacate(t)
+	e.suspend(t)
+}
+
+func (e *engine) Unpark(p *mem.Parker) {
+	e.enterKernel()
+	sleepers := e.scheduler.sleepers
+	if sleeper := sleepers[p]; sleeper != nil {
+		delete(sleepers, p)
+		e.schedule(sleeper, e.now+e.kernel.wake, stepWake)
+	} else {
+		sleepers[p] = nil
+	}
+}
+
+func (e *engine) enterKernel() *thread {
+	t := e.current
+	t.round.spoil()
+	t.now += e.kernel.call
+	e.catchUp(t)
+	return t
+}
+
+// takeCPUTime returns the time that threads have had CPUs since it was last called.
+func (e *engine) takeCPUTime() (used time.Duration) {
+	e.reckon()
+	used, e.scheduler.cpuTime = e.scheduler.cpuTime, 0
+	return used
+}
