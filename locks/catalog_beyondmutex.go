@@ -32,7 +32,7 @@ func beyondMutexLocks() []Entry {
 			},
 			Events: []Event{
 				{Name: "fast_path", Kind: EventShare, Counter: biasedFastPath},
-				{Name: "revocations", Kind: EventTotal, Counter: biasedRevocation},
+				{Name: "revocations", Kind: EventTotal, Once: true, Counter: biasedRevocation},
 			},
 			build: func(s Setup) Instance { return anySize(newBiased(s.count("cooperative") == 1)) },
 		},

@@ -106,8 +106,13 @@ func (m *Meter) Take() experiment.Tally {
 }
 
 // EndWarmUp throws away what has been counted so far, except for failures of
-// the lock: those count whenever they happen.
+// the lock and for events that come only once: those count whenever they happen.
 func (m *Meter) EndWarmUp() {
 	m.Take()
 	m.last.intrusions, m.last.checks, m.last.wrong = 0, 0, 0
+	for _, event := range m.run.entry.Events {
+		if event.Once {
+			m.last.events[event.Counter] = 0
+		}
+	}
 }

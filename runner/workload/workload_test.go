@@ -78,6 +78,17 @@ func TestAnIntruderIsSeenFromEverySide(t *testing.T) {
 	}
 }
 
+func TestTheWarmUpHidesNoRevocation(t *testing.T) {
+	run, meter := newRun(t, "biased", 2, nil)
+	run.threads[0].step()
+	run.threads[1].step()
+	meter.EndWarmUp()
+	run.threads[0].step()
+	if events := meter.Take().Figures(run.job.Spec).Events; events["revocations"] != 1 || events["fast_path"] != 0 {
+		t.Errorf("the events are %v", events)
+	}
+}
+
 func TestFailuresAndNodesAreCounted(t *testing.T) {
 	run, meter := newRun(t, "tolock", 2, func(j *experiment.Job) { j.Patience = 1000 })
 	run.threads[0].acquire(writer)

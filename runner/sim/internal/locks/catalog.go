@@ -98,6 +98,8 @@ type Event struct {
 	Name         string // in snake_case
 	Kind         EventKind
 	Counter, Per mem.Event
+	// Once says that it happens once in the life of a lock, so a warm-up must not hide it.
+	Once bool
 }
 
 // Catalog returns every lock, family by family.

@@ -19,7 +19,7 @@ func parkingLocks() []Entry {
 			Parks:     true,
 			Events: []Event{
 				{Name: "fast_path", Kind: EventShare, Counter: thinFastPath},
-				{Name: "inflations", Kind: EventTotal, Counter: thinInflation},
+				{Name: "inflations", Kind: EventTotal, Once: true, Counter: thinInflation},
 				{Name: "parks", Kind: EventShare, Counter: thinPark},
 			},
 			build: func(Setup) Instance { return anySize(NewThin()) },

@@ -15,6 +15,7 @@ import (
 // Run is one lock, fresh, and the threads that fight over it.
 type Run struct {
 	job     experiment.Job
+	entry   locks.Entry
 	lock    locks.Instance
 	threads []*thread
 	section *section
@@ -48,7 +49,7 @@ func New(job experiment.Job) (*Run, error) {
 		return nil, err
 	}
 	r := &Run{
-		job: job, lock: lock, threads: make([]*thread, job.Threads),
+		job: job, entry: entry, lock: lock, threads: make([]*thread, job.Threads),
 		section: mem.New[section](), lines: mem.NewArray[line](job.Lines - 1), signals: mem.New[signals](),
 	}
 	switch job.Workload {
