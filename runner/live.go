@@ -31,8 +31,8 @@ type Live struct {
 }
 
 const (
-	// turn is two snapshots long: short, so that all locks meet the same machine.
-	turn = 2 * snapshotEvery
+	// Turn is two snapshots long: short, so that all locks meet the same machine.
+	Turn = 2 * snapshotEvery
 	// afterFailure keeps a worker that crashes at once from being started in a loop.
 	afterFailure = time.Second
 	// mostPending bounds the memory that a stuck screen can tie up.
@@ -65,9 +65,9 @@ func (l *Live) takeTurns(ctx context.Context, host Host, jobs []experiment.Job, 
 			job := jobs[i]
 			job.Round, job.Stream, job.Endless = cycle, true, len(order) == 1
 			if job.Machine.Simulated() {
-				job.Turn = turn
+				job.Turn = Turn
 			} else {
-				job.Duration = turn
+				job.Duration = Turn
 			}
 			l.runTurn(ctx, host, job, i)
 		}
