@@ -1,9 +1,12 @@
 package cli
 
 import (
+	"context"
 	"errors"
 
 	"github.com/spf13/cobra"
+
+	"github.com/locklab/locklab/tui"
 )
 
 // labCommand is the root command, which opens the live lab.
@@ -20,18 +23,33 @@ fairness and queue nodes as they do. With no command it opens the live lab.`,
 		Args:              cobra.ArbitraryArgs,
 		ValidArgsFunction: completeLocks,
 	}
-	settings := addSettings(cmd)
+	settings, hosts := addSettings(cmd), addHosts(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := checkCommandTypo(cmd, args); err != nil {
 			return err
 		}
-		if _, err := settings.plan(args); err != nil {
+		plan, err := settings.plan(args)
+		if err != nil {
 			return err
 		}
 		if !a.interactive() {
 			return badUsage(errors.New("the lab needs a terminal; 'locklab compare' measures without one"))
 		}
-		return cmd.Help()
+		host, release, err := hosts.open(cmd.Context())
+		if err != nil {
+			return err
+		}
+		defer release()
+		return a.showScreens(cmd.Context(), tui.Options{Host: host, Setup: plan})
 	}
 	return cmd
+}
+
+// showScreens gives the terminal to the screens, unless their setup cannot run.
+func (a *app) showScreens(ctx context.Context, options tui.Options) error {
+	options.Style = a.style()
+	if err := options.Check(); err != nil {
+		return badUsage(err)
+	}
+	return tui.Run(ctx, options)
 }

@@ -1,0 +1,76 @@
+package tui
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/locklab/locklab/internal/report"
+	"github.com/locklab/locklab/internal/words"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+// saveAs asks for a file name, offering a free one such as stem-2.json, and writes
+// what content gives for it. It replaces a file only when asked twice.
+func (sh *shell) saveAs(title, explanation, stem, extension string, content func(path string) ([]byte, error)) {
+	suggestion := stem + extension
+	for n := 2; exists(suggestion); n++ {
+		suggestion = fmt.Sprintf("%s-%d%s", stem, n, extension)
+	}
+	warned := ""
+	sh.ask(title, explanation, suggestion, func(typed string) error {
+		path := withHome(strings.TrimSpace(typed))
+		if path == "" {
+			return errors.New("type a file name; esc cancels")
+		}
+		if filepath.Ext(path) == "" && !exists(path) {
+			path += extension
+		}
+		if file, err := os.Stat(path); err == nil && !file.Mode().IsRegular() {
+			// Writing to a pipe could block the screen for good.
+			return fmt.Errorf("%s is not a file; type a file name", words.Quote(path))
+		}
+		data, err := content(path)
+		if err != nil {
+			return err
+		}
+		if exists(path) && warned != path {
+			warned = path
+			return fmt.Errorf("%s exists; enter again replaces it", words.Quote(path))
+		}
+		if err := report.Save(path, data); err != nil {
+			return err
+		}
+		sh.say("Saved " + path)
+		return nil
+	})
+}
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}
+
+// withHome reads a leading ~/ as a shell would.
+func withHome(path string) string {
+	rest, found := strings.CutPrefix(path, "~/")
+	if home, err := os.UserHomeDir(); found && err == nil {
+		return filepath.Join(home, rest)
+	}
+	return path
+}
+
+func (sh *shell) saveRecord(record experiment.Record) {
+	sh.saveAs("Save the results", "'locklab report FILE' shows them again.", "locklab", ".json",
+		func(string) ([]byte, error) { return report.MarshalJSON(record) })
+}
+
+func (l *lab) save() {
+	if record, ok := l.live.record(); ok {
+		l.saveRecord(record)
+	} else {
+		l.say("Nothing to save: no round has ended under this setup yet.")
+	}
+}

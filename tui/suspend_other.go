@@ -1,0 +1,7 @@
+//go:build !unix
+
+package tui
+
+import "errors"
+
+func suspendProcess() error { return errors.ErrUnsupported }
