@@ -7,6 +7,7 @@ import (
 
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/sim"
 )
 
 // rows are the locks, the followed lock's knobs, and every setting.
@@ -108,6 +109,9 @@ func stepSetting(setting experiment.Setting, from experiment.Settings, job exper
 
 func nextMachine(from experiment.Machine, up bool) experiment.Machine {
 	ring := []experiment.Machine{experiment.Real}
+	for _, name := range sim.Names() {
+		ring = append(ring, experiment.Machine(name))
+	}
 	i := slices.Index(ring, from)
 	if up {
 		return ring[(i+1)%len(ring)]
