@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -12,7 +11,7 @@ import (
 
 func (a *app) compareCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "compare [LOCK...]", Short: "Measure locks without the screen", ValidArgsFunction: completeLocks}
-	settings, outputs, hosts := addSweeps(cmd), addOutput(cmd), addHosts(cmd)
+	settings, outputs, hosts := addSweeps(cmd), addOutput(cmd, report.Formats()...), addHosts(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		plan, err := settings.plan(args)
 		if err != nil {
@@ -40,13 +39,7 @@ func (a *app) compareCommand() *cobra.Command {
 			progress.show(float64(p.Done)/float64(p.Total), roughly(p.Left)+" left")
 		})
 		progress.clear()
-		data, err := report.MarshalJSON(record)
-		if out.format == report.Table {
-			data = nil
-			for _, r := range record.Results {
-				data = fmt.Appendln(data, r.Name, r.Status, r.Rounds)
-			}
-		}
+		data, err := report.Write(out.format, a.view(out), record)
 		return cmp.Or(err, a.deliver(out, data), failure)
 	}
 	return cmd

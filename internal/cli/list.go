@@ -3,15 +3,101 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/locklab/locklab/internal/report"
 	"github.com/locklab/locklab/locks"
 )
 
 func (a *app) listCommand() *cobra.Command {
-	return &cobra.Command{Use: "list", Short: "Show the catalog", Args: atMostArgs(0), RunE: func(*cobra.Command, []string) error {
-		var lines []string
-		for _, entry := range locks.Catalog() {
-			lines = append(lines, entry.Name+"\t"+entry.Summary)
+	cmd := &cobra.Command{
+		Use:   "list [LOCK]",
+		Short: "Show the catalog of locks, or one lock's page",
+		Example: `  locklab list
+  locklab list clh-nb
+  locklab list --format json`,
+		ValidArgsFunction: completeLocks,
+	}
+	formats := addFormat(cmd)
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		format, err := formats.get()
+		if err != nil {
+			return err
 		}
-		return a.printLines(lines)
-	}}
+		choices, err := parseLocks(args)
+		if err != nil {
+			return err
+		}
+		var entries []locks.Entry
+		for _, choice := range choices {
+			entries = append(entries, choice.Entry())
+		}
+		view := a.view(output{})
+		switch {
+		case format == report.JSON:
+			return printJSON(a, listingOf(entries))
+		case entries == nil:
+			return a.printLines(append(report.Catalog(view, locks.Catalog()), "", "'locklab list LOCK' shows a lock's page."))
+		}
+		var lines []string
+		for _, entry := range entries {
+			lines = append(append(lines, ""), report.LockPage(view, entry, report.MeasureSpace(entry))...)
+		}
+		return a.printLines(lines[1:])
+	}
+	return cmd
+}
+
+type listing struct {
+	Locks []listedLock `json:"locks"`
+}
+
+type listedLock struct {
+	Name       string        `json:"name"`
+	Family     locks.Family  `json:"family"`
+	Summary    string        `json:"summary"`
+	Origin     string        `json:"origin"`
+	FIFO       bool          `json:"fifo"`
+	Timeout    bool          `json:"timeout"`
+	Broken     bool          `json:"broken"`
+	MaxThreads *int          `json:"max_threads"`
+	How        string        `json:"how"`
+	Guarantee  string        `json:"guarantee"`
+	Limit      string        `json:"limit"`
+	Space      string        `json:"space"`
+	Measured   *report.Space `json:"measured_space,omitempty"`
+	Knobs      []listedKnob  `json:"knobs"`
+}
+
+type listedKnob struct {
+	Name    string `json:"name"`
+	Summary string `json:"summary"`
+	IsTime  bool   `json:"is_time"`
+	Default int64  `json:"default"`
+	Min     int64  `json:"min"`
+	Max     int64  `json:"max"`
+}
+
+// listingOf lists the named locks with their measured space, or else all locks.
+func listingOf(named []locks.Entry) (l listing) {
+	entries := named
+	if named == nil {
+		entries = locks.Catalog()
+	}
+	for _, e := range entries {
+		lock := listedLock{
+			Name: e.Name, Family: e.Family, Summary: e.Summary, Origin: e.Origin,
+			FIFO: e.FIFO, Timeout: e.Timeout != locks.NoTimeout, Broken: e.Broken(),
+			How: e.How, Guarantee: e.Guarantee, Limit: e.Limit, Space: e.Space, Knobs: []listedKnob{},
+		}
+		if e.MaxThreads > 0 {
+			lock.MaxThreads = &e.MaxThreads
+		}
+		if named != nil {
+			lock.Measured = new(report.MeasureSpace(e))
+		}
+		for _, k := range e.Knobs {
+			lock.Knobs = append(lock.Knobs, listedKnob{k.Name, k.Summary, k.IsTime, k.Default, k.Min, k.Max})
+		}
+		l.Locks = append(l.Locks, lock)
+	}
+	return l
 }

@@ -37,6 +37,7 @@ func (a *app) rootCommand() *cobra.Command {
 	cobra.EnableCommandSorting = false
 	root.AddCommand(
 		a.compareCommand(),
+		a.reportCommand(),
 		a.listCommand(),
 		a.topologyCommand(),
 	)

@@ -3,6 +3,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/locklab/locklab/internal/chart"
 	"github.com/locklab/locklab/internal/words"
+	"github.com/locklab/locklab/runner/experiment"
 )
 
 // Format is a way to write results.
@@ -49,4 +51,68 @@ func FormatOfPath(path string, choices []Format) (Format, error) {
 type View struct {
 	Width int
 	chart.Style
+	// Details asks for the full table at every point of a sweep.
+	Details bool
+	// EachSource asks for each source's own report, before they stand side by side.
+	EachSource bool
+}
+
+// Source is a record and where it came from: a file, or a host. The label matters
+// only where there are several.
+type Source struct {
+	Label string
+	experiment.Record
+}
+
+// Write writes one record in a format. Only the table heeds the view's width and style.
+func Write(format Format, view View, record experiment.Record) ([]byte, error) {
+	return WriteAll(format, view, []Source{{Record: record}})
+}
+
+// WriteAll writes one source, or several side by side.
+func WriteAll(format Format, view View, sources []Source) ([]byte, error) {
+	sources = withDistinctLabels(sources)
+	switch format {
+	case JSON:
+		return MarshalJSON(fileOf(sources))
+	case CSV:
+		return writeCSV(sources)
+	case Benchstat:
+		return writeBenchstat(sources), nil
+	case SVG:
+		return writeSVG(sources), nil
+	case Markdown:
+		return []byte(compose(view, sources).markdown()), nil
+	}
+	return []byte(chart.Join(compose(view, sources).lines(view))), nil
+}
+
+func withDistinctLabels(sources []Source) []Source {
+	sources = slices.Clone(sources)
+	taken := map[string]bool{}
+	for i, source := range sources {
+		base := cmp.Or(source.Label, source.Host.Name, "results")
+		label := base
+		for n := 2; taken[label]; n++ {
+			label = numbered(base, n)
+		}
+		sources[i].Label, taken[label] = label, true
+	}
+	return sources
+}
+
+// ResultsTable returns the results as a table, or as grids and charts if they are
+// a sweep. It leaves out the heading, the findings and the notes.
+func ResultsTable(view View, results []experiment.Result) []string {
+	return tablesOf(view, arrange(results)).lines(view)
+}
+
+// Findings returns what the sound, ranked results show.
+func Findings(view View, results []experiment.Result) []string {
+	return findingsOf(arrange(results)).lines(view)
+}
+
+// Notes returns the violations, stalls, skips and warnings, each kind once.
+func Notes(view View, results []experiment.Result) []string {
+	return notesOf(arrange(results)).lines(view)
 }

@@ -1,0 +1,236 @@
+package chart
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/locklab/locklab/topology"
+)
+
+// Seating is a machine with threads on it.
+type Seating struct {
+	Machine topology.Machine
+	Seats   []topology.Seat
+	// Load is each CPU's busy share, from 0 to 1. It may be nil.
+	Load map[int]float64
+}
+
+// Machine draws the CPUs, grouped by socket, NUMA node and last-level cache, with
+// the threads that sit on them and a legend. It gives the most detailed picture
+// that fits width by height: a box for each group, a character for each CPU, or
+// a character for several.
+func (s Style) Machine(seating Seating, width, height int) []string {
+	p := picture{Style: s, Seating: seating, width: width, seated: map[int][]topology.Seat{}}
+	for _, seat := range seating.Seats {
+		p.seated[seat.CPU] = append(p.seated[seat.CPU], seat)
+	}
+	groups := groupCores(seating.Machine)
+	fits := func(lines []string) bool {
+		return len(lines) <= height && !slices.ContainsFunc(lines, func(line string) bool { return Width(line) > width })
+	}
+	if lines := p.boxes(groups); fits(lines) {
+		return lines
+	}
+	if lines := p.strips(groups, 1, true); fits(lines) {
+		return lines
+	}
+	sockets := bySocket(groups)
+	for _, coarser := range [][]coreGroup{sockets, {wholeMachine(sockets)}} {
+		for merge := 1; merge <= 2*len(seating.Machine.CPUs); merge *= 2 {
+			if lines := p.strips(coarser, merge, false); fits(lines) {
+				return lines
+			}
+		}
+	}
+	return nil
+}
+
+// coreGroup holds the cores that share a socket, a node and a last-level cache.
+// In a coarser group, cores holds the CPUs of whole such groups.
+type coreGroup struct {
+	socket, node, llc int
+	name              string
+	cores             []topology.CPUSet
+}
+
+func groupCores(m topology.Machine) (groups []coreGroup) {
+	index := func(sets []topology.CPUSet, cpu int) int {
+		return slices.IndexFunc(sets, func(set topology.CPUSet) bool { return set.Contains(cpu) })
+	}
+	order := func(a, b coreGroup) int { return cmp.Or(a.socket-b.socket, a.node-b.node, a.llc-b.llc) }
+	for _, core := range m.Cores {
+		if len(core) == 0 {
+			continue
+		}
+		g := coreGroup{socket: index(m.Sockets, core[0]), node: index(m.Nodes, core[0]), llc: index(m.LLCs, core[0])}
+		at, found := slices.BinarySearchFunc(groups, g, order)
+		if !found {
+			g.name = fmt.Sprintf("socket %d", g.socket)
+			if len(m.Nodes) > 1 && g.node >= 0 {
+				g.name += fmt.Sprintf(" node %d", g.node)
+			}
+			if len(m.LLCs) > 1 && g.llc >= 0 {
+				g.name += fmt.Sprintf(" llc %d", g.llc)
+			}
+			groups = slices.Insert(groups, at, g)
+		}
+		groups[at].cores = append(groups[at].cores, core)
+	}
+	return groups
+}
+
+func bySocket(groups []coreGroup) (sockets []coreGroup) {
+	for i, g := range groups {
+		if i == 0 || g.socket != groups[i-1].socket {
+			sockets = append(sockets, coreGroup{name: fmt.Sprintf("socket %d", g.socket)})
+		}
+		last := &sockets[len(sockets)-1]
+		last.cores = append(last.cores, slices.Concat(g.cores...))
+	}
+	return sockets
+}
+
+func wholeMachine(sockets []coreGroup) coreGroup {
+	whole := coreGroup{name: "all"}
+	for _, socket := range sockets {
+		whole.cores = append(whole.cores, slices.Concat(socket.cores...))
+	}
+	return whole
+}
+
+type picture struct {
+	Style
+	Seating
+	width  int
+	seated map[int][]topology.Seat
+}
+
+func (p picture) boxes(groups []coreGroup) (lines []string) {
+	numberWidth, threadWidth := 0, 1
+	for _, cpu := range p.Seating.Machine.CPUs {
+		numberWidth, threadWidth = max(numberWidth, len(strconv.Itoa(cpu))), max(threadWidth, Width(p.threadsOn(cpu)))
+	}
+	rule, side := p.Pick("─", "-"), p.Pick("│", "|")
+	for _, g := range groups {
+		var cores []string
+		for _, core := range g.cores {
+			var cpus []string
+			for _, cpu := range core {
+				text := fmt.Sprintf("cpu%-*d %s", numberWidth, cpu, Fit(p.threadsOn(cpu), threadWidth))
+				if p.Load != nil {
+					text += fmt.Sprintf(" %s%3.0f%%", p.loadGlyph(topology.CPUSet{cpu}), 100*p.Load[cpu])
+				}
+				cpus = append(cpus, text)
+			}
+			cores = append(cores, "["+strings.Join(cpus, " "+side+" ")+"]")
+		}
+		rows, inner := p.Flow(cores, max(p.width-4, Width(cores[0]))), len(g.name)+1
+		for _, row := range rows {
+			inner = max(inner, Width(row))
+		}
+		lines = append(lines, p.Text("╭ ")+g.name+" "+strings.Repeat(rule, inner-len(g.name))+p.Text("╮"))
+		for _, row := range rows {
+			lines = append(lines, side+" "+Fit(row, inner)+" "+side)
+		}
+		lines = append(lines, p.Text("╰")+strings.Repeat(rule, inner+2)+p.Text("╯"))
+	}
+	return append(lines, p.legend("[ ] a core", "t0 A: thread 0, in cluster A")...)
+}
+
+func (p picture) threadsOn(cpu int) string {
+	seats := p.seated[cpu]
+	if len(seats) == 0 {
+		return p.Pick("·", ".")
+	}
+	text := p.Paint(SeriesInk(seats[0].Cluster), fmt.Sprintf("t%d %s", seats[0].Thread, topology.ClusterName(seats[0].Cluster)))
+	if len(seats) > 1 {
+		text += fmt.Sprintf(" +%d", len(seats)-1)
+	}
+	return text
+}
+
+// strips draws a character for every merge CPUs. Those with a load get a second row.
+func (p picture) strips(groups []coreGroup, merge int, byCore bool) (lines []string) {
+	gutter := 0
+	for _, g := range groups {
+		gutter = max(gutter, len(g.name)+2)
+	}
+	room := max(p.width-gutter, 1)
+	for _, g := range groups {
+		name, seats, loads, used := g.name, "", "", 0
+		flush := func() {
+			lines = append(lines, Fit(name, gutter)+seats)
+			if p.Load != nil {
+				lines = append(lines, spaces(gutter)+loads)
+			}
+			name, seats, loads, used = "", "", "", 0
+		}
+		for _, core := range g.cores {
+			if used > 0 && used+(len(core)+merge-1)/merge > room {
+				flush()
+			}
+			for cpus := range slices.Chunk(core, merge) {
+				if used >= room {
+					flush()
+				}
+				seats, loads, used = seats+p.seatGlyph(cpus), loads+p.loadGlyph(cpus), used+1
+			}
+			if len(core) > 1 && used < room {
+				seats, loads, used = seats+" ", loads+" ", used+1
+			}
+		}
+		flush()
+	}
+	unit := "a character a CPU"
+	if merge > 1 {
+		unit = fmt.Sprintf("a character for %d CPUs", merge)
+	}
+	if byCore && len(p.Seating.Machine.Cores) < len(p.Seating.Machine.CPUs) {
+		unit += ", grouped by core"
+	}
+	notes := []string{unit, "A: a thread of cluster A", p.Pick("·", ".") + " free"}
+	if p.Load != nil {
+		notes = append(notes, p.Pick("▁▄█", "_=#")+" load")
+	}
+	return append(lines, p.legend(notes...)...)
+}
+
+func (p picture) seatGlyph(cpus topology.CPUSet) string {
+	for _, cpu := range cpus {
+		if seats := p.seated[cpu]; len(seats) > 0 {
+			name := topology.ClusterName(seats[0].Cluster)
+			return p.Paint(SeriesInk(seats[0].Cluster), name[len(name)-1:])
+		}
+	}
+	return p.Pick("·", ".")
+}
+
+func (p picture) loadGlyph(cpus topology.CPUSet) string {
+	var sum float64
+	for _, cpu := range cpus {
+		if load := p.Load[cpu]; load > 0 {
+			sum += min(load, 1)
+		}
+	}
+	glyphs := []rune(p.Pick("▁▂▃▄▅▆▇█", "_-=+#"))
+	return string(glyphs[min(int(sum/float64(len(cpus))*float64(len(glyphs))), len(glyphs)-1)])
+}
+
+func (p picture) legend(notes ...string) []string {
+	most := 0
+	for cpu, seats := range p.seated {
+		if cpu != topology.Unpinned {
+			most = max(most, len(seats))
+		}
+	}
+	if most > 1 {
+		notes = append(notes, fmt.Sprintf("up to %d threads share a CPU", most))
+	}
+	if len(p.seated[topology.Unpinned]) > 0 {
+		notes = append(notes, "threads are not pinned")
+	}
+	return p.Flow(notes, p.width)
+}

@@ -1,0 +1,75 @@
+package cli
+
+import (
+	"context"
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/locklab/locklab/internal/report"
+)
+
+func (a *app) reportCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "report FILE...",
+		Short: "Show saved results again, or several files side by side",
+		Long: `Show results that were saved as JSON, in any format. Several files stand side by
+side, with each one's significant differences from the first.`,
+		Example: `  locklab report run.json
+  locklab report run.json --output run.svg
+  locklab report before.json after.json`,
+		ValidArgsFunction: cobra.FixedCompletions([]string{"json"}, cobra.ShellCompDirectiveFilterFileExt),
+	}
+	outputs, details := addOutput(cmd, report.Formats()...), addDetails(cmd)
+	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
+		if len(paths) == 0 {
+			return badUsage(errors.New("name a file of results; 'locklab compare --output FILE.json' saves one"))
+		}
+		out, err := outputs.check()
+		if err != nil {
+			return err
+		}
+		var sources []report.Source
+		for _, path := range paths {
+			loaded, err := load(cmd.Context(), path)
+			if err != nil {
+				return badUsage(err)
+			}
+			for _, source := range loaded {
+				if len(paths) > 1 && len(loaded) > 1 {
+					source.Label = path + ", " + source.Label
+				}
+				sources = append(sources, source)
+			}
+		}
+		view := a.view(out)
+		view.Details, view.EachSource = *details, len(paths) == 1
+		data, err := report.WriteAll(out.format, view, sources)
+		if err != nil {
+			return err
+		}
+		return a.deliver(out, data)
+	}
+	return cmd
+}
+
+// load can be interrupted, since the file may be a pipe that never ends.
+func load(ctx context.Context, path string) ([]report.Source, error) {
+	var sources []report.Source
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		sources, err = report.Load(path)
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return sources, err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+func addDetails(cmd *cobra.Command) *bool {
+	return cmd.Flags().Bool("details", false, "show the full table at every point of a sweep")
+}

@@ -1,0 +1,156 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/locklab/locklab/internal/chart"
+	"github.com/locklab/locklab/internal/units"
+	"github.com/locklab/locklab/internal/words"
+	"github.com/locklab/locklab/runner"
+)
+
+const (
+	// fairJain is the index from which a lock counts as fair.
+	fairJain = 0.95
+	// Tails are pooled over the rounds, so they have no test of significance. Two
+	// count as a tie unless one is this many times the other.
+	tailMargin = 1.5
+	// mostNamed bounds the lists in a sentence.
+	mostNamed = 6
+)
+
+// contenders returns the sound, ranked results, the fastest first.
+func (p point) contenders() []entry {
+	return slices.DeleteFunc(p.byRate(), func(e entry) bool { return !e.sound() || e.Rank == nil })
+}
+
+// leaders returns the first of some contenders, and those that tie with it.
+func leaders(contenders []entry) []entry {
+	for i, e := range contenders {
+		if differ, _ := runner.Differ(contenders[0].Rounds, e.Rounds); differ && *e.Rank != *contenders[0].Rank {
+			return contenders[:i]
+		}
+	}
+	return contenders
+}
+
+func findingsOf(a arrangement) remarks {
+	if len(a.points) == 1 {
+		return pointFindings(a.points[0])
+	}
+	return append(sweepFindings(a), unranked(a.entries())...)
+}
+
+func pointFindings(p point) remarks {
+	contenders := p.contenders()
+	if len(contenders) < 2 {
+		return unranked(p.entries)
+	}
+	if !p.Workload.UsesLock() {
+		return remarks{{text: "The " + string(p.Workload) + " workload takes no lock, so these results differ only by noise."}}
+	}
+	found := remarks{{"Fastest", chart.Green, fastest(contenders)}}
+	if p.Threads > 1 {
+		fair := slices.DeleteFunc(slices.Clone(contenders), func(e entry) bool { return e.Jain == nil || *e.Jain < fairJain })
+		text := "none is fair"
+		if len(fair) > 0 {
+			text = fastest(fair)
+		}
+		found = append(found, remark{fmt.Sprintf("Fastest of the fair (Jain ≥ %.2f)", fairJain), chart.Green, text})
+		found = append(found, bestTail(contenders)...)
+	}
+	return found
+}
+
+func fastest(contenders []entry) string {
+	first, tied := contenders[0], leaders(contenders)
+	switch {
+	case len(tied) > 1:
+		return "a tie of " + names(tied) + ", ~" + units.Rate(first.rate())
+	case len(contenders) > 1:
+		return fmt.Sprintf("%s, %s, %s %s", first.id, units.Rate(first.rate()), times(first.rate()/contenders[1].rate()), contenders[1].id)
+	}
+	return first.id + ", " + units.Rate(first.rate())
+}
+
+func bestTail(contenders []entry) remarks {
+	timed := slices.DeleteFunc(slices.Clone(contenders), func(e entry) bool { return e.WaitTime == nil })
+	if len(timed) < 2 {
+		return nil
+	}
+	slices.SortStableFunc(timed, func(a, b entry) int { return cmp.Compare(a.WaitTime.P999, b.WaitTime.P999) })
+	shortest := max(float64(timed[0].WaitTime.P999), 0)
+	tied := slices.DeleteFunc(timed, func(e entry) bool { return float64(e.WaitTime.P999) > tailMargin*shortest })
+	text := names(tied) + ", " + nanoseconds(shortest)
+	if len(tied) > 1 {
+		text = "a tie of " + names(tied) + ", ~" + nanoseconds(shortest)
+	}
+	return remarks{{"Best tail (p99.9 wait)", chart.Green, text}}
+}
+
+// unranked explains a comparison that names no winner for want of rounds.
+func unranked(entries []entry) remarks {
+	sound := slices.DeleteFunc(slices.Clone(entries), func(e entry) bool { return !e.sound() })
+	if len(sound) < 2 || slices.ContainsFunc(sound, func(e entry) bool { return e.Rank != nil }) {
+		return nil
+	}
+	return remarks{{"No ranks", chart.Yellow, "too few rounds to tell a difference from noise; --repeat 5 is the least that can"}}
+}
+
+// sweepFindings names the leaders along each sweep, and joins neighbours that agree.
+func sweepFindings(a arrangement) (found remarks) {
+	for _, sweep := range a.sweeps() {
+		var parts []string
+		for i := 0; i < len(sweep.points); {
+			from, verdict := i, leaderNames(sweep.points[i])
+			for i < len(sweep.points) && leaderNames(sweep.points[i]) == verdict {
+				i++
+			}
+			where := sweep.Axis.Get(sweep.points[from].Settings)
+			if i-1 > from {
+				where += " to " + sweep.Axis.Get(sweep.points[i-1].Settings)
+			}
+			if verdict != "" {
+				parts = append(parts, fmt.Sprintf("at %s %s, %s", sweep.Axis.Name, where, verdict))
+			}
+		}
+		lead := "Fastest"
+		if sweep.Fixed != "" {
+			lead += " with " + sweep.Fixed
+		}
+		if parts != nil {
+			found = append(found, remark{lead, chart.Green, strings.Join(parts, "; ")})
+		}
+	}
+	return found
+}
+
+func leaderNames(p point) string {
+	contenders := p.contenders()
+	if len(contenders) < 2 || !p.Workload.UsesLock() {
+		return ""
+	}
+	tied := leaders(contenders)
+	if len(tied) == 1 {
+		return tied[0].id
+	}
+	return "a tie of " + names(slices.DeleteFunc(slices.Clone(p.entries), func(e entry) bool { return !slices.Contains(tied, e) }))
+}
+
+// names lists each lock once.
+func names(entries []entry) string {
+	var all []string
+	seen := map[string]bool{}
+	for _, e := range entries {
+		if !seen[e.id] {
+			all, seen[e.id] = append(all, e.id), true
+		}
+	}
+	if len(all) > mostNamed+1 {
+		all = append(all[:mostNamed], fmt.Sprintf("%d more", len(all)-mostNamed))
+	}
+	return words.And(all)
+}

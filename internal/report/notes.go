@@ -1,0 +1,139 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/locklab/locklab/internal/chart"
+	"github.com/locklab/locklab/internal/units"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+func notesOf(a arrangement) remarks {
+	withStatus := func(status experiment.Status) []entry {
+		return slices.DeleteFunc(a.entries(), func(e entry) bool { return e.Status != status })
+	}
+	var notes remarks
+	for _, group := range byLock(withStatus(experiment.StatusViolated)) {
+		notes = append(notes, remark{"VIOLATED", chart.Red, violation(a, group)})
+	}
+	for _, group := range byLock(withStatus(experiment.StatusStalled)) {
+		text := a.locate(group[0]) + " made no acquisition in the second half of any round" + andMore(group)
+		if group[0].Broken {
+			text += "; it is broken on purpose"
+		}
+		notes = append(notes, remark{"STALLED", chart.Red, text})
+	}
+	for _, group := range byLock(withStatus(experiment.StatusSkipped)) {
+		notes = append(notes, remark{"skipped", chart.Yellow, a.about(group[0], group[0].Reason) + andMore(group)})
+	}
+	if unfinished := withStatus(experiment.StatusInterrupted); len(unfinished) > 0 {
+		notes = append(notes, remark{"interrupted", chart.Yellow, fmt.Sprintf(
+			"%d of %d results are unfinished; those marked partial have fewer rounds", len(unfinished), len(a.entries()))})
+	}
+	return append(notes, warnings(a)...)
+}
+
+func byLock(entries []entry) (groups [][]entry) {
+	groupOf := map[string]int{}
+	for _, e := range entries {
+		if _, seen := groupOf[e.id]; !seen {
+			groupOf[e.id], groups = len(groups), append(groups, nil)
+		}
+		groups[groupOf[e.id]] = append(groups[groupOf[e.id]], e)
+	}
+	return groups
+}
+
+// locate names an entry, and in a sweep its point.
+func (a arrangement) locate(e entry) string {
+	if len(a.varied) == 0 {
+		return e.id
+	}
+	return e.id + " at " + describe(e.Settings, a.varied)
+}
+
+// about puts an entry's name before a text that does not start with it.
+func (a arrangement) about(e entry, text string) string {
+	if strings.HasPrefix(text, e.Lock+" ") {
+		return text
+	}
+	return a.locate(e) + ": " + text
+}
+
+func andMore(group []entry) string {
+	if len(group) == 1 {
+		return ""
+	}
+	return fmt.Sprintf(" (likewise at %d more of its settings)", len(group)-1)
+}
+
+func violation(a arrangement, group []entry) string {
+	e := group[0]
+	text := a.locate(e) + " gave the workload a wrong answer"
+	if e.Violations != nil && *e.Violations > 0 {
+		text = a.locate(e) + " broke mutual exclusion " + units.Count(*e.Violations) + " times"
+	}
+	if e.Broken {
+		return text + andMore(group) + "; it is broken on purpose, and its speed means nothing"
+	}
+	return text + andMore(group) + "; it is catalogued as correct, so this is a bug in locklab or in the machine"
+}
+
+type warned struct {
+	entry
+	text string
+}
+
+// warnings gives one remark for each code. Where the texts differ in a figure, it
+// quotes the worst, and names the other locks.
+func warnings(a arrangement) (notes remarks) {
+	var codes []experiment.WarningCode
+	cases, measured := map[experiment.WarningCode][]warned{}, 0
+	for _, e := range a.entries() {
+		if len(e.Rounds) > 0 {
+			measured++
+		}
+		for _, w := range e.Warnings {
+			if cases[w.Code] == nil {
+				codes = append(codes, w.Code)
+			}
+			cases[w.Code] = append(cases[w.Code], warned{e, w.Text})
+		}
+	}
+	for _, code := range codes {
+		all := cases[code]
+		worst := slices.MaxFunc(all, func(a, b warned) int { return cmp.Compare(firstFigure(a.text), firstFigure(b.text)) })
+		var others []entry
+		for _, w := range all {
+			if w.id != worst.id {
+				others = append(others, w.entry)
+			}
+		}
+		text := a.about(worst.entry, worst.text)
+		switch {
+		case len(all) >= measured:
+			text = worst.text
+			if slices.ContainsFunc(all, func(w warned) bool { return w.text != worst.text }) {
+				text += " (likewise all other results)"
+			}
+		case len(a.points) > 1 && len(all) > 1:
+			text += fmt.Sprintf(" (likewise %d more of the %d results)", len(all)-1, measured)
+		case len(others) > 0:
+			text += " (likewise " + names(others) + ")"
+		}
+		notes = append(notes, remark{"warning (" + string(code) + ")", chart.Yellow, text})
+	}
+	return notes
+}
+
+var figure = regexp.MustCompile(`[0-9]+(\.[0-9]+)?`)
+
+func firstFigure(text string) float64 {
+	value, _ := strconv.ParseFloat(figure.FindString(text), 64)
+	return value
+}

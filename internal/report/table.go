@@ -1,0 +1,202 @@
+package report
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/locklab/locklab/internal/chart"
+	"github.com/locklab/locklab/internal/units"
+	"github.com/locklab/locklab/locks"
+	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/topology"
+)
+
+// pointTables shows all figures of one point: the ranking, and under it a small
+// table for each subject that applies.
+func pointTables(p point) document {
+	entries := p.byRate()
+	return document{
+		ranking(p, entries),
+		detail("Timeouts; overshoot is the time that a failed attempt took past its patience", entries, timeoutColumns),
+		detail("Readers and writers", entries, sideColumns),
+		detail("The workload's own work", entries, workColumns),
+		detail("Queue nodes at their peak", entries, nodeColumns),
+		detail("Clusters", entries, clusterColumns),
+		detail("Simulated memory operations for each acquisition", entries, trafficColumns),
+		eventRemarks(entries),
+	}
+}
+
+func nameColumn(entries []entry) column {
+	names := columnOf("lock", entries, entry.nameCell)
+	names.left = true
+	return names
+}
+
+func ranking(p point, entries []entry) grid {
+	var fastest float64
+	for _, e := range entries {
+		if !e.violated() {
+			fastest = max(fastest, e.rate())
+		}
+	}
+	bars := columnOf("status", entries, func(e entry) cell {
+		if status := e.statusCell(); status.text != "" || fastest == 0 {
+			return status
+		}
+		return cell{share: e.rate() / fastest, ink: chart.Cyan}
+	})
+	bars.bars, bars.left = true, true
+	lesserTail := Metric{"p99", func(r experiment.Result) *float64 { return p99(r.WaitTime) }, nanoseconds}.column(entries)
+	lesserTail.optional = true
+
+	g := grid{keys: 2, columns: []column{columnOf("#", entries, rankCell), nameColumn(entries), Throughput.column(entries), bars}}
+	for _, c := range []column{
+		columnOf("spread", entries, func(e entry) cell { return cell{text: spreadOf(e)} }),
+		ratioColumn(p, entries),
+		Fairness.column(entries),
+		Metric{"handoff", func(r experiment.Result) *float64 { return r.HandoffRate }, units.Percent}.column(entries),
+		lesserTail,
+		TailWait.column(entries),
+		Metric{"CPU/op", func(r experiment.Result) *float64 { return r.CPUPerOp }, nanoseconds}.column(entries),
+	} {
+		if !c.isEmpty() {
+			g.columns = append(g.columns, c)
+		}
+	}
+	return g
+}
+
+func rankCell(e entry) cell {
+	if e.Rank == nil {
+		return cell{text: absent}
+	}
+	return cell{text: strconv.Itoa(*e.Rank)}
+}
+
+// ratioColumn compares with the fastest sound lock. ~ marks a tie with it.
+func ratioColumn(p point, entries []entry) column {
+	best := slices.IndexFunc(entries, entry.sound)
+	tied := leaders(p.contenders())
+	return columnOf("best", entries, func(e entry) cell {
+		if best < 0 || e.OpsPerSec == nil || e.violated() {
+			return cell{text: absent}
+		}
+		text := times(e.rate() / entries[best].rate())
+		if e != entries[best] && slices.Contains(tied, e) {
+			text = "~" + text
+		}
+		return cell{text: text}
+	})
+}
+
+// detail keeps the rows and columns that have something to show.
+func detail(caption string, entries []entry, columnsOf func([]entry) []column) grid {
+	entries = slices.DeleteFunc(slices.Clone(entries), func(e entry) bool {
+		return !slices.ContainsFunc(columnsOf([]entry{e}), func(c column) bool { return !c.isEmpty() })
+	})
+	columns := slices.DeleteFunc(columnsOf(entries), column.isEmpty)
+	return grid{caption: caption + ":", keys: 1, columns: slices.Insert(columns, 0, nameColumn(entries))}
+}
+
+func columnsOf(entries []entry, metrics ...Metric) (columns []column) {
+	for _, metric := range metrics {
+		columns = append(columns, metric.column(entries))
+	}
+	return columns
+}
+
+func timeoutColumns(entries []entry) []column {
+	// Scott's estimates are differences, and one below zero says nothing.
+	estimate := func(ns float64) string {
+		if ns < 0 {
+			return "<0"
+		}
+		return nanoseconds(ns)
+	}
+	return columnsOf(entries, TimedOut,
+		Metric{"overshoot p50", func(r experiment.Result) *float64 { return p50(r.Overshoot) }, nanoseconds},
+		Metric{"p99", func(r experiment.Result) *float64 { return p99(r.Overshoot) }, nanoseconds},
+		Metric{"max", func(r experiment.Result) *float64 { return longest(r.Overshoot) }, nanoseconds},
+		Metric{"Scott's T_x", scottPreempted, estimate},
+		Metric{"T_h", scottTimingOut, estimate},
+	)
+}
+
+func sideColumns(entries []entry) []column {
+	side := func(name string, of func(experiment.Result) *experiment.Side) []column {
+		return columnsOf(entries,
+			Metric{name + "s/s", func(r experiment.Result) *float64 {
+				return part(of(r), func(s experiment.Side) float64 { return s.OpsPerSec })
+			}, rate},
+			Metric{name + " p99", func(r experiment.Result) *float64 { return p99(waitsOf(of(r))) }, nanoseconds},
+			Metric{name + " max", func(r experiment.Result) *float64 { return longest(waitsOf(of(r))) }, nanoseconds},
+		)
+	}
+	return append(side("read", func(r experiment.Result) *experiment.Side { return r.ReadSide }),
+		side("write", func(r experiment.Result) *experiment.Side { return r.WriteSide })...)
+}
+
+func workColumns(entries []entry) []column {
+	answer := columnOf("answer", entries, func(e entry) cell {
+		switch {
+		case e.Answer == nil || e.Workload == experiment.WorkloadCounter:
+			return cell{text: absent}
+		case e.Answer.Wrong > 0:
+			return cell{text: "WRONG in " + units.Count(e.Answer.Wrong) + " of " + units.Count(e.Answer.Checks) + " checks", ink: chart.Red}
+		}
+		return cell{text: "right in " + units.Count(e.Answer.Checks) + " checks"}
+	})
+	busy := func(title string, pick func([]float64) float64) Metric {
+		return Metric{title, func(r experiment.Result) *float64 {
+			if len(r.BusyShare) == 0 {
+				return nil
+			}
+			return new(pick(r.BusyShare))
+		}, units.Percent}
+	}
+	return append([]column{answer}, columnsOf(entries, busy("least busy thread", slices.Min), busy("busiest", slices.Max))...)
+}
+
+func nodeColumns(entries []entry) []column { return columnsOf(entries, nodeMetrics...) }
+
+func clusterColumns(entries []entry) []column {
+	return columnsOf(entries, Metric{"acquisitions that crossed clusters", func(r experiment.Result) *float64 {
+		if !slices.ContainsFunc(r.Placement, func(seat topology.Seat) bool { return seat.Cluster > 0 }) {
+			return nil
+		}
+		return r.CrossClusterRate
+	}, units.Percent})
+}
+
+func trafficColumns(entries []entry) []column { return columnsOf(entries, trafficMetrics...) }
+
+func eventRemarks(entries []entry) (all remarks) {
+	for _, e := range entries {
+		known := e.Entry().Events
+		var parts []string
+		for _, name := range slices.Sorted(maps.Keys(e.Events)) {
+			format := twoDecimals
+			if i := slices.IndexFunc(known, func(event locks.Event) bool { return event.Name == name }); i >= 0 {
+				format = eventFormat(known[i].Kind)
+			}
+			parts = append(parts, strings.ReplaceAll(name, "_", " ")+" "+format(e.Events[name]))
+		}
+		if parts != nil {
+			all = append(all, remark{lead: e.label(), text: strings.Join(parts, ", ")})
+		}
+	}
+	return all
+}
+
+func eventFormat(kind locks.EventKind) func(float64) string {
+	switch kind {
+	case locks.EventShare:
+		return units.Percent
+	case locks.EventTotal:
+		return whole
+	}
+	return twoDecimals
+}
