@@ -97,13 +97,14 @@ func (c *comparison) measure(ctx context.Context, point []int) error {
 	for _, i := range point {
 		rounds[i] = NewRounds(c.jobs[i])
 	}
+	run, stop := c.roundsAt(ctx, point)
+	defer stop()
 	order := slices.Clone(point)
 	for number := range c.jobs[point[0]].Repeat {
 		rand.Shuffle(len(order), func(a, b int) { order[a], order[b] = order[b], order[a] })
 		for _, i := range order {
 			job := c.jobs[i]
-			job.Round = number
-			round, err := c.host.Run(ctx, job, nil)
+			round, err := run(i, number)
 			if err != nil {
 				return err
 			}

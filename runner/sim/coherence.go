@@ -49,31 +49,31 @@ func (e *engine) hits(t *thread) bool {
 }
 
 // request queues a miss, first for its bus and then for its line. It returns when
-// the line will arrive, and whether it comes from afar.
-func (e *engine) request(t *thread) (arrival time.Duration, remote bool) {
-	l, cluster := t.line, e.clusterOf(t.cpu)
+// the answer will arrive, and whether that comes from another cluster.
+func (e *engine) request(t *thread) (arrival time.Duration, far bool) {
+	l, cluster, whole := t.line, e.clusterOf(t.cpu), e.bus.request+e.bus.transfer
 	if !e.caches {
-		far := l.home != nil && e.clusterOf(l.home.cpu) != cluster
-		return e.takeBus(l, e.bus.request+e.bus.transfer) + e.latency(far), true
+		far = l.home != nil && e.clusterOf(l.home.cpu) != cluster
+		return e.takeBus(l, whole) + e.latency(far), far
 	}
 	if t.access.Op.Writes() {
 		// Every other copy has to go, so the farthest one sets the time.
-		remote = l.clusters.size > 1 || l.clusters.size == 1 && !l.clusters.has(cluster)
-		start := max(e.takeBus(l, e.bus.request+e.bus.transfer), l.writesDone, l.readsDone)
-		l.writesDone, l.clusters = start+e.latency(remote), set{}
+		far = l.clusters.size > 1 || l.clusters.size == 1 && !l.clusters.has(cluster)
+		l.writesDone = max(e.takeBus(l, whole), l.writesDone, l.readsDone) + e.latency(far)
+		l.clusters = set{}
 		l.clusters.add(cluster)
-		return l.writesDone, remote
+		return l.writesDone, far
 	}
 	// The nearest copy serves a read, and reads do not wait for each other's data.
-	remote = l.clusters.size > 0 && !l.clusters.has(cluster)
+	far = l.clusters.size > 0 && !l.clusters.has(cluster)
 	l.clusters.add(cluster)
-	if e.bus.sharedReads && !remote && l.readsDone > max(e.now, l.writesDone) {
+	if e.bus.sharedReads && !far && l.readsDone > max(e.now, l.writesDone) {
 		arrival = e.takeBus(l, e.bus.request) + e.bus.request
 	} else {
-		arrival = max(e.takeBus(l, e.bus.request+e.bus.transfer), l.writesDone) + e.latency(remote)
+		arrival = max(e.takeBus(l, whole), l.writesDone) + e.latency(far)
 	}
 	l.readsDone = max(l.readsDone, arrival)
-	return l.readsDone, remote
+	return l.readsDone, far
 }
 
 // takeBus books the line's bus for the given time, and returns when that starts.
@@ -83,15 +83,17 @@ func (e *engine) takeBus(l *line, length time.Duration) (start time.Duration) {
 	return start
 }
 
-func (e *engine) latency(remote bool) time.Duration {
-	if remote {
+func (e *engine) latency(far bool) time.Duration {
+	if far {
 		return e.cost.remoteMiss
 	}
 	return e.cost.miss
 }
 
-// complete gives t the line that it missed, and carries out its access.
-func (e *engine) complete(t *thread) {
+// serve takes the line that t missed from those who have it, and carries out the
+// access. t itself goes on when the answer has come back.
+func (e *engine) serve(t *thread) {
+	t.now = t.arrival
 	switch l := t.line; {
 	case !e.caches:
 	case t.access.Op.Writes(), l.owner == noCPU && l.sharers.size == 0:

@@ -31,15 +31,16 @@ type engine struct {
 
 // thread is one simulated thread.
 type thread struct {
-	// now may be a few instructions ahead of the engine's, since a thread has to
+	// now may be a little ahead of the engine's, since a thread has to
 	// wait for the others only before it does something that they could notice.
 	now   time.Duration
 	place int // on the agenda
 	due   step
 
-	access mem.Access // the one under way
-	line   *line      // that it goes to
-	found  uint64     // what it read
+	access  mem.Access    // the one under way
+	line    *line         // that it goes to
+	found   uint64        // what it read
+	arrival time.Duration // of the answer, if it missed
 
 	cpu      int
 	queue    *runQueue
@@ -58,10 +59,10 @@ type thread struct {
 type step uint8
 
 const (
-	stepResume   step = iota
-	stepIssue         // the access goes to the cache
-	stepComplete      // the line that it missed arrives
-	stepWake          // it has slept, and is ready for a CPU
+	stepResume step = iota
+	stepIssue       // the access goes to the cache
+	stepServe       // its miss reaches the line
+	stepWake        // it has slept, and is ready for a CPU
 )
 
 // halted unwinds a thread that is still running when the simulation ends.
@@ -130,8 +131,8 @@ func (e *engine) nextToRun() *thread {
 			if e.issue(t) {
 				return t
 			}
-		case stepComplete:
-			e.complete(t)
+		case stepServe:
+			e.serve(t)
 			return t
 		case stepWake:
 			e.ready(t)

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"math/bits"
 	"reflect"
 	"time"
 
@@ -48,10 +49,17 @@ func (e *engine) lineAt(a mem.Address) *line {
 		b.lines = make([]line, a.Block.Size>>e.lineShift+1)
 		ofLock := a.Block.Type.PkgPath() != workloadPackage
 		for i := range b.lines {
-			b.lines[i] = line{owner: noCPU, home: b.home, ofLock: ofLock, bus: (a.Block.ID + i) % e.bus.count}
+			b.lines[i] = line{owner: noCPU, home: b.home, ofLock: ofLock, bus: e.busOf(a.Block.ID, i)}
 		}
 	}
 	return &b.lines[a.Offset>>e.lineShift]
+}
+
+// busOf hashes, or padded words, which lie two lines apart, would use half the buses.
+func (e *engine) busOf(block, line int) int {
+	const goldenRatio = 0x9e3779b97f4a7c15
+	bus, _ := bits.Mul64(uint64(block+line)*goldenRatio, uint64(e.bus.count))
+	return int(bus)
 }
 
 func (e *engine) Mark(mark mem.Mark, node *mem.Block) {
@@ -95,10 +103,12 @@ func (e *engine) issue(t *thread) (hit bool) {
 		t.round.noteHit(t.line)
 		return true
 	}
-	arrival, remote := e.request(t)
-	e.traffic.countMiss(t, arrival, remote)
+	var far bool
+	t.arrival, far = e.request(t)
+	e.traffic.countMiss(t, far || !e.caches)
 	t.round.spoil()
-	e.schedule(t, arrival, stepComplete)
+	// Half of a miss is the way out, and half is the way back.
+	e.schedule(t, max(t.arrival-e.latency(far)/2, e.now), stepServe)
 	return false
 }
 

@@ -18,6 +18,8 @@ const (
 	eventsPerSample = 20_000
 	// mostNodes ends a round early, before a lock that hoards nodes fills the memory.
 	mostNodes = 200_000
+	// longestRun ends even an endless round, well before the clock would overflow.
+	longestRun = never / 4
 )
 
 // oneAtATime guards the simulated mem, of which a process has one.
@@ -44,6 +46,8 @@ type simulation struct {
 	job   experiment.Job
 	run   *workload.Run
 	meter *workload.Meter
+
+	measuredFrom, sampleEvery time.Duration
 }
 
 func newSimulation(job experiment.Job) (*simulation, error) {
@@ -71,17 +75,20 @@ func newSimulation(job experiment.Job) (*simulation, error) {
 
 func (s *simulation) measure(stream func(experiment.Snapshot)) (round experiment.Round) {
 	s.warmUp()
-	span := newSpan(s.job, s.now)
-	beat, acquiredLate := time.Now(), false
+	s.measuredFrom, s.sampleEvery = s.now, s.job.Duration/samplesPerRound
+	if s.byWall() {
+		s.sampleEvery = s.defaultDuration(s.job) / samplesPerRound
+	}
+	began := time.Now()
+	beat, acquiredLate := began, false
 	for last, wasLate := false, false; !last; {
-		s.advance(span.nextSample(s.now), eventsPerSample)
+		s.advanceToSample()
 		round.CutShort = s.memory.live > mostNodes
-		late, over := span.reached(s.now)
+		late, over := s.reached(began)
 		last = round.CutShort || over && wasLate
 		due := s.job.Stream && time.Since(beat) >= snapshotEvery
 		// A take includes a sample, so where the snapshots fall changes no total.
-		// Only the second half is judged, and a screen wants no extra snapshot for that.
-		if !last && !due && (late == wasLate || span.byWall()) {
+		if !last && !due && late == wasLate {
 			s.meter.Sample()
 			continue
 		}
@@ -105,8 +112,7 @@ func (s *simulation) measure(stream func(experiment.Snapshot)) (round experiment
 // waiting for that.
 func (s *simulation) warmUp() {
 	end, began := s.model.warmUp(s.job), time.Now()
-	hurried := s.job.Endless || s.job.Turn > 0
-	for s.now < end && s.memory.live <= mostNodes/2 && (!hurried || time.Since(began) < 2*snapshotEvery) {
+	for s.now < end && s.memory.live <= mostNodes/2 && (!s.byWall() || time.Since(began) < 2*snapshotEvery) {
 		s.advance(min(s.now+end/10+1, end), eventsPerSample)
 		s.meter.Sample()
 	}
@@ -130,34 +136,31 @@ func (s *simulation) audit(into *experiment.Tally) {
 	}
 }
 
-// span is the measured part of a round.
-type span struct {
-	job   experiment.Job
-	start time.Duration
-	began time.Time
-}
+// byWall reports whether it is real time that ends the round, if anything does.
+func (s *simulation) byWall() bool { return s.job.Endless || s.job.Turn > 0 }
 
-func newSpan(job experiment.Job, start time.Duration) span { return span{job, start, time.Now()} }
-
-func (p span) byWall() bool { return p.job.Endless || p.job.Turn > 0 }
-
-func (p span) nextSample(now time.Duration) time.Duration {
-	next := now + p.job.Duration/samplesPerRound
-	switch half, end := p.start+p.job.Duration/2, p.start+p.job.Duration; {
-	case p.byWall():
-		return next
-	case now < half:
-		return min(next, half)
-	default:
-		return min(next, end)
+// advanceToSample runs the machine until the next sample is due.
+func (s *simulation) advanceToSample() {
+	next, half := s.now+s.sampleEvery, s.measuredFrom+s.job.Duration/2
+	switch {
+	case !s.byWall() && s.now < half:
+		next = min(next, half)
+	case !s.byWall():
+		next = min(next, s.measuredFrom+s.job.Duration)
+	case s.agenda.earliest() == never:
+		time.Sleep(time.Millisecond) // a deadlock is no reason to keep a real CPU busy
 	}
+	s.advance(next, eventsPerSample)
 }
 
 // reached reports whether the second half has begun, and whether it has ended.
-func (p span) reached(now time.Duration) (late, over bool) {
-	passed, whole := now-p.start, p.job.Duration
-	if p.byWall() {
-		passed, whole = time.Since(p.began), p.job.Turn
+func (s *simulation) reached(began time.Time) (late, over bool) {
+	passed, whole := s.now-s.measuredFrom, s.job.Duration
+	switch {
+	case s.job.Endless:
+		whole = longestRun
+	case s.job.Turn > 0:
+		passed, whole = time.Since(began), s.job.Turn
 	}
-	return passed >= whole/2, passed >= whole && !p.job.Endless
+	return passed >= whole/2, passed >= whole
 }

@@ -64,13 +64,14 @@ func (e *engine) ready(t *thread) {
 
 func (e *engine) dispatch(t *thread, cpu int) {
 	start := e.now + e.kernel.contextSwitch
-	t.cpu, t.sliceEnd = cpu, never
-	if t.queue.crowded {
+	switch t.cpu = cpu; {
+	case !t.queue.crowded:
+		t.sliceEnd = never
+	case t.sliceEnd == 0:
+		// A first slice of any length keeps the CPUs from all switching at once.
+		t.sliceEnd = start + 1 + time.Duration(e.random.Int64N(int64(e.kernel.slice)))
+	default:
 		t.sliceEnd = start + e.vary(e.kernel.slice)
-		if e.now < e.kernel.slice && t.now == e.now {
-			// The CPUs' timers are not in step: each is somewhere in its first slice.
-			t.sliceEnd = start + time.Duration(e.random.Int64N(int64(e.kernel.slice)))
-		}
 	}
 	e.schedule(t, start, stepResume)
 }

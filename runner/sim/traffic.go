@@ -71,7 +71,7 @@ func (c *traffic) countAccess(t *thread) {
 	t.round.operations.count(op, ofLock)
 }
 
-func (c *traffic) countMiss(t *thread, arrival time.Duration, remote bool) {
+func (c *traffic) countMiss(t *thread, remote bool) {
 	c.misses++
 	if remote {
 		c.remote++
@@ -79,7 +79,7 @@ func (c *traffic) countMiss(t *thread, arrival time.Duration, remote bool) {
 	// A thread that came back from its busywork after the release is a new
 	// arrival, and not part of the stir.
 	if t.line.ofLock && t.workEnded <= c.released {
-		c.quiet = max(c.quiet, arrival)
+		c.quiet = max(c.quiet, t.arrival)
 	}
 }
 

@@ -1,0 +1,211 @@
+package sim
+
+import (
+	"math"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/sim/internal/locks"
+	"github.com/locklab/locklab/runner/sim/internal/mem"
+)
+
+func TestOnABusTASIsWorstTTASBetterAndBackoffBetterStill(t *testing.T) {
+	var before [3]float64
+	for _, threads := range []int{8, 16, 32, 64} {
+		var times [3]float64
+		for i, lock := range []string{"backoff", "ttas", "tas"} {
+			times[i] = timeOf(figuresOf(t, "sim-bus", lock, "threads=%d", threads))
+			if times[i] <= before[i] || i > 0 && times[i] < 1.15*times[i-1] {
+				t.Errorf("%s with %d threads: backoff, ttas and tas take %.0f ns, after %.0f", lock, threads, times, before)
+			}
+		}
+		before = times
+	}
+}
+
+func TestOnABusQueueLocksStayFlat(t *testing.T) {
+	for _, lock := range []string{"alock", "clh", "mcs"} {
+		var times []float64
+		for _, threads := range []int{8, 16, 32, 64} {
+			times = append(times, timeOf(figuresOf(t, "sim-bus", lock, "threads=%d", threads)))
+		}
+		if slices.Max(times) > 1.5*slices.Min(times) {
+			t.Errorf("%s takes %.0f ns with 8 to 64 threads", lock, times)
+		}
+	}
+}
+
+func TestFalseSharingSlowsALockUntilLinesAreSmall(t *testing.T) {
+	slowdown := func(machine experiment.Machine) float64 {
+		return timeOf(figuresOf(t, machine, "alock-unpadded", "threads=32")) / timeOf(figuresOf(t, machine, "alock", "threads=32"))
+	}
+	if got := slowdown("sim-bus"); got < 1.25 {
+		t.Errorf("alock-unpadded takes only %.2f times as long as alock", got)
+	}
+	if got := slowdown(machineFile(t, "cpus = 32\nline-size = 8")); got > 1.1 {
+		t.Errorf("with two flags to a line, alock-unpadded still takes %.2f times as long", got)
+	}
+}
+
+func TestQuiescenceGrowsLinearlyForTTASAndNotForMCS(t *testing.T) {
+	quiescence := func(lock string, threads int) float64 {
+		return *figuresOf(t, "sim-bus", lock, "threads=%d hold=20us duration=1ms", threads).Traffic.Quiescence
+	}
+	q8, q16, q32, q64 := quiescence("ttas", 8), quiescence("ttas", 16), quiescence("ttas", 32), quiescence("ttas", 64)
+	slopes := []float64{(q16 - q8) / 8, (q32 - q16) / 16, (q64 - q32) / 32}
+	if slices.Min(slopes) < 50 || slices.Max(slopes) > 1.1*slices.Min(slopes) {
+		t.Errorf("each further ttas thread adds %.0f ns; want a miss or more, and the same throughout", slopes)
+	}
+	if few, many := quiescence("mcs", 8), quiescence("mcs", 64); many > 1.1*few || many > q8 {
+		t.Errorf("mcs takes %.0f ns to fall quiet with 8 threads, and %.0f ns with 64", few, many)
+	}
+}
+
+func TestWithoutCachesOnlyCLHPollsRemoteMemory(t *testing.T) {
+	remote := func(lock string, threads int) float64 {
+		return figuresOf(t, "sim-nocache", lock, "threads=%d duration=1ms", threads).Traffic.Remote
+	}
+	if clh, mcs := remote("clh", 8), remote("mcs", 8); clh < 4*mcs {
+		t.Errorf("clh makes %.1f remote references for each acquisition, and mcs %.1f", clh, mcs)
+	}
+	if few, many := remote("mcs", 8), remote("mcs", 64); many > 1.05*few {
+		t.Errorf("mcs makes %.1f remote references with 8 threads, and %.1f with 64", few, many)
+	}
+}
+
+func TestOnTwoSocketsHierarchicalLocksStayOnOne(t *testing.T) {
+	clh := *figuresOf(t, "sim-2socket", "clh", "threads=64").CrossClusterRate
+	for _, lock := range []string{"hbo", "hclh"} {
+		if got := *figuresOf(t, "sim-2socket", lock, "threads=64").CrossClusterRate; got >= clh/2 {
+			t.Errorf("%s crosses in %.2f of its acquisitions, and clh in %.2f", lock, got, clh)
+		}
+	}
+}
+
+func TestOnTwoSocketsCohortAndCNABeatMCSAndStarveNobody(t *testing.T) {
+	mcs := timeOf(figuresOf(t, "sim-2socket", "mcs", "threads=64"))
+	for _, lock := range []string{"cohort", "cna"} {
+		f := figuresOf(t, "sim-2socket", lock, "threads=64")
+		if timeOf(f) > mcs/1.15 || slices.Min(f.PerThread) == 0 {
+			t.Errorf("%s takes %.0f ns against the %.0f of mcs, and the threads got in %v times", lock, timeOf(f), mcs, f.PerThread)
+		}
+	}
+}
+
+func TestScottsTable1(t *testing.T) {
+	// The atomic operations are the paper's. docs/simulator.md accounts for the rest.
+	for lock, want := range map[string][3]float64{
+		"tas-b": {1, 0, 1}, "tas-b-try": {1, 0, 1}, "clh": {1, 1, 2}, "clh-try": {2, 1, 1},
+		"clh-nb": {2, 1, 3}, "mcs": {2, 1, 1}, "mcs-try": {2, 2, 1}, "mcs-nb": {3, 1, 4},
+	} {
+		for _, settings := range []string{"hold=0 think=0 patience=225us duration=77us", "duration=100us"} {
+			c := figuresOf(t, "sim-e10000", lock, "threads=1 %s", settings).Traffic
+			if got := [3]float64{c.LockAtomics, c.LockReads, c.LockWrites}; got != want {
+				t.Errorf("%s, %s: atomics, reads and writes are %v, want %v", lock, settings, got, want)
+			}
+			// The critical section reads three times and writes three times.
+			if c.Atomics != want[0] || c.Reads != want[1]+3 || c.Writes != want[2]+3 || c.Misses != 0 {
+				t.Errorf("%s, %s: with the guarded data the traffic is %+v", lock, settings, *c)
+			}
+		}
+	}
+}
+
+const figure5 = "threads=%d hold=229ns think=440ns patience=225us"
+
+func TestScottsFigure5(t *testing.T) {
+	tas, clh := figuresOf(t, "sim-e10000", "tas-b-try", figure5, 64), figuresOf(t, "sim-e10000", "clh-nb", figure5, 64)
+	if timeOf(tas) < 3*timeOf(clh) || *tas.SuccessRate >= 0.5 || *clh.SuccessRate <= 0.9 {
+		t.Errorf("with 64 threads tas-b-try takes %.0f ns and succeeds in %.2f; clh-nb takes %.0f ns and succeeds in %.2f",
+			timeOf(tas), *tas.SuccessRate, timeOf(clh), *clh.SuccessRate)
+	}
+	tas = figuresOf(t, "sim-e10000", "tas-b", figure5, 4)
+	for _, lock := range []string{"clh", "clh-try", "clh-nb", "mcs", "mcs-try", "mcs-nb"} {
+		queue := figuresOf(t, "sim-e10000", lock, figure5, 4)
+		if timeOf(tas) >= timeOf(queue) || *tas.HandoffRate > 0.35 || *queue.HandoffRate < 0.99 {
+			t.Errorf("with 4 threads tas-b takes %.0f ns and hands off in %.2f; %s takes %.0f ns and hands off in %.2f",
+				timeOf(tas), *tas.HandoffRate, lock, timeOf(queue), *queue.HandoffRate)
+		}
+	}
+}
+
+const figure6 = "hold=305ns think=0 patience=15us threads="
+
+func TestScottsFigure6(t *testing.T) {
+	for lock, bounded := range map[string]bool{"clh-nb": true, "mcs-nb": true, "clh-try": false, "mcs-try": false} {
+		alone, crowded := figuresOf(t, "sim-e4500", lock, figure6+"8 duration=2ms"), figuresOf(t, "sim-e4500", lock, figure6+"12 place=none")
+		if *alone.SuccessRate < 0.8 || *crowded.SuccessRate > 0.2 {
+			t.Errorf("%s succeeds in %.2f with 8 threads and in %.2f with 12", lock, *alone.SuccessRate, *crowded.SuccessRate)
+		}
+		if late := crowded.Overshoot.P999; bounded && late > 10*time.Microsecond || !bounded && late < 200*time.Microsecond {
+			t.Errorf("%s: one attempt in a thousand gives up %v late", lock, late)
+		}
+	}
+}
+
+// longestToGiveUp runs twelve threads on eight CPUs, and times those that have a CPU
+// to themselves. Whatever delays them is the work of the lock.
+func longestToGiveUp(t *testing.T, name string, slice time.Duration) (longest time.Duration) {
+	job := jobFor(t, "sim-e4500", name, figure6+"12")
+	m, err := parseModel("sim-e4500", job.Model)
+	must(t, err)
+	m.kernel.slice = slice
+	e := newEngine(m, job.Seed, 0)
+	defer e.halt()
+	mem.Reset(e)
+	entry, _ := locks.Lookup(name)
+	lock, err := entry.New(locks.Setup{Threads: job.Threads})
+	must(t, err)
+	for range job.Threads {
+		handle, err := lock.NewHandle(locks.SpinOnly())
+		must(t, err)
+		e.spawn(func() {
+			for {
+				if handle.(locks.TimedHandle).TryLockFor(time.Duration(job.Patience)) {
+					e.Work(job.Hold)
+					handle.Unlock()
+				} else if !e.current.queue.crowded {
+					longest = max(longest, e.Now().Sub(mem.ThreadOf(handle).MissedDeadline))
+				}
+			}
+		})
+	}
+	e.start(job)
+	e.advance(10*slice, math.MaxInt)
+	return longest
+}
+
+func TestScottsFigure7(t *testing.T) {
+	for lock, bounded := range map[string]bool{"clh-nb": true, "mcs-nb": true, "clh-try": false, "mcs-try": false} {
+		for _, slice := range []time.Duration{500 * time.Microsecond, 5 * time.Millisecond} {
+			longest := longestToGiveUp(t, lock, slice)
+			t.Logf("%s takes up to %v to give up, with time slices of %v", lock, longest, slice)
+			if longest == 0 || bounded && longest > 5*time.Microsecond || !bounded && longest < slice/2 {
+				t.Errorf("%s: want a few microseconds if it is non-blocking, and about a slice if not", lock)
+			}
+		}
+	}
+}
+
+func TestEachReaderWriterLockStarvesWhomItPromisesTo(t *testing.T) {
+	for lock, want := range map[string][2]bool{"rw-reader": {true, false}, "rw-writer": {false, true}, "rw-phase-fair": {true, true}} {
+		f := figuresOf(t, "sim-bus", lock, "threads=8 readers=4 hold=5us")
+		reads, writes := f.ReadSide.OpsPerSec, f.WriteSide.OpsPerSec
+		least := max(reads, writes) / 100
+		if got := [2]bool{reads > least, writes > least}; got != want {
+			t.Errorf("%s serves %.0f reads and %.0f writes a second", lock, reads, writes)
+		}
+	}
+}
+
+func TestParkingSurvivesFourThreadsToACPU(t *testing.T) {
+	const crowd = "cpus=0-3 threads=16"
+	mcs := *figuresOf(t, "sim-bus", "mcs", crowd).OpsPerSec
+	for _, lock := range []string{"mcs-park", "mcscr", "mcs-tp:stale=2us"} {
+		if got := *figuresOf(t, "sim-bus", lock, crowd+" duration=10ms").OpsPerSec; got < 20*mcs || mcs == 0 {
+			t.Errorf("%s makes %.0f acquisitions a second, and mcs %.0f", lock, got, mcs)
+		}
+	}
+}
