@@ -152,7 +152,7 @@ func (c gaugeChart) draw(width, height int) (lines []string, top float64) {
 	for i, g := range c.gauges {
 		charts[i] = c.history.columns(g.name, len(c.history), chartWidth)
 	}
-	top = wholeTop(highest(charts...))
+	top = wholeTop(highest(charts...)) // shares come to 1
 	for i, g := range c.gauges {
 		own, scale := top, ""
 		if !c.oneScale && chartWidth > 0 {

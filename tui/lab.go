@@ -99,24 +99,34 @@ func (l *lab) update(msg tea.Msg) tea.Cmd {
 }
 
 func (l *lab) keys() []binding {
-	pause := "pause"
-	if l.paused {
-		pause = "go on"
-	}
 	live := l.live.keys()
 	return slices.Concat(
 		l.form.keys(l.shell, l.rows()),
 		[]binding{bind("l", "choose the locks", l.chooseLocks).hinted("locks")},
 		live[:1],
 		[]binding{
-			bind("space", "pause, which frees the cores, or go on", func() { l.paused = !l.paused; l.run() }).hinted(pause),
+			l.pauseKey(func() {}),
 			bind("s", "save the latest rounds, in the JSON of compare", l.save).hinted("save"),
 		},
 		live[1:],
 		[]binding{
 			bind("m", "move single threads between clusters", l.moveThreads).hinted("move"),
+			bind("c", "show the commands that repeat this setup", func() { l.showCommands(l.setup) }).hinted("command"),
 			bind("r", "restart, with fresh locks and figures", func() { l.paused = false; l.live.restart(); l.run() }).hinted("restart"),
 		})
+}
+
+// pauseKey calls before first, so that a screen can end other measuring of its own.
+func (l *lab) pauseKey(before func()) binding {
+	hint := "pause"
+	if l.paused {
+		hint = "go on"
+	}
+	return bind("space", "pause, which frees the cores, or go on", func() {
+		before()
+		l.paused = !l.paused
+		l.run()
+	}).hinted(hint)
 }
 
 func (l *lab) chooseLocks() {
@@ -174,23 +184,8 @@ func (l *lab) side(width, height int) []string {
 
 func (l *lab) lockCard(width, height int) []string {
 	job := l.live.focused().job
-	entry := job.Entry()
 	w, h := inside(width, height)
-	body := wrap(entry.Summary+".", w)
-	for _, part := range [][]string{
-		append([]string{""}, wrap(entry.How, w)...),
-		append([]string{"", bold.on("Guarantee")}, wrap(entry.Guarantee, w)...),
-		append([]string{"", bold.on("Limit")}, wrap(entry.Limit, w)...),
-		append([]string{"", bold.on("Space")}, wrap(entry.Space, w)...),
-	} {
-		if len(body)+len(part)+2 > h {
-			break
-		}
-		body = append(body, part...)
-	}
-	if origin := wrapIn(faint, entry.Origin, w); len(body)+len(origin) <= h {
-		body = append(fill(body, h-len(origin)), origin...)
-	}
+	body := aboutLock(job.Entry(), w, h)
 	p := panel{title: cut(job.Lock, w-widthOf(brokenTag(job.LockChoice))) + brokenTag(job.LockChoice), foot: faint.on("i: more")}
 	if n := len(l.live.tracks); n > 1 {
 		p.note = faint.on(fmt.Sprintf("%d of %d", l.live.focus+1, n))

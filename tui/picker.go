@@ -97,8 +97,8 @@ func (p *picker) view(width, height int) []string {
 	if width < listWidth+leastPage || !found {
 		return p.listPanel(width, height)
 	}
-	w, _ := inside(width-listWidth, height)
-	page := panel{title: p.items[i].name}.draw(p.lockPage(p.catalog[i], w), width-listWidth, height)
+	w, h := inside(width-listWidth, height)
+	page := panel{title: p.items[i].name + brokenTag(experiment.LockChoice{Lock: p.items[i].name})}.draw(aboutLock(p.catalog[i], w, h), width-listWidth, height)
 	return beside(p.listPanel(listWidth, height), page)
 }
 

@@ -8,8 +8,8 @@ import (
 	"github.com/locklab/locklab/runner/experiment"
 )
 
-// warnOneRun marks rounds that were cut from one endless run.
-const warnOneRun experiment.WarningCode = "one-run"
+// warnLabRounds marks rounds that were not made as compare makes them.
+const warnLabRounds experiment.WarningCode = "lab-rounds"
 
 // record gives the latest rounds under the current setup as compare would, with the
 // length that they really had. A lock that is short of rounds is interrupted. ok is
@@ -43,16 +43,23 @@ func (m *monitor) record() (record experiment.Record, ok bool) {
 			rounds.Add(round)
 		}
 		result := rounds.Result()
-		if t.endless && len(kept[i]) > 1 {
-			result.Warnings = append(result.Warnings, experiment.Warning{
-				Code: warnOneRun,
-				Text: "the rounds are stretches of one run, and agree better than fresh ones would; 'locklab compare' starts each afresh",
-			})
+		if text := t.caveat(); text != "" && len(kept[i]) > 0 {
+			result.Warnings = append(result.Warnings, experiment.Warning{Code: warnLabRounds, Text: text})
 		}
 		record.Results = append(record.Results, result)
 	}
 	runner.Rank(record.Results)
 	return record, true
+}
+
+func (t *track) caveat() string {
+	switch {
+	case t.job.Machine.Simulated():
+		return "the lab ends simulated rounds by the real clock, so their lengths differ; 'locklab compare' gives one result for one seed"
+	case t.endless:
+		return "the rounds are stretches of one run, and agree better than fresh ones would; 'locklab compare' starts each afresh"
+	}
+	return ""
 }
 
 func twoFigures(d time.Duration) time.Duration {

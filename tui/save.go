@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/locklab/locklab/internal/chart"
 	"github.com/locklab/locklab/internal/report"
 	"github.com/locklab/locklab/internal/words"
 	"github.com/locklab/locklab/runner/experiment"
@@ -63,8 +64,14 @@ func withHome(path string) string {
 }
 
 func (sh *shell) saveRecord(record experiment.Record) {
-	sh.saveAs("Save the results", "'locklab report FILE' shows them again.", "locklab", ".json",
-		func(string) ([]byte, error) { return report.MarshalJSON(record) })
+	const explanation = "'locklab report' shows a .json file again. .csv, .md, .svg, .bench and .txt work too."
+	sh.saveAs("Save the results", explanation, "locklab", ".json", func(path string) ([]byte, error) {
+		format, err := report.FormatOfPath(path, report.Formats())
+		if err != nil {
+			return nil, errors.New("end the name in .json, .csv, .md, .svg, .bench or .txt")
+		}
+		return report.Write(format, report.View{Width: 80, Style: chart.Style{ASCII: sh.Style.ASCII}}, record)
+	})
 }
 
 func (l *lab) save() {

@@ -108,10 +108,12 @@ func stepSetting(setting experiment.Setting, from experiment.Settings, job exper
 }
 
 func nextMachine(from experiment.Machine, up bool) experiment.Machine {
-	ring := []experiment.Machine{experiment.Real}
-	for _, name := range sim.Names() {
-		ring = append(ring, experiment.Machine(name))
-	}
+	ring := append([]experiment.Machine{experiment.Real}, sim.Names()...)
+	return turned(ring, from, up)
+}
+
+// turned returns the neighbour of a value in a ring.
+func turned[T comparable](ring []T, from T, up bool) T {
 	i := slices.Index(ring, from)
 	if up {
 		return ring[(i+1)%len(ring)]

@@ -55,6 +55,11 @@ func (t *track) addSnapshot(s experiment.Snapshot) {
 		t.window.Add(each)
 	}
 	t.figures = t.window.Figures(t.job.Spec)
+	for _, event := range t.job.Entry().Events {
+		if event.Once && t.figures.Events != nil {
+			t.figures.Events[event.Name] = float64(t.total.Events[event.Counter])
+		}
+	}
 	if s.Violated() {
 		t.breach.Add(s.Tally)
 	}
@@ -143,5 +148,8 @@ func (t *track) fail(err error) {
 
 // stalled reports whether nobody has had the lock for longer than busywork explains.
 func (t *track) stalled() bool {
+	if t.job.Machine.Simulated() && t.idle < t.job.Duration/2 {
+		return false // on a large machine, a snapshot can be shorter than one handoff
+	}
 	return t.idleCount >= 2 && t.idle > 2*(t.job.Hold+t.job.Think)
 }
