@@ -84,7 +84,7 @@ func Run(ctx context.Context, options Options) error {
 func (r *root) leaveSummary(out io.Writer) {
 	for _, t := range r.tabs {
 		if s, ok := t.screen.(summarizer); ok {
-			if lines := s.summary(); len(lines) > 0 {
+			if lines := s.summary(max(r.width, leastWidth)); len(lines) > 0 {
 				fmt.Fprintln(out, r.adapt(lines))
 			}
 		}

@@ -42,8 +42,11 @@ type tab struct {
 
 // tabs makes the screens, in the order Lab, Compare, Presets, Step, Machine.
 func tabs(sh *shell) []tab {
+	lab := newLab(sh)
 	return []tab{
-		{ScreenLab, newLab(sh)},
+		{ScreenLab, lab},
+		{ScreenCompare, newCompareScreen(sh)},
+		{ScreenMachine, &machineScreen{shell: sh, lab: lab}},
 	}
 }
 
@@ -82,4 +85,4 @@ type typist interface {
 type badged interface{ badge() string }
 
 // summarizer is a screen that leaves some lines in the scrollback on quitting.
-type summarizer interface{ summary() []string }
+type summarizer interface{ summary(width int) []string }

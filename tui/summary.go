@@ -30,7 +30,7 @@ func (s *sheet) view(width, height int) []string {
 
 func (sh *shell) showCommands(plan experiment.Plan) {
 	sh.dialog = &sheet{pager{shell: sh, title: "To repeat this", text: func(width int) (lines []string) {
-		if plan.Swept() == nil {
+		if len(plan.Swept()) == 0 {
 			lines = append([]string{faint.on("# in the lab")}, continued(sh.commandLine(plan), width)...)
 		}
 		return slices.Concat(lines, []string{faint.on("# without the screen")}, continued(sh.commandLine(plan, "compare"), width))
@@ -69,7 +69,7 @@ func (l *lab) summary(width int) []string {
 		nameWidth = max(nameWidth, widthOf(lockLabel(t.job, plain, width/3)))
 	}
 	job := m.focused().job
-	lines := []string{bold.on("locklab") + " " + words.Plural(job.Threads, "thread") + " on " + l.shell.badge(job.Machine)}
+	lines := []string{bold.on("locklab") + " · " + words.Plural(job.Threads, "thread") + " · " + l.shell.badge(job.Machine)}
 	for _, t := range m.tracks {
 		if !t.measured() {
 			continue

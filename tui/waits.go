@@ -85,13 +85,16 @@ func (a timeAxis) columns(waits experiment.Histogram) []column {
 	return columns
 }
 
-// labels start at the columns that they name.
+// labels start at the columns that they name, and stand evenly apart.
 func (a timeAxis) labels() string {
+	const room = len("|100us ")
+	decades := a.to - a.from
+	stride := min((room*decades+a.width-1)/a.width, 3)
 	line := ""
 	for power := a.from; power < a.to; power++ {
 		at := time.Duration(math.Pow10(power))
 		label := "▏" + strings.NewReplacer(".00", "", ".0", "").Replace(units.Time(at))
-		if x := a.place(at); x >= widthOf(line) && x+widthOf(label) <= a.width {
+		if x := a.place(at); (power-3)%stride == 0 && x >= widthOf(line) && x+widthOf(label) <= a.width {
 			line += spaces(x-widthOf(line)) + label
 		}
 	}
