@@ -65,7 +65,9 @@ func readAtMost(path string, limit int64) ([]byte, error) {
 // byte-order mark and with any line ends, into UTF-8 with LF line ends.
 func Decode(raw []byte) ([]byte, error) {
 	text := raw
-	if from := encodingOf(raw); from != nil {
+	if from := encodingOf(raw); from == charmap.Windows1252 {
+		text = decodeLegacy(raw)
+	} else if from != nil {
 		var err error
 		if text, err = from.NewDecoder().Bytes(raw); err != nil {
 			return nil, fmt.Errorf("cannot decode the text; save it as UTF-8: %w", err)
@@ -100,4 +102,29 @@ func encodingOf(raw []byte) encoding.Encoding {
 		return nil
 	}
 	return charmap.Windows1252
+}
+
+// decodeLegacy reads Windows-1252. If the text is mostly UTF-8, with a few bytes
+// pasted in from elsewhere, it reads only those that way.
+func decodeLegacy(raw []byte) []byte {
+	var whole, mixed []byte
+	lead := 0 // of UTF-8 sequences over stray bytes
+	for rest := raw; len(rest) > 0; {
+		r, size := utf8.DecodeRune(rest)
+		switch {
+		case size > 1:
+			lead++
+		case r == utf8.RuneError:
+			r = charmap.Windows1252.DecodeByte(rest[0])
+			lead--
+		}
+		for _, b := range rest[:size] {
+			whole = utf8.AppendRune(whole, charmap.Windows1252.DecodeByte(b))
+		}
+		mixed, rest = utf8.AppendRune(mixed, r), rest[size:]
+	}
+	if lead >= 0 {
+		return mixed
+	}
+	return whole
 }

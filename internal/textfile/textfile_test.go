@@ -25,6 +25,14 @@ func TestDecode(t *testing.T) {
 	}
 }
 
+func TestAStrayByteDoesNotGarbleUTF8(t *testing.T) {
+	for raw, want := range map[string]string{"1µs, it\x92s": "1µs, it’s", "\x93CAF\xc9\x94 \xb5": "“CAFÉ” µ"} {
+		if text, err := Decode([]byte(raw)); string(text) != want || err != nil {
+			t.Errorf("%q gave %q, %v", raw, text, err)
+		}
+	}
+}
+
 func TestReadNamesTheFileAndTheCause(t *testing.T) {
 	dir := t.TempDir()
 	for name, content := range map[string]string{"big": strings.Repeat("a", MiB+1), "binary": "\x7fELF\x00\x00"} {

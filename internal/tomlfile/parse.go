@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -29,6 +30,18 @@ func Read(path string) (*Value, error) {
 
 // Parse is Read for UTF-8 text that is at hand. Errors call it by name.
 func Parse(name string, text []byte) (*Value, error) {
+	root, err := parse(name, text)
+	if err != nil {
+		// Text copied from a web page brings no-break spaces, or its Markdown fence.
+		text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" "))
+		return parse(name, fenced.ReplaceAll(text, []byte("$1$2")))
+	}
+	return root, nil
+}
+
+var fenced = regexp.MustCompile("(?s)^(\\s*)```\\w*(.*)```\\s*$")
+
+func parse(name string, text []byte) (*Value, error) {
 	r := reader{file: words.Line(name), text: text, lineStarts: []int{0}}
 	for i, c := range text {
 		if c == '\n' {
@@ -212,8 +225,6 @@ func advice(line string) string {
 	switch value = strings.TrimSpace(value); {
 	case strings.ContainsAny(line, "“”‘’„"):
 		return `use straight quotes, as in "text"`
-	case strings.ContainsRune(line, '\u00a0'):
-		return "replace its no-break spaces with plain ones"
 	case strings.HasPrefix(line, "[") && !assigns:
 		return "a section starts with a line such as [name]"
 	case !assigns, value == "":

@@ -45,7 +45,8 @@ func TestEveryEncodingGivesTheSameValuesAndLines(t *testing.T) {
 	}
 	for name, content := range map[string]string{
 		"plain": sample, "mark and CRLF": "\ufeff" + strings.ReplaceAll(sample, "\n", "\r\n"),
-		"UTF-16": string(wide), "Windows-1252": strings.ReplaceAll(sample, "µ", "\xb5"),
+		"no-break spaces": strings.ReplaceAll(sample, " = ", "\u00a0=\u00a0"),
+		"UTF-16":          string(wide), "Windows-1252": strings.ReplaceAll(sample, "µ", "\xb5"),
 	} {
 		path := filepath.Join(t.TempDir(), "file.toml")
 		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
@@ -72,6 +73,7 @@ func TestErrorsNameTheLineAndTheFix(t *testing.T) {
 		"hold = []\n[hold.x]":                 "f:2:|already set",
 		"\nhodl = 1":                          `f:2: there is no key "hodl" (did you mean hold?)`,
 		`"\u001b[2J" = 1`:                     `f:1:|\x1b[2j|the nearest is`,
+		"```toml\nhodl = 1\n```\n":            "f:2: there is no key",
 		"wait = 'yeild'":                      "f:1: wait:|did you mean yield?",
 		"wait = ['spin']":                     "f:1: wait takes a single value",
 		"a" + strings.Repeat(".a", 99) + "=1": "f:1:|nested",
