@@ -111,11 +111,27 @@ func arrange(results []experiment.Result) arrangement {
 
 func settingsThatVary(points []point) (varied []experiment.Setting) {
 	for _, setting := range experiment.Table() {
+		if setting.Name == experiment.SettingDuration && durationFollows(points) {
+			continue
+		}
 		if slices.ContainsFunc(points, func(p point) bool { return setting.Get(p.Settings) != setting.Get(points[0].Settings) }) {
 			varied = append(varied, setting)
 		}
 	}
 	return varied
+}
+
+// durationFollows reports whether the duration is settled by the other settings. A
+// simulated machine stretches it to suit them, which must not break up a sweep.
+func durationFollows(points []point) bool {
+	others := map[experiment.Settings]bool{}
+	for _, p := range points {
+		if p.Duration = 0; !p.Machine.Simulated() || others[p.Settings] {
+			return false
+		}
+		others[p.Settings] = true
+	}
+	return true
 }
 
 func numbered(name string, n int) string {

@@ -106,7 +106,15 @@ func sharedSettings(a arrangement) string {
 		parts = append(parts, seating(p.entries[0].Placement))
 	}
 	if !a.varies(experiment.SettingRepeat) && !a.varies(experiment.SettingDuration) {
-		parts = append(parts, words.Plural(p.Repeat, "round")+" of "+nanoseconds(float64(p.Duration)))
+		shortest, longest := p.Duration, p.Duration
+		for _, other := range a.points {
+			shortest, longest = min(shortest, other.Duration), max(longest, other.Duration)
+		}
+		rounds := words.Plural(p.Repeat, "round") + " of " + nanoseconds(float64(shortest))
+		if longest > shortest {
+			rounds += " to " + nanoseconds(float64(longest))
+		}
+		parts = append(parts, rounds)
 	}
 	if p.Workload != experiment.WorkloadCounter && !a.varies(experiment.SettingWorkload) {
 		parts = append(parts, "ops are "+p.Workload.Unit())
