@@ -52,6 +52,14 @@ func TestASimulatedComparisonIsLabelledRankedAndRepeatable(t *testing.T) {
 	}
 }
 
+func TestARoundTooShortForEveryThreadSaysSo(t *testing.T) {
+	host := local(t)
+	record, err := Compare(t.Context(), host, simulatedJobs(t, host, "mcs", "machine=sim-bus duration=30us repeat=1"), nil)
+	if warnings := record.Results[0].Warnings; err != nil || len(warnings) != 1 || !strings.Contains(warnings[0].Text, "fairness") {
+		t.Errorf("got %v and the warnings %v", err, warnings)
+	}
+}
+
 func TestALongSimulationCanBeInterrupted(t *testing.T) {
 	host := local(t)
 	ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)

@@ -128,6 +128,7 @@ func (m *model) defaultDuration(job experiment.Job) time.Duration {
 	const (
 		operations     = 200
 		longestStretch = 50
+		usualThreads   = 64 // that the machine's duration is enough for
 		// primeLaps is the work of about ten laps of the prime workloads.
 		primeLaps = 64 * time.Millisecond
 		turns     = 10 // on a shared CPU, for each thread
@@ -142,7 +143,8 @@ func (m *model) defaultDuration(job experiment.Job) time.Duration {
 	case experiment.WorkloadBarrier, experiment.WorkloadBarrierFlags:
 		work = operations * job.Think
 	}
-	duration := min(max(m.duration, work), longestStretch*m.duration)
+	crowd := (running + usualThreads - 1) / usualThreads
+	duration := min(max(crowd*m.duration, work), longestStretch*m.duration)
 	if job.Oversubscribed() {
 		perCPU := (job.Threads + cpus - 1) / cpus
 		duration = max(duration, m.kernel.slice*time.Duration(min(turns*perCPU, mostTurns)))
