@@ -14,6 +14,7 @@ import (
 // ServeIfWorker returns at once, unless this process was started as a worker.
 // Then it runs its job and exits.
 func ServeIfWorker() {
+	serveIfAgent()
 	if len(os.Args) != 2 || os.Args[1] != workerArgument {
 		return
 	}
