@@ -1,0 +1,31 @@
+# Release archives, built by goreleaser v2.17.0:
+#
+#   go run github.com/goreleaser/goreleaser/v2@v2.17.0 release --snapshot --clean
+#
+# Leave out --snapshot at a tagged commit. Nothing is published.
+version: 2
+project_name: locklab
+
+builds:
+  - env: [CGO_ENABLED=0]
+    targets: [linux_amd64_v1, linux_arm64_v8.0, darwin_amd64_v1, darwin_arm64_v8.0, windows_amd64_v1]
+    flags: [-trimpath]
+    ldflags: ["-s -w -X github.com/locklab/locklab/runner.version=v{{ .Version }}"]
+    mod_timestamp: "{{ .CommitTimestamp }}"
+
+archives:
+  - formats: [tar.gz]
+    format_overrides:
+      - goos: windows
+        formats: [zip]
+    wrap_in_directory: true
+    files: [README.md, "docs/**"]
+
+checksum:
+  name_template: checksums.txt
+
+changelog:
+  disable: true
+
+release:
+  disable: true
