@@ -57,7 +57,12 @@ func (a *app) say(message string) {
 
 // print writes results to stdout.
 func (a *app) print(text string) error {
-	if _, err := a.stdout.WriteString(text); err != nil {
+	_, err := a.stdout.WriteString(text)
+	return outputError(err)
+}
+
+func outputError(err error) error {
+	if err != nil {
 		return fmt.Errorf("cannot write the output: %w", err)
 	}
 	return nil

@@ -1,46 +1,141 @@
 package cli
 
 import (
-	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/locklab/locklab/internal/report"
 	"github.com/locklab/locklab/runner"
+	"github.com/locklab/locklab/runner/experiment"
 )
 
 func (a *app) compareCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "compare [LOCK...]", Short: "Measure locks without the screen", ValidArgsFunction: completeLocks}
-	settings, outputs, hosts := addSweeps(cmd), addOutput(cmd, report.Formats()...), addHosts(cmd)
+	cmd := &cobra.Command{
+		Use:   "compare [LOCK...]",
+		Short: "Measure locks without the screen, and rank them",
+		Long: `Measure locks in short rounds that take turns, and rank them. Locks share a rank
+where their difference is noise. With no lock named it takes about eight, and
+ends within ten seconds. Lists of values, such as 1,2,4-8, make a sweep.`,
+		Example: `  locklab compare
+  locklab compare ttas mcs backoff:min=100ns,max=20us
+  locklab compare tas clh --threads 1,2,4-8 --output sweep.svg
+  locklab compare clh-try clh-nb --threads 16 --patience 15us
+  locklab compare --ssh web1 --ssh web2 --output hosts.json`,
+		ValidArgsFunction: completeLocks,
+	}
+	settings, outputs, details, hosts := addSweeps(cmd), addOutput(cmd, report.Formats()...), addDetails(cmd), addHosts(cmd)
+	cmd.Flag("ssh").Usage += "; give it again to measure several hosts at once"
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		plan, err := settings.plan(args)
-		if err != nil {
+		c := comparison{app: a}
+		var err error
+		if c.plan, err = settings.plan(args); err != nil {
 			return err
+		}
+		if len(args) == 0 {
+			c.plan.Locks = storyLocks(c.plan)
+			c.quick = len(c.plan.Swept()) == 0 && !slices.ContainsFunc([]experiment.SettingName{
+				experiment.SettingThreads, experiment.SettingDuration, experiment.SettingRepeat,
+			}, settings.given)
 		}
 		out, err := outputs.check()
 		if err != nil {
 			return err
 		}
-		specs, err := plan.Specs()
-		if err != nil {
-			return badUsage(err)
+		defer c.release()
+		if err := c.prepare(cmd.Context(), hosts); err != nil {
+			return err
 		}
-		host, release, err := hosts.open(cmd.Context())
+		c.announce()
+		c.measure(cmd.Context())
+		return c.conclude(cmd.Context(), out, *details)
+	}
+	return cmd
+}
+
+// comparison is one plan, measured on one host or on several at once.
+type comparison struct {
+	*app
+	plan  experiment.Plan
+	quick bool // it has promised to end within ten seconds
+
+	runs     []*hostRun
+	remotes  []*runner.Remote
+	failures []error // of hosts that could not be reached
+}
+
+type hostRun struct {
+	report.Source
+	host runner.Host
+	jobs []experiment.Job
+	err  error
+}
+
+func (c *comparison) release() {
+	for _, remote := range c.remotes {
+		remote.Close()
+	}
+}
+
+// prepare reaches the hosts and makes their jobs. One that cannot be reached does
+// not stop the others.
+func (c *comparison) prepare(ctx context.Context, hosts *hostFlags) error {
+	specs, err := c.plan.Specs()
+	if err != nil {
+		return badUsage(err)
+	}
+	targets, err := hosts.targets()
+	if err != nil {
+		return err
+	}
+	if targets == nil {
+		host, err := runner.Local()
 		if err != nil {
 			return err
 		}
-		defer release()
-		jobs, err := runner.Prepare(host, specs...)
-		if err != nil {
-			return badUsage(err)
-		}
-		progress := a.newProgress()
-		record, failure := runner.Compare(cmd.Context(), host, jobs, func(p runner.Progress) {
-			progress.show(float64(p.Done)/float64(p.Total), roughly(p.Left)+" left")
-		})
-		progress.clear()
-		data, err := report.Write(out.format, a.view(out), record)
-		return cmp.Or(err, a.deliver(out, data), failure)
+		return c.addRun("", host, specs)
 	}
-	return cmd
+	// One after another, since each may ask for a password.
+	for _, target := range targets {
+		remote, err := target.Connect(ctx)
+		switch {
+		case ctx.Err() != nil && err != nil, err != nil && len(targets) == 1:
+			return err
+		case err != nil:
+			c.say(err.Error())
+			c.failures = append(c.failures, fmt.Errorf("%s was not measured", target.Host))
+			continue
+		}
+		c.remotes = append(c.remotes, remote)
+		if err := c.addRun(target.Host, remote, specs); err != nil {
+			return fmt.Errorf("%s: %w", target.Host, err)
+		}
+	}
+	if c.runs == nil {
+		return errors.New("no host could be reached")
+	}
+	return nil
+}
+
+func (c *comparison) addRun(label string, host runner.Host, specs []experiment.Spec) error {
+	jobs, err := runner.Prepare(host, specs...)
+	if err != nil {
+		return badUsage(err)
+	}
+	if !slices.ContainsFunc(jobs, func(job experiment.Job) bool { return job.Skip == "" }) {
+		return badUsage(errors.New("nothing can run: " + jobs[0].Skip))
+	}
+	if c.quick {
+		jobs = keepQuick(jobs)
+	}
+	for _, other := range c.runs {
+		if name := host.Info().Name; name == other.host.Info().Name {
+			c.say(fmt.Sprintf("warning: %s and %s both call themselves %s; if they are one machine, they disturb each other", other.Label, label, name))
+		}
+	}
+	c.runs = append(c.runs, &hostRun{Source: report.Source{Label: label}, host: host, jobs: jobs})
+	return nil
 }

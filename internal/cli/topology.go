@@ -1,17 +1,111 @@
 package cli
 
 import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
 	"github.com/spf13/cobra"
 
+	"github.com/locklab/locklab/internal/report"
+	"github.com/locklab/locklab/runner"
+	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/topology"
 )
 
+type topologyFlags struct {
+	hosts     *hostFlags
+	sysroot   string
+	lineCosts bool
+}
+
 func (a *app) topologyCommand() *cobra.Command {
-	return &cobra.Command{Use: "topology", Short: "Show the machine", Args: atMostArgs(0), RunE: func(*cobra.Command, []string) error {
-		machine, err := topology.Discover()
+	cmd := &cobra.Command{
+		Use:   "topology",
+		Short: "Show the machine, and where the settings put each thread",
+		Example: `  locklab topology
+  locklab topology --threads 8 --place scatter --clusters llc
+  locklab topology --line-costs
+  locklab topology --ssh web1`,
+		Args:              atMostArgs(0),
+		ValidArgsFunction: cobra.NoFileCompletions,
+	}
+	settings := addSettings(cmd, experiment.SettingThreads, experiment.SettingClusters, experiment.SettingPlace,
+		experiment.SettingCPUs, experiment.SettingMachine)
+	var f topologyFlags
+	cmd.Flags().BoolVar(&f.lineCosts, "line-costs", false, "measure the time that a cache line takes between each pair of CPUs")
+	cmd.Flags().StringVar(&f.sysroot, "sysroot", "", "describe the machine whose /sys was copied to `DIR`/sys")
+	cobra.CheckErr(cmd.MarkFlagDirname("sysroot"))
+	formats := addFormat(cmd)
+	f.hosts = addHosts(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		plan, err := settings.plan(nil)
 		if err != nil {
 			return err
 		}
-		return printJSON(a, machine)
-	}}
+		format, err := formats.get()
+		if err != nil {
+			return err
+		}
+		page, err := f.survey(cmd.Context(), plan.Base)
+		if err != nil {
+			return err
+		}
+		if format == report.JSON {
+			return printJSON(a, page)
+		}
+		return a.printLines(page.Lines(a.view(output{})))
+	}
+	return cmd
+}
+
+func (f topologyFlags) survey(ctx context.Context, settings experiment.Settings) (page report.MachinePage, err error) {
+	simulated := settings.Machine.Simulated()
+	switch {
+	case f.sysroot != "" && (simulated || f.hosts.names != nil):
+		return page, badUsage(errors.New("--sysroot names the machine, so leave out --machine and --ssh"))
+	case f.lineCosts && (simulated || f.sysroot != ""):
+		return page, badUsage(errors.New("--line-costs measures real cores, so leave out --sysroot and --machine"))
+	case f.sysroot != "":
+		machine, err := topology.FromSysroot(f.sysroot)
+		if err != nil {
+			return page, badUsage(fmt.Errorf("--sysroot: %w", err))
+		}
+		return seatThreads(machine, settings)
+	}
+	host, release, err := f.hosts.open(ctx)
+	if err != nil {
+		return page, err
+	}
+	defer release()
+	machine, err := runner.TopologyOf(host, settings.Machine)
+	if err != nil {
+		return page, badUsage(err)
+	}
+	if page, err = seatThreads(machine, settings); err != nil || !f.lineCosts {
+		return page, err
+	}
+	if len(page.Machine.CPUs) < 2 {
+		return page, badUsage(errors.New("--line-costs needs two CPUs, and only one is allowed"))
+	}
+	costs, err := host.LineCosts(ctx, page.Machine.CPUs)
+	page.LineCosts = &costs
+	return page, err
+}
+
+func seatThreads(machine topology.Machine, settings experiment.Settings) (page report.MachinePage, err error) {
+	page.Place, page.Simulated = settings.Place, settings.Machine.Simulated()
+	cpus, err := settings.CPUs.Set()
+	if err == nil {
+		page.Machine, err = machine.Restrict(cpus)
+	}
+	if err != nil {
+		return page, badUsage(fmt.Errorf("--cpus: %w", err))
+	}
+	threads := cmp.Or(settings.Threads, min(len(page.Machine.CPUs), experiment.MaxThreads))
+	if page.Layout, err = page.Machine.Arrange(threads, settings.Place, settings.Clusters); err != nil {
+		return page, badUsage(fmt.Errorf("--clusters: %w", err))
+	}
+	return page, nil
 }
