@@ -44,7 +44,8 @@ func (v View) safe(text string) string { return v.Text(words.Line(text)) }
 // An underscore inside a word, and a hash inside a line, are no markup.
 var markup = regexp.MustCompile("[\\\\`*\\[\\]<>|~&$]|\\b_|_\\b|^[#+]|^- ")
 
-func escapeMarkdown(text string) string { return markup.ReplaceAllString(words.Line(text), `\$0`) }
+// EscapeMarkdown makes text stay text, on one line of Markdown.
+func EscapeMarkdown(text string) string { return markup.ReplaceAllString(words.Line(text), `\$0`) }
 
 type heading string
 
@@ -56,7 +57,7 @@ func (h heading) lines(view View) []string {
 	return lines
 }
 
-func (h heading) markdown() string { return "## " + escapeMarkdown(string(h)) + "\n" }
+func (h heading) markdown() string { return "## " + EscapeMarkdown(string(h)) + "\n" }
 
 // remark is a sentence or two behind a lead word.
 type remark struct {
@@ -92,9 +93,9 @@ func (rs remarks) markdown() string {
 	for _, r := range rs {
 		text.WriteString("- ")
 		if r.lead != "" {
-			text.WriteString("**" + escapeMarkdown(r.lead) + ":** ")
+			text.WriteString("**" + EscapeMarkdown(r.lead) + ":** ")
 		}
-		text.WriteString(escapeMarkdown(r.text) + "\n")
+		text.WriteString(EscapeMarkdown(r.text) + "\n")
 	}
 	return text.String()
 }

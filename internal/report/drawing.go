@@ -95,7 +95,7 @@ func (d *drawing) remarks(all remarks) {
 
 func (d *drawing) finish() []byte {
 	return fmt.Appendf(nil, `<?xml version="1.0" encoding="UTF-8"?>
-<svg xmlns="http://www.w3.org/2000/svg" width="%[1].0f" height="%[2].0f" viewBox="0 0 %[1].0f %[2].0f" role="img" font-family="Helvetica, Arial, sans-serif" font-size="12">
+<svg xmlns="http://www.w3.org/2000/svg" width="%.0[1]f" height="%.0[2]f" viewBox="0 0 %.0[1]f %.0[2]f" role="img" font-family="Helvetica, Arial, sans-serif" font-size="12">
 <title>%[3]s</title>
 <rect width="100%%" height="100%%" fill="#ffffff"/>
 %[4]s</svg>

@@ -9,6 +9,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/locklab/locklab/internal/textfile"
 	"github.com/locklab/locklab/internal/words"
@@ -20,15 +21,34 @@ const largestFile = 256 * textfile.MiB
 // file is the JSON of one source, which is a plain Record, or of several.
 type file struct {
 	Format      int              `json:"format"`
-	Host        experiment.Host  `json:"host"` // the first source's
+	Host        fileHost         `json:"host"` // the first source's
 	Hosts       []fileHost       `json:"hosts,omitempty"`
 	Results     []fileResult     `json:"results"`
 	Differences []fileDifference `json:"differences,omitempty"`
 }
 
 type fileHost struct {
-	Label string `json:"label"`
+	Label string `json:"label,omitempty"`
 	experiment.Host
+}
+
+// UnmarshalJSON takes the time in the forms that other programs rewrite it in.
+func (h *fileHost) UnmarshalJSON(data []byte) error {
+	type plain fileHost
+	loose := struct {
+		*plain
+		Time string `json:"time"`
+	}{plain: (*plain)(h)}
+	if err := json.Unmarshal(data, &loose); err != nil || loose.Time == "" {
+		return err
+	}
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05Z0700"} {
+		if at, err := time.Parse(layout, strings.Replace(loose.Time, " ", "T", 1)); err == nil {
+			h.Time = at.UTC()
+			return nil
+		}
+	}
+	return fmt.Errorf("the time %s is not written as in 2026-01-31T12:00:00Z", words.Quote(loose.Time))
 }
 
 type fileResult struct {
@@ -53,7 +73,7 @@ type fileDifference struct {
 }
 
 func fileOf(sources []Source) file {
-	f := file{Format: experiment.Format, Host: sources[0].Host, Results: []fileResult{}}
+	f := file{Format: experiment.Format, Host: fileHost{Host: sources[0].Host}, Results: []fileResult{}}
 	place := map[*experiment.Result]int{}
 	for _, source := range sources {
 		label := ""
@@ -98,18 +118,19 @@ func Load(path string) ([]Source, error) {
 var errForeign = errors.New("these are not locklab results; save some with 'locklab compare --output FILE.json'")
 
 func parse(text []byte) ([]Source, error) {
+	text = withoutEmptyFractions(text)
 	if err := checkFormat(text); err != nil {
 		return nil, err
 	}
 	var f file
 	if err := json.Unmarshal(text, &f); err != nil {
 		if wrong, is := errors.AsType[*json.UnmarshalTypeError](err); is {
-			return nil, fmt.Errorf("the file is damaged: %s cannot be the %s", words.Quote(lastField(wrong.Field)), words.Line(wrong.Value))
+			return nil, fmt.Errorf("the file is damaged: %s has a wrong kind of value (%s)", words.Quote(lastField(wrong.Field)), words.Line(wrong.Value))
 		}
 		return nil, fmt.Errorf("the file is damaged: %w", err)
 	}
 	if len(f.Hosts) == 0 {
-		f.Hosts = []fileHost{{Host: f.Host}}
+		f.Hosts = []fileHost{{Host: f.Host.Host}}
 	}
 	sources := make([]Source, len(f.Hosts))
 	for i, host := range f.Hosts {
@@ -123,12 +144,39 @@ func parse(text []byte) ([]Source, error) {
 		if err := checkResult(result.Result); err != nil {
 			return nil, fmt.Errorf("the file is damaged: result %d %w", n+1, err)
 		}
+		for _, setting := range experiment.Table() {
+			// This gives the usual spelling. A value that only a newer locklab knows stays as it is.
+			_ = setting.Set(&result.Settings, setting.Get(result.Settings))
+		}
 		result.Name = cmp.Or(result.Name, result.Lock)
 		result.Broken = result.Broken || result.Entry().Broken()
 		result.Simulated = result.Machine.Simulated()
 		sources[i].Results = append(sources[i].Results, result.Result)
 	}
 	return sources, nil
+}
+
+// withoutEmptyFractions turns 7.0 into 7, since some programs write every number
+// so, and encoding/json refuses that for a count.
+func withoutEmptyFractions(text []byte) []byte {
+	kept := make([]byte, 0, len(text))
+	for i, inString := 0, false; i < len(text); i++ {
+		switch c := text[i]; {
+		case inString && c == '\\' && i+1 < len(text):
+			kept = append(kept, c)
+			i++
+		case c == '"':
+			inString = !inString
+		case !inString && c == '.':
+			rest := bytes.TrimLeft(text[i+1:], "0")
+			if zeros := len(text[i+1:]) - len(rest); zeros > 0 && len(rest) > 0 && strings.IndexByte(",]} \t\n", rest[0]) >= 0 {
+				i += zeros
+				continue
+			}
+		}
+		kept = append(kept, text[i])
+	}
+	return kept
 }
 
 func lastField(path string) string { return path[strings.LastIndexByte(path, '.')+1:] }
@@ -139,7 +187,7 @@ func checkFormat(text []byte) error {
 		return errors.New("the file is empty")
 	}
 	if text[0] != '{' {
-		return errForeign
+		return fmt.Errorf("it does not start with a JSON object, so %w", errForeign)
 	}
 	var outline struct {
 		Format  int
@@ -156,8 +204,10 @@ func checkFormat(text []byte) error {
 		return fmt.Errorf("the JSON is damaged at line %d: %w", line, err)
 	case outline.Format > experiment.Format:
 		return fmt.Errorf("the file has format %d, and this locklab reads format %d; use a newer locklab", outline.Format, experiment.Format)
-	case err != nil || outline.Format < 1 || outline.Results == nil:
-		return errForeign
+	case outline.Format < 1:
+		return fmt.Errorf("it has no format number, so %w", errForeign)
+	case err != nil || outline.Results == nil:
+		return fmt.Errorf("it has no list of results, so %w", errForeign)
 	case decoder.InputOffset() < int64(len(text)):
 		return errors.New("more follows the results; keep each comparison in a file of its own")
 	}

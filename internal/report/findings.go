@@ -18,6 +18,8 @@ const (
 	// Tails are pooled over the rounds, so they have no test of significance. Two
 	// count as a tie unless one is this many times the other.
 	tailMargin = 1.5
+	// noisyTie is the ratio of medians beyond which a tie says only that rounds are noisy.
+	noisyTie = 1.5
 	// mostNamed bounds the lists in a sentence.
 	mostNamed = 6
 )
@@ -69,7 +71,7 @@ func fastest(contenders []entry) string {
 	first, tied := contenders[0], leaders(contenders)
 	switch {
 	case len(tied) > 1:
-		return "a tie of " + names(tied) + ", ~" + units.Rate(first.rate())
+		return tieOf(tied, tied) + ", " + units.Rate(tied[len(tied)-1].rate()) + " to " + units.Rate(first.rate())
 	case len(contenders) > 1:
 		return fmt.Sprintf("%s, %s, %s %s", first.id, units.Rate(first.rate()), times(first.rate()/contenders[1].rate()), contenders[1].id)
 	}
@@ -137,7 +139,15 @@ func leaderNames(p point) string {
 	if len(tied) == 1 {
 		return tied[0].id
 	}
-	return "a tie of " + names(slices.DeleteFunc(slices.Clone(p.entries), func(e entry) bool { return !slices.Contains(tied, e) }))
+	return tieOf(tied, slices.DeleteFunc(slices.Clone(p.entries), func(e entry) bool { return !slices.Contains(tied, e) }))
+}
+
+// tieOf does not let a tie that comes from wild rounds pass for equal speed.
+func tieOf(byRate, inOrder []entry) string {
+	if byRate[0].rate() > noisyTie*byRate[len(byRate)-1].rate() {
+		return "too noisy to tell among " + names(inOrder)
+	}
+	return "a tie of " + names(inOrder)
 }
 
 // names lists each lock once.

@@ -136,10 +136,10 @@ func (g grid) markdown() string {
 		if c.left {
 			rule = ":--"
 		}
-		rows[0] += "| " + escapeMarkdown(c.title) + " "
+		rows[0] += "| " + EscapeMarkdown(c.title) + " "
 		rows[1] += "| " + rule + " "
 		for i, cell := range c.cells {
-			text := escapeMarkdown(strings.TrimSpace(cell.text))
+			text := EscapeMarkdown(strings.TrimSpace(cell.text))
 			if cell.ink == chart.Red {
 				text = "**" + text + "**"
 			}
@@ -150,5 +150,5 @@ func (g grid) markdown() string {
 	if g.caption == "" {
 		return table
 	}
-	return escapeMarkdown(g.caption) + "\n\n" + table
+	return EscapeMarkdown(g.caption) + "\n\n" + table
 }

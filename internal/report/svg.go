@@ -25,7 +25,7 @@ func writeSVG(sources []Source) []byte {
 	d, p := newDrawing(), newPairing(sources)
 	if len(p.swept) == 0 {
 		d.heading(titleOf("Throughput", p.arranged...))
-		d.bars(p.bars(), unitOf(p.arranged[0]), len(sources) > 1)
+		d.bars(p.bars(), unitOf(p.arranged[0]), rate)
 		if len(sources) > 1 {
 			d.remarks(append(p.legend(), p.caveats()...))
 		} else {
@@ -47,7 +47,7 @@ func writeSVG(sources []Source) []byte {
 		}
 		if len(a.points) == 1 {
 			d.heading(titleOf(title, a))
-			d.bars(newPairing(sources[i:i+1]).bars(), unitOf(a), false)
+			d.bars(newPairing(sources[i:i+1]).bars(), unitOf(a), rate)
 		}
 		for _, sweep := range a.sweeps() {
 			d.heading(titleOf(strings.TrimSuffix(fmt.Sprintf("%s by %s, %s", title, sweep.Axis.Name, sweep.Fixed), ", "), a))
@@ -77,29 +77,7 @@ func unitOf(a arrangement) string {
 
 const whiskerNote = "Each figure is the median of its rounds; whiskers span its 95% confidence interval."
 
-type bar struct {
-	entry
-	source int
-}
-
-func (p pairing) bars() (bars []bar) {
-	if len(p.sources) == 1 && len(p.arranged[0].points) == 1 {
-		for _, e := range p.arranged[0].points[0].byRate() {
-			bars = append(bars, bar{entry: e})
-		}
-		return bars
-	}
-	for _, row := range p.rows {
-		for i, e := range row.entries {
-			if e.Result != nil {
-				bars = append(bars, bar{e, i})
-			}
-		}
-	}
-	return bars
-}
-
-// reach is how far an entry's bar or point and its whisker go.
+// reach is how far an entry's point and its whisker go.
 func (e entry) reach() float64 {
 	switch {
 	case e.Result == nil || e.violated():
@@ -108,49 +86,6 @@ func (e entry) reach() float64 {
 		return max(e.rate(), e.Interval.High)
 	}
 	return e.rate()
-}
-
-func (d *drawing) bars(bars []bar, unit string, lettered bool) {
-	const pitch, thickness, longestName, figureRoom = 26.0, 18.0, 44, 130.0
-	labels, left, highest := make([]string, len(bars)), 0.0, 0.0
-	for i, b := range bars {
-		if labels[i] = shorten(b.label(), longestName); lettered {
-			labels[i] += " · " + letter(b.source)
-		}
-		left, highest = max(left, textWidth(labels[i])), max(highest, b.reach())
-	}
-	left += pageMargin + 16
-	step, steps := chart.Scale(highest, 6)
-	x := func(value float64) float64 { return left + value/(step*float64(steps))*(pageWidth-figureRoom-left) }
-	top := d.y + 12
-	bottom := top + pitch*float64(len(bars))
-	for i := range steps + 1 {
-		at := x(step * float64(i))
-		d.line(at, top, at, bottom, lightGrey)
-		d.text(at, bottom+lineHeight, fromMiddle, grey, rate(step*float64(i)))
-	}
-	for i, b := range bars {
-		middle := top + pitch*(float64(i)+0.5)
-		d.text(left-8, middle+4, fromEnd, colorOf(b.nameCell()), labels[i])
-		if b.reach() > 0 {
-			d.box(left, middle-thickness/2, x(b.rate())-left, thickness, seriesColor(b.source))
-			if b.Interval != nil {
-				low, high := x(b.Interval.Low), x(b.Interval.High)
-				fmt.Fprintf(&d.body, `<path d="M%.1f %.1fv8m0 -4H%.1fm0 -4v8" stroke="%s" fill="none"/>`+"\n", low, middle-4, high, black)
-			}
-		}
-		figure := throughputCell(b.entry)
-		if b.Rank != nil && !lettered {
-			figure.text += fmt.Sprintf(", rank %d", *b.Rank)
-		}
-		d.text(x(b.reach())+6, middle+4, fromStart, colorOf(figure), figure.text)
-	}
-	d.line(left, top, left, bottom, black)
-	d.text((left+pageWidth-figureRoom)/2, bottom+2.2*lineHeight, fromMiddle, black, unit)
-	d.y = bottom + 2.8*lineHeight
-	if slices.ContainsFunc(bars, func(b bar) bool { return b.Interval != nil }) {
-		d.remarks(remarks{{text: whiskerNote}})
-	}
 }
 
 func colorOf(c cell) string {
