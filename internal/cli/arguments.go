@@ -18,7 +18,7 @@ func parseLocks(args []string) ([]experiment.LockChoice, error) {
 		if startsWithDigit.MatchString(arg) {
 			return nil, badUsage(fmt.Errorf("%s is not a lock; part the values of a list with commas, as in --threads 1,2,4", words.Quote(arg)))
 		}
-		for _, text := range splitLocks(arg) {
+		for _, text := range experiment.SplitLocks(arg) {
 			choice, err := experiment.ParseLock(text)
 			if err != nil {
 				return nil, badUsage(err)
@@ -27,21 +27,6 @@ func parseLocks(args []string) ([]experiment.LockChoice, error) {
 		}
 	}
 	return choices, nil
-}
-
-// splitLocks parts mcs,backoff:min=1us,max=2us,clh into its three locks.
-func splitLocks(arg string) []string {
-	items := strings.Split(strings.TrimRight(arg, ", "), ",")
-	texts := items[:1:1]
-	for _, item := range items[1:] {
-		last := &texts[len(texts)-1]
-		if strings.Contains(*last, ":") && strings.Contains(item, "=") && !strings.Contains(item, ":") {
-			*last += "," + item
-		} else {
-			texts = append(texts, item)
-		}
-	}
-	return texts
 }
 
 // checkCommandTypo explains a first argument that is nearer to a command than to

@@ -71,6 +71,21 @@ func ParseLock(text string) (LockChoice, error) {
 	return choice, choice.checkKnobs()
 }
 
+// SplitLocks parts mcs,backoff:min=1us,max=2us,clh into its three locks.
+func SplitLocks(arg string) []string {
+	items := strings.Split(strings.TrimRight(arg, ", "), ",")
+	texts := items[:1:1]
+	for _, item := range items[1:] {
+		last := &texts[len(texts)-1]
+		if strings.Contains(*last, ":") && strings.Contains(item, "=") && !strings.Contains(item, ":") {
+			*last += "," + item
+		} else {
+			texts = append(texts, item)
+		}
+	}
+	return texts
+}
+
 // WithKnob returns c with one knob set from text.
 func (c LockChoice) WithKnob(name, text string) (LockChoice, error) {
 	c.Knobs = maps.Clone(c.Knobs)
