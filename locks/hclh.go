@@ -1,7 +1,6 @@
 package locks
 
 import (
-	"sync/atomic"
 	"time"
 
 	"github.com/locklab/locklab/internal/mem"
@@ -42,7 +41,7 @@ type hclhNode struct {
 	state mem.Enum[hclhState]
 	// A spliced node has a successor in each queue, and is garbage when both are
 	// done with it. This serves only the count of nodes.
-	halfDropped atomic.Bool
+	halfDropped mem.Memo
 }
 
 type hclhState uint32
@@ -74,7 +73,7 @@ func NewHCLH(clusters int, delay time.Duration) *HCLH {
 	for i := range l.local {
 		node := mem.OwnNode[hclhNode]()
 		node.state.StoreRelease(hclhSpliced)
-		node.halfDropped.Store(i > 0)
+		node.halfDropped.Swap(i > 0)
 		l.local[i].tail.StoreRelease(node)
 	}
 	l.global.StoreRelease(l.local[0].tail.Load())

@@ -40,6 +40,7 @@ func (a *app) rootCommand() *cobra.Command {
 		a.reportCommand(),
 		a.listCommand(),
 		a.topologyCommand(),
+		a.verifyCommand(),
 	)
 	finishCommands(root)
 	return root

@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"sync"
 	"time"
 
 	"github.com/locklab/locklab/runner/experiment"
@@ -22,16 +21,13 @@ const (
 	longestRun = never / 4
 )
 
-// oneAtATime guards the simulated mem, of which a process has one.
-var oneAtATime sync.Mutex
-
 // Run simulates one round of a job that runner.Prepare made, and calls stream with
 // each Snapshot if the job streams. Unless the job ends by the wall clock, equal
 // jobs give equal rounds. It does not return from an endless job, so the runner
 // calls it in a worker.
 func Run(job experiment.Job, stream func(experiment.Snapshot)) (experiment.Round, error) {
-	oneAtATime.Lock()
-	defer oneAtATime.Unlock()
+	mem.Turn.Lock()
+	defer mem.Turn.Unlock()
 	s, err := newSimulation(job)
 	if err != nil {
 		return experiment.Round{}, err

@@ -4,7 +4,6 @@
 package locks
 
 import (
-	"sync/atomic"
 	"time"
 
 	"github.com/locklab/locklab/runner/sim/internal/mem"
@@ -45,7 +44,7 @@ type hclhNode struct {
 	state mem.Enum[hclhState]
 	// A spliced node has a successor in each queue, and is garbage when both are
 	// done with it. This serves only the count of nodes.
-	halfDropped atomic.Bool
+	halfDropped mem.Memo
 }
 
 type hclhState uint32
@@ -77,7 +76,7 @@ func NewHCLH(clusters int, delay time.Duration) *HCLH {
 	for i := range l.local {
 		node := mem.OwnNode[hclhNode]()
 		node.state.StoreRelease(hclhSpliced)
-		node.halfDropped.Store(i > 0)
+		node.halfDropped.Swap(i > 0)
 		l.local[i].tail.StoreRelease(node)
 	}
 	l.global.StoreRelease(l.local[0].tail.Load())

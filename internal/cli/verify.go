@@ -1,0 +1,189 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/spf13/cobra"
+
+	"github.com/locklab/locklab/internal/report"
+	"github.com/locklab/locklab/internal/units"
+	"github.com/locklab/locklab/internal/words"
+	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/sim/explore"
+)
+
+func (a *app) verifyCommand() *cobra.Command {
+	var options explore.Options
+	var limit string
+	cmd := &cobra.Command{
+		Use:   "verify [LOCK...]",
+		Short: "Check locks over all schedules of a few simulated threads",
+		Long: `Verify runs a lock's own source on a simulated x86, with store buffers and with
+a timeout possible at every look at the clock. It tries every schedule within
+the bounds that it prints, and shows a short one for any broken promise.
+
+By default it covers two threads for two rounds each with at least 3
+preemptions, and three threads with at least 2. With no lock named it checks
+the whole catalog.`,
+		Example: `  locklab verify mcs clh-nb
+  locklab verify peterson-unfenced --no-store-buffer
+  locklab verify clh-try --non-blocking
+  locklab verify mcs --threads 4 --rounds 1 --exhaustive --time 1m`,
+		ValidArgsFunction: completeLocks,
+	}
+	flags := cmd.Flags()
+	flags.IntVar(&options.Threads, "threads", 0, fmt.Sprintf("check `N` threads, up to %d (default 2, and then 3)", explore.MaxThreads))
+	flags.IntVar(&options.Rounds, "rounds", 0, fmt.Sprintf("`N` attempts by each thread, up to %d (default 2)", explore.MaxVerifyRounds))
+	flags.IntVar(&options.Preemptions, "preemptions", 0, "cover at least `N` preemptions")
+	flags.BoolVar(&options.Exhaustive, "exhaustive", false, "cover any number of preemptions")
+	flags.BoolVar(&options.NoStoreBuffer, "no-store-buffer", false, "make every store visible at once")
+	flags.BoolVar(&options.NonBlocking, "non-blocking", false, "require a non-blocking timeout even where it is not promised")
+	flags.StringVar(&limit, "time", "none", "stop each lock's check after this `TIME`")
+	cmd.MarkFlagsMutuallyExclusive("preemptions", "exhaustive")
+	format := addFormat(cmd)
+	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error { return badUsage(cmd.ValidateFlagGroups()) }
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		const mostPreemptions = 1000
+		chosen, err := format.get()
+		err = errors.Join(err,
+			checkCount(cmd, "threads", options.Threads, 1, explore.MaxThreads),
+			checkCount(cmd, "rounds", options.Rounds, 1, explore.MaxVerifyRounds),
+			checkCount(cmd, "preemptions", options.Preemptions, 1, mostPreemptions))
+		if err != nil {
+			return err
+		}
+		if limit != "none" {
+			if options.TimeLimit, err = units.ParseTime(limit); err != nil || options.TimeLimit <= 0 {
+				return badUsage(fmt.Errorf("--time: %s is no length of time; write one such as 30s, or none", words.Quote(limit)))
+			}
+		}
+		if len(args) == 0 {
+			args = experiment.LockNames()
+		}
+		choices, err := parseLocks(args)
+		if err != nil {
+			return err
+		}
+		return a.verify(cmd.Context(), choices, options, chosen)
+	}
+	return cmd
+}
+
+// checkCount refuses a flag that was given a value out of range.
+func checkCount(cmd *cobra.Command, flag string, value, least, most int) error {
+	if cmd.Flags().Changed(flag) && (value < least || value > most) {
+		return badUsage(fmt.Errorf("--%s: %d is out of range; it takes %d to %d", flag, value, least, most))
+	}
+	return nil
+}
+
+func (a *app) verify(ctx context.Context, choices []experiment.LockChoice, options explore.Options, format report.Format) error {
+	progress := a.newProgress()
+	table := newVerifyTable(a.style(), a.width(), choices)
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+
+	var results []explore.Result
+	var failure error
+	for _, pending := range verifyInParallel(ctx, choices, options, progress) {
+		done := <-pending
+		if done.err != nil && !errors.Is(done.err, context.Canceled) {
+			progress.clear()
+			return done.err
+		}
+		if failure = done.err; done.err != nil && done.result.Schedules <= 1 {
+			continue
+		} else if done.err != nil && !done.result.Complete {
+			done.result.Detail = "interrupted"
+		}
+		results = append(results, done.result)
+		if format == report.Table {
+			progress.clear()
+			if err := a.printLines(table.row(done.result)); err != nil {
+				return err
+			}
+		}
+	}
+	progress.clear()
+	var err error
+	if format == report.JSON {
+		err = printJSON(a, struct {
+			Simulated bool             `json:"simulated"`
+			Results   []explore.Result `json:"results"`
+		}{true, append([]explore.Result{}, results...)})
+	} else {
+		err = a.printLines(table.ending(results))
+	}
+	if err = errors.Join(err, failure, ctx.Err()); err != nil {
+		return err
+	}
+	return judgeVerified(results)
+}
+
+// judgeVerified returns the error that sets the exit status.
+func judgeVerified(results []explore.Result) error {
+	var failed []string
+	for _, r := range results {
+		if r.Surprising() {
+			failed = append(failed, fmt.Sprintf("%s (%s, expected %s)", r.Lock, r.Verdict, r.Expected))
+		}
+	}
+	switch {
+	case len(failed) > 0:
+		return errors.New("verify failed for " + words.And(failed))
+	case len(results) > 0 && !slices.ContainsFunc(results, func(r explore.Result) bool { return r.Verdict != explore.Skipped }):
+		return badUsage(errors.New("nothing could be checked: " + results[0].Detail))
+	}
+	return nil
+}
+
+type verified struct {
+	result explore.Result
+	err    error
+}
+
+// verifyInParallel starts on the locks in order, a few at a time.
+func verifyInParallel(ctx context.Context, choices []experiment.LockChoice, options explore.Options, progress *progressLine) []chan verified {
+	const mostAtOnce = 4 // a large search takes a gigabyte
+	pending, queue := make([]chan verified, len(choices)), make(chan int, len(choices))
+	for i := range choices {
+		pending[i] = make(chan verified, 1)
+		queue <- i
+	}
+	close(queue)
+
+	var mu sync.Mutex
+	doing, finished := make([]string, len(choices)), 0
+	note := func(i int, text string) {
+		mu.Lock()
+		defer mu.Unlock()
+		if doing[i] = text; text == "" {
+			finished++
+			return
+		}
+		active := slices.DeleteFunc(slices.Clone(doing), func(text string) bool { return text == "" })
+		progress.show(float64(finished)/float64(len(choices)), strings.Join(active, "; "))
+	}
+	for range min(runtime.GOMAXPROCS(0), mostAtOnce) {
+		go func() {
+			for i := range queue {
+				options := options
+				options.Progress = func(threads, states int) {
+					if states > 1 {
+						note(i, fmt.Sprintf("%s, %d threads: %s states", choices[i].Lock, threads, units.Count(uint64(states))))
+					}
+				}
+				result, err := explore.Verify(ctx, choices[i], options)
+				note(i, "")
+				pending[i] <- verified{result, err}
+			}
+		}()
+	}
+	return pending
+}

@@ -1,0 +1,117 @@
+package explore
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/locklab/locklab/internal/words"
+)
+
+// Bounds say what a verdict rests on.
+type Bounds struct {
+	Searches []Search `json:"searches"`
+	// Checks names the verdicts that were looked for.
+	Checks []Verdict `json:"checks"`
+	// Knobs holds those that were set or lowered. The others had their defaults.
+	Knobs map[string]int64 `json:"knobs"`
+
+	StoreBuffer int `json:"store_buffer"` // the stores it holds; 0 if it was off
+	Draws       int `json:"draws"`        // the most values tried for one random draw
+	// TimerExpiries is how often each of a lock's own timers may run out in one call.
+	TimerExpiries int `json:"timer_expiries"`
+	// LongestCall is the number of steps after which a call is followed no further.
+	LongestCall int `json:"longest_call"`
+}
+
+// Search is what was covered for one number of threads.
+type Search struct {
+	Threads  int      `json:"threads"`
+	Rounds   int      `json:"rounds"`
+	Clusters int      `json:"clusters"`
+	Calls    []string `json:"calls"` // each round starts with any of these
+	// Exhaustive says that all schedules were covered. Otherwise those with at most
+	// Preemptions were. That is nil if not even those with none were.
+	Exhaustive  bool `json:"exhaustive"`
+	Preemptions *int `json:"preemptions"`
+	Failed      bool `json:"failed"` // it stopped at a broken promise
+	Cut         bool `json:"cut"`    // some call reached LongestCall
+	// Forgetful says that waiting rounds which changed no memory were left out, and
+	// with them anything that a thread does differently for having waited.
+	Forgetful bool `json:"forgetful"`
+	States    int  `json:"states"`
+}
+
+func newBounds(s subject, options Options) *Bounds {
+	b := &Bounds{
+		Checks: []Verdict{Exclusion, Deadlock, Panic}, Knobs: s.Lock.Knobs,
+		StoreBuffer: bufferSize, Draws: mostDraws, TimerExpiries: 1, LongestCall: longestCall,
+	}
+	if options.NoStoreBuffer {
+		b.StoreBuffer = 0
+	}
+	if s.entry.FIFO {
+		b.Checks = append(b.Checks, FIFO)
+	}
+	if s.entry.Nodes {
+		b.Checks = append(b.Checks, NodeReuse, NodeLeak)
+	}
+	if s.timed() {
+		b.Checks = append(b.Checks, ZeroPatience)
+	}
+	if s.nonBlocking {
+		b.Checks = append(b.Checks, BlockingTimeout)
+	}
+	return b
+}
+
+var callNames = map[attempt]string{attemptLock: "Lock", attemptTimed: "TryLockFor", attemptRead: "RLock", attemptNested: "nested Lock"}
+
+func (b *Bounds) add(x *search, end outcome) {
+	s := Search{
+		Threads: x.threads, Rounds: x.subject.Rounds, Clusters: x.subject.Clusters,
+		Exhaustive: end == exhausted, Failed: end == failed, Cut: x.cut, Forgetful: x.subject.forgetful,
+		States: len(x.states),
+	}
+	for _, how := range x.attempts {
+		s.Calls = append(s.Calls, callNames[how])
+	}
+	if !s.Exhaustive && !s.Failed && x.covered.preemptions >= 0 {
+		s.Preemptions = new(x.covered.preemptions)
+	}
+	b.Searches = append(b.Searches, s)
+}
+
+// String tells it in few words, such as "2×2 all" or "3×2 ≤2 preemptions". A
+// star marks a forgetful search.
+func (s Search) String() string {
+	text := fmt.Sprintf("%d×%d ", s.Threads, s.Rounds)
+	if s.Clusters > 1 {
+		text += fmt.Sprintf("in %d clusters ", s.Clusters)
+	}
+	switch {
+	case s.Failed:
+		return text + "fails"
+	case s.Exhaustive:
+		text += "all"
+	case s.Preemptions == nil:
+		text += "not covered"
+	default:
+		text += "≤" + words.Plural(*s.Preemptions, "preemption")
+	}
+	if s.Forgetful {
+		text += "*"
+	}
+	if s.Cut {
+		text += fmt.Sprintf(" (calls cut at %d steps)", longestCall)
+	}
+	return text
+}
+
+// String lists the searches.
+func (b Bounds) String() string {
+	var parts []string
+	for _, s := range b.Searches {
+		parts = append(parts, s.String())
+	}
+	return strings.Join(parts, "; ")
+}

@@ -1,0 +1,230 @@
+package explore
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/locklab/locklab/runner/sim/internal/mem"
+)
+
+// Event is a step that was taken.
+type Event struct {
+	Number int      `json:"step"`
+	Thread string   `json:"thread"`
+	Text   string   `json:"text"`
+	Then   []string `json:"then,omitempty"` // what followed without a step of its own
+	At     Position `json:"at,omitzero"`
+	Cache  Cache    `json:"cache,omitempty"`
+	// Nodes counts those that take up memory after the step.
+	Nodes int `json:"nodes"`
+	// Narration tells of the part of a Scene that starts with this step.
+	Narration string `json:"narration,omitempty"`
+
+	step Step
+}
+
+// Cache says where an access found its word. It is empty for other steps.
+type Cache string
+
+// The places.
+const (
+	Hit      Cache = "hit"
+	Miss     Cache = "miss"
+	Buffered Cache = "buffer"
+)
+
+const lineSize = 64
+
+type cacheLine struct {
+	block  *block
+	number uintptr
+}
+
+// sharers has a bit for each thread whose cache holds a line.
+type sharers uint8
+
+// touch keeps the caches coherent. Each thread has one, which never overflows.
+func (f *frame) touch(t int, c *cell, writes bool) {
+	line, me := cacheLine{c.block, c.offset / lineSize}, sharers(1)<<t
+	had := f.lines[line]
+	if had == 0 && c.block.id >= f.built {
+		had = me // the first to touch new memory is the thread that made it
+	}
+	f.touched, f.event.Cache, f.lines[line] = c, Miss, had|me
+	if had == me || had&me != 0 && !writes {
+		f.event.Cache = Hit
+	}
+	if writes {
+		f.lines[line] = me
+	}
+}
+
+func (f *frame) then(format string, arguments ...any) {
+	f.event.Then = append(f.event.Then, fmt.Sprintf(format, arguments...))
+}
+
+// perform carries out a possible step, and the silent requests after it.
+func (f *frame) perform(step Step, choice uint64) {
+	t := step.Thread
+	if step.Action == Flush {
+		f.event.Text = "flush " + f.flush(t)
+		return
+	}
+	p, hold := f.place(t), step.Action == Buffer
+	for f.buffer(t).stores > 0 && (p.fences() || p.bufferable() && !hold) {
+		f.then("first flushed %s", f.flush(t))
+	}
+	f.event.At, f.event.Text = p.site.position(), f.describe(t, choice, hold)
+	if p.kind == askDraw {
+		f.event.step.Action, f.event.step.Value = Draw, int(choice)
+	}
+	for n := 0; n == 0 || n < longestCall && f.finding == nil && f.place(t).silent(); n++ {
+		f.remember(t)
+		if f.step(t, choice, hold).loops {
+			f.history[t].waited = true
+		}
+		choice = 0
+	}
+	if p.phase >= phaseHolding && f.place(t).phase == phaseOutside {
+		f.then("has released the lock")
+	}
+}
+
+func (f *frame) flush(t int) string {
+	store := f.buffer(t).entries[0]
+	f.touch(t, store.cell, true)
+	f.drain(t)
+	return f.assignment(store.cell, store.value)
+}
+
+func (m *model) assignment(c *cell, value uint64) string {
+	return c.fullName() + " = " + m.text(c, value)
+}
+
+// remember notes what the request that t is about to make means for the picture.
+func (f *frame) remember(t int) {
+	p, h := f.place(t), &f.history[t]
+	h.abandons = h.abandons || p.abandons
+	switch p.kind {
+	case askBegin, askLast, askLeave:
+		h.waited, h.gaveUp, h.abandons = false, false, false
+	case askTimeout:
+		h.waited = h.waited && f.event.step.Action != Timeout
+	case askDraw:
+		h.draws++
+	case askAccess:
+		f.rememberQueuing(t)
+	case tellPause:
+		h.waited = true
+	case tellEntered:
+		h.waited = false
+		f.then("holds the lock")
+	case tellGaveUp:
+		h.waited, h.gaveUp = false, true
+		f.then("gives up")
+		for b, q := range f.queued {
+			if h.abandons && p.names("mine", b.name) {
+				f.queued[b] = queuing{q.step, t, true}
+			}
+		}
+	case tellOutcome:
+		f.then("%s", p.finding.Text)
+	case tellMark:
+		if verb := markVerbs[p.mark]; verb != "" {
+			f.then("%s %s", verb, p.block.name)
+			delete(f.queued, p.block)
+		}
+	}
+}
+
+var markVerbs = map[mem.Mark]string{mem.MarkReclaim: "reclaims", mem.MarkDiscard: "discards", mem.MarkFree: "frees"}
+
+func (p *place) names(field, text string) bool {
+	return slices.Contains(p.refs, reference{field, text})
+}
+
+// rememberQueuing notes when an attempt puts a node's name into a word of the lock.
+func (f *frame) rememberQueuing(t int) {
+	p := f.place(t)
+	if !p.op.Atomic() || p.phase != phaseAcquiring || p.expired || p.cell.block.real.IsNode {
+		return
+	}
+	b := f.target(p.cell, p.after(f.value(p.cell)))
+	if q, known := f.queued[b]; b != nil && b != f.target(p.cell, f.value(p.cell)) && (!known || q.thread == t && p.names("mine", b.name)) {
+		f.queued[b] = queuing{step: f.event.Number, thread: t}
+	}
+}
+
+var attemptTexts = map[attempt]string{
+	attemptLock: "calls Lock", attemptTimed: "calls TryLockFor", attemptRead: "calls RLock",
+	attemptNested: "calls Lock, and will again inside",
+}
+
+// describe tells what thread t's next step does.
+func (f *frame) describe(t int, choice uint64, hold bool) string {
+	switch p := f.place(t); {
+	case p.kind == askAccess:
+		return f.describeAccess(t, p.request, hold)
+	case p.kind == askBegin && f.subject.program != nil:
+		return "starts"
+	case p.kind == askBegin:
+		return attemptTexts[attempt(choice)]
+	case p.kind == askLast && f.subject.program != nil:
+		return "checks the result"
+	case p.kind == askLast:
+		return "calls TryLockFor(0) on the idle lock"
+	case p.kind == askLeave && p.attempt == attemptRead:
+		return "calls RUnlock"
+	case p.kind == askLeave:
+		return "calls Unlock"
+	case p.kind == askTimeout:
+		return [...]string{"clock: patience is left", "clock: patience is used up"}[choice]
+	case p.kind == askTimer:
+		return [...]string{"clock: not yet", "clock: the time has passed"}[choice]
+	case p.kind == askDraw:
+		return fmt.Sprintf("draws %d at random", choice)
+	case p.kind == askPark:
+		return "is woken"
+	case p.kind == askUnpark:
+		return "wakes a sleeper"
+	}
+	return "pauses"
+}
+
+var opNames = map[mem.Op]string{mem.Swap: "swap", mem.Add: "add:", mem.Or: "or:", mem.And: "and:"}
+
+func (f *frame) describeAccess(t int, r request, hold bool) string {
+	c, old := r.cell, f.value(r.cell)
+	buffered := hold
+	for _, entry := range f.buffer(t).entries {
+		if entry.cell == c {
+			old, buffered = entry.value, true
+		}
+	}
+	if f.touched, f.event.Cache = c, Buffered; !buffered {
+		f.touch(t, c, r.op.Writes())
+	}
+	switch {
+	case !r.op.Writes():
+		return fmt.Sprintf("load %s: %s", c.fullName(), f.text(c, old))
+	case r.op == mem.Store:
+		return "store " + f.assignment(c, r.value) + ", fence"
+	case !r.op.Atomic():
+		return "store " + f.assignment(c, r.value)
+	case r.op == mem.CAS && old != r.expected:
+		return fmt.Sprintf("CAS %s fails: %s, not %s", c.fullName(), f.text(c, old), f.text(c, r.expected))
+	case r.op == mem.CAS:
+		return fmt.Sprintf("CAS %s, was %s", f.assignment(c, r.value), f.text(c, old))
+	}
+	return fmt.Sprintf("%s %s, was %s", opNames[r.op], f.assignment(c, r.after(old)), f.text(c, old))
+}
+
+// liveNodes counts the nodes that are in use or in a pool.
+func (s *state) liveNodes() (n int) {
+	for _, b := range s.existing() {
+		if b.real.IsNode && s.value(b.status) != statusDiscarded {
+			n++
+		}
+	}
+	return n
+}

@@ -1,0 +1,108 @@
+package explore
+
+import (
+	"fmt"
+	"reflect"
+	"strings"
+
+	"github.com/locklab/locklab/runner/sim/internal/mem"
+)
+
+// wordKind is the type of mem that a shared word has.
+type wordKind uint8
+
+const (
+	wordNumber wordKind = iota
+	wordFlag
+	wordPointer
+	wordLink
+	wordEnum
+	wordInUse
+	wordMemo
+)
+
+var wordKinds = map[string]wordKind{
+	"Uint32": wordNumber, "Uint64": wordNumber, "Plain": wordNumber, "Bool": wordFlag,
+	"Pointer": wordPointer, "Link": wordLink, "Enum": wordEnum, "Enum64": wordEnum,
+	"InUse": wordInUse, "Memo": wordMemo,
+}
+
+var memPath = reflect.TypeFor[mem.Thread]().PkgPath()
+
+// memName returns the name of a type of mem without its arguments, or else "".
+func memName(t reflect.Type) string {
+	if t.PkgPath() != memPath {
+		return ""
+	}
+	name, _, _ := strings.Cut(t.Name(), "[")
+	return name
+}
+
+// field is one shared word in a type.
+type field struct {
+	name   string
+	offset uintptr
+	kind   wordKind
+	typ    reflect.Type
+	// sentinel names the node that the word is part of, if that node lies inside
+	// the lock and serves only as an address.
+	sentinel string
+}
+
+func (f field) wide() bool { return f.typ.Size() == 8 }
+
+func (f field) enumText(word uint64) string {
+	return reflect.New(f.typ).Interface().(interface{ Text(uint64) string }).Text(word)
+}
+
+// fieldsOf lists the shared words in a value of type t.
+func fieldsOf(t reflect.Type) []field {
+	// A lock that only wraps another goes by the names of the inner one.
+	if t.Kind() == reflect.Struct && t.NumField() == 1 && memName(t) == "" && memName(t.Field(0).Type) == "" {
+		return fieldsOf(t.Field(0).Type)
+	}
+	return appendFields(nil, t, "", 0)
+}
+
+func appendFields(fields []field, t reflect.Type, name string, offset uintptr) []field {
+	if kind, isWord := wordKinds[memName(t)]; isWord {
+		return append(fields, field{name: name, offset: offset, kind: kind, typ: t})
+	}
+	switch {
+	case memName(t) != "":
+	case t.Kind() == reflect.Array:
+		for i := range t.Len() {
+			fields = appendFields(fields, t.Elem(), fmt.Sprintf("%s[%d]", name, i), offset+uintptr(i)*t.Elem().Size())
+		}
+	case t.Kind() == reflect.Struct:
+		for member := range t.Fields() {
+			inner, first := name, len(fields)
+			if !member.Anonymous {
+				inner = dotted(name, member.Name)
+			}
+			fields = appendFields(fields, member.Type, inner, offset+member.Offset)
+			if pointedAt(member.Type, fields) {
+				for i := first; i < len(fields); i++ {
+					fields[i].sentinel = inner
+				}
+			}
+		}
+	}
+	return fields
+}
+
+func pointedAt(t reflect.Type, by []field) bool {
+	for _, f := range by {
+		if f.kind == wordPointer && strings.HasSuffix(f.typ.Name(), "."+t.Name()+"]") {
+			return true
+		}
+	}
+	return false
+}
+
+func dotted(outer, inner string) string {
+	if outer == "" || inner == "" {
+		return outer + inner
+	}
+	return outer + "." + inner
+}

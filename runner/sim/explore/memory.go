@@ -1,0 +1,223 @@
+package explore
+
+import (
+	"fmt"
+	"reflect"
+	"regexp"
+	"slices"
+	"strconv"
+
+	"github.com/locklab/locklab/runner/sim/internal/mem"
+)
+
+// block is an allocation, under a name that no schedule changes.
+type block struct {
+	id   int
+	real mem.Block // as it was first made; its memory stays as it was then
+	name string    // "" for the lock itself
+
+	handle bool
+	fresh  bool // a node that has to be discarded
+	pooled bool // a node with an in-use flag
+	cells  []*cell
+	status *cell // holds a nodeStatus
+}
+
+// nodeStatus says who may touch a block.
+type nodeStatus = uint64
+
+const (
+	statusShared nodeStatus = iota
+	statusFree
+	statusDiscarded
+	statusReclaimed // plus the number of the thread
+)
+
+// cell is one number in a state: a shared word, or something kept about one.
+// The state holds an index into values, so 0 is always the value at the start.
+type cell struct {
+	field
+	index   int
+	block   *block
+	element int // in an array
+	values  []uint64
+	targets []*block // the block that each value names, or nil
+}
+
+// address is how a state holds a pointer.
+func address(b *block, offset uintptr) uint64 { return uint64(b.id)<<32 | uint64(offset) }
+
+func (m *model) newCell(initial uint64) *cell {
+	m.width++
+	return &cell{index: m.width - 1, values: []uint64{initial}, targets: []*block{nil}}
+}
+
+// newBlock takes in an allocation. Its words get their values from settle.
+func (m *model) newBlock(made *mem.Block) *block {
+	b := &block{id: len(m.blocks), real: *made}
+	m.blocks = append(m.blocks, b)
+	fields := fieldsOf(made.Type)
+	for element := range max(made.Len, 1) {
+		for _, f := range fields {
+			c := m.newCell(0)
+			c.field, c.block, c.element = f, b, element
+			c.offset += uintptr(element) * made.Type.Size()
+			b.cells = append(b.cells, c)
+			b.pooled = b.pooled || f.kind == wordInUse && f.sentinel == ""
+		}
+	}
+	b.status = m.newCell(statusShared)
+	if b.pooled {
+		b.status.values[0] = statusFree
+	}
+	return b
+}
+
+// settle records what the words of b hold at the start.
+func (m *model) settle(b *block) {
+	for _, c := range b.cells {
+		c.values[0] = mem.Access{Address: mem.Address{Block: &b.real, Offset: c.offset}, Wide: c.wide()}.Peek()
+		c.targets[0] = m.target(c, c.values[0])
+	}
+}
+
+func (b *block) cellAt(offset uintptr) *cell {
+	i, found := slices.BinarySearchFunc(b.cells, offset, func(c *cell, offset uintptr) int { return int(c.offset) - int(offset) })
+	if !found {
+		return nil
+	}
+	return b.cells[i]
+}
+
+// valueIndex returns the number by which a state holds value in c.
+func (m *model) valueIndex(c *cell, value uint64) uint32 {
+	i := slices.Index(c.values, value)
+	if i < 0 {
+		i = len(c.values)
+		c.values, c.targets = append(c.values, value), append(c.targets, m.target(c, value))
+	}
+	return uint32(i)
+}
+
+// packedRef finds a Ref in the text of a word of packed fields.
+var packedRef = regexp.MustCompile(`\bnode (\d+)`)
+
+// target returns the block that a value of c names, or nil.
+func (m *model) target(c *cell, value uint64) *block {
+	switch c.kind {
+	case wordPointer:
+		return m.blocks[value>>32]
+	case wordLink:
+		return m.byRef(value)
+	case wordEnum:
+		if match := packedRef.FindStringSubmatch(c.enumText(value)); match != nil {
+			ref, _ := strconv.ParseUint(match[1], 10, 32)
+			return m.byRef(ref)
+		}
+	}
+	return nil
+}
+
+func (m *model) byRef(ref uint64) *block {
+	for _, b := range m.blocks[1:] {
+		if ref != 0 && uint64(b.real.Ref) == ref {
+			return b
+		}
+	}
+	return nil
+}
+
+// nameBlocks names what a lock and its handles start with.
+func (m *model) nameBlocks(handles []*mem.Thread) {
+	for _, b := range m.blocks[1:] {
+		for t, handle := range handles {
+			if b.contains(reflect.ValueOf(handle).Pointer()) {
+				b.handle, b.name = true, threadName(t)
+			}
+		}
+	}
+	if len(m.blocks) > 1 && !m.blocks[1].handle {
+		m.root = m.blocks[1]
+		m.nameArrays(reflect.NewAt(m.root.real.Type, m.root.real.Base).Elem())
+	}
+	unowned := 0
+	for _, b := range m.blocks[1:] {
+		home := slices.Index(handles, b.real.Home)
+		switch {
+		case b.name != "" || b == m.root:
+		case b.real.Ref == 0 && home >= 0:
+			m.owned[home]++
+			b.name = ownedName(home, m.owned[home])
+		default:
+			unowned++
+			b.name = "n" + strconv.Itoa(unowned)
+		}
+	}
+}
+
+// ownedName is the name of the nth node that thread t makes for itself.
+func ownedName(t, n int) string { return string(rune('a'+t)) + strconv.Itoa(n) }
+
+// nameArrays names each array for the field of the lock that holds it.
+func (m *model) nameArrays(v reflect.Value) {
+	if v.Kind() != reflect.Struct {
+		return
+	}
+	for member, value := range v.Fields() {
+		m.nameArrays(value)
+		for _, b := range m.blocks[1:] {
+			if value.Kind() == reflect.Slice && b.real.Len > 0 && b.contains(value.Pointer()) {
+				b.name = member.Name
+			}
+		}
+	}
+}
+
+func (b *block) contains(pointer uintptr) bool {
+	return pointer-uintptr(b.real.Base) < max(b.real.Size, 1)
+}
+
+// elementName is the name of a block, or of one element if it is an array.
+func (b *block) elementName(element int) string {
+	if b.real.Len > 0 {
+		return fmt.Sprintf("%s[%d]", b.name, element)
+	}
+	return b.name
+}
+
+func (c *cell) fullName() string { return dotted(c.block.elementName(c.element), c.name) }
+
+// text writes a value of c as the lock's source would.
+func (m *model) text(c *cell, value uint64) string {
+	target := m.target(c, value)
+	switch {
+	case c.kind == wordNumber && !c.wide():
+		return strconv.Itoa(int(int32(value)))
+	case c.kind == wordNumber:
+		return strconv.FormatInt(int64(value), 10)
+	case c.kind == wordEnum && target != nil:
+		return packedRef.ReplaceAllLiteralString(c.enumText(value), target.name)
+	case c.kind == wordEnum:
+		return c.enumText(value)
+	case c.kind != wordPointer && c.kind != wordLink:
+		return strconv.FormatBool(value != 0)
+	case target == nil:
+		return "nil"
+	case c.kind == wordLink:
+		return target.name
+	}
+	return target.nameAt(uintptr(uint32(value)))
+}
+
+// nameAt is the name of what a pointer into b points at.
+func (b *block) nameAt(offset uintptr) string {
+	if c := b.cellAt(offset); c != nil && c.sentinel != "" {
+		return c.sentinel
+	}
+	if b.name == "" {
+		return "lock"
+	}
+	return b.elementName(int(offset / max(b.real.Type.Size(), 1)))
+}
+
+func threadName(t int) string { return string(rune('A' + t)) }

@@ -1,0 +1,187 @@
+package explore
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/locklab/locklab/runner/sim/internal/mem"
+)
+
+// Verdict says that a lock kept its promises, or names one that it broke.
+type Verdict string
+
+// The verdicts.
+const (
+	Holds           Verdict = "holds"
+	Exclusion       Verdict = "exclusion"        // two threads are inside, and one is a writer
+	Deadlock        Verdict = "deadlock"         // unfinished threads spin or sleep for ever
+	FIFO            Verdict = "fifo"             // a thread overtook one that had passed its doorway
+	NodeReuse       Verdict = "node-reuse"       // a node was touched after it was given up
+	NodeLeak        Verdict = "node-leak"        // a node is neither given back nor linked
+	ZeroPatience    Verdict = "zero-patience"    // an attempt failed on the idle lock
+	BlockingTimeout Verdict = "blocking-timeout" // giving up needed a step from another thread
+	Panic           Verdict = "panic"
+	WrongResult     Verdict = "wrong-result" // of a Scene's small program
+	Unchecked       Verdict = "unchecked"    // the lock does something that the explorer cannot follow
+	Skipped         Verdict = "skipped"      // the lock cannot run in the simulator, or with these threads
+	Undecided       Verdict = "undecided"    // no failure was found, but the bounds were not covered
+)
+
+// Finding is a broken promise.
+type Finding struct {
+	Verdict Verdict `json:"verdict"`
+	Text    string  `json:"text"`
+}
+
+func (s *state) fail(verdict Verdict, format string, arguments ...any) {
+	if s.finding == nil {
+		s.finding = &Finding{verdict, fmt.Sprintf(format, arguments...)}
+	}
+}
+
+// begin notes whom thread t must not overtake.
+func (s *state) begin(t int) {
+	var ahead uint32
+	for u := range s.threads {
+		ahead |= s.order(u) & (1 << u)
+	}
+	s.setOrder(t, ahead)
+}
+
+// stopWaiting takes thread t out of the order.
+func (s *state) stopWaiting(t int) {
+	for u := range s.threads {
+		s.setOrder(u, s.order(u)&^(1<<t))
+	}
+	if s.hasBufferedDoorway(t) {
+		s.setBuffer(t, s.bufferOf(slices.DeleteFunc(slices.Clone(s.buffer(t).entries), isDoorway)))
+	}
+}
+
+func isDoorway(r request) bool { return r.kind == tellMark && r.mark == mem.MarkDoorway }
+
+func (s *state) hasBufferedDoorway(t int) bool {
+	return slices.ContainsFunc(s.buffer(t).entries, isDoorway)
+}
+
+func (s *state) enter(t int) {
+	p := s.place(t)
+	for u := range s.threads {
+		if other := s.place(u); other.phase == phaseHolding && (p.attempt != attemptRead || other.attempt != attemptRead) {
+			s.fail(Exclusion, "%s enters while %s holds the lock", threadName(t), threadName(u))
+		}
+	}
+	for u := range s.threads {
+		if u != t && s.order(t)&(1<<u) != 0 {
+			s.fail(FIFO, "%s enters before %s, which had passed its doorway before %[1]s began", threadName(t), threadName(u))
+		}
+	}
+	if s.subject.entry.FIFO && !p.expired && s.order(t)&(1<<t) == 0 && !s.hasBufferedDoorway(t) {
+		s.fail(FIFO, "%s enters without having called Doorway, so its order cannot be checked", threadName(t))
+	}
+	s.stopWaiting(t)
+	s.setOrder(t, 0)
+}
+
+func (s *state) giveUp(t int) {
+	if s.place(t).attempt == attemptProbe {
+		s.fail(ZeroPatience, "%s fails with zero patience, though the lock is free and all others are done", threadName(t))
+	}
+	s.stopWaiting(t)
+	s.setOrder(t, 0)
+}
+
+func statusAfter(mark mem.Mark, t int) nodeStatus {
+	switch mark {
+	case mem.MarkReclaim:
+		return statusReclaimed + uint64(t)
+	case mem.MarkDiscard:
+		return statusDiscarded
+	case mem.MarkFree:
+		return statusFree
+	}
+	return statusShared
+}
+
+func (s *state) mark(t int, r request) {
+	if r.mark == mem.MarkDoorway {
+		if s.subject.entry.FIFO && !s.place(t).expired {
+			s.setOrder(t, s.order(t)|1<<t)
+		}
+		return
+	}
+	was, status := s.value(r.block.status), statusAfter(r.mark, t)
+	if was == status && (was == statusFree || was == statusDiscarded) {
+		s.fail(NodeReuse, "%s gives up %s, which was %s already", threadName(t), r.block.name, statusText(was))
+	}
+	s.setValue(r.block.status, status)
+	if status == statusDiscarded && !s.subject.pictured {
+		for _, c := range r.block.cells {
+			s.set(c.index, 0) // nobody may look, so states that differ only here are one
+		}
+	}
+}
+
+func statusText(status nodeStatus) string {
+	switch status {
+	case statusFree:
+		return "freed"
+	case statusDiscarded:
+		return "discarded"
+	}
+	return "reclaimed by " + threadName(int(status-statusReclaimed))
+}
+
+func (s *state) checkTouch(t int, c *cell, status nodeStatus, verb string) {
+	if status != statusShared && status != statusReclaimed+uint64(t) && c.kind != wordInUse {
+		s.fail(NodeReuse, "%s %s %s after %s was %s", threadName(t), verb, c.fullName(), c.block.name, statusText(status))
+	}
+}
+
+// publish shares a node again when the thread that reclaimed it writes its name into c.
+func (s *state) publish(t int, c *cell) {
+	named := c.targets[s.get(c.index)]
+	if c.kind == wordNumber {
+		named = s.byRef(s.value(c))
+	}
+	if named != nil && s.value(named.status) == statusReclaimed+uint64(t) {
+		s.setValue(named.status, statusShared)
+	}
+}
+
+// existing returns the blocks that have been allocated so far.
+func (s *state) existing() []*block {
+	blocks := slices.Clone(s.blocks[1:s.built])
+	for t := range s.threads {
+		for owned := s.place(t).newest; owned != nil; owned = owned.before {
+			blocks = append(blocks, owned.block)
+		}
+	}
+	slices.SortFunc(blocks, func(a, b *block) int { return a.id - b.id })
+	return blocks
+}
+
+// checkLeaks looks, when all is over, for a node in use that the lock cannot reach.
+func (s *state) checkLeaks() {
+	blocks, reached := s.existing(), map[*block]bool{}
+	var reach func(*block)
+	reach = func(b *block) {
+		if b == nil || reached[b] || s.value(b.status) == statusFree || s.value(b.status) == statusDiscarded {
+			return
+		}
+		reached[b] = true
+		for _, c := range b.cells {
+			reach(c.targets[s.get(c.index)])
+		}
+	}
+	for _, b := range blocks {
+		if !b.fresh && !b.pooled {
+			reach(b)
+		}
+	}
+	for _, b := range blocks {
+		if !reached[b] && s.value(b.status) == statusShared {
+			s.fail(NodeLeak, "all threads are done, and %s is neither given back nor linked into the lock", b.name)
+		}
+	}
+}

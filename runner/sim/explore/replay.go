@@ -1,0 +1,302 @@
+package explore
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"sync/atomic"
+	"time"
+	"unsafe"
+
+	"github.com/locklab/locklab/runner/sim/internal/mem"
+)
+
+// replay is a machine for one thread, run alone. It gives the answers that lead to
+// a known place, then a new one, and notes what the thread asks next. It never
+// writes to memory, so whatever changes there has bypassed mem.
+type replay struct {
+	*model // nil while the lock is being built
+	actor  actor
+
+	way    []*place // from the thread's start to the last known place
+	at     int      // the index in way of the latest request
+	answer uint64   // for the last place of way
+
+	known   []*block // by the IDs of this run
+	here    map[*block]*mem.Block
+	before  [][]byte // what the blocks held after building, by ID
+	made    int
+	newest  *ownedBlock
+	pauses  int // in a row
+	closing bool
+	gaveUp  uint64 // the thread's count of abandoned nodes at its last request
+	over    bool
+
+	lock  string // for watch
+	ticks atomic.Int32
+}
+
+// stop unwinds the thread once a replay has learnt what it can.
+type stop struct{}
+
+// discover adds the branch from p for an answer.
+func (m *model) discover(p *place, answer uint64) {
+	r := &replay{answer: answer, lock: m.subject.Lock.Lock}
+	for q := p; q != nil; q = q.parent {
+		r.way = append(r.way, q)
+	}
+	slices.Reverse(r.way)
+
+	mem.Turn.Lock()
+	defer mem.Turn.Unlock()
+	running.Store(r)
+	defer running.Store(nil)
+	defer func() {
+		if cause := recover(); cause != nil && !r.over {
+			r.model = m
+			r.end(r.failure(Panic, "%s panics: %v", threadName(p.thread), cause))
+		}
+	}()
+	mem.Reset(r)
+	actors, err := m.subject.build()
+	if err != nil || len(mem.Blocks()) != m.built {
+		r.model = m
+		r.end(r.unrepeatable())
+		return
+	}
+	r.model, r.actor, r.known = m, actors[p.thread], slices.Clone(m.blocks[:m.built])
+	r.before = make([][]byte, m.built)
+	for _, b := range mem.Blocks()[1:] {
+		r.before[b.ID] = bytes.Clone(contents(b))
+	}
+	r.actor.act(r)
+	r.ask(request{kind: endDone})
+}
+
+func contents(b *mem.Block) []byte { return unsafe.Slice((*byte)(b.Base), b.Size) }
+
+// ask returns the answer to a request, or ends the replay.
+func (r *replay) ask(asked request) uint64 {
+	if r.over {
+		panic(stop{}) // the lock has deferred a call, or recovered
+	}
+	r.noteAllocations()
+	if asked.kind != tellPause {
+		r.pauses = 0
+	}
+	abandoned := r.actor.thread.Nodes.Abandoned.Load()
+	abandons := abandoned != r.gaveUp
+	r.gaveUp = abandoned
+
+	if r.at++; r.at == len(r.way) {
+		return r.learn(asked, abandons)
+	}
+	expected := r.way[r.at].request
+	if asked.site, asked.finding = expected.site, expected.finding; asked != expected {
+		r.end(r.unrepeatable())
+		panic(stop{})
+	}
+	return r.lastAnswer()
+}
+
+// learn records a request that is new, and goes on if it can have only one answer.
+func (r *replay) learn(asked request, abandons bool) uint64 {
+	from := r.way[len(r.way)-1]
+	asked.site = r.callSite()
+	switch changed := r.bypassed(); {
+	case changed != nil:
+		asked = r.failure(Unchecked, "%s changes a %s outside mem, where the explorer cannot follow; make each shared field a word of mem",
+			threadName(from.thread), changed.Type.Name())
+	case from.depth >= longestCall && asked.kind != askBegin && asked.kind != askLeave && !asked.ends():
+		asked = request{kind: endCut, site: asked.site}
+	}
+	next := from.successor(r.answer, asked)
+	next.made, next.newest, next.abandons = r.made, r.newest, abandons
+
+	next.spent = next.timerSpent()
+	found, key := r.recognize(&next)
+	found.answer = r.answer
+	isNew := found.to == nil
+	if isNew {
+		next.refs = r.references(from.refs)
+		found.to = r.newPlace(next)
+		if key != "" {
+			r.between[key] = found.to
+		}
+	}
+	from.next = append(from.next, found)
+	if r.over = !isNew || !asked.hasOneAnswer(); r.over {
+		panic(stop{})
+	}
+	r.way, r.answer = append(r.way, found.to), 0
+	return 0
+}
+
+// recognize looks for a known place with the same private state as p. Between two
+// calls of the lock, that state is all in the handle, and key stands for it.
+func (r *replay) recognize(p *place) (same branch, key string) {
+	switch p.kind {
+	case askBegin, askLast, askLeave, endDone:
+		key = r.fingerprint(p)
+		return branch{to: r.between[key]}, key
+	case tellPause:
+		earlier := p.earlierPause()
+		return branch{to: earlier, loops: earlier != nil}, ""
+	}
+	earlier := p.earlierRepeat()
+	if earlier == nil && r.subject.forgetful && p.parent.kind == tellPause {
+		earlier = p.startOfRound()
+	}
+	return branch{to: earlier, loops: earlier != nil}, ""
+}
+
+// end closes the new branch with a failure.
+func (r *replay) end(failure request) {
+	from := r.way[len(r.way)-1]
+	from.next = append(from.next, branch{answer: r.answer, to: r.newPlace(from.successor(r.answer, failure))})
+	r.over = true
+}
+
+func (r *replay) failure(verdict Verdict, format string, arguments ...any) request {
+	return request{kind: endFailed, site: r.callSite(), finding: &Finding{verdict, fmt.Sprintf(format, arguments...)}}
+}
+
+func (r *replay) unrepeatable() request {
+	return r.failure(Unchecked, "the lock acts differently when run again with the same answers; "+
+		"it must get shared words, time and chance from mem alone")
+}
+
+// bypassed returns a shared block whose memory has changed, if there is one.
+func (r *replay) bypassed() *mem.Block {
+	for _, b := range mem.Blocks()[1:] {
+		switch {
+		case r.closing: // Close returns slots and nodes to lists that are no part of the algorithm
+		case b.ID >= len(r.before):
+			if slices.ContainsFunc(contents(b), func(c byte) bool { return c != 0 }) {
+				return b
+			}
+		case !r.known[b.ID].handle && !bytes.Equal(contents(b), r.before[b.ID]):
+			return b
+		}
+	}
+	return nil
+}
+
+// noteAllocations matches the blocks that the thread has just made with the model's.
+func (r *replay) noteAllocations() {
+	for _, made := range mem.Blocks()[len(r.known):] {
+		key := allocation{r.way[0].thread, r.made, made.Type, made.Len}
+		b := r.later[key]
+		if b == nil {
+			b = r.newBlock(made)
+			b.name = ownedName(key.thread, r.owned[key.thread]+r.made+1)
+			b.fresh = made.IsNode && !b.pooled && r.actor.thread.Nodes.Fresh.Load() > 0
+			r.later[key] = b
+		}
+		r.made, r.newest = r.made+1, &ownedBlock{b, r.newest}
+		r.pair(b, made)
+	}
+}
+
+func (r *replay) pair(b *block, inThisRun *mem.Block) {
+	if r.here == nil {
+		r.here = map[*block]*mem.Block{}
+	}
+	r.known, r.here[b] = append(r.known, b), inThisRun
+}
+
+// toModel and fromModel translate a word, since a block's ID depends on the run.
+func (r *replay) toModel(c *cell, word uint64) uint64 {
+	if c.kind != wordPointer || word == 0 {
+		return word
+	}
+	return address(r.known[word>>32], uintptr(uint32(word)))
+}
+
+func (r *replay) fromModel(c *cell, word uint64) uint64 {
+	if c.kind != wordPointer || int(word>>32) < r.built {
+		return word
+	}
+	b := r.blocks[word>>32]
+	if r.here[b] == nil {
+		r.pair(b, mem.Adopt(b.real)) // another thread made it
+	}
+	return mem.Address{Block: r.here[b], Offset: uintptr(uint32(word))}.Word()
+}
+
+func (r *replay) started() bool { return r.model != nil }
+
+func (*replay) Explores() {}
+
+func (r *replay) Access(a mem.Access) uint64 {
+	if !r.started() {
+		return a.Apply()
+	}
+	r.noteAllocations()
+	if a.Block == nil {
+		panic("nil pointer dereference")
+	}
+	c := r.known[a.Block.ID].cellAt(a.Offset)
+	old := r.ask(request{kind: askAccess, op: a.Op, cell: c, value: r.toModel(c, a.Value), expected: r.toModel(c, a.Expected)})
+	return r.fromModel(c, old)
+}
+
+func (*replay) Now() mem.Instant { return 0 }
+
+func (r *replay) Passed(i mem.Instant) bool {
+	switch {
+	case !r.started():
+		return true
+	case time.Duration(i) < patience/100:
+		return r.ask(request{kind: askTimer}) != 0
+	}
+	return r.way[r.at].successor(r.lastAnswer(), request{}).expired || r.ask(request{kind: askTimeout}) != 0
+}
+
+func (r *replay) lastAnswer() uint64 {
+	if r.at == len(r.way)-1 {
+		return r.answer
+	}
+	return r.way[r.at+1].via
+}
+
+// Pause counts a few pauses in a row as one, so that each round has something in it.
+func (r *replay) Pause(*mem.Thread) {
+	const mostInOneRound = 3
+	if r.pauses++; r.started() && (r.pauses == 1 || r.pauses > mostInOneRound) {
+		r.ask(request{kind: tellPause})
+	}
+}
+
+func (r *replay) GiveWay(t *mem.Thread)                   { r.Pause(t) }
+func (r *replay) DelayUntil(t *mem.Thread, _ mem.Instant) { r.Pause(t) }
+func (*replay) Work(time.Duration)                        {}
+
+func (r *replay) Choose(n, drawn int) int {
+	if !r.started() || n < 2 {
+		return drawn
+	}
+	return int(r.ask(request{kind: askDraw, value: uint64(n)}))
+}
+
+func (r *replay) Park(p *mem.Parker)   { r.ask(request{kind: askPark, cell: r.permit(p)}) }
+func (r *replay) Unpark(p *mem.Parker) { r.ask(request{kind: askUnpark, cell: r.permit(p)}) }
+
+func (r *replay) Mark(mark mem.Mark, b *mem.Block) {
+	if !r.started() || mark == mem.MarkNewNode {
+		return
+	}
+	r.noteAllocations()
+	asked := request{kind: tellMark, mark: mark}
+	if mark != mem.MarkDoorway {
+		asked.block = r.known[b.ID]
+	}
+	r.ask(asked)
+}
+
+// Outcome and Fail are how a program speaks.
+func (r *replay) Outcome(text string) {
+	r.ask(request{kind: tellOutcome, finding: &Finding{Holds, text}})
+}
+
+func (r *replay) Fail(text string) { r.ask(r.failure(WrongResult, "%s", text)) }

@@ -1,0 +1,119 @@
+package explore
+
+import "slices"
+
+// scheduleOf turns the steps of a search into a schedule. A search puts each store
+// in the buffer as early as it can; here a store stays there only if its thread
+// loads something before it drains.
+func scheduleOf(steps []rawStep) (schedule Schedule) {
+	var postponed [MaxThreads]Schedule
+	var buffered [MaxThreads]int
+	catchUp := func(t, n int) {
+		for _, step := range postponed[t][:n] {
+			buffered[t] += int(bit(step.Action == Buffer))
+		}
+		schedule, postponed[t] = append(schedule, postponed[t][:n]...), postponed[t][n:]
+	}
+	for _, raw := range steps {
+		t := raw.thread
+		switch {
+		case raw.place == nil && buffered[t] > 0:
+			buffered[t]--
+			schedule = append(schedule, Step{Thread: t, Action: Flush})
+		case raw.place == nil:
+			postponed[t][0].Action = Next
+			next := slices.IndexFunc(postponed[t], func(s Step) bool { return s.Action == Buffer })
+			if next < 0 {
+				next = len(postponed[t])
+			}
+			catchUp(t, next)
+		case raw.place.kind == tellEntered || raw.place.kind == tellGaveUp:
+			catchUp(t, len(postponed[t]))
+		case raw.place.silent():
+		case raw.held:
+			postponed[t] = append(postponed[t], Step{Thread: t, Action: Buffer})
+		default:
+			catchUp(t, len(postponed[t]))
+			schedule = append(schedule, raw.asStep())
+		}
+	}
+	if len(steps) > 0 {
+		t := steps[len(steps)-1].thread
+		catchUp(t, len(postponed[t]))
+	}
+	return schedule
+}
+
+func (raw rawStep) asStep() Step {
+	step := Step{Thread: raw.thread}
+	switch kind := raw.place.kind; {
+	case kind == askDraw:
+		step.Action, step.Value = Draw, int(raw.choice)
+	case kind == askTimeout || kind == askTimer:
+		if raw.choice != 0 {
+			step.Action = Timeout
+		}
+	case kind == askBegin:
+		for action, how := range attemptOf {
+			if how == attempt(raw.choice) {
+				step.Action = action
+			}
+		}
+	}
+	return step
+}
+
+// shows runs as much of a schedule as is possible, skipping the rest. It returns the
+// session at the first point where it has the verdict, or nil.
+func (m *model) shows(schedule Schedule, verdict Verdict) *Session {
+	s := m.newSession()
+	for i := 0; ; i++ {
+		if finding := s.Finding(); finding != nil && finding.Verdict == verdict {
+			return s
+		}
+		if i == len(schedule) {
+			return nil
+		}
+		_ = s.Do(schedule[i]) // dropping one step often makes others impossible
+	}
+}
+
+// shorten drops and simplifies steps for as long as the verdict stays.
+func (m *model) shorten(s *Session, verdict Verdict, stop func() bool) *Session {
+	cost := func(s *Session) (total int) {
+		schedule := s.Schedule()
+		for i, step := range schedule {
+			total += 4 + int(bit(step.Action != Next)) + int(bit(i > 0 && step.Thread != schedule[i-1].Thread))
+		}
+		return total
+	}
+	for improved := true; improved; {
+		improved = false
+		for i := s.at - 1; i >= 0 && !stop(); i = min(i, s.at) - 1 {
+			for _, simpler := range variations(s.Schedule(), i) {
+				if shorter := m.shows(simpler, verdict); shorter != nil && cost(shorter) < cost(s) {
+					s, improved = shorter, true
+					break
+				}
+			}
+		}
+	}
+	return s
+}
+
+// variations returns simpler schedules that differ from step i on.
+func variations(schedule Schedule, i int) []Schedule {
+	t, run := schedule[i].Thread, 1
+	for i+run < len(schedule) && schedule[i+run].Thread == t {
+		run++
+	}
+	others := slices.DeleteFunc(slices.Clone(schedule[i:]), func(s Step) bool { return s.Thread == t })
+	all := []Schedule{slices.Concat(schedule[:i], others)}
+	for _, n := range slices.Compact([]int{run, min(run, 2), 1}) {
+		all = append(all, slices.Concat(schedule[:i], schedule[i+n:]))
+	}
+	if schedule[i].Action != Next {
+		all = append(all, slices.Concat(schedule[:i], Schedule{{Thread: t}}, schedule[i+1:]))
+	}
+	return all
+}

@@ -1,0 +1,98 @@
+package explore
+
+import (
+	"io/fs"
+	"path"
+	"regexp"
+	"runtime"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/locklab/locklab/runner/sim/explore/internal/programs"
+	"github.com/locklab/locklab/runner/sim/internal"
+)
+
+// callers is a call stack.
+type callers [24]uintptr
+
+// site is a point in a lock's code, with the calls that led there.
+type site struct {
+	callers callers
+}
+
+func (m *model) callSite() *site {
+	var stack callers
+	runtime.Callers(3, stack[:])
+	if m.sites[stack] == nil {
+		m.sites[stack] = &site{stack}
+	}
+	return m.sites[stack]
+}
+
+// Position is a line of a lock's source. The zero Position is outside the lock.
+type Position struct {
+	File     string `json:"file"` // such as locks/mcs.go
+	Line     int    `json:"line"`
+	Function string `json:"function"`
+}
+
+func (p Position) String() string {
+	if p.File == "" {
+		return ""
+	}
+	return path.Base(p.File) + ":" + strconv.Itoa(p.Line)
+}
+
+// position returns the innermost line that belongs to a lock or a program.
+func (s *site) position() Position {
+	if s == nil {
+		return Position{}
+	}
+	for frames, more := runtime.CallersFrames(s.callers[:]), true; more; {
+		var frame runtime.Frame
+		frame, more = frames.Next()
+		for _, dir := range []string{"locks", "programs"} {
+			if _, function, found := strings.Cut(frame.Function, "/internal/"+dir+"."); found && !strings.HasPrefix(frame.File, "<") {
+				return Position{dir + "/" + path.Base(frame.File), frame.Line, function[strings.LastIndex(function, ".")+1:]}
+			}
+		}
+	}
+	return Position{}
+}
+
+var (
+	lineDirective = regexp.MustCompile(`(?m)^//line .*:(\d+)\n`)
+	sources       sync.Map
+)
+
+// Source returns the lines of the file that p is in; line n is at index n-1. The
+// text is built into the program.
+func (p Position) Source() []string {
+	if lines, found := sources.Load(p.File); found {
+		return lines.([]string)
+	}
+	content, err := fs.ReadFile(internal.Source, p.File)
+	if name, isProgram := strings.CutPrefix(p.File, "programs/"); isProgram {
+		content, err = fs.ReadFile(programs.Source, name)
+	}
+	if err != nil {
+		return nil
+	}
+	text := strings.ReplaceAll(string(content), "\r\n", "\n")
+	if at := lineDirective.FindStringSubmatchIndex(text); at != nil {
+		first, _ := strconv.Atoi(text[at[2]:at[3]])
+		text = strings.Repeat("\n", first-1) + text[at[1]:]
+	}
+	lines := strings.Split(strings.TrimSuffix(text, "\n"), "\n")
+	sources.Store(p.File, lines)
+	return lines
+}
+
+// Code returns the line itself, without its indentation.
+func (p Position) Code() string {
+	if lines := p.Source(); p.Line >= 1 && p.Line <= len(lines) {
+		return strings.TrimSpace(lines[p.Line-1])
+	}
+	return ""
+}

@@ -1,0 +1,201 @@
+package explore
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"time"
+
+	"github.com/locklab/locklab/internal/words"
+	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/sim/explore/internal/programs"
+	"github.com/locklab/locklab/runner/sim/internal/locks"
+	"github.com/locklab/locklab/runner/sim/internal/mem"
+)
+
+// Limits of a Setup.
+const (
+	MaxThreads = 6
+	MaxRounds  = 1000
+)
+
+// Setup is what a schedule runs on.
+type Setup struct {
+	// Lock names a lock of the catalog, or the small program of a Scene. Knobs that
+	// count something and are not set here are lowered to 2, so that a few threads
+	// reach the lock's limits.
+	Lock     experiment.LockChoice
+	Threads  int
+	Rounds   int // attempts by each thread; 0 for no end
+	Clusters int // thread i is in cluster i modulo this; 0 means 2 for a hierarchical lock, and else 1
+}
+
+// smallCount is what a knob that counts slots or turns is lowered to.
+const smallCount = 2
+
+// subject is a Setup that has been checked.
+type subject struct {
+	Setup
+	entry   locks.Entry
+	program *programs.Program
+	// attempts are the ways in which a round may start. The first is the usual one.
+	attempts    []attempt
+	nonBlocking bool // giving up must need no other thread
+	forgetful   bool // threads forget the waiting rounds that changed nothing
+	pictured    bool // places keep what the picture needs
+}
+
+// attempt is a way to ask for the lock.
+type attempt uint8
+
+const (
+	attemptLock attempt = iota
+	attemptTimed
+	attemptRead
+	attemptNested
+	attemptProbe // with zero patience, on the idle lock at the end
+)
+
+// patience is that of a timed attempt. The clock stands still, so the length
+// only serves to tell an attempt's deadline from a lock's own timers.
+const patience = time.Hour
+
+func newSubject(setup Setup) (subject, error) {
+	s := subject{Setup: setup, attempts: []attempt{attemptLock}}
+	if program, found := programs.Lookup(setup.Lock.Lock); found {
+		s.program, s.Threads, s.Rounds, s.Clusters = &program, program.Threads, 1, 1
+		return s, nil
+	}
+	entry, found := locks.Lookup(setup.Lock.Lock)
+	switch {
+	case !found:
+		return s, fmt.Errorf("the simulator has no lock %s; if it is new, run go generate ./... and build again", words.Quote(setup.Lock.Lock))
+	case entry.Native:
+		return s, fmt.Errorf("%s %s", entry.Name, nativeReason)
+	case s.Threads < 1 || s.Threads > MaxThreads:
+		return s, fmt.Errorf("a schedule takes 1 to %d threads, not %d", MaxThreads, s.Threads)
+	case entry.MaxThreads != 0 && s.Threads > entry.MaxThreads:
+		return s, fmt.Errorf("%s takes at most %d threads, not %d", entry.Name, entry.MaxThreads, s.Threads)
+	case s.Rounds < 0 || s.Rounds > MaxRounds:
+		return s, fmt.Errorf("a schedule takes at most %d rounds, not %d", MaxRounds, s.Rounds)
+	case s.Clusters < 0 || s.Clusters > MaxThreads:
+		return s, fmt.Errorf("a schedule takes 1 to %d clusters, not %d", MaxThreads, s.Clusters)
+	}
+	s.entry, s.Lock = entry, withSmallKnobs(entry, setup.Lock.Knobs)
+	s.Clusters = cmp.Or(s.Clusters, usualClusters(entry))
+	s.nonBlocking = entry.Timeout == locks.NonBlockingTimeout
+	if s.timed() {
+		s.attempts = []attempt{attemptTimed, attemptLock}
+	}
+	if entry.Readers {
+		s.attempts = append(s.attempts, attemptRead)
+	}
+	if entry.Reentrant {
+		s.attempts = append(s.attempts, attemptNested)
+	}
+	return s, nil
+}
+
+func usualClusters(entry locks.Entry) int {
+	if entry.Family == locks.FamilyHierarchical {
+		return 2
+	}
+	return 1
+}
+
+const nativeReason = "is part of Go, so the simulator cannot see inside it"
+
+func withSmallKnobs(entry locks.Entry, given map[string]int64) experiment.LockChoice {
+	knobs := map[string]int64{}
+	for _, knob := range entry.Knobs {
+		if !knob.IsTime && knob.Default > smallCount {
+			knobs[knob.Name] = max(smallCount, knob.Min)
+		}
+	}
+	maps.Copy(knobs, given)
+	return experiment.LockChoice{Lock: entry.Name, Knobs: knobs}
+}
+
+func (s subject) timed() bool { return s.entry.Timeout != locks.NoTimeout }
+
+// actor is one thread's part.
+type actor struct {
+	thread *mem.Thread
+	handle locks.Handle // nil in a program
+	act    func(*replay)
+}
+
+// build makes the lock and its handles in the current simulation.
+func (s subject) build() ([]actor, error) {
+	actors := make([]actor, s.Threads)
+	if s.program != nil {
+		run := s.program.Build()
+		for t := range actors {
+			actors[t] = actor{thread: new(mem.Thread), act: func(r *replay) { actInProgram(r, run, t) }}
+		}
+		return actors, nil
+	}
+	lock, err := s.entry.New(locks.Setup{Threads: s.Threads, Clusters: s.Clusters, Knobs: s.Lock.Knobs, AllowBroken: true})
+	if err != nil {
+		return nil, err
+	}
+	for t := range actors {
+		handle, err := lock.NewHandle(locks.InCluster(t % s.Clusters))
+		if err != nil {
+			return nil, err
+		}
+		actors[t] = actor{mem.ThreadOf(handle), handle, func(r *replay) { s.act(r, handle, t) }}
+	}
+	return actors, nil
+}
+
+func (s subject) act(r *replay, handle locks.Handle, t int) {
+	for round := 0; s.Rounds == 0 || round < s.Rounds; round++ {
+		try(r, handle, attempt(r.ask(request{kind: askBegin})))
+	}
+	switch {
+	case !s.timed():
+		// Others may be waiting for this, as they do for a cooperative biased lock.
+		r.closing = true
+		handle.Close()
+	case t == 0:
+		r.ask(request{kind: askLast})
+		try(r, handle, attemptProbe)
+	}
+}
+
+// try makes one attempt, and if that succeeds passes through the critical section.
+func try(r *replay, handle locks.Handle, how attempt) {
+	acquired, unlock := true, handle.Unlock
+	switch how {
+	case attemptTimed:
+		acquired = handle.(locks.TimedHandle).TryLockFor(patience)
+	case attemptProbe:
+		acquired = handle.(locks.TimedHandle).TryLockFor(0)
+	case attemptRead:
+		handle.(locks.RWHandle).RLock()
+		unlock = handle.(locks.RWHandle).RUnlock
+	default:
+		handle.Lock()
+	}
+	if !acquired {
+		r.ask(request{kind: tellGaveUp})
+		return
+	}
+	r.ask(request{kind: tellEntered})
+	if how == attemptNested {
+		handle.Lock()
+		handle.Unlock()
+	}
+	r.ask(request{kind: askLeave})
+	unlock()
+}
+
+func actInProgram(r *replay, run programs.Run, t int) {
+	r.ask(request{kind: askBegin})
+	run.Threads[t](r.actor.thread, r)
+	if t == 0 && run.Audit != nil {
+		r.ask(request{kind: askLast})
+		run.Audit(r)
+	}
+}

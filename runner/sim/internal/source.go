@@ -1,0 +1,9 @@
+// Package internal carries the text of the locks, so that a lone binary can show it.
+package internal
+
+import "embed"
+
+// Source holds the simulator's copies of the locks, under locks/.
+//
+//go:embed locks/*.go
+var Source embed.FS
