@@ -27,13 +27,15 @@ const workerArgument = "--as-locklab-worker"
 // request is what a worker is asked to do. Exactly one field is set.
 type request struct {
 	Job   *experiment.Job
+	Batch *batch
 	Probe topology.CPUSet // the CPUs to measure line costs between
 }
 
 // report is one message from a worker. Exactly one field is set, and any but
-// Snapshot makes it the last.
+// Snapshot and Finished makes it the last. A Batch ends with an empty one.
 type report struct {
 	Snapshot *experiment.Snapshot
+	Finished *experiment.Round // the next of a Batch
 	Round    *experiment.Round
 	Pairs    []experiment.LineCost
 	Failure  string
@@ -118,10 +120,12 @@ func converse(stdin io.Writer, stdout io.Reader, req request, watch func(experim
 	}
 	for decoder := gob.NewDecoder(stdout); ; {
 		var next report
-		if err := decoder.Decode(&next); err != nil || next.Snapshot == nil {
+		switch err := decoder.Decode(&next); {
+		case err != nil, next.Snapshot == nil && next.Finished == nil:
 			return next, err
-		}
-		if watch != nil {
+		case next.Finished != nil:
+			req.Batch.finished(*next.Finished)
+		case watch != nil:
 			watch(*next.Snapshot)
 		}
 	}
@@ -132,6 +136,8 @@ func converse(stdin io.Writer, stdout io.Reader, req request, watch func(experim
 func (req request) timeLimit() time.Duration {
 	job := req.Job
 	switch {
+	case req.Batch != nil:
+		return mem.Forever
 	case job == nil:
 		return time.Minute
 	case job.Endless || job.Machine.Simulated():
@@ -143,6 +149,9 @@ func (req request) timeLimit() time.Duration {
 
 func (req request) environment() []string {
 	race, threads := "GORACE=halt_on_error=1", 2
+	if req.Batch != nil {
+		return []string{race, "GOGC=400"}
+	}
 	if job := req.Job; job != nil {
 		if job.Entry().Flaw == locks.FlawExclusion {
 			race = "GORACE=report_bugs=0"

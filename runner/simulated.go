@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"slices"
 	"sync"
 
 	"github.com/locklab/locklab/runner/experiment"
@@ -18,45 +19,68 @@ func simulatedTarget(name experiment.Machine) (target, error) {
 	return target{machine.Topology(), machine.Complete}, nil
 }
 
+// mostSimulations bounds the memory that simulations side by side can take.
+const mostSimulations = 8
+
+// batch is simulated rounds for one worker to run in turn. Starting a process
+// can cost more than a round does.
+type batch struct {
+	Jobs   []experiment.Job
+	Rounds []batchRound
+	// finished gets each round, on the parent's side.
+	finished func(experiment.Round)
+}
+
+type batchRound struct{ Job, Number int }
+
+func (b *batch) run(finished func(experiment.Round)) error {
+	for _, next := range b.Rounds {
+		job := b.Jobs[next.Job]
+		job.Round, job.Stream = next.Number, false
+		round, err := sim.Run(job, nil)
+		if err != nil {
+			return err
+		}
+		finished(round)
+	}
+	return nil
+}
+
 // roundsAt returns the way to get round number of job i, for the jobs of one
 // point. Real rounds run when they are asked for. Simulated ones cannot disturb
 // each other, so they run ahead on all the CPUs of this computer, until stop.
 func (c *comparison) roundsAt(ctx context.Context, point []int) (run func(i, number int) (experiment.Round, error), stop func()) {
-	ctx, cancel := context.WithCancel(ctx)
-	runNow := func(i, number int) (experiment.Round, error) {
-		job := c.jobs[i]
-		job.Round = number
-		return c.host.Run(ctx, job, nil)
-	}
-	first := c.jobs[point[0]]
-	if _, local := c.host.(*localHost); !local || !first.Machine.Simulated() {
-		return runNow, cancel
+	host, local := c.host.(*localHost)
+	if !local || !c.jobs[point[0]].Machine.Simulated() {
+		return func(i, number int) (experiment.Round, error) {
+			job := c.jobs[i]
+			job.Round = number
+			return c.host.Run(ctx, job, nil)
+		}, func() {}
 	}
 
-	type which struct{ i, number int }
-	type task func() (experiment.Round, error)
-	tasks, queue := map[which]task{}, make(chan task, first.Repeat*len(point))
-	for number := range first.Repeat {
-		for _, i := range point {
-			once := sync.OnceValues(func() (experiment.Round, error) { return runNow(i, number) })
-			tasks[which{i, number}] = once
-			queue <- once
+	jobs, outcomes := make([]experiment.Job, len(point)), map[batchRound]chan outcome{}
+	for j, i := range point {
+		jobs[j] = c.jobs[i]
+	}
+	batches := make([]batch, min(runtime.GOMAXPROCS(0), mostSimulations))
+	for number := range jobs[0].Repeat {
+		for j := range jobs {
+			// Each worker gets its share of the slow locks.
+			b, round := &batches[(j+number)%len(batches)], batchRound{j, number}
+			b.Jobs, b.Rounds, outcomes[round] = jobs, append(b.Rounds, round), make(chan outcome, 1)
 		}
 	}
-	close(queue)
+	ctx, cancel := context.WithCancel(ctx)
 	var workers sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), mostSimulations) {
-		workers.Go(func() {
-			for next := range queue {
-				if _, err := next(); err != nil {
-					return // whoever asks for that round gets the error
-				}
-			}
-		})
+	for _, b := range batches {
+		if b.Rounds != nil {
+			workers.Go(func() { host.runBatch(ctx, b, outcomes) })
+		}
 	}
 	run = func(i, number int) (experiment.Round, error) {
-		defer delete(tasks, which{i, number})
-		return tasks[which{i, number}]()
+		o := <-outcomes[batchRound{slices.Index(point, i), number}]
+		return o.round, o.err
 	}
 	return run, func() {
 		cancel()
@@ -64,5 +88,20 @@ func (c *comparison) roundsAt(ctx context.Context, point []int) (run func(i, num
 	}
 }
 
-// mostSimulations bounds the memory that simulations side by side can take.
-const mostSimulations = 8
+type outcome struct {
+	round experiment.Round
+	err   error
+}
+
+// runBatch gives every round of b its outcome.
+func (h *localHost) runBatch(ctx context.Context, b batch, outcomes map[batchRound]chan outcome) {
+	left := b.Rounds
+	b.finished = func(round experiment.Round) {
+		outcomes[left[0]] <- outcome{round: round}
+		left = left[1:]
+	}
+	_, err := h.runWorker(ctx, request{Batch: &b}, nil)
+	for _, round := range left {
+		outcomes[round] <- outcome{err: fmt.Errorf("%s: %w", b.Jobs[left[0].Job].Name, err)}
+	}
+}

@@ -60,6 +60,15 @@ func TestARoundTooShortForEveryThreadSaysSo(t *testing.T) {
 	}
 }
 
+func TestASimulationThatFailsNamesItsLock(t *testing.T) {
+	host := local(t)
+	jobs := simulatedJobs(t, host, "tas mcs", "machine=sim-bus threads=2")
+	jobs[1].Model = []byte("cpus = 0")
+	if _, err := Compare(t.Context(), host, jobs, nil); err == nil || !strings.HasPrefix(err.Error(), "mcs: sim-bus:1: cpus") {
+		t.Errorf("got the error %v", err)
+	}
+}
+
 func TestALongSimulationCanBeInterrupted(t *testing.T) {
 	host := local(t)
 	ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)

@@ -31,21 +31,23 @@ func ServeIfWorker() {
 	}()
 
 	out := newOutbox(os.Stdout)
-	out.finish(req.serve(out.offer))
+	out.finish(req.serve(out))
 	os.Exit(0)
 }
 
-func (req request) serve(stream func(experiment.Snapshot)) (last report) {
+func (req request) serve(out *outbox) (last report) {
 	var err error
 	switch {
+	case req.Batch != nil:
+		err = req.Batch.run(func(round experiment.Round) { out.queue <- report{Finished: &round} })
 	case req.Job == nil:
 		last.Pairs, err = probePairs(req.Probe)
 	case req.Job.Machine.Simulated():
 		last.Round = new(experiment.Round)
-		*last.Round, err = sim.Run(*req.Job, stream)
+		*last.Round, err = sim.Run(*req.Job, out.offer)
 	default:
 		last.Round = new(experiment.Round)
-		*last.Round, err = measure(*req.Job, stream)
+		*last.Round, err = measure(*req.Job, out.offer)
 	}
 	switch {
 	case errors.Is(err, errResumed):

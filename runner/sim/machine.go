@@ -157,5 +157,5 @@ func (m *model) defaultDuration(job experiment.Job) time.Duration {
 func (m *model) warmUp(job experiment.Job) time.Duration {
 	// All threads have started after a miss for each; give them as long again.
 	started := m.kernel.contextSwitch + 2*m.cost.miss*time.Duration(job.Threads)
-	return max(m.defaultDuration(job)/4, started)
+	return max(m.defaultDuration(job)/5, started)
 }

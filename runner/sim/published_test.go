@@ -139,8 +139,9 @@ func TestScottsFigure6(t *testing.T) {
 		if *alone.SuccessRate < 0.8 || *crowded.SuccessRate > 0.2 {
 			t.Errorf("%s succeeds in %.2f with 8 threads and in %.2f with 12", lock, *alone.SuccessRate, *crowded.SuccessRate)
 		}
-		if late := crowded.Overshoot.P999; bounded && late > 10*time.Microsecond || !bounded && late < 200*time.Microsecond {
-			t.Errorf("%s: one attempt in a thousand gives up %v late", lock, late)
+		perAttempt := time.Duration(*crowded.CPUPerOp * *crowded.SuccessRate)
+		if late := perAttempt - 15*time.Microsecond; bounded && late > 4*time.Microsecond || !bounded && late < 6*time.Microsecond {
+			t.Errorf("%s: the mean attempt keeps its CPU for %v beyond its patience", lock, late)
 		}
 	}
 }

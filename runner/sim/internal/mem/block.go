@@ -67,6 +67,7 @@ func (b *Block) Forget() {
 	world.blocks[b.ID], world.forgotten = nil, append(world.forgotten, b.ID)
 	for line, last := b.lines(); line <= last; line++ {
 		delete(world.byLine, line)
+		world.recent[line%uintptr(len(world.recent))].block = nil
 	}
 }
 
@@ -78,7 +79,12 @@ func AddressOf(p unsafe.Pointer) Address {
 	if p == nil {
 		return Address{}
 	}
-	block := world.byLine[uintptr(p)/Line]
+	line := uintptr(p) / Line
+	recent := &world.recent[line%uintptr(len(world.recent))]
+	if recent.line != line || recent.block == nil {
+		recent.line, recent.block = line, world.byLine[line]
+	}
+	block := recent.block
 	if block == nil {
 		panic("a shared word lies in memory that did not come from mem.New, mem.NewArray or a node allocator")
 	}

@@ -52,10 +52,16 @@ var world struct {
 	parkers int
 
 	forgotten []int // IDs that are free again
+	// recent holds entries of byLine, which every access has to look up.
+	recent [256]struct {
+		line  uintptr
+		block *Block
+	}
 }
 
 // Reset starts a simulation on m, with no memory allocated.
 func Reset(m Machine) {
+	clear(world.recent[:])
 	world.machine, world.parkers, world.forgotten = m, 0, nil
 	world.blocks, world.byLine = []*Block{nil}, map[uintptr]*Block{}
 }
