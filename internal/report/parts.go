@@ -16,9 +16,6 @@ func (p Part) Lines(view View) []string { return p.block.lines(view) }
 // Markdown writes the part as Markdown.
 func (p Part) Markdown() string { return p.block.markdown() }
 
-// EscapeMarkdown makes one line of raw text stay text.
-func EscapeMarkdown(text string) string { return escapeMarkdown(text) }
-
 // HostPart describes a host.
 func HostPart(host experiment.Host) Part { return Part{remarks{hostRemark(host)}} }
 
@@ -55,23 +52,15 @@ func TablePart(rows [][]string, keys int, shares []float64) Part {
 
 // BarsSVG draws a plot's first series as a bar for each tick.
 func BarsSVG(title string, plot chart.Plot) []byte {
-	const pitch, thickness, longestName, figureRoom = 26.0, 18.0, 52, 110.0
-	d, left := newDrawing(), 0.0
-	d.heading(title)
-	for _, tick := range plot.Ticks {
-		left = max(left, textWidth(shorten(tick.Label, longestName))+pageMargin+8)
-	}
+	bars := make([]bar, len(plot.Ticks))
 	for i, tick := range plot.Ticks {
-		d.y += pitch
-		d.text(left-8, d.y, fromEnd, black, shorten(tick.Label, longestName))
-		length, text := 0.0, absent
+		bars[i] = bar{label: cell{text: tick.Label}, figure: cell{text: absent}}
 		if value, has := plot.Series[0].Value(i); has {
-			if text = plot.Label(value); value > 0 {
-				length = value / plot.Highest() * (pageWidth - figureRoom - left)
-			}
+			bars[i].value, bars[i].figure.text = max(value, 0), plot.Label(value)
 		}
-		d.box(left, d.y-thickness+5, length, thickness, seriesColor(0))
-		d.text(left+length+6, d.y, fromStart, black, text)
 	}
+	d := newDrawing()
+	d.heading(title)
+	d.bars(bars, "", plot.Label)
 	return d.finish()
 }

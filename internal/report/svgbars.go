@@ -8,36 +8,6 @@ import (
 	"github.com/locklab/locklab/runner/experiment"
 )
 
-// Bar is one bar of a chart. A Value of NaN draws none.
-type Bar struct {
-	Label string
-	Value float64
-	// Text stands after the bar, in place of its value.
-	Text string
-}
-
-// BarsSVG draws any figures as a bar chart, with lines of a caption under it.
-func BarsSVG(title, unit string, bars []Bar, format func(float64) string, caption ...string) []byte {
-	var drawn []bar
-	for _, b := range bars {
-		next := bar{label: cell{text: b.Label}, figure: cell{text: b.Text}}
-		if b.Value >= 0 {
-			next.value = b.Value
-			if b.Text == "" {
-				next.figure.text = format(b.Value)
-			}
-		}
-		drawn = append(drawn, next)
-	}
-	d := newDrawing()
-	d.heading(title)
-	d.bars(drawn, unit, format)
-	for _, line := range caption {
-		d.remarks(remarks{{text: line}})
-	}
-	return d.finish()
-}
-
 type bar struct {
 	label, figure cell
 	value         float64
