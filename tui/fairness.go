@@ -165,8 +165,10 @@ func crowdedShares(shares []share, top float64, width, height int) []string {
 	})
 	each := max(width/n, 1)
 	slots := min(n, width)
-	var columns []column
+	margin := (width - each*slots) / 2
+	columns := slices.Repeat([]column{{value: math.NaN()}}, margin)
 	var letters, run strings.Builder
+	letters.WriteString(spaces(margin))
 	current := plain
 	for slot := range slots {
 		group := shares[slot*n/slots : (slot+1)*n/slots]

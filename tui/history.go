@@ -40,13 +40,10 @@ func (h history) padded(length int) history {
 }
 
 // columns returns one gauge's last points before end, as exactly width columns.
-// On a wide chart a point takes two, so that the chart fills in good time.
+// While there are few points each takes several, so that the chart fills in good time.
 func (h history) columns(name string, end, width int) []column {
-	const wide = 70
-	stretch := 1
-	if width >= wide {
-		stretch = 2
-	}
+	const fewestPoints = 16
+	stretch := max(min((width+end-1)/max(end, 1), width/fewestPoints), 1)
 	columns := make([]column, max(width, 0))
 	for x, i := len(columns)-1, end-1; x >= 0; i-- {
 		c, repeat := column{value: math.NaN()}, stretch

@@ -73,10 +73,6 @@ func (m *machineScreen) loadPanel(width, height int) []string {
 	w, h := inside(width, height)
 	p, load := panel{title: "Load"}, &m.load
 	switch {
-	case m.simulated():
-		return p.draw(wrapIn(faint, "Simulated CPUs have no load to read.", w), width, height)
-	case m.Remote != "":
-		return p.draw(wrapIn(faint, "Not read over SSH. The lab warns if other programs disturb a run.", w), width, height)
 	case load.err != nil:
 		return p.draw(wrapIn(faint, "This system does not tell it.", w), width, height)
 	case load.busy == nil || w == 0:

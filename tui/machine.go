@@ -44,6 +44,7 @@ func (m *machineScreen) enter(Destination) tea.Cmd {
 	}
 	m.lab.run()
 	m.load.stop()
+	m.enlarged = 0
 	if m.simulated() || m.Remote != "" {
 		return nil
 	}
@@ -80,6 +81,7 @@ func (m *machineScreen) keys() []binding {
 		}).hinted("enlarge"),
 		bind("esc", "", func() { m.enlarged = 0 }),
 		bind("m", "move single threads between clusters", func() { m.probing = false; m.lab.run(); m.lab.moveThreads() }).hinted("move threads"),
+		m.lab.live.findingsKey(),
 	}, m.threads.keys())
 }
 
@@ -96,12 +98,19 @@ func (m *machineScreen) probe() {
 	})
 }
 
+// panels has the threads' shares where there is no load to show.
 func (m *machineScreen) panels() []drawer {
+	switch {
+	case m.simulated():
+		return []drawer{m.topologyPanel, m.lab.live.fairnessPanel, m.threadsPanel}
+	case m.Remote != "":
+		return []drawer{m.costsPanel, m.topologyPanel, m.lab.live.fairnessPanel, m.threadsPanel}
+	}
 	return []drawer{m.costsPanel, m.topologyPanel, m.loadPanel, m.threadsPanel}
 }
 
 func (m *machineScreen) view(width, height int) []string {
-	const leastRow, tall = 6, 24
+	const leastRow, tall, roomy = 6, 30, 120
 	status := m.lab.live.status(width, min(statusRows(height), 1))
 	height -= len(status)
 	if m.enlarged > 0 {
@@ -110,17 +119,20 @@ func (m *machineScreen) view(width, height int) []string {
 	if height < 2*leastRow {
 		return append(m.topologyPanel(width, height), status...)
 	}
-	w, h := inside(width, height*3/5)
-	top := len(m.topology(w, h)) + 2
-	rest := height - top
-	if rest < tall {
-		return slices.Concat(m.topologyPanel(width, top), row(width, rest, m.costsPanel, m.loadPanel, m.threadsPanel), status)
+	panels := m.panels()
+	activity := panels[len(panels)-2]
+	top := len(m.topology(inside(width, height*3/5))) + 2
+	switch {
+	case m.simulated():
+		return slices.Concat(m.topologyPanel(width, top), row(width, height-top, activity, m.threadsPanel), status)
+	case width < roomy || height < tall:
+		return slices.Concat(m.topologyPanel(width, top), row(width, height-top, m.costsPanel, activity, m.threadsPanel), status)
 	}
-	stack := func(width, height int) []string {
-		lower := min(max(height/3, leastRow), len(m.seats())+2)
-		return append(m.costsPanel(width, height-lower), m.threadsPanel(width, lower)...)
-	}
-	return slices.Concat(m.topologyPanel(width, top), row(width, rest, m.loadPanel, stack), status)
+	const mapMargin = 7 // the frame, the heading and the legend
+	top = max(len(m.topology(inside(width/2, height*2/3)))+2, min(len(m.costs.CPUs)+mapMargin, height*2/3), height/5)
+	narrow := width / 4
+	return slices.Concat(row(width, top, m.topologyPanel, m.costsPanel),
+		beside(activity(width-narrow, height-top), m.threadsPanel(narrow, height-top)), status)
 }
 
 func (m *machineScreen) seats() []topology.Seat { return m.lab.live.focused().job.Layout.Seats }
@@ -151,7 +163,11 @@ func byteSize(bytes int64) string {
 
 func (m *machineScreen) topologyPanel(width, height int) []string {
 	w, h := inside(width, height)
-	return panel{title: "Topology", note: cut(words.Line(m.cpus.Model), w-12)}.draw(m.topology(w, h), width, height)
+	p := panel{title: "Topology", note: cut(words.Line(m.cpus.Model), w-12)}
+	if m.Remote != "" && !m.simulated() {
+		p.foot = faint.on("load is not read over SSH")
+	}
+	return p.draw(m.topology(w, h), width, height)
 }
 
 func (m *machineScreen) threadsPanel(width, height int) []string {
@@ -163,7 +179,7 @@ func (m *machineScreen) threadsPanel(width, height int) []string {
 		seats[i] = fit(share{Seat: seat}.name(), last) + " " + seriesInk(seat.Cluster).on(topology.ClusterName(seat.Cluster)) + " " + cpuName(seat.CPU)
 		each = max(each, widthOf(seats[i]))
 	}
-	across := min(max((w+2)/(each+2), 1), (len(seats)+h)/max(h, 1))
+	across := min(max((w+2)/(each+2), 1), (len(seats)+h-1)/max(h, 1))
 	var lines []string
 	for some := range slices.Chunk(seats, max(across, 1)) {
 		line := ""
@@ -185,8 +201,6 @@ func (m *machineScreen) costsPanel(width, height int) []string {
 	p := panel{title: "Line costs"}
 	var body []string
 	switch {
-	case m.simulated():
-		body = wrapIn(faint, "They are measured on real cores only.", w)
 	case m.probing:
 		body = wrap("Measuring, with the lab paused…", w)
 	case m.costs.err != nil:

@@ -146,7 +146,7 @@ func (m *monitor) keys() []binding {
 	follow := func(by int) func() {
 		return func() { m.focus = (m.focus + by + len(m.tracks)) % len(m.tracks) }
 	}
-	table := []binding{
+	return []binding{
 		bind("n ]", "follow the next lock in the detail panels; N goes back", follow(1)).hinted("next"),
 		bind("N [", "", follow(-1)),
 		bind("e", "enlarge each panel in turn; esc shows them all", func() {
@@ -154,9 +154,12 @@ func (m *monitor) keys() []binding {
 		}).hinted("enlarge"),
 		bind("esc", "", func() { m.enlarged = 0 }),
 		bind("i", "the page of the followed lock", func() { m.showLockPage(m.focused().job.Entry()) }).hinted("about"),
-		bind("w", "all findings and warnings, in full", func() { m.read("Findings and warnings", m.findingsInFull) }),
+		m.findingsKey(),
 	}
-	return table
+}
+
+func (m *monitor) findingsKey() binding {
+	return bind("w", "all findings and warnings, in full", func() { m.read("Findings and warnings", m.findingsInFull) })
 }
 
 // drawer draws a panel of exactly the given size.

@@ -79,7 +79,7 @@ func (m *monitor) throughputPanel(width, height int) []string {
 		}
 		chart := spacedChart(charts[i], top, rows, colour)
 		if t.job.Skip != "" {
-			chart = fill([]string{faint.on(words.Line(strings.TrimPrefix(t.job.Skip, t.job.Lock+" ")))}, rows)
+			chart = fill([]string{faint.on("(" + words.Line(strings.TrimPrefix(t.job.Skip, t.job.Lock+" ")) + ")")}, rows)
 		}
 		for row := range rows {
 			body = append(body, fit(label[row], labelWidth)+prefixed(" ", chart[row]))

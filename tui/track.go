@@ -84,16 +84,14 @@ func (t *track) addSnapshot(s experiment.Snapshot) {
 	}
 }
 
-// longWaits leaves out the short waits that any sample of a busy lock finds.
-func longWaits(tally experiment.Tally) (w stillWaiting) {
-	for _, open := range []experiment.Histogram{tally.Writers.Open, tally.Readers.Open} {
-		for waited, threads := range open.All() {
-			if waited >= tally.Elapsed/4 {
-				w.threads, w.longest = w.threads+int(threads), max(w.longest, waited)
-			}
-		}
+// longWaits finds none if all are as short as any sample of a busy lock shows.
+func longWaits(tally experiment.Tally) stillWaiting {
+	open := tally.Writers.Open.Clone()
+	open.Merge(tally.Readers.Open)
+	if longest := open.Quantile(1); longest >= tally.Elapsed/4 {
+		return stillWaiting{int(open.Total()), longest}
 	}
-	return w
+	return stillWaiting{}
 }
 
 // cutRound makes a round of the latest stretch of an endless run.
