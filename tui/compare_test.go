@@ -45,7 +45,7 @@ func TestAHugeComparisonIsRefused(t *testing.T) {
 
 func TestTheMachineScreenShowsNoLocalLoadForARemoteHost(t *testing.T) {
 	options := setupOf(t, "mcs")
-	options.Remote = "far"
+	options.Remote, options.RemoteFlags = "far", []string{"--ssh", "far"}
 	d := drive(t, options)
 	d.goTo(ScreenMachine)
 	d.hit("h")

@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -25,6 +26,8 @@ func (m *monitor) findings() []finding {
 			violated = append(violated, finding{alert(red, "VIOLATED"), name + ": " + breachText(t.breach)})
 		}
 		switch {
+		case errors.Is(t.failure, runner.ErrLinkLost):
+			failed = []finding{{alert(red, "LINK LOST"), words.Line(t.failure.Error()) + "; s saves what there is"}}
 		case t.failure != nil:
 			failed = append(failed, finding{alert(red, "FAILED"), words.Line(t.failure.Error()) + "; trying again"})
 		case t.stalled():

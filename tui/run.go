@@ -20,6 +20,8 @@ type Options struct {
 	Host runner.Host
 	// Remote is the name that Host was reached by over SSH, if it was.
 	Remote string
+	// RemoteFlags reach that host again, in the commands that repeat a run.
+	RemoteFlags []string
 	// Setup is the lab's first setup. With no locks in it, the lab chooses a few.
 	Setup experiment.Plan
 	// Start is the first screen. The zero value is the Lab.

@@ -13,10 +13,7 @@ func (sh *shell) reportView(width int) report.View { return report.View{Width: w
 
 // commandLine repeats a plan on the host that the screens use.
 func (sh *shell) commandLine(plan experiment.Plan, command ...string) string {
-	if sh.Remote != "" {
-		command = slices.Concat(command, []string{"--ssh", sh.Remote})
-	}
-	return words.Line(report.CommandLine(plan, command...))
+	return words.Line(report.CommandLine(plan, slices.Concat(command, sh.RemoteFlags)...))
 }
 
 // sheet is a dialog without sides, so that its text can be selected and copied.

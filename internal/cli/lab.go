@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"errors"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -40,7 +41,9 @@ fairness and queue nodes as they do. With no command it opens the live lab.`,
 			return err
 		}
 		defer release()
-		return a.showScreens(cmd.Context(), tui.Options{Host: host, Setup: plan})
+		return a.showScreens(cmd.Context(), tui.Options{
+			Host: host, Remote: strings.Join(hosts.names, ""), RemoteFlags: hosts.arguments(), Setup: plan,
+		})
 	}
 	return cmd
 }
