@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"regexp"
 	"strconv"
@@ -78,16 +79,16 @@ type labExit struct {
 }
 
 func labExits() []labExit {
-	signal := func(s syscall.Signal) func(*clitest.Terminal) {
+	send := func(s syscall.Signal) func(*clitest.Terminal) {
 		return func(term *clitest.Terminal) { _ = term.Cmd.Process.Signal(s) }
 	}
 	return []labExit{
 		{"q", func(term *clitest.Terminal) { term.Send("q") }, exitDone, true},
 		{"ctrl-c", func(term *clitest.Terminal) { term.Send("l\x03") }, exitInterrupted, true},
-		{"SIGTERM", signal(syscall.SIGTERM), exitInterrupted, true},
-		{"SIGHUP", signal(syscall.SIGHUP), exitInterrupted, true},
+		{"SIGTERM", send(syscall.SIGTERM), exitInterrupted, true},
+		{"SIGHUP", send(syscall.SIGHUP), exitInterrupted, true},
 		{"dropped", func(term *clitest.Terminal) { term.PTY.Close() }, exitInterrupted, false},
-		{"SIGKILL", signal(syscall.SIGKILL), -1, false},
+		{"SIGKILL", send(syscall.SIGKILL), -1, false},
 	}
 }
 
@@ -102,6 +103,9 @@ func TestNoExitOfTheLabLeavesAWorker(t *testing.T) {
 	for _, lab := range hardLabs {
 		for _, exit := range labExits() {
 			t.Run(lab.args+" "+exit.name, func(t *testing.T) {
+				if exit.name == "SIGHUP" && signal.Ignored(syscall.SIGHUP) {
+					t.Skip("the lab would inherit that SIGHUP is ignored")
+				}
 				term := clitest.Start(t, clitest.Command(t, strings.Fields(lab.args)...), 80, 24)
 				term.WaitFor(lab.running)
 				waitForLabWorkers(t, term, true)
