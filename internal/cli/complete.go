@@ -8,6 +8,7 @@ import (
 
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/sim"
 )
 
 func completeFlag(cmd *cobra.Command, name string, complete cobra.CompletionFunc) {
@@ -42,6 +43,11 @@ func completeLocks(_ *cobra.Command, _ []string, typed string) ([]string, cobra.
 func completeSetting(setting experiment.Setting, lists bool) cobra.CompletionFunc {
 	return func(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
 		offers := setting.Usual()
+		if setting.Name == experiment.SettingMachine {
+			for _, name := range sim.Names() {
+				offers = append(offers, string(name))
+			}
+		}
 		if lists && setting.Sweeps {
 			settled := typed[:strings.LastIndex(typed, ",")+1]
 			for i := range offers {

@@ -3,10 +3,13 @@ package cli
 import (
 	"context"
 	"errors"
+	"fmt"
+	"os"
 
 	"github.com/spf13/cobra"
 
 	"github.com/locklab/locklab/internal/report"
+	"github.com/locklab/locklab/internal/words"
 )
 
 func (a *app) reportCommand() *cobra.Command {
@@ -31,6 +34,9 @@ side, with each one's significant differences from the first.`,
 		}
 		var sources []report.Source
 		for _, path := range paths {
+			if out.format != report.JSON && isSameFile(path, out.path) {
+				return badUsage(fmt.Errorf("--output: %s holds the results, which would be lost; name another file", words.Line(path)))
+			}
 			loaded, err := load(cmd.Context(), path)
 			if err != nil {
 				return badUsage(err)
@@ -51,6 +57,12 @@ side, with each one's significant differences from the first.`,
 		return a.deliver(out, data)
 	}
 	return cmd
+}
+
+func isSameFile(a, b string) bool {
+	first, errFirst := os.Stat(a)
+	second, errSecond := os.Stat(b)
+	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
 }
 
 // load can be interrupted, since the file may be a pipe that never ends.

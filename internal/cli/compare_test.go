@@ -1,0 +1,176 @@
+//go:build unix
+
+package cli
+
+import (
+	"context"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/locklab/locklab/internal/clitest"
+	"github.com/locklab/locklab/internal/report"
+	"github.com/locklab/locklab/runner"
+	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/topology"
+)
+
+func TestCompareWritesTheAgreedJSON(t *testing.T) {
+	text := succeed(t, "compare TTAS peterson --threads 1, 3 --hold 1 us --duration 2ms --repeat 1 --format json")
+	wantFields(t, decodeOutput[jsonObject](t, text), "format host results")
+	results := decodeOutput[struct{ Results []jsonObject }](t, text).Results
+	if len(results) != 4 {
+		t.Fatalf("there are %d results", len(results))
+	}
+	for _, result := range results {
+		wantFields(t, result, `lock threads machine status ops_per_sec rounds rank attempts acquisitions success_rate per_thread
+			jain handoff_rate cross_cluster_rate wait_ns overshoot_ns nodes violations traffic warnings`)
+	}
+	if last := results[3]; string(last["status"]) != `"skipped"` || string(last["ops_per_sec"]) != "null" || string(last["hold"]) != "1000" {
+		t.Errorf("got %s", last)
+	}
+}
+
+func TestASavedComparisonIsShownAgain(t *testing.T) {
+	saved := filepath.Join(t.TempDir(), "run.JSON")
+	if got := succeed(t, "compare --machine sim-bus --threads 2 --duration 20us --repeat 1 --output "+saved); got != "" {
+		t.Errorf("stdout has %s", got)
+	}
+	if got := clitest.Run(t, "report", saved, "--format=csv", "--output", saved); got.Status != exitUsage {
+		t.Errorf("writing over the results gave %+v", got)
+	}
+	table := succeed(t, "report "+saved)
+	if wantTexts(t, table, "SIMULATED", "ttas", "mcs"); strings.Contains(table, "mutex") {
+		t.Errorf("a simulated machine was given one of Go's own locks:\n%s", table)
+	}
+	wantTexts(t, succeed(t, "report "+saved+" "+saved), "B vs A")
+
+	benchstat, err := exec.LookPath("benchstat")
+	if err != nil {
+		t.Skip("benchstat is not installed")
+	}
+	succeed(t, "report "+saved+" --output "+saved+".bench")
+	summary, err := exec.Command(benchstat, saved+".bench").CombinedOutput()
+	if wantTexts(t, string(summary), "lock=mcs/simulated=sim-bus", "ops/s", "sec/op"); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestOnlyASoundLocksViolationFails(t *testing.T) {
+	for lock, want := range map[string]int{"none": exitDone, "mcs": exitFailed} {
+		result := experiment.Result{Name: lock, Broken: lock == "none", Status: experiment.StatusViolated, Rounds: []float64{1}}
+		run := &hostRun{Source: report.Source{Record: experiment.Record{Results: []experiment.Result{result}}}}
+		c := comparison{app: &app{}, runs: []*hostRun{run}}
+		if got := exitStatus(c.conclude(context.Background(), output{report.JSON, os.DevNull}, false)); got != want {
+			t.Errorf("%s: status %d", lock, got)
+		}
+	}
+}
+
+func loadOnly(t *testing.T, dir string) []report.Source {
+	t.Helper()
+	files, _ := filepath.Glob(filepath.Join(dir, "*"))
+	if len(files) != 1 {
+		t.Fatalf("the folder holds %v", files)
+	}
+	sources, err := report.Load(files[0])
+	if err != nil {
+		t.Fatal(err)
+	}
+	return sources
+}
+
+func TestAnInterruptionKeepsWhatHadFinished(t *testing.T) {
+	signal := func(s syscall.Signal) func(*clitest.Terminal) {
+		return func(term *clitest.Terminal) { _ = term.Cmd.Process.Signal(s) }
+	}
+	hangUp := func(term *clitest.Terminal) { term.PTY.Close() }
+	for name, c := range map[string]struct {
+		flags     string
+		interrupt func(*clitest.Terminal)
+	}{
+		"Ctrl-C":                 {"--output a.json", func(term *clitest.Terminal) { term.Send("\x03") }},
+		"SIGTERM":                {"--output a.json", signal(syscall.SIGTERM)},
+		"hang-up":                {"--output a.json", hangUp},
+		"hang-up with no output": {"", hangUp},
+	} {
+		t.Run(name, func(t *testing.T) {
+			cmd := clitest.Command(t, strings.Fields("compare ttas --threads 1-120 --repeat 1 --duration 100ms "+c.flags)...)
+			term := clitest.Start(t, cmd, 80, 24)
+			term.WaitFor("this will take about", "left  ttas")
+			c.interrupt(term)
+			if status := term.Wait(); status != exitInterrupted {
+				t.Errorf("status %d", status)
+			}
+			results := loadOnly(t, cmd.Dir)[0].Results
+			if len(results[0].Rounds) != 1 || results[119].Status != experiment.StatusInterrupted {
+				t.Errorf("the first result is %s and the last %s", results[0].Status, results[119].Status)
+			}
+		})
+	}
+}
+
+func TestAClosedStdoutLosesNothing(t *testing.T) {
+	reader, writer, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	reader.Close()
+	defer writer.Close()
+	cmd := clitest.Command(t, "compare", "ttas", "--threads=1", "--repeat=1", "--duration=1ms")
+	cmd.Stdout = writer
+	if _ = cmd.Run(); cmd.ProcessState.ExitCode() != exitFailed || len(loadOnly(t, cmd.Dir)[0].Results) != 1 {
+		t.Errorf("it ended with %v", cmd.ProcessState)
+	}
+}
+
+type flatHost struct {
+	runner.Host
+	cpus int
+}
+
+func (h flatHost) Topology() (m topology.Machine) {
+	for cpu := range h.cpus {
+		m.CPUs, m.Cores = append(m.CPUs, cpu), append(m.Cores, topology.CPUSet{cpu})
+	}
+	all := []topology.CPUSet{m.CPUs}
+	m.Sockets, m.Nodes, m.LLCs = all, all, all
+	return m
+}
+
+func TestABareCompareIsPlannedWithinTenSeconds(t *testing.T) {
+	for cpus, locks := range map[int]int{1: 8, 2: 8, 64: 8, 384: 8, 1024: 6} {
+		c := comparison{plan: experiment.NewPlan(), quick: true}
+		c.plan.Locks = storyLocks(c.plan)
+		specs, _ := c.plan.Specs()
+		if err := c.addRun("", flatHost{cpus: cpus}, specs); err != nil {
+			t.Fatal(err)
+		}
+		jobs := c.runs[0].jobs
+		if runner.Estimate(jobs) > 9*time.Second || len(jobs) < locks || jobs[0].Repeat < 5 || cpus <= 2 && jobs[0].Duration != 120*time.Millisecond {
+			t.Errorf("%d CPUs: %d locks, %d rounds of %v, in %v", cpus, len(jobs), jobs[0].Repeat, jobs[0].Duration, runner.Estimate(jobs))
+		}
+	}
+}
+
+func TestStoryLocksSuitTheSettings(t *testing.T) {
+	for name, value := range map[experiment.SettingName]string{"patience": "none,15us", "reads": "90"} {
+		plan := experiment.NewPlan()
+		if err := plan.Set(name, value); err != nil {
+			t.Fatal(err)
+		}
+		choices := storyLocks(plan)
+		for _, choice := range choices {
+			if _, err := experiment.ParseLock(choice.Lock); err != nil {
+				t.Error(err)
+			}
+		}
+		if first := choices[0].Entry(); first.Readers != (name == "reads") || name == "patience" && first.Family != "timeout" {
+			t.Errorf("%s brings %v", name, choices)
+		}
+	}
+}

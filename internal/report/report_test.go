@@ -1,0 +1,186 @@
+package report
+
+import (
+	"bytes"
+	"encoding/csv"
+	"encoding/xml"
+	"errors"
+	"io"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"golang.org/x/perf/benchfmt"
+
+	"github.com/locklab/locklab/internal/chart"
+	"github.com/locklab/locklab/locks"
+	"github.com/locklab/locklab/runner"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+var wide = View{Width: 200}
+
+// made returns a result with seven rounds within 3% of a rate in millions.
+func made(lock string, millions, jain float64, tail time.Duration) experiment.Result {
+	r := experiment.Result{Name: lock, Status: experiment.StatusOK}
+	r.Lock, r.Settings = lock, experiment.Defaults()
+	r.Threads, r.Broken = 4, r.Entry().Broken()
+	r.OpsPerSec, r.Jain, r.WaitTime = new(millions*1e6), &jain, &experiment.Quantiles{P999: tail}
+	for i := range 7 {
+		r.Rounds = append(r.Rounds, millions*1e4*float64(97+i))
+	}
+	return r
+}
+
+func ranked(results ...experiment.Result) []experiment.Result {
+	runner.Rank(results)
+	return results
+}
+
+func wantAll(t *testing.T, text string, wanted ...string) {
+	t.Helper()
+	for _, want := range wanted {
+		if !strings.Contains(strings.Join(strings.Fields(text), " "), want) {
+			t.Errorf("%q is missing from:\n%s", want, text)
+		}
+	}
+}
+
+func TestFindingsComeOnlyFromSoundRankedResults(t *testing.T) {
+	violated, partial := made("cas", 90, 1, 1), made("clh", 80, 1, 1)
+	violated.Status, partial.Status = experiment.StatusViolated, experiment.StatusInterrupted
+	results := ranked(violated, partial, made("lock-two", 70, 1, 1),
+		made("backoff", 10, 0.4, 9000), made("mcs", 5, 1, 500), made("ticket", 5.01, 1, 2000))
+	want := []string{
+		"Fastest: backoff, 10.0 M/s, 2.00× ticket",
+		"Fastest of the fair (Jain ≥ 0.95): a tie of ticket and mcs, 5.00 M/s to 5.01 M/s",
+		"Best tail (p99.9 wait): mcs, 500ns",
+	}
+	if got := Findings(wide, results); !slices.Equal(got, want) {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestNoWinnerFromNoise(t *testing.T) {
+	a, b := made("tas", 9, 1, 1), made("mcs", 1, 1, 1)
+	b.Rounds[0], b.Rounds[1] = 20e6, 21e6
+	wantAll(t, chart.Join(Findings(wide, ranked(a, b))), "Fastest: too noisy to tell among tas and mcs")
+	wantAll(t, chart.Join(ResultsTable(wide, ranked(a, b))), "~0.11×")
+	a.Rounds, b.Rounds = a.Rounds[:3], b.Rounds[4:]
+	if got := Findings(wide, ranked(a, b)); len(got) != 1 || !strings.Contains(got[0], "too few rounds") {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestAWarningIsSaidOnceWithItsWorstFigure(t *testing.T) {
+	results := []experiment.Result{made("tas", 1, 1, 1), made("mcs", 1, 1, 1), made("clh", 1, 1, 1)}
+	results[0].Warnings = []experiment.Warning{{Code: "steal", Text: "took 9%"}}
+	results[1].Warnings = []experiment.Warning{{Code: "steal", Text: "took 30%"}}
+	if got := Notes(wide, results); !slices.Equal(got, []string{"warning (steal): mcs: took 30% (likewise tas)"}) {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestTablesShowWhatApplies(t *testing.T) {
+	for name, wanted := range map[string][]string{
+		"mixed":     {"1 ttas 5.75 M", "±7% 1.00× 1.00 88%", "clh-nb 4 2 0", "fast path 64%"},
+		"timeouts":  {"overshoot p50", "composite-fast 19% 111ns 598µs 27.0ms 2.86µs <0", "crossed clusters"},
+		"readers":   {"rw-reader 1.85 M 952ns 10.7ms 207 k 2.27µs 7.79ms"},
+		"primes":    {"ops are candidates", "ttas right in 6 checks 75% 100%", "WRONG in 2 of 2"},
+		"simulated": {"tas 44.69 3.00 4.00 23.84 0.00"},
+		"sweep":     {"mcs *3.82 M ±2% 4.63 M ±3% 643 ±5%", "A ttas B mcs", "at threads 4, ttas"},
+	} {
+		wantAll(t, string(must(WriteAll(Table, View{Width: 80}, sample(name)))), wanted...)
+	}
+}
+
+func TestTextFitsItsWidthAndStyle(t *testing.T) {
+	for _, view := range []View{{Width: 80}, {Width: 80, Style: chart.Style{ASCII: true}, Details: true}, {Width: 40, Style: chart.Style{Color: true}}} {
+		var all []Source
+		text := chart.Join(Catalog(view, locks.Catalog()))
+		for _, path := range samples(t) {
+			all = append(all, must(Load(path))...)
+			text += string(must(WriteAll(Table, view, must(Load(path)))))
+		}
+		text += string(must(WriteAll(Table, view, all)))
+		for _, entry := range locks.Catalog() {
+			text += chart.Join(LockPage(view, entry, Space{}))
+		}
+		for line := range strings.SplitSeq(text, "\n") {
+			if chart.Width(line) > view.Width || view.ASCII && chart.ToASCII(line) != line || !view.Color && strings.Contains(line, "\x1b") {
+				t.Errorf("%+v: %q", view, line)
+			}
+		}
+	}
+}
+
+func TestDoubtfulResultsAreMarkedInEveryFormat(t *testing.T) {
+	for _, format := range Formats() {
+		for name, marks := range map[string][]string{"mixed": {"broken", "violated", "stalled"}, "simulated": {"simulated", "skipped"}, "sweep": {"skipped", "oversubscribed"}} {
+			for _, sources := range [][]Source{sample(name), append(sample("readers"), sample(name)...)} {
+				wantAll(t, strings.ToLower(string(must(WriteAll(format, wide, sources)))), marks...)
+			}
+		}
+	}
+}
+
+func TestSideBySideMarksOnlySignificantDifferences(t *testing.T) {
+	before := []experiment.Result{made("tas", 4, 1, 1), made("mcs", 4, 1, 1), made("clh", 4, 1, 1)}
+	after := []experiment.Result{made("mcs", 4.02, 1, 1), made("tas", 5, 1, 1)}
+	after[0].Threads, after[1].Threads = 64, 64
+	sources := []Source{{"before", experiment.Record{Results: before}}, {"after", experiment.Record{Results: after}}}
+	wantAll(t, string(must(WriteAll(Table, wide, sources))),
+		"tas 4.00 M 5.00 M +25% mcs 4.00 M 4.02 M ~ clh 4.00 M - -", "different settings of threads")
+	wantAll(t, string(must(WriteAll(JSON, wide, sources))), `"base": 0, "result": 4, "change": 0.25, "significant": true`)
+}
+
+func TestUsersTextStaysText(t *testing.T) {
+	const nasty = "=1+1|<b>&\"\x1b[2J\nBenchmarkFake 1 1 ns/op"
+	record := sample("mixed")[0].Record
+	record.Host.Name, record.Host.Model, record.Results[0].Name = nasty, nasty, nasty
+
+	rows := must(csv.NewReader(bytes.NewReader(must(Write(CSV, wide, record)))).ReadAll())
+	for _, title := range []string{"name", "host", "model"} {
+		if got := rows[1][slices.Index(rows[0], title)]; !strings.HasPrefix(got, "'=1+1") {
+			t.Errorf("CSV has %q", got)
+		}
+	}
+	wantAll(t, string(must(Write(Markdown, wide, record))), `| =1+1\|\<b\>\&"?\[2J Bench`)
+
+	svg := must(Write(SVG, wide, record))
+	for decoder := xml.NewDecoder(bytes.NewReader(svg)); ; {
+		if _, err := decoder.Token(); errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			t.Fatal(err)
+		}
+	}
+	wantAll(t, string(svg), `width="800"`, "&lt;b&gt;&amp;")
+
+	rounds := 0
+	for reader := benchfmt.NewReader(bytes.NewReader(must(Write(Benchstat, wide, record))), "out"); reader.Scan(); {
+		switch line := reader.Result().(type) {
+		case *benchfmt.SyntaxError:
+			t.Error(line)
+		case *benchfmt.Result:
+			if got, _ := line.Value("ops/s"); int(got-record.Results[rounds/7].Rounds[rounds%7]) != 0 {
+				t.Errorf("%s has %v ops/s", line.Name, got)
+			}
+			rounds++
+		}
+	}
+	if rounds != 7*len(record.Results) {
+		t.Errorf("benchstat's reader finds %d rounds", rounds)
+	}
+}
+
+func TestCommandLine(t *testing.T) {
+	plan := experiment.NewPlan(must(experiment.ParseLock("backoff:max=1µs")))
+	if plan.Set(experiment.SettingThreads, "1-3") != nil || plan.Set(experiment.SettingMachine, "my machine.toml") != nil {
+		t.Fatal("cannot set up")
+	}
+	if got, want := CommandLine(plan, "compare"), "locklab compare backoff:max=1us --threads 1,2,3 --machine 'my machine.toml'"; got != want {
+		t.Errorf("got %s", got)
+	}
+}
