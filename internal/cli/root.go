@@ -41,6 +41,7 @@ func (a *app) rootCommand() *cobra.Command {
 		a.listCommand(),
 		a.topologyCommand(),
 		a.verifyCommand(),
+		a.traceCommand(),
 	)
 	finishCommands(root)
 	return root

@@ -56,3 +56,51 @@ func eventLines(style chart.Style, width int, events []explore.Event, withNodes 
 	}
 	return lines
 }
+
+// traceLines writes a whole schedule, and the state that it ends in.
+func traceLines(style chart.Style, width int, scene explore.Scene, session *explore.Session) (lines []string) {
+	write := func(lead, text string) { lines = append(lines, chart.Wrap(lead, style.Text(words.Line(text)), width)...) }
+	if scene.Title != "" {
+		lines = append(lines, style.Paint(chart.Bold, scene.Title))
+	}
+	write("", session.Label()+", simulated")
+	events := session.Events()
+	nodesChange := slices.ContainsFunc(events, func(e explore.Event) bool { return e.Nodes != events[0].Nodes })
+	lines = append(lines, "")
+	lines = append(lines, eventLines(style, width, events, nodesChange)...)
+
+	picture := session.Picture()
+	lines = append(lines, "", style.Paint(chart.Bold, "At the end"))
+	if len(picture.Words) > 0 {
+		write("  ", wordList(picture.Words))
+	}
+	for _, node := range picture.Nodes {
+		owner := ""
+		if node.Abandoned {
+			owner = " (abandoned by " + node.Thread + ")"
+		} else if node.Thread != "" {
+			owner = " (" + node.Thread + "'s)"
+		}
+		write("  "+node.Name+owner+": ", wordList(node.Words))
+	}
+	for _, thread := range picture.Threads {
+		text := thread.Doing()
+		if len(thread.Buffer) > 0 {
+			text += "; in its store buffer: " + strings.Join(thread.Buffer, ", ")
+		}
+		write("  "+thread.Name+" ", text)
+	}
+	if finding := session.Finding(); finding != nil {
+		lines = append(lines, "")
+		write(style.Paint(chart.Red, string(finding.Verdict))+": ", finding.Text)
+	}
+	return lines
+}
+
+func wordList(list []explore.Word) string {
+	var parts []string
+	for _, word := range list {
+		parts = append(parts, word.Name+" = "+word.Value)
+	}
+	return strings.Join(parts, "; ")
+}

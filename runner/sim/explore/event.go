@@ -81,7 +81,7 @@ func (f *frame) perform(step Step, choice uint64) {
 	for n := 0; n == 0 || n < longestCall && f.finding == nil && f.place(t).silent(); n++ {
 		f.remember(t)
 		if f.step(t, choice, hold).loops {
-			f.history[t].waited = true
+			f.history[t].waited, f.history[t].looping = true, true
 		}
 		choice = 0
 	}
@@ -114,8 +114,10 @@ func (f *frame) remember(t int) {
 		h.draws++
 	case askAccess:
 		f.rememberQueuing(t)
+		// After a write, a thread has to go round its loop again to count as spinning.
+		h.looping = h.looping && !p.changes(f.value(p.cell))
 	case tellPause:
-		h.waited = true
+		h.waited, h.looping = true, true
 	case tellEntered:
 		h.waited = false
 		f.then("holds the lock")

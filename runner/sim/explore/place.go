@@ -126,6 +126,7 @@ type place struct {
 	made     int // blocks allocated
 	newest   *ownedBlock
 	abandons bool // it has just called Abandoned
+	queued   bool // between Enqueued and Dequeued
 	refs     []reference
 }
 

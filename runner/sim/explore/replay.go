@@ -113,6 +113,7 @@ func (r *replay) learn(asked request, abandons bool) uint64 {
 	next := from.successor(r.answer, asked)
 	next.made, next.newest, next.abandons = r.made, r.newest, abandons
 
+	next.queued = r.actor.thread.Nodes.Queued.Load() != 0
 	next.spent = next.timerSpent()
 	found, key := r.recognize(&next)
 	found.answer = r.answer

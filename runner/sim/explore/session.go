@@ -1,6 +1,7 @@
 package explore
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -28,10 +29,11 @@ type frame struct {
 
 // history is what a thread has done lately.
 type history struct {
-	last     *Event
-	waited   bool // it has been round a waiting loop in this call
-	gaveUp   bool // its last attempt
-	abandons bool // this attempt has left its node linked
+	cache    Cache // of its last access
+	waited   bool  // it has been round a waiting loop in this call
+	looping  bool  // and has written nothing since
+	gaveUp   bool  // its last attempt
+	abandons bool  // this attempt has left its node linked
 	draws    int
 }
 
@@ -251,7 +253,8 @@ func (s *Session) take(step Step) error {
 	}
 	f.perform(step, choice)
 	f.judge()
-	f.event.Nodes, f.history[step.Thread].last, f.log = f.liveNodes(), &f.event, nil
+	f.event.Nodes, f.log = f.liveNodes(), nil
+	f.history[step.Thread].cache = cmp.Or(f.event.Cache, f.history[step.Thread].cache)
 	s.frames, s.at = append(s.frames, f), s.at+1
 	return nil
 }
@@ -296,7 +299,7 @@ const lookAhead = 60
 // spinsOn returns the words that thread t keeps looking at, if it is in a waiting
 // loop that it would never leave by itself.
 func (f *frame) spinsOn(t int) (watched []*cell) {
-	if !f.history[t].waited {
+	if !f.history[t].waited || !f.history[t].looping {
 		return nil
 	}
 	ahead := f.clone()

@@ -96,6 +96,12 @@ func newSubject(setup Setup) (subject, error) {
 	return s, nil
 }
 
+// UsualThreads returns a number of threads that shows a lock well.
+func UsualThreads(lock experiment.LockChoice) int {
+	const usual = 3
+	return min(cmp.Or(lock.Entry().MaxThreads, usual), usual)
+}
+
 func usualClusters(entry locks.Entry) int {
 	if entry.Family == locks.FamilyHierarchical {
 		return 2

@@ -237,27 +237,3 @@ func (r *Result) convict(ctx context.Context, s subject, f *failure) {
 	}
 	r.Trace = &Trace{Command: session.Command(), Schedule: session.Schedule().String(), Steps: session.Events()}
 }
-
-// Command returns the command line that takes the session's steps again.
-func (s *Session) Command() string {
-	setup := s.Setup()
-	// Knobs that trace would lower by itself need no mention.
-	usual := withSmallKnobs(s.model.subject.entry, nil)
-	lock := experiment.LockChoice{Lock: setup.Lock.Lock, Knobs: map[string]int64{}}
-	for name, value := range setup.Lock.Knobs {
-		if lowered, is := usual.Knobs[name]; !is || lowered != value {
-			lock.Knobs[name] = value
-		}
-	}
-	command := "locklab trace " + lock.Label()
-	if !s.IsProgram() {
-		command += fmt.Sprintf(" --threads %d --rounds %d", setup.Threads, setup.Rounds)
-	}
-	if setup.Clusters != usualClusters(s.model.subject.entry) {
-		command += fmt.Sprintf(" --clusters %d", setup.Clusters)
-	}
-	if s.at == 0 {
-		return command
-	}
-	return command + " --schedule " + s.Schedule().String()
-}

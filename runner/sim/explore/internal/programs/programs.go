@@ -10,7 +10,7 @@ import (
 
 // Source holds the text of the programs.
 //
-//go:embed stack.go doublechecked.go
+//go:embed stack.go doublechecked.go lockedset.go naivetimeout.go
 var Source embed.FS
 
 // Observer hears what a program has to say.
@@ -40,6 +40,8 @@ func Lookup(name string) (Program, bool) {
 		{"stamped-stack", 2, func() Run { return newStack(oneStamp).run() }},
 		{"publish-then-fill", 2, func() Run { return newLazy().run((*lazy).publishThenFill) }},
 		{"fill-then-publish", 2, func() Run { return newLazy().run((*lazy).fillThenPublish) }},
+		{"locked-set", 2, func() Run { return mem.New[lockedSet]().run() }},
+		{"naive-timeout", 3, func() Run { return mem.New[naiveTimeout]().run() }},
 	} {
 		if program.Name == name {
 			return program, true

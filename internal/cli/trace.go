@@ -1,0 +1,209 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/locklab/locklab/internal/report"
+	"github.com/locklab/locklab/internal/words"
+	"github.com/locklab/locklab/locks"
+	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/sim/explore"
+)
+
+// traceFlags say which schedule to follow on a lock.
+type traceFlags struct {
+	setup    explore.Setup
+	schedule string
+}
+
+func (a *app) traceCommand() *cobra.Command {
+	var given traceFlags
+	var list bool
+	cmd := &cobra.Command{
+		Use:   "trace LOCK|SCENE",
+		Short: "Show one simulated schedule, step by step",
+		Long: `Trace runs a lock's own source on a simulated machine, one memory access at a
+time. It follows a schedule that you give, a ready-made one (a scene), or else
+one in which the threads arrive one by one and take turns.
+
+A schedule is a list of steps by the threads A to F:
+
+  A   take one step; A3 takes three
+  Ag  go on until A spins, sleeps, holds the lock or is out of it
+  At  go on to the next look at the clock, and find the time up
+  Ab  make the next store, but leave it in the store buffer
+  Af  flush the oldest store from the buffer
+  Ar  begin to read; Al calls Lock, not TryLockFor; An locks twice
+  Ad1 draw 1 at random`,
+		Example: `  locklab trace mcs
+  locklab trace --list
+  locklab trace luchangco
+  locklab trace tolock --schedule Ag,Bg,Cg,Bt,Bg,Cg`,
+		Args:              atMostArgs(1),
+		ValidArgsFunction: completeLocksAndScenes,
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&given.schedule, "schedule", "", "the `STEPS` to take, such as A3,Bg,Bt")
+	flags.IntVar(&given.setup.Threads, "threads", 0, fmt.Sprintf("`N` threads, up to %d (default 3, or as the schedule needs)", explore.MaxThreads))
+	flags.IntVar(&given.setup.Rounds, "rounds", 0, "`N` attempts by each thread (default 1; with a schedule, no limit)")
+	flags.IntVar(&given.setup.Clusters, "clusters", 0, "deal the threads into `N` clusters (default 2 for a hierarchical lock)")
+	flags.BoolVar(&list, "list", false, "list the scenes")
+	format := addFormat(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		chosen, err := format.get()
+		switch {
+		case err != nil:
+			return err
+		case list && len(args) > 0:
+			return badUsage(errors.New("--list takes no lock or scene"))
+		case list:
+			return a.listScenes(chosen)
+		case len(args) == 0:
+			return badUsage(errors.New("name a lock or a scene, as in 'locklab trace mcs'; --list shows the scenes"))
+		}
+		scene, session, err := given.follow(cmd, args[0])
+		if err != nil {
+			return err
+		}
+		if chosen == report.JSON {
+			return printJSON(a, newTraceJSON(scene, session))
+		}
+		return a.printLines(traceLines(a.style(), max(a.width(), usualWidth), scene, session))
+	}
+	return cmd
+}
+
+// follow returns a session at the end of the schedule, and the scene if name is one.
+func (f traceFlags) follow(cmd *cobra.Command, name string) (explore.Scene, *explore.Session, error) {
+	scene, isScene := explore.LookupScene(name)
+	changed := cmd.Flags().Changed
+	if isScene && slices.ContainsFunc([]string{"threads", "rounds", "clusters"}, changed) {
+		return scene, nil, badUsage(fmt.Errorf("the scene %s has its own threads, rounds and clusters", scene.Name))
+	}
+	if isScene && !changed("schedule") {
+		session, err := scene.Run()
+		return scene, session, err
+	}
+	schedule, err := explore.ParseSchedule(f.schedule)
+	if err != nil {
+		return scene, nil, badUsage(fmt.Errorf("--schedule: %w", err))
+	}
+	setup := scene.Setup
+	if !isScene {
+		if setup, err = f.complete(cmd, name, schedule); err != nil {
+			return scene, nil, badUsage(err)
+		}
+	}
+	session, err := explore.NewSession(setup)
+	if err != nil {
+		return scene, nil, badUsage(err)
+	}
+	if !changed("schedule") {
+		session.Tour()
+	} else if err := session.Run(schedule); err != nil {
+		return scene, nil, badUsage(fmt.Errorf("--schedule: %w", err))
+	}
+	return explore.Scene{}, session, nil
+}
+
+// complete fills in the setup for a lock.
+func (f traceFlags) complete(cmd *cobra.Command, name string, schedule explore.Schedule) (setup explore.Setup, err error) {
+	setup = f.setup
+	if setup.Lock, err = experiment.ParseLock(name); err != nil {
+		if bare, _, _ := strings.Cut(name, ":"); !isLock(bare) {
+			err = fmt.Errorf("there is no lock or scene %s%s; 'locklab list' and 'locklab trace --list' show them",
+				words.Quote(bare), words.DidYouMean(bare, append(experiment.LockNames(), sceneNames()...)))
+		}
+		return setup, err
+	}
+	if setup.Threads == 0 {
+		setup.Threads = explore.UsualThreads(setup.Lock)
+		if len(schedule) > 0 {
+			setup.Threads = max(schedule.Threads(), 2)
+		}
+	}
+	if setup.Rounds == 0 && !cmd.Flags().Changed("schedule") {
+		setup.Rounds = 1
+	}
+	return setup, errors.Join(
+		checkCount(cmd, "threads", f.setup.Threads, 1, explore.MaxThreads),
+		checkCount(cmd, "rounds", f.setup.Rounds, 1, explore.MaxRounds),
+		checkCount(cmd, "clusters", f.setup.Clusters, 1, explore.MaxThreads))
+}
+
+func isLock(name string) bool {
+	_, found := locks.Lookup(strings.TrimSpace(name))
+	return found
+}
+
+func sceneNames() (names []string) {
+	for _, scene := range explore.Scenes() {
+		names = append(names, scene.Name)
+	}
+	return names
+}
+
+func completeLocksAndScenes(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
+	offers, directive := completeLocks(cmd, args, typed)
+	for _, scene := range explore.Scenes() {
+		offers = append(offers, cobra.CompletionWithDesc(scene.Name, scene.Title))
+	}
+	return startingWith(typed, offers), directive
+}
+
+func (a *app) listScenes(format report.Format) error {
+	type listed struct {
+		Name  string `json:"name"`
+		Title string `json:"title"`
+		Lock  string `json:"lock"`
+	}
+	var scenes []listed
+	var lines []string
+	width := len(slices.MaxFunc(sceneNames(), func(a, b string) int { return len(a) - len(b) }))
+	for _, scene := range explore.Scenes() {
+		scenes = append(scenes, listed{scene.Name, scene.Title, scene.Setup.Lock.Lock})
+		lines = append(lines, fmt.Sprintf("%-*s  %s", width, scene.Name, scene.Title))
+	}
+	if format == report.JSON {
+		return printJSON(a, struct {
+			Scenes []listed `json:"scenes"`
+		}{scenes})
+	}
+	return a.printLines(lines)
+}
+
+type traceJSON struct {
+	Lock      string           `json:"lock"`
+	Knobs     map[string]int64 `json:"knobs"`
+	Program   bool             `json:"program"` // a scene's small program, and no lock of the catalog
+	Scene     *string          `json:"scene"`
+	Simulated bool             `json:"simulated"`
+	Threads   int              `json:"threads"`
+	Rounds    *int             `json:"rounds"`
+	Clusters  int              `json:"clusters"`
+	Schedule  string           `json:"schedule"`
+	Steps     []explore.Event  `json:"steps"`
+	End       explore.Picture  `json:"end"`
+	Finding   *explore.Finding `json:"finding"`
+}
+
+func newTraceJSON(scene explore.Scene, session *explore.Session) traceJSON {
+	setup := session.Setup()
+	j := traceJSON{
+		Lock: setup.Lock.Lock, Knobs: setup.Lock.Knobs, Program: session.IsProgram(), Simulated: true,
+		Threads: setup.Threads, Clusters: setup.Clusters,
+		Schedule: session.Schedule().String(), Steps: session.Events(), End: session.Picture(), Finding: session.Finding(),
+	}
+	if scene.Name != "" {
+		j.Scene = &scene.Name
+	}
+	if setup.Rounds != 0 {
+		j.Rounds = &setup.Rounds
+	}
+	return j
+}

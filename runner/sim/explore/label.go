@@ -1,0 +1,53 @@
+package explore
+
+import (
+	"fmt"
+
+	"github.com/locklab/locklab/internal/words"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+// Label says what the session runs on, such as "hclh, 4 threads in 2 clusters".
+func (s *Session) Label() string {
+	setup := s.Setup()
+	label := setup.Lock.Label()
+	switch {
+	case s.IsProgram():
+		label += " (a small program)"
+	case s.model.subject.entry.Broken():
+		label += " (broken on purpose)"
+	}
+	if label += ", " + words.Plural(setup.Threads, "thread"); setup.Clusters > 1 {
+		label += fmt.Sprintf(" in %d clusters", setup.Clusters)
+	}
+	return label
+}
+
+// Command returns the command line that takes the session's steps again.
+func (s *Session) Command() string {
+	setup := s.Setup()
+	// Knobs that trace would lower by itself need no mention.
+	usual := withSmallKnobs(s.model.subject.entry, nil)
+	lock := experiment.LockChoice{Lock: setup.Lock.Lock, Knobs: map[string]int64{}}
+	for name, value := range setup.Lock.Knobs {
+		if lowered, is := usual.Knobs[name]; !is || lowered != value {
+			lock.Knobs[name] = value
+		}
+	}
+	command := fmt.Sprintf("locklab trace %s --threads %d", lock.Label(), setup.Threads)
+	if setup.Rounds != 0 {
+		command += fmt.Sprintf(" --rounds %d", setup.Rounds)
+	}
+	for _, scene := range Scenes() {
+		if s.IsProgram() && scene.Setup.Lock.Lock == lock.Lock {
+			command = "locklab trace " + scene.Name
+		}
+	}
+	if setup.Clusters != usualClusters(s.model.subject.entry) {
+		command += fmt.Sprintf(" --clusters %d", setup.Clusters)
+	}
+	if s.at == 0 {
+		return command + " --schedule ''"
+	}
+	return command + " --schedule " + s.Schedule().String()
+}
