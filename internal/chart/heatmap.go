@@ -68,18 +68,19 @@ func (s Style) heatRows(costs experiment.LineCosts, scale heatScale, merge, gutt
 		if gap := start - len(header); (gap > 0 || y == 0) && len(name) <= (len(blocks)-y)*cellWidth {
 			header += spaces(gap) + name
 		}
-		line := AlignRight(name, gutter) + " "
+		var line strings.Builder
+		line.WriteString(AlignRight(name, gutter) + " ")
 		for x := range blocks {
 			switch ns, measured := means[[2]int{min(x, y), max(x, y)}]; {
 			case !measured:
-				line += spaces(cellWidth)
+				line.WriteString(spaces(cellWidth))
 			case cellWidth > figureWidth && ns < 9999.5:
-				line += s.shade(scale.level(ns), cellWidth-figureWidth) + fmt.Sprintf("%-*.0f", figureWidth, ns)
+				fmt.Fprintf(&line, "%s%-*.0f", s.shade(scale.level(ns), cellWidth-figureWidth), figureWidth, ns)
 			default:
-				line += s.shade(scale.level(ns), cellWidth)
+				line.WriteString(s.shade(scale.level(ns), cellWidth))
 			}
 		}
-		lines[1+y] = line
+		lines[1+y] = line.String()
 	}
 	lines[0] = header
 	return lines

@@ -70,7 +70,7 @@ func introduction(host experiment.Host, a arrangement) remarks {
 		}
 	}
 	if simulated != nil {
-		intro = append(intro, remark{"SIMULATED", chart.Magenta, "figures of the machine " + words.And(simulated) + " come from a model, not from real cores"})
+		intro = append(intro, remark{"SIMULATED", chart.Magenta, "the figures come from the model " + words.And(simulated) + ", not from real cores"})
 	}
 	return append(intro, remark{text: sharedSettings(a)})
 }

@@ -86,7 +86,7 @@ func fileOf(sources []Source) file {
 	}
 	for _, row := range newPairing(sources).rows {
 		for i := 1; i < len(sources); i++ {
-			if d, comparable := row.difference(i); comparable {
+			if d, matched := row.difference(i); matched {
 				next := fileDifference{Base: place[row.entries[0].Result], Result: place[row.entries[i].Result], Change: d.change}
 				if d.canTell {
 					next.Significant = &d.differ

@@ -59,7 +59,7 @@ type difference struct {
 	differ, canTell bool
 }
 
-func (r pairedRow) difference(source int) (d difference, comparable bool) {
+func (r pairedRow) difference(source int) (d difference, matched bool) {
 	base, other := r.entries[0], r.entries[source]
 	if base.Result == nil || other.Result == nil || base.violated() || other.violated() || base.rate() == 0 || other.OpsPerSec == nil {
 		return d, false
@@ -135,10 +135,10 @@ func (p pairing) changes(source int) (column, remark) {
 	c := column{title: letter(source) + " vs " + letter(0)}
 	var faster, slower, same, unknown int
 	for _, row := range p.rows {
-		d, comparable := row.difference(source)
+		d, matched := row.difference(source)
 		next := cell{text: d.String()}
 		switch {
-		case !comparable:
+		case !matched:
 			next.text = absent
 		case !d.canTell:
 			unknown++
