@@ -104,7 +104,7 @@ func (r *Rounds) warnings(result experiment.Result) (warnings []experiment.Warni
 			"%d of %d rounds ended early at the memory cap; the rates hold, and a shorter --duration avoids it", r.cutShort, rounds))
 	case each < fewestAcquisitions && (r.stalled < rounds || r.job.Hold+r.job.Think > r.job.Duration/fewestAcquisitions):
 		warn(experiment.WarnShortRounds, fmt.Sprintf("a round saw only about %d acquisitions; raise --duration", each))
-	case result.Simulated && r.stalled < rounds && each < 2*uint64(r.job.Threads):
+	case result.Simulated && r.stalled < rounds && each < uint64(r.job.Threads)*3/2:
 		warn(experiment.WarnShortRounds, fmt.Sprintf(
 			"a round saw only about %d acquisitions for %d threads, too few to judge fairness; raise --duration", each, r.job.Threads))
 	}

@@ -127,7 +127,7 @@ func (m *model) withBackoff(chosen experiment.LockChoice) experiment.LockChoice 
 func (m *model) defaultDuration(job experiment.Job) time.Duration {
 	const (
 		operations     = 200
-		longestStretch = 50
+		longestStretch = 100
 		usualThreads   = 64 // that the machine's duration is enough for
 		// primeLaps is the work of about ten laps of the prime workloads.
 		primeLaps = 64 * time.Millisecond

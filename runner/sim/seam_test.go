@@ -43,7 +43,7 @@ func TestTheGeneratedCopyShowsEveryOperationOfMCS(t *testing.T) {
 	mem.Reset(machine)
 	handle := locks.NewMCS().NewHandle()
 	handle.Lock()
-	handle.Unlock()
+	handle.Unlock() //nolint:staticcheck // the lock's own operations are all that is wanted
 	// Clear next and swap the tail; read next and put the tail back.
 	if want := []mem.Op{mem.StoreRelease, mem.Swap, mem.Load, mem.CAS}; !slices.Equal(machine.ops, want) {
 		t.Errorf("an uncontended acquire and release made the operations %v, want %v", machine.ops, want)

@@ -5,11 +5,11 @@ import "unsafe"
 // PlainRelease is true because the simulated machine has x86's ordering.
 const PlainRelease = true
 
-// The words, as the real mem describes them.
-type (
-	Uint32 struct{ word[uint32] }
-	Uint64 struct{ word[uint64] }
-)
+// Uint32 is a shared word, as the real mem describes it.
+type Uint32 struct{ word[uint32] }
+
+// Uint64 is a Uint32 of twice the width.
+type Uint64 struct{ word[uint64] }
 
 type word[W uint32 | uint64] struct{ v W }
 
