@@ -97,11 +97,15 @@ func (m *monitor) fairnessPanel(width, height int) []string {
 	}
 	top = min(roundUp(top), 1)
 
-	const labelled = 8 // the columns and rows that an upright bar with labels needs
+	const barWidth, barHeight = 8, 6 // the least for an upright bar with its labels
 	var body []string
 	switch n := len(shares); {
-	case n*labelled <= w && h >= labelled:
+	case n*barWidth <= w && h >= barHeight:
 		body = uprightShares(shares, top, w, h)
+	case 2*n-1 <= h:
+		for _, line := range levelShares(m.Style, shares, top, w) {
+			body = append(body, line, "")
+		}
 	case n <= h:
 		body = levelShares(m.Style, shares, top, w)
 	default:

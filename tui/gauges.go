@@ -144,7 +144,7 @@ func (c gaugeChart) draw(width, height int) (lines []string, top float64) {
 		if chartWidth -= labelWidth + 1; !c.oneScale {
 			chartWidth -= scaleWidth
 		}
-		if chartWidth < leastChart {
+		if chartWidth < leastChart || !c.oneScale && chartWidth < 2*leastChart {
 			labelWidth, chartWidth = width, 0
 		}
 	}

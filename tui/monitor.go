@@ -33,6 +33,7 @@ type news []runner.Update
 // show forgets every figure, and turns to other jobs, of which there is at least
 // one. The sparklines go on after a mark, if they still count the same thing.
 func (m *monitor) show(jobs []experiment.Job, change string) {
+	m.dropUnevenColumn()
 	before, end := m.tracks, m.historyEnd()
 	if len(before) == 0 || before[0].job.Machine != jobs[0].Machine || before[0].job.Workload.Unit() != jobs[0].Workload.Unit() {
 		before, end = nil, 0
@@ -60,6 +61,17 @@ func (m *monitor) show(jobs []experiment.Job, change string) {
 	}
 	m.trimHistory()
 	m.enlarged %= len(m.panels()) + 1
+}
+
+// dropUnevenColumn takes away the last points if some lock has not had that turn,
+// unless they are all that there is since the last mark.
+func (m *monitor) dropUnevenColumn() {
+	last := m.historyEnd() - 1
+	if last > 0 && slices.ContainsFunc(m.tracks, func(t *track) bool { return len(t.history) == last && t.history[last-1].values != nil }) {
+		for _, t := range m.tracks {
+			t.history = t.history[:min(len(t.history), last)]
+		}
+	}
 }
 
 // restart forgets the figures. A violation stays, since the setup is the same.

@@ -213,8 +213,8 @@ func labCPUTime(b *testing.B, pid int) time.Duration {
 	return time.Duration(spent.Nano())
 }
 
-// BenchmarkLabScreen gives what the screen process costs at 80x24, once its charts
-// are full. An operation is one second; try -benchtime 4x.
+// BenchmarkLabScreen gives what the screen process costs at 80x24. An operation
+// is one second, and the sparklines of four locks are full after about twenty.
 func BenchmarkLabScreen(b *testing.B) {
 	for _, args := range []string{"", "mcs", "--threads 40", "--threads 400"} {
 		b.Run("locklab "+args, func(b *testing.B) {
