@@ -153,6 +153,7 @@ func (c *compareScreen) keys() []binding {
 		bind("esc", "", func() { c.enlarged = 0 }),
 		bind("o", "open the table's point in the lab", c.openInLab).hinted("open in lab"),
 		bind("c", "show the command that repeats this comparison", func() { c.showCommands(c.plan) }).hinted("command"),
+		bind("w", "all findings and warnings, in full", func() { c.read("Findings and warnings", c.notes) }),
 		bind("r", "measure again from the start", c.start),
 	}, c.table.pageKeys())
 }

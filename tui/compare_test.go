@@ -36,6 +36,14 @@ func TestAComparisonFillsInAndSurvivesAVisitElsewhere(t *testing.T) {
 	d.shows("[Lab]", "◂ 4 ▸")
 }
 
+func TestAComparisonFlagsAViolation(t *testing.T) {
+	d := drive(t, setupOf(t, "none"))
+	d.goTo(ScreenCompare)
+	d.waitFor("4 results from", "VIOLATED  w")
+	d.hit("w")
+	d.shows("Findings and warnings", "exclusion")
+}
+
 func TestAHugeComparisonIsRefused(t *testing.T) {
 	d := drive(t, Options{})
 	d.goTo(ScreenCompare)

@@ -24,7 +24,7 @@ func (c *compareScreen) panels() []drawer { return []drawer{c.curvesPanel(0), c.
 
 func (c *compareScreen) view(width, height int) []string {
 	const leastCurves, leastTable, roomy = 30, 6, 120
-	status := c.status(width)
+	status := spread(c.status(width), c.caution(), width)
 	height--
 	side := sideWidth(width)
 	switch {
@@ -51,7 +51,7 @@ func (c *compareScreen) status(width int) string {
 			text += " in about " + roughly(estimate)
 		}
 		if c.run != nil {
-			text += faint.on("; those above are of the earlier setup")
+			text += faint.on("; above is the earlier setup")
 		}
 		return text
 	}
@@ -72,9 +72,42 @@ func (c *compareScreen) status(width int) string {
 	return " " + accent.on(strings.Repeat("█", filled)) + faint.on(strings.Repeat("░", barWidth-filled)) + " " + text
 }
 
+// caution points to the notes, which a small table has no room for.
+func (c *compareScreen) caution() string {
+	if c.run == nil {
+		return ""
+	}
+	caution := ""
+	for _, r := range c.run.record.Results {
+		switch {
+		case r.Status == experiment.StatusViolated:
+			return " " + alert(red, "VIOLATED") + bold.on(" w ")
+		case len(r.Warnings) > 0 || r.Status == experiment.StatusStalled || r.Status == experiment.StatusSkipped:
+			caution = yellow.and(bold).on(" !") + bold.on(" w: notes ")
+		}
+	}
+	return caution
+}
+
+func (c *compareScreen) notes(width int) (lines []string) {
+	if c.run != nil {
+		view := c.reportView(width)
+		results := slices.DeleteFunc(slices.Clone(c.run.record.Results), func(r experiment.Result) bool {
+			return len(r.Rounds) == 0 && r.Status != experiment.StatusSkipped
+		})
+		if len(results) > 0 {
+			lines = append(report.Findings(view, results), report.Notes(view, results)...)
+		}
+	}
+	if len(lines) == 0 {
+		return []string{faint.on("There are none yet.")}
+	}
+	return lines
+}
+
 func roughly(d time.Duration) string { return max(d.Round(time.Second), time.Second).String() }
 
-// metrics are the figures that are worth a curve under the plan.
+// metricsOf returns the figures that are worth a curve under the plan.
 func metricsOf(plan experiment.Plan) []report.Metric {
 	metrics := []report.Metric{report.Throughput}
 	patience, _ := experiment.LookupSetting(experiment.SettingPatience)

@@ -141,18 +141,18 @@ func uprightShares(shares []share, top float64, width, height int) []string {
 	each := min(width/len(shares), 24)
 	margin := (width - each*len(shares)) / 2
 	columns := slices.Repeat([]column{{value: math.NaN()}}, width)
-	names, cpus := spaces(margin), spaces(margin)
-	centre := func(text string) string { return fit(spaces((each-widthOf(text))/2)+text, each) }
-	percents := spaces(margin)
+	labels := slices.Repeat([]string{spaces(margin)}, 3)
 	for i, s := range shares {
 		for x := 1; x < each-1; x++ {
 			columns[margin+i*each+x] = column{value: s.part, ink: s.ink()}
 		}
-		percents += centre(bold.on(units.Percent(s.part)))
-		names += centre(s.name() + " " + s.ink().on(topology.ClusterName(s.Cluster)))
-		cpus += centre(faint.on(cpuName(s.CPU)))
+		for row, text := range []string{
+			bold.on(units.Percent(s.part)), s.name() + " " + s.ink().on(topology.ClusterName(s.Cluster)), faint.on(cpuName(s.CPU)),
+		} {
+			labels[row] += fit(spaces((each-widthOf(text))/2)+text, each)
+		}
 	}
-	return append(drawColumns(columns, top, height-3, plain), percents, names, cpus)
+	return append(drawColumns(columns, top, height-len(labels), plain), labels...)
 }
 
 // crowdedShares draws cluster after cluster, over a row of their letters. Where

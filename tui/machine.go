@@ -182,11 +182,10 @@ func (m *machineScreen) threadsPanel(width, height int) []string {
 	across := min(max((w+2)/(each+2), 1), (len(seats)+h-1)/max(h, 1))
 	var lines []string
 	for some := range slices.Chunk(seats, max(across, 1)) {
-		line := ""
-		for _, seat := range some {
-			line += fit(seat, each+2)
+		for i, seat := range some {
+			some[i] = fit(seat, each)
 		}
-		lines = append(lines, strings.TrimRight(line, " "))
+		lines = append(lines, strings.Join(some, "  "))
 	}
 	body := m.threads.window(lines, h)
 	p := panel{title: "Threads", note: faint.on(words.Plural(layout.Clusters, "cluster")), foot: m.threads.more()}

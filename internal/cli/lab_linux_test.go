@@ -126,7 +126,8 @@ func TestNoExitOfTheLabLeavesAWorker(t *testing.T) {
 func TestCtrlZStopsTheLabAndFgResumesIt(t *testing.T) {
 	lab := clitest.Command(t)
 	shell := exec.CommandContext(t.Context(), "sh", "-i")
-	shell.Dir, shell.Env = lab.Dir, append(lab.Env, "LAB="+lab.Path, "ENV=")
+	shell.Dir, shell.Env = lab.Dir, lab.Env
+	shell.Env = append(shell.Env, "LAB="+lab.Path, "ENV=")
 	term := clitest.Start(t, shell, 80, 24)
 	term.Send("\"$LAB\" mcs\r")
 	term.WaitFor("held for")
