@@ -13,6 +13,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/sim/explore"
 )
 
 // Screen is the name of a screen, as its tab shows it.
@@ -33,6 +34,10 @@ type Destination struct {
 	Screen Screen
 	// Plan is the setup for the Lab, or the sweep for Compare.
 	Plan *experiment.Plan
+	// Scene names a ready-made schedule for Step.
+	Scene string
+	// Session is a schedule for Step to start on, in place of a scene.
+	Session *explore.Session
 }
 
 type tab struct {
@@ -46,6 +51,7 @@ func tabs(sh *shell) []tab {
 	return []tab{
 		{ScreenLab, lab},
 		{ScreenCompare, newCompareScreen(sh)},
+		{ScreenStep, &stepScreen{shell: sh}},
 		{ScreenMachine, &machineScreen{shell: sh, lab: lab}},
 	}
 }

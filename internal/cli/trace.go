@@ -13,6 +13,7 @@ import (
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore"
+	"github.com/locklab/locklab/tui"
 )
 
 // traceFlags say which schedule to follow on a lock.
@@ -23,7 +24,7 @@ type traceFlags struct {
 
 func (a *app) traceCommand() *cobra.Command {
 	var given traceFlags
-	var list bool
+	var list, step bool
 	cmd := &cobra.Command{
 		Use:   "trace LOCK|SCENE",
 		Short: "Show one simulated schedule, step by step",
@@ -42,7 +43,7 @@ A schedule is a list of steps by the threads A to F:
   Ad1 draw 1 at random`,
 		Example: `  locklab trace mcs
   locklab trace --list
-  locklab trace luchangco
+  locklab trace luchangco --step
   locklab trace tolock --schedule Ag,Bg,Cg,Bt,Bg,Cg`,
 		Args:              atMostArgs(1),
 		ValidArgsFunction: completeLocksAndScenes,
@@ -53,6 +54,7 @@ A schedule is a list of steps by the threads A to F:
 	flags.IntVar(&given.setup.Rounds, "rounds", 0, "`N` attempts by each thread (default 1; with a schedule, no limit)")
 	flags.IntVar(&given.setup.Clusters, "clusters", 0, "deal the threads into `N` clusters (default 2 for a hierarchical lock)")
 	flags.BoolVar(&list, "list", false, "list the scenes")
+	flags.BoolVar(&step, "step", false, "open the schedule on the Step screen")
 	format := addFormat(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		chosen, err := format.get()
@@ -65,10 +67,15 @@ A schedule is a list of steps by the threads A to F:
 			return a.listScenes(chosen)
 		case len(args) == 0:
 			return badUsage(errors.New("name a lock or a scene, as in 'locklab trace mcs'; --list shows the scenes"))
+		case step && (!a.interactive() || format.given()):
+			return badUsage(errors.New("--step needs a terminal, and takes no --format"))
 		}
 		scene, session, err := given.follow(cmd, args[0])
 		if err != nil {
 			return err
+		}
+		if step {
+			return a.showStepScreen(cmd, scene, session)
 		}
 		if chosen == report.JSON {
 			return printJSON(a, newTraceJSON(scene, session))
@@ -134,6 +141,24 @@ func (f traceFlags) complete(cmd *cobra.Command, name string, schedule explore.S
 		checkCount(cmd, "threads", f.setup.Threads, 1, explore.MaxThreads),
 		checkCount(cmd, "rounds", f.setup.Rounds, 1, explore.MaxRounds),
 		checkCount(cmd, "clusters", f.setup.Clusters, 1, explore.MaxThreads))
+}
+
+func (a *app) showStepScreen(cmd *cobra.Command, scene explore.Scene, session *explore.Session) error {
+	start := tui.Destination{Screen: tui.ScreenStep, Scene: scene.Name}
+	if scene.Name == "" {
+		start.Session = session
+	}
+	// The other screens get what they would from a bare locklab.
+	plan, err := addSettings(&cobra.Command{}).plan(nil)
+	if err != nil {
+		return err
+	}
+	host, release, err := addHosts(&cobra.Command{}).open(cmd.Context())
+	if err != nil {
+		return err
+	}
+	defer release()
+	return a.showScreens(cmd.Context(), tui.Options{Host: host, Setup: plan, Start: start})
 }
 
 func isLock(name string) bool {

@@ -184,7 +184,7 @@ func (f *frame) node(name string, words []Word) Node {
 }
 
 func (f *frame) thread(t int) (Thread, []*cell) {
-	p, watched := f.place(t), f.spinsOn(t)
+	p, watched := f.place(t), f.history[t].watched
 	thread := Thread{Name: threadName(t), Cluster: t % f.subject.Clusters, At: f.nextPosition(t), Cache: f.history[t].cache}
 	for _, c := range watched {
 		thread.SpinsOn = append(thread.SpinsOn, c.fullName())

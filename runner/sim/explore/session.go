@@ -29,11 +29,12 @@ type frame struct {
 
 // history is what a thread has done lately.
 type history struct {
-	cache    Cache // of its last access
-	waited   bool  // it has been round a waiting loop in this call
-	looping  bool  // and has written nothing since
-	gaveUp   bool  // its last attempt
-	abandons bool  // this attempt has left its node linked
+	cache    Cache   // of its last access
+	waited   bool    // it has been round a waiting loop in this call
+	looping  bool    // and has written nothing since
+	watched  []*cell // what it was spinning on after its last step
+	gaveUp   bool    // its last attempt
+	abandons bool    // this attempt has left its node linked
 	draws    int
 }
 
@@ -253,6 +254,7 @@ func (s *Session) take(step Step) error {
 	}
 	f.perform(step, choice)
 	f.judge()
+	f.history[step.Thread].watched = f.spinsOn(step.Thread)
 	f.event.Nodes, f.log = f.liveNodes(), nil
 	f.history[step.Thread].cache = cmp.Or(f.event.Cache, f.history[step.Thread].cache)
 	s.frames, s.at = append(s.frames, f), s.at+1
