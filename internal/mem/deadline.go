@@ -44,20 +44,19 @@ func (d *Deadline) Expired() bool {
 }
 
 func (d *Deadline) check() bool {
-	switch {
-	case d.expired:
-	case !d.started && d.patience <= 0:
-		d.start()
-		d.expired = true
-	default:
-		d.start()
-		d.expired = Passed(d.due)
-	}
 	if d.expired {
-		d.thread.MissedDeadline = d.due
+		return true
+	}
+	d.start()
+	if d.expired = d.patience <= 0 || Passed(d.due); d.expired {
+		d.thread.MissedDeadline, d.thread.pausesAtExpiry = d.due, d.thread.Pauses.Load()
 	}
 	return d.expired
 }
+
+// WaitedSinceExpiry reports whether the thread has been in a waiting loop since
+// its last deadline expired.
+func (t *Thread) WaitedSinceExpiry() bool { return t.Pauses.Load() != t.pausesAtExpiry }
 
 func (d *Deadline) start() {
 	if !d.started {

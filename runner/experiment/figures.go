@@ -19,6 +19,7 @@ type Figures struct {
 	CrossClusterRate *float64           `json:"cross_cluster_rate"`
 	WaitTime         *Quantiles         `json:"wait_ns"`
 	Overshoot        *Quantiles         `json:"overshoot_ns"`
+	HeldUp           *HeldUp            `json:"held_up"`
 	Nodes            *NodePeaks         `json:"nodes"`
 	Violations       *uint64            `json:"violations"`
 	LostUpdates      *uint64            `json:"lost_updates"`
@@ -36,6 +37,13 @@ type NodePeaks struct {
 	Live      int `json:"live_peak"`
 	Queued    int `json:"queued_peak"`
 	Abandoned int `json:"abandoned_peak"`
+}
+
+// HeldUp is about failed attempts that had to wait before they could leave. A
+// thread's own preemption shows in the overshoot of any lock, but not here.
+type HeldUp struct {
+	Rate      float64 `json:"rate"`       // of the failed attempts
+	TimeShare float64 `json:"time_share"` // their overshoot, as a share of all the threads' time
 }
 
 // Answer says how the workload's checks of its own work went.
@@ -89,6 +97,9 @@ func (t Tally) Figures(spec Spec) Figures {
 	f.Jain = Jain(f.PerThread)
 	if spec.Workload.Guards() {
 		f.HandoffRate, f.CrossClusterRate = share(t.Handoffs, writes), share(min(t.Crossings, t.Handoffs), writes)
+	}
+	if threadTime := uint64(t.Elapsed) * uint64(len(t.Threads)); total.Failures > 0 && threadTime > 0 {
+		f.HeldUp = &HeldUp{*share(t.HeldUp, total.Failures), *share(uint64(t.HeldUpFor), threadTime)}
 	}
 	if t.Checks > 0 {
 		f.Answer = &Answer{t.Checks, t.Wrong}

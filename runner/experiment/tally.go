@@ -22,6 +22,8 @@ type Tally struct {
 
 	Writers, Readers Waits
 	Overshoot        Histogram // time past the patience, in failed attempts
+	HeldUp           uint64    // those of them that waited on past their deadline
+	HeldUpFor        time.Duration
 
 	Nodes     NodeCounts // at the last sample
 	NodePeaks NodeCounts
@@ -88,6 +90,8 @@ func (t *Tally) Add(next Tally) {
 	t.Writers.add(next.Writers)
 	t.Readers.add(next.Readers)
 	t.Overshoot.Merge(next.Overshoot)
+	t.HeldUp += next.HeldUp
+	t.HeldUpFor += next.HeldUpFor
 	t.Nodes, t.NodePeaks = next.Nodes, t.NodePeaks.Max(next.NodePeaks)
 	for i, n := range next.Events {
 		t.Events[i] += n

@@ -14,6 +14,7 @@ type reading struct {
 	handoffs, crossings uint64
 	intrusions          uint64
 	checks, wrong       uint64
+	heldUp, heldUpFor   uint64
 	events              [mem.MaxEvents]uint64
 	waits               [roles][experiment.Buckets]uint64
 	overshoot           [experiment.Buckets]uint64
@@ -59,6 +60,8 @@ func (r *reading) addCounts(i int, t *thread) {
 	r.intrusions += t.intrusions.Load()
 	r.checks += t.checks.Load()
 	r.wrong += t.wrong.Load()
+	r.heldUp += t.heldUp.Load()
+	r.heldUpFor += t.heldUpFor.Load()
 	for e := range r.events {
 		r.events[e] += t.core.Events[e].Load()
 	}
@@ -73,6 +76,8 @@ func (r *reading) since(earlier *reading) experiment.Tally {
 		Intrusions: r.intrusions - earlier.intrusions,
 		Checks:     r.checks - earlier.checks,
 		Wrong:      r.wrong - earlier.wrong,
+		HeldUp:     r.heldUp - earlier.heldUp,
+		HeldUpFor:  time.Duration(r.heldUpFor - earlier.heldUpFor),
 	}
 	for i, now := range r.threads {
 		then := earlier.threads[i]

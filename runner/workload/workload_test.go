@@ -103,6 +103,21 @@ func TestFailuresAndNodesAreCounted(t *testing.T) {
 	}
 }
 
+func TestOnlyWaitingPastTheDeadlineIsHeldUp(t *testing.T) {
+	run, meter := newRun(t, "clh-nb", 2, func(j *experiment.Job) { j.Patience = 1000 })
+	run.threads[0].acquire(writer)
+	leaver := run.threads[1]
+	leaver.step()
+	if held := meter.Take().Figures(run.job.Spec).HeldUp; *held != (experiment.HeldUp{}) {
+		t.Errorf("clh-nb was held up: %+v", held)
+	}
+	leaver.core.Delay(time.Millisecond)
+	leaver.gaveUp(writer)
+	if tally := meter.Take(); tally.HeldUp != 1 || tally.HeldUpFor < time.Millisecond {
+		t.Errorf("a wait of 1ms past the deadline counts as %d, for %v", tally.HeldUp, tally.HeldUpFor)
+	}
+}
+
 func TestAWaitThatNeverEndsIsSeen(t *testing.T) {
 	const waited = 5 * time.Millisecond
 	run, meter := newRun(t, "tas", 2, nil)

@@ -37,6 +37,7 @@ type Thread struct {
 	Pauses Counter // rounds of waiting loops
 	// MissedDeadline is when the last attempt that expired was due to end.
 	MissedDeadline Instant
+	pausesAtExpiry uint64
 	random         uint64
 }
 

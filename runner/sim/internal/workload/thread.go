@@ -24,7 +24,8 @@ type thread struct {
 	intrusions              mem.Counter
 	waiting                 mem.Counter // a role, or idle
 	checks, wrong           mem.Counter
-	busy                    mem.Counter // nanoseconds
+	heldUp                  mem.Counter // failures that waited on past their deadline
+	heldUpFor, busy         mem.Counter // nanoseconds
 
 	run         *Run
 	id          int
@@ -135,7 +136,12 @@ func (t *thread) acquire(as role) (acquired bool) {
 
 func (t *thread) gaveUp(as role) {
 	// Every failure is measured, or rare ones would leave no trace.
-	t.overshoot.add(mem.Now().Sub(t.core.MissedDeadline)-t.sampler.clockCost, 1)
+	late := max(mem.Now().Sub(t.core.MissedDeadline)-t.sampler.clockCost, 0)
+	t.overshoot.add(late, 1)
+	if t.core.WaitedSinceExpiry() {
+		t.heldUp.Add(1)
+		t.heldUpFor.Add(uint64(late))
+	}
 	t.endWait(as)
 	t.failures.Add(1)
 }
