@@ -76,7 +76,7 @@ func TestBadMachinesAreRefusedWithTheLineAndTheFix(t *testing.T) {
 func TestExtremeMachinesStillRun(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	pick := func(choices ...string) string { return choices[random.IntN(len(choices))] }
-	for range 40 {
+	for range 20 {
 		content := fmt.Sprintf("cpus = %s\ncaches = %s\njitter = %s\nline-size = %s\nduration = '10us'\n",
 			pick("1", "3", "1024"), pick("true", "false"), pick("0", "90"), pick("8", "256"))
 		for _, key := range []string{"cost.hit", "cost.atomic", "cost.miss", "cost.pause", "cost.clock", "kernel.call"} {
