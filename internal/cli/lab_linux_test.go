@@ -185,6 +185,21 @@ func TestTheLabRefusesWhatCannotRun(t *testing.T) {
 	}
 }
 
+func TestTheLabOverSSHSurvivesALostLink(t *testing.T) {
+	s := startSSHServer(t)
+	term := clitest.Start(t, s.command(t, s.program, "mcs ttas --ssh relayed"), 80, 24)
+	term.WaitFor("relayed ·", "held for")
+	term.Send("\x1b[Z")
+	term.WaitFor("Topology", "load is not read over SSH")
+	s.cutRelay()
+	term.WaitFor("LINK LOST")
+	s.awaitProcesses(t, func(n int) bool { return n == 0 })
+	term.Send("q")
+	if status := term.Wait(); status != exitDone || !strings.Contains(term.Raw(), "locklab --ssh relayed --ssh-config") {
+		t.Errorf("status %d:\n%s", status, term.Screen())
+	}
+}
+
 func TestRandomKeysLeaveTheLabNoWorker(t *testing.T) {
 	cmd := clitest.Command(t)
 	cmd.Env = append(cmd.Env, "HOME="+cmd.Dir, "XDG_CONFIG_HOME="+cmd.Dir)
