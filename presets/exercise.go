@@ -1,0 +1,261 @@
+package presets
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/locklab/locklab/internal/mem"
+	"github.com/locklab/locklab/internal/words"
+	"github.com/locklab/locklab/runner"
+	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/topology"
+)
+
+// Overrides replace settings of a preset. Each value is as a person types it.
+type Overrides map[experiment.SettingName]string
+
+// Exercise is a preset that has been fitted to a host.
+type Exercise struct {
+	*Preset
+	// Steps are run one by one. Put what Step.Run returns in the step's place.
+	Steps []Step
+	// HostFlags, such as --ssh and a name, go into the command that is suggested.
+	HostFlags []string
+
+	fitter
+	info experiment.Host
+}
+
+// neutral are the settings that say how to measure, and not what.
+var neutral = []experiment.SettingName{
+	experiment.SettingDuration, experiment.SettingRepeat, experiment.SettingSeed, experiment.SettingCPUs, experiment.SettingMachine,
+}
+
+// Start prepares the preset for a host. An error is bad input.
+//
+// A preset with lessons takes only overrides that leave them standing: duration,
+// repeat, seed, cpus and machine. Where it uses real cores, the overrides of
+// duration, cpus and machine are for those alone.
+func (p *Preset) Start(host runner.Host, overrides Overrides) (*Exercise, error) {
+	e := &Exercise{Preset: p, info: host.Info()}
+	e.fitter = fitter{host, overrides, slices.ContainsFunc(p.steps, (*stepPlan).usesRealCores)}
+	if err := e.checkOverrides(); err != nil {
+		return nil, err
+	}
+	for i, plan := range p.steps {
+		step := Step{plan: plan, host: host, chosen: -1}
+		if len(p.steps) > 1 {
+			step.heading = fmt.Sprintf("Step %d of %d", i+1, len(p.steps))
+		}
+		if err := e.prepare(&step); err != nil {
+			return nil, fmt.Errorf("%s: %w", strings.TrimSuffix(words.Line(p.Name)+": "+strings.ToLower(step.heading), ": "), err)
+		}
+		step.blank = step.runs
+		e.Steps = append(e.Steps, step)
+	}
+	return e, nil
+}
+
+func (e *Exercise) checkOverrides() error {
+	measures := slices.ContainsFunc(e.steps, func(s *stepPlan) bool { return s.kind == kindMeasure })
+	teaches := slices.ContainsFunc(e.steps, func(s *stepPlan) bool { return s.lessons != nil || s.explain != nil })
+	for _, name := range slices.Sorted(maps.Keys(e.overrides)) {
+		switch {
+		case !measures:
+			return fmt.Errorf("--%s has no effect on %s, which times nothing", name, e.Name)
+		case teaches && !slices.Contains(neutral, name):
+			return fmt.Errorf("--%s would change what %s is about, so it takes only --%s; change the rest in a copy, made with --template",
+				name, e.Name, strings.ReplaceAll(strings.ReplaceAll(words.And(neutral), ", ", ", --"), "and ", "and --"))
+		case teaches && name == experiment.SettingMachine && !e.hasRealCores:
+			return fmt.Errorf("--machine takes the place of real cores, and %s is about its own simulated machines; change them in a copy, made with --template", e.Name)
+		}
+	}
+	return nil
+}
+
+// fitter turns the plans of a file into those of one host.
+type fitter struct {
+	host         runner.Host
+	overrides    Overrides
+	hasRealCores bool
+}
+
+func (f fitter) prepare(step *Step) error {
+	plan := step.plan
+	if plan.kind != kindMeasure {
+		rows, err := rowsOf(plan.plans)
+		step.runs = []run{{rows: append(rows, sceneRows(plan.scenes)...)}}
+		return err
+	}
+	own, err := f.fitAll(plan.plans, plan.setup)
+	if err != nil {
+		return err
+	}
+	sets := [][]experiment.Plan{own}
+	if at := slices.IndexFunc(own, func(p experiment.Plan) bool { return !p.Base.Machine.Simulated() }); at >= 0 {
+		if step.shortfall, err = f.shortfall(plan.needs, own[at].Base); err != nil {
+			return err
+		}
+		if step.shortfall != "" && plan.standIns != nil {
+			standIns, err := f.fitAll(plan.standIns, plan.setup)
+			if sets = append(sets, standIns); err != nil {
+				return err
+			}
+		}
+	}
+	canRun := false
+	for _, plans := range sets {
+		r, err := newRun(f.host, plans)
+		if err != nil {
+			return err
+		}
+		step.runs = append(step.runs, r)
+		canRun = canRun || slices.ContainsFunc(r.jobs, func(job experiment.Job) bool { return job.Skip == "" })
+	}
+	if !canRun && step.shortfall == "" {
+		return errors.New("nothing can run: " + step.runs[0].jobs[0].Skip)
+	}
+	return nil
+}
+
+func (f fitter) fitAll(plans []experiment.Plan, s setup) (fitted []experiment.Plan, err error) {
+	fitted = slices.Clone(plans)
+	for i := 0; i < len(plans) && err == nil; i++ {
+		fitted[i], err = f.fit(plans[i], s)
+	}
+	return fitted, err
+}
+
+// fit applies the overrides, and settles the CPUs and the numbers of threads.
+func (f fitter) fit(plan experiment.Plan, s setup) (experiment.Plan, error) {
+	forRealCores := !plan.Base.Machine.Simulated()
+	for name, text := range f.overrides {
+		onlyReal := name == experiment.SettingDuration || name == experiment.SettingCPUs || name == experiment.SettingMachine
+		if onlyReal && f.hasRealCores && !forRealCores {
+			continue
+		}
+		if err := plan.Set(name, text); err != nil {
+			return plan, err
+		}
+	}
+	if _, given := f.overrides[experiment.SettingDuration]; forRealCores && plan.Base.Machine.Simulated() && !given {
+		plan.Base.Duration = 0 // simulating the time that real cores get would take minutes
+	}
+	machine, err := f.usable(plan.Base)
+	if err != nil {
+		return plan, err
+	}
+	cpus := len(machine.CPUs)
+	if forRealCores && s.mostCPUs > 0 && s.mostCPUs < cpus {
+		layout, err := machine.Arrange(s.mostCPUs, topology.PlaceCores, topology.ClustersAuto)
+		if err != nil {
+			return plan, err
+		}
+		cpus, plan.Base.CPUs = s.mostCPUs, experiment.CPUList(layout.CPUs().String())
+	}
+	counts := strings.Split(plan.Get(settingNamed(experiment.SettingThreads)), ",")
+	for i, text := range counts {
+		if n, automatic := strconv.Atoi(text); automatic != nil || n > cpus && forRealCores && s.fitThreads {
+			counts[i] = strconv.Itoa(min(cpus, experiment.MaxThreads))
+		}
+	}
+	err = plan.Set(experiment.SettingThreads, strings.Join(counts, ","))
+	return plan, err
+}
+
+// usable returns the CPUs that the settings allow.
+func (f fitter) usable(s experiment.Settings) (topology.Machine, error) {
+	machine, err := runner.TopologyOf(f.host, s.Machine)
+	if err != nil {
+		return machine, err
+	}
+	cpus, err := s.CPUs.Set()
+	if err == nil {
+		machine, err = machine.Restrict(cpus)
+	}
+	if err != nil {
+		return machine, fmt.Errorf("%s: %w", experiment.SettingCPUs, err)
+	}
+	return machine, nil
+}
+
+// shortfall says what the real cores lack. It is empty if they will do.
+func (f fitter) shortfall(n needs, s experiment.Settings) (string, error) {
+	machine, err := f.usable(s)
+	if err != nil {
+		return "", err
+	}
+	layout, err := machine.Arrange(min(len(machine.CPUs), experiment.MaxThreads), topology.PlaceScatter, topology.ClustersAuto)
+	if err != nil {
+		return "", err
+	}
+	clusters := len(distinct(layout.Seats, func(seat topology.Seat) string { return strconv.Itoa(seat.Cluster) }))
+	var needed, had []string
+	if len(machine.CPUs) < n.cpus {
+		needed, had = append(needed, words.Plural(n.cpus, "CPU")), append(had, words.Plural(len(machine.CPUs), "CPU"))
+	}
+	if clusters < n.clusters {
+		needed, had = append(needed, words.Plural(n.clusters, "cluster")), append(had, words.Plural(clusters, "cluster"))
+	}
+	// A remote worker's build is not known, and is taken for an ordinary one.
+	if plain := f.host.Info().Arch == "amd64" && (mem.PlainRelease || runtime.GOARCH != "amd64"); n.plainStores && !plain {
+		needed, had = append(needed, "the plain stores of an ordinary x86 build"), append(had, "a fence on every store")
+	}
+	if needed == nil {
+		return "", nil
+	}
+	return fmt.Sprintf("This step needs %s, and this machine has %s.", words.And(needed), words.And(had)), nil
+}
+
+// Takes returns about how long the preset runs, without the reading. It is 0 if
+// that cannot be told, as for a simulation whose file does not say.
+func (p *Preset) Takes(host runner.Host) (total time.Duration) {
+	if p.takes > 0 {
+		return p.takes
+	}
+	e, err := p.Start(host, nil)
+	if err != nil {
+		return 0
+	}
+	for _, step := range e.Steps {
+		for _, r := range step.runs {
+			if r.simulated() {
+				return 0
+			}
+			total += min(runner.Estimate(r.jobs), 1000*time.Hour)
+		}
+	}
+	return total
+}
+
+// Try returns the setup that the exercise suggests for the lab. It has no locks if
+// the exercise has none to offer.
+func (e *Exercise) Try() experiment.Plan {
+	plan, err := e.fit(e.try.plan, e.try.setup)
+	if err != nil {
+		return e.try.plan // the lab says what is wrong with it
+	}
+	if e.try.plan.Base.Threads == 0 && e.overrides[experiment.SettingThreads] == "" {
+		plan.Base.Threads = 0
+	}
+	plan.Base.Duration, plan.Base.Repeat = 0, 0 // the lab runs on and on
+	return experiment.Plan{Locks: plan.Locks, Base: plan.Base}
+}
+
+// Failed reports whether a lock that is catalogued as correct was seen to fail.
+func (e *Exercise) Failed() bool {
+	for _, step := range e.Steps {
+		for _, r := range step.runs {
+			if slices.ContainsFunc(r.rows, func(r row) bool { return r.result.Failed() || r.schedule != nil && r.schedule.unsound }) {
+				return true
+			}
+		}
+	}
+	return false
+}

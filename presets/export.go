@@ -1,0 +1,166 @@
+package presets
+
+import (
+	"encoding/base64"
+	"fmt"
+	"net/url"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/locklab/locklab/internal/chart"
+	"github.com/locklab/locklab/internal/report"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+// Text returns the whole story, as far as it has got.
+func (e *Exercise) Text(view View) string { return chart.Join(e.whole().Lines(view)) }
+
+func (e *Exercise) whole() story {
+	all := append(e.opening(), report.HostPart(e.info))
+	for _, s := range e.Steps {
+		all = slices.Concat(all, s.briefing(), s.asking(-1), s.results(usualHeight), s.explanation())
+		if !s.done {
+			return all
+		}
+	}
+	return append(all, e.closing()...)
+}
+
+// Markdown returns the story as a report to hand in, with its charts inside it.
+func (e *Exercise) Markdown() []byte {
+	all := e.whole()
+	for _, p := range all.pictures() {
+		p.address = "data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(p.svg())
+	}
+	return []byte(all.Markdown())
+}
+
+// SaveCharts writes the report's charts beside path, which more viewers can show
+// than charts inside it: for report.md, report-chart-1.svg and so on. It returns
+// the report that links to them, to be saved at path.
+func (e *Exercise) SaveCharts(path string) ([]byte, error) {
+	all := e.whole()
+	for i, p := range all.pictures() {
+		file := fmt.Sprintf("%s-chart-%d.svg", strings.TrimSuffix(path, filepath.Ext(path)), i+1)
+		if err := report.Save(file, p.svg()); err != nil {
+			return nil, err
+		}
+		p.address = strings.ReplaceAll(url.QueryEscape(filepath.Base(file)), "+", "%20")
+	}
+	return []byte(all.Markdown()), nil
+}
+
+// record is the JSON of compare, and more.
+type record struct {
+	experiment.Record
+	Preset  presetRecord   `json:"preset"`
+	Steps   []stepRecord   `json:"steps"`
+	Lessons []lessonRecord `json:"lessons"`
+}
+
+type presetRecord struct {
+	Name  string  `json:"name"`
+	Title string  `json:"title"`
+	Try   *string `json:"try"`
+}
+
+type stepRecord struct {
+	Title      *string       `json:"title"`
+	Kind       kind          `json:"kind"`
+	Done       bool          `json:"done"`
+	Question   *string       `json:"question"`
+	Choices    []string      `json:"choices"`
+	Prediction *string       `json:"prediction"`
+	Answer     *string       `json:"answer"`
+	Shortfall  *string       `json:"shortfall"`
+	Results    []int         `json:"results"` // places in the record's results
+	Space      []spaceRecord `json:"space"`
+	Schedules  []*schedule   `json:"schedules"`
+	Explain    *string       `json:"explain"`
+}
+
+type spaceRecord struct {
+	Lock string `json:"lock"`
+	space
+}
+
+type lessonRecord struct {
+	Step        int                  `json:"step"` // from 1
+	Claim       string               `json:"claim"`
+	Machines    []experiment.Machine `json:"machines"`
+	Simulated   bool                 `json:"simulated"`
+	Decides     bool                 `json:"decides"` // false for real cores that have a stand-in
+	Verdict     verdict              `json:"verdict"`
+	Checks      []finding            `json:"checks"`
+	Explanation *string              `json:"explanation"`
+}
+
+func orNull(text string) *string {
+	if text = strings.TrimSpace(text); text == "" {
+		return nil
+	}
+	return &text
+}
+
+// JSON returns the results in the shape of compare's, with the steps and lessons.
+func (e *Exercise) JSON() ([]byte, error) { return report.MarshalJSON(e.record()) }
+
+func (e *Exercise) record() record {
+	all := record{
+		Record: experiment.Record{Format: experiment.Format, Host: e.info, Results: []result{}},
+		Preset: presetRecord{Name: e.Name, Title: e.Title}, Lessons: []lessonRecord{},
+	}
+	if plan := e.Try(); len(plan.Locks) > 0 {
+		all.Preset.Try = orNull(report.CommandLine(plan, e.HostFlags...))
+	}
+	for i, s := range e.Steps {
+		step := s.record()
+		for n, r := range s.runs {
+			for _, found := range r.results() {
+				step.Results, all.Results = append(step.Results, len(all.Results)), append(all.Results, found)
+			}
+			for _, l := range s.plan.lessons {
+				lesson := s.lessonRecord(l, r)
+				lesson.Step, lesson.Decides = i+1, n == len(s.runs)-1
+				all.Lessons = append(all.Lessons, lesson)
+			}
+		}
+		all.Steps = append(all.Steps, step)
+	}
+	return all
+}
+
+func (s Step) record() stepRecord {
+	step := stepRecord{
+		Title: orNull(s.plan.title), Kind: s.plan.kind, Done: s.done, Shortfall: orNull(s.shortfall),
+		Question: orNull(s.plan.question), Choices: s.plan.choices, Prediction: orNull(s.prediction),
+	}
+	if answer := s.answer(); answer >= 0 {
+		step.Answer = &s.plan.choices[answer]
+	}
+	if s.done {
+		step.Explain = orNull(s.plan.explain.fill(s.deciding().rows))
+	}
+	for _, r := range s.deciding().rows {
+		if r.space != nil {
+			step.Space = append(step.Space, spaceRecord{r.Label(), *r.space})
+		}
+		if r.schedule != nil {
+			step.Schedules = append(step.Schedules, r.schedule)
+		}
+	}
+	return step
+}
+
+func (s Step) lessonRecord(l lesson, r run) lessonRecord {
+	lesson := lessonRecord{Claim: l.claim, Simulated: s.plan.kind == kindVerify || s.plan.kind == kindScene}
+	for _, found := range r.results() {
+		if lesson.Simulated = lesson.Simulated || found.Simulated; !slices.Contains(lesson.Machines, found.Machine) {
+			lesson.Machines = append(lesson.Machines, found.Machine)
+		}
+	}
+	lesson.Verdict, lesson.Checks = l.judge(r.rows)
+	lesson.Explanation = orNull(l.textFor(r).fill(r.rows))
+	return lesson
+}

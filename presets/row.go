@@ -1,0 +1,242 @@
+package presets
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/locklab/locklab/internal/words"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+// row is one thing that a step finds out about: a lock under some settings, or a
+// scene. Which of the outcomes it gets depends on the kind of step.
+type row struct {
+	// Spec has only the knobs that the file sets. For a scene, Lock is its name.
+	experiment.Spec
+	result   result
+	space    *space
+	schedule *schedule
+}
+
+func rowsOf(plans []experiment.Plan) (rows []row, err error) {
+	for _, plan := range plans {
+		size := len(plan.Locks)
+		for _, setting := range plan.Swept() {
+			size = min(size*(strings.Count(plan.Get(setting), ",")+1), mostResults+1)
+		}
+		if len(rows)+size > mostResults {
+			return nil, fmt.Errorf("a step can have at most %d results; shorten a list or name fewer locks", mostResults)
+		}
+		specs, err := plan.Specs()
+		if err != nil {
+			return nil, err
+		}
+		for _, spec := range specs {
+			rows = append(rows, row{Spec: spec})
+		}
+	}
+	return rows, nil
+}
+
+// settingText writes a setting for a reader.
+func settingText(setting experiment.Setting, s experiment.Settings) string {
+	text := setting.Get(s)
+	switch {
+	case setting.Name == experiment.SettingMachine && s.Machine.Simulated():
+		return "simulated " + words.Line(filepath.Base(text))
+	case setting.Name == experiment.SettingMachine:
+		return "real cores"
+	case setting.Sweeps:
+		return strings.Replace(text, "us", "µs", 1)
+	}
+	return text
+}
+
+// selector picks rows by their lock and their settings.
+type selector struct {
+	lock       *experiment.LockChoice
+	conditions []condition
+}
+
+// condition asks for a value of a setting, or for its most or its least.
+type condition struct {
+	setting experiment.Setting
+	value   string
+}
+
+const (
+	most  = "most"
+	least = "least"
+)
+
+// parseSelector reads what stands in a figure's brackets: ttas, threads=most.
+func parseSelector(text string, k kind) (s selector, err error) {
+	var lockParts []string
+	for _, part := range selectorParts(text) {
+		name, value, assigns := strings.Cut(part, "=")
+		setting, unknown := experiment.LookupSetting(experiment.SettingName(name))
+		switch {
+		case assigns && unknown == nil:
+			c, err := parseCondition(setting, value)
+			if err != nil {
+				return s, err
+			}
+			s.conditions = append(s.conditions, c)
+		case lockParts == nil && (!assigns || strings.Contains(name, ":")), assigns && lockParts != nil && strings.Contains(lockParts[0], ":"):
+			lockParts = append(lockParts, part)
+		case assigns:
+			return s, unknown
+		default:
+			return s, fmt.Errorf("%s is a second lock; a figure is of one lock, and settings are written as in threads=4", words.Quote(part))
+		}
+	}
+	if lockParts != nil {
+		choice := experiment.LockChoice{Lock: strings.ToLower(lockParts[0])}
+		if k != kindScene {
+			choice, err = experiment.ParseLock(strings.Join(lockParts, ","))
+		}
+		s.lock = &choice
+	}
+	return s, err
+}
+
+// selectorParts splits at commas, and at spaces that do not stand beside an = or
+// before a unit.
+func selectorParts(text string) (parts []string) {
+	for item := range strings.SplitSeq(text, ",") {
+		first := len(parts)
+		for word := range strings.FieldsSeq(item) {
+			last := len(parts) - 1
+			switch {
+			case last >= first && (word[0] == '=' || strings.HasSuffix(parts[last], "=") || timeUnit.MatchString(word)):
+				parts[last] += word
+			case last >= 0 && word[0] >= '0' && word[0] <= '9': // a list of CPUs goes on
+				parts[last] += "," + word
+			default:
+				parts = append(parts, word)
+			}
+		}
+	}
+	return parts
+}
+
+func parseCondition(setting experiment.Setting, text string) (condition, error) {
+	if word := strings.ToLower(text); setting.Sweeps && (word == most || word == least) {
+		return condition{setting, word}, nil
+	}
+	var scratch experiment.Settings
+	err := setting.Set(&scratch, text)
+	if err == nil && setting.Name == experiment.SettingThreads && scratch.Threads == 0 {
+		err = errors.New("threads=auto is not known beforehand; write threads=most")
+	} else if err != nil && setting.Sweeps {
+		err = fmt.Errorf("%w; here also most or least", err)
+	}
+	return condition{setting, setting.Get(scratch)}, err
+}
+
+// spell writes a value of the condition's setting. A machine file goes by its name.
+func (c condition) spell(value string) string {
+	if c.setting.Name == experiment.SettingMachine {
+		value = filepath.Base(value)
+	}
+	return string(c.setting.Name) + "=" + words.Line(value)
+}
+
+func (c condition) isExtreme() bool { return c.setting.Sweeps && (c.value == most || c.value == least) }
+
+// size orders the values of a setting that sweeps. Those that stand for "as many
+// as there are" and "for ever" come last.
+func size(name experiment.SettingName, s experiment.Settings) float64 {
+	switch {
+	case name == experiment.SettingThreads && s.Threads > 0:
+		return float64(s.Threads)
+	case name == experiment.SettingPatience && s.Patience != experiment.Unlimited:
+		return float64(s.Patience)
+	case name == experiment.SettingHold:
+		return float64(s.Hold)
+	case name == experiment.SettingThink:
+		return float64(s.Think)
+	}
+	return math.Inf(1)
+}
+
+// pick returns the indices of the rows that match. It fails if there are none.
+func (s selector) pick(rows []row) ([]int, error) {
+	picked := make([]int, len(rows))
+	for i := range picked {
+		picked[i] = i
+	}
+	narrow := func(wanted string, keep func(row) bool, describe func(row) string) error {
+		kept := slices.DeleteFunc(slices.Clone(picked), func(i int) bool { return !keep(rows[i]) })
+		if len(kept) == 0 {
+			return fmt.Errorf("there is no result with %s, only with %s", wanted, words.Or(distinct(picked, func(i int) string { return describe(rows[i]) })))
+		}
+		picked = kept
+		return nil
+	}
+	if s.lock != nil {
+		// A lock with just the knobs that are named goes before one that has more.
+		label := s.lock.Label()
+		if narrow(label, func(r row) bool { return r.Label() == label }, row.Label) != nil {
+			if err := narrow(words.Line(label), s.hasKnobs, row.Label); err != nil {
+				return nil, err
+			}
+		}
+	}
+	for _, c := range s.conditions {
+		if c.isExtreme() {
+			continue
+		}
+		describe, wanted := func(r row) string { return c.spell(c.setting.Get(r.Settings)) }, c.spell(c.value)
+		if err := narrow(wanted, func(r row) bool { return strings.EqualFold(describe(r), wanted) }, describe); err != nil {
+			return nil, err
+		}
+	}
+	for _, c := range s.conditions {
+		if c.isExtreme() {
+			picked = c.extremeOf(rows, picked)
+		}
+	}
+	return picked, nil
+}
+
+func (s selector) hasKnobs(r row) bool {
+	for name, wanted := range s.lock.Knobs {
+		if have, set := r.Knobs[name]; !set || have != wanted {
+			return false
+		}
+	}
+	return r.Lock == s.lock.Lock
+}
+
+func (c condition) extremeOf(rows []row, picked []int) []int {
+	sizeOf := func(i int) float64 { return size(c.setting.Name, rows[i].Settings) }
+	best := sizeOf(picked[0])
+	for _, i := range picked {
+		if (c.value == most) == (sizeOf(i) > best) {
+			best = sizeOf(i)
+		}
+	}
+	return slices.DeleteFunc(picked, func(i int) bool { return sizeOf(i) != best })
+}
+
+// distinct returns each description once, in the order of the items.
+func distinct[T any](items []T, describe func(T) string) (texts []string) {
+	for _, item := range items {
+		if text := describe(item); !slices.Contains(texts, text) {
+			texts = append(texts, text)
+		}
+	}
+	return texts
+}
+
+// varying returns the settings in which the rows differ.
+func varying(rows []row) []experiment.Setting {
+	return slices.DeleteFunc(slices.Clone(experiment.Table()), func(s experiment.Setting) bool {
+		return !slices.ContainsFunc(rows, func(r row) bool { return s.Get(r.Settings) != s.Get(rows[0].Settings) })
+	})
+}

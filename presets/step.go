@@ -1,0 +1,184 @@
+package presets
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/locklab/locklab/internal/report"
+	"github.com/locklab/locklab/internal/words"
+	"github.com/locklab/locklab/runner"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+// Step is a part of an Exercise, with the prediction and the results that it has so
+// far. It is a value: running it changes no copy.
+type Step struct {
+	plan      *stepPlan
+	host      runner.Host
+	heading   string // empty if it is the only step
+	shortfall string
+
+	prediction string
+	chosen     int // the choice that prediction is, or -1
+
+	// runs has the step's own, and then that of its simulated stand-in if it is needed.
+	runs  []run
+	blank []run // the same, before they ran
+	begun int   // runs
+	done  bool
+}
+
+// run is one set of results that the lessons are judged on.
+type run struct {
+	rows []row
+	jobs []experiment.Job // of a step that measures
+}
+
+type space = report.Space
+
+func newRun(host runner.Host, plans []experiment.Plan) (r run, err error) {
+	if r.rows, err = rowsOf(plans); err != nil {
+		return r, err
+	}
+	specs := make([]experiment.Spec, len(r.rows))
+	for i, row := range r.rows {
+		specs[i] = row.Spec
+	}
+	if r.jobs, err = runner.Prepare(host, specs...); err != nil {
+		return r, err
+	}
+	for i, job := range r.jobs {
+		r.rows[i].result = runner.NewRounds(job).Result()
+	}
+	return r, nil
+}
+
+func (r run) results() []result {
+	results := make([]result, len(r.jobs))
+	for i := range results {
+		results[i] = r.rows[i].result
+	}
+	return results
+}
+
+func (r run) simulated() bool {
+	return slices.ContainsFunc(r.rows, func(r row) bool { return r.Machine.Simulated() && r.Machine != "" })
+}
+
+// Question returns what the step asks before it runs, and any choices. It is empty
+// if the step asks nothing.
+func (s Step) Question() (question string, choices []string) {
+	return s.plan.question, slices.Clone(s.plan.choices)
+}
+
+// Prediction returns what Predict has recorded. choice is -1 unless it is one.
+func (s Step) Prediction() (text string, choice int) { return s.prediction, s.chosen }
+
+// Scenes returns the ready-made schedules that the step plays.
+func (s Step) Scenes() []string { return slices.Clone(s.plan.scenes) }
+
+// Done reports whether the step has run to its end.
+func (s Step) Done() bool { return s.done }
+
+// Predict records an answer to the question: a choice by its letter, number or
+// text, or any words if there are no choices. An empty text is no prediction.
+func (s *Step) Predict(text string) error {
+	text, chosen := oneLine(text), -1
+	switch {
+	case text == "":
+	case s.plan.question == "":
+		return errors.New("this step asks no question")
+	case len([]rune(text)) > longestText:
+		return fmt.Errorf("the limit is %d characters", longestText)
+	case s.plan.choices != nil:
+		var err error
+		if chosen, err = s.plan.choice(text); err != nil {
+			return err
+		}
+		text = s.plan.choices[chosen]
+	}
+	s.prediction, s.chosen = text, chosen
+	return nil
+}
+
+// Unrun returns the step with its prediction, and without any results.
+func (s Step) Unrun() Step {
+	s.runs, s.begun, s.done = s.blank, 0, false
+	return s
+}
+
+// Run runs the step from its start, and returns it with its results. watch, if not
+// nil, gets it after each round, with the share of the work that is done. If ctx
+// ends or a worker fails, Run returns the error and what had finished.
+func (s Step) Run(ctx context.Context, watch func(soFar Step, share float64)) (Step, error) {
+	s = s.Unrun()
+	for n := range s.runs {
+		s.begun = n + 1
+		keep := func(i int, found row, share float64) {
+			s.runs = slices.Clone(s.runs)
+			s.runs[n].rows = slices.Clone(s.runs[n].rows)
+			if s.runs[n].rows[i] = found; watch != nil {
+				watch(s, (float64(n)+share)/float64(len(s.runs)))
+			}
+		}
+		if err := s.fill(ctx, s.runs[n], keep); err != nil {
+			return s, err
+		}
+	}
+	s.done = true
+	return s, nil
+}
+
+// fill hands keep each row that it has news of.
+func (s Step) fill(ctx context.Context, r run, keep func(i int, found row, share float64)) error {
+	if s.plan.kind == kindMeasure {
+		share := 0.0
+		record, err := runner.Compare(ctx, s.host, r.jobs, func(p runner.Progress) {
+			share = float64(p.Done) / float64(p.Total)
+			keep(p.Index, row{Spec: r.rows[p.Index].Spec, result: p.Result}, share)
+		})
+		for i, ranked := range record.Results {
+			keep(i, row{Spec: r.rows[i].Spec, result: ranked}, share)
+		}
+		return err
+	}
+	for i, found := range r.rows {
+		err := ctx.Err()
+		switch {
+		case err != nil:
+		case s.plan.kind == kindSpace:
+			found.space = &space{Threads: found.Threads}
+			if most := found.Entry().MaxThreads; most != 0 {
+				found.space.Threads = min(found.Threads, most)
+			}
+			found.space.LockBytes, found.space.HandleBytes = found.Entry().MeasureSpace(found.Threads)
+		case s.plan.kind == kindVerify:
+			found.schedule, err = verify(ctx, found.LockChoice)
+		default:
+			found.schedule, err = play(found.Lock)
+		}
+		if err != nil {
+			return err
+		}
+		keep(i, found, float64(i+1)/float64(len(r.rows)))
+	}
+	return nil
+}
+
+// where names the source of a run's figures, after "shown".
+func (s Step) where(r run) string {
+	switch s.plan.kind {
+	case kindSpace:
+		return "by measuring"
+	case kindVerify, kindScene:
+		return "in the simulator"
+	}
+	return "on " + strings.Replace(machinesOf(r), "real cores", "this machine", 1)
+}
+
+func machinesOf(r run) string {
+	return words.And(distinct(r.rows, func(r row) string { return settingText(settingNamed(experiment.SettingMachine), r.Settings) }))
+}
