@@ -112,6 +112,7 @@ func (l *lab) keys() []binding {
 		[]binding{
 			bind("m", "move single threads between clusters", l.moveThreads).hinted("move"),
 			bind("c", "show the commands that repeat this setup", func() { l.showCommands(l.setup) }).hinted("command"),
+			bind("p", "save the setup as a preset", l.savePreset).hinted("preset"),
 			bind("r", "restart, with fresh locks and figures", func() { l.paused = false; l.live.restart(); l.run() }).hinted("restart"),
 		})
 }

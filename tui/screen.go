@@ -12,6 +12,7 @@ package tui
 import (
 	tea "github.com/charmbracelet/bubbletea"
 
+	"github.com/locklab/locklab/presets"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore"
 )
@@ -38,6 +39,8 @@ type Destination struct {
 	Scene string
 	// Session is a schedule for Step to start on, in place of a scene.
 	Session *explore.Session
+	// Exercise is the one for Presets to begin.
+	Exercise *presets.Exercise
 }
 
 type tab struct {
@@ -51,6 +54,7 @@ func tabs(sh *shell) []tab {
 	return []tab{
 		{ScreenLab, lab},
 		{ScreenCompare, newCompareScreen(sh)},
+		{ScreenPresets, newPresetsScreen(sh)},
 		{ScreenStep, &stepScreen{shell: sh}},
 		{ScreenMachine, &machineScreen{shell: sh, lab: lab}},
 	}

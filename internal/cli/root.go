@@ -38,6 +38,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root.AddCommand(
 		a.compareCommand(),
 		a.reportCommand(),
+		a.presetCommand(),
 		a.listCommand(),
 		a.topologyCommand(),
 		a.verifyCommand(),
