@@ -126,6 +126,8 @@ func (row *csvRow) figures(r experiment.Result) {
 	row.number("cpu_ns_per_op", r.CPUPerOp)
 	row.quantiles("wait", r.WaitTime)
 	row.quantiles("overshoot", r.Overshoot)
+	row.number("held_up_rate", heldUpRate(r))
+	row.number("held_up_time_share", heldUpTime(r))
 	row.number("violations", asFloat(r.Violations))
 	row.number("wrong_answers", part(r.Answer, func(a experiment.Answer) float64 { return float64(a.Wrong) }))
 }

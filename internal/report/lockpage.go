@@ -71,7 +71,7 @@ func spaceText(entry locks.Entry) string {
 	if !strings.Contains(entry.Space, "O(") {
 		return entry.Space + "."
 	}
-	return entry.Space + ", for L locks and n threads."
+	return entry.Space + ". L counts locks, and n threads."
 }
 
 func timeoutText(timeout locks.Timeout) string {

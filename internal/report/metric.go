@@ -99,6 +99,20 @@ func waitsOf(side *experiment.Side) *experiment.Quantiles {
 	return side.WaitTime
 }
 
+func heldUpRate(r experiment.Result) *float64 {
+	if r.HeldUp == nil {
+		return nil
+	}
+	return &r.HeldUp.Rate
+}
+
+func heldUpTime(r experiment.Result) *float64 {
+	if r.HeldUp == nil {
+		return nil
+	}
+	return &r.HeldUp.TimeShare
+}
+
 func scottPreempted(r experiment.Result) *float64 {
 	if r.Scott == nil {
 		return nil

@@ -184,3 +184,11 @@ func TestCommandLine(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 }
+
+func TestHeldUpTimeIsShown(t *testing.T) {
+	r := made("clh-try", 1, 1, 1)
+	r.HeldUp = &experiment.HeldUp{Rate: 0.32, TimeShare: 0.02}
+	record := experiment.Record{Results: []experiment.Result{r}}
+	wantAll(t, string(must(Write(Table, wide, record))), "lock held up clh-try 2.0%")
+	wantAll(t, string(must(Write(CSV, wide, record))), "held_up_time_share", ",0.32,0.02,")
+}

@@ -117,6 +117,7 @@ func timeoutColumns(entries []entry) []column {
 		return nanoseconds(ns)
 	}
 	return columnsOf(entries, TimedOut,
+		Metric{"held up", heldUpTime, units.Percent},
 		Metric{"overshoot p50", func(r experiment.Result) *float64 { return p50(r.Overshoot) }, nanoseconds},
 		Metric{"p99", func(r experiment.Result) *float64 { return p99(r.Overshoot) }, nanoseconds},
 		Metric{"max", func(r experiment.Result) *float64 { return longest(r.Overshoot) }, nanoseconds},
