@@ -70,7 +70,13 @@ func (s *stepScreen) diagramPanel(picture explore.Picture, events []explore.Even
 		title = "shared"
 	}
 	w, h := inside(width, height)
-	return p.draw(drawDiagram(picture, title, w, h), width, height)
+	lines := p.draw(drawDiagram(picture, title, w, h), width, height)
+	if s.Style.ASCII {
+		for i := range lines {
+			lines[i] = strings.ReplaceAll(lines[i], "╌", ".") // or it would look like a pointer
+		}
+	}
+	return lines
 }
 
 var cacheInks = map[explore.Cache]ink{explore.Hit: green, explore.Miss: red, explore.Buffered: yellow}

@@ -90,7 +90,7 @@ func (m *mover) take(t int, choice uint64, mv move) {
 	mv.looped = next.loops
 	mv.progressed = mv.progressed || p.kind == tellEntered || p.kind == tellGaveUp ||
 		p.phase != phaseOutside && next.to.phase == phaseOutside
-	mv.early = p.kind == askBegin || p.kind == askLeave || mv.early && private && p.kind != tellEntered
+	mv.early = p.kind == askBegin || p.kind == askLeave || mv.early && private && p.kind != tellEntered && !isDoorway(p.request)
 	switch {
 	case m.finding != nil || mv.looped:
 		m.done(mv)

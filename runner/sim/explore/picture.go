@@ -227,10 +227,12 @@ func (f *frame) thread(t int) (Thread, []*cell) {
 // nextPosition looks past the call that a thread outside the lock's code is about to make.
 func (s *state) nextPosition(t int) Position {
 	p := s.place(t)
-	if p.kind == askBegin || p.kind == askLeave {
-		p = s.follow(p, s.usualChoice(t, 0)).to
+	if p.kind != askBegin && p.kind != askLeave {
+		return p.site.position()
 	}
-	return p.site.position()
+	positions := s.follow(p, s.usualChoice(t, 0)).to.site.positions()
+	slices.Reverse(positions)
+	return cmp.Or(positions...)
 }
 
 // Doing tells the activity in words, such as "spins on n2.locked".

@@ -1,6 +1,7 @@
 package explore
 
 import (
+	"cmp"
 	"io/fs"
 	"path"
 	"regexp"
@@ -44,22 +45,26 @@ func (p Position) String() string {
 	return path.Base(p.File) + ":" + strconv.Itoa(p.Line)
 }
 
-// position returns the innermost line that belongs to a lock or a program.
-func (s *site) position() Position {
+// positions returns the lines that belong to a lock or a program, innermost first.
+func (s *site) positions() (positions []Position) {
 	if s == nil {
-		return Position{}
+		return nil
 	}
 	for frames, more := runtime.CallersFrames(s.callers[:]), true; more; {
 		var frame runtime.Frame
 		frame, more = frames.Next()
+		// A line of handle.go, which all locks share, tells less than its caller's.
+		file := path.Base(frame.File)
 		for _, dir := range []string{"locks", "programs"} {
-			if _, function, found := strings.Cut(frame.Function, "/internal/"+dir+"."); found && !strings.HasPrefix(frame.File, "<") {
-				return Position{dir + "/" + path.Base(frame.File), frame.Line, function[strings.LastIndex(function, ".")+1:]}
+			if _, function, found := strings.Cut(frame.Function, "/internal/"+dir+"."); found && file != "handle.go" && path.Ext(file) == ".go" {
+				positions = append(positions, Position{dir + "/" + file, frame.Line, function[strings.LastIndex(function, ".")+1:]})
 			}
 		}
 	}
-	return Position{}
+	return positions
 }
+
+func (s *site) position() Position { return cmp.Or(s.positions()...) }
 
 var (
 	lineDirective = regexp.MustCompile(`(?m)^//line .*:(\d+)\n`)
@@ -82,7 +87,7 @@ func (p Position) Source() []string {
 	text := strings.ReplaceAll(string(content), "\r\n", "\n")
 	if at := lineDirective.FindStringSubmatchIndex(text); at != nil {
 		first, _ := strconv.Atoi(text[at[2]:at[3]])
-		text = strings.Repeat("\n", first-1) + text[at[1]:]
+		text = strings.Repeat("\n", first-1) + strings.Replace(text[at[1]:], "/runner/sim/internal/mem", "/internal/mem", 1)
 	}
 	lines := strings.Split(strings.TrimSuffix(text, "\n"), "\n")
 	sources.Store(p.File, lines)

@@ -1,0 +1,190 @@
+package explore
+
+import (
+	"encoding/json"
+	"errors"
+	"io/fs"
+	"maps"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"testing/fstest"
+
+	"github.com/locklab/locklab/runner/sim/internal/twin"
+)
+
+// plantedBug is a change to a lock's real source. They all go into one build, so
+// each has a lock to itself.
+type plantedBug struct {
+	lock, what string
+	want       Verdict
+	edits      []edit
+}
+
+type edit struct{ file, old, new string }
+
+var plantedBugs = []plantedBug{
+	{"peterson", "the fence comes too early", Exclusion, []edit{
+		{"peterson.go", "l.flag[me].StoreRelease(true)", "l.flag[me].Store(true)"},
+		{"peterson.go", "l.victim.Store(me)", "l.victim.StoreRelease(me)"},
+	}},
+	{"biased", "the favourite has no fence", Exclusion, []edit{{"biased.go", "l.inside.Store(true)", "l.inside.StoreRelease(true)"}}},
+	{"hclh", "a waiter reads its two bits with two loads", Exclusion, []edit{{"hclh.go",
+		"state := h.pred.state.Load()\n\tfor ; state == hclhMustWait; state = h.pred.state.Load() {",
+		"look := func() hclhState { return h.pred.state.Load()&hclhSpliced | h.pred.state.Load()&hclhMustWait }\n" +
+			"\tstate := look()\n\tfor ; state == hclhMustWait; state = look() {"}}},
+	{"rw-reader", "the first reader to leave frees the room", Exclusion, []edit{{"rwreader.go", "if readers == 0 {", "if readers <= 1 {"}}},
+	{"mcs", "the node is linked before it is locked", Deadlock, []edit{{"mcs.go",
+		"h.node.locked.StoreRelease(true)\n\th.lock.nodes.At(pred).next.StoreRelease(h.mine)",
+		"h.lock.nodes.At(pred).next.StoreRelease(h.mine)\n\th.node.locked.StoreRelease(true)"}}},
+	{"mcs-park", "a wake-up is lost", Deadlock, []edit{{"berth.go",
+		"if b.status.Swap(berthGranted) == berthParked {", "was := b.status.Load()\n\tb.status.Store(berthGranted)\n\tif was == berthParked {"}}},
+	{"rw-phase-fair", "a reader waits for zero, not for a change", Deadlock, []edit{{"rwphasefair.go", "&writerBits == writer {", "&writerBits != 0 {"}}},
+	{"composite", "a slot is drawn only once", Deadlock, []edit{{"composite.go",
+		"limits := h.lock.limits; !h.claim(h.Random(len(h.lock.slots)));", "limits, slot := h.lock.limits, h.Random(len(h.lock.slots)); !h.claim(slot);"}}},
+	{"tas-b", "a release writes for ever, with no Pause", Deadlock, []edit{{"tasb.go",
+		"h.lock.held.StoreRelease(false)", "for {\n\t\th.lock.held.Store(false)\n\t\th.lock.held.Store(true)\n\t}"}}},
+	{"reciprocating", "a stack claims to be a queue", FIFO, []edit{
+		{"reciprocating.go", "h.Enqueued()", "h.Doorway()\n\th.Enqueued()"},
+		{"catalog.go", "entries[i].Family = family", "entries[i].Family = family\n\t\tentries[i].FIFO = entries[i].FIFO || entries[i].Name == \"reciprocating\""},
+	}},
+	{"ticket-backoff", "the doorway is not marked", FIFO, []edit{{"ticketbackoff.go", "\th.Doorway()\n", ""}}},
+	{"clh-try", "prev is loaded after the node is given back", NodeReuse, []edit{{"clhtry.go",
+		"h.pred = leaving.prev.Load()\n\tleaving.status.StoreRelease(clhTryRecycled)", "leaving.status.StoreRelease(clhTryRecycled)\n\th.pred = leaving.prev.Load()"}}},
+	{"mcs-nb", "a transient node is freed at once", NodeReuse, []edit{{"mcsnb.go", "if mark == mcsNBLeaving || gone", "if mark != mcsNBWaiting || gone"}}},
+	{"clh-nb", "a skipped node is not freed", NodeLeak, []edit{{"clhnb.go", "pred.inUse.Free()\n\t\t\tpred = prev", "pred = prev"}}},
+	{"tolock", "the clock is read before a node is skipped", ZeroPatience, []edit{{"tolock.go", "case prev != nil:", "case prev != nil && !deadline.Expired():"}}},
+	{"mcs-abort", "a leaver waits for the queue to empty", BlockingTimeout, []edit{{"mcsabort.go",
+		"mcsAbortAborted) {\n\t\treturn true", "mcsAbortAborted) {\n\t\tfor h.lock.tail.Load() != nil {\n\t\t\th.Pause()\n\t\t}\n\t\treturn true"}}},
+	{"hemlock", "nil is followed", Panic, []edit{{"hemlock.go", "if pred == 0 {", "if pred == 99 {"}}},
+	{"ticket", "a shared field bypasses mem", Unchecked, []edit{
+		{"ticket.go", "serving mem.Uint32\n", "serving mem.Uint32\n\tdrawers int\n"},
+		{"ticket.go", "h.Doorway()", "h.Doorway()\n\th.lock.drawers++"},
+	}},
+	{"students-own", "a new, sound lock", Holds, []edit{
+		{"catalog.go", "inFamily(FamilyGo, goLocks()),", "inFamily(FamilyGo, goLocks()),\n\t\tinFamily(FamilyOneWord, studentsLocks()),"},
+		{"students.go", "", studentsLock},
+	}},
+}
+
+// studentsLock spins without Pause, as a first try well might.
+const studentsLock = `package locks
+
+import "github.com/locklab/locklab/internal/mem"
+
+type students struct{ held mem.Bool }
+
+func (l *students) IsLocked() bool { return l.held.Load() }
+
+type studentsHandle struct {
+	thread
+	lock *students
+}
+
+func (l *students) NewHandle(options ...Option) Handle {
+	h := newHandle[studentsHandle](options)
+	h.lock = l
+	return h
+}
+
+func (h *studentsHandle) Lock() {
+	for !h.lock.held.CAS(false, true) {
+	}
+}
+
+func (h *studentsHandle) Unlock() { h.lock.held.StoreRelease(false) }
+
+func studentsLocks() []Entry {
+	return []Entry{{Name: "students-own", build: func(Setup) Instance { return anySize(mem.New[students]()) }}}
+}
+`
+
+func needLong(t *testing.T) {
+	t.Helper()
+	if os.Getenv("LOCKLAB_LONG") != "1" {
+		t.Skip("set LOCKLAB_LONG=1 to run it")
+	}
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// buildWithBugs builds locklab as it would be after the edits and go generate.
+func buildWithBugs(t *testing.T) (binary string) {
+	root, dir := must(filepath.Abs("../../..")), t.TempDir()
+	tree, changed := fstest.MapFS{}, map[string][]byte{}
+	for _, pattern := range []string{"locks/*.go", "runner/workload/*.go", "internal/mem/*.go"} {
+		for _, name := range must(fs.Glob(os.DirFS(root), pattern)) {
+			tree[name] = &fstest.MapFile{Data: must(os.ReadFile(filepath.Join(root, name)))}
+		}
+	}
+	for _, bug := range plantedBugs {
+		for _, e := range bug.edits {
+			name := "locks/" + e.file
+			source, _ := tree.ReadFile(name) // a new file starts empty
+			if !strings.Contains(string(source), e.old) {
+				t.Fatalf("%s no longer has %q; plant the bug anew", name, e.old)
+			}
+			changed[name] = []byte(strings.Replace(string(source), e.old, e.new, 1))
+			tree[name] = &fstest.MapFile{Data: changed[name]}
+		}
+	}
+	maps.Copy(changed, must(twin.Generate(tree)))
+	overlay := struct{ Replace map[string]string }{map[string]string{}}
+	write := func(name string, content []byte) string {
+		name = filepath.Join(dir, strings.ReplaceAll(name, "/", "_"))
+		if err := os.WriteFile(name, content, 0o600); err != nil {
+			t.Fatal(err)
+		}
+		return name
+	}
+	for name, content := range changed {
+		overlay.Replace[filepath.Join(root, name)] = write(name, content)
+	}
+	binary = filepath.Join(dir, "locklab.exe")
+	build := exec.Command("go", "build", "-overlay", write("overlay.json", must(json.Marshal(overlay))), "-o", binary, ".")
+	build.Dir = root
+	if output, err := build.CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, output)
+	}
+	return binary
+}
+
+func TestLongPlantedBugsAreCaught(t *testing.T) {
+	needLong(t)
+	binary := buildWithBugs(t)
+	for _, bug := range plantedBugs {
+		t.Run(bug.lock, func(t *testing.T) {
+			output, err := exec.Command(binary, "verify", bug.lock, "--format", "json").Output()
+			if exit, failed := errors.AsType[*exec.ExitError](err); failed != (bug.want != Holds) || failed && exit.ExitCode() != 1 {
+				t.Errorf("verify ended with %v", err)
+			}
+			var report struct{ Results []Result }
+			if err := json.Unmarshal(output, &report); err != nil {
+				t.Fatal(err)
+			}
+			result := report.Results[0]
+			if result.Verdict != bug.want {
+				t.Fatalf("%s: the verdict is %s (%s), want %s", bug.what, result.Verdict, result.Detail, bug.want)
+			}
+			if bug.want == Holds {
+				return
+			}
+			t.Logf("%s: %s: %s, in %d steps", bug.what, result.Verdict, result.Detail, len(result.Trace.Steps))
+			var replayed struct{ Finding Finding }
+			arguments := append(strings.Fields(result.Trace.Command)[1:], "--format", "json")
+			if err := json.Unmarshal(must(exec.Command(binary, arguments...).Output()), &replayed); err != nil {
+				t.Fatal(err)
+			}
+			if want := (Finding{result.Verdict, result.Detail}); replayed.Finding != want {
+				t.Errorf("%s shows %v, want %v", result.Trace.Command, replayed.Finding, want)
+			}
+		})
+	}
+}

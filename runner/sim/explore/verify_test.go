@@ -1,0 +1,163 @@
+package explore
+
+import (
+	"context"
+	"reflect"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/locklab/locklab/locks"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+func verify(t *testing.T, lock string, options Options) Result {
+	t.Helper()
+	result, err := Verify(t.Context(), experiment.LockChoice{Lock: lock}, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
+}
+
+func TestEverySoundLockHoldsForOneRoundOfTwo(t *testing.T) {
+	for _, entry := range locks.Catalog() {
+		if entry.Broken() {
+			continue
+		}
+		want := Holds
+		if entry.Native {
+			want = Skipped
+		}
+		if result := verify(t, entry.Name, Options{Threads: 2, Rounds: 1}); result.Verdict != want || !result.Complete {
+			t.Errorf("%s: %s: %s", entry.Name, result.Verdict, result.Detail)
+		}
+	}
+}
+
+func TestEveryBrokenLockIsConvictedByAShortScheduleThatReplays(t *testing.T) {
+	for _, entry := range locks.Catalog() {
+		if !entry.Broken() {
+			continue
+		}
+		result := verify(t, entry.Name, Options{})
+		if result.Verdict != Verdict(entry.Flaw) || result.Surprising() {
+			t.Fatalf("%s: the verdict is %s, want %s", entry.Name, result.Verdict, entry.Flaw)
+		}
+		session := must(NewSession(setupOf(entry.Name, 2, 2)))
+		if err := session.Run(must(ParseSchedule(result.Trace.Schedule))); err != nil {
+			t.Fatal(err)
+		}
+		if f := session.Finding(); f == nil || f.Verdict != result.Verdict || len(result.Trace.Steps) > 20 {
+			t.Errorf("%s shows %v in %d steps", result.Trace.Command, f, len(result.Trace.Steps))
+		}
+	}
+}
+
+func TestUnfencedPetersonNeedsTheStoreBufferToFail(t *testing.T) {
+	result := verify(t, "peterson-unfenced", Options{NoStoreBuffer: true})
+	if result.Verdict != Holds || result.Surprising() || result.Bounds.StoreBuffer != 0 || !result.Bounds.Searches[0].Exhaustive {
+		t.Errorf("without a store buffer: %+v", result)
+	}
+}
+
+func TestOnlyTheNBLocksGiveUpWhileOthersAreFrozen(t *testing.T) {
+	for lock, want := range map[string]Verdict{"clh-try": BlockingTimeout, "mcs-try": BlockingTimeout, "clh-nb": Holds} {
+		if result := verify(t, lock, Options{NonBlocking: true, Threads: 3, Rounds: 1}); result.Verdict != want {
+			t.Errorf("%s: %s, want %s", lock, result.Verdict, want)
+		}
+	}
+}
+
+// With no lock, two threads meet inside only if one is stopped there.
+func TestTheBoundOnPreemptionsIsReal(t *testing.T) {
+	x := must(newSearch(must(newSubject(setupOf("none", 2, 1))), Options{}))
+	if end := x.run(t.Context(), depth{required: 0, most: mostStates}); end != bounded || x.covered.preemptions != 0 {
+		t.Errorf("with no preemption the search ends as %d, having covered %d", end, x.covered.preemptions)
+	}
+	x = must(newSearch(must(newSubject(setupOf("none", 2, 1))), Options{}))
+	if end := x.run(t.Context(), depth{required: 1, most: mostStates}); end != failed {
+		t.Errorf("with one preemption the search ends as %d", end)
+	}
+}
+
+func TestRunningOutOfTimeIsNoVerdict(t *testing.T) {
+	result := verify(t, "composite", Options{Threads: 4, TimeLimit: 20 * time.Millisecond})
+	if result.Verdict != Undecided || result.Complete || result.Bounds.Searches[0].Exhaustive {
+		t.Errorf("got %+v", result)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if result, err := Verify(ctx, experiment.LockChoice{Lock: "mcs"}, Options{}); err == nil || result.Verdict != Undecided {
+		t.Errorf("after a cancel: %s, %v", result.Verdict, err)
+	}
+}
+
+func TestSearchesAtOnceGiveWhatEachGivesAlone(t *testing.T) {
+	options := Options{Threads: 2}
+	alone := verify(t, "clh-nb", options)
+	var group sync.WaitGroup
+	for range 3 {
+		group.Go(func() {
+			if result, _ := Verify(t.Context(), experiment.LockChoice{Lock: "clh-nb"}, options); !reflect.DeepEqual(result, alone) {
+				t.Errorf("got %+v, and alone %+v", result, alone)
+			}
+		})
+	}
+	group.Wait()
+}
+
+func TestOnlyTheCuredProgramsHoldOverAllSchedules(t *testing.T) {
+	for program, want := range map[string]Verdict{
+		"cas-stack": WrongResult, "stamped-stack": Holds, "publish-then-fill": WrongResult, "fill-then-publish": Holds,
+		"locked-set": WrongResult, "naive-timeout": Deadlock,
+	} {
+		if result := verify(t, program, Options{Exhaustive: true}); result.Verdict != want {
+			t.Errorf("%s: %s (%s), want %s", program, result.Verdict, result.Detail, want)
+		}
+	}
+}
+
+func TestHandlesThatDifferAreNotTakenForOne(t *testing.T) {
+	type private struct {
+		count int
+		list  []uint32
+		next  *private
+	}
+	key := func(p private) string {
+		f := fingerprinter{replay: &replay{model: &model{}}}
+		f.add(reflect.ValueOf(&p).Elem(), 0)
+		return string(f.key)
+	}
+	must(NewSession(setupOf("tas", 1, 1))) // so that there is a simulation to look into
+	keys := []string{
+		key(private{}), key(private{count: 1}), key(private{list: []uint32{0}}), key(private{list: []uint32{1}}),
+		key(private{next: &private{}}), key(private{next: &private{count: 1}}),
+	}
+	if len(slices.Compact(slices.Sorted(slices.Values(keys)))) != len(keys) || keys[5] != key(private{next: &private{count: 1}}) {
+		t.Errorf("the keys are %q", keys)
+	}
+}
+
+func TestLongWholeCatalog(t *testing.T) {
+	needLong(t)
+	for _, entry := range locks.Catalog() {
+		t.Run(entry.Name, func(t *testing.T) {
+			t.Parallel()
+			result := verify(t, entry.Name, Options{})
+			t.Log(result.Verdict, result.Bounds)
+			if result.Surprising() || !result.Complete || entry.Broken() == (result.Verdict == Holds) && !entry.Native {
+				t.Fatalf("%s: %s", result.Verdict, result.Detail)
+			}
+			covers := func(threads, rounds, preemptions int) bool {
+				return slices.ContainsFunc(result.Bounds.Searches, func(s Search) bool {
+					return s.Threads == threads && s.Rounds >= rounds && !s.Cut && (s.Exhaustive || s.Preemptions != nil && *s.Preemptions >= preemptions)
+				})
+			}
+			if result.Verdict == Holds && (!covers(2, 2, 3) || entry.MaxThreads != 2 && !covers(3, 1, 2)) {
+				t.Error("the default bounds were not covered")
+			}
+		})
+	}
+}
