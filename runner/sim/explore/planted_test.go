@@ -31,7 +31,7 @@ var plantedBugs = []plantedBug{
 		{"peterson.go", "l.victim.Store(me)", "l.victim.StoreRelease(me)"},
 	}},
 	{"biased", "the favourite has no fence", Exclusion, []edit{{"biased.go", "l.inside.Store(true)", "l.inside.StoreRelease(true)"}}},
-	{"hclh", "a waiter reads its two bits with two loads", Exclusion, []edit{{"hclh.go",
+	{"hclh", "a waiter reads its two bits with two loads", NodeReuse, []edit{{"hclh.go",
 		"state := h.pred.state.Load()\n\tfor ; state == hclhMustWait; state = h.pred.state.Load() {",
 		"look := func() hclhState { return h.pred.state.Load()&hclhSpliced | h.pred.state.Load()&hclhMustWait }\n" +
 			"\tstate := look()\n\tfor ; state == hclhMustWait; state = look() {"}}},
