@@ -35,7 +35,7 @@ func drawDiagram(picture explore.Picture, title string, width, height int) []str
 	for _, level := range []detail{withAllThreads, withVariables, withFarArrows, bare} {
 		d := diagram{Picture: picture}
 		d.arrange(title, level, width)
-		if lines = d.draw(level); len(lines) <= height {
+		if lines = d.draw(level); len(lines) <= height && !slices.ContainsFunc(lines, func(line string) bool { return widthOf(line) > width }) {
 			break
 		}
 	}

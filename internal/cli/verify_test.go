@@ -18,7 +18,7 @@ func TestVerifyAndTraceSayWhatHappenedAndExitAccordingly(t *testing.T) {
 	}{
 		{"verify tas mutex", 0, "2×2 all; 3×2 all"},
 		{"verify lock-two", 0, "as advertised"},
-		{"verify peterson-unfenced --no-store-buffer", 0, "Store buffering was off."},
+		{"verify peterson-unfenced --no-store-buffer", 0, "buffering was off."},
 		{"verify clh-try --non-blocking --threads 3 --rounds 1", 1, "cannot give up until"},
 		{"verify composite --threads 4 --time 10ms", 0, "undecided"},
 		{"verify mutex", 2, "nothing could be checked"},

@@ -141,6 +141,10 @@ func verifyAll(ctx context.Context, result Result, subjects []subject, options O
 			result.Verdict, result.Detail = Panic, err.Error()
 			return result
 		}
+		if end == stopped {
+			// Past that, only a search that ends by itself looks for deadlocks.
+			x.covered.preemptions = min(x.covered.preemptions, d.required)
+		}
 		result.Schedules += x.schedules()
 		result.Bounds.add(x, end)
 		switch {
