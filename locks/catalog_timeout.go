@@ -150,7 +150,8 @@ func timeoutLocks() []Entry {
 				"their owners queue again. A waiter that gave up regains its place if it returns soon.",
 			Guarantee: "Mutual exclusion. First come, first served among waiters that keep running. Giving up waits for " +
 				"nobody.",
-			Limit:   "A thread that is often preempted may starve. Every acquire reads the clock.",
+			Limit: "A thread that is often preempted may starve. Every acquire reads the clock. " +
+				"Where threads switch much faster than stale, a preempted waiter still looks fresh: lower it.",
 			Space:   "O(Ln)",
 			Origin:  "He, Scherer and Scott, 2005",
 			Timeout: NonBlockingTimeout,

@@ -6,16 +6,6 @@ import (
 	"slices"
 )
 
-// Unpinned is the CPU of a thread that the operating system places.
-const Unpinned = -1
-
-// Seat is where one thread runs, and the cluster it belongs to.
-type Seat struct {
-	Thread  int `json:"thread"`
-	CPU     int `json:"cpu"`
-	Cluster int `json:"cluster"`
-}
-
 // Layout seats every thread of a run.
 type Layout struct {
 	// Seats is indexed by thread. The clusters that have threads are numbered

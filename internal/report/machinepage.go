@@ -24,17 +24,6 @@ type MachinePage struct {
 
 // MarshalJSON writes the counts and the placement, with the whole machine after them.
 func (p MachinePage) MarshalJSON() ([]byte, error) {
-	type seat struct {
-		Thread  int  `json:"thread"`
-		CPU     *int `json:"cpu"`
-		Cluster int  `json:"cluster"`
-	}
-	seats := make([]seat, len(p.Layout.Seats))
-	for i, s := range p.Layout.Seats {
-		if seats[i] = (seat{s.Thread, &s.CPU, s.Cluster}); s.CPU == topology.Unpinned {
-			seats[i].CPU = nil
-		}
-	}
 	m := p.Machine
 	return json.Marshal(struct {
 		CPUs      int                   `json:"cpus"`
@@ -42,7 +31,7 @@ func (p MachinePage) MarshalJSON() ([]byte, error) {
 		Sockets   int                   `json:"sockets"`
 		NUMANodes int                   `json:"numa_nodes"`
 		LLCGroups int                   `json:"llc_groups"`
-		Placement []seat                `json:"placement"`
+		Placement []topology.Seat       `json:"placement"`
 		Clusters  int                   `json:"clusters"`
 		Basis     topology.Clusters     `json:"cluster_basis"`
 		MadeUp    bool                  `json:"made_up_clusters"`
@@ -50,7 +39,7 @@ func (p MachinePage) MarshalJSON() ([]byte, error) {
 		Machine   topology.Machine      `json:"machine"`
 		LineCosts *experiment.LineCosts `json:"line_costs"`
 	}{
-		len(m.CPUs), len(m.Cores), len(m.Sockets), len(m.Nodes), len(m.LLCs), seats,
+		len(m.CPUs), len(m.Cores), len(m.Sockets), len(m.Nodes), len(m.LLCs), p.Layout.Seats,
 		p.Layout.Clusters, p.Layout.Basis, p.Layout.MadeUp, p.Simulated, m, p.LineCosts,
 	})
 }
