@@ -138,9 +138,9 @@ func (f traceFlags) complete(cmd *cobra.Command, name string, schedule explore.S
 		setup.Rounds = 1
 	}
 	return setup, errors.Join(
-		checkCount(cmd, "threads", f.setup.Threads, 1, explore.MaxThreads),
-		checkCount(cmd, "rounds", f.setup.Rounds, 1, explore.MaxRounds),
-		checkCount(cmd, "clusters", f.setup.Clusters, 1, explore.MaxThreads))
+		checkCount(cmd, "threads", f.setup.Threads, explore.MaxThreads),
+		checkCount(cmd, "rounds", f.setup.Rounds, explore.MaxRounds),
+		checkCount(cmd, "clusters", f.setup.Clusters, explore.MaxThreads))
 }
 
 func (a *app) showStepScreen(cmd *cobra.Command, scene explore.Scene, session *explore.Session) error {

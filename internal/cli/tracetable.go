@@ -59,7 +59,9 @@ func eventLines(style chart.Style, width int, events []explore.Event, withNodes 
 
 // traceLines writes a whole schedule, and the state that it ends in.
 func traceLines(style chart.Style, width int, scene explore.Scene, session *explore.Session) (lines []string) {
-	write := func(lead, text string) { lines = append(lines, chart.Wrap(lead, style.Text(words.Line(text)), width)...) }
+	write := func(lead, text string) {
+		lines = append(lines, chart.Wrap(lead, style.Text(words.Line(text)), width)...)
+	}
 	if scene.Title != "" {
 		lines = append(lines, style.Paint(chart.Bold, scene.Title))
 	}

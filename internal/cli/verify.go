@@ -52,9 +52,9 @@ the whole catalog.`,
 		const mostPreemptions = 1000
 		chosen, err := format.get()
 		err = errors.Join(err,
-			checkCount(cmd, "threads", options.Threads, 1, explore.MaxThreads),
-			checkCount(cmd, "rounds", options.Rounds, 1, explore.MaxVerifyRounds),
-			checkCount(cmd, "preemptions", options.Preemptions, 1, mostPreemptions))
+			checkCount(cmd, "threads", options.Threads, explore.MaxThreads),
+			checkCount(cmd, "rounds", options.Rounds, explore.MaxVerifyRounds),
+			checkCount(cmd, "preemptions", options.Preemptions, mostPreemptions))
 		if err != nil {
 			return err
 		}
@@ -76,9 +76,9 @@ the whole catalog.`,
 }
 
 // checkCount refuses a flag that was given a value out of range.
-func checkCount(cmd *cobra.Command, flag string, value, least, most int) error {
-	if cmd.Flags().Changed(flag) && (value < least || value > most) {
-		return badUsage(fmt.Errorf("--%s: %d is out of range; it takes %d to %d", flag, value, least, most))
+func checkCount(cmd *cobra.Command, flag string, value, most int) error {
+	if cmd.Flags().Changed(flag) && (value < 1 || value > most) {
+		return badUsage(fmt.Errorf("--%s: %d is out of range; it takes 1 to %d", flag, value, most))
 	}
 	return nil
 }

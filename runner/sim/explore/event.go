@@ -125,7 +125,7 @@ func (f *frame) remember(t int) {
 		h.waited, h.gaveUp = false, true
 		f.then("gives up")
 		for b, q := range f.queued {
-			if h.abandons && p.names("mine", b.name) {
+			if h.abandons && p.isMine(b.name) {
 				f.queued[b] = queuing{q.step, t, true}
 			}
 		}
@@ -141,8 +141,8 @@ func (f *frame) remember(t int) {
 
 var markVerbs = map[mem.Mark]string{mem.MarkReclaim: "reclaims", mem.MarkDiscard: "discards", mem.MarkFree: "frees"}
 
-func (p *place) names(field, text string) bool {
-	return slices.Contains(p.refs, reference{field, text})
+func (p *place) isMine(node string) bool {
+	return slices.Contains(p.refs, reference{"mine", node})
 }
 
 // rememberQueuing notes when an attempt puts a node's name into a word of the lock.
@@ -152,7 +152,7 @@ func (f *frame) rememberQueuing(t int) {
 		return
 	}
 	b := f.target(p.cell, p.after(f.value(p.cell)))
-	if q, known := f.queued[b]; b != nil && b != f.target(p.cell, f.value(p.cell)) && (!known || q.thread == t && p.names("mine", b.name)) {
+	if q, known := f.queued[b]; b != nil && b != f.target(p.cell, f.value(p.cell)) && (!known || q.thread == t && p.isMine(b.name)) {
 		f.queued[b] = queuing{step: f.event.Number, thread: t}
 	}
 }

@@ -109,7 +109,7 @@ func (f *frame) rank(b *block) int {
 		return q.step
 	}
 	for t := range f.threads {
-		if p := f.place(t); p.phase == phaseAcquiring && p.names("mine", b.name) {
+		if p := f.place(t); p.phase == phaseAcquiring && p.isMine(b.name) {
 			return MaxSteps + 1
 		}
 	}
@@ -135,7 +135,7 @@ func (f *frame) inUse(blocks []*block, spinners map[*cell][]string) map[*block]b
 		}
 		for t := range f.threads {
 			p := f.place(t)
-			if mine := p.names("mine", b.name); p.phase != phaseOutside && (mine || p.cell != nil && p.cell.block == b) {
+			if mine := p.isMine(b.name); p.phase != phaseOutside && (mine || p.cell != nil && p.cell.block == b) {
 				reach(b)
 				reached[b] = reached[b] || mine && f.value(b.status) >= statusReclaimed
 			}

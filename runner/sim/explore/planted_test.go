@@ -178,7 +178,7 @@ func TestLongPlantedBugsAreCaught(t *testing.T) {
 			}
 			t.Logf("%s: %s: %s, in %d steps", bug.what, result.Verdict, result.Detail, len(result.Trace.Steps))
 			var replayed struct{ Finding Finding }
-			arguments := append(strings.Fields(result.Trace.Command)[1:], "--format", "json")
+			arguments := strings.Fields(result.Trace.Command + " --format json")[1:]
 			if err := json.Unmarshal(must(exec.Command(binary, arguments...).Output()), &replayed); err != nil {
 				t.Fatal(err)
 			}

@@ -135,7 +135,7 @@ func (x *search) conclude(ctx context.Context, otherwise outcome) outcome {
 func (x *search) runLevel(ctx context.Context, limit int) bool {
 	var current turn
 	x.visit = func(mv move) { x.arrived(current, mv) }
-	for i := 0; i < len(x.queue); i++ {
+	for i := 0; i < len(x.queue); { // the queue grows meanwhile
 		if i%1024 == 0 {
 			if x.tick(len(x.states)); ctx.Err() != nil {
 				return false
@@ -144,7 +144,7 @@ func (x *search) runLevel(ctx context.Context, limit int) bool {
 		if x.failure != nil || len(x.states) >= limit {
 			return false
 		}
-		current = x.queue[i]
+		current, i = x.queue[i], i+1
 		x.seen.load(current.state, x.state)
 		x.moves(int(current.thread), move{})
 	}

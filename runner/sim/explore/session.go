@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+
+	"github.com/locklab/locklab/runner/sim/internal/locks"
 )
 
 // Session follows one schedule, and can go back and forth along it.
@@ -276,7 +278,9 @@ func (f *frame) judge() {
 		waits := f.history[t].waited || f.blocked(t)
 		waiting, busy = waiting || p.phase != phaseOutside && waits, busy || p.phase != phaseOutside && !waits
 		if waits && p.phase == phaseAcquiring && p.attempt == attemptTimed && !f.comesToTheClock(t) && m.stuckAlone(t) {
-			f.stuck = new(blockingTimeout(t))
+			if f.stuck = new(blockingTimeout(t)); f.subject.entry.Timeout == locks.BlockingTimeout {
+				f.stuck.Text += "; this lock does not promise otherwise"
+			}
 		}
 	}
 	if waiting && !busy {

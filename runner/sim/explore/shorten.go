@@ -46,14 +46,14 @@ func scheduleOf(steps []rawStep) (schedule Schedule) {
 
 func (raw rawStep) asStep() Step {
 	step := Step{Thread: raw.thread}
-	switch kind := raw.place.kind; {
-	case kind == askDraw:
+	switch raw.place.kind {
+	case askDraw:
 		step.Action, step.Value = Draw, int(raw.choice)
-	case kind == askTimeout || kind == askTimer:
+	case askTimeout, askTimer:
 		if raw.choice != 0 {
 			step.Action = Timeout
 		}
-	case kind == askBegin:
+	case askBegin:
 		for action, how := range attemptOf {
 			if how == attempt(raw.choice) {
 				step.Action = action

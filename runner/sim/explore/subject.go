@@ -191,7 +191,7 @@ func try(r *replay, handle locks.Handle, how attempt) {
 	r.ask(request{kind: tellEntered})
 	if how == attemptNested {
 		handle.Lock()
-		handle.Unlock()
+		handle.Unlock() //nolint:staticcheck // the outer section goes on, and must still exclude
 	}
 	r.ask(request{kind: askLeave})
 	unlock()
