@@ -13,7 +13,7 @@ import (
 
 // newRun returns a run whose threads the test steps by hand, one at a time.
 // Threads 0 and 1 are in one cluster, and the others in another.
-func newRun(t *testing.T, lock string, threads int, change func(*experiment.Job)) (*Run, *Meter) {
+func newRun(t testing.TB, lock string, threads int, change func(*experiment.Job)) (*Run, *Meter) {
 	t.Helper()
 	job := experiment.Job{Spec: experiment.Spec{LockChoice: experiment.LockChoice{Lock: lock}, Settings: experiment.Defaults()}}
 	job.Threads, job.Layout.Clusters = threads, 2

@@ -85,11 +85,15 @@ func (t *thread) work() {
 		}
 		batch(t.sampler.nextBatch(t.attempts()), tick)
 		if t.signals.tick.Load() == tick {
-			t.sampler.timing = true
-			t.step()
-			t.sampler.timing = false
+			t.timedStep()
 		}
 	}
+}
+
+func (t *thread) timedStep() {
+	t.sampler.timing = true
+	t.step()
+	t.sampler.timing = false
 }
 
 // steps does n operations, or fewer if the tick moves on.
