@@ -154,7 +154,7 @@ func (s Step) record() stepRecord {
 }
 
 func (s Step) lessonRecord(l lesson, r run) lessonRecord {
-	lesson := lessonRecord{Claim: l.claim, Simulated: s.plan.kind == kindVerify || s.plan.kind == kindScene}
+	lesson := lessonRecord{Claim: l.claim, Simulated: s.plan.explores()}
 	for _, found := range r.results() {
 		if lesson.Simulated = lesson.Simulated || found.Simulated; !slices.Contains(lesson.Machines, found.Machine) {
 			lesson.Machines = append(lesson.Machines, found.Machine)

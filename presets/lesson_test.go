@@ -144,7 +144,7 @@ func TestOverrides(t *testing.T) {
 
 func TestPredictions(t *testing.T) {
 	e := take(t, speeds(map[string]uint64{"mcs": 6000, "tas": 3000}), raceOf(faster, ""))
-	for text, want := range map[string]string{"A": "a) mcs Right", "2": "b) tas What happened", " TAS ": "b) tas What happened"} {
+	for text, want := range map[string]string{"A": "a) mcs Right", "2": "b) tas What happened", "b)": "b) tas", " TAS. ": "b) tas What happened"} {
 		if err := e.Steps[0].Predict(text); err != nil {
 			t.Fatal(err)
 		}

@@ -29,6 +29,14 @@ func Folder() string {
 	return filepath.Join(config, "locklab", "presets")
 }
 
+// MakeFolderFor creates Folder if path is to be a file in it. If that fails, so
+// will saving the file, with a better message.
+func MakeFolderFor(path string) {
+	if folder := Folder(); folder != "" && filepath.Dir(path) == folder {
+		_ = os.MkdirAll(folder, 0o777)
+	}
+}
+
 // entry is a preset that has not been read yet.
 type entry struct {
 	name, path string

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/locklab/locklab/internal/tomlfile"
 	"github.com/locklab/locklab/internal/words"
 	"github.com/locklab/locklab/runner/experiment"
@@ -177,11 +179,15 @@ func letter(choice int) string { return string(rune('a' + choice)) }
 
 // choice finds one of the step's choices by its text, its letter or its number.
 func (s *stepPlan) choice(text string) (int, error) {
+	if i := slices.Index(s.choices, text); i >= 0 {
+		return i, nil
+	}
+	bare := func(text string) string { return strings.Trim(norm.NFKC.String(text), ".() ") }
 	for _, name := range []func(i int) string{
 		func(i int) string { return s.choices[i] }, letter, func(i int) string { return strconv.Itoa(i + 1) },
 	} {
 		for i := range s.choices {
-			if strings.EqualFold(name(i), text) {
+			if strings.EqualFold(bare(name(i)), bare(text)) {
 				return i, nil
 			}
 		}

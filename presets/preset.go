@@ -75,6 +75,8 @@ type stepPlan struct {
 	explain prose
 }
 
+func (s *stepPlan) explores() bool { return s.kind == kindVerify || s.kind == kindScene }
+
 // lesson is a claim, the checks that decide it, and what to say either way.
 type lesson struct {
 	claim            string

@@ -80,6 +80,16 @@ func (s Step) Prediction() (text string, choice int) { return s.prediction, s.ch
 // Scenes returns the ready-made schedules that the step plays.
 func (s Step) Scenes() []string { return slices.Clone(s.plan.scenes) }
 
+// Sources reports which kinds of figures the step has so far.
+func (s Step) Sources() (onRealCores, simulated bool) {
+	for _, r := range s.runs[:s.begun] {
+		for _, found := range r.results() {
+			onRealCores, simulated = onRealCores || !found.Simulated, simulated || found.Simulated
+		}
+	}
+	return onRealCores, simulated || s.begun > 0 && s.plan.explores()
+}
+
 // Done reports whether the step has run to its end.
 func (s Step) Done() bool { return s.done }
 
@@ -170,10 +180,10 @@ func (s Step) fill(ctx context.Context, r run, keep func(i int, found row, share
 
 // where names the source of a run's figures, after "shown".
 func (s Step) where(r run) string {
-	switch s.plan.kind {
-	case kindSpace:
+	switch {
+	case s.plan.kind == kindSpace:
 		return "by measuring"
-	case kindVerify, kindScene:
+	case s.plan.explores():
 		return "in the simulator"
 	}
 	return "on " + strings.Replace(machinesOf(r), "real cores", "this machine", 1)

@@ -95,7 +95,7 @@ func (s Step) caption(r run) story {
 }
 
 func (s Step) figures(r run, height int) story {
-	if s.plan.kind == kindVerify || s.plan.kind == kindScene {
+	if s.plan.explores() {
 		return schedules(r.rows)
 	}
 	return s.charts(r, height)

@@ -37,7 +37,7 @@ type exercisePane struct {
 	reminded bool
 	scene    int // the next to open
 
-	text, charts scroll
+	text, charts reader
 }
 
 // stepNews comes from a running step.
@@ -54,15 +54,15 @@ func (x *exercisePane) isLast() bool { return x.at == len(x.exercise.Steps)-1 }
 
 func (x *exercisePane) turnTo(at int, to page) {
 	if at != x.at {
-		x.charts, x.scene, x.reminded = scroll{}, 0, false
+		x.charts, x.scene, x.reminded = reader{}, 0, false
 	}
-	x.at, x.page, x.text = at, to, scroll{}
+	x.at, x.page, x.text = at, to, reader{}
 }
 
 func (x *exercisePane) run() {
 	x.turnTo(x.at, pageRunning)
 	step := x.step().Unrun()
-	x.live, x.share, x.charts = step, 0, scroll{}
+	x.live, x.share, x.charts = step, 0, reader{}
 	x.measure(func(ctx context.Context, post func(tea.Msg)) {
 		var drawn time.Time
 		ran, err := step.Run(ctx, func(soFar presets.Step, share float64) {
@@ -96,20 +96,18 @@ func (x *exercisePane) hear(news stepNews) {
 }
 
 // scrolled returns the window that the keys move.
-func (x *exercisePane) scrolled() *scroll {
+func (x *exercisePane) scrolled() *reader {
 	if x.page == pageRunning || x.page == pageResults {
 		return &x.charts
 	}
 	return &x.text
 }
 
-func (s *scroll) hasMore() bool { return s.top+s.height < s.total }
-
 // forward is the one key that a student needs: it reads on, and then turns the page.
 func (x *exercisePane) forward() {
 	switch window := x.scrolled(); {
 	case window.hasMore():
-		window.by(max(window.height-2, 1))
+		window.readOn()
 	case x.page == pageQuestion && x.step().Done():
 		x.turnTo(x.at, pageResults)
 	case x.page == pageQuestion:
@@ -145,7 +143,7 @@ func (x *exercisePane) back() {
 		x.turnTo(x.at, pageResults)
 	case x.page == pageResults:
 		x.turnTo(x.at, pageQuestion)
-	case x.at > 0:
+	default:
 		x.turnTo(x.at-1, pageExplanation)
 	}
 }
@@ -228,7 +226,9 @@ func (x *exercisePane) keys() []binding {
 		}
 		table = append(table, save)
 	}
-	table = append(table, bind("left backspace", "go back a page", x.back).labelled("←").hinted("back"))
+	if x.at > 0 || x.page != pageQuestion {
+		table = append(table, bind("left backspace", "go back a page", x.back).labelled("←").hinted("back"))
+	}
 	if x.step().Done() {
 		table = append(table, bind("r", "run this step again", x.run).hinted("again"))
 	}
@@ -248,75 +248,4 @@ func (x *exercisePane) openScene() {
 func (x *exercisePane) saveReport() {
 	x.saveAs("Save the report", "It has your predictions, the host, the charts and the explanations.", x.exercise.Name+"-report", ".md",
 		func(string) ([]byte, error) { return x.exercise.Markdown(), nil })
-}
-
-func (x *exercisePane) view(width, height int) []string {
-	onCharts := x.page == pageRunning || x.page == pageResults
-	switch {
-	case width >= twoColumns:
-		left := min(width*2/5, 100)
-		return beside(x.textPanel(left, height, !onCharts), x.chartPanel(width-left, height, onCharts))
-	case onCharts:
-		return x.chartPanel(width, height, true)
-	}
-	return x.textPanel(width, height, true)
-}
-
-func (x *exercisePane) frame(title string, window *scroll, focused bool) panel {
-	p := panel{title: title, foot: window.more()}
-	if steps := len(x.exercise.Steps); steps > 1 {
-		p.note = faint.on(fmt.Sprintf("step %d of %d", x.at+1, steps))
-	}
-	if focused {
-		p.edge = accent
-	}
-	return p
-}
-
-// stacked joins blocks of lines with a blank line between them.
-func stacked(blocks ...[]string) (lines []string) {
-	for _, block := range blocks {
-		if len(lines) > 0 && len(block) > 0 {
-			lines = append(lines, "")
-		}
-		lines = append(lines, block...)
-	}
-	return lines
-}
-
-func (x *exercisePane) textPanel(width, height int, focused bool) []string {
-	w, h := inside(width, height)
-	view, step := x.reportView(w), x.step()
-	title, lines := "Before the run", stacked(step.Briefing(view), step.Asking(view))
-	if x.at == 0 {
-		lines = stacked(x.exercise.Opening(view), lines)
-	}
-	if x.page == pageExplanation {
-		title, lines = "What happened, and why", step.Explanation(view)
-		if x.isLast() {
-			lines = stacked(lines, x.exercise.Closing(view))
-		}
-	}
-	if lines == nil {
-		lines = wrapIn(faint, "This step has nothing to add. Enter goes on.", w)
-	}
-	body := x.text.window(lines, h)
-	return x.frame(title, &x.text, focused).draw(body, width, height)
-}
-
-func (x *exercisePane) chartPanel(width, height int, focused bool) []string {
-	const captionRows, tallest = 4, 28
-	w, h := inside(width, height)
-	view, curve := x.reportView(w), min(h-captionRows, max(h/2, 16), tallest)
-	title, lines := "Results", wrapIn(faint, "The charts appear here once the step runs.", w)
-	switch {
-	case x.page == pageRunning:
-		const barWidth = 16
-		title = fmt.Sprintf("Running %s %.0f%%", x.Style.Bar(x.share, barWidth), 100*x.share)
-		lines = x.live.Charts(view, curve)
-	case x.step().Done():
-		lines = x.step().Results(view, curve)
-	}
-	body := x.charts.window(lines, h)
-	return x.frame(title, &x.charts, focused).draw(body, width, height)
 }

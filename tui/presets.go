@@ -120,8 +120,7 @@ func (p *presetsScreen) badge() string {
 	if p.taking == nil {
 		return p.shell.badge(experiment.Real)
 	}
-	// An exercise can mix real and simulated figures, and labels each itself.
-	return faint.on(cut(p.taking.exercise.Name, 22))
+	return p.taking.badge()
 }
 
 func (p *presetsScreen) summary(width int) []string {
@@ -184,6 +183,7 @@ func (l *lab) savePreset() {
 		explanation += " The Presets screen lists those in " + folder + "."
 	}
 	l.saveAs("Save the setup as a preset", explanation, "my-preset", ".toml", func(path string) ([]byte, error) {
+		presets.MakeFolderFor(path)
 		return presets.FromPlan(l.setup, path)
 	})
 }

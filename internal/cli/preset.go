@@ -104,6 +104,7 @@ func (a *app) copyPreset(preset *presets.Preset, path string) error {
 	if file, err := os.Stat(path); err == nil && file.Mode().IsRegular() {
 		return badUsage(fmt.Errorf("--output: %s exists, and may be your own work; name another file", words.Line(path)))
 	}
+	presets.MakeFolderFor(path)
 	if err := report.CheckPath(path); err != nil {
 		return badUsage(fmt.Errorf("--output: %w", err))
 	}
