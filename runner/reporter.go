@@ -50,14 +50,15 @@ func measure(job experiment.Job, stream func(experiment.Snapshot)) (experiment.R
 	r.cpuTime = processCPUTime()
 
 	var round experiment.Round
-	start, acquiredLate := mem.Now(), false
+	start, end, acquiredLate := mem.Now(), job.Duration, false
 	for elapsed, last := time.Duration(0), false; !last; {
 		wasLate := elapsed >= job.Duration/2
-		round.CutShort = !r.sampleUntil(start.Add(nextStop(job, elapsed)))
+		round.CutShort = !r.sampleUntil(start.Add(nextStop(job, elapsed, end)))
 		snapshot := experiment.Snapshot{Tally: r.take()}
-		elapsed = mem.Now().Sub(start)
-		// However late the reporter is, a round has a second half to judge it by.
-		last = round.CutShort || !job.Endless && wasLate && elapsed >= job.Duration
+		if elapsed = mem.Now().Sub(start); !wasLate {
+			end = endOfRound(job.Duration, elapsed)
+		}
+		last = round.CutShort || !job.Endless && wasLate && elapsed >= end
 		acquiredLate = acquiredLate || wasLate && snapshot.Total().Acquisitions > 0
 
 		if last || surroundings.due() {
@@ -82,13 +83,23 @@ func measure(job experiment.Job, stream func(experiment.Snapshot)) (experiment.R
 	return round, nil
 }
 
+// endOfRound returns when a round ends whose middle was read at the given time. A
+// reporter that comes late must not squeeze the second half, or a lock that is
+// running well would seem to have stalled.
+func endOfRound(duration, middle time.Duration) time.Duration {
+	if middle > duration/2+duration/16 {
+		return middle + duration/2
+	}
+	return duration
+}
+
 // nextStop returns the time into the round at which to take the next snapshot.
-func nextStop(job experiment.Job, elapsed time.Duration) time.Duration {
-	next := job.Duration
+func nextStop(job experiment.Job, elapsed, end time.Duration) time.Duration {
+	next := end
 	if elapsed < job.Duration/2 {
 		next = job.Duration / 2
 	}
-	if beat := elapsed.Truncate(snapshotEvery) + snapshotEvery; job.Endless || job.Stream && beat < next {
+	if beat := elapsed.Truncate(snapshotEvery) + snapshotEvery; job.Endless || job.Stream && beat+snapshotEvery/2 < next {
 		return beat
 	}
 	return next

@@ -35,8 +35,8 @@ type Warning struct {
 }
 
 const (
-	// The kernel counts CPU time in steps of 10 ms, so shares of less watched time
-	// than this are mostly rounding.
+	// The kernel counts CPU time in steps of 10 ms, so a shorter run is judged as if
+	// it had been this long: rounding alone must not raise a warning.
 	leastWatched = 300 * time.Millisecond
 	busyShare    = 0.15
 	stealShare   = 0.05
@@ -54,13 +54,15 @@ func (j Job) Warnings(c Conditions) []Warning {
 			"%d threads share %s, so preemption decides the result; use %d or fewer to measure the lock alone",
 			j.Threads, words.Plural(cpus, "CPU"), cpus))
 	}
-	if c.Watched >= leastWatched {
-		if load := float64(c.OtherLoad) / float64(c.Watched); load > busyShare {
-			warn(WarnBusyMachine, "other programs took "+units.Percent(min(load, 1))+
+	if c.Watched > 0 {
+		judged := float64(max(c.Watched, leastWatched))
+		percent := func(part time.Duration) string { return units.Percent(min(float64(part)/float64(c.Watched), 1)) }
+		if float64(c.OtherLoad) > busyShare*judged {
+			warn(WarnBusyMachine, "other programs took "+percent(c.OtherLoad)+
 				" of the CPUs in use; stop them, or choose idle CPUs with --cpus")
 		}
-		if steal := float64(c.Steal) / float64(c.Watched); steal > stealShare {
-			warn(WarnSteal, "the hypervisor took "+units.Percent(steal)+" of the CPUs in use; try again later, or on dedicated cores")
+		if float64(c.Steal) > stealShare*judged {
+			warn(WarnSteal, "the hypervisor took "+percent(c.Steal)+" of the CPUs in use; try again later, or on dedicated cores")
 		}
 	}
 	if c.Quota > 0 && (c.Throttled > 0 || c.Quota < float64(min(j.Threads, cpus))) {
