@@ -9,6 +9,7 @@ import (
 	"golang.org/x/perf/benchmath"
 
 	"github.com/locklab/locklab/internal/units"
+	"github.com/locklab/locklab/internal/words"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -27,6 +28,7 @@ type Rounds struct {
 	job      experiment.Job
 	total    experiment.Snapshot
 	rates    []float64
+	jains    []float64 // of the rounds that saw an acquisition
 	stalled  int
 	cutShort int
 }
@@ -38,6 +40,9 @@ func NewRounds(job experiment.Job) *Rounds { return &Rounds{job: job} }
 func (r *Rounds) Add(round experiment.Round) {
 	r.total.Add(round.Snapshot)
 	r.rates = append(r.rates, round.Rate())
+	if jain := round.Jain(); jain != nil {
+		r.jains = append(r.jains, *jain)
+	}
 	if round.Stalled {
 		r.stalled++
 	}
@@ -63,6 +68,9 @@ func (r *Rounds) Result() experiment.Result {
 	result.OpsPerSec, result.Spread = &summary.Center, spread(r.rates)
 	if !math.IsInf(summary.Lo, 0) && !math.IsInf(summary.Hi, 0) {
 		result.Interval = &experiment.Interval{Low: summary.Lo, High: summary.Hi}
+	}
+	if len(r.jains) > 0 {
+		result.RoundJain = new(benchmath.AssumeNothing.Summary(sampleOf(r.jains), confidence).Center)
 	}
 	result.Warnings = append(job.Warnings(r.total.Conditions), r.warnings(result)...)
 	return result
@@ -103,7 +111,11 @@ func (r *Rounds) warnings(result experiment.Result) (warnings []experiment.Warni
 		warn(experiment.WarnShortRounds, fmt.Sprintf(
 			"%d of %d rounds ended early at the memory cap; the rates hold, and a shorter --duration avoids it", r.cutShort, rounds))
 	case each < fewestAcquisitions && (r.stalled < rounds || r.job.Hold+r.job.Think > r.job.Duration/fewestAcquisitions):
-		warn(experiment.WarnShortRounds, fmt.Sprintf("a round saw only about %d acquisitions; raise --duration", each))
+		seen := "only about " + words.Plural(int(each), "acquisition")
+		if each == 0 {
+			seen = "hardly any acquisitions"
+		}
+		warn(experiment.WarnShortRounds, "a round saw "+seen+"; raise --duration")
 	case result.Simulated && r.stalled < rounds && each < uint64(r.job.Threads)*3/2:
 		warn(experiment.WarnShortRounds, fmt.Sprintf(
 			"a round saw only about %d acquisitions for %d threads, too few to judge fairness; raise --duration", each, r.job.Threads))

@@ -99,3 +99,61 @@ func TestScottsEstimatesUndoHisModel(t *testing.T) {
 		t.Errorf("T_h is %v and T_x %v, want %v and %v", *got.TimingOut, *got.Preempted, timingOut, preempted)
 	}
 }
+
+// Stalled and simulated rounds are often equal, which a rank test must allow for.
+func TestDifferWithEqualRounds(t *testing.T) {
+	random := rand.New(rand.NewPCG(11, 12))
+	for _, n := range []int{5, 7, 30} {
+		differed := 0
+		const trials = 300
+		for range trials {
+			a, b := make([]float64, n), make([]float64, n)
+			for i := range a {
+				a[i], b[i] = float64(random.IntN(3)), float64(random.IntN(3))
+			}
+			if differ, _ := Differ(a, b); differ {
+				differed++
+			}
+			for i := range b {
+				b[i] += float64(random.IntN(3))
+			}
+			differ, _ := Differ(a, b)
+			if reversed, _ := Differ(b, a); reversed != differ {
+				t.Fatalf("the order of %v and %v matters", a, b)
+			}
+		}
+		if differed > trials/30 {
+			t.Errorf("%d of %d pairs of %d rounds from one distribution differed", differed, trials, n)
+		}
+	}
+	for _, pair := range [][2][]float64{
+		{{0, 0, 0, 0, 0}, {9, 9, 9, 9, 9}}, {{0, 0, 0, 0, 0}, {5, 6, 7, 8, 9}}, {{1, 1, 2, 2, 3}, {7, 7, 7, 8, 9}},
+	} {
+		forth, _ := Differ(pair[0], pair[1])
+		if back, _ := Differ(pair[1], pair[0]); !forth || !back {
+			t.Errorf("%v do not differ", pair)
+		}
+	}
+}
+
+func TestRoundJainShowsWhatTheSumHides(t *testing.T) {
+	rounds := NewRounds(jobsFor(t, local(t), "ttas threads=2 repeat=4")[0])
+	for i := range 4 {
+		var round experiment.Round
+		round.Elapsed, round.Threads = time.Second, make([]experiment.ThreadTally, 2)
+		round.Threads[i%2].Acquisitions = 1000
+		rounds.Add(round)
+	}
+	if r := rounds.Result(); *r.Jain != 1 || *r.RoundJain != 0.5 {
+		t.Errorf("Jain's index is %v, and %v in a round", *r.Jain, *r.RoundJain)
+	}
+}
+
+func TestALateReporterLeavesAWholeSecondHalf(t *testing.T) {
+	const ms = time.Millisecond
+	for middle, want := range map[time.Duration]time.Duration{61 * ms: 120 * ms, 110 * ms: 170 * ms, 300 * ms: 360 * ms} {
+		if got := endOfRound(120*ms, middle); got != want {
+			t.Errorf("with its middle read at %v, the round ends at %v, want %v", middle, got, want)
+		}
+	}
+}

@@ -121,6 +121,7 @@ func (row *csvRow) figures(r experiment.Result) {
 	row.number("acquisitions", asFloat(r.Acquisitions))
 	row.number("success_rate", r.SuccessRate)
 	row.number("jain", r.Jain)
+	row.number("round_jain", r.RoundJain)
 	row.number("handoff_rate", r.HandoffRate)
 	row.number("cross_cluster_rate", r.CrossClusterRate)
 	row.number("cpu_ns_per_op", r.CPUPerOp)

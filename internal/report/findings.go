@@ -15,9 +15,16 @@ import (
 const (
 	// fairJain is the index from which a lock counts as fair.
 	fairJain = 0.95
+	// unevenRounds is the share of that index under which a round's own counts as
+	// unfair. It leaves room for short rounds, where one turn more or less shows.
+	unevenRounds = 0.85
 	// Tails are pooled over the rounds, so they have no test of significance. Two
 	// count as a tie unless one is this many times the other.
 	tailMargin = 1.5
+	// tailShare is the share of attempts that lie beyond the tail.
+	tailShare = 0.001
+	// starvedWait is how many times its tail an unfair lock's longest wait must be to be named.
+	starvedWait = 10
 	// noisyTie is the ratio of medians beyond which a tie says only that rounds are noisy.
 	noisyTie = 1.5
 	// mostNamed bounds the lists in a sentence.
@@ -56,22 +63,40 @@ func pointFindings(p point) remarks {
 	}
 	found := remarks{{"Fastest", chart.Green, fastest(contenders)}}
 	if p.Threads > 1 {
-		fair := slices.DeleteFunc(slices.Clone(contenders), func(e entry) bool { return e.Jain == nil || *e.Jain < fairJain })
-		text := "none is fair"
-		if len(fair) > 0 {
-			text = fastest(fair)
-		}
-		found = append(found, remark{fmt.Sprintf("Fastest of the fair (Jain ≥ %.2f)", fairJain), chart.Green, text})
+		found = append(found, remark{fmt.Sprintf("Fastest of the fair (Jain ≥ %.2f)", fairJain), chart.Green, fastestFair(contenders)})
 		found = append(found, bestTail(contenders)...)
 	}
 	return found
+}
+
+func (e entry) fair() bool { return e.Jain != nil && *e.Jain >= fairJain && !e.unevenWithinRounds() }
+
+// unevenWithinRounds reports whether adding up the rounds hides much unfairness.
+func (e entry) unevenWithinRounds() bool {
+	return e.Jain != nil && e.RoundJain != nil && *e.RoundJain < unevenRounds**e.Jain && !e.tooFewForFairness()
+}
+
+// tooFewForFairness reports whether even strict turns would leave a round uneven.
+func (e entry) tooFewForFairness() bool {
+	return e.Acquisitions != nil && *e.Acquisitions < uint64(e.Threads*len(e.Rounds))*3/2
+}
+
+func fastestFair(contenders []entry) string {
+	switch fair := slices.DeleteFunc(slices.Clone(contenders), func(e entry) bool { return !e.fair() }); {
+	case len(fair) > 0:
+		return fastest(fair)
+	case slices.ContainsFunc(contenders, entry.tooFewForFairness):
+		return "too few acquisitions to tell"
+	}
+	return "none is fair"
 }
 
 func fastest(contenders []entry) string {
 	first, tied := contenders[0], leaders(contenders)
 	switch {
 	case len(tied) > 1:
-		return tieOf(tied, tied) + ", " + units.Rate(tied[len(tied)-1].rate()) + " to " + units.Rate(first.rate())
+		rates := slices.Compact([]string{units.Rate(tied[len(tied)-1].rate()), units.Rate(first.rate())})
+		return tieOf(tied, tied) + ", " + strings.Join(rates, " to ")
 	case len(contenders) > 1:
 		return fmt.Sprintf("%s, %s, %s %s", first.id, units.Rate(first.rate()), times(first.rate()/contenders[1].rate()), contenders[1].id)
 	}
@@ -90,7 +115,21 @@ func bestTail(contenders []entry) remarks {
 	if len(tied) > 1 {
 		text = "a tie of " + names(tied) + ", ~" + nanoseconds(shortest)
 	}
-	return remarks{{"Best tail (p99.9 wait)", chart.Green, text}}
+	return remarks{{"Best tail (p99.9 wait)", chart.Green, text + tailCaveat(tied)}}
+}
+
+// tailCaveat says when a tail is short only for what it leaves out. A thread that
+// starves makes one long wait among the winner's millions of short ones.
+func tailCaveat(best []entry) string {
+	for _, e := range best {
+		switch failed := timedOut(*e.Result); {
+		case failed != nil && *failed > tailShare:
+			return "; but " + units.Percent(*failed) + " of the attempts of " + e.id + " gave up"
+		case e.Jain != nil && !e.fair() && !e.tooFewForFairness() && e.WaitTime.Max > starvedWait*e.WaitTime.P999:
+			return "; but " + e.id + " is unfair, and its longest wait was " + units.Time(e.WaitTime.Max)
+		}
+	}
+	return ""
 }
 
 // unranked explains a comparison that names no winner for want of rounds.

@@ -25,6 +25,8 @@ func notesOf(a arrangement) remarks {
 		text := a.locate(group[0]) + " made no acquisition in the second half of any round" + andMore(group)
 		if group[0].Broken {
 			text += "; it is broken on purpose"
+		} else if slices.ContainsFunc(group[0].Warnings, func(w experiment.Warning) bool { return w.Code == experiment.WarnShortRounds }) {
+			text += "; the rounds may only be too short for its hold and think"
 		}
 		notes = append(notes, remark{"STALLED", chart.Red, text})
 	}
@@ -35,7 +37,38 @@ func notesOf(a arrangement) remarks {
 		notes = append(notes, remark{"interrupted", chart.Yellow, fmt.Sprintf(
 			"%d of %d results are unfinished; those marked partial have fewer rounds", len(unfinished), len(a.entries()))})
 	}
-	return append(notes, warnings(a)...)
+	return slices.Concat(notes, unseenFlaws(a), unevenness(a), warnings(a))
+}
+
+// unseenFlaws keeps a good run from passing for a broken lock's acquittal.
+func unseenFlaws(a arrangement) remarks {
+	var spared []entry
+	for _, group := range byLock(a.entries()) {
+		failed := slices.ContainsFunc(group, func(e entry) bool { return e.violated() || e.Status == experiment.StatusStalled })
+		ran := slices.ContainsFunc(group, func(e entry) bool { return e.Status == experiment.StatusOK && e.Workload.UsesLock() })
+		if group[0].Broken && ran && !failed {
+			spared = append(spared, group[0])
+		}
+	}
+	if spared == nil {
+		return nil
+	}
+	return remarks{{"BROKEN", chart.Red, "a good run does not clear " + names(spared) + "; 'locklab verify " + spared[0].Lock + "' shows the flaw"}}
+}
+
+// unevenness names the locks that look fairer over all rounds than in any one.
+func unevenness(a arrangement) remarks {
+	uneven := slices.DeleteFunc(a.entries(), func(e entry) bool { return e.violated() || !e.unevenWithinRounds() })
+	if len(uneven) == 0 {
+		return nil
+	}
+	worst := slices.MaxFunc(uneven, func(a, b entry) int { return cmp.Compare(*a.Jain-*a.RoundJain, *b.Jain-*b.RoundJain) })
+	text := fmt.Sprintf("%s has a Jain's index of %.2f over all rounds, but %.2f within one, since the favoured threads change",
+		a.locate(worst), *worst.Jain, *worst.RoundJain)
+	if others := slices.DeleteFunc(uneven, func(e entry) bool { return e.id == worst.id }); len(others) > 0 {
+		text += " (likewise " + names(others) + ")"
+	}
+	return remarks{{"fairness", chart.Yellow, text}}
 }
 
 func byLock(entries []entry) (groups [][]entry) {
@@ -107,7 +140,7 @@ func warnings(a arrangement) (notes remarks) {
 	}
 	for _, code := range codes {
 		all := cases[code]
-		worst := slices.MaxFunc(all, func(a, b warned) int { return cmp.Compare(firstFigure(a.text), firstFigure(b.text)) })
+		worst := slices.MaxFunc(all, func(a, b warned) int { return cmp.Compare(gravity(code, a.text), gravity(code, b.text)) })
 		var others []entry
 		for _, w := range all {
 			if w.id != worst.id {
@@ -116,11 +149,10 @@ func warnings(a arrangement) (notes remarks) {
 		}
 		text := a.about(worst.entry, worst.text)
 		switch {
-		case len(all) >= measured:
+		case len(all) >= measured && !slices.ContainsFunc(all, func(w warned) bool { return w.text != worst.text }):
 			text = worst.text
-			if slices.ContainsFunc(all, func(w warned) bool { return w.text != worst.text }) {
-				text += " (likewise all other results)"
-			}
+		case len(all) >= measured:
+			text += " (likewise all other results)"
 		case len(a.points) > 1 && len(all) > 1:
 			text += fmt.Sprintf(" (likewise %d more of the %d results)", len(all)-1, measured)
 		case len(others) > 0:
@@ -133,7 +165,11 @@ func warnings(a arrangement) (notes remarks) {
 
 var figure = regexp.MustCompile(`[0-9]+(\.[0-9]+)?`)
 
-func firstFigure(text string) float64 {
+// gravity orders the texts of one code by their first figure.
+func gravity(code experiment.WarningCode, text string) float64 {
 	value, _ := strconv.ParseFloat(figure.FindString(text), 64)
+	if code == experiment.WarnShortRounds && strings.HasPrefix(text, "a round saw") {
+		return -value // the fewer acquisitions, the worse
+	}
 	return value
 }

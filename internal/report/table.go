@@ -20,7 +20,7 @@ func pointTables(p point) document {
 	return document{
 		ranking(p, entries),
 		detail("Timeouts; overshoot is the time that a failed attempt took past its patience", entries, timeoutColumns),
-		detail("Readers and writers", entries, sideColumns),
+		detail("Readers and writers, over all rounds together", entries, sideColumns),
 		detail("The workload's own work", entries, workColumns),
 		detail("Queue nodes at their peak", entries, nodeColumns),
 		detail("Clusters", entries, clusterColumns),

@@ -84,17 +84,17 @@ func (t Tally) Figures(spec Spec) Figures {
 		Attempts:     &attempts,
 		Acquisitions: &total.Acquisitions,
 		SuccessRate:  share(total.Acquisitions, attempts),
+		PerThread:    t.perThread(),
+		Jain:         t.Jain(),
 		Overshoot:    t.Overshoot.Quantiles(),
 		WaitTime:     waitQuantiles(t.Writers, t.Readers),
 		Violations:   new(t.Violations()),
 	}
 	for _, thread := range t.Threads {
-		f.PerThread = append(f.PerThread, thread.Acquisitions)
 		if total.Busy > 0 {
 			f.BusyShare = append(f.BusyShare, min(float64(thread.Busy)/float64(t.Elapsed), 1))
 		}
 	}
-	f.Jain = Jain(f.PerThread)
 	if spec.Workload.Guards() {
 		f.HandoffRate, f.CrossClusterRate = share(t.Handoffs, writes), share(min(t.Crossings, t.Handoffs), writes)
 	}

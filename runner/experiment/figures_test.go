@@ -138,3 +138,13 @@ func TestWarnings(t *testing.T) {
 		}
 	}
 }
+
+func TestAShortRunNoticesHeavyLoadButNotRounding(t *testing.T) {
+	job := Job{Spec: Spec{LockChoice{Lock: "mcs"}, Defaults()}}
+	job.Threads, job.Layout.Seats = 1, []topology.Seat{{}}
+	for other, want := range map[time.Duration]int{30 * time.Millisecond: 0, 60 * time.Millisecond: 1} {
+		if got := job.Warnings(Conditions{Watched: 120 * time.Millisecond, OtherLoad: other}); len(got) != want {
+			t.Errorf("%v of other load gave %v", other, got)
+		}
+	}
+}

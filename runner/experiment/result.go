@@ -59,7 +59,10 @@ type Result struct {
 	Rounds []float64 `json:"rounds"`
 	// Spread is half the distance between the quartiles of Rounds, as a share of
 	// their median.
-	Spread    *float64        `json:"spread"`
+	Spread *float64 `json:"spread"`
+	// RoundJain is the median of each round's own Jain's index. It is far below Jain
+	// if a different thread has the lock to itself in each round.
+	RoundJain *float64        `json:"round_jain"`
 	Interval  *Interval       `json:"interval"`
 	Rank      *int            `json:"rank"`
 	Scott     *Scott          `json:"scott"`

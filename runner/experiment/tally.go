@@ -153,6 +153,16 @@ func (t Tally) perSecond(n uint64) float64 {
 	return float64(n) / t.Elapsed.Seconds()
 }
 
+// Jain returns Jain's index of the threads' acquisitions, or nil if there were none.
+func (t Tally) Jain() *float64 { return Jain(t.perThread()) }
+
+func (t Tally) perThread() (acquisitions []uint64) {
+	for _, thread := range t.Threads {
+		acquisitions = append(acquisitions, thread.Acquisitions)
+	}
+	return acquisitions
+}
+
 // Violations returns the number of breaches of mutual exclusion seen. One breach
 // often shows both as an intrusion and as a lost update, so they are not added.
 func (t Tally) Violations() uint64 { return max(t.Intrusions, t.LostUpdates) }
