@@ -14,7 +14,6 @@ import (
 // given its address first.
 type picture struct {
 	title   string
-	yTitle  string
 	plot    chart.Plot
 	bars    bool // on a terminal they are part of the table
 	height  int
@@ -46,7 +45,7 @@ func (p *picture) svg() []byte {
 	if p.bars {
 		return report.BarsSVG(p.title, p.plot)
 	}
-	return report.PlotSVG(p.title, p.yTitle, p.plot)
+	return report.PlotSVG(p.title, "", p.plot)
 }
 
 // fewestOnCurve is the number of points from which a sweep is drawn as curves.
@@ -85,7 +84,7 @@ func (s Step) charts(r run, height int) story {
 				return nil
 			}}
 			if i == 0 {
-				all = append(all, &picture{title: metric.Title, yTitle: f.label, plot: sweep.Plot(metric), height: height})
+				all = append(all, &picture{title: metric.Title, plot: sweep.Plot(metric), height: height})
 			}
 			all = append(all, sweep.Table(metric))
 		}

@@ -161,7 +161,7 @@ func (c check) judge(rows []row, mayStall bool) finding {
 		case !canTell:
 			return conclude(undecided, "there are too few rounds to tell a difference from noise; it takes 5")
 		case !differ:
-			return conclude(notShown, found+", but the margin is within the noise")
+			return conclude(notShown, found+", but the rounds are too noisy to be sure of the margin")
 		}
 	}
 	return conclude(shown, found)

@@ -17,7 +17,7 @@ import (
 func (e *Exercise) Text(view View) string { return chart.Join(e.whole().Lines(view)) }
 
 func (e *Exercise) whole() story {
-	all := append(e.opening(), report.HostPart(e.info))
+	all := append(e.opening(), tight{paragraph{text: "Measured on:"}, report.HostPart(e.info)})
 	for _, s := range e.Steps {
 		all = slices.Concat(all, s.briefing(), s.asking(-1), s.results(usualHeight), s.explanation())
 		if !s.done {

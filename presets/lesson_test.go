@@ -46,7 +46,7 @@ func TestALessonSaysOnlyWhatTheDataShow(t *testing.T) {
 		"true as a ratio": {twice, "ns_per_op(tas) / ns_per_op(mcs) > 1.9", "", shown, "What happened on this machine: a) mcs"},
 		"false":           {speeds(map[string]uint64{"mcs": 3000, "tas": 6000}), faster, "", notShown, "NOT SO at 3.01 k/s"},
 		"short of margin": {twice, "ops_per_sec(mcs) > 3 * ops_per_sec(tas)", "", notShown, "needs more than 3 times that"},
-		"noise":           {noisy, faster, "", notShown, "within the noise"},
+		"noise":           {noisy, faster, "", notShown, "too noisy"},
 		"too few rounds":  {twice, faster, "repeat = 3", undecided, "too few rounds"},
 		"stalled":         {speeds(map[string]uint64{"mcs": 6000}), faster, "", undecided, "tas stalled"},
 		"skipped":         {twice, "ops_per_sec(mcs) > ops_per_sec(peterson)", "", undecided, "at most 2 threads"},

@@ -122,6 +122,7 @@ func (l *loader) readSuggestion(v *tomlfile.Value, steps []*stepPlan, shared set
 	}
 	l.keep(v.Only(append(planKeys(), "text", "most-cpus")...))
 	s.text, s.setup = l.prose(v.Get("text"), scope{}), l.readSetup(v, s.setup)
+	s.fitThreads = s.fitThreads && v.Get("threads") == nil
 	for _, setting := range s.plan.Swept() {
 		l.keep(v.Get(string(setting.Name)).Errorf("the lab runs one setup, so %s takes one value here", setting.Name))
 	}

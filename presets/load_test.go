@@ -44,7 +44,7 @@ func TestTheSampleRunsWithEveryKey(t *testing.T) {
 	wantAll(t, told(e),
 		"needs 16 CPUs, and this machine has 2 CPUs", "On SIMULATED small-machine.toml", "Shown on this machine",
 		"(Simulated figures.) It was 3× as fast.", "That was 4 threads, in {braces}.", "while serving != mine { pause }",
-		"A thousand take", "DEADLOCK", "Shown in the simulator", "locklab trace aba", "locklab ttas ticket --threads 2")
+		"A thousand take", "DEADLOCK", "Shown in the simulator", "locklab trace aba", "locklab ttas ticket --threads 3")
 }
 
 func TestFilesAsPeopleSaveThem(t *testing.T) {
