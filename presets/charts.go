@@ -106,10 +106,10 @@ func (s Step) table(r run, figures []figure, title func(figure, string) string) 
 	cells, plot := [][]string{titles}, chart.Plot{Series: make([]chart.Series, 1)}
 	for _, row := range r.rows {
 		line := []string{nameOf(row)}
-		label := line[0]
+		label := []string{line[0]}
 		for _, setting := range settings {
 			line = append(line, settingText(setting, row.Settings))
-			label += ", " + string(setting.Name) + " " + line[len(line)-1]
+			label = append(label, string(setting.Name)+" "+line[len(line)-1])
 		}
 		first := math.NaN()
 		for i, f := range figures {
@@ -122,7 +122,7 @@ func (s Step) table(r run, figures []figure, title func(figure, string) string) 
 				first = v.number
 			}
 		}
-		cells, plot.Ticks = append(cells, line), append(plot.Ticks, chart.Tick{Label: label})
+		cells, plot.Ticks = append(cells, line), append(plot.Ticks, chart.Tick{Label: strings.Join(label, ", ")})
 		plot.Series[0].Values = append(plot.Series[0].Values, first)
 	}
 	if len(figures) == 0 {

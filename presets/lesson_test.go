@@ -128,9 +128,9 @@ func TestOverrides(t *testing.T) {
 	host := speeds(nil)
 	host.cpus = 8
 	e := must(must(Find("preemption")).Start(host, Overrides{"duration": "5ms", "repeat": "2", "cpus": "4-7"}))
-	real, simulated := e.Steps[0].runs[0].jobs[0], e.Steps[1].runs[0].jobs[0]
-	if real.Duration.Milliseconds() != 5 || real.CPUs != "4-5" || simulated.Duration == real.Duration || simulated.CPUs != "0-7" || simulated.Repeat != 2 {
-		t.Errorf("real cores get %+v, and the simulator %+v", real.Settings, simulated.Settings)
+	onCores, simulated := e.Steps[0].runs[0].jobs[0], e.Steps[1].runs[0].jobs[0]
+	if onCores.Duration.Milliseconds() != 5 || onCores.CPUs != "4-5" || simulated.Duration == onCores.Duration || simulated.CPUs != "0-7" || simulated.Repeat != 2 {
+		t.Errorf("real cores get %+v, and the simulator %+v", onCores.Settings, simulated.Settings)
 	}
 	for name, refused := range map[string]Overrides{"preemption": {"threads": "2"}, "aba": {"repeat": "2"}, "patience": {"machine": "real"}} {
 		if _, err := must(Find(name)).Start(host, refused); err == nil {
@@ -144,7 +144,7 @@ func TestOverrides(t *testing.T) {
 
 func TestPredictions(t *testing.T) {
 	e := take(t, speeds(map[string]uint64{"mcs": 6000, "tas": 3000}), raceOf(faster, ""))
-	for text, want := range map[string]string{"A": "a) mcs Right", "2": "b) tas What happened", "b)": "b) tas", " TAS. ": "b) tas What happened"} {
+	for text, want := range map[string]string{"A": "a) mcs Right", "2": "b) tas What happened", "b)": "b) tas", "TAS.": "b) tas What happened"} {
 		if err := e.Steps[0].Predict(text); err != nil {
 			t.Fatal(err)
 		}

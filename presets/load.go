@@ -17,12 +17,13 @@ import (
 
 // Limits of a file, besides its size of 1 MiB.
 const (
-	mostSteps   = 30
-	mostResults = 500 // of a step
-	mostChoices = 8
-	mostItems   = 20 // of figures, lessons and a lesson's checks
-	longestLine = 500
-	longestText = 10_000
+	mostSteps      = 30
+	mostResults    = 500 // of a step
+	mostChoices    = 8
+	mostItems      = 20   // of figures, lessons and a lesson's checks
+	mostReferences = 1000 // to figures, in checks and texts
+	longestLine    = 500
+	longestText    = 10_000
 )
 
 // Load reads a preset file. An error names the file and the line.
@@ -40,10 +41,11 @@ func Load(path string) (*Preset, error) {
 
 // loader keeps the first error, so that reading can go straight on.
 type loader struct {
-	folder   string
-	source   []byte
-	machines map[string]bool // files that are known to be good
-	err      error
+	folder     string
+	source     []byte
+	machines   map[string]bool // files that are known to be good
+	references int
+	err        error
 }
 
 func (l *loader) keep(err error) {

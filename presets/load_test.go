@@ -139,6 +139,11 @@ func TestAHugeFileIsRefused(t *testing.T) {
 	wantAll(t, fmt.Sprint(err), "1 MiB")
 }
 
+func TestEndlessPlaceholdersAreRefused(t *testing.T) {
+	_, err := parse("a.toml", []byte(fourLines+"explain = '"+strings.Repeat("{hold}", mostReferences+1)+"'"))
+	wantAll(t, fmt.Sprint(err), "a.toml:5:", "at most 1000 times")
+}
+
 func TestAnErrorQuotesOnlyAMachineFileBesideThePreset(t *testing.T) {
 	folder := t.TempDir()
 	write(t, filepath.Join(folder, "private.toml"), "hunter2 = 1")

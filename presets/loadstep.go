@@ -15,7 +15,7 @@ import (
 
 func (l *loader) readStep(table *tomlfile.Value, s setup) *stepPlan {
 	step := &stepPlan{kind: l.kind(table), setup: s, answer: -1}
-	within := scope{kind: step.kind}
+	within := scope{kind: step.kind, references: &l.references}
 	if step.kind == kindScene {
 		step.scenes = l.scenes(table.Get("scene"))
 		within.runs = [][]row{sceneRows(step.scenes)}

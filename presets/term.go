@@ -49,6 +49,8 @@ type scope struct {
 	kind kind
 	// runs has the rows of the step, and those of its simulated stand-in.
 	runs [][]row
+	// references counts those of the whole file.
+	references *int
 }
 
 func (s scope) parseTerm(text string) (t term, err error) {
@@ -84,6 +86,9 @@ func (s scope) parseTerm(text string) (t term, err error) {
 }
 
 func (s scope) parseReference(name, selection string) (*reference, error) {
+	if *s.references++; *s.references > mostReferences {
+		return nil, fmt.Errorf("a file can use figures at most %d times; split it", mostReferences)
+	}
 	f, err := lookupFigure(name, s.kind)
 	if err != nil {
 		if _, isLock := locks.Lookup(strings.Split(name, ".")[0]); isLock {
@@ -241,8 +246,8 @@ func (t term) quote(rows []row) string {
 
 // parseConstant reads what a figure is compared with, in that figure's unit.
 func parseConstant(text string, other term) (term, error) {
-	switch u := other.unit(); {
-	case u == unitWord:
+	switch other.unit() {
+	case unitWord:
 		word, choices := strings.ToLower(strings.Trim(text, `"' `)), other.top.choices
 		if choices == nil {
 			return term{}, fmt.Errorf("%s is a setting, which a run does not decide", other.top.name)
@@ -251,13 +256,13 @@ func parseConstant(text string, other term) (term, error) {
 			return term{}, fmt.Errorf("%s is never %s%s; it is %s", other.top.name, words.Quote(word), nearest(word, choices), words.Or(choices))
 		}
 		return term{word: word}, nil
-	case u == unitTime:
+	case unitTime:
 		d, err := units.ParseTime(text)
 		if err != nil {
 			return term{}, fmt.Errorf("%s %w", words.Quote(text), err)
 		}
 		return term{factor: float64(d)}, nil
-	case u == unitRatio:
+	case unitRatio:
 		text = strings.TrimRight(text, "x×")
 	}
 	m := constantSyntax.FindStringSubmatch(text)

@@ -138,10 +138,10 @@ func (x *exercisePane) forwardHint() string {
 }
 
 func (x *exercisePane) back() {
-	switch {
-	case x.page == pageExplanation:
+	switch x.page {
+	case pageExplanation:
 		x.turnTo(x.at, pageResults)
-	case x.page == pageResults:
+	case pageResults:
 		x.turnTo(x.at, pageQuestion)
 	default:
 		x.turnTo(x.at-1, pageExplanation)
