@@ -12,23 +12,14 @@ import (
 
 	"github.com/pelletier/go-toml/v2/unstable"
 
-	"github.com/locklab/locklab/internal/textfile"
 	"github.com/locklab/locklab/internal/words"
 )
 
 // deepest bounds the nesting of lists and tables, so that callers may recurse.
 const deepest = 32
 
-// Read returns the Table that a file of at most 1 MiB holds, in any encoding.
-func Read(path string) (*Value, error) {
-	text, err := textfile.Read(path, textfile.MiB)
-	if err != nil {
-		return nil, err
-	}
-	return Parse(path, text)
-}
-
-// Parse is Read for UTF-8 text that is at hand. Errors call it by name.
+// Parse returns the Table that text holds, as textfile.Read gives it. Errors call
+// the text by name.
 func Parse(name string, text []byte) (*Value, error) {
 	root, err := parse(name, text)
 	if err != nil {

@@ -3,10 +3,10 @@ package tomlfile
 import (
 	"fmt"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/locklab/locklab/internal/textfile"
 )
 
 const sample = `Title = "Two locks"
@@ -48,11 +48,11 @@ func TestEveryEncodingGivesTheSameValuesAndLines(t *testing.T) {
 		"no-break spaces": strings.ReplaceAll(sample, " = ", "\u00a0=\u00a0"),
 		"UTF-16":          string(wide), "Windows-1252": strings.ReplaceAll(sample, "µ", "\xb5"),
 	} {
-		path := filepath.Join(t.TempDir(), "file.toml")
-		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+		text, err := textfile.Decode([]byte(content))
+		if err != nil {
 			t.Fatal(err)
 		}
-		root, err := Read(path)
+		root, err := Parse("file.toml", text)
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}
