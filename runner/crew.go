@@ -17,9 +17,11 @@ import (
 type crew struct {
 	job        experiment.Job
 	run        *workload.Run
-	sleeps     bool // a thread may block
+	sleeps     bool    // a thread may block
+	perCPU     float64 // threads
 	pinFailure string
 	start      chan struct{}
+	stirring   atomic.Int32
 	awake      atomic.Int32
 	resting    atomic.Int32
 }
@@ -32,6 +34,7 @@ func startCrew(job experiment.Job) (*crew, error) {
 	}
 	c := &crew{job: job, run: run, start: make(chan struct{})}
 	c.sleeps = job.Entry().Parks || job.Workload == experiment.WorkloadBuffer
+	c.perCPU = float64(job.Threads) / float64(len(job.CPUsInUse()))
 	joined := make(chan error)
 	for _, seat := range job.Layout.Seats {
 		go c.thread(seat, joined)
@@ -62,12 +65,22 @@ func (c *crew) thread(seat topology.Seat, joined chan<- error) {
 	if !c.sleeps {
 		defer keepProcessor()()
 	}
+	c.doze()
 	c.awake.Add(1)
 	for !c.allAre(&c.awake) {
 		mem.YieldCPU()
 	}
 	c.run.Work(seat.Thread)
 	c.resting.Add(1)
+}
+
+// doze keeps a crowd out of the way while the runtime wakes the rest, one after
+// another. Each of those would otherwise queue behind all that already yield.
+func (c *crew) doze() {
+	const crowd, napPerThread = 128, 40 * time.Microsecond
+	for c.stirring.Add(1); c.perCPU >= crowd && !c.allAre(&c.stirring); {
+		nap(time.Duration(c.perCPU) * napPerThread)
+	}
 }
 
 func (c *crew) allAre(count *atomic.Int32) bool { return int(count.Load()) == c.job.Threads }
@@ -77,8 +90,7 @@ func (c *crew) allAre(count *atomic.Int32) bool { return int(count.Load()) == c.
 // the threads stay equal.
 func (c *crew) niceness() int {
 	const weightPerStep = 1.25
-	perCPU := float64(c.job.Threads) / float64(len(c.job.CPUsInUse()))
-	return max(int(math.Log(perCPU)/math.Log(weightPerStep)), 0)
+	return max(int(math.Log(c.perCPU)/math.Log(weightPerStep)), 0)
 }
 
 // rest stops the threads, and reports whether they all stopped promptly. A queue

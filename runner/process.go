@@ -143,7 +143,7 @@ func (req request) timeLimit() time.Duration {
 	case job.Endless || job.Machine.Simulated():
 		return mem.Forever
 	}
-	grace := 5*time.Second + time.Duration(job.Threads)*5*time.Millisecond
+	grace := 5*time.Second + time.Duration(job.Threads)*15*time.Millisecond
 	return warmUp(*job) + job.Duration + grace
 }
 

@@ -18,6 +18,7 @@ type Run struct {
 	entry   locks.Entry
 	lock    locks.Instance
 	threads []*thread
+	running int // the most threads that have a CPU at once
 	section *section
 	lines   []line // written inside the lock, besides the section's own
 	signals *signals
@@ -50,6 +51,7 @@ func New(job experiment.Job) (*Run, error) {
 	}
 	r := &Run{
 		job: job, entry: entry, lock: lock, threads: make([]*thread, job.Threads),
+		running: min(job.Threads, len(job.CPUsInUse())),
 		section: mem.New[section](), lines: mem.NewArray[line](job.Lines - 1), signals: mem.New[signals](),
 	}
 	switch job.Workload {

@@ -34,9 +34,8 @@ const (
 	maxWeight     = 4096
 )
 
-func newSampler(job experiment.Job, id int) sampler {
+func newSampler(job experiment.Job, running, id int) sampler {
 	// One reading falls inside the lock, so all running threads share the budget.
-	running := min(job.Threads, len(job.CPUsInUse()))
 	return sampler{
 		weight:    1,
 		clockCost: job.Calibration.ClockCost,

@@ -63,8 +63,8 @@ func newThread(r *Run, id int, handle locks.Handle) *thread {
 	}
 	t.shared, _ = handle.(locks.RWHandle)
 	t.hold, t.think = r.busywork(r.job.Hold), r.busywork(r.job.Think)
-	t.sampler = newSampler(r.job, id)
-	t.waits, t.overshoot = [roles]*histogram{new(histogram), new(histogram)}, new(histogram)
+	t.sampler = newSampler(r.job, r.running, id)
+	t.waits, t.overshoot = [roles]*histogram{newHistogram(), newHistogram()}, newHistogram()
 	t.waiting.Set(uint64(idle))
 	return t
 }
@@ -214,6 +214,14 @@ func (t *thread) check(right bool) {
 type histogram struct {
 	end    mem.Counter // no bucket from here on is in use
 	counts [experiment.Buckets]mem.Counter
+}
+
+// newHistogram touches the page that the meter reads. Among thousands of threads
+// the meter gets little CPU time, and page faults would hold it up for seconds.
+func newHistogram() *histogram {
+	h := new(histogram)
+	h.end.Set(1)
+	return h
 }
 
 func (h *histogram) add(d time.Duration, weight uint64) {
