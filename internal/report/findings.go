@@ -15,9 +15,8 @@ import (
 const (
 	// fairJain is the index from which a lock counts as fair.
 	fairJain = 0.95
-	// unevenRounds is the share of that index under which a round's own counts as
-	// unfair. It leaves room for short rounds, where one turn more or less shows.
-	unevenRounds = 0.85
+	// starvedBelow is the part of an even share under which a thread starves.
+	starvedBelow = 0.1
 	// Tails are pooled over the rounds, so they have no test of significance. Two
 	// count as a tie unless one is this many times the other.
 	tailMargin = 1.5
@@ -69,11 +68,36 @@ func pointFindings(p point) remarks {
 	return found
 }
 
-func (e entry) fair() bool { return e.Jain != nil && *e.Jain >= fairJain && !e.unevenWithinRounds() }
+func (e entry) fair() bool { return e.looksFair() && !e.unevenWithinRounds() && e.starved() == 0 }
 
-// unevenWithinRounds reports whether adding up the rounds hides much unfairness.
+func (e entry) looksFair() bool { return e.Jain != nil && *e.Jain >= fairJain }
+
+// unevenWithinRounds reports whether adding up the rounds hides unfairness.
 func (e entry) unevenWithinRounds() bool {
-	return e.Jain != nil && e.RoundJain != nil && *e.RoundJain < unevenRounds**e.Jain && !e.tooFewForFairness()
+	if e.Jain == nil || e.RoundJain == nil || e.tooFewForFairness() {
+		return false
+	}
+	// Strict turns lose up to this much, since a round ends in the middle of one.
+	var allowance float64
+	if e.Acquisitions != nil {
+		turns := float64(*e.Acquisitions) / float64(e.Threads*len(e.Rounds))
+		allowance = 1 / (4 * turns * turns)
+	}
+	return *e.RoundJain+allowance < fairJain**e.Jain
+}
+
+// starved counts the threads that got next to nothing. Among many, Jain's index
+// hardly notices one.
+func (e entry) starved() (threads int) {
+	if e.Acquisitions == nil || e.tooFewForFairness() {
+		return 0
+	}
+	for _, n := range e.PerThread {
+		if float64(n) < starvedBelow*float64(*e.Acquisitions)/float64(len(e.PerThread)) {
+			threads++
+		}
+	}
+	return threads
 }
 
 // tooFewForFairness reports whether even strict turns would leave a round uneven.

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -50,4 +51,19 @@ func TestShortRoundsAreNamedByTheShortest(t *testing.T) {
 	b.Warnings = []experiment.Warning{{Code: experiment.WarnShortRounds, Text: "a round saw only about 2 acquisitions"}}
 	b.Status = experiment.StatusStalled
 	wantAll(t, said(a, b), "mcs: a round saw only about 2 acquisitions (likewise all other results)", "the rounds may only be too short")
+}
+
+func TestOneStarvedThreadAmongManyIsNotFair(t *testing.T) {
+	r := made("rw-reader", 9, 0.98, 20)
+	r.Threads, r.Acquisitions = 64, new(uint64(63_000))
+	r.PerThread = append(slices.Repeat([]uint64{1000}, 63), 0)
+	other := made("mcs", 1, 1, 900)
+	other.Threads = 64
+	wantAll(t, said(r, other), "(Jain ≥ 0.95): mcs", "but 1 thread starved")
+}
+
+func TestStrictTurnsInShortRoundsAreFair(t *testing.T) {
+	r := made("mcs", 9, 0.99, 20)
+	r.Acquisitions, r.RoundJain = new(uint64(7*6)), experiment.Jain([]uint64{2, 2, 1, 1})
+	wantAll(t, said(r, made("clh", 1, 1, 900)), "(Jain ≥ 0.95): mcs")
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/locklab/locklab/internal/chart"
 	"github.com/locklab/locklab/internal/units"
+	"github.com/locklab/locklab/internal/words"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -56,15 +57,20 @@ func unseenFlaws(a arrangement) remarks {
 	return remarks{{"BROKEN", chart.Red, "a good run does not clear " + names(spared) + "; 'locklab verify " + spared[0].Lock + "' shows the flaw"}}
 }
 
-// unevenness names the locks that look fairer over all rounds than in any one.
+// unevenness names the locks that are not as fair as their Jain's index says.
 func unevenness(a arrangement) remarks {
-	uneven := slices.DeleteFunc(a.entries(), func(e entry) bool { return e.violated() || !e.unevenWithinRounds() })
+	uneven := slices.DeleteFunc(a.entries(), func(e entry) bool { return e.violated() || !e.looksFair() || e.fair() })
 	if len(uneven) == 0 {
 		return nil
 	}
-	worst := slices.MaxFunc(uneven, func(a, b entry) int { return cmp.Compare(*a.Jain-*a.RoundJain, *b.Jain-*b.RoundJain) })
-	text := fmt.Sprintf("%s has a Jain's index of %.2f over all rounds, but %.2f within one, since the favoured threads change",
-		a.locate(worst), *worst.Jain, *worst.RoundJain)
+	inRound := func(e entry) float64 { return *cmp.Or(e.RoundJain, e.Jain) }
+	worst := slices.MinFunc(uneven, func(a, b entry) int { return cmp.Compare(inRound(a), inRound(b)) })
+	text := fmt.Sprintf("%s has a Jain's index of %.2f over all rounds, but ", a.locate(worst), *worst.Jain)
+	if worst.unevenWithinRounds() {
+		text += fmt.Sprintf("%.2f within one, since the favoured threads change", *worst.RoundJain)
+	} else {
+		text += words.Plural(worst.starved(), "thread") + " starved"
+	}
 	if others := slices.DeleteFunc(uneven, func(e entry) bool { return e.id == worst.id }); len(others) > 0 {
 		text += " (likewise " + names(others) + ")"
 	}
