@@ -61,16 +61,16 @@ func measure(job experiment.Job, stream func(experiment.Snapshot)) (experiment.R
 		last = round.CutShort || !job.Endless && wasLate && elapsed >= end
 		acquiredLate = acquiredLate || wasLate && snapshot.Total().Acquisitions > 0
 
-		if last || surroundings.due() {
-			snapshot.Conditions = surroundings.take()
-		}
-		snapshot.PinFailure, snapshot.ClockCost = crew.pinFailure, job.Calibration.ClockCost
 		if last {
 			snapshot.EndRun()
 			if crew.rest() {
 				crew.run.Audit(&snapshot.Tally)
 			}
 		}
+		if last || surroundings.due() {
+			snapshot.Conditions = surroundings.take()
+		}
+		snapshot.PinFailure, snapshot.ClockCost = crew.pinFailure, job.Calibration.ClockCost
 		if len(resumed) > 0 {
 			return experiment.Round{}, errResumed
 		}

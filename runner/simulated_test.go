@@ -110,3 +110,14 @@ func BenchmarkSimulatedSweep(b *testing.B) {
 		}
 	}
 }
+
+func TestViolationsAreCountedOverTheSameTimeAsAcquisitions(t *testing.T) {
+	host := local(t)
+	record, err := Compare(t.Context(), host, jobsFor(t, host, "none machine=sim-bus threads=16 duration=100us repeat=1"), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if r := record.Results[0]; *r.Violations > *r.Acquisitions || *r.Violations < *r.Acquisitions/2 || *r.LostUpdates < *r.Acquisitions/2 {
+		t.Errorf("%d violations and %d lost updates in %d acquisitions", *r.Violations, *r.LostUpdates, *r.Acquisitions)
+	}
+}

@@ -23,6 +23,8 @@ type Run struct {
 	lines   []line // written inside the lock, besides the section's own
 	signals *signals
 	task    task
+
+	lostInWarmUp uint64
 }
 
 // signals is the one line that the meter writes and the threads read.
@@ -111,15 +113,20 @@ func (r *Run) Audit(into *experiment.Tally) {
 	if r.job.Workload != experiment.WorkloadCounter {
 		return
 	}
-	var writes uint64
+	into.Checks++
+	if lost := r.lostUpdates(); lost > 0 {
+		into.LostUpdates += max(lost-min(r.lostInWarmUp, lost), 1)
+		into.Wrong++
+	}
+}
+
+// lostUpdates is exact only while the threads are at rest.
+func (r *Run) lostUpdates() uint64 {
+	counted, writes := r.section.count.Load(), uint64(0)
 	for _, t := range r.threads {
 		writes += t.writes.Load()
 	}
-	into.Checks++
-	if counted := r.section.count.Load(); counted != writes {
-		into.LostUpdates += max(writes, counted) - min(writes, counted)
-		into.Wrong++
-	}
+	return max(writes, counted) - min(writes, counted)
 }
 
 func (r *Run) busywork(length time.Duration) mem.Busywork {

@@ -63,12 +63,16 @@ func TestAnIntruderIsSeenFromEverySide(t *testing.T) {
 	holder.noteOthers(found.previous, section.leave(holder.stamp, found))
 	holder.writes.Add(1)
 
-	// Not even the warm-up may hide it.
+	if seen := run.read().intrusions; seen != 3 {
+		t.Errorf("%d threads saw the intrusion, want all 3", seen)
+	}
+
+	// Not even the warm-up may hide it, though it then counts only once.
 	meter.EndWarmUp()
 	tally := meter.Take()
 	run.Audit(&tally)
-	if tally.Intrusions != 3 || tally.LostUpdates != 1 || tally.Total().Acquisitions != 0 {
-		t.Errorf("counted %+v; want 3 intrusions and 1 lost update", tally)
+	if tally.Intrusions != 1 || tally.LostUpdates != 1 || tally.Total().Acquisitions != 0 {
+		t.Errorf("counted %+v; want 1 intrusion and 1 lost update", tally)
 	}
 
 	seen := section.look()

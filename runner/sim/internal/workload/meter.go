@@ -17,6 +17,8 @@ type Meter struct {
 	watches  []watch
 	longest  [roles]time.Duration
 	now, top experiment.NodeCounts
+	// breached says that exclusion failed in the warm-up, and no Take has told yet.
+	breached bool
 }
 
 // watch follows one thread from sample to sample. If it waits at two samples
@@ -93,6 +95,9 @@ func (m *Meter) Take() experiment.Tally {
 	next := m.run.read()
 	tally := next.since(m.last)
 	m.last = next
+	if m.breached {
+		tally.Intrusions, m.breached = max(tally.Intrusions, 1), false
+	}
 
 	sides := [roles]*experiment.Waits{writer: &tally.Writers, reader: &tally.Readers}
 	for _, w := range m.watches {
@@ -108,11 +113,15 @@ func (m *Meter) Take() experiment.Tally {
 	return tally
 }
 
-// EndWarmUp throws away what has been counted so far, except for failures of
-// the lock and for events that come only once: those count whenever they happen.
+// EndWarmUp throws away what has been counted so far, except for the workload's
+// checks and events that come only once. Breaches of exclusion are to be set against
+// the acquisitions, so all those of the warm-up count as one, if no more follow soon.
 func (m *Meter) EndWarmUp() {
-	m.Take()
-	m.last.intrusions, m.last.checks, m.last.wrong = 0, 0, 0
+	// Only a lock that has failed anyway has its data read from outside.
+	if m.breached = m.Take().Intrusions > 0; m.breached {
+		m.run.lostInWarmUp = m.run.lostUpdates()
+	}
+	m.last.checks, m.last.wrong = 0, 0
 	for _, event := range m.run.entry.Events {
 		if event.Once {
 			m.last.events[event.Counter] = 0
