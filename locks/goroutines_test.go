@@ -58,11 +58,11 @@ func share(b *testing.B, handles []Handle, hold, think mem.Busywork) {
 			hold, think := hold, think
 			ready.Done()
 			ready.Wait()
-			for more := true; more; think.Do() {
+			for more, chain := true, uint64(0); more; chain = think.Do(chain) {
 				h.Lock()
 				*done++
 				more = *done < b.N
-				hold.Do()
+				chain = hold.Do(chain + uint64(*done))
 				h.Unlock()
 			}
 		})

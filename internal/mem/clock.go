@@ -19,7 +19,6 @@ type Busywork struct {
 	length time.Duration // by the clock, if steps is 0
 	gap    time.Duration // the most that can pass between two readings on a CPU
 	steps  int
-	chain  uint64
 }
 
 // watchFrom is the length from which busywork watches the clock, which stays
@@ -36,11 +35,11 @@ func NewBusywork(length, clockCost time.Duration, stepsPerNanosecond float64) Bu
 	return Busywork{steps: int(float64(length)*stepsPerNanosecond + 0.5)}
 }
 
-// Do does the work.
-func (b *Busywork) Do() {
+// Do does the work, and cannot begin before the CPU knows input. Whatever is to
+// come after it must use the result, or the CPU may overlap the two.
+func (b *Busywork) Do(input uint64) (result uint64) {
 	if b.length == 0 {
-		b.chain = multiply(b.chain, b.steps)
-		return
+		return multiply(input, b.steps)
 	}
 	// Time spent preempted is not work done, so a long gap counts as a short one.
 	for left, last := b.length, Now(); left > 0; {
@@ -48,6 +47,7 @@ func (b *Busywork) Do() {
 		left -= min(now.Sub(last), b.gap)
 		last = now
 	}
+	return input
 }
 
 // multiply takes the same time whatever an SMT sibling is doing, because each
@@ -77,14 +77,14 @@ func Calibrate() (clockCost time.Duration, stepsPerNanosecond float64) {
 		}
 	}
 	var costs, speeds [trials]float64
-	work := Busywork{steps: steps}
+	work, chain := Busywork{steps: steps}, uint64(0)
 	for i := range trials {
 		costs[i] = timeOf(func() {
 			for range readings {
 				Now()
 			}
 		}) / readings
-		speeds[i] = steps / timeOf(work.Do)
+		speeds[i] = steps / timeOf(func() { chain = work.Do(chain) })
 	}
 	// Disturbance only ever slows a trial, so take one of the faster ones.
 	slices.Sort(costs[:])

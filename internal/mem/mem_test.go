@@ -135,7 +135,7 @@ func TestBusyworkIsNotShort(t *testing.T) {
 	work := NewBusywork(length, clockCost, speed)
 	start := Now()
 	for range rounds {
-		work.Do()
+		work.Do(0)
 	}
 	if took := Now().Sub(start); took < rounds*length*95/100 {
 		t.Errorf("%d × %v of busywork took %v", rounds, length, took)

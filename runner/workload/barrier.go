@@ -44,7 +44,7 @@ func (b *barrier) join(t *thread) (func(), error) {
 
 func (b *barrier) cross(t *thread, wait func()) {
 	round := t.writes.Load() + 1
-	t.think.Do()
+	t.doThink()
 	b.arrivals[t.id].round.Set(round)
 	t.beginWait(writer)
 	wait()

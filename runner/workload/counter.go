@@ -21,7 +21,7 @@ func (counter) join(t *thread) (func(), error) {
 			t.write()
 			t.handle.Unlock()
 		}
-		t.think.Do()
+		t.doThink()
 	}, nil
 }
 

@@ -134,6 +134,17 @@ func TestAWaitThatNeverEndsIsSeen(t *testing.T) {
 	}
 }
 
+// A CPU overlaps work that is independent: one thread with a hold of 100 ns and a
+// think of 200 ns would then take 260 ns.
+func TestBusyworkIsOneChainFromTheGuardedData(t *testing.T) {
+	run, _ := newRun(t, "tas", 1, func(j *experiment.Job) { j.Hold, j.Think, j.Calibration.StepsPerNanosecond = 1, 1, 1 })
+	run.section.count.Store(3)
+	run.threads[0].step()
+	if afterHold := uint64(3*3 + 1); run.threads[0].chain != afterHold*afterHold+1 {
+		t.Errorf("the chain ends at %d", run.threads[0].chain)
+	}
+}
+
 func TestSampledWeightsAddUpToTheAttempts(t *testing.T) {
 	for _, weight := range []uint64{1, 2, 50, maxWeight} {
 		s := sampler{weight: weight}

@@ -50,10 +50,11 @@ type Busywork struct{ length time.Duration }
 func NewBusywork(length, _ time.Duration, _ float64) Busywork { return Busywork{length} }
 
 // Do does the work.
-func (b *Busywork) Do() {
+func (b *Busywork) Do(input uint64) (result uint64) {
 	if b.length > 0 {
 		world.machine.Work(b.length)
 	}
+	return input
 }
 
 // Computed charges for real computing.

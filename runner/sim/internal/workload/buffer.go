@@ -39,7 +39,7 @@ func (b *buffer) join(t *thread) (func(), error) {
 		} else {
 			b.consume(t)
 		}
-		t.think.Do()
+		t.doThink()
 	}, nil
 }
 

@@ -24,7 +24,7 @@ func (counter) join(t *thread) (func(), error) {
 			t.write()
 			t.handle.Unlock()
 		}
-		t.think.Do()
+		t.doThink()
 	}, nil
 }
 

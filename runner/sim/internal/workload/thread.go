@@ -33,6 +33,7 @@ type thread struct {
 	timed       locks.TimedHandle // nil unless attempts can give up
 	shared      locks.RWHandle    // nil unless readers can share the lock
 	hold, think mem.Busywork
+	chain       uint64 // from each piece of busywork to the next
 	roleDraws   rand.PCG
 	step        func()
 	// bare says that step is a write and nothing else, so bareWrites can stand in.
@@ -170,7 +171,7 @@ func (t *thread) write() {
 	for i := range t.run.lines {
 		t.run.lines[i].word.Store(found.count)
 	}
-	t.hold.Do()
+	t.doHold(found)
 	t.noteOthers(found.previous, t.section.leave(t.stamp, found))
 	t.writes.Add(1)
 }
@@ -194,12 +195,18 @@ func (t *thread) read() {
 	for i := range t.run.lines {
 		t.run.lines[i].word.Reload()
 	}
-	t.hold.Do()
+	t.doHold(found)
 	if !t.section.unchanged(found) {
 		t.intrusions.Add(1)
 	}
 	t.reads.Add(1)
 }
+
+// doHold works on the guarded data. Otherwise the CPU would get ahead with it
+// while still fetching the lock, and some locks would hold for less than others.
+func (t *thread) doHold(found visit) { t.chain = t.hold.Do(t.chain + found.count) }
+
+func (t *thread) doThink() { t.chain = t.think.Do(t.chain) }
 
 // check records one comparison of the workload's answer with the right one.
 func (t *thread) check(right bool) {
