@@ -44,6 +44,7 @@ func jainText(index float64) string { return fmt.Sprintf("Jain %.2f", index) }
 
 // sharesOf calls no thread starved while there are too few acquisitions to go round.
 func sharesOf(counts []uint64, seats []topology.Seat) []share {
+	const fewestToStarve = 10 // for each thread; with fewer, chance alone leaves some with none
 	var total float64
 	for _, n := range counts {
 		total += float64(n)
@@ -52,7 +53,7 @@ func sharesOf(counts []uint64, seats []topology.Seat) []share {
 	shares := make([]share, min(len(counts), len(seats)))
 	for i := range shares {
 		n := float64(counts[i])
-		shares[i] = share{seats[i], n / max(total, 1), even >= 2 && n < starvedBelow*even}
+		shares[i] = share{seats[i], n / max(total, 1), even >= fewestToStarve && n < starvedBelow*even}
 	}
 	return shares
 }

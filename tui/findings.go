@@ -19,11 +19,15 @@ type finding struct {
 
 // findings come gravest first.
 func (m *monitor) findings() []finding {
-	var violated, failed, stalled, skipped []finding
+	var violated, failed, stalled, uneven, skipped []finding
 	for _, t := range m.tracks {
 		name := t.job.Name + brokenTag(t.job.LockChoice)
 		if t.breach.Violated() {
 			violated = append(violated, finding{alert(red, "VIOLATED"), name + ": " + breachText(t.breach)})
+		}
+		if index, lower := t.momentaryJain(); lower {
+			uneven = append(uneven, finding{yellow.and(bold).on("!") + " " + bold.on("fairness:"),
+				fmt.Sprintf("%s has %s at any one time; the favoured threads change", name, jainText(index))})
 		}
 		switch {
 		case errors.Is(t.failure, runner.ErrLinkLost):
@@ -43,7 +47,7 @@ func (m *monitor) findings() []finding {
 	for _, w := range m.warnings() {
 		warned = append(warned, finding{yellow.and(bold).on("!") + " " + bold.on(string(w.Code)+":"), words.Line(w.Text)})
 	}
-	return slices.Concat(violated, failed, stalled, verdict, warned, skipped)
+	return slices.Concat(violated, failed, stalled, verdict, warned, uneven, skipped)
 }
 
 func breachText(breach experiment.Tally) string {

@@ -95,6 +95,28 @@ func TestAStallIsNotALongHold(t *testing.T) {
 	}
 }
 
+func TestTurnsShorterThanTheHoldAreNoStall(t *testing.T) {
+	for hold, want := range map[time.Duration]bool{time.Microsecond: true, time.Second: false} {
+		var turns track
+		turns.job.Settings = experiment.Defaults()
+		turns.job.Hold = hold
+		for range 50 {
+			turns.addSnapshot(tenth(0, 0))
+		}
+		if turns.stalled() != want {
+			t.Errorf("with a hold of %v, stalled is not %v", hold, want)
+		}
+	}
+}
+
+func TestFairnessOnlyInTheSumIsCalledOut(t *testing.T) {
+	d := drive(t, setupOf(t, "ttas threads=2"))
+	d.feed(0, tenth(1000, 0), tenth(0, 1000))
+	d.shows("Jain 1.00", "ttas has Jain 0.50 at any one time")
+	d.feed(0, tenth(500, 500), tenth(500, 500), tenth(500, 500))
+	d.lacks("at any one time")
+}
+
 func TestAWorkloadClaimsOnlyWhatItChecks(t *testing.T) {
 	d := drive(t, setupOf(t, "mcs threads=2 workload=barrier-flags"))
 	checked := tenth(5, 5)

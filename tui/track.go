@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -149,5 +150,27 @@ func (t *track) stalled() bool {
 	if t.job.Machine.Simulated() && t.idle < t.job.Duration/2 {
 		return false // on a large machine, a snapshot can be shorter than one handoff
 	}
-	return t.idleCount >= 2 && t.idle > 2*(t.job.Hold+t.job.Think)
+	busywork := t.job.Hold + t.job.Think
+	if !t.endless && !t.job.Machine.Simulated() && 2*busywork > runner.Turn {
+		return false // every turn starts afresh, and may end before the first release
+	}
+	return t.idleCount >= 2 && t.idle > 2*busywork
+}
+
+// momentaryJain returns the median of the recent snapshots' own indices, if that
+// is well below the index of their sum: then the favoured threads keep changing.
+func (t *track) momentaryJain() (index float64, lower bool) {
+	const gap, fewestEach = 0.1, 20
+	var indices []float64
+	for _, s := range t.recent {
+		if jain := s.Jain(); jain != nil && s.Total().Acquisitions >= uint64(fewestEach*t.job.Threads) {
+			indices = append(indices, *jain)
+		}
+	}
+	if len(indices) == 0 {
+		return 0, false
+	}
+	slices.Sort(indices)
+	index = indices[len(indices)/2]
+	return index, index < *t.figures.Jain-gap
 }
