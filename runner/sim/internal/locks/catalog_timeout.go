@@ -154,7 +154,7 @@ func timeoutLocks() []Entry {
 			Guarantee: "Mutual exclusion. First come, first served among waiters that keep running. Giving up waits for " +
 				"nobody.",
 			Limit: "A thread that is often preempted may starve. Every acquire reads the clock. " +
-				"Where threads switch much faster than stale, a preempted waiter still looks fresh: lower it.",
+				"Where thread switches are quick, stale has to be lowered.",
 			Space:   "O(Ln)",
 			Origin:  "He, Scherer and Scott, 2005",
 			Timeout: NonBlockingTimeout,
