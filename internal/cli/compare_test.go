@@ -143,8 +143,11 @@ func (h flatHost) Topology() (m topology.Machine) {
 }
 
 func TestABareCompareIsPlannedWithinTenSeconds(t *testing.T) {
-	for cpus, locks := range map[int]int{1: 8, 2: 8, 64: 8, 384: 8, 1024: 6} {
+	for cpus, locks := range map[int]int{1: 7, 2: 7, 64: 8, 384: 8, 1024: 6} {
 		c := comparison{plan: experiment.NewPlan(), quick: true}
+		if cpus > 2 {
+			c.plan.Base.Clusters = "2"
+		}
 		c.plan.Locks = storyLocks(c.plan)
 		specs, _ := c.plan.Specs()
 		if err := c.addRun("", flatHost{cpus: cpus}, specs); err != nil {

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
 )
@@ -36,10 +37,13 @@ func includes(settings []experiment.Setting, name experiment.SettingName) bool {
 // quickLimit leaves a margin under the ten seconds that a bare compare promises.
 const quickLimit = 8500 * time.Millisecond
 
-// keepQuick trims the jobs of a bare compare on a machine so large that starting
-// its threads takes a good part of a round: it shortens the rounds, then has
-// fewer of them, and then drops locks.
+// keepQuick trims the jobs of a bare compare. With one cluster a hierarchical lock
+// has nothing to tell. On a machine so large that starting its threads takes a good
+// part of a round, it shortens the rounds, then has fewer, and then drops locks.
 func keepQuick(jobs []experiment.Job) []experiment.Job {
+	jobs = slices.DeleteFunc(jobs, func(job experiment.Job) bool {
+		return job.Layout.Clusters == 1 && job.Entry().Family == locks.FamilyHierarchical
+	})
 	const step, shortest, fewestToRank, fewestLocks = 10 * time.Millisecond, 40 * time.Millisecond, 5, 2
 	for runner.Estimate(jobs) > quickLimit && len(jobs) > fewestLocks {
 		duration, repeat := jobs[0].Duration, jobs[0].Repeat
