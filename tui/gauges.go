@@ -62,14 +62,18 @@ func nodeGauges(f experiment.Figures) []gauge {
 // attemptGauges come in the order in which a small panel should keep them.
 func attemptGauges(f experiment.Figures, spec experiment.Spec) (gauges []gauge) {
 	if spec.GivesUp() {
-		var failed, overshoot *float64
+		var failed, overshoot, heldUp *float64
 		if f.SuccessRate != nil {
 			failed = new(1 - *f.SuccessRate)
 		}
 		if f.Overshoot != nil {
 			overshoot = new(float64(f.Overshoot.P50))
 		}
-		gauges = append(gauges, shareGauge("timed out", failed), newGauge("overshoot p50", overshoot, formatTime))
+		if f.HeldUp != nil {
+			heldUp = &f.HeldUp.TimeShare
+		}
+		gauges = append(gauges, shareGauge("timed out", failed), newGauge("overshoot p50", overshoot, formatTime),
+			shareGauge("time held up", heldUp))
 	}
 	if spec.Workload.Guards() {
 		gauges = append(gauges, shareGauge("handoffs", f.HandoffRate), shareGauge("cross-cluster", f.CrossClusterRate))
@@ -115,7 +119,7 @@ func trafficGauges(f experiment.Figures) []gauge {
 	return []gauge{
 		newGauge("atomics", &t.Atomics, formatMean), newGauge("reads", &t.Reads, formatMean),
 		newGauge("writes", &t.Writes, formatMean), newGauge("misses", &t.Misses, formatMean),
-		newGauge("remote", &t.Remote, formatMean),
+		newGauge("remote", &t.Remote, formatMean), newGauge("settles", t.Quiescence, formatTime),
 	}
 }
 

@@ -139,8 +139,9 @@ func TestReadersTimeoutsAndEventsShow(t *testing.T) {
 	s = tenth(30, 30)
 	s.Threads[0].Failures = 20
 	s.Overshoot.Add(40, 1)
+	s.HeldUpFor = s.Elapsed
 	d.feed(0, s)
-	d.shows("timed out         25%", "overshoot p50    40ns")
+	d.shows("timed out         25%", "overshoot p50    40ns", "time held up      50%")
 
 	d = drive(t, setupOf(t, "thin threads=2"))
 	thin, _ := locks.Lookup("thin")
