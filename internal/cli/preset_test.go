@@ -80,7 +80,7 @@ func TestPresetRefusesBadUsage(t *testing.T) {
 func TestPresetOnATerminal(t *testing.T) {
 	term := clitest.Start(t, clitest.Command(t, "preset", "check-then-act"), 80, 24)
 	term.WaitFor("[Presets]", "Question:")
-	term.Send("b\r")
+	term.Send("a\r")
 	if screen := term.WaitFor("Simulated scene"); strings.Contains(screen, "Claim") {
 		t.Errorf("the explanation comes too soon:\n%s", screen)
 	}
