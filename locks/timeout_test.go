@@ -37,7 +37,8 @@ func checkGivesUp(s *subject) error {
 	holder, waiter := handles[0], handles[1].(TimedHandle)
 	return s.alone(func() error {
 		holder.Lock()
-		for _, patience := range []time.Duration{-time.Second, 0, time.Microsecond, time.Millisecond} {
+		// The longest comes first: on a slow machine only it shows an early return.
+		for _, patience := range []time.Duration{time.Millisecond, time.Microsecond, 0, -time.Second} {
 			start := mem.Now()
 			if waiter.TryLockFor(patience) {
 				return fmt.Errorf("patience %v got a held lock", patience)
