@@ -72,6 +72,7 @@ linters:
             - github.com/locklab/locklab/internal/loop
             - github.com/locklab/locklab/internal/process
             - github.com/locklab/locklab/internal/own
+            - github.com/locklab/locklab/internal/rebuild
             - github.com/locklab/locklab/internal/stats
             - github.com/locklab/locklab/internal/files
             - github.com/locklab/locklab/internal/text/

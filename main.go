@@ -8,18 +8,23 @@ import (
 
 	"github.com/locklab/locklab/internal/cli"
 	"github.com/locklab/locklab/internal/noquery"
-	"github.com/locklab/locklab/internal/own/native"
+	"github.com/locklab/locklab/internal/rebuild"
 	"github.com/locklab/locklab/runner"
 )
 
-// workerSource is what it takes to compile a worker for a lock of the user's own.
+// source is package runner and all of ours that it imports: what it takes to compile a worker
+// for a lock of the user's own, or an agent for another computer.
 //
-//go:embed internal/loop internal/mem/*.* internal/own/*.go internal/own/native internal/process internal/text/units/*.go
-//go:embed internal/text/words locks/*.go topology/*.go runner/experiment/*.go runner/workload runner/internal/worker
-var workerSource embed.FS
+//go:embed go.mod go.sum locks/*.go topology/*.go runner/*.go runner/experiment/*.go runner/internal runner/workload
+//go:embed runner/sim/*.go runner/sim/machines runner/sim/internal/interp/*.go runner/sim/internal/locks
+//go:embed runner/sim/internal/loop runner/sim/internal/mem runner/sim/internal/workload
+//go:embed internal/files/textfile internal/files/tomlfile internal/loop internal/mem/*.* internal/process internal/rebuild
+//go:embed internal/own/*.go internal/own/load/*.go internal/own/load/_stubs/*.go internal/own/native internal/stats
+//go:embed internal/text/shell internal/text/units/*.go internal/text/words
+var source embed.FS
 
 func main() {
-	native.Source = workerSource
+	rebuild.Source = source
 	noquery.Restore()
 	runner.ServeIfWorker()
 	os.Exit(cli.Main(os.Args[1:]))

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"strconv"
 	"sync"
 	"time"
 
@@ -48,7 +49,7 @@ func ServeIfWorker() {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
-	host, release := forManyRounds(host)
+	host, release := forManyRounds(keptToGrant(host))
 	remote.Serve(host)
 	release()
 	os.Exit(0)
@@ -74,6 +75,15 @@ func Local() (Host, error) {
 		clockCost, steps := mem.Calibrate()
 		return experiment.Calibration{ClockCost: clockCost, StepsPerNanosecond: steps}
 	})}, nil
+}
+
+// keptToGrant is for a Slurm that counts a job's CPUs and does not bind it to any.
+func keptToGrant(host Host) Host {
+	local := *host.(*localHost)
+	if granted, _ := strconv.Atoi(os.Getenv("SLURM_CPUS_ON_NODE")); granted > 0 && granted < len(local.machine.CPUs) {
+		local.machine, _ = local.machine.Restrict(local.machine.CPUs[:granted]) // they are its own
+	}
+	return &local
 }
 
 // forManyRounds returns a host that uses a worker again if it can, until release.

@@ -49,8 +49,10 @@ eight, and five seconds. Lists of values, such as 1,2,4-8, make a sweep.`,
 		if err := c.prepare(cmd.Context(), hosts); err != nil {
 			return err
 		}
-		if err := a.compileOwn(cmd.Context(), hosts, c.plan.Base.Machine, c.plan.Locks); err != nil {
-			return err
+		for _, run := range c.runs {
+			if err := a.compileOwn(cmd.Context(), run.host, c.plan.Base.Machine, c.plan.Locks); err != nil {
+				return err
+			}
 		}
 		c.announce()
 		c.measure(cmd.Context())
@@ -109,12 +111,12 @@ func (c *comparison) prepare(ctx context.Context, hosts *hostFlags) error {
 			return err
 		case err != nil:
 			c.say(err.Error())
-			c.failures = append(c.failures, fmt.Errorf("%s was not measured", target.Host))
+			c.failures = append(c.failures, fmt.Errorf("%s was not measured", target.Name()))
 			continue
 		}
 		c.remotes = append(c.remotes, remote)
-		if err := c.addRun(target.Host, remote, specs); err != nil {
-			return fmt.Errorf("%s: %w", target.Host, err)
+		if err := c.addRun(target.Name(), remote, specs); err != nil {
+			return fmt.Errorf("%s: %w", target.Name(), err)
 		}
 	}
 	if c.runs == nil {

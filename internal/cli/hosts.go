@@ -9,10 +9,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/kballard/go-shellquote"
 	"github.com/spf13/cobra"
 
 	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/runner"
+	"github.com/locklab/locklab/tui"
 )
 
 const remotePathVariable = "LOCKLAB_REMOTE_PATH"
@@ -22,34 +24,68 @@ type hostFlags struct {
 	cmd             *cobra.Command
 	names           []string
 	program, config string
+	via             string
+	// onScreen says that a screen will use the host, and so that a lost link is made again.
+	onScreen bool
 }
 
 func addHosts(cmd *cobra.Command) *hostFlags {
 	f := &hostFlags{cmd: cmd}
-	cmd.Flags().StringArrayVar(&f.names, "ssh", nil, "use the cores of `HOST`, through your ssh client")
-	cmd.Flags().StringVar(&f.program, "remote-path", "", "the `PATH` of locklab on that host, if its shell cannot find it; also $"+remotePathVariable)
+	cmd.Flags().StringArrayVar(&f.names, "ssh", nil, "use the cores of `HOST`, through your ssh client; nothing need be installed there")
+	cmd.Flags().StringVar(&f.via, "via", "", "use the cores that `COMMAND` leads to, such as 'srun --exclusive'; with --ssh it runs on that host")
+	cmd.Flags().StringVar(&f.program, "remote-path", "", "run the locklab at `PATH` there, and install nothing; also $"+remotePathVariable)
 	cmd.Flags().StringVar(&f.config, "ssh-config", "", "a `FILE` for ssh to read in place of ~/.ssh/config")
 	completeFlag(cmd, "ssh", cobra.NoFileCompletions)
+	completeFlag(cmd, "via", cobra.NoFileCompletions)
 	return f
+}
+
+// remote reports whether the flags name another computer.
+func (f *hostFlags) remote() bool { return f.names != nil || f.cmd.Flags().Changed("via") }
+
+// route returns what the ways to all hosts have in common.
+func (f *hostFlags) route() (route runner.SSH, err error) {
+	route = runner.SSH{Program: cmp.Or(f.program, os.Getenv(remotePathVariable)), Config: f.config, Reconnect: f.onScreen}
+	route.Via, err = shellquote.Split(f.via)
+	switch {
+	case err != nil:
+		return route, fmt.Errorf("--via: %s has a quote that is not closed, or ends in a backslash", words.Quote(f.via))
+	case f.cmd.Flags().Changed("via") && (len(route.Via) == 0 || route.Via[0] == ""):
+		return route, errors.New("--via needs a command, such as 'srun --exclusive' or 'kubectl exec -i POD --'")
+	case f.config != "" && f.names == nil:
+		return route, errors.New("--ssh-config needs --ssh HOST")
+	case f.program != "" && !f.remote():
+		return route, errors.New("--remote-path needs --ssh HOST or --via COMMAND")
+	}
+	return route, nil
 }
 
 // targets returns the remote hosts, and none for this computer.
 func (f *hostFlags) targets() (targets []runner.SSH, err error) {
-	if f.names == nil && (f.program != "" || f.config != "") {
-		return nil, badUsage(errors.New("--remote-path and --ssh-config need --ssh HOST"))
+	route, err := f.route()
+	if err != nil || !f.remote() {
+		return nil, badUsage(err)
 	}
-	for _, list := range f.names {
-		for name := range strings.SplitSeq(list, ",") {
-			target := runner.SSH{Host: strings.TrimSpace(name), Program: cmp.Or(f.program, os.Getenv(remotePathVariable)), Config: f.config}
-			target.Notice = func(line string) { f.cmd.PrintErrln(target.Host + ": " + line) }
-			if err := target.Check(); err != nil {
-				return nil, badUsage(fmt.Errorf("--ssh: %w", err))
-			}
-			if slices.ContainsFunc(targets, func(t runner.SSH) bool { return t.Host == target.Host }) {
-				return nil, badUsage(fmt.Errorf("--ssh: %s is named twice, and two runs at once would disturb each other", target.Host))
-			}
-			targets = append(targets, target)
+	flag := "--ssh"
+	if f.names == nil {
+		flag = "--via"
+	}
+	for name := range strings.SplitSeq(strings.Join(f.names, ","), ",") {
+		target := route
+		target.Host = strings.TrimSpace(name)
+		target.Notice = func(line string) {
+			f.cmd.PrintErrln(target.Name() + ": " + strings.TrimPrefix(line, target.Name()+": "))
 		}
+		if target.Host == "" && f.names != nil {
+			target.Via = nil // or the command would run here
+		}
+		if err := target.Check(); err != nil {
+			return nil, badUsage(fmt.Errorf("%s: %w", flag, err))
+		}
+		if slices.ContainsFunc(targets, func(t runner.SSH) bool { return t.Host == target.Host }) {
+			return nil, badUsage(fmt.Errorf("--ssh: %s is named twice, and two runs at once would disturb each other", target.Host))
+		}
+		targets = append(targets, target)
 	}
 	if _, err := os.Stat(f.config); err != nil && f.config != "" && f.config != "none" {
 		return nil, badUsage(fmt.Errorf("--ssh-config: %s: %w", words.Line(f.config), errors.Unwrap(err)))
@@ -85,8 +121,20 @@ func (f *hostFlags) arguments() (args []string) {
 	if f.program != "" {
 		args = append(args, "--remote-path", f.program)
 	}
+	if f.via != "" {
+		args = append(args, "--via", f.via)
+	}
 	if f.config != "" {
 		args = append(args, "--ssh-config", f.config)
 	}
 	return args
+}
+
+// screenOptions tell the screens of a host that open has returned.
+func (f *hostFlags) screenOptions(host runner.Host) tui.Options {
+	options := tui.Options{Host: host, Remote: strings.Join(f.names, ""), RemoteFlags: f.arguments()}
+	if f.via != "" {
+		options.Remote = cmp.Or(host.Info().Name, "remote")
+	}
+	return options
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"runtime/debug"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -38,17 +37,18 @@ fairness and queue nodes as they do. With no command it opens the live lab.`,
 		if !a.interactive() {
 			return badUsage(errors.New("the lab needs a terminal that can move its cursor, and so neither a pipe nor TERM=dumb; 'locklab compare' measures without one"))
 		}
-		if err := a.compileOwn(cmd.Context(), hosts, plan.Base.Machine, plan.Locks); err != nil {
-			return err
-		}
+		hosts.onScreen = true
 		host, release, err := hosts.open(cmd.Context())
 		if err != nil {
 			return err
 		}
 		defer release()
-		return a.showScreens(cmd.Context(), tui.Options{
-			Host: host, Remote: strings.Join(hosts.names, ""), RemoteFlags: hosts.arguments(), Setup: plan,
-		})
+		if err := a.compileOwn(cmd.Context(), host, plan.Base.Machine, plan.Locks); err != nil {
+			return err
+		}
+		options := hosts.screenOptions(host)
+		options.Setup = plan
+		return a.showScreens(cmd.Context(), options)
 	}
 	return cmd
 }

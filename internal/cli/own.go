@@ -10,7 +10,9 @@ import (
 	"github.com/locklab/locklab/internal/own"
 	"github.com/locklab/locklab/internal/own/load"
 	"github.com/locklab/locklab/internal/own/native"
+	"github.com/locklab/locklab/internal/rebuild"
 	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -51,15 +53,15 @@ func tellApart(choices []experiment.LockChoice) {
 }
 
 // compileOwn shows the progress of what real cores would otherwise keep the user waiting for.
-func (a *app) compileOwn(ctx context.Context, hosts *hostFlags, machine experiment.Machine, choices []experiment.LockChoice) error {
+func (a *app) compileOwn(ctx context.Context, host runner.Host, machine experiment.Machine, choices []experiment.LockChoice) error {
 	line := a.newProgress()
 	defer line.clear()
 	for _, c := range choices {
-		if c.Own == nil || machine.Simulated() || hosts.names != nil {
+		if c.Own == nil || machine.Simulated() {
 			continue
 		}
 		a.keepFromHere()
-		_, err := native.Worker(ctx, c.Own, func(share float64) { line.show(share, "compiling "+c.Lock) })
+		_, err := native.Worker(ctx, c.Own, rebuild.Platform{OS: host.Info().OS, Arch: host.Info().Arch}, func(share float64) { line.show(share, "compiling "+c.Lock) })
 		if ctx.Err() != nil || err != nil {
 			return errors.Join(ctx.Err(), badUsage(err))
 		}

@@ -97,10 +97,9 @@ func (f *presetFlags) onScreen(a *app) bool {
 
 // showPresets opens the Presets screen on an exercise, or with nil on the list.
 func (a *app) showPresets(ctx context.Context, host runner.Host, f *presetFlags, exercise *presets.Exercise) error {
-	return a.showScreens(ctx, tui.Options{
-		Host: host, Remote: strings.Join(f.hosts.names, ""), RemoteFlags: f.hosts.arguments(),
-		Start: tui.Destination{Screen: tui.ScreenPresets, Exercise: exercise},
-	})
+	options := f.hosts.screenOptions(host)
+	options.Start = tui.Destination{Screen: tui.ScreenPresets, Exercise: exercise}
+	return a.showScreens(ctx, options)
 }
 
 func (a *app) copyPreset(preset *presets.Preset, path string) error {
@@ -122,20 +121,21 @@ func (a *app) runPreset(ctx context.Context, preset *presets.Preset, overrides p
 	if err != nil {
 		return err
 	}
-	for _, path := range f.allowed {
-		allowed := preset.Allow(path)
-		if allowed == nil {
-			return badUsage(fmt.Errorf("--allow: %s has no lock from %s", preset.Name, words.Line(path)))
-		}
-		if err := a.compileOwn(ctx, f.hosts, cmp.Or(experiment.Machine(overrides[experiment.SettingMachine]), experiment.Real), allowed); err != nil {
-			return err
-		}
-	}
+	f.hosts.onScreen = f.onScreen(a)
 	host, release, err := f.hosts.open(ctx)
 	if err != nil {
 		return err
 	}
 	defer release()
+	for _, path := range f.allowed {
+		allowed := preset.Allow(path)
+		if allowed == nil {
+			return badUsage(fmt.Errorf("--allow: %s has no lock from %s", preset.Name, words.Line(path)))
+		}
+		if err := a.compileOwn(ctx, host, cmp.Or(experiment.Machine(overrides[experiment.SettingMachine]), experiment.Real), allowed); err != nil {
+			return err
+		}
+	}
 	exercise, err := preset.Start(host, overrides)
 	if err == nil {
 		err = predict(exercise, f.predictions)

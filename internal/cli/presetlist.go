@@ -31,6 +31,7 @@ func (a *app) listPresets(ctx context.Context, f *presetFlags) error {
 	if out.format == report.Markdown {
 		return badUsage(errors.New("markdown is for the report of an exercise; the list takes table or json"))
 	}
+	f.hosts.onScreen = f.onScreen(a)
 	host, release, err := f.hosts.open(ctx)
 	if err != nil {
 		return err

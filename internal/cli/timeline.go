@@ -48,14 +48,14 @@ for each thread. Recording slows a lock on real cores, so take speeds from compa
 		if err != nil {
 			return err
 		}
-		if err := a.compileOwn(cmd.Context(), hosts, plan.Base.Machine, plan.Locks); err != nil {
-			return err
-		}
 		host, release, err := hosts.open(cmd.Context())
 		if err != nil {
 			return err
 		}
 		defer release()
+		if err := a.compileOwn(cmd.Context(), host, plan.Base.Machine, plan.Locks); err != nil {
+			return err
+		}
 		file, err := recordTimeline(cmd.Context(), host, plan)
 		if err != nil {
 			return err

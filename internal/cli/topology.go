@@ -74,8 +74,8 @@ func (a *app) topologyCommand() *cobra.Command {
 func (f topologyFlags) survey(ctx context.Context, settings experiment.Settings) (page pages.MachinePage, err error) {
 	simulated := settings.Machine.Simulated()
 	switch {
-	case f.sysroot != "" && (simulated || f.hosts.names != nil):
-		return page, badUsage(errors.New("--sysroot names the machine, so leave out --machine and --ssh"))
+	case f.sysroot != "" && (simulated || f.hosts.remote()):
+		return page, badUsage(errors.New("--sysroot names the machine, so leave out --machine, --ssh and --via"))
 	case f.lineCosts && (simulated || f.sysroot != ""):
 		return page, badUsage(errors.New("--line-costs measures real cores, so leave out --sysroot and --machine"))
 	case f.sysroot != "":

@@ -2,7 +2,11 @@
 
 package process
 
-import "os"
+import (
+	"io/fs"
+	"os"
+	"os/exec"
+)
 
 // AwaitHangUp does nothing here, where a closed console ends the program.
 func AwaitHangUp(func(), ...*os.File) {}
@@ -18,3 +22,9 @@ func Stop() error { return nil }
 
 // Limit knows none here.
 func Limit(Resource) string { return "" }
+
+// KeepFromTerminal does nothing here.
+func KeepFromTerminal(*exec.Cmd) {}
+
+// IsAnothers knows no owners here.
+func IsAnothers(fs.DirEntry) bool { return false }

@@ -6,11 +6,14 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io/fs"
 	"math"
 	"os"
+	"os/exec"
 	"os/signal"
 	"slices"
 	"sync/atomic"
+	"syscall"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -108,4 +111,17 @@ func KernelRelease() string {
 		return ""
 	}
 	return unix.ByteSliceToString(name.Release[:])
+}
+
+// KeepFromTerminal lets a command and all that it starts neither prompt on the terminal nor get its signals.
+func KeepFromTerminal(command *exec.Cmd) { command.SysProcAttr = &syscall.SysProcAttr{Setsid: true} }
+
+// IsAnothers reports whether a file belongs to neither this user nor root.
+func IsAnothers(entry fs.DirEntry) bool {
+	info, err := entry.Info()
+	if err != nil {
+		return true
+	}
+	owner := int(info.Sys().(*syscall.Stat_t).Uid)
+	return owner != 0 && owner != os.Getuid()
 }

@@ -2,13 +2,12 @@ package report
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/locklab/locklab/internal/text/shell"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
-// CommandLine returns the command that repeats a plan, safe to paste into a POSIX
+// CommandLine returns the command that repeats a plan, safe to paste into a
 // shell. The words, such as "compare" or "--ssh" and a host, follow "locklab".
 // Settings that have their defaults are left out.
 func CommandLine(plan experiment.Plan, words ...string) string {
@@ -21,8 +20,5 @@ func CommandLine(plan experiment.Plan, words ...string) string {
 			args = append(args, "--"+string(setting.Name), value)
 		}
 	}
-	for i, arg := range args {
-		args[i] = shell.Quote(arg)
-	}
-	return strings.Join(args, " ")
+	return shell.Join(shell.Quote, args)
 }

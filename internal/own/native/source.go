@@ -1,37 +1,26 @@
 package native
 
 import (
-	"errors"
 	"fmt"
-	"io/fs"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/locklab/locklab/internal/own"
+	"github.com/locklab/locklab/internal/rebuild"
 	"github.com/locklab/locklab/internal/text/words"
 )
 
 const (
-	module  = "github.com/locklab/locklab"
+	module  = rebuild.Module
 	mainDir = "runner/ownworker"
 	lockDir = mainDir + "/" + own.Package
 )
 
 // filesFor returns a whole module, by the paths of its files.
-func filesFor(lock *own.Lock) (map[string]string, error) {
-	if Source == nil {
-		return nil, errors.New("only the locklab program itself can compile a lock for real cores")
-	}
-	files := map[string]string{"go.mod": "module " + module + "\n\ngo 1.26\n"}
-	err := fs.WalkDir(Source, ".", func(name string, entry fs.DirEntry, err error) error {
-		if err != nil || entry.IsDir() || strings.HasSuffix(name, "_test.go") {
-			return err
-		}
-		text, err := fs.ReadFile(Source, name)
-		files[name] = string(text)
-		return err
-	})
+func filesFor(lock *own.Lock) rebuild.Files {
+	files := rebuild.Carried()
+	files["go.mod"] = "module " + module + "\n\ngo 1.26\n"
 	// A name of the user's might mean something to Go, as those that end in _test.go do.
 	for i, file := range lock.Files {
 		files[fmt.Sprintf("%s/file%d.go", lockDir, i)] = "//line " + words.Line(file.Name) + ":1:1\n" + file.Kept
@@ -40,7 +29,7 @@ func filesFor(lock *own.Lock) (map[string]string, error) {
 	files[lockDir+"/bodiless.s"] = ""
 	files[mainDir+"/main.go"] = mainFile + pausesOf(lock)
 	files[mainDir+"/count.go"] = loopFor(lock, files["internal/loop/count.go"])
-	return files, err
+	return files
 }
 
 const mainFile = `package main

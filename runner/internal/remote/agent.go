@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"os/signal"
 	"sync"
+	"syscall"
 	"time"
 
 	"github.com/locklab/locklab/runner/experiment"
@@ -22,6 +24,8 @@ const (
 	beatsToStop = 5
 	// It stays a while longer, idle, so that a suspended lab can go on.
 	beatsToLeave = 600
+	// A job's CPUs are given back sooner.
+	beatsToGiveBack = 60
 )
 
 // Host is what an agent measures on.
@@ -36,12 +40,16 @@ type Host interface {
 func IsAgent() bool { return len(os.Args) == 2 && os.Args[1] == agentArgument }
 
 // Serve is the agent's work, on stdin and stdout.
-func Serve(host Host) { serveAgent(host, os.Stdin, os.Stdout, heartbeat) }
+func Serve(host Host) {
+	signal.Ignore(syscall.SIGPIPE) // a broken link shows on the reading side, and the agent clears up
+	serveAgent(host, os.Stdin, os.Stdout, heartbeat)
+}
 
 type agent struct {
 	host    Host
 	running map[uint64]runningCall
 	beat    time.Duration
+	workers shelf
 
 	writing sync.Mutex
 	answers *gob.Encoder
@@ -54,7 +62,8 @@ type runningCall struct {
 
 // serveAgent returns, with its workers killed, when the link closes or stays silent.
 func serveAgent(host Host, in io.Reader, out io.Writer, beat time.Duration) {
-	a := &agent{host: host, running: map[uint64]runningCall{}, beat: beat, answers: gob.NewEncoder(out)}
+	a := &agent{host: host, running: map[uint64]runningCall{}, beat: beat, answers: gob.NewEncoder(dataWriter{out})}
+	defer a.workers.clear(0)
 	defer a.stopAll()
 	// The login shell may have left a line unfinished.
 	fmt.Fprintf(out, "\n%s\n", thisBuild().greeting())
@@ -72,13 +81,16 @@ func serveAgent(host Host, in io.Reader, out io.Writer, beat time.Duration) {
 			calls <- next
 		}
 	}()
-	for silence := 0; silence < beatsToLeave; {
+	for silence, patience := 0, beatsToLeave; silence < patience; {
 		select {
 		case next, open := <-calls:
 			if !open {
 				return
 			}
 			silence = 0
+			if next.Allotted {
+				patience = beatsToGiveBack
+			}
 			a.take(next)
 		case <-time.After(beat):
 			silence++
@@ -100,9 +112,14 @@ func (a *agent) take(c call) {
 	}
 	switch {
 	case c.ID == 0:
+		if c.Worker != nil {
+			a.workers.add(c.Worker)
+		}
 		go a.send(answer{})
 	case c.Stop:
 		a.stop(c.ID)
+	case c.Job != nil && c.Job.Own != nil && !c.Job.Machine.Simulated() && a.workers.failure != nil:
+		go a.send(answer{ID: c.ID, Failure: a.workers.failure.Error()})
 	default:
 		ctx, stop := context.WithCancel(context.Background())
 		ended := make(chan struct{})

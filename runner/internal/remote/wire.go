@@ -1,16 +1,15 @@
 package remote
 
 import (
-	"bufio"
-	"errors"
+	"cmp"
 	"fmt"
 	"hash/crc32"
 	"io"
 	"reflect"
-	"regexp"
 	"strings"
 	"time"
 
+	"github.com/locklab/locklab/internal/rebuild"
 	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
@@ -18,8 +17,8 @@ import (
 	"github.com/locklab/locklab/topology"
 )
 
-// An agent first writes one line of plain text, which any version can read. All
-// that follows is gob: a hello, and then answers to calls.
+// An agent first writes a greeting, which any version can read. All that follows is gob: a
+// hello, and then answers to calls.
 
 const heartbeat = time.Second
 
@@ -35,6 +34,10 @@ type call struct {
 	Probe bool // measure line costs between CPUs
 	CPUs  topology.CPUSet
 	Stop  bool // give up the call with this ID
+	// Worker is the next part of the worker for a user's lock. Like a heartbeat, it has no ID.
+	Worker *workerPart
+	// Allotted says, in a heartbeat, that others may be waiting for these CPUs.
+	Allotted bool
 }
 
 // answer is a message from an agent. One with no Snapshot is the last to its call.
@@ -50,9 +53,10 @@ type answer struct {
 // build identifies a locklab binary.
 type build struct {
 	version string
-	// fingerprint covers the messages and the catalog. It tells apart builds that
-	// have no version, where gob would silently drop a field that one side lacks.
+	// fingerprint covers the messages and the catalog. It stands in where there is no code to
+	// compare, since gob would silently drop a field that one side lacks.
 	fingerprint string
+	code        string // rebuild.Code
 }
 
 func thisBuild() build {
@@ -63,7 +67,7 @@ func thisBuild() build {
 	for _, entry := range locks.Catalog() {
 		fmt.Fprintln(sum, entry.Name, entry.Knobs, entry.Events)
 	}
-	return build{strings.Join(strings.Fields(version.String()), "_"), fmt.Sprintf("%08x", sum.Sum32())}
+	return build{strings.Join(strings.Fields(version.String()), "_"), fmt.Sprintf("%08x", sum.Sum32()), rebuild.Code()}
 }
 
 func describeType(to io.Writer, t reflect.Type) {
@@ -81,31 +85,22 @@ func describeType(to io.Writer, t reflect.Type) {
 	}
 }
 
-func (b build) greeting() string { return "locklab-agent " + b.version + " " + b.fingerprint }
+func (b build) greeting() string {
+	return strings.Join([]string{"locklab-" + string(topicAgent), b.version, b.fingerprint, b.code}, " ")
+}
+
+func greetedAs(rest string) build {
+	fields := append(strings.Fields(rest), "", "", "")
+	return build{fields[0], fields[1], fields[2]}
+}
 
 func (b build) worksWith(other build) bool {
+	if b.code != "" && other.code != "" {
+		return b.code == other.code
+	}
 	return b.fingerprint == other.fingerprint && (b.version == other.version || b.version == "devel" || other.version == "devel")
 }
 
-func (b build) String() string { return words.Line(b.version + " (build " + b.fingerprint + ")") }
-
-var (
-	greeting     = regexp.MustCompile(`^locklab-agent (\S{1,100}) (\S{1,100})`)
-	errTooChatty = errors.New("it wrote a megabyte of something else")
-)
-
-// readGreeting passes over whatever the login shell has to say.
-func readGreeting(from *bufio.Reader) (build, error) {
-	const mostChatter = 1 << 20
-	for passed := 0; passed < mostChatter; {
-		line, err := from.ReadSlice('\n')
-		if m := greeting.FindSubmatch(line); m != nil && err == nil {
-			return build{string(m[1]), string(m[2])}, nil
-		}
-		if err != nil && !errors.Is(err, bufio.ErrBufferFull) {
-			return build{}, err
-		}
-		passed += len(line)
-	}
-	return build{}, errTooChatty
+func (b build) String() string {
+	return words.Line(fmt.Sprintf("%.100s (build %.8s)", b.version, cmp.Or(b.code, b.fingerprint)))
 }

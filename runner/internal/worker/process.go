@@ -19,6 +19,7 @@ import (
 
 	"github.com/locklab/locklab/internal/own/native"
 	"github.com/locklab/locklab/internal/process"
+	"github.com/locklab/locklab/internal/rebuild"
 	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/topology"
@@ -95,7 +96,7 @@ func (l *Launcher) ask(ctx context.Context, req request, hear func(report)) (rep
 	var program string
 	if lock := req.ownLock(); lock != nil {
 		var err error
-		if program, err = native.Worker(ctx, lock, nil); err != nil {
+		if program, err = native.Worker(ctx, lock, rebuild.Here, nil); err != nil {
 			return report{}, err
 		}
 	}

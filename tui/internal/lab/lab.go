@@ -98,14 +98,12 @@ func (l *Lab) Run() {
 		return
 	}
 	host, jobs, first, record := l.Host, l.resume(), l.focus, make(chan int, len(l.runs))
-	chosen, local := l.Setup.Locks, l.Remote == ""
+	chosen := l.Setup.Locks
 	l.record, l.compiling = record, ""
 	l.askForTimelines()
 	l.Measure(func(ctx context.Context, post func(tea.Msg)) {
 		go watchOwn(ctx, chosen, post)
-		if local {
-			compileOwn(ctx, jobs, post)
-		}
+		compileOwn(ctx, host.Info(), jobs, post)
 		live := runner.StartBlocks(host, jobs, first, record)
 		defer live.Stop()
 		defer context.AfterFunc(ctx, live.Stop)()

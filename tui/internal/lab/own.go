@@ -9,6 +9,7 @@ import (
 	"github.com/locklab/locklab/internal/chart"
 	"github.com/locklab/locklab/internal/own/load"
 	"github.com/locklab/locklab/internal/own/native"
+	"github.com/locklab/locklab/internal/rebuild"
 	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/internal/theme"
 	"github.com/locklab/locklab/runner/experiment"
@@ -24,11 +25,13 @@ type saved struct {
 }
 
 // compileOwn comes before the measuring, which the compiler would disturb.
-func compileOwn(ctx context.Context, jobs []experiment.Job, post func(tea.Msg)) {
+func compileOwn(ctx context.Context, host experiment.Host, jobs []experiment.Job, post func(tea.Msg)) {
 	for _, job := range jobs {
 		if job.Own != nil && job.Skip == "" && !job.Machine.Simulated() {
 			// A failure shows in the lock's own row.
-			_, _ = native.Worker(ctx, job.Own, func(share float64) { post(compiling(chart.Progress(share) + "  compiling " + job.Lock)) })
+			_, _ = native.Worker(ctx, job.Own, rebuild.Platform{OS: host.OS, Arch: host.Arch}, func(share float64) {
+				post(compiling(chart.Progress(share) + "  compiling " + job.Lock))
+			})
 			post(compiling(""))
 		}
 	}

@@ -1,0 +1,117 @@
+package remote
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"io"
+	"os"
+	"os/exec"
+	"regexp"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/locklab/locklab/internal/text/words"
+)
+
+// link is the running process that leads to an agent, such as ssh.
+type link struct {
+	name      string
+	process   *exec.Cmd
+	stdin     io.WriteCloser
+	stdout    *os.File
+	lines     *bufio.Reader // of stdout
+	stderr    lastBytes
+	exited    chan struct{}
+	heartbeat time.Duration
+}
+
+func startLink(name string, command *exec.Cmd) (*link, error) {
+	l := &link{name: name, process: command, exited: make(chan struct{}), heartbeat: heartbeat}
+	// Not StdoutPipe, which Wait would close before all is read.
+	ours, theirs, err := os.Pipe()
+	if err != nil {
+		return nil, err
+	}
+	defer theirs.Close()
+	// A master connection that ssh leaves in the background can keep stderr open.
+	command.Stdout, command.Stderr, command.WaitDelay = theirs, &l.stderr, stopLag
+	l.stdout, l.lines = ours, bufio.NewReader(ours)
+	if l.stdin, err = command.StdinPipe(); err == nil {
+		err = command.Start()
+	}
+	if err != nil {
+		ours.Close()
+		return nil, err
+	}
+	go func() {
+		_ = command.Wait() // the status is read from ProcessState
+		close(l.exited)
+	}()
+	return l, nil
+}
+
+// close returns when the process has ended. Asked gently first, it lets the agent finish, gives
+// a job's allocation back, and gives the terminal back if it is at a password prompt.
+func (l *link) close() {
+	l.stdin.Close()
+	for _, step := range []struct {
+		after  time.Duration
+		signal os.Signal
+	}{{2 * stopLag, os.Interrupt}, {8 * stopLag, os.Kill}} {
+		select {
+		case <-l.exited:
+		case <-time.After(step.after):
+			_ = l.process.Process.Signal(step.signal)
+		}
+	}
+	<-l.exited
+	l.stdout.Close()
+}
+
+// status is the exit status of a closed link.
+func (l *link) status() int { return l.process.ProcessState.ExitCode() }
+
+// lastWords says why a closed link ended.
+func (l *link) lastWords() string {
+	said := l.stderr.all()
+	lines := strings.Split(strings.TrimSpace(said), "\n")
+	return cmp.Or(words.Tidy(jobEnded.FindString(said)), words.Tidy(lines[len(lines)-1]), "it ended with "+l.process.ProcessState.String())
+}
+
+// jobEnded is how Slurm says that a job was cancelled or has used up its time.
+var jobEnded = regexp.MustCompile(`\*\*\* (STEP|JOB) .* CANCELLED .*\*\*\*|Force Terminated job.*|allocation .*revoked`)
+
+// lastBytes keeps the end of what is written to it.
+type lastBytes struct {
+	mu     sync.Mutex
+	text   []byte
+	unseen int
+}
+
+func (b *lastBytes) Write(p []byte) (int, error) {
+	const limit = 4096
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.text = append(b.text, p...)
+	b.text = b.text[max(len(b.text)-limit, 0):]
+	b.unseen = min(b.unseen+len(p), len(b.text))
+	return len(p), nil
+}
+
+func (b *lastBytes) all() string {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return string(b.text)
+}
+
+// news returns the whole lines that have come since the last call.
+func (b *lastBytes) news() string {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	text := b.text[len(b.text)-b.unseen:]
+	whole := bytes.LastIndexByte(text, '\n') + 1
+	b.unseen -= whole
+	return string(text[:whole])
+}
