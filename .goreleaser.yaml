@@ -8,7 +8,7 @@ project_name: locklab
 
 builds:
   - env: [CGO_ENABLED=0]
-    targets: [linux_amd64_v1, linux_arm64_v8.0, darwin_amd64_v1, darwin_arm64_v8.0, windows_amd64_v1]
+    targets: [linux_amd64_v1, linux_arm64_v8.0, darwin_amd64_v1, darwin_arm64_v8.0, windows_amd64_v1, windows_arm64_v8.0]
     flags: [-trimpath]
     ldflags: ["-s -w -X github.com/locklab/locklab/runner/internal/version.released=v{{ .Version }}"]
     mod_timestamp: "{{ .CommitTimestamp }}"

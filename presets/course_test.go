@@ -59,6 +59,16 @@ func TestEveryExerciseIsCompleteAndSuitsAnyMachine(t *testing.T) {
 	}
 }
 
+func TestWithoutPinningNoExerciseCountsOnSharedCPUs(t *testing.T) {
+	for _, p := range theCourse(t) {
+		for i, step := range must(p.Start(fakeHost{cpus: 8, pinFailure: "no such call"}, nil)).Steps {
+			if step.plan.MostCPUs > 0 && step.plan.UsesRealCores() && (step.shortfall == "" || step.plan.StandIns != nil && !step.runs[0].simulated()) {
+				t.Errorf("step %d of %s would run on all 8 CPUs as if on %d", i+1, p.Name, step.plan.MostCPUs)
+			}
+		}
+	}
+}
+
 func TestTheDocsNameEveryKeyAndFigureAndTheirExampleLoads(t *testing.T) {
 	page := string(must(os.ReadFile("../docs/reference/preset-files.md")))
 	for _, key := range load.Keys() {

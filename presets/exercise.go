@@ -102,15 +102,18 @@ func (f fitter) prepare(step *Step) error {
 	}
 	sets := [][]experiment.Plan{own}
 	if at := slices.IndexFunc(own, func(p experiment.Plan) bool { return !p.Base.Machine.Simulated() }); at >= 0 {
-		if step.shortfall, err = f.shortfall(plan.Needs, own[at].Base); err != nil {
+		if step.shortfall, err = f.shortfall(plan.Setup, own[at].Base); err != nil {
 			return err
 		}
 		if step.shortfall != "" && plan.StandIns != nil {
 			standIns, err := f.fitAll(plan.StandIns, plan.Setup)
-			sets = append(sets, standIns)
 			if err != nil {
 				return err
 			}
+			if f.cannotConfine(plan.Setup, own[at].Base) {
+				sets = nil // the run would not be the one that the texts describe
+			}
+			sets = append(sets, standIns)
 		}
 	}
 	canRun := false
@@ -156,7 +159,7 @@ func (f fitter) fit(plan experiment.Plan, s load.Setup) (experiment.Plan, error)
 		return plan, err
 	}
 	cpus := len(machine.CPUs)
-	if forRealCores && s.MostCPUs > 0 && s.MostCPUs < cpus {
+	if forRealCores && s.MostCPUs > 0 && s.MostCPUs < cpus && machine.PinFailure == "" {
 		layout, err := machine.Arrange(s.MostCPUs, topology.PlaceCores, topology.ClustersAuto)
 		if err != nil {
 			return plan, err
@@ -182,8 +185,15 @@ func (f fitter) usable(s experiment.Settings) (topology.Machine, error) {
 	return s.Within(machine)
 }
 
+// cannotConfine reports whether a setup wants fewer CPUs than the threads will roam over.
+func (f fitter) cannotConfine(setup load.Setup, s experiment.Settings) bool {
+	machine, _ := f.usable(s) // fit has checked
+	return machine.PinFailure != "" && setup.MostCPUs > 0 && setup.MostCPUs < len(machine.CPUs)
+}
+
 // shortfall says what the real cores lack. It is empty if they will do.
-func (f fitter) shortfall(n load.Needs, s experiment.Settings) (string, error) {
+func (f fitter) shortfall(setup load.Setup, s experiment.Settings) (string, error) {
+	n := setup.Needs
 	machine, err := f.usable(s)
 	if err != nil {
 		return "", err
@@ -197,7 +207,11 @@ func (f fitter) shortfall(n load.Needs, s experiment.Settings) (string, error) {
 	if len(machine.CPUs) < n.CPUs {
 		needed, had = append(needed, words.Plural(n.CPUs, "CPU")), append(had, words.Plural(len(machine.CPUs), "CPU"))
 	}
-	if clusters < n.Clusters {
+	if f.cannotConfine(setup, s) {
+		needed, had = append(needed, "its threads kept to "+words.Plural(setup.MostCPUs, "CPU")), append(had, "no way to pin them")
+	} else if n.Clusters > 1 && machine.PinFailure != "" {
+		needed, had = append(needed, "its threads kept to their clusters"), append(had, "no way to pin them")
+	} else if clusters < n.Clusters {
 		needed, had = append(needed, words.Plural(n.Clusters, "cluster")), append(had, words.Plural(clusters, "cluster"))
 	}
 	// A remote worker's build is not known, and is taken for an ordinary one.
@@ -240,6 +254,10 @@ func (e *Exercise) Try() experiment.Plan {
 	}
 	if e.file.Try.Plan.Base.Threads == 0 && e.overrides[experiment.SettingThreads] == "" {
 		plan.Base.Threads = 0
+	}
+	if try := e.file.Try; !plan.Base.Machine.Simulated() && e.cannotConfine(try.Setup, plan.Base) {
+		// More threads overload all the CPUs alike.
+		plan.Base.Threads = min(plan.Base.Threads*len(e.host.Topology().CPUs)/try.MostCPUs, experiment.MaxThreads)
 	}
 	plan.Base.Duration, plan.Base.Repeat = 0, 0 // the lab runs on and on
 	return experiment.Plan{Locks: plan.Locks, Base: plan.Base}

@@ -21,7 +21,8 @@ func TestMain(m *testing.M) {
 // fakeHost makes rounds up, so that a test decides what the data show.
 type fakeHost struct {
 	runner.Host
-	cpus int
+	cpus       int
+	pinFailure string
 	// acquisitions gives the count of a round. With 0 it stalls.
 	acquisitions func(experiment.Job) uint64
 }
@@ -34,7 +35,7 @@ func (h fakeHost) Topology() (m topology.Machine) {
 	for cpu := range h.cpus {
 		m.CPUs, m.Cores = append(m.CPUs, cpu), append(m.Cores, topology.CPUSet{cpu})
 	}
-	m.Sockets = []topology.CPUSet{m.CPUs}
+	m.Sockets, m.PinFailure = []topology.CPUSet{m.CPUs}, h.pinFailure
 	m.Nodes, m.LLCs = m.Sockets, m.Sockets
 	return m
 }

@@ -70,6 +70,8 @@ func (s Step) briefing() (b doc.Page) {
 	case s.shortfall == "":
 	case len(s.runs) > 1:
 		b = append(b, doc.Paragraph{Lead: "Note:", Role: theme.Caution, Text: s.shortfall + " So the " + s.runs[1].machines("real cores", "simulated") + " runs beside it."})
+	case s.runs[0].simulated():
+		b = append(b, doc.Paragraph{Lead: "Note:", Role: theme.Caution, Text: s.shortfall + " So the " + s.runs[0].machines("real cores", "simulated") + " runs in its place."})
 	default:
 		b = append(b, doc.Paragraph{Lead: "Note:", Role: theme.Caution, Text: s.shortfall + " The effect may not show."})
 	}

@@ -73,7 +73,7 @@ func Local() (Host, error) {
 	}
 	return &localHost{&worker.Launcher{Program: program}, machine, sync.OnceValue(func() experiment.Calibration {
 		clockCost, steps := mem.Calibrate()
-		return experiment.Calibration{ClockCost: clockCost, StepsPerNanosecond: steps}
+		return experiment.Calibration{ClockCost: clockCost, StepsPerNanosecond: steps, ClockStep: mem.ClockStep()}
 	})}, nil
 }
 

@@ -17,6 +17,9 @@ func (h *localHost) LineCosts(ctx context.Context, cpus topology.CPUSet) (experi
 	if err != nil {
 		return experiment.LineCosts{}, err
 	}
+	if machine.PinFailure != "" {
+		return experiment.LineCosts{}, errors.New("timing a cache line between two CPUs takes pinned threads, and " + machine.PinFailure)
+	}
 	if len(machine.CPUs) < 2 {
 		return experiment.LineCosts{}, errors.New("passing a cache line takes two CPUs, and only one is allowed")
 	}

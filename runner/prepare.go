@@ -73,8 +73,8 @@ func Prepare(host Host, specs ...experiment.Spec) ([]experiment.Job, error) {
 			return nil, err
 		}
 		job := layouts[key]
-		spec.Threads, spec.CPUs = job.Threads, job.CPUs
-		jobs[i] = t.complete(spec, job.Layout)
+		spec.Threads, spec.CPUs, spec.Place = job.Threads, job.CPUs, job.Place
+		jobs[i] = t.complete(spec, job)
 	}
 	return jobs, nil
 }
@@ -91,6 +91,13 @@ func (t target) seat(spec experiment.Spec, longest *[]topology.Seat) (job experi
 	if job.Layout, err = usable.Arrange(job.Threads, spec.Place, spec.Clusters); err != nil {
 		return job, fmt.Errorf("%s: %w", experiment.SettingClusters, err)
 	}
+	job.Place, job.PinFailure = spec.Place, usable.PinFailure
+	if job.PinFailure != "" {
+		job.Place = topology.PlaceNone
+	}
+	if inUse, _ := usable.Restrict(job.CPUsInUse()); inUse.Speeds != nil { // they are all usable
+		job.Speeds = usable.Speeds
+	}
 	seats := job.Layout.Seats
 	if shared := min(len(seats), len(*longest)); slices.Equal(seats[:shared], (*longest)[:shared]) {
 		*longest = append(*longest, seats[shared:]...)
@@ -101,8 +108,8 @@ func (t target) seat(spec experiment.Spec, longest *[]topology.Seat) (job experi
 	return job, nil
 }
 
-func (t target) complete(spec experiment.Spec, layout topology.Layout) experiment.Job {
-	job := t.choose(experiment.Job{Spec: spec, Name: spec.Label(), Layout: layout})
+func (t target) complete(spec experiment.Spec, seated experiment.Job) experiment.Job {
+	job := t.choose(experiment.Job{Spec: spec, Name: spec.Label(), Layout: seated.Layout, PinFailure: seated.PinFailure, Speeds: seated.Speeds})
 	switch most := spec.Entry().MaxThreads; {
 	case most != 0 && job.Threads > most:
 		job.Skip = fmt.Sprintf("%s works for at most %d threads, not %d", job.Lock, most, job.Threads)

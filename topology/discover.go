@@ -20,24 +20,34 @@ import (
 
 var hostModel = sync.OnceValue(func() string { return readModel("/proc") })
 
-// Discover describes the CPUs that this process may run on. Without a readable
-// sysfs, as on macOS and Windows, the machine is flat: one socket, one node
-// and one last-level cache.
+// pinFailure tries it, since a sandbox may forbid or ignore what the system offers.
+var pinFailure = sync.OnceValue(func() string {
+	cpus, _ := allowedCPUs() // Discover has checked
+	failure := make(chan error)
+	go func() {
+		runtime.LockOSThread() // for good, so that the thread ends here
+		err := confineThread(cpus[:1])
+		_ = confineThread(cpus) // the main thread never ends, and taskset shows its mask
+		failure <- err
+	}()
+	if err := <-failure; err != nil {
+		return err.Error()
+	}
+	return ""
+})
+
+// Discover describes the CPUs that this process may run on. Where the system tells
+// nothing, the machine is flat: one socket, one node and one last-level cache.
 func Discover() (Machine, error) {
 	cpus, err := allowedCPUs()
 	if err != nil {
 		return Machine{}, fmt.Errorf("cannot tell which CPUs this process may use: %w", err)
 	}
-	cpus = slices.Clone(cpus)
-
-	var m Machine
-	if runtime.GOOS != "linux" {
-		cores, _ := cpu.Counts(false) // 0 if unknown, which is as good as an error here
-		m = flatMachine(cpus, cores)
-	} else if m, err = readMachine(os.DirFS("/"), cpus); err != nil {
-		m = flatMachine(cpus, len(cpus))
+	m, err := askSystem(slices.Clone(cpus))
+	if err != nil {
+		m = flatMachine(slices.Clone(cpus), len(cpus))
 	}
-	m.Model = hostModel()
+	m.Model, m.PinFailure = hostModel(), pinFailure()
 	return m, nil
 }
 
@@ -57,7 +67,7 @@ func FromSysroot(dir string) (Machine, error) {
 }
 
 // flatMachine describes a machine of which only the counts are known. macOS
-// and Windows number the two siblings of a core consecutively; where only some
+// numbers the two siblings of a core consecutively; where only some
 // cores have siblings there is no telling which, and each CPU counts as a core.
 func flatMachine(cpus CPUSet, cores int) Machine {
 	siblings := 1

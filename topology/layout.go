@@ -26,7 +26,7 @@ type Layout struct {
 // means [PlaceCores], and empty clusters mean [ClustersAuto].
 //
 // A count and a per-thread mapping only label the threads, which sit where
-// they would under auto.
+// they would under auto. Where threads cannot be pinned, every place is [PlaceNone].
 func (m Machine) Arrange(threads int, place Place, clusters Clusters) (Layout, error) {
 	if threads < 1 || threads > maxThreads {
 		return Layout{}, fmt.Errorf("cannot place %d threads: use 1 to %d", threads, maxThreads)
@@ -37,6 +37,9 @@ func (m Machine) Arrange(threads int, place Place, clusters Clusters) (Layout, e
 	place, err := ParsePlace(string(cmp.Or(place, PlaceCores)))
 	if err != nil {
 		return Layout{}, err
+	}
+	if m.PinFailure != "" {
+		place = PlaceNone
 	}
 	wanted, err := parseMapping(string(cmp.Or(clusters, ClustersAuto)))
 	if err != nil {

@@ -27,6 +27,10 @@ type Machine struct {
 	Nodes   []CPUSet `json:"numa_nodes"` // a CPU may be in none of them
 	LLCs    []CPUSet `json:"llc_groups"` // the sockets, where the caches are unknown
 	Caches  []Cache  `json:"caches,omitempty"`
+	// Speeds groups the CPUs by their sort of core, the fastest first. It is nil if all are alike.
+	Speeds []CPUSet `json:"speed_groups,omitempty"`
+	// PinFailure says why threads cannot be pinned here. It is empty if they can.
+	PinFailure string `json:"pin_failure,omitempty"`
 }
 
 // Cache describes all the caches of one level, kind and size. A machine with
@@ -70,12 +74,14 @@ func (m Machine) Restrict(cpus CPUSet) (Machine, error) {
 	}
 
 	part := Machine{
-		Model:   m.Model,
-		CPUs:    cpus,
-		Cores:   restrictGroups(m.Cores, cpus),
-		Sockets: restrictGroups(m.Sockets, cpus),
-		Nodes:   orWhole(restrictGroups(m.Nodes, cpus), cpus),
-		LLCs:    restrictGroups(m.LLCs, cpus),
+		Model:      m.Model,
+		CPUs:       cpus,
+		Cores:      restrictGroups(m.Cores, cpus),
+		Sockets:    restrictGroups(m.Sockets, cpus),
+		Nodes:      orWhole(restrictGroups(m.Nodes, cpus), cpus),
+		LLCs:       restrictGroups(m.LLCs, cpus),
+		Speeds:     restrictSpeeds(m.Speeds, cpus),
+		PinFailure: m.PinFailure,
 	}
 	for _, cache := range m.Caches {
 		cache.Shared = restrictGroups(cache.Shared, cpus)

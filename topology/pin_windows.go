@@ -13,6 +13,7 @@ var (
 	setThreadGroupAffinity  = kernel32.NewProc("SetThreadGroupAffinity")
 	getThreadGroupAffinity  = kernel32.NewProc("GetThreadGroupAffinity")
 	getActiveProcessorCount = kernel32.NewProc("GetActiveProcessorCount")
+	getProcessAffinityMask  = kernel32.NewProc("GetProcessAffinityMask")
 )
 
 // groupAffinity is the GROUP_AFFINITY structure.
@@ -22,11 +23,27 @@ type groupAffinity struct {
 	_     [3]uint16
 }
 
-// affinityOf numbers the CPUs through the processor groups, one after another.
+const (
+	thisProcess = ^uintptr(0) // what GetCurrentProcess always returns
+	thisThread  = ^uintptr(1)
+)
+
+func sizeOfGroup(group int) int {
+	count, _, _ := getActiveProcessorCount.Call(uintptr(group))
+	return int(uint32(count))
+}
+
+// firstOfGroup numbers the CPUs through the processor groups, one after another.
+func firstOfGroup(group int) (cpu int) {
+	for earlier := range group {
+		cpu += sizeOfGroup(earlier)
+	}
+	return cpu
+}
+
 func affinityOf(cpu int) (a groupAffinity, err error) {
 	for ; ; a.group++ {
-		count, _, _ := getActiveProcessorCount.Call(uintptr(a.group))
-		size := int(uint32(count))
+		size := sizeOfGroup(int(a.group))
 		if size == 0 {
 			return a, errors.New("this machine has no such CPU")
 		}
@@ -51,11 +68,10 @@ func confineThread(cpus CPUSet) error {
 		want.group, want.mask = one.group, want.mask|one.mask
 	}
 
-	const thread = ^uintptr(1) // what GetCurrentThread always returns
-	if ok, _, err := setThreadGroupAffinity.Call(thread, uintptr(unsafe.Pointer(&want)), 0); ok == 0 {
+	if ok, _, err := setThreadGroupAffinity.Call(thisThread, uintptr(unsafe.Pointer(&want)), 0); ok == 0 {
 		return os.NewSyscallError("SetThreadGroupAffinity", err)
 	}
-	if ok, _, err := getThreadGroupAffinity.Call(thread, uintptr(unsafe.Pointer(&got))); ok == 0 {
+	if ok, _, err := getThreadGroupAffinity.Call(thisThread, uintptr(unsafe.Pointer(&got))); ok == 0 {
 		return os.NewSyscallError("GetThreadGroupAffinity", err)
 	}
 	if got != want {
@@ -64,4 +80,15 @@ func confineThread(cpus CPUSet) error {
 	return nil
 }
 
-func threadAffinity() (CPUSet, error) { return upTo(runtime.NumCPU()), nil }
+// threadAffinity gives the CPUs of all groups, unless the process was kept to some, as by start /affinity.
+func threadAffinity() (CPUSet, error) {
+	const allGroups = 0xffff
+	var process, system uintptr
+	var thread groupAffinity
+	_, _, _ = getProcessAffinityMask.Call(thisProcess, uintptr(unsafe.Pointer(&process)), uintptr(unsafe.Pointer(&system)))
+	_, _, _ = getThreadGroupAffinity.Call(thisThread, uintptr(unsafe.Pointer(&thread)))
+	if process == system { // as they also are if the call failed
+		return upTo(max(sizeOfGroup(allGroups), runtime.NumCPU())), nil
+	}
+	return cpusOfMask(uint64(process), firstOfGroup(int(thread.group))), nil
+}

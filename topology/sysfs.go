@@ -53,7 +53,7 @@ func readMachine(root fs.FS, cpus CPUSet) (Machine, error) {
 	})
 	m.Nodes = orWhole(s.nodes(cpus), cpus)
 	m.Caches = s.caches(cpus)
-	m.LLCs = lastLevel(m)
+	m.LLCs, m.Speeds = lastLevel(m), s.speeds(m)
 	return m, s.err
 }
 
@@ -127,10 +127,12 @@ func (s *sysfs) caches(cpus CPUSet) []Cache {
 			caches = addCache(caches, Cache{Level: level, Kind: kind, Size: parseSize(readText(s.root, dir+"/size")), LineSize: lineSize}, shared)
 		}
 	}
-	slices.SortStableFunc(caches, func(a, b Cache) int {
-		return cmp.Or(cmp.Compare(a.Level, b.Level), cmp.Compare(a.Kind, b.Kind))
-	})
+	slices.SortStableFunc(caches, byLevel)
 	return caches
+}
+
+func byLevel(a, b Cache) int {
+	return cmp.Or(cmp.Compare(a.Level, b.Level), cmp.Compare(a.Kind, b.Kind))
 }
 
 // addCache files one more cache under the entry that is like it.
@@ -166,7 +168,7 @@ func (s *sysfs) set(dir string, names ...string) CPUSet {
 			continue
 		}
 		parse := parseMask
-		if name == "online" || strings.HasSuffix(name, "list") {
+		if name == "online" || name == "cpus" || strings.HasSuffix(name, "list") {
 			parse = ParseCPUSet
 		}
 		set, err := parse(text)

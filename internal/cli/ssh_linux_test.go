@@ -3,6 +3,7 @@ package cli
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -99,6 +100,25 @@ func TestSSH(t *testing.T) {
 		}
 		term.Send(passphrase + "\r")
 		term.WaitFor("acquisitions", "M/s")
+		term.Send("q")
+		if status := term.Wait(); status != exitDone {
+			t.Errorf("status %d", status)
+		}
+		s.awaitProcesses(t, none)
+	})
+
+	t.Run("the lab reconnects, and keeps its history", func(t *testing.T) {
+		term := clitest.Start(t, s.command(t, s.program, "ttas --threads 1 --ssh relayed"), 120, 30)
+		overAMillion := regexp.MustCompile(`exclusion held for [\d.]+ M`).MatchString
+		term.WaitUntil("a million acquisitions", overAMillion)
+		s.cutRelay()
+		term.WaitFor("LINK LOST", "reconnecting")
+		screen := term.WaitUntil("figures again", func(screen string) bool {
+			return strings.Contains(screen, "exclusion held") && !strings.Contains(screen, "LINK LOST")
+		})
+		if !overAMillion(screen) {
+			t.Errorf("the count began again:\n%s", screen)
+		}
 		term.Send("q")
 		if status := term.Wait(); status != exitDone {
 			t.Errorf("status %d", status)

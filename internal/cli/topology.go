@@ -110,6 +110,9 @@ func seatThreads(machine topology.Machine, settings experiment.Settings) (page p
 	if page.Machine, err = settings.Within(machine); err != nil {
 		return page, badUsage(fmt.Errorf("--%w", err))
 	}
+	if machine.PinFailure != "" {
+		page.Place = topology.PlaceNone
+	}
 	threads := cmp.Or(settings.Threads, min(len(page.Machine.CPUs), experiment.MaxThreads))
 	if page.Layout, err = page.Machine.Arrange(threads, settings.Place, settings.Clusters); err != nil {
 		return page, badUsage(fmt.Errorf("--clusters: %w", err))

@@ -46,25 +46,37 @@ func Main(m *testing.M) {
 	m.Run()
 }
 
-var build = sync.OnceValues(func() (string, error) {
+func build(name string, environment ...string) (string, error) {
 	if buildDir == "" {
 		return "", errors.New("TestMain must call clitest.Main")
 	}
 	// With the flags of go test, all packages come from the build cache. Leaving
 	// out the debugging information halves the time of linking.
-	path := filepath.Join(buildDir, "locklab")
+	path := filepath.Join(buildDir, name)
 	cmd := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", path, "github.com/locklab/locklab")
-	cmd.Dir, cmd.Env = packageDir, buildEnv
+	cmd.Dir, cmd.Env = packageDir, slices.Concat(buildEnv, environment)
 	if output, err := cmd.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("go build: %w\n%s", err, output)
 	}
 	return path, nil
-})
+}
+
+var buildOnce = sync.OnceValues(func() (string, error) { return build("locklab") })
 
 // Binary returns the path of the binary, which is built on first use.
 func Binary(t testing.TB) string {
 	t.Helper()
-	path, err := build()
+	path, err := buildOnce()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+// Release builds the binary as a release has it: static, and for the given platform.
+func Release(t testing.TB, system, processor string) string {
+	t.Helper()
+	path, err := build("locklab-"+system+"-"+processor+".exe", "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+processor)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -20,17 +20,17 @@ type Busywork struct {
 const watchFrom = time.Microsecond
 
 // NewBusywork returns work of the given length, for one thread, on a machine
-// with the costs that Calibrate found.
-func NewBusywork(length, clockCost time.Duration, stepsPerNanosecond float64) Busywork {
+// with the costs that Calibrate and ClockStep found.
+func NewBusywork(length, clockCost, clockStep time.Duration, stepsPerNanosecond float64) Busywork {
 	switch {
 	case length == 0:
 		return Busywork{}
-	case length < max(watchFrom, 10*clockCost):
+	case length < max(watchFrom, 10*clockCost, 20*clockStep):
 		return Busywork{some: true, steps: max(int(float64(length)*stepsPerNanosecond+0.5), 1)}
 	}
 	// The first reading, and on average half of the last, come on top.
 	reads := clockCost * 3 / 2
-	return Busywork{some: true, length: length - reads, reads: reads, gap: watchFrom + 2*clockCost}
+	return Busywork{some: true, length: length - reads, reads: reads, gap: watchFrom + 2*clockCost + clockStep}
 }
 
 // Any reports whether there is work to do.

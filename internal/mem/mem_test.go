@@ -131,7 +131,7 @@ func TestRandomIsSeededAndEven(t *testing.T) {
 func TestBusyworkIsNotShort(t *testing.T) {
 	clockCost, speed := Calibrate()
 	const length, rounds = 50 * time.Microsecond, 100
-	work := NewBusywork(length, clockCost, speed)
+	work := NewBusywork(length, clockCost, ClockStep(), speed)
 	start := Now()
 	for range rounds {
 		work.Do(0)
@@ -149,5 +149,21 @@ func TestWritesToPartsOfAWordLeaveTheRestAlone(t *testing.T) {
 	word.StoreReleasePart(0xff_0000, 0xcc_0000)
 	if old := word.SwapHigh(7); old != 0x1111_2222 || word.Load() != 0x7_33cc_00bb {
 		t.Errorf("the swap gave %#x, and left %#x", old, word.Load())
+	}
+}
+
+func TestTheStepOfAClock(t *testing.T) {
+	for _, c := range []struct{ step, cost, want time.Duration }{
+		{1, 21, 0}, {42, 15, 42}, {10, 25, 10}, {100, 20, 100}, {4 * time.Millisecond, time.Microsecond, 4 * time.Millisecond},
+	} {
+		var now, readings time.Duration
+		got := stepOf(func() Instant {
+			readings++
+			now += c.cost + readings%3
+			return Instant(now.Truncate(c.step))
+		})
+		if got != c.want {
+			t.Errorf("%+v: got %v", c, got)
+		}
 	}
 }

@@ -1,8 +1,6 @@
 package mem
 
-import "syscall"
-
-var switchToThread = syscall.NewLazyDLL("kernel32.dll").NewProc("SwitchToThread")
+var switchToThread = kernel32.NewProc("SwitchToThread")
 
 // YieldCPU offers the CPU to the kernel.
 func YieldCPU() { _, _, _ = switchToThread.Call() }

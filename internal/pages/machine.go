@@ -88,6 +88,20 @@ func MachineFacts(m topology.Machine) doc.Notes {
 	if caches := cachesText(m.Caches); caches != "" {
 		facts = append(facts, doc.Note{Lead: "Caches", Text: caches})
 	}
+	if m.Speeds != nil {
+		var groups []string
+		for _, cpus := range m.Speeds {
+			if m.PinFailure == "" {
+				groups = append(groups, "CPUs "+cpus.String())
+			} else {
+				groups = append(groups, words.Plural(len(cpus), "CPU"))
+			}
+		}
+		facts = append(facts, doc.Noted("Mixed cores", theme.Caution, "from fast to slow, "+strings.Join(groups, ", then ")))
+	}
+	if m.PinFailure != "" {
+		facts = append(facts, doc.Noted("No pinning", theme.Caution, words.Line(m.PinFailure)))
+	}
 	return facts
 }
 

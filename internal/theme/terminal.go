@@ -2,7 +2,6 @@ package theme
 
 import (
 	"cmp"
-	"runtime"
 	"strconv"
 	"strings"
 	"unicode"
@@ -23,9 +22,12 @@ func Detect(getenv func(string) string, isTerminal bool) Terminal {
 	locale := strings.ToLower(cmp.Or(getenv("LC_ALL"), getenv("LC_CTYPE"), getenv("LANG")))
 	isUTF8 := strings.Contains(locale, "utf-8") || strings.Contains(locale, "utf8")
 	term := getenv("TERM")
-	if runtime.GOOS == "windows" && isTerminal && getenv("WT_SESSION") != "" {
-		// Windows Terminal sets neither a locale nor TERM.
-		isUTF8, term = true, "xterm"
+	if isTerminal && term == "" {
+		// A console of Windows sets neither a locale nor TERM.
+		escapes, glyphs := consoleShows()
+		if escapes {
+			isUTF8, term = isUTF8 || glyphs || getenv("WT_SESSION") != "", "xterm"
+		}
 	}
 	wideFrames, _ := strconv.ParseBool(getenv("RUNEWIDTH_EASTASIAN"))
 	return Terminal{

@@ -122,6 +122,8 @@ func TestWarnings(t *testing.T) {
 		WarnMadeUpClusters: func(j *Job, _ *Conditions) { j.Layout.MadeUp = true },
 		WarnNoTimeout:      func(j *Job, _ *Conditions) { j.Patience = 0 },
 		WarnIgnored:        func(j *Job, _ *Conditions) { j.Workload, j.Reads = WorkloadBarrier, 50 },
+		WarnCoarseClock:    func(_ *Job, c *Conditions) { c.ClockStep = 42 },
+		WarnMixedCores:     func(j *Job, _ *Conditions) { j.Speeds = []topology.CPUSet{{0}, {1}} },
 		WarnSlowClock:      func(_ *Job, c *Conditions) { c.ClockCost = time.Microsecond },
 		WarnAllocates:      func(j *Job, _ *Conditions) { j.Lock = "tolock" },
 	} {

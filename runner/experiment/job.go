@@ -21,6 +21,10 @@ type Job struct {
 	Settle bool
 	// MachineKnobs are the knobs that a simulated machine set, as in min=4us.
 	MachineKnobs string
+	// PinFailure says why no thread will be pinned, whatever the user asked for.
+	PinFailure string
+	// Speeds are those of the machine, if the threads can be on cores of several.
+	Speeds []topology.CPUSet
 	// Model is the description of a simulated machine.
 	Model []byte
 
@@ -43,7 +47,8 @@ type Job struct {
 // Calibration holds the costs of one machine that measuring has to allow for.
 type Calibration struct {
 	ClockCost          time.Duration
-	StepsPerNanosecond float64 // of busywork
+	StepsPerNanosecond float64       // of busywork
+	ClockStep          time.Duration // by which the clock moves; 0 if too fine to tell
 }
 
 // CPUsInUse returns the CPUs that the job's threads can run on.
@@ -87,6 +92,7 @@ type Conditions struct {
 	PinFailure  string // why a thread could not be pinned
 	AllowedCPUs int    // to the worker, where a thread that is not pinned may go
 	ClockCost   time.Duration
+	ClockStep   time.Duration
 	// Watched is the time of the CPUs in use that the next three were taken over.
 	Watched   time.Duration
 	OtherLoad time.Duration // went to other programs; the kernel's coarse counts can make it negative
@@ -101,7 +107,7 @@ func (c *Conditions) extend(next Conditions) {
 		c.PinFailure = next.PinFailure
 	}
 	c.AllowedCPUs = max(c.AllowedCPUs, next.AllowedCPUs)
-	c.ClockCost = max(c.ClockCost, next.ClockCost)
+	c.ClockCost, c.ClockStep = max(c.ClockCost, next.ClockCost), max(c.ClockStep, next.ClockStep)
 	c.Watched += next.Watched
 	c.OtherLoad += next.OtherLoad
 	c.Steal += next.Steal

@@ -56,14 +56,16 @@ func (s Settings) Within(machine topology.Machine) (topology.Machine, error) {
 	if err != nil {
 		return machine, fmt.Errorf("%s: %w", SettingCPUs, err)
 	}
-	machine, err = machine.Restrict(cpus)
+	part, err := machine.Restrict(cpus)
 	switch {
 	case err != nil && !s.Machine.Simulated():
 		return machine, fmt.Errorf("%s: %w; to use an isolated CPU, start locklab with 'taskset -c %s'", SettingCPUs, err, cpus)
 	case err != nil:
 		return machine, fmt.Errorf("%s: %w", SettingCPUs, err)
+	case machine.PinFailure != "":
+		return machine, nil // nothing would keep the threads to those CPUs
 	}
-	return machine, nil
+	return part, nil
 }
 
 // Validate checks the lock, its knobs and every setting, as far as that can be

@@ -29,6 +29,8 @@ const (
 	WarnMachineChanged WarningCode = "machine-changed"
 	WarnMachineKnobs   WarningCode = "machine-knobs"
 	WarnBusywork       WarningCode = "busywork"
+	WarnCoarseClock    WarningCode = "coarse-clock"
+	WarnMixedCores     WarningCode = "mixed-cores"
 	warnOwnLock        WarningCode = "own-lock"
 )
 
@@ -61,6 +63,8 @@ const (
 	stealShare   = 0.05
 	idleShare    = 0.10
 	slowClock    = 300 * time.Nanosecond
+	coarseClock  = 30 * time.Nanosecond
+	uselessClock = time.Microsecond
 )
 
 // Warnings returns the caveats of running the job under the given conditions.
@@ -110,12 +114,36 @@ func (j Job) machineWarnings(c Conditions) []Warning {
 	switch {
 	case c.PinFailure != "":
 		warn(WarnUnpinned, SeveritySerious, 0, "threads could not be pinned ("+c.PinFailure+"), so they may move; trust only large differences")
+	case j.PinFailure != "":
+		warn(WarnUnpinned, SeveritySerious, 0, "threads cannot be pinned here ("+j.PinFailure+"), so they may move, "+
+			"and --place and --cpus have no effect; trust only large differences")
 	case j.Place == topology.PlaceNone && !j.Machine.Simulated():
 		warn(WarnUnpinned, SeverityCaution, 0, "threads are not pinned, so they may move; --place cores pins them")
 	}
+	switch {
+	case j.Speeds == nil:
+	case j.PinFailure != "":
+		warn(WarnMixedCores, SeverityCaution, 0, "the cores differ in speed, and the system chooses among them, which can sway throughput and fairness")
+	default:
+		warn(WarnMixedCores, SeverityCaution, 0, "the threads are on cores that differ in speed, which sways throughput and fairness; "+
+			"--cpus "+j.Speeds[0].String()+" keeps to the fastest")
+	}
+	return append(warnings, clockWarnings(c)...)
+}
+
+func clockWarnings(c Conditions) (warnings []Warning) {
 	if c.ClockCost > slowClock {
-		warn(WarnSlowClock, SeverityCaution, float64(c.ClockCost), "reading the clock takes "+units.Time(c.ClockCost)+
-			", which blurs short waits and delays; check the kernel's clock source")
+		warnings = append(warnings, Warning{WarnSlowClock, "reading the clock takes " + units.Time(c.ClockCost) +
+			", which blurs short waits and delays; check the kernel's clock source", SeverityCaution, float64(c.ClockCost)})
+	}
+	steps := "the clock moves in steps of " + units.Time(c.ClockStep)
+	switch {
+	case c.ClockStep > uselessClock:
+		warnings = append(warnings, Warning{WarnCoarseClock, steps + ", so waits, delays and patience mean little, and short rounds are timed badly; " +
+			"check the system's clock source", SeveritySerious, float64(c.ClockStep)})
+	case c.ClockStep > coarseClock:
+		warnings = append(warnings, Warning{WarnCoarseClock, steps + ", so each wait is rounded to those, and a shorter one may read 0; " +
+			"throughput is not affected", SeverityNote, float64(c.ClockStep)})
 	}
 	return warnings
 }

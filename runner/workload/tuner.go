@@ -38,6 +38,6 @@ func (t *thread) tune() {
 
 func (t *thread) setBusywork(stepsPerNanosecond float64) {
 	job := &t.run.job
-	t.Hold = mem.NewBusywork(job.Hold, job.Calibration.ClockCost, stepsPerNanosecond)
-	t.Think = mem.NewBusywork(job.Think, job.Calibration.ClockCost, stepsPerNanosecond)
+	t.Hold = mem.NewBusywork(job.Hold, job.Calibration.ClockCost, job.Calibration.ClockStep, stepsPerNanosecond)
+	t.Think = mem.NewBusywork(job.Think, job.Calibration.ClockCost, job.Calibration.ClockStep, stepsPerNanosecond)
 }

@@ -75,7 +75,7 @@ func measure(job experiment.Job, stream func(experiment.Snapshot)) (round experi
 			threads.run.Audit(&snapshot.Tally)
 		}
 		snapshot.PinFailure, snapshot.AllowedCPUs = threads.pinFailure, runtime.NumCPU()
-		snapshot.ClockCost = job.Calibration.ClockCost
+		snapshot.ClockCost, snapshot.ClockStep = job.Calibration.ClockCost, job.Calibration.ClockStep
 		if len(resumed) > 0 {
 			return round, false, errResumed
 		}

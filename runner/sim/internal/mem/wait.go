@@ -47,7 +47,7 @@ func freshSeed() uint64 { return 1 }
 type Busywork struct{ length time.Duration }
 
 // NewBusywork returns work of the given length. It needs no calibration.
-func NewBusywork(length, _ time.Duration, _ float64) Busywork { return Busywork{length} }
+func NewBusywork(length, _, _ time.Duration, _ float64) Busywork { return Busywork{length} }
 
 // Any reports whether there is work to do.
 func (b *Busywork) Any() bool { return b.length > 0 }

@@ -1,0 +1,10 @@
+//go:build !windows
+
+package mem
+
+import "time"
+
+var epoch = time.Now()
+
+// Now reads the clock.
+func Now() Instant { return Instant(time.Since(epoch)) }

@@ -1,0 +1,7 @@
+//go:build !stdonly && !windows && !darwin
+
+package topology
+
+import "os"
+
+func askSystem(cpus CPUSet) (Machine, error) { return readMachine(os.DirFS("/"), cpus) }
