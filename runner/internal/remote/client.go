@@ -84,7 +84,7 @@ func (c *Client) reconnect(ctx context.Context, route Route, lost *connection) *
 		defer c.mu.Unlock()
 		c.current, c.outlook = current, outlook
 	}
-	if jobEnded.MatchString(lost.link.lastWords()) {
+	if len(route.Via) > 0 && lost.link.jobIsOver() {
 		tell(lost, "the job is over, so start locklab again")
 		return nil
 	}

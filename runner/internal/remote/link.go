@@ -83,6 +83,13 @@ func (l *link) lastWords() string {
 // jobEnded is how Slurm says that a job was cancelled or has used up its time.
 var jobEnded = regexp.MustCompile(`\*\*\* (STEP|JOB) .* CANCELLED .*\*\*\*|Force Terminated job.*|allocation .*revoked`)
 
+// jobIsOver reports whether the scheduler ended a closed link. Its notice can lose the race with
+// the agent's death, and then only the exit status tells of the signal.
+func (l *link) jobIsOver() bool {
+	const killed, terminated = 128 + 9, 128 + 15
+	return jobEnded.MatchString(l.stderr.all()) || l.status() == killed || l.status() == terminated
+}
+
 // lastBytes keeps the end of what is written to it.
 type lastBytes struct {
 	mu     sync.Mutex
