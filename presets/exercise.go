@@ -71,7 +71,7 @@ func (e *Exercise) checkOverrides() error {
 	for _, name := range slices.Sorted(maps.Keys(e.overrides)) {
 		switch {
 		case !measures:
-			return fmt.Errorf("--%s has no effect on %s, which times nothing", name, e.Name)
+			return fmt.Errorf("--%s has no effect on %s, which times nothing that you can set", name, e.Name)
 		case teaches && !slices.Contains(neutral, name):
 			return fmt.Errorf("--%s would change what %s is about, so it takes only --%s; change the rest in a copy, made with --template",
 				name, e.Name, strings.ReplaceAll(strings.ReplaceAll(words.And(neutral), ", ", ", --"), "and ", "and --"))
@@ -91,9 +91,12 @@ type fitter struct {
 
 func (f fitter) prepare(step *Step) error {
 	plan := step.plan
-	if plan.Kind != expr.Measure {
+	switch {
+	case plan.Task != nil:
+		return nil
+	case plan.Kind != expr.Measure:
 		rows, err := expr.RowsOf(plan.Plans)
-		step.runs = []run{{rows: append(rows, expr.SceneRows(plan.Scenes)...)}}
+		step.runs = []run{{rows: slices.Concat(rows, expr.SceneRows(plan.Scenes), expr.RowsFor(plan.Subjects))}}
 		return err
 	}
 	own, err := f.fitAll(plan.Plans, plan.Setup)
@@ -105,7 +108,7 @@ func (f fitter) prepare(step *Step) error {
 		if step.shortfall, err = f.shortfall(plan.Setup, own[at].Base); err != nil {
 			return err
 		}
-		if step.shortfall != "" && plan.StandIns != nil {
+		if plan.StandIns != nil {
 			standIns, err := f.fitAll(plan.StandIns, plan.Setup)
 			if err != nil {
 				return err
@@ -116,16 +119,22 @@ func (f fitter) prepare(step *Step) error {
 			sets = append(sets, standIns)
 		}
 	}
-	canRun := false
+	canRun := true
 	for _, plans := range sets {
 		r, err := newRun(f.host, plans)
 		if err != nil {
 			return err
 		}
 		step.runs = append(step.runs, r)
-		canRun = canRun || slices.ContainsFunc(r.jobs, func(job experiment.Job) bool { return job.Skip == "" })
 	}
-	if !canRun && step.shortfall == "" {
+	switch first := &step.runs[0]; {
+	case step.shortfall == "":
+		step.runs, step.spare = step.runs[:1], step.runs[1:]
+		canRun = slices.ContainsFunc(first.jobs, func(job experiment.Job) bool { return job.Skip == "" })
+	case len(sets) > 1 || plan.StandIns == nil:
+		first.doubt = "it lacks what this step needs"
+	}
+	if !canRun {
 		return errors.New("nothing can run: " + step.runs[0].jobs[0].Skip)
 	}
 	return nil
@@ -267,7 +276,7 @@ func (e *Exercise) Try() experiment.Plan {
 func (e *Exercise) Failed() bool {
 	for _, step := range e.Steps {
 		for _, r := range step.runs {
-			if slices.ContainsFunc(r.rows, func(r expr.Row) bool { return r.Result.Failed() || r.Schedule != nil && r.Schedule.Unsound }) {
+			if step.plan.Task == nil && slices.ContainsFunc(r.rows, func(r expr.Row) bool { return r.Result.Failed() || r.Schedule != nil && r.Schedule.Unsound }) {
 				return true
 			}
 		}

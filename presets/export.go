@@ -21,12 +21,18 @@ import (
 func (e *Exercise) Text(view View) string { return text.Join(view.Draw(e.whole())) }
 
 func (e *Exercise) whole() doc.Page {
-	all := append(e.opening(), doc.Tight{doc.Paragraph{Text: "Measured on:"}, doc.Notes{report.Host(e.info)}})
+	all := e.opening()
+	if slices.ContainsFunc(e.Steps, func(s Step) bool { return s.plan.Task == nil }) {
+		all = append(all, doc.Tight{doc.Paragraph{Text: "Measured on:"}, doc.Notes{report.Host(e.info)}})
+	}
 	for _, s := range e.Steps {
-		all = slices.Concat(all, s.briefing(), s.asking(-1), s.results(usualHeight), s.explanation())
+		all = slices.Concat(all, s.briefing(), s.asking(-1), s.results(usualHeight), s.explanation(), e.howToGoOn(s))
 		if !s.done {
 			return all
 		}
+	}
+	if !e.Steps[len(e.Steps)-1].isRewarded() {
+		return all
 	}
 	return append(all, e.closing()...)
 }
@@ -82,6 +88,7 @@ type stepRecord struct {
 	Space      []spaceRecord    `json:"space"`
 	Schedules  []*expr.Schedule `json:"schedules"`
 	Explain    *string          `json:"explain"`
+	Task       *taskRecord      `json:"task"`
 }
 
 type spaceRecord struct {
@@ -139,12 +146,12 @@ func (e *Exercise) record() record {
 func (s Step) record() stepRecord {
 	step := stepRecord{
 		Title: orNull(s.plan.Title), Kind: s.plan.Kind, Done: s.done, Shortfall: orNull(s.shortfall),
-		Question: orNull(s.plan.Question), Choices: s.plan.Choices, Prediction: orNull(s.prediction),
+		Question: orNull(s.plan.Question), Choices: s.plan.Choices, Prediction: orNull(s.work.Answer), Task: s.taskRecord(),
 	}
 	if answer := s.answer(); answer >= 0 {
 		step.Answer = &s.plan.Choices[answer]
 	}
-	if s.done {
+	if s.done && s.isRewarded() {
 		step.Explain = orNull(s.plan.Explain.Fill(s.deciding().rows))
 	}
 	for _, r := range s.deciding().rows {
@@ -166,7 +173,7 @@ func (s Step) lessonRecord(l expr.Lesson, r run) lessonRecord {
 			lesson.Machines = append(lesson.Machines, found.Machine)
 		}
 	}
-	lesson.Verdict, lesson.Checks = l.Judge(r.rows)
-	lesson.Explanation = orNull(l.Text(r.rows).Fill(r.rows))
+	lesson.Verdict, lesson.Checks = r.judge(l)
+	lesson.Explanation = orNull(l.Text(lesson.Verdict).Fill(r.rows))
 	return lesson
 }

@@ -50,6 +50,14 @@ func (p *Preset) Allow(path string) (allowed []experiment.LockChoice) {
 	return allowed
 }
 
+// Kinds returns the kind of each step, such as measure or code.
+func (p *Preset) Kinds() (kinds []string) {
+	for _, step := range p.file.Steps {
+		kinds = append(kinds, string(step.Kind))
+	}
+	return kinds
+}
+
 // Group returns the heading that the preset is listed under.
 func (p *Preset) Group() string {
 	if p.Path == "" {
@@ -78,7 +86,15 @@ func Load(path string) (*Preset, error) {
 }
 
 func parse(path string, source []byte) (*Preset, error) {
-	file, err := load.Parse(path, source)
+	return presetOf(load.Parse(path, source))
+}
+
+// Parse reads the text of a preset, which may name no other file.
+func Parse(name string, source []byte) (*Preset, error) {
+	return presetOf(load.ParseAlone(name, source))
+}
+
+func presetOf(file *load.File, err error) (*Preset, error) {
 	if err != nil {
 		return nil, err
 	}

@@ -15,7 +15,8 @@ import (
 	"github.com/locklab/locklab/runner/sim/explore"
 )
 
-func verify(ctx context.Context, lock experiment.LockChoice) (*expr.Schedule, error) {
+// verify gives no command for a subject that only the preset can name.
+func verify(ctx context.Context, lock experiment.LockChoice, inPreset bool) (*expr.Schedule, error) {
 	found, err := explore.Verify(ctx, lock, explore.Options{})
 	s := &expr.Schedule{
 		Name: found.Lock, Verdict: found.Verdict, Detail: found.Detail, Bounds: found.Bounds,
@@ -23,6 +24,9 @@ func verify(ctx context.Context, lock experiment.LockChoice) (*expr.Schedule, er
 	}
 	if found.Trace != nil {
 		s.Steps, s.Command = found.Trace.Steps, found.Trace.Command
+	}
+	if inPreset {
+		s.Command, s.Unsound = "", false
 	}
 	return s, err
 }
@@ -42,7 +46,7 @@ func play(name string) (*expr.Schedule, error) {
 
 // longestTrace is the most steps that a story spells out. Of a longer scene it gives
 // the narration alone.
-const longestTrace = 16
+const longestTrace = 24
 
 func schedules(rows []expr.Row) (all doc.Page) {
 	for _, r := range rows {
@@ -79,7 +83,7 @@ func tellSchedule(s *expr.Schedule) doc.Tight {
 		detail = "Covered: " + s.Bounds.String() + "."
 	}
 	lines = append(lines, doc.Paragraph{Bullet: "  ", Lead: outcome, Role: role, Text: words.Line(detail)})
-	if s.Steps != nil {
+	if s.Steps != nil && s.Command != "" {
 		lines = append(lines, doc.Paragraph{Bullet: "  ", Lead: "Step by step:", Role: theme.Faint, Text: s.Command})
 	}
 	return lines

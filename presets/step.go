@@ -8,7 +8,9 @@ import (
 	"slices"
 
 	"github.com/locklab/locklab/internal/pages"
+	"github.com/locklab/locklab/internal/task"
 	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/timeline"
 	"github.com/locklab/locklab/presets/internal/expr"
 	"github.com/locklab/locklab/presets/internal/load"
 	"github.com/locklab/locklab/runner"
@@ -23,12 +25,14 @@ type Step struct {
 	heading   string // empty if it is the only step
 	shortfall string
 
-	prediction string
-	chosen     int // the choice that prediction is, or -1
+	work   task.Work
+	chosen int // the choice that the work's answer is, or -1
+	judged judged
 
 	// runs has the step's own, and then that of its simulated stand-in if it is needed.
 	runs  []run
 	blank []run // the same, before they ran
+	spare []run // the stand-in, if it is to run only where real cores leave a doubt
 	begun int   // runs
 	done  bool
 }
@@ -37,6 +41,9 @@ type Step struct {
 type run struct {
 	rows []expr.Row
 	jobs []experiment.Job // of a step that measures
+	// doubt says why its real cores can settle no lesson.
+	doubt string
+	busy  bool // and that is only because they were disturbed
 }
 
 func newRun(host runner.Host, plans []experiment.Plan) (r run, err error) {
@@ -75,7 +82,7 @@ func (s Step) Question() (question string, choices []string) {
 }
 
 // Prediction returns what Predict has recorded. choice is -1 unless it is one.
-func (s Step) Prediction() (text string, choice int) { return s.prediction, s.chosen }
+func (s Step) Prediction() (text string, choice int) { return s.work.Answer, s.chosen }
 
 // Scenes returns the ready-made schedules that the step plays.
 func (s Step) Scenes() []string { return slices.Clone(s.plan.Scenes) }
@@ -87,7 +94,7 @@ func (s Step) Sources() (onRealCores, simulated bool) {
 			onRealCores, simulated = onRealCores || !found.Simulated, simulated || found.Simulated
 		}
 	}
-	return onRealCores, simulated || s.begun > 0 && s.plan.Explores()
+	return onRealCores, simulated || s.begun > 0 && s.plan.Explores() || s.judged.Verified != nil
 }
 
 // Done reports whether the step has run to its end.
@@ -110,13 +117,13 @@ func (s *Step) Predict(text string) error {
 		}
 		text = s.plan.Choices[chosen]
 	}
-	s.prediction, s.chosen = text, chosen
+	s.work.Answer, s.chosen = text, chosen
 	return nil
 }
 
 // Unrun returns the step with its prediction, and without any results.
 func (s Step) Unrun() Step {
-	s.runs, s.begun, s.done = s.blank, 0, false
+	s.runs, s.begun, s.done, s.judged = s.blank, 0, false, judged{}
 	return s
 }
 
@@ -125,7 +132,14 @@ func (s Step) Unrun() Step {
 // ends or a worker fails, Run returns the error and what had finished.
 func (s Step) Run(ctx context.Context, watch func(soFar Step, share float64)) (Step, error) {
 	s = s.Unrun()
-	for n := range s.runs {
+	if s.plan.Task != nil {
+		return s.judge(ctx, watch)
+	}
+	return s.runAll(ctx, watch)
+}
+
+func (s Step) runAll(ctx context.Context, watch func(soFar Step, share float64)) (Step, error) {
+	for n := 0; n < len(s.runs); n++ {
 		s.begun = n + 1
 		keep := func(i int, found expr.Row, share float64) {
 			s.runs = slices.Clone(s.runs)
@@ -138,21 +152,63 @@ func (s Step) Run(ctx context.Context, watch func(soFar Step, share float64)) (S
 		if err := s.fill(ctx, s.runs[n], keep); err != nil {
 			return s, err
 		}
+		if r := &s.runs[n]; r.doubt == "" { // keep has made it this step's own
+			r.doubt = r.disturbance()
+			r.busy = r.doubt != ""
+		}
+		if n == 0 && slices.ContainsFunc(s.plan.Lessons, func(l expr.Lesson) bool { return s.runs[0].verdictOn(l) == expr.Undecided }) {
+			s.runs = slices.Concat(s.runs, s.spare)
+		}
 	}
 	s.done = true
 	return s, nil
 }
 
+// disturbance says what kept the real cores from the threads, if anything did.
+func (r run) disturbance() string {
+	for _, result := range r.results() {
+		for _, w := range result.Warnings {
+			if w.Code == experiment.WarnBusyMachine || w.Code == experiment.WarnSteal || w.Code == experiment.WarnCPUQuota {
+				return "its CPUs were not free for the run (" + string(w.Code) + ")"
+			}
+		}
+	}
+	return ""
+}
+
+// judge decides a lesson, as far as the run can. A failure that was seen is real, however busy the machine.
+func (r run) judge(l expr.Lesson) (expr.Verdict, []expr.Finding) {
+	v, findings := l.Judge(r.rows)
+	if r.doubt == "" || r.busy && v == expr.Shown && l.CountsFailures() {
+		return v, findings
+	}
+	for i := range findings {
+		findings[i].Verdict, findings[i].Found = expr.Undecided, r.doubt
+	}
+	return expr.Undecided, findings
+}
+
+func (r run) verdictOn(l expr.Lesson) expr.Verdict {
+	v, _ := r.judge(l)
+	return v
+}
+
 // fill hands keep each row that it has news of.
 func (s Step) fill(ctx context.Context, r run, keep func(i int, found expr.Row, share float64)) error {
-	if s.plan.Kind == expr.Measure {
+	if s.plan.Times() {
 		share := 0.0
 		record, err := runner.Compare(ctx, s.host, r.jobs, func(p runner.Progress) {
 			share = float64(p.Done) / float64(p.Total)
 			keep(p.Index, expr.Row{Spec: r.rows[p.Index].Spec, Result: p.Result}, share)
 		})
 		for i, ranked := range record.Results {
-			keep(i, expr.Row{Spec: r.rows[i].Spec, Result: ranked}, share)
+			found := expr.Row{Spec: r.rows[i].Spec, Result: ranked}
+			if err == nil && r.jobs[i].Skip == "" && slices.ContainsFunc(s.plan.Timelines, func(t expr.Selection) bool { return t.Place(r.rows) == i }) {
+				var round experiment.Round
+				round, err = s.host.Run(ctx, timeline.Of(r.jobs[i]), nil)
+				found.Timeline = round.Timeline
+			}
+			keep(i, found, share)
 		}
 		return err
 	}
@@ -167,7 +223,7 @@ func (s Step) fill(ctx context.Context, r run, keep func(i int, found expr.Row, 
 			}
 			found.Space.LockBytes, found.Space.HandleBytes = found.Entry().MeasureSpace(found.Threads)
 		case s.plan.Kind == expr.Verify:
-			found.Schedule, err = verify(ctx, found.LockChoice)
+			found.Schedule, err = verify(ctx, found.LockChoice, i >= len(r.rows)-len(s.plan.Subjects))
 		default:
 			found.Schedule, err = play(found.Lock)
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/locklab/locklab/internal/report"
 	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/timeline"
 	"github.com/locklab/locklab/presets/internal/expr"
 	"github.com/locklab/locklab/presets/internal/load"
 )
@@ -32,6 +33,9 @@ func (s Step) Asking(view View) []string { return view.Draw(s.asking(s.chosen)) 
 // Charts returns the figures of the run that is under way, and no explanation. A
 // curve takes the given height, and tables follow it.
 func (s Step) Charts(view View, height int) []string {
+	if s.plan.Task != nil {
+		return view.Draw(s.checklist())
+	}
 	r := s.runs[max(s.begun-1, 0)]
 	return view.Draw(slices.Concat(s.caption(r), s.drawn(r, height)))
 }
@@ -67,20 +71,22 @@ func (s Step) briefing() (b doc.Page) {
 	}
 	b = append(b, paragraphs(s.plan.Intro.Fill(nil))...)
 	switch {
+	case s.plan.Task != nil:
+		b = append(b, s.assignment()...)
 	case s.shortfall == "":
 	case len(s.runs) > 1:
-		b = append(b, doc.Paragraph{Lead: "Note:", Role: theme.Caution, Text: s.shortfall + " So the " + s.runs[1].machines("real cores", "simulated") + " runs beside it."})
+		b = append(b, doc.Paragraph{Lead: "Note:", Role: theme.Caution, Text: s.shortfall + " So the " + s.runs[1].machines("real cores", "simulated") + " runs beside it, and decides."})
 	case s.runs[0].simulated():
 		b = append(b, doc.Paragraph{Lead: "Note:", Role: theme.Caution, Text: s.shortfall + " So the " + s.runs[0].machines("real cores", "simulated") + " runs in its place."})
 	default:
-		b = append(b, doc.Paragraph{Lead: "Note:", Role: theme.Caution, Text: s.shortfall + " The effect may not show."})
+		b = append(b, doc.Paragraph{Lead: "Note:", Role: theme.Caution, Text: s.shortfall + " So this run cannot settle the question."})
 	}
 	return b
 }
 
 func (s Step) asking(marked int) doc.Page {
 	if s.plan.Question == "" {
-		return nil
+		return s.hints()
 	}
 	lines := doc.Tight{doc.Paragraph{Lead: "Question:", Role: theme.Accent, Text: s.plan.Question}}
 	for i, choice := range s.plan.Choices {
@@ -90,12 +96,12 @@ func (s Step) asking(marked int) doc.Page {
 		}
 		lines = append(lines, line)
 	}
-	return doc.Page{lines}
+	return append(doc.Page{lines}, s.hints()...)
 }
 
 // caption says where a run's figures come from.
 func (s Step) caption(r run) doc.Page {
-	if s.plan.Kind != expr.Measure {
+	if !s.plan.Times() {
 		return nil
 	}
 	source := doc.Paragraph{Lead: "On real cores", Role: theme.Strong}
@@ -109,10 +115,19 @@ func (s Step) drawn(r run, height int) doc.Page {
 	if s.plan.Explores() {
 		return schedules(r.rows)
 	}
-	return s.charts(r, height)
+	all := s.charts(r, height)
+	for _, row := range r.rows {
+		if row.Timeline != nil {
+			all = append(all, timeline.Read(row.Timeline).Glance()...)
+		}
+	}
+	return all
 }
 
 func (s Step) results(height int) (all doc.Page) {
+	if s.plan.Task != nil {
+		return s.outcome(height)
+	}
 	for _, r := range s.runs[:s.begun] {
 		all = slices.Concat(all, s.caption(r), s.drawn(r, height))
 		if s.plan.Kind == expr.Measure {
@@ -123,6 +138,9 @@ func (s Step) results(height int) (all doc.Page) {
 }
 
 func (s Step) explanation() (all doc.Page) {
+	if s.plan.Task != nil {
+		return s.reward()
+	}
 	if !s.done {
 		return doc.Page{doc.Tight(s.predicted()), doc.Paragraph{Lead: "Unfinished:", Role: theme.Caution, Text: "this step did not run to its end, so it draws no conclusion."}}
 	}
@@ -132,57 +150,72 @@ func (s Step) explanation() (all doc.Page) {
 		for _, r := range s.runs {
 			lines = append(lines, s.verdictOn(l, r))
 		}
-		all = slices.Concat(all, doc.Page{lines}, s.quoting(l.Text(s.deciding().rows), s.deciding()))
+		all = slices.Concat(all, doc.Page{lines}, s.quoting(l.Text(s.deciding().verdictOn(l)), s.deciding()))
 	}
 	return append(all, s.quoting(s.plan.Explain, s.deciding())...)
 }
 
 // deciding returns the run that the texts speak of: the stand-in, if there is one.
-func (s Step) deciding() run { return s.runs[len(s.runs)-1] }
+func (s Step) deciding() run {
+	if len(s.runs) == 0 {
+		return run{}
+	}
+	return s.runs[len(s.runs)-1]
+}
 
 // quoting fills in a text, and marks it if its figures are simulated.
 func (s Step) quoting(text expr.Prose, r run) doc.Page {
 	blocks := paragraphs(text.Fill(r.rows))
-	if len(blocks) == 0 || !r.simulated() || s.plan.Kind != expr.Measure || !text.Quotes() {
+	if len(blocks) == 0 || !r.simulated() || !s.plan.Times() || !text.Quotes() {
 		return blocks
 	}
-	mark := doc.Paragraph{Lead: "(Simulated figures.)", Role: theme.Simulated}
-	if first, ok := blocks[0].(doc.Paragraph); ok {
-		mark.Text, blocks = first.Text, blocks[1:]
+	return leading("(Simulated figures.)", theme.Simulated, blocks)
+}
+
+// leading puts a lead before the first of some blocks.
+func leading(lead string, role theme.Role, blocks doc.Page) doc.Page {
+	mark := doc.Paragraph{Lead: lead, Role: role}
+	if len(blocks) > 0 {
+		if first, ok := blocks[0].(doc.Paragraph); ok {
+			mark.Text, blocks = first.Text, blocks[1:]
+		}
 	}
 	return append(doc.Page{mark}, blocks...)
 }
 
 func (s Step) verdictOn(l expr.Lesson, r run) doc.Paragraph {
-	v, findings := l.Judge(r.rows)
+	v, findings := r.judge(l)
 	if v == expr.Shown {
 		return doc.Paragraph{Bullet: "  ", Lead: "Shown", Role: theme.Good, Text: s.where(r) + "."}
 	}
-	cause := findings[slices.IndexFunc(findings, func(f expr.Finding) bool { return f.Verdict == v })]
 	if v == expr.Undecided {
-		return doc.Paragraph{Bullet: "  ", Lead: "Cannot tell", Role: theme.Caution, Text: s.where(r) + ": " + words.Line(cause.Found) + "."}
+		return doc.Paragraph{Bullet: "  ", Lead: "Cannot tell", Role: theme.Caution, Text: s.where(r) + ": " + causeOf(v, findings) + "."}
 	}
-	return doc.Paragraph{Bullet: "  ", Lead: "Not shown", Role: theme.Caution, Text: s.where(r) + ": " + words.Line(cause.Found) + "."}
+	return doc.Paragraph{Bullet: "  ", Lead: "Not shown", Role: theme.Caution, Text: s.where(r) + ": " + causeOf(v, findings) + "."}
 }
 
 // answer returns the choice that the results bear out, or -1.
 func (s Step) answer() int {
-	if s.done && s.plan.Answer >= 0 {
-		if v, _ := s.plan.Lessons[0].Judge(s.deciding().rows); v == expr.Shown {
-			return s.plan.Answer
-		}
+	switch {
+	case !s.done || s.plan.Answer < 0:
+	case s.plan.Task != nil && s.chosen >= 0, s.plan.Task == nil && s.deciding().verdictOn(s.plan.Lessons[0]) == expr.Shown:
+		return s.plan.Answer
 	}
 	return -1
 }
 
+// lettered returns the student's answer, with its letter if it is a choice.
+func (s Step) lettered() string {
+	if s.chosen < 0 {
+		return s.work.Answer
+	}
+	return load.Letter(s.chosen) + ") " + s.work.Answer
+}
+
 func (s Step) predicted() (lines doc.Page) {
 	answer := s.answer()
-	if s.prediction != "" {
-		text := s.prediction
-		if s.chosen >= 0 {
-			text = load.Letter(s.chosen) + ") " + text
-		}
-		lines = append(lines, doc.Paragraph{Lead: "Your prediction:", Role: theme.Accent, Text: text})
+	if s.work.Answer != "" {
+		lines = append(lines, doc.Paragraph{Lead: "Your prediction:", Role: theme.Accent, Text: s.lettered()})
 	}
 	switch {
 	case answer < 0:

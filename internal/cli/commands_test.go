@@ -71,7 +71,7 @@ func TestBadUsageIsRefusedWithItsCause(t *testing.T) {
 		"compare peterson --threads 3": "at most 2 threads",
 		"compare --output no/a.json":   "folder does not exist",
 		"compare --output a.xyz":       "give --format",
-		"compare --remote-path x":      "need --ssh",
+		"compare --remote-path x":      "needs --ssh",
 		"compare --threads 1-4096 --hold 0,1us,2us,3us": "100,000",
 		"list --format csv":                             "table or json",
 		"report":                                        "name a file",

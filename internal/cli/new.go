@@ -1,17 +1,16 @@
 package cli
 
 import (
-	"cmp"
 	_ "embed"
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/locklab/locklab/internal/files"
 	"github.com/locklab/locklab/internal/text/shell"
 	"github.com/locklab/locklab/internal/text/words"
 )
@@ -35,15 +34,10 @@ wherever a lock's name does.`,
 			if filepath.Base(path) == ".go" {
 				return badUsage(errors.New("name the lock, as in 'locklab new mylock'"))
 			}
-			file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-			if errors.Is(err, fs.ErrExist) {
+			if err := files.Create(path, []byte(starter)); errors.Is(err, fs.ErrExist) {
 				return badUsage(fmt.Errorf("%s exists, and may be your own work; choose another name", words.Line(path)))
 			} else if err != nil {
-				return badUsage(fmt.Errorf("cannot write %s: %w", words.Line(path), errors.Unwrap(err)))
-			}
-			_, err = file.WriteString(starter)
-			if err = cmp.Or(err, file.Close()); err != nil {
-				return errors.Join(err, os.Remove(path))
+				return badUsage(err)
 			}
 			return a.print(fmt.Sprintf("Wrote %[1]s. Check it on every save, or race it:\n  locklab verify %[1]s --watch\n  locklab %[1]s mcs\n",
 				words.Line(shell.Quote(path))))

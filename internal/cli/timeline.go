@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -89,9 +88,7 @@ func recordTimeline(ctx context.Context, host runner.Host, plan experiment.Plan)
 	if job.Skip != "" {
 		return file, badUsage(errors.New("nothing can run: " + job.Skip))
 	}
-	if job.Timeline = true; job.Settle {
-		job.Duration = max(job.Duration, job.ShortestRound(), min(10*job.ShortestRound(), 2*time.Second))
-	}
+	job = timeline.Of(job)
 	round, err := host.Run(ctx, job, nil)
 	return timelineFile{round.Timeline, job.Settings, host.Info(), job.Warnings(round.Conditions)}, err
 }

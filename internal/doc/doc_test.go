@@ -8,14 +8,14 @@ import (
 )
 
 func TestAShellJoinsABrokenCommandAgain(t *testing.T) {
-	if _, err := exec.LookPath("s"); err != nil {
+	if _, err := exec.LookPath("sh"); err != nil {
 		t.Skip("there is no shell")
 	}
 	long := strings.Repeat("AB", 40)
 	command := `printf '%s|' mcs threads:` + long + ` 'my machines/` + long + ` it'\''s.toml' 0-3`
 	for width := 24; width < 110; width += 3 {
 		lines := View{Width: width}.Draw(Command(command))
-		out, err := exec.Command("s", "-c", strings.Join(lines, "\n")).Output()
+		out, err := exec.Command("sh", "-c", strings.Join(lines, "\n")).Output()
 		if want := "mcs|threads:" + long + "|my machines/" + long + " it's.toml|0-3|"; err != nil || string(out) != want ||
 			slices.ContainsFunc(lines, func(line string) bool { return len(line) > width }) {
 			t.Errorf("%v: %s from\n%s", err, out, strings.Join(lines, "\n"))

@@ -50,6 +50,19 @@ func Save(path string, data []byte) error {
 	return explainSaving(path, err)
 }
 
+// Create writes a new file. If the name is taken, its error is fs.ErrExist.
+func Create(path string, data []byte) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return explainSaving(path, err)
+	}
+	_, err = file.Write(data)
+	if err = cmp.Or(err, file.Close()); err != nil {
+		_ = os.Remove(path)
+	}
+	return explainSaving(path, err)
+}
+
 // Rescue saves results that have nowhere else to go, in the current folder or the temporary
 // one. It returns their path, or "" if it failed.
 func Rescue(json []byte) string {

@@ -53,9 +53,15 @@ type Source struct {
 
 	Tries     bool
 	TakesNode bool // each thread passes a node of its own
+	Counts    bool // the constructor is told the number of threads
 	// Trusted says that the user named the file, so that real cores may run it.
 	Trusted bool
 }
+
+// Failure is an error that ended a simulation from within, as a panic of a user's lock does.
+type Failure string
+
+func (f Failure) Error() string { return string(f) }
 
 // File is one file of Go.
 type File struct {

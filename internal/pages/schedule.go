@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/locklab/locklab/internal/doc"
+	"github.com/locklab/locklab/internal/task"
 	"github.com/locklab/locklab/internal/text"
 	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/internal/theme"
@@ -83,10 +84,30 @@ func ownEvents(events []explore.Event, file string) doc.Table {
 
 // Trace is a whole schedule, and the state that it ends in.
 func Trace(scene explore.Scene, session *explore.Session) doc.Page {
-	head := doc.Tight{doc.Paragraph{Text: session.Label() + ", simulated"}}
+	page := Schedule(session)
 	if scene.Title != "" {
-		head = doc.Tight{doc.Heading{Level: 3, Text: scene.Title}, head}
+		page[0] = doc.Tight{doc.Heading{Level: 3, Text: scene.Title}, page[0]}
 	}
+	if finding := session.Finding(); finding != nil {
+		page = append(page, doc.Notes{doc.Noted(string(finding.Verdict), theme.Bad, finding.Text)})
+	}
+	return page
+}
+
+// PuzzleAim says what a puzzle asks for.
+func PuzzleAim(p *task.Puzzle) string {
+	aim := task.Aims[p.Goal] + "."
+	if p.Setup.Rounds > 0 {
+		aim += " Each thread has " + words.Plural(p.Setup.Rounds, "turn") + " at the lock."
+	}
+	if p.Shortest > 0 {
+		aim += " The shortest known way takes " + words.Plural(p.Shortest, "step") + "."
+	}
+	return aim
+}
+
+// Schedule is a Trace with no verdict.
+func Schedule(session *explore.Session) doc.Page {
 	picture, end := session.Picture(), doc.Tight{doc.Heading{Level: 3, Text: "At the end"}}
 	say := func(sentence string) { end = append(end, doc.Paragraph{Bullet: "  ", Text: sentence}) }
 	if len(picture.Words) > 0 {
@@ -108,11 +129,7 @@ func Trace(scene explore.Scene, session *explore.Session) doc.Page {
 		}
 		say(thread.Name + " " + doing)
 	}
-	page := doc.Page{head, Events(session.Events()), end}
-	if finding := session.Finding(); finding != nil {
-		page = append(page, doc.Notes{doc.Noted(string(finding.Verdict), theme.Bad, finding.Text)})
-	}
-	return page
+	return doc.Page{doc.Paragraph{Text: session.Label() + ", simulated"}, Events(session.Events()), end}
 }
 
 func wordList(list []explore.Word) string {

@@ -47,23 +47,45 @@ func (r *Recording) parts(turns int) []part {
 	return parts
 }
 
+const columnsPerTurn = 3
+
 // Page draws the first turns, and then the longest wait.
 func (r *Recording) Page(width int) (page doc.Page) {
-	const mostLanes, columnsPerTurn = 34, 3
+	const mostLanes = 34
 	for _, p := range r.parts(width / columnsPerTurn) {
 		page = append(page, doc.Tight{
 			doc.Heading{Level: 3, Text: p.title},
-			&doc.Picture{Draw: func(width int) (lines []string) {
-				picture := r.Draw(p.Window, theme.Locks([]string{r.Lock})[0], width, mostLanes)
-				for _, row := range picture.Rows {
-					lines = append(lines, row.Label+row.Marks)
-				}
-				return append(lines, text.Flow(strings.Split(picture.Legend, "  "), width)...)
-			}},
+			&doc.Picture{Draw: func(width int) []string { return r.lines(p.Window, width, mostLanes) }},
 			doc.Paragraph{Text: p.sentence},
 		})
 	}
 	return page
+}
+
+// Glance is one picture that fits a small screen: of the longest wait if a thread lost its CPU,
+// and else of the first turns.
+func (r *Recording) Glance() doc.Page {
+	const usualWidth, mostLanes = 76, 12
+	parts := r.parts(usualWidth / columnsPerTurn)
+	p := parts[0]
+	if slices.ContainsFunc(r.Threads, func(lane experiment.Lane) bool {
+		return slices.ContainsFunc(lane.Spans, func(s experiment.Span) bool { return s.State == experiment.SpanOffCPU })
+	}) {
+		p = parts[len(parts)-1]
+		p.title = strings.Replace(parts[0].title, r.scale(parts[0].Window), r.scale(p.Window), 1)
+	}
+	return doc.Page{
+		&doc.Picture{Title: p.title, Draw: func(width int) []string { return r.lines(p.Window, width, mostLanes) }, SVG: func() []byte { return r.SVG(nil) }},
+		doc.Paragraph{Text: p.sentence},
+	}
+}
+
+func (r *Recording) lines(w Window, width, lanes int) (lines []string) {
+	picture := r.Draw(w, theme.Locks([]string{r.Lock})[0], width, lanes)
+	for _, row := range picture.Rows {
+		lines = append(lines, row.Label+row.Marks)
+	}
+	return append(lines, text.Flow(strings.Split(picture.Legend, "  "), width)...)
 }
 
 // SVG draws the same with a lane for every thread, above some notes.

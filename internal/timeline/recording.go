@@ -126,3 +126,12 @@ func (r *Recording) Cost() string {
 	}
 	return "3 timestamps of " + metric.Time.Format(float64(r.Timestamp)) + " an attempt"
 }
+
+// Of returns the job that records a timeline of another.
+func Of(job experiment.Job) experiment.Job {
+	job.Timeline = true
+	if job.Settle {
+		job.Duration = max(job.Duration, job.ShortestRound(), min(10*job.ShortestRound(), 2*time.Second))
+	}
+	return job
+}

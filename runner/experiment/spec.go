@@ -146,6 +146,7 @@ const (
 	WorkloadCounter      Workload = "counter"
 	WorkloadPrimes       Workload = "primes"
 	WorkloadPrimesStatic Workload = "primes-static"
+	WorkloadPrimesAtomic Workload = "primes-atomic"
 	WorkloadBuffer       Workload = "buffer"
 	WorkloadBufferSpin   Workload = "buffer-spin"
 	WorkloadBarrier      Workload = "barrier"
@@ -156,7 +157,7 @@ const (
 // acquisition.
 func (w Workload) Unit() string {
 	switch w {
-	case WorkloadPrimes, WorkloadPrimesStatic:
+	case WorkloadPrimes, WorkloadPrimesStatic, WorkloadPrimesAtomic:
 		return "candidates"
 	case WorkloadBuffer, WorkloadBufferSpin:
 		return "puts and gets"
@@ -168,7 +169,9 @@ func (w Workload) Unit() string {
 }
 
 // UsesLock reports whether the choice of lock matters to the workload.
-func (w Workload) UsesLock() bool { return w != WorkloadPrimesStatic && w != WorkloadBarrierFlags }
+func (w Workload) UsesLock() bool {
+	return w != WorkloadPrimesStatic && w != WorkloadPrimesAtomic && w != WorkloadBarrierFlags
+}
 
 // Guards reports whether the workload has a critical section of its own, with
 // the exclusion check and the count of handoffs.
@@ -180,7 +183,7 @@ func (w Workload) Heeds(name SettingName) bool {
 	case SettingHold, SettingLines:
 		return w.Guards()
 	case SettingThink:
-		return w != WorkloadPrimes && w != WorkloadPrimesStatic
+		return w != WorkloadPrimes && w != WorkloadPrimesStatic && w != WorkloadPrimesAtomic
 	case SettingPatience:
 		return w == WorkloadCounter || w == WorkloadPrimes
 	case SettingReads, SettingReaders:

@@ -155,7 +155,7 @@ func (m *model) defaultDuration(job experiment.Job) time.Duration {
 	running := time.Duration(min(job.Threads, cpus))
 	work := operations * max(job.Hold, job.Think/running)
 	switch job.Workload {
-	case experiment.WorkloadPrimes, experiment.WorkloadPrimesStatic:
+	case experiment.WorkloadPrimes, experiment.WorkloadPrimesStatic, experiment.WorkloadPrimesAtomic:
 		work = max(work, primeLaps/running)
 	case experiment.WorkloadBarrier, experiment.WorkloadBarrierFlags:
 		work = operations * job.Think

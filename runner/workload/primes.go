@@ -5,13 +5,15 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/internal/mem"
+	"github.com/locklab/locklab/runner/experiment"
 )
 
 // primes counts the primes among odd candidates spread evenly up to 10^10, lap
 // after lap. Larger candidates take longer to test, so equal ranges leave some
 // threads idle at the end of each lap, and a shared counter does not.
 type primes struct {
-	drawn mem.Plain // guarded by the lock
+	drawn mem.Plain  // guarded by the lock
+	added mem.Uint64 // in its place, where no lock is taken
 	_     mem.Pad
 	// The end of a lap does not use the lock, so a broken lock cannot hang it.
 	arrived, tested, found mem.Uint64
@@ -19,7 +21,7 @@ type primes struct {
 	_                      mem.Pad
 
 	threads, want uint64
-	static        bool
+	sharing       experiment.Workload
 }
 
 const (
@@ -31,9 +33,9 @@ const (
 
 func candidate(i uint64) uint64 { return (i+1)*stride - 1 }
 
-func newPrimes(threads int, static bool) *primes {
+func newPrimes(threads int, sharing experiment.Workload) *primes {
 	p := mem.New[primes]()
-	p.threads, p.static = uint64(threads), static
+	p.threads, p.sharing = uint64(threads), sharing
 	// The right answer comes by another method, which is exact below 2^64.
 	for i := range uint64(candidates) {
 		if new(big.Int).SetUint64(candidate(i)).ProbablyPrime(0) {
@@ -53,8 +55,11 @@ type primeSearch struct {
 func (p *primes) join(t *thread) (func(), error) {
 	s := mem.New[primeSearch]()
 	s.thread, s.primes = t, p
-	if p.static {
+	switch p.sharing {
+	case experiment.WorkloadPrimesStatic:
 		return s.testFromRange, nil
+	case experiment.WorkloadPrimesAtomic:
+		return s.testFromAtomic, nil
 	}
 	return s.testFromCounter, nil
 }
@@ -69,6 +74,15 @@ func (s *primeSearch) testFromCounter() {
 	s.Lock.Unlock()
 	if i < candidates {
 		s.test(i)
+	} else {
+		s.endLap()
+	}
+}
+
+func (s *primeSearch) testFromAtomic() {
+	if i := s.primes.added.FetchAdd(1); i < candidates {
+		s.test(i)
+		s.Writes.Add(1)
 	} else {
 		s.endLap()
 	}
@@ -114,6 +128,9 @@ func (s *primeSearch) endLap() {
 	tested, found := p.tested.Swap(0), p.found.Swap(0)
 	s.check(tested == candidates && found == p.want)
 	p.drawn.Store(0)
+	if p.sharing == experiment.WorkloadPrimesAtomic {
+		p.added.StoreRelease(0)
+	}
 	p.arrived.StoreRelease(0)
 	p.lap.StoreRelease(lap + 1)
 }

@@ -225,6 +225,7 @@ func TestEveryWorkloadChecksItsAnswer(t *testing.T) {
 		experiment.WorkloadCounter:      func(r *Run) { r.section.Count.Store(0) },
 		experiment.WorkloadPrimes:       repeatCandidates,
 		experiment.WorkloadPrimesStatic: func(r *Run) { r.task.(*primes).found.Store(1) },
+		experiment.WorkloadPrimesAtomic: func(r *Run) { r.task.(*primes).added.Store(0) },
 		experiment.WorkloadBuffer:       doubleAnItem,
 		experiment.WorkloadBufferSpin:   doubleAnItem,
 	} {

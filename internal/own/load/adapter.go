@@ -175,6 +175,7 @@ func (s *shape) lock() *own.Lock {
 		MaxThreads: s.maxThreads(), Timed: has(roleTimed), Reads: has(roleRLock),
 		Source: own.Source{Tries: has(roleTry), TakesNode: s.node != nil, Inferred: []string{made}, Ignored: s.ignored},
 	}
+	l.Counts = s.constructor != nil && len(required(s.constructor)) > 0
 
 	fields, node, methods := "", "", ""
 	if s.node != nil {

@@ -48,6 +48,17 @@ func Lock(path string) (*own.Lock, error) {
 	}
 }
 
+// FromText finds the lock in the first of some files, and reads nothing from disk. Of several, it
+// takes the type called Lock.
+func FromText(files ...own.File) (*own.Lock, error) {
+	name := files[0].Name
+	lock, _, err := find(files, name, "")
+	if several, is := errors.AsType[Several](err); is && slices.Contains(several.Paths, name+":Lock") {
+		lock, _, err = find(files, name, "Lock")
+	}
+	return lock, err
+}
+
 // find also returns the names that the files use and do not declare.
 func find(files []own.File, path, typeName string) (lock *own.Lock, missing []string, err error) {
 	whole, err := check(files, func(f own.File) string { return f.Text })

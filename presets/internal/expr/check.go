@@ -173,7 +173,7 @@ func (c Check) judge(rows []Row, mayStall bool) Finding {
 		case !canTell:
 			return conclude(Undecided, "there are too few rounds to tell a difference from noise; it takes 5")
 		case !surely:
-			return conclude(NotShown, found+", but the rounds are too noisy to be sure of the margin")
+			return conclude(Undecided, found+", but the rounds are too noisy to be sure of the margin")
 		}
 	}
 	return conclude(Shown, found)
@@ -211,11 +211,14 @@ type Lesson struct {
 	Shown, Otherwise Prose
 }
 
-// Text returns nothing if the lesson could not be judged, since either text might then
-// be wrong.
-func (l Lesson) Text(rows []Row) Prose {
-	v, _ := l.Judge(rows)
+// Text returns nothing if the lesson could not be judged, since either text might then be wrong.
+func (l Lesson) Text(v Verdict) Prose {
 	return map[Verdict]Prose{Shown: l.Shown, NotShown: l.Otherwise}[v]
+}
+
+// CountsFailures reports whether the lesson rests on what went wrong, and on no speed or share.
+func (l Lesson) CountsFailures() bool {
+	return !slices.ContainsFunc(l.Checks, func(c Check) bool { return c.left.top.Shown&metric.OfFailure == 0 })
 }
 
 // Judge decides a lesson. One check that fails outweighs any that cannot be told.

@@ -25,6 +25,10 @@ const (
 	Space   Kind = "space"
 	Verify  Kind = "verify"
 	Scene   Kind = "scene"
+	// These set the student a task. A code step has the figures of one that measures.
+	Question Kind = "question"
+	Puzzle   Kind = "puzzle"
+	Code     Kind = "code"
 )
 
 // Figure is something that a check can compare, a text quote or a chart show: a row of
@@ -128,7 +132,7 @@ func scheduleFigures() []Figure {
 	verdict := Figure{Figure: metric.Figure{Name: "verdict", Label: "verdict", Unit: metric.Word}, kinds: kinds}
 	for _, v := range []explore.Verdict{
 		explore.Holds, explore.Exclusion, explore.Deadlock, explore.FIFO, explore.NodeReuse, explore.NodeLeak,
-		explore.ZeroPatience, explore.BlockingTimeout, explore.Panic, explore.WrongResult,
+		explore.ZeroPatience, explore.BlockingTimeout, explore.Panic, explore.WrongResult, explore.Livelock, explore.DataRace,
 	} {
 		verdict.Choices = append(verdict.Choices, string(v))
 	}

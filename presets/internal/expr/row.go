@@ -21,6 +21,7 @@ type Row struct {
 	Result   experiment.Result
 	Space    *pages.Space
 	Schedule *Schedule
+	Timeline *experiment.Timeline
 }
 
 // Schedule is what came of verifying a lock, or of playing a scene.
@@ -43,6 +44,14 @@ const MostRows = 500
 func SceneRows(names []string) (rows []Row) {
 	for _, name := range names {
 		rows = append(rows, Row{Spec: experiment.Spec{LockChoice: experiment.LockChoice{Lock: name}}})
+	}
+	return rows
+}
+
+// RowsFor returns a blank row for each lock.
+func RowsFor(locks []experiment.LockChoice) (rows []Row) {
+	for _, lock := range locks {
+		rows = append(rows, Row{Spec: experiment.Spec{LockChoice: lock}})
 	}
 	return rows
 }

@@ -11,7 +11,9 @@ import (
 	"github.com/locklab/locklab/internal/metric"
 	"github.com/locklab/locklab/internal/own"
 	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/sim/explore"
 )
 
 // selector picks rows by their lock and their settings.
@@ -56,12 +58,34 @@ func parseSelector(text string, k Kind) (s selector, err error) {
 		choice := experiment.LockChoice{Lock: strings.ToLower(lockParts[0])}
 		if own.IsPath(lockParts[0]) {
 			choice.Lock = path.Base(lockParts[0])
-		} else if k != Scene {
+		} else if k != Scene && (k != Verify || !isProgram(choice.Lock)) {
 			choice, err = experiment.ParseLock(strings.Join(lockParts, ","))
 		}
 		s.lock = &choice
 	}
 	return s, err
+}
+
+func isProgram(name string) bool {
+	_, inCatalog := locks.Lookup(name)
+	return !inCatalog && slices.ContainsFunc(explore.Scenes(), func(s explore.Scene) bool { return s.Setup.Lock.Lock == name })
+}
+
+// Selection is one result of a step, named as in a figure's brackets.
+type Selection struct{ *reference }
+
+// ParseSelection reads one.
+func (s Scope) ParseSelection(text string) (Selection, error) {
+	r, err := s.parseReference("status", text)
+	return Selection{r}, err
+}
+
+// Place returns where the result is among some rows, or -1.
+func (s Selection) Place(rows []Row) int {
+	if i, err := s.find(rows); err == nil {
+		return i
+	}
+	return -1
 }
 
 // selectorParts splits at commas, and at spaces that do not stand beside an = or

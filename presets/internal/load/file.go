@@ -20,10 +20,11 @@ import (
 
 // Limits of a file, besides its size of 1 MiB.
 const (
-	mostSteps   = 30
-	mostChoices = 8
-	mostItems   = 20 // of figures, lessons and a lesson's checks
-	longestLine = 500
+	mostSteps     = 30
+	mostChoices   = 8
+	mostItems     = 20 // of figures, lessons and a lesson's checks
+	mostTimelines = 4
+	longestLine   = 500
 	// LongestText also bounds a prediction.
 	LongestText = 10_000
 )
@@ -50,7 +51,7 @@ type Suggestion struct {
 
 // loader keeps the first error, so that reading can go straight on.
 type loader struct {
-	folder     string
+	folder     string // empty if there are no files to read
 	source     []byte
 	machines   map[string]bool // files that are known to be good
 	references int
@@ -74,14 +75,20 @@ func (l *loader) at(v *tomlfile.Value, err error) {
 
 var (
 	presetKeys = []string{"title", "topic", "teaches", "takes", "intro", "step", "try"}
-	storyKeys  = []string{"kind", "scene", "question", "choices", "answer", "also", "lesson", "explain"}
+	storyKeys  = []string{"kind", "scene", "question", "choices", "answer", "also", "lesson", "explain", "timeline",
+		"source", "file", "starter", "harness", "rules", "rounds", "goal", "shortest", "hints"}
 )
 
 // Keys returns all that a file can have at its top.
 func Keys() []string { return slices.Concat(presetKeys, setupKeys(), storyKeys) }
 
 // Parse reads the text of the file at path.
-func Parse(path string, source []byte) (*File, error) {
+func Parse(path string, source []byte) (*File, error) { return parse(path, filepath.Dir(path), source) }
+
+// ParseAlone is Parse for a text that may name no other file.
+func ParseAlone(name string, source []byte) (*File, error) { return parse(name, "", source) }
+
+func parse(path, folder string, source []byte) (*File, error) {
 	file, err := tomlfile.Parse(path, source)
 	if err != nil {
 		return nil, err
@@ -89,7 +96,7 @@ func Parse(path string, source []byte) (*File, error) {
 	if err := file.Only(Keys()...); err != nil {
 		return nil, err
 	}
-	l := &loader{folder: filepath.Dir(path), source: source, machines: map[string]bool{}}
+	l := &loader{folder: folder, source: source, machines: map[string]bool{}}
 	name := words.Line(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)))
 	p := &File{
 		Name: name, Title: cmp.Or(l.line(file.Get("title")), name), Topic: l.line(file.Get("topic")), Teaches: l.line(file.Get("teaches")),
@@ -128,6 +135,9 @@ func Parse(path string, source []byte) (*File, error) {
 // readSuggestion starts from the last step that measures, at its first values.
 func (l *loader) readSuggestion(v *tomlfile.Value, steps []*Step, shared Setup) Suggestion {
 	s := Suggestion{Setup: shared}
+	if slices.ContainsFunc(steps, func(step *Step) bool { return step.Task != nil }) {
+		s.Setup = Setup{Plan: experiment.NewPlan()} // the keys at the top may be those of a task
+	}
 	for _, step := range steps {
 		if step.Kind == expr.Measure {
 			s.Setup = step.Setup

@@ -185,6 +185,9 @@ func (l *loader) machine(v *tomlfile.Value) experiment.Machine {
 }
 
 func (l *loader) pathOf(name string) (string, error) {
+	if l.folder == "" {
+		return "", fmt.Errorf("it needs the file %s", words.Quote(name))
+	}
 	// A preset that was written on Windows must work elsewhere too.
 	slashed := strings.ReplaceAll(name, `\`, "/")
 	if strings.HasPrefix(slashed, "//") || strings.HasPrefix(slashed, "/??/") || strings.Contains(slashed, "://") {

@@ -3,14 +3,12 @@ package load
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/locklab/locklab/internal/arrange"
 	"github.com/locklab/locklab/internal/files/tomlfile"
 	"github.com/locklab/locklab/internal/metric"
+	"github.com/locklab/locklab/internal/task"
 	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/presets/internal/expr"
 	"github.com/locklab/locklab/runner/experiment"
@@ -32,29 +30,54 @@ type Step struct {
 	// simulated machine that runs if the real one falls short.
 	Plans, StandIns []experiment.Plan
 	Scenes          []string
+	// Subjects are what a verify step explores besides the locks of its plans.
+	Subjects []experiment.LockChoice
+	Task     *task.Task
 
-	Figures []expr.Figure
-	Lessons []expr.Lesson
-	Explain expr.Prose
+	Figures   []expr.Figure
+	Timelines []expr.Selection
+	Lessons   []expr.Lesson // of a code step, its goals
+	Explain   expr.Prose
 }
 
 // Explores reports whether the step follows schedules, and times nothing.
-func (s *Step) Explores() bool { return s.Kind == expr.Verify || s.Kind == expr.Scene }
+func (s *Step) Explores() bool {
+	return s.Kind == expr.Verify || s.Kind == expr.Scene || s.Kind == expr.Puzzle
+}
+
+// Times reports whether the step has the figures of a timed run.
+func (s *Step) Times() bool { return s.Kind == expr.Measure || s.Kind == expr.Code }
 
 func (l *loader) readStep(table *tomlfile.Value, s Setup) *Step {
 	step := &Step{Kind: l.readKind(table), Setup: s, Answer: -1}
-	within := expr.Scope{Kind: step.Kind, References: &l.references}
-	if step.Kind == expr.Scene {
+	within, lessons := expr.Scope{Kind: step.Kind, References: &l.references}, table.Get("lesson")
+	switch step.Kind {
+	case expr.Scene:
 		step.Scenes = l.readScenes(table.Get("scene"))
 		within.Runs = [][]expr.Row{expr.SceneRows(step.Scenes)}
-	} else {
+	case expr.Question:
+		step.Task = &task.Task{}
+	case expr.Puzzle:
+		step.Task = &task.Task{Puzzle: l.readPuzzle(table, step)}
+	case expr.Code:
+		step.Task = &task.Task{Code: l.readCode(table, step)}
+		within.Kind, within.Runs, lessons = expr.Measure, l.readRuns(table, step), table.Get("goal")
+	default:
 		within.Runs = l.readRuns(table, step)
 	}
 	if l.err != nil {
 		return step
 	}
-	step.Figures = l.shownFigures(table, step)
-	for _, v := range l.list(table.Get("lesson"), mostItems) {
+	for _, v := range l.list(table.Get("hints"), mostItems) {
+		step.Task.Hints = append(step.Task.Hints, words.Printable(l.text(v, LongestText)))
+	}
+	step.Figures = l.shownFigures(table, step, within.Kind)
+	for _, v := range l.list(table.Get("timeline"), mostTimelines) {
+		selection, err := within.ParseSelection(l.text(v, longestLine))
+		l.at(v, err)
+		step.Timelines = append(step.Timelines, selection)
+	}
+	for _, v := range l.list(lessons, mostItems) {
 		step.Lessons = append(step.Lessons, l.readLesson(v, within))
 	}
 	step.Explain = l.readProse(table.Get("explain"), within)
@@ -69,21 +92,27 @@ func (l *loader) readKind(table *tomlfile.Value) expr.Kind {
 		k = expr.Scene
 	}
 	if v := table.Get("kind"); v != nil {
-		choice, err := v.Choice(string(expr.Measure), string(expr.Space), string(expr.Verify), string(expr.Scene))
+		choice, err := v.Choice(string(expr.Measure), string(expr.Space), string(expr.Verify), string(expr.Scene),
+			string(expr.Question), string(expr.Puzzle), string(expr.Code))
 		l.keep(err)
 		k = expr.Kind(choice)
 		if k == expr.Scene && table.Get("scene") == nil {
 			l.keep(v.Errorf("a scene step needs scene = NAME; 'locklab trace --list' shows the names"))
 		}
 	}
+	asks := []string{"question", "choices", "answer"}
+	teaches := append(slices.Clip(asks), "lesson")
 	heeded := map[expr.Kind][]string{
-		expr.Measure: append(setupKeys(), "also"),
-		expr.Space:   {"locks", "threads", "show"},
-		expr.Verify:  {"locks"},
-		expr.Scene:   {"scene"},
+		expr.Measure:  slices.Concat(teaches, setupKeys(), []string{"also", "timeline"}),
+		expr.Space:    slices.Concat(teaches, []string{"locks", "threads", "show"}),
+		expr.Verify:   slices.Concat(teaches, []string{"locks", "scene", "source", "file"}),
+		expr.Scene:    slices.Concat(teaches, []string{"scene"}),
+		expr.Question: slices.Concat(asks, []string{"hints"}),
+		expr.Puzzle:   {"locks", "scene", "source", "file", "threads", "rounds", "goal", "shortest", "hints"},
+		expr.Code:     append(planKeys(), "also", "show", "timeline", "file", "starter", "harness", "rules", "rounds", "goal", "hints"),
 	}
-	for _, key := range append(setupKeys(), "also", "scene") {
-		if v := table.Get(key); v != nil && !slices.Contains(heeded[k], key) {
+	for _, key := range slices.Concat(setupKeys(), storyKeys) {
+		if v := table.Get(key); v != nil && key != "kind" && key != "explain" && !slices.Contains(heeded[k], key) {
 			l.keep(v.Errorf("%s has no effect on a %s step; leave it out", key, k))
 		}
 	}
@@ -92,11 +121,17 @@ func (l *loader) readKind(table *tomlfile.Value) expr.Kind {
 
 // readRuns sets the step's plans, and returns the rows of each run.
 func (l *loader) readRuns(table *tomlfile.Value, step *Step) (runs [][]expr.Row) {
+	if step.Kind == expr.Verify && (table.Get("scene") != nil || table.Get("source") != nil) {
+		step.Subjects = l.readSubjects(table)
+		if table.Get("locks") == nil {
+			return [][]expr.Row{expr.RowsFor(step.Subjects)}
+		}
+	}
 	if len(step.Plan.Locks) == 0 {
 		l.keep(table.Errorf(`no lock is chosen; add a line such as locks = ["ticket", "mcs"]`))
 	}
 	own := step.Plan
-	if step.Kind != expr.Measure {
+	if !step.Times() {
 		own = experiment.NewPlan(own.Locks...)
 	}
 	if step.Kind == expr.Space {
@@ -114,11 +149,10 @@ func (l *loader) readRuns(table *tomlfile.Value, step *Step) (runs [][]expr.Row)
 		l.keep(v.Only(planKeys()...))
 		step.Plans = append(step.Plans, l.readPlan(v, own))
 	}
+	if step.Kind == expr.Code && slices.ContainsFunc(step.Plans, func(p experiment.Plan) bool { return !p.Base.Machine.Simulated() }) {
+		l.keep(table.Errorf("a code step is judged on a simulated machine, so that all get the same result; set machine to one, such as sim-bus"))
+	}
 	if step.Kind == expr.Measure && step.simulate != nil && step.UsesRealCores() {
-		if step.Needs == (Needs{}) {
-			l.keep(step.simulate.Errorf("simulate runs only where real cores fall short, so say what they need, as in needs.cpus = 8; " +
-				"to simulate always, set machine instead"))
-		}
 		for _, plan := range step.Plans {
 			step.StandIns = append(step.StandIns, l.standIn(step.simulate, plan))
 		}
@@ -127,7 +161,7 @@ func (l *loader) readRuns(table *tomlfile.Value, step *Step) (runs [][]expr.Row)
 		if plans != nil && l.err == nil {
 			rows, err := expr.RowsOf(plans)
 			l.at(table, err)
-			runs = append(runs, rows)
+			runs = append(runs, append(rows, expr.RowsFor(step.Subjects)...))
 		}
 	}
 	return runs
@@ -150,10 +184,10 @@ func (l *loader) readScenes(v *tomlfile.Value) (chosen []string) {
 	return chosen
 }
 
-func (l *loader) shownFigures(table *tomlfile.Value, step *Step) (figures []expr.Figure) {
-	if step.show != nil && (step.Kind == expr.Measure || table.Get("show") != nil) {
+func (l *loader) shownFigures(table *tomlfile.Value, step *Step, k expr.Kind) (figures []expr.Figure) {
+	if step.show != nil && (k == expr.Measure || table.Get("show") != nil) {
 		for _, v := range l.list(step.show, mostItems) {
-			f, err := expr.LookupFigure(l.scalar(v), step.Kind)
+			f, err := expr.LookupFigure(l.scalar(v), k)
 			if err == nil && f.Unit == metric.Word {
 				err = fmt.Errorf("%s is not a number; it is shown anyway where it matters", f.Name)
 			}
@@ -165,12 +199,12 @@ func (l *loader) shownFigures(table *tomlfile.Value, step *Step) (figures []expr
 	names := map[expr.Kind][]string{
 		expr.Measure: {"ops_per_sec", "jain", "handoff_rate", "wait_ns.p99"},
 		expr.Space:   {"lock_bytes", "handle_bytes"},
-	}[step.Kind]
-	if step.Kind == expr.Measure && (step.Plan.Base.Patience != experiment.Unlimited || arrange.Includes(step.Plan.Swept(), experiment.SettingPatience)) {
+	}[k]
+	if k == expr.Measure && (step.Plan.Base.Patience != experiment.Unlimited || arrange.Includes(step.Plan.Swept(), experiment.SettingPatience)) {
 		names = append(names, "success_rate")
 	}
 	for _, name := range names {
-		f, err := expr.LookupFigure(name, step.Kind)
+		f, err := expr.LookupFigure(name, k)
 		l.keep(err)
 		figures = append(figures, f)
 	}
@@ -181,7 +215,7 @@ func (l *loader) readLesson(table *tomlfile.Value, within expr.Scope) (lsn expr.
 	l.keep(table.Only("claim", "check", "may-stall", "shown", "otherwise"))
 	lsn.Claim = l.line(table.Get("claim"))
 	if lsn.Claim == "" || table.Get("check") == nil {
-		l.keep(table.Errorf("a lesson needs a claim, in words, and a check that decides it"))
+		l.keep(table.Errorf("a %s needs a claim, in words, and a check that decides it", table.Key))
 	}
 	for _, v := range l.list(table.Get("check"), mostItems) {
 		c, err := within.ParseCheck(l.text(v, longestLine))
@@ -193,48 +227,4 @@ func (l *loader) readLesson(table *tomlfile.Value, within expr.Scope) (lsn expr.
 	l.flag(table.Get("may-stall"), &lsn.MayStall)
 	lsn.Shown, lsn.Otherwise = l.readProse(table.Get("shown"), within), l.readProse(table.Get("otherwise"), within)
 	return lsn
-}
-
-func (l *loader) readQuestion(table *tomlfile.Value, step *Step) {
-	step.Question = l.line(table.Get("question"))
-	for _, v := range l.list(table.Get("choices"), mostChoices) {
-		step.Choices = append(step.Choices, l.line(v))
-		if step.Question == "" {
-			l.keep(v.Errorf("choices need a question"))
-		}
-	}
-	v := table.Get("answer")
-	if v == nil {
-		return
-	}
-	if step.Choices == nil || step.Lessons == nil {
-		l.keep(v.Errorf("an answer needs choices, and a lesson that bears it out"))
-		return
-	}
-	var err error
-	if step.Answer, err = step.Choice(l.line(v)); err != nil {
-		l.keep(v.Errorf("answer: %w", err))
-	}
-}
-
-// Letter names a choice.
-func Letter(choice int) string { return string(rune('a' + choice)) }
-
-// Choice finds one of the step's choices by its text, its letter or its number.
-func (s *Step) Choice(text string) (int, error) {
-	if i := slices.Index(s.Choices, text); i >= 0 {
-		return i, nil
-	}
-	bare := func(text string) string { return strings.Trim(norm.NFKC.String(text), ".() ") }
-	for _, name := range []func(i int) string{
-		func(i int) string { return s.Choices[i] }, Letter, func(i int) string { return strconv.Itoa(i + 1) },
-	} {
-		for i := range s.Choices {
-			if strings.EqualFold(bare(name(i)), bare(text)) {
-				return i, nil
-			}
-		}
-	}
-	return -1, fmt.Errorf("there is no choice %s%s; give its text, or a letter from a to %s",
-		words.Quote(text), words.DidYouMean(text, s.Choices), Letter(len(s.Choices)-1))
 }

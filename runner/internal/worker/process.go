@@ -17,6 +17,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/locklab/locklab/internal/own"
 	"github.com/locklab/locklab/internal/own/native"
 	"github.com/locklab/locklab/internal/process"
 	"github.com/locklab/locklab/internal/rebuild"
@@ -114,6 +115,8 @@ func (l *Launcher) ask(ctx context.Context, req request, hear func(report)) (rep
 	}
 	exit := p.end()
 	switch {
+	case last.Failure != "" && req.Batch != nil:
+		return report{}, own.Failure(last.Failure)
 	case last.Failure != "":
 		return report{}, errors.New(last.Failure)
 	case readErr == nil:

@@ -16,6 +16,7 @@ func trapScenes() []Scene {
 			d.say("The top is n1 again, but its stamp has moved on. A's CAS fails, and it starts over with the true next.").play("Ag")
 			d.say("A count finds every node.").play("Ag")
 		}},
+		{"aba-linked", "ABA cured: load-linked and store-conditional", setupOf("linked-stack", 2, 1), abaLinked},
 		{"double-checked", "Double-checked locking, published too early", setupOf("publish-then-fill", 2, 1), doubleChecked},
 		{"double-checked-cured", "Double-checked locking, published last", setupOf("fill-then-publish", 2, 1), doubleCheckedCured},
 		{"check-then-act", "Two locked calls are not one atomic call", setupOf("locked-set", 2, 1), checkThenAct},
@@ -58,6 +59,14 @@ func abaUpToTheCAS(d *director) {
 	d.say("The stack is n1 on n2. A starts a pop: it reads the top, n1, and its next, n2. Then it is preempted.").until(threadA, aboutToCAS("top"))
 	d.say("B pops n1.").until(threadB, told("has popped"))
 	d.say("B pushes n3, and then n1 again. The stack is n1, n3, n2.").play("Bg")
+}
+
+func abaLinked(d *director) {
+	d.say("A starts a pop. Its load-linked reads the top, n1, and reserves it. It reads the next, n2, and is preempted.").until(threadA, aboutToCAS("top"))
+	d.say("B pops n1. That write clears A's reservation.").until(threadB, told("has popped"))
+	d.say("B pushes n3, and then n1 again. The stack is n1, n3, n2.").play("Bg")
+	d.say("The top is n1 again, but the reservation is gone. A's store-conditional fails, and it starts over.").play("Ag")
+	d.say("A count finds every node.").play("Ag")
 }
 
 func doubleChecked(d *director) {

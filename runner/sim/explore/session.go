@@ -306,26 +306,6 @@ func (f *frame) judge(past []*frame) {
 	}
 }
 
-// repeats returns the first step of a cycle that has just closed, or 0. In it nobody progressed,
-// though memory changed and all threads that could move did. Chance and timers had no part.
-func (f *frame) repeats(past []*frame) int {
-	var since did
-	var ready, moved uint8
-	for later, i := f, len(past)-1; i >= 0; later, i = past[i], i-1 {
-		since, moved = since|later.did, moved|1<<later.event.step.Thread
-		if since.has(didBegin | didProgress | didTimeOut | didDraw | didPoll) {
-			return 0
-		}
-		for t := range f.threads {
-			ready |= bit(later.place(t).phase != phaseOutside && !later.blocked(t) || later.buffer(t).stores > 0) << t
-		}
-		if since.has(didWrite) && ready&^moved == 0 && f.equals(past[i].state) {
-			return i + 1
-		}
-	}
-	return 0
-}
-
 // comesToTheClock reports whether thread t, left alone, would soon ask about its patience.
 func (s *state) comesToTheClock(t int) bool {
 	ahead := s.clone()

@@ -66,8 +66,8 @@ func New(job experiment.Job) (*Run, error) {
 	switch job.Workload {
 	case experiment.WorkloadCounter:
 		r.task = counter{}
-	case experiment.WorkloadPrimes, experiment.WorkloadPrimesStatic:
-		r.task = newPrimes(job.Threads, job.Workload == experiment.WorkloadPrimesStatic)
+	case experiment.WorkloadPrimes, experiment.WorkloadPrimesStatic, experiment.WorkloadPrimesAtomic:
+		r.task = newPrimes(job.Threads, job.Workload)
 	case experiment.WorkloadBuffer, experiment.WorkloadBufferSpin:
 		// The sleepers' list is guarded by the lock, and would not survive a breach.
 		r.task = newBuffer(job.Workload == experiment.WorkloadBufferSpin || entry.Flaw == locks.FlawExclusion && job.Own == nil)

@@ -10,7 +10,7 @@ import (
 
 // Source holds the text of the programs.
 //
-//go:embed stack.go doublechecked.go lockedset.go naivetimeout.go
+//go:embed stack.go linked.go doublechecked.go lockedset.go naivetimeout.go
 var Source embed.FS
 
 // Observer hears what a program has to say.
@@ -38,6 +38,7 @@ func Lookup(name string) (Program, bool) {
 	for _, program := range []Program{
 		{"cas-stack", 2, func() Run { return newStack(0).run() }},
 		{"stamped-stack", 2, func() Run { return newStack(oneStamp).run() }},
+		{"linked-stack", 2, func() Run { return newStack(0).runLinked() }},
 		{"publish-then-fill", 2, func() Run { return newLazy().run((*lazy).publishThenFill) }},
 		{"fill-then-publish", 2, func() Run { return newLazy().run((*lazy).fillThenPublish) }},
 		{"locked-set", 2, func() Run { return mem.New[lockedSet]().run() }},

@@ -35,7 +35,10 @@ func (r stampedRef) String() string {
 	if r.node() != 0 {
 		text = fmt.Sprint("node ", r.node())
 	}
-	if r >= oneStamp {
+	reserved := map[stampedRef]string{reservedByA: "A", reservedByB: "B", reservedByA | reservedByB: "A and B"}
+	if by := reserved[r&(reservedByA|reservedByB)]; by != "" {
+		text += ", reserved by " + by
+	} else if r >= oneStamp {
 		text += fmt.Sprint(", stamp ", uint64(r/oneStamp))
 	}
 	return text
@@ -81,16 +84,18 @@ func (s *stack) pop() nodeRef {
 	}
 }
 
-// run has two pops in all, so the stack is never empty for one.
-func (s *stack) run() Run {
+func (s *stack) run() Run { return s.runWith(s.pop, s.pop, s.push) }
+
+// runWith has two pops in all, so the stack is never empty for one.
+func (s *stack) runWith(popByA, popByB func() nodeRef, push func(nodeRef)) Run {
 	popOne := func(_ *mem.Thread, o Observer) {
-		o.Outcome(fmt.Sprint("has popped n", s.pop()))
+		o.Outcome(fmt.Sprint("has popped n", popByA()))
 	}
 	shuffle := func(_ *mem.Thread, o Observer) {
-		popped := s.pop()
+		popped := popByB()
 		o.Outcome(fmt.Sprint("has popped n", popped))
 		for _, node := range []nodeRef{s.refs[2], popped} {
-			s.push(node)
+			push(node)
 			o.Outcome(fmt.Sprint("has pushed n", node))
 		}
 	}

@@ -1,0 +1,51 @@
+// Package task is the work that an exercise asks of a student, and its judging: a lock to write,
+// or a schedule to find.
+package task
+
+// Task is what a step sets the student. With neither a puzzle nor code, it is a question.
+type Task struct {
+	Puzzle *Puzzle
+	Code   *Code
+	Hints  []string
+}
+
+// Work is what a student has given for one step.
+type Work struct {
+	// Answer is a prediction, or the answer to a question.
+	Answer   string `json:"answer,omitempty"`
+	Schedule string `json:"schedule,omitempty"`
+	Source   string `json:"source,omitempty"`
+	// Hints counts those that were asked for.
+	Hints int `json:"hints,omitempty"`
+}
+
+// Mark is how work was judged.
+type Mark string
+
+// The marks.
+const (
+	Passed    Mark = "passed"
+	Failed    Mark = "failed"
+	Undecided Mark = "undecided" // the judge could not tell
+	Missing   Mark = "missing"   // no work was given
+	Unmarked  Mark = "unmarked"  // words, which a person has to read
+)
+
+// Stage is a part of judging a lock. A later one is reached only by passing the earlier ones.
+type Stage string
+
+// The stages.
+const (
+	Compiling Stage = "compile"
+	Rules     Stage = "rules"
+	Verifying Stage = "verify"
+	Running   Stage = "simulate"
+	Goals     Stage = "goal"
+)
+
+// Judgment is a mark, and its reason.
+type Judgment struct {
+	Mark   Mark   `json:"mark"`
+	Stage  Stage  `json:"stage,omitempty"`
+	Detail string `json:"detail,omitempty"`
+}

@@ -1,0 +1,119 @@
+package load
+
+import (
+	"cmp"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/locklab/locklab/internal/files/tomlfile"
+	"github.com/locklab/locklab/internal/own"
+	ownload "github.com/locklab/locklab/internal/own/load"
+	"github.com/locklab/locklab/internal/task"
+	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/sim/explore"
+)
+
+// readSubjects returns the locks or programs of a step's scenes, and the lock in its source.
+func (l *loader) readSubjects(table *tomlfile.Value) (subjects []experiment.LockChoice) {
+	for _, name := range l.readScenes(table.Get("scene")) {
+		scene, _ := explore.LookupScene(name) // readScenes has checked
+		subjects = append(subjects, scene.Setup.Lock)
+	}
+	v := table.Get("source")
+	if v == nil || l.err != nil {
+		return subjects
+	}
+	file := own.File{Name: cmp.Or(l.fileName(table.Get("file")), "lock.go"), Text: l.goText(v)}
+	lock, err := ownload.FromText(file)
+	if err != nil {
+		l.keep(v.Errorf("source: %w", err))
+	}
+	return append(subjects, experiment.LockChoice{Lock: file.Name, Own: lock})
+}
+
+func (l *loader) readPuzzle(table *tomlfile.Value, step *Step) *task.Puzzle {
+	subjects := l.readSubjects(table)
+	if subjects == nil || table.Get("locks") != nil {
+		subjects = append(subjects, step.Plan.Locks...)
+	}
+	var goals []string
+	for _, goal := range slices.Sorted(maps.Keys(task.Aims)) {
+		goals = append(goals, string(goal))
+	}
+	switch {
+	case len(subjects) != 1:
+		l.keep(table.Errorf("a puzzle is about one thing: a lock in locks, a lock written out in source, or the program of a scene"))
+	case table.Get("goal") == nil:
+		l.keep(table.Errorf("a puzzle needs a goal: %s", words.Or(goals)))
+	case len(step.Plan.Swept()) > 0 && table.Get("threads") != nil:
+		l.keep(table.Get("threads").Errorf("a puzzle takes one number of threads"))
+	}
+	if l.err != nil {
+		return nil
+	}
+	goal, err := table.Get("goal").Choice(goals...)
+	l.keep(err)
+	p := &task.Puzzle{Goal: explore.Verdict(goal), Setup: explore.Setup{Lock: subjects[0], Threads: cmp.Or(step.Plan.Base.Threads, 2)}}
+	l.count(table.Get("rounds"), &p.Setup.Rounds)
+	l.count(table.Get("shortest"), &p.Shortest)
+	if p.Goal == task.Starvation && p.Setup.Rounds != 0 {
+		l.keep(table.Get("rounds").Errorf("to starve a thread takes rounds without end, so leave rounds out"))
+	}
+	if l.err == nil {
+		_, err = p.Play("")
+		l.at(table, err)
+	}
+	return p
+}
+
+// readCode also puts the student's lock first among the step's.
+func (l *loader) readCode(table *tomlfile.Value, step *Step) *task.Code {
+	const usualThreads = 8
+	if table.Get("file") == nil || table.Get("starter") == nil {
+		l.keep(table.Errorf(`a code step needs the name of the student's file, as in file = "mine.go", and its first text, in starter`))
+	}
+	c := &task.Code{File: l.fileName(table.Get("file")), Starter: l.goText(table.Get("starter")), Harness: l.goText(table.Get("harness"))}
+	for _, v := range l.list(table.Get("rules"), mostItems) {
+		rule, err := v.Choice(string(task.Timeout), string(task.Readers), string(task.Nodes), string(task.MaySleep))
+		l.keep(err)
+		c.Rules = append(c.Rules, task.Rule(rule))
+	}
+	if l.count(table.Get("rounds"), &c.Rounds); c.Rounds > explore.MaxVerifyRounds {
+		l.keep(table.Get("rounds").Errorf("rounds takes at most %d here", explore.MaxVerifyRounds))
+	}
+	if v := table.Get("harness"); v != nil && l.err == nil {
+		if _, err := ownload.FromText(own.File{Name: task.HarnessFile, Text: c.Harness}, own.File{Name: c.File, Text: c.Starter}); err != nil {
+			l.keep(v.Errorf("the harness and the starter must compile together: %w", err))
+		}
+	}
+	if base := &step.Plan.Base; !base.Machine.Simulated() {
+		base.Machine, base.Duration, base.Repeat, base.CPUs = "sim-bus", 0, 0, experiment.AllCPUs // those at the top are for real cores
+		step.Plan = l.readPlan(table, step.Plan)
+	}
+	step.Plan.Locks = append([]experiment.LockChoice{c.Placeholder()}, step.Plan.Locks...)
+	step.Plan.Base.Threads = cmp.Or(step.Plan.Base.Threads, usualThreads)
+	return c
+}
+
+var plainName = regexp.MustCompile(`^[\pL\pN][\pL\pN_-]{0,59}\.go$`)
+
+// fileName refuses any name that could lead out of the student's folder.
+func (l *loader) fileName(v *tomlfile.Value) string {
+	name := l.scalar(v)
+	if v != nil && (!plainName.MatchString(name) || strings.EqualFold(name, task.HarnessFile)) {
+		l.keep(v.Errorf("file: %s will not do; write a name of letters, digits and hyphens that ends in .go, with no folder", words.Quote(name)))
+	}
+	return name
+}
+
+// goText keeps the tabs of a text, and no other control code.
+func (l *loader) goText(v *tomlfile.Value) string {
+	if v == nil {
+		return ""
+	}
+	file := own.File{Text: l.text(v, LongestText)}
+	return strings.Join(file.Lines(), "\n") + "\n"
+}

@@ -1,0 +1,204 @@
+package presets
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/locklab/locklab/internal/doc"
+	"github.com/locklab/locklab/internal/own"
+	"github.com/locklab/locklab/internal/pages"
+	"github.com/locklab/locklab/internal/report"
+	"github.com/locklab/locklab/internal/task"
+	"github.com/locklab/locklab/internal/text/shell"
+	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/presets/internal/expr"
+	"github.com/locklab/locklab/presets/internal/load"
+)
+
+// assignment says what a puzzle or a code step asks for.
+func (s Step) assignment() doc.Page {
+	switch t := s.plan.Task; {
+	case t.Puzzle != nil:
+		return append(listingOf(t.Puzzle.Setup.Lock.Own), doc.Paragraph{Lead: "Your task:", Role: theme.Accent, Text: pages.PuzzleAim(t.Puzzle)})
+	case t.Code != nil:
+		lines := doc.Tight{
+			doc.Paragraph{Lead: "Your task:", Role: theme.Accent, Text: "edit " + t.Code.File + ", in the current folder, until all of this is true."},
+			doc.Paragraph{Bullet: "  • ", Text: soundClaim},
+		}
+		for _, goal := range s.plan.Lessons {
+			lines = append(lines, doc.Paragraph{Bullet: "  • ", Text: goal.Claim})
+		}
+		return doc.Page{lines}
+	}
+	return nil
+}
+
+const soundClaim = "No schedule that verify tries can break it."
+
+// listingOf shows a lock's file from its first declaration on.
+func listingOf(lock *own.Lock) doc.Page {
+	if lock == nil {
+		return nil
+	}
+	var listing doc.Listing
+	for i, line := range lock.Files[0].Lines() {
+		if first, _, _ := strings.Cut(line, " "); listing != nil || slices.Contains([]string{"type", "func", "const", "var"}, first) {
+			listing = append(listing, fmt.Sprintf("%2d  %s", i+1, strings.ReplaceAll(line, "\t", "  ")))
+		}
+	}
+	return doc.Page{listing}
+}
+
+// hints returns those that the student has asked for.
+func (s Step) hints() (all doc.Page) {
+	for i := range s.work.Hints {
+		all = append(all, leading(fmt.Sprintf("Hint %d of %d:", i+1, len(s.plan.Task.Hints)), theme.Caution, paragraphs(s.plan.Task.Hints[i]))...)
+	}
+	return all
+}
+
+var markRoles = map[task.Mark]theme.Role{task.Passed: theme.Good, task.Failed: theme.Bad, task.Undecided: theme.Caution, task.Missing: theme.Faint}
+
+func checkLine(mark task.Mark, claim string) doc.Block {
+	sign := cmp.Or(map[task.Mark]string{task.Passed: "✓", task.Failed: "✗", task.Undecided: "?"}[mark], "·")
+	return doc.Paragraph{Lead: sign, Role: cmp.Or(markRoles[mark], theme.Faint), Text: claim}
+}
+
+// checklist has a line for each thing that a lock must do, as far as it has been judged.
+func (s Step) checklist() doc.Page {
+	if s.plan.Kind != expr.Code {
+		return nil
+	}
+	j, sound := s.judged, task.Missing
+	if j.Stage == task.Verifying {
+		sound = j.Mark
+	} else if j.Verified != nil {
+		sound = task.Passed
+	}
+	lines := doc.Tight{checkLine(sound, soundClaim)}
+	for _, goal := range s.plan.Lessons {
+		mark := task.Missing
+		if j.Mark == task.Passed || j.Stage == task.Goals {
+			mark = map[expr.Verdict]task.Mark{expr.Shown: task.Passed, expr.NotShown: task.Failed, expr.Undecided: task.Undecided}[s.runs[0].verdictOn(goal)]
+		}
+		lines = append(lines, checkLine(mark, goal.Claim))
+	}
+	return doc.Page{lines}
+}
+
+// outcome tells how the work was judged, and shows the evidence.
+func (s Step) outcome(height int) doc.Page {
+	j := s.judged
+	switch {
+	case !s.done || s.plan.Kind == expr.Question:
+		return nil
+	case j.played != nil && j.Mark == task.Missing:
+		return nil
+	case j.played != nil:
+		lead := map[task.Mark]string{task.Passed: "Solved:", task.Failed: "Not yet:"}[j.Mark]
+		return doc.Page{doc.Paragraph{Lead: lead, Role: markRoles[j.Mark], Text: j.Detail + "."}, pages.Schedule(j.played)}
+	case j.Mark == task.Passed:
+		return append(append(s.checklist(), doc.Paragraph{Lead: "Passed.", Role: theme.Good, Text: "Verify covered " + j.Verified.Bounds.String() +
+			", where 3×2 is three threads with two turns each."}), s.evidence(height)...)
+	}
+	lead := map[task.Stage]string{task.Compiling: "It does not compile:", task.Rules: "Against the rules:", task.Running: "In the simulated run:"}[j.Stage]
+	if j.Mark == task.Undecided {
+		lead = "Cannot tell:"
+	}
+	reason := paragraphs(strings.ReplaceAll(strings.TrimSuffix(j.Detail, "."), "\n"+s.plan.Task.Code.File, "\n\n"+s.plan.Task.Code.File))
+	return slices.Concat(s.checklist(), leading(cmp.Or(lead, "Not yet:"), markRoles[j.Mark], reason), s.blamedLines(), s.advice(), s.evidence(height))
+}
+
+// blamedLines quotes the student's lines that a message names, unless a schedule shows them.
+func (s Step) blamedLines() doc.Page {
+	var listing doc.Listing
+	file := own.File{Name: s.plan.Task.Code.File, Text: s.work.Source}
+	for i, line := range file.Lines() {
+		at := fmt.Sprintf("%s:%d", file.Name, i+1)
+		if strings.Contains(s.judged.Detail, at+":") || strings.Contains(s.judged.Detail, at+" ") {
+			listing = append(listing, fmt.Sprintf("%d  %s", i+1, strings.TrimSpace(line)))
+		}
+	}
+	if v := s.judged.Verified; listing == nil || v != nil && v.Trace != nil {
+		return nil
+	}
+	return doc.Page{listing}
+}
+
+// advice is what the teacher says of the first goal that was missed.
+func (s Step) advice() doc.Page {
+	for _, goal := range s.plan.Lessons {
+		if s.judged.Stage == task.Goals && s.runs[0].verdictOn(goal) == expr.NotShown {
+			return s.quoting(goal.Otherwise, s.runs[0])
+		}
+	}
+	return nil
+}
+
+func (s Step) evidence(height int) doc.Page {
+	if v := s.judged.Verified; v != nil && v.Trace != nil {
+		return doc.Page{doc.Tight{doc.Paragraph{Lead: "A simulated schedule that does it:", Role: theme.Simulated}, pages.Events(v.Trace.Steps)}}
+	}
+	if s.begun == 0 {
+		return nil
+	}
+	return slices.Concat(s.caption(s.runs[0]), s.drawn(s.runs[0], height))
+}
+
+// isRewarded reports whether the step may tell its explanation, which would give a task away.
+func (s Step) isRewarded() bool {
+	return s.plan.Task == nil || s.judged.Mark == task.Passed || s.plan.Kind == expr.Question && s.done && s.work.Answer != ""
+}
+
+// reward is the explanation of a task.
+func (s Step) reward() (all doc.Page) {
+	if !s.isRewarded() {
+		return nil
+	}
+	if s.plan.Kind == expr.Question {
+		lines := doc.Tight{doc.Paragraph{Lead: "Your answer:", Role: theme.Accent, Text: s.lettered()}}
+		switch answer := s.answer(); {
+		case answer < 0:
+		case answer == s.chosen:
+			lines = append(lines, doc.Paragraph{Lead: "Right.", Role: theme.Good})
+		default:
+			lines = append(lines, doc.Paragraph{Lead: "The answer is", Role: theme.Caution, Text: load.Letter(answer) + ") " + s.plan.Choices[answer]})
+		}
+		all = append(all, lines)
+	}
+	for _, goal := range s.plan.Lessons {
+		all = append(all, s.quoting(goal.Shown, s.deciding())...)
+	}
+	all = append(all, s.quoting(s.plan.Explain, s.deciding())...)
+	if code := s.plan.Task.Code; code != nil && code.Harness == "" {
+		plan := s.plan.Plans[0]
+		plan.Locks = append(slices.Clone(plan.Locks[1:]), s.judged.Lock)
+		plan.Base.Duration, plan.Base.Repeat = 0, 0
+		all = append(all, doc.Tight{doc.Paragraph{Text: "To race it yourself:"}, doc.Command(words.Line(report.CommandLine(plan, "compare")))})
+	}
+	return all
+}
+
+// howToGoOn tells a reader without the screen how to give the work that a step still lacks.
+func (e *Exercise) howToGoOn(s Step) doc.Page {
+	t := s.plan.Task
+	if s.isRewarded() || !s.done {
+		return nil
+	}
+	again := "locklab preset " + words.Line(shell.Quote(cmp.Or(e.Path, e.Name)))
+	text, command := "Give your answer, and one more --answer for each further question:", again+" --answer '...'"
+	if t.Code != nil {
+		text, command = "Edit "+t.Code.File+" and run this again, or have each save judged:", again+" --watch"
+	} else if t.Puzzle != nil {
+		text = "Type a schedule: A moves thread A one step, and B3 moves B three. 'locklab trace --help' has more. Give one for each puzzle, as in:"
+		command = again + " --schedule A2,B3"
+	}
+	lines := doc.Tight{doc.Paragraph{Text: text}, doc.Command(command)}
+	if s.work.Hints < len(t.Hints) {
+		lines = append(lines, doc.Paragraph{Text: fmt.Sprintf("For a hint, add --hint %d.", s.work.Hints+1)})
+	}
+	return doc.Page{lines}
+}
