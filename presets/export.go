@@ -151,7 +151,7 @@ func (s Step) record() stepRecord {
 	if answer := s.answer(); answer >= 0 {
 		step.Answer = &s.plan.Choices[answer]
 	}
-	if s.done && s.isRewarded() {
+	if s.IsComplete() {
 		step.Explain = orNull(s.plan.Explain.Fill(s.deciding().rows))
 	}
 	for _, r := range s.deciding().rows {

@@ -58,6 +58,14 @@ func (p *Preset) Kinds() (kinds []string) {
 	return kinds
 }
 
+// Titles returns the title of each step, which may be empty.
+func (p *Preset) Titles() (titles []string) {
+	for _, step := range p.file.Steps {
+		titles = append(titles, step.Title)
+	}
+	return titles
+}
+
 // Group returns the heading that the preset is listed under.
 func (p *Preset) Group() string {
 	if p.Path == "" {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/locklab/locklab/internal/own"
+	"github.com/locklab/locklab/internal/own/load"
 	"github.com/locklab/locklab/internal/task"
 	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/internal/verdict"
@@ -47,13 +48,30 @@ func (s *Step) Give(work task.Work) error {
 	if t.Code != nil {
 		s.work.Source = work.Source
 	}
-	s.work.Hints = max(min(work.Hints, len(t.Hints)), 0)
+	s.OpenHints(work.Hints)
 	return nil
+}
+
+// OpenHints lets the step show that many of its hints. None is ever closed again.
+func (s *Step) OpenHints(count int) {
+	if t := s.plan.Task; t != nil {
+		s.work.Hints = max(s.work.Hints, min(count, len(t.Hints)))
+	}
+}
+
+// FetchCode gives a code step the student's file, and notes it in watched. If the current folder
+// has none, it writes the starter there.
+func (s *Step) FetchCode(watched load.Texts) (isNew bool, err error) {
+	s.work.Source, isNew, err = s.plan.Task.Code.Fetch(watched)
+	return isNew, err
 }
 
 // Judgment returns how Run has marked the work, with a lock's verdict from verify. It has no
 // mark for a step that sets no task.
 func (s Step) Judgment() task.Checked { return s.judged.Checked }
+
+// IsComplete reports whether the step has run, and its task, if any, is passed or answered.
+func (s Step) IsComplete() bool { return s.done && s.isRewarded() }
 
 func (s Step) judge(ctx context.Context, watch func(soFar Step, share float64)) (_ Step, err error) {
 	switch t := s.plan.Task; {
@@ -153,7 +171,6 @@ type taskRecord struct {
 	Verify   *explore.Result `json:"verify"`
 	Goal     *string         `json:"goal"`
 	Schedule *string         `json:"schedule"`
-	Length   *int            `json:"length"`
 	Shortest *int            `json:"shortest"`
 }
 
@@ -167,7 +184,7 @@ func (s Step) taskRecord() *taskRecord {
 		r.File = &t.Code.File
 	}
 	if t.Puzzle != nil {
-		r.Goal, r.Length = orNull(string(t.Puzzle.Goal)), new(len(s.judged.played.Schedule()))
+		r.Goal = orNull(string(t.Puzzle.Goal))
 		if t.Puzzle.Shortest > 0 {
 			r.Shortest = &t.Puzzle.Shortest
 		}

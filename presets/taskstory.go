@@ -63,8 +63,7 @@ func (s Step) hints() (all doc.Page) {
 var markRoles = map[task.Mark]theme.Role{task.Passed: theme.Good, task.Failed: theme.Bad, task.Undecided: theme.Caution, task.Missing: theme.Faint}
 
 func checkLine(mark task.Mark, claim string) doc.Block {
-	sign := cmp.Or(map[task.Mark]string{task.Passed: "✓", task.Failed: "✗", task.Undecided: "?"}[mark], "·")
-	return doc.Paragraph{Lead: sign, Role: cmp.Or(markRoles[mark], theme.Faint), Text: claim}
+	return doc.Paragraph{Lead: mark.Sign(), Role: cmp.Or(markRoles[mark], theme.Faint), Text: claim}
 }
 
 // checklist has a line for each thing that a lock must do, as far as it has been judged.

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/locklab/locklab/internal/files"
+	"github.com/locklab/locklab/internal/progress"
 	"github.com/locklab/locklab/internal/report"
 	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/presets"
@@ -20,12 +21,12 @@ import (
 )
 
 type presetFlags struct {
-	settings    *settingFlags
-	outputs     *outputFlags
-	hosts       *hostFlags
-	predictions []string
-	allowed     []string
-	template    bool
+	settings        *settingFlags
+	outputs         *outputFlags
+	hosts           *hostFlags
+	work            *workFlags
+	allowed         []string
+	template, reset bool
 }
 
 func (a *app) presetCommand() *cobra.Command {
@@ -33,30 +34,39 @@ func (a *app) presetCommand() *cobra.Command {
 		Use:   "preset [NAME|FILE]",
 		Short: "Take the lab course, or run an exercise of your own",
 		Long: `An exercise asks a question, runs an experiment, and explains it with the figures
-just measured. It runs on screen in a terminal, and as text in a pipe or with
---format. With no name, this lists the exercises.
+just measured. Some have you write a lock, or find the schedule that breaks one.
+It runs on screen in a terminal, and as text in a pipe or with --format. With no
+name, this lists the exercises, and which of them you have done.
 
 An exercise with lessons takes --duration, --repeat, --seed, --cpus and --machine.
 A preset that is only a setup takes every setting.`,
 		Example: `  locklab preset                                list the course
   locklab preset lost-updates                   take the first exercise
   locklab preset tas-vs-ttas --predict b -o report.md
+  locklab preset write-tas --watch              judge tas.go on every save
+  locklab preset break-flag --schedule A,B,A,B
+  locklab preset write-tas --hand-in ada.json --name "Ada Lovelace"
   locklab preset tas-vs-ttas --template -o mine.toml
   locklab preset mine.toml`,
 		Args:              atMostArgs(1),
 		ValidArgsFunction: completePresets,
 	}
-	f := &presetFlags{settings: a.addSweeps(cmd), outputs: addOutput(cmd, report.Markdown), hosts: addHosts(cmd)}
-	cmd.Flags().StringArrayVar(&f.predictions, "predict", nil, "your `ANSWER` to a question: a choice's letter, or words; repeat it for each question")
+	f := &presetFlags{settings: a.addSweeps(cmd), outputs: addOutput(cmd, report.Markdown), hosts: addHosts(cmd), work: addWork(cmd)}
+	cmd.Flags().BoolVar(&f.reset, "reset", false, "forget your saved progress, or that of one exercise, after asking")
 	cmd.Flags().BoolVar(&f.template, "template", false, "write out the preset's file, to start your own from")
 	cmd.Flags().StringArrayVar(&f.allowed, "allow", nil, "let the preset run the lock in this Go `FILE` on real cores, with your rights")
-	completeFlag(cmd, "predict", cobra.NoFileCompletions)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		overrides, err := f.overrides()
 		if err != nil {
 			return err
 		}
-		forRunning := len(overrides) > 0 || f.predictions != nil || f.allowed != nil
+		forRunning := len(overrides) > 0 || f.work.answers != nil || f.work.needsText() || f.allowed != nil
+		if f.reset && (forRunning || f.template) {
+			return badUsage(errors.New("--reset takes no other flag"))
+		}
+		if f.reset && len(args) == 0 {
+			return a.resetProgress(cmd.Context(), nil)
+		}
 		if len(args) == 0 {
 			if forRunning || f.template {
 				return badUsage(errors.New("these flags need an exercise, as in 'locklab preset lost-updates'; with no flags it lists them"))
@@ -67,6 +77,8 @@ A preset that is only a setup takes every setting.`,
 		switch {
 		case err != nil:
 			return badUsage(err)
+		case f.reset:
+			return a.resetProgress(cmd.Context(), preset)
 		case !f.template:
 			for _, warning := range preset.Warnings {
 				a.say("warning: " + warning)
@@ -92,7 +104,7 @@ func (f *presetFlags) overrides() (presets.Overrides, error) {
 }
 
 func (f *presetFlags) onScreen(a *app) bool {
-	return a.interactive() && !f.outputs.given() && f.outputs.path == ""
+	return a.interactive() && !f.outputs.given() && f.outputs.path == "" && !f.work.needsText()
 }
 
 // showPresets opens the Presets screen on an exercise, or with nil on the list.
@@ -106,7 +118,7 @@ func (a *app) copyPreset(preset *presets.Preset, path string) error {
 	if path == "" || files.IsStdout(path) {
 		return a.print(words.Printable(string(preset.Source())))
 	}
-	if file, err := os.Stat(path); err == nil && file.Mode().IsRegular() {
+	if files.IsFile(path) {
 		return badUsage(fmt.Errorf("--output: %s exists, and may be your own work; name another file", words.Line(path)))
 	}
 	presets.MakeFolderFor(path)
@@ -120,6 +132,9 @@ func (a *app) runPreset(ctx context.Context, preset *presets.Preset, overrides p
 	out, err := f.outputs.check()
 	if err != nil {
 		return err
+	}
+	if err := f.work.check(preset, out); err != nil {
+		return badUsage(err)
 	}
 	f.hosts.onScreen = f.onScreen(a)
 	host, release, err := f.hosts.open(ctx)
@@ -137,51 +152,65 @@ func (a *app) runPreset(ctx context.Context, preset *presets.Preset, overrides p
 		}
 	}
 	exercise, err := preset.Start(host, overrides)
-	if err == nil {
-		err = predict(exercise, f.predictions)
-	}
 	if err != nil {
 		return badUsage(err)
 	}
+	book := progress.Open()
+	book.Recall(exercise)
+	if err := f.work.give(exercise); err != nil {
+		return badUsage(err)
+	}
+	if f.work.handIn != "" {
+		book.RecallPredictions(exercise)
+	}
 	exercise.HostFlags = f.hosts.arguments()
 	if f.onScreen(a) {
+		a.sayNotice(book)
 		return a.showPresets(ctx, host, f, exercise)
 	}
+	for {
+		texts, unread := a.fetchCode(exercise)
+		take := func(ctx context.Context) error {
+			if unread != nil {
+				return badUsage(unread)
+			}
+			return a.takeAsText(ctx, exercise, book, f.work, out)
+		}
+		if !f.work.watch {
+			return take(ctx)
+		}
+		if err := a.untilSaved(ctx, texts, out.format, take); err != nil {
+			return err
+		}
+	}
+}
+
+func (a *app) takeAsText(ctx context.Context, exercise *presets.Exercise, book *progress.Book, work *workFlags, out output) error {
+	book.Keep(exercise) // the answers outlast a kill
 	failure := a.runSteps(ctx, exercise)
+	if failure != nil && work.watch {
+		return failure
+	}
+	work.giveHints(exercise)
+	book.Keep(exercise)
+	defer a.sayNotice(book)
+	unsaved := a.tell(exercise, out)
+	if failure == nil && work.handIn != "" {
+		failure = a.handIn(exercise, work)
+	}
 	if failure == nil && exercise.Failed() {
 		failure = errors.New("a lock that was meant to be correct has failed")
 	}
-	return cmp.Or(a.tell(exercise, out), failure)
-}
-
-// predict hands the predictions to the steps that ask, in order.
-func predict(exercise *presets.Exercise, predictions []string) error {
-	asked := 0
-	for i := range exercise.Steps {
-		if question, _ := exercise.Steps[i].Question(); question == "" {
-			continue
-		}
-		asked++
-		if asked <= len(predictions) {
-			if err := exercise.Steps[i].Predict(predictions[asked-1]); err != nil {
-				return fmt.Errorf("--predict: question %d: %w", asked, err)
-			}
-		}
-	}
-	if len(predictions) > asked {
-		return fmt.Errorf("--predict: %s asks %s, and you gave %s",
-			exercise.Name, words.Plural(asked, "question"), words.Plural(len(predictions), "answer"))
-	}
-	return nil
+	return cmp.Or(unsaved, failure)
 }
 
 func (a *app) runSteps(ctx context.Context, exercise *presets.Exercise) (err error) {
 	a.keepFromHere()
-	progress, steps := a.newProgress(), len(exercise.Steps)
-	defer progress.clear()
+	bar, steps := a.newProgress(), len(exercise.Steps)
+	defer bar.clear()
 	for i := 0; i < steps && err == nil; i++ {
 		exercise.Steps[i], err = exercise.Steps[i].Run(ctx, func(_ presets.Step, share float64) {
-			progress.show((float64(i)+share)/float64(steps), fmt.Sprintf("%s, step %d of %d", exercise.Name, i+1, steps))
+			bar.show((float64(i)+share)/float64(steps), fmt.Sprintf("%s, step %d of %d", exercise.Name, i+1, steps))
 		})
 	}
 	return err

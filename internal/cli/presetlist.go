@@ -7,20 +7,24 @@ import (
 
 	"github.com/locklab/locklab/internal/doc"
 	"github.com/locklab/locklab/internal/files"
+	"github.com/locklab/locklab/internal/progress"
 	"github.com/locklab/locklab/internal/report"
 	"github.com/locklab/locklab/internal/text"
 	"github.com/locklab/locklab/internal/text/units"
+	"github.com/locklab/locklab/internal/theme"
 	"github.com/locklab/locklab/presets"
 	"github.com/locklab/locklab/runner"
 )
 
 type listedPreset struct {
-	Name    string `json:"name"`
-	Title   string `json:"title"`
-	Topic   string `json:"topic"`
-	Teaches string `json:"teaches"`
-	Takes   *int64 `json:"takes_ns"`
-	Path    string `json:"path,omitempty"`
+	Name    string   `json:"name"`
+	Title   string   `json:"title"`
+	Topic   string   `json:"topic"`
+	Teaches string   `json:"teaches"`
+	Takes   *int64   `json:"takes_ns"`
+	Path    string   `json:"path,omitempty"`
+	Kinds   []string `json:"kinds"`
+	Done    bool     `json:"done"`
 }
 
 func (a *app) listPresets(ctx context.Context, f *presetFlags) error {
@@ -44,14 +48,16 @@ func (a *app) listPresets(ctx context.Context, f *presetFlags) error {
 	for _, problem := range problems {
 		defer a.say("left out: " + problem.Error())
 	}
+	book := progress.Open()
+	defer a.sayNotice(book)
 	if out.format == report.Table {
-		return a.deliver(out, []byte(text.Join(a.view(out).Draw(presetTable(host, all)))))
+		return a.deliver(out, []byte(text.Join(a.view(out).Draw(presetTable(host, all, book)))))
 	}
 	var list struct {
 		Presets []listedPreset `json:"presets"`
 	}
 	for _, p := range all {
-		listed := listedPreset{Name: p.Name, Title: p.Title, Topic: p.Topic, Teaches: p.Teaches, Path: p.Path}
+		listed := listedPreset{Name: p.Name, Title: p.Title, Topic: p.Topic, Teaches: p.Teaches, Path: p.Path, Kinds: p.Kinds(), Done: book.IsDone(p)}
 		if takes := p.Takes(host); takes > 0 {
 			listed.Takes = new(int64(takes))
 		}
@@ -64,7 +70,7 @@ func (a *app) listPresets(ctx context.Context, f *presetFlags) error {
 	return a.deliver(out, data)
 }
 
-func presetTable(host runner.Host, all []*presets.Preset) doc.Page {
+func presetTable(host runner.Host, all []*presets.Preset, book *progress.Book) doc.Page {
 	table := doc.Table{Keys: 2, Columns: []doc.Column{{Kind: doc.Names}, {}, {Kind: doc.Prose}}}
 	for i, p := range all {
 		if i == 0 || p.Group() != all[i-1].Group() {
@@ -74,9 +80,18 @@ func presetTable(host runner.Host, all []*presets.Preset) doc.Page {
 		if d := p.Takes(host); d > 0 {
 			takes.Text = units.Roughly(d)
 		}
-		table.Add(doc.Cell{Text: "  " + p.Name}, takes, doc.Cell{Text: cmp.Or(p.Teaches, p.Title)})
+		name := doc.Cell{Text: "  " + p.Name}
+		if book.IsDone(p) {
+			name = doc.Cell{Text: "✓ " + p.Name, Role: theme.Good}
+		}
+		table.Add(name, takes, doc.Cell{Text: cmp.Or(p.Teaches, p.Title)})
 	}
-	hint := "Start with 'locklab preset " + all[0].Name + "'."
+	hint := "You have done them all."
+	if next := book.Next(all); next == 0 {
+		hint = "Start with 'locklab preset " + all[0].Name + "'."
+	} else if next > 0 {
+		hint = "✓ is done. Next is 'locklab preset " + all[next].Name + "'."
+	}
 	if folder := presets.Folder(); folder != "" {
 		hint += " Your own presets are listed from " + folder + "."
 	}

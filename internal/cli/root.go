@@ -43,6 +43,8 @@ func (a *app) rootCommand() *cobra.Command {
 		a.timelineCommand(),
 		a.reportCommand(),
 		a.presetCommand(),
+		a.gradeCommand(),
+		a.judgeCommand(),
 		a.listCommand(),
 		a.topologyCommand(),
 		a.newCommand(),

@@ -3,9 +3,6 @@ package cli
 import (
 	"context"
 	"errors"
-	"time"
-
-	"github.com/charmbracelet/x/ansi"
 
 	"github.com/locklab/locklab/internal/own"
 	"github.com/locklab/locklab/internal/own/load"
@@ -32,29 +29,15 @@ func (a *app) watch(ctx context.Context, args []string, options explore.Options,
 				texts.Add(choice.Own)
 			}
 		}
-		untilSaved, saved := context.WithCancel(ctx)
-		go func() {
-			texts.AwaitSave(untilSaved)
-			saved()
-		}()
-		if a.interactive() && format == report.Table {
-			_ = a.print(ansi.CursorHomePosition + ansi.EraseEntireScreen) // verify will notice a lost terminal
-		}
-		if err == nil {
-			_, err = a.verify(untilSaved, choices, options, format)
-		}
-		switch {
-		case err == nil, untilSaved.Err() != nil:
-		case exitStatus(err) == exitUsage:
-			a.say(err.Error())
-		default:
-			saved()
+		stop := a.untilSaved(ctx, texts, format, func(ctx context.Context) error {
+			if err == nil {
+				_, err = a.verify(ctx, choices, options, format)
+			}
 			return err
+		})
+		if stop != nil {
+			return stop
 		}
-		if untilSaved.Err() == nil {
-			a.say("checked at " + time.Now().Format(time.TimeOnly) + "; waiting for the next save, or Ctrl-C")
-		}
-		<-untilSaved.Done()
 	}
 	return ctx.Err()
 }

@@ -85,6 +85,12 @@ func Exists(path string) bool {
 	return err == nil
 }
 
+// IsFile reports whether a path leads to an ordinary file.
+func IsFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
+}
+
 // IsStdout reports whether a path is a way to write "-".
 func IsStdout(path string) bool {
 	descriptor, _ := descriptorOf(path)

@@ -36,14 +36,7 @@ func (row *csvRow) add(name, value string) {
 	row.fields[name], row.names = value, append(row.names, name)
 }
 
-// text adds a field that a spreadsheet must not take for a formula.
-func (row *csvRow) text(name, value string) {
-	value = words.Line(value)
-	if trimmed := strings.TrimSpace(value); trimmed != "" && strings.ContainsRune("=+-@", rune(trimmed[0])) {
-		value = "'" + value
-	}
-	row.add(name, value)
-}
+func (row *csvRow) text(name, value string) { row.add(name, words.SpreadsheetText(value)) }
 
 func (row *csvRow) number(name string, value float64, applies bool) {
 	row.add(name, "")

@@ -7,7 +7,6 @@ import (
 	"go/parser"
 	"go/token"
 	"io/fs"
-	"os"
 	"slices"
 	"strings"
 
@@ -47,13 +46,15 @@ const (
 )
 
 // Fetch returns the student's file in the current folder. If there is none, it writes the starter.
-func (c *Code) Fetch() (source string, isNew bool, err error) {
+func (c *Code) Fetch(watched load.Texts) (source string, isNew bool, err error) {
 	// The line keeps the file out of any Go package that the folder holds.
 	err = files.Create(c.File, []byte("//go:build ignore\n\n"+c.Starter))
-	if isNew = err == nil; !isNew && !errors.Is(err, fs.ErrExist) {
+	isNew = err == nil
+	watched.Look(c.File) // before reading, so that no save goes unseen
+	if !isNew && !errors.Is(err, fs.ErrExist) {
 		return "", false, fmt.Errorf("%w; start locklab in a folder that you can write to", err)
 	}
-	if info, err := os.Stat(c.File); err == nil && !info.Mode().IsRegular() {
+	if !files.IsFile(c.File) {
 		return "", false, fmt.Errorf("%s is not a file; start locklab in another folder", c.File)
 	}
 	text, _, err := textfile.Read(c.File, LongestSource)
@@ -81,18 +82,18 @@ func (c *Code) Check(ctx context.Context, source string) (Checked, error) {
 	}
 	lock, err := c.compile(source)
 	if err != nil {
-		return Checked{Judgment: Judgment{Failed, Compiling, err.Error()}}, nil
+		return Checked{Judgment: Judgment{Mark: Failed, Stage: Compiling, Detail: err.Error()}}, nil
 	}
 	checked := Checked{Lock: experiment.LockChoice{Lock: c.File, Own: lock}}
 	if broken := c.brokenRule(lock); broken != "" {
-		checked.Judgment = Judgment{Failed, Rules, broken}
+		checked.Judgment = Judgment{Mark: Failed, Stage: Rules, Detail: broken}
 		return checked, nil
 	}
 	found, err := explore.Verify(ctx, checked.Lock, explore.Options{Rounds: c.Rounds})
 	if ctx.Err() != nil {
 		return checked, ctx.Err()
 	}
-	checked.Verified, checked.Judgment = &found, Judgment{Failed, Verifying, string(found.Verdict) + ": " + found.Detail}
+	checked.Verified, checked.Judgment = &found, Judgment{Mark: Failed, Stage: Verifying, Detail: string(found.Verdict) + ": " + found.Detail}
 	switch {
 	case err != nil:
 		checked.Detail = err.Error()

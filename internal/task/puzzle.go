@@ -66,7 +66,8 @@ func (p *Puzzle) Move(s *explore.Session, step explore.Step) error {
 	}
 	to, _ := s.Position()
 	for at := from + 1; at <= to; at++ {
-		if s.GoTo(at); p.Reached(s) != "" {
+		s.GoTo(at)
+		if p.Reached(s) != "" {
 			break
 		}
 	}
@@ -76,15 +77,16 @@ func (p *Puzzle) Move(s *explore.Session, step explore.Step) error {
 // Judge marks the schedule that a session has taken.
 func (p *Puzzle) Judge(s *explore.Session) Judgment {
 	steps, _ := s.Position()
+	j := Judgment{Mark: Failed, Detail: "after " + words.Plural(steps, "step") + " the goal is not reached", Length: steps}
 	switch how := p.Reached(s); {
 	case how != "":
-		return Judgment{Mark: Passed, Detail: how + ". " + p.Score(steps)}
+		j.Mark, j.Detail = Passed, how+". "+p.Score(steps)
 	case steps == 0:
-		return Judgment{Mark: Missing, Detail: "there is no schedule yet"}
+		j.Mark, j.Detail = Missing, "there is no schedule yet"
 	case s.Finding() != nil:
-		return Judgment{Mark: Failed, Detail: s.Finding().Text + ", but the goal is to " + Aims[p.Goal]}
+		j.Detail = s.Finding().Text + ", but the goal is to " + Aims[p.Goal]
 	}
-	return Judgment{Mark: Failed, Detail: "after " + words.Plural(steps, "step") + " the goal is not reached"}
+	return j
 }
 
 // Score sets the length of a winning schedule against the shortest known.

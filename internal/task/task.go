@@ -2,12 +2,20 @@
 // or a schedule to find.
 package task
 
+import "cmp"
+
 // Task is what a step sets the student. With neither a puzzle nor code, it is a question.
 type Task struct {
 	Puzzle *Puzzle
 	Code   *Code
 	Hints  []string
 }
+
+// Kind is the kind of a step, as a preset file names it.
+type Kind string
+
+// IsTask reports whether a step of this kind is marked.
+func (k Kind) IsTask() bool { return k == "question" || k == "puzzle" || k == "code" }
 
 // Work is what a student has given for one step.
 type Work struct {
@@ -31,6 +39,11 @@ const (
 	Unmarked  Mark = "unmarked"  // words, which a person has to read
 )
 
+// Sign returns the mark in one character.
+func (m Mark) Sign() string {
+	return cmp.Or(map[Mark]string{Passed: "✓", Failed: "✗", Undecided: "?", Unmarked: "*"}[m], "·")
+}
+
 // Stage is a part of judging a lock. A later one is reached only by passing the earlier ones.
 type Stage string
 
@@ -48,4 +61,6 @@ type Judgment struct {
 	Mark   Mark   `json:"mark"`
 	Stage  Stage  `json:"stage,omitempty"`
 	Detail string `json:"detail,omitempty"`
+	// Length counts the steps of a puzzle's schedule.
+	Length int `json:"length,omitempty"`
 }

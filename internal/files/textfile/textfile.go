@@ -109,7 +109,11 @@ func readAtMost(path string, limit int64) ([]byte, error) {
 		return nil, err
 	}
 	defer file.Close()
-	tooLarge := fmt.Errorf("the file is over the limit of %d MiB; check that it is the right one", limit/MiB)
+	most := fmt.Sprintf("%d MiB", limit/MiB)
+	if limit < MiB {
+		most = fmt.Sprintf("%d KiB", limit>>10)
+	}
+	tooLarge := fmt.Errorf("the file is over the limit of %s; check that it is the right one", most)
 	switch info, err := file.Stat(); {
 	case err != nil:
 		return nil, err

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/locklab/locklab/internal/text/units"
 )
@@ -134,3 +135,12 @@ func BestGuess[S ~string](typed string, choices []S) string {
 
 // Tidy is Line with single spaces between the words, and none at the ends.
 func Tidy(text string) string { return strings.Join(strings.Fields(Printable(text)), " ") }
+
+// SpreadsheetText returns a line that a spreadsheet will not take for a formula.
+func SpreadsheetText(value string) string {
+	value = Line(value)
+	if first, _ := utf8.DecodeRuneInString(strings.TrimSpace(value)); strings.ContainsRune("=+-@＝＋－＠", first) {
+		return "'" + value
+	}
+	return value
+}

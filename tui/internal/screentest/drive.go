@@ -28,7 +28,7 @@ func Drive(t *testing.T, model tea.Model, s *session.Session) *Driver {
 	t.Helper()
 	home := t.TempDir()
 	t.Chdir(home)
-	for _, name := range []string{"HOME", "XDG_CONFIG_HOME", "AppData"} {
+	for _, name := range []string{"HOME", "XDG_CONFIG_HOME", "XDG_STATE_HOME", "AppData"} {
 		t.Setenv(name, home)
 	}
 	d := &Driver{Model: model, Session: s, t: t, msgs: make(chan tea.Msg)}

@@ -1,0 +1,36 @@
+package cli
+
+import (
+	"context"
+	"time"
+
+	"github.com/charmbracelet/x/ansi"
+
+	"github.com/locklab/locklab/internal/own/load"
+	"github.com/locklab/locklab/internal/report"
+)
+
+// untilSaved runs a check, and returns when one of the files is saved, even while the check is under way.
+func (a *app) untilSaved(ctx context.Context, texts load.Texts, format report.Format, check func(context.Context) error) error {
+	unchanged, saved := context.WithCancel(ctx)
+	defer saved()
+	go func() {
+		texts.AwaitSave(unchanged)
+		saved()
+	}()
+	if a.interactive() && format == report.Table {
+		_ = a.print(ansi.CursorHomePosition + ansi.EraseEntireScreen) // the check will notice a lost terminal
+	}
+	switch err := check(unchanged); {
+	case err == nil, unchanged.Err() != nil:
+	case exitStatus(err) == exitUsage:
+		a.say(err.Error())
+	default:
+		return err
+	}
+	if unchanged.Err() == nil {
+		a.say("checked at " + time.Now().Format(time.TimeOnly) + "; waiting for the next save, or Ctrl-C")
+	}
+	<-unchanged.Done()
+	return ctx.Err()
+}
