@@ -52,7 +52,9 @@ func listingOf(lock *own.Lock) doc.Page {
 	return doc.Page{listing}
 }
 
-// hints returns those that the student has asked for.
+// Hints returns those that the student has asked for.
+func (s Step) Hints(view View) []string { return view.Draw(s.hints()...) }
+
 func (s Step) hints() (all doc.Page) {
 	for i := range s.work.Hints {
 		all = append(all, leading(fmt.Sprintf("Hint %d of %d:", i+1, len(s.plan.Task.Hints)), theme.Caution, paragraphs(s.plan.Task.Hints[i]))...)

@@ -3,12 +3,14 @@ package tui
 import (
 	"cmp"
 	"context"
+	"os"
 	"slices"
 	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/locklab/locklab/internal/text"
+	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/internal/theme"
 	"github.com/locklab/locklab/tui/internal/compare"
 	"github.com/locklab/locklab/tui/internal/course"
@@ -59,7 +61,7 @@ func (r *root) visible() session.Screen { return r.tabs[r.current].Screen }
 
 func (r *root) Init() tea.Cmd {
 	r.current = max(r.indexOf(r.start.Screen), 0)
-	return tea.Batch(r.Listen, r.visible().Enter(r.start), r.travel(), r.settleMouse())
+	return tea.Batch(r.Listen, r.visible().Enter(r.start), r.travel(), r.edit(), r.settleMouse())
 }
 
 func (r *root) indexOf(name session.Name) int {
@@ -70,7 +72,7 @@ func (r *root) indexOf(name session.Name) int {
 type stopRequested struct{}
 
 // resumed says that the process goes on after Ctrl-Z.
-type resumed struct{}
+type resumed struct{ editorErr error }
 
 func (r *root) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	var cmds []tea.Cmd
@@ -88,6 +90,9 @@ func (r *root) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		cmds = append(cmds, r.suspend())
 	case resumed:
 		r.holdsMouse = false
+		if msg.editorErr != nil {
+			r.Say("The editor failed: " + words.Line(msg.editorErr.Error()))
+		}
 		cmds = append(cmds, r.visible().Enter(session.Destination{}), tea.WindowSize())
 	default:
 		cmds = append(cmds, r.Deliver(r.visible(), msg))
@@ -168,6 +173,18 @@ func (r *root) suspend() tea.Cmd {
 	r.visible().Leave()
 	r.HaltAndWait()
 	return tea.Exec(r.suspension, func(error) tea.Msg { return resumed{} })
+}
+
+func (r *root) edit() tea.Cmd {
+	editor := r.Editor
+	if editor == nil {
+		return nil
+	}
+	r.Editor = nil
+	r.visible().Leave()
+	r.HaltAndWait()
+	editor.Stdout = os.Stdout // the screen's own writer is no terminal to another program
+	return tea.ExecProcess(editor, func(err error) tea.Msg { return resumed{err} })
 }
 
 func (r *root) showHelp() {

@@ -12,12 +12,8 @@ import (
 
 // untilSaved runs a check, and returns when one of the files is saved, even while the check is under way.
 func (a *app) untilSaved(ctx context.Context, texts load.Texts, format report.Format, check func(context.Context) error) error {
-	unchanged, saved := context.WithCancel(ctx)
-	defer saved()
-	go func() {
-		texts.AwaitSave(unchanged)
-		saved()
-	}()
+	unchanged, stop := texts.UntilSaved(ctx)
+	defer stop()
 	if a.interactive() && format == report.Table {
 		_ = a.print(ansi.CursorHomePosition + ansi.EraseEntireScreen) // the check will notice a lost terminal
 	}

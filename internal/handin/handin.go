@@ -96,7 +96,7 @@ func Shortfall(e *presets.Exercise) string {
 	var open []string
 	for i, s := range e.Steps {
 		if mark := s.Judgment().Mark; s.Task() != nil && mark != task.Passed && mark != task.Unmarked {
-			open = append(open, fmt.Sprintf("step %d is %s", i+1, cmp.Or(mark, task.Missing)))
+			open = append(open, fmt.Sprintf("step %d is %s", i+1, cmp.Or(mark, "not judged yet")))
 		}
 	}
 	if open == nil {

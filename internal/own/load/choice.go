@@ -59,3 +59,13 @@ func (t Texts) AwaitSave(ctx context.Context) bool {
 		saved = changing
 	}
 }
+
+// UntilSaved returns a context that ends when a file is saved.
+func (t Texts) UntilSaved(ctx context.Context) (context.Context, context.CancelFunc) {
+	unchanged, saved := context.WithCancel(ctx)
+	go func() {
+		t.AwaitSave(unchanged)
+		saved()
+	}()
+	return unchanged, saved
+}

@@ -81,7 +81,8 @@ func (l *loader) readCode(table *tomlfile.Value, step *Step) *task.Code {
 		l.keep(err)
 		c.Rules = append(c.Rules, task.Rule(rule))
 	}
-	if l.count(table.Get("rounds"), &c.Rounds); c.Rounds > explore.MaxVerifyRounds {
+	l.count(table.Get("rounds"), &c.Rounds)
+	if c.Rounds > explore.MaxVerifyRounds {
 		l.keep(table.Get("rounds").Errorf("rounds takes at most %d here", explore.MaxVerifyRounds))
 	}
 	if v := table.Get("harness"); v != nil && l.err == nil {

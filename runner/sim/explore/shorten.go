@@ -27,7 +27,7 @@ func (v *verifier) convict(ctx context.Context, x *search, f *failure) {
 	if x.race != nil && f.Verdict != DataRace {
 		v.Detail += ". There is also a data race: " + x.race.Text
 	}
-	v.Trace = &Trace{Command: session.Command(), Schedule: session.Schedule().String(), Steps: session.Events()}
+	v.Trace = &Trace{Command: session.Command(), Schedule: session.Schedule().String(), Steps: session.Events(), setup: session.Setup()}
 }
 
 // byFewestMoves searches again, since the fewest preemptions may take a long way round.

@@ -61,6 +61,21 @@ type Trace struct {
 	Command  string  `json:"command"` // replays it
 	Schedule string  `json:"schedule"`
 	Steps    []Event `json:"steps"`
+
+	setup Setup
+}
+
+// Replay returns a session that has taken the schedule. It works on a trace that Verify returned.
+func (t *Trace) Replay() (*Session, error) {
+	schedule, err := ParseSchedule(t.Schedule)
+	if err != nil {
+		return nil, err
+	}
+	s, err := NewSession(t.setup)
+	if err != nil {
+		return nil, err
+	}
+	return s, s.Run(schedule)
 }
 
 // Surprising reports whether the result contradicts the catalog, or the lock cannot

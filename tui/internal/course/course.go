@@ -3,11 +3,13 @@ package course
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"github.com/locklab/locklab/internal/progress"
 	"github.com/locklab/locklab/internal/text"
 	"github.com/locklab/locklab/internal/text/units"
 	"github.com/locklab/locklab/internal/text/words"
@@ -24,13 +26,13 @@ type screen struct {
 	list     widget.List
 	all      []*presets.Preset
 	problems []error
-	finished map[string]bool
+	book     *progress.Book
 	taking   *exercisePane // nil while the list shows
 }
 
 // New returns the screen.
 func New(s *session.Session) session.Screen {
-	p := &screen{Session: s, finished: map[string]bool{}}
+	p := &screen{Session: s}
 	p.list.Zones, p.list.Choose = &s.Zones, p.openSelected
 	return p
 }
@@ -55,6 +57,11 @@ func (p *screen) reload() {
 }
 
 func (p *screen) Enter(to session.Destination) tea.Cmd {
+	isFirstVisit := p.book == nil
+	if isFirstVisit {
+		p.book = progress.Open()
+		sayNotice(p.Session, p.book)
+	}
 	switch {
 	case to.Exercise != nil:
 		p.take(to.Exercise)
@@ -62,22 +69,30 @@ func (p *screen) Enter(to session.Destination) tea.Cmd {
 		p.taking.resume()
 	default:
 		p.reload()
+		if isFirstVisit {
+			p.list.Cursor = max(p.book.Next(p.all), 0)
+		}
 	}
 	return nil
+}
+
+func sayNotice(s *session.Session, book *progress.Book) {
+	if notice := book.Notice(); notice != "" {
+		s.Say(words.Capital(notice) + ".")
+	}
 }
 
 func (p *screen) Leave() {}
 
 func (p *screen) take(exercise *presets.Exercise) {
-	p.taking = &exercisePane{Session: p.Session, exercise: exercise, close: func(finished bool) {
+	p.taking = &exercisePane{Session: p.Session, exercise: exercise, book: p.book, close: func() {
 		p.Halt()
 		p.reload()
 		p.taking = nil
 		if at := slices.IndexFunc(p.all, func(other *presets.Preset) bool { return other.Name == exercise.Name }); at >= 0 {
 			p.list.Cursor = at
-			if finished {
-				p.finished[exercise.Name] = true
-				p.list.Move(1)
+			if next := p.book.Next(p.all[at:]); next > 0 {
+				p.list.Cursor += next
 			}
 		}
 	}}
@@ -94,12 +109,19 @@ func (p *screen) openSelected() {
 		return
 	}
 	exercise.HostFlags = p.RemoteFlags
+	p.book.Recall(exercise)
 	p.take(exercise)
 }
 
 func (p *screen) Update(msg tea.Msg) tea.Cmd {
-	if news, ok := msg.(stepNews); ok && p.taking != nil {
+	if p.taking == nil {
+		return nil
+	}
+	switch news := msg.(type) {
+	case stepNews:
 		p.taking.hear(news)
+	case codeNews:
+		p.taking.hearOfCode(news)
 	}
 	return nil
 }
@@ -157,14 +179,21 @@ func (p *screen) View(width, height int) []string {
 
 func (p *screen) listPanel(width, height int) []string {
 	w, h := widget.Inside(width, height)
+	note, done := "in order, from the top", len(slices.DeleteFunc(slices.Clone(p.all), func(e *presets.Preset) bool { return !p.book.IsDone(e) }))
+	if done > 0 {
+		note = fmt.Sprintf("%d of %d done", done, len(p.all))
+	}
+	if next := p.book.Next(p.all); next > 0 {
+		note += " · next: " + p.all[next].Name
+	}
 	p.list.Mark = func(i int) string {
-		if i < len(p.all) && p.finished[p.all[i].Name] {
+		if i < len(p.all) && p.book.IsDone(p.all[i]) {
 			return theme.Good.Paint("✓")
 		}
 		return " "
 	}
 	body := p.list.View(w, h)
-	return widget.Panel{Title: "The course", Note: theme.Faint.Paint("in order, from the top"), Foot: p.list.More()}.Draw(body, width, height)
+	return widget.Panel{Title: "The course", Note: theme.Faint.Paint(note), Foot: p.list.More()}.Draw(body, width, height)
 }
 
 // card tells more of the selected preset.

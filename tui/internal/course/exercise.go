@@ -8,6 +8,7 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"github.com/locklab/locklab/internal/progress"
 	"github.com/locklab/locklab/presets"
 	"github.com/locklab/locklab/tui/internal/session"
 	"github.com/locklab/locklab/tui/internal/widget"
@@ -27,7 +28,8 @@ const (
 type exercisePane struct {
 	*session.Session
 	exercise *presets.Exercise
-	close    func(finished bool)
+	book     *progress.Book
+	close    func()
 
 	at   int // the step
 	page page
@@ -37,6 +39,9 @@ type exercisePane struct {
 	// reminded is set once the student has been asked to predict before running.
 	reminded bool
 	scene    int // the next to open
+	code     codeWatch
+	// playing is set while the step is lent to the Step screen.
+	playing bool
 
 	text, charts reader
 }
@@ -55,7 +60,8 @@ func (x *exercisePane) isLast() bool { return x.at == len(x.exercise.Steps)-1 }
 
 func (x *exercisePane) turnTo(at int, to page) {
 	if at != x.at {
-		x.charts, x.scene, x.reminded = reader{}, 0, false
+		x.Halt()
+		x.charts, x.scene, x.reminded, x.code = reader{}, 0, false, codeWatch{}
 	}
 	x.at, x.page, x.text = at, to, reader{}
 }
@@ -78,9 +84,20 @@ func (x *exercisePane) run() {
 
 // resume starts a step again that was running when the screen was left.
 func (x *exercisePane) resume() {
-	if x.page == pageRunning {
+	switch {
+	case x.page == pageRunning:
 		x.run()
+	case x.code.isOn:
+		x.watchCode()
+	case x.playing && x.step().IsComplete():
+		x.turnTo(x.at, pageExplanation)
 	}
+	x.playing = false
+}
+
+func (x *exercisePane) keep() {
+	x.book.Keep(x.exercise)
+	sayNotice(x.Session, x.book)
 }
 
 func (x *exercisePane) hear(news stepNews) {
@@ -93,6 +110,7 @@ func (x *exercisePane) hear(news stepNews) {
 	default:
 		*x.step(), x.page = news.step, pageResults
 		x.Failed = x.Failed || x.exercise.Failed()
+		x.keep()
 	}
 }
 
@@ -105,47 +123,48 @@ func (x *exercisePane) scrolled() *reader {
 }
 
 // forward is the one key that a student needs: it reads on, and then turns the page.
-func (x *exercisePane) forward() {
+func (x *exercisePane) forward() (hint string, do func()) {
 	switch window := x.scrolled(); {
 	case window.hasMore():
-		window.readOn()
+		return "read on", window.readOn
+	case x.page != pageExplanation && x.step().Task() != nil:
+		return x.forwardInTask()
 	case x.page == pageQuestion && x.step().Done():
-		x.turnTo(x.at, pageResults)
+		return "results", x.turning(pageResults)
 	case x.page == pageQuestion:
-		x.askAndRun()
+		return "run", x.askAndRun
 	case x.page == pageResults:
-		x.turnTo(x.at, pageExplanation)
+		return "explain", x.turning(pageExplanation)
 	case x.isLast():
-		x.close(true)
-	default:
-		x.turnTo(x.at+1, pageQuestion)
+		return "finish", x.nextStep
 	}
+	return "next step", x.nextStep
 }
 
-func (x *exercisePane) forwardHint() string {
-	switch {
-	case x.scrolled().hasMore():
-		return "read on"
-	case x.page == pageQuestion && x.step().Done():
-		return "results"
-	case x.page == pageQuestion:
-		return "run"
-	case x.page == pageResults:
-		return "explain"
-	case x.isLast():
-		return "finish"
+func (x *exercisePane) turning(to page) func() { return func() { x.turnTo(x.at, to) } }
+
+func (x *exercisePane) nextStep() {
+	if x.isLast() {
+		x.close()
+	} else {
+		x.turnTo(x.at+1, pageQuestion)
 	}
-	return "next step"
 }
 
 func (x *exercisePane) back() {
 	switch x.page {
 	case pageExplanation:
 		x.turnTo(x.at, pageResults)
+		if t := x.step().Task(); t != nil && t.Code == nil {
+			x.page = pageQuestion
+		}
 	case pageResults:
 		x.turnTo(x.at, pageQuestion)
 	default:
 		x.turnTo(x.at-1, pageExplanation)
+		if !x.step().IsComplete() {
+			x.page = pageQuestion
+		}
 	}
 }
 
@@ -181,8 +200,12 @@ func (x *exercisePane) choiceKeys() (table []widget.Binding) {
 	for i := range choices {
 		table = append(table, widget.Bind(string(rune('a'+i))+" "+strconv.Itoa(i+1), "", func() { choose(i) }))
 	}
-	table[0].Help = "predict one of the choices"
-	table[0] = table[0].Labelled(fmt.Sprintf("a-%c", 'a'+len(choices)-1)).Hinted("predict")
+	verb := "predict"
+	if x.step().Task() != nil {
+		verb = "choose"
+	}
+	table[0].Help = verb + " one of the choices"
+	table[0] = table[0].Labelled(fmt.Sprintf("a-%c", 'a'+len(choices)-1)).Hinted(verb)
 	_, chosen := x.step().Prediction()
 	// The arrows scroll the text, and at its end go on through the choices.
 	return append(append(table, x.text.PageKeys()...),
@@ -206,10 +229,12 @@ func (x *exercisePane) Keys() []widget.Binding {
 	if x.page == pageRunning {
 		return append(x.charts.Keys(), widget.Bind("esc", "stop the run", func() { x.Halt(); x.turnTo(x.at, pageQuestion) }).Hinted("stop"))
 	}
-	table := []widget.Binding{widget.Bind("enter space right", "read on, and go to the next page", x.forward).Hinted(x.forwardHint())}
+	hint, forward := x.forward()
+	table := []widget.Binding{widget.Bind("enter space right", "read on, and go to the next page", forward).Hinted(hint)}
 	if x.page == pageQuestion {
 		table = append(table, x.choiceKeys()...)
 	}
+	table = append(table, x.taskKeys()...)
 	if x.step().Done() && x.step().Scenes() != nil {
 		table = append(table, widget.Bind("v", "view the scene on the Step screen; again for the next", x.openScene).Hinted("step through"))
 	}
@@ -227,13 +252,14 @@ func (x *exercisePane) Keys() []widget.Binding {
 		}
 		table = append(table, save)
 	}
+	table = append(table, widget.Bind("H", "hand in: save your work in one file for a teacher", x.handIn))
 	if x.at > 0 || x.page != pageQuestion {
 		table = append(table, widget.Bind("left backspace", "go back a page", x.back).Labelled("←").Hinted("back"))
 	}
-	if x.step().Done() {
+	if x.step().Done() && x.step().Task() == nil {
 		table = append(table, widget.Bind("r", "run this step again", x.run).Hinted("again"))
 	}
-	table = append(table, widget.Bind("esc", "go to the list", func() { x.close(x.exercise.Steps[len(x.exercise.Steps)-1].Done()) }).Hinted("list"))
+	table = append(table, widget.Bind("esc", "go to the list", x.close).Hinted("list"))
 	if x.page != pageQuestion {
 		table = append(table, x.scrolled().Keys()...)
 	}

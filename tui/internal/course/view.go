@@ -5,6 +5,7 @@ import (
 
 	"github.com/locklab/locklab/internal/chart"
 	"github.com/locklab/locklab/internal/text"
+	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/internal/theme"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/tui/internal/widget"
@@ -51,6 +52,8 @@ func (x *exercisePane) Badge() string {
 func (x *exercisePane) View(width, height int) []string {
 	onCharts := x.page == pageRunning || x.page == pageResults
 	switch {
+	case x.step().Task() != nil && x.step().Task().Code == nil:
+		return x.textPanel(width, height, true)
 	case width >= twoColumns:
 		left := min(width*2/5, 100)
 		return widget.Beside(x.textPanel(left, height, !onCharts), x.chartPanel(width-left, height, onCharts))
@@ -72,14 +75,21 @@ func (x *exercisePane) frame(title string, window *reader, focused bool) widget.
 }
 
 func (x *exercisePane) textPanel(width, height int, focused bool) []string {
+	const widestText = 100
 	w, h := widget.Inside(width, height)
-	view, step := x.ReportView(w), x.step()
+	view, step := x.ReportView(min(w, widestText)), x.step()
 	title, lines := "Before the run", text.Stack(step.Briefing(view), step.Asking(view))
+	if step.Task() != nil {
+		title = "Your task"
+	}
 	if x.at == 0 {
 		lines = text.Stack(x.exercise.Opening(view), lines)
 	}
 	if x.page == pageExplanation {
 		title, lines = "What happened, and why", step.Explanation(view)
+		if t := step.Task(); t != nil && t.Code == nil {
+			title = "The explanation"
+		}
 		if x.isLast() {
 			lines = text.Stack(lines, x.exercise.Closing(view))
 		}
@@ -100,8 +110,18 @@ func (x *exercisePane) chartPanel(width, height int, focused bool) []string {
 	case x.page == pageRunning:
 		title = "Running " + chart.Progress(x.share)
 		lines = x.live.Charts(view, curve)
+	case x.code.err != nil:
+		lines = theme.Bad.Wrap(words.Printable(x.code.err.Error()), w)
 	case x.step().Done():
 		lines = x.step().Results(view, curve)
+	case x.step().Task() != nil:
+		lines = x.step().Charts(view, curve)
+	}
+	if t := x.step().Task(); t != nil {
+		title = t.Code.File + " · judged on each save"
+		if x.code.isJudging {
+			title = t.Code.File + " · judging…"
+		}
 	}
 	body := x.charts.show(lines, h)
 	return x.frame(title, &x.charts, focused).Draw(body, width, height)

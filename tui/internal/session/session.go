@@ -4,6 +4,7 @@ package session
 
 import (
 	"context"
+	"os/exec"
 	"path/filepath"
 	"slices"
 
@@ -38,6 +39,15 @@ type Destination struct {
 	Scene    string
 	Session  *explore.Session
 	Exercise *presets.Exercise
+	Puzzle   *Puzzle
+}
+
+// Puzzle is a step of an exercise, lent to the Step screen to be played.
+type Puzzle struct {
+	Name string
+	Step *presets.Step
+	// Keep saves the student's progress.
+	Keep func()
 }
 
 // Screen is one tab's model. No method may block.
@@ -91,6 +101,8 @@ type Session struct {
 	ctx    context.Context
 	task   *task
 	news   chan posted
+	// Editor waits for the root to run it.
+	Editor *exec.Cmd
 }
 
 // New returns a session whose measuring ends with ctx.

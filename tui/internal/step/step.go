@@ -21,7 +21,8 @@ import (
 type screen struct {
 	*session.Session
 	replay *explore.Session
-	scene  explore.Scene // has no name on a plain lock
+	scene  explore.Scene   // has no name on a plain lock
+	puzzle *session.Puzzle // nil unless one is being played
 	// ownFrom is the first step that is the user's own, or 0 while all follow the scene.
 	ownFrom  int
 	selected int // a thread
@@ -43,6 +44,8 @@ func (s *screen) Badge() string {
 
 func (s *screen) Enter(to session.Destination) tea.Cmd {
 	switch {
+	case to.Puzzle != nil:
+		s.openPuzzle(to.Puzzle)
 	case to.Session != nil:
 		s.show(to.Session, explore.Scene{})
 	case to.Scene != "":
@@ -54,7 +57,12 @@ func (s *screen) Enter(to session.Destination) tea.Cmd {
 	return nil
 }
 
-func (s *screen) Leave() { s.playing = false }
+func (s *screen) Leave() {
+	s.playing = false
+	if s.puzzle != nil {
+		s.record()
+	}
+}
 
 func (s *screen) Update(msg tea.Msg) tea.Cmd {
 	if _, is := msg.(playTick); is && s.playing {
@@ -71,7 +79,7 @@ func (s *screen) onScript() bool { return s.scene.Name != "" && s.ownFrom == 0 }
 func (s *screen) show(replay *explore.Session, scene explore.Scene) {
 	s.pause()
 	replay.GoTo(0)
-	s.replay, s.scene, s.ownFrom, s.selected = replay, scene, 0, 0
+	s.replay, s.scene, s.puzzle, s.ownFrom, s.selected = replay, scene, nil, 0, 0
 }
 
 // openByName shows a scene or a lock, or says why it cannot.
@@ -119,50 +127,70 @@ func (s *screen) pickScene() {
 	picker.Choose, s.Dialog = open, picker
 }
 
-func (s *screen) Keys() []widget.Binding {
+// byHand binds a key that stops the screen from playing.
+func (s *screen) byHand(keys, help string, do func()) widget.Binding {
+	return widget.Bind(keys, help, func() { s.pause(); do() })
+}
+
+func (s *screen) act(keys, help string, action explore.Action) widget.Binding {
+	return s.byHand(keys, help, func() { s.take(explore.Step{Thread: s.selected, Action: action}) })
+}
+
+// threadKeys returns those that choose a thread, and those that steer it in ways other than a plain step.
+func (s *screen) threadKeys() (choosing, steering []widget.Binding) {
 	threads := s.replay.Setup().Threads
-	// Whatever the user does, the screen stops playing.
-	byHand := func(keys, help string, do func()) widget.Binding {
-		return widget.Bind(keys, help, func() { s.pause(); do() })
+	steering = []widget.Binding{
+		s.act("t", "make it time out at its next look at the clock", explore.Timeout).Hinted("timeout"),
+		s.act("g", "let it go on until it spins, holds the lock or is out", explore.Go).Hinted("go on"),
+		s.act("b", "leave its next store in its store buffer", explore.Buffer).Hinted("buffer"),
+		s.act("f", "flush the oldest store from its buffer", explore.Flush).Hinted("flush"),
+		s.act("r", "begin to read, in a reader-writer lock", explore.Read),
+		s.act("n", "begin a nested acquire, in a reentrant lock", explore.Nest),
+		s.byHand("s", "show the source around the chosen thread", s.readSource).Hinted("source"),
 	}
-	act := func(keys, help string, action explore.Action) widget.Binding {
-		return byHand(keys, help, func() { s.take(explore.Step{Thread: s.selected, Action: action}) })
+	for t := range threads {
+		steering = append(steering, s.byHand(string(rune('A'+t)), "", func() { s.take(explore.Step{Thread: t}) }))
+	}
+	return []widget.Binding{
+		widget.Bind("down j", "choose a thread", func() { s.selected = (s.selected + 1) % threads }).Labelled("↑↓").Hinted("thread"),
+		widget.Bind("up k", "", func() { s.selected = (s.selected + threads - 1) % threads }),
+	}, steering
+}
+
+func (s *screen) Keys() []widget.Binding {
+	if s.puzzle != nil {
+		return s.puzzleKeys()
 	}
 	play := "play"
 	if s.playing {
 		play = "pause"
 	}
-	table := []widget.Binding{
-		byHand("right l", "step forward or back along the schedule", func() { s.forward() }).Labelled("←→").Hinted("step"),
-		byHand("left h backspace", "", func() { s.skip(-1) }),
-		widget.Bind("down j", "choose a thread", func() { s.selected = (s.selected + 1) % threads }).Labelled("↑↓").Hinted("thread"),
-		widget.Bind("up k", "", func() { s.selected = (s.selected + threads - 1) % threads }),
-		act("enter", "move the chosen thread one step; A to F move that thread", explore.Next).Hinted("move"),
-		act("t", "make it time out at its next look at the clock", explore.Timeout).Hinted("timeout"),
+	choosing, steering := s.threadKeys()
+	return slices.Concat([]widget.Binding{
+		s.byHand("right l", "step forward or back along the schedule", func() { s.forward() }).Labelled("←→").Hinted("step"),
+		s.byHand("left h backspace", "", func() { s.skip(-1) }),
+	}, choosing, []widget.Binding{
+		s.act("enter", "move the chosen thread one step; A to F move that thread", explore.Next).Hinted("move"),
+		steering[0],
 		widget.Bind("space p", "play or pause", s.togglePlay).Hinted(play),
 		widget.Bind("o", "open another scene or lock", s.pickScene).Hinted("open"),
-		act("g", "let it go on until it spins, holds the lock or is out", explore.Go).Hinted("go on"),
-		act("b", "leave its next store in its store buffer", explore.Buffer).Hinted("buffer"),
-		act("f", "flush the oldest store from its buffer", explore.Flush).Hinted("flush"),
-		act("r", "begin to read, in a reader-writer lock", explore.Read),
-		act("n", "begin a nested acquire, in a reentrant lock", explore.Nest),
-		byHand("s", "show the source around the chosen thread", s.readSource).Hinted("source"),
-		byHand("pgdown ]", "skip to the end of this part of a scene; pgup goes back", func() { s.skipPart(1) }),
-		byHand("pgup [", "", func() { s.skipPart(-1) }),
-		byHand("home 0", "go to the start, and take up the scene again; end goes to the end", s.restart).Hinted("restart"),
-		byHand("end", "", func() { s.skip(explore.MaxSteps) }),
-		byHand("+ =", "start this lock afresh with a thread more, or fewer", func() { s.changeThreads(1) }).Labelled("+ -"),
-		byHand("-", "", func() { s.changeThreads(-1) }),
-	}
-	for t := range threads {
-		table = append(table, byHand(string(rune('A'+t)), "", func() { s.take(explore.Step{Thread: t}) }))
-	}
-	return table
+	}, steering[1:], []widget.Binding{
+		s.byHand("pgdown ]", "skip to the end of this part of a scene; pgup goes back", func() { s.skipPart(1) }),
+		s.byHand("pgup [", "", func() { s.skipPart(-1) }),
+		s.byHand("home 0", "go to the start, and take up the scene again; end goes to the end", s.restart).Hinted("restart"),
+		s.byHand("end", "", func() { s.skip(explore.MaxSteps) }),
+		s.byHand("+ =", "start this lock afresh with a thread more, or fewer", func() { s.changeThreads(1) }).Labelled("+ -"),
+		s.byHand("-", "", func() { s.changeThreads(-1) }),
+	})
 }
 
 func (s *screen) take(step explore.Step) bool {
 	at, _ := s.replay.Position()
-	if err := s.replay.Do(step); err != nil {
+	do := s.replay.Do
+	if s.puzzle != nil {
+		do = s.moveInPuzzle
+	}
+	if err := do(step); err != nil {
 		s.Say(err.Error())
 		return false
 	}
@@ -257,7 +285,7 @@ func (s *screen) togglePlay() {
 
 // Summary leaves the command that shows the schedule again.
 func (s *screen) Summary(int) []string {
-	if !s.moved {
+	if !s.moved || s.puzzle != nil {
 		return nil
 	}
 	if s.onScript() {

@@ -25,14 +25,23 @@ func (s *screen) View(width, height int) []string {
 	left := width - sourceWidth
 
 	threads := s.threadLines(picture, left-4)
-	room := height - len(threads) - 2 - storyHeight
+	var goal []string
+	if s.puzzle != nil {
+		goal = fitAll(s.goalLines(left-2), left)
+	}
+	room := height - len(goal) - len(threads) - 2 - storyHeight
 	diagramHeight, logHeight := room, 0
 	if room >= 22 {
 		diagramHeight = min(max(room*3/5, 16), tallestDiagram)
 		logHeight = room - diagramHeight
 	}
-	lines := slices.Concat(
-		s.diagramPanel(picture, events, left, diagramHeight),
+	top := s.diagramPanel(picture, events, left, diagramHeight)
+	// A puzzle is solved by reading its code, and without nodes its diagram is small.
+	if s.puzzle != nil && sourceWidth == 0 && len(picture.Nodes) == 0 {
+		diagramWidth := left * 2 / 5
+		top = widget.Beside(s.sourcePanel(picture, left-diagramWidth, diagramHeight), s.diagramPanel(picture, events, diagramWidth, diagramHeight))
+	}
+	lines := slices.Concat(goal, top,
 		widget.Panel{Title: "Threads", Note: theme.Faint.Paint("last access · next line")}.Draw(threads, left, len(threads)+2),
 		fitAll(text.Fill(s.story(events, left-2, storyHeight), storyHeight), left),
 		logPanel(events, left, logHeight))
@@ -52,7 +61,9 @@ func fitAll(lines []string, width int) []string {
 func (s *screen) diagramPanel(picture explore.Picture, events []explore.Event, width, height int) []string {
 	at, known := s.replay.Position()
 	p := widget.Panel{Title: s.replay.Label(), Note: fmt.Sprintf("step %d", at)}
-	if known > at || s.onScript() {
+	if s.puzzle != nil {
+		p.Title = s.puzzle.Name
+	} else if known > at || s.onScript() {
 		p.Note += fmt.Sprintf(" of %d", known)
 	}
 	var foot []string
@@ -63,7 +74,9 @@ func (s *screen) diagramPanel(picture explore.Picture, events []explore.Event, w
 		foot = append(foot, theme.Faint.Paint(text.Cut("spare: "+strings.Join(picture.Spare, " "), 24)))
 	}
 	p.Foot = strings.Join(append(foot, theme.Faint.Paint("─▶ points at  ╌▲ spins on")), theme.Faint.Paint(" · "))
-	if s.replay.Finding() != nil {
+	if s.isSolved() {
+		p.Edge = theme.Good
+	} else if s.replay.Finding() != nil {
 		p.Edge = theme.Bad
 	}
 	title := "lock"
@@ -121,6 +134,9 @@ func eventText(e explore.Event) string {
 
 // story tells the last step, the scene's narration, and any broken promise.
 func (s *screen) story(events []explore.Event, width, height int) []string {
+	if len(events) == 0 && s.puzzle != nil {
+		return s.puzzleNews(width)
+	}
 	if len(events) == 0 {
 		if _, known := s.replay.Position(); known > 0 {
 			return []string{theme.Strong.Paint(cmp.Or(s.scene.Title, "A schedule of "+words.Plural(known, "step"))), "→ takes the next step, and space plays. To try your own order, move a thread."}
@@ -137,7 +153,9 @@ func (s *screen) story(events []explore.Event, width, height int) []string {
 	if s.scene.Name != "" && s.ownFrom != 0 && len(events) >= s.ownFrom {
 		narration = []string{theme.Faint.Paint("You have left the scene's schedule; home takes it up again.")}
 	}
-	if f := s.replay.Finding(); f != nil {
+	if s.puzzle != nil {
+		finding = s.puzzleNews(width)
+	} else if f := s.replay.Finding(); f != nil {
 		finding = text.Wrap(theme.Bad.Badge(strings.ToUpper(string(f.Verdict)))+" "+words.Line(f.Text), width)
 	}
 	last := text.Wrap(eventText(events[len(events)-1]), width)

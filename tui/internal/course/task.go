@@ -1,0 +1,181 @@
+package course
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/locklab/locklab/internal/handin"
+	"github.com/locklab/locklab/internal/own/load"
+	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/presets"
+	"github.com/locklab/locklab/runner/sim/explore"
+	"github.com/locklab/locklab/tui/internal/session"
+	"github.com/locklab/locklab/tui/internal/widget"
+)
+
+// forwardInTask is forward for the pages before a task's explanation.
+func (x *exercisePane) forwardInTask() (hint string, do func()) {
+	switch t := x.step().Task(); {
+	case t.Puzzle != nil:
+		return "play", x.play
+	case t.Code == nil && x.step().Done():
+		return "explain", x.turning(pageExplanation)
+	case t.Code == nil:
+		return "answer", x.answer
+	case x.page == pageQuestion:
+		return "start", func() { x.turnTo(x.at, pageResults); x.watchCode() }
+	case x.step().IsComplete():
+		return "explain", x.turning(pageExplanation)
+	default:
+		return "top", func() {
+			x.charts = reader{}
+			x.Say("Edit " + t.Code.File + " with e, or in another window. Each save is judged.")
+		}
+	}
+}
+
+func (x *exercisePane) taskKeys() (table []widget.Binding) {
+	t := x.step().Task()
+	if t == nil {
+		return nil
+	}
+	isOpen := x.page != pageExplanation
+	if t.Code != nil && x.page != pageQuestion {
+		table = append(table, widget.Bind("e", "edit "+t.Code.File+" in $EDITOR", func() { x.turnTo(x.at, pageResults); x.code.isOn = true; x.Edit(t.Code.File) }).Hinted("edit"))
+	}
+	if t.Hints != nil && isOpen {
+		table = append(table, widget.Bind("h", "show one more hint", func() { x.NextHint(x.step()); x.keep() }).Hinted("hint"))
+	}
+	if found := x.step().Judgment().Verified; found != nil && found.Trace != nil {
+		table = append(table, widget.Bind("v", "view the schedule that breaks your lock on the Step screen", func() { x.replay(found) }).Hinted("step through"))
+	}
+	if t.Code == nil && t.Puzzle == nil && x.step().Done() {
+		table = append(table, widget.Bind("r", "answer again", func() { *x.step() = x.step().Unrun(); x.turnTo(x.at, pageQuestion) }))
+	}
+	if isOpen {
+		table = append(table, widget.Bind("n", "leave this task for now, and go on to the next step", x.nextStep).Hinted("skip"))
+	}
+	return table
+}
+
+func (x *exercisePane) answer() {
+	judge := func() {
+		*x.step(), _ = x.step().Run(context.Background(), nil) // a question takes no time, and cannot fail
+		x.turnTo(x.at, pageExplanation)
+		x.keep()
+	}
+	given := x.step().Work().Answer
+	switch _, choices := x.step().Question(); {
+	case choices == nil:
+		x.Ask("Your answer", "In a sentence or two.", given, func(typed string) error {
+			if strings.TrimSpace(typed) == "" {
+				return errors.New("type an answer; esc cancels")
+			}
+			err := x.step().Predict(typed)
+			if err == nil {
+				judge()
+			}
+			return err
+		})
+	case given == "":
+		x.Say(fmt.Sprintf("Choose first: press a to %c.", 'a'+len(choices)-1))
+	default:
+		judge()
+	}
+}
+
+func (x *exercisePane) play() {
+	x.playing = true
+	x.Open(session.Destination{Screen: session.Step, Puzzle: &session.Puzzle{Name: x.exercise.Name, Step: x.step(), Keep: x.keep}})
+}
+
+func (x *exercisePane) replay(found *explore.Result) {
+	replay, err := found.Trace.Replay()
+	if err != nil {
+		x.Say(err.Error())
+		return
+	}
+	x.Open(session.Destination{Screen: session.Step, Session: replay})
+}
+
+// codeWatch is the state of judging a student's file on each save.
+type codeWatch struct {
+	isOn, isJudging bool
+	err             error
+}
+
+// codeNews comes when a judging begins, and when it ends.
+type codeNews struct {
+	step         presets.Step
+	isNew, ended bool
+	err          error
+}
+
+func (x *exercisePane) watchCode() {
+	x.code = codeWatch{isOn: true, isJudging: true}
+	unrun := x.step().Unrun()
+	x.Measure(func(ctx context.Context, post func(tea.Msg)) {
+		for ctx.Err() == nil {
+			step, texts := unrun, load.Texts{}
+			isNew, err := step.FetchCode(texts)
+			post(codeNews{isNew: isNew})
+			unchanged, stop := texts.UntilSaved(ctx)
+			if err == nil {
+				step, err = step.Run(unchanged, nil)
+			}
+			if unchanged.Err() == nil {
+				post(codeNews{step: step, ended: true, err: err})
+			}
+			<-unchanged.Done()
+			stop()
+		}
+	})
+}
+
+func (x *exercisePane) hearOfCode(news codeNews) {
+	x.code.isJudging, x.code.err = !news.ended, news.err
+	if news.isNew {
+		x.Say("Wrote " + x.step().Task().Code.File + " for you to start from. Press e to edit it.")
+	}
+	if !news.ended {
+		return
+	}
+	news.step.OpenHints(x.step().Work().Hints)
+	if news.step.Work().Source != x.step().Work().Source {
+		x.charts = reader{}
+	}
+	*x.step() = news.step
+	if x.page == pageExplanation && !x.step().IsComplete() {
+		x.turnTo(x.at, pageResults)
+	}
+	x.keep()
+}
+
+func (x *exercisePane) handIn() {
+	x.Ask("Hand in", "Your name, as your teacher knows it.", "", func(name string) error {
+		if err := handin.CheckName(name); err != nil {
+			return err
+		}
+		// Steps that have not been reached this time still go in with the work that was saved.
+		whole := *x.exercise
+		whole.Steps = append([]presets.Step(nil), whole.Steps...)
+		x.book.RecallPredictions(&whole)
+		for i := range whole.Steps {
+			if t := whole.Steps[i].Task(); t != nil && t.Code != nil {
+				if _, err := whole.Steps[i].FetchCode(load.Texts{}); err != nil {
+					return err
+				}
+			}
+		}
+		explanation := "It has your answers, schedules, code and results."
+		if open := handin.Shortfall(&whole); open != "" {
+			explanation += " " + words.Capital(open) + "."
+		}
+		x.SaveAs("Hand in", explanation, whole.Name+"-hand-in", ".json", func(string) ([]byte, error) { return handin.Marshal(&whole, name) })
+		return nil
+	})
+}

@@ -1,0 +1,110 @@
+package step
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/locklab/locklab/internal/task"
+	"github.com/locklab/locklab/internal/text"
+	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/runner/sim/explore"
+	"github.com/locklab/locklab/tui/internal/session"
+	"github.com/locklab/locklab/tui/internal/widget"
+)
+
+func (s *screen) rules() *task.Puzzle { return s.puzzle.Step.Task().Puzzle }
+
+func (s *screen) isSolved() bool { return s.puzzle != nil && s.rules().Reached(s.replay) != "" }
+
+// openPuzzle takes up an attempt where it was left. A winning one can be stepped through again.
+func (s *screen) openPuzzle(puzzle *session.Puzzle) {
+	replay, err := puzzle.Step.Task().Puzzle.Play(puzzle.Step.Work().Schedule)
+	if err != nil {
+		s.Say(err.Error())
+		return
+	}
+	at, _ := replay.Position()
+	s.show(replay, explore.Scene{})
+	s.puzzle = puzzle
+	s.skip(at)
+	if s.isSolved() {
+		s.record()
+		replay.GoTo(0)
+		s.Say("You have solved this before. → shows how, and a move starts another try.")
+	}
+}
+
+func (s *screen) moveInPuzzle(step explore.Step) error {
+	if s.isSolved() {
+		return errors.New("it is solved: enter goes on, and ← takes a step back")
+	}
+	err := s.rules().Move(s.replay, step)
+	if s.isSolved() {
+		s.record()
+	}
+	return err
+}
+
+// record gives the exercise the schedule so far, unless it has a better one.
+func (s *screen) record() {
+	step := s.puzzle.Step
+	if at, _ := s.replay.Position(); step.IsComplete() && (!s.isSolved() || at >= step.Judgment().Length) {
+		return
+	}
+	work := step.Work()
+	work.Schedule = s.replay.Schedule().String()
+	err := step.Give(work)
+	if err == nil {
+		*step, err = step.Run(context.Background(), nil)
+	}
+	if err != nil {
+		s.Say(err.Error())
+	}
+	s.puzzle.Keep()
+}
+
+func (s *screen) puzzleKeys() []widget.Binding {
+	toExercise := func() { s.Open(session.Destination{Screen: session.Presets}) }
+	move := s.act("enter", "move the chosen thread one step; A to F move that thread", explore.Next).Hinted("move")
+	if s.isSolved() {
+		move = widget.Bind("enter", "go on with the exercise", toExercise).Hinted("explain")
+	}
+	hint := widget.Bind("h", "show one more hint", func() { s.NextHint(s.puzzle.Step); s.puzzle.Keep() }).Hinted("hint")
+	threads, others := s.threadKeys()
+	return slices.Concat(threads, []widget.Binding{
+		move,
+		widget.Bind("left u backspace", "undo a step; → redoes it", func() { s.skip(-1) }).Labelled("←").Hinted("undo"),
+		widget.Bind("right", "", func() { s.skip(1) }),
+		hint,
+		widget.Bind("esc", "go back to the exercise", toExercise).Hinted("back"),
+		widget.Bind("home 0", "start again", s.restart).Hinted("restart"),
+		widget.Bind("o", "leave the puzzle, and open a scene or lock", s.pickScene),
+	}, others)
+}
+
+// goalLines stay above a puzzle.
+func (s *screen) goalLines(width int) []string {
+	goal := task.Aims[s.rules().Goal] + "."
+	if shortest := s.rules().Shortest; shortest > 0 {
+		goal += theme.Faint.Paint(fmt.Sprintf(" Shortest known: %d steps.", shortest))
+	}
+	return text.Wrap(theme.Accent.Paint("Goal: ")+goal, width)
+}
+
+// puzzleNews is what story tells in place of a finding. It is nil if there is nothing to tell.
+func (s *screen) puzzleNews(width int) []string {
+	switch j := s.rules().Judge(s.replay); {
+	case j.Mark == task.Passed:
+		return text.Wrap(theme.Good.Badge("SOLVED")+" "+words.Line(j.Detail)+".", width)
+	case j.Mark == task.Missing:
+		return text.Wrap("You are the scheduler. Choose a thread with ↑↓, and let it run its next line with enter. ← takes a step back.", width)
+	case s.replay.Finding() != nil:
+		return theme.Caution.Wrap(words.Capital(words.Line(j.Detail))+". ← takes a step back.", width)
+	case s.replay.Finished():
+		return theme.Caution.Wrap("All threads are done, and the goal is not reached. ← takes a step back, and home starts again.", width)
+	}
+	return nil
+}
