@@ -1,0 +1,33 @@
+package lock
+
+import (
+	"math/rand/v2"
+	"sync/atomic"
+	"time"
+)
+
+type Lock struct {
+	held atomic.Bool
+}
+
+func (l *Lock) Lock() {
+	limit := 2 * time.Microsecond
+	for {
+		for l.held.Load() {
+		}
+		if !l.held.Swap(true) {
+			return
+		}
+		pause(rand.N(limit))
+		limit = min(2*limit, 64*time.Microsecond)
+	}
+}
+
+func (l *Lock) Unlock() {
+	l.held.Store(false)
+}
+
+func pause(d time.Duration) {
+	for start := time.Now(); time.Since(start) < d; {
+	}
+}

@@ -1,0 +1,35 @@
+package lock
+
+import "sync/atomic"
+
+type Node struct {
+	waiting atomic.Bool
+	next    atomic.Pointer[Node]
+}
+
+type Lock struct {
+	tail atomic.Pointer[Node]
+}
+
+func (l *Lock) Lock(mine *Node) {
+	mine.next.Store(nil)
+	pred := l.tail.Swap(mine)
+	if pred == nil {
+		return
+	}
+	mine.waiting.Store(true)
+	pred.next.Store(mine)
+	for mine.waiting.Load() {
+	}
+}
+
+func (l *Lock) Unlock(mine *Node) {
+	if mine.next.Load() == nil {
+		if l.tail.CompareAndSwap(mine, nil) {
+			return
+		}
+		for mine.next.Load() == nil {
+		}
+	}
+	mine.next.Load().waiting.Store(false)
+}
