@@ -44,7 +44,7 @@ A preset that is only a setup takes every setting.`,
   locklab preset lost-updates                   take the first exercise
   locklab preset tas-vs-ttas --predict b -o report.md
   locklab preset write-tas --watch              judge tas.go on every save
-  locklab preset break-flag --schedule A,B,A,B
+  locklab preset break-flag --schedule A2,B
   locklab preset write-tas --hand-in ada.json --name "Ada Lovelace"
   locklab preset tas-vs-ttas --template -o mine.toml
   locklab preset mine.toml`,

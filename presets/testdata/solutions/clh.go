@@ -6,14 +6,16 @@ type node struct {
 	locked atomic.Bool
 }
 
+// Each thread has a Handle, which it passes to every call.
 type Handle struct {
-	mine, pred *node
+	mine *node
 }
 
 type Lock struct {
 	tail atomic.Pointer[node]
 }
 
+// New starts the queue with a node that is not locked.
 func New() *Lock {
 	l := &Lock{}
 	l.tail.Store(&node{})
@@ -21,16 +23,13 @@ func New() *Lock {
 }
 
 func (l *Lock) Lock(h *Handle) {
-	if h.mine == nil {
-		h.mine = &node{}
-	}
+	h.mine = &node{}
 	h.mine.locked.Store(true)
-	h.pred = l.tail.Swap(h.mine)
-	for h.pred.locked.Load() {
+	ahead := l.tail.Swap(h.mine)
+	for ahead.locked.Load() {
 	}
 }
 
 func (l *Lock) Unlock(h *Handle) {
 	h.mine.locked.Store(false)
-	h.mine = h.pred
 }

@@ -6,15 +6,19 @@ import (
 )
 
 type node struct {
-	pred atomic.Pointer[node]
+	// news is nil while the node's thread waits or holds the lock,
+	// and l.released once it has unlocked. Anything else means
+	// "I have given up: watch this node instead".
+	news atomic.Pointer[node]
 }
 
+// Each thread has a Handle, which it passes to every call.
 type Handle struct {
 	mine *node
 }
 
 type Lock struct {
-	tail     atomic.Pointer[node]
+	tail     atomic.Pointer[node] // nil if the queue is empty
 	released *node
 }
 
@@ -28,16 +32,16 @@ func (l *Lock) Lock(h *Handle) {
 func (l *Lock) TryLockFor(h *Handle, patience time.Duration) bool {
 	start := time.Now()
 	h.mine = &node{}
-	pred := l.tail.Swap(h.mine)
-	for pred != nil {
-		news := pred.pred.Load()
+	ahead := l.tail.Swap(h.mine)
+	for ahead != nil {
+		news := ahead.news.Load()
 		if news == l.released {
 			break
 		}
 		if news != nil {
-			pred = news
+			ahead = news
 		} else if time.Since(start) >= patience {
-			h.mine.pred.Store(pred)
+			h.mine.news.Store(ahead)
 			return false
 		}
 	}
@@ -46,6 +50,6 @@ func (l *Lock) TryLockFor(h *Handle, patience time.Duration) bool {
 
 func (l *Lock) Unlock(h *Handle) {
 	if !l.tail.CompareAndSwap(h.mine, nil) {
-		h.mine.pred.Store(l.released)
+		h.mine.news.Store(l.released)
 	}
 }

@@ -1,0 +1,28 @@
+package lock
+
+import "sync/atomic"
+
+type Node struct {
+	locked atomic.Bool
+}
+
+type CLH struct {
+	tail atomic.Pointer[Node] // nil until the first Lock
+}
+
+func (l *CLH) Lock() *Node {
+	mine := &Node{}
+	mine.locked.Store(true)
+	ahead := l.tail.Swap(mine)
+	for ahead != nil && ahead.locked.Load() {
+	}
+	return mine
+}
+
+func (l *CLH) Unlock(mine *Node) { mine.locked.Store(false) }
+
+// IsLocked reports whether some thread holds the lock. It must not wait.
+func (l *CLH) IsLocked() bool {
+	last := l.tail.Load()
+	return last != nil && last.locked.Load()
+}
