@@ -74,7 +74,11 @@ func tellSchedule(s *expr.Schedule) doc.Tight {
 	if len(lines) == 1 && len(s.Steps) > 0 && len(s.Steps) <= longestTrace {
 		var trace doc.Listing
 		for _, step := range s.Steps {
-			trace = append(trace, fmt.Sprintf("%2d  %s %s", step.Number, step.Thread, pages.EventText(step)))
+			line := fmt.Sprintf("%2d  %s %s", step.Number, step.Thread, pages.EventText(step))
+			if step.Cache == explore.Buffered {
+				line += " (in its store buffer)"
+			}
+			trace = append(trace, line)
 		}
 		lines = append(lines, trace)
 	}

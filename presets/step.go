@@ -203,7 +203,9 @@ func (s Step) fill(ctx context.Context, r run, keep func(i int, found expr.Row, 
 		})
 		for i, ranked := range record.Results {
 			found := expr.Row{Spec: r.rows[i].Spec, Result: ranked}
-			if err == nil && r.jobs[i].Skip == "" && slices.ContainsFunc(s.plan.Timelines, func(t expr.Selection) bool { return t.Place(r.rows) == i }) {
+			isDrawn := slices.ContainsFunc(s.plan.Timelines, func(t expr.Selection) bool { return t.Place(r.rows) == i })
+			// Real cores that fall short of the step would not show its lesson.
+			if err == nil && isDrawn && r.jobs[i].Skip == "" && (len(s.runs) == 1 || r.simulated()) {
 				var round experiment.Round
 				round, err = s.host.Run(ctx, timeline.Of(r.jobs[i]), nil)
 				found.Timeline = round.Timeline
