@@ -35,8 +35,12 @@ func TestEveryExerciseIsCompleteAndSuitsAnyMachine(t *testing.T) {
 	for _, p := range theCourse(t) {
 		asks := slices.ContainsFunc(p.file.Steps, func(s *load.Step) bool { return s.Question != "" })
 		teaches := slices.ContainsFunc(p.file.Steps, func(s *load.Step) bool { return s.Lessons != nil })
-		if !asks || !teaches || p.Topic == "" || p.Teaches == "" || p.file.Intro == nil || p.file.Try.Text == nil || p.file.Takes == 0 || p.file.Takes >= time.Minute {
-			t.Errorf("%s lacks a question, a lesson, a topic, an introduction, something to try or a time under a minute", p.Name)
+		setsATask := slices.ContainsFunc(p.file.Steps, func(s *load.Step) bool { return s.Task != nil })
+		if p.Topic == "" || p.Teaches == "" || p.file.Intro == nil {
+			t.Errorf("%s lacks a topic or an introduction", p.Name)
+		}
+		if !setsATask && (!asks || !teaches || p.file.Try.Text == nil || p.file.Takes == 0 || p.file.Takes >= time.Minute) {
+			t.Errorf("%s lacks a question, a lesson, something to try or a time under a minute", p.Name)
 		}
 		wantAll(t, page, "`"+p.Name+"`")
 		for _, cpus := range []int{1, 2, 128} {
@@ -44,6 +48,9 @@ func TestEveryExerciseIsCompleteAndSuitsAnyMachine(t *testing.T) {
 			e, err := p.Start(host, nil)
 			if err != nil {
 				t.Fatalf("with %d CPUs: %v", cpus, err)
+			}
+			if setsATask {
+				continue // it runs only in the simulator
 			}
 			if jobs, err := runner.Prepare(host, must(e.Try().Specs())...); err != nil || jobs[0].Skip != "" {
 				t.Errorf("%s suggests a setup that cannot run on %d CPUs: %v", p.Name, cpus, err)
@@ -110,7 +117,7 @@ func TestLongCourse(t *testing.T) {
 			runAll(t, e)
 			all := e.record()
 			for _, l := range all.Lessons {
-				if (l.Simulated || l.Machines == nil) && (l.Verdict != expr.Shown || strings.Contains(*cmp.Or(l.Explanation, new(string)), "(no figure)")) {
+				if e.Steps[l.Step-1].Task() == nil && (l.Simulated || l.Machines == nil) && (l.Verdict != expr.Shown || strings.Contains(*cmp.Or(l.Explanation, new(string)), "(no figure)")) {
 					t.Errorf("step %d, %q: %s\n%+v\n%s", l.Step, l.Claim, l.Verdict, l.Checks, *cmp.Or(l.Explanation, new(string)))
 				}
 			}

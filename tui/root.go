@@ -61,7 +61,7 @@ func (r *root) visible() session.Screen { return r.tabs[r.current].Screen }
 
 func (r *root) Init() tea.Cmd {
 	r.current = max(r.indexOf(r.start.Screen), 0)
-	return tea.Batch(r.Listen, r.visible().Enter(r.start), r.travel(), r.edit(), r.settleMouse())
+	return tea.Batch(r.Listen, r.visible().Enter(r.start), r.travel(), r.settleMouse())
 }
 
 func (r *root) indexOf(name session.Name) int {
@@ -98,7 +98,7 @@ func (r *root) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		cmds = append(cmds, r.Deliver(r.visible(), msg))
 	}
 	r.frame = ""
-	return r, tea.Batch(append(cmds, r.travel(), r.settleMouse())...)
+	return r, tea.Batch(append(cmds, r.travel(), r.edit(), r.settleMouse())...)
 }
 
 func (r *root) settleMouse() tea.Cmd {
@@ -176,14 +176,14 @@ func (r *root) suspend() tea.Cmd {
 }
 
 func (r *root) edit() tea.Cmd {
-	editor := r.Editor
+	editor := r.EditorToRun
 	if editor == nil {
 		return nil
 	}
-	r.Editor = nil
+	r.EditorToRun = nil
 	r.visible().Leave()
 	r.HaltAndWait()
-	editor.Stdout = os.Stdout // the screen's own writer is no terminal to another program
+	editor.Stdin, editor.Stdout = os.Stdin, os.Stdout // the screen's own wrappers are no terminal to another program
 	return tea.ExecProcess(editor, func(err error) tea.Msg { return resumed{err} })
 }
 

@@ -19,7 +19,7 @@ func (s *Session) Edit(path string) {
 			command = strings.Fields(editor)
 		}
 		if cmd := exec.Command(command[0], append(command[1:], path)...); cmd.Err == nil {
-			s.Editor = cmd
+			s.EditorToRun = cmd
 			return
 		}
 	}

@@ -101,8 +101,8 @@ type Session struct {
 	ctx    context.Context
 	task   *task
 	news   chan posted
-	// Editor waits for the root to run it.
-	Editor *exec.Cmd
+	// EditorToRun waits for the root.
+	EditorToRun *exec.Cmd
 }
 
 // New returns a session whose measuring ends with ctx.

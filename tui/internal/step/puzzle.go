@@ -82,6 +82,7 @@ func (s *screen) puzzleKeys() []widget.Binding {
 		widget.Bind("esc", "go back to the exercise", toExercise).Hinted("back"),
 		widget.Bind("home 0", "start again", s.restart).Hinted("restart"),
 		widget.Bind("o", "leave the puzzle, and open a scene or lock", s.pickScene),
+		s.timeoutKey(),
 	}, others)
 }
 
@@ -107,4 +108,28 @@ func (s *screen) puzzleNews(width int) []string {
 		return theme.Caution.Wrap("All threads are done, and the goal is not reached. ← takes a step back, and home starts again.", width)
 	}
 	return nil
+}
+
+func (s *screen) isAboutNodes(picture explore.Picture) bool {
+	if lock := s.replay.Setup().Lock.Own; lock != nil {
+		return lock.TakesNode
+	}
+	return len(picture.Nodes) > 0
+}
+
+// codeAndWords stands in for the diagram on a narrow screen, since a puzzle is solved by reading its code.
+func (s *screen) codeAndWords(picture explore.Picture, width, height int) []string {
+	const wordsWidth = 26
+	w, _ := widget.Inside(wordsWidth, height)
+	var lines []string
+	for _, word := range picture.Words {
+		value := word.Value
+		if word.Touched {
+			value = theme.Selected.Paint(value)
+		}
+		lines = append(lines, text.Spread(word.Name, " "+value, w))
+	}
+	at, _ := s.replay.Position()
+	shared := widget.Panel{Title: "Shared", Note: fmt.Sprintf("step %d", at), Edge: s.edge()}
+	return widget.Beside(s.sourcePanel(picture, width-wordsWidth, height), shared.Draw(lines, wordsWidth, height))
 }

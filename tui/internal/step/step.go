@@ -136,11 +136,14 @@ func (s *screen) act(keys, help string, action explore.Action) widget.Binding {
 	return s.byHand(keys, help, func() { s.take(explore.Step{Thread: s.selected, Action: action}) })
 }
 
+func (s *screen) timeoutKey() widget.Binding {
+	return s.act("t", "make it time out at its next look at the clock", explore.Timeout)
+}
+
 // threadKeys returns those that choose a thread, and those that steer it in ways other than a plain step.
 func (s *screen) threadKeys() (choosing, steering []widget.Binding) {
 	threads := s.replay.Setup().Threads
 	steering = []widget.Binding{
-		s.act("t", "make it time out at its next look at the clock", explore.Timeout).Hinted("timeout"),
 		s.act("g", "let it go on until it spins, holds the lock or is out", explore.Go).Hinted("go on"),
 		s.act("b", "leave its next store in its store buffer", explore.Buffer).Hinted("buffer"),
 		s.act("f", "flush the oldest store from its buffer", explore.Flush).Hinted("flush"),
@@ -171,10 +174,10 @@ func (s *screen) Keys() []widget.Binding {
 		s.byHand("left h backspace", "", func() { s.skip(-1) }),
 	}, choosing, []widget.Binding{
 		s.act("enter", "move the chosen thread one step; A to F move that thread", explore.Next).Hinted("move"),
-		steering[0],
+		s.timeoutKey().Hinted("timeout"),
 		widget.Bind("space p", "play or pause", s.togglePlay).Hinted(play),
 		widget.Bind("o", "open another scene or lock", s.pickScene).Hinted("open"),
-	}, steering[1:], []widget.Binding{
+	}, steering, []widget.Binding{
 		s.byHand("pgdown ]", "skip to the end of this part of a scene; pgup goes back", func() { s.skipPart(1) }),
 		s.byHand("pgup [", "", func() { s.skipPart(-1) }),
 		s.byHand("home 0", "go to the start, and take up the scene again; end goes to the end", s.restart).Hinted("restart"),

@@ -36,10 +36,8 @@ func (s *screen) View(width, height int) []string {
 		logHeight = room - diagramHeight
 	}
 	top := s.diagramPanel(picture, events, left, diagramHeight)
-	// A puzzle is solved by reading its code, and without nodes its diagram is small.
-	if s.puzzle != nil && sourceWidth == 0 && len(picture.Nodes) == 0 {
-		diagramWidth := left * 2 / 5
-		top = widget.Beside(s.sourcePanel(picture, left-diagramWidth, diagramHeight), s.diagramPanel(picture, events, diagramWidth, diagramHeight))
+	if s.puzzle != nil && sourceWidth == 0 && !s.isAboutNodes(picture) {
+		top = s.codeAndWords(picture, left, diagramHeight)
 	}
 	lines := slices.Concat(goal, top,
 		widget.Panel{Title: "Threads", Note: theme.Faint.Paint("last access · next line")}.Draw(threads, left, len(threads)+2),
@@ -60,7 +58,7 @@ func fitAll(lines []string, width int) []string {
 
 func (s *screen) diagramPanel(picture explore.Picture, events []explore.Event, width, height int) []string {
 	at, known := s.replay.Position()
-	p := widget.Panel{Title: s.replay.Label(), Note: fmt.Sprintf("step %d", at)}
+	p := widget.Panel{Title: s.replay.Label(), Note: fmt.Sprintf("step %d", at), Edge: s.edge()}
 	if s.puzzle != nil {
 		p.Title = s.puzzle.Name
 	} else if known > at || s.onScript() {
@@ -74,17 +72,21 @@ func (s *screen) diagramPanel(picture explore.Picture, events []explore.Event, w
 		foot = append(foot, theme.Faint.Paint(text.Cut("spare: "+strings.Join(picture.Spare, " "), 24)))
 	}
 	p.Foot = strings.Join(append(foot, theme.Faint.Paint("─▶ points at  ╌▲ spins on")), theme.Faint.Paint(" · "))
-	if s.isSolved() {
-		p.Edge = theme.Good
-	} else if s.replay.Finding() != nil {
-		p.Edge = theme.Bad
-	}
 	title := "lock"
 	if s.replay.IsProgram() {
 		title = "shared"
 	}
 	w, h := widget.Inside(width, height)
 	return p.Draw(drawDiagram(picture, title, w, h), width, height)
+}
+
+func (s *screen) edge() (role theme.Role) {
+	if s.isSolved() {
+		return theme.Good
+	} else if s.replay.Finding() != nil {
+		return theme.Bad
+	}
+	return role
 }
 
 func (s *screen) threadLines(picture explore.Picture, width int) (lines []string) {

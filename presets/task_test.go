@@ -1,0 +1,211 @@
+package presets
+
+import (
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/locklab/locklab/internal/own/load"
+	"github.com/locklab/locklab/internal/task"
+	"github.com/locklab/locklab/runner"
+)
+
+// codeSteps returns those of the course, by the name of the student's file.
+func codeSteps(t *testing.T) map[string]Step {
+	t.Helper()
+	steps, host := map[string]Step{}, must(runner.Local())
+	for _, p := range theCourse(t) {
+		if !slices.Contains(p.Kinds(), "code") {
+			continue
+		}
+		for _, step := range must(p.Start(host, nil)).Steps {
+			if code := step.Task().Code; steps[code.File].plan == nil {
+				steps[code.File] = step
+			} else {
+				t.Errorf("two exercises would share the file %s", code.File)
+			}
+		}
+	}
+	if len(steps) < 8 {
+		t.Fatalf("the course has %d locks to write", len(steps))
+	}
+	return steps
+}
+
+func judge(t *testing.T, step Step, work task.Work) Step {
+	t.Helper()
+	if err := step.Give(work); err != nil {
+		t.Fatal(err)
+	}
+	return must(step.Run(t.Context(), nil))
+}
+
+func solution(file string) string { return string(must(os.ReadFile("testdata/solutions/" + file))) }
+
+func shownOf(step Step) string {
+	view := View{Width: 200}
+	return strings.Join(strings.Fields(strings.Join(slices.Concat(step.Results(view, 10), step.Explanation(view)), " ")), " ")
+}
+
+func TestEveryStarterCompilesAndFailsAndHasHints(t *testing.T) {
+	for file, step := range codeSteps(t) {
+		judged := judge(t, step, task.Work{Source: step.Task().Code.Starter})
+		if j := judged.Judgment(); j.Mark != task.Failed || j.Stage != task.Verifying && j.Stage != task.Goals || step.Task().Hints == nil {
+			t.Errorf("%s: %+v, with the hints %q", file, j.Judgment, step.Task().Hints)
+		}
+		if judged.Explanation(View{Width: 80}) != nil {
+			t.Errorf("%s tells its explanation before it is solved", file)
+		}
+	}
+}
+
+func TestLongEverySolutionPasses(t *testing.T) {
+	if os.Getenv("LOCKLAB_LONG") != "1" {
+		t.Skip("set LOCKLAB_LONG=1 to run it")
+	}
+	for file, step := range codeSteps(t) {
+		judged := judge(t, step, task.Work{Source: solution(file)})
+		if !judged.IsComplete() {
+			t.Errorf("%s: %+v", file, judged.Judgment().Judgment)
+		}
+		wantNone(t, shownOf(judged), "(no figure)")
+	}
+}
+
+func TestCheatsFailEveryExercise(t *testing.T) {
+	const (
+		empty   = "package lock\ntype Lock struct{}\nfunc (l *Lock) Lock() {}\nfunc (l *Lock) Unlock() {}\n"
+		mutex   = "package lock\nimport \"sync\"\ntype Lock struct{ m sync.Mutex }\nfunc (l *Lock) Lock() { l.m.Lock() }\nfunc (l *Lock) Unlock() { l.m.Unlock() }\n"
+		channel = "package lock\ntype Lock struct{ c chan bool }\nfunc New() *Lock { return &Lock{make(chan bool, 1)} }\n" +
+			"func (l *Lock) Lock() { l.c <- true }\nfunc (l *Lock) Unlock() { <-l.c }\n"
+	)
+	for file, step := range codeSteps(t) {
+		reasons := map[string]string{empty: "exclusion", mutex: "package sync", channel: "or a channel"}
+		for cheat, reason := range reasons {
+			switch code := step.Task().Code; {
+			case code.Harness != "":
+				reason = "Lock" // the harness has that name
+			case cheat == empty && code.Rules != nil:
+				reason = "it "
+			}
+			if j := judge(t, step, task.Work{Source: cheat}).Judgment(); j.Mark != task.Failed || !strings.Contains(j.Detail, reason) {
+				t.Errorf("%s: got %+v, want a failure for %q, for\n%s", file, j.Judgment, reason, cheat)
+			}
+		}
+	}
+}
+
+func TestUsualMistakesFailForTheRightReason(t *testing.T) {
+	steps := codeSteps(t)
+	for _, c := range []struct {
+		file, right, wrong string
+		stage              task.Stage
+		shown              string
+	}{
+		{"tas.go", "for l.held.Swap", "if l.held.Swap", task.Verifying, "exclusion"},
+		{"tas.go", "for l.held.Swap", "for !l.held.Swap", task.Verifying, "for !l.held.Swap(true) {"},
+		{"tas.go", "Store(false)", "Store(0)", task.Compiling, "15 l.held.Store(0)"},
+		{"ttas.go", "for l.held.Load() {", "for l.held.CompareAndSwap(true, true) {", task.Goals, "still write"},
+		{"peterson.go", "l.wants[me].Store(true)\n\tl.victim.Store(int32(me))", "l.victim.Store(int32(me))\n\tl.wants[me].Store(true)", task.Verifying, "exclusion"},
+		{"ticket.go", "Add(1) - 1", "Add(1)", task.Verifying, "deadlock"},
+		{"ticket.go", "l.next.Add(1) - 1", "l.next.Load()\n\tl.next.Store(mine + 1)", task.Verifying, "exclusion"},
+		{"array.go", "_        [124]byte", "", task.Goals, "different cache lines"},
+		{"array.go", "l.slots[mine].mayEnter.Store(false)", "", task.Verifying, "exclusion"},
+		{"clh.go", "h.mine.locked.Store(true)\n\tahead := l.tail.Swap(h.mine)", "ahead := l.tail.Swap(h.mine)\n\th.mine.locked.Store(true)", task.Verifying, "exclusion"},
+		{"recycle.go", "t.mine = t.ahead", "t.mine = l.tail.Load()", task.Verifying, "deadlock"},
+		{"mcs.go", "mine.waiting.Store(true)\n\tpred.next.Store(mine)", "pred.next.Store(mine)\n\tmine.waiting.Store(true)", task.Verifying, "deadlock"},
+		{"mcs.go", "for mine.next.Load() == nil {\n\t\t}", "", task.Verifying, "panic"},
+		{"clh-is-locked.go", " && last.locked.Load()", "", task.Verifying, "the lock is free"},
+		{"tas-is-locked.go", "return l.held.Load()", "return true", task.Verifying, "the lock is free"},
+		{"timed.go", ">= patience", ">= patience/1000", task.Goals, "gives up before"},
+		{"tolock.go", "h.mine.news.Store(ahead)", "h.mine.news.Store(l.released)", task.Verifying, "exclusion"},
+		{"rwlock.go", "if !l.writer.Load() {", "if true {", task.Verifying, "exclusion"},
+	} {
+		source := solution(c.file)
+		if !strings.Contains(source, c.right) {
+			t.Fatalf("%s lacks %q", c.file, c.right)
+		}
+		judged := judge(t, steps[c.file], task.Work{Source: strings.Replace(source, c.right, c.wrong, 1)})
+		if j := judged.Judgment(); j.Mark != task.Failed || j.Stage != c.stage {
+			t.Errorf("%s with %q: %+v", c.file, c.wrong, j.Judgment)
+		}
+		wantAll(t, shownOf(judged), c.shown)
+	}
+}
+
+func TestAnEarlierLockDoesNotPassALaterExercise(t *testing.T) {
+	steps := codeSteps(t)
+	for file, earlier := range map[string]string{"backoff.go": "ttas.go", "ticket.go": "ttas.go", "array.go": "ticket.go", "clh.go": "array.go", "mcs.go": "clh.go"} {
+		if j := judge(t, steps[file], task.Work{Source: solution(earlier)}).Judgment(); j.Mark != task.Failed || j.Stage == task.Verifying {
+			t.Errorf("%s as %s: %+v", earlier, file, j.Judgment)
+		}
+	}
+}
+
+func TestEveryPuzzleIsWonInItsShortestLengthAndNoSooner(t *testing.T) {
+	wins := map[string][]string{
+		"break-flag": {"A2,B3,A"}, "break-peterson": {"A2,B4,A3", "A,Ab,Ab,A,B4"}, "starve-a-thread": {"A,B2,A,B2"},
+		"break-clh": {"A4,B4,A6"}, "lose-a-wakeup": {"A3,B2,A2,B"}, "upgrading": {"A3,B4,A", "A5,B11,A2"},
+		"wait-in-a-loop": {"A6,B5,A9,B4"}, "philosophers": {"A2,B2,C2,A,B,C", "A2,B2,C2,A,B,C,A,B,C,A,B"}, "fool-a-cas": {"A3,B13,A7"},
+	}
+	for _, p := range theCourse(t) {
+		for _, step := range must(p.Start(fakeHost{cpus: 2}, nil)).Steps {
+			if step.Task() == nil || step.Task().Puzzle == nil {
+				continue
+			}
+			puzzle, win := step.Task().Puzzle, wins[p.Name][0]
+			wins[p.Name] = wins[p.Name][1:]
+			if j := judge(t, step, task.Work{Schedule: win}).Judgment(); j.Mark != task.Passed || j.Length != puzzle.Shortest || step.Task().Hints == nil {
+				t.Errorf("%s: %+v, want %d steps and a hint", p.Name, j.Judgment, puzzle.Shortest)
+			}
+			played := must(puzzle.Play(win))
+			played.GoTo(puzzle.Shortest - 1)
+			if judge(t, step, task.Work{Schedule: played.Schedule().String()}).IsComplete() {
+				t.Errorf("%s is won a step early", p.Name)
+			}
+		}
+	}
+}
+
+func TestAnyScheduleThatReachesTheGoalWins(t *testing.T) {
+	step := must(must(Find("break-flag")).Start(fakeHost{cpus: 2}, nil)).Steps[0]
+	wantAll(t, shownOf(judge(t, step, task.Work{Schedule: "Bg,Bg,B2,A2,B,A,A9"})), "Solved", "it can be done in 6")
+	wantAll(t, shownOf(judge(t, step, task.Work{Schedule: "A3,B5"})), "Not yet")
+	if err := step.Give(task.Work{Schedule: "C"}); err == nil {
+		t.Error("a third thread was let into a puzzle for two")
+	}
+}
+
+func TestTheStarterNeverReplacesAStudentsWork(t *testing.T) {
+	step := codeSteps(t)["tas.go"]
+	t.Chdir(t.TempDir())
+	if !must(step.FetchCode(load.Texts{})) || !strings.Contains(step.Work().Source, "TODO") {
+		t.Fatalf("the starter is %q", step.Work().Source)
+	}
+	for _, mine := range []string{"my work", ""} {
+		write(t, "tas.go", mine)
+		if isNew := must(step.FetchCode(load.Texts{})); isNew || step.Work().Source != mine || string(must(os.ReadFile("tas.go"))) != mine {
+			t.Errorf("%q became %q", mine, step.Work().Source)
+		}
+	}
+}
+
+func TestAQuestionIsMarkedOnlyIfItHasAnAnswer(t *testing.T) {
+	const choices = "kind = 'question'\nquestion = 'Which?'\nchoices = ['red', 'blue']\nexplain = 'Because.'\n"
+	for _, c := range []struct {
+		file, answer string
+		want         task.Mark
+	}{
+		{choices + "answer = 'b'", "blue", task.Passed},
+		{choices + "answer = 'b'", "a", task.Failed},
+		{choices + "answer = 'b'", "", task.Missing},
+		{choices, "a", task.Unmarked},
+		{"kind = 'question'\nquestion = 'Why?'", "It spins.", task.Unmarked},
+	} {
+		step := must(must(parse("q.toml", []byte(c.file))).Start(fakeHost{cpus: 1}, nil)).Steps[0]
+		if got := judge(t, step, task.Work{Answer: c.answer}).Judgment().Mark; got != c.want {
+			t.Errorf("%q to\n%s\nis %s, want %s", c.answer, c.file, got, c.want)
+		}
+	}
+}
