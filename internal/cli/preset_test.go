@@ -25,7 +25,7 @@ func presetSays(t *testing.T, status int, args string, wanted ...string) clitest
 
 func TestPresetListsTheCourse(t *testing.T) {
 	presetSays(t, exitDone, "", "lost-updates 3 s Why shared data")
-	presetSays(t, exitDone, "--format json", `{ "presets": [ { "name": "lost-updates", "title": "Lost updates"`)
+	presetSays(t, exitDone, "--format json", `{ "presets": [ { "name": "lost-updates", "title": "Two threads, one counter"`)
 	if offers := clitest.Run(t, "__complete", "preset", "tas-").Stdout; !strings.HasPrefix(offers, "tas-vs-ttas\t") {
 		t.Errorf("completion offers %q", offers)
 	}

@@ -43,7 +43,7 @@ func (x *exercisePane) Badge() string {
 	switch onRealCores, simulated := step.Sources(); {
 	case onRealCores && simulated:
 		return theme.Faint.Paint("real and ") + theme.Simulated.Badge("SIMULATED")
-	case simulated:
+	case simulated, step.Task() != nil && step.Task().Code != nil:
 		return theme.Simulated.Badge("SIMULATED")
 	}
 	return x.Source(experiment.Real)

@@ -1,0 +1,42 @@
+package cli
+
+import (
+	"path/filepath"
+	"testing"
+
+	"github.com/locklab/locklab/internal/clitest"
+)
+
+func (s student) sitDown(environment string, args ...string) *clitest.Terminal {
+	cmd := clitest.Command(s, args...)
+	cmd.Dir, cmd.Env = s.folder, append(cmd.Env, "XDG_STATE_HOME="+s.state, environment)
+	return clitest.Start(s, cmd, 100, 40)
+}
+
+func TestAStudentBreaksALockWritesOneAndHandsItIn(t *testing.T) {
+	s := newStudent(t)
+	solution, _ := filepath.Abs(tasSolution)
+	term := s.sitDown("VISUAL=cp "+solution, "preset", "break-flag")
+	for _, turn := range [][2]string{
+		{"", "enter play"}, {"\r", "You are the scheduler"}, {"AAA", "holds the lock"}, {"u", "step 2"}, {"BBBA", "SOLVED"},
+		{"\r", "Both threads looked"}, {"\r", "✓ break-flag"}, {"\r", "edit tas.go"}, {"\r", "l.held.Store(true)"},
+		{"e", "Passed."}, {"H", "Your name"}, {"Ada\r", "write-tas-hand-in.json"}, {"\r", "Saved"},
+	} {
+		term.Send(turn[0])
+		term.WaitFor(turn[1])
+	}
+	s.edit("tas.go", "Swap(true)", "Swap(false)")
+	term.WaitFor("exclusion")
+	if row := s.grades(exitDone, ".")[0]; row.Name != "Ada" || row.Passed != 1 {
+		t.Errorf("got %+v", row)
+	}
+	wantTexts(t, s.run("", exitDone, "preset"), "✓ break-flag", "✓ write-tas")
+}
+
+func TestWatchJudgesEachSave(t *testing.T) {
+	s := newStudent(t)
+	term := s.sitDown("NO_COLOR=1", "preset", "write-tas", "--watch")
+	term.WaitFor("Not yet", "waiting for the next save")
+	s.write("tas.go", s.read(tasSolution))
+	term.WaitFor("Passed.")
+}
