@@ -37,7 +37,7 @@ linters:
             - pkg: github.com/locklab/locklab/tui/internal/machine
         course:
           list-mode: lax
-          files: ["**/presets/**", "!$test"]
+          files: ["**/presets/**", "**/internal/progress/**", "**/internal/handin/**", "**/internal/task/**", "!$test"]
           deny:
             - pkg: github.com/locklab/locklab/tui
             - pkg: github.com/locklab/locklab/internal/cli

@@ -47,7 +47,7 @@ func TestALessonSaysOnlyWhatTheDataShow(t *testing.T) {
 		"true as a ratio": {twice, "ns_per_op(tas) / ns_per_op(mcs) > 1.9", "", expr.Shown, "What happened on this machine: a) mcs"},
 		"false":           {speeds(map[string]uint64{"mcs": 3000, "tas": 6000}), faster, "", expr.NotShown, "NOT SO at 3.01 k/s"},
 		"short of margin": {twice, "ops_per_sec(mcs) > 3 * ops_per_sec(tas)", "", expr.NotShown, "needs more than 3 times that"},
-		"noise":           {noisy, faster, "", expr.NotShown, "too noisy"},
+		"noise":           {noisy, faster, "", expr.Undecided, "too noisy"},
 		"too few rounds":  {twice, faster, "repeat = 3", expr.Undecided, "too few rounds"},
 		"stalled":         {speeds(map[string]uint64{"mcs": 6000}), faster, "", expr.Undecided, "tas stalled"},
 		"skipped":         {twice, "ops_per_sec(mcs) > ops_per_sec(peterson)", "", expr.Undecided, "at most 2 threads"},
