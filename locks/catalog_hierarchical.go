@@ -81,5 +81,24 @@ func hierarchicalLocks() []Entry {
 			},
 			build: func(s Setup) Instance { return anySize(NewCNA(s.count("odds"))) },
 		},
+		{
+			Name:    "hmcs",
+			Summary: "A tree of MCS queues, one level for each of the machine's",
+			How: "Each core, shared cache, node and socket has a queue, whose head joins the next one up. A releaser passes " +
+				"them all to its nearest waiter, up to a limit. With clusters set by hand, those are the one level below the root.",
+			Guarantee: "Mutual exclusion, and nobody starves.",
+			Limit:     "A thread that comes alone pays for a lock at every level, and the longest wait grows with each.",
+			Space:     "O(Lc+n) by design, O(Lc+Ln) here, for c groups",
+			Origin:    "Chabbi, Fagan and Mellor-Crummey, 2015",
+			Differs:   "One limit of passes serves all levels, where the paper tunes each.",
+			Nodes:     true,
+			Levels:    true,
+			Knobs:     []Knob{countKnob("passes", "handovers within a group before its parent's lock moves on", defaultHMCSPasses, 0, largestCount)},
+			Events: []Event{
+				{Name: "batch_length", Kind: EventMean, Counter: hmcsAcquired, Per: hmcsTookRoot},
+				{Name: "levels", Kind: EventMean, Counter: hmcsLevels, Per: hmcsAcquired},
+			},
+			build: func(s Setup) Instance { return anySize(NewHMCS(s.count("passes"))) },
+		},
 	}
 }

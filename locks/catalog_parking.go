@@ -63,6 +63,43 @@ func parkingLocks() []Entry {
 			},
 			build: func(s Setup) Instance { return anySize(NewMCSCR(s.time("spin"), s.count("odds"))) },
 		},
+		{
+			Name:    "futex",
+			Summary: "The usual system mutex: one CAS, or else sleep in the kernel",
+			How: "The word is free, held or contended. A thread that finds it taken marks it contended, and asks the " +
+				"kernel to sleep if it still is. Only a release that finds that mark calls the kernel, to wake one sleeper.",
+			Guarantee: "Mutual exclusion, and some thread always gets in. Any one thread may starve.",
+			Limit:     "It never spins, so even a short wait costs system calls.",
+			Space:     "O(L)",
+			Origin:    "Franke, Russell and Kirkwood, 2002; Drepper, 2004",
+			Differs: "It is Drepper's third mutex, but swaps once more before the first sleep. Windows has WaitOnAddress for " +
+				"the futex call, and on macOS Go's scheduler stands in.",
+			Parks: true,
+			Events: []Event{
+				{Name: "wait_calls", Kind: EventShare, Counter: futexWaited},
+				{Name: "wake_calls", Kind: EventShare, Counter: futexWoke},
+			},
+			build: func(Setup) Instance { return anySize(NewFutex()) },
+		},
+		{
+			Name:    "parking-lot",
+			Summary: "Two bits; the sleepers queue in a table outside the lock",
+			How: "A waiter spins briefly, sets a bit, and sleeps in a table of queues that many locks can share. A release " +
+				"wakes the first sleeper to compete, and twice a millisecond hands it the lock outright.",
+			Guarantee: "Mutual exclusion, and some thread always gets in. A thread may be overtaken.",
+			Limit:     "Sleeping and waking take a second lock, that of the queue.",
+			Space:     "O(L+n) by design, O(Ln) here",
+			Origin:    "Pizlo, 2016; d'Antras, 2016",
+			Differs: "The original is one byte, with one table for the process. Go has no atomic byte, and each lock that the " +
+				"lab builds has its own table, of one queue. It spins by the clock, and hands over at fixed times, not random ones.",
+			Parks: true,
+			Knobs: []Knob{timeKnob("spin", "how long a waiter spins before it sleeps", defaultParkingSpin, 0)},
+			Events: []Event{
+				{Name: "parks", Kind: EventShare, Counter: eventParked},
+				{Name: "handed_over", Kind: EventShare, Counter: parkingHandedOver},
+			},
+			build: func(s Setup) Instance { return anySize(NewParkingLock(NewParkingLot(1), s.time("spin"))) },
+		},
 	}
 }
 

@@ -127,5 +127,27 @@ func queueLocks() []Entry {
 			},
 			build: func(Setup) Instance { return anySize(NewQSpinLock()) },
 		},
+		{
+			Name:    "fissile",
+			Summary: "A test-and-set word with a cna queue behind it",
+			How: "An arrival tries the word once, and otherwise queues. Only the head of the queue spins on the word. " +
+				"After a grace it asks for the next release, which no arrival can then take.",
+			Guarantee: "Mutual exclusion, and in the long run nobody starves.",
+			Limit:     "A preempted head that has asked for the lock holds up everybody.",
+			Space:     "O(L+n) by design, O(Ln) here",
+			Origin:    "Dice and Kogan, 2020",
+			Differs: "The queue is the lab's cna, which sorts its waiters on release. The paper's variant does that earlier, " +
+				"off the critical path. The grace is a time, not a count of spins.",
+			Nodes: true,
+			Knobs: []Knob{
+				timeKnob("grace", "how long the first waiter lets arrivals go ahead", defaultFissileGrace, 0),
+				countKnob("odds", "one handover in this many brings back the far waiters", defaultCNAOdds, 1, largestCount),
+			},
+			Events: []Event{
+				{Name: "fast_path", Kind: EventShare, Counter: fissileFastPath},
+				{Name: "handed_over", Kind: EventShare, Counter: fissileImpatient},
+			},
+			build: func(s Setup) Instance { return anySize(NewFissile(s.time("grace"), s.count("odds"))) },
+		},
 	}
 }

@@ -23,6 +23,8 @@ import (
 //go:embed badclh.go
 //go:embed bakery.go
 //go:embed biased.go
+//go:embed bravo.go
+//go:embed brlock.go
 //go:embed cas.go
 //go:embed catalog.go
 //go:embed catalog_beyondmutex.go
@@ -48,16 +50,20 @@ import (
 //go:embed doc.go
 //go:embed fatlock.go
 //go:embed filter.go
+//go:embed fissile.go
 //go:embed flagbarrier.go
+//go:embed futex.go
 //go:embed handle.go
 //go:embed hbo.go
 //go:embed hclh.go
 //go:embed hemlock.go
+//go:embed hmcs.go
 //go:embed instance.go
 //go:embed knob.go
 //go:embed lamportfast.go
 //go:embed lockone.go
 //go:embed locktwo.go
+//go:embed lot.go
 //go:embed mcs.go
 //go:embed mcsabort.go
 //go:embed mcscr.go
@@ -70,6 +76,7 @@ import (
 //go:embed nodepool.go
 //go:embed none.go
 //go:embed ownnode.go
+//go:embed parkinglot.go
 //go:embed peterson.go
 //go:embed petersonunfenced.go
 //go:embed qspinlock.go
@@ -79,6 +86,7 @@ import (
 //go:embed rwphasefair.go
 //go:embed rwreader.go
 //go:embed rwwriter.go
+//go:embed seqlock.go
 //go:embed slots.go
 //go:embed space.go
 //go:embed spinthenpark.go
@@ -101,7 +109,7 @@ var inlinedIsCurrent = sync.OnceValue(func() bool {
 		source, _ := inlinedSources.ReadFile(file.Name())
 		sum.Write(source)
 	}
-	return sum.Sum32() == 0x01cb2a58
+	return sum.Sum32() == 0x03149467
 })
 
 // Sources lets the explorer see whether its copy of a lock is current.
@@ -121,7 +129,7 @@ func (h *alockHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlin
 
 func (h *alockHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -228,7 +236,7 @@ func (h *alockUnpaddedHandle) Inlined() func(*loop.Thread) { return h.useInlined
 
 func (h *alockUnpaddedHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -335,7 +343,7 @@ func (h *backoffHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inl
 
 func (h *backoffHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -508,7 +516,7 @@ func (h *badCLHHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inli
 
 func (h *badCLHHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -613,7 +621,7 @@ func (h *bakeryHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inli
 
 func (h *bakeryHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -740,7 +748,7 @@ func (h *biasedHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inli
 
 func (h *biasedHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -882,11 +890,227 @@ func (h *biasedHandle) inlined(t *loop.Thread) {
 	}
 }
 
+func (h *bravoHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlined) }
+
+func (h *bravoHandle) inlined(t *loop.Thread) {
+	section, me := t.Section, t.Stamp
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+		switch way := t.Way; {
+		case way == loop.Waits:
+			t.Begin(loop.Writer)
+			func() {
+				h.rwPhaseFairHandle.Lock()
+				if h.whole.biased.Load() {
+					h.revoke()
+				}
+			}()
+		case way == loop.Tries:
+			t.Begin(loop.Writer)
+			if t.Timed == nil {
+				func() {
+					h.rwPhaseFairHandle.Lock()
+					if h.whole.biased.Load() {
+						h.revoke()
+					}
+				}()
+			} else if !t.Timed.TryLockFor(t.Patience) {
+				t.GaveUp(loop.Writer)
+				goto think
+			}
+		case way == loop.WritesTimed:
+			if !t.Acquire() {
+				goto think
+			}
+		case t.Shared != nil:
+			t.Begin(loop.Reader)
+			func() {
+				l := h.whole
+				if l.biased.Load() && h.mark.CAS(false, true) {
+					if l.biased.Load() {
+						h.marked = true
+						h.Count(bravoFastPath, 1)
+						return
+					}
+					h.mark.StoreRelease(false)
+				}
+				h.rwPhaseFairHandle.RLock()
+				if !l.biased.Load() && mem.Passed(mem.Instant(l.inhibitUntil.Load())) {
+					l.biased.StoreRelease(true)
+				}
+			}()
+			t.Read()
+			func() {
+				if !h.marked {
+					h.rwPhaseFairHandle.RUnlock()
+					return
+				}
+				h.marked = false
+				h.mark.StoreRelease(false)
+			}()
+			goto think
+		default:
+			t.Begin(loop.Reader)
+			if t.Timed == nil {
+				func() {
+					h.rwPhaseFairHandle.Lock()
+					if h.whole.biased.Load() {
+						h.revoke()
+					}
+				}()
+			} else if !t.Timed.TryLockFor(t.Patience) {
+				t.GaveUp(loop.Reader)
+				goto think
+			}
+			t.Read()
+			func() { h.rwPhaseFairHandle.Unlock() }()
+			goto think
+		}
+		t.Waiting.Set(uint64(loop.Idle))
+		{
+			found := section.Enter(me)
+			if t.AnyInside {
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+				if t.LongInside {
+					found.Fill(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+			}
+			last := section.Leave(me, found)
+			t.Writes.Add(1)
+			func() { h.rwPhaseFairHandle.Unlock() }()
+			if !found.Alone(me, last) {
+				t.NoteOthers(found, last)
+			} else if !t.AnyOutside {
+				if attempt < t.Due.Load() {
+					continue
+				}
+			}
+		}
+	think:
+		if t.AnyOutside {
+			t.Chain = t.Think.Multiply(t.Chain)
+			if t.Think.Watched() {
+				t.Think.Watch()
+			}
+			if t.ReadShare != 0 {
+				t.Draw()
+			}
+		}
+		if attempt >= t.Due.Load() {
+			return
+		}
+	}
+}
+
+func (h *brlockHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlined) }
+
+func (h *brlockHandle) inlined(t *loop.Thread) {
+	section, me := t.Section, t.Stamp
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+		switch way := t.Way; {
+		case way == loop.Waits:
+			t.Begin(loop.Writer)
+			func() {
+				for i := range h.lock.held {
+					h.take(i)
+				}
+			}()
+		case way == loop.Tries:
+			t.Begin(loop.Writer)
+			if t.Timed == nil {
+				func() {
+					for i := range h.lock.held {
+						h.take(i)
+					}
+				}()
+			} else if !t.Timed.TryLockFor(t.Patience) {
+				t.GaveUp(loop.Writer)
+				goto think
+			}
+		case way == loop.WritesTimed:
+			if !t.Acquire() {
+				goto think
+			}
+		case t.Shared != nil:
+			t.Begin(loop.Reader)
+			func() {
+				h.take(h.slot.id)
+			}()
+			t.Read()
+			func() {
+				h.lock.held[h.slot.id].StoreRelease(false)
+			}()
+			goto think
+		default:
+			t.Begin(loop.Reader)
+			if t.Timed == nil {
+				func() {
+					for i := range h.lock.held {
+						h.take(i)
+					}
+				}()
+			} else if !t.Timed.TryLockFor(t.Patience) {
+				t.GaveUp(loop.Reader)
+				goto think
+			}
+			t.Read()
+			func() {
+				for i := len(h.lock.held) - 1; i >= 0; i-- {
+					h.lock.held[i].StoreRelease(false)
+				}
+			}()
+			goto think
+		}
+		t.Waiting.Set(uint64(loop.Idle))
+		{
+			found := section.Enter(me)
+			if t.AnyInside {
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+				if t.LongInside {
+					found.Fill(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+			}
+			last := section.Leave(me, found)
+			t.Writes.Add(1)
+			func() {
+				for i := len(h.lock.held) - 1; i >= 0; i-- {
+					h.lock.held[i].StoreRelease(false)
+				}
+			}()
+			if !found.Alone(me, last) {
+				t.NoteOthers(found, last)
+			} else if !t.AnyOutside {
+				if attempt < t.Due.Load() {
+					continue
+				}
+			}
+		}
+	think:
+		if t.AnyOutside {
+			t.Chain = t.Think.Multiply(t.Chain)
+			if t.Think.Watched() {
+				t.Think.Watch()
+			}
+			if t.ReadShare != 0 {
+				t.Draw()
+			}
+		}
+		if attempt >= t.Due.Load() {
+			return
+		}
+	}
+}
+
 func (h *casHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlined) }
 
 func (h *casHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -998,7 +1222,7 @@ func (h *clhHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlined
 
 func (h *clhHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -1117,7 +1341,7 @@ func (h *clhNBHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlin
 
 func (h *clhNBHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -1250,7 +1474,7 @@ func (h *clhTryHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inli
 
 func (h *clhTryHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -1392,7 +1616,7 @@ func (h *cnaHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlined
 
 func (h *cnaHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -1516,7 +1740,7 @@ func (h *cohortHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inli
 
 func (h *cohortHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -1637,7 +1861,7 @@ func (h *compositeFastHandle) Inlined() func(*loop.Thread) { return h.useInlined
 
 func (h *compositeFastHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -1773,7 +1997,7 @@ func (h *compositeHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.i
 
 func (h *compositeHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -1878,7 +2102,7 @@ func (h *filterHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inli
 
 func (h *filterHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -1989,11 +2213,217 @@ func (h *filterHandle) inlined(t *loop.Thread) {
 	}
 }
 
+func (h *fissileHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlined) }
+
+func (h *fissileHandle) inlined(t *loop.Thread) {
+	section, me := t.Section, t.Stamp
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+		switch way := t.Way; {
+		case way == loop.Waits:
+			t.Begin(loop.Writer)
+			func() {
+				if h.whole.outer.CAS(fissileFree, fissileHeld) {
+					h.Count(fissileFastPath, 1)
+				} else {
+					h.cnaHandle.Lock()
+					h.takeOuter()
+					h.cnaHandle.Unlock()
+				}
+			}()
+		case way == loop.Tries:
+			t.Begin(loop.Writer)
+			if t.Timed == nil {
+				func() {
+					if h.whole.outer.CAS(fissileFree, fissileHeld) {
+						h.Count(fissileFastPath, 1)
+					} else {
+						h.cnaHandle.Lock()
+						h.takeOuter()
+						h.cnaHandle.Unlock()
+					}
+				}()
+			} else if !t.Timed.TryLockFor(t.Patience) {
+				t.GaveUp(loop.Writer)
+				goto think
+			}
+		case way == loop.WritesTimed:
+			if !t.Acquire() {
+				goto think
+			}
+		case t.Shared != nil:
+			t.Begin(loop.Reader)
+			t.Shared.RLock()
+			t.Read()
+			t.Shared.RUnlock()
+			goto think
+		default:
+			t.Begin(loop.Reader)
+			if t.Timed == nil {
+				func() {
+					if h.whole.outer.CAS(fissileFree, fissileHeld) {
+						h.Count(fissileFastPath, 1)
+					} else {
+						h.cnaHandle.Lock()
+						h.takeOuter()
+						h.cnaHandle.Unlock()
+					}
+				}()
+			} else if !t.Timed.TryLockFor(t.Patience) {
+				t.GaveUp(loop.Reader)
+				goto think
+			}
+			t.Read()
+			func() {
+				h.whole.outer.StoreRelease(h.whole.release.Load())
+			}()
+			goto think
+		}
+		t.Waiting.Set(uint64(loop.Idle))
+		{
+			found := section.Enter(me)
+			if t.AnyInside {
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+				if t.LongInside {
+					found.Fill(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+			}
+			last := section.Leave(me, found)
+			t.Writes.Add(1)
+			func() {
+				h.whole.outer.StoreRelease(h.whole.release.Load())
+			}()
+			if !found.Alone(me, last) {
+				t.NoteOthers(found, last)
+			} else if !t.AnyOutside {
+				if attempt < t.Due.Load() {
+					continue
+				}
+			}
+		}
+	think:
+		if t.AnyOutside {
+			t.Chain = t.Think.Multiply(t.Chain)
+			if t.Think.Watched() {
+				t.Think.Watch()
+			}
+			if t.ReadShare != 0 {
+				t.Draw()
+			}
+		}
+		if attempt >= t.Due.Load() {
+			return
+		}
+	}
+}
+
+func (h *futexHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlined) }
+
+func (h *futexHandle) inlined(t *loop.Thread) {
+	section, me := t.Section, t.Stamp
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+		switch way := t.Way; {
+		case way == loop.Waits:
+			t.Begin(loop.Writer)
+			func() {
+				if !h.lock.state.CAS(futexFree, futexHeld) {
+					h.Count(futexWaited, h.lock.contend())
+				}
+			}()
+		case way == loop.Tries:
+			t.Begin(loop.Writer)
+			if t.Timed == nil {
+				func() {
+					if !h.lock.state.CAS(futexFree, futexHeld) {
+						h.Count(futexWaited, h.lock.contend())
+					}
+				}()
+			} else if !t.Timed.TryLockFor(t.Patience) {
+				t.GaveUp(loop.Writer)
+				goto think
+			}
+		case way == loop.WritesTimed:
+			if !t.Acquire() {
+				goto think
+			}
+		case t.Shared != nil:
+			t.Begin(loop.Reader)
+			t.Shared.RLock()
+			t.Read()
+			t.Shared.RUnlock()
+			goto think
+		default:
+			t.Begin(loop.Reader)
+			if t.Timed == nil {
+				func() {
+					if !h.lock.state.CAS(futexFree, futexHeld) {
+						h.Count(futexWaited, h.lock.contend())
+					}
+				}()
+			} else if !t.Timed.TryLockFor(t.Patience) {
+				t.GaveUp(loop.Reader)
+				goto think
+			}
+			t.Read()
+			func() {
+				if h.lock.state.Swap(futexFree) == futexContended {
+					mem.FutexWake(&h.lock.sleepers, &h.lock.state)
+					h.Count(futexWoke, 1)
+				}
+			}()
+			goto think
+		}
+		t.Waiting.Set(uint64(loop.Idle))
+		{
+			found := section.Enter(me)
+			if t.AnyInside {
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+				if t.LongInside {
+					found.Fill(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+			}
+			last := section.Leave(me, found)
+			t.Writes.Add(1)
+			func() {
+				if h.lock.state.Swap(futexFree) == futexContended {
+					mem.FutexWake(&h.lock.sleepers, &h.lock.state)
+					h.Count(futexWoke, 1)
+				}
+			}()
+			if !found.Alone(me, last) {
+				t.NoteOthers(found, last)
+			} else if !t.AnyOutside {
+				if attempt < t.Due.Load() {
+					continue
+				}
+			}
+		}
+	think:
+		if t.AnyOutside {
+			t.Chain = t.Think.Multiply(t.Chain)
+			if t.Think.Watched() {
+				t.Think.Watch()
+			}
+			if t.ReadShare != 0 {
+				t.Draw()
+			}
+		}
+		if attempt >= t.Due.Load() {
+			return
+		}
+	}
+}
+
 func (h *goChanHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlined) }
 
 func (h *goChanHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -2113,7 +2543,7 @@ func (h *goMutexHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inl
 
 func (h *goMutexHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -2201,7 +2631,7 @@ func (h *goRWMutexHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.i
 
 func (h *goRWMutexHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -2293,7 +2723,7 @@ func (h *hboHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlined
 
 func (h *hboHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -2456,7 +2886,7 @@ func (h *hclhHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inline
 
 func (h *hclhHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -2581,7 +3011,7 @@ func (h *hemlockHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inl
 
 func (h *hemlockHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -2701,11 +3131,128 @@ func (h *hemlockHandle) inlined(t *loop.Thread) {
 	}
 }
 
+func (h *hmcsHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlined) }
+
+func (h *hmcsHandle) inlined(t *loop.Thread) {
+	section, me := t.Section, t.Stamp
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+		switch way := t.Way; {
+		case way == loop.Waits:
+			t.Begin(loop.Writer)
+			func() {
+				h.Enqueued()
+				for g, node := h.leaf, h.node; h.await(g, node) == hmcsClimb; g, node = g.parent, g.node {
+					if g.parent == nil {
+						h.Count(hmcsTookRoot, 1)
+						break
+					}
+					node.status.StoreRelease(hmcsFirstTurn)
+				}
+				h.Count(hmcsAcquired, 1)
+				h.Count(hmcsLevels, h.levels)
+			}()
+		case way == loop.Tries:
+			t.Begin(loop.Writer)
+			if t.Timed == nil {
+				func() {
+					h.Enqueued()
+					for g, node := h.leaf, h.node; h.await(g, node) == hmcsClimb; g, node = g.parent, g.node {
+						if g.parent == nil {
+							h.Count(hmcsTookRoot, 1)
+							break
+						}
+						node.status.StoreRelease(hmcsFirstTurn)
+					}
+					h.Count(hmcsAcquired, 1)
+					h.Count(hmcsLevels, h.levels)
+				}()
+			} else if !t.Timed.TryLockFor(t.Patience) {
+				t.GaveUp(loop.Writer)
+				goto think
+			}
+		case way == loop.WritesTimed:
+			if !t.Acquire() {
+				goto think
+			}
+		case t.Shared != nil:
+			t.Begin(loop.Reader)
+			t.Shared.RLock()
+			t.Read()
+			t.Shared.RUnlock()
+			goto think
+		default:
+			t.Begin(loop.Reader)
+			if t.Timed == nil {
+				func() {
+					h.Enqueued()
+					for g, node := h.leaf, h.node; h.await(g, node) == hmcsClimb; g, node = g.parent, g.node {
+						if g.parent == nil {
+							h.Count(hmcsTookRoot, 1)
+							break
+						}
+						node.status.StoreRelease(hmcsFirstTurn)
+					}
+					h.Count(hmcsAcquired, 1)
+					h.Count(hmcsLevels, h.levels)
+				}()
+			} else if !t.Timed.TryLockFor(t.Patience) {
+				t.GaveUp(loop.Reader)
+				goto think
+			}
+			t.Read()
+			func() {
+				h.release(h.leaf, h.node)
+				h.Dequeued()
+			}()
+			goto think
+		}
+		t.Waiting.Set(uint64(loop.Idle))
+		{
+			found := section.Enter(me)
+			if t.AnyInside {
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+				if t.LongInside {
+					found.Fill(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+			}
+			last := section.Leave(me, found)
+			t.Writes.Add(1)
+			func() {
+				h.release(h.leaf, h.node)
+				h.Dequeued()
+			}()
+			if !found.Alone(me, last) {
+				t.NoteOthers(found, last)
+			} else if !t.AnyOutside {
+				if attempt < t.Due.Load() {
+					continue
+				}
+			}
+		}
+	think:
+		if t.AnyOutside {
+			t.Chain = t.Think.Multiply(t.Chain)
+			if t.Think.Watched() {
+				t.Think.Watch()
+			}
+			if t.ReadShare != 0 {
+				t.Draw()
+			}
+		}
+		if attempt >= t.Due.Load() {
+			return
+		}
+	}
+}
+
 func (h *lamportFastHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlined) }
 
 func (h *lamportFastHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -2807,7 +3354,7 @@ func (h *lockOneHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inl
 
 func (h *lockOneHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -2907,7 +3454,7 @@ func (h *lockTwoHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inl
 
 func (h *lockTwoHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -3003,7 +3550,7 @@ func (h *mcsAbortHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.in
 
 func (h *mcsAbortHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -3133,7 +3680,7 @@ func (h *mcsCRHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlin
 
 func (h *mcsCRHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -3248,7 +3795,7 @@ func (h *mcsHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlined
 
 func (h *mcsHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -3364,7 +3911,7 @@ func (h *mcsNBHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlin
 
 func (h *mcsNBHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -3498,7 +4045,7 @@ func (h *mcsParkHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inl
 
 func (h *mcsParkHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -3616,7 +4163,7 @@ func (h *mcsTPHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlin
 
 func (h *mcsTPHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -3777,7 +4324,7 @@ func (h *mcsTryHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inli
 
 func (h *mcsTryHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -3919,7 +4466,7 @@ func (h *noLockHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inli
 
 func (h *noLockHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -3993,11 +4540,112 @@ func (h *noLockHandle) inlined(t *loop.Thread) {
 	}
 }
 
+func (h *parkingHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlined) }
+
+func (h *parkingHandle) inlined(t *loop.Thread) {
+	section, me := t.Section, t.Stamp
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+		switch way := t.Way; {
+		case way == loop.Waits:
+			t.Begin(loop.Writer)
+			func() {
+				if !h.lock.state.CAS(0, bitHeld) {
+					for !h.spinFor() && !h.park() {
+					}
+				}
+			}()
+		case way == loop.Tries:
+			t.Begin(loop.Writer)
+			if t.Timed == nil {
+				func() {
+					if !h.lock.state.CAS(0, bitHeld) {
+						for !h.spinFor() && !h.park() {
+						}
+					}
+				}()
+			} else if !t.Timed.TryLockFor(t.Patience) {
+				t.GaveUp(loop.Writer)
+				goto think
+			}
+		case way == loop.WritesTimed:
+			if !t.Acquire() {
+				goto think
+			}
+		case t.Shared != nil:
+			t.Begin(loop.Reader)
+			t.Shared.RLock()
+			t.Read()
+			t.Shared.RUnlock()
+			goto think
+		default:
+			t.Begin(loop.Reader)
+			if t.Timed == nil {
+				func() {
+					if !h.lock.state.CAS(0, bitHeld) {
+						for !h.spinFor() && !h.park() {
+						}
+					}
+				}()
+			} else if !t.Timed.TryLockFor(t.Patience) {
+				t.GaveUp(loop.Reader)
+				goto think
+			}
+			t.Read()
+			func() {
+				if !h.lock.state.CAS(bitHeld, 0) {
+					h.unparkOne()
+				}
+			}()
+			goto think
+		}
+		t.Waiting.Set(uint64(loop.Idle))
+		{
+			found := section.Enter(me)
+			if t.AnyInside {
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+				if t.LongInside {
+					found.Fill(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+			}
+			last := section.Leave(me, found)
+			t.Writes.Add(1)
+			func() {
+				if !h.lock.state.CAS(bitHeld, 0) {
+					h.unparkOne()
+				}
+			}()
+			if !found.Alone(me, last) {
+				t.NoteOthers(found, last)
+			} else if !t.AnyOutside {
+				if attempt < t.Due.Load() {
+					continue
+				}
+			}
+		}
+	think:
+		if t.AnyOutside {
+			t.Chain = t.Think.Multiply(t.Chain)
+			if t.Think.Watched() {
+				t.Think.Watch()
+			}
+			if t.ReadShare != 0 {
+				t.Draw()
+			}
+		}
+		if attempt >= t.Due.Load() {
+			return
+		}
+	}
+}
+
 func (h *petersonHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlined) }
 
 func (h *petersonHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -4103,7 +4751,7 @@ func (h *qspinHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlin
 
 func (h *qspinHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -4215,7 +4863,7 @@ func (h *reciprocatingHandle) Inlined() func(*loop.Thread) { return h.useInlined
 
 func (h *reciprocatingHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -4330,7 +4978,7 @@ func (h *reentrantHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.i
 
 func (h *reentrantHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -4486,7 +5134,7 @@ func (h *rwPhaseFairHandle) Inlined() func(*loop.Thread) { return h.useInlined(h
 
 func (h *rwPhaseFairHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -4607,7 +5255,7 @@ func (h *rwReaderHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.in
 
 func (h *rwReaderHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -4713,7 +5361,7 @@ func (h *rwWriterHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.in
 
 func (h *rwWriterHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -4845,11 +5493,105 @@ func (h *rwWriterHandle) inlined(t *loop.Thread) {
 	}
 }
 
+func (h *seqlockHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlined) }
+
+func (h *seqlockHandle) inlined(t *loop.Thread) {
+	section, me := t.Section, t.Stamp
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+		switch way := t.Way; {
+		case way == loop.Waits:
+			t.Begin(loop.Writer)
+			func() {
+				for h.awaitEven(); !h.lock.sequence.CAS(h.seen, h.seen+1); {
+					h.awaitEven()
+				}
+			}()
+		case way == loop.Tries:
+			t.Begin(loop.Writer)
+			if t.Timed == nil {
+				func() {
+					for h.awaitEven(); !h.lock.sequence.CAS(h.seen, h.seen+1); {
+						h.awaitEven()
+					}
+				}()
+			} else if !t.Timed.TryLockFor(t.Patience) {
+				t.GaveUp(loop.Writer)
+				goto think
+			}
+		case way == loop.WritesTimed:
+			if !t.Acquire() {
+				goto think
+			}
+		case t.Shared != nil:
+			t.Begin(loop.Reader)
+			t.Shared.RLock()
+			t.Read()
+			t.Shared.RUnlock()
+			goto think
+		default:
+			t.Begin(loop.Reader)
+			if t.Timed == nil {
+				func() {
+					for h.awaitEven(); !h.lock.sequence.CAS(h.seen, h.seen+1); {
+						h.awaitEven()
+					}
+				}()
+			} else if !t.Timed.TryLockFor(t.Patience) {
+				t.GaveUp(loop.Reader)
+				goto think
+			}
+			t.Read()
+			func() {
+				h.lock.sequence.StoreRelease(h.seen + 2)
+			}()
+			goto think
+		}
+		t.Waiting.Set(uint64(loop.Idle))
+		{
+			found := section.Enter(me)
+			if t.AnyInside {
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+				if t.LongInside {
+					found.Fill(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+			}
+			last := section.Leave(me, found)
+			t.Writes.Add(1)
+			func() {
+				h.lock.sequence.StoreRelease(h.seen + 2)
+			}()
+			if !found.Alone(me, last) {
+				t.NoteOthers(found, last)
+			} else if !t.AnyOutside {
+				if attempt < t.Due.Load() {
+					continue
+				}
+			}
+		}
+	think:
+		if t.AnyOutside {
+			t.Chain = t.Think.Multiply(t.Chain)
+			if t.Think.Watched() {
+				t.Think.Watch()
+			}
+			if t.ReadShare != 0 {
+				t.Draw()
+			}
+		}
+		if attempt >= t.Due.Load() {
+			return
+		}
+	}
+}
+
 func (h *tasBHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlined) }
 
 func (h *tasBHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -4943,7 +5685,7 @@ func (h *tasBTryHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inl
 
 func (h *tasBTryHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -5041,7 +5783,7 @@ func (h *tasHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlined
 
 func (h *tasHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -5153,7 +5895,7 @@ func (h *thinHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inline
 
 func (h *thinHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -5282,7 +6024,7 @@ func (h *ticketBackoffHandle) Inlined() func(*loop.Thread) { return h.useInlined
 
 func (h *ticketBackoffHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -5394,7 +6136,7 @@ func (h *ticketHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inli
 
 func (h *ticketHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -5494,7 +6236,7 @@ func (h *toHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlined)
 
 func (h *toHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -5622,7 +6364,7 @@ func (h *ttasHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inline
 
 func (h *ttasHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -5734,7 +6476,7 @@ func (h *twaHandle) Inlined() func(*loop.Thread) { return h.useInlined(h.inlined
 
 func (h *twaHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
@@ -5854,7 +6596,7 @@ func (h *unfencedPetersonHandle) Inlined() func(*loop.Thread) { return h.useInli
 
 func (h *unfencedPetersonHandle) inlined(t *loop.Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)

@@ -79,6 +79,9 @@ func (t *thread) checkStanding(call string, wanted standing) {
 	}
 }
 
+// checkIdle comes first in an acquire that may go through another lock's, which has its own check.
+func (t *thread) checkIdle(call string) { t.checkStanding(call, standsIdle) }
+
 // closing checks a Close, and reports whether it is the first.
 func (t *thread) closing() bool {
 	if t.usage.standing == standsClosed {

@@ -205,7 +205,7 @@ func (s Step) fill(ctx context.Context, r run, keep func(i int, found expr.Row, 
 			found := expr.Row{Spec: r.rows[i].Spec, Result: ranked}
 			isDrawn := slices.ContainsFunc(s.plan.Timelines, func(t expr.Selection) bool { return t.Place(r.rows) == i })
 			// Real cores that fall short of the step would not show its lesson.
-			if err == nil && isDrawn && r.jobs[i].Skip == "" && (len(s.runs) == 1 || r.simulated()) {
+			if err == nil && isDrawn && r.jobs[i].Skip == "" && r.jobs[i].WhyNoTimeline() == "" && (len(s.runs) == 1 || r.simulated()) {
 				var round experiment.Round
 				round, err = s.host.Run(ctx, timeline.Of(r.jobs[i]), nil)
 				found.Timeline = round.Timeline

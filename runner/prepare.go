@@ -61,6 +61,7 @@ func Prepare(host Host, specs ...experiment.Spec) ([]experiment.Job, error) {
 
 	jobs := make([]experiment.Job, len(specs))
 	for i, spec := range specs {
+		spec.Stripes = cmp.Or(spec.Stripes, 1)
 		err := spec.Validate()
 		if _, known := targets[spec.Machine]; err == nil && !known {
 			targets[spec.Machine], err = targetOf(host, spec.Machine)
@@ -108,6 +109,9 @@ func (t target) seat(spec experiment.Spec, longest *[]topology.Seat) (job experi
 	return job, nil
 }
 
+// mostStripeParts bounds the memory of a round, in which each thread has a handle for each stripe.
+const mostStripeParts = 1 << 16
+
 func (t target) complete(spec experiment.Spec, seated experiment.Job) experiment.Job {
 	job := t.choose(experiment.Job{Spec: spec, Name: spec.Label(), Layout: seated.Layout, PinFailure: seated.PinFailure, Speeds: seated.Speeds})
 	switch most := spec.Entry().MaxThreads; {
@@ -117,6 +121,14 @@ func (t target) complete(spec experiment.Spec, seated experiment.Job) experiment
 		job.Skip = fmt.Sprintf("real cores would run %s with your rights; if you trust it, add --allow %[1]s", shell.Quote(job.Own.Path))
 	case job.Readers > job.Threads:
 		job.Skip = fmt.Sprintf("%d readers need at least as many threads, not %d", job.Readers, job.Threads)
+	case job.IsLockFree() && job.Workload != experiment.WorkloadCounter:
+		job.Skip = fmt.Sprintf("%s takes no lock and can only count, so it runs the counter workload and not %s", job.Lock, job.Workload)
+	case job.IsLockFree() && job.Lines > 1:
+		job.Skip = fmt.Sprintf("%s can update one word, and not %d lines together; that takes a lock", job.Lock, job.Lines)
+	case job.IsStriped() && job.Stripes*max(job.Threads, job.Lines) > mostStripeParts:
+		job.Skip = fmt.Sprintf("stripes times threads, or times lines, can be %d at most; use fewer stripes", mostStripeParts)
+	case spec.Entry().Levels && job.Clusters == topology.ClustersAuto && job.Place != topology.PlaceNone:
+		job.Groups = groupsOf(t.topology, job.Layout.Seats)
 	}
 	return job
 }

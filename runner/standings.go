@@ -121,8 +121,8 @@ func (c contender) over(other contender) experiment.Ratio {
 	return experiment.Ratio{Ratio: ratio.Center, Low: ratio.Low, High: ratio.High}
 }
 
-// placesIn returns a row for each result. A lock that is broken on purpose is held
-// against the best, and gets no rank.
+// placesIn returns a row for each result. What is broken on purpose, or takes no lock,
+// is held against the best and gets no rank.
 func placesIn(state stats.State, results []*experiment.Result) []experiment.State {
 	rows := make([]experiment.State, len(results))
 	var all, sound []contender
@@ -141,7 +141,7 @@ func placesIn(state stats.State, results []*experiment.Result) []experiment.Stat
 			c.rates[n] = cmp.Or(rate, 0.5/cmp.Or(max(r.Duration, 0), time.Second).Seconds())
 		}
 		all = append(all, c)
-		if !r.Broken {
+		if !r.Broken && !r.IsLockFree() {
 			sound = append(sound, c)
 		}
 	}

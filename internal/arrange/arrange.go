@@ -26,6 +26,9 @@ func (e Entry) Shown() string {
 	if e.Broken {
 		return e.ID + " BROKEN"
 	}
+	if e.IsLockFree() {
+		return e.ID + " (no lock)"
+	}
 	return e.ID
 }
 

@@ -18,8 +18,8 @@ func (a *app) compareCommand() *cobra.Command {
 		Use:   "compare [LOCK...]",
 		Short: "Measure locks without the screen, and rank them",
 		Long: `Measure locks in short rounds that take turns, until it is clear which are tied
-and which are slower, or the time is up. With no lock named it takes about
-eight, and five seconds. Lists of values, such as 1,2,4-8, make a sweep.`,
+and which are slower, or the time is up. With no lock named it picks about
+eight that suit the settings, and takes five seconds. Lists of values, such as 1,2,4-8, make a sweep.`,
 		Example: `  locklab compare
   locklab compare ttas mcs backoff:min=100ns,max=20us
   locklab compare tas clh --threads 1,2,4-8 --output sweep.svg
@@ -36,7 +36,7 @@ eight, and five seconds. Lists of values, such as 1,2,4-8, make a sweep.`,
 			return err
 		}
 		if len(args) == 0 {
-			c.plan.Locks = storyLocks(c.plan)
+			c.plan.Locks, c.chooses = []experiment.LockChoice{{Lock: "ttas"}}, true
 			c.quick = len(c.plan.Swept()) == 0 && !slices.ContainsFunc([]experiment.SettingName{
 				experiment.SettingThreads, experiment.SettingDuration, experiment.SettingRepeat,
 			}, settings.given)
@@ -66,6 +66,8 @@ type comparison struct {
 	*app
 	plan  experiment.Plan
 	quick bool // it has promised to end within ten seconds
+	// chooses says that no lock was named. The plan has a stand-in until the first host is known.
+	chooses bool
 
 	runs     []*hostRun
 	remotes  []*runner.Remote
@@ -88,8 +90,7 @@ func (c *comparison) release() {
 // prepare reaches the hosts and makes their jobs. One that cannot be reached does
 // not stop the others.
 func (c *comparison) prepare(ctx context.Context, hosts *hostFlags) error {
-	specs, err := c.plan.Specs()
-	if err != nil {
+	if _, err := c.plan.Specs(); err != nil {
 		return badUsage(err)
 	}
 	targets, err := hosts.targets()
@@ -101,7 +102,7 @@ func (c *comparison) prepare(ctx context.Context, hosts *hostFlags) error {
 		if err != nil {
 			return err
 		}
-		return c.addRun("", host, specs)
+		return c.addRun("", host)
 	}
 	// One after another, since each may ask for a password.
 	for _, target := range targets {
@@ -115,7 +116,7 @@ func (c *comparison) prepare(ctx context.Context, hosts *hostFlags) error {
 			continue
 		}
 		c.remotes = append(c.remotes, remote)
-		if err := c.addRun(target.Name(), remote, specs); err != nil {
+		if err := c.addRun(target.Name(), remote); err != nil {
 			return fmt.Errorf("%s: %w", target.Name(), err)
 		}
 	}
@@ -125,8 +126,20 @@ func (c *comparison) prepare(ctx context.Context, hosts *hostFlags) error {
 	return nil
 }
 
-func (c *comparison) addRun(label string, host runner.Host, specs []experiment.Spec) error {
-	jobs, err := runner.Prepare(host, specs...)
+func (c *comparison) jobsOn(host runner.Host) ([]experiment.Job, error) {
+	specs, err := c.plan.Specs()
+	if err != nil {
+		return nil, err
+	}
+	return runner.Prepare(host, specs...)
+}
+
+func (c *comparison) addRun(label string, host runner.Host) error {
+	jobs, err := c.jobsOn(host)
+	if err == nil && c.chooses {
+		c.plan.Locks, c.chooses = storyLocks(jobs), false
+		jobs, err = c.jobsOn(host)
+	}
 	if err != nil {
 		return badUsage(err)
 	}

@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -168,13 +169,11 @@ func (h flatHost) Topology() (m topology.Machine) {
 
 func TestABareCompareIsPlannedWithinTenSeconds(t *testing.T) {
 	for cpus, locks := range map[int]int{1: 7, 2: 7, 64: 8, 384: 8, 1024: 6} {
-		c := comparison{plan: experiment.NewPlan(), quick: true}
+		c := comparison{plan: experiment.NewPlan(experiment.LockChoice{Lock: "ttas"}), quick: true, chooses: true}
 		if cpus > 2 {
 			c.plan.Base.Clusters = "2"
 		}
-		c.plan.Locks = storyLocks(c.plan)
-		specs, _ := c.plan.Specs()
-		if err := c.addRun("", flatHost{cpus: cpus}, specs); err != nil {
+		if err := c.addRun("", flatHost{cpus: cpus}); err != nil {
 			t.Fatal(err)
 		}
 		jobs := c.runs[0].jobs
@@ -184,20 +183,32 @@ func TestABareCompareIsPlannedWithinTenSeconds(t *testing.T) {
 	}
 }
 
-func TestStoryLocksSuitTheSettings(t *testing.T) {
-	for name, value := range map[experiment.SettingName]string{"patience": "none,15us", "reads": "90"} {
-		plan := experiment.NewPlan()
-		if err := plan.Set(name, value); err != nil {
-			t.Fatal(err)
-		}
-		choices := storyLocks(plan)
-		for _, choice := range choices {
-			if _, err := experiment.ParseLock(choice.Lock); err != nil {
-				t.Error(err)
+func TestTheDefaultLocksAnswerTheQuestion(t *testing.T) {
+	for _, want := range []struct{ settings, has, lacks string }{
+		{"", "ttas mcs mutex atomic-add sharded", "futex seqlock clh-nb"},
+		{"reads=90", "rw-phase-fair rwmutex seqlock bravo brlock", "futex clh-nb"},
+		{"patience=15us", "clh-nb mcs-tp chan", "mcs seqlock"},
+		{"threads=16", "futex parking-lot mutex", "ticket seqlock"},
+		{"threads=2,16", "futex ttas", "seqlock"},
+		{"threads=16 reads=50 patience=1us", "futex seqlock clh-nb", "ticket"},
+		{"workload=primes", "ttas", "atomic-add sharded"},
+		{"machine=sim-bus", "sharded", "mutex"},
+	} {
+		c := comparison{plan: experiment.NewPlan(experiment.LockChoice{Lock: "ttas"}), chooses: true}
+		for setting := range strings.FieldsSeq(want.settings) {
+			name, value, _ := strings.Cut(setting, "=")
+			if err := c.plan.Set(experiment.SettingName(name), value); err != nil {
+				t.Fatal(err)
 			}
 		}
-		if first := choices[0].Entry(); first.Readers != (name == "reads") || name == "patience" && first.Family != "timeout" {
-			t.Errorf("%s brings %v", name, choices)
+		if err := c.addRun("", flatHost{cpus: 4}); err != nil {
+			t.Fatal(err)
+		}
+		isChosen := func(name string) bool {
+			return slices.ContainsFunc(c.plan.Locks, func(l experiment.LockChoice) bool { return l.Lock == name })
+		}
+		if slices.ContainsFunc(strings.Fields(want.has), func(name string) bool { return !isChosen(name) }) || slices.ContainsFunc(strings.Fields(want.lacks), isChosen) {
+			t.Errorf("%q brings %v", want.settings, c.plan.Locks)
 		}
 	}
 }

@@ -22,7 +22,7 @@ func completeLocks(_ *cobra.Command, _ []string, typed string) ([]string, cobra.
 	var offers []string
 	name, knobs, hasKnobs := strings.Cut(typed, ":")
 	if !hasKnobs {
-		for _, entry := range locks.Catalog() {
+		for _, entry := range experiment.Entries() {
 			summary := entry.Summary
 			if entry.Broken() {
 				summary = "BROKEN: " + summary

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/locklab/locklab/locks"
@@ -9,29 +10,50 @@ import (
 	"github.com/locklab/locklab/runner/experiment"
 )
 
-// storyLocks returns the locks to compare when none is named: those that tell the
-// story of the settings. The least telling come last.
-func storyLocks(plan experiment.Plan) (choices []experiment.LockChoice) {
-	names := []string{"ttas", "mcs", "mutex", "backoff", "ticket", "cohort", "tas", "clh"}
-	hasPatience := plan.Base.Patience != experiment.Unlimited || includes(plan.Swept(), experiment.SettingPatience)
-	switch {
-	case !plan.Base.Workload.UsesLock():
-		names = []string{"ttas"}
-	case plan.Base.HasReaders():
-		names = []string{"rw-reader", "rw-writer", "rw-phase-fair", "rwmutex", "ttas", "mcs", "mutex"}
-	case hasPatience && plan.Base.Workload.Heeds(experiment.SettingPatience):
-		names = []string{"tas-b-try", "clh-try", "mcs-try", "clh-nb", "mcs-nb", "mcs-tp", "composite", "tolock"}
+// storyLocks returns the locks to compare when none is named: those that answer the
+// question which the jobs ask. The least telling come last.
+func storyLocks(jobs []experiment.Job) (choices []experiment.LockChoice) {
+	const mostLocks = 8
+	if !jobs[0].Workload.UsesLock() {
+		return []experiment.LockChoice{{Lock: "ttas"}}
 	}
-	for _, name := range names {
-		if choice := (experiment.LockChoice{Lock: name}); !plan.Base.Machine.Simulated() || !choice.Entry().Native {
-			choices = append(choices, choice)
+	hasPatience := func(j experiment.Job) bool {
+		return j.Patience != experiment.Unlimited && j.Workload.Heeds(experiment.SettingPatience)
+	}
+	var stories [][]string
+	for _, story := range []struct {
+		fits  func(experiment.Job) bool
+		locks string
+	}{
+		{experiment.Job.HasReaders, "rw-phase-fair rwmutex seqlock bravo brlock ttas rw-reader rw-writer"},
+		{hasPatience, "tas-b-try clh-nb mcs-tp chan clh-try mcs-try mcs-nb composite tolock"},
+		{experiment.Job.Oversubscribed, "futex mutex parking-lot sharded atomic-add ttas mcs-park mcs"},
+		{
+			func(j experiment.Job) bool { return !j.HasReaders() && !hasPatience(j) && !j.Oversubscribed() },
+			"ttas mcs mutex sharded atomic-add backoff ticket cohort tas clh",
+		},
+	} {
+		if slices.ContainsFunc(jobs, story.fits) {
+			stories = append(stories, strings.Fields(story.locks))
 		}
 	}
-	return choices
+	// Several questions at once take turns.
+	for turn := 0; slices.ContainsFunc(stories, func(s []string) bool { return turn < len(s) }); turn++ {
+		for _, story := range stories {
+			choice := experiment.LockChoice{Lock: story[min(turn, len(story)-1)]}
+			if canRun(choice, jobs[0].Settings) && !slices.ContainsFunc(choices, func(c experiment.LockChoice) bool { return c.Lock == choice.Lock }) {
+				choices = append(choices, choice)
+			}
+		}
+	}
+	return choices[:min(len(choices), mostLocks)]
 }
 
-func includes(settings []experiment.Setting, name experiment.SettingName) bool {
-	return slices.ContainsFunc(settings, func(s experiment.Setting) bool { return s.Name == name })
+func canRun(choice experiment.LockChoice, s experiment.Settings) bool {
+	if choice.IsLockFree() {
+		return s.Workload == experiment.WorkloadCounter && s.Lines == 1
+	}
+	return !s.Machine.Simulated() || !choice.Entry().Native
 }
 
 // quickLimit leaves a margin under the ten seconds that a bare compare promises.

@@ -7,6 +7,7 @@ import (
 	"github.com/locklab/locklab/internal/pages"
 	"github.com/locklab/locklab/internal/report"
 	"github.com/locklab/locklab/locks"
+	"github.com/locklab/locklab/runner/experiment"
 )
 
 func (a *app) listCommand() *cobra.Command {
@@ -36,7 +37,7 @@ func (a *app) listCommand() *cobra.Command {
 		case format == report.JSON:
 			return printJSON(a, listingOf(entries))
 		case entries == nil:
-			return a.show(pages.Catalog(locks.Catalog()), doc.Paragraph{Text: "'locklab list LOCK' shows a lock's page."})
+			return a.show(pages.Catalog(experiment.Entries()), doc.Paragraph{Text: "'locklab list LOCK' shows a lock's page."})
 		}
 		var all doc.Page
 		for _, entry := range entries {
@@ -82,7 +83,7 @@ type listedKnob struct {
 func listingOf(named []locks.Entry) (l listing) {
 	entries := named
 	if named == nil {
-		entries = locks.Catalog()
+		entries = experiment.Entries()
 	}
 	for _, e := range entries {
 		lock := listedLock{

@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -40,8 +39,9 @@ for each thread. Recording slows a lock on real cores, so take speeds from compa
 			return badUsage(errors.New("name one lock, as in 'locklab timeline mcs'; the lab shows several"))
 		case settings.given(experiment.SettingRepeat):
 			return badUsage(errors.New("a timeline is one recording, so leave out --repeat; --seed gives another simulated one"))
-		case !plan.Base.Workload.UsesLock():
-			return badUsage(fmt.Errorf("the %s workload takes no lock, so there is nothing to record", plan.Base.Workload))
+		}
+		if why := (experiment.Spec{LockChoice: plan.Locks[0], Settings: plan.Base}).WhyNoTimeline(); why != "" {
+			return badUsage(errors.New(why))
 		}
 		out, err := outputs.check()
 		if err != nil {

@@ -63,3 +63,21 @@ func (s *Section) Look() Visit { return Visit{Stamp(s.writer.Reload()), s.Count.
 
 // Unchanged reports whether no writer was inside at any time since Look.
 func (s *Section) Unchanged(found Visit) bool { return found.previous&inside == 0 && s.Look() == found }
+
+// EnterInView is Enter for data that readers look at without a lock, which takes atomic stores.
+func (s *Section) EnterInView(me Stamp, lines []Line) Visit {
+	found := Visit{Stamp(s.writer.Load()), s.Count.Load()}
+	s.writer.Publish(uint64(me | inside))
+	for i := range lines {
+		lines[i].Word.Publish(found.Count + 1)
+	}
+	return found
+}
+
+// LeaveInView finishes what EnterInView began.
+func (s *Section) LeaveInView(me Stamp, found Visit) (last Stamp) {
+	s.Count.Publish(found.Count + 1)
+	last = Stamp(s.writer.Reload())
+	s.writer.Publish(uint64(me))
+	return last
+}

@@ -15,8 +15,10 @@ const (
 // Config is what a thread is told when it gets its handle.
 type Config struct {
 	Cluster int
-	Seed    uint64 // 0 picks one
-	Policy  Policy
+	// Groups, if not nil, says where the thread is at each level of the machine, outermost first.
+	Groups []int
+	Seed   uint64 // 0 picks one
+	Policy Policy
 	// OnPause, if set, is called in each round of a waiting loop on real cores.
 	OnPause func()
 }

@@ -102,3 +102,6 @@ func (c *Counter) Set(n uint64) { c.word.StoreRelease(n) }
 
 // Add raises the count. Only the owner may call it.
 func (c *Counter) Add(n uint64) { c.word.StoreRelease(c.word.v + n) }
+
+// Publish is a Store that another thread may Reload at the same time.
+func (w *Plain) Publish(v uint64) { (*Uint64)(w).StoreRelease(v) }

@@ -24,7 +24,7 @@ var (
 	Traffic  = &Group{"Simulated memory operations for each acquisition", needs(
 		func(s experiment.Spec) bool { return s.Machine.Simulated() }, `only a simulated machine counts traffic; set machine = "sim-bus"`)}
 	Events = &Group{"The locks' own counts", needs(
-		func(s experiment.Spec) bool { return s.Workload.UsesLock() }, "the workload takes no lock")}
+		func(s experiment.Spec) bool { return s.TakesLock() }, "no lock is taken")}
 
 	Groups = []*Group{Main, Timeouts, Sides, Work, Nodes, Clusters, Traffic, Events}
 )

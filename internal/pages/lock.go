@@ -55,6 +55,10 @@ func Lock(entry locks.Entry, space Space) doc.Page {
 	}
 	fact("Guarantees", entry.Guarantee)
 	fact("Limits", entry.Limit)
+	if entry.Family == experiment.FamilyNoLock {
+		fact("Origin", entry.Origin)
+		return doc.Page{head, doc.Paragraph{Text: entry.How}, facts}
+	}
 	fact("Timeout", timeoutText(entry.Timeout))
 	if entry.MaxThreads > 0 {
 		fact("Threads", fmt.Sprintf("At most %d.", entry.MaxThreads))

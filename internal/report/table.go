@@ -15,6 +15,7 @@ import (
 // table for each subject that applies.
 func pointTables(p arrange.Point) doc.Page {
 	entries := p.Entries.ByRank(arrange.Entry.Deciding)
+	entries = append(entries.Where(func(e arrange.Entry) bool { return !e.IsLockFree() }), entries.Where(arrange.Entry.IsLockFree)...)
 	page := doc.Page{ranking(entries), rankLegend(entries), stateTables(entries)}
 	for _, group := range metric.Groups[1:] {
 		if metric.Tells(group, entries[0].Result) {
@@ -73,13 +74,16 @@ func FigureColumns(entries arrange.Entries, figures ...metric.Figure) (columns [
 func ranking(entries arrange.Entries) doc.Table {
 	var fastest float64
 	for _, e := range entries {
-		if !e.Violated() {
+		if !e.Violated() && !e.IsLockFree() {
 			fastest = max(fastest, e.Rate())
 		}
 	}
 	bars := doc.ColumnOf("status", doc.Bars, entries, func(e arrange.Entry) doc.Cell {
 		if outcome := outcomeCell(e); outcome.Text != "" || fastest == 0 {
 			return outcome
+		}
+		if e.IsLockFree() {
+			return doc.Cell{Text: "ceiling", Role: theme.Faint}
 		}
 		return doc.Cell{Share: e.Rate() / fastest, Role: e.Colour}
 	})

@@ -44,7 +44,7 @@ func advice(p arrange.Point) doc.Notes {
 		take = pick.ID + ", which led, though the rounds cannot rule out " + unresolved.Names() + "."
 	}
 	return slices.Concat(
-		doc.Notes{doc.Noted("Take", theme.Good, take)}, tradeOff(p, pick, ""),
+		doc.Notes{doc.Noted("Take", theme.Good, take+caveatOf(pick))}, tradeOff(p, pick, ""),
 		doc.Notes{doc.Noted("What would change that", theme.Good, whatWouldChange(p))})
 }
 
@@ -221,7 +221,7 @@ func sweepAdvice(a arrange.Set) doc.Notes {
 		}
 	}
 	return slices.Concat(
-		doc.Notes{doc.Noted("Take", theme.Good, take)}, tradeOff(points[at], pick[at], " with "+arrange.Describe(pick[at].Settings, a.Varied)),
+		doc.Notes{doc.Noted("Take", theme.Good, take+caveatOf(worst))}, tradeOff(points[at], pick[at], " with "+arrange.Describe(pick[at].Settings, a.Varied)),
 		doc.Notes{doc.Noted("What would change that", theme.Good, change)})
 }
 

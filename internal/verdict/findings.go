@@ -18,7 +18,7 @@ func contendersAt(p arrange.Point) arrange.Entries {
 	return p.Entries.Where(func(e arrange.Entry) bool { return isSound(e) && e.Standing != nil }).ByRank(arrange.Entry.Deciding)
 }
 
-func isSound(e arrange.Entry) bool { return OutcomeOf(e.Result) == Ran && !e.Broken }
+func isSound(e arrange.Entry) bool { return OutcomeOf(e.Result) == Ran && !e.Broken && !e.IsLockFree() }
 
 // Compared reports whether there is a finished comparison of locks to speak of.
 func Compared(p arrange.Point) bool {
@@ -29,15 +29,15 @@ func Compared(p arrange.Point) bool {
 // Findings answer the question that a comparison asks.
 func Findings(a arrange.Set) doc.Notes {
 	if len(a.Points) != 1 {
-		return slices.Concat(sweepFindings(a), unranked(a.Entries()), sweepAdvice(a))
+		return slices.Concat(sweepFindings(a), unranked(a.Entries()), sweepAdvice(a), otherWays(a))
 	}
 	switch p := a.Points[0]; {
 	case Compared(p):
-		return append(doc.Notes{doc.Noted("Fastest", theme.Good, fastest(contendersAt(p)))}, advice(p)...)
+		return slices.Concat(doc.Notes{doc.Noted("Fastest", theme.Good, fastest(contendersAt(p)))}, advice(p), otherWays(a))
 	case len(contendersAt(p)) > 1 && !p.Workload.UsesLock():
 		return doc.Notes{{Text: "The " + string(p.Workload) + " workload takes no lock, so these results differ only by noise."}}
 	}
-	return unranked(a.Entries())
+	return append(unranked(a.Entries()), otherWays(a)...)
 }
 
 func fastest(contenders arrange.Entries) string {

@@ -74,7 +74,7 @@ func unseenFlaws(a arrange.Set) doc.Notes {
 	var spared arrange.Entries
 	for _, lock := range a.Entries().ByLock() {
 		failed := lock.Where(func(e arrange.Entry) bool { return OutcomeOf(e.Result).Role() == theme.Bad })
-		ran := lock.Where(func(e arrange.Entry) bool { return OutcomeOf(e.Result) == Ran && e.Workload.UsesLock() })
+		ran := lock.Where(func(e arrange.Entry) bool { return OutcomeOf(e.Result) == Ran && e.TakesLock() })
 		if lock[0].Broken && len(ran) > 0 && len(failed) == 0 {
 			spared = append(spared, lock[0])
 		}

@@ -103,7 +103,7 @@ func (t Tally) Figures(spec Spec) Figures {
 			f.BusyShare = append(f.BusyShare, min(float64(thread.Busy)/float64(t.Elapsed), 1))
 		}
 	}
-	if spec.Workload.Guards() {
+	if spec.Workload.Guards() && !spec.IsLockFree() {
 		f.HandoffRate, f.CrossClusterRate = share(t.Handoffs, writes), share(min(t.Crossings, t.Handoffs), writes)
 	}
 	if threadTime := uint64(t.Elapsed) * uint64(len(t.Threads)); total.Failures > 0 && threadTime > 0 && spec.Own == nil {
@@ -122,7 +122,7 @@ func (t Tally) Figures(spec Spec) Figures {
 		f.ReadSide = &Side{t.perSecond(total.Reads), waitQuantiles(t.Readers)}
 		f.WriteSide = &Side{t.perSecond(writes), waitQuantiles(t.Writers)}
 	}
-	if spec.Workload.UsesLock() {
+	if spec.TakesLock() {
 		if entry.Nodes {
 			f.Nodes = new(NodePeaks(t.NodePeaks))
 		}

@@ -25,6 +25,8 @@ type Job struct {
 	PinFailure string
 	// Speeds are those of the machine, if the threads can be on cores of several.
 	Speeds []topology.CPUSet
+	// Groups has each thread's place at the levels of the machine, for a lock that heeds them.
+	Groups [][]int
 	// Model is the description of a simulated machine.
 	Model []byte
 

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/locklab/locklab/internal/own"
@@ -23,15 +22,13 @@ type LockChoice struct {
 	Own   *own.Lock        `json:"own,omitempty"`
 }
 
-var catalog = sync.OnceValue(locks.Catalog)
-
 // Entry returns the lock's catalog entry. For a name that the catalog lacks, as
 // in a result saved by a build with other locks, it has only the name.
 func (c LockChoice) Entry() locks.Entry {
 	if c.Own != nil {
 		return entryOf(c.Lock, c.Own)
 	}
-	all := catalog()
+	all := entries()
 	for i := range all {
 		if all[i].Name == c.Lock {
 			return all[i]
@@ -65,8 +62,12 @@ func (c LockChoice) hasTimeout() bool { return c.Entry().Timeout != locks.NoTime
 
 // LockNames returns the names in the catalog, in its order.
 func LockNames() []string {
-	names := make([]string, len(catalog()))
-	for i, entry := range catalog() {
+	return slices.DeleteFunc(allNames(), func(name string) bool { return LockChoice{Lock: name}.IsLockFree() })
+}
+
+func allNames() []string {
+	names := make([]string, len(entries()))
+	for i, entry := range entries() {
 		names[i] = entry.Name
 	}
 	return names
@@ -76,10 +77,10 @@ func LockNames() []string {
 func ParseLock(text string) (LockChoice, error) {
 	name, knobs, _ := strings.Cut(text, ":")
 	name = strings.TrimSpace(name)
-	entry, found := locks.Lookup(cmp.Or(spellings()[squash(name)], name))
-	if !found {
+	entry := LockChoice{Lock: cmp.Or(spellings()[squash(name)], strings.ToLower(name))}.Entry()
+	if entry.Family == "" {
 		return LockChoice{}, fmt.Errorf("there is no lock %s%s; 'locklab list' shows them all",
-			words.Quote(name), words.DidYouMean(name, LockNames()))
+			words.Quote(name), words.DidYouMean(name, allNames()))
 	}
 	choice := LockChoice{Lock: entry.Name}
 	for assignment := range strings.SplitSeq(knobs, ",") {

@@ -41,7 +41,7 @@ func squash(name string) string {
 // spellings gives the catalog's name for each squashed one.
 var spellings = sync.OnceValue(func() map[string]string {
 	all := map[string]string{}
-	for _, name := range LockNames() {
+	for _, name := range allNames() {
 		for _, spelling := range append([]string{name}, otherNames[name]...) {
 			all[squash(spelling)], all[squash(spelling)+"lock"] = name, name
 		}

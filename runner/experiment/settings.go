@@ -25,6 +25,7 @@ const (
 	SettingReads    SettingName = "reads"
 	SettingReaders  SettingName = "readers"
 	SettingLines    SettingName = "lines"
+	SettingStripes  SettingName = "stripes"
 	SettingWait     SettingName = "wait"
 	SettingCPUs     SettingName = "cpus"
 	SettingMachine  SettingName = "machine"
@@ -88,6 +89,8 @@ var table = sync.OnceValue(func() []Setting {
 				count(0, MaxThreads), 0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 63)),
 		Setting{Name: SettingLines, Summary: "shared cache lines written inside the lock", Accepts: "1 to 4096"}.
 			bind(ordered(func(s *Settings) *int { return &s.Lines }, count(1, 4096), 1, 2, 4, 8, 16, 32, 64, 256)),
+		Setting{Name: SettingStripes, Sweeps: true, Summary: "locks that the data is split over; each attempt draws one", Accepts: "1 to 1024"}.
+			bind(ordered(func(s *Settings) *int { return &s.Stripes }, count(1, 1024), 1, 2, 4, 8, 16, 32, 64, 256)),
 		choice(SettingWait, "whether a waiter keeps its CPU or offers it to the kernel",
 			func(s *Settings) *Wait { return &s.Wait }, WaitSpin, WaitYield),
 		Setting{Name: SettingCPUs, Summary: "the CPUs to use", Accepts: "all, or a list such as 0-3,8"}.

@@ -4,6 +4,7 @@
 package experiment
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"time"
@@ -36,12 +37,13 @@ type Settings struct {
 	Repeat   int               `json:"repeat"`   // 0: the machine's default
 	Machine  Machine           `json:"machine"`
 	Seed     int64             `json:"seed"`
+	Stripes  int               `json:"stripes"` // locks that the data is split over; 0 means 1
 }
 
 // Defaults returns the settings that apply where the user says nothing.
 func Defaults() Settings {
 	return Settings{
-		Hold: 100 * time.Nanosecond, Think: 200 * time.Nanosecond, Lines: 1, Patience: Unlimited,
+		Hold: 100 * time.Nanosecond, Think: 200 * time.Nanosecond, Lines: 1, Stripes: 1, Patience: Unlimited,
 		Clusters: topology.ClustersAuto, Place: topology.PlaceCores, CPUs: AllCPUs,
 		Wait: WaitSpin, Workload: WorkloadCounter, Machine: Real, Seed: 1,
 	}
@@ -74,6 +76,7 @@ func (s Spec) Validate() error {
 	if _, err := ParseLock(s.Label()); err != nil && s.Own == nil {
 		return err
 	}
+	s.Stripes = cmp.Or(s.Stripes, 1)
 	for _, setting := range Table() {
 		if err := setting.Set(&s.Settings, setting.Get(s.Settings)); err != nil {
 			return err
@@ -186,7 +189,7 @@ func (w Workload) Heeds(name SettingName) bool {
 		return w != WorkloadPrimes && w != WorkloadPrimesStatic && w != WorkloadPrimesAtomic
 	case SettingPatience:
 		return w == WorkloadCounter || w == WorkloadPrimes
-	case SettingReads, SettingReaders:
+	case SettingReads, SettingReaders, SettingStripes:
 		return w == WorkloadCounter
 	default:
 		return true

@@ -74,7 +74,7 @@ func newEngine(m model, seed int64, round int) *engine {
 		model:     m,
 		random:    rand.New(rand.NewPCG(uint64(seed), uint64(round))),
 		memory:    memory{busFree: make([]time.Duration, m.bus.count)},
-		scheduler: scheduler{sleepers: map[*mem.Parker]*thread{}},
+		scheduler: scheduler{sleepers: map[*mem.Parker]*thread{}, futexes: map[*mem.Uint32][]*thread{}},
 	}
 }
 

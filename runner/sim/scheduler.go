@@ -15,6 +15,7 @@ import (
 type scheduler struct {
 	// sleepers holds the thread that sleeps on a Parker, or nil if the wake-up came first.
 	sleepers map[*mem.Parker]*thread
+	futexes  map[*mem.Uint32][]*thread // the sleepers of each, in order
 	finished int
 	// absences is nil unless a timeline is being made.
 	absences map[*thread][]workload.Absence
@@ -185,6 +186,24 @@ func (e *engine) Unpark(p *mem.Parker) {
 		e.schedule(sleeper, e.now+e.kernel.wake, stepWake)
 	} else {
 		sleepers[p] = nil
+	}
+}
+
+func (e *engine) FutexWait(sleepers, word *mem.Uint32, expected uint32) {
+	word.Load() // the kernel's look needs the line, like any other
+	t := e.enterKernel()
+	if mem.Peek(word) == expected {
+		e.scheduler.futexes[sleepers] = append(e.scheduler.futexes[sleepers], t)
+		e.vacate(t)
+		e.suspend(t)
+	}
+}
+
+func (e *engine) FutexWake(sleepers *mem.Uint32) {
+	e.enterKernel()
+	if queue := e.scheduler.futexes[sleepers]; len(queue) > 0 {
+		e.scheduler.futexes[sleepers] = queue[1:]
+		e.schedule(queue[0], e.now+e.kernel.wake, stepWake)
 	}
 }
 

@@ -196,6 +196,15 @@ func (s *stage) Pause(*mem.Thread) {
 	s.current.rest()
 }
 
+// A sleeper on a futex may wake for no reason, so it can just as well spin.
+func (s *stage) FutexWait(_, word *mem.Uint32, expected uint32) {
+	if word.Load() == expected {
+		s.Pause(nil)
+	}
+}
+
+func (s *stage) FutexWake(*mem.Uint32) {}
+
 func (s *stage) Park(p *mem.Parker) {
 	for !s.permits[p] {
 		s.Pause(nil)

@@ -15,8 +15,8 @@ type ownHandle struct {
 	own sync.Locker
 }
 
-// ownStandIn is the catalog's lock that does nothing.
-const ownStandIn = "none"
+// standIn is the catalog's lock that does nothing.
+const standIn = "none"
 
 func (h *ownHandle) Lock() {
 	h.own.Lock()

@@ -28,7 +28,7 @@ func newReading(r *Run) *reading {
 func (r *Run) read() *reading {
 	// If the reader is preempted halfway, the counts do not belong to the time.
 	const tries = 4
-	prompt := 50*time.Microsecond + time.Duration(len(r.threads))*time.Microsecond
+	prompt := 50*time.Microsecond + time.Duration(len(r.threads))*(time.Microsecond+time.Duration(len(r.stripes)-1)*100)
 	var now *reading
 	for range tries {
 		now = newReading(r)
@@ -65,7 +65,9 @@ func (r *reading) addCounts(i int, t *thread) {
 	r.heldUp += t.heldUp.Load()
 	r.heldUpFor += t.heldUpFor.Load()
 	for e := range r.events {
-		r.events[e] += t.core.Events[e].Load()
+		for _, w := range t.ways {
+			r.events[e] += w.core.Events[e].Load()
+		}
 	}
 }
 

@@ -134,6 +134,20 @@ func (r *recorder) end() {
 	}
 }
 
+// endIf ends an optimistic read if the lock accepts it. One that is retried counts as waiting.
+func (r *recorder) endIf(handle locks.OptimisticHandle) (accepted bool) {
+	if r == nil {
+		return handle.EndRead()
+	}
+	ended := r.stamp(r.think)
+	if !handle.EndRead() {
+		r.attempts.current().got.Set(0)
+		return false
+	}
+	r.attempts.finish(ended, r.window)
+	return true
+}
+
 // endEmpty ends an attempt that has held nothing.
 func (r *recorder) endEmpty(outcome uint64) {
 	if r != nil {

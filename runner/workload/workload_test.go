@@ -103,7 +103,7 @@ func TestASampleEndsABatch(t *testing.T) {
 
 func TestAnIntruderIsSeenFromEverySide(t *testing.T) {
 	run, meter := newRun(t, "none", 3, nil)
-	holder, section := run.threads[0], run.section
+	holder, section := run.threads[0], run.stripes[0].section
 
 	found := section.Enter(holder.Stamp)
 	run.threads[1].Read()
@@ -185,7 +185,7 @@ func TestAWaitThatNeverEndsIsSeen(t *testing.T) {
 // think of 200 ns would then take 260 ns.
 func TestBusyworkIsOneChainFromTheGuardedData(t *testing.T) {
 	run, _ := newRun(t, "tas", 1, func(j *experiment.Job) { j.Hold, j.Think, j.Calibration.StepsPerNanosecond = 1, 1, 1 })
-	run.section.Count.Store(3)
+	run.stripes[0].section.Count.Store(3)
 	run.threads[0].step()
 	if afterHold := uint64(3*3 + 1); run.threads[0].Chain != afterHold*afterHold+1 {
 		t.Errorf("the chain ends at %d", run.threads[0].Chain)
@@ -261,10 +261,10 @@ func TestThreadsShareNoLines(t *testing.T) {
 			taken[line] = true
 		}
 	}
-	claim(unsafe.Pointer(run.section), unsafe.Sizeof(*run.section))
+	claim(unsafe.Pointer(run.stripes[0].section), unsafe.Sizeof(*run.stripes[0].section))
 	claim(unsafe.Pointer(run.stop), unsafe.Sizeof(*run.stop))
-	for i := range run.lines {
-		claim(unsafe.Pointer(&run.lines[i]), unsafe.Sizeof(run.lines[i]))
+	for i := range run.stripes[0].lines {
+		claim(unsafe.Pointer(&run.stripes[0].lines[i]), unsafe.Sizeof(run.stripes[0].lines[i]))
 	}
 	for _, th := range run.threads {
 		claim(unsafe.Pointer(th), unsafe.Sizeof(*th))

@@ -159,7 +159,7 @@ func (h handle) inline(code string, call *regexp.Regexp) string {
 var (
 	commentsAndBlanks = regexp.MustCompile(`(?m)^\s*(//.*)?\n`)
 	// misuseChecks are those of locks/misuse.go. The loop makes no mistakes, and would measure them.
-	misuseChecks = regexp.MustCompile(`(defer )?\bh\.check(R?Lock|R?Unlock|Got)\(.*?\)\n?`)
+	misuseChecks = regexp.MustCompile(`(defer )?\bh\.check(R?Lock|R?Unlock|Got|Idle)\(.*?\)\n?`)
 )
 
 type sourceFile struct {

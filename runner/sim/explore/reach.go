@@ -73,7 +73,7 @@ func (s subject) source() ([]accesses.Access, []accesses.File) {
 	if handle == nil {
 		return nil, nil
 	}
-	methods := []string{"Lock", "Unlock", "TryLockFor", "RLock", "RUnlock"}
+	methods := []string{"Lock", "Unlock", "TryLockFor", "RLock", "RUnlock", "BeginRead", "EndRead"}
 	return accesses.Of(reflect.TypeOf(handle).Elem().Name(), methods, func(name string) bool {
 		_, is := wordKinds[name]
 		return is

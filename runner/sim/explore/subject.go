@@ -78,6 +78,8 @@ func newSubject(setup Setup) (subject, error) {
 	}
 	entry, found := entryOf(setup.Lock)
 	switch {
+	case setup.Lock.IsLockFree():
+		return s, fmt.Errorf("%s takes no lock, so there is nothing to step through or verify", setup.Lock.Lock)
 	case !found:
 		return s, fmt.Errorf("the simulator has no lock %s; if it is new, run go generate ./... and build again", words.Quote(setup.Lock.Lock))
 	case entry.Native:
@@ -97,7 +99,7 @@ func newSubject(setup Setup) (subject, error) {
 	if s.timed() {
 		s.attempts = []attempt{attemptTimed, attemptLock, attemptZero}
 	}
-	if entry.Readers {
+	if entry.Readers || entry.Optimistic {
 		s.attempts = append(s.attempts, attemptRead)
 	}
 	if entry.Reentrant {
@@ -189,23 +191,31 @@ func (s subject) build() ([]actor, error) {
 	if err != nil {
 		return nil, err
 	}
+	var data *pair
+	if s.entry.Optimistic {
+		data = mem.New[pair]()
+	}
 	for t := range actors {
 		handle, err := lock.NewHandle(locks.InCluster(t % s.Clusters))
 		if err != nil {
 			return nil, err
 		}
-		actors[t] = actor{mem.ThreadOf(handle), handle, func(r *replay) { s.act(r, handle, t) }}
+		actors[t] = actor{mem.ThreadOf(handle), handle, func(r *replay) { s.act(r, handle, data, t) }}
 	}
 	return actors, nil
 }
 
-func (s subject) act(r *replay, handle locks.Handle, t int) {
+func (s subject) act(r *replay, handle locks.Handle, data *pair, t int) {
 	for round := 0; s.Rounds == 0 || round < s.Rounds; round++ {
 		how := attempt(r.ask(request{kind: askBegin}))
 		if how == attemptQuit {
 			break
 		}
-		try(r, handle, how)
+		if data != nil {
+			data.use(r, handle.(locks.OptimisticHandle), how)
+		} else {
+			try(r, handle, how)
+		}
 	}
 	switch {
 	case !s.timed():

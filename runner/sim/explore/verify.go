@@ -109,7 +109,7 @@ func Verify(ctx context.Context, lock experiment.LockChoice, options Options) (R
 		case refused:
 			result.Verdict, result.Detail = Unchecked, err.Error()
 			return result, nil
-		case !found:
+		case !found && !lock.IsLockFree():
 			return result, err
 		default:
 			result.Detail = err.Error()

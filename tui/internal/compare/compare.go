@@ -245,6 +245,8 @@ func (c *screen) sweeping(plan experiment.Plan, name experiment.SettingName) exp
 	switch name {
 	case experiment.SettingPatience:
 		values = "0,500ns,2us,15us,225us"
+	case experiment.SettingStripes:
+		values = "1,2,4,16,64"
 	case experiment.SettingThreads:
 		// A small machine gets a few more threads than CPUs, to have a curve at all.
 		machine, _ := runner.TopologyOf(c.Host, plan.Base.Machine)

@@ -86,7 +86,9 @@ func (l *Lab) checked() string {
 		if t.breach != nil {
 			return ""
 		}
-		done, checks = done+t.acquisitions, checks+t.checks
+		if !t.job.IsLockFree() {
+			done, checks = done+t.acquisitions, checks+t.checks
+		}
 	}
 	switch workload := l.Setup.Base.Workload; {
 	case checks > 0 && workload != experiment.WorkloadCounter:

@@ -39,7 +39,7 @@ func (l *Lab) askForTimelines() {
 		t := l.runs[i]
 		wanted := t.latest == nil || l.viewer.frozen == nil && l.viewer.shown != nil
 		// A slow block is not slowed by more than one recording of a lock.
-		if wanted && time.Since(t.asked) >= recordEvery && t.askedAt != l.blocks+1 && t.job.Workload.UsesLock() {
+		if wanted && time.Since(t.asked) >= recordEvery && t.askedAt != l.blocks+1 && t.job.WhyNoTimeline() == "" {
 			select {
 			case l.record <- i:
 				t.asked, t.askedAt = time.Now(), l.blocks+1
@@ -158,8 +158,8 @@ func (l *Lab) timelinePanel(i, width, height int) []string {
 	p.Heads = []widget.Head{{Text: heading}}
 	s := l.viewer.stillOf(t)
 	switch {
-	case !t.job.Workload.UsesLock():
-		return p.Say("This workload takes no lock.", width, height)
+	case t.job.WhyNoTimeline() != "":
+		return p.Say(t.job.WhyNoTimeline()+".", width, height)
 	case s == nil || h == 0:
 		return p.Say(t.nothingYet(), width, height)
 	}

@@ -50,7 +50,7 @@ func (l *Lab) lowerPart(width, height int) []string {
 	switch {
 	case l.enlarged == timelineOnly:
 		return l.timelines(width, height)
-	case l.enlarged == detailOnly || height < leastDetail+leastTimeline || !l.Setup.Base.Workload.UsesLock():
+	case l.enlarged == detailOnly || height < leastDetail+leastTimeline || !l.Setup.Base.Workload.UsesLock() || l.Setup.Base.IsStriped():
 		l.viewer.shown = nil
 		return l.detail(width, height)
 	}

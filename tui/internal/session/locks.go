@@ -36,7 +36,7 @@ func (s *Session) LockItems(keep func(locks.Entry) bool) (items []widget.Item) {
 	for _, choice := range s.own {
 		entries = append(entries, choice.Entry())
 	}
-	for _, entry := range append(entries, locks.Catalog()...) {
+	for _, entry := range append(entries, experiment.Entries()...) {
 		if keep(entry) {
 			detail := BrokenTag(entry) + " " + entry.Summary
 			items = append(items, widget.Item{Group: string(entry.Family), Name: entry.Name, Detail: strings.TrimSpace(detail)})

@@ -113,7 +113,7 @@ func (s *screen) pickScene() {
 	for _, scene := range explore.Scenes() {
 		scenes = append(scenes, widget.Item{Group: "scenes", Name: scene.Name, Detail: scene.Title})
 	}
-	items := slices.Concat(scenes, s.LockItems(func(e locks.Entry) bool { return !e.Native }))
+	items := slices.Concat(scenes, s.LockItems(func(e locks.Entry) bool { return !e.Native && e.Family != experiment.FamilyNoLock }))
 	picker := widget.NewPicker(&s.Zones, "Scenes and locks", items, cmp.Or(s.scene.Name, s.replay.Setup().Lock.Lock))
 	open := func() {
 		if i, found := picker.Selected(); found {

@@ -28,7 +28,7 @@ var originals = map[string][]string{
 	"locks":           {"*.go"},
 	"runner/workload": {"*.go"},
 	"internal/loop":   {"*.go"},
-	"internal/mem":    {"deadline.go", "derived.go", "nodes.go", "table.go", "thread.go"},
+	"internal/mem":    {"deadline.go", "derived.go", "futex.go", "nodes.go", "table.go", "thread.go"},
 }
 
 // Generate reads the module at root, and returns the copies by their paths in it.

@@ -71,9 +71,11 @@ type Entry struct {
 	Nodes     bool // it queues nodes, and counts them
 	Allocates bool // acquiring allocates, by design
 	Readers   bool // its handles are RWHandles
-	Reentrant bool // the holder may acquire it again
-	Parks     bool // a waiter may sleep
-	Native    bool // it is part of Go, so the simulator cannot see inside
+	// Optimistic says that its handles are OptimisticHandles, and Levels that they heed InGroups.
+	Optimistic, Levels bool
+	Reentrant          bool // the holder may acquire it again
+	Parks              bool // a waiter may sleep
+	Native             bool // it is part of Go, so the simulator cannot see inside
 
 	Knobs  []Knob
 	Events []Event

@@ -82,5 +82,51 @@ func beyondMutexLocks() []Entry {
 			Readers:   true,
 			build:     func(Setup) Instance { return anySize(NewRWPhaseFair()) },
 		},
+		{
+			Name:    "seqlock",
+			Summary: "Readers write nothing, and retry if a writer came",
+			How: "A writer makes a counter odd while it writes. A reader notes the counter, reads, and starts again " +
+				"unless the counter was even and is unchanged.",
+			Guarantee: "Mutual exclusion. A read that is not retried is whole.",
+			Limit: "Writers can keep a reader retrying without end. A reader may see torn data before it retries, so it must " +
+				"not act on it, or follow a pointer that could be freed.",
+			Space:      "O(L)",
+			Origin:     "Lamport, 1977; Hemminger, 2003",
+			Differs:    "Writers take the counter itself with a CAS. Linux has a spin lock beside it.",
+			Optimistic: true,
+			Events:     []Event{{Name: "retries", Kind: EventMean, Counter: seqlockRetried, Per: seqlockRead}},
+			build:      func(Setup) Instance { return anySize(NewSeqlock()) },
+		},
+		{
+			Name:    "brlock",
+			Summary: "A lock for each reader; a writer takes them all",
+			How: "Each thread has a spin lock on a cache line of its own. A reader takes just that one, and a writer " +
+				"takes every one, in order.",
+			Guarantee: "Many readers or one writer.",
+			Limit:     "A write costs an atomic operation and a miss for each thread. Any one thread may starve.",
+			Space:     "O(Ln)",
+			Origin:    "Hsieh and Weihl, 1992; Molnar, 2000",
+			Differs:   "There is a lock for each thread. A kernel has one for each CPU.",
+			Readers:   true,
+			build:     func(s Setup) Instance { return fixedSize(NewBRLock(s.Threads)) },
+		},
+		{
+			Name:    "bravo",
+			Summary: "Readers mark a table while no writer has come of late",
+			How: "While the lock is biased, a reader marks a slot in a large table, and leaves the inner rw-phase-fair " +
+				"lock alone. A writer ends the bias and waits for all marks to go. The bias stays off nine times as long as that took.",
+			Guarantee: "Many readers or one writer.",
+			Limit:     "The writer that ends the bias reads the whole table. With frequent writes the bias is mostly off.",
+			Space:     "O(L)",
+			Origin:    "Dice and Kogan, 2019",
+			Differs:   "Each lock has its own table of flags. In the paper all locks share one, whose slots name the lock.",
+			Readers:   true,
+			Knobs:     []Knob{countKnob("slots", "places in the readers' table", defaultBravoSlots, 1, 1<<16)},
+			Events: []Event{
+				{Name: "fast_path", Kind: EventShare, Counter: bravoFastPath},
+				{Name: "revocations", Kind: EventTotal, Counter: bravoRevocation},
+			},
+			build: func(s Setup) Instance { return anySize(NewBravo(s.count("slots"))) },
+		},
 	}
 }

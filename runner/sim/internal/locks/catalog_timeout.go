@@ -129,7 +129,8 @@ func timeoutLocks() []Entry {
 			Name:    "composite",
 			Summary: "A few threads queue in slots, and the rest back off",
 			How: "A thread draws one of the lock's few slots at random, and backs off if it is taken. With a slot it " +
-				"joins a short queue, which it can leave by marking the slot aborted.",
+				"joins a short queue, which it can leave by marking the slot aborted. Slots are used again, so the tail " +
+				"has a stamp that guards its CAS against ABA.",
 			Guarantee: "Mutual exclusion, and some thread always gets in. Any one thread may starve. Giving up waits for " +
 				"nobody.",
 			Limit:  "A thread may never win a slot. Even alone it pays two CASes.",

@@ -62,10 +62,14 @@ type cnaHandle struct {
 func (l *CNA) NewHandle(options ...Option) Handle {
 	checkBuilt(l.odds != 0, "NewCNA")
 	h := newHandle[cnaHandle](options)
+	h.attach(l)
+	return h
+}
+
+func (h *cnaHandle) attach(l *CNA) {
 	h.lock = l
 	h.join(&l.nodes)
 	h.node.cluster.StoreRelease(uint32(h.Cluster))
-	return h
 }
 
 func (h *cnaHandle) Lock() {

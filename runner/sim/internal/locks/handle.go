@@ -41,6 +41,22 @@ type RWHandle interface {
 	RUnlock()
 }
 
+// OptimisticHandle is a Handle that can also read without keeping writers out:
+//
+//	for done := false; !done; done = h.EndRead() {
+//		h.BeginRead()
+//		x, y = sharedX.Load(), sharedY.Load()
+//	}
+//
+// The shared data must be atomic. Until EndRead has returned true, what was read
+// may be half written, and must not be acted on.
+type OptimisticHandle interface {
+	Handle
+	BeginRead()
+	// EndRead reports whether no writer has held the lock since BeginRead returned.
+	EndRead() bool
+}
+
 // Option sets up a handle.
 type Option func(*mem.Config)
 
@@ -49,6 +65,12 @@ type Option func(*mem.Config)
 // goroutine is locked to a thread that is pinned there.
 func InCluster(cluster int) Option {
 	return func(c *mem.Config) { c.Cluster = min(max(cluster, 0), math.MaxInt32-1) }
+}
+
+// InGroups tells an [HMCS] lock where the goroutine runs at each level of the
+// machine, outermost first: its socket, say, its cache and its core.
+func InGroups(groups ...int) Option {
+	return func(c *mem.Config) { c.Groups = append([]int{}, groups...) }
 }
 
 // SpinOnly makes the handle wait without ever letting another goroutine run.

@@ -11,7 +11,7 @@ package loop
 // costs a tenth as much as a free lock. That is why conditions nest here.
 func Count(t *Thread) {
 	section, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1; ; attempt++ {
+	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
 		switch way := t.Way; {
 		case way == Waits:
 			t.Begin(Writer)

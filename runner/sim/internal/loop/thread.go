@@ -60,7 +60,9 @@ type Thread struct {
 	Chain uint64
 
 	// Due is the number of attempts at which the loop returns.
-	Due    mem.Counter
+	Due mem.Counter
+	// Lead is added to that number. With OneAtATime, the loop returns after each attempt.
+	Lead   uint64
 	timing bool
 	began  mem.Instant
 	timed  Wait
@@ -70,6 +72,9 @@ type Thread struct {
 	Handoffs, Crossings     mem.Counter
 	Intrusions              mem.Counter
 }
+
+// OneAtATime is a Lead beyond any Due.
+const OneAtATime = 1 << 62
 
 // TimedLocker is a lock whose attempts can give up.
 type TimedLocker interface {
@@ -107,6 +112,13 @@ func (t *Thread) EndWait(as Role) {
 		t.timed = Wait{as, mem.Now().Sub(t.began)}
 	}
 	t.Waiting.Set(uint64(Idle))
+}
+
+// MayEndWait is for a read that is only known to count afterwards. Its wait ends at the last such call.
+func (t *Thread) MayEndWait() {
+	if t.timing {
+		t.timed = Wait{Reader, mem.Now().Sub(t.began)}
+	}
 }
 
 // Wait is how long an attempt took, with one reading of the clock.

@@ -26,6 +26,8 @@ type Machine interface {
 
 	Park(*Parker)
 	Unpark(*Parker)
+	FutexWait(sleepers, word *Uint32, expected uint32)
+	FutexWake(sleepers *Uint32)
 
 	// Mark passes on what a lock says about itself. block is nil for MarkDoorway.
 	Mark(mark Mark, block *Block)

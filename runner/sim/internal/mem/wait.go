@@ -94,3 +94,15 @@ func (p *Parker) Park() { world.machine.Park(p) }
 
 // Unpark ends the matching Park.
 func (p *Parker) Unpark() { world.machine.Unpark(p) }
+
+// Sleepers stands for the threads that sleep on one word. Only the explorer uses its own word.
+type Sleepers struct{ word Uint32 }
+
+func (s *Sleepers) wait(word *Uint32, expected uint32) {
+	world.machine.FutexWait(&s.word, word, expected)
+}
+
+func (s *Sleepers) wake(*Uint32) { world.machine.FutexWake(&s.word) }
+
+// Peek reads the word without an access, as only the machine may.
+func Peek(word *Uint32) uint32 { return word.v }

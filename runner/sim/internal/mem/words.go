@@ -73,6 +73,9 @@ func (w *Plain) Reload() uint64 { return access(&w.v, PlainLoad, 0, 0) }
 // Store writes the word.
 func (w *Plain) Store(v uint64) { access(&w.v, PlainStore, v, 0) }
 
+// Publish writes the word.
+func (w *Plain) Publish(v uint64) { w.Store(v) }
+
 // Counter is bookkeeping, which the machine never sees.
 type Counter struct{ n uint64 }
 

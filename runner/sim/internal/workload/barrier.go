@@ -37,7 +37,7 @@ func newBarrier(job experiment.Job) *barrier {
 func (b *barrier) join(t *thread) (func(), error) {
 	wait := func() { b.counter.Wait(t.handle) }
 	if b.flags != nil {
-		handle, err := b.flags.NewHandle(t.run.configure(t.id, t.log))
+		handle, err := b.flags.NewHandle(t.run.configure(t.id, 0, t.log))
 		if err != nil {
 			return nil, err
 		}

@@ -6,6 +6,7 @@ package workload
 import (
 	"sync"
 
+	"github.com/locklab/locklab/runner/sim/internal/locks"
 	"github.com/locklab/locklab/runner/sim/internal/loop"
 )
 
@@ -14,11 +15,29 @@ import (
 type counter struct{}
 
 func (counter) join(t *thread) (func(), error) {
-	count := inlinedLoop(t.handle)
-	if count == nil || t.log != nil {
-		count = loop.Count
+	loops := make([]func(*loop.Thread), len(t.ways))
+	for i, way := range t.ways {
+		loops[i] = t.loopFor(way.handle)
 	}
-	return func() { count(&t.Thread) }, nil
+	if count := loops[0]; len(loops) == 1 {
+		return func() { count(&t.Thread) }, nil
+	}
+	t.Lead = loop.OneAtATime
+	return func() {
+		i := t.drawStripe()
+		t.turnTo(i)
+		loops[i](&t.Thread)
+	}, nil
+}
+
+func (t *thread) loopFor(handle locks.Handle) func(*loop.Thread) {
+	if t.run.entry.Optimistic && t.run.job.HasReaders() {
+		return t.optimistically(handle.(locks.OptimisticHandle))
+	}
+	if inlined := inlinedLoop(handle); inlined != nil && t.log == nil {
+		return inlined
+	}
+	return loop.Count
 }
 
 // inlinedLoop returns the lock's own copy of loop.Count. The simulator has none.

@@ -86,20 +86,27 @@ func (m *Meter) sampleBusywork() {
 // countNodes reads what adds nodes before what takes them away. The threads run
 // on meanwhile, so a count can come out too low, but not too high.
 func (m *Meter) countNodes() experiment.NodeCounts {
-	var kept, fresh, queued, abandoned int
-	for _, t := range m.run.threads {
-		nodes := &t.core.Nodes
-		kept += int(nodes.Kept.Load())
-		fresh += int(nodes.Fresh.Load())
-		queued += int(nodes.Queued.Load())
-		abandoned += int(nodes.Abandoned.Load())
+	var own, kept, fresh, queued, abandoned int
+	for _, s := range m.run.stripes {
+		own += s.lock.OwnNodes()
 	}
 	for _, t := range m.run.threads {
-		fresh -= int(t.core.Nodes.Discarded.Load())
-		abandoned -= int(t.core.Nodes.Cleared.Load())
+		for _, w := range t.ways {
+			nodes := &w.core.Nodes
+			kept += int(nodes.Kept.Load())
+			fresh += int(nodes.Fresh.Load())
+			queued += int(nodes.Queued.Load())
+			abandoned += int(nodes.Abandoned.Load())
+		}
+	}
+	for _, t := range m.run.threads {
+		for _, w := range t.ways {
+			fresh -= int(w.core.Nodes.Discarded.Load())
+			abandoned -= int(w.core.Nodes.Cleared.Load())
+		}
 	}
 	abandoned = max(abandoned, 0)
-	live := max(m.run.lock.OwnNodes()+kept+fresh, kept, queued+abandoned)
+	live := max(own+kept+fresh, kept, queued+abandoned)
 	return experiment.NodeCounts{Live: live, Queued: queued, Abandoned: abandoned}
 }
 

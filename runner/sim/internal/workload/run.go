@@ -4,8 +4,8 @@
 package workload
 
 import (
+	"errors"
 	"fmt"
-	"sync"
 
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/internal/locks"
@@ -13,16 +13,13 @@ import (
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
-// Run is one lock, fresh, and the threads that fight over it.
+// Run is one fresh lock, or one for each stripe, and the threads that fight over it.
 type Run struct {
 	job     experiment.Job
 	entry   locks.Entry
-	lock    locks.Instance
-	joinOwn func(int, *mem.Thread) sync.Locker // nil but for a user's lock
+	stripes []stripe
 	threads []*thread
 	running int // the most threads that have a CPU at once
-	section *loop.Section
-	lines   []loop.Line // written inside the lock, besides the section's own
 	stop    *mem.Counter
 	task    task
 	window  *window // nil unless the job asks for a timeline
@@ -39,33 +36,39 @@ type task interface {
 // New builds the job's lock and the data that it guards.
 func New(job experiment.Job) (*Run, error) {
 	name := job.Lock
-	if job.Own != nil && loop.BuildOwn != nil {
-		name = ownStandIn
+	if job.Own != nil && loop.BuildOwn != nil || job.IsLockFree() {
+		name = standIn
+	}
+	if why := job.WhyNoTimeline(); job.Timeline && why != "" {
+		return nil, errors.New(why)
 	}
 	entry, found := locks.Lookup(name)
 	if !found {
 		return nil, fmt.Errorf("this build has no lock %q", job.Lock)
 	}
-	lock, err := entry.New(locks.Setup{
-		Threads: job.Threads, Clusters: job.Layout.Clusters, Knobs: job.Knobs, AllowBroken: true,
-	})
-	if err != nil {
-		return nil, err
-	}
 	r := &Run{
-		job: job, entry: entry, lock: lock, threads: make([]*thread, job.Threads),
+		job: job, entry: entry, stripes: make([]stripe, 1), threads: make([]*thread, job.Threads),
 		running: min(job.Threads, len(job.CPUsInUse())),
-		section: mem.New[loop.Section](), lines: mem.NewArray[loop.Line](job.Lines - 1), stop: mem.New[mem.Counter](),
 	}
-	if job.Own != nil {
-		r.joinOwn = loop.BuildOwn(job.Threads)
+	if job.IsStriped() {
+		r.stripes = make([]stripe, job.Stripes)
 	}
+	var err error
+	for i := range r.stripes {
+		if r.stripes[i], err = newStripe(job, entry); err != nil {
+			return nil, err
+		}
+	}
+	r.stop = mem.New[mem.Counter]()
 	if job.Timeline {
 		r.window = mem.New[window]()
 	}
 	switch job.Workload {
 	case experiment.WorkloadCounter:
 		r.task = counter{}
+		if job.IsLockFree() {
+			r.task = newLockFree(job)
+		}
 	case experiment.WorkloadPrimes, experiment.WorkloadPrimesStatic, experiment.WorkloadPrimesAtomic:
 		r.task = newPrimes(job.Threads, job.Workload)
 	case experiment.WorkloadBuffer, experiment.WorkloadBufferSpin:
@@ -82,19 +85,18 @@ func New(job experiment.Job) (*Run, error) {
 // Join makes the handle and counters of thread id. Call it on that thread, so
 // that its memory lies near it, and in the order of the ids, one at a time, so
 // that a lock numbers its handles alike.
-func (r *Run) Join(id int) error {
+func (r *Run) Join(id int) (err error) {
 	var log *recorder
 	if r.job.Timeline {
 		log = newRecorder(r)
 	}
-	handle, err := r.lock.NewHandle(r.configure(id, log))
-	if err != nil {
-		return err
+	ways := make([]way, len(r.stripes))
+	for i, s := range r.stripes {
+		if ways[i], err = r.newWay(s, id, r.configure(id, i, log)); err != nil {
+			return err
+		}
 	}
-	if r.joinOwn != nil {
-		handle = &ownHandle{handle, r.joinOwn(id, mem.ThreadOf(handle))}
-	}
-	t := newThread(r, id, handle)
+	t := newThread(r, id, ways)
 	r.threads[id] = t
 	if log != nil {
 		log.standBetween(t)
@@ -103,10 +105,13 @@ func (r *Run) Join(id int) error {
 	return err
 }
 
-func (r *Run) configure(id int, log *recorder) locks.Option {
+func (r *Run) configure(id, stripe int, log *recorder) locks.Option {
 	return func(c *mem.Config) {
 		c.Cluster = r.job.Layout.Seats[id].Cluster
-		c.Seed = (uint64(r.job.Seed)<<32+uint64(r.job.Round)<<16+uint64(id))<<1 | 1
+		c.Seed = (uint64(r.job.Seed)<<32+uint64(r.job.Round)<<16+uint64(id))<<1 + uint64(stripe)<<54 | 1
+		if r.job.Groups != nil {
+			c.Groups = r.job.Groups[id]
+		}
 		if log != nil {
 			c.OnPause = log.pause
 		}
@@ -149,7 +154,13 @@ func (r *Run) Audit(into *experiment.Tally) {
 
 // lostUpdates is exact only while the threads are at rest.
 func (r *Run) lostUpdates() uint64 {
-	counted, writes := r.section.Count.Load(), uint64(0)
+	var counted, writes uint64
+	for _, s := range r.stripes {
+		counted += s.section.Count.Load()
+	}
+	if words, is := r.task.(*lockFree); is {
+		counted = words.total()
+	}
 	for _, t := range r.threads {
 		writes += t.Writes.Load()
 	}

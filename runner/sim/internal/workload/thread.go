@@ -19,10 +19,12 @@ type thread struct {
 	heldUp          mem.Counter // failures that waited on past their deadline
 	heldUpFor, busy mem.Counter // nanoseconds
 
-	run    *Run
-	id     int
+	run  *Run
+	id   int
+	ways []way
+	// handle and core are those of the way in use. Only the thread itself may read them.
 	handle locks.Handle
-	core   *mem.Thread // inside handle
+	core   *mem.Thread
 	// operate does one operation, or as many as it takes to reach Due.
 	operate func()
 	log     *recorder
@@ -33,17 +35,11 @@ type thread struct {
 	overshoot *histogram
 }
 
-func newThread(r *Run, id int, handle locks.Handle) *thread {
+func newThread(r *Run, id int, ways []way) *thread {
 	t := mem.New[thread]()
-	t.run, t.id, t.handle, t.core = r, id, handle, mem.ThreadOf(handle)
-	t.Lock, t.GaveUp = handle, t.gaveUp
-	t.Section, t.Lines, t.Stamp = r.section, r.lines, loop.StampOf(id, r.job.Layout.Seats[id].Cluster)
-	t.Patience = time.Duration(r.job.Patience)
-	if r.job.GivesUp() {
-		t.Timed, _ = handle.(loop.TimedLocker)
-	} else if r.job.Entry().Readers {
-		t.Shared, _ = handle.(loop.ReadLocker)
-	}
+	t.run, t.id, t.ways, t.GaveUp = r, id, ways, t.gaveUp
+	t.turnTo(0)
+	t.Stamp, t.Patience = loop.StampOf(id, r.job.Layout.Seats[id].Cluster), time.Duration(r.job.Patience)
 	t.setBusywork(r.job.Calibration.StepsPerNanosecond)
 	t.ReadShare = uint64(r.job.Reads)
 	if id < r.job.Readers {
@@ -88,7 +84,7 @@ func (t *thread) gaveUp(as loop.Role) {
 	// Every failure is measured, or rare ones would leave no trace.
 	late := max(mem.Now().Sub(t.core.MissedDeadline)-t.sampler.clockCost, 0)
 	t.EndWait(as)
-	if t.run.joinOwn == nil { // a user's lock does not say when it was due
+	if t.run.job.Own == nil { // a user's lock does not say when it was due
 		t.overshoot.add(late, 1)
 	}
 	if t.core.WaitedSinceExpiry() {
@@ -110,6 +106,13 @@ func (t *thread) write() {
 }
 
 func (t *thread) think() { t.Chain = t.Think.Do(t.Chain) }
+
+func (t *thread) thinkAndDraw() {
+	t.think()
+	if t.ReadShare != 0 {
+		t.Draw()
+	}
+}
 
 // check records one comparison of the workload's answer with the right one.
 func (t *thread) check(right bool) {

@@ -1,0 +1,106 @@
+package verdict
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/locklab/locklab/internal/arrange"
+	"github.com/locklab/locklab/internal/doc"
+	"github.com/locklab/locklab/internal/metric"
+	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+// muchBetter is the gain that is worth changing a program's data for.
+const muchBetter = 1.5
+
+// otherWays says what would beat the choice among locks, and what Go itself offers. Along a
+// sweep it speaks of the point with the most threads, and the fewest stripes.
+func otherWays(a arrange.Set) doc.Notes {
+	points := slices.DeleteFunc(slices.Clone(a.Points), func(p arrange.Point) bool { return len(contendersAt(p)) == 0 || !p.Workload.UsesLock() })
+	if len(points) == 0 {
+		return nil
+	}
+	p := slices.MaxFunc(points, func(a, b arrange.Point) int { return cmp.Or(a.Threads-b.Threads, b.Stripes-a.Stripes) })
+	where := ""
+	if len(a.Points) > 1 {
+		where = ", with " + arrange.Describe(p.Settings, a.Varied)
+	}
+	notes := slices.Concat(withoutALock(p, where), withStripes(p, points))
+	if Compared(p) {
+		notes = append(notes, inGo(p, where))
+	}
+	return notes
+}
+
+func withoutALock(p arrange.Point, where string) doc.Notes {
+	best := contendersAt(p)[0]
+	var gains []string
+	measured := p.Entries.Where(func(e arrange.Entry) bool { return e.IsLockFree() && OutcomeOf(e.Result) == Ran && e.VsBest != nil })
+	for _, e := range measured {
+		switch gain := metric.Ratio.Format(e.VsBest.Ratio); {
+		case e.VsBest.Low < muchBetter:
+		case e.Lock == experiment.AtomicAdd:
+			gains = append(gains, fmt.Sprintf("if the data is one counter, %s gave %s %s", e.ID, gain, best.ID))
+		default:
+			gains = append(gains, fmt.Sprintf("if it can be split, %s gave %s %s, and --stripes 16 tries that with locks", e.ID, gain, best.ID))
+		}
+	}
+	switch {
+	case len(measured) == 0:
+		return nil
+	case gains == nil:
+		gains = []string{fmt.Sprintf("%s did not surely give %s %s", measured.Names(), metric.Ratio.Format(muchBetter), best.ID)}
+	}
+	return doc.Notes{doc.Noted("Without a lock"+where, theme.Good, strings.Join(gains, "; ")+".")}
+}
+
+// withStripes speaks only of a gain that every round bears out, since points are not paired.
+func withStripes(whole arrange.Point, points []arrange.Point) doc.Notes {
+	base := contendersAt(whole)[0]
+	best := base
+	for _, p := range points {
+		alike := p.Settings
+		alike.Stripes, alike.Duration, alike.Repeat = whole.Stripes, whole.Duration, whole.Repeat
+		if e := contendersAt(p)[0]; alike == whole.Settings && e.Rate() > best.Rate() {
+			best = e
+		}
+	}
+	if best.Rate() < muchBetter*base.Rate() || slices.Min(best.Rounds) <= slices.Max(base.Rounds) {
+		return nil
+	}
+	return doc.Notes{doc.Noted("Split the data", theme.Good, fmt.Sprintf("%s over %d stripes gave %s the best lock over %d, if your keys spread evenly.",
+		best.ID, best.Stripes, metric.Ratio.Format(best.Rate()/base.Rate()), max(base.Stripes, 1)))}
+}
+
+func inGo(p arrange.Point, where string) doc.Note {
+	lock, use, further := "mutex", "sync.Mutex", "; atomic.Int64 for a plain counter"
+	switch {
+	case p.Patience != experiment.Unlimited && p.Workload.Heeds(experiment.SettingPatience):
+		lock, use, further = "chan", "a channel with room for one, and a select with a timer", ""
+	case p.HasReaders():
+		lock, use, further = "rwmutex", "sync.RWMutex", "; atomic.Pointer to a copy, if writes are rare"
+	case p.Workload != experiment.WorkloadCounter:
+		further = ""
+	}
+	contenders := contendersAt(p)
+	switch i := slices.IndexFunc(contenders, func(e arrange.Entry) bool { return e.Lock == lock }); {
+	case i < 0:
+		use += ", which was not measured"
+	case i == 0:
+		use += ", which was the fastest lock" + where
+	default:
+		use += ", which gave " + metric.Ratio.Format(contenders[i].VsBest.Ratio) + " " + contenders[0].ID + where
+	}
+	return doc.Noted("In a Go program", theme.Good, use+further+".")
+}
+
+// caveatOf warns of a lock that cannot simply take another's place.
+func caveatOf(e arrange.Entry) string {
+	if e.Entry().Optimistic && e.HasReaders() {
+		return " Its readers must cope with torn data, and retry."
+	}
+	return ""
+}
