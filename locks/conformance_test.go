@@ -16,7 +16,7 @@ type check struct {
 func always(Entry) bool         { return true }
 func sound(e Entry) bool        { return !e.Broken() }
 func timed(e Entry) bool        { return e.Timeout != NoTimeout }
-func clustered(e Entry) bool    { return e.Family == FamilyHierarchical }
+func clustered(e Entry) bool    { return e.Clusters }
 func hasKnobs(e Entry) bool     { return len(e.Knobs) > 0 }
 func promisesFIFO(e Entry) bool { return e.FIFO }
 

@@ -1,12 +1,16 @@
 package locks
 
-import "github.com/locklab/locklab/internal/mem"
+import (
+	"sync"
+
+	"github.com/locklab/locklab/internal/mem"
+)
 
 // ParkingLot is a table of queues, in which the waiters of any number of
 // [ParkingLock] values sleep. It needs a queue or so for each thread, however many
 // locks there are.
 type ParkingLot struct {
-	queues []lotQueue
+	queues func() []lotQueue
 	locks  slots
 }
 
@@ -37,13 +41,14 @@ func (s sleeperStatus) String() string { return [...]string{"compete", "holder",
 
 // NewParkingLot returns a lot with that many queues, and one at the least.
 func NewParkingLot(queues int) *ParkingLot {
-	return &ParkingLot{queues: mem.NewArray[lotQueue](max(queues, 1))}
+	// They are made with the first lock.
+	return &ParkingLot{queues: sync.OnceValue(func() []lotQueue { return mem.NewArray[lotQueue](max(queues, 1)) })}
 }
 
 func (p *ParkingLot) admit() (key uint32, queue *lotQueue) {
 	checkBuilt(p != nil && p.queues != nil, "NewParkingLot")
-	number := p.locks.takeUnlimited().id
-	return uint32(number), &p.queues[number%len(p.queues)]
+	number, queues := p.locks.takeUnlimited().id, p.queues()
+	return uint32(number), &queues[number%len(queues)]
 }
 
 // add and remove need the guard.

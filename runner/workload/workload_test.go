@@ -222,7 +222,7 @@ func TestEveryWorkloadChecksItsAnswer(t *testing.T) {
 	repeatCandidates := func(r *Run) { r.task.(*primes).drawn.Store(0) }
 	doubleAnItem := func(r *Run) { r.task.(*buffer).slots[1].Store(7) }
 	for workload, sabotage := range map[experiment.Workload]func(*Run){
-		experiment.WorkloadCounter:      func(r *Run) { r.section.Count.Store(0) },
+		experiment.WorkloadCounter:      func(r *Run) { r.stripes[0].section.Count.Store(0) },
 		experiment.WorkloadPrimes:       repeatCandidates,
 		experiment.WorkloadPrimesStatic: func(r *Run) { r.task.(*primes).found.Store(1) },
 		experiment.WorkloadPrimesAtomic: func(r *Run) { r.task.(*primes).added.Store(0) },

@@ -10,10 +10,10 @@ import (
 // is about to return may use up a wake-up, so this allows a little more than Linux does.
 
 func (r *replay) FutexWait(sleepers, word *mem.Uint32, expected uint32) {
-	me := uint32(1) << r.way[0].thread
+	me := uint32(1) << r.actor.number
 	sleepers.FetchOr(me)
 	if word.Load() == expected || sleepers.FetchAnd(^me)&me == 0 {
-		r.Park(bedOf(int(r.way[0].thread)))
+		r.Park(bedOf(r.actor.number))
 	}
 }
 

@@ -56,7 +56,7 @@ func (o Options) plan(entry locks.Entry) (searches []planned) {
 			searches = append(searches, next)
 		}
 		next.clusters = 2
-		if entry.Family == locks.FamilyHierarchical && threads > 1 {
+		if entry.Clusters && threads > 1 {
 			searches = append(searches, next)
 		}
 	}

@@ -147,7 +147,7 @@ func UsualThreads(lock experiment.LockChoice) int {
 }
 
 func usualClusters(entry locks.Entry) int {
-	if entry.Family == locks.FamilyHierarchical {
+	if entry.Clusters {
 		return 2
 	}
 	return 1
@@ -172,6 +172,7 @@ func (s subject) races() bool { return s.code != nil && s.code.Races }
 
 // actor is one thread's part.
 type actor struct {
+	number int
 	thread *mem.Thread
 	handle locks.Handle // nil in a program
 	act    func(*replay)
@@ -183,7 +184,7 @@ func (s subject) build() ([]actor, error) {
 	if s.program != nil {
 		run := s.program.Build()
 		for t := range actors {
-			actors[t] = actor{thread: new(mem.Thread), act: func(r *replay) { actInProgram(r, run, t) }}
+			actors[t] = actor{number: t, thread: new(mem.Thread), act: func(r *replay) { actInProgram(r, run, t) }}
 		}
 		return actors, nil
 	}
@@ -200,7 +201,7 @@ func (s subject) build() ([]actor, error) {
 		if err != nil {
 			return nil, err
 		}
-		actors[t] = actor{mem.ThreadOf(handle), handle, func(r *replay) { s.act(r, handle, data, t) }}
+		actors[t] = actor{t, mem.ThreadOf(handle), handle, func(r *replay) { s.act(r, handle, data, t) }}
 	}
 	return actors, nil
 }

@@ -71,11 +71,13 @@ type Entry struct {
 	Nodes     bool // it queues nodes, and counts them
 	Allocates bool // acquiring allocates, by design
 	Readers   bool // its handles are RWHandles
-	// Optimistic says that its handles are OptimisticHandles, and Levels that they heed InGroups.
-	Optimistic, Levels bool
-	Reentrant          bool // the holder may acquire it again
-	Parks              bool // a waiter may sleep
-	Native             bool // it is part of Go, so the simulator cannot see inside
+	Reentrant bool // the holder may acquire it again
+	Parks     bool // a waiter may sleep
+	Native    bool // it is part of Go, so the simulator cannot see inside
+
+	Optimistic bool // its handles are OptimisticHandles
+	Clusters   bool // it heeds InCluster
+	Levels     bool // it heeds InGroups
 
 	Knobs  []Knob
 	Events []Event
@@ -125,6 +127,7 @@ func Catalog() []Entry {
 func inFamily(family Family, entries []Entry) []Entry {
 	for i := range entries {
 		entries[i].Family = family
+		entries[i].Clusters = entries[i].Clusters || family == FamilyHierarchical
 	}
 	return entries
 }

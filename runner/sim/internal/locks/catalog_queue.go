@@ -141,7 +141,8 @@ func queueLocks() []Entry {
 			Origin:    "Dice and Kogan, 2020",
 			Differs: "The queue is the lab's cna, which sorts its waiters on release. The paper's variant does that earlier, " +
 				"off the critical path. The grace is a time, not a count of spins.",
-			Nodes: true,
+			Nodes:    true,
+			Clusters: true,
 			Knobs: []Knob{
 				timeKnob("grace", "how long the first waiter lets arrivals go ahead", defaultFissileGrace, 0),
 				countKnob("odds", "one handover in this many brings back the far waiters", defaultCNAOdds, 1, largestCount),

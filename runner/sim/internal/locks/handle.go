@@ -61,7 +61,7 @@ type OptimisticHandle interface {
 type Option func(*mem.Config)
 
 // InCluster says which cluster of CPUs, counted from 0, the goroutine runs in.
-// Only the hierarchical locks care. It is true of the hardware only if the
+// Only the hierarchical locks and [Fissile] care. It is true of the hardware only if the
 // goroutine is locked to a thread that is pinned there.
 func InCluster(cluster int) Option {
 	return func(c *mem.Config) { c.Cluster = min(max(cluster, 0), math.MaxInt32-1) }
