@@ -85,8 +85,8 @@ func beyondMutexLocks() []Entry {
 			How: "A writer makes a counter odd while it writes. A reader notes the counter, reads, and starts again " +
 				"unless the counter was even and is unchanged.",
 			Guarantee: "Mutual exclusion. A read that is not retried is whole.",
-			Limit: "Writers can keep a reader retrying without end. A reader may see torn data before it retries, so it must " +
-				"not act on it, or follow a pointer that could be freed.",
+			Limit: "Writers can keep a reader retrying without end. It may see torn data first, so it must not act on that, " +
+				"or follow a pointer.",
 			Space:      "O(L)",
 			Origin:     "Lamport, 1977; Hemminger, 2003",
 			Differs:    "Writers take the counter itself with a CAS. Linux has a spin lock beside it.",

@@ -98,7 +98,7 @@ func hierarchicalLocks() []Entry {
 				{Name: "batch_length", Kind: EventMean, Counter: hmcsAcquired, Per: hmcsTookRoot},
 				{Name: "levels", Kind: EventMean, Counter: hmcsLevels, Per: hmcsAcquired},
 			},
-			build: func(s Setup) Instance { return anySize(NewHMCS(s.count("passes"))) },
+			build: func(s Setup) Instance { return anySize(NewHMCS(s.Clusters, s.count("passes"))) },
 		},
 	}
 }

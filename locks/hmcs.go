@@ -65,10 +65,14 @@ const (
 	hmcsLevels
 )
 
-// NewHMCS returns a free lock. Zero passes means 16, and a negative number none.
-func NewHMCS(passes int) *HMCS {
+// NewHMCS returns a free lock with a queue for each cluster. Handles add the other
+// groups that they name. Zero passes means 16, and a negative number none.
+func NewHMCS(clusters, passes int) *HMCS {
 	l := mem.New[HMCS]()
 	l.mostPasses = hmcsStatus(min(orDefault(passes, defaultHMCSPasses), math.MaxInt32))
+	for cluster := range clusters {
+		l.groupAt([]int{cluster})
+	}
 	return l
 }
 

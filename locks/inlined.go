@@ -109,7 +109,7 @@ var inlinedIsCurrent = sync.OnceValue(func() bool {
 		source, _ := inlinedSources.ReadFile(file.Name())
 		sum.Write(source)
 	}
-	return sum.Sum32() == 0xc4ea00df
+	return sum.Sum32() == 0xa3b0a777
 })
 
 // Sources lets the explorer see whether its copy of a lock is current.

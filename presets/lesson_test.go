@@ -122,7 +122,7 @@ func TestAStandInRunsOnlyWhereRealCoresFallShort(t *testing.T) {
 		}
 	}
 	wantAll(t, told(take(t, speeds(nil), "locks = 'mcs'\nneeds = { clusters = 2, plain-stores = true }")),
-		"needs 2 clusters and the plain stores", "has 1 cluster", "may not show")
+		"needs 2 clusters and the plain stores", "has 1 cluster", "cannot")
 }
 
 func TestOverrides(t *testing.T) {

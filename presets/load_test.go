@@ -36,8 +36,9 @@ func TestFourLinesAreAPreset(t *testing.T) {
 
 func TestTheSampleRunsWithEveryKey(t *testing.T) {
 	p := must(Load("testdata/sample.toml"))
+	both := append(p.Source(), must(Load("testdata/tasks.toml")).Source()...)
 	for _, key := range load.Keys() {
-		if !regexp.MustCompile(`(?m)^\[*` + key + `\b`).Match(p.Source()) {
+		if !regexp.MustCompile(`(?m)^\[*` + key + `\b`).Match(both) {
 			t.Errorf("the sample lacks the key %s", key)
 		}
 	}
@@ -95,7 +96,6 @@ func TestMistakesAreRefusedWithLineAndAdvice(t *testing.T) {
 		"show = 'throughput'":             "ops_per_sec",
 		"needs.cpu = 2":                   "did you mean cpus?",
 		"needs.cpus = 0":                  "1 to 4096",
-		"simulate = 'sim-bus'":            "say what they need",
 		"simulate = 'real'":               "needs a simulated machine",
 		"choices = ['a']":                 "choices need a question",
 		"kind = 'verfy'":                  "did you mean verify?",

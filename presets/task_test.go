@@ -85,7 +85,7 @@ func TestCheatsFailEveryExercise(t *testing.T) {
 		for cheat, reason := range reasons {
 			switch code := step.Task().Code; {
 			case code.Harness != "":
-				reason = "Lock" // the harness has that name
+				reason = "the harness needs that name"
 			case cheat == empty && code.Rules != nil:
 				reason = "it "
 			}
@@ -109,7 +109,7 @@ func TestUsualMistakesFailForTheRightReason(t *testing.T) {
 		{"ttas.go", "for l.held.Load() {", "for l.held.CompareAndSwap(true, true) {", task.Goals, "still write"},
 		{"peterson.go", "l.wants[me].Store(true)\n\tl.victim.Store(int32(me))", "l.victim.Store(int32(me))\n\tl.wants[me].Store(true)", task.Verifying, "exclusion"},
 		{"ticket.go", "Add(1) - 1", "Add(1)", task.Verifying, "deadlock"},
-		{"ticket.go", "l.next.Add(1) - 1", "l.next.Load()\n\tl.next.Store(mine + 1)", task.Verifying, "exclusion"},
+		{"ticket.go", "l.next.Add(1) - 1", "l.next.Load()\n\tl.next.Store(mine + 1)", task.Verifying, "deadlock"},
 		{"array.go", "_        [124]byte", "", task.Goals, "different cache lines"},
 		{"array.go", "l.slots[mine].mayEnter.Store(false)", "", task.Verifying, "exclusion"},
 		{"clh.go", "h.mine.locked.Store(true)\n\tahead := l.tail.Swap(h.mine)", "ahead := l.tail.Swap(h.mine)\n\th.mine.locked.Store(true)", task.Verifying, "exclusion"},

@@ -2,22 +2,25 @@ package runner
 
 import (
 	"fmt"
+	"math"
 	"os/exec"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
 	"github.com/aclements/go-moremath/stats"
 
+	"github.com/locklab/locklab/internal/mem"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/internal/worker"
 )
 
-// inConcurrencyKit names the counterpart of each of our locks.
-var inConcurrencyKit = map[string]string{"ttas": "fas", "ticket": "ticket", "alock": "anderson", "clh": "clh", "mcs": "mcs"}
+// inC names the counterpart of each of our locks.
+var inC = map[string]string{"ttas": "fas", "ticket": "ticket", "alock": "anderson", "clh": "clh", "mcs": "mcs", "futex": "pthread"}
 
 func buildCLoop(tb testing.TB) string {
 	tb.Helper()
@@ -28,13 +31,15 @@ func buildCLoop(tb testing.TB) string {
 	return program
 }
 
+var stepsPerNanosecond = sync.OnceValue(func() float64 {
+	_, steps := mem.Calibrate()
+	return steps
+})
+
 func rateInC(tb testing.TB, program string, job experiment.Job) float64 {
 	tb.Helper()
-	steps := "0"
-	if job.Hold > 0 {
-		steps = "1" // what the lab makes of 1 ns on any CPU under 6 GHz
-	}
-	args := []string{inConcurrencyKit[job.Lock], steps, fmt.Sprint(int64(worker.WarmUp(job))), fmt.Sprint(int64(job.Duration))}
+	steps := func(work time.Duration) string { return fmt.Sprint(math.Ceil(float64(work) * stepsPerNanosecond())) }
+	args := []string{inC[job.Lock], steps(job.Hold), steps(job.Think), fmt.Sprint(int64(worker.WarmUp(job))), fmt.Sprint(int64(job.Duration))}
 	for _, seat := range job.Layout.Seats {
 		args = append(args, strconv.Itoa(seat.CPU))
 	}
@@ -57,6 +62,8 @@ func BenchmarkBesideC(b *testing.B) {
 	}
 	const locks = "ttas alock clh mcs ticket think=0 duration=40ms "
 	jobs := append(jobsFor(b, host, locks+"threads=1 hold=0,1ns"), jobsFor(b, host, locks+"threads=2 hold=0")...)
+	jobs = slices.Concat(jobs, jobsFor(b, host, "futex threads=1,8 cpus=0-1 hold=0 think=0 duration=100ms"),
+		jobsFor(b, host, "futex threads=1,8 cpus=0-1 duration=100ms"))
 	type series struct{ ours, theirs, ratios []float64 }
 	all := make([]series, len(jobs))
 	for b.Loop() {

@@ -118,10 +118,10 @@ func TestCompletion(t *testing.T) {
 
 func TestList(t *testing.T) {
 	listed := decodeOutput[struct{ Locks []jsonObject }](t, succeed(t, "list --format json")).Locks
-	if len(listed) != len(locks.Catalog()) {
+	if len(listed) != len(experiment.Entries()) {
 		t.Fatalf("%d locks are listed", len(listed))
 	}
-	for i, entry := range locks.Catalog() {
+	for i, entry := range experiment.Entries() {
 		wantFields(t, listed[i], "name family summary origin differs fifo timeout broken max_threads")
 		if (string(listed[i]["differs"]) == "null") != (entry.Differs == "") {
 			t.Errorf("%s has differs %s", entry.Name, listed[i]["differs"])

@@ -19,7 +19,8 @@ func (a *app) compareCommand() *cobra.Command {
 		Short: "Measure locks without the screen, and rank them",
 		Long: `Measure locks in short rounds that take turns, until it is clear which are tied
 and which are slower, or the time is up. With no lock named it picks about
-eight that suit the settings, and takes five seconds. Lists of values, such as 1,2,4-8, make a sweep.`,
+eight that suit the settings, and takes five seconds. Lists of values, such as
+1,2,4-8, make a sweep.`,
 		Example: `  locklab compare
   locklab compare ttas mcs backoff:min=100ns,max=20us
   locklab compare tas clh --threads 1,2,4-8 --output sweep.svg

@@ -81,6 +81,7 @@ func TestFindingsComeOnlyFromSoundRankedResults(t *testing.T) {
 		"Its fairness: uneven (Jain 0.40); ticket is fair, at 0.50× the speed.",
 		"Its tail: the p99.9 wait is 9.00µs; ticket has 2.00µs, at 0.50× the speed.",
 		"What would change that: settings other than threads 4, hold 100ns, think 200ns.",
+		"In a Go program: sync.Mutex, which was not measured; atomic.Int64 for a plain counter.",
 	}
 	if got := findingsOf(results); !slices.Equal(got, want) {
 		t.Errorf("got %q", got)

@@ -68,11 +68,14 @@ func intervalText(p experiment.Placing) string {
 	return low + "–" + high
 }
 
-func rankLegend(entries arrange.Entries) doc.Notes {
-	if !slices.ContainsFunc(entries, func(e arrange.Entry) bool { return e.SharesRank != nil }) {
-		return nil
+func rankLegend(entries arrange.Entries) (notes doc.Notes) {
+	if slices.ContainsFunc(entries, func(e arrange.Entry) bool { return e.SharesRank != nil }) {
+		notes = append(notes, doc.Note{Text: "= is tied with the first of its rank: surely within 5%. ? is could not tell."})
 	}
-	return doc.Notes{{Text: "= is tied with the first of its rank: surely within 5%. ? is could not tell."}}
+	if slices.ContainsFunc(entries, arrange.Entry.IsLockFree) {
+		notes = append(notes, doc.Note{Text: "A ceiling gets no rank: it can only count, and does its hold in private."})
+	}
+	return notes
 }
 
 // stateTables gives the standings in each state of a machine that changed.

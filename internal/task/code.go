@@ -7,6 +7,7 @@ import (
 	"go/parser"
 	"go/token"
 	"io/fs"
+	"maps"
 	"slices"
 	"strings"
 
@@ -132,9 +133,13 @@ func (c *Code) leavesTheHarnessAlone(source string) error {
 	if theirs.Name.Name != "" && theirs.Name.Name != ours.Name.Name {
 		return fmt.Errorf("%s must be in package %s", c.File, ours.Name.Name)
 	}
-	for _, name := range []string{"panic", "true", "false", "nil", "new", "make"} {
-		if theirs.Scope != nil && theirs.Scope.Lookup(name) != nil { //nolint:staticcheck // it lists the file's top-level names, which is all we ask
-			return fmt.Errorf("%s gives %s a new meaning; choose another name", c.File, name)
+	if theirs.Scope == nil {
+		return nil
+	}
+	//nolint:staticcheck // a Scope lists a file's top-level names, which is all we ask
+	for _, name := range slices.Sorted(maps.Keys(theirs.Scope.Objects)) {
+		if ours.Scope.Lookup(name) != nil || slices.Contains([]string{"panic", "true", "false", "nil", "new", "make"}, name) {
+			return fmt.Errorf("%s gives %s a new meaning, and the harness needs that name; choose another", c.File, name)
 		}
 	}
 	return nil

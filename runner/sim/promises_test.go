@@ -57,6 +57,8 @@ var promises = map[string][]promise{
 
 	"After a writer, readers race the other writers, and may starve too": {starves(part{reads: true}, part{})},
 
+	"A read that is not retried is whole": {acceptsOnlyWholeReads},
+
 	"A release never waits":                             {releaseNeverWaits},
 	"Giving up waits for nobody":                        {givesUpAlone},
 	"Neither giving up nor a release waits for anybody": {givesUpAlone, releaseNeverWaits},
@@ -327,4 +329,10 @@ func strandsNodes(t *testing.T, e locks.Entry) bool {
 		f := figuresOf(t, machine, e.Name, "threads=%d hold=%s think=440ns patience=10us duration=2ms", threads, hold)
 		return f.Nodes.Abandoned > 20*threads
 	})
+}
+
+func acceptsOnlyWholeReads(t *testing.T, e locks.Entry) bool {
+	round := roundOf(t, jobFor(t, "sim-bus", e.Name, "threads=4 reads=80 lines=3 duration=100us"))
+	retried := round.Events[e.Events[0].Counter]
+	return retried > 0 && round.Total().Reads > 0 && !round.Violated()
 }

@@ -5,22 +5,31 @@ import (
 	"github.com/locklab/locklab/locks"
 )
 
-// optimistically returns one attempt of the counter workload, for a lock whose readers
+// optimistically returns the counter workload's loop for a lock whose readers
 // do not keep writers out.
 func (t *thread) optimistically(handle locks.OptimisticHandle) func(*loop.Thread) {
 	return func(*loop.Thread) {
-		if t.Way == loop.Reads {
-			t.readUntilAccepted(handle)
-		} else {
-			t.Acquire()
-			found := t.Section.EnterInView(t.Stamp, t.Lines)
-			t.Chain = t.Hold.Do(t.Chain + found.Count)
-			t.NoteOthers(found, t.Section.LeaveInView(t.Stamp, found))
-			t.Writes.Add(1)
-			t.Lock.Unlock()
+		for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+			if t.Way == loop.Reads {
+				t.readUntilAccepted(handle)
+			} else {
+				t.writeInView()
+			}
+			t.thinkAndDraw()
+			if attempt >= t.Due.Load() {
+				return
+			}
 		}
-		t.thinkAndDraw()
 	}
+}
+
+func (t *thread) writeInView() {
+	t.Acquire()
+	found := t.Section.EnterInView(t.Stamp, t.Lines)
+	t.Chain = t.Hold.Do(t.Chain + found.Count)
+	t.NoteOthers(found, t.Section.LeaveInView(t.Stamp, found))
+	t.Writes.Add(1)
+	t.Lock.Unlock()
 }
 
 // readUntilAccepted counts a breach if the read that the lock accepts was torn.

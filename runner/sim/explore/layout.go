@@ -25,7 +25,7 @@ const (
 var wordKinds = map[string]wordKind{
 	"Uint32": wordNumber, "Uint64": wordNumber, "Plain": wordNumber, "Bool": wordFlag,
 	"Pointer": wordPointer, "Link": wordLink, "Enum": wordEnum, "Enum64": wordEnum,
-	"InUse": wordInUse, "Memo": wordMemo,
+	"Sleepers": wordNumber, "InUse": wordInUse, "Memo": wordMemo,
 }
 
 var memPath = reflect.TypeFor[mem.Thread]().PkgPath()

@@ -78,7 +78,7 @@ func (c *contest) goOnFrom(earlier *contest) {
 // resume drops what an unfinished block has brought, and returns the jobs to go on with.
 func (c *contest) resume() (jobs []experiment.Job) {
 	for _, t := range c.runs {
-		t.rounds = t.rounds[:max(len(t.rounds)-(t.turns-c.blocks), 0)]
+		t.rounds = t.rounds[:max(len(t.rounds)-max(t.turns-c.blocks, 0), 0)] // a skipped lock has had no turns
 		t.turns, t.current, t.unplotted = c.blocks, nil, nil
 		t.asked, t.askedAt = time.Time{}, 0
 		job := t.job

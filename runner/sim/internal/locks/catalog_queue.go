@@ -150,6 +150,8 @@ func queueLocks() []Entry {
 			Events: []Event{
 				{Name: "fast_path", Kind: EventShare, Counter: fissileFastPath},
 				{Name: "handed_over", Kind: EventShare, Counter: fissileImpatient},
+				{Name: "set_aside", Kind: EventShare, Counter: cnaSetAside},
+				{Name: "flushes", Kind: EventTotal, Counter: cnaFlush},
 			},
 			build: func(s Setup) Instance { return anySize(NewFissile(s.time("grace"), s.count("odds"))) },
 		},
