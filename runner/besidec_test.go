@@ -91,7 +91,7 @@ func BenchmarkBesideC(b *testing.B) {
 	for i, s := range all {
 		job, ratio := jobs[i], median(s.ratios)
 		// C's ticket lock releases with an atomic add, and handoffs between threads drift.
-		if job.Threads == 1 && job.Lock != "ticket" {
+		if job.Threads == 1 && job.Lock != "ticket" && job.Lock != "futex" {
 			likeForLike[job.Hold] = append(likeForLike[job.Hold], ratio)
 		}
 		slices.Sort(s.ratios)
@@ -109,7 +109,7 @@ func BenchmarkBesideC(b *testing.B) {
 func TestLongTheCLoopRunsEveryLock(t *testing.T) {
 	skipUnlessLong(t)
 	program := buildCLoop(t)
-	for _, job := range jobsFor(t, local(t), "ttas ticket alock clh mcs threads=1") {
+	for _, job := range jobsFor(t, local(t), "ttas ticket alock clh mcs futex threads=1") {
 		if rate := rateInC(t, program, job); rate <= 0 {
 			t.Errorf("%s made %v acquisitions a second", job.Lock, rate)
 		}

@@ -10,7 +10,6 @@ import (
 	"testing"
 
 	"github.com/locklab/locklab/internal/clitest"
-	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
 )
 

@@ -124,7 +124,7 @@ func TestLongARealKernelWithFourNodes(t *testing.T) {
 		for n in 0 1 2 3; do nodes="$nodes -object memory-backend-ram,id=m$n,size=256M -numa node,nodeid=$n,memdev=m$n,cpus=$((n*4))-$((n*4+3))"; done
 		timeout -s KILL 280 qemu-system-x86_64 -accel tcg,thread=multi -cpu Nehalem -m 1G -smp 16,sockets=2,cores=4,threads=2 $nodes \
 			-nic none -nodefaults -display none -serial file:console -serial file:output -no-reboot -kernel "$3" -initrd root.cpio \
-			-append 'console=ttyS0 quiet panic=-1 mitigations=off clocksource=jiffies' || cat console
+			-append 'console=ttyS0 quiet panic=-1 mitigations=off' || cat console
 		cat output`, dir, clitest.Release(t, "linux", "amd64"), kernel)
 	parts := map[string]string{}
 	for part := range strings.SplitSeq(strings.ReplaceAll(output, "\r", ""), "@@") {

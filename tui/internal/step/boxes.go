@@ -132,15 +132,15 @@ func lockBoxes(picture explore.Picture, title string, d density) (boxes []*box) 
 		return []*box{{title: spaced(title, d), rows: wordRows(picture.Words, true, d)}}
 	}
 	for _, word := range picture.Words {
-		array, index, isElement := strings.Cut(word.Name, "[")
-		if d != nameless || !isElement {
+		end := strings.IndexAny(word.Name, "[.")
+		if d != nameless || end < 0 {
 			boxes = append(boxes, &box{title: spaced(word.Name, d), rows: wordRows([]explore.Word{word}, false, d)})
 			continue
 		}
-		if len(boxes) == 0 || boxes[len(boxes)-1].title != array {
-			boxes = append(boxes, &box{title: array})
+		if whole := word.Name[:end]; len(boxes) == 0 || boxes[len(boxes)-1].title != whole {
+			boxes = append(boxes, &box{title: whole})
 		}
-		word.Name = "[" + index
+		word.Name = strings.TrimPrefix(word.Name[end:], ".")
 		boxes[len(boxes)-1].rows = append(boxes[len(boxes)-1].rows, boxRow{Word: word})
 	}
 	return boxes
