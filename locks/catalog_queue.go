@@ -136,8 +136,8 @@ func queueLocks() []Entry {
 			Limit:     "A preempted head that has asked for the lock holds up everybody.",
 			Space:     "O(L+n) by design, O(Ln) here",
 			Origin:    "Dice and Kogan, 2020",
-			Differs: "The queue is the lab's cna, which sorts its waiters on release. The paper's variant does that earlier, " +
-				"off the critical path. The grace is a time, not a count of spins.",
+			Differs: "The head looks along the queue for a near waiter, as in cna. The paper's looks only at the next one. " +
+				"The grace is a time, not a count of spins.",
 			Nodes:    true,
 			Clusters: true,
 			Knobs: []Knob{

@@ -109,7 +109,7 @@ var inlinedIsCurrent = sync.OnceValue(func() bool {
 		source, _ := inlinedSources.ReadFile(file.Name())
 		sum.Write(source)
 	}
-	return sum.Sum32() == 0xa3b0a777
+	return sum.Sum32() == 0x06991f30
 })
 
 // Sources lets the explorer see whether its copy of a lock is current.
@@ -2222,25 +2222,21 @@ func (h *fissileHandle) inlined(t *loop.Thread) {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
 			func() {
-				if h.whole.outer.CAS(fissileFree, fissileHeld) {
-					h.Count(fissileFastPath, 1)
-				} else {
-					h.cnaHandle.Lock()
-					h.takeOuter()
-					h.cnaHandle.Unlock()
+				if !h.whole.outer.CAS(fissileFree, fissileHeld) {
+					h.goThroughQueue()
+					return
 				}
+				h.Count(fissileFastPath, 1)
 			}()
 		case way == loop.Tries:
 			t.Begin(loop.Writer)
 			if t.Timed == nil {
 				func() {
-					if h.whole.outer.CAS(fissileFree, fissileHeld) {
-						h.Count(fissileFastPath, 1)
-					} else {
-						h.cnaHandle.Lock()
-						h.takeOuter()
-						h.cnaHandle.Unlock()
+					if !h.whole.outer.CAS(fissileFree, fissileHeld) {
+						h.goThroughQueue()
+						return
 					}
+					h.Count(fissileFastPath, 1)
 				}()
 			} else if !t.Timed.TryLockFor(t.Patience) {
 				t.GaveUp(loop.Writer)
@@ -2260,13 +2256,11 @@ func (h *fissileHandle) inlined(t *loop.Thread) {
 			t.Begin(loop.Reader)
 			if t.Timed == nil {
 				func() {
-					if h.whole.outer.CAS(fissileFree, fissileHeld) {
-						h.Count(fissileFastPath, 1)
-					} else {
-						h.cnaHandle.Lock()
-						h.takeOuter()
-						h.cnaHandle.Unlock()
+					if !h.whole.outer.CAS(fissileFree, fissileHeld) {
+						h.goThroughQueue()
+						return
 					}
+					h.Count(fissileFastPath, 1)
 				}()
 			} else if !t.Timed.TryLockFor(t.Patience) {
 				t.GaveUp(loop.Reader)

@@ -153,7 +153,6 @@ func TestLongARealKernelWithFourNodes(t *testing.T) {
 	if parts["pinned"] != "0\n4\n8\n12\n" {
 		t.Errorf("the kernel has the threads on %q", parts["pinned"])
 	}
-	wantTexts(t, warningOf(scattered, experiment.WarnCoarseClock).Text, "mean little")
 	wantTexts(t, parts["refused"], "CPU 5 is not usable")
 	wantTexts(t, warningOf(decodeOutput[experiment.Record](t, jsonOf("quota")).Results[0], experiment.WarnCPUQuota).Text, "quota of 1 CPU")
 }

@@ -110,7 +110,7 @@ func (r *Run) configure(id, stripe int, log *recorder) locks.Option {
 		c.Cluster = r.job.Layout.Seats[id].Cluster
 		c.Seed = (uint64(r.job.Seed)<<32+uint64(r.job.Round)<<16+uint64(id))<<1 + uint64(stripe)<<54 | 1
 		if r.job.Groups != nil {
-			c.Groups = r.job.Groups[id]
+			c.Groups = append([]int{}, r.job.Groups[id]...) // an empty one may arrive as nil
 		}
 		if log != nil {
 			c.OnPause = log.pause

@@ -72,14 +72,29 @@ func (l *Fissile) NewHandle(options ...Option) Handle {
 
 func (h *fissileHandle) Lock() {
 	h.checkIdle("Lock")
-	if h.whole.outer.CAS(fissileFree, fissileHeld) {
-		h.Count(fissileFastPath, 1)
-	} else {
-		h.cnaHandle.Lock()
-		h.takeOuter()
-		h.cnaHandle.Unlock()
+	if !h.whole.outer.CAS(fissileFree, fissileHeld) {
+		h.goThroughQueue()
+		return
 	}
 	h.checkLock()
+	h.Count(fissileFastPath, 1)
+}
+
+func (h *fissileHandle) goThroughQueue() {
+	h.cnaHandle.Lock()
+	// The next head is chosen while we wait anyway, if there is anybody to choose.
+	var heir mem.Ref[cnaNode]
+	if h.node.next.Load() != 0 {
+		heir = h.chooseHeir()
+	}
+	h.takeOuter()
+	if heir == 0 {
+		heir = h.chooseHeir()
+	}
+	if heir != 0 {
+		h.at(heir).granted.StoreRelease(true)
+	}
+	h.retire()
 }
 
 func (h *fissileHandle) takeOuter() {
