@@ -164,9 +164,12 @@ func seating(seats []topology.Seat) string {
 	return strings.TrimSpace(where)
 }
 
-// Notes are the verdict's, after the key to any mark in the tables.
-func Notes(a arrange.Set) doc.Notes {
-	for _, f := range metric.Select(metric.Column, metric.Groups...) {
+// Notes are the verdict's, after the key to any mark in the figures shown. With none, those are the tables'.
+func Notes(a arrange.Set, shown ...metric.Figure) doc.Notes {
+	if shown == nil {
+		shown = metric.Select(metric.Column, metric.Groups...)
+	}
+	for _, f := range shown {
 		for _, e := range a.Entries() {
 			if value, _ := f.Of(e.Result); value.AtLeast {
 				return append(verdict.Notes(a), doc.Noted("≥", theme.Caution, "at least so long; a thread was still waiting when its round ended"))
