@@ -20,6 +20,7 @@
 //   - Threads that the kernel may preempt while they wait: [MCSTP].
 //   - Threads pinned on several sockets: [CNA] or [Cohort].
 //   - Readers that share, with neither side starved: [RWPhaseFair].
+//   - Many readers on many cores, and rare writes: [Bravo], or for plain values [Seqlock].
 //   - A holder that locks again: [Reentrant] or [Thin].
 //
 // [Cond] and [CounterBarrier] work over any of them. Always use the constructor:

@@ -109,7 +109,7 @@ var inlinedIsCurrent = sync.OnceValue(func() bool {
 		source, _ := inlinedSources.ReadFile(file.Name())
 		sum.Write(source)
 	}
-	return sum.Sum32() == 0x06991f30
+	return sum.Sum32() == 0x2a39c503
 })
 
 // Sources lets the explorer see whether its copy of a lock is current.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/locklab/locklab/internal/arrange"
 	"github.com/locklab/locklab/internal/doc"
+	"github.com/locklab/locklab/internal/metric"
 	"github.com/locklab/locklab/internal/report"
 	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/internal/theme"
@@ -131,7 +132,7 @@ func (s Step) results(height int) (all doc.Page) {
 	for _, r := range s.runs[:s.begun] {
 		all = slices.Concat(all, s.caption(r), s.drawn(r, height))
 		if s.plan.Kind == expr.Measure {
-			all = append(all, report.Notes(arrange.Results(r.results())))
+			all = append(all, report.Notes(arrange.Results(r.results()), s.measuredFigures()...))
 		}
 	}
 	return all
@@ -257,4 +258,13 @@ func paragraphs(text string) (blocks doc.Page) {
 		}
 	}
 	return blocks
+}
+
+func (s Step) measuredFigures() (all []metric.Figure) {
+	for _, f := range s.plan.Figures {
+		if f.Group != nil {
+			all = append(all, f.Figure)
+		}
+	}
+	return all
 }

@@ -212,3 +212,18 @@ func TestTheDefaultLocksAnswerTheQuestion(t *testing.T) {
 		}
 	}
 }
+
+func TestTheAnswerNamesAnotherWayOnlyWhereItIsMuchBetter(t *testing.T) {
+	for settings, want := range map[string]struct{ says, lacks string }{
+		"mcs ttas sharded atomic-add --threads 16": {"if it can be split, sharded gave", "Fastest: sharded"},
+		"mcs ttas sharded --threads 1":             {"sharded did not surely give 1.50×", "if it can be split"},
+		"mcs ttas --threads 16 --stripes 1,16":     {"Split the data: mcs over 16 stripes", "Without a lock"},
+		"mcs ttas --threads 1 --stripes 1,16":      {"In a Go program: sync.Mutex, which was not measured", "Split the data"},
+		"seqlock ttas --threads 8 --reads 99":      {"Take: seqlock. Its readers must cope with torn data", "sync.Mutex"},
+	} {
+		got := clitest.Run(t, strings.Fields("compare --machine sim-bus --duration 100us "+settings)...)
+		if said := strings.Join(strings.Fields(got.Stdout), " "); !strings.Contains(said, want.says) || strings.Contains(said, want.lacks) {
+			t.Errorf("%s: %+v", settings, got)
+		}
+	}
+}
