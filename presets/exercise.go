@@ -216,11 +216,12 @@ func (f fitter) shortfall(setup load.Setup, s experiment.Settings) (string, erro
 	if len(machine.CPUs) < n.CPUs {
 		needed, had = append(needed, words.Plural(n.CPUs, "CPU")), append(had, words.Plural(len(machine.CPUs), "CPU"))
 	}
-	if f.cannotConfine(setup, s) {
+	switch {
+	case f.cannotConfine(setup, s):
 		needed, had = append(needed, "its threads kept to "+words.Plural(setup.MostCPUs, "CPU")), append(had, "no way to pin them")
-	} else if n.Clusters > 1 && machine.PinFailure != "" {
+	case n.Clusters > 1 && machine.PinFailure != "":
 		needed, had = append(needed, "its threads kept to their clusters"), append(had, "no way to pin them")
-	} else if clusters < n.Clusters {
+	case clusters < n.Clusters:
 		needed, had = append(needed, words.Plural(n.Clusters, "cluster")), append(had, words.Plural(clusters, "cluster"))
 	}
 	// A remote worker's build is not known, and is taken for an ordinary one.

@@ -45,7 +45,7 @@ func TestTheSampleRunsWithEveryKey(t *testing.T) {
 	e := must(p.Start(speeds(map[string]uint64{"ttas": 3e6, "ticket": 1e6, "backoff": 1e6}), nil))
 	runAll(t, e)
 	wantAll(t, told(e),
-		"needs 16 CPUs, and this machine has 2 CPUs", "On SIMULATED small-machine.toml", "Shown on this machine",
+		"needs 16 CPUs, and this machine has 2 CPUs", "On SIMULATED small-machine.toml", "Cannot tell on this machine",
 		"(Simulated figures.) It was 3.00× as fast.", "That was 4 threads, in {braces}.", "while serving != mine { pause }",
 		"A thousand take", "DEADLOCK", "Shown in the simulator", "locklab trace aba", "locklab ttas ticket --threads 3")
 }

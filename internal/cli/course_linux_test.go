@@ -27,7 +27,7 @@ func TestAStudentBreaksALockWritesOneAndHandsItIn(t *testing.T) {
 	}
 	s.edit("tas.go", "Swap(true)", "Swap(false)")
 	term.WaitFor("exclusion")
-	if row := s.grades(exitDone, ".")[0]; row.Name != "Ada" || row.Passed != 1 {
+	if row := s.grades(".")[0]; row.Name != "Ada" || row.Passed != 1 {
 		t.Errorf("got %+v", row)
 	}
 	wantTexts(t, s.run("", exitDone, "preset"), "✓ break-flag", "✓ write-tas")

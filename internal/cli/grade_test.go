@@ -61,10 +61,10 @@ func (s student) edit(name, from, to string) {
 	s.write(name, strings.ReplaceAll(text, from, to))
 }
 
-func (s student) grades(status int, args ...string) []handin.Row {
+func (s student) grades(args ...string) []handin.Row {
 	s.Helper()
 	var all struct{ Grades []handin.Row }
-	if err := json.Unmarshal([]byte(s.run("", status, append([]string{"grade", "-f", "json"}, args...)...)), &all); err != nil {
+	if err := json.Unmarshal([]byte(s.run("", exitDone, append([]string{"grade", "-f", "json"}, args...)...)), &all); err != nil {
 		s.Fatal(err)
 	}
 	return all.Grades
@@ -108,7 +108,7 @@ func TestGradingBelievesOnlyTheWork(t *testing.T) {
 	}
 	wantTexts(t, s.run("", exitUsage, "preset", "write-tas", "--hand-in", "tas.go", "--name", "A"), "is no hand-in")
 	wantTexts(t, s.run("", exitUsage, "grade", ".", "-o", "b.json"), "is a hand-in")
-	if late := s.grades(exitDone, "b.json", "--time-limit", "1ns")[0]; late.Undecided != 1 || late.Passed != 0 {
+	if late := s.grades("b.json", "--time-limit", "1ns")[0]; late.Undecided != 1 || late.Passed != 0 {
 		t.Errorf("with no time to judge it: %+v", late)
 	}
 }
@@ -119,10 +119,10 @@ func TestAnExerciseThatTheStudentMadeEasierIsDoubtedOrReplaced(t *testing.T) {
 	s.write("quiz.toml", quiz+"'red'")
 	s.run("", exitDone, "preset", "quiz.toml", "--answer", "red", "--hand-in", "a.json", "--name", "A")
 	s.write("quiz.toml", quiz+"'blue'")
-	if row := s.grades(exitDone, "a.json")[0]; row.Passed != 1 || !strings.Contains(row.Doubt, "student's own copy") {
+	if row := s.grades("a.json")[0]; row.Passed != 1 || !strings.Contains(row.Doubt, "student's own copy") {
 		t.Errorf("by its own copy: %+v", row)
 	}
-	if row := s.grades(exitDone, "a.json", "--preset", "quiz.toml")[0]; row.Steps[0].Mark != task.Failed {
+	if row := s.grades("a.json", "--preset", "quiz.toml")[0]; row.Steps[0].Mark != task.Failed {
 		t.Errorf("by the teacher's: %+v", row)
 	}
 }
@@ -130,7 +130,7 @@ func TestAnExerciseThatTheStudentMadeEasierIsDoubtedOrReplaced(t *testing.T) {
 func TestAHandInOfFormatOneIsGraded(t *testing.T) {
 	s := newStudent(t)
 	s.write("a.json", s.read("testdata/hand-in-format-1.json"))
-	if row := s.grades(exitDone, "a.json")[0]; row.Name != "Zoë" || row.Passed != 3 || row.Tasks != 3 {
+	if row := s.grades("a.json")[0]; row.Name != "Zoë" || row.Passed != 3 || row.Tasks != 3 {
 		t.Errorf("got %+v", row)
 	}
 }

@@ -23,7 +23,7 @@ func CSV(rows []Row) ([]byte, error) {
 		steps = max(steps, len(row.Steps))
 	}
 	for i := range steps {
-		for _, name := range strings.Fields("kind mark detail answer") {
+		for name := range strings.FieldsSeq("kind mark detail answer") {
 			header = append(header, fmt.Sprintf("step%d_%s", i+1, name))
 		}
 	}

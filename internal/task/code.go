@@ -136,7 +136,6 @@ func (c *Code) leavesTheHarnessAlone(source string) error {
 	if theirs.Scope == nil {
 		return nil
 	}
-	//nolint:staticcheck // a Scope lists a file's top-level names, which is all we ask
 	for _, name := range slices.Sorted(maps.Keys(theirs.Scope.Objects)) {
 		if ours.Scope.Lookup(name) != nil || slices.Contains([]string{"panic", "true", "false", "nil", "new", "make"}, name) {
 			return fmt.Errorf("%s gives %s a new meaning, and the harness needs that name; choose another", c.File, name)

@@ -28,7 +28,7 @@ var pageNames = []string{"locks.md", "settings.md", "figures.md"}
 func main() {
 	log.SetFlags(0)
 	for _, name := range pageNames {
-		text, err := page(name, locks.Catalog())
+		text, err := page(name, experiment.Entries())
 		if err == nil {
 			err = os.WriteFile(filepath.Join(os.Args[1], name), text, 0o644)
 		}
@@ -73,6 +73,7 @@ func traits(e locks.Entry) string {
 		{e.Timeout == locks.NonBlockingTimeout, "timeout"},
 		{e.Timeout == locks.BlockingTimeout, "blocking timeout"},
 		{e.Readers, "readers"},
+		{e.Optimistic, "readers retry"},
 		{e.Reentrant, "reentrant"},
 		{e.Parks, "sleeps"},
 		{e.Allocates, "allocates"},

@@ -8,12 +8,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/locklab/locklab/locks"
+	"github.com/locklab/locklab/runner/experiment"
 )
 
 func TestPagesAreCurrent(t *testing.T) {
 	for _, name := range pageNames {
-		want, err := page(name, locks.Catalog())
+		want, err := page(name, experiment.Entries())
 		got, _ := os.ReadFile("../../../docs/reference/" + name)
 		if err != nil || string(got) != string(want) {
 			t.Errorf("%s is stale; run go generate ./... (error: %v)", name, err)

@@ -107,7 +107,7 @@ var sceneClaims = map[string]struct {
 		}
 	}},
 	"aba-cured":            {Holds, func(v viewing) { v.shows("A CAS top fails: n1", "A CAS top = n3", "A finds every node") }},
-	"aba-linked":           {Holds, func(v viewing) { v.shows("fails", "A finds every node") }},
+	"aba-linked":           {Holds, func(v viewing) { v.shows("A CAS top fails: n1", "A CAS top = n3", "A finds every node") }},
 	"double-checked":       {WrongResult, func(v viewing) { v.shows("A instance = a1", "B a1.value: 0") }},
 	"double-checked-cured": {Holds, func(v viewing) { v.shows("A a1.value = 42", "B instance: nil", "B a1.value: 42") }},
 	"check-then-act":       {WrongResult, func(v viewing) { v.shows("A absent", "B absent", "B copies = 2") }},
