@@ -27,6 +27,7 @@ var ownSearches = map[string][]planned{
 	"composite-fast": {shallow, brief, threeSlots},
 	"mcs-tp":         {shallow, brief},
 	"cna":            {usual, crowd},
+	"fissile":        {shallow, crowd},
 	"thin":           {usual, {threads: 3, rounds: 3, preemptions: 4, plain: true}},
 	"mcscr":          {usual, crowd},
 	"biased":         {usual, {threads: 3, rounds: 2, preemptions: 2, knobs: knobs{"cooperative": 1}}},
@@ -52,7 +53,7 @@ func (o Options) plan(entry locks.Entry) (searches []planned) {
 		}
 		next := planned{threads: threads, rounds: cmp.Or(o.Rounds, defaultRounds), clusters: 1}
 		// Three threads in two clusters have both neighbours and strangers.
-		if entry.Family != locks.FamilyHierarchical || threads <= 2 {
+		if !entry.Clusters || threads <= 2 {
 			searches = append(searches, next)
 		}
 		next.clusters = 2

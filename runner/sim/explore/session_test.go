@@ -31,7 +31,7 @@ func TestTheTourOfEveryLockEndsWellAndPointsAtItsRealSource(t *testing.T) {
 			t.Errorf("%s ends with %v and %+v", s.Label(), s.Finding(), picture)
 		}
 		for _, e := range s.Events() {
-			if e.Cache == "" || e.At.File == "" && entry.Optimistic { // the data is the explorer's own
+			if e.Cache == "" || e.At.File == "" && s.Setup().Lock.Entry().Optimistic { // the data is the explorer's own
 				continue
 			}
 			lines := strings.Split(string(must(os.ReadFile(filepath.Join("../../..", e.At.File)))), "\n")
