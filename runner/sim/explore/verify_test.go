@@ -167,8 +167,9 @@ func TestLongWholeCatalog(t *testing.T) {
 			if entry.FIFO && result.Overtakes != nil && *result.Overtakes > 2 {
 				t.Errorf("%v of two others can enter during a wait", result.Overtakes)
 			}
-			// The one needs a thread to be passed over several times in one release, and the other a second lock.
-			if result.Unreached != nil && len(*result.Unreached) > int(bit(entry.Name == "mcs-tp" || entry.Name == "parking-lot")) {
+			// A line of mcs-tp needs a thread to be passed over several times in one release, and one of
+			// parking-lot a second lock. That of fissile is cna's, whose own searches reach it.
+			if result.Unreached != nil && len(*result.Unreached) > int(bit(slices.Contains([]string{"mcs-tp", "parking-lot", "fissile"}, entry.Name))) {
 				t.Errorf("no schedule ran %v; give the lock searches of its own", result.Unreached)
 			}
 			covers := func(threads, rounds, preemptions int) bool {
