@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
