@@ -152,7 +152,8 @@ func (s Step) runAll(ctx context.Context, watch func(soFar Step, share float64))
 		if err := s.fill(ctx, s.runs[n], keep); err != nil {
 			return s, err
 		}
-		if r := &s.runs[n]; r.doubt == "" { // keep has made it this step's own
+		s.runs = slices.Clone(s.runs) // watch may still have the old ones
+		if r := &s.runs[n]; r.doubt == "" {
 			r.doubt = r.disturbance()
 			r.busy = r.doubt != ""
 		}

@@ -49,6 +49,7 @@ func shownOf(step Step) string {
 }
 
 func TestEveryStarterCompilesAndFailsAndHasHints(t *testing.T) {
+	skipIfShort(t)
 	for file, step := range codeSteps(t) {
 		judged := judge(t, step, task.Work{Source: step.Task().Code.Starter})
 		if j := judged.Judgment(); j.Mark != task.Failed || j.Stage != task.Verifying && j.Stage != task.Goals || step.Task().Hints == nil {
@@ -97,6 +98,7 @@ func TestCheatsFailEveryExercise(t *testing.T) {
 }
 
 func TestUsualMistakesFailForTheRightReason(t *testing.T) {
+	skipIfShort(t)
 	steps := codeSteps(t)
 	for _, c := range []struct {
 		file, right, wrong string
@@ -135,6 +137,7 @@ func TestUsualMistakesFailForTheRightReason(t *testing.T) {
 }
 
 func TestAnEarlierLockDoesNotPassALaterExercise(t *testing.T) {
+	skipIfShort(t)
 	steps := codeSteps(t)
 	for file, earlier := range map[string]string{"backoff.go": "ttas.go", "ticket.go": "ttas.go", "array.go": "ticket.go", "clh.go": "array.go", "mcs.go": "clh.go"} {
 		if j := judge(t, steps[file], task.Work{Source: solution(earlier)}).Judgment(); j.Mark != task.Failed || j.Stage == task.Verifying {
@@ -207,5 +210,13 @@ func TestAQuestionIsMarkedOnlyIfItHasAnAnswer(t *testing.T) {
 		if got := judge(t, step, task.Work{Answer: c.answer}).Judgment().Mark; got != c.want {
 			t.Errorf("%q to\n%s\nis %s, want %s", c.answer, c.file, got, c.want)
 		}
+	}
+}
+
+// skipIfShort is for a test that runs one thing at a time, and so gives the race detector only work.
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("it is slow, and has no concurrency")
 	}
 }

@@ -81,6 +81,7 @@ func promisesOf(e locks.Entry) []string {
 }
 
 func TestEveryPromiseOnAPageIsKept(t *testing.T) {
+	skipIfShort(t)
 	unused := maps.Clone(promises)
 	for _, entry := range locks.Catalog() {
 		for _, sentence := range promisesOf(entry) {

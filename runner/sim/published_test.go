@@ -137,6 +137,7 @@ func TestScottsFigure5(t *testing.T) {
 const figure6 = "hold=305ns think=0 patience=15us threads="
 
 func TestScottsFigure6(t *testing.T) {
+	skipIfShort(t)
 	for lock, bounded := range map[string]bool{"clh-nb": true, "mcs-nb": true, "clh-try": false, "mcs-try": false} {
 		alone, crowded := figuresOf(t, "sim-e4500", lock, figure6+"8 duration=2ms"), figuresOf(t, "sim-e4500", lock, figure6+"12 place=none")
 		if *alone.SuccessRate < 0.8 || *crowded.SuccessRate > 0.2 {
@@ -182,6 +183,7 @@ func longestToGiveUp(t *testing.T, name string, slice time.Duration) (longest ti
 }
 
 func TestScottsFigure7(t *testing.T) {
+	skipIfShort(t)
 	for lock, bounded := range map[string]bool{"clh-nb": true, "mcs-nb": true, "clh-try": false, "mcs-try": false} {
 		for _, slice := range []time.Duration{500 * time.Microsecond, 5 * time.Millisecond} {
 			longest := longestToGiveUp(t, lock, slice)

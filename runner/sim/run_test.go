@@ -52,6 +52,7 @@ func TestSnapshotsAddUpToTheRoundThatIsNotWatched(t *testing.T) {
 }
 
 func TestSkippingRoundsChangesNoFigure(t *testing.T) {
+	skipIfShort(t)
 	for _, c := range []struct{ lock, settings string }{
 		{"mcs", "threads=8"}, {"ticket", "threads=8"}, {"tas", "threads=2 hold=2us"}, {"bakery", "threads=4"},
 		{"clh-nb", "threads=8 hold=1us patience=3us"}, {"mcs-tp", "threads=8 hold=1us"}, {"clh", "threads=4 wait=yield hold=2us"},
@@ -140,6 +141,7 @@ func soundLocks() []locks.Entry {
 }
 
 func TestEverySoundLockAndWorkloadRuns(t *testing.T) {
+	skipIfShort(t)
 	quick := machineFile(t, "cpus = 4\nclusters = 2\nduration = '200us'\nkernel.slice = '20us'")
 	for _, entry := range soundLocks() {
 		if round := checkSound(t, quick, entry, 4, ""); round.Stalled || round.Checks != 1 {
@@ -185,5 +187,13 @@ func TestATurnEndsByTheWallClock(t *testing.T) {
 		if round := roundOf(t, job); round.Stalled != stalls || round.Elapsed <= 0 {
 			t.Errorf("%s: a turn covered %v, and stalled is %v", lock, round.Elapsed, round.Stalled)
 		}
+	}
+}
+
+// skipIfShort is for a test that runs one thing at a time, and so gives the race detector only work.
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("it is slow, and has no concurrency")
 	}
 }

@@ -43,6 +43,7 @@ func TestTheTourOfEveryLockEndsWellAndPointsAtItsRealSource(t *testing.T) {
 }
 
 func TestRandomSchedulesBreakNothingAndReplay(t *testing.T) {
+	skipIfShort(t)
 	actions := []Action{Next, Next, Next, Next, Buffer, Buffer, Flush, Timeout, Go, Read, Nest, Lock}
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, s := range sessionsOfSoundLocks(0) {

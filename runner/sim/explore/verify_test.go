@@ -23,6 +23,7 @@ func verify(t *testing.T, lock string, options Options) Result {
 }
 
 func TestEverySoundLockHoldsForOneRoundOfTwo(t *testing.T) {
+	skipIfShort(t)
 	for _, entry := range locks.Catalog() {
 		if entry.Broken() {
 			continue
@@ -73,6 +74,7 @@ func TestUnfencedPetersonNeedsTheStoreBufferToFail(t *testing.T) {
 }
 
 func TestOnlyTheNBLocksGiveUpWhileOthersAreFrozen(t *testing.T) {
+	skipIfShort(t)
 	for lock, want := range map[string]Verdict{"clh-try": BlockingTimeout, "mcs-try": BlockingTimeout, "clh-nb": Holds} {
 		if result := verify(t, lock, Options{NonBlocking: true, Threads: 3, Rounds: 1}); result.Verdict != want {
 			t.Errorf("%s: %s, want %s", lock, result.Verdict, want)
@@ -181,5 +183,13 @@ func TestLongWholeCatalog(t *testing.T) {
 				t.Error("the default bounds were not covered")
 			}
 		})
+	}
+}
+
+// skipIfShort is for a test that runs one thing at a time, and so gives the race detector only work.
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("it is slow, and has no concurrency")
 	}
 }
