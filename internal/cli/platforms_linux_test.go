@@ -78,13 +78,14 @@ func TestLongWindowsUnderWine(t *testing.T) {
 
 	// A clock that moves with the timer tick gives 52 a second, and no busy machine comes near that.
 	const fewest = 10_000
-	record := decodeOutput[experiment.Record](t, run("compare mcs --threads 1 --hold 5us --duration 100ms --repeat 3 --format json"))
+	record := decodeOutput[experiment.Record](t, run("compare mcs --threads 1 --hold 1us --think 0 --duration 100ms --repeat 3 --format json"))
 	result := record.Results[0]
 	t.Logf("%.0f acquisitions a second; %+v", *result.OpsPerSec, result.Warnings)
-	if record.Host.OS != "windows" || *result.OpsPerSec < fewest || *result.OpsPerSec > 1.1e6/5 ||
+	if record.Host.OS != "windows" || *result.OpsPerSec < fewest || *result.OpsPerSec > 1.1e6 ||
 		warningOf(result, experiment.WarnCoarseClock).Severity != experiment.SeverityNote {
 		t.Errorf("got %+v", result)
 	}
+	wantTexts(t, run("compare futex --threads 4 --duration 50ms --repeat 1"), "futex")
 	wantTexts(t, run("verify peterson"), "holds")
 }
 
