@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/locklab/locklab/internal/clitest"
 	"github.com/locklab/locklab/runner/experiment"
@@ -64,6 +65,11 @@ func TestLongInstallingOverSSH(t *testing.T) {
 		if said := visit(t, static); strings.Contains(said, installs) || len(copies()) != 1 {
 			t.Fatalf("the second visit said %q, and left %q", said, copies())
 		}
+		began := time.Now()
+		visit(t, static)
+		overSSH := time.Since(began)
+		clitest.Run(t, strings.Fields(briefCompare)...)
+		t.Logf("a later visit took %v, and the same comparison here %v", overSSH, time.Since(began)-overSSH)
 		if modes := sh(t, `stat -c %a "$@"`, kept, copies()[0]); modes != "700\n700" {
 			t.Errorf("the modes are %q", modes)
 		}
