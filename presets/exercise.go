@@ -132,7 +132,7 @@ func (f fitter) prepare(step *Step) error {
 		step.runs, step.spare = step.runs[:1], step.runs[1:]
 		canRun = slices.ContainsFunc(first.jobs, func(job experiment.Job) bool { return job.Skip == "" })
 	case len(sets) > 1 || plan.StandIns == nil:
-		first.doubt = "it lacks what this step needs"
+		first.doubt = "it lacks the CPUs or the hardware that this step needs"
 	}
 	if !canRun {
 		return errors.New("nothing can run: " + step.runs[0].jobs[0].Skip)

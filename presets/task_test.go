@@ -107,6 +107,7 @@ func TestUsualMistakesFailForTheRightReason(t *testing.T) {
 	}{
 		{"tas.go", "for l.held.Swap", "if l.held.Swap", task.Verifying, "exclusion"},
 		{"tas.go", "for l.held.Swap", "for !l.held.Swap", task.Verifying, "for !l.held.Swap(true) {"},
+		{"tas.go", "(l *Lock) Lock", "(l Lock) Lock", task.Verifying, "value receiver"},
 		{"tas.go", "Store(false)", "Store(0)", task.Compiling, "15 l.held.Store(0)"},
 		{"ttas.go", "for l.held.Load() {", "for l.held.CompareAndSwap(true, true) {", task.Goals, "still write"},
 		{"peterson.go", "l.wants[me].Store(true)\n\tl.victim.Store(int32(me))", "l.victim.Store(int32(me))\n\tl.wants[me].Store(true)", task.Verifying, "exclusion"},

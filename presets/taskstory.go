@@ -103,7 +103,7 @@ func (s Step) outcome(height int) doc.Page {
 		return doc.Page{doc.Paragraph{Lead: lead, Role: markRoles[j.Mark], Text: j.Detail + "."}, pages.Schedule(j.played)}
 	case j.Mark == task.Passed:
 		return append(append(s.checklist(), doc.Paragraph{Lead: "Passed.", Role: theme.Good, Text: "Verify covered " + j.Verified.Bounds.String() +
-			", where 3×2 is three threads with two turns each."}), s.evidence(height)...)
+			", which is threads × turns each."}), s.evidence(height)...)
 	}
 	lead := map[task.Stage]string{task.Compiling: "It does not compile:", task.Rules: "Against the rules:", task.Running: "In the simulated run:"}[j.Stage]
 	if j.Mark == task.Undecided {

@@ -218,7 +218,9 @@ func TestTheAnswerNamesAnotherWayOnlyWhereItIsMuchBetter(t *testing.T) {
 		"mcs ttas sharded atomic-add --threads 16": {"if it can be split, sharded gave", "Fastest: sharded"},
 		"mcs ttas sharded --threads 1":             {"sharded did not surely give 1.50×", "if it can be split"},
 		"mcs ttas --threads 16 --stripes 1,16":     {"Split the data: mcs over 16 stripes", "Without a lock"},
-		"mcs ttas --threads 1 --stripes 1,16":      {"In a Go program: sync.Mutex, which was not measured", "Split the data"},
+		"mcs ttas --threads 1 --stripes 1,16":      {"which is not surely much better", "Split the data"},
+		"mcs --threads 1,16 --stripes 1,16":        {"Split the data, with threads 16:", "Splitting"},
+		"mcs sharded --threads 16 --reads 50":      {"sharded (no lock)", "ceiling"},
 		"seqlock ttas --threads 8 --reads 99":      {"Take: seqlock. Its readers must cope with torn data", "sync.Mutex"},
 	} {
 		got := clitest.Run(t, strings.Fields("compare --machine sim-bus --duration 100us "+settings)...)

@@ -107,6 +107,12 @@ func TestGradingBelievesOnlyTheWork(t *testing.T) {
 		}
 	}
 	wantTexts(t, s.run("", exitUsage, "preset", "write-tas", "--hand-in", "tas.go", "--name", "A"), "is no hand-in")
+	wantTexts(t, s.run("", exitUsage, "preset", "break-flag", "--hand-in", "b.json", "--name", greek), "for write-tas")
+	first := s.read(filepath.Join(s.folder, "a.json"))
+	s.run("", exitDone, "preset", "write-tas", "--hand-in", "a.json", "--name", formula)
+	if s.read(filepath.Join(s.folder, "a.json.old")) != first {
+		t.Error("the earlier hand-in is lost")
+	}
 	wantTexts(t, s.run("", exitUsage, "grade", ".", "-o", "b.json"), "is a hand-in")
 	if late := s.grades("b.json", "--time-limit", "1ns")[0]; late.Undecided != 1 || late.Passed != 0 {
 		t.Errorf("with no time to judge it: %+v", late)

@@ -64,7 +64,7 @@ func (f *workFlags) check(preset *presets.Preset, out output) error {
 	if err := handin.CheckName(f.name); err != nil {
 		return fmt.Errorf(`%w, as in --name "Ada Lovelace"`, err)
 	}
-	if err := handin.CheckPath(f.handIn); err != nil {
+	if err := handin.CheckPath(f.handIn, preset.Name, f.name); err != nil {
 		return fmt.Errorf("--hand-in: %w", err)
 	}
 	return nil
@@ -143,6 +143,13 @@ func (a *app) handIn(e *presets.Exercise, f *workFlags) error {
 	data, err := handin.Marshal(e, f.name)
 	if err != nil {
 		return err
+	}
+	kept, err := handin.KeepEarlier(f.handIn)
+	if err != nil {
+		return err
+	}
+	if kept != "" {
+		a.say("your earlier hand-in is kept as " + words.Line(kept))
 	}
 	if open := handin.Shortfall(e); open != "" {
 		defer a.say(open)

@@ -85,6 +85,15 @@ func Exists(path string) bool {
 	return err == nil
 }
 
+// FreeName returns stem and extension joined, with a number between them if that name is taken.
+func FreeName(stem, extension string) string {
+	name := stem + extension
+	for n := 2; Exists(name); n++ {
+		name = fmt.Sprintf("%s-%d%s", stem, n, extension)
+	}
+	return name
+}
+
 // IsFile reports whether a path leads to an ordinary file.
 func IsFile(path string) bool {
 	info, err := os.Stat(path)

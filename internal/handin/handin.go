@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"os"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -64,15 +65,33 @@ func CheckName(name string) error {
 	return nil
 }
 
-// CheckPath makes sure that a hand-in can be saved, and would replace nothing but a hand-in.
-func CheckPath(path string) error {
+// CheckPath makes sure that a hand-in can be saved, and would replace only that student's
+// earlier one for the same exercise.
+func CheckPath(path, exercise, name string) error {
 	if err := files.CheckPath(path); err != nil || !files.IsFile(path) {
 		return err
 	}
-	if _, err := Read(path); err != nil {
+	switch old, err := Read(path); {
+	case err != nil:
 		return fmt.Errorf("%s exists and is no hand-in; name another file", words.Line(path))
+	case old.Preset.Name != exercise || old.Name != strings.TrimSpace(name):
+		return fmt.Errorf("%s is the hand-in of %s for %s; name another file", words.Line(path), words.Quote(old.Name), words.Line(old.Preset.Name))
 	}
 	return nil
+}
+
+// KeepEarlier copies a hand-in that is about to be replaced, to a name that grading passes over.
+// It returns that name, or "" if there is no earlier one.
+func KeepEarlier(path string) (string, error) {
+	if !files.IsFile(path) {
+		return "", nil
+	}
+	earlier, err := os.ReadFile(path)
+	if err != nil {
+		return "", err
+	}
+	kept := files.FreeName(path+".old", "")
+	return kept, files.Create(kept, earlier)
 }
 
 // Marshal returns the hand-in of an exercise as it stands.

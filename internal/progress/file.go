@@ -107,10 +107,7 @@ func locked(path string, change func() error) error {
 
 // setAside renames a damaged file, to a name that no earlier one has.
 func setAside(path string) (string, error) {
-	aside := path + ".damaged"
-	for n := 2; files.Exists(aside); n++ {
-		aside = fmt.Sprintf("%s.damaged-%d", path, n)
-	}
+	aside := files.FreeName(path+".damaged", "")
 	return aside, os.Rename(path, aside)
 }
 

@@ -73,7 +73,7 @@ func rankLegend(entries arrange.Entries) (notes doc.Notes) {
 		notes = append(notes, doc.Note{Text: "= is tied with the first of its rank: surely within 5%. ? is could not tell."})
 	}
 	if slices.ContainsFunc(entries, arrange.Entry.IsLockFree) {
-		notes = append(notes, doc.Note{Text: "A ceiling gets no rank: it can only count, and does its hold in private."})
+		notes = append(notes, doc.Note{Text: "What takes no lock gets no rank: it can only count, and does its hold in private."})
 	}
 	return notes
 }

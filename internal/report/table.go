@@ -82,7 +82,9 @@ func ranking(entries arrange.Entries) doc.Table {
 		if outcome := outcomeCell(e); outcome.Text != "" || fastest == 0 {
 			return outcome
 		}
-		if e.IsLockFree() {
+		if e.IsLockFree() && e.HasReaders() {
+			return doc.Cell{} // a read of sharded can cost more than a lock
+		} else if e.IsLockFree() {
 			return doc.Cell{Text: "ceiling", Role: theme.Faint}
 		}
 		return doc.Cell{Share: e.Rate() / fastest, Role: e.Colour}

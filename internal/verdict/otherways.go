@@ -28,14 +28,15 @@ func otherWays(a arrange.Set) doc.Notes {
 	if len(a.Points) > 1 {
 		where = ", with " + arrange.Describe(p.Settings, a.Varied)
 	}
-	notes := slices.Concat(withoutALock(p, where), withStripes(p, points))
+	split := withStripes(p, points, slices.DeleteFunc(slices.Clone(a.Varied), func(s experiment.Setting) bool { return s.Name == experiment.SettingStripes }))
+	notes := slices.Concat(withoutALock(p, where, split == nil && !p.IsStriped()), split)
 	if Compared(p) {
 		notes = append(notes, inGo(p, where))
 	}
 	return notes
 }
 
-func withoutALock(p arrange.Point, where string) doc.Notes {
+func withoutALock(p arrange.Point, where string, suggestsStripes bool) doc.Notes {
 	best := contendersAt(p)[0]
 	var gains []string
 	measured := p.Entries.Where(func(e arrange.Entry) bool { return e.IsLockFree() && OutcomeOf(e.Result) == Ran && e.VsBest != nil })
@@ -45,7 +46,10 @@ func withoutALock(p arrange.Point, where string) doc.Notes {
 		case e.Lock == experiment.AtomicAdd:
 			gains = append(gains, fmt.Sprintf("if the data is one counter, %s gave %s %s", e.ID, gain, best.ID))
 		default:
-			gains = append(gains, fmt.Sprintf("if it can be split, %s gave %s %s, and --stripes 16 tries that with locks", e.ID, gain, best.ID))
+			gains = append(gains, fmt.Sprintf("if it can be split, %s gave %s %s", e.ID, gain, best.ID))
+			if suggestsStripes {
+				gains[len(gains)-1] += ", and --stripes 16 tries that with locks"
+			}
 		}
 	}
 	switch {
@@ -57,22 +61,29 @@ func withoutALock(p arrange.Point, where string) doc.Notes {
 	return doc.Notes{doc.Noted("Without a lock"+where, theme.Good, strings.Join(gains, "; ")+".")}
 }
 
-// withStripes speaks only of a gain that every round bears out, since points are not paired.
-func withStripes(whole arrange.Point, points []arrange.Point) doc.Notes {
-	base := contendersAt(whole)[0]
-	best := base
+// withStripes is sure only of a gain that every round bears out, since points are not paired.
+func withStripes(whole arrange.Point, points []arrange.Point, othersVaried []experiment.Setting) doc.Notes {
+	var split arrange.Entries
 	for _, p := range points {
 		alike := p.Settings
 		alike.Stripes, alike.Duration, alike.Repeat = whole.Stripes, whole.Duration, whole.Repeat
-		if e := contendersAt(p)[0]; alike == whole.Settings && e.Rate() > best.Rate() {
-			best = e
+		if alike == whole.Settings && p.Stripes > whole.Stripes && p.IsStriped() {
+			split = append(split, contendersAt(p)[0])
 		}
 	}
-	if best.Rate() < muchBetter*base.Rate() || slices.Min(best.Rounds) <= slices.Max(base.Rounds) {
+	if split == nil {
 		return nil
 	}
-	return doc.Notes{doc.Noted("Split the data", theme.Good, fmt.Sprintf("%s over %d stripes gave %s the best lock over %d, if your keys spread evenly.",
-		best.ID, best.Stripes, metric.Ratio.Format(best.Rate()/base.Rate()), max(base.Stripes, 1)))}
+	base, best := contendersAt(whole)[0], slices.MaxFunc(split, func(a, b arrange.Entry) int { return cmp.Compare(a.Rate(), b.Rate()) })
+	lead, proviso := "Split the data", ", if your keys spread evenly."
+	if best.Rate() < muchBetter*base.Rate() || slices.Min(best.Rounds) <= slices.Max(base.Rounds) {
+		lead, proviso = "Splitting", ", which is not surely much better."
+	}
+	if len(othersVaried) > 0 {
+		lead += ", with " + arrange.Describe(whole.Settings, othersVaried)
+	}
+	return doc.Notes{doc.Noted(lead, theme.Good, fmt.Sprintf("%s over %d stripes gave %s the best lock over %d%s",
+		best.ID, best.Stripes, metric.Ratio.Format(best.Rate()/base.Rate()), max(base.Stripes, 1), proviso))}
 }
 
 func inGo(p arrange.Point, where string) doc.Note {

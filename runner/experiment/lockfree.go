@@ -35,7 +35,7 @@ var entries = sync.OnceValue(func() []locks.Entry {
 		Name: Sharded, Family: FamilyNoLock,
 		Summary: "A counter for each thread; a reader adds them up",
 		How: "Each thread raises a counter on a cache line of its own, with a plain store. Any hold is private work. " +
-			"Nothing is shared until somebody reads, so this is the most that splitting the data could give.",
+			"Nothing is shared until somebody reads, so without reads this is the most that splitting could give.",
 		Guarantee: "No increment is lost, and a writer never waits.",
 		Limit: "A read visits every thread's line, and gives no snapshot of one moment. So it cannot hand out " +
 			"unique numbers, or enforce a limit. It runs only the counter workload.",

@@ -62,6 +62,9 @@ func newBounds(s subject, options Options) *Bounds {
 	if s.code != nil {
 		b.Checks, b.StoreBuffer, b.TimerExpiries, b.LongestCall = append(b.Checks, DataRace), 0, 0, 0
 	}
+	if s.entry.Optimistic {
+		b.Checks = append(b.Checks, WrongResult)
+	}
 	if s.entry.FIFO {
 		b.Checks = append(b.Checks, FIFO)
 	}

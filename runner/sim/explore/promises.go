@@ -23,7 +23,7 @@ const (
 	ZeroPatience    Verdict = "zero-patience"    // an attempt failed on the idle lock, or with patience left
 	BlockingTimeout Verdict = "blocking-timeout" // giving up needed a step from another thread
 	Panic           Verdict = "panic"
-	WrongResult     Verdict = "wrong-result" // of a Scene's small program
+	WrongResult     Verdict = "wrong-result" // of a Scene's small program, or of an optimistic read
 	Unchecked       Verdict = "unchecked"    // the lock does something that the explorer cannot follow
 	Skipped         Verdict = "skipped"      // the lock cannot run in the simulator, or with these threads
 	Undecided       Verdict = "undecided"    // no failure was found, but the bounds were not covered
@@ -162,6 +162,10 @@ func (s *state) race() *Finding {
 			p, q := s.place(t), s.place(u)
 			if u == t || p.kind != askAccess || p.cell != q.cell || !p.op.Plain() || p.quiet || !p.op.Writes() && !q.op.Writes() {
 				continue
+			}
+			if p.site.position().File == "" && s.interpreter != nil { // the call itself reads the lock
+				return &Finding{DataRace, fmt.Sprintf("%s copies the whole lock, %s and all, to call a method with a value receiver; "+
+					"such a method works on its copy, so give it a pointer, as in func (l *Lock)", threadName(t), p.cell.fullName())}
 			}
 			return &Finding{DataRace, fmt.Sprintf(
 				"%s is about to %s %s without sync/atomic (%v), just as %s is about to %s it (%v); make every access to it atomic, or guard it with a lock",

@@ -117,7 +117,8 @@ func (c *contest) judge() {
 		if c.blocks > 0 {
 			rounds = rounds[:max(len(rounds)-len(t.unplotted), 0)]
 		}
-		if t.judge(rounds[max(len(rounds)-c.judged, 0):]); t.measured() {
+		t.judge(rounds[max(len(rounds)-c.judged, 0):])
+		if t.measured() {
 			lengths = append(lengths, float64(t.result.Duration))
 		}
 		c.results = append(c.results, t.result)
@@ -130,6 +131,12 @@ func (c *contest) judge() {
 	runner.Rank(c.results)
 	c.set = arrange.Results(c.results)
 	begun := c.point()
+	for i, e := range begun.Entries {
+		c.runs[i].rankedRate = 0
+		if e.States != nil {
+			c.runs[i].rankedRate = e.Deciding().OpsPerSec
+		}
+	}
 	begun.Entries = begun.Entries.Where(func(e arrange.Entry) bool { return verdict.OutcomeOf(e.Result) != verdict.NotRun })
 	c.notes = verdict.Notes(arrange.Set{Points: []arrange.Point{begun}})
 	if c.change != nil && (c.blocks <= judgedBlocks || c.change.effects == nil) {

@@ -37,6 +37,10 @@ func (g *glance) refresh(p arrange.Point) {
 func (l *Lab) nextKey() (key, does string) {
 	job, cpus := l.focused().job, len(l.Host.Topology().CPUs)
 	trouble := slices.IndexFunc(l.point().Entries, func(e arrange.Entry) bool { return e.ID == l.glance.Trouble.ID })
+	hasTimelines := !job.IsStriped() && job.Workload.UsesLock()
+	if !hasTimelines {
+		trouble = -1
+	}
 	switch {
 	case l.paused:
 		return "space", "go on"
@@ -50,7 +54,7 @@ func (l *Lab) nextKey() (key, does string) {
 		return "l", "add a rival"
 	case !job.Machine.Simulated() && cpus <= 4 && l.Setup.Base.Threads == 0:
 		return "x", "try 64 simulated CPUs"
-	case job.Oversubscribed() || l.form.Current(l.rows()) > 0:
+	case hasTimelines && (job.Oversubscribed() || l.form.Current(l.rows()) > 0):
 		return "t", "compare their timelines"
 	}
 	return "→", "more threads"

@@ -21,6 +21,9 @@ const keptRounds = 64
 // lockRun is all that is known of one lock under one setup. A change of the setup makes
 // a new one, so figures from before and after never mix.
 type lockRun struct {
+	// rankedRate is that of the blocks which the standing is from, if the machine changed.
+	rankedRate float64
+
 	job    experiment.Job
 	colour theme.Role
 	gauged []metric.Figure

@@ -221,6 +221,9 @@ func (t *lockRun) rate() string {
 	case !t.measured():
 		return theme.Faint.Paint("…")
 	}
+	if t.rankedRate > 0 {
+		return theme.Strong.Paint(metric.Rate.Format(t.rankedRate))
+	}
 	return theme.Strong.Paint(t.figure(metric.Throughput))
 }
 
@@ -230,7 +233,7 @@ func (l *Lab) name(i, width int) string {
 	if i == l.focus {
 		role |= theme.Strong
 	}
-	tag := session.BrokenTag(t.job.Entry())
+	tag := session.Tag(t.job.Entry())
 	return text.Cut(role.Paint(l.point().Entries[i].ID), max(width-text.Width(tag), 4)) + tag
 }
 

@@ -38,17 +38,20 @@ func (s *Session) LockItems(keep func(locks.Entry) bool) (items []widget.Item) {
 	}
 	for _, entry := range append(entries, experiment.Entries()...) {
 		if keep(entry) {
-			detail := BrokenTag(entry) + " " + entry.Summary
+			detail := Tag(entry) + " " + entry.Summary
 			items = append(items, widget.Item{Group: string(entry.Family), Name: entry.Name, Detail: strings.TrimSpace(detail)})
 		}
 	}
 	return items
 }
 
-// BrokenTag follows every mention of a lock that is broken on purpose.
-func BrokenTag(entry locks.Entry) string {
+// Tag follows every mention of a lock that is broken on purpose, or is no lock.
+func Tag(entry locks.Entry) string {
 	if entry.Broken() {
 		return " " + theme.Bad.Paint("BROKEN")
+	}
+	if entry.Family == experiment.FamilyNoLock {
+		return " " + theme.Faint.Paint("(no lock)")
 	}
 	return ""
 }
@@ -65,7 +68,7 @@ func Labels(choices []experiment.LockChoice) []string {
 // LockCard is a panel about a lock.
 func (s *Session) LockCard(p widget.Panel, entry locks.Entry, width, height int) []string {
 	w, h := widget.Inside(width, height)
-	p.Title = text.Cut(entry.Name, w-text.Width(BrokenTag(entry))) + BrokenTag(entry)
+	p.Title = text.Cut(entry.Name, w-text.Width(Tag(entry))) + Tag(entry)
 	return p.Draw(pages.LockCard(s.DocView(w), entry, h), width, height)
 }
 

@@ -19,10 +19,7 @@ import (
 // SaveAs asks for a file name, offering a free one such as stem-2.json, and writes
 // what content gives for it. It replaces a file only when asked twice.
 func (s *Session) SaveAs(title, explanation, stem, extension string, content func(path string) ([]byte, error)) {
-	suggestion := stem + extension
-	for n := 2; files.Exists(suggestion); n++ {
-		suggestion = fmt.Sprintf("%s-%d%s", stem, n, extension)
-	}
+	suggestion := files.FreeName(stem, extension)
 	warned := ""
 	s.Ask(title, explanation, suggestion, func(typed string) error {
 		path := withHome(strings.TrimSpace(typed))

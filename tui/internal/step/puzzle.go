@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/locklab/locklab/internal/task"
 	"github.com/locklab/locklab/internal/text"
@@ -74,6 +75,13 @@ func (s *screen) puzzleKeys() []widget.Binding {
 	}
 	hint := widget.Bind("h", "show one more hint", func() { s.NextHint(s.puzzle.Step); s.puzzle.Keep() }).Hinted("hint")
 	threads, others := s.threadKeys()
+	if s.replay.Setup().Lock.Own != nil {
+		// Go's atomics leave no store to buffer, so small letters are free to move threads too.
+		for t := range s.replay.Setup().Threads {
+			threads = append(threads, widget.Bind(string(rune('a'+t)), "", func() { s.take(explore.Step{Thread: t}) }))
+		}
+		others = slices.DeleteFunc(others, func(b widget.Binding) bool { return strings.Contains(b.Help, "buffer") })
+	}
 	return slices.Concat(threads, []widget.Binding{
 		move,
 		widget.Bind("left u backspace", "undo a step; → redoes it", func() { s.skip(-1) }).Labelled("←").Hinted("undo"),
