@@ -259,7 +259,11 @@ func (l *Lab) locksPanel(rows, width, height int) []string {
 	w, h := widget.Inside(width, height)
 	names := make([]string, len(l.runs))
 	for i := range names {
-		names[i] = l.name(i, max(w/5, 12))
+		share := 5
+		if l.runs[i].job.IsLockFree() {
+			share = 3 // its tag is long
+		}
+		names[i] = l.name(i, max(w/share, 12))
 	}
 	nameWidth := max(text.Widest(names), len("Locks")-2)
 	labelWidth := 2 + nameWidth + 1 + rateWidth
