@@ -102,8 +102,8 @@ func (s Step) outcome(height int) doc.Page {
 		lead := map[task.Mark]string{task.Passed: "Solved:", task.Failed: "Not yet:"}[j.Mark]
 		return doc.Page{doc.Paragraph{Lead: lead, Role: markRoles[j.Mark], Text: j.Detail + "."}, pages.Schedule(j.played)}
 	case j.Mark == task.Passed:
-		return append(append(s.checklist(), doc.Paragraph{Lead: "Passed.", Role: theme.Good, Text: "Verify covered " + j.Verified.Bounds.String() +
-			", which is threads × turns each."}), s.evidence(height)...)
+		return append(append(s.checklist(), doc.Paragraph{Lead: "Passed.", Role: theme.Good, Text: "The schedules tried, as threads × turns each: " +
+			j.Verified.Bounds.String() + "."}), s.evidence(height)...)
 	}
 	lead := map[task.Stage]string{task.Compiling: "It does not compile:", task.Rules: "Against the rules:", task.Running: "In the simulated run:"}[j.Stage]
 	if j.Mark == task.Undecided {

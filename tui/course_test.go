@@ -107,6 +107,8 @@ func TestTheLabSavesItsSetupAsAPreset(t *testing.T) {
 	d.Hit("p " + filepath.Join(presets.Folder(), "kept") + " enter")
 	d.Shows("Saved")
 	d.goTo(session.Presets)
-	d.Hit(strings.Repeat("down ", 100) + "enter enter")
+	d.Hit(strings.Repeat("down ", 100) + "enter")
+	d.Shows("nothing to predict")
+	d.Hit("enter")
 	d.WaitFor("kept", "threads 3, hold 1us", "ticket")
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/locklab/locklab/internal/clitest"
@@ -18,15 +19,17 @@ func TestAStudentBreaksALockWritesOneAndHandsItIn(t *testing.T) {
 	solution, _ := filepath.Abs(tasSolution)
 	term := s.sitDown("VISUAL=cp "+solution, "preset", "break-flag")
 	for _, turn := range [][2]string{
-		{"", "enter play"}, {"\r", "You are the scheduler"}, {"AAA", "holds the lock"}, {"u", "step 2"}, {"BBBA", "SOLVED"},
+		{"", "enter play"}, {"\r", "will ask for the lock"}, {"AAA", "will begin to release it"}, {"u", "step 2"}, {"BBBA", "SOLVED"},
 		{"\r", "Both threads looked"}, {"\r", "✓ break-flag"}, {"\r", "edit tas.go"}, {"\r", "l.held.Store(true)"},
 		{"e", "Passed."}, {"H", "Your name"}, {"Ada\r", "write-tas-hand-in.json"}, {"\r", "Saved"},
 	} {
 		term.Send(turn[0])
-		term.WaitFor(turn[1])
+		if term.WaitFor(turn[1]); strings.Contains(term.Screen(), "miss") {
+			t.Errorf("caches are not taught yet:\n%s", term.Screen())
+		}
 	}
 	s.edit("tas.go", "Swap(true)", "Swap(false)")
-	term.WaitFor("exclusion")
+	term.WaitFor("exclusion", "h hint") // the keys are back in place of the notice
 	if row := s.grades(".")[0]; row.Name != "Ada" || row.Passed != 1 {
 		t.Errorf("got %+v", row)
 	}

@@ -39,7 +39,7 @@ func TestATailThatIsShortFromGivingUpSaysSo(t *testing.T) {
 }
 
 func TestAGoodRunDoesNotClearABrokenLock(t *testing.T) {
-	wantAll(t, said(made("bad-clh", 2, 1, 1)), "a good run does not clear bad-clh")
+	wantAll(t, said(made("bad-clh", 2, 1, 1)), "a good run under bad-clh proves nothing")
 	if text := said(made("clh", 2, 1, 1)); strings.Contains(text, "BROKEN") {
 		t.Errorf("a sound lock got:\n%s", text)
 	}

@@ -64,12 +64,12 @@ func (r *Recording) orderStory() string {
 		return "The holder takes it straight back, past a waiter, in " + percent(retaken, contended) + " of turns."
 	case overtaking == 0:
 		return "Threads get the lock in the order in which they came."
-	case 10*overtaking <= contended:
-		return "Threads get the lock in the order in which they came, in " + percent(contended-overtaking, contended) + " of turns."
 	case r.clusters > 1 && crossings == 0:
 		return fmt.Sprintf("One cluster keeps the lock for all %d turns.", len(r.turns))
 	case r.clusters > 1 && handoffs >= 4*crossings:
 		return fmt.Sprintf("A cluster keeps the lock for about %d turns, then passes it on.", (handoffs+crossings/2)/crossings)
+	case 10*overtaking <= contended:
+		return "Threads get the lock in the order in which they came, in " + percent(contended-overtaking, contended) + " of turns."
 	}
 	return "A scramble: " + percent(overtaking, contended) + " of the turns overtake a thread that came earlier."
 }

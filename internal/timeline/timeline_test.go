@@ -53,6 +53,7 @@ func TestEachEffectShowsAndIsTold(t *testing.T) {
 		"mcs machine=sim-bus threads=8":                          "in the order in which they came.",
 		"ttas machine=sim-bus threads=16":                        "A scramble",
 		"cohort machine=sim-2socket threads=8 place=scatter":     "A cluster keeps the lock for about",
+		"hclh machine=sim-2socket threads=64 place=scatter":      "A cluster keeps the lock for about",
 		"mcs machine=sim-bus threads=4 cpus=0-1":                 "the next in line is off its CPU",
 		"none machine=sim-bus threads=2":                         "Two threads are inside at once",
 		"clh-nb machine=sim-bus threads=8 hold=5us patience=2us": "of the attempts give up",

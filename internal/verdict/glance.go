@@ -1,6 +1,8 @@
 package verdict
 
 import (
+	"fmt"
+
 	"github.com/locklab/locklab/internal/arrange"
 	"github.com/locklab/locklab/internal/metric"
 	"github.com/locklab/locklab/runner/experiment"
@@ -21,8 +23,8 @@ const collapse = 0.1
 func GlanceAt(p arrange.Point) Glance {
 	for _, outcome := range []Outcome{Violated, Stalled} {
 		if failed := p.Entries.Where(func(e arrange.Entry) bool { return OutcomeOf(e.Result) == outcome }); len(failed) > 0 {
-			what := map[Outcome]string{Violated: " lets two threads in at once.", Stalled: " has stalled."}[outcome]
-			return Glance{failed[0].ID + what, failed[0]}
+			what := map[Outcome]string{Violated: "Under %s, two threads get in at once.", Stalled: "%s has stalled."}[outcome]
+			return Glance{fmt.Sprintf(what, failed[0].ID), failed[0]}
 		}
 	}
 	contenders := contendersAt(p)

@@ -36,29 +36,30 @@ func Notes(a arrange.Set) (notes doc.Notes) {
 }
 
 func explain(a arrange.Set, e arrange.Entry, outcome Outcome) (sentence string) {
-	switch {
+	// A violation does not start with the name, since "none broke it" would say the opposite.
+	switch lock := a.Locate(e); {
 	case outcome == Skipped:
 		return about(a, e, e.Reason)
 	case outcome == TooShort:
-		return a.Locate(e) + " had rounds too short for its hold and think; a longer --duration shows its speed"
+		return lock + " had rounds too short for its hold and think; a longer --duration shows its speed"
 	case outcome == Stalled && e.Status == experiment.StatusStalled:
-		sentence = " made no acquisition in the second half of any round"
+		sentence = lock + " made no acquisition in the second half of any round"
 	case outcome == Stalled:
-		sentence = " made no acquisition in the second half of most rounds"
+		sentence = lock + " made no acquisition in the second half of most rounds"
 	case e.Violations != nil && *e.Violations > 0:
-		sentence = " was seen to break mutual exclusion " + words.Times(*e.Violations)
+		sentence = "under " + lock + ", mutual exclusion broke " + words.Times(*e.Violations)
 	default:
-		sentence = " gave the workload a wrong answer"
+		sentence = "under " + lock + ", the workload came to a wrong answer"
 	}
 	switch {
 	case e.Broken:
-		sentence += "; it is broken on purpose"
+		sentence += "; that lock is broken on purpose"
 	case e.Own != nil:
 		sentence += "; 'locklab verify " + shell.Quote(e.Own.Path) + "' may show why"
 	case outcome == Violated:
-		sentence += "; it is catalogued as correct, so this is a bug in locklab or in the machine"
+		sentence += "; that lock is catalogued as correct, so this is a bug in locklab or in the machine"
 	}
-	return a.Locate(e) + sentence
+	return sentence
 }
 
 // about puts an entry's name before a sentence that does not start with it.
@@ -83,7 +84,7 @@ func unseenFlaws(a arrange.Set) doc.Notes {
 		return nil
 	}
 	return doc.Notes{doc.Noted("BROKEN", theme.Caution,
-		"a good run does not clear "+spared.Names()+", and earns no rank; 'locklab verify "+spared[0].Lock+"' shows the flaw")}
+		"a good run under "+spared.Names()+" proves nothing, and earns no rank; 'locklab verify "+spared[0].Lock+"' shows the flaw")}
 }
 
 // hiddenUnfairness names the locks that are not as fair as their Jain's index says.

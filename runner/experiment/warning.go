@@ -83,7 +83,7 @@ func (j Job) machineWarnings(c Conditions) []Warning {
 	}
 	if cpus > 0 && j.Threads > cpus {
 		warn(WarnOversubscribed, SeverityCaution, float64(j.Threads)/float64(cpus), fmt.Sprintf(
-			"%d threads share %s, so preemption decides the result; use %d or fewer to measure the lock alone",
+			"%d threads share %s, so preemption decides the result; use at most %d to measure the lock alone",
 			j.Threads, words.Plural(cpus, "CPU"), cpus))
 	}
 

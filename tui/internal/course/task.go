@@ -144,6 +144,9 @@ func (x *exercisePane) hearOfCode(news codeNews) {
 	if !news.ended {
 		return
 	}
+	if was := x.step().Work().Source; was != "" && was != news.step.Work().Source {
+		x.Say("") // a notice about the last version would hide the keys for this one
+	}
 	news.step.OpenHints(x.step().Work().Hints)
 	if news.step.Work().Source != x.step().Work().Source {
 		x.charts = reader{}

@@ -79,8 +79,10 @@ func (x *exercisePane) textPanel(width, height int, focused bool) []string {
 	w, h := widget.Inside(width, height)
 	view, step := x.ReportView(min(w, widestText)), x.step()
 	title, lines := "Before the run", text.Stack(step.Briefing(view), step.Asking(view))
-	if step.Task() != nil {
+	if question, _ := step.Question(); step.Task() != nil {
 		title = "Your task"
+	} else if question == "" && !step.Done() {
+		lines = text.Stack(lines, theme.Faint.Wrap("There is nothing to predict. Enter runs this step.", w))
 	}
 	if x.at == 0 {
 		lines = text.Stack(x.exercise.Opening(view), lines)

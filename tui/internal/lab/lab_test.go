@@ -127,7 +127,7 @@ func TestAViolationStaysUntilTheSetupChanges(t *testing.T) {
 	d.blocks(100, tenth(5, 5))
 	for _, keys := range []string{"", "space space", "r"} {
 		d.Hit(keys)
-		d.Shows("VIOLATED", "exclusion 3 times")
+		d.Shows("VIOLATED", "under mcs, mutual exclusion broke 3 times")
 		d.Lacks("held")
 		if record, _ := d.lab.saved(); record.Results[0].Status != experiment.StatusViolated {
 			t.Errorf("after %q the record is %s", keys, record.Results[0].Status)

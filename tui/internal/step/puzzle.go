@@ -20,6 +20,18 @@ func (s *screen) rules() *task.Puzzle { return s.puzzle.Step.Task().Puzzle }
 
 func (s *screen) isSolved() bool { return s.puzzle != nil && s.rules().Reached(s.replay) != "" }
 
+// showsCaches is false in a puzzle: no goal depends on them, and the first puzzles come before they are taught.
+func (s *screen) showsCaches() bool { return s.puzzle == nil }
+
+// nextCall words a step that only calls the lock, since a puzzle counts it and no line runs.
+func (s *screen) nextCall(thread explore.Thread) string {
+	if s.puzzle == nil || s.replay.IsProgram() {
+		return ""
+	}
+	const ask, release = "will ask for the lock", "will begin to release it"
+	return map[explore.Activity]string{explore.Idle: ask, explore.GaveUp: ask, explore.Holding: release, explore.Reading: release}[thread.Activity]
+}
+
 // openPuzzle takes up an attempt where it was left. A winning one can be stepped through again.
 func (s *screen) openPuzzle(puzzle *session.Puzzle) {
 	replay, err := puzzle.Step.Task().Puzzle.Play(puzzle.Step.Work().Schedule)
@@ -109,7 +121,7 @@ func (s *screen) puzzleNews(width int) []string {
 	case j.Mark == task.Passed:
 		return text.Wrap(theme.Good.Badge("SOLVED")+" "+words.Line(j.Detail)+".", width)
 	case j.Mark == task.Missing:
-		return text.Wrap("You are the scheduler. Choose a thread with ↑↓, and let it run its next line with enter. ← takes a step back.", width)
+		return text.Wrap("You are the scheduler. Choose a thread with ↑↓, and let it take its next step with enter. ← takes a step back.", width)
 	case s.replay.Finding() != nil:
 		return theme.Caution.Wrap(words.Capital(words.Line(j.Detail))+". ← takes a step back.", width)
 	case s.replay.Finished():

@@ -39,10 +39,14 @@ func (s *screen) View(width, height int) []string {
 	if s.puzzle != nil && sourceWidth == 0 && !s.isAboutNodes(picture) {
 		top = s.codeAndWords(picture, left, diagramHeight)
 	}
+	columns := "last access · next line"
+	if s.puzzle != nil {
+		columns = "next step"
+	}
 	lines := slices.Concat(goal, top,
-		widget.Panel{Title: "Threads", Note: theme.Faint.Paint("last access · next line")}.Draw(threads, left, len(threads)+2),
+		widget.Panel{Title: "Threads", Note: theme.Faint.Paint(columns)}.Draw(threads, left, len(threads)+2),
 		fitAll(text.Fill(s.story(events, left-2, storyHeight), storyHeight), left),
-		logPanel(events, left, logHeight))
+		s.logPanel(events, left, logHeight))
 	if sourceWidth == 0 {
 		return lines
 	}
@@ -110,8 +114,13 @@ func (s *screen) threadLines(picture explore.Picture, width int) (lines []string
 		if thread.Activity == explore.Holding || thread.Activity == explore.Reading {
 			doing[t] = theme.Strong.Paint(doing[t])
 		}
-		line += text.Fit(doing[t], doingWidth) + " " + text.Fit(pages.CacheRole(thread.Cache).Paint(string(thread.Cache)), cacheWidth) + " "
-		if thread.At.Line > 0 {
+		line += text.Fit(doing[t], doingWidth) + " "
+		if s.showsCaches() {
+			line += text.Fit(pages.CacheRole(thread.Cache).Paint(string(thread.Cache)), cacheWidth) + " "
+		}
+		if call := s.nextCall(thread); call != "" {
+			line += theme.Faint.Paint("    " + call)
+		} else if thread.At.Line > 0 {
 			place := text.Right(strconv.Itoa(thread.At.Line), 3)
 			if width >= roomForPlaces {
 				place = text.Fit(thread.At.String(), placeWidth)
@@ -126,9 +135,9 @@ func (s *screen) threadLines(picture explore.Picture, width int) (lines []string
 	return lines
 }
 
-func eventText(e explore.Event) string {
+func (s *screen) eventText(e explore.Event) string {
 	line := (pages.ThreadRole(e.Thread) | theme.Strong).Paint(e.Thread) + " " + pages.EventText(e)
-	if e.Cache != "" {
+	if e.Cache != "" && s.showsCaches() {
 		line += " " + pages.CacheRole(e.Cache).Paint("("+string(e.Cache)+")")
 	}
 	return line
@@ -160,16 +169,16 @@ func (s *screen) story(events []explore.Event, width, height int) []string {
 	} else if f := s.replay.Finding(); f != nil {
 		finding = text.Wrap(theme.Bad.Badge(strings.ToUpper(string(f.Verdict)))+" "+words.Line(f.Text), width)
 	}
-	last := text.Wrap(eventText(events[len(events)-1]), width)
+	last := text.Wrap(s.eventText(events[len(events)-1]), width)
 	last = last[:max(min(len(last), height-len(narration)-len(finding)), 1)]
 	return slices.Concat(last, narration[:max(min(len(narration), height-len(last)-len(finding)), 0)], finding)
 }
 
-func logPanel(events []explore.Event, width, height int) []string {
+func (s *screen) logPanel(events []explore.Event, width, height int) []string {
 	w, h := widget.Inside(width, height)
 	var lines []string
 	for _, e := range events[max(len(events)-h, 0):] {
-		lines = append(lines, text.Spread(theme.Faint.Paint(text.Right(strconv.Itoa(e.Number), 4))+" "+eventText(e), " "+theme.Faint.Paint(e.At.String()), w))
+		lines = append(lines, text.Spread(theme.Faint.Paint(text.Right(strconv.Itoa(e.Number), 4))+" "+s.eventText(e), " "+theme.Faint.Paint(e.At.String()), w))
 	}
 	return widget.Panel{Title: "Steps"}.Draw(lines, width, height)
 }
