@@ -46,7 +46,7 @@ type RWHandle interface {
 //	}
 //
 // The shared data must be atomic. Until EndRead has returned true, what was read
-// may be half written, and must not be acted on.
+// may be half written, and must not be acted on. Every BeginRead needs its EndRead.
 type OptimisticHandle interface {
 	Handle
 	BeginRead()

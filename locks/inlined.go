@@ -109,7 +109,7 @@ var inlinedIsCurrent = sync.OnceValue(func() bool {
 		source, _ := inlinedSources.ReadFile(file.Name())
 		sum.Write(source)
 	}
-	return sum.Sum32() == 0x2a39c503
+	return sum.Sum32() == 0x5b8142a8
 })
 
 // Sources lets the explorer see whether its copy of a lock is current.
@@ -5496,22 +5496,73 @@ func (h *seqlockHandle) inlined(t *loop.Thread) {
 		case way == loop.Waits:
 			t.Begin(loop.Writer)
 			func() {
-				for h.awaitEven(); !h.lock.sequence.CAS(h.seen, h.seen+1); {
-					h.awaitEven()
+				for {
+					h.seen = h.lock.sequence.Load()
+					if h.seen%2 == 1 {
+						h.Pause()
+					} else if h.lock.sequence.CAS(h.seen, h.seen+1) {
+						return
+					}
 				}
 			}()
 		case way == loop.Tries:
 			t.Begin(loop.Writer)
 			if t.Timed == nil {
 				func() {
-					for h.awaitEven(); !h.lock.sequence.CAS(h.seen, h.seen+1); {
-						h.awaitEven()
+					for {
+						h.seen = h.lock.sequence.Load()
+						if h.seen%2 == 1 {
+							h.Pause()
+						} else if h.lock.sequence.CAS(h.seen, h.seen+1) {
+							return
+						}
 					}
 				}()
 			} else if !t.Timed.TryLockFor(t.Patience) {
 				t.GaveUp(loop.Writer)
 				goto think
 			}
+		case t.Optimistic != nil && way != loop.Reads:
+			t.Begin(loop.Writer)
+			func() {
+				for {
+					h.seen = h.lock.sequence.Load()
+					if h.seen%2 == 1 {
+						h.Pause()
+					} else if h.lock.sequence.CAS(h.seen, h.seen+1) {
+						return
+					}
+				}
+			}()
+			t.WriteInView()
+			func() {
+				h.lock.sequence.StoreRelease(h.seen + 2)
+			}()
+			goto think
+		case t.Optimistic != nil:
+			t.Begin(loop.Reader)
+			isWhole := false
+			for accepted := false; !accepted; accepted = func() bool {
+				if h.lock.sequence.Load() != h.seen {
+					h.Count(seqlockRetried, 1)
+					return false
+				}
+				h.Count(seqlockRead, 1)
+				return true
+			}() {
+				func() {
+					for h.seen = h.lock.sequence.Load(); h.seen%2 == 1; h.seen = h.lock.sequence.Load() {
+						h.Pause()
+					}
+				}()
+				isWhole = t.Glimpse()
+			}
+			t.Begin(loop.Idle)
+			if !isWhole {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			goto think
 		case way == loop.WritesTimed:
 			if !t.Acquire() {
 				goto think
@@ -5526,8 +5577,13 @@ func (h *seqlockHandle) inlined(t *loop.Thread) {
 			t.Begin(loop.Reader)
 			if t.Timed == nil {
 				func() {
-					for h.awaitEven(); !h.lock.sequence.CAS(h.seen, h.seen+1); {
-						h.awaitEven()
+					for {
+						h.seen = h.lock.sequence.Load()
+						if h.seen%2 == 1 {
+							h.Pause()
+						} else if h.lock.sequence.CAS(h.seen, h.seen+1) {
+							return
+						}
 					}
 				}()
 			} else if !t.Timed.TryLockFor(t.Patience) {

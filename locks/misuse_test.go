@@ -32,7 +32,7 @@ func hold(h Handle) (leave func()) {
 }
 
 func plights() []plight {
-	const releases, everything = "Unlock RUnlock Cond.Wait", "Lock TryLockFor RLock Unlock RUnlock Cond.Wait"
+	const releases, everything = "Unlock RUnlock EndRead Cond.Wait", "Lock TryLockFor RLock BeginRead Unlock RUnlock EndRead Cond.Wait"
 	nothing := func() {}
 	return []plight{
 		{"new", always, func(Instance, Handle, Handle) func() { return nothing }, releases, "does not hold"},
@@ -46,7 +46,7 @@ func plights() []plight {
 			h.(TimedHandle).TryLockFor(0)
 			return leave
 		}, releases, "does not hold"},
-		{"holds", always, func(_ Instance, h, _ Handle) func() { return hold(h) }, "Close RLock RUnlock", "holds the lock"},
+		{"holds", always, func(_ Instance, h, _ Handle) func() { return hold(h) }, "Close RLock RUnlock BeginRead EndRead", "holds the lock"},
 		{"holds, and cannot nest", func(e Entry) bool { return !e.Reentrant },
 			func(_ Instance, h, _ Handle) func() { return hold(h) }, "Lock TryLockFor", "holds the lock"},
 		{"holds, after nesting", func(e Entry) bool { return e.Reentrant }, func(_ Instance, h, _ Handle) func() {
@@ -62,6 +62,10 @@ func plights() []plight {
 				h.(RWHandle).RLock()
 				return h.(RWHandle).RUnlock
 			}, "RLock", "for reading"},
+		{"has begun a read", func(e Entry) bool { return e.Optimistic }, func(_ Instance, h, _ Handle) func() {
+			h.(OptimisticHandle).BeginRead()
+			return func() { h.(OptimisticHandle).EndRead() }
+		}, "Close Lock Unlock BeginRead", "for reading"},
 		{"closed", always, func(_ Instance, h, _ Handle) func() {
 			h.Close()
 			return nothing
@@ -90,6 +94,9 @@ func callsOf(h Handle) map[string]func() {
 	}
 	if reader, ok := h.(RWHandle); ok {
 		calls["RLock"], calls["RUnlock"] = reader.RLock, reader.RUnlock
+	}
+	if reader, ok := h.(OptimisticHandle); ok {
+		calls["BeginRead"], calls["EndRead"] = reader.BeginRead, func() { reader.EndRead() }
 	}
 	return calls
 }

@@ -114,6 +114,8 @@ func nameCell(r expr.Row) doc.Cell {
 	switch {
 	case r.Result.Workload != "" && !r.Workload.UsesLock():
 		return doc.Cell{Text: "(no lock)"}
+	case r.IsLockFree():
+		return doc.Cell{Text: r.Label() + " (no lock)"}
 	case r.Entry().Broken():
 		return doc.Cell{Text: r.Label() + " BROKEN"}
 	}

@@ -127,6 +127,9 @@ func (t target) complete(spec experiment.Spec, seated experiment.Job) experiment
 		job.Skip = fmt.Sprintf("%s can update one word, and not %d lines together; that takes a lock", job.Lock, job.Lines)
 	case job.IsStriped() && job.Stripes*max(job.Threads, job.Lines) > mostStripeParts:
 		job.Skip = fmt.Sprintf("stripes times threads, or times lines, can be %d at most; use fewer stripes", mostStripeParts)
+	case job.IsStriped() && job.Machine.Simulated() && job.Own != nil && job.Own.Variable != "":
+		job.Skip = fmt.Sprintf("the stripes of %s would share its package variable %s, which a simulated machine cannot show; "+
+			"make that a field or a constant, or use real cores", job.Lock, job.Own.Variable)
 	case spec.Entry().Levels && job.Clusters == topology.ClustersAuto && job.Place != topology.PlaceNone:
 		job.Groups = groupsOf(t.topology, job.Layout.Seats)
 	}

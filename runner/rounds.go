@@ -66,7 +66,7 @@ func (r *Rounds) Result() experiment.Result { return r.resultUnder(r.total.Condi
 func (r *Rounds) resultUnder(conditions experiment.Conditions) experiment.Result {
 	job := r.job
 	result := experiment.Result{
-		Spec: job.Spec, Name: job.Name, Broken: job.Entry().Broken(), Simulated: job.Machine.Simulated(),
+		Spec: job.Spec, Name: job.Name, Broken: job.Entry().Broken(), NoLock: job.IsLockFree(), Simulated: job.Machine.Simulated(),
 		Status: r.status(), Reason: job.Skip, Rounds: append([]float64{}, r.rates...),
 		Placement: job.SeatsUnder(conditions), Warnings: []experiment.Warning{},
 	}

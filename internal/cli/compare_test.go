@@ -213,15 +213,29 @@ func TestTheDefaultLocksAnswerTheQuestion(t *testing.T) {
 	}
 }
 
+func TestAScriptCanTellWhatTakesNoLock(t *testing.T) {
+	got := clitest.Run(t, strings.Fields("compare mcs sharded --machine sim-bus --threads 2 --duration 20us --format json")...)
+	if results := decodeOutput[experiment.Record](t, got.Stdout).Results; results[0].NoLock || !results[1].NoLock || results[1].Rank != nil {
+		t.Errorf("got %s", got.Stdout)
+	}
+}
+
 func TestTheAnswerNamesAnotherWayOnlyWhereItIsMuchBetter(t *testing.T) {
 	for settings, want := range map[string]struct{ says, lacks string }{
-		"mcs ttas sharded atomic-add --threads 16": {"if it can be split, sharded gave", "Fastest: sharded"},
-		"mcs ttas sharded --threads 1":             {"sharded did not surely give 1.50×", "if it can be split"},
-		"mcs ttas --threads 16 --stripes 1,16":     {"Split the data: mcs over 16 stripes", "Without a lock"},
-		"mcs ttas --threads 1 --stripes 1,16":      {"which is not surely much better", "Split the data"},
-		"mcs --threads 1,16 --stripes 1,16":        {"Split the data, with threads 16:", "Splitting"},
-		"mcs sharded --threads 16 --reads 50":      {"sharded (no lock)", "ceiling"},
-		"seqlock ttas --threads 8 --reads 99":      {"Take: seqlock. Its readers must cope with torn data", "sync.Mutex"},
+		"mcs ttas sharded atomic-add --threads 16":                {"its own data, sharded gave", "Fastest: sharded"},
+		"mcs ttas sharded --threads 1":                            {"sharded did not surely give 1.50×", "its own data"},
+		"mcs ttas --threads 16 --stripes 1,16":                    {"Split the data: mcs over 16 stripes", "Without a lock"},
+		"mcs ttas --threads 1 --stripes 1,16":                     {"which is not surely much better", "Split the data"},
+		"mcs --threads 1,16 --stripes 1,16":                       {"Split the data, with threads 16:", "Splitting"},
+		"mcs sharded --threads 16 --reads 50":                     {"sharded (no lock)", "ceiling"},
+		"mcs atomic-add --threads 32 --stripes 4 --hold 1us":      {"if each of the 4 stripes is one counter", "the data is one counter"},
+		"seqlock rw-phase-fair --threads 2 --readers 1 --think 0": {"Take: rw-phase-fair, since seqlock all but shuts the readers out.", "torn data"},
+		"rw-reader ticket --threads 8 --readers 7 --hold 1us":     {"Take: ticket, since rw-reader all but shuts the writers out.", "But it"},
+		"mcs clh-nb --threads 8 --patience 50us":                  {"Take: clh-nb, since mcs cannot give up.", "But it"},
+		"mcs clh-nb --threads 4,8 --patience 50us":                {"Left out: mcs cannot give up.", "Take: mcs"},
+		"mcs ticket --threads 8 --patience 50us":                  {"Take: mcs. But it cannot give up.", "since mcs"},
+		"tas sharded --threads 64":                                {"ceiling", ">99"},
+		"seqlock ttas --threads 8 --reads 99":                     {"Take: seqlock. Its readers must cope with torn data", "sync.Mutex"},
 	} {
 		got := clitest.Run(t, strings.Fields("compare --machine sim-bus --duration 100us "+settings)...)
 		if said := strings.Join(strings.Fields(got.Stdout), " "); !strings.Contains(said, want.says) || strings.Contains(said, want.lacks) {

@@ -17,19 +17,16 @@ func storyLocks(jobs []experiment.Job) (choices []experiment.LockChoice) {
 	if !jobs[0].Workload.UsesLock() {
 		return []experiment.LockChoice{{Lock: "ttas"}}
 	}
-	hasPatience := func(j experiment.Job) bool {
-		return j.Patience != experiment.Unlimited && j.Workload.Heeds(experiment.SettingPatience)
-	}
 	var stories [][]string
 	for _, story := range []struct {
 		fits  func(experiment.Job) bool
 		locks string
 	}{
 		{experiment.Job.HasReaders, "rw-phase-fair rwmutex seqlock bravo brlock ttas rw-reader rw-writer"},
-		{hasPatience, "tas-b-try clh-nb mcs-tp chan clh-try mcs-try mcs-nb composite tolock"},
+		{experiment.Job.HasPatience, "tas-b-try clh-nb mcs-tp chan clh-try mcs-try mcs-nb composite tolock"},
 		{experiment.Job.Oversubscribed, "futex mutex parking-lot sharded atomic-add ttas mcs-park mcs"},
 		{
-			func(j experiment.Job) bool { return !j.HasReaders() && !hasPatience(j) && !j.Oversubscribed() },
+			func(j experiment.Job) bool { return !j.HasReaders() && !j.HasPatience() && !j.Oversubscribed() },
 			"ttas mcs mutex sharded atomic-add backoff ticket cohort tas clh",
 		},
 	} {

@@ -47,6 +47,14 @@ func (d desk) expect(status int, text string, args ...string) string {
 	return got.Stdout
 }
 
+func TestSimulatedStripesNeverCopyAPackageVariable(t *testing.T) {
+	d := newDesk(t)
+	striped := []string{"compare", d.path("mylock.go"), "--machine", "sim-bus", "--threads", "2", "--stripes", "2", "--duration", "20us"}
+	d.expect(exitDone, "stripes 2", striped...)
+	d.write("mylock.go", strings.ReplaceAll(starter, "l.held", "shared")+"\nvar shared atomic.Bool\n")
+	d.expect(exitUsage, "would share its package variable shared", striped...)
+}
+
 func TestANewLockIsCheckedAndSimulatedWithNoGo(t *testing.T) {
 	d := newDesk(t)
 	lock := d.path("mylock.go")

@@ -33,6 +33,7 @@ const (
 	Tries                  // to write, within the patience
 	WritesTimed            // either of those, with the wait timed
 	Reads
+	WritesInView // of readers that take no lock
 )
 
 // Thread is one contender's side of the loop. The meter reads its counters, and
@@ -73,6 +74,8 @@ type Thread struct {
 	Writes, Reads, Failures mem.Counter
 	Handoffs, Crossings     mem.Counter
 	Intrusions              mem.Counter
+
+	Optimistic OptimisticLocker // nil unless there are readers that do not keep writers out
 }
 
 // OneAtATime is a Lead beyond any Due.
@@ -87,6 +90,12 @@ type TimedLocker interface {
 type ReadLocker interface {
 	RLock()
 	RUnlock()
+}
+
+// OptimisticLocker is a lock whose readers find out afterwards whether a writer came.
+type OptimisticLocker interface {
+	BeginRead()
+	EndRead() (accepted bool)
 }
 
 // BuildOwn makes a user's lock, and join a thread's way to it. The worker that is compiled
@@ -114,13 +123,6 @@ func (t *Thread) EndWait(as Role) {
 		t.timed = Wait{as, mem.Now().Sub(t.began)}
 	}
 	t.Waiting.Set(uint64(Idle))
-}
-
-// MayEndWait is for a read that is only known to count afterwards. Its wait ends at the last such call.
-func (t *Thread) MayEndWait() {
-	if t.timing {
-		t.timed = Wait{Reader, mem.Now().Sub(t.began)}
-	}
 }
 
 // Wait is how long an attempt took, with one reading of the clock.
@@ -174,6 +176,9 @@ func (t *Thread) Draw() {
 }
 
 func (t *Thread) wayToWrite() Way {
+	if t.Optimistic != nil {
+		return WritesInView
+	}
 	// A lock that cannot give up comes the same way, so that it pays the same jumps.
 	if t.Patience >= 0 {
 		return Tries
@@ -206,4 +211,35 @@ func (t *Thread) Read() {
 		t.Intrusions.Add(1)
 	}
 	t.Reads.Add(1)
+}
+
+// WriteInView ends a writer's wait, is its critical section while readers look on, and counts one acquisition.
+// Like the write in Count, it makes no call that it can do without.
+func (t *Thread) WriteInView() {
+	if t.timing {
+		t.EndWait(Writer)
+	}
+	t.Begin(Idle)
+	found := t.Section.EnterInView(t.Stamp, t.Lines)
+	if t.AnyInside {
+		t.Chain = t.Hold.Do(t.Chain + found.Count)
+	}
+	if last := t.Section.LeaveInView(t.Stamp, found); !found.Alone(t.Stamp, last) {
+		t.NoteOthers(found, last)
+	}
+	t.Writes.Add(1)
+}
+
+// Glimpse is one try at a read that does not keep writers out. The wait lasts until the last
+// try begins. It reports whether it saw one write whole.
+func (t *Thread) Glimpse() (isWhole bool) {
+	if t.timing {
+		t.timed = Wait{Reader, mem.Now().Sub(t.began)}
+	}
+	found, isWhole := t.Section.Look(), true
+	for i := range t.Lines {
+		isWhole = t.Lines[i].Word.Reload() == found.Count && isWhole
+	}
+	t.Chain = t.Hold.Do(t.Chain + found.Count)
+	return t.Section.Unchanged(found) && isWhole
 }

@@ -54,6 +54,8 @@ type Source struct {
 	Tries     bool
 	TakesNode bool // each thread passes a node of its own
 	Counts    bool // the constructor is told the number of threads
+	// Variable names one package variable that the lock uses, if there is any.
+	Variable string
 	// Trusted says that the user named the file, so that real cores may run it.
 	Trusted bool
 }

@@ -115,6 +115,7 @@ func csvRowOf(source Source, r experiment.Result) *csvRow {
 	row.text("go_version", source.Host.GoVersion)
 	row.text("locklab_version", source.Host.Locklab)
 	row.text("time", source.Host.Time.Format(time.RFC3339))
+	row.add("no_lock", strconv.FormatBool(r.NoLock))
 	return row
 }
 

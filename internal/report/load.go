@@ -54,7 +54,7 @@ func parse(text io.Reader) ([]Source, error) {
 		}
 		result.Name = cmp.Or(result.Name, result.Lock)
 		result.Broken = result.Broken || result.Entry().Broken()
-		result.Simulated = result.Machine.Simulated()
+		result.NoLock, result.Simulated = result.IsLockFree(), result.Machine.Simulated()
 		sources[i].Results = append(sources[i].Results, result.Result)
 	}
 	sources[0].LeftOut = max(f.LeftOut, 0)

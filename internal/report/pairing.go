@@ -128,8 +128,8 @@ func (p pairing) changes(source int) (doc.Column, doc.Note) {
 	return c, doc.Noted(c.Title, theme.Strong, strings.Join(parts, "; "))
 }
 
-// caveats names the settings that differ between results in one row.
-func (p pairing) caveats() doc.Notes {
+// caveats names what differs between results in one row, besides the machine.
+func (p pairing) caveats() (notes doc.Notes) {
 	var firstPoints []experiment.Settings
 	for _, a := range p.arranged {
 		if len(a.Points) > 0 {
@@ -142,8 +142,11 @@ func (p pairing) caveats() doc.Notes {
 			differing = append(differing, setting.Name)
 		}
 	}
-	if differing == nil {
-		return nil
+	if differing != nil {
+		notes = append(notes, doc.Noted("note", theme.Caution, "these were measured with different settings of "+words.And(differing)))
 	}
-	return doc.Notes{doc.Noted("note", theme.Caution, "these were measured with different settings of "+words.And(differing))}
+	if slices.ContainsFunc(p.sources, func(s Source) bool { return s.Host.Locklab != p.sources[0].Host.Locklab }) {
+		notes = append(notes, doc.Noted("note", theme.Caution, "these were measured by different versions of locklab, whose locks and simulated machines may differ too"))
+	}
+	return notes
 }

@@ -159,6 +159,11 @@ func TestSideBySideMarksOnlySignificantDifferences(t *testing.T) {
 	wantAll(t, string(must(WriteAll(Table, wide, sources))),
 		"tas 4.00 M 5.00 M +25% mcs 4.00 M 4.02 M ~ clh 4.00 M - -", "different settings of threads")
 	wantAll(t, string(must(WriteAll(JSON, wide, sources))), `"base": 0, "result": 4, "change": 0.25, "significant": true`)
+	if strings.Contains(string(must(WriteAll(Table, wide, sources))), "versions") {
+		t.Error("one version is taken for two")
+	}
+	sources[1].Host.Locklab = "v2"
+	wantAll(t, string(must(WriteAll(Table, wide, sources))), "different versions of locklab")
 }
 
 func TestUsersTextStaysText(t *testing.T) {

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 
@@ -62,8 +63,8 @@ func intervalText(p experiment.Placing) string {
 	switch {
 	case p.VsBest.High < 1 && p.VsBest.High > 0.99:
 		high = "0.99"
-	case p.VsBest.High >= 99:
-		high = ">99"
+	case p.VsBest.High >= 99*max(p.VsBest.Low, 1):
+		high = fmt.Sprintf(">%.0f", math.Floor(99*max(p.VsBest.Low, 1)))
 	}
 	return low + "–" + high
 }

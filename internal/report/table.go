@@ -82,8 +82,8 @@ func ranking(entries arrange.Entries) doc.Table {
 		if outcome := outcomeCell(e); outcome.Text != "" || fastest == 0 {
 			return outcome
 		}
-		if e.IsLockFree() && e.HasReaders() {
-			return doc.Cell{} // a read of sharded can cost more than a lock
+		if e.IsLockFree() && (e.HasReaders() || e.Rate() < fastest) {
+			return doc.Cell{} // a read of sharded can cost more than a lock, and one thread that keeps a lock moves no line
 		} else if e.IsLockFree() {
 			return doc.Cell{Text: "ceiling", Role: theme.Faint}
 		}

@@ -33,9 +33,21 @@ const (
 // advice says which lock to take, what that costs, and what would change the answer.
 func advice(p arrange.Point) doc.Notes {
 	contenders := contendersAt(p)
-	pick := pickAmong(contenders.Standing(experiment.StandingBest, experiment.StandingTied))
-	take, unresolved := pick.ID+".", contenders.Standing(experiment.StandingUnresolved)
+	fit := contenders.Where(isFit)
+	if len(fit) == 0 {
+		fit = contenders
+	}
+	pick := fit[0]
+	if leaders := fit.Standing(experiment.StandingBest, experiment.StandingTied); len(leaders) > 0 {
+		pick = pickAmong(leaders)
+	}
+	take, unresolved := pick.ID+".", fit.Standing(experiment.StandingUnresolved)
 	switch best := contenders[0]; {
+	case fit[0] != best:
+		take = pick.ID + ", since " + passedOver(contenders[:slices.Index(contenders, fit[0])]) + "."
+		if peers := fit.Where(func(e arrange.Entry) bool { return e != pick && *e.Deciding().Rank == *pick.Deciding().Rank }); len(peers) > 0 {
+			take += " It shares its rank with " + peers.Names() + "."
+		}
 	case pick != best && isFair(pick) && !isFair(best):
 		take = pick.ID + ", which ties with " + best.ID + " and is fair."
 	case pick != best:
@@ -187,11 +199,19 @@ func sweepAdvice(a arrange.Set) doc.Notes {
 	for _, p := range points {
 		contenders = append(contenders, contendersAt(p)...)
 	}
+	everywhere := slices.DeleteFunc(contenders.ByLock(), func(lock arrange.Entries) bool { return len(lock) < len(points) })
+	candidates := slices.DeleteFunc(slices.Clone(everywhere), func(lock arrange.Entries) bool { return len(lock.Where(isFit)) < len(lock) })
+	leftOut := ""
+	if len(candidates) == 0 {
+		candidates = everywhere
+	} else if len(candidates) < len(everywhere) {
+		leftOut = " Left out: " + passedOver(contenders.Where(func(e arrange.Entry) bool { return !isFit(e) })) + "."
+	}
 	var pick arrange.Entries
 	var worst arrange.Entry
-	for _, lock := range contenders.ByLock() {
+	for _, lock := range candidates {
 		low := slices.MinFunc(lock, func(a, b arrange.Entry) int { return cmp.Compare(a.VsBest.Ratio, b.VsBest.Ratio) })
-		if len(lock) == len(points) && (pick == nil || low.VsBest.Ratio > worst.VsBest.Ratio) {
+		if pick == nil || low.VsBest.Ratio > worst.VsBest.Ratio {
 			pick, worst = lock, low
 		}
 	}
@@ -221,7 +241,7 @@ func sweepAdvice(a arrange.Set) doc.Notes {
 		}
 	}
 	return slices.Concat(
-		doc.Notes{doc.Noted("Take", theme.Good, take+caveatOf(worst))}, tradeOff(points[at], pick[at], " with "+arrange.Describe(pick[at].Settings, a.Varied)),
+		doc.Notes{doc.Noted("Take", theme.Good, take+caveatOf(pick[at])+leftOut)}, tradeOff(points[at], pick[at], " with "+arrange.Describe(pick[at].Settings, a.Varied)),
 		doc.Notes{doc.Noted("What would change that", theme.Good, change)})
 }
 

@@ -43,12 +43,14 @@ func withoutALock(p arrange.Point, where string, suggestsStripes bool) doc.Notes
 	for _, e := range measured {
 		switch gain := metric.Ratio.Format(e.VsBest.Ratio); {
 		case e.VsBest.Low < muchBetter:
+		case e.Lock == experiment.AtomicAdd && e.IsStriped():
+			gains = append(gains, fmt.Sprintf("if each of the %d stripes is one counter, %s gave %s %s", e.Stripes, e.ID, gain, best.ID))
 		case e.Lock == experiment.AtomicAdd:
 			gains = append(gains, fmt.Sprintf("if the data is one counter, %s gave %s %s", e.ID, gain, best.ID))
 		default:
-			gains = append(gains, fmt.Sprintf("if it can be split, %s gave %s %s", e.ID, gain, best.ID))
+			gains = append(gains, fmt.Sprintf("if each thread can have its own data, %s gave %s %s", e.ID, gain, best.ID))
 			if suggestsStripes {
-				gains[len(gains)-1] += ", and --stripes 16 tries that with locks"
+				gains[len(gains)-1] += ", and --stripes 16 tries a split with locks"
 			}
 		}
 	}
@@ -89,7 +91,7 @@ func withStripes(whole arrange.Point, points []arrange.Point, othersVaried []exp
 func inGo(p arrange.Point, where string) doc.Note {
 	lock, use, further := "mutex", "sync.Mutex", "; atomic.Int64 for a plain counter"
 	switch {
-	case p.Patience != experiment.Unlimited && p.Workload.Heeds(experiment.SettingPatience):
+	case p.HasPatience():
 		lock, use, further = "chan", "a channel with room for one, and a select with a timer", ""
 	case p.HasReaders():
 		lock, use, further = "rwmutex", "sync.RWMutex", "; atomic.Pointer to a copy, if writes are rare"
@@ -106,12 +108,4 @@ func inGo(p arrange.Point, where string) doc.Note {
 		use += ", which gave " + metric.Ratio.Format(contenders[i].VsBest.Ratio) + " " + contenders[0].ID + where
 	}
 	return doc.Noted("In a Go program", theme.Good, use+further+".")
-}
-
-// caveatOf warns of a lock that cannot simply take another's place.
-func caveatOf(e arrange.Entry) string {
-	if e.Entry().Optimistic && e.HasReaders() {
-		return " Its readers must cope with torn data, and retry."
-	}
-	return ""
 }

@@ -54,6 +54,7 @@ type Result struct {
 	// Name is the lock as the user wrote it, with only the knobs that were set.
 	Name      string `json:"name"`
 	Broken    bool   `json:"broken"`
+	NoLock    bool   `json:"no_lock"` // it is of FamilyNoLock
 	Simulated bool   `json:"simulated"`
 	Status    Status `json:"status"`
 	Reason    string `json:"reason,omitempty"` // why it was skipped

@@ -197,8 +197,11 @@ func (w Workload) Heeds(name SettingName) bool {
 }
 
 // GivesUp reports whether attempts under s can time out.
-func (s Spec) GivesUp() bool {
-	return s.Patience != Unlimited && s.Workload.Heeds(SettingPatience) && s.hasTimeout()
+func (s Spec) GivesUp() bool { return s.HasPatience() && s.hasTimeout() }
+
+// HasPatience reports whether attempts under s are meant to time out.
+func (s Settings) HasPatience() bool {
+	return s.Patience != Unlimited && s.Workload.Heeds(SettingPatience)
 }
 
 // HasReaders reports whether some attempts under s only read.

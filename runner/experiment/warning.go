@@ -156,7 +156,7 @@ func (j Job) settingWarnings() (warnings []Warning) {
 		note(WarnMadeUpClusters,
 			"the clusters are made up: they change the order of handoffs, not their cost; --clusters auto uses real ones")
 	}
-	if j.Patience != Unlimited && j.Workload.Heeds(SettingPatience) && !j.hasTimeout() {
+	if j.HasPatience() && !j.hasTimeout() {
 		note(WarnNoTimeout, j.Lock+" cannot give up, and waits regardless of the patience; try a lock of the timeout family")
 	}
 	if ignored := j.ignoredSettings(); ignored != nil {

@@ -21,16 +21,18 @@ func (counter) join(t *thread) (func(), error) {
 	}
 	t.Lead = loop.OneAtATime
 	return func() {
-		i := t.drawStripe()
-		t.turnTo(i)
-		loops[i](&t.Thread)
+		for {
+			i := oneOf(len(loops), t.Draws.Uint64())
+			t.turnTo(i)
+			loops[i](&t.Thread)
+			if t.Attempts() >= t.Due.Load() {
+				return
+			}
+		}
 	}, nil
 }
 
 func (t *thread) loopFor(handle locks.Handle) func(*loop.Thread) {
-	if t.run.entry.Optimistic && t.run.job.HasReaders() {
-		return t.optimistically(handle.(locks.OptimisticHandle))
-	}
 	if inlined := inlinedLoop(handle); inlined != nil && t.log == nil {
 		return inlined
 	}

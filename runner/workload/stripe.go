@@ -29,10 +29,11 @@ func newStripe(job experiment.Job, entry locks.Entry) (s stripe, err error) {
 
 // way is one thread's way to one stripe.
 type way struct {
-	handle locks.Handle
-	core   *mem.Thread // inside handle
-	timed  loop.TimedLocker
-	shared loop.ReadLocker
+	handle     locks.Handle
+	core       *mem.Thread // inside handle
+	timed      loop.TimedLocker
+	shared     loop.ReadLocker
+	optimistic loop.OptimisticLocker
 }
 
 func (r *Run) newWay(s stripe, id int, configure locks.Option) (w way, err error) {
@@ -47,6 +48,8 @@ func (r *Run) newWay(s stripe, id int, configure locks.Option) (w way, err error
 		w.timed, _ = w.handle.(loop.TimedLocker)
 	} else if r.job.Entry().Readers {
 		w.shared, _ = w.handle.(loop.ReadLocker)
+	} else if r.entry.Optimistic && r.job.HasReaders() {
+		w.optimistic = w.handle.(loop.OptimisticLocker)
 	}
 	return w, nil
 }
@@ -55,10 +58,12 @@ func (r *Run) newWay(s stripe, id int, configure locks.Option) (w way, err error
 func (t *thread) turnTo(i int) {
 	w, s := &t.ways[i], &t.run.stripes[i]
 	t.handle, t.core = w.handle, w.core
-	t.Lock, t.Timed, t.Shared, t.Section, t.Lines = w.handle, w.timed, w.shared, s.section, s.lines
+	t.Lock, t.Timed, t.Shared, t.Optimistic = w.handle, w.timed, w.shared, w.optimistic
+	t.Section, t.Lines = s.section, s.lines
 }
 
-func (t *thread) drawStripe() int {
-	i, _ := bits.Mul64(t.Draws.Uint64(), uint64(len(t.ways)))
+// oneOf turns a random draw into a number below n.
+func oneOf(n int, draw uint64) int {
+	i, _ := bits.Mul64(draw, uint64(n))
 	return int(i)
 }

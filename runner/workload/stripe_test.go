@@ -68,7 +68,8 @@ func TestATornReadThatIsAcceptedIsABreach(t *testing.T) {
 		run, meter := newRun(t, "seqlock", 1, func(j *experiment.Job) { j.Reads, j.Lines = 100, 3 })
 		tear(run.stripes[0])
 		th := run.threads[0]
-		th.readUntilAccepted(gullible{th.handle.(locks.OptimisticHandle)})
+		th.Optimistic = gullible{th.handle.(locks.OptimisticHandle)}
+		loop.Count(&th.Thread)
 		if !meter.Take().Violated() {
 			t.Errorf("%s, and that goes unseen", name)
 		}

@@ -69,7 +69,7 @@ func TestEveryLockHasACopyOfTheLoopThatCountsTheSame(t *testing.T) {
 				if inlinedLoop(th.handle) == nil {
 					t.Fatalf("%s has no copy; run go generate ./...", entry.Name)
 				}
-				if i == 1 && (!entry.Optimistic || !run.job.HasReaders()) {
+				if i == 1 {
 					th.operate = func() { loop.Count(&th.Thread) }
 				}
 				if entry.Flaw != locks.FlawDeadlock {

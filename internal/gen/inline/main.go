@@ -76,6 +76,10 @@ func generate(root fs.FS) ([]byte, error) {
 	var text []byte
 	loop := qualified.ReplaceAllString(template.functions[0].body, "${1}loop.$2")
 	for _, name := range slices.Sorted(maps.Keys(handles)) {
+		loop := loop
+		if _, isOptimistic := handles[name]["BeginRead"]; !isOptimistic {
+			loop = optimisticCases.ReplaceAllString(loop, "")
+		}
 		text = fmt.Appendf(text, "\nfunc (h *%s) Inlined() func(*loop.Thread) { return h.useInlined(h.inlined) }\n", name)
 		text = fmt.Appendf(text, "\nfunc (h *%s) inlined(t *loop.Thread) %s\n", name, handles[name].inline(loop, callInLoop))
 	}
@@ -132,11 +136,13 @@ func (t *thread) useInlined(inlined func(*loop.Thread)) func(*loop.Thread) {
 `
 
 var (
-	methods    = []string{"Lock", "Unlock", "TryLockFor", "RLock", "RUnlock"}
-	callInLoop = regexp.MustCompile(`\bt\.(?:Lock|Timed|Shared)\.(\w+)\(`)
+	methods    = []string{"Lock", "Unlock", "TryLockFor", "RLock", "RUnlock", "BeginRead", "EndRead"}
+	callInLoop = regexp.MustCompile(`\bt\.(?:Lock|Timed|Shared|Optimistic)\.(\w+)\(`)
 	// callInLock finds a Lock that only calls TryLockFor, and its like.
 	callInLock = regexp.MustCompile(`\bh\.(` + strings.Join(methods, "|") + `)\(`)
-	qualified  = regexp.MustCompile(`([^.\w])(Writer|Reader|Idle|Waits|Tries|WritesTimed)\b`)
+	qualified  = regexp.MustCompile(`([^.\w])(Writer|Reader|Idle|Waits|Tries|WritesTimed|Reads)\b`)
+	// optimisticCases are left out for a lock that never takes them.
+	optimisticCases = regexp.MustCompile(`(?s)case t\.Optimistic != nil.*?goto think\s*`)
 )
 
 // handle holds the methods that one type of handle declares, by name.
@@ -159,7 +165,7 @@ func (h handle) inline(code string, call *regexp.Regexp) string {
 var (
 	commentsAndBlanks = regexp.MustCompile(`(?m)^\s*(//.*)?\n`)
 	// misuseChecks are those of locks/misuse.go. The loop makes no mistakes, and would measure them.
-	misuseChecks = regexp.MustCompile(`(defer )?\bh\.check(R?Lock|R?Unlock|Got|Idle)\(.*?\)\n?`)
+	misuseChecks = regexp.MustCompile(`(defer )?\bh\.check(R?Lock|R?Unlock|BeginRead|EndRead|Got|Idle)\(.*?\)\n?`)
 )
 
 type sourceFile struct {

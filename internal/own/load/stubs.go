@@ -141,6 +141,11 @@ var pauseName = regexp.MustCompile(`(?i)pause|yield|dospin|relax`)
 
 // noteUses fills in what a lock asks of the runtime.
 func (c *Checked) noteUses(lock *own.Lock) {
+	for _, name := range c.Types.Scope().Names() {
+		if _, is := c.Types.Scope().Lookup(name).(*types.Var); is {
+			lock.Variable = name
+		}
+	}
 	for _, object := range c.Info.Uses {
 		if object.Pkg() == nil || object.Pkg() == c.Types {
 			continue

@@ -42,7 +42,7 @@ var plantedBugs = []plantedBug{
 		"mem.FutexWait(&l.sleepers, &l.state, futexContended)", "mem.FutexWait(&l.sleepers, &l.state, futexContended)\n\t\tif l.state.CAS(futexFree, futexHeld) {\n\t\t\tbreak\n\t\t}"}}},
 	{"parking-lot", "a waiter parks without a last look", Deadlock, []edit{{"parkinglot.go", "h.lock.state.Load() != bitHeld|bitParked", "false"}}},
 	{"seqlock", "a reader starts during a write", WrongResult, []edit{{"seqlock.go",
-		"h.checkIdle(\"BeginRead\")\n\th.awaitEven()", "h.seen = h.lock.sequence.Load()"}}},
+		"h.seen%2 == 1; h.seen", "false; h.seen"}}},
 	{"brlock", "a writer leaves out the first lock", Exclusion, []edit{{"brlock.go", "\t\th.take(i)", "\t\tif i > 0 {\n\t\t\th.take(i)\n\t\t}"}}},
 	{"fissile", "an arrival leaves the word open to the head", Exclusion, []edit{{"fissile.go",
 		"h.whole.outer.CAS(fissileFree, fissileHeld)", "(h.whole.outer.Swap(fissileForHead) == fissileFree)"}}},

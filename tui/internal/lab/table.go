@@ -12,7 +12,6 @@ import (
 	"github.com/locklab/locklab/internal/text/units"
 	"github.com/locklab/locklab/internal/theme"
 	"github.com/locklab/locklab/internal/verdict"
-	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/tui/internal/session"
 	"github.com/locklab/locklab/tui/internal/widget"
 )
@@ -185,7 +184,7 @@ func (l *Lab) columns(width, rows int) (all []column) {
 	}
 	base := l.Setup.Base
 	all = append(all, l.fairnessColumn(share(9, 19)))
-	if base.Patience != experiment.Unlimited && base.Workload.Heeds(experiment.SettingPatience) {
+	if base.HasPatience() {
 		all = append(all, l.successColumn(share(5, 8)))
 	}
 	var nodes []column

@@ -68,6 +68,9 @@ func (t *thread) checkUnlock()  { t.usage.give("Unlock", standsWriting) }
 func (t *thread) checkRLock()   { t.usage.take("RLock", standsReading) }
 func (t *thread) checkRUnlock() { t.usage.give("RUnlock", standsReading) }
 
+func (t *thread) checkBeginRead() { t.usage.take("BeginRead", standsReading) }
+func (t *thread) checkEndRead()   { t.usage.give("EndRead", standsReading) }
+
 // checkGot is deferred by an attempt that may give up, and takes back its checkLock if it did.
 func (t *thread) checkGot(got *bool) {
 	if !*got {

@@ -48,8 +48,13 @@ func (l *Seqlock) NewHandle(options ...Option) OptimisticHandle {
 
 func (h *seqlockHandle) Lock() {
 	h.checkLock()
-	for h.awaitEven(); !h.lock.sequence.CAS(h.seen, h.seen+1); {
-		h.awaitEven()
+	for {
+		h.seen = h.lock.sequence.Load()
+		if h.seen%2 == 1 {
+			h.Pause()
+		} else if h.lock.sequence.CAS(h.seen, h.seen+1) {
+			return
+		}
 	}
 }
 
@@ -58,18 +63,15 @@ func (h *seqlockHandle) Unlock() {
 	h.lock.sequence.StoreRelease(h.seen + 2)
 }
 
-func (h *seqlockHandle) awaitEven() {
+func (h *seqlockHandle) BeginRead() {
+	h.checkBeginRead()
 	for h.seen = h.lock.sequence.Load(); h.seen%2 == 1; h.seen = h.lock.sequence.Load() {
 		h.Pause()
 	}
 }
 
-func (h *seqlockHandle) BeginRead() {
-	h.checkIdle("BeginRead")
-	h.awaitEven()
-}
-
 func (h *seqlockHandle) EndRead() bool {
+	h.checkEndRead()
 	if h.lock.sequence.Load() != h.seen {
 		h.Count(seqlockRetried, 1)
 		return false

@@ -24,6 +24,25 @@ func Count(t *Thread) {
 				t.GaveUp(Writer)
 				goto think
 			}
+		case t.Optimistic != nil && way != Reads:
+			t.Begin(Writer)
+			t.Lock.Lock()
+			t.WriteInView()
+			t.Lock.Unlock()
+			goto think
+		case t.Optimistic != nil:
+			t.Begin(Reader)
+			isWhole := false
+			for accepted := false; !accepted; accepted = t.Optimistic.EndRead() {
+				t.Optimistic.BeginRead()
+				isWhole = t.Glimpse()
+			}
+			t.Begin(Idle)
+			if !isWhole {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			goto think
 		case way == WritesTimed:
 			if !t.Acquire() {
 				goto think

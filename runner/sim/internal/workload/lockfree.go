@@ -30,51 +30,71 @@ func (c *lockFree) join(t *thread) (func(), error) {
 	if c.isSharded {
 		c.words = append(c.words, mem.New[mem.Uint64]()) // made here, to lie near its thread
 	}
-	return func() {
-		for attempt := t.Attempts() + 1; ; attempt++ {
-			t.Chain = t.Hold.Do(t.Chain)
-			if t.Way == loop.Reads {
-				c.read(t)
-			} else {
-				c.add(t)
-			}
-			t.thinkAndDraw()
-			if attempt >= t.Due.Load() {
-				return
+	return func() { c.count(t) }, nil
+}
+
+// count has the shape of loop.Count, and for the same reason: a call would cost more than the add.
+func (c *lockFree) count(t *thread) {
+	word, isStriped := c.words[0], !c.isSharded && len(c.words) > 1
+	if c.isSharded {
+		word = c.words[t.id]
+	}
+	for attempt := t.Attempts() + 1; ; attempt++ {
+		if t.AnyInside {
+			t.Chain = t.Hold.Multiply(t.Chain)
+			if t.Hold.Watched() {
+				t.Hold.Watch()
 			}
 		}
-	}, nil
-}
-
-func (c *lockFree) add(t *thread) {
-	t.BeginWrite()
-	if c.isSharded {
-		mine := c.words[t.id]
-		mine.StoreRelease(mine.Load() + 1)
-	} else {
-		t.Chain += c.wordFor(t).FetchAdd(1)
+		if t.Way <= loop.Tries && !isStriped {
+			c.add(t, word)
+			t.Writes.Add(1)
+		} else {
+			c.attempt(t, word, isStriped)
+		}
+		if t.AnyOutside {
+			t.Chain = t.Think.Multiply(t.Chain)
+			if t.Think.Watched() {
+				t.Think.Watch()
+			}
+			if t.ReadShare != 0 {
+				t.Draw()
+			}
+		}
+		if attempt >= t.Due.Load() {
+			return
+		}
 	}
-	t.EndWait(loop.Writer)
-	t.Writes.Add(1)
 }
 
-func (c *lockFree) read(t *thread) {
+func (c *lockFree) add(t *thread, word *mem.Uint64) {
+	if c.isSharded {
+		word.StoreRelease(word.Load() + 1)
+	} else {
+		t.Chain += word.FetchAdd(1)
+	}
+}
+
+// attempt is one that reads, is timed, or has to draw its word.
+func (c *lockFree) attempt(t *thread, word *mem.Uint64, isStriped bool) {
+	if isStriped {
+		word = c.words[oneOf(len(c.words), t.Draws.Uint64())]
+	}
 	t.BeginWrite() // for the clock, which leaves out the hold
+	if t.Way != loop.Reads {
+		c.add(t, word)
+		t.EndWait(loop.Writer)
+		t.Writes.Add(1)
+		return
+	}
 	t.Begin(loop.Reader)
 	if c.isSharded {
 		t.Chain += c.total()
 	} else {
-		t.Chain += c.wordFor(t).Load()
+		t.Chain += word.Load()
 	}
 	t.EndWait(loop.Reader)
 	t.Reads.Add(1)
-}
-
-func (c *lockFree) wordFor(t *thread) *mem.Uint64 {
-	if len(c.words) == 1 {
-		return c.words[0]
-	}
-	return c.words[t.drawStripe()]
 }
 
 func (c *lockFree) total() (sum uint64) {

@@ -137,20 +137,6 @@ func (r *recorder) end() {
 	}
 }
 
-// endIf ends an optimistic read if the lock accepts it. One that is retried counts as waiting.
-func (r *recorder) endIf(handle locks.OptimisticHandle) (accepted bool) {
-	if r == nil {
-		return handle.EndRead()
-	}
-	ended := r.stamp(r.think)
-	if !handle.EndRead() {
-		r.attempts.current().got.Set(0)
-		return false
-	}
-	r.attempts.finish(ended, r.window)
-	return true
-}
-
 // endEmpty ends an attempt that has held nothing.
 func (r *recorder) endEmpty(outcome uint64) {
 	if r != nil {
@@ -193,6 +179,25 @@ func (r *recorder) RUnlock() {
 	r.handle.(loop.ReadLocker).RUnlock()
 }
 
+// BeginRead goes on with the attempt after a retry, which so counts as waiting.
+func (r *recorder) BeginRead() {
+	if r.attempts.current().began.Load() == 0 {
+		r.begin()
+	}
+	r.handle.(loop.OptimisticLocker).BeginRead()
+	r.endWait(read)
+}
+
+func (r *recorder) EndRead() (accepted bool) {
+	ended := r.stamp(r.think)
+	if !r.handle.(loop.OptimisticLocker).EndRead() {
+		r.attempts.current().got.Set(0)
+		return false
+	}
+	r.attempts.finish(ended, r.window)
+	return true
+}
+
 // standBetween makes a thread's loop go through the recorder.
 func (r *recorder) standBetween(t *thread) {
 	r.handle, t.log, t.Lock = t.handle, r, r
@@ -201,5 +206,8 @@ func (r *recorder) standBetween(t *thread) {
 	}
 	if t.Shared != nil {
 		t.Shared = r
+	}
+	if t.Optimistic != nil {
+		t.Optimistic = r
 	}
 }

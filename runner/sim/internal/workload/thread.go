@@ -107,13 +107,6 @@ func (t *thread) write() {
 
 func (t *thread) think() { t.Chain = t.Think.Do(t.Chain) }
 
-func (t *thread) thinkAndDraw() {
-	t.think()
-	if t.ReadShare != 0 {
-		t.Draw()
-	}
-}
-
 // check records one comparison of the workload's answer with the right one.
 func (t *thread) check(right bool) {
 	t.checks.Add(1)
