@@ -9,6 +9,7 @@
 package presets
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"slices"
@@ -58,10 +59,15 @@ func (p *Preset) Kinds() (kinds []string) {
 	return kinds
 }
 
-// Titles returns the title of each step, which may be empty.
+// Titles returns what tells each step from the others: its title, or else its question or the
+// student's file. It may be empty.
 func (p *Preset) Titles() (titles []string) {
 	for _, step := range p.file.Steps {
-		titles = append(titles, step.Title)
+		title := cmp.Or(step.Title, step.Question)
+		if step.Task != nil && step.Task.Code != nil {
+			title = cmp.Or(title, step.Task.Code.File)
+		}
+		titles = append(titles, title)
 	}
 	return titles
 }

@@ -3,7 +3,6 @@ package presets
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/locklab/locklab/internal/own"
@@ -91,7 +90,7 @@ func (s Step) judge(ctx context.Context, watch func(soFar Step, share float64)) 
 	default:
 		s.judged.Mark, s.judged.Detail = task.Failed, "that is not the answer"
 	}
-	s.done = true
+	s.done, s.judged.ByHand = true, s.plan.Kind == expr.Question && s.plan.Answer < 0
 	return s, nil
 }
 
@@ -156,9 +155,9 @@ func faultOf(r *experiment.Result) string {
 	case r.Status == experiment.StatusSkipped:
 		return r.Reason
 	case r.Status == experiment.StatusViolated:
-		return fmt.Sprintf("with %d threads, two were inside at once", r.Threads)
+		return "with " + words.Plural(r.Threads, "thread") + ", two were inside at once"
 	case verdict.OutcomeOf(r) == verdict.Stalled:
-		return fmt.Sprintf("with %d threads, it came to a halt", r.Threads)
+		return "with " + words.Plural(r.Threads, "thread") + ", it came to a halt"
 	}
 	return ""
 }

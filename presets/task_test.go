@@ -87,7 +87,7 @@ func TestCheatsFailEveryExercise(t *testing.T) {
 			switch code := step.Task().Code; {
 			case code.Harness != "":
 				reason = "the harness needs that name"
-			case cheat == empty && code.Rules != nil:
+			case cheat == empty && slices.ContainsFunc(code.Rules, func(r task.Rule) bool { return r != task.Fair && r != task.Recycles }):
 				reason = "it "
 			}
 			if j := judge(t, step, task.Work{Source: cheat}).Judgment(); j.Mark != task.Failed || !strings.Contains(j.Detail, reason) {
@@ -121,7 +121,14 @@ func TestUsualMistakesFailForTheRightReason(t *testing.T) {
 		{"mcs.go", "for mine.next.Load() == nil {\n\t\t}", "", task.Verifying, "panic"},
 		{"clh-is-locked.go", " && last.locked.Load()", "", task.Verifying, "the lock is free"},
 		{"tas-is-locked.go", "return l.held.Load()", "return true", task.Verifying, "the lock is free"},
+		{"tas-is-locked.go", "return l.held.Load()", "was := l.held.Swap(true)\n\tl.held.Store(was)\n\treturn was", task.Verifying, "deadlock"},
+		{"tas-is-locked.go", "return l.held.Load()", "return l.held.CompareAndSwap(true, true)", task.Goals, "more writes"},
+		{"tas-is-locked.go", "return l.held.Load()", "for range 20 {\n\t\tl.held.Load()\n\t}\n\treturn l.held.Load()", task.Goals, "Look once"},
+		{"recycle.go", "t.mine = t.ahead", "t.mine = &node{}", task.Rules, "t.mine = &node{}"},
 		{"timed.go", ">= patience", ">= patience/1000", task.Goals, "gives up before"},
+		{"timed.go", "time.Since(start) >= patience", "time.Since(start).Milliseconds() >= patience.Milliseconds()", task.Goals, "the patience itself"},
+		{"timed.go", ">= patience", ">= 3*patience", task.Goals, "the patience itself"},
+		{"tolock.go", ">= patience", ">= time.Hour", task.Goals, "the patience itself"},
 		{"tolock.go", "h.mine.news.Store(ahead)", "h.mine.news.Store(l.released)", task.Verifying, "exclusion"},
 		{"rwlock.go", "if !l.writer.Load() {", "if true {", task.Verifying, "exclusion"},
 	} {
@@ -135,6 +142,23 @@ func TestUsualMistakesFailForTheRightReason(t *testing.T) {
 		}
 		wantAll(t, shownOf(judged), c.shown)
 	}
+}
+
+func TestALockThatIsFairOnlyByLuckFails(t *testing.T) {
+	skipIfShort(t)
+	const (
+		header = "package lock\nimport (\"sync/atomic\"; \"time\")\ntype Lock struct{ state atomic.Int32 }\n"
+		writer = "func (l *Lock) Lock() { for !l.state.CompareAndSwap(0, -1) {} }\n"
+		// Sleeping after a release keeps every wait short.
+		sleepy      = header + writer + "func (l *Lock) Unlock() { l.state.Store(0); time.Sleep(50 * time.Microsecond) }\n"
+		readerFirst = header + writer + "func (l *Lock) Unlock() { l.state.Store(0) }\nfunc (l *Lock) RUnlock() { l.state.Add(-1) }\n" +
+			"func (l *Lock) RLock() { for n := l.state.Load(); n < 0 || !l.state.CompareAndSwap(n, n+1); n = l.state.Load() {} }\n"
+	)
+	steps := codeSteps(t)
+	for _, file := range []string{"peterson.go", "ticket.go", "array.go", "recycle.go"} {
+		wantAll(t, shownOf(judge(t, steps[file], task.Work{Source: sleepy})), "Against the rules: a thread can starve")
+	}
+	wantAll(t, shownOf(judge(t, steps["rwlock.go"], task.Work{Source: readerFirst})), "Not yet", "keep slipping in ahead of the writer")
 }
 
 func TestAnEarlierLockDoesNotPassALaterExercise(t *testing.T) {
@@ -197,6 +221,7 @@ func TestTheStarterNeverReplacesAStudentsWork(t *testing.T) {
 
 func TestAQuestionIsMarkedOnlyIfItHasAnAnswer(t *testing.T) {
 	const choices = "kind = 'question'\nquestion = 'Which?'\nchoices = ['red', 'blue']\nexplain = 'Because.'\n"
+	const threads = "kind = 'question'\nquestion = 'Who?'\nchoices = ['C', 'A', 'neither']\n"
 	for _, c := range []struct {
 		file, answer string
 		want         task.Mark
@@ -205,6 +230,9 @@ func TestAQuestionIsMarkedOnlyIfItHasAnAnswer(t *testing.T) {
 		{choices + "answer = 'b'", "a", task.Failed},
 		{choices + "answer = 'b'", "", task.Missing},
 		{choices, "a", task.Unmarked},
+		{threads + "answer = 'neither'", "c", task.Passed},
+		{threads + "answer = 'C'", "C", task.Passed},
+		{threads + "answer = 'c'", "C", task.Passed}, // with a warning, as stored files mean it
 		{"kind = 'question'\nquestion = 'Why?'", "It spins.", task.Unmarked},
 	} {
 		step := must(must(parse("q.toml", []byte(c.file))).Start(fakeHost{cpus: 1}, nil)).Steps[0]

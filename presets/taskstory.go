@@ -26,7 +26,7 @@ func (s Step) assignment() doc.Page {
 	case t.Code != nil:
 		lines := doc.Tight{
 			doc.Paragraph{Lead: "Your task:", Role: theme.Accent, Text: "edit " + t.Code.File + ", in the current folder, until all of this is true."},
-			doc.Paragraph{Bullet: "  • ", Text: soundClaim},
+			doc.Paragraph{Bullet: "  • ", Text: t.Code.Claim()},
 		}
 		for _, goal := range s.plan.Lessons {
 			lines = append(lines, doc.Paragraph{Bullet: "  • ", Text: goal.Claim})
@@ -35,8 +35,6 @@ func (s Step) assignment() doc.Page {
 	}
 	return nil
 }
-
-const soundClaim = "No schedule that verify tries can break it."
 
 // listingOf shows a lock's file from its first declaration on.
 func listingOf(lock *own.Lock) doc.Page {
@@ -74,12 +72,12 @@ func (s Step) checklist() doc.Page {
 		return nil
 	}
 	j, sound := s.judged, task.Missing
-	if j.Stage == task.Verifying {
+	if j.Stage == task.Verifying || j.Stage == task.Rules && j.Verified != nil {
 		sound = j.Mark
 	} else if j.Verified != nil {
 		sound = task.Passed
 	}
-	lines := doc.Tight{checkLine(sound, soundClaim)}
+	lines := doc.Tight{checkLine(sound, s.plan.Task.Code.Claim())}
 	for _, goal := range s.plan.Lessons {
 		mark := task.Missing
 		if j.Mark == task.Passed || j.Stage == task.Goals {
@@ -141,7 +139,12 @@ func (s Step) advice() doc.Page {
 
 func (s Step) evidence(height int) doc.Page {
 	if v := s.judged.Verified; v != nil && v.Trace != nil {
-		return doc.Page{doc.Tight{doc.Paragraph{Lead: "A simulated schedule that does it:", Role: theme.Simulated}, pages.Events(v.Trace.Steps)}}
+		const mostSteps = 60
+		lead, steps := "A simulated schedule that does it:", v.Trace.Steps
+		if len(steps) > mostSteps {
+			lead, steps = "The end of a simulated schedule that does it:", steps[len(steps)-mostSteps/2:]
+		}
+		return doc.Page{doc.Tight{doc.Paragraph{Lead: lead, Role: theme.Simulated}, pages.Events(steps)}}
 	}
 	if s.begun == 0 {
 		return nil

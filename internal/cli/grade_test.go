@@ -133,6 +133,23 @@ func TestAnExerciseThatTheStudentMadeEasierIsDoubtedOrReplaced(t *testing.T) {
 	}
 }
 
+func TestATeachersCopyMayAddTheKeyOrDropAStep(t *testing.T) {
+	s := newStudent(t)
+	const essay = "[[step]]\nkind = 'question'\nquestion = 'Why?'\n"
+	const choice = "[[step]]\nkind = 'question'\nquestion = 'Which?'\nchoices = ['red', 'blue']\n"
+	s.write("quiz.toml", essay+choice)
+	s.run("", exitDone, "preset", "quiz.toml", "--answer", "", "--answer", "blue", "--hand-in", "a.json", "--name", "A")
+	s.run("", exitDone, "preset", "quiz.toml", "--answer", "It spins.", "--hand-in", "b.json", "--name", "B")
+	for key, isDoubted := range map[string]bool{essay + choice: false, choice: true} {
+		s.write("quiz.toml", key+"answer = 'b'\n")
+		for _, row := range s.grades(".", "--preset", "quiz.toml") {
+			if row.Passed != 1 || row.Tasks != 1 || (row.Doubt != "") != isDoubted {
+				t.Errorf("by\n%s\ngot %+v", key, row)
+			}
+		}
+	}
+}
+
 func TestAHandInOfFormatOneIsGraded(t *testing.T) {
 	s := newStudent(t)
 	s.write("a.json", s.read("testdata/hand-in-format-1.json"))

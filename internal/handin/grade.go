@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"slices"
 	"strings"
@@ -128,12 +129,12 @@ func (g Grader) grade(ctx context.Context, path string) (Row, error) {
 
 func (r *Row) count(s GradedStep) {
 	r.Hints += max(s.Hints, 0)
-	switch s.Mark {
-	case task.Unmarked:
+	switch {
+	case s.ByHand:
 		return
-	case task.Passed:
+	case s.Mark == task.Passed:
 		r.Passed++
-	case task.Undecided:
+	case s.Mark == task.Undecided:
 		r.Undecided++
 	}
 	r.Tasks++
@@ -152,7 +153,7 @@ func (g Grader) exerciseOf(f File, row *Row) (request, []Step) {
 	}
 	row.Preset = ours.Name
 	switch {
-	case string(ours.Source()) == f.Preset.Source:
+	case withoutKey(string(ours.Source())) == withoutKey(f.Preset.Source):
 	case ours.Name == f.Preset.Name:
 		row.Doubt = "made with another version of the exercise"
 	default:
@@ -161,20 +162,30 @@ func (g Grader) exerciseOf(f File, row *Row) (request, []Step) {
 	return request{Name: ours.Name, Path: ours.Path, TimeLimit: g.TimeLimit}, fit(f.Steps, ours)
 }
 
-// fit gives each step of a preset the work of its own kind that has its title, or else its place.
+var keyLine = regexp.MustCompile(`(?im)^\s*answer\s*=.*$`)
+
+// withoutKey makes a teacher's copy read like the students', which lacks the answers.
+func withoutKey(source string) string {
+	return strings.Join(strings.Fields(keyLine.ReplaceAllString(source, "")), " ")
+}
+
+// fit gives each step of a preset the work of its own kind that has its title. Failing that,
+// it takes the work in its place, if no step has come or gone.
 func fit(given []Step, p *presets.Preset) (steps []Step) {
-	titles := p.Titles()
-	for i, kind := range p.Kinds() {
-		step := Step{Kind: task.Kind(kind), Title: titles[i]}
-		isSame := func(s Step) bool { return s.Kind == step.Kind && s.Title == step.Title }
-		at := slices.IndexFunc(given, isSame)
-		if i < len(given) && (isSame(given[i]) || at < 0 && given[i].Kind == step.Kind) {
-			at = i
+	titles, kinds := p.Titles(), p.Kinds()
+	isAlike := slices.EqualFunc(given, kinds, func(s Step, kind string) bool { return string(s.Kind) == kind })
+	steps, left := make([]Step, len(kinds)), slices.Clone(given)
+	var unmatched []int
+	for i := range steps {
+		steps[i] = Step{Kind: task.Kind(kinds[i]), Title: titles[i]}
+		if at := slices.IndexFunc(left, func(s Step) bool { return s.Kind == steps[i].Kind && s.Title == titles[i] }); at >= 0 {
+			steps[i].Work, left[at] = left[at].Work, Step{}
+		} else if isAlike {
+			unmatched = append(unmatched, i)
 		}
-		if at >= 0 {
-			step.Work = given[at].Work
-		}
-		steps = append(steps, step)
+	}
+	for _, i := range unmatched {
+		steps[i].Work = left[i].Work
 	}
 	return steps
 }

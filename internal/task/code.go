@@ -37,7 +37,24 @@ const (
 	Readers  Rule = "readers"
 	Nodes    Rule = "nodes"
 	MaySleep Rule = "may-sleep"
+	Fair     Rule = "fair"
+	Recycles Rule = "recycles"
 )
+
+// AllRules lists them.
+var AllRules = []Rule{Timeout, Readers, Nodes, MaySleep, Fair, Recycles}
+
+// Claim says what verify has to find.
+func (c *Code) Claim() string {
+	claim := "No schedule that verify tries can break it."
+	if c.has(Fair) {
+		claim = "No schedule that verify tries can break it, or starve a thread."
+	}
+	if c.has(Recycles) {
+		claim += " Only New makes nodes."
+	}
+	return claim
+}
 
 const (
 	// LongestSource is the limit of a student's file, in bytes.
@@ -98,6 +115,10 @@ func (c *Code) Check(ctx context.Context, source string) (Checked, error) {
 	switch {
 	case err != nil:
 		checked.Detail = err.Error()
+	case found.Verdict == explore.Holds && c.has(Fair) && found.Starves != nil && *found.Starves:
+		checked.Stage, checked.Detail = Rules, "a thread can starve: there is a schedule in which it keeps trying, and others overtake it for ever"
+	case found.Verdict == explore.Holds && c.has(Recycles) && found.NewNodeAt != "":
+		checked.Stage, checked.Detail = Rules, found.NewNodeAt+" makes a node, and only New may"
 	case found.Verdict == explore.Holds:
 		checked.Mark, checked.Detail = Passed, ""
 	case found.Verdict == explore.Undecided:

@@ -63,4 +63,6 @@ type Judgment struct {
 	Detail string `json:"detail,omitempty"`
 	// Length counts the steps of a puzzle's schedule.
 	Length int `json:"length,omitempty"`
+	// ByHand says that the question has no answer to mark against, and so counts for nothing.
+	ByHand bool `json:"by_hand,omitempty"`
 }

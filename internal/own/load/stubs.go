@@ -78,7 +78,11 @@ type Refusal struct {
 }
 
 func (r Refusal) Error() string {
-	return words.Line(fmt.Sprintf("%s:%d: %s cannot be checked or simulated; %s. Real cores can still run the file", r.File, r.Line, r.What, r.Instead))
+	at := r.File
+	if r.Line > 0 {
+		at = fmt.Sprintf("%s:%d", r.File, r.Line)
+	}
+	return words.Line(fmt.Sprintf("%s: %s cannot be checked or simulated; %s. Real cores can still run the file", at, r.What, r.Instead))
 }
 
 // insteadOf has advice for a package, or for a name in one.

@@ -48,6 +48,12 @@ func (l *loader) readAnswer(v *tomlfile.Value, step *Step) {
 		l.warnings = append(l.warnings, v.Errorf("answer: the choices are numbers too, and %d is taken for %s) %s; write the letter",
 			place, Letter(chosen), step.Choices[chosen]).Error())
 	}
+	// Stored files also name a choice that is a capital letter by the small one.
+	if i := slices.IndexFunc(step.Choices, func(c string) bool { return strings.EqualFold(c, text) }); i >= 0 && i != chosen && !slices.Contains(step.Choices, text) {
+		chosen = i
+		l.warnings = append(l.warnings, v.Errorf("answer: the choices are letters too, and %s is taken for %s) %s; write the choice just as it reads",
+			text, Letter(i), step.Choices[i]).Error())
+	}
 	if step.Answer = chosen; err != nil {
 		l.keep(v.Errorf("answer: %w", err))
 	}
@@ -63,6 +69,9 @@ func bare(text string) string { return strings.ToLower(strings.Trim(norm.NFKC.St
 func (s *Step) Choice(text string) (int, error) {
 	if i := slices.Index(s.Choices, text); i >= 0 {
 		return i, nil
+	}
+	if len(text) == 1 && text >= Letter(0) && text < Letter(len(s.Choices)) {
+		return int(text[0] - 'a'), nil // even where a choice is the thread of that name
 	}
 	names := []func(i int) string{func(i int) string { return s.Choices[i] }, Letter, func(i int) string { return strconv.Itoa(i + 1) }}
 	if slices.ContainsFunc(s.Choices, func(choice string) bool { return numberIn(choice) != "" }) {

@@ -76,8 +76,12 @@ func (l *loader) readCode(table *tomlfile.Value, step *Step) *task.Code {
 		l.keep(table.Errorf(`a code step needs the name of the student's file, as in file = "mine.go", and its first text, in starter`))
 	}
 	c := &task.Code{File: l.fileName(table.Get("file")), Starter: l.goText(table.Get("starter")), Harness: l.goText(table.Get("harness"))}
+	var rules []string
+	for _, rule := range task.AllRules {
+		rules = append(rules, string(rule))
+	}
 	for _, v := range l.list(table.Get("rules"), mostItems) {
-		rule, err := v.Choice(string(task.Timeout), string(task.Readers), string(task.Nodes), string(task.MaySleep))
+		rule, err := v.Choice(rules...)
 		l.keep(err)
 		c.Rules = append(c.Rules, task.Rule(rule))
 	}

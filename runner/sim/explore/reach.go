@@ -19,6 +19,9 @@ func (v *verifier) noteReached(x *search) {
 	}
 	ran := map[*site]bool{}
 	for _, p := range x.places {
+		if x.subject.code != nil && p.kind == askNode && p.shape.isNode {
+			v.NewNodeAt = cmp.Or(v.NewNodeAt, p.site.position().String())
+		}
 		if p.cell == nil || !p.ran || ran[p.site] {
 			continue
 		}

@@ -54,6 +54,8 @@ type Result struct {
 	// Unreached has the file:line of each shared access that no schedule ran. It is nil
 	// unless the lock holds.
 	Unreached *[]string `json:"unreached"`
+	// NewNodeAt is a file:line at which a call of a user's lock made a node, if any did.
+	NewNodeAt string `json:"-"`
 }
 
 // Trace is a schedule that breaks a promise.

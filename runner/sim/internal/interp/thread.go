@@ -117,7 +117,7 @@ func (t *Thread) ask(in *instruction) *Request {
 		}
 	case Draw:
 		if int64(asked.Value) <= 0 {
-			return t.panics(in, "invalid argument to a function of math/rand")
+			return t.panics(in, "math/rand needs a limit above zero; one that keeps growing overflows")
 		}
 	case Panic:
 		asked.Text += t.program.texts[asked.Value]
