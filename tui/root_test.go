@@ -81,6 +81,10 @@ func TestRandomKeysAndSizesBreakNoScreen(t *testing.T) {
 		"", "none lock-one hclh threads=200 clusters=30 place=none", "clh-nb thin mutex patience=1us machine=sim-e4500",
 		"rw-reader reads=90 threads=1",
 	}
+	acts := 150
+	if testing.Short() {
+		acts = 60 // the race detector makes each frame slow
+	}
 	for seed, setup := range setups {
 		t.Run(setup, func(t *testing.T) {
 			options := setupOf(t, setup)
@@ -89,7 +93,7 @@ func TestRandomKeysAndSizesBreakNoScreen(t *testing.T) {
 			for _, tab := range d.tabs {
 				d.goTo(tab.name)
 				var done []string
-				for range 150 {
+				for range acts {
 					done = append(done, d.randomAct(random))
 					if d.Dialog == nil && d.tabs[d.current].name != tab.name && random.IntN(4) == 0 {
 						d.goTo(tab.name)

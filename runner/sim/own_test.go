@@ -45,6 +45,7 @@ func (l *L) Lock() *node {
 func (l *L) Unlock(n *node) { n.busy.Store(false) }`
 
 func TestAUsersLockCostsWhatItsTwinInTheCatalogDoes(t *testing.T) {
+	skipIfShort(t)
 	const settings = "threads=8 duration=5ms"
 	for twin, code := range map[string]string{
 		"clh": ownCLH,

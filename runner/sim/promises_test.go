@@ -103,6 +103,7 @@ func TestEveryPromiseOnAPageIsKept(t *testing.T) {
 }
 
 func TestEveryPromiseCanBeBroken(t *testing.T) {
+	skipIfShort(t)
 	for _, test := range [][2]string{
 		{"tas", "None"},
 		{"none", "Mutual exclusion"},

@@ -12,6 +12,7 @@ import (
 )
 
 func TestOnABusTASIsWorstTTASBetterAndBackoffBetterStill(t *testing.T) {
+	skipIfShort(t)
 	var before [3]float64
 	for _, threads := range []int{8, 16, 32, 64} {
 		var times [3]float64
@@ -26,6 +27,7 @@ func TestOnABusTASIsWorstTTASBetterAndBackoffBetterStill(t *testing.T) {
 }
 
 func TestOnABusQueueLocksStayFlat(t *testing.T) {
+	skipIfShort(t)
 	for _, lock := range []string{"alock", "clh", "mcs"} {
 		var times []float64
 		for _, threads := range []int{8, 16, 32, 64} {
@@ -76,6 +78,7 @@ func TestWithoutCachesOnlyCLHPollsRemoteMemory(t *testing.T) {
 }
 
 func TestOnTwoSocketsHierarchicalLocksStayOnOne(t *testing.T) {
+	skipIfShort(t)
 	clh, mcs := *figuresOf(t, "sim-2socket", "clh", "threads=64").CrossClusterRate, timeOf(figuresOf(t, "sim-2socket", "mcs", "threads=64"))
 	for _, lock := range []string{"hbo", "hclh"} {
 		if f := figuresOf(t, "sim-2socket", lock, "threads=64"); *f.CrossClusterRate >= clh/2 || timeOf(f) > mcs {
@@ -85,6 +88,7 @@ func TestOnTwoSocketsHierarchicalLocksStayOnOne(t *testing.T) {
 }
 
 func TestOnTwoSocketsCohortAndCNABeatMCSAndStarveNobody(t *testing.T) {
+	skipIfShort(t)
 	mcs := timeOf(figuresOf(t, "sim-2socket", "mcs", "threads=64"))
 	for _, lock := range []string{"cohort", "cna"} {
 		f := figuresOf(t, "sim-2socket", lock, "threads=64")
@@ -116,6 +120,7 @@ func TestScottsTable1(t *testing.T) {
 const figure5 = "threads=%d hold=229ns think=440ns patience=225us"
 
 func TestScottsFigure5(t *testing.T) {
+	skipIfShort(t)
 	tas, clh := figuresOf(t, "sim-e10000", "tas-b-try", figure5, 64), figuresOf(t, "sim-e10000", "clh-nb", figure5, 64)
 	if timeOf(tas) < 6*timeOf(clh) || *tas.SuccessRate >= 0.5 || *clh.SuccessRate <= 0.9 {
 		t.Errorf("with 64 threads tas-b-try takes %.0f ns and succeeds in %.2f; clh-nb takes %.0f ns and succeeds in %.2f",
@@ -207,6 +212,7 @@ func TestEachReaderWriterLockStarvesWhomItPromisesTo(t *testing.T) {
 }
 
 func TestThreeLocksSurviveFourThreadsToACPU(t *testing.T) {
+	skipIfShort(t)
 	const crowd = "cpus=0-3 threads=16"
 	mcs := *figuresOf(t, "sim-bus", "mcs", crowd).OpsPerSec
 	for lock, gain := range map[string]float64{"mcs-park": 20, "mcscr": 20, "mcs-tp": 100} {

@@ -32,6 +32,7 @@ func TestOneSeedGivesOneResult(t *testing.T) {
 }
 
 func TestSnapshotsAddUpToTheRoundThatIsNotWatched(t *testing.T) {
+	skipIfShort(t)
 	job := jobFor(t, "sim-bus", "ttas", "threads=64 duration=20ms")
 	job.Stream = true
 	var sum experiment.Snapshot

@@ -194,7 +194,7 @@ func buildWith(t *testing.T, changed map[string][]byte) (binary string) {
 		overlay.Replace[filepath.Join(root, name)] = write(name, content)
 	}
 	binary = filepath.Join(dir, "locklab.exe")
-	build := exec.Command("go", "build", "-overlay", write("overlay.json", must(json.Marshal(overlay))), "-o", binary, ".")
+	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-overlay", write("overlay.json", must(json.Marshal(overlay))), "-o", binary, ".")
 	build.Dir = root
 	if output, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, output)
@@ -212,6 +212,7 @@ func checkBugs(t *testing.T, bugs []plantedBug) {
 	binary := buildWithBugs(t, bugs)
 	for _, bug := range bugs {
 		t.Run(bug.lock, func(t *testing.T) {
+			t.Parallel()
 			output, err := exec.Command(binary, "verify", bug.lock, "--format", "json").Output()
 			if exit, failed := errors.AsType[*exec.ExitError](err); failed != (bug.want != Holds) || failed && exit.ExitCode() != 1 {
 				t.Errorf("verify ended with %v", err)
