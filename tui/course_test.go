@@ -84,6 +84,12 @@ func TestAnExerciseFromQuestionToLab(t *testing.T) {
 	d.Shows("✓ small")
 }
 
+func TestAPuzzleShowsWhatWaitsInAStoreBuffer(t *testing.T) {
+	d := withOwn(t, map[string]string{"small.toml": "kind = 'puzzle'\nscene = 'peterson-store-buffer'\ngoal = 'exclusion'"})
+	d.Hit("enter enter enter b")
+	d.Shows("buffered: flag[0] = true", "(buffer)")
+}
+
 func TestAStepThatWasLeftStartsAgain(t *testing.T) {
 	d := withOwn(t, map[string]string{"small.toml": smallExercise})
 	d.Hit("enter b enter esc")

@@ -12,7 +12,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
-// samples were saved by the first release. Every later one must read them whole.
+// samples were saved by releases. Every later one must read them whole.
 func samples(t testing.TB) []string {
 	paths, err := filepath.Glob("testdata/format1/*.json")
 	if err != nil || len(paths) == 0 {

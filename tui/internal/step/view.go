@@ -128,7 +128,7 @@ func (s *screen) threadLines(picture explore.Picture, width int) (lines []string
 			line += theme.Faint.Paint(place) + " " + words.Line(thread.At.Code())
 		}
 		lines = append(lines, line)
-		if len(thread.Buffer) > 0 && len(picture.Nodes) > 0 {
+		if len(thread.Buffer) > 0 && (len(picture.Nodes) > 0 || s.puzzle != nil) {
 			lines = append(lines, "   "+theme.Caution.Paint("buffered: "+strings.Join(thread.Buffer, ", ")))
 		}
 	}
@@ -137,7 +137,7 @@ func (s *screen) threadLines(picture explore.Picture, width int) (lines []string
 
 func (s *screen) eventText(e explore.Event) string {
 	line := (pages.ThreadRole(e.Thread) | theme.Strong).Paint(e.Thread) + " " + pages.EventText(e)
-	if e.Cache != "" && s.showsCaches() {
+	if e.Cache == explore.Buffered || e.Cache != "" && s.showsCaches() {
 		line += " " + pages.CacheRole(e.Cache).Paint("("+string(e.Cache)+")")
 	}
 	return line
