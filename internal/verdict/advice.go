@@ -137,14 +137,14 @@ func tailCost(p arrange.Point, pick arrange.Entry) string {
 	if isUnfair(pick) && pick.WaitTime.Max > pick.WaitTime.P999 {
 		text += ", and the longest seen " + figureText(metric.Longest, pick)
 	}
+	if failed, _ := metric.TimedOut.Figure().Of(pick.Result); failed.Number > 0 {
+		text += "; " + units.Percent(failed.Number) + " of its attempts gave up"
+	}
 	switch other, found := withShorterTail(contendersAt(p), pick); {
 	case found:
 		text += "; " + other.ID + " has " + units.Time(other.WaitTime.P999) + atSpeed(other, pick)
 	case hasWholeTail(pick):
-		text += ", and no fair lock's is surely shorter"
-	}
-	if failed, _ := metric.TimedOut.Figure().Of(pick.Result); failed.Number > 0 {
-		text += "; " + units.Percent(failed.Number) + " of its attempts gave up"
+		text += ", and no fair lock's tail is surely shorter"
 	}
 	return text
 }

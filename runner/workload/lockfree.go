@@ -43,7 +43,7 @@ func (c *lockFree) count(t *thread) {
 				t.Hold.Watch()
 			}
 		}
-		if t.Way <= loop.Tries && !isStriped {
+		if (t.Way == loop.Waits || t.Way == loop.Tries) && !isStriped {
 			c.add(t, word)
 			t.Writes.Add(1)
 		} else {
