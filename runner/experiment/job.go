@@ -127,4 +127,9 @@ type Round struct {
 	// it began. It is 0 if that is not known.
 	LineCost float64
 	Timeline *Timeline // if the job asked for it
+	// OtherLoads has the time that other programs had on each CPU. It is nil where the kernel
+	// cannot tell their time from the round's own, as when threads share a CPU.
+	OtherLoads []topology.Load
+	// Discarded counts the disturbed rounds that were set aside before this one.
+	Discarded int
 }

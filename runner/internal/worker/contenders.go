@@ -22,6 +22,8 @@ type contenders struct {
 	perCPU     float64 // threads
 	pinFailure string
 	clocks     []threadClock
+	// lastQueues has what each thread read of itself as it ended, since its counts end with it.
+	lastQueues []atomic.Pointer[runQueue]
 
 	// The first thread and one on another CPU time a cache line before they start.
 	partner  int
@@ -44,6 +46,7 @@ func startContenders(job experiment.Job) (*contenders, error) {
 	c.sleeps = job.Entry().Parks || job.Workload == experiment.WorkloadBuffer
 	c.perCPU = float64(job.Threads) / float64(len(job.CPUsInUse()))
 	c.partner = partnerOfFirst(job.Layout.Seats)
+	c.lastQueues = make([]atomic.Pointer[runQueue], job.Threads)
 	joined := make(chan error)
 	for _, seat := range job.Layout.Seats {
 		go c.thread(seat, joined)
@@ -92,8 +95,9 @@ func (c *contenders) thread(seat topology.Seat, joined chan<- error) {
 	// Waking takes a while, and the first thread up must not have the lock to
 	// itself. So each one sleeps until all exist, then yields until all are awake.
 	lowerPriority(c.niceness())
+	releaseProcessor := func() {}
 	if !c.sleeps {
-		defer keepProcessor()()
+		releaseProcessor = keepProcessor()
 	}
 	c.doze()
 	c.awake.Add(1)
@@ -104,6 +108,10 @@ func (c *contenders) thread(seat topology.Seat, joined chan<- error) {
 		runtime.UnlockOSThread()
 	}
 	c.run.Work(seat.Thread)
+	releaseProcessor()
+	if c.mayBlock() && !c.job.Oversubscribed() {
+		c.lastQueues[seat.Thread].Store(new(clockOfThisThread().runQueue()))
+	}
 	c.resting.Add(1)
 }
 
@@ -148,6 +156,29 @@ func (c *contenders) cpuTime() time.Duration {
 		return cpuTimeOf(clocksOfOtherThreads())
 	}
 	return cpuTimeOf(c.clocks)
+}
+
+// mayBlock reports whether a thread can leave its CPU of its own accord.
+func (c *contenders) mayBlock() bool { return c.sleeps || c.job.Entry().Allocates || c.job.Own != nil }
+
+func (c *contenders) runTimes() []time.Duration {
+	times := make([]time.Duration, len(c.clocks))
+	for i := range c.clocks {
+		times[i] = cpuTimeOf(c.clocks[i : i+1])
+	}
+	return times
+}
+
+func (c *contenders) runQueues() []runQueue {
+	queues := make([]runQueue, len(c.clocks))
+	for i, clock := range c.clocks {
+		if last := c.lastQueues[i].Load(); last != nil {
+			queues[i] = *last
+		} else {
+			queues[i] = clock.runQueue()
+		}
+	}
+	return queues
 }
 
 func (c *contenders) allAre(count *atomic.Int32) bool { return int(count.Load()) == c.job.Threads }

@@ -1,6 +1,8 @@
 package worker
 
 import (
+	"cmp"
+	"slices"
 	"time"
 
 	"github.com/locklab/locklab/internal/mem"
@@ -18,6 +20,7 @@ type noise struct {
 	times   topology.Times
 	quota   topology.Quota
 	ownTime time.Duration
+	first   *topology.Times // as the round began
 }
 
 func newNoise(c *contenders) *noise {
@@ -53,5 +56,16 @@ func (n *noise) take() experiment.Conditions {
 		c.OtherLoad -= ownTime - n.ownTime
 	}
 	n.at, n.times, n.quota, n.ownTime = mem.Now(), times, quota, ownTime
+	n.first = cmp.Or(n.first, &times)
 	return c
+}
+
+// withExact adds the load of the CPUs that the round did not use to the exact loads of those
+// that it did. Without exact loads it returns nil.
+func (n *noise) withExact(exact []topology.Load) []topology.Load {
+	if exact == nil {
+		return nil
+	}
+	elsewhere := slices.DeleteFunc(n.times.Since(*n.first), func(load topology.Load) bool { return n.cpus.Contains(load.CPU) })
+	return append(exact, elsewhere...)
 }

@@ -1,6 +1,7 @@
 package worker
 
 import (
+	"fmt"
 	"os"
 	"strconv"
 	"syscall"
@@ -39,8 +40,19 @@ func procPin() int
 //go:linkname procUnpin runtime.procUnpin
 func procUnpin()
 
+const hasThreadClocks = true
+
 // threadClock counts the CPU time of one thread.
 type threadClock int32
+
+// runQueue reads the thread's schedstat. It returns zeros if the kernel keeps none.
+func (c threadClock) runQueue() (q runQueue) {
+	thread := int(^(c >> 3))
+	line, _ := os.ReadFile("/proc/self/task/" + strconv.Itoa(thread) + "/schedstat")
+	var ran time.Duration
+	_, _ = fmt.Sscan(string(line), &ran, &q.waited, &q.starts)
+	return q
+}
 
 // clockOf makes the number that pthread_getcpuclockid gives.
 func clockOf(thread int) threadClock {

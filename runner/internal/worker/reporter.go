@@ -49,6 +49,7 @@ func measure(job experiment.Job, stream func(experiment.Snapshot)) (round experi
 	r.sampleUntil(mem.Now().Add(WarmUp(job)))
 	r.threads.cpuTime()
 	noise.take()
+	intrusion := watchIntrusion(threads)
 	r.meter.EndWarmUp()
 	r.cpuTime = r.threads.cpuTime()
 
@@ -64,6 +65,9 @@ func measure(job experiment.Job, stream func(experiment.Snapshot)) (round experi
 		last = round.CutShort || !job.Endless && wasLate && elapsed >= end
 		acquiredLate = acquiredLate || wasLate && snapshot.Total().Acquisitions > 0
 
+		if last {
+			intrusion.stop()
+		}
 		if last || noise.due() {
 			snapshot.Conditions = noise.take()
 		}
@@ -85,6 +89,7 @@ func measure(job experiment.Job, stream func(experiment.Snapshot)) (round experi
 		}
 	}
 	round.Stalled, round.LineCost = !acquiredLate && !round.CutShort, threads.lineCost
+	round.OtherLoads = noise.withExact(intrusion.loads())
 	return round, ended, nil
 }
 
