@@ -1,12 +1,14 @@
 package runner
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"math/rand/v2"
 	"slices"
 	"time"
 
-	"github.com/locklab/locklab/internal/stats"
+	"github.com/locklab/locklab/internal/own"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -59,11 +61,14 @@ func pointsOf(jobs []experiment.Job) (points []point) {
 
 // Compare measures the jobs, and returns a ranked result for each, in their
 // order. It finishes one choice of settings before the next. Within one, a block
-// is a round of every lock in shuffled order, so that a change in the machine
-// meets all of them alike.
+// is a round of each lock in shuffled order, so that a change in the machine
+// meets all of them alike. Unless the jobs fix their rounds, a lock whose standing
+// is clear sits out most of the later blocks.
 //
 // If ctx ends or a worker fails, it returns the error and the record so far, in
-// which unfinished results are interrupted. progress may be nil.
+// which unfinished results are interrupted. If a user's lock panics or hangs, its
+// result is failed, and the error comes once all the others are measured.
+// progress may be nil.
 func Compare(ctx context.Context, host Host, jobs []experiment.Job, progress func(Progress)) (experiment.Record, error) {
 	host, release := forManyRounds(host)
 	defer release()
@@ -76,7 +81,7 @@ func Compare(ctx context.Context, host Host, jobs []experiment.Job, progress fun
 		}
 		left = left[n:]
 	}
-	return c.record, nil
+	return c.record, c.failure
 }
 
 func newComparison(host Host, jobs []experiment.Job, progress func(Progress)) *comparison {
@@ -105,6 +110,9 @@ type comparison struct {
 	record   experiment.Record
 	shuffle  func(n int, swap func(a, b int))
 	progress func(Progress)
+	failure  error // the first of a lock
+	// deadline is when the point under way stops measuring disturbed rounds again; zero for never.
+	deadline time.Time
 
 	began           time.Time
 	done, total     int
@@ -128,61 +136,80 @@ func (c *comparison) measure(ctx context.Context, p point, run nextRound) error 
 	for _, i := range p.all {
 		rounds[i] = NewRounds(c.jobs[i])
 	}
-	// The kernel's counts of load are too coarse for short rounds, so all locks pool them.
-	var pooled experiment.Snapshot
-	order, began, blocks := slices.Clone(p.running), time.Now(), 0
-	for blocks == 0 || blocks < p.most && !p.timeIsUp(blocks, time.Since(began)) && (blocks < p.fewest || !settled(c.ranked(p))) {
-		c.shuffle(len(order), func(a, b int) { order[a], order[b] = order[b], order[a] })
+	var around surroundings
+	began, doneBefore, passedBefore := time.Now(), c.done, c.passed
+	c.deadline = time.Time{}
+	if p.limit > 0 {
+		c.deadline = began.Add(p.limit)
+	}
+	blocks := 0
+	for ; ; blocks++ {
+		order := c.nextBlock(p, blocks, time.Since(began))
+		if order == nil {
+			break
+		}
 		for _, i := range order {
 			round, err := run(i, blocks)
-			if err != nil {
+			if cause, isTheLocks := errors.AsType[own.Failure](err); isTheLocks {
+				rounds[i].fail(cause)
+				c.failure = cmp.Or(c.failure, err)
+			} else if err != nil {
 				return err
+			} else {
+				rounds[i].addIn(blocks, round)
+				around.add(round)
 			}
-			rounds[i].Add(round)
-			pooled.Add(experiment.Snapshot{Conditions: round.Conditions})
-			c.record.Results[i] = rounds[i].resultUnder(pooled.Conditions)
-			c.done, c.passed = c.done+1, c.passed+p.block/time.Duration(len(order))
+			c.record.Results[i] = rounds[i].resultIn(&around)
+			c.done++
+			c.passed = min(c.passed+p.block/time.Duration(len(p.running)), passedBefore+p.expected())
 			c.report(i)
 		}
-		blocks++
 	}
-	c.total -= (p.most - blocks) * len(order)
-	c.planned -= time.Duration(p.most-blocks) * p.block
-	return c.finish(ctx, p, rounds, blocks, pooled.Conditions)
+	c.total -= p.most*len(p.running) - (c.done - doneBefore)
+	c.planned -= p.expected() - (c.passed - passedBefore)
+	return c.finish(ctx, p, rounds, blocks, &around)
 }
 
-func (c *comparison) finish(ctx context.Context, p point, rounds map[int]*Rounds, blocks int, pooled experiment.Conditions) (err error) {
+// nextBlock returns the jobs of the next block in shuffled order, or nil if the point is done.
+func (c *comparison) nextBlock(p point, blocks int, took time.Duration) (order []int) {
+	results := c.resultsAt(p)
+	if blocks >= p.fewest && blocks < p.most {
+		Rank(results)
+	}
+	for _, n := range p.nextBlock(results, blocks, took) {
+		order = append(order, p.running[n])
+	}
+	c.shuffle(len(order), func(a, b int) { order[a], order[b] = order[b], order[a] })
+	return order
+}
+
+func (c *comparison) finish(ctx context.Context, p point, rounds map[int]*Rounds, blocks int, around *surroundings) (err error) {
 	for _, i := range p.all {
-		rounds[i].job.Repeat = blocks
-		c.record.Results[i] = rounds[i].resultUnder(pooled)
-		if err == nil && wantsScott(c.jobs[i]) {
+		rounds[i].job.Repeat, rounds[i].settled = blocks, true
+		if p.limit == 0 && p.fewest == p.most {
+			rounds[i].job.Repeat = p.most // as it was asked for, even if every lock failed early
+		}
+		c.record.Results[i] = rounds[i].resultIn(around)
+		if err == nil && wantsScott(c.jobs[i]) && rounds[i].failure == nil {
 			c.record.Results[i].Scott, err = estimateScott(ctx, c.host, rounds[i])
 		}
 	}
-	for n, result := range c.ranked(p) {
+	results := c.resultsAt(p)
+	Rank(results)
+	for n, result := range results {
 		c.record.Results[p.running[n]] = result
 		c.report(p.running[n])
 	}
 	return err
 }
 
-// ranked returns the point's results so far.
-func (c *comparison) ranked(p point) []experiment.Result {
+// resultsAt returns a copy of the point's results so far.
+func (c *comparison) resultsAt(p point) []experiment.Result {
 	results := make([]experiment.Result, len(p.running))
 	for n, i := range p.running {
 		results[n] = c.record.Results[i]
 	}
-	Rank(results)
 	return results
-}
-
-// settled reports whether every lock's standing is known, from enough blocks in one
-// state of the machine for an early stop to be safe.
-func settled(results []experiment.Result) bool {
-	return !slices.ContainsFunc(results, func(r experiment.Result) bool {
-		return r.Standing != nil && *r.Standing == experiment.StandingUnresolved ||
-			r.States != nil && len(r.States[0].Blocks) < stats.FirstLook
-	})
 }
 
 func (c *comparison) report(i int) {

@@ -67,7 +67,8 @@ func StartBlocks(host Host, jobs []experiment.Job, first int, record <-chan int)
 		case job.Machine.Simulated():
 			job.Turn = max(share, shortestSimulated)
 		case job.Settle:
-			job.Duration = max(share.Truncate(time.Millisecond), roundLength(job), job.ShortestRound())
+			// A longer round would seldom fit between two bursts of another program.
+			job.Duration = max(min(share.Truncate(time.Millisecond), 2*shortRound), roundLength(job), job.ShortestRound())
 		}
 		job.Stream, job.Beat = job.Duration > block && !job.Machine.Simulated(), min(job.Duration/4, worker.SnapshotEvery)
 		return job
@@ -95,23 +96,23 @@ func startLive(host Host, jobs []experiment.Job, first int, record <-chan int, a
 		defer close(l.stopped)
 		host, release := forManyRounds(host)
 		defer release()
-		l.takeTurns(ctx, host, jobs, order, record)
+		l.takeTurns(ctx, &undisturbed{host: host}, jobs, order, record)
 	}()
 	return l
 }
 
-func (l *Live) takeTurns(ctx context.Context, host Host, jobs []experiment.Job, order []int, record <-chan int) {
+func (l *Live) takeTurns(ctx context.Context, rounds *undisturbed, jobs []experiment.Job, order []int, record <-chan int) {
 	for block := 0; ctx.Err() == nil && len(order) > 0; block++ {
 		for _, i := range order {
 			job := jobs[i]
 			job.Round += block
-			l.runTurn(ctx, host, job, i)
+			l.runTurn(ctx, rounds, job, i)
 		}
 		for len(record) > 0 {
 			if i := <-record; slices.Contains(order, i) {
 				job := jobs[i]
 				job.Round, job.Timeline, job.Stream = job.Round+block, true, false
-				l.runTurn(ctx, host, job, i)
+				l.runTurn(ctx, rounds, job, i)
 			}
 		}
 		rand.Shuffle(len(order), func(a, b int) { order[a], order[b] = order[b], order[a] })
@@ -119,11 +120,12 @@ func (l *Live) takeTurns(ctx context.Context, host Host, jobs []experiment.Job, 
 	<-ctx.Done()
 }
 
-func (l *Live) runTurn(ctx context.Context, host Host, job experiment.Job, i int) {
+func (l *Live) runTurn(ctx context.Context, rounds *undisturbed, job experiment.Job, i int) {
 	if ctx.Err() != nil {
 		return
 	}
-	round, err := host.Run(ctx, job, func(s experiment.Snapshot) { l.post(Update{Index: i, Snapshot: &s}) })
+	watch := func(s experiment.Snapshot) { l.post(Update{Index: i, Snapshot: &s}) }
+	round, err := rounds.run(ctx, job, watch, time.Time{})
 	switch {
 	case ctx.Err() != nil:
 	case err != nil:

@@ -20,6 +20,8 @@ const (
 	strayStalls = 0.1
 	// unstableSpread is the spread from which a result's median means little.
 	unstableSpread = 0.15
+	// oddShare is the distance from the median at which a round is unlike the rest.
+	oddShare = 0.25
 	// fewestAcquisitions in a round keep the error of counting whole ones under 2%.
 	fewestAcquisitions = 50
 	// mostIdleSeats keeps a result that never ran small.
@@ -30,19 +32,34 @@ const (
 type Rounds struct {
 	job       experiment.Job
 	total     experiment.Snapshot
+	around    surroundings
+	blocks    []int
 	rates     []float64
 	jains     []float64 // of the rounds that saw an acquisition
 	lineCosts []*float64
 	stalled   int
 	cutShort  int
+	// lostShares went to other programs, in the rounds for which that is known.
+	lostShares []float64
+	discarded  int
+	// settled says that the comparison needs no more rounds, although the job may ask for more.
+	settled bool
+	failure error
 }
 
 // NewRounds returns an empty collection.
 func NewRounds(job experiment.Job) *Rounds { return &Rounds{job: job} }
 
 // Add takes in one more round.
-func (r *Rounds) Add(round experiment.Round) {
+func (r *Rounds) Add(round experiment.Round) { r.addIn(len(r.rates), round) }
+
+func (r *Rounds) addIn(block int, round experiment.Round) {
 	r.total.Add(round.Snapshot)
+	r.around.add(round)
+	r.blocks, r.discarded = append(r.blocks, block), r.discarded+round.Discarded
+	if share, known := lostShare(r.job, round); known {
+		r.lostShares = append(r.lostShares, share)
+	}
 	r.rates = append(r.rates, round.Rate())
 	if jain := round.Jain(); jain != nil {
 		r.jains = append(r.jains, *jain)
@@ -61,14 +78,25 @@ func (r *Rounds) Add(round experiment.Round) {
 
 // Result sums up the rounds so far. With fewer than the job asks for, it is
 // interrupted. It has no rank yet.
-func (r *Rounds) Result() experiment.Result { return r.resultUnder(r.total.Conditions) }
+func (r *Rounds) Result() experiment.Result { return r.resultIn(&r.around) }
 
-func (r *Rounds) resultUnder(conditions experiment.Conditions) experiment.Result {
-	job := r.job
+// fail drops the rounds, since the speed of a lock that crashes is of no use. A violation stays.
+func (r *Rounds) fail(cause error) {
+	if !r.total.Violated() {
+		*r = Rounds{job: r.job}
+	}
+	r.failure = cause
+}
+
+func (r *Rounds) resultIn(around *surroundings) experiment.Result {
+	job, conditions := r.job, around.pooled.Conditions
 	result := experiment.Result{
 		Spec: job.Spec, Name: job.Name, Broken: job.Entry().Broken(), NoLock: job.IsLockFree(), Simulated: job.Machine.Simulated(),
 		Status: r.status(), Reason: job.Skip, Rounds: append([]float64{}, r.rates...),
 		Placement: job.SeatsUnder(conditions), Warnings: []experiment.Warning{},
+	}
+	if r.failure != nil {
+		result.Reason = r.failure.Error()
 	}
 	if len(r.rates) == 0 {
 		if len(result.Placement) > mostIdleSeats {
@@ -77,16 +105,34 @@ func (r *Rounds) resultUnder(conditions experiment.Conditions) experiment.Result
 		return result
 	}
 	result.Figures = r.total.Figures(job.Spec)
-	result.OpsPerSec, result.Spread, result.Interval = new(stats.Median(r.rates)), spread(r.rates), medianInterval(r.rates)
-	result.StalledRounds = new(r.stalled)
+	summarize(&result, r.rates)
+	result.StalledRounds, result.DiscardedRounds = new(r.stalled), r.discarded
+	if satOut := r.blocks[len(r.blocks)-1] >= len(r.blocks); satOut {
+		result.Blocks = slices.Clone(r.blocks)
+	}
 	if len(r.jains) > 0 {
 		result.RoundJain = new(stats.Median(r.jains))
 	}
 	if slices.ContainsFunc(r.lineCosts, func(cost *float64) bool { return cost != nil }) {
 		result.LineCosts = slices.Clone(r.lineCosts)
 	}
-	result.Warnings = append(job.Warnings(conditions), r.warnings(result)...)
+	result.Warnings = append(r.withBusyWarning(job.Warnings(conditions), around), r.warnings(result)...)
 	return result
+}
+
+// summarize sets a result's throughput from the rates of some of its rounds.
+func summarize(r *experiment.Result, rates []float64) {
+	median := stats.Median(rates)
+	r.OpsPerSec, r.Spread, r.Interval = &median, spread(rates), medianInterval(rates)
+	if r.ReadSide == nil || r.WriteSide == nil {
+		return
+	}
+	// The two sides keep their proportion, and add up to the rate that is shown beside them.
+	reads, writes := *r.ReadSide, *r.WriteSide
+	if both := reads.OpsPerSec + writes.OpsPerSec; both > 0 && median > 0 {
+		reads.OpsPerSec, writes.OpsPerSec = reads.OpsPerSec/both*median, writes.OpsPerSec/both*median
+	}
+	r.ReadSide, r.WriteSide = &reads, &writes
 }
 
 func (r *Rounds) status() experiment.Status {
@@ -95,7 +141,9 @@ func (r *Rounds) status() experiment.Status {
 		return experiment.StatusSkipped
 	case r.total.Violated():
 		return experiment.StatusViolated
-	case len(r.rates) < r.job.Repeat:
+	case r.failure != nil:
+		return experiment.StatusFailed
+	case len(r.rates) < r.job.Repeat && !r.settled:
 		return experiment.StatusInterrupted
 	case r.stalled == len(r.rates):
 		return experiment.StatusStalled
@@ -103,46 +151,70 @@ func (r *Rounds) status() experiment.Status {
 	return experiment.StatusOK
 }
 
-func (r *Rounds) warnings(result experiment.Result) (warnings []experiment.Warning) {
-	warn := func(code experiment.WarningCode, severity experiment.Severity, extent float64, text string) {
-		warnings = append(warnings, experiment.Warning{Code: code, Text: text, Severity: severity, Extent: extent})
-	}
-	rounds := len(r.rates)
+func (r *Rounds) warnings(result experiment.Result) []experiment.Warning {
+	return slices.Concat(r.unstable(result), r.tooShort(result), r.inexactBusywork(result))
+}
+
+func warning(code experiment.WarningCode, severity experiment.Severity, extent float64, text, fix string) []experiment.Warning {
+	return []experiment.Warning{{Code: code, Severity: severity, Extent: extent, Text: text, Fix: fix}}
+}
+
+func (r *Rounds) unstable(result experiment.Result) []experiment.Warning {
+	rounds, median := len(r.rates), *result.OpsPerSec
+	odd := slices.DeleteFunc(slices.Clone(r.rates), func(rate float64) bool { return math.Abs(rate-median) <= oddShare*median })
 	switch stalled := float64(r.stalled) / float64(rounds); {
 	case r.stalled == rounds:
 	case stalled > strayStalls:
-		warn(experiment.WarnUnstable, experiment.SeveritySerious, stalled,
-			fmt.Sprintf("%d of %d rounds stalled; a longer --duration shows whether it recovers", r.stalled, rounds))
+		return warning(experiment.WarnUnstable, experiment.SeveritySerious, stalled,
+			fmt.Sprintf("%d of %d rounds stalled", r.stalled, rounds), "a longer --duration shows whether the lock recovers")
 	case result.Spread != nil && *result.Spread > unstableSpread:
-		text := "the rounds spread by " + units.Percent(*result.Spread) + " around their median; raise --duration"
+		fix := "raise --duration"
 		if !result.Simulated {
-			text += ", or find a quieter machine"
+			fix += ", or find a quieter machine"
 		}
-		warn(experiment.WarnUnstable, experiment.SeverityCaution, *result.Spread, text)
+		return warning(experiment.WarnUnstable, experiment.SeverityCaution, *result.Spread,
+			"throughput varies by ±"+units.Percent(*result.Spread)+" between rounds", fix)
+	case len(odd) > 0 && rounds >= fewestToRank && rounds < realRepeat:
+		// So few rounds cannot outvote an odd one: it widens the interval, and the spread does not show it.
+		return warning(experiment.WarnUnstable, experiment.SeverityCaution, 0,
+			fmt.Sprintf("%d of %d rounds differed from the rest, at %s against %s", len(odd), rounds, units.Rate(odd[0]), units.Rate(median)),
+			"raise --repeat for a narrower range")
 	}
+	return nil
+}
 
+func (r *Rounds) tooShort(result experiment.Result) []experiment.Warning {
+	rounds := len(r.rates)
 	switch each := *result.Acquisitions / uint64(rounds); {
 	case r.cutShort > 0:
-		warn(experiment.WarnShortRounds, experiment.SeverityNote, float64(r.cutShort)/float64(rounds), fmt.Sprintf(
-			"%d of %d rounds ended early at the memory cap; a shorter --duration avoids it", r.cutShort, rounds))
+		return warning(experiment.WarnShortRounds, experiment.SeverityNote, float64(r.cutShort)/float64(rounds),
+			fmt.Sprintf("%d of %d rounds ended early at the memory limit", r.cutShort, rounds), "a shorter --duration avoids that")
 	case each < fewestAcquisitions && (r.stalled < rounds || r.job.Hold+r.job.Think > r.job.Duration/fewestAcquisitions):
 		seen := "only about " + words.Plural(int(each), "acquisition")
 		if each == 0 {
 			seen = "hardly any acquisitions"
 		}
-		warn(experiment.WarnShortRounds, experiment.SeveritySerious, 1/float64(each+1), "a round saw "+seen+"; raise --duration")
+		return warning(experiment.WarnShortRounds, experiment.SeveritySerious, 1/float64(each+1), "a round had "+seen, "raise --duration")
 	case r.stalled < rounds && each < uint64(r.job.Threads)*3/2:
-		warn(experiment.WarnShortRounds, experiment.SeverityCaution, float64(r.job.Threads)/float64(each), fmt.Sprintf(
-			"a round saw only about %d acquisitions for %d threads, too few to judge fairness; raise --duration", each, r.job.Threads))
+		return warning(experiment.WarnShortRounds, experiment.SeverityCaution, float64(r.job.Threads)/float64(each),
+			fmt.Sprintf("a round had only about %d acquisitions for %d threads, too few to judge fairness", each, r.job.Threads),
+			"raise --duration")
 	}
+	return nil
+}
 
-	if took := result.Busywork; took != nil {
-		if miss := max(r.missed(experiment.SettingHold, r.job.Hold, took.Hold), r.missed(experiment.SettingThink, r.job.Think, took.Think)); miss > 0 {
-			warn(experiment.WarnBusywork, experiment.SeverityCaution, miss, fmt.Sprintf(
-				"the hold took %.0fns and the think %.0fns, as the CPU's speed kept changing; from 1us on they go by the clock", took.Hold, took.Think))
-		}
+func (r *Rounds) inexactBusywork(result experiment.Result) []experiment.Warning {
+	took := result.Busywork
+	if took == nil {
+		return nil
 	}
-	return warnings
+	miss := max(r.missed(experiment.SettingHold, r.job.Hold, took.Hold), r.missed(experiment.SettingThink, r.job.Think, took.Think))
+	if miss == 0 {
+		return nil
+	}
+	return warning(experiment.WarnBusywork, experiment.SeverityCaution, miss,
+		fmt.Sprintf("the CPU's speed varied, so the hold time was %.0fns and the think time %.0fns", took.Hold, took.Think),
+		"times of 1us or more follow the clock, and are exact")
 }
 
 // missed returns the share by which busywork was off, or 0 if it was close enough.

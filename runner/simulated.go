@@ -2,11 +2,13 @@ package runner
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"runtime"
 	"slices"
 	"sync"
 
+	"github.com/locklab/locklab/internal/own"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/internal/worker"
 	"github.com/locklab/locklab/runner/sim"
@@ -38,10 +40,11 @@ type nextRound func(i, number int) (experiment.Round, error)
 func (c *comparison) roundsAt(ctx context.Context, points []point) (run nextRound, stop func()) {
 	host, local := c.host.(*localHost)
 	if !local || !c.jobs[points[0].running[0]].Machine.Simulated() {
+		rounds := undisturbed{host: c.host}
 		return func(i, number int) (experiment.Round, error) {
 			job := c.jobs[i]
 			job.Round = number
-			return c.host.Run(ctx, job, nil)
+			return rounds.run(ctx, job, nil, c.deadline)
 		}, func() {}
 	}
 
@@ -85,14 +88,22 @@ type outcome struct {
 	err   error
 }
 
-// runBatch gives every round of b its outcome.
+// runBatch gives every round of b its outcome. If a lock fails, the other jobs go on in a new worker.
 func (h *localHost) runBatch(ctx context.Context, b worker.Batch, outcomes map[worker.BatchRound]chan outcome) {
-	left := b.Rounds
-	err := h.workers.Simulate(ctx, b, func(round experiment.Round) {
-		outcomes[left[0]] <- outcome{round: round}
-		left = left[1:]
-	})
-	for _, round := range left {
-		outcomes[round] <- outcome{err: fmt.Errorf("%s: %w", b.Jobs[left[0].Job].Name, err)}
+	for len(b.Rounds) > 0 {
+		left := b.Rounds
+		err := h.workers.Simulate(ctx, b, func(round experiment.Round) {
+			outcomes[left[0]] <- outcome{round: round}
+			left = left[1:]
+		})
+		_, isTheLocks := errors.AsType[own.Failure](err)
+		b.Rounds = nil
+		for _, round := range left {
+			if isTheLocks && round.Job != left[0].Job {
+				b.Rounds = append(b.Rounds, round)
+			} else {
+				outcomes[round] <- outcome{err: fmt.Errorf("%s: %w", b.Jobs[left[0].Job].Name, err)}
+			}
+		}
 	}
 }

@@ -43,7 +43,7 @@ func TestRank(t *testing.T) {
 	}
 	results[8].Status = experiment.StatusViolated
 	Rank(results)
-	if got, want := places(results), "1 tied, 1 best, 2 slower, 2 slower tied, 1 unresolved, -, 1 best, -, -, -"; got != want {
+	if got, want := places(results), "1 tied, 1 best, 2 slower, 2 slower tied, 2 unresolved unresolved, -, 1 best, -, -, -"; got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
 	if ratio := results[2].VsBest; math.Abs(ratio.Ratio-0.9) > 0.001 || ratio.High-ratio.Low > 0.005 || math.Round(results[9].VsBest.Ratio) != 2 {
@@ -153,7 +153,7 @@ func TestLongStandingsHoldOnNoise(t *testing.T) {
 func TestGivenRoundsAreObeyedAndOthersFitted(t *testing.T) {
 	for line, want := range map[string]string{
 		"repeat=3": "3 of 120ms", "duration=2ms": "7 of 2ms", "repeat=30 duration=1ms": "30 of 1ms",
-		"": "20 of 8ms", "hold=50us": "20 of 20ms", "threads=4096": "7 of 120ms",
+		"": "24 of 8ms", "hold=50us": "24 of 20ms", "threads=4096": "7 of 120ms",
 	} {
 		host := &scripted{Host: local(t)}
 		record, err := Compare(t.Context(), host, jobsFor(t, host, "tas mcs threads=1 "+line), nil)

@@ -60,7 +60,7 @@ type Source struct {
 	Trusted bool
 }
 
-// Failure is an error that ended a simulation from within, as a panic of a user's lock does.
+// Failure is an error that a lock's own code caused, such as a panic. Other locks can still be measured.
 type Failure string
 
 func (f Failure) Error() string { return string(f) }

@@ -2,6 +2,7 @@
 package stats
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -13,6 +14,10 @@ type Ratio struct{ Center, Low, High float64 }
 
 // FirstLook is the number of blocks from which a comparison may stop early.
 const FirstLook = 12
+
+// widestReach bounds an interval's logarithm. It keeps the ends finite, and is far beyond any
+// ratio of two rates.
+const widestReach = 100
 
 // errorRate is the chance that one interval misses. Whoever looks after every block
 // has many chances to be misled, so from FirstLook on each look must be surer. Over
@@ -42,8 +47,7 @@ func Paired(a, b []float64) Ratio {
 	}
 	h := float64(len(kept))
 	standardError := math.Sqrt(stats.Variance(logs) * float64(n-1) / (h * (h - 1)))
-	// The bound keeps the ends finite, and is far beyond any ratio of two rates.
-	reach := min(standardError*quantileOfT(len(kept)-1, errorRate(n)), 100)
+	reach := min(standardError*quantileOfT(len(kept)-1, errorRate(n)), widestReach)
 	return Ratio{rounded(math.Exp(center)), rounded(math.Exp(center - reach)), rounded(math.Exp(center + reach))}
 }
 
@@ -63,3 +67,31 @@ func Quantile(values []float64, q float64) float64 {
 
 // Median is the middle value, or the mean of the two in the middle.
 func Median(values []float64) float64 { return Quantile(values, 0.5) }
+
+// Series has one value for each of some blocks, by the block's number.
+type Series map[int]float64
+
+// Values returns them in the order of their blocks.
+func (s Series) Values() (values []float64) {
+	for _, block := range slices.Sorted(maps.Keys(s)) {
+		values = append(values, s[block])
+	}
+	return values
+}
+
+// Over returns the ratio of the two medians, which is what a reader gets by dividing them.
+// The interval is that of Paired for the blocks that both have, widened to contain the ratio.
+func (s Series) Over(other Series) Ratio {
+	ratio := rounded(Median(s.Values()) / Median(other.Values()))
+	var mine, theirs []float64
+	for _, block := range slices.Sorted(maps.Keys(s)) {
+		if value, shared := other[block]; shared {
+			mine, theirs = append(mine, s[block]), append(theirs, value)
+		}
+	}
+	if len(mine) < 2 {
+		return Ratio{ratio, ratio * math.Exp(-widestReach), ratio * math.Exp(widestReach)}
+	}
+	paired := Paired(mine, theirs)
+	return Ratio{ratio, min(paired.Low, ratio), max(paired.High, ratio)}
+}

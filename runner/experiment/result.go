@@ -45,10 +45,12 @@ const (
 	StatusStalled     Status = "stalled"
 	StatusSkipped     Status = "skipped"
 	StatusInterrupted Status = "interrupted"
+	StatusFailed      Status = "failed" // the lock panicked, or never got to run
 )
 
-// Result is all the rounds of one Spec. Its OpsPerSec is the median of Rounds;
-// the other figures are taken over all rounds together.
+// Result is all the rounds of one Spec. Its OpsPerSec, Spread and Interval are those of
+// Rounds, or of the first of States if the machine changed. The other figures are taken
+// over all rounds together.
 type Result struct {
 	Spec
 	// Name is the lock as the user wrote it, with only the knobs that were set.
@@ -57,9 +59,13 @@ type Result struct {
 	NoLock    bool   `json:"no_lock"` // it is of FamilyNoLock
 	Simulated bool   `json:"simulated"`
 	Status    Status `json:"status"`
-	Reason    string `json:"reason,omitempty"` // why it was skipped
+	Reason    string `json:"reason,omitempty"` // why it was skipped, or failed
 	Figures
 	Rounds []float64 `json:"rounds"`
+	// Blocks has the block that each round ran in. It is nil if the lock ran in every block.
+	Blocks []int `json:"blocks,omitempty"`
+	// DiscardedRounds were measured again, because another program disturbed them.
+	DiscardedRounds int `json:"discarded_rounds"`
 	// LineCosts has, for each round, the nanoseconds that a cache line took between
 	// two of its CPUs. It is nil if none was measured.
 	LineCosts     []*float64 `json:"line_cost_ns"`
@@ -73,7 +79,7 @@ type Result struct {
 	Interval  *Interval `json:"interval"`
 	Rank      *int      `json:"rank"`
 	Placing
-	// States is nil unless the machine changed. The one with the most blocks is first.
+	// States is nil unless the machine changed. The first is the one that decides the rank.
 	States    []State         `json:"states"`
 	Scott     *Scott          `json:"scott"`
 	Placement []topology.Seat `json:"placement"`
@@ -109,4 +115,13 @@ func (r Result) MostlyStalled() bool {
 	}
 	// A result that was saved without the count.
 	return r.Status == StatusStalled || r.OpsPerSec != nil && *r.OpsPerSec == 0
+}
+
+// BlockOf returns the block of the round at a place in Rounds. The rounds of one block
+// ran right after each other, so they can be compared in pairs.
+func (r Result) BlockOf(place int) int {
+	if place < len(r.Blocks) {
+		return r.Blocks[place]
+	}
+	return place
 }

@@ -11,7 +11,8 @@ const (
 	StandingUnresolved Standing = "unresolved" // the rounds cannot tell
 )
 
-// Ratio is one throughput over another, paired by block, with its confidence interval.
+// Ratio is one median throughput over another. Its confidence interval comes from the
+// rounds that ran in the same blocks.
 type Ratio struct {
 	Ratio float64 `json:"ratio"`
 	Low   float64 `json:"low"`

@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/locklab/locklab/internal/text/units"
@@ -49,6 +50,8 @@ const (
 type Warning struct {
 	Code WarningCode `json:"code"`
 	Text string      `json:"text"`
+	// Fix says what to do on the command line. A screen names a key instead.
+	Fix string `json:"fix,omitempty"`
 	// Severity is empty in a result that was saved without one.
 	Severity Severity `json:"severity,omitempty"`
 	// Extent orders warnings that say the same: the larger, the worse.
@@ -69,22 +72,27 @@ const (
 
 // Warnings returns the caveats of running the job under the given conditions.
 func (j Job) Warnings(c Conditions) []Warning {
-	return append(j.machineWarnings(c), j.settingWarnings()...)
+	all := slices.Concat(j.cpuWarnings(c), j.placementWarnings(c), clockWarnings(c), j.settingWarnings())
+	return append([]Warning{}, all...)
 }
 
-func (j Job) machineWarnings(c Conditions) []Warning {
-	warnings := []Warning{}
-	warn := func(code WarningCode, severity Severity, extent float64, text string) {
-		warnings = append(warnings, Warning{code, text, severity, extent})
-	}
+// warnings is a list that is being gathered.
+type warnings []Warning
+
+func (w *warnings) add(code WarningCode, severity Severity, extent float64, text, fix string) {
+	*w = append(*w, Warning{Code: code, Text: text, Fix: fix, Severity: severity, Extent: extent})
+}
+
+// cpuWarnings are about threads that could not run all the time.
+func (j Job) cpuWarnings(c Conditions) (w warnings) {
 	cpus := len(j.CPUsInUse())
 	if c.PinFailure != "" {
 		cpus = c.AllowedCPUs // 0 if that is not known either
 	}
 	if cpus > 0 && j.Threads > cpus {
-		warn(WarnOversubscribed, SeverityCaution, float64(j.Threads)/float64(cpus), fmt.Sprintf(
-			"%d threads share %s, so preemption decides the result; use at most %d to measure the lock alone",
-			j.Threads, words.Plural(cpus, "CPU"), cpus))
+		w.add(WarnOversubscribed, SeverityCaution, float64(j.Threads)/float64(cpus),
+			fmt.Sprintf("%d threads share %s, so preemption decides the result", j.Threads, words.Plural(cpus, "CPU")),
+			fmt.Sprintf("--threads %d measures the lock alone", cpus))
 	}
 
 	exceeds := func(part time.Duration, share float64) bool {
@@ -92,98 +100,98 @@ func (j Job) machineWarnings(c Conditions) []Warning {
 	}
 	shareOf := func(part time.Duration) float64 { return min(float64(part)/float64(max(c.Watched, 1)), 1) }
 	if share := shareOf(c.OtherLoad); exceeds(c.OtherLoad, busyShare) {
-		warn(WarnBusyMachine, SeveritySerious, share,
-			"other programs took "+units.Percent(share)+" of the CPUs in use; stop them, or choose idle CPUs with --cpus")
+		w.add(WarnBusyMachine, SeveritySerious, share,
+			"other programs took "+units.Percent(share)+" of the CPUs in use", "stop them, or choose idle CPUs with --cpus")
 	}
 	if share := shareOf(c.Steal); exceeds(c.Steal, stealShare) {
-		warn(WarnSteal, SeveritySerious, share,
-			"the hypervisor took "+units.Percent(share)+" of the CPUs in use; try again later, or on dedicated cores")
+		w.add(WarnSteal, SeveritySerious, share,
+			"the hypervisor took "+units.Percent(share)+" of the CPUs in use", "try again later, or on dedicated cores")
 	}
+	const raiseQuota = "raise the quota, or use fewer --threads"
 	switch share := shareOf(c.Withheld); {
 	case c.Quota > 0 && c.Quota < float64(min(j.Threads, cpus)):
-		warn(WarnCPUQuota, SeveritySerious, 2, fmt.Sprintf(
-			"a cgroup quota of %.3g CPUs stops all threads now and then; raise it, or use fewer threads", c.Quota))
+		w.add(WarnCPUQuota, SeveritySerious, 2, fmt.Sprintf("a cgroup quota of %.3g CPUs pauses all threads now and then", c.Quota), raiseQuota)
 	case c.Throttled > 0:
-		warn(WarnCPUQuota, SeveritySerious, 1,
-			"a cgroup quota, perhaps of a group above this one, stopped the threads now and then; raise it, or use fewer threads")
+		w.add(WarnCPUQuota, SeveritySerious, 1, "the quota of this cgroup or of a parent paused the threads now and then", raiseQuota)
 	case exceeds(c.Withheld, idleShare):
-		warn(WarnCPUQuota, SeveritySerious, share, "the CPUs were idle for "+units.Percent(share)+
-			" of the time although threads were ready, as under a cgroup quota that is out of sight; use fewer threads")
+		w.add(WarnCPUQuota, SeveritySerious, share,
+			"ready threads were paused for "+units.Percent(share)+" of the time, probably by a cgroup quota", "use fewer --threads")
 	}
+	return w
+}
 
+func (j Job) placementWarnings(c Conditions) (w warnings) {
 	switch {
 	case c.PinFailure != "":
-		warn(WarnUnpinned, SeveritySerious, 0, "threads could not be pinned ("+c.PinFailure+"), so they may move; trust only large differences")
+		w.add(WarnUnpinned, SeveritySerious, 0,
+			"threads could not be pinned ("+c.PinFailure+"), so trust only large differences", "")
 	case j.PinFailure != "":
-		warn(WarnUnpinned, SeveritySerious, 0, "threads cannot be pinned here ("+j.PinFailure+"), so they may move, "+
-			"and --place and --cpus have no effect; trust only large differences")
+		w.add(WarnUnpinned, SeveritySerious, 0,
+			"threads cannot be pinned here ("+j.PinFailure+"), so trust only large differences", "--place and --cpus have no effect")
 	case j.Place == topology.PlaceNone && !j.Machine.Simulated():
-		warn(WarnUnpinned, SeverityCaution, 0, "threads are not pinned, so they may move; --place cores pins them")
+		w.add(WarnUnpinned, SeverityCaution, 0, "threads are not pinned, so they may move between CPUs", "--place cores pins them")
 	}
+	const mixed = "the cores differ in speed, which affects throughput and fairness"
 	switch {
 	case j.Speeds == nil:
 	case j.PinFailure != "":
-		warn(WarnMixedCores, SeverityCaution, 0, "the cores differ in speed, and the system chooses among them, which can sway throughput and fairness")
+		w.add(WarnMixedCores, SeverityCaution, 0, mixed, "")
 	default:
-		warn(WarnMixedCores, SeverityCaution, 0, "the threads are on cores that differ in speed, which sways throughput and fairness; "+
-			"--cpus "+j.Speeds[0].String()+" keeps to the fastest")
+		w.add(WarnMixedCores, SeverityCaution, 0, mixed, "--cpus "+j.Speeds[0].String()+" uses only the fastest")
 	}
-	return append(warnings, clockWarnings(c)...)
+	return w
 }
 
-func clockWarnings(c Conditions) (warnings []Warning) {
+func clockWarnings(c Conditions) (w warnings) {
 	if c.ClockCost > slowClock {
-		warnings = append(warnings, Warning{WarnSlowClock, "reading the clock takes " + units.Time(c.ClockCost) +
-			", which blurs short waits and delays; check the kernel's clock source", SeverityCaution, float64(c.ClockCost)})
+		w.add(WarnSlowClock, SeverityCaution, float64(c.ClockCost),
+			"reading the clock takes "+units.Time(c.ClockCost)+", so short waits and delays are inexact", "check the kernel's clock source")
 	}
 	steps := "the clock moves in steps of " + units.Time(c.ClockStep)
 	switch {
 	case c.ClockStep > uselessClock:
-		warnings = append(warnings, Warning{WarnCoarseClock, steps + ", so waits, delays and patience mean little, and short rounds are timed badly; " +
-			"check the system's clock source", SeveritySerious, float64(c.ClockStep)})
+		w.add(WarnCoarseClock, SeveritySerious, float64(c.ClockStep),
+			steps+", so waits, timeouts and short rounds are timed badly", "check the system's clock source")
 	case c.ClockStep > coarseClock:
-		warnings = append(warnings, Warning{WarnCoarseClock, steps + ", so each wait is rounded to those, and a shorter one may read 0; " +
-			"throughput is not affected", SeverityNote, float64(c.ClockStep)})
+		w.add(WarnCoarseClock, SeverityNote, float64(c.ClockStep), steps+", so waits are rounded; throughput is not affected", "")
 	}
-	return warnings
+	return w
 }
 
-func (j Job) settingWarnings() (warnings []Warning) {
-	note := func(code WarningCode, text string) {
-		warnings = append(warnings, Warning{Code: code, Text: text, Severity: SeverityNote})
-	}
+func (j Job) settingWarnings() (w warnings) {
+	note := func(code WarningCode, text, fix string) { w.add(code, SeverityNote, 0, text, fix) }
 	if j.Layout.MadeUp {
-		note(WarnMadeUpClusters,
-			"the clusters are made up: they change the order of handoffs, not their cost; --clusters auto uses real ones")
+		note(WarnMadeUpClusters, "the clusters are made up: they change the order of handoffs, not their cost",
+			"--clusters auto uses the real ones")
 	}
-	if j.HasPatience() && !j.hasTimeout() {
-		note(WarnNoTimeout, j.Lock+" cannot give up, and waits regardless of the patience; try a lock of the timeout family")
+	if j.HasPatience() && !j.hasTimeout() && !j.IsLockFree() {
+		note(WarnNoTimeout, j.Lock+" cannot time out, so it waits as long as it takes", "try a lock of the timeout family")
 	}
 	if ignored := j.ignoredSettings(); ignored != nil {
-		note(WarnIgnored, fmt.Sprintf("the %s workload ignores %s; the counter workload heeds every setting",
-			j.Workload, words.And(ignored)))
+		note(WarnIgnored, fmt.Sprintf("the %s workload ignores %s", j.Workload, words.And(ignored)),
+			"--workload counter uses every setting")
 	}
 	if j.Entry().Allocates && j.Workload.UsesLock() && !j.Machine.Simulated() {
-		note(WarnAllocates, j.Lock+" allocates with the collector off, so it pays for new pages and not for collection; "+
+		note(WarnAllocates, j.Lock+" allocates memory; it pays for new pages here, but not for garbage collection",
 			"a simulated --machine shows the algorithm alone")
 	}
 	switch {
 	case j.Own == nil:
 	case j.Machine.Simulated() && j.Own.Sleeps:
-		note(warnOwnLock, j.Lock+" uses sync or a channel, for which the simulator has only a model: a short spin, and then sleep; "+
+		note(warnOwnLock, j.Lock+" uses sync or a channel, which the simulator models as a short spin and then a sleep",
 			"real cores run Go's own")
 	case j.Machine.Simulated():
 	case j.Own.Roams():
-		note(warnOwnLock, j.Lock+" calls on Go's scheduler, so its goroutines are not pinned, and move among the CPUs in use as in any program; "+
-			"a loop that only spins would be pinned")
+		note(warnOwnLock, j.Lock+" calls Go's scheduler, so its goroutines are not pinned, as in any program",
+			"a lock that only spins would be pinned")
 	case j.Own.Sleeps:
-		note(warnOwnLock, j.Lock+" may sleep, which costs more here than in most programs, since each goroutine is locked to a thread")
+		note(warnOwnLock, j.Lock+" may sleep, which costs more here than in most programs, since each goroutine is locked to a thread", "")
 	}
 	if j.MachineKnobs != "" && j.Workload.UsesLock() {
-		note(WarnMachineKnobs, j.Lock+" runs with "+j.MachineKnobs+", which the machine sets in place of the lock's defaults; "+
-			"a knob after the lock's name overrides it")
+		note(WarnMachineKnobs, j.Lock+" runs with this machine's "+j.MachineKnobs+" in place of its defaults",
+			"a knob after the lock's name overrides that")
 	}
-	return warnings
+	return w
 }
 
 // ignoredSettings returns those that the user changed to no effect.

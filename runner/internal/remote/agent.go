@@ -3,6 +3,7 @@ package remote
 import (
 	"context"
 	"encoding/gob"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -11,6 +12,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/locklab/locklab/internal/own"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/topology"
 )
@@ -145,6 +147,9 @@ func (a *agent) perform(ctx context.Context, c call) answer {
 	last.Stopped = ctx.Err() != nil
 	if err != nil && !last.Stopped {
 		last.Failure = err.Error()
+		if cause, isTheLocks := errors.AsType[own.Failure](err); isTheLocks {
+			last.Failure, last.OfTheLock = cause.Error(), true
+		}
 	}
 	return last
 }

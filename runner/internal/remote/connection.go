@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/locklab/locklab/internal/own"
 	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/internal/worker"
@@ -73,7 +74,9 @@ func (c *connection) ask(ctx context.Context, question call, watch func(experime
 	}
 	for {
 		last, err := c.askOnce(ctx, question, watch)
-		if err == nil && last.Failure != "" {
+		if err == nil && last.OfTheLock && question.Job != nil {
+			err = fmt.Errorf("%s: %s: %w", c.link.name, question.Job.Name, own.Failure(words.Line(last.Failure)))
+		} else if err == nil && last.Failure != "" {
 			err = fmt.Errorf("%s: %s", c.link.name, words.Line(last.Failure))
 		}
 		// The agent gives up a job while this program is suspended.

@@ -42,12 +42,13 @@ type call struct {
 
 // answer is a message from an agent. One with no Snapshot is the last to its call.
 type answer struct {
-	ID       uint64
-	Snapshot *experiment.Snapshot
-	Round    experiment.Round
-	Costs    experiment.LineCosts
-	Failure  string
-	Stopped  bool
+	ID        uint64
+	Snapshot  *experiment.Snapshot
+	Round     experiment.Round
+	Costs     experiment.LineCosts
+	Failure   string
+	OfTheLock bool // the Failure is that of a user's lock
+	Stopped   bool
 }
 
 // build identifies a locklab binary.

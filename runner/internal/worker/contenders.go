@@ -38,7 +38,7 @@ type contenders struct {
 
 // startContenders returns when every thread is under way.
 func startContenders(job experiment.Job) (*contenders, error) {
-	run, err := workload.New(job)
+	run, err := newRun(job)
 	if err != nil {
 		return nil, err
 	}

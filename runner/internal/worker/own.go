@@ -6,9 +6,12 @@ import (
 	"regexp"
 	"runtime"
 	"strings"
+	"time"
 
 	"github.com/locklab/locklab/internal/own"
 	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/workload"
 	"github.com/locklab/locklab/topology"
 )
 
@@ -43,7 +46,28 @@ func (req request) ownCrash(lastWords string) error {
 	if strings.Contains(what, "out of range") && lock.MaxThreads == 0 && req.Job.Threads > 2 {
 		what += ". If the lock is for two threads only, add: const MaxThreads = 2"
 	}
-	return fmt.Errorf("%s panics: %s", at[1], words.Line(what))
+	return own.Failure(at[1] + " panics: " + words.Line(what))
+}
+
+// newRun makes the lock and its workload. A user's constructor may never return, so it has a time limit.
+func newRun(job experiment.Job) (*workload.Run, error) {
+	if job.Own == nil {
+		return workload.New(job)
+	}
+	const limit = 3 * time.Second
+	var run *workload.Run
+	made := make(chan error, 1)
+	go func() {
+		var err error
+		run, err = workload.New(job)
+		made <- err
+	}()
+	select {
+	case err := <-made:
+		return run, err
+	case <-time.After(limit):
+		return nil, fmt.Errorf("the constructor, %s, did not return within %v", job.Own.Inferred[0], limit)
+	}
 }
 
 // startOn starts a process that keeps to some CPUs, where the system lets it inherit that.

@@ -27,8 +27,9 @@ import (
 )
 
 var (
-	errOverdue = errors.New("the worker did not answer in time; the machine may be overloaded")
-	errResumed = errors.New("the worker was suspended")
+	errOverdue    = errors.New("the worker did not answer in time; the machine may be overloaded")
+	errOwnOverdue = own.Failure("the lock's code did not return in time: it hangs, or the machine is overloaded")
+	errResumed    = errors.New("the worker was suspended")
 )
 
 // SignalLag is how long a signal may trail its effects.
@@ -86,7 +87,8 @@ func (l *Launcher) measure(ctx context.Context, req request, hear func(report)) 
 		resumed, stopWatching := watchResume()
 		last, err := l.ask(ctx, req, hear)
 		stopWatching()
-		if !last.Resumed && (!errors.Is(err, errOverdue) || len(resumed) == 0) {
+		overdue := errors.Is(err, errOverdue) || errors.Is(err, errOwnOverdue)
+		if !last.Resumed && (!overdue || len(resumed) == 0) {
 			return last, err
 		}
 	}
@@ -115,7 +117,7 @@ func (l *Launcher) ask(ctx context.Context, req request, hear func(report)) (rep
 	}
 	exit := p.end()
 	switch {
-	case last.Failure != "" && req.Batch != nil:
+	case last.Failure != "" && (req.Batch != nil || req.Job != nil && req.Job.Own != nil):
 		return report{}, own.Failure(last.Failure)
 	case last.Failure != "":
 		return report{}, errors.New(last.Failure)
@@ -128,11 +130,17 @@ func (l *Launcher) ask(ctx context.Context, req request, hear func(report)) (rep
 		return report{}, ctx.Err()
 	case <-time.After(SignalLag):
 	}
-	if killed {
+	if killed && req.ownLock() != nil {
+		return report{}, errOwnOverdue
+	} else if killed {
 		return report{}, errOverdue
 	}
-	return report{}, cmp.Or(req.ownCrash(string(p.stderr.text)), req.shortage(string(p.stderr.text)),
-		fmt.Errorf("the worker crashed (%w)%s", cmp.Or(exit, readErr), p.stderr.gist()))
+	crash := fmt.Errorf("the worker crashed (%w)%s", cmp.Or(exit, readErr), p.stderr.gist())
+	if req.ownLock() != nil {
+		crash = own.Failure(crash.Error())
+	}
+	lastWords := string(p.stderr.text)
+	return report{}, cmp.Or(req.ownCrash(lastWords), req.shortage(lastWords), crash)
 }
 
 // child is a running worker.
