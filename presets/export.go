@@ -18,15 +18,15 @@ import (
 )
 
 // Text returns the whole story, as far as it has got.
-func (e *Exercise) Text(view View) string { return text.Join(view.Draw(e.whole())) }
+func (e *Exercise) Text(view View) string { return text.Join(view.Draw(e.whole(view))) }
 
-func (e *Exercise) whole() doc.Page {
+func (e *Exercise) whole(view View) doc.Page {
 	all := e.opening()
 	if slices.ContainsFunc(e.Steps, func(s Step) bool { return s.plan.Task == nil }) {
 		all = append(all, doc.Tight{doc.Paragraph{Text: "Measured on:"}, doc.Notes{report.Host(e.info)}})
 	}
 	for _, s := range e.Steps {
-		all = slices.Concat(all, s.briefing(), s.asking(-1), s.results(usualHeight), s.explanation(), e.howToGoOn(s))
+		all = slices.Concat(all, s.briefing(), s.asking(-1), s.results(view, usualHeight), s.explanation(), e.howToGoOn(s))
 		if !s.done {
 			return all
 		}
@@ -39,7 +39,7 @@ func (e *Exercise) whole() doc.Page {
 
 // Markdown returns the story as a report to hand in, with its charts inside it.
 func (e *Exercise) Markdown() []byte {
-	all := e.whole()
+	all := e.whole(View{})
 	for _, p := range pictures(all) {
 		p.Address = "data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(p.SVG())
 	}
@@ -50,7 +50,7 @@ func (e *Exercise) Markdown() []byte {
 // than charts inside it: for report.md, report-chart-1.svg and so on. It returns
 // the report that links to them, to be saved at path.
 func (e *Exercise) SaveCharts(path string) ([]byte, error) {
-	all := e.whole()
+	all := e.whole(View{})
 	for i, p := range pictures(all) {
 		file := fmt.Sprintf("%s-chart-%d.svg", strings.TrimSuffix(path, filepath.Ext(path)), i+1)
 		if err := files.Save(file, p.SVG()); err != nil {

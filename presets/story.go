@@ -9,6 +9,7 @@ import (
 	"github.com/locklab/locklab/internal/doc"
 	"github.com/locklab/locklab/internal/metric"
 	"github.com/locklab/locklab/internal/report"
+	"github.com/locklab/locklab/internal/task"
 	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/internal/theme"
 	"github.com/locklab/locklab/internal/timeline"
@@ -42,7 +43,15 @@ func (s Step) Charts(view View, height int) []string {
 }
 
 // Results returns the figures of all runs that have begun, with their caveats.
-func (s Step) Results(view View, height int) []string { return view.Draw(s.results(height)) }
+func (s Step) Results(view View, height int) []string { return view.Draw(s.results(view, height)) }
+
+// Legend explains the figures that the step shows, with each lock's values so far.
+func (s Step) Legend(view View) []string {
+	if s.plan.Task != nil || s.plan.Kind != expr.Measure || s.begun == 0 {
+		return nil
+	}
+	return view.Draw(report.ExplainFigures(arrange.Results(s.runs[s.begun-1].results()), s.measuredFigures()...))
+}
 
 // Explanation returns how the prediction and the lessons came out, and why.
 func (s Step) Explanation(view View) []string { return view.Draw(s.explanation()) }
@@ -125,14 +134,14 @@ func (s Step) drawn(r run, height int) doc.Page {
 	return all
 }
 
-func (s Step) results(height int) (all doc.Page) {
+func (s Step) results(view View, height int) (all doc.Page) {
 	if s.plan.Task != nil {
 		return s.outcome(height)
 	}
 	for _, r := range s.runs[:s.begun] {
 		all = slices.Concat(all, s.caption(r), s.drawn(r, height))
 		if s.plan.Kind == expr.Measure {
-			all = append(all, report.Notes(arrange.Results(r.results()), s.measuredFigures()...))
+			all = append(all, report.Notes(view, arrange.Results(r.results()), s.measuredFigures()...))
 		}
 	}
 	return all
@@ -182,6 +191,23 @@ func leading(lead string, role theme.Role, blocks doc.Page) doc.Page {
 		}
 	}
 	return append(doc.Page{mark}, blocks...)
+}
+
+// Shortfalls says which of the step's lessons its deciding run does not show, or that its task
+// is not passed. It is empty if all is well.
+func (s Step) Shortfalls() (all []string) {
+	switch {
+	case s.plan.Task != nil && s.judged.Mark != task.Passed:
+		return []string{"the task is not passed"}
+	case s.plan.Task != nil:
+		return nil
+	}
+	for _, l := range s.plan.Lessons {
+		if v, findings := s.deciding().judge(l); v != expr.Shown {
+			all = append(all, "the lesson "+words.Quote(l.Claim)+" is not shown: "+causeOf(v, findings))
+		}
+	}
+	return all
 }
 
 func (s Step) verdictOn(l expr.Lesson, r run) doc.Paragraph {

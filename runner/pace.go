@@ -99,7 +99,7 @@ func (p pace) nextBlock(results []experiment.Result, blocks int, took time.Durat
 			unresolved++
 		default:
 			// The others are compared with the best, and a broken lock gets every chance to show its bug.
-			needed = is(experiment.StandingBest) || r.Broken && r.Status != experiment.StatusViolated
+			needed = is(experiment.StandingBest) || r.Broken || r.Status == experiment.StatusViolated
 		}
 		if r.Rank != nil {
 			ranked++

@@ -32,7 +32,8 @@ func Rank(results []experiment.Result) {
 			r.Warnings = slices.DeleteFunc(slices.Clone(r.Warnings), func(w experiment.Warning) bool {
 				return w.Code == experiment.WarnMachineChanged
 			})
-			if len(r.Rounds) >= fewestToRank && r.Status != experiment.StatusViolated && !r.MostlyStalled() {
+			broke := r.Status == experiment.StatusViolated || r.Status == experiment.StatusFailed
+			if len(r.Rounds) >= fewestToRank && !broke && !r.MostlyStalled() {
 				measured = append(measured, r)
 			}
 		}

@@ -71,6 +71,9 @@ func (r *root) indexOf(name session.Name) int {
 // stopRequested is SIGTSTP from outside.
 type stopRequested struct{}
 
+// continued says that the process was stopped without its knowledge, as by SIGSTOP, and goes on.
+type continued struct{}
+
 // resumed says that the process goes on after Ctrl-Z.
 type resumed struct{ editorErr error }
 
@@ -88,6 +91,9 @@ func (r *root) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		cmds = append(cmds, r.Point(r.visible(), msg))
 	case stopRequested:
 		cmds = append(cmds, r.suspend())
+	case continued:
+		// The shell has taken the terminal back meanwhile, and has set it up for itself.
+		cmds = append(cmds, r.lendTerminal(suspension{r.suspension.ctx, r.suspension.ended, true}))
 	case resumed:
 		r.holdsMouse = false
 		if msg.editorErr != nil {
@@ -148,6 +154,7 @@ func (r *root) ownKeys() (table []widget.Binding) {
 			widget.Bind("shift+tab", "", turn(-1)),
 			widget.Bind("S", "save a picture of the screen, and its figures", func() { r.Refuse(r.SaveScreen(r.visible(), strings.Join(r.draw(), "\n"))) }),
 			widget.Bind("M", "turn the mouse off, to select text, or on", r.toggleMouse),
+			widget.Bind("E", "explain the figures and terms on this screen", r.explain).Hinted("explain"),
 			widget.Bind("?", "this help", r.showHelp).Hinted("help"))
 	}
 	if _, takesText := r.Dialog.(widget.Typist); !takesText {
@@ -169,10 +176,12 @@ func (r *root) interrupt() tea.Cmd {
 	return r.quit()
 }
 
-func (r *root) suspend() tea.Cmd {
+func (r *root) suspend() tea.Cmd { return r.lendTerminal(r.suspension) }
+
+func (r *root) lendTerminal(to suspension) tea.Cmd {
 	r.visible().Leave()
 	r.HaltAndWait()
-	return tea.Exec(r.suspension, func(error) tea.Msg { return resumed{} })
+	return tea.Exec(to, func(error) tea.Msg { return resumed{} })
 }
 
 func (r *root) edit() tea.Cmd {
@@ -186,6 +195,8 @@ func (r *root) edit() tea.Cmd {
 	editor.Stdin, editor.Stdout = os.Stdin, os.Stdout // the screen's own wrappers are no terminal to another program
 	return tea.ExecProcess(editor, func(err error) tea.Msg { return resumed{err} })
 }
+
+func (r *root) explain() { r.Read("Explained · "+string(r.tabs[r.current].name), r.visible().Explain) }
 
 func (r *root) showHelp() {
 	r.ReadPage("Keys · "+string(r.tabs[r.current].name), widget.Help(slices.Concat(r.visible().Keys(), r.ownKeys())))

@@ -36,8 +36,9 @@ func Run(ctx context.Context, options Options) error {
 
 	defer process.OnStopRequest(func() { program.Send(stopRequested{}) })()
 
+	defer process.OnContinue(func() { program.Send(continued{}) })()
 	ended := make(chan error, 1)
-	r.suspension = suspension{ctx, ended}
+	r.suspension = suspension{ctx: ctx, ended: ended}
 	go func() {
 		_, err := program.Run()
 		ended <- err
@@ -100,14 +101,18 @@ func (t terminal) Write(p []byte) (int, error) {
 type suspension struct {
 	ctx   context.Context
 	ended chan<- error
+	// wasStopped says that the stop is over, and only the terminal has to be taken again.
+	wasStopped bool
 }
 
 var errEndedInBackground = errors.New("the program was told to end while another had the terminal")
 
 // Run returns once the terminal is this program's again. To touch it sooner would stop the
 // program, so one that is told to end meanwhile never goes back to Bubble Tea.
-func (s suspension) Run() error {
-	err := process.Stop()
+func (s suspension) Run() (err error) {
+	if !s.wasStopped {
+		err = process.Stop()
+	}
 	for err == nil && process.InBackground(os.Stdin) {
 		if s.ctx.Err() != nil {
 			s.ended <- errEndedInBackground

@@ -45,7 +45,7 @@ func (e Entry) Stands(wanted ...experiment.Standing) bool {
 
 // Deciding returns the figures of the blocks that the entry's rank comes from.
 func (e Entry) Deciding() experiment.State {
-	if len(e.States) > 0 && len(e.States[0].Blocks) > 1 {
+	if len(e.States) > 0 {
 		return e.States[0]
 	}
 	return experiment.State{OpsPerSec: e.Rate(), Rank: e.Rank, Placing: e.Placing}
@@ -68,16 +68,20 @@ func (all Entries) Standing(wanted ...experiment.Standing) Entries {
 func (all Entries) ByLock() []Entries { return GroupBy(all, func(e Entry) string { return e.ID }) }
 
 // Names lists each lock once, in a sentence.
-func (all Entries) Names() string {
+func (all Entries) Names() string { return words.And(all.names()) }
+
+// Either lists each lock once, as alternatives.
+func (all Entries) Either() string { return words.Or(all.names()) }
+
+func (all Entries) names() (names []string) {
 	const mostNamed = 6
-	var names []string
 	for _, lock := range all.ByLock() {
 		names = append(names, lock[0].ID)
 	}
 	if len(names) > mostNamed+1 {
 		names = append(names[:mostNamed], fmt.Sprintf("%d more", len(names)-mostNamed))
 	}
-	return words.And(names)
+	return names
 }
 
 // ByRank returns the best first, by the given state of each, and last those that broke
@@ -95,7 +99,7 @@ func (all Entries) ByRank(stateOf func(Entry) experiment.State) Entries {
 		case s.SharesRank == nil:
 			return []float64{float64(*s.Rank), math.Inf(-1)}
 		}
-		return []float64{float64(*s.Rank), -s.VsBest.Ratio}
+		return []float64{float64(*s.Rank), -s.OpsPerSec}
 	}
 	return slices.SortedStableFunc(slices.Values(all), func(a, b Entry) int { return slices.Compare(key(a), key(b)) })
 }

@@ -66,7 +66,7 @@ func (s Sweep) Curves() []Curve {
 }
 
 // Plot returns a curve of the figure for each lock. A result that broke exclusion
-// leaves a gap, and the name of its curve says so.
+// leaves a gap, and the name of its curve says so. A lock that has no value has no curve.
 func (s Sweep) Plot(figure metric.Figure) chart.Plot {
 	plot := chart.Plot{XTitle: string(s.Axis.Name), Format: figure.Unit.Short}
 	for _, p := range s.Points {
@@ -88,7 +88,11 @@ func (s Sweep) Plot(figure metric.Figure) chart.Plot {
 				series.Values[i] = value.Number
 			}
 		}
-		plot.Series = append(plot.Series, series)
+		// The name of a lock with no value would stand at 0 on the axis.
+		hasValue := slices.ContainsFunc(series.Values, func(value float64) bool { return !math.IsNaN(value) })
+		if hasValue || series.Name != c.First.Shown() {
+			plot.Series = append(plot.Series, series)
+		}
 	}
 	return plot
 }

@@ -20,7 +20,7 @@ type Bar struct {
 // LongestLabel is the number of letters at which a bar's label is cut.
 const LongestLabel = 48
 
-const whiskerNote = "Each figure is the median of its rounds; whiskers span its 95% confidence interval."
+const whiskerNote = "Each figure is the median of its rounds; whiskers and brackets give its 95% confidence interval."
 
 func (b Bar) reach() float64 {
 	if b.Whisker == nil {
@@ -31,7 +31,7 @@ func (b Bar) reach() float64 {
 
 // Bars draws a bar chart.
 func (d *SVG) Bars(bars []Bar, unit string, format func(float64) string) {
-	const pitch, thickness, figureRoom = 26.0, 18.0, 150.0
+	const pitch, thickness, figureRoom = 26.0, 18.0, 230.0
 	left, highest := 0.0, 0.0
 	for _, b := range bars {
 		left, highest = max(left, labelWidth(shorten(b.Label, LongestLabel))), max(highest, b.reach())

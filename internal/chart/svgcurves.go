@@ -71,7 +71,7 @@ func (d *SVG) Curves(plot Plot, yTitle string) {
 	}
 	d.y = max(bottom+2.9*lineHeight, top+20*float64(len(plot.Series)))
 	if hasWhiskers {
-		d.Note(theme.Faint, whiskerNote)
+		d.Note(theme.Faint, "Each point is the median of its rounds; whiskers give its 95% confidence interval.")
 	}
 }
 

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,21 +18,21 @@ func (a *app) compareCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "compare [LOCK...]",
 		Short: "Measure locks without the screen, and rank them",
-		Long: `Measure locks in short rounds that take turns, until it is clear which are tied
-and which are slower, or the time is up. With no lock named it picks about
-eight that suit the settings, and takes five seconds. Lists of values, such as
-1,2,4-8, make a sweep.`,
+		Long: `Measure locks in short rounds that take turns, and say which one to use. With no
+lock named, it picks about eight that suit the settings, and takes about three
+seconds. A list of values, such as 1,2,4-8, makes a sweep.`,
 		Example: `  locklab compare
   locklab compare ttas mcs backoff:min=100ns,max=20us
   locklab compare tas clh --threads 1,2,4-8 --output sweep.svg
   locklab compare clh-try clh-nb --threads 16 --patience 15us
+  locklab compare mutex mcs --figure wait_ns.p999 --output report.html
   locklab compare --ssh web1 --ssh web2 --output hosts.json`,
 		ValidArgsFunction: completeLocks,
 	}
-	settings, outputs, details, hosts := a.addSweeps(cmd), addOutput(cmd, report.Formats()...), addDetails(cmd), addHosts(cmd)
+	settings, outputs, shown, hosts := a.addSweeps(cmd), addOutput(cmd, report.Formats()...), addShown(cmd), addHosts(cmd)
 	cmd.Flag("ssh").Usage += "; give it again to measure several hosts at once"
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		c := comparison{app: a}
+		c := comparison{app: a, shown: shown}
 		var err error
 		if c.plan, err = settings.plan(args); err != nil {
 			return err
@@ -43,7 +44,7 @@ eight that suit the settings, and takes five seconds. Lists of values, such as
 			}, settings.given)
 		}
 		out, err := outputs.check()
-		if err != nil {
+		if err = cmp.Or(err, shown.check()); err != nil {
 			return err
 		}
 		defer c.release()
@@ -55,9 +56,12 @@ eight that suit the settings, and takes five seconds. Lists of values, such as
 				return err
 			}
 		}
+		for _, run := range c.runs {
+			run.AddedCeilings, run.Command = len(args) == 0, c.command(len(args) > 0, hosts)
+		}
 		c.announce()
 		c.measure(cmd.Context())
-		return c.conclude(cmd.Context(), out, *details)
+		return c.conclude(cmd.Context(), out)
 	}
 	return cmd
 }
@@ -66,7 +70,8 @@ eight that suit the settings, and takes five seconds. Lists of values, such as
 type comparison struct {
 	*app
 	plan  experiment.Plan
-	quick bool // it has promised to end within ten seconds
+	shown *shownFlags
+	quick bool // it has promised to end within six seconds
 	// chooses says that no lock was named. The plan has a stand-in until the first host is known.
 	chooses bool
 
@@ -80,6 +85,15 @@ type hostRun struct {
 	host runner.Host
 	jobs []experiment.Job
 	err  error
+}
+
+// command repeats the comparison.
+func (c *comparison) command(namesLocks bool, hosts *hostFlags) string {
+	plan := c.plan
+	if !namesLocks {
+		plan.Locks = nil
+	}
+	return report.CommandLine(plan, append([]string{"compare"}, hosts.arguments()...)...)
 }
 
 func (c *comparison) release() {

@@ -60,13 +60,15 @@ func (c *comparison) measure(ctx context.Context) {
 }
 
 // conclude writes whatever was measured, however the measuring ended.
-func (c *comparison) conclude(ctx context.Context, out output, details bool) error {
+func (c *comparison) conclude(ctx context.Context, out output) error {
 	var sources []report.Source
 	problems, measured, interrupted := c.failures, false, false
 	for _, run := range c.runs {
 		run.Record = withoutLongTail(run.Record)
 		sources = append(sources, run.Source)
-		measured = measured || slices.ContainsFunc(run.Results, func(r experiment.Result) bool { return len(r.Rounds) > 0 })
+		measured = measured || slices.ContainsFunc(run.Results, func(r experiment.Result) bool {
+			return len(r.Rounds) > 0 || r.Status == experiment.StatusFailed
+		})
 		if errors.Is(run.err, context.Canceled) {
 			interrupted = true
 		} else {
@@ -76,7 +78,7 @@ func (c *comparison) conclude(ctx context.Context, out output, details bool) err
 	}
 	switch {
 	case measured || interrupted && out.path == "":
-		problems = append(problems, c.write(out, details, sources))
+		problems = append(problems, c.write(out, sources))
 	case out.path != "":
 		c.say("nothing was measured, so nothing is saved")
 	}
@@ -108,17 +110,18 @@ func checkSoundLocks(results []experiment.Result) error {
 	if i := slices.IndexFunc(results, experiment.Result.Failed); i >= 0 && results[i].Own != nil {
 		return fmt.Errorf("%s broke mutual exclusion or gave a wrong answer", results[i].Name)
 	} else if i >= 0 {
-		return fmt.Errorf("%s is catalogued as correct, and broke mutual exclusion or gave a wrong answer", results[i].Name)
+		return fmt.Errorf("%s should be correct, but broke mutual exclusion or gave a wrong answer", results[i].Name)
 	}
 	return nil
 }
 
-func (c *comparison) write(out output, details bool, sources []report.Source) error {
+func (c *comparison) write(out output, sources []report.Source) error {
 	render := func(to output) ([]byte, error) {
-		view := c.view(to)
-		view.Details, view.EachSource = details, true
+		view := c.shown.in(c.view(to))
+		view.EachSource = true
 		return report.WriteAll(to.format, view, sources)
 	}
+	c.sayIfAbsent(c.shown, sources)
 	data, err := render(out)
 	if err != nil {
 		return err

@@ -22,7 +22,7 @@ func storyLocks(jobs []experiment.Job) (choices []experiment.LockChoice) {
 		fits  func(experiment.Job) bool
 		locks string
 	}{
-		{experiment.Job.HasReaders, "rw-phase-fair rwmutex seqlock bravo brlock ttas rw-reader rw-writer"},
+		{experiment.Job.HasReaders, "rw-phase-fair rwmutex mutex seqlock bravo brlock ttas rw-reader rw-writer"},
 		{experiment.Job.HasPatience, "tas-b-try clh-nb mcs-tp chan clh-try mcs-try mcs-nb composite tolock"},
 		{experiment.Job.Oversubscribed, "futex mutex parking-lot sharded atomic-add ttas mcs-park mcs"},
 		{
@@ -53,8 +53,8 @@ func canRun(choice experiment.LockChoice, s experiment.Settings) bool {
 	return !s.Machine.Simulated() || !choice.Entry().Native
 }
 
-// quickLimit leaves a margin under the ten seconds that a bare compare promises.
-const quickLimit = 8 * time.Second
+// quickLimit leaves a margin under the six seconds that a bare compare promises.
+const quickLimit = 5 * time.Second
 
 // keepQuick trims the jobs of a bare compare. With one cluster a hierarchical lock
 // has nothing to tell. Where rounds have to be long, the least telling locks go too.

@@ -51,21 +51,10 @@ memory. The exit status is 1 if a file could not be read.`,
 		if err != nil {
 			return err
 		}
-		if isHandIn(out.path) {
-			return badUsage(fmt.Errorf("--output: %s is a hand-in; name another file", words.Line(out.path)))
-		}
 		grader.Presets, _ = presets.List() // a hand-in for one that is left out is marked as doubtful
 		return a.grade(cmd.Context(), grader, paths, out)
 	}
 	return cmd
-}
-
-func isHandIn(path string) bool {
-	if !files.IsFile(path) {
-		return false
-	}
-	_, err := handin.Read(path)
-	return err == nil
 }
 
 func (a *app) grade(ctx context.Context, grader handin.Grader, paths []string, out output) error {

@@ -27,6 +27,7 @@ type presetFlags struct {
 	work            *workFlags
 	allowed         []string
 	template, reset bool
+	strict          bool
 }
 
 func (a *app) presetCommand() *cobra.Command {
@@ -54,13 +55,17 @@ A preset that is only a setup takes every setting.`,
 	f := &presetFlags{settings: a.addSweeps(cmd), outputs: addOutput(cmd, report.Markdown), hosts: addHosts(cmd), work: addWork(cmd)}
 	cmd.Flags().BoolVar(&f.reset, "reset", false, "forget your saved progress, or that of one exercise, after asking")
 	cmd.Flags().BoolVar(&f.template, "template", false, "write out the preset's file, to start your own from")
+	cmd.Flags().BoolVar(&f.strict, "strict", false, "run as text, and exit with status 1 unless every task is passed and every lesson shown")
 	cmd.Flags().StringArrayVar(&f.allowed, "allow", nil, "let the preset run the lock in this Go `FILE` on real cores, with your rights")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		overrides, err := f.overrides()
 		if err != nil {
 			return err
 		}
-		forRunning := len(overrides) > 0 || f.work.answers != nil || f.work.needsText() || f.allowed != nil
+		forRunning := len(overrides) > 0 || f.work.answers != nil || f.work.needsText() || f.allowed != nil || f.strict
+		if f.strict && f.work.watch {
+			return badUsage(errors.New("--watch never ends, so --strict has no status to give; leave one out"))
+		}
 		if f.reset && (forRunning || f.template) {
 			return badUsage(errors.New("--reset takes no other flag"))
 		}
@@ -104,7 +109,7 @@ func (f *presetFlags) overrides() (presets.Overrides, error) {
 }
 
 func (f *presetFlags) onScreen(a *app) bool {
-	return a.interactive() && !f.outputs.given() && f.outputs.path == "" && !f.work.needsText()
+	return a.interactive() && !f.outputs.given() && f.outputs.path == "" && !f.work.needsText() && !f.strict
 }
 
 // showPresets opens the Presets screen on an exercise, or with nil on the list.
@@ -174,7 +179,11 @@ func (a *app) runPreset(ctx context.Context, preset *presets.Preset, overrides p
 			if unread != nil {
 				return badUsage(unread)
 			}
-			return a.takeAsText(ctx, exercise, book, f.work, out)
+			err := a.takeAsText(ctx, exercise, book, f.work, out)
+			if err == nil && f.strict {
+				return checkStrictly(exercise)
+			}
+			return err
 		}
 		if !f.work.watch {
 			return take(ctx)
@@ -202,6 +211,17 @@ func (a *app) takeAsText(ctx context.Context, exercise *presets.Exercise, book *
 		failure = errors.New("a lock that was meant to be correct has failed")
 	}
 	return cmp.Or(unsaved, failure)
+}
+
+// checkStrictly fails an exercise for a task that is not passed, or a lesson that is not shown.
+func checkStrictly(exercise *presets.Exercise) error {
+	var failures []error
+	for i, step := range exercise.Steps {
+		for _, shortfall := range step.Shortfalls() {
+			failures = append(failures, fmt.Errorf("failed: step %d: %s", i+1, words.Line(shortfall)))
+		}
+	}
+	return errors.Join(failures...)
 }
 
 func (a *app) runSteps(ctx context.Context, exercise *presets.Exercise) (err error) {

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
+	"time"
 
 	"github.com/locklab/locklab/internal/doc"
 	"github.com/locklab/locklab/internal/files"
@@ -26,6 +28,11 @@ type listedPreset struct {
 	Kinds   []string `json:"kinds"`
 	Done    bool     `json:"done"`
 }
+
+// usualJudgment is about how long a task runs, once the student has done the work.
+const usualJudgment = time.Second
+
+func isTask(kind string) bool { return kind == "code" || kind == "puzzle" }
 
 func (a *app) listPresets(ctx context.Context, f *presetFlags) error {
 	out, err := f.outputs.check()
@@ -60,6 +67,8 @@ func (a *app) listPresets(ctx context.Context, f *presetFlags) error {
 		listed := listedPreset{Name: p.Name, Title: p.Title, Topic: p.Topic, Teaches: p.Teaches, Path: p.Path, Kinds: p.Kinds(), Done: book.IsDone(p)}
 		if takes := p.Takes(host); takes > 0 {
 			listed.Takes = new(int64(takes))
+		} else if slices.ContainsFunc(listed.Kinds, isTask) {
+			listed.Takes = new(int64(usualJudgment))
 		}
 		list.Presets = append(list.Presets, listed)
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -58,7 +59,7 @@ func (f *workFlags) check(preset *presets.Preset, out output) error {
 		return errors.New("--name goes with --hand-in FILE.json")
 	case f.handIn == "":
 		return nil
-	case files.IsStdout(f.handIn) || f.handIn == out.path:
+	case files.IsStdout(f.handIn) || filepath.Clean(f.handIn) == filepath.Clean(out.path):
 		return errors.New("--hand-in needs a file of its own, such as mine.json")
 	}
 	if err := handin.CheckName(f.name); err != nil {

@@ -1,13 +1,14 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"os"
 
 	"github.com/spf13/cobra"
 
 	"github.com/locklab/locklab/internal/report"
+	"github.com/locklab/locklab/internal/text/units"
 	"github.com/locklab/locklab/internal/text/words"
 )
 
@@ -16,54 +17,92 @@ func (a *app) reportCommand() *cobra.Command {
 		Use:   "report FILE...",
 		Short: "Show saved results again, or several files side by side",
 		Long: `Show results that were saved as JSON, in any format. Several files stand side by
-side, with each one's significant differences from the first.`,
+side, with each one's significant differences from the first. With two files,
+--fail-if-slower gives a CI job an exit status to act on.`,
 		Example: `  locklab report run.json
-  locklab report run.json --output run.svg
-  locklab report before.json after.json`,
+  locklab report run.json --output run.html
+  locklab report run.json --figure wait_ns.p999 --output tail.svg
+  locklab report before.json after.json --fail-if-slower 5%`,
 		ValidArgsFunction: cobra.FixedCompletions([]string{"json"}, cobra.ShellCompDirectiveFilterFileExt),
 	}
-	outputs, details := addOutput(cmd, report.Formats()...), addDetails(cmd)
-	cmd.RunE = func(_ *cobra.Command, paths []string) error {
+	outputs, shown := addOutput(cmd, report.Formats()...), addShown(cmd)
+	outputs.rewritesInput = true
+	limit := cmd.Flags().String("fail-if-slower", "",
+		"exit with status 1 if a result in the second file is significantly slower by over this `PERCENT`, is missing, or failed")
+	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
 		if len(paths) == 0 {
 			return badUsage(errors.New("name a file of results; 'locklab compare --output FILE.json' saves one"))
 		}
+		gated := cmd.Flags().Changed("fail-if-slower")
+		tolerated, err := parseTolerance(*limit, paths)
+		if gated && err != nil {
+			return badUsage(fmt.Errorf("--fail-if-slower: %w", err))
+		}
 		out, err := outputs.check()
-		if err != nil {
+		if err = cmp.Or(err, shown.check()); err != nil {
 			return err
 		}
-		var sources []report.Source
-		for _, path := range paths {
-			if out.format != report.JSON && isSameFile(path, out.path) {
-				return badUsage(fmt.Errorf("--output: %s holds the results, which would be lost; name another file", words.Line(path)))
-			}
-			loaded, err := report.Load(path)
-			if err != nil {
-				return badUsage(err)
-			}
-			for _, source := range loaded {
-				if len(paths) > 1 && len(loaded) > 1 {
-					source.Label = path + ", " + source.Label
-				}
-				sources = append(sources, source)
-			}
+		loaded, sources, err := loadResults(paths)
+		if err != nil {
+			return badUsage(err)
 		}
-		view := a.view(out)
-		view.Details, view.EachSource = *details, len(paths) == 1
+		view := shown.in(a.view(out))
+		view.EachSource = len(paths) == 1
+		a.sayIfAbsent(shown, sources)
 		data, err := report.WriteAll(out.format, view, sources)
-		if err != nil {
-			return err
+		if err == nil {
+			err = a.deliver(out, data)
 		}
-		return a.deliver(out, data)
+		if gated {
+			return cmp.Or(a.enforce(report.Judge(loaded[0], loaded[1], tolerated), tolerated), err)
+		}
+		return err
 	}
 	return cmd
 }
 
-func isSameFile(a, b string) bool {
-	first, errFirst := os.Stat(a)
-	second, errSecond := os.Stat(b)
-	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
+// loadResults returns the sources of each file, and all of them under labels that tell them apart.
+func loadResults(paths []string) (byFile [][]report.Source, all []report.Source, err error) {
+	for _, path := range paths {
+		loaded, err := report.Load(path)
+		if err != nil {
+			return nil, nil, err
+		}
+		byFile = append(byFile, loaded)
+		for _, source := range loaded {
+			if len(paths) > 1 && len(loaded) > 1 {
+				source.Label = path + ", " + source.Label
+			}
+			all = append(all, source)
+		}
+	}
+	return byFile, all, nil
 }
 
-func addDetails(cmd *cobra.Command) *bool {
-	return cmd.Flags().Bool("details", false, "show the full table at every point of a sweep")
+// parseTolerance returns a share of the earlier throughput.
+func parseTolerance(text string, paths []string) (float64, error) {
+	const whole = 10_000 // basis points
+	points, err := units.ParseBasisPoints(text)
+	switch {
+	case len(paths) != 2:
+		return 0, errors.New("name two files, the old results and then the new")
+	case err != nil || points < 0 || points >= whole:
+		return 0, fmt.Errorf("%s is not a percentage below 100; write one such as 5%%", words.Quote(text))
+	}
+	return float64(points) / whole, nil
+}
+
+// enforce tells how the gate came out, on stderr so that any format stays whole.
+func (a *app) enforce(gate report.Gate, tolerated float64) error {
+	for _, doubt := range gate.Doubts {
+		a.say("warning: " + words.Line(doubt))
+	}
+	var failures []error
+	for _, failure := range gate.Failures {
+		failures = append(failures, errors.New("failed: "+words.Line(failure)))
+	}
+	if failures == nil {
+		a.say(fmt.Sprintf("passed: no result is significantly slower by more than %.4g%%", 100*tolerated))
+	}
+	return errors.Join(failures...)
 }

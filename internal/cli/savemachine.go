@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -26,11 +25,10 @@ func (f topologyFlags) checkSaving(settings experiment.Settings) error {
 	case files.IsStdout(f.saveTo):
 		return errors.New("--save-machine needs a file, such as mine.toml")
 	}
-	to, _ := os.Stat(f.saveTo)
-	if from, err := os.Stat(f.latencies); err == nil && os.SameFile(from, to) {
+	if files.AreSame(f.latencies, f.saveTo) {
 		return errors.New("--save-machine would write over the latencies; give it a file of its own, such as mine.toml")
 	}
-	if err := files.CheckPath(f.saveTo); err != nil {
+	if err := cmp.Or(files.CheckPath(f.saveTo), files.CheckReplacing(f.saveTo, files.MachineFile)); err != nil {
 		return fmt.Errorf("--save-machine: %w", err)
 	}
 	return nil

@@ -60,6 +60,10 @@ func newSettingFlags(cmd *cobra.Command, lists bool, only []experiment.SettingNa
 		}
 		f.values = append(f.values, value)
 		cmd.Flags().Var(value, string(setting.Name), usage)
+		if setting.Name == experiment.SettingPatience {
+			cmd.Flags().Var(value, "timeout", "another name for --patience")
+			completeFlag(cmd, "timeout", completeSetting(setting, lists))
+		}
 		completeFlag(cmd, string(setting.Name), completeSetting(setting, lists))
 	}
 	return f

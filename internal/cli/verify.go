@@ -25,7 +25,7 @@ import (
 func (a *app) verifyCommand() *cobra.Command {
 	var options explore.Options
 	var limit, memory string
-	var watch bool
+	var watch, strict bool
 	cmd := &cobra.Command{
 		Use:   "verify [LOCK|FILE.go...]",
 		Short: "Check locks over all schedules of a few simulated threads",
@@ -53,6 +53,8 @@ the whole catalog. A file of Go is a lock of your own; see locklab new.`,
 	flags.StringVar(&limit, "time", "none", "stop each lock's check after this `TIME`")
 	flags.StringVar(&memory, "memory", "2GB", "the most memory to use, as a `SIZE` such as 500MB")
 	flags.BoolVar(&watch, "watch", false, "check a file of your own again at every save")
+	flags.BoolVar(&strict, "strict", false, "exit with status 1 also if a lock is undecided")
+	cmd.MarkFlagsMutuallyExclusive("watch", "strict")
 	cmd.MarkFlagsMutuallyExclusive("preemptions", "exhaustive")
 	format := addFormat(cmd)
 	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error { return badUsage(cmd.ValidateFlagGroups()) }
@@ -87,7 +89,7 @@ the whole catalog. A file of Go is a lock of your own; see locklab new.`,
 			return err
 		}
 		results, err := a.verify(cmd.Context(), choices, options, chosen)
-		return cmp.Or(err, judgeVerified(results))
+		return cmp.Or(err, judgeVerified(results, strict))
 	}
 	return cmd
 }
@@ -145,10 +147,10 @@ func (a *app) verify(ctx context.Context, choices []experiment.LockChoice, optio
 }
 
 // judgeVerified returns the error that sets the exit status.
-func judgeVerified(results []explore.Result) error {
+func judgeVerified(results []explore.Result, strict bool) error {
 	var failed []string
 	for _, r := range results {
-		if r.Surprising() {
+		if r.Surprising() || strict && r.Verdict == explore.Undecided {
 			failed = append(failed, fmt.Sprintf("%s (%s, expected %s)", r.Lock, r.Verdict, r.Expected))
 		}
 	}

@@ -1,5 +1,5 @@
 // Package doc is text before it has a medium: blocks that write themselves for a
-// terminal or as Markdown. They hold raw text, which may be a user's, and each medium
+// terminal, as Markdown or as HTML. They hold raw text, which may be a user's, and each medium
 // makes that safe in its own way.
 package doc
 
@@ -16,6 +16,7 @@ import (
 type Block interface {
 	lines(View) []string
 	markdown() string
+	html() string
 }
 
 // View is the room that a terminal has, and what it can show.

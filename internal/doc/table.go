@@ -119,6 +119,10 @@ func span(columns []sized, gap int) int {
 
 func (t Table) isEmpty() bool { return len(t.Columns) == 0 || len(t.Columns[0].Cells) == 0 }
 
+func (t Table) hasHeader() bool {
+	return slices.ContainsFunc(t.Columns, func(c Column) bool { return c.Title != "" })
+}
+
 func (t Table) lines(view View) []string {
 	if t.isEmpty() {
 		return nil
@@ -163,7 +167,7 @@ func (t Table) drawRows(view View, columns []sized, gap int) (lines []string) {
 			lines = append(lines, text.Cut(strings.TrimRight(line, " "), view.Width))
 		}
 	}
-	if slices.ContainsFunc(columns, func(c sized) bool { return c.Title != "" }) {
+	if t.hasHeader() {
 		draw(func(c sized) Cell {
 			if c.Kind == Bars {
 				return Cell{}

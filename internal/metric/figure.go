@@ -30,6 +30,7 @@ type Figure struct {
 	Group *Group
 
 	Choices []string // of a word
+	says    string   // what a value means, with %s for it
 	// derive works out a figure that the JSON does not have.
 	derive func(*experiment.Result) (float64, bool)
 }

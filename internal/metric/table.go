@@ -1,10 +1,13 @@
 package metric
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 	"sync"
 
+	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/topology"
@@ -13,9 +16,9 @@ import (
 // The groups, in the order of a report's tables.
 var (
 	Main     = &Group{}
-	Timeouts = &Group{"Timeouts; overshoot is the time that a failed attempt took past its patience", needs(
+	Timeouts = &Group{"Timeouts; overshoot is how late an attempt that timed out returned", needs(
 		experiment.Spec.GivesUp, "no attempt gives up here; it takes a patience, and a lock with timeout")}
-	Sides = &Group{"Readers and writers, over all rounds together", needs(
+	Sides = &Group{"Readers and writers", needs(
 		func(s experiment.Spec) bool { return s.HasReaders() }, "nothing reads here; set reads or readers")}
 	Work  = &Group{Caption: "The workload's own work"}
 	Nodes = &Group{"Queue nodes at their peak", needs(
@@ -48,6 +51,8 @@ const (
 	TimedOut   Name = "timed_out"
 	Misses     Name = "traffic.misses"
 	Spread     Name = "spread"
+	VsBest     Name = "vs_best.ratio"
+	Writes     Name = "write_side.ops_per_sec"
 )
 
 // Table returns every figure. Do not change the slice.
@@ -56,45 +61,64 @@ func Table() []Figure { return table() }
 var table = sync.OnceValue(func() []Figure {
 	return slices.Concat(
 		in(Main,
-			row(Throughput, "throughput|ops/s", Rate, 0, "Acquisitions a second: the median of the rounds"),
+			row(Throughput, "throughput|ops/s", Rate, 0, "Acquisitions of the lock per second, as the median of the rounds").
+				saying("All threads together take the lock at %s."),
 			row(TimeEach, "time each", Time, 0, "One over the throughput").derived(timeEach),
-			row("status", "status", Word, OfFailure, "How the run ended").among("ok", "violated", "stalled"),
+			row("status", "status", Word, OfFailure, "How the run ended").among("ok", "violated", "stalled", "failed"),
 			row("rank", "rank", Count, 0, "Its place among results of equal settings"),
 			row("standing", "standing", Word, 0, "How it compares with the best").among("best", "tied", "slower", "unresolved"),
 			row("shares_rank", "shared rank", Word, 0, "Why it has the rank of a faster lock").among("tied", "unresolved"),
-			row("vs_best.ratio", "against the best", Ratio, 0, "Throughput over the best sound lock's, paired by block"),
+			row(VsBest, "against the best", Ratio, 0, "Throughput divided by that of the fastest correct lock"),
 			row("vs_best.low", "at least", Ratio, 0, "The lower end of that ratio's interval"),
 			row("vs_best.high", "at most", Ratio, 0, "The upper end"),
-			row(Fairness, "fairness|Jain", Index, Column, "Jain's index over all rounds: 1 if the threads got the same, 1/n if one got all"),
+			row(Fairness, "fairness|Jain", Index, Column,
+				"Jain's index over all rounds: 1 if every thread got the lock equally often, and 1/n if one of n threads got it every time"),
 			row("round_jain", "fairness in a round", Index, 0, "The median of each round's own index"),
-			row(TailWait, "p99.9 wait|p99.9", Time, Column, "The wait that 99.9% of attempts did not exceed"),
-			row(Spread, "spread", Share, Column, "Half the distance between the rounds' quartiles, over their median"),
-			row("handoff_rate", "handoffs|handoff", Share, Column|Gauge, "Writes whose previous writer was another thread"),
-			row("wait_ns.p99", "p99 wait|p99", Time, Column, "The wait that 99% of attempts did not exceed"),
-			row("wait_ns.p50", "median wait|p50", Time, 0, "From the start of an attempt to its success or failure"),
-			row(Longest, "longest wait", Time, 0, "The longest that was seen"),
-			row("cpu_ns_per_op", "CPU time each|CPU/op", Time, Column|Gauge, "The threads' CPU time, for each acquisition"),
+			row(TailWait, "p99.9 wait|p99.9", Time, Column, "The wait that 99.9% of attempts did not exceed").
+				saying("One attempt in a thousand waited longer than %s."),
+			row(Spread, "spread", Share, Column,
+				"How much the rounds differ: half their interquartile range, as a share of their median").
+				saying("Half of the rounds were within about %s of the median."),
+			row("handoff_rate", "handoffs|handoff", Share, Column|Gauge,
+				"The share of exclusive acquisitions in which the lock passed to another thread").
+				saying("The lock changed hands in %s of the acquisitions. In the rest, a thread took it again."),
+			row("wait_ns.p99", "p99 wait|p99", Time, Column, "The wait that 99% of attempts did not exceed").
+				saying("One attempt in a hundred waited longer than %s."),
+			row("wait_ns.p50", "median wait|p50", Time, 0,
+				"The median time from the start of an attempt to its success or timeout").
+				saying("Half of the attempts waited %s or less."),
+			row(Longest, "longest wait", Time, 0, "The longest wait that was timed").saying("No timed wait was longer than %s."),
+			row("cpu_ns_per_op", "CPU time each|CPU/op", Time, Column|Gauge,
+				"The CPU time of all threads, divided by the acquisitions").
+				saying("Each acquisition cost %s of CPU time, which includes spinning."),
 			row("interval.low", "throughput at least", Rate, 0, "The lower end of the median's 95% confidence interval"),
 			row("interval.high", "throughput at most", Rate, 0, "The upper end"),
 			row("rounds.min", "slowest round", Rate, 0, "`rounds` has each round's acquisitions a second"),
 			row("rounds.max", "fastest round", Rate, 0, ""),
 			row("stalled_rounds", "stalled rounds", Count, OfFailure, "Rounds with no acquisition in their second half"),
-			row("line_cost_ns.min", "cheapest line", Time, 0, "`line_cost_ns` has, for each round, what a cache line took between two CPUs"),
-			row("line_cost_ns.max", "dearest line", Time, 0, ""),
+			row("discarded_rounds", "discarded rounds", Count, OfFailure, "Rounds that another program disturbed, and that were measured again"),
+			row("line_cost_ns.min", "fastest line", Time, 0, "`line_cost_ns` has, for each round, what a cache line took between two CPUs"),
+			row("line_cost_ns.max", "slowest line", Time, 0, ""),
 			row("attempts", "attempts", Count, 0, "Over all rounds"),
 			row("acquisitions", "acquisitions", Count, OfFailure, "The attempts that succeeded"),
-			row("success_rate", "success", Share, 0, "Their share"),
+			row("success_rate", "success", Share, 0, "The share of attempts that got the lock").
+				saying("%s of the attempts got the lock before their timeout."),
 			row("per_thread.min", "fewest turns", Count, 0, "`per_thread` has each thread's acquisitions"),
 			row("per_thread.max", "most turns", Count, 0, ""),
 			row("busywork_ns.hold", "hold taken", Time, 0, "What the hold really took, if it or the think is under 1 µs"),
 			row("busywork_ns.think", "think taken", Time, 0, "The same of the think"),
-			row("violations", "violations", Count, OfFailure, "Breaches of mutual exclusion that were seen"),
+			row("violations", "violations", Count, OfFailure, "Times that two threads were seen inside the lock at once"),
 			row("lost_updates", "lost updates", Count, OfFailure, "Increments that the counter lost")),
 		in(Timeouts,
-			row(TimedOut, "timed out", Share, Column|Gauge, "Attempts that gave up").derived(timedOut),
-			row("held_up.time_share", "time held up|held up", Share, Column|Gauge, "The threads' time spent waiting for a neighbour after a deadline"),
+			row(TimedOut, "timed out", Share, Column|Gauge, "The share of attempts that timed out").derived(timedOut).
+				saying("%s of the attempts gave up at their timeout."),
+			row("held_up.time_share", "time held up|held up", Share, Column|Gauge,
+				"The share of the threads' time spent past a timeout, waiting for a neighbour in the queue").
+				saying("Threads that had timed out spent %s of all time unable to leave."),
 			row("held_up.rate", "attempts held up", Share, 0, "The failed attempts that did so"),
-			row("overshoot_ns.p50", "median overshoot|overshoot p50", Time, Column|Gauge, "From a failed attempt's deadline to its return"),
+			row("overshoot_ns.p50", "median overshoot|overshoot p50", Time, Column|Gauge,
+				"How long an attempt that timed out took to return, after its deadline").
+				saying("Half of the attempts that timed out returned at most %s late."),
 			row("overshoot_ns.p99", "p99 overshoot|p99", Time, Column, ""),
 			row("overshoot_ns.p999", "p99.9 overshoot", Time, 0, ""),
 			row("overshoot_ns.max", "longest overshoot|max", Time, Column, ""),
@@ -109,22 +133,35 @@ var table = sync.OnceValue(func() []Figure {
 			row("busy_share.min", "idlest thread busy|least busy", Share, Column|Gauge, "`busy_share` has each thread's time at work, in the prime workloads"),
 			row("busy_share.max", "busiest thread busy|busiest", Share, Column, "")),
 		in(Nodes,
-			row("nodes.live_peak", "live nodes|live", Count, Column|Gauge, "The most queue nodes that existed at once"),
-			row("nodes.queued_peak", "queued nodes|queued", Count, Column|Gauge, "The most that were linked for a holder or a waiter"),
-			row("nodes.abandoned_peak", "abandoned nodes|abandoned", Count, Column|Gauge, "The most that were left by attempts that gave up")),
+			row("nodes.live_peak", "live nodes|live", Count, Column|Gauge, "The most queue nodes that existed at once").
+				saying("The lock needed memory for up to %s nodes."),
+			row("nodes.queued_peak", "queued nodes|queued", Count, Column|Gauge,
+				"The most nodes that were in the queue for a holder or a waiter").
+				saying("Up to %s threads were in the queue at once."),
+			row("nodes.abandoned_peak", "abandoned nodes|abandoned", Count, Column|Gauge,
+				"The most nodes that were left behind by attempts that timed out").
+				saying("Up to %s nodes were waiting to be reclaimed.")),
 		in(Clusters,
-			row("cross_cluster_rate", "crossings|cross-cluster", Share, Column|Gauge, "Writes whose previous writer was in another cluster")),
+			row("cross_cluster_rate", "crossings|cross-cluster", Share, Column|Gauge,
+				"The share of exclusive acquisitions in which the lock passed to another cluster").
+				saying("The lock and its data moved between clusters in %s of the acquisitions.")),
 		in(Traffic,
-			row("traffic.atomics", "atomics each|atomics", Count, Column|Gauge, "Read-modify-write operations"),
-			row("traffic.reads", "reads each|reads", Count, Column|Gauge, "Loads"),
-			row("traffic.writes", "writes each|writes", Count, Column|Gauge, "Stores"),
-			row(Misses, "misses each|misses", Count, Column|Gauge, "Cache misses"),
-			row("traffic.remote", "remote each|remote", Count, Column|Gauge, "The misses that left their cluster"),
+			row("traffic.atomics", "atomics each|atomics", Count, Column|Gauge, "Atomic read-modify-write operations").
+				saying("All threads together made %s of them for each acquisition."),
+			row("traffic.reads", "reads each|reads", Count, Column|Gauge, "Loads from memory").
+				saying("All threads together made %s of them for each acquisition."),
+			row("traffic.writes", "writes each|writes", Count, Column|Gauge, "Stores to memory").
+				saying("All threads together made %s of them for each acquisition."),
+			row(Misses, "misses each|misses", Count, Column|Gauge, "Cache misses").
+				saying("A cache line had to be fetched %s times for each acquisition."),
+			row("traffic.remote", "remote each|remote", Count, Column|Gauge, "Cache misses that another cluster served").
+				saying("%s misses for each acquisition went to another cluster."),
 			row("traffic.lock_atomics", "lock's atomics", Count, 0, "The lock's own part of the first three, without the guarded data"),
 			row("traffic.lock_reads", "lock's reads", Count, 0, ""),
 			row("traffic.lock_writes", "lock's writes", Count, 0, ""),
 			row("traffic.quiescence_ns", "time to quiescence|quiescence", Time, Column|Gauge,
-				"After a release the waiters fetch the lock's lines again. This runs from the release to the last of those misses")),
+				"After a release, the waiters fetch the lock's cache lines again. This is the time from the release to the last of those misses").
+				saying("The traffic that a release caused took %s to end.")),
 		events(),
 	)
 })
@@ -138,6 +175,17 @@ func row(name Name, label string, unit Unit, shown Shown, about string) Figure {
 func (f Figure) derived(derive func(*experiment.Result) (float64, bool)) Figure {
 	f.derive = derive
 	return f
+}
+
+// saying takes a sentence with %s for the value.
+func (f Figure) saying(sentence string) Figure {
+	f.says = sentence
+	return f
+}
+
+// Says puts a value of the figure into a sentence.
+func (f Figure) Says(v Value) string {
+	return strings.Replace(cmp.Or(f.says, "It is %s."), "%s", f.Unit.Text(v), 1)
 }
 
 // IsDerived reports whether the JSON lacks the figure.
@@ -158,8 +206,9 @@ func in(group *Group, figures ...Figure) []Figure {
 func side(verb string) []Figure {
 	name := Name(verb + "_side.")
 	return in(Sides,
-		row(name+"ops_per_sec", verb+"s|"+verb+"s/s", Rate, Column|Gauge, "The "+verb+"s alone"),
-		row(name+"wait_ns.p50", "median "+verb+" wait", Time, 0, "Their waits"),
+		row(name+"ops_per_sec", verb+"s|"+verb+"s/s", Rate, Column|Gauge, "The throughput of the "+verb+"s alone").
+			saying("The "+verb+"s ran at %s."),
+		row(name+"wait_ns.p50", "median "+verb+" wait", Time, 0, "The waits of the "+verb+"s alone"),
 		row(name+"wait_ns.p99", "p99 "+verb+" wait|"+verb+" p99", Time, Column, ""),
 		row(name+"wait_ns.p999", "p99.9 "+verb+" wait", Time, 0, ""),
 		row(name+"wait_ns.max", "longest "+verb+" wait|"+verb+" max", Time, Column, ""))
@@ -210,6 +259,20 @@ func timedOut(r *experiment.Result) (float64, bool) {
 // Figure returns the row of a name that the table has.
 func (n Name) Figure() Figure {
 	return Table()[slices.IndexFunc(Table(), func(f Figure) bool { return f.Name == n })]
+}
+
+// Charted returns the figure with a name that the user gave, if it is a number.
+func Charted(name string) (Figure, error) {
+	var names []Name
+	for _, f := range Table() {
+		if f.Unit != Word && f.Name == Name(name) {
+			return f, nil
+		} else if f.Unit != Word {
+			names = append(names, f.Name)
+		}
+	}
+	return Figure{}, fmt.Errorf("%s is no figure that can be charted%s; name one as the JSON does, such as %s, %s or %s",
+		words.Quote(name), words.DidYouMean(name, names), TailWait, Fairness, Misses)
 }
 
 // Select returns the figures of some groups that are shown in a place.

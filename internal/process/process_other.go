@@ -17,6 +17,9 @@ func InBackground(*os.File) bool { return false }
 // OnStopRequest does nothing here.
 func OnStopRequest(func()) (release func()) { return func() {} }
 
+// OnContinue does nothing here.
+func OnContinue(func()) (release func()) { return func() {} }
+
 // Stop does nothing here.
 func Stop() error { return nil }
 

@@ -46,9 +46,15 @@ func InBackground(terminal *os.File) bool {
 }
 
 // OnStopRequest calls asked in place of stopping at SIGTSTP, until release.
-func OnStopRequest(asked func()) (release func()) {
+func OnStopRequest(asked func()) (release func()) { return outsideStop(unix.SIGTSTP, asked) }
+
+// OnContinue calls continued when the process goes on after a stop that Stop did not make, until release.
+func OnContinue(continued func()) (release func()) { return outsideStop(unix.SIGCONT, continued) }
+
+// outsideStop calls asked at each signal that does not come from Stop.
+func outsideStop(which os.Signal, asked func()) (release func()) {
 	requests := make(chan os.Signal, 1)
-	signal.Notify(requests, unix.SIGTSTP)
+	signal.Notify(requests, which)
 	go func() {
 		for range requests {
 			if !stopping.Load() {

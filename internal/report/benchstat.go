@@ -20,7 +20,7 @@ func writeBenchstat(sources []Source) []byte {
 	text := []byte("Unit ops/s better=higher\n")
 	for _, source := range sources {
 		a := arrange.Results(source.Results)
-		for _, r := range append(introduction(source.Host, a), verdict.Notes(a)...) {
+		for _, r := range append(introduction(source.Host, a), verdict.CommandLine.Remarks(a).Notes()...) {
 			text = fmt.Appendf(text, "# %s\n", words.Line(r.String()))
 		}
 		if len(sources) > 1 {
@@ -67,9 +67,8 @@ func benchmarkName(host experiment.Host, e arrange.Entry) string {
 	if e.Simulated {
 		add("simulated", string(e.Machine))
 	}
-	cpus, _ := e.CPUs.Set()
 	shown := arrange.Notable(e.Settings)
-	if e.Simulated || cpus != nil && len(cpus) < host.CPUs {
+	if usesSomeCPUs(host, e.Settings) {
 		shown = append(shown, arrange.Setting(experiment.SettingCPUs))
 	}
 	for _, setting := range shown {

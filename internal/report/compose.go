@@ -22,17 +22,17 @@ func compose(view View, sources []Source) doc.Page {
 	if len(sources) == 1 {
 		return sourceDocument(view, sources[0])
 	}
-	var d doc.Page
+	p := newPairing(sources)
 	if view.EachSource || view.Details {
+		d := doc.Page{p.headlines(view), p.tables(view)}
 		for _, source := range sources {
 			d = append(d, doc.Heading{Level: 2, Text: source.Label}, sourceDocument(view, source))
 		}
-		return append(d, doc.Heading{Level: 2, Text: "Side by side"}, newPairing(sources).tables())
+		return d
 	}
-	d = append(d, newPairing(sources).tables())
-	for _, source := range sources {
-		a := arrange.Results(source.Results)
-		if said := slices.Concat(Notes(a), verdict.Findings(a)); len(said) > 0 {
+	d := doc.Page{p.tables(view)}
+	for i, source := range sources {
+		if said := slices.Concat(view.medium.Answer(p.arranged[i]), Notes(view, p.arranged[i])); len(said) > 0 {
 			d = append(d, doc.Heading{Level: 2, Text: source.Label}, said)
 		}
 	}
@@ -41,18 +41,43 @@ func compose(view View, sources []Source) doc.Page {
 
 func sourceDocument(view View, source Source) doc.Page {
 	a := arrange.Results(source.Results)
-	notes := Notes(a)
-	if source.LeftOut > 0 {
-		notes = append(notes, doc.Noted("interrupted", theme.Caution, fmt.Sprintf("%d more results never began, and are left out", source.LeftOut)))
+	if len(a.Points) == 0 {
+		return doc.Page{introduction(source.Host, a)}
 	}
-	return doc.Page{introduction(source.Host, a), Tables(a, view.Details), notes, verdict.Findings(a)}
+	remarks := view.medium.Remarks(a)
+	if source.LeftOut > 0 {
+		note := doc.Noted("interrupted", theme.Caution, fmt.Sprintf("%d more results never began, and are left out", source.LeftOut))
+		remarks = append(remarks, verdict.Remark{Note: note, Grave: true})
+	}
+	if view.isShort() {
+		return shortReport(view, source.Host, a, remarks)
+	}
+	grave, mild := byGravity(remarks)
+	return doc.Page{
+		append(view.medium.Answer(a), grave.Notes()...), view.medium.Further(a), Tables(view, a),
+		append(mild.Notes(), stillWaiting(a, metric.Select(metric.Column, metric.Groups...))...),
+		append(introduction(source.Host, a), Discarded(a)...),
+	}
+}
+
+func byGravity(all verdict.Remarks) (grave, mild verdict.Remarks) {
+	for _, remark := range all {
+		if remark.Grave {
+			grave = append(grave, remark)
+		} else {
+			mild = append(mild, remark)
+		}
+	}
+	return grave, mild
 }
 
 // Tables returns the results as a table, or if they are a sweep as grids and charts of the
 // points that it reached.
-func Tables(a arrange.Set, details bool) doc.Page {
-	if len(a.Points) == 1 {
-		return pointTables(a.Points[0])
+func Tables(view View, a arrange.Set) doc.Page {
+	if len(a.Points) == 1 && view.isShort() {
+		return doc.Page{shortTable(a.Points[0]), figureChart(view, a)}
+	} else if len(a.Points) == 1 {
+		return doc.Page{figureChart(view, a), pointTables(a.Points[0])}
 	}
 	var d doc.Page
 	a.Points = slices.DeleteFunc(slices.Clone(a.Points), func(p arrange.Point) bool {
@@ -62,14 +87,30 @@ func Tables(a arrange.Set, details bool) doc.Page {
 		return len(not(verdict.NotRun, verdict.Skipped)) == 0 && len(not(verdict.Skipped)) > 0
 	})
 	for _, sweep := range a.Sweeps() {
-		d = append(d, sweepTables(sweep))
+		d = append(d, sweepTables(view, sweep))
 	}
-	if details {
+	if view.Details {
 		for _, p := range a.Points {
 			d = append(d, doc.Heading{Level: 2, Text: arrange.Describe(p.Settings, a.Varied)}, pointTables(p))
 		}
 	}
 	return d
+}
+
+// Discarded says how many rounds were measured again, if any were.
+func Discarded(a arrange.Set) doc.Notes {
+	again, all := 0, 0
+	for _, e := range a.Entries() {
+		again, all = again+e.DiscardedRounds, all+e.DiscardedRounds+len(e.Rounds)
+	}
+	if again == 0 {
+		return nil
+	}
+	were := "were"
+	if again == 1 {
+		were = "was"
+	}
+	return doc.Notes{{Text: fmt.Sprintf("Other programs disturbed %d of %d rounds, which %s measured again.", again, all, were)}}
 }
 
 // introduction says where the results come from, and the settings that they share.
@@ -121,9 +162,14 @@ func SharedSettings(a arrange.Set) string {
 		parts = append(parts, seating(p.Entries[0].Placement))
 	}
 	if !arrange.Includes(a.Varied, experiment.SettingRepeat) && !arrange.Includes(a.Varied, experiment.SettingDuration) {
-		lengths, counts := make([]time.Duration, len(a.Points)), make([]int, len(a.Points))
-		for i, other := range a.Points {
-			lengths[i], counts[i] = other.Duration, other.Repeat
+		var lengths []time.Duration
+		var counts []int
+		for _, e := range a.Entries() {
+			count := e.Repeat
+			if e.Status != experiment.StatusInterrupted && len(e.Rounds) > 0 {
+				count = len(e.Rounds) // a lock whose standing is clear sits out some blocks
+			}
+			lengths, counts = append(lengths, e.Duration), append(counts, count)
 		}
 		rounds := words.Plural(slices.Max(counts), "round") + " of " + units.Time(slices.Min(lengths))
 		if slices.Min(counts) < slices.Max(counts) {
@@ -164,17 +210,21 @@ func seating(seats []topology.Seat) string {
 	return strings.TrimSpace(where)
 }
 
-// Notes are the verdict's, after the key to any mark in the figures shown. With none, those are the tables'.
-func Notes(a arrange.Set, shown ...metric.Figure) doc.Notes {
+// Notes are the verdict's, and the key to any mark in the figures shown. With none, those are the tables'.
+func Notes(view View, a arrange.Set, shown ...metric.Figure) doc.Notes {
 	if shown == nil {
 		shown = metric.Select(metric.Column, metric.Groups...)
 	}
+	return append(view.medium.Remarks(a).Notes(), stillWaiting(a, shown)...)
+}
+
+func stillWaiting(a arrange.Set, shown []metric.Figure) doc.Notes {
 	for _, f := range shown {
 		for _, e := range a.Entries() {
 			if value, _ := f.Of(e.Result); value.AtLeast {
-				return append(verdict.Notes(a), doc.Noted("≥", theme.Caution, "at least so long; a thread was still waiting when its round ended"))
+				return doc.Notes{doc.Noted("≥", theme.Caution, "at least so long; a thread was still waiting when its round ended")}
 			}
 		}
 	}
-	return verdict.Notes(a)
+	return nil
 }

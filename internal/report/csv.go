@@ -24,7 +24,11 @@ var releasedColumns = strings.Fields(`lock name status broken simulated threads 
 	traffic_atomics traffic_reads traffic_writes traffic_misses traffic_remote read_ops_per_sec read_wait_p50_ns
 	read_wait_p99_ns read_wait_p999_ns read_wait_max_ns write_ops_per_sec write_wait_p50_ns write_wait_p99_ns
 	write_wait_p999_ns write_wait_max_ns scott_t_x_ns scott_t_h_ns events rounds warnings reason host model go_version
-	locklab_version time`)
+	locklab_version time
+	stripes ns_per_op standing shares_rank vs_best_ratio vs_best_low vs_best_high rounds_min rounds_max
+	stalled_rounds line_cost_min_ns line_cost_max_ns per_thread_min per_thread_max busywork_hold_ns
+	busywork_think_ns lost_updates timed_out scott_t_a_ns scott_t_l_ns answer_checks busy_share_min busy_share_max
+	traffic_lock_atomics traffic_lock_reads traffic_lock_writes traffic_quiescence_ns still_waiting no_lock`)
 
 // csvRow holds fields by their columns' names, and the order in which they came.
 type csvRow struct {
@@ -60,6 +64,9 @@ func writeCSV(sources []Source) ([]byte, error) {
 			source.Label = source.Host.Name
 		}
 		for _, result := range source.Results {
+			if source.isCeiling(&result) {
+				continue
+			}
 			row, record := csvRowOf(source, result), make([]string, len(header))
 			for i, name := range header {
 				record[i] = row.fields[name]

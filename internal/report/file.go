@@ -12,10 +12,12 @@ import (
 
 // file is the JSON of one source, which is a plain Record, or of several.
 type file struct {
-	Format      int              `json:"format"`
-	Host        fileHost         `json:"host"` // the first source's
-	Hosts       []fileHost       `json:"hosts,omitempty"`
-	Results     []fileResult     `json:"results"`
+	Format  int          `json:"format"`
+	Host    fileHost     `json:"host"` // the first source's
+	Hosts   []fileHost   `json:"hosts,omitempty"`
+	Results []fileResult `json:"results"`
+	// Ceilings are results without a lock that the user did not ask for.
+	Ceilings    []fileResult     `json:"ceilings,omitempty"`
 	LeftOut     int              `json:"left_out,omitempty"`
 	Differences []fileDifference `json:"differences,omitempty"`
 }
@@ -75,6 +77,10 @@ func fileOf(sources []Source) file {
 			label, f.Hosts = source.Label, append(f.Hosts, fileHost{source.Label, source.Host})
 		}
 		for i, result := range source.Results {
+			if source.isCeiling(&result) {
+				f.Ceilings = append(f.Ceilings, fileResult{label, result})
+				continue
+			}
 			place[&source.Results[i]], f.Results = len(f.Results), append(f.Results, fileResult{label, result})
 		}
 	}
@@ -83,8 +89,10 @@ func fileOf(sources []Source) file {
 	}
 	for _, row := range newPairing(sources).rows {
 		for i := 1; i < len(sources); i++ {
-			if d, matched := differenceOf(row, i); matched {
-				next := fileDifference{Base: place[row.Entries[0].Result], Result: place[row.Entries[i].Result], Change: d.Change}
+			base, hasBase := place[row.Entries[0].Result]
+			other, hasOther := place[row.Entries[i].Result]
+			if d, matched := differenceOf(row, i); matched && hasBase && hasOther {
+				next := fileDifference{Base: base, Result: other, Change: d.Change}
 				if d.CanTell {
 					next.Significant = &d.Sure
 				}

@@ -13,9 +13,11 @@ import (
 	"github.com/locklab/locklab/internal/chart"
 	"github.com/locklab/locklab/internal/doc"
 	"github.com/locklab/locklab/internal/files"
+	"github.com/locklab/locklab/internal/metric"
 	"github.com/locklab/locklab/internal/text"
 	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/verdict"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -30,15 +32,16 @@ const (
 	Markdown  Format = "markdown"
 	Benchstat Format = "benchstat"
 	SVG       Format = "svg"
+	HTML      Format = "html"
 	Perfetto  Format = "perfetto" // for a timeline only
 )
 
 // Formats returns those that results can have.
-func Formats() []Format { return []Format{Table, JSON, CSV, Markdown, Benchstat, SVG} }
+func Formats() []Format { return []Format{Table, JSON, CSV, Markdown, Benchstat, SVG, HTML} }
 
 var extensions = map[Format][]string{
 	Table: {".txt"}, JSON: {".json"}, CSV: {".csv"}, Markdown: {".md", ".markdown"},
-	Benchstat: {".bench", ".benchstat"}, SVG: {".svg"}, Perfetto: {".trace", ".perfetto"},
+	Benchstat: {".bench", ".benchstat"}, SVG: {".svg"}, HTML: {".html", ".htm"}, Perfetto: {".trace", ".perfetto"},
 }
 
 // FormatOfPath returns the one among choices that a file's extension stands for.
@@ -57,11 +60,32 @@ func FormatOfPath(path string, choices []Format) (Format, error) {
 type View struct {
 	Width int
 	chart.Style
-	// Details asks for the full table at every point of a sweep.
+	// Details asks for all that the short report leaves out.
 	Details bool
 	// EachSource asks for each source's own report, before they stand side by side.
 	EachSource bool
+
+	// everything is set for a file, which has room for all but the tables at each point of a sweep.
+	everything bool
+	medium     verdict.Medium
+	figure     metric.Name // that the charts show; empty for throughput
 }
+
+// Charting returns the view with another figure in its charts.
+func Charting(view View, figure metric.Name) View {
+	view.figure = figure
+	return view
+}
+
+// On returns the view for a screen, where advice names keys.
+func On(view View, medium verdict.Medium) View {
+	view.medium = medium
+	return view
+}
+
+func (v View) isShort() bool { return !v.Details && !v.everything }
+
+func (v View) charted() metric.Figure { return cmp.Or(v.figure, metric.Throughput).Figure() }
 
 // Draw writes blocks for the terminal.
 func (v View) Draw(blocks ...doc.Block) []string {
@@ -73,7 +97,14 @@ func (v View) Draw(blocks ...doc.Block) []string {
 type Source struct {
 	Label string
 	experiment.Record
+	// AddedCeilings says that the results without a lock were not asked for. JSON and CSV then
+	// keep them apart, so that no script takes one for the best lock.
+	AddedCeilings bool
+	// Command repeats the run. If it is empty, one is made from the results.
+	Command string
 }
+
+func (s Source) isCeiling(r *experiment.Result) bool { return s.AddedCeilings && r.IsLockFree() }
 
 // Write writes one record in a format. Only the table heeds the view's width and style.
 func Write(format Format, view View, record experiment.Record) ([]byte, error) {
@@ -91,8 +122,12 @@ func WriteAll(format Format, view View, sources []Source) ([]byte, error) {
 	case Benchstat:
 		return writeBenchstat(sources), nil
 	case SVG:
-		return writeSVG(sources), nil
+		return writeSVG(view.charted(), sources), nil
+	case HTML:
+		view.everything = true
+		return writeHTML(view, sources), nil
 	case Markdown:
+		view.everything = true
 		return []byte(doc.Markdown(compose(view, sources))), nil
 	}
 	return []byte(text.Join(view.Draw(compose(view, sources)))), nil

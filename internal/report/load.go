@@ -41,9 +41,9 @@ func parse(text io.Reader) ([]Source, error) {
 	}
 	sources := make([]Source, len(f.Hosts))
 	for i, host := range f.Hosts {
-		sources[i] = Source{host.Label, experiment.Record{Format: f.Format, Host: host.Host}}
+		sources[i] = Source{Label: host.Label, Record: experiment.Record{Format: f.Format, Host: host.Host}}
 	}
-	for n, result := range f.Results {
+	for n, result := range slices.Concat(f.Results, f.Ceilings) {
 		i := slices.IndexFunc(f.Hosts, func(host fileHost) bool { return host.Label == result.Host })
 		if i < 0 {
 			return nil, fmt.Errorf("the file is damaged: result %d is from the host %s, which it does not list", n+1, words.Quote(result.Host))
@@ -55,6 +55,7 @@ func parse(text io.Reader) ([]Source, error) {
 		result.Name = cmp.Or(result.Name, result.Lock)
 		result.Broken = result.Broken || result.Entry().Broken()
 		result.NoLock, result.Simulated = result.IsLockFree(), result.Machine.Simulated()
+		sources[i].AddedCeilings = n >= len(f.Results)
 		sources[i].Results = append(sources[i].Results, result.Result)
 	}
 	sources[0].LeftOut = max(f.LeftOut, 0)
@@ -145,26 +146,28 @@ func (r *reader) field(f *file) error {
 	case "left_out":
 		return decode(r, name, &f.LeftOut)
 	case "results":
-		return r.results(f)
+		return r.results(f, &f.Results)
+	case "ceilings":
+		return r.results(f, &f.Ceilings)
 	}
 	return r.skip()
 }
 
-func (r *reader) results(f *file) error {
+func (r *reader) results(f *file, list *[]fileResult) error {
 	if start, err := r.Token(); start != json.Delim('[') {
 		return cmp.Or(err, r.skipRest(start))
 	}
-	f.Results = []fileResult{}
+	*list = []fileResult{}
 	for r.More() && (r.damage == nil || f.Format == 0) {
 		var next fileResult
 		if err := decode(r, "results", &next); err != nil {
 			return err
 		}
 		if err := checkResult(next.Result); err != nil && r.damage == nil {
-			r.damage = fmt.Errorf("result %d %w", len(f.Results)+1, err)
+			r.damage = fmt.Errorf("result %d %w", len(*list)+1, err)
 		}
 		if r.damage == nil {
-			f.Results = append(f.Results, next)
+			*list = append(*list, next)
 		}
 	}
 	if r.damage != nil && f.Format != 0 {
@@ -261,7 +264,8 @@ func checkResult(r experiment.Result) error {
 	case r.Lock == "":
 		return errors.New("names no lock")
 	case !slices.Contains([]experiment.Status{
-		experiment.StatusOK, experiment.StatusViolated, experiment.StatusStalled, experiment.StatusSkipped, experiment.StatusInterrupted,
+		experiment.StatusOK, experiment.StatusViolated, experiment.StatusStalled, experiment.StatusSkipped,
+		experiment.StatusInterrupted, experiment.StatusFailed,
 	}, r.Status):
 		return fmt.Errorf("has the unknown status %s", words.Quote(string(r.Status)))
 	case r.OpsPerSec == nil && (r.Status == experiment.StatusOK || len(r.Rounds) > 0):
@@ -270,6 +274,12 @@ func checkResult(r experiment.Result) error {
 		return errors.New("has an impossible rate")
 	case slices.ContainsFunc(r.LineCosts, func(cost *float64) bool { return cost != nil && isNoRate(*cost) }):
 		return errors.New("has an impossible line cost")
+	case r.Blocks != nil && (len(r.Blocks) != len(r.Rounds) || !isRising(r.Blocks)):
+		return errors.New("has blocks that do not match its rounds")
 	}
 	return nil
+}
+
+func isRising(numbers []int) bool {
+	return slices.IsSorted(numbers) && len(slices.Compact(slices.Clone(numbers))) == len(numbers)
 }

@@ -6,7 +6,9 @@ import (
 	"strings"
 
 	"github.com/locklab/locklab/internal/arrange"
+	"github.com/locklab/locklab/internal/chart"
 	"github.com/locklab/locklab/internal/doc"
+	"github.com/locklab/locklab/internal/metric"
 	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/internal/theme"
 	"github.com/locklab/locklab/internal/verdict"
@@ -49,23 +51,70 @@ func differenceOf(r arrange.Curve, source int) (d verdict.Difference, matched bo
 	return verdict.DifferenceOf(r.Entries[0].Result, r.Entries[source].Result)
 }
 
-func (p pairing) tables() doc.Page {
-	g := doc.Table{Caption: "Throughput, in ops a second:", Keys: 1 + len(p.swept)}
+// headlines has the first sentence of each source's answer.
+func (p pairing) headlines(view View) (notes doc.Notes) {
+	for i, source := range p.sources {
+		if answer := view.medium.Answer(p.arranged[i]); len(answer) > 0 {
+			notes = append(notes, doc.Noted(source.Label, theme.Strong, answer[0].String()))
+		}
+	}
+	return notes
+}
+
+// summaries count each source's differences from the first.
+func (p pairing) summaries() (notes doc.Notes) {
+	for i := 1; i < len(p.sources); i++ {
+		_, summary := p.changes(i)
+		notes = append(notes, summary)
+	}
+	return notes
+}
+
+// keyed returns a table with the columns that name the rows.
+func (p pairing) keyed(caption string) doc.Table {
+	g := doc.Table{Caption: caption, Keys: 1 + len(p.swept)}
 	for _, setting := range p.swept {
 		g.Columns = append(g.Columns, doc.ColumnOf(string(setting.Name), doc.Numbers, p.rows, func(row arrange.Curve) doc.Cell {
 			return doc.Cell{Text: setting.Get(row.First.Settings)}
 		}))
 	}
 	g.Columns = append(g.Columns, doc.ColumnOf("lock", doc.Names, p.rows, func(row arrange.Curve) doc.Cell { return NameCell(row.First) }))
-	var verdicts doc.Notes
+	return g
+}
+
+func (p pairing) tables(view View) doc.Page {
+	g := p.keyed("Throughput, in ops a second:")
 	for i := range p.sources {
-		g.Columns = append(g.Columns, p.rates(i))
+		g.Columns = append(g.Columns, p.column(i, throughputCell))
 		if i > 0 {
-			changes, summary := p.changes(i)
-			g.Columns, verdicts = append(g.Columns, changes), append(verdicts, summary)
+			changes, _ := p.changes(i)
+			g.Columns = append(g.Columns, changes)
 		}
 	}
-	return doc.Page{p.legend(), g, append(verdicts, p.caveats()...)}
+	return doc.Page{append(p.summaries(), p.caveats()...), g, p.chart(view), p.legend()}
+}
+
+// chart sets a figure of all sources side by side. A terminal gets it as a table, and only for
+// a figure that was asked for.
+func (p pairing) chart(view View) doc.Block {
+	figure := view.charted()
+	var page doc.Page
+	if len(p.swept) == 0 {
+		page = append(page, &doc.Picture{SVG: func() []byte {
+			var svg chart.SVG
+			svg.Heading(titleOf(FigureTitle(figure), p.arranged...))
+			svg.Bars(p.bars(figure), unitOf(figure, p.arranged[0]), figure.Unit.Short)
+			return svg.Bytes()
+		}})
+	}
+	if figure.Name == metric.Throughput {
+		return page
+	}
+	table := p.keyed(FigureTitle(figure) + ":")
+	for i := range p.sources {
+		table.Columns = append(table.Columns, p.column(i, func(e arrange.Entry) doc.Cell { return figureCell(figure, e) }))
+	}
+	return append(page, table)
 }
 
 func (p pairing) legend() (legend doc.Notes) {
@@ -79,7 +128,7 @@ func (p pairing) legend() (legend doc.Notes) {
 	return legend
 }
 
-func (p pairing) rates(source int) doc.Column {
+func (p pairing) column(source int, cellOf func(arrange.Entry) doc.Cell) doc.Column {
 	c := doc.Column{Title: letter(source)}
 	for _, row := range p.rows {
 		e := row.Entries[source]
@@ -90,20 +139,23 @@ func (p pairing) rates(source int) doc.Column {
 		if e.Simulated {
 			c.Title = letter(source) + " SIMULATED"
 		}
-		c.Cells = append(c.Cells, throughputCell(e))
+		c.Cells = append(c.Cells, cellOf(e))
 	}
 	return c
 }
 
 func (p pairing) changes(source int) (doc.Column, doc.Note) {
 	c := doc.Column{Title: letter(source) + " vs " + letter(0)}
-	var faster, slower, same, unknown int
+	var faster, slower, same, unknown, lost int
 	for _, row := range p.rows {
 		d, matched := differenceOf(row, source)
 		next := doc.Cell{Text: d.String()}
 		switch {
 		case !matched:
 			next.Text = doc.Absent
+			if whyLost(row.Entries[0], row.Entries[source]) != "" {
+				lost++
+			}
 		case !d.CanTell:
 			unknown++
 		case !d.Sure:
@@ -117,15 +169,18 @@ func (p pairing) changes(source int) (doc.Column, doc.Note) {
 	}
 	var parts []string
 	if faster+slower+same > 0 {
-		parts = append(parts, fmt.Sprintf("%d faster and %d slower at p < 0.01, %d within noise (~)", faster, slower, same))
+		parts = append(parts, fmt.Sprintf("%d faster, %d slower (p < 0.01), %d within noise (~)", faster, slower, same))
 	}
 	if unknown > 0 {
 		parts = append(parts, fmt.Sprintf("%d with too few rounds to tell (?)", unknown))
 	}
+	if lost > 0 {
+		parts = append(parts, fmt.Sprintf("%d missing or failed", lost))
+	}
 	if parts == nil {
 		parts = []string{"no results in common to compare"}
 	}
-	return c, doc.Noted(c.Title, theme.Strong, strings.Join(parts, "; "))
+	return c, doc.Noted(p.sources[source].Label+" against "+p.sources[0].Label, theme.Strong, strings.Join(parts, "; "))
 }
 
 // caveats names what differs between results in one row, besides the machine.

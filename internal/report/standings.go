@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/locklab/locklab/internal/arrange"
 	"github.com/locklab/locklab/internal/doc"
 	"github.com/locklab/locklab/internal/metric"
-	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/internal/theme"
 	"github.com/locklab/locklab/internal/verdict"
 	"github.com/locklab/locklab/runner/experiment"
@@ -25,9 +25,12 @@ func placeColumns(entries arrange.Entries, stateOf func(arrange.Entry) experimen
 			if s.VsBest == nil {
 				return doc.Cell{Text: doc.Absent}
 			}
+			if s.Standing != nil && *s.Standing == experiment.StandingBest {
+				return doc.Cell{Text: "best", Role: theme.Good}
+			}
 			return doc.Cell{Text: metric.Ratio.Format(s.VsBest.Ratio)}
 		}),
-		column("interval", doc.Numbers, func(s experiment.State) doc.Cell { return doc.Cell{Text: intervalText(s.Placing)} }),
+		column("range", doc.Numbers, func(s experiment.State) doc.Cell { return doc.Cell{Text: intervalText(s.Placing)} }),
 		column("standing", doc.Names, func(s experiment.State) doc.Cell { return standingCell(s.Standing) }),
 	}
 }
@@ -59,41 +62,63 @@ func intervalText(p experiment.Placing) string {
 	if p.VsBest == nil || p.Standing != nil && *p.Standing == experiment.StandingBest {
 		return ""
 	}
-	low, high := fmt.Sprintf("%.2f", max(p.VsBest.Low-0.00499, 0)), fmt.Sprintf("%.2f", p.VsBest.High+0.00499)
+	const widest = 10 // the factor between the ends beyond which they say nothing
+	low, high := p.VsBest.Low, p.VsBest.High
 	switch {
-	case p.VsBest.High < 1 && p.VsBest.High > 0.99:
-		high = "0.99"
-	case p.VsBest.High >= 99*max(p.VsBest.Low, 1):
-		high = fmt.Sprintf(">%.0f", math.Floor(99*max(p.VsBest.Low, 1)))
+	case high > widest*low && high < 1:
+		return fmt.Sprintf("<%.2f", min(high+0.00499, 0.99))
+	case high > widest*low:
+		return "too noisy"
+	case low >= 9.995:
+		return fmt.Sprintf("%.0f–%.0f", math.Floor(low), math.Ceil(high))
+	case high < 1 && high > 0.99:
+		high = 0.99
 	}
-	return low + "–" + high
+	return fmt.Sprintf("%.2f–%.2f", max(low-0.00499, 0), max(high+0.00499, p.VsBest.Ratio))
 }
 
 func rankLegend(entries arrange.Entries) (notes doc.Notes) {
-	if slices.ContainsFunc(entries, func(e arrange.Entry) bool { return e.SharesRank != nil }) {
-		notes = append(notes, doc.Note{Text: "= is tied with the first of its rank: surely within 5%. ? is could not tell."})
+	var marks []string
+	shares := func(why experiment.Standing) bool {
+		return slices.ContainsFunc(entries, func(e arrange.Entry) bool { return e.SharesRank != nil && *e.SharesRank == why })
+	}
+	if shares(experiment.StandingTied) {
+		marks = append(marks, "= within 5% of the first of its rank.")
+	}
+	if shares(experiment.StandingUnresolved) && marks != nil {
+		marks = append(marks, "? too noisy to tell from it.")
+	} else if shares(experiment.StandingUnresolved) {
+		marks = append(marks, "? too noisy to tell from the first of its rank.")
+	}
+	if marks != nil {
+		notes = append(notes, doc.Note{Text: strings.Join(marks, " ")})
 	}
 	if slices.ContainsFunc(entries, arrange.Entry.IsLockFree) {
-		notes = append(notes, doc.Note{Text: "What takes no lock gets no rank: it can only count, and does its hold in private."})
+		notes = append(notes, doc.Note{Text: "The rows with no lock work only for counters, so they are not ranked."})
 	}
 	return notes
 }
 
-// stateTables gives the standings in each state of a machine that changed.
+// stateTables gives the standings in the other states of a machine that changed.
 func stateTables(entries arrange.Entries) (tables doc.Page) {
 	entries = entries.Where(func(e arrange.Entry) bool { return e.States != nil })
 	if len(entries) == 0 {
 		return nil
 	}
-	for n, state := range entries[0].States {
+	// The first state is that of the main table.
+	for n := 1; n < len(entries[0].States); n++ {
+		state := entries[0].States[n]
 		inState := func(e arrange.Entry) experiment.State { return e.States[n] }
 		ranked := entries.ByRank(inState)
 		rank, rest := placeColumns(ranked, inState)
 		rates := doc.ColumnOf("ops/s", doc.Numbers, ranked, func(e arrange.Entry) doc.Cell {
+			if len(inState(e).Blocks) == 0 {
+				return doc.Cell{Text: doc.Absent}
+			}
 			return doc.Cell{Text: metric.Rate.Short(inState(e).OpsPerSec)}
 		})
 		tables = append(tables, doc.Table{
-			Caption: "Standings " + verdict.StateName(state, n) + ", from " + words.Plural(len(state.Blocks), "block") + ":", Keys: 2,
+			Caption: "From other rounds, " + verdict.StateName(state, n) + ":", Keys: 2,
 			Columns: append([]doc.Column{rank, nameColumn(ranked), rates}, slices.DeleteFunc(rest, doc.Column.IsEmpty)...),
 		})
 	}

@@ -8,7 +8,6 @@ import (
 	"github.com/locklab/locklab/internal/doc"
 	"github.com/locklab/locklab/internal/metric"
 	"github.com/locklab/locklab/internal/text"
-	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/internal/theme"
 	"github.com/locklab/locklab/internal/verdict"
 	"github.com/locklab/locklab/runner/experiment"
@@ -32,7 +31,7 @@ func Curves(title string, plot chart.Plot, height int) *doc.Picture {
 	}
 }
 
-func sweepTables(s arrange.Sweep) (page doc.Page) {
+func sweepTables(view View, s arrange.Sweep) (page doc.Page) {
 	if s.Fixed != "" {
 		page = append(page, doc.Heading{Level: 2, Text: s.Fixed})
 	}
@@ -52,7 +51,7 @@ func sweepTables(s arrange.Sweep) (page doc.Page) {
 		}
 	}
 	if len(marks) > 0 {
-		caption += "; * is the best or tied, ? could not tell"
+		caption += " (* fastest or within 5%, ? too noisy to tell)"
 	}
 	page = append(page, grid(s, caption, func(e arrange.Entry) doc.Cell {
 		c := throughputCell(e)
@@ -61,13 +60,34 @@ func sweepTables(s arrange.Sweep) (page doc.Page) {
 		}
 		return c
 	}))
-	if plot := s.Plot(metric.Throughput.Figure()); len(s.Points) > 1 && plot.Highest() > 0 {
-		page = append(page, Curves("", plot, 18+len(plot.Series)/5))
+	charted := view.charted()
+	if plot := s.Plot(charted); len(s.Points) > 1 && plot.Highest() > 0 {
+		page = append(page, sweepChart(charted, s, plot))
 	}
-	for _, name := range CurveFigures[1:] {
-		page = append(page, Grid(s, words.Capital(name.Figure().Label), name.Figure()))
+	others := CurveFigures[1:]
+	if view.isShort() {
+		others = []metric.Name{metric.TimedOut}
+	}
+	if charted.Name != metric.Throughput && !slices.Contains(others, charted.Name) {
+		others = append([]metric.Name{charted.Name}, others...)
+	}
+	for _, name := range others {
+		page = append(page, Grid(s, FigureTitle(name.Figure()), name.Figure()))
 	}
 	return page
+}
+
+func sweepChart(figure metric.Figure, s arrange.Sweep, plot chart.Plot) *doc.Picture {
+	set := arrange.Set{Points: s.Points, Varied: []experiment.Setting{s.Axis}}
+	title := titleOf(FigureTitle(figure)+" by "+string(s.Axis.Name), set)
+	picture := Curves(title, plot, 18+len(plot.Series)/5)
+	picture.SVG = func() []byte {
+		var page chart.SVG
+		page.Heading(title)
+		page.Curves(plot, unitOf(figure, set))
+		return page.Bytes()
+	}
+	return picture
 }
 
 // throughputCell has the rate with its spread, or what became of the result.

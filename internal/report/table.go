@@ -14,8 +14,7 @@ import (
 // pointTables shows all figures of one point: the ranking, and under it a small
 // table for each subject that applies.
 func pointTables(p arrange.Point) doc.Page {
-	entries := p.Entries.ByRank(arrange.Entry.Deciding)
-	entries = append(entries.Where(func(e arrange.Entry) bool { return !e.IsLockFree() }), entries.Where(arrange.Entry.IsLockFree)...)
+	entries := inRankOrder(p)
 	page := doc.Page{ranking(entries), rankLegend(entries), stateTables(entries)}
 	for _, group := range metric.Groups[1:] {
 		if metric.Tells(group, entries[0].Result) {
@@ -23,6 +22,13 @@ func pointTables(p arrange.Point) doc.Page {
 		}
 	}
 	return page
+}
+
+// inRankOrder puts what takes no lock last.
+func inRankOrder(p arrange.Point) arrange.Entries {
+	entries := p.Entries.ByRank(arrange.Entry.Deciding)
+	locks := entries.Where(func(e arrange.Entry) bool { return !e.IsLockFree() })
+	return append(locks, entries.Where(arrange.Entry.IsLockFree)...)
 }
 
 // NameCell names a lock in its colour, unless it is broken.
@@ -71,27 +77,31 @@ func FigureColumns(entries arrange.Entries, figures ...metric.Figure) (columns [
 	return slices.DeleteFunc(columns, doc.Column.IsEmpty)
 }
 
-func ranking(entries arrange.Entries) doc.Table {
+// barColumn has each lock's throughput as a bar, or else what became of the lock.
+func barColumn(entries arrange.Entries) doc.Column {
 	var fastest float64
 	for _, e := range entries {
 		if !e.Violated() && !e.IsLockFree() {
 			fastest = max(fastest, e.Rate())
 		}
 	}
-	bars := doc.ColumnOf("status", doc.Bars, entries, func(e arrange.Entry) doc.Cell {
-		if outcome := outcomeCell(e); outcome.Text != "" || fastest == 0 {
+	return doc.ColumnOf("status", doc.Bars, entries, func(e arrange.Entry) doc.Cell {
+		switch outcome := outcomeCell(e); {
+		case outcome.Text != "":
 			return outcome
-		}
-		if e.IsLockFree() && (e.HasReaders() || e.Rate() < fastest) {
-			return doc.Cell{} // a read of sharded can cost more than a lock, and one thread that keeps a lock moves no line
-		} else if e.IsLockFree() {
-			return doc.Cell{Text: "ceiling", Role: theme.Faint}
+		case e.IsLockFree():
+			return doc.Cell{Text: "no lock", Role: theme.Faint}
+		case fastest == 0:
+			return doc.Cell{}
 		}
 		return doc.Cell{Share: e.Rate() / fastest, Role: e.Colour}
 	})
+}
+
+func ranking(entries arrange.Entries) doc.Table {
 	rank, places := placeColumns(entries, arrange.Entry.Deciding)
 	return doc.Table{Keys: 2, Columns: slices.Concat(
-		[]doc.Column{rank, nameColumn(entries)}, FigureColumns(entries, metric.Throughput.Figure()), []doc.Column{bars},
+		[]doc.Column{rank, nameColumn(entries)}, FigureColumns(entries, metric.Throughput.Figure()), []doc.Column{barColumn(entries)},
 		slices.DeleteFunc(places, doc.Column.IsEmpty), FigureColumns(entries, metric.Select(metric.Column, metric.Main)...))}
 }
 

@@ -22,9 +22,9 @@ func (r *Recording) scale(w Window) string {
 		return units.Time(w.Length)
 	}
 	if w.From == 0 {
-		return units.Time(w.Length) + " of " + units.Time(r.Length)
+		return units.Time(w.Length) + " from the start"
 	}
-	return units.Time(w.Length) + " from " + units.Time(w.From) + " of " + units.Time(r.Length)
+	return units.Time(w.Length) + " from " + units.Time(w.From)
 }
 
 // part is a window with what there is to say about it.
@@ -37,10 +37,10 @@ func (r *Recording) parts(turns int) []part {
 	opening := r.Opening(turns)
 	parts := []part{{opening, "Timeline of " + r.Lock, r.Story()}}
 	if longest := r.Longest(); longest.Took() > 0 && len(r.Threads) > 1 {
-		parts = append(parts, part{r.Around(longest), "The longest wait", r.Explain(longest)})
+		parts = append(parts, part{r.Around(longest), "Around the longest wait", r.Explain(longest)})
 	}
 	for i, p := range parts {
-		if parts[i].title += ", " + r.scale(p.Window); r.Simulated {
+		if parts[i].title += ", in a window of " + r.scale(p.Window); r.Simulated {
 			parts[i].title += " (SIMULATED)"
 		}
 	}

@@ -164,8 +164,7 @@ type Picture struct {
 	Columns int
 }
 
-// Draw fits a window into a size. Holds take the lock's colour, or their cluster's if
-// there are several.
+// Draw fits a window into a size. Holds take the lock's colour. A letter names each thread's cluster.
 func (r *Recording) Draw(w Window, colour theme.Role, width, height int) Picture {
 	if wanted := (request{w, colour, width, height}); wanted != r.drawnFor {
 		r.drawn, r.drawnFor = r.draw(w, colour, width, height), wanted
@@ -189,18 +188,11 @@ func (r *Recording) draw(w Window, colour theme.Role, width, height int) (p Pict
 			return text.Fit(name, nameWidth) + " "
 		}
 		letter := text.Fit(topology.ClusterName(cluster), len(topology.ClusterName(r.clusters-1)))
-		return text.Fit(name, nameWidth) + " " + theme.Series(cluster).Paint(letter) + " "
+		return text.Fit(name, nameWidth) + " " + theme.Faint.Paint(letter) + " "
 	}
 	p.Columns = max(width-text.Width(label("", 0)), 1)
 	marks, seen := r.marks(grid{w, p.Columns}), map[mark]bool{holds: true, waits: true}
-	legendColour := colour
-	if r.clusters > 1 {
-		legendColour = theme.Plain
-	}
 	add := func(name string, thread, cluster int, row []mark) {
-		if r.clusters > 1 {
-			colour = theme.Series(cluster)
-		}
 		canvas := chart.NewCanvas(p.Columns, 1)
 		for x, m := range row {
 			canvas.Set(x, 0, glyphs[m], m.role(colour))
@@ -230,7 +222,7 @@ func (r *Recording) draw(w Window, colour theme.Role, width, height int) (p Pict
 	var items []string
 	for _, m := range []mark{holds, reads, waits, givesUp, absent, absentWaiting, absentHolding, overlaps} {
 		if seen[m] {
-			items = append(items, m.role(legendColour).Paint(string(glyphs[m]))+" "+theme.Faint.Paint(meanings[m]))
+			items = append(items, m.role(colour).Paint(string(glyphs[m]))+" "+theme.Faint.Paint(meanings[m]))
 		}
 	}
 	p.Legend = strings.Join(items, "  ")

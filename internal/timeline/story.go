@@ -29,7 +29,7 @@ func (r *Recording) tell() string {
 	case r.overlaps != nil:
 		return "Two threads are inside at once, " + words.Times(uint64(len(r.overlaps))) + "."
 	case share(sum(next)) > 0.5:
-		return "The lock lies free " + units.Percent(share(sum(next))) + " of the time: the next in line is off its CPU."
+		return "The lock is free " + units.Percent(share(sum(next))) + " of the time: the next in line is off its CPU."
 	case share(sum(held)) > 0.3:
 		return "The holder is off its CPU " + units.Percent(share(sum(held))) + " of the time."
 	case gaveUp > 0 && 10*gaveUp >= waits:
@@ -71,7 +71,7 @@ func (r *Recording) orderStory() string {
 	case 10*overtaking <= contended:
 		return "Threads get the lock in the order in which they came, in " + percent(contended-overtaking, contended) + " of turns."
 	}
-	return "A scramble: " + percent(overtaking, contended) + " of the turns overtake a thread that came earlier."
+	return "No order: " + percent(overtaking, contended) + " of the turns overtake a thread that came earlier."
 }
 
 func (r *Recording) countWaits() (all, unended, gaveUp int) {
@@ -253,7 +253,7 @@ func (r *Recording) cause(waiter int, during stretch) string {
 	case total == 0:
 		return "while nobody held the lock"
 	case busy < half/10:
-		return "while the lock lay mostly free, and others took " + words.Plural(total, "turn")
+		return "while the lock was mostly free, and others took " + words.Plural(total, "turn")
 	case most == total:
 		return "behind " + words.Plural(total, "turn") + " of " + busiest
 	case most == 1:

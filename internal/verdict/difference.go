@@ -18,7 +18,7 @@ type Difference struct {
 // DifferenceOf returns false if either result has no speed to speak of.
 func DifferenceOf(base, other *experiment.Result) (d Difference, applies bool) {
 	for _, r := range []*experiment.Result{base, other} {
-		if r == nil || r.OpsPerSec == nil || r.Status == experiment.StatusViolated {
+		if r == nil || r.OpsPerSec == nil || OutcomeOf(r) == Violated || OutcomeOf(r) == Failed {
 			return d, false
 		}
 	}
@@ -26,7 +26,7 @@ func DifferenceOf(base, other *experiment.Result) (d Difference, applies bool) {
 		return d, false
 	}
 	d.Change = *other.OpsPerSec / *base.OpsPerSec - 1
-	d.Sure, d.CanTell = stats.Differ(base.Rounds, other.Rounds)
+	d.Sure, d.CanTell = stats.Differ(decidingRounds(base).Values(), decidingRounds(other).Values())
 	return d, true
 }
 
@@ -36,8 +36,9 @@ func (d Difference) MayBeTheMachine(a, b *experiment.Result) bool {
 	var medians []float64
 	for _, r := range []*experiment.Result{a, b} {
 		var costs []float64
-		for _, cost := range r.LineCosts {
-			if cost != nil {
+		deciding := decidingRounds(r)
+		for place, cost := range r.LineCosts {
+			if _, decides := deciding[r.BlockOf(place)]; decides && cost != nil {
 				costs = append(costs, *cost)
 			}
 		}
@@ -74,4 +75,34 @@ func (d Difference) Size() string {
 		return fmt.Sprintf("%+.1f%%", 100*d.Change)
 	}
 	return fmt.Sprintf("%+.0f%%", 100*d.Change)
+}
+
+// decidingRounds returns the rates that a result's throughput is the median of.
+func decidingRounds(r *experiment.Result) stats.Series {
+	rates := stats.Series{}
+	for place, rate := range r.Rounds {
+		if r.States == nil || slices.Contains(r.States[0].Blocks, place) {
+			rates[r.BlockOf(place)] = rate
+		}
+	}
+	return rates
+}
+
+// Exceeds reports whether a's throughput is surely above factor times b's. Rounds that
+// took turns are paired by block, as for the standings. If there are too few rounds
+// for anything to be sure, canTell is false.
+func Exceeds(a, b *experiment.Result, factor float64) (surely, canTell bool) {
+	if _, canTell = stats.Differ(a.Rounds, b.Rounds); !canTell {
+		return false, false
+	}
+	rates, scaled := decidingRounds(a), decidingRounds(b)
+	for block := range scaled {
+		scaled[block] *= factor
+	}
+	mine, theirs := rates.Values(), scaled.Values()
+	if a.Settings == b.Settings && slices.Min(mine) > 0 && slices.Min(theirs) > 0 {
+		return rates.Over(scaled).Low > 1, true
+	}
+	differ, canTell := stats.Differ(mine, theirs)
+	return differ && stats.Median(mine) > stats.Median(theirs), canTell
 }

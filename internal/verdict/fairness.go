@@ -5,8 +5,12 @@ package verdict
 
 import (
 	"fmt"
+	"slices"
 
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/arrange"
+	"github.com/locklab/locklab/internal/doc"
+	"github.com/locklab/locklab/internal/metric"
+	"github.com/locklab/locklab/internal/theme"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -69,20 +73,65 @@ func Starved(acquisitions []uint64) (threads []int) {
 	return threads
 }
 
-// fairnessText puts the verdict into words, with its figure.
+// FairnessFigure returns the figure that the verdict rests on. It is empty if there is no verdict.
+func FairnessFigure(r *experiment.Result) string {
+	// Rounding up could make an unfair index look like a fair one.
+	below := func(index float64) string { return fmt.Sprintf("%.2f", min(index, fairJain-0.01)) }
+	switch FairnessOf(r) {
+	case Fair:
+		return fmt.Sprintf("%.2f", *r.Jain)
+	case Uneven:
+		return below(*r.Jain)
+	case UnevenInEachRound:
+		return below(*r.RoundJain)
+	case Starving:
+		return fmt.Sprintf("%d starved", len(Starved(r.PerThread)))
+	}
+	return ""
+}
+
+// FairnessCell has the verdict in a word, with its figure.
+func FairnessCell(r *experiment.Result) doc.Cell {
+	switch FairnessOf(r) {
+	case TooFewToTell:
+		return doc.Cell{Text: doc.Absent}
+	case Fair:
+		return doc.Cell{Text: "fair " + FairnessFigure(r)}
+	case Starving:
+		return doc.Cell{Text: FairnessFigure(r), Role: theme.Caution}
+	}
+	return doc.Cell{Text: "unfair " + FairnessFigure(r), Role: theme.Caution}
+}
+
+// fairnessText puts the verdict into words that can follow the lock's name.
 func fairnessText(r *experiment.Result) string {
 	starved := len(Starved(r.PerThread))
 	switch verdict := FairnessOf(r); {
 	case verdict == TooFewToTell:
-		return "too few acquisitions to tell"
+		return "had too few acquisitions to judge its fairness"
 	case verdict == Fair && r.Entry().FIFO:
-		return fmt.Sprintf("even (Jain %.2f), and first come, first served", *r.Jain)
+		return "is fair (first come, first served)"
 	case verdict == Fair:
-		return fmt.Sprintf("even here (Jain %.2f), though it promises no order", *r.Jain)
+		return "was fair here, though it promises no order"
 	case verdict == UnevenInEachRound:
-		return fmt.Sprintf("uneven (Jain %.2f within a round, and %.2f over all, as the favoured threads change)", *r.RoundJain, *r.Jain)
+		return "is unfair within a round (index " + FairnessFigure(r) + "), though the favoured threads change"
 	case starved > 0:
-		return fmt.Sprintf("uneven (Jain %.2f, and %s starved)", *r.Jain, words.Plural(starved, "thread"))
+		return fmt.Sprintf("is unfair (%d of %d threads starved)", starved, r.Threads)
+	case len(r.PerThread) == 0 || r.Acquisitions == nil:
+		return "is unfair (index " + FairnessFigure(r) + ")"
 	}
-	return fmt.Sprintf("uneven (Jain %.2f)", *r.Jain)
+	even := float64(*r.Acquisitions) / float64(len(r.PerThread))
+	most, least := float64(slices.Max(r.PerThread)), float64(slices.Min(r.PerThread))
+	extreme := most
+	if even*even > most*least { // the least is further from an even share
+		extreme = least
+	}
+	return "is unfair (one thread got " + metric.Ratio.Format(extreme/even) + " its share)"
 }
+
+func isFair(e arrange.Entry) bool { return FairnessOf(e.Result) == Fair }
+
+func isUnfair(e arrange.Entry) bool { return FairnessOf(e.Result) > Fair }
+
+// FairnessSentence puts an entry's verdict into words.
+func FairnessSentence(e arrange.Entry) string { return e.ID + " " + fairnessText(e.Result) + "." }

@@ -14,34 +14,55 @@ import (
 	"github.com/locklab/locklab/runner/experiment"
 )
 
-// Notes say what went wrong and what is doubtful, the gravest first and each kind once.
-func Notes(a arrange.Set) (notes doc.Notes) {
+// Remark is a note on something that went wrong or is doubtful.
+type Remark struct {
+	doc.Note
+	// Brief says it in few enough words for a status line.
+	Brief string
+	// Grave marks one without which a reader would be misled.
+	Grave bool
+}
+
+// Remarks is a list of them.
+type Remarks []Remark
+
+// Notes returns them in full.
+func (all Remarks) Notes() (notes doc.Notes) {
+	for _, remark := range all {
+		notes = append(notes, remark.Note)
+	}
+	return notes
+}
+
+// Remarks say what went wrong and what is doubtful, the gravest first and each kind once.
+func (m Medium) Remarks(a arrange.Set) (all Remarks) {
 	ending := func(outcome Outcome) arrange.Entries {
 		return a.Entries().Where(func(e arrange.Entry) bool { return OutcomeOf(e.Result) == outcome })
 	}
-	for _, outcome := range []Outcome{Violated, Stalled, TooShort, Skipped} {
+	for _, outcome := range []Outcome{Violated, Failed, Stalled, TooShort, Skipped} {
 		for _, lock := range ending(outcome).ByLock() {
-			sentence := explain(a, lock[0], outcome)
+			sentence := m.explain(a, lock[0], outcome)
 			if len(lock) > 1 {
-				sentence += fmt.Sprintf(" (likewise at %d more of its settings)", len(lock)-1)
+				sentence += fmt.Sprintf(" (also at %d more of its settings)", len(lock)-1)
 			}
-			notes = append(notes, doc.Noted(string(outcome), outcome.Role(), sentence))
+			all = append(all, Remark{doc.Noted(string(outcome), outcome.Role(), sentence), string(outcome) + ": " + lock[0].ID, true})
 		}
 	}
 	if unfinished := len(ending(Partial)) + len(ending(NotRun)); unfinished > 0 {
-		notes = append(notes, doc.Noted("interrupted", theme.Caution,
-			fmt.Sprintf("%d of %d results are unfinished; those marked partial have fewer rounds", unfinished, len(a.Entries()))))
+		sentence := fmt.Sprintf("%d of %d results are unfinished; those marked partial have fewer rounds", unfinished, len(a.Entries()))
+		all = append(all, Remark{doc.Noted("interrupted", theme.Caution, sentence), "Some results are unfinished", true})
 	}
-	return slices.Concat(notes, unseenFlaws(a), warnings(a), hiddenUnfairness(a))
+	return slices.Concat(all, unseenFlaws(a), m.warnings(a), hiddenUnfairness(a))
 }
 
-func explain(a arrange.Set, e arrange.Entry, outcome Outcome) (sentence string) {
+func (m Medium) explain(a arrange.Set, e arrange.Entry, outcome Outcome) (sentence string) {
 	// A violation does not start with the name, since "none broke it" would say the opposite.
 	switch lock := a.Locate(e); {
-	case outcome == Skipped:
+	case outcome == Skipped || outcome == Failed:
 		return about(a, e, e.Reason)
 	case outcome == TooShort:
-		return lock + " had rounds too short for its hold and think; a longer --duration shows its speed"
+		longer := m.setting(experiment.SettingDuration, "")
+		return lock + " had rounds too short for its hold and think times; a longer " + longer + " shows its speed"
 	case outcome == Stalled && e.Status == experiment.StatusStalled:
 		sentence = lock + " made no acquisition in the second half of any round"
 	case outcome == Stalled:
@@ -57,21 +78,21 @@ func explain(a arrange.Set, e arrange.Entry, outcome Outcome) (sentence string) 
 	case e.Own != nil:
 		sentence += "; 'locklab verify " + shell.Quote(e.Own.Path) + "' may show why"
 	case outcome == Violated:
-		sentence += "; that lock is catalogued as correct, so this is a bug in locklab or in the machine"
+		sentence += "; that lock should be correct, so this is a bug in locklab or in the machine"
 	}
 	return sentence
 }
 
 // about puts an entry's name before a sentence that does not start with it.
 func about(a arrange.Set, e arrange.Entry, sentence string) string {
-	if strings.HasPrefix(sentence, e.Lock+" ") {
+	if strings.HasPrefix(sentence, e.Lock+" ") || strings.HasPrefix(sentence, e.Lock+":") {
 		return sentence
 	}
 	return a.Locate(e) + ": " + sentence
 }
 
-// unseenFlaws keeps a good run from passing for a broken lock's acquittal.
-func unseenFlaws(a arrange.Set) doc.Notes {
+// unseenFlaws keeps a good run from being taken as proof that a broken lock works.
+func unseenFlaws(a arrange.Set) Remarks {
 	var spared arrange.Entries
 	for _, lock := range a.Entries().ByLock() {
 		failed := lock.Where(func(e arrange.Entry) bool { return OutcomeOf(e.Result).Role() == theme.Bad })
@@ -83,23 +104,27 @@ func unseenFlaws(a arrange.Set) doc.Notes {
 	if spared == nil {
 		return nil
 	}
-	return doc.Notes{doc.Noted("BROKEN", theme.Caution,
-		"a good run under "+spared.Names()+" proves nothing, and earns no rank; 'locklab verify "+spared[0].Lock+"' shows the flaw")}
+	sentence := "a good run under " + spared.Names() + " proves nothing, and gets no rank; " +
+		"'locklab verify " + spared[0].Lock + "' shows the bug"
+	return Remarks{{doc.Noted("BROKEN", theme.Caution, sentence), "A good run of a broken lock proves nothing", true}}
 }
 
+// FairnessLead starts the remark on locks that are fair only by their index over all rounds.
+const FairnessLead = "fairness"
+
 // hiddenUnfairness names the locks that are not as fair as their Jain's index says.
-func hiddenUnfairness(a arrange.Set) doc.Notes {
-	uneven := a.Entries().Where(func(e arrange.Entry) bool { return !e.Violated() && FairnessOf(e.Result) > Uneven })
+func hiddenUnfairness(a arrange.Set) Remarks {
+	uneven := a.Entries().Where(func(e arrange.Entry) bool { return !e.Violated() && !e.IsLockFree() && FairnessOf(e.Result) > Uneven })
 	if len(uneven) == 0 {
 		return nil
 	}
 	inRound := func(e arrange.Entry) float64 { return *cmp.Or(e.RoundJain, e.Jain) }
 	worst := slices.MinFunc(uneven, func(a, b arrange.Entry) int { return cmp.Compare(inRound(a), inRound(b)) })
-	sentence := a.Locate(worst) + " is " + fairnessText(worst.Result)
+	sentence := a.Locate(worst) + " " + fairnessText(worst.Result)
 	if others := uneven.Where(func(e arrange.Entry) bool { return e.ID != worst.ID }); len(others) > 0 {
-		sentence += "; likewise " + others.Names()
+		sentence += "; the same goes for " + others.Names()
 	}
-	return doc.Notes{doc.Noted("fairness", theme.Caution, sentence)}
+	return Remarks{{Note: doc.Noted(FairnessLead, theme.Caution, sentence), Brief: "A lock is fair only on average"}}
 }
 
 type warned struct {
@@ -117,7 +142,7 @@ type warningKind struct {
 
 // warnings gives one remark for each kind, the most serious first. It quotes the worst
 // case, and names the other locks.
-func warnings(a arrange.Set) (notes doc.Notes) {
+func (m Medium) warnings(a arrange.Set) (all Remarks) {
 	var kinds []warningKind
 	cases, measured := map[warningKind][]warned{}, 0
 	for _, e := range a.Entries() {
@@ -147,18 +172,25 @@ func warnings(a arrange.Set) (notes doc.Notes) {
 	said := map[experiment.WarningCode]int{}
 	for _, kind := range kinds {
 		lead := "warning (" + string(kind.code) + ")"
+		if kind.severity == experiment.SeverityNote {
+			lead = "note (" + string(kind.code) + ")"
+		}
+		remark := Remark{Brief: cmp.Or(onScreen[kind.code].brief, "There is a note on your lock"), Grave: kind.severity == experiment.SeveritySerious}
 		said[kind.code]++
 		switch n := said[kind.code]; {
 		case n <= mostOfACode:
-			notes = append(notes, doc.Noted(lead, theme.Caution, worstOf(a, cases[kind], measured)))
+			remark.Note = doc.Noted(lead, theme.Caution, m.worstOf(a, cases[kind], measured))
 		case n == mostOfACode+1:
-			notes = append(notes, doc.Noted(lead, theme.Caution, "there are more of these; --format json has them all"))
+			remark.Note = doc.Noted(lead, theme.Caution, "there are more of these; the JSON has them all")
+		default:
+			continue
 		}
+		all = append(all, remark)
 	}
-	return notes
+	return all
 }
 
-func worstOf(a arrange.Set, all []warned, measured int) string {
+func (m Medium) worstOf(a arrange.Set, all []warned, measured int) string {
 	worst := slices.MaxFunc(all, func(a, b warned) int { return cmp.Compare(a.Extent, b.Extent) })
 	var others arrange.Entries
 	for _, w := range all {
@@ -169,13 +201,13 @@ func worstOf(a arrange.Set, all []warned, measured int) string {
 	text := about(a, worst.Entry, worst.Text)
 	switch {
 	case len(all) >= measured && !slices.ContainsFunc(all, func(w warned) bool { return w.Text != worst.Text }):
-		return worst.Text
+		text = worst.Text
 	case len(all) >= measured:
-		return text + " (likewise all other results)"
+		text += " (similar for all other results)"
 	case len(a.Points) > 1 && len(all) > 1:
-		return text + fmt.Sprintf(" (likewise %d more of the %d results)", len(all)-1, measured)
+		text += fmt.Sprintf(" (similar for %d more of the %d results)", len(all)-1, measured)
 	case len(others) > 0:
-		return text + " (likewise " + others.Names() + ")"
+		text += " (similar for " + others.Names() + ")"
 	}
-	return text
+	return strings.TrimSuffix(text+"; "+m.remedy(worst.Warning), "; ")
 }

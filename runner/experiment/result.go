@@ -125,3 +125,11 @@ func (r Result) BlockOf(place int) int {
 	}
 	return place
 }
+
+// IsComplete reports whether the result has all the rounds that it will get.
+func (r Result) IsComplete() bool {
+	if r.Status == StatusViolated && r.Reason == "" { // that status hides an interruption
+		return len(r.Rounds) > 0 && r.BlockOf(len(r.Rounds)-1)+1 >= r.Repeat
+	}
+	return r.Status != StatusInterrupted
+}

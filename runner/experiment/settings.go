@@ -53,7 +53,7 @@ var table = sync.OnceValue(func() []Setting {
 	const busyworkAccepts = "a time from 0 to 1s, such as 229ns or 15us"
 	return []Setting{
 		Setting{
-			Name: SettingThreads, Sweeps: true, Summary: "threads that contend",
+			Name: SettingThreads, Sweeps: true, Summary: "threads that compete for the lock",
 			Accepts: "1 to 4096, or auto for one on each CPU",
 		}.bind(ordered(func(s *Settings) *int { return &s.Threads },
 			count(1, MaxThreads).or(0, automatic),
@@ -67,15 +67,15 @@ var table = sync.OnceValue(func() []Setting {
 		choice(SettingPlace, "which CPU each thread is pinned to",
 			func(s *Settings) *topology.Place { return &s.Place }, topology.Places()...),
 		Setting{
-			Name: SettingPatience, Sweeps: true, Summary: "how long an attempt waits before it gives up",
+			Name: SettingPatience, Sweeps: true, Summary: "the timeout: how long an attempt waits for the lock",
 			Accepts: "none, 0 to try once, or a time up to 1m such as 15us",
 		}.bind(ordered(func(s *Settings) *Patience { return &s.Patience },
 			duration[Patience](0, time.Minute).or(Unlimited, "none"),
 			Unlimited, 0, 200, 500, 1e3, 2e3, 5e3, 15e3, 50e3, 225e3, 1e6, 10e6)),
-		Setting{Name: SettingHold, Sweeps: true, Summary: "busywork inside the lock", Accepts: busyworkAccepts}.
+		Setting{Name: SettingHold, Sweeps: true, Summary: "time spent inside the lock", Accepts: busyworkAccepts}.
 			bind(ordered(func(s *Settings) *time.Duration { return &s.Hold },
 				duration[time.Duration](0, time.Second), busywork...)),
-		Setting{Name: SettingThink, Sweeps: true, Summary: "busywork outside the lock", Accepts: busyworkAccepts}.
+		Setting{Name: SettingThink, Sweeps: true, Summary: "time spent outside the lock, between acquisitions", Accepts: busyworkAccepts}.
 			bind(ordered(func(s *Settings) *time.Duration { return &s.Think },
 				duration[time.Duration](0, time.Second), busywork...)),
 		choice(SettingWorkload, "what the threads do", func(s *Settings) *Workload { return &s.Workload },
@@ -89,7 +89,7 @@ var table = sync.OnceValue(func() []Setting {
 				count(0, MaxThreads), 0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 63)),
 		Setting{Name: SettingLines, Summary: "shared cache lines written inside the lock", Accepts: "1 to 4096"}.
 			bind(ordered(func(s *Settings) *int { return &s.Lines }, count(1, 4096), 1, 2, 4, 8, 16, 32, 64, 256)),
-		Setting{Name: SettingStripes, Sweeps: true, Summary: "locks that the data is split over; each attempt draws one", Accepts: "1 to 1024"}.
+		Setting{Name: SettingStripes, Sweeps: true, Summary: "locks that the data is split over; each attempt picks one at random", Accepts: "1 to 1024"}.
 			bind(ordered(func(s *Settings) *int { return &s.Stripes }, count(1, 1024), 1, 2, 4, 8, 16, 32, 64, 256)),
 		choice(SettingWait, "whether a waiter keeps its CPU or offers it to the kernel",
 			func(s *Settings) *Wait { return &s.Wait }, WaitSpin, WaitYield),
@@ -99,7 +99,7 @@ var table = sync.OnceValue(func() []Setting {
 			Name: SettingMachine, Summary: "real cores, or a simulated machine",
 			Accepts: "real, the name of a simulated machine, or its file",
 		}.bind(cyclic(func(s *Settings) *Machine { return &s.Machine }, text(parseMachine), Real)),
-		Setting{Name: SettingSeed, Summary: "fixes a simulated run", Accepts: "a whole number from 0"}.
+		Setting{Name: SettingSeed, Summary: "the random seed of a simulated run", Accepts: "a whole number from 0"}.
 			bind(ordered(func(s *Settings) *int64 { return &s.Seed },
 				number[int64](units.ParseCount, 0, 1<<53), 1, 2, 3, 4, 5, 6, 7, 8, 9)),
 		Setting{
@@ -107,7 +107,7 @@ var table = sync.OnceValue(func() []Setting {
 			Accepts: "a time from 1us to 1h, or auto: short rounds, or 120ms if repeat is given",
 		}.bind(ordered(func(s *Settings) *time.Duration { return &s.Duration },
 			duration[time.Duration](us, time.Hour).or(0, automatic), ms, 10*ms, 50*ms, 120*ms, 250*ms, 500*ms, time.Second)),
-		Setting{Name: SettingRepeat, Summary: "rounds for each result", Accepts: "1 to 1000, or auto: until the standings are settled, or 7 if duration is given"}.
+		Setting{Name: SettingRepeat, Summary: "rounds for each result", Accepts: "1 to 1000, or auto: until the ranking is clear, or 7 if duration is given"}.
 			bind(ordered(func(s *Settings) *int { return &s.Repeat }, count(1, 1000).or(0, automatic), 1, 3, 5, 7, 11, 21)),
 	}
 })

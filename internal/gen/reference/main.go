@@ -1,4 +1,4 @@
-// Command reference writes the manual's pages on locks, settings and figures from their tables.
+// Command reference writes the manual's pages on locks, settings, figures and terms from their tables.
 package main
 
 //go:generate go run . ../../../docs/reference
@@ -23,7 +23,7 @@ import (
 //go:embed *.md.tmpl
 var layouts embed.FS
 
-var pageNames = []string{"locks.md", "settings.md", "figures.md"}
+var pageNames = []string{"locks.md", "settings.md", "figures.md", "glossary.md"}
 
 func main() {
 	log.SetFlags(0)
@@ -50,6 +50,7 @@ func page(name string, catalog []locks.Entry) ([]byte, error) {
 	}
 	functions := template.FuncMap{
 		"cell": cell, "traits": traits, "value": experiment.FormatKnob, "shownAs": shownAs, "capital": words.Capital,
+		"glossary": func() []metric.Definition { return metric.Glossary },
 		"settings": experiment.Table, "defaults": experiment.Defaults,
 		"groups": func() [][]metric.Figure {
 			return arrange.GroupBy(metric.Table(), func(f metric.Figure) *metric.Group { return f.Group })

@@ -189,9 +189,9 @@ func (r *reference) read(rows []Row, mayStall bool) (reading, error) {
 	from := rows[i]
 	switch status := from.Result.Status; {
 	case r.given:
-	case status == experiment.StatusSkipped:
+	case status == experiment.StatusSkipped, status == experiment.StatusFailed:
 		return reading{}, errors.New(from.Result.Reason)
-	case status == experiment.StatusInterrupted, status == experiment.StatusViolated && len(from.Result.Rounds) < from.Result.Repeat:
+	case status == experiment.StatusInterrupted, status == experiment.StatusViolated && !from.Result.IsComplete():
 		return reading{}, errors.New("the run was interrupted")
 	case r.Shown&metric.OfFailure != 0:
 	case from.Result.Failed():

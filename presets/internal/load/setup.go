@@ -34,9 +34,12 @@ type Needs struct {
 	PlainStores    bool
 }
 
+// timeoutKey is another name for the patience.
+const timeoutKey = "timeout"
+
 // planKeys are the locks and the settings.
 func planKeys() []string {
-	keys := []string{"locks"}
+	keys := []string{"locks", timeoutKey}
 	for _, setting := range experiment.Table() {
 		keys = append(keys, string(setting.Name))
 	}
@@ -76,6 +79,12 @@ func (l *loader) readPlan(table *tomlfile.Value, plan experiment.Plan) experimen
 	}
 	for _, setting := range experiment.Table() {
 		v := table.Get(string(setting.Name))
+		if alias := table.Get(timeoutKey); alias != nil && setting.Name == experiment.SettingPatience {
+			if v != nil {
+				l.keep(alias.Errorf("timeout is another name for patience; keep one of the two"))
+			}
+			v = alias
+		}
 		switch {
 		case v == nil:
 		case setting.Name == experiment.SettingMachine:

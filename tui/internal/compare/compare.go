@@ -137,7 +137,7 @@ func (c *screen) Keys() []widget.Binding {
 	case c.run.running:
 		hint, toggle = "pause", c.stop
 	default:
-		hint, toggle = "go on", func() { c.wanted = true; c.run.run(c.Session) }
+		hint, toggle = "resume", func() { c.wanted = true; c.run.run(c.Session) }
 	}
 	turn := func(by int) func() {
 		return func() {
@@ -147,7 +147,7 @@ func (c *screen) Keys() []widget.Binding {
 		}
 	}
 	return slices.Concat(c.form.Keys(c.rows()), []widget.Binding{
-		widget.Bind("space", "measure, pause or go on", toggle).Hinted(hint),
+		widget.Bind("space", "measure, pause or resume", toggle).Hinted(hint),
 		widget.Bind("n ]", "the table of the next point; N goes back", turn(1)).Hinted("next"),
 		widget.Bind("N [", "", turn(-1)),
 		widget.Bind("s", "save the results; the extension chooses the format", func() { c.SaveRecord(c.record()) }).Hinted("save"),

@@ -2,11 +2,13 @@ package compare
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"github.com/locklab/locklab/internal/own"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/tui/internal/session"
@@ -48,16 +50,15 @@ func (c *sweep) point(i int) []experiment.Result {
 }
 
 func (c *sweep) finished(point int) bool {
-	return !slices.ContainsFunc(c.point(point), func(r experiment.Result) bool {
-		return r.Status != experiment.StatusSkipped && len(r.Rounds) < r.Repeat
-	})
+	return !slices.ContainsFunc(c.point(point), func(r experiment.Result) bool { return !r.IsComplete() })
 }
 
 // rounds counts those that are measured, and those that the plan asks for.
 func (c *sweep) rounds() (done, total int) {
 	for _, r := range c.record.Results {
-		if r.Status != experiment.StatusSkipped {
-			done, total = done+len(r.Rounds), total+r.Repeat
+		done, total = done+len(r.Rounds), total+len(r.Rounds)
+		if !r.IsComplete() {
+			total += max(r.Repeat-len(r.Rounds), 1)
 		}
 	}
 	return done, total
@@ -92,7 +93,7 @@ func (c *sweep) run(s *session.Session) {
 		_, err := runner.Compare(ctx, host, jobs, func(p runner.Progress) {
 			p.Index = indices[p.Index]
 			rounds = append(rounds, p)
-			if time.Since(posted) >= session.RefreshEvery || len(p.Result.Rounds) == p.Result.Repeat {
+			if time.Since(posted) >= session.RefreshEvery || p.Result.IsComplete() {
 				post(advanced{rounds: rounds})
 				rounds, posted = nil, time.Now()
 			}
@@ -111,4 +112,7 @@ func (c *sweep) advance(msg advanced) {
 		}
 	}
 	c.running, c.err = !msg.ended, msg.err
+	if errors.As(c.err, new(own.Failure)) {
+		c.err = nil // the lock's row has it
+	}
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/locklab/locklab/internal/verdict"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/tui/internal/session"
 	"github.com/locklab/locklab/tui/internal/widget"
 )
 
@@ -46,7 +47,7 @@ func (c *screen) View(width, height int) []string {
 	if width-side >= roomy {
 		curves = append(curves, c.curvesPanel(1))
 	}
-	table := min(len(c.plan.Locks)+4+max(height-20, 0)/4, height/2)
+	table := min(len(c.plan.Locks)+5+max(height-20, 0)/4, height/2)
 	top := height - table
 	return slices.Concat(
 		widget.Beside(c.form.Draw("Comparison", c.rows(), side, top), widget.Across(width-side, top, curves...)),
@@ -94,7 +95,7 @@ func (c *screen) caution() (caution string) {
 	for i := 0; c.run != nil && i < len(c.run.record.Results); i++ {
 		r := &c.run.record.Results[i]
 		switch outcome := verdict.OutcomeOf(r); {
-		case outcome == verdict.Violated:
+		case outcome == verdict.Violated || outcome == verdict.Failed:
 			return " " + outcome.Role().Badge(string(outcome)) + theme.Strong.Paint(" w ")
 		case len(r.Warnings) > 0 || outcome == verdict.Stalled || outcome == verdict.Skipped:
 			caution = (theme.Caution | theme.Strong).Paint(" !") + theme.Strong.Paint(" w: notes ")
@@ -103,9 +104,14 @@ func (c *screen) caution() (caution string) {
 	return caution
 }
 
+// medium words advice for this screen.
+var medium = verdict.Medium{Screen: true, Keys: "↑↓ chooses it, ←→ changes it"}
+
+func (c *screen) reportView(width int) report.View { return report.On(c.ReportView(width), medium) }
+
 func (c *screen) notes() doc.Block {
 	set := c.measured()
-	if notes := append(report.Notes(set), verdict.Findings(set)...); len(notes) > 0 {
+	if notes := append(medium.Findings(set), report.Notes(c.reportView(0), set)...); len(notes) > 0 {
 		return notes
 	}
 	return doc.Paragraph{Text: "There are none yet."}
@@ -130,7 +136,7 @@ func (c *screen) curvesPanel(after int) widget.Drawer {
 			return !slices.ContainsFunc(c.run.jobs, func(job experiment.Job) bool { return name.Figure().Lacking(job.Spec) == "" })
 		})
 		figure := worthy[(c.figure+after)%len(worthy)].Figure()
-		p.Title, p.Note = words.Capital(figure.Label), theme.Faint.Paint(cmp.Or(c.describe(swept[1:]), "g: another figure"))
+		p.Title, p.Note = report.FigureTitle(figure), theme.Faint.Paint(cmp.Or(c.describe(swept[1:]), "g: another figure"))
 		w, h := widget.Inside(width, height)
 		body := chart.Curves(sweeps[0].Plot(figure), w, h)
 		switch done, _ := c.run.rounds(); {
@@ -154,7 +160,8 @@ func (c *screen) tablePanel(width, height int) []string {
 	if c.run == nil {
 		return p.Say("Not measured yet.", width, height)
 	}
-	at, view := c.shownPoint(), c.ReportView(w)
+	at, view := c.shownPoint(), c.reportView(w)
+	view.Details = c.zoom > 0
 	results := slices.Clone(c.run.point(at))
 	if c.run.points() > 1 {
 		p.Title += " at " + c.describe(c.run.plan.Swept())
@@ -163,7 +170,9 @@ func (c *screen) tablePanel(width, height int) []string {
 	var lines []string
 	if c.run.finished(at) {
 		set := arrange.Results(results)
-		lines = view.Draw(doc.Tight{report.Tables(set, false), report.Notes(set), verdict.Findings(set)})
+		lines = view.Draw(doc.Tight{
+			glanceAt(set.Points[0]), report.Tables(view, set), medium.Findings(set), report.Notes(view, set), report.Discarded(set),
+		})
 	} else {
 		// The title says that these are unfinished, so that each row can show its figures.
 		p.Title += ", so far"
@@ -176,13 +185,38 @@ func (c *screen) tablePanel(width, height int) []string {
 		if len(results) == 0 {
 			return p.Say("Not measured yet.", width, height)
 		}
-		lines = view.Draw(report.Tables(arrange.Results(results), false))
+		lines = view.Draw(report.Tables(view, arrange.Results(results)))
 	}
 	body := c.table.Window(lines, h)
 	if more := c.table.More(); more != "" {
 		p.Foot = more + theme.Faint.Paint(": pgup pgdn")
 	}
 	return p.Draw(body, width, height)
+}
+
+func glanceAt(p arrange.Point) doc.Notes {
+	if sentence := verdict.GlanceAt(p).Sentence; sentence != "" {
+		return doc.Notes{{Text: sentence}}
+	}
+	return nil
+}
+
+// Explain speaks of the point whose table shows.
+func (c *screen) Explain(width int) []string {
+	page := doc.Page{doc.Paragraph{Text: "This screen measures each lock at each value of one setting. " +
+		"The chart has a curve for each lock, and the table has the results at one value."}}
+	if c.run != nil && c.run.finished(c.shownPoint()) {
+		p := arrange.Results(c.run.point(c.shownPoint())).Points[0]
+		figures := []metric.Figure{metric.Throughput.Figure(), metric.VsBest.Figure()}
+		for _, name := range report.CurveFigures[1:] {
+			figures = append(figures, name.Figure())
+		}
+		for _, e := range p.Entries.ByRank(arrange.Entry.Deciding) {
+			page = append(page, doc.Tight{doc.Heading{Level: 3, Text: e.Shown()}, report.Explain(p, e, figures...)})
+		}
+	}
+	terms := append([]metric.Term{metric.Sweep}, metric.ReportTerms...)
+	return c.DocView(width).Draw(page, session.Glossary(terms...), session.ExplainRows(c.rows()))
 }
 
 // IsPrecious is true if the user did more than pass through the screen.

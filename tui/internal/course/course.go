@@ -9,6 +9,8 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"github.com/locklab/locklab/internal/doc"
+	"github.com/locklab/locklab/internal/metric"
 	"github.com/locklab/locklab/internal/progress"
 	"github.com/locklab/locklab/internal/text"
 	"github.com/locklab/locklab/internal/text/units"
@@ -212,4 +214,16 @@ func (p *screen) card(width, height int, roomy bool) []string {
 		where = words.Line(preset.Path)
 	}
 	return widget.Panel{Title: title}.Draw(append(body, theme.Faint.Wrap(where, w)...), width, height)
+}
+
+// Explain has the figures of the step that shows, and the terms that the course uses.
+func (p *screen) Explain(width int) []string {
+	view := p.DocView(width)
+	if p.taking == nil {
+		return view.Draw(doc.Paragraph{Text: metric.Preset.Meaning() + " The time beside a preset is how long it runs, " +
+			"without your reading. A tick marks those that you have done."})
+	}
+	return text.Stack(p.taking.step().Legend(p.ReportView(width)), view.Draw(session.Glossary(
+		metric.Acquisition, metric.CriticalSection, metric.Violation, metric.Hold, metric.Think, metric.Patience, metric.Round,
+		metric.Percentile, metric.Fair, metric.CacheLine, metric.Timeline, metric.Schedule, metric.Counterexample, metric.Simulated)))
 }

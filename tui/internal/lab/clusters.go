@@ -74,7 +74,7 @@ func (m *clusterDialog) View(width, height int) []string {
 				first = max(min(i-room/2, len(threads)-room), 0)
 			}
 		}
-		line := (theme.Series(cluster) | theme.Strong).Paint(text.Fit(topology.ClusterName(cluster), labelWidth-1)) + " "
+		line := theme.Strong.Paint(text.Fit(topology.ClusterName(cluster), labelWidth-1)) + " "
 		if first > 0 {
 			line = line[:len(line)-1] + "…"
 		}

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/internal/arrange"
-	"github.com/locklab/locklab/internal/doc"
 	"github.com/locklab/locklab/internal/stats"
 	"github.com/locklab/locklab/internal/text"
 	"github.com/locklab/locklab/internal/theme"
@@ -28,7 +27,7 @@ type contest struct {
 	// set has the latest results, ranked, in the order of runs.
 	results []experiment.Result
 	set     arrange.Set
-	notes   doc.Notes
+	remarks verdict.Remarks
 	change  *change // nil unless this setup came from another
 }
 
@@ -128,19 +127,31 @@ func (c *contest) judge() {
 		c.results[i].Duration = twoFigures(time.Duration(stats.Median(lengths)))
 		c.results[i].Repeat = max(min(c.blocks, c.judged), 1)
 	}
+	c.alignBlocks()
 	runner.Rank(c.results)
+	// Every figure on screen comes from the ranked results, so that rows and sentences agree.
+	for i, t := range c.runs {
+		t.result = c.results[i]
+	}
 	c.set = arrange.Results(c.results)
 	begun := c.point()
-	for i, e := range begun.Entries {
-		c.runs[i].rankedRate = 0
-		if e.States != nil {
-			c.runs[i].rankedRate = e.Deciding().OpsPerSec
-		}
-	}
 	begun.Entries = begun.Entries.Where(func(e arrange.Entry) bool { return verdict.OutcomeOf(e.Result) != verdict.NotRun })
-	c.notes = verdict.Notes(arrange.Set{Points: []arrange.Point{begun}})
+	c.remarks = medium.Remarks(arrange.Set{Points: []arrange.Point{begun}})
 	if c.change != nil && (c.blocks <= judgedBlocks || c.change.effects == nil) {
 		c.change.measure(c.point().Entries)
+	}
+}
+
+// alignBlocks pairs the latest rounds with each other, where a lock has missed some turns.
+func (c *contest) alignBlocks() {
+	most := 0
+	for _, r := range c.results {
+		most = max(most, len(r.Rounds))
+	}
+	for i, r := range c.results {
+		for block := most - len(r.Rounds); block < most && len(r.Rounds) < most; block++ {
+			c.results[i].Blocks = append(c.results[i].Blocks, block)
+		}
 	}
 }
 

@@ -19,7 +19,7 @@ func (l *Lab) detail(width, height int) []string {
 	if !t.runs() {
 		return about(width, height)
 	}
-	panels := []widget.Drawer{l.FairnessPanel, l.waitPanel}
+	panels := []widget.Drawer{l.fairnessPanel, l.waitPanel}
 	if t.job.Entry().Nodes && t.job.Workload.UsesLock() {
 		panels = append(panels, l.nodesPanel)
 	}

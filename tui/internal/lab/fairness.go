@@ -3,7 +3,6 @@ package lab
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/locklab/locklab/internal/chart"
@@ -58,103 +57,119 @@ func starvation(shares []share, width int) string {
 	return (theme.Bad | theme.Strong).Paint(line)
 }
 
-// FairnessPanel draws the share of each of the chosen lock's threads, cluster by cluster.
-func (l *Lab) FairnessPanel(width, height int) []string {
+func (l *Lab) fairnessPanel(width, height int) []string {
+	return l.fairnessIn(l.focused().colour, width, height)
+}
+
+// PlainFairnessPanel is for a screen on which colours mean clusters, not locks.
+func (l *Lab) PlainFairnessPanel(width, height int) []string {
+	return l.fairnessIn(theme.Plain, width, height)
+}
+
+// fairnessIn draws a histogram of the chosen lock's threads by their shares. Where there is room,
+// the share of each thread or cluster follows.
+func (l *Lab) fairnessIn(colour theme.Role, width, height int) []string {
+	const leastHistogram = 4 // rows, with the axis
 	t, p := l.focused(), widget.Panel{Title: "Fairness"}
 	w, h := widget.Inside(width, height)
-	if !t.measured() || w == 0 {
+	switch {
+	case !t.measured() || w == 0:
 		return p.Say(t.nothingYet(), width, height)
+	case *t.result.Acquisitions == 0:
+		return p.Say("No thread has got the lock.", width, height)
 	}
-	p.Note = l.name(l.focus, w-len("Fairness")-2)
-	shares, even := sharesOf(&t.result), 1/float64(t.job.Threads)
-	slices.SortStableFunc(shares, func(a, b share) int {
-		if a.Cluster != b.Cluster || len(shares) <= w {
-			return a.Cluster - b.Cluster
+	p.Note = text.Cut(colour.Paint(l.point().Entries[l.focus].ID), w-len("Fairness")-2)
+	shares := sharesOf(&t.result)
+	bars := clusterBars(shares, colour, w)
+	if len(shares) <= h-leastHistogram {
+		bars = shareBars(shares, colour, w)
+	}
+	if len(bars) > h-leastHistogram || len(bars) < 2 {
+		bars = nil
+	}
+	histogram, top := t.histogram(colour, w, h-len(bars))
+	p.Under, p.Foot = starvation(shares, w), theme.Faint.Paint("0–"+units.Percent(top)+" of threads")
+	return p.Draw(append(histogram, bars...), width, height)
+}
+
+// histogram returns the chart over its axis, and the share of threads that its top stands for.
+func (t *lockRun) histogram(colour theme.Role, width, height int) (lines []string, top float64) {
+	columns, axis := t.shareColumns(width)
+	top = min(chart.Top(chart.Highest(columns)), 1)
+	return append(chart.Columns(columns, top, max(height-1, 1), colour), theme.Faint.Paint(axis.Labels())), top
+}
+
+// shareColumns marks the first column if threads starve.
+func (t *lockRun) shareColumns(width int) ([]chart.Column, chart.ShareAxis) {
+	axis := chart.NewShareAxis(t.timesEven, width)
+	columns := axis.Columns(t.timesEven)
+	if len(verdict.Starved(t.result.PerThread)) > 0 && len(columns) > 0 {
+		columns[0].Role = theme.Bad
+	}
+	return columns, axis
+}
+
+// timesEven returns each thread's acquisitions over an even share. If a round has turns enough,
+// each round gives its own values, so that two threads make a histogram too.
+func timesEven(r *experiment.Result, rounds []experiment.Round) (values []float64) {
+	const fewestTurns = 20 // for each thread; with fewer, counting whole turns would look unfair
+	add := func(counts []uint64) {
+		var total uint64
+		for _, n := range counts {
+			total += n
 		}
-		// Threads that must share a column are sorted, so that its mean is close to each.
-		return cmp.Compare(b.part, a.part)
-	})
-	top := min(chart.Top(max(slices.MaxFunc(shares, func(a, b share) int { return cmp.Compare(a.part, b.part) }).part, 1.5*even)), 1)
-	roleOf := func(s share) theme.Role {
-		if t.job.Layout.Clusters == 1 {
-			return t.colour
+		for i := 0; i < len(counts) && total > 0; i++ {
+			values = append(values, float64(counts[i])*float64(len(counts))/float64(total))
 		}
-		return theme.Series(s.Cluster)
 	}
-	p.Under, p.Foot = starvation(shares, w), theme.Faint.Paint("0–"+units.Percent(top))
-	if len(shares) > h {
-		return p.Draw(crowdedShares(shares, top, roleOf, w, h), width, height)
+	if r.Acquisitions == nil || *r.Acquisitions < uint64(fewestTurns*r.Threads*len(rounds)) {
+		add(r.PerThread)
+		return values
 	}
-	var body []string
+	for _, round := range rounds {
+		counts := make([]uint64, len(round.Threads))
+		for i, thread := range round.Threads {
+			counts[i] = thread.Acquisitions
+		}
+		add(counts)
+	}
+	return values
+}
+
+// shareBars has a line for each thread.
+func shareBars(shares []share, colour theme.Role, width int) (lines []string) {
+	clusters := slices.MaxFunc(shares, func(a, b share) int { return a.Cluster - b.Cluster }).Cluster + 1
+	most := slices.MaxFunc(shares, func(a, b share) int { return cmp.Compare(a.part, b.part) }).part
 	for _, s := range shares {
-		body = append(body, t.shareBar(s, top, roleOf(s), w))
+		label, role := text.Fit(s.name(), len(pages.ThreadName(len(shares)-1))), colour
+		if clusters > 1 {
+			label += " " + theme.Faint.Paint(text.Fit(topology.ClusterName(s.Cluster), len(topology.ClusterName(clusters-1))))
+		}
+		if s.starved {
+			role = theme.Bad
+		}
+		lines = append(lines, shareBar(label, s.part, most, role, width))
 	}
-	if rows := h - len(body) - 1; rows >= 2 {
-		body = slices.Concat(body, []string{theme.Faint.Paint("most and least, by round")}, t.extremeShares(top, w, rows))
-	}
-	return p.Draw(body, width, height)
+	return lines
 }
 
-func (t *lockRun) shareBar(s share, top float64, role theme.Role, width int) string {
-	const roomForCPUs = 34
-	if s.starved {
-		role = theme.Bad
+// clusterBars has a line for each cluster.
+func clusterBars(shares []share, colour theme.Role, width int) (lines []string) {
+	var parts []float64
+	for _, s := range shares {
+		for s.Cluster >= len(parts) {
+			parts = append(parts, 0)
+		}
+		parts[s.Cluster] += s.part
 	}
-	label := text.Fit(s.name(), len(pages.ThreadName(t.job.Threads-1))) + " " +
-		role.Paint(text.Fit(topology.ClusterName(s.Cluster), len(topology.ClusterName(t.job.Layout.Clusters-1)))) + " "
-	if width >= roomForCPUs {
-		label += theme.Faint.Paint(text.Fit(pages.CPUName(s.CPU), max(len(pages.CPUName(s.CPU)), len("cpu12")))) + " "
+	for cluster, part := range parts {
+		label := "cluster " + text.Fit(topology.ClusterName(cluster), len(topology.ClusterName(len(parts)-1)))
+		lines = append(lines, shareBar(label, part, slices.Max(parts), colour, width))
 	}
-	percent := text.Right(units.Percent(s.part), len(" <0.1%"))
-	return label + role.Paint(chart.Gauge(s.part/top, width-text.Width(label+percent))) + percent
+	return lines
 }
 
-// extremeShares draws a band from the least share to the most in each of the latest rounds.
-// It is a line where the lock is fair.
-func (t *lockRun) extremeShares(top float64, width, rows int) []string {
-	canvas, rounds := chart.NewCanvas(width, rows), t.rounds[max(len(t.rounds)-width, 0):]
-	for i, round := range rounds {
-		byCount := func(a, b experiment.ThreadTally) int { return cmp.Compare(a.Acquisitions, b.Acquisitions) }
-		all, x := float64(round.Total().Acquisitions), float64(width-len(rounds)+i)
-		y := func(thread experiment.ThreadTally) float64 {
-			return (float64(rows) - 0.25) * (1 - min(float64(thread.Acquisitions)/all/top, 1))
-		}
-		for half := 0.0; half < 1 && all > 0; half += 0.5 {
-			canvas.Stroke(t.colour, x+half, y(slices.MinFunc(round.Threads, byCount)), x+half, y(slices.MaxFunc(round.Threads, byCount)))
-		}
-	}
-	return canvas.Lines()
-}
-
-// shareColumns gives threads that must share a column their mean, and marks it if one starves.
-func shareColumns(shares []share, width int, roleOf func(share) theme.Role) []chart.Column {
-	columns, _ := chart.Crowd(len(shares), width, func(from, to int) chart.Column {
-		c := chart.Column{Role: roleOf(shares[from])}
-		for _, s := range shares[from:to] {
-			c.Value += s.part / float64(to-from)
-			if s.starved {
-				c.Role = theme.Bad
-			}
-		}
-		return c
-	})
-	return columns
-}
-
-// crowdedShares draws upright bars over a row of their clusters' letters.
-func crowdedShares(shares []share, top float64, roleOf func(share) theme.Role, width, height int) []string {
-	columns, letters := shareColumns(shares, width, roleOf), chart.NewCanvas(width, 1)
-	for x, c := range columns {
-		letter := topology.ClusterName(shares[x*len(shares)/len(columns)].Cluster)
-		switch {
-		case c.Role == theme.Bad:
-			letter = "!"
-		case len(letter) > max(len(columns)/len(shares)-1, 1):
-			letter = "·" // a part of its name would pass for another cluster's
-		}
-		if !math.IsNaN(c.Value) && (len(columns) < 2*len(shares) || x%(len(columns)/len(shares)) == 0) {
-			letters.Write(x, 0, letter, c.Role)
-		}
-	}
-	return append(chart.Columns(columns, top, height-1, theme.Plain), letters.Lines()...)
+func shareBar(label string, part, most float64, role theme.Role, width int) string {
+	percent := text.Right(units.Percent(part), len(" <0.1%"))
+	return label + " " + role.Paint(chart.Gauge(part/most, width-1-text.Width(label+percent))) + percent
 }

@@ -1,14 +1,13 @@
 package lab
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/locklab/locklab/internal/arrange"
 	"github.com/locklab/locklab/internal/doc"
+	"github.com/locklab/locklab/internal/report"
 	"github.com/locklab/locklab/internal/text"
 	"github.com/locklab/locklab/internal/text/units"
 	"github.com/locklab/locklab/internal/text/words"
@@ -19,31 +18,20 @@ import (
 	"github.com/locklab/locklab/tui/internal/widget"
 )
 
-// glance is the line that tells what to look at. It changes seldom enough to be read.
-type glance struct {
-	verdict.Glance
-	at time.Time
-}
-
-func (g *glance) refresh(p arrange.Point) {
-	const steady = 1500 * time.Millisecond
-	next := verdict.GlanceAt(p)
-	if g.Sentence == "" || time.Since(g.at) >= steady || next.Trouble.Result != nil && next.Trouble.Violated() {
-		*g = glance{next, time.Now()}
-	}
-}
+// medium words advice for this screen.
+var medium = verdict.Medium{Screen: true, Keys: ". chooses it, ←→ changes it"}
 
 // nextKey returns the key that would show most now, and what it does.
-func (l *Lab) nextKey() (key, does string) {
+func (l *Lab) nextKey(glance verdict.Glance) (key, does string) {
 	job, cpus := l.focused().job, len(l.Host.Topology().CPUs)
-	trouble := slices.IndexFunc(l.point().Entries, func(e arrange.Entry) bool { return e.ID == l.glance.Trouble.ID })
+	trouble := slices.IndexFunc(l.point().Entries, func(e arrange.Entry) bool { return e.ID == glance.Trouble.ID })
 	hasTimelines := !job.IsStriped() && job.Workload.UsesLock()
 	if !hasTimelines {
 		trouble = -1
 	}
 	switch {
 	case l.paused:
-		return "space", "go on"
+		return "space", "resume"
 	case trouble >= 0 && !slices.Contains(l.viewer.shown, trouble) && l.enlarged != detailOnly:
 		return "↑↓", "its timeline"
 	case trouble >= 0 && l.enlarged != timelineOnly && (job.Threads == 1 || l.runs[trouble].breach != nil || trouble != l.focus):
@@ -51,7 +39,7 @@ func (l *Lab) nextKey() (key, does string) {
 	case trouble == l.focus && l.viewer.remark == "":
 		return "g", "its longest wait"
 	case len(l.runs) == 1:
-		return "l", "add a rival"
+		return "l", "add a lock"
 	case !job.Machine.Simulated() && cpus <= 4 && l.Setup.Base.Threads == 0:
 		return "x", "try 64 simulated CPUs"
 	case hasTimelines && (job.Oversubscribed() || l.form.Current(l.rows()) > 0):
@@ -60,65 +48,112 @@ func (l *Lab) nextKey() (key, does string) {
 	return "→", "more threads"
 }
 
+// glanceLine tells what to look at. The key gives way to the sentence.
 func (l *Lab) glanceLine(width int) string {
-	key, does := l.nextKey()
-	sentence := cmp.Or(theme.Strong.Paint(l.glance.Sentence), theme.Faint.Paint("A ranking takes five rounds of each lock…"))
-	if l.glance.Sentence == "" && l.blocks >= judgedBlocks/2 {
-		sentence = "These figures give no ranking."
+	glance := verdict.GlanceAt(l.point())
+	sentence := " " + theme.Strong.Paint(glance.Sentence)
+	switch {
+	case glance.Sentence != "":
+	case l.blocks >= judgedBlocks/2:
+		sentence = " These figures give no ranking."
+	default:
+		sentence = " " + theme.Faint.Paint("A ranking takes five rounds of each lock…")
 	}
-	return text.Spread(" "+sentence, " "+theme.Selected.Paint(key)+" "+theme.Accent.Paint(does)+" ", width)
+	key, does := l.nextKey(glance)
+	hint := " " + theme.Selected.Paint(key) + " " + theme.Accent.Paint(does) + " "
+	if text.Width(sentence+hint) > width {
+		hint = ""
+	}
+	return text.Spread(sentence, hint, width)
 }
 
-// findings come gravest first. All but the failures of workers are the notes that compare
-// gives on the same rounds.
-func (l *Lab) findings() (failed doc.Notes) {
+// findings come gravest first. All but a lost link are what compare says of the same rounds.
+func (l *Lab) findings() verdict.Remarks {
 	for _, t := range l.runs {
-		switch {
-		case errors.Is(t.failure, runner.ErrLinkLost):
-			failed = doc.Notes{doc.Noted("LINK LOST", theme.Bad, t.failure.Error()+"; s saves what there is")}
-		case t.failure != nil:
-			failed = append(failed, doc.Noted("FAILED", theme.Bad, t.failure.Error()+"; trying again"))
+		if errors.Is(t.failure, runner.ErrLinkLost) {
+			note := doc.Noted("LINK LOST", theme.Bad, t.failure.Error()+"; s saves what there is")
+			return append(verdict.Remarks{{Note: note, Brief: "LINK LOST: s saves what there is"}}, l.remarks...)
 		}
 	}
-	return append(failed, l.notes...)
+	return l.remarks
 }
 
-// checked claims only what the workload has checked, and nothing after a violation.
-func (l *Lab) checked() string {
+// checked claims only what the workload has checked, and nothing after a violation. It returns
+// the claim in full and in short.
+func (l *Lab) checked() (full, short string) {
 	var done, checks uint64
 	for _, t := range l.runs {
 		if t.breach != nil {
-			return ""
+			return "", ""
 		}
 		if !t.job.IsLockFree() {
 			done, checks = done+t.acquisitions, checks+t.checks
 		}
 	}
+	tick := theme.Good.Paint("✓")
 	switch workload := l.Setup.Base.Workload; {
 	case checks > 0 && workload != experiment.WorkloadCounter:
-		return theme.Good.Paint("✓") + " the answer was right " + words.Times(checks)
+		return tick + " The answer was right " + words.Times(checks), tick + " Right answers"
 	case done > 0 && workload.Guards():
-		return theme.Good.Paint("✓") + " exclusion held for " + units.Count(done)
+		return tick + " No violations in " + units.Count(done) + " acquisitions", tick + " No violations"
 	}
-	return ""
+	return "", ""
 }
 
-// Status draws the findings in exactly so many rows, and says so if some do not fit.
+// warningLine has a remark in full if that fits, and else in brief. It ends with the key that shows all.
+func warningLine(remark verdict.Remark, hidden, width int) (line, key string) {
+	key = theme.Strong.Paint(" w") + theme.Faint.Paint(" details ")
+	if hidden > 0 {
+		key = theme.Strong.Paint(" w") + theme.Faint.Paint(fmt.Sprintf(" %d more ", hidden))
+	}
+	if line = " " + remark.Line(); remark.Role == theme.Bad && text.Width(line+key) <= width {
+		return line, key
+	}
+	return " " + remark.Role.Paint("! "+words.Line(remark.Brief)), key
+}
+
+// Status draws the findings in exactly so many rows. None is cut off: the key has the rest.
 func (l *Lab) Status(width, rows int) []string {
 	all, lines := l.findings(), make([]string, rows)
-	if checked := l.checked(); checked != "" && (len(all) == 0 || all[0].Role != theme.Bad) {
-		lines[0] = " " + checked + " "
+	full, short := l.checked()
+	if len(all) > 0 && all[0].Role == theme.Bad {
+		full, short = "", ""
 	}
-	for i, note := range all[:min(len(all), rows)] {
-		lines[i] += " " + note.Line()
-		if hidden := len(all) - rows; hidden > 0 && i == rows-1 {
-			lines[i] = text.Spread(lines[i], theme.Strong.Paint(fmt.Sprintf(" w: %d more ", hidden)), width)
-		} else if text.Width(lines[i]) > width {
-			lines[i] = text.Spread(lines[i], theme.Strong.Paint(" w "), width)
+	for i, remark := range all[:min(len(all), rows)] {
+		hidden := 0
+		if i == rows-1 {
+			hidden = len(all) - rows
 		}
-		lines[i] = l.Zones.Mark(lines[i], widget.OnClick(l.showFindings))
+		line, key := warningLine(remark, hidden, width)
+		for _, claim := range []string{full, short} {
+			if i == 0 && claim != "" && text.Width(" "+claim+" "+line+key) <= width {
+				line = " " + claim + " " + line
+				break
+			}
+		}
+		lines[i] = l.Zones.Mark(text.Spread(line, key, width), widget.OnClick(l.showFindings))
+	}
+	if len(all) == 0 {
+		lines[0] = " " + full
+	}
+	if again := l.measuredAgain(); len(all) == 0 && text.Width(lines[0]+again) <= width {
+		lines[0] = text.Spread(lines[0], again, width)
+	} else if max(len(all), 1) < rows {
+		lines[rows-1] = again
 	}
 	return lines
+}
+
+// measuredAgain counts the disturbed rounds among those that the figures are from.
+func (l *Lab) measuredAgain() string {
+	discarded := 0
+	for _, r := range l.results {
+		discarded += r.DiscardedRounds
+	}
+	if discarded == 0 {
+		return ""
+	}
+	return theme.Faint.Paint(" " + words.Plural(discarded, "disturbed round") + " measured again ")
 }
 
 // FindingsKey shows them in full.
@@ -129,8 +164,8 @@ func (l *Lab) FindingsKey() widget.Binding {
 func (l *Lab) showFindings() { l.Read("Findings and warnings", l.findingsInFull) }
 
 func (l *Lab) findingsInFull(width int) []string {
-	lines := l.DocView(width).Draw(append(l.findings(), verdict.Findings(l.set)...))
-	if checked := l.checked(); checked != "" {
+	lines := l.DocView(width).Draw(slices.Concat(l.findings().Notes(), medium.Findings(l.set), report.Discarded(l.set)))
+	if checked, _ := l.checked(); checked != "" {
 		return append(lines, checked)
 	}
 	return lines

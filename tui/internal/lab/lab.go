@@ -32,7 +32,6 @@ type Lab struct {
 	enlarged part
 	table    widget.Scroll
 	viewer   viewer
-	glance   glance
 
 	compiling compiling
 	mistake   string // in the latest save of a user's lock
@@ -65,7 +64,7 @@ func (l *Lab) load(plan experiment.Plan) error {
 		return err
 	}
 	l.Setup, l.contest, l.order = setup, newContest(jobs, setup.Base.Repeat, nil, edit{}), barOrder(setup.Base)
-	l.paused, l.focus, l.viewer, l.glance, l.onRealCores = false, 0, viewer{}, glance{}, nil
+	l.paused, l.focus, l.viewer, l.onRealCores = false, 0, viewer{}, nil
 	return nil
 }
 
@@ -83,7 +82,7 @@ func (l *Lab) begin(setup experiment.Plan, what edit) error {
 		return err
 	}
 	l.Setup, l.contest = setup, newContest(jobs, setup.Base.Repeat, l.contest, what)
-	l.focus, l.viewer, l.glance = min(l.focus, len(jobs)-1), viewer{zoom: l.viewer.zoom}, glance{}
+	l.focus, l.viewer = min(l.focus, len(jobs)-1), viewer{zoom: l.viewer.zoom}
 	l.Run()
 	return nil
 }
@@ -140,9 +139,8 @@ func (l *Lab) Update(msg tea.Msg) tea.Cmd {
 		l.reload(msg)
 	case news:
 		l.hear(msg)
-		// A user's lock may have been mended since, and says so itself.
+		// A user's lock may have been fixed since, and says so itself.
 		l.Failed = l.Failed || slices.ContainsFunc(l.results, func(r experiment.Result) bool { return r.Failed() && r.Own == nil })
-		l.glance.refresh(l.point())
 		l.askForTimelines()
 	}
 	return nil
@@ -173,9 +171,9 @@ func (l *Lab) Keys() []widget.Binding {
 		}
 	}
 	table := []widget.Binding{
-		widget.Bind("up k N", "choose a lock, whose detail shows", func() { l.follow(l.focus - 1) }).Labelled("↑↓").Hinted("lock"),
+		widget.Bind("up k N", "choose the lock whose details are shown", func() { l.follow(l.focus - 1) }).Labelled("↑↓").Hinted("lock"),
 		widget.Bind("down j n", "", func() { l.follow(l.focus + 1) }),
-		widget.Bind(". shift+right", "choose the next setting or knob, or the previous", choose(1)).Labelled(", ."),
+		widget.Bind(". shift+right", "choose the previous or the next setting or knob", choose(1)).Labelled(", ."),
 		widget.Bind(", shift+left", "", choose(-1)),
 	}
 	values, scrollKeys := l.form.ValueKeys(rows, "="), [2]string{"[ <", "] >"}
@@ -207,9 +205,9 @@ func (l *Lab) restart() {
 func (l *Lab) PauseKey(before func()) widget.Binding {
 	hint := "pause"
 	if l.paused {
-		hint = "go on"
+		hint = "resume"
 	}
-	return widget.Bind("space", "pause, which frees the cores, or go on", func() {
+	return widget.Bind("space", "pause the threads, or resume", func() {
 		before()
 		l.paused = !l.paused
 		l.Run()

@@ -1,7 +1,9 @@
 package lab
 
 import (
+	"errors"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/locklab/locklab/internal/chart"
@@ -21,9 +23,6 @@ const keptRounds = 64
 // lockRun is all that is known of one lock under one setup. A change of the setup makes
 // a new one, so figures from before and after never mix.
 type lockRun struct {
-	// rankedRate is that of the blocks which the standing is from, if the machine changed.
-	rankedRate float64
-
 	job    experiment.Job
 	colour theme.Role
 	gauged []metric.Figure
@@ -41,6 +40,9 @@ type lockRun struct {
 	// result is what compare would make of the latest rounds, and waits are theirs.
 	result experiment.Result
 	waits  experiment.Histogram
+	// timesEven has the threads' shares in those rounds, and clockStep is what their waits are multiples of.
+	timesEven []float64
+	clockStep time.Duration
 
 	history widget.History[metric.Name]
 	// unplotted has the parts of each turn that waits for the others of its block.
@@ -151,6 +153,7 @@ func (t *lockRun) judge(rounds []experiment.Round) {
 	for _, round := range rounds {
 		lengths = append(lengths, float64(round.Elapsed))
 		t.waits.Merge(round.AllWaits())
+		t.clockStep = round.ClockStep
 	}
 	if lengths != nil {
 		job.Duration = time.Duration(stats.Median(lengths))
@@ -160,6 +163,10 @@ func (t *lockRun) judge(rounds []experiment.Round) {
 		all.Add(round)
 	}
 	t.result = all.Result()
+	t.timesEven = timesEven(&t.result, rounds)
+	if t.failure != nil && !errors.Is(t.failure, runner.ErrLinkLost) && t.breach == nil {
+		t.result.Status, t.result.Reason = experiment.StatusFailed, strings.TrimPrefix(t.failure.Error(), t.job.Name+": ")
+	}
 }
 
 // past returns a figure's history. A column of several rounds has their median, or for

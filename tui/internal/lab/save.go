@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/locklab/locklab/internal/arrange"
 	"github.com/locklab/locklab/internal/doc"
 	"github.com/locklab/locklab/internal/files"
 	"github.com/locklab/locklab/internal/metric"
 	"github.com/locklab/locklab/internal/report"
 	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/verdict"
 	"github.com/locklab/locklab/presets"
 	"github.com/locklab/locklab/runner/experiment"
 )
@@ -74,11 +74,14 @@ func (l *Lab) Summary(width int) []string {
 	if !slices.ContainsFunc(l.runs, (*lockRun).measured) {
 		return nil
 	}
-	entries := l.point().Entries.ByRank(arrange.Entry.Deciding)
-	table := doc.Table{Keys: 1, Columns: append([]doc.Column{doc.ColumnOf("lock", doc.Names, entries, report.NameCell)},
-		report.FigureColumns(entries, metric.Throughput.Figure(), metric.Fairness.Figure(), metric.TailWait.Figure())...)}
-	return slices.Concat(
-		[]string{theme.Strong.Paint("locklab") + " · " + l.Source(l.Setup.Base.Machine)},
-		l.DocView(width).Draw(doc.Paragraph{Text: report.SharedSettings(l.set)}, table), []string{""},
-		l.findingsInFull(width), []string{theme.Faint.Paint("Again: ") + l.CommandLine(l.Setup)})
+	view := report.On(l.ReportView(width), verdict.CommandLine)
+	page := doc.Page{
+		verdict.CommandLine.Answer(l.set), report.Tables(view, l.set),
+		slices.Concat(report.Notes(view, l.set, metric.TailWait.Figure()), doc.Notes{{Text: report.SharedSettings(l.set)}}, report.Discarded(l.set)),
+	}
+	lines := append([]string{theme.Strong.Paint("locklab") + " · " + l.Source(l.Setup.Base.Machine)}, view.Draw(page)...)
+	if checked, _ := l.checked(); checked != "" {
+		lines = append(lines, checked)
+	}
+	return append(lines, theme.Faint.Paint("Again: ")+l.CommandLine(l.Setup))
 }

@@ -121,9 +121,9 @@ func (l *Lab) timelineKeys(scroll [2]string) []widget.Binding {
 	keys := []widget.Binding{
 		widget.Bind(scroll[0], "scroll the timeline, which freezes it", func() { l.scroll(-1) }).Labelled("[ ]"),
 		widget.Bind(scroll[1], "", func() { l.scroll(1) }),
-		widget.Bind("+", "zoom in on it, or out", func() { l.zoom(1) }).Labelled("+ -"),
+		widget.Bind("+", "zoom the timeline in or out", func() { l.zoom(1) }).Labelled("+ -"),
 		widget.Bind("-", "", func() { l.zoom(-1) }),
-		widget.Bind("f", "freeze it, or let it go on", l.toggleFreeze),
+		widget.Bind("f", "freeze the timeline, or resume it", l.toggleFreeze),
 		widget.Bind("g", "go to the longest wait recorded", l.jumpToLongest),
 		widget.Bind("t", "enlarge the timeline", func() { l.toggle(timelineOnly) }).Hinted("timeline"),
 	}

@@ -37,7 +37,7 @@ func (l *Lab) View(width, height int) []string {
 	if room < leastTable {
 		return l.locksPanel(1, width, height)
 	}
-	rowsEach := min(max((room*2/5-2)/len(l.runs), 1), 8)
+	rowsEach := min(max((room*2/5-2)/len(l.runs), 1), 4)
 	if l.enlarged != everything {
 		rowsEach = min(rowsEach, 1+height/tall)
 	}

@@ -24,7 +24,7 @@ func (l *Lab) waitPanel(width, height int) []string {
 		return p.Say("No wait was timed.", width, height)
 	}
 	p.Note = theme.Faint.Paint("max ") + t.figure(metric.Longest)
-	figures := text.Flow(t.captioned("wait_ns.p50", "wait_ns.p99", metric.TailWait), w)[:1]
+	figures := text.Flow(t.captioned(medianWait, longWait, metric.TailWait), w)[:1]
 	if sides := t.captioned("read_side.wait_ns.p99", "write_side.wait_ns.p99"); sides != nil && h >= 5 {
 		figures = text.Flow(sides, w)
 	}
@@ -65,8 +65,10 @@ func powerOfTen(nanoseconds int) string {
 	return strconv.Itoa(int(math.Pow10(nanoseconds-3*unit))) + [...]string{"ns", "µs", "ms", "s"}[unit]
 }
 
-func (a timeAxis) place(d time.Duration) int {
-	along := (math.Log10(float64(max(d, 1))) - float64(a.from)) / float64(a.to-a.from)
+func (a timeAxis) place(d time.Duration) int { return a.placeOf(float64(d)) }
+
+func (a timeAxis) placeOf(nanoseconds float64) int {
+	along := (math.Log10(max(nanoseconds, 1)) - float64(a.from)) / float64(a.to-a.from)
 	return max(min(int(along*float64(a.width)), a.width-1), 0)
 }
 
@@ -74,7 +76,7 @@ func (a timeAxis) place(d time.Duration) int {
 func (a timeAxis) columns(t *lockRun) []chart.Column {
 	columns, total := make([]chart.Column, a.width), float64(t.waits.Total())
 	for waited, count := range t.waits.All() {
-		columns[a.place(waited)].Value += float64(count) / total
+		a.spread(columns, waited, t.clockStep, float64(count)/total)
 	}
 	for i, c := range columns {
 		if c.Value == 0 {
@@ -85,6 +87,28 @@ func (a timeAxis) columns(t *lockRun) []chart.Column {
 		columns[a.place(t.result.WaitTime.Max)].Role = theme.Bad
 	}
 	return columns
+}
+
+// spread shares some waits among the columns of all the times that the clock and the histogram
+// round to theirs. Otherwise a column between two values of the clock would look empty.
+func (a timeAxis) spread(columns []chart.Column, waited, clockStep time.Duration, share float64) {
+	const bucket = 1.0 / 32 // of a time; the histogram's buckets are no wider
+	reach := (float64(max(clockStep, 1)) + bucket*float64(waited)) / 2
+	from, to := max(float64(waited)-reach, 0), float64(waited)+reach
+	first, last := a.placeOf(from), a.placeOf(to)
+	for x, start := first, from; x <= last; x++ {
+		end := to
+		if x < last {
+			end = a.startOf(x + 1)
+		}
+		columns[x].Value += share * max(end-start, 0) / (to - from)
+		start = end
+	}
+}
+
+// startOf is the shortest time in a column, in nanoseconds.
+func (a timeAxis) startOf(column int) float64 {
+	return math.Pow(10, float64(a.from)+float64(column*(a.to-a.from))/float64(a.width))
 }
 
 // labels start at the columns that they name, and stand evenly apart.

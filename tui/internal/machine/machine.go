@@ -4,13 +4,17 @@ package machine
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/locklab/locklab/internal/chart"
+	"github.com/locklab/locklab/internal/doc"
+	"github.com/locklab/locklab/internal/metric"
 	"github.com/locklab/locklab/internal/pages"
 	"github.com/locklab/locklab/internal/text"
+	"github.com/locklab/locklab/internal/text/units"
 	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/internal/theme"
 	"github.com/locklab/locklab/runner"
@@ -109,9 +113,9 @@ func (m *screen) probe() {
 func (m *screen) panels() []widget.Drawer {
 	switch {
 	case m.simulated():
-		return []widget.Drawer{m.topologyPanel, m.lab.FairnessPanel, m.threadsPanel}
+		return []widget.Drawer{m.topologyPanel, m.lab.PlainFairnessPanel, m.threadsPanel}
 	case m.Remote != "":
-		return []widget.Drawer{m.costsPanel, m.topologyPanel, m.lab.FairnessPanel, m.threadsPanel}
+		return []widget.Drawer{m.costsPanel, m.topologyPanel, m.lab.PlainFairnessPanel, m.threadsPanel}
 	}
 	return []widget.Drawer{m.costsPanel, m.topologyPanel, m.loadPanel, m.threadsPanel}
 }
@@ -140,6 +144,26 @@ func (m *screen) View(width, height int) []string {
 	narrow := width / 4
 	return slices.Concat(widget.Across(width, top, m.topologyPanel, m.costsPanel),
 		widget.Beside(activity(width-narrow, height-top), m.threadsPanel(narrow, height-top)), status)
+}
+
+// Explain says what the panels show.
+func (m *screen) Explain(width int) []string {
+	layout, panels := m.lab.Layout(), doc.Definitions()
+	add := func(name, text string) { panels.Add(doc.Cell{Text: name, Role: theme.Strong}, doc.Cell{Text: text}) }
+	add("Topology", fmt.Sprintf("The machine has %s on %s. A colour marks the cluster of the thread on each CPU.",
+		words.Plural(len(m.cpus.CPUs), "CPU"), words.Plural(len(m.cpus.Cores), "core")))
+	add("Threads", fmt.Sprintf("The lab runs %s in %s. The list has the CPU and the cluster of each.",
+		words.Plural(len(layout.Seats), "thread"), words.Plural(layout.Clusters, "cluster")))
+	if !m.simulated() {
+		add("Line costs", "The time that a cache line takes from one CPU to another. Every handoff of a lock pays it. Press h to measure it.")
+	}
+	if m.simulated() || m.Remote != "" {
+		add("Fairness", metric.EvenShare.Meaning())
+	} else {
+		add("Load", "The share of each CPU's time that is busy, with the lab's threads included. "+
+			"Steal is time that the hypervisor gave to other virtual machines; it is now "+units.Percent(m.load.steal)+".")
+	}
+	return m.DocView(width).Draw(panels, session.Glossary(metric.Topology, metric.Cluster, metric.CacheLine, metric.Pinning, metric.Handoff))
 }
 
 func (m *screen) topology(width, height int) []string {

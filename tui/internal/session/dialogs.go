@@ -5,10 +5,13 @@ import (
 
 	"github.com/locklab/locklab/internal/chart"
 	"github.com/locklab/locklab/internal/doc"
+	"github.com/locklab/locklab/internal/metric"
 	"github.com/locklab/locklab/internal/pages"
 	"github.com/locklab/locklab/internal/report"
 	"github.com/locklab/locklab/internal/text"
 	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/verdict"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/tui/internal/widget"
@@ -52,7 +55,21 @@ func (s *Session) DocView(width int) doc.View { return doc.View{Width: width, Te
 
 // ReportView lays reports out for it.
 func (s *Session) ReportView(width int) report.View {
-	return report.View{Width: width, Style: chart.Style(s.Terminal)}
+	return report.On(report.View{Width: width, Style: chart.Style(s.Terminal)}, verdict.Medium{Screen: true})
+}
+
+// Glossary is the part of an explanation that has some terms.
+func Glossary(terms ...metric.Term) doc.Block {
+	return doc.Tight{doc.Heading{Level: 3, Text: "Terms"}, report.Terms(terms...)}
+}
+
+// ExplainRows is the part of an explanation that has the settings of a form.
+func ExplainRows(rows []widget.Row) doc.Block {
+	table := doc.Definitions()
+	for _, row := range rows {
+		table.Add(doc.Cell{Text: text.Cut(row.Name+" "+row.Value, 24), Role: theme.Strong}, doc.Cell{Text: words.Capital(row.About) + "."})
+	}
+	return doc.Tight{doc.Heading{Level: 3, Text: "Settings"}, table}
 }
 
 // ShowLockPage shows what 'locklab list LOCK' prints.

@@ -33,6 +33,13 @@ func (s *Session) SaveAs(title, explanation, stem, extension string, content fun
 			// Writing to a pipe could block the screen for good.
 			return fmt.Errorf("%s is not a file; type a file name", words.Quote(path))
 		}
+		replacedBy := files.Ordinary
+		if extension == ".toml" {
+			replacedBy = files.PresetFile
+		}
+		if err := files.CheckReplacing(path, replacedBy); err != nil {
+			return err
+		}
 		data, err := content(path)
 		if err != nil {
 			return err
@@ -64,13 +71,13 @@ func (s *Session) SaveRecord(record experiment.Record, measured bool) {
 		s.Say("Nothing to save: no round has ended yet.")
 		return
 	}
-	const explanation = "'locklab report' shows a .json file again. .csv, .md, .svg, .bench and .txt work too."
+	const explanation = "'locklab report' shows a .json file again. .html, .csv, .md, .svg, .bench and .txt work too."
 	s.SaveAs("Save the results", explanation, "locklab", ".json", func(path string) ([]byte, error) {
 		format, err := report.FormatOfPath(path, report.Formats())
 		if err != nil {
-			return nil, errors.New("end the name in .json, .csv, .md, .svg, .bench or .txt")
+			return nil, errors.New("end the name in .json, .html, .csv, .md, .svg, .bench or .txt")
 		}
-		return report.Write(format, report.View{Width: 80, Style: chart.Style{ASCII: s.Terminal.ASCII}}, record)
+		return report.Write(format, report.View{Width: 80, Details: format == report.Table, Style: chart.Style{ASCII: s.Terminal.ASCII}}, record)
 	})
 }
 

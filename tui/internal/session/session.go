@@ -63,6 +63,8 @@ type Screen interface {
 	Update(tea.Msg) tea.Cmd
 	// Badge says where its figures come from, at the right of the tabs.
 	Badge() string
+	// Explain says what is on the screen: what each figure means, and what its value says.
+	Explain(width int) []string
 	// Summary is what it leaves in the scrollback on quitting.
 	Summary(width int) []string
 }

@@ -55,7 +55,7 @@ func (f *Form) ValueKeys(rows []Row, editKey string) []Binding {
 	table := []Binding{
 		Bind("left", "step the setting through its usual values", func() { f.step(row, false) }).Labelled("←→").Hinted("change"),
 		Bind("right", "", func() { f.step(row, true) }),
-		Bind(editKey, "type a value for it; so does a digit", func() { row.Edit("") }),
+		Bind(editKey, "type a value for the setting; a digit starts one too", func() { row.Edit("") }),
 	}
 	for _, digit := range "0123456789" {
 		table = append(table, Bind(string(digit), "", func() { row.Edit(string(digit)) }))

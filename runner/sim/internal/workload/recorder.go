@@ -18,6 +18,9 @@ import (
 type recorder struct {
 	handle locks.Handle
 	window *window
+	// waiting is the thread's own note of what it asks the lock for.
+	waiting     *mem.Counter
+	mayBeBroken bool
 
 	attempts, absences log
 	// On real cores, a thread that has not read the clock for longer than its work
@@ -58,6 +61,7 @@ func newRecorder(r *Run) *recorder {
 	const mostInAll, fewestEach = 1 << 17, 32
 	job, rec := r.job, mem.New[recorder]()
 	rec.window, rec.watchesSilence = r.window, !job.Machine.Simulated() && job.Own == nil
+	rec.mayBeBroken = job.Entry().Broken() || job.Own != nil
 	rec.hold, rec.think = job.Hold+time.Duration(job.Lines-1)*slowestLine, job.Think
 	if !job.Workload.Heeds(experiment.SettingThink) {
 		rec.think = time.Millisecond // the longest that a test for a prime takes
@@ -150,7 +154,7 @@ func (r *recorder) endEmpty(outcome uint64) {
 func (r *recorder) Lock() {
 	r.begin()
 	r.handle.Lock()
-	r.endWait(held)
+	r.endWait(r.holdOrRead())
 }
 
 func (r *recorder) TryLockFor(patience time.Duration) bool {
@@ -159,8 +163,17 @@ func (r *recorder) TryLockFor(patience time.Duration) bool {
 		r.endEmpty(gaveUp)
 		return false
 	}
-	r.endWait(held)
+	r.endWait(r.holdOrRead())
 	return true
+}
+
+// holdOrRead is the outcome of taking an exclusive lock. If a lock that may be broken lets two
+// readers in at once, no harm is done, so there a reader's turn counts as a read.
+func (r *recorder) holdOrRead() uint64 {
+	if r.mayBeBroken && r.waiting.Load() == uint64(loop.Reader) {
+		return read
+	}
+	return held
 }
 
 func (r *recorder) Unlock() {
@@ -201,6 +214,7 @@ func (r *recorder) EndRead() (accepted bool) {
 // standBetween makes a thread's loop go through the recorder.
 func (r *recorder) standBetween(t *thread) {
 	r.handle, t.log, t.Lock = t.handle, r, r
+	r.waiting = &t.Waiting
 	if t.Timed != nil {
 		t.Timed = r
 	}

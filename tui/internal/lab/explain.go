@@ -1,0 +1,80 @@
+package lab
+
+import (
+	"slices"
+
+	"github.com/locklab/locklab/internal/doc"
+	"github.com/locklab/locklab/internal/metric"
+	"github.com/locklab/locklab/internal/report"
+	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/tui/internal/session"
+)
+
+// Explain speaks of the chosen lock, and starts with the part of the screen that is enlarged.
+func (l *Lab) Explain(width int) []string {
+	t, e := l.focused(), l.point().Entries[l.focus]
+	var figures []metric.Figure
+	for _, name := range []metric.Name{
+		metric.Throughput, metric.VsBest, metric.Fairness, medianWait, longWait, metric.TailWait, metric.Longest,
+	} {
+		figures = append(figures, name.Figure())
+	}
+	if l.Setup.Base.HasPatience() {
+		figures = append(figures, success.Figure())
+	}
+	for _, f := range t.gauged[1:] {
+		if metric.Tells(f.Group, &t.result) {
+			figures = append(figures, f)
+		}
+	}
+	var values doc.Block = report.Explain(l.point(), e, figures...)
+	if !t.measured() {
+		values = doc.Paragraph{Text: t.nothingYet()}
+	}
+	heading := "The figures of " + e.Shown()
+	if t.job.Machine.Simulated() {
+		heading += " (SIMULATED)"
+	}
+	page := doc.Page{
+		doc.Tight{doc.Heading{Level: 3, Text: heading}, values},
+		doc.Tight{doc.Heading{Level: 3, Text: "The charts"}, l.explainCharts(t)},
+	}
+	if l.enlarged == timelineOnly {
+		slices.Reverse(page)
+	}
+	return l.DocView(width).Draw(page, session.ExplainRows(l.rows()), session.Glossary(l.terms()...))
+}
+
+func (l *Lab) explainCharts(t *lockRun) doc.Block {
+	table := doc.Definitions()
+	add := func(name, text string) { table.Add(doc.Cell{Text: name, Role: theme.Strong}, doc.Cell{Text: text}) }
+	if s := l.viewer.stillOf(t); s != nil && l.viewer.shown != nil {
+		add("Timeline", s.Story()+" ("+metric.Timeline.Meaning()+")")
+	}
+	add("throughput", "Each lock's throughput over the last seconds, with the newest at the right. ┊ marks a change of the setup.")
+	add("Fairness", metric.EvenShare.Meaning())
+	add("Wait", "A histogram of how long attempts waited for the lock. Each mark on the axis is at least ten times the one before.")
+	add("colours", "Each lock has its own colour, in every chart.")
+	return table
+}
+
+func (l *Lab) terms() []metric.Term {
+	job := l.focused().job
+	terms := []metric.Term{
+		metric.Acquisition, metric.CriticalSection, metric.Violation, metric.Hold, metric.Think, metric.Patience,
+		metric.Round, metric.Percentile, metric.Handoff, metric.Starvation, metric.Cluster, metric.CacheLine, metric.Preemption,
+	}
+	if job.Entry().Nodes {
+		terms = append(terms, metric.QueueNode)
+	}
+	if job.Entry().Knobs != nil {
+		terms = append(terms, metric.Knob)
+	}
+	if job.IsStriped() {
+		terms = append(terms, metric.Stripe)
+	}
+	if job.Machine.Simulated() {
+		return append(terms, metric.Simulated)
+	}
+	return append(terms, metric.Pinning, metric.Disturbed)
+}
