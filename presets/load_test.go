@@ -34,9 +34,26 @@ func TestFourLinesAreAPreset(t *testing.T) {
 	wantAll(t, told(e), "Two fair locks", "ticket 2.02 k/s", "locklab ticket mcs --threads 2 --hold 1us")
 }
 
+const anotherName = "timeout = \"15us\"\n"
+
+func TestTimeoutIsAnotherNameForPatience(t *testing.T) {
+	e := take(t, speeds(map[string]uint64{"ticket": 2000, "mcs": 1000}), fourLines+anotherName)
+	if got := e.record().Results[0].Patience; time.Duration(got) != 15*time.Microsecond {
+		t.Errorf("the patience is %v", got)
+	}
+	path := filepath.Join(t.TempDir(), "both.toml")
+	if err := os.WriteFile(path, []byte(fourLines+anotherName+`patience = "1us"`), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := Load(path); err == nil || !strings.Contains(err.Error(), "keep one of the two") {
+		t.Errorf("both keys gave %v", err)
+	}
+}
+
 func TestTheSampleRunsWithEveryKey(t *testing.T) {
 	p := must(Load("testdata/sample.toml"))
 	both := append(p.Source(), must(Load("testdata/tasks.toml")).Source()...)
+	both = append(both, anotherName...)
 	for _, key := range load.Keys() {
 		if !regexp.MustCompile(`(?m)^\[*` + key + `\b`).Match(both) {
 			t.Errorf("the sample lacks the key %s", key)

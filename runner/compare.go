@@ -138,10 +138,7 @@ func (c *comparison) measure(ctx context.Context, p point, run nextRound) error 
 	}
 	var around surroundings
 	began, doneBefore, passedBefore := time.Now(), c.done, c.passed
-	c.deadline = time.Time{}
-	if p.limit > 0 {
-		c.deadline = began.Add(p.limit)
-	}
+	c.setDeadline(p, began)
 	blocks := 0
 	for ; ; blocks++ {
 		order := c.nextBlock(p, blocks, time.Since(began))
@@ -149,10 +146,13 @@ func (c *comparison) measure(ctx context.Context, p point, run nextRound) error 
 			break
 		}
 		for _, i := range order {
+			asked := time.Now()
 			round, err := run(i, blocks)
 			if cause, isTheLocks := errors.AsType[own.Failure](err); isTheLocks {
 				rounds[i].fail(cause)
 				c.failure = cmp.Or(c.failure, err)
+				began = began.Add(time.Since(asked)) // a lock that hangs must not use up the others' time
+				c.setDeadline(p, began)
 			} else if err != nil {
 				return err
 			} else {
@@ -168,6 +168,13 @@ func (c *comparison) measure(ctx context.Context, p point, run nextRound) error 
 	c.total -= p.most*len(p.running) - (c.done - doneBefore)
 	c.planned -= p.expected() - (c.passed - passedBefore)
 	return c.finish(ctx, p, rounds, blocks, &around)
+}
+
+func (c *comparison) setDeadline(p point, began time.Time) {
+	c.deadline = time.Time{}
+	if p.limit > 0 {
+		c.deadline = began.Add(p.limit)
+	}
 }
 
 // nextBlock returns the jobs of the next block in shuffled order, or nil if the point is done.

@@ -2,6 +2,7 @@ package runner
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"time"
 
@@ -25,7 +26,7 @@ func Rank(results []experiment.Result) {
 		var measured []*experiment.Result
 		for _, i := range point {
 			r := &results[i]
-			if r.States != nil {
+			if r.States != nil && len(r.Rounds) > 0 || !isMedianOfRounds(r) {
 				summarize(r, r.Rounds)
 			}
 			r.Rank, r.Placing, r.States = nil, experiment.Placing{}, nil
@@ -41,6 +42,12 @@ func Rank(results []experiment.Result) {
 			rankPoint(measured)
 		}
 	}
+}
+
+// isMedianOfRounds is false only for a result whose rounds were edited after it was saved.
+func isMedianOfRounds(r *experiment.Result) bool {
+	const rounding = 1e-6
+	return len(r.Rounds) == 0 || r.OpsPerSec != nil && math.Abs(*r.OpsPerSec-stats.Median(r.Rounds)) <= rounding**r.OpsPerSec
 }
 
 func rankPoint(results []*experiment.Result) {

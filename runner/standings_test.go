@@ -114,7 +114,7 @@ func standingsOnNoise(t *testing.T, trials int, speeds map[string]float64) (coun
 		host.scatter, host.drift = []float64{0.01, 0.04, 0.08, 0.3}[trial%4], 0
 		c := newComparison(host, jobs, nil)
 		c.shuffle = host.random.Shuffle
-		c.points[0].limit, c.points[0].cutOff = 0, 0 // the real clock has no say
+		c.points[0].target, c.points[0].limit, c.points[0].cutOff = 0, 0, 0 // the real clock has no say
 		if err := c.measureAll(t.Context(), c.points[:1]); err != nil {
 			t.Fatal(err)
 		}
@@ -171,8 +171,30 @@ func TestASlowMachineEndsABareComparisonInTime(t *testing.T) {
 		for blocks < p.most && !p.timeIsUp(blocks, time.Duration(blocks)*block) {
 			blocks++
 		}
-		if took := time.Duration(blocks) * block; took > 9*time.Second || block < time.Second && took > 5500*time.Millisecond {
+		if took := time.Duration(blocks) * block; took > 6*time.Second || block < time.Second && took > 5500*time.Millisecond {
 			t.Errorf("blocks of %v go on for %v", block, took)
 		}
+	}
+}
+
+func TestRoundsGoToTheLocksThatDecideTheAnswer(t *testing.T) {
+	speeds := map[string]float64{"tas": 1, "ttas": 1, "mcs": 0.5, "clh": 0.4, "cas": 0.3, "ticket": 0.2}
+	host := &noisy{Host: local(t), random: rand.New(rand.NewPCG(3, 4)), speeds: speeds, scatter: 0.08}
+	c := newComparison(host, jobsFor(t, host, "tas ttas mcs clh cas ticket threads=1"), nil)
+	c.shuffle = host.random.Shuffle
+	c.points[0].target, c.points[0].limit, c.points[0].cutOff = 0, 0, 0
+	if err := c.measureAll(t.Context(), c.points); err != nil {
+		t.Fatal(err)
+	}
+	twin, loser := c.record.Results[0], c.record.Results[5]
+	if 2*len(loser.Rounds) > len(twin.Rounds) || len(loser.Blocks) != len(loser.Rounds) || loser.Status != experiment.StatusOK {
+		t.Errorf("a twin had %d rounds, and the slowest lock %d, in the blocks %v", len(twin.Rounds), len(loser.Rounds), loser.Blocks)
+	}
+}
+
+func TestOneOddRoundAmongFewIsPointedOut(t *testing.T) {
+	job := jobsFor(t, local(t), "mcs threads=1 repeat=5")[0]
+	if r := resultOf(job, 2820, 2820, 1040, 2820, 2820); !warns(r, experiment.WarnUnstable) {
+		t.Errorf("the warnings are %v", r.Warnings)
 	}
 }

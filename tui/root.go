@@ -154,7 +154,7 @@ func (r *root) ownKeys() (table []widget.Binding) {
 			widget.Bind("shift+tab", "", turn(-1)),
 			widget.Bind("S", "save a picture of the screen, and its figures", func() { r.Refuse(r.SaveScreen(r.visible(), strings.Join(r.draw(), "\n"))) }),
 			widget.Bind("M", "turn the mouse off, to select text, or on", r.toggleMouse),
-			widget.Bind("E", "explain the figures and terms on this screen", r.explain).Hinted("explain"),
+			widget.Bind("y", "explain the figures and terms on this screen", r.explain).Hinted("explain"),
 			widget.Bind("?", "this help", r.showHelp).Hinted("help"))
 	}
 	if _, takesText := r.Dialog.(widget.Typist); !takesText {

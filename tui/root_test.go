@@ -204,7 +204,7 @@ func TestTheMouseOpensTabsAndIsLetGoWhereTextIsToBeCopied(t *testing.T) {
 
 func TestOneKeySavesThePictureAndTheFigures(t *testing.T) {
 	d := drive(t, setupOf(t, "mcs threads=2"))
-	d.WaitFor("held for", "in the order")
+	d.WaitFor("No violations", "in the order")
 	d.Hit("S")
 	saved, _ := filepath.Glob("locklab-*")
 	if len(saved) != 2 {

@@ -17,7 +17,7 @@ func TestAComparisonFillsInAndSurvivesAVisitElsewhere(t *testing.T) {
 	d.goTo(session.Lab)
 	d.goTo(session.Compare)
 	d.Lacks("point 1 of 4") // a finished point is not measured again
-	d.WaitFor("8 results from 160 rounds", "● mcs", "■ ttas")
+	d.WaitFor("8 results from 192 rounds", "● mcs", "■ ttas")
 
 	d.Hit("right")
 	d.Shows("space measures 10 results in about", "earlier setup", "Results at threads 8")
@@ -27,7 +27,7 @@ func TestAComparisonFillsInAndSurvivesAVisitElsewhere(t *testing.T) {
 		t.Fatal(err)
 	}
 	if results := sources[0].Results; len(results) != 8 ||
-		slices.ContainsFunc(results, func(r experiment.Result) bool { return len(r.Rounds) != 20 || r.Rank == nil }) {
+		slices.ContainsFunc(results, func(r experiment.Result) bool { return len(r.Rounds) != 24 || r.Rank == nil }) {
 		t.Errorf("saved %+v", results)
 	}
 	d.Hit("N o")
@@ -56,7 +56,7 @@ func TestTheMachineScreenShowsNoLocalLoadForARemoteHost(t *testing.T) {
 	d.goTo(session.Machine)
 	d.Hit("h")
 	d.Shows("PAUSED")
-	d.WaitFor("far · 8 CPUs", "2 sockets", "137", "t7 B", "load is not read over SSH", "held for")
+	d.WaitFor("far · 8 CPUs", "2 sockets", "137", "t7 B", "load is not read over SSH", "No violations")
 	d.Lacks("Load")
 	d.goTo(session.Lab)
 	d.Hit("c")
@@ -66,7 +66,7 @@ func TestTheMachineScreenShowsNoLocalLoadForARemoteHost(t *testing.T) {
 func TestSimulatedFiguresAreLabelled(t *testing.T) {
 	d := drive(t, setupOf(t, "mcs machine=sim-bus"))
 	d.Hit("enter")
-	d.WaitFor("Traffic", "misses", "held for")
+	d.WaitFor("Traffic", "misses", "No violations")
 	summary := strings.Join(d.visible().Summary(80), "\n")
 	for _, name := range []session.Name{session.Compare, session.Machine, session.Lab} {
 		d.goTo(name)
@@ -74,5 +74,15 @@ func TestSimulatedFiguresAreLabelled(t *testing.T) {
 	}
 	if !strings.Contains(summary, "SIMULATED") {
 		t.Errorf("the summary is\n%s", summary)
+	}
+}
+
+func TestEveryScreenExplainsItself(t *testing.T) {
+	d := drive(t, setupOf(t, "mcs threads=2"))
+	for _, term := range []string{"All threads together", "measures each lock", "An exercise or a saved setup", "one memory access", "Topology"} {
+		d.Shows("y explain")
+		d.Hit("y")
+		d.WaitFor("Explained", term)
+		d.Hit("y tab")
 	}
 }

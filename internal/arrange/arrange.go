@@ -19,6 +19,8 @@ type Entry struct {
 	*experiment.Result
 	ID     string // a lock that was named twice is mcs and mcs #2
 	Colour theme.Role
+	// EverFailed says that the lock broke exclusion or crashed, at this point or at another.
+	EverFailed bool
 }
 
 // Shown is the entry's name wherever a person reads it.
@@ -133,6 +135,7 @@ type Set struct {
 func Results(results []experiment.Result) (s Set) {
 	var settings []experiment.Settings
 	var ids, locks []string
+	failed := map[string]bool{}
 	for _, places := range experiment.Points(results) {
 		p, uses := Point{Settings: results[places[0]].Settings}, map[string]int{}
 		for _, i := range places {
@@ -142,6 +145,7 @@ func Results(results []experiment.Result) (s Set) {
 			if !slices.Contains(ids, e.ID) {
 				ids, locks = append(ids, e.ID), append(locks, e.Lock)
 			}
+			failed[e.ID] = failed[e.ID] || e.Violated() || e.Status == experiment.StatusFailed
 			p.Entries = append(p.Entries, e)
 		}
 		s.Points, settings = append(s.Points, p), append(settings, p.Settings)
@@ -149,7 +153,7 @@ func Results(results []experiment.Result) (s Set) {
 	colours := theme.Locks(locks)
 	for _, p := range s.Points {
 		for i, e := range p.Entries {
-			p.Entries[i].Colour = colours[slices.Index(ids, e.ID)]
+			p.Entries[i].Colour, p.Entries[i].EverFailed = colours[slices.Index(ids, e.ID)], failed[e.ID]
 		}
 	}
 	s.Varied = Varying(settings)

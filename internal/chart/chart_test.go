@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/charmbracelet/x/ansi"
+
 	"github.com/locklab/locklab/internal/text"
 	"github.com/locklab/locklab/internal/theme"
 	"github.com/locklab/locklab/runner/experiment"
@@ -151,5 +153,22 @@ func TestClustersBeyondZKeepTheirNames(t *testing.T) {
 	layout, _ := m.Arrange(256, topology.PlaceCompact, topology.ClustersLLC)
 	if drawn := styles[0].Adapt(text.Join(Machine(Seating{Machine: m, Seats: layout.Seats}, 80, 48))); !strings.Contains(drawn, "AF AF") {
 		t.Error(drawn)
+	}
+}
+
+func TestSharesAreCountedAroundTheEvenOne(t *testing.T) {
+	for _, c := range []struct {
+		shares      []float64
+		bars, label string
+	}{
+		{[]float64{1, 1}, "          █          ", "0───0.5×──▲even────2×"},
+		{[]float64{0, 2}, "▄         ┊         ▄", "0───0.5×──▲even────2×"},
+		{append(make([]float64, 255), 256), "█         ┊         ▁", "0───0.5×──▲even──256×"},
+	} {
+		axis := NewShareAxis(c.shares, 21)
+		bars := ansi.Strip(Columns(axis.Columns(c.shares), 1, 1, theme.Plain)[0])
+		if text.Fit(bars, 21) != c.bars || axis.Labels() != c.label {
+			t.Errorf("%d shares give\n%s\n%s", len(c.shares), bars, axis.Labels())
+		}
 	}
 }

@@ -89,8 +89,8 @@ func TestOnlyASoundLocksViolationFails(t *testing.T) {
 	for lock, want := range map[string]int{"none": exitDone, "mcs": exitFailed} {
 		result := experiment.Result{Name: lock, Broken: lock == "none", Status: experiment.StatusViolated, Rounds: []float64{1}}
 		run := &hostRun{Source: report.Source{Record: experiment.Record{Results: []experiment.Result{result}}}}
-		c := comparison{app: &app{}, runs: []*hostRun{run}}
-		if got := exitStatus(c.conclude(context.Background(), output{report.JSON, os.DevNull}, false)); got != want {
+		c := comparison{app: &app{}, shown: &shownFlags{}, runs: []*hostRun{run}}
+		if got := exitStatus(c.conclude(context.Background(), output{report.JSON, os.DevNull})); got != want {
 			t.Errorf("%s: status %d", lock, got)
 		}
 	}
@@ -167,8 +167,8 @@ func (h flatHost) Topology() (m topology.Machine) {
 	return m
 }
 
-func TestABareCompareIsPlannedWithinTenSeconds(t *testing.T) {
-	for cpus, locks := range map[int]int{1: 7, 2: 7, 64: 8, 384: 8, 1024: 6} {
+func TestABareCompareIsPlannedWithinSixSeconds(t *testing.T) {
+	for cpus, locks := range map[int]int{1: 7, 2: 7, 64: 8, 384: 5, 1024: 3} {
 		c := comparison{plan: experiment.NewPlan(experiment.LockChoice{Lock: "ttas"}), quick: true, chooses: true}
 		if cpus > 2 {
 			c.plan.Base.Clusters = "2"
@@ -177,7 +177,7 @@ func TestABareCompareIsPlannedWithinTenSeconds(t *testing.T) {
 			t.Fatal(err)
 		}
 		jobs := c.runs[0].jobs
-		if runner.Estimate(jobs) > 9*time.Second || len(jobs) < locks || cpus <= 64 && runner.Estimate(jobs) > 5500*time.Millisecond {
+		if runner.Estimate(jobs) > 5*time.Second || len(jobs) < locks {
 			t.Errorf("%d CPUs: %d locks in %v", cpus, len(jobs), runner.Estimate(jobs))
 		}
 	}
@@ -186,7 +186,7 @@ func TestABareCompareIsPlannedWithinTenSeconds(t *testing.T) {
 func TestTheDefaultLocksAnswerTheQuestion(t *testing.T) {
 	for _, want := range []struct{ settings, has, lacks string }{
 		{"", "ttas mcs mutex atomic-add sharded", "futex seqlock clh-nb"},
-		{"reads=90", "rw-phase-fair rwmutex seqlock bravo brlock", "futex clh-nb"},
+		{"reads=90", "rw-phase-fair rwmutex mutex seqlock bravo brlock", "futex clh-nb"},
 		{"patience=15us", "clh-nb mcs-tp chan", "mcs seqlock"},
 		{"threads=16", "futex parking-lot mutex", "ticket seqlock"},
 		{"threads=2,16", "futex ttas", "seqlock"},
@@ -222,22 +222,23 @@ func TestAScriptCanTellWhatTakesNoLock(t *testing.T) {
 
 func TestTheAnswerNamesAnotherWayOnlyWhereItIsMuchBetter(t *testing.T) {
 	for settings, want := range map[string]struct{ says, lacks string }{
-		"mcs ttas sharded atomic-add --threads 16":                {"its own data, sharded gave", "Fastest: sharded"},
-		"mcs ttas sharded --threads 1":                            {"sharded did not surely give 1.50×", "its own data"},
-		"mcs ttas --threads 16 --stripes 1,16":                    {"Split the data: mcs over 16 stripes", "Without a lock"},
-		"mcs ttas --threads 1 --stripes 1,16":                     {"which is not surely much better", "Split the data"},
-		"mcs --threads 1,16 --stripes 1,16":                       {"Split the data, with threads 16:", "Splitting"},
-		"mcs sharded --threads 16 --reads 50":                     {"sharded (no lock)", "ceiling"},
-		"mcs atomic-add --threads 32 --stripes 4 --hold 1us":      {"if each of the 4 stripes is one counter", "the data is one counter"},
-		"seqlock rw-phase-fair --threads 2 --readers 1 --think 0": {"Take: rw-phase-fair, since seqlock all but shuts the readers out.", "torn data"},
-		"rw-reader ticket --threads 8 --readers 7 --hold 1us":     {"Take: ticket, since rw-reader all but shuts the writers out.", "But it"},
-		"mcs clh-nb --threads 8 --patience 50us":                  {"Take: clh-nb, since mcs cannot give up.", "But it"},
-		"mcs clh-nb --threads 4,8 --patience 50us":                {"Left out: mcs cannot give up.", "Take: mcs"},
-		"mcs ticket --threads 8 --patience 50us":                  {"Take: mcs. But it cannot give up.", "since mcs"},
-		"tas sharded --threads 64":                                {"ceiling", ">99"},
-		"seqlock ttas --threads 8 --reads 99":                     {"Take: seqlock. Its readers must cope with torn data", "sync.Mutex"},
+		"mcs ttas sharded atomic-add --threads 16":            {"its own data, sharded gave", "Use sharded"},
+		"mcs ttas sharded --threads 1":                        {"sharded did not clearly reach 1.50×", "its own data"},
+		"mcs ttas --threads 16 --stripes 1,16":                {"× with 16 stripes; ttas ", "may be noise"},
+		"mcs ttas --threads 1 --stripes 1,16":                 {"with 16 stripes (may be noise)", "Without a lock"},
+		"mcs --threads 1,16 --stripes 1,16":                   {"Speed against 1 stripe, with threads 16: mcs", "Use mcs"},
+		"mcs atomic-add --threads 32 --stripes 4 --hold 1us":  {"if each of the 4 stripes is one counter", "the data is one counter"},
+		"rw-reader ticket --threads 8 --readers 7 --hold 1us": {"but it starves the writers.", "Use rw-reader"},
+		"seqlock ticket --threads 2 --readers 1 --think 0":    {"Use ticket:", "Use seqlock"},
+		"mcs clh-nb --threads 8 --patience 50us":              {"that speed, but it cannot time out.", "Use mcs"},
+		"mcs clh-nb --threads 4,8 --patience 50us":            {"Ruled out: mcs cannot time out.", "Use mcs"},
+		"mcs ticket --threads 8 --patience 50us":              {"No lock here can be recommended", "Use "},
+		"mcs clh-nb --threads 4 --stripes 1,32 --timeout 9us": {"1 stripe: clh-nb ", "; mcs "},
+		"clh-nb atomic-add --threads 4 --timeout 1us":         {"atomic-add (no lock)", "cannot time out"},
+		"tas sharded --threads 64":                            {"no lock", ">99"},
+		"seqlock ttas --threads 8 --reads 99":                 {"but it is safe only if readers copy plain values", "Use seqlock"},
 	} {
-		got := clitest.Run(t, strings.Fields("compare --machine sim-bus --duration 100us "+settings)...)
+		got := clitest.Run(t, strings.Fields("compare --details --machine sim-bus --duration 100us "+settings)...)
 		if said := strings.Join(strings.Fields(got.Stdout), " "); !strings.Contains(said, want.says) || strings.Contains(said, want.lacks) {
 			t.Errorf("%s: %+v", settings, got)
 		}

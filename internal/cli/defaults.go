@@ -22,7 +22,7 @@ func storyLocks(jobs []experiment.Job) (choices []experiment.LockChoice) {
 		fits  func(experiment.Job) bool
 		locks string
 	}{
-		{experiment.Job.HasReaders, "rw-phase-fair rwmutex mutex seqlock bravo brlock ttas rw-reader rw-writer"},
+		{experiment.Job.HasReaders, "rw-phase-fair rwmutex seqlock mutex bravo brlock ttas rw-reader rw-writer"},
 		{experiment.Job.HasPatience, "tas-b-try clh-nb mcs-tp chan clh-try mcs-try mcs-nb composite tolock"},
 		{experiment.Job.Oversubscribed, "futex mutex parking-lot sharded atomic-add ttas mcs-park mcs"},
 		{

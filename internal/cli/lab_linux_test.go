@@ -1,10 +1,12 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"os"
+	"os/exec"
 	"os/signal"
 	"path/filepath"
 	"regexp"
@@ -95,7 +97,7 @@ func labExits() []labExit {
 
 // hardLabs are setups whose threads would never stop if they were asked to.
 var hardLabs = []struct{ args, running string }{
-	{"mcs --threads 200", "AAAA"},
+	{"mcs --threads 200", "▲even"},
 	{"lock-one --threads 2 --think 0", "STALLED"},
 }
 
@@ -126,15 +128,35 @@ func TestNoExitOfTheLabLeavesAWorker(t *testing.T) {
 
 func TestCtrlZWithNoShellGoesOn(t *testing.T) {
 	term := clitest.Start(t, clitest.Command(t, "mcs"), 80, 24)
-	term.WaitFor("held for")
+	term.WaitFor("No violations")
 	term.Send("\x1a")
 	term.WaitUntil("the screen again", func(string) bool { return strings.Count(term.Raw(), "\x1b[?1049h") == 2 })
 	waitForLabWorkers(t, term, true)
 }
 
+func TestTheLabTakesTheTerminalBackAfterAStopThatItCouldNotCatch(t *testing.T) {
+	term := clitest.Start(t, script(t, `stty sane; "$LAB" mcs; echo "status $?"`), 80, 24)
+	term.WaitFor("Fairness")
+	children, _ := os.ReadFile(fmt.Sprintf("/proc/%d/task/%[1]d/children", term.Cmd.Process.Pid))
+	lab, err := strconv.Atoi(strings.TrimSpace(string(children)))
+	if err != nil {
+		t.Skip("this kernel does not list a process's children")
+	}
+	// A shell puts the terminal into line mode when its job stops.
+	lineMode := exec.Command("stty", "sane")
+	lineMode.Stdin = term.PTY
+	if err := errors.Join(syscall.Kill(lab, syscall.SIGSTOP), lineMode.Run(), syscall.Kill(lab, syscall.SIGCONT)); err != nil {
+		t.Fatal(err)
+	}
+	term.WaitUntil("the screen again", func(string) bool { return strings.Count(term.Raw(), "\x1b[?1049h") == 2 })
+	term.WaitFor("Fairness")
+	term.Send("q")
+	term.WaitFor("status 0")
+}
+
 func TestTheLabOutlivesItsWorkerAndPauses(t *testing.T) {
 	term := clitest.Start(t, clitest.Command(t, "mcs"), 80, 24)
-	term.WaitFor("held for")
+	term.WaitFor("No violations")
 	if err := syscall.Kill(waitForLabWorkers(t, term, true)[0], syscall.SIGKILL); err != nil {
 		t.Fatal(err)
 	}
@@ -149,7 +171,7 @@ func TestTheLabOnAPlainSilentTerminal(t *testing.T) {
 	cmd := clitest.Command(t)
 	cmd.Env = append(cmd.Env, "LC_ALL=C", "NO_COLOR=1")
 	term := clitest.StartSilent(t, cmd, 80, 24)
-	term.WaitFor("Locks", "Fairness", "Queue nodes", "Wait", "Timeline", "# holds", "> mcs", "held for", "q quit")
+	term.WaitFor("Locks", "Fairness", "Queue nodes", "Wait", "Timeline", "# holds", "> mcs", "No violations", "q quit")
 	term.Send("q")
 	term.Wait()
 	if found := regexp.MustCompile(`[^\x00-\x7f]|\x1b\[[0-9;]+m`).FindString(term.Raw()); found != "" {
@@ -169,7 +191,7 @@ func TestTheLabRefusesWhatCannotRun(t *testing.T) {
 func TestTheLabOverSSHSurvivesALostLink(t *testing.T) {
 	s := startSSHServer(t)
 	term := clitest.Start(t, s.command(t, s.program, "mcs ttas --ssh relayed"), 80, 24)
-	term.WaitFor("relayed ·", "held for", "█ holds")
+	term.WaitFor("relayed ·", "No violations", "█ holds")
 	term.Send("\x1b[Z")
 	term.WaitFor("Topology", "load is not read over SSH")
 	s.cutRelay()
@@ -185,7 +207,7 @@ func TestRandomKeysLeaveTheLabNoWorker(t *testing.T) {
 	cmd := clitest.Command(t)
 	cmd.Env = append(cmd.Env, "HOME="+cmd.Dir, "XDG_CONFIG_HOME="+cmd.Dir)
 	term, random := clitest.Start(t, cmd, 80, 24), rand.New(rand.NewPCG(1, 2))
-	term.WaitFor("held for")
+	term.WaitFor("No violations")
 	keys := []string{"\t", "\t", " ", "\r", "\x1b[A", "\x1b[B", "\x1b[C", "\x1b[D", "n", "e", "r", "h", "2"}
 	for range 120 {
 		if term.Send(keys[random.IntN(len(keys))]); random.IntN(8) == 0 {
@@ -237,7 +259,7 @@ func BenchmarkLabScreen(b *testing.B) {
 func BenchmarkLabKey(b *testing.B) {
 	term := clitest.Start(b, clitest.Command(b), 80, 24)
 	term.Send(".")
-	term.WaitFor("▸hold", "held for")
+	term.WaitFor("▸hold", "No violations")
 	var worst time.Duration
 	effect := regexp.MustCompile(`[a-z] ([-+][0-9.]+%|[0-9.]+×)\?`)
 	for i := 0; b.Loop(); i++ {
@@ -246,7 +268,7 @@ func BenchmarkLabKey(b *testing.B) {
 		b.StartTimer()
 		began := time.Now()
 		term.Send([]string{"\x1b[C", "\x1b[D"}[i%2])
-		term.WaitFor([]string{"→200ns", "→100ns"}[i%2], "held for")
+		term.WaitFor([]string{"→200ns", "→100ns"}[i%2], "No violations")
 		term.WaitUntil("every lock's effect", func(screen string) bool { return len(effect.FindAllString(screen, -1)) == 4 })
 		worst = max(worst, time.Since(began))
 	}

@@ -41,8 +41,11 @@ func TestAnInterruptedSweepSavesLittleAndOpensAgain(t *testing.T) {
 	}
 	path := filepath.Join(cmd.Dir, "big.json")
 	data, _ := os.ReadFile(path)
-	var record experiment.Record
-	if err := json.Unmarshal(data, &record); err != nil || len(data) > 4<<20 || len(record.Results)+record.LeftOut != 8*2048 {
+	var record struct {
+		experiment.Record
+		Ceilings []experiment.Result
+	}
+	if err := json.Unmarshal(data, &record); err != nil || len(data) > 4<<20 || len(record.Results)+len(record.Ceilings)+record.LeftOut != 8*2048 {
 		t.Errorf("%d bytes with %d results and %d left out (%v)", len(data), len(record.Results), record.LeftOut, err)
 	}
 	if out := clitest.Run(t, "report", path); out.Status != exitDone || !strings.Contains(out.Stdout, "never began") || strings.Count(out.Stdout, "\n") > 200 {
@@ -166,7 +169,7 @@ func TestCtrlLRepaints(t *testing.T) {
 
 func TestWideFramesLeaveTheScreenWhole(t *testing.T) {
 	term := clitest.Start(t, script(t, `RUNEWIDTH_EASTASIAN=1 exec "$LAB" mcs`), 80, 24)
-	screen := term.WaitFor("held for", "# holds", "q quit")
+	screen := term.WaitFor("No violations", "# holds", "q quit")
 	for lines := bufio.NewScanner(strings.NewReader(screen)); lines.Scan(); {
 		if line := lines.Text(); strings.HasPrefix(line, "+") && (len(line) != 80 || line[79] != '+') {
 			t.Errorf("%q is cut in\n%s", line, screen)
@@ -192,7 +195,7 @@ func labInAShell(t *testing.T) (term *clitest.Terminal, pid int) {
 	shell.Args, shell.Env = []string{"sh", "-i"}, append(shell.Env, "ENV=")
 	term = clitest.Start(t, shell, 80, 24)
 	term.Send(`sh -c 'echo $$ >pid; exec "$LAB" mcs'` + "\r")
-	term.WaitFor("held for")
+	term.WaitFor("No violations")
 	data, _ := os.ReadFile(filepath.Join(shell.Dir, "pid"))
 	if err := json.Unmarshal(data, &pid); err != nil {
 		t.Fatal(err)
@@ -245,7 +248,7 @@ func TestAStoppedLabCanBeKilled(t *testing.T) {
 }
 
 func TestATerminalThatClosesWithNoSignalEndsTheWorkAndKeepsIt(t *testing.T) {
-	for args, running := range map[string]string{"compare mcs --repeat 1000": " left ", "mcs": "held for"} {
+	for args, running := range map[string]string{"compare mcs --repeat 1000": " left ", "mcs": "No violations"} {
 		// In a session of its own, the program gets no signal from this terminal.
 		cmd := script(t, `setsid sh -c 'echo $$ >pid; exec "$LAB" `+args+`'; sleep 60`)
 		term := clitest.Start(t, cmd, 80, 24)

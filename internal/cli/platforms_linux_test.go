@@ -49,7 +49,7 @@ func TestWithoutPinningNothingIsClaimedAboutCPUs(t *testing.T) {
 		warningOf(result, experiment.WarnOversubscribed).Code != "" {
 		t.Errorf("got %s", got.Stdout)
 	}
-	wantTexts(t, warningOf(result, experiment.WarnUnpinned).Text, "--cpus have no effect")
+	wantTexts(t, warningOf(result, experiment.WarnUnpinned).Fix, "--cpus have no effect")
 	wantTexts(t, clitest.Run(t, "topology").Stdout, "No pinning", "place none", "t0 unpinned")
 }
 

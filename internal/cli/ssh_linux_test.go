@@ -109,12 +109,12 @@ func TestSSH(t *testing.T) {
 
 	t.Run("the lab reconnects, and keeps its history", func(t *testing.T) {
 		term := clitest.Start(t, s.command(t, s.program, "ttas --threads 1 --ssh relayed"), 120, 30)
-		overAMillion := regexp.MustCompile(`exclusion held for [\d.]+ M`).MatchString
+		overAMillion := regexp.MustCompile(`No violations [\d.]+ M`).MatchString
 		term.WaitUntil("a million acquisitions", overAMillion)
 		s.cutRelay()
 		term.WaitFor("LINK LOST", "reconnecting")
 		screen := term.WaitUntil("figures again", func(screen string) bool {
-			return strings.Contains(screen, "exclusion held") && !strings.Contains(screen, "LINK LOST")
+			return strings.Contains(screen, "No violations") && !strings.Contains(screen, "LINK LOST")
 		})
 		if !overAMillion(screen) {
 			t.Errorf("the count began again:\n%s", screen)

@@ -29,7 +29,7 @@ func leaves(t reflect.Type, path string) (paths []string) {
 }
 
 func TestEveryNumberInTheJSONHasARowAndEveryRowANumber(t *testing.T) {
-	settings := leaves(reflect.TypeFor[experiment.Spec](), "")
+	settings := append(leaves(reflect.TypeFor[experiment.Spec](), ""), "blocks.max") // which only numbers the rounds
 	inJSON := slices.DeleteFunc(leaves(reflect.TypeFor[experiment.Result](), ""), func(path string) bool { return slices.Contains(settings, path) })
 	var inTable []string
 	for _, f := range Table() {

@@ -27,7 +27,8 @@ func Explain(p arrange.Point, e arrange.Entry, figures ...metric.Figure) *doc.Ta
 	table := doc.Definitions()
 	add := func(name, says, meaning string) {
 		if says != "" {
-			table.Add(doc.Cell{Text: name, Role: theme.Strong}, doc.Cell{Text: says + " (" + strings.TrimSuffix(meaning, ".") + ".)"})
+			table.Add(doc.Cell{Text: name, Role: theme.Strong}, doc.Cell{Text: says})
+			table.Add(doc.Cell{}, doc.Cell{Text: meaning, Role: theme.Faint})
 		}
 	}
 	for _, f := range figures {

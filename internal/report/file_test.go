@@ -54,12 +54,30 @@ func contains(whole, part any) bool {
 	return whole == part
 }
 
+// without removes a field from JSON, at every depth.
+func without(value any, field string) any {
+	switch value := value.(type) {
+	case map[string]any:
+		delete(value, field)
+		for _, inner := range value {
+			without(inner, field)
+		}
+	case []any:
+		for _, inner := range value {
+			without(inner, field)
+		}
+	}
+	return value
+}
+
 func TestStoredSamplesOpenWhole(t *testing.T) {
 	for _, path := range samples(t) {
 		var stored, rewritten any
 		if err := json.Unmarshal(must(os.ReadFile(path)), &stored); err != nil {
 			t.Fatal(err)
 		}
+		// A ratio is worked out again from the rounds. It is now that of the two medians.
+		stored = without(stored, "vs_best")
 		if err := json.Unmarshal(must(WriteAll(JSON, View{}, must(Load(path)))), &rewritten); err != nil || !contains(rewritten, stored) {
 			t.Errorf("%s lost something on the way through (%v)", path, err)
 		}
@@ -109,6 +127,7 @@ func TestRefusalsNameTheFileAndTheCause(t *testing.T) {
 		{`{"format": 1, "results": [{"lock": "mcs", "status": "fine"}]}`, "unknown status"},
 		{`{"format": 1, "results": [{"lock": "mcs", "status": "ok"}]}`, "no ops_per_sec"},
 		{`{"format": 1, "results": [{"lock": "mcs", "status": "ok", "ops_per_sec": -1}]}`, "impossible rate"},
+		{`{"format": 1, "results": [{"lock": "mcs", "status": "ok", "ops_per_sec": 1, "rounds": [1, 1], "blocks": [3, 3]}]}`, "blocks"},
 		{`{"format": 1, "results": [{"threads": "two"}]}`, `"threads" has a wrong kind`},
 	} {
 		if _, err := loadBytes(t, []byte(c[0])); err == nil || !strings.Contains(err.Error(), c[1]) || !strings.Contains(err.Error(), "saved.json") {

@@ -19,15 +19,15 @@ func TestALockThatIsFairOnlyOnAverageIsNotFair(t *testing.T) {
 	hog := made("ttas", 9, 0.98, 20)
 	hog.RoundJain, hog.WaitTime.Max = new(0.25), 100*time.Millisecond
 	wantAll(t, said(hog, made("mcs", 1, 1, 900)),
-		"uneven (Jain 0.25 within a round, and 0.98 over all, as the favoured threads change); mcs is fair, at 0.11× the speed",
-		"is 20ns, and the longest seen 100ms.",
-		"fairness: ttas is uneven")
+		"unfair within a round (index 0.25), though the favoured threads change; mcs is fair, at 0.11× the speed",
+		"is 20ns, and its longest 100ms.",
+		"fairness: ttas is unfair")
 }
 
 func TestFairnessIsNotJudgedFromAFewAcquisitions(t *testing.T) {
 	a, b := made("ttas", 2, 0.4, 9), made("mcs", 1, 0.4, 9)
 	a.Acquisitions, b.Acquisitions = new(uint64(7)), new(uint64(7))
-	wantAll(t, said(a, b), "too few acquisitions to tell")
+	wantAll(t, said(a, b), "too few acquisitions to judge")
 }
 
 func TestATailThatIsShortFromGivingUpSaysSo(t *testing.T) {
@@ -35,7 +35,7 @@ func TestATailThatIsShortFromGivingUpSaysSo(t *testing.T) {
 	quitter.Patience, quitter.SuccessRate = 0, new(0.25)
 	patient := made("mcs", 1, 1, 900)
 	patient.Patience = 0
-	wantAll(t, said(quitter, patient), "is 50ns; 75% of its attempts gave up.")
+	wantAll(t, said(quitter, patient), "is 50ns; 75% of its attempts timed out.")
 }
 
 func TestAGoodRunDoesNotClearABrokenLock(t *testing.T) {
@@ -50,7 +50,7 @@ func TestShortRoundsAreNamedByTheShortest(t *testing.T) {
 	a.Warnings = []experiment.Warning{{Code: experiment.WarnShortRounds, Text: "a round saw only about 40 acquisitions", Severity: experiment.SeveritySerious, Extent: 0.02}}
 	b.Warnings = []experiment.Warning{{Code: experiment.WarnShortRounds, Text: "a round saw only about 2 acquisitions", Severity: experiment.SeveritySerious, Extent: 0.3}}
 	b.Status = experiment.StatusStalled
-	wantAll(t, said(a, b), "mcs: a round saw only about 2 acquisitions (likewise all other results)", "STALLED: mcs")
+	wantAll(t, said(a, b), "mcs: a round saw only about 2 acquisitions (similar for all other results)", "STALLED: mcs")
 	a.Hold, b.Hold = time.Second, time.Second
 	if all := said(a, b); strings.Contains(all, "STALLED") || !strings.Contains(all, "mcs had rounds too short") {
 		t.Errorf("a long hold is taken for a stall:\n%s", all)
@@ -63,25 +63,25 @@ func TestOneStarvedThreadAmongManyIsNotFair(t *testing.T) {
 	r.PerThread = append(slices.Repeat([]uint64{1000}, 63), 0)
 	other := made("mcs", 1, 1, 900)
 	other.Threads = 64
-	wantAll(t, said(r, other), "mcs is fair", "and 1 thread starved")
+	wantAll(t, said(r, other), "mcs is fair", "1 of 64 threads starved")
 }
 
 func TestStrictTurnsInShortRoundsAreFair(t *testing.T) {
 	r := made("mcs", 9, 0.99, 20)
 	r.Acquisitions, r.RoundJain = new(uint64(7*6)), experiment.Jain([]uint64{2, 2, 1, 1})
-	wantAll(t, said(r, made("clh", 1, 1, 900)), "Its fairness: even")
+	wantAll(t, said(r, made("clh", 1, 1, 900)), "mcs is fair")
 }
 
 func TestOfTiedLocksTheFairOneIsTaken(t *testing.T) {
-	wantAll(t, said(made("ttas", 5.05, 0.6, 900), made("mcs", 5, 1, 900)), "ttas, 5.05 M/s, tied with mcs.", "Take: mcs, which ties with ttas and is fair.")
+	wantAll(t, said(made("ttas", 5.05, 0.6, 900), made("mcs", 5, 1, 900)), "Use mcs: 5.00 M/s with 4 threads. It is within 5% of ttas, and is fair.")
 }
 
 func TestATailWithinReachOfAnInterruptDecidesNothing(t *testing.T) {
 	unlucky := made("ttas", 5.05, 1, 300)
 	unlucky.WaitTime.P999 = 13 * time.Microsecond
-	wantAll(t, said(unlucky, made("mcs", 5, 1, 300)), "Take: ttas.")
+	wantAll(t, said(unlucky, made("mcs", 5, 1, 300)), "Use ttas:")
 	unlucky.WaitTime.P999 = time.Millisecond
-	wantAll(t, said(unlucky, made("mcs", 5, 1, 300)), "Take: mcs, which ties with ttas and has a shorter tail")
+	wantAll(t, said(unlucky, made("mcs", 5, 1, 300)), "Use mcs:", "within 5% of ttas, and its long waits are shorter")
 }
 
 func TestAStallIsNotHiddenBehindASpread(t *testing.T) {
@@ -117,7 +117,8 @@ func TestASweepEndsWithTheLockThatIsNeverBad(t *testing.T) {
 			results = append(results, r)
 		}
 	}
-	wantAll(t, said(results...), "at threads 2, tas; at threads 3, mutex.", "Take: mcs, if one lock must serve everywhere: at its worst, with threads 3, it gave 0.80× the best.")
+	wantAll(t, said(results...), "at threads 2, tas; at threads 3, mutex.",
+		"mcs loses least: at its worst, with threads 3, it gave 0.80×")
 }
 
 func TestBenchstatKnowsAnExperimentByOneNameAndSeesAStall(t *testing.T) {
@@ -130,4 +131,17 @@ func TestBenchstatKnowsAnExperimentByOneNameAndSeesAStall(t *testing.T) {
 
 func TestALeadOfUnderANanosecondIsPutDownToTheBuild(t *testing.T) {
 	wantAll(t, said(made("tas-b", 250, 1, 1), made("tas", 200, 1, 1)), "another build, since tas is only 1.0ns behind")
+}
+
+func TestALockThatFailsAtOnePointIsNotRecommendedForTheSweep(t *testing.T) {
+	for status, want := range map[experiment.Status]string{
+		experiment.StatusViolated: "Use mcs:", experiment.StatusFailed: "Use mcs:", experiment.StatusStalled: "at threads 2, tas.",
+	} {
+		results := []experiment.Result{made("tas", 9, 1, 1), made("mcs", 1, 1, 1), made("tas", 9, 1, 1), made("mcs", 1, 1, 1)}
+		results[0].Threads, results[1].Threads, results[2].Status = 2, 2, status
+		text := said(results...)
+		if wantAll(t, text, want); strings.Contains(text, "Use tas") {
+			t.Errorf("%s:\n%s", status, text)
+		}
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"encoding/xml"
 	"errors"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -16,6 +17,7 @@ import (
 	"github.com/locklab/locklab/internal/arrange"
 	"github.com/locklab/locklab/internal/chart"
 	"github.com/locklab/locklab/internal/doc"
+	"github.com/locklab/locklab/internal/metric"
 	"github.com/locklab/locklab/internal/pages"
 	"github.com/locklab/locklab/internal/text"
 	"github.com/locklab/locklab/internal/theme"
@@ -45,13 +47,15 @@ func ranked(results ...experiment.Result) []experiment.Result {
 }
 
 func findingsOf(results []experiment.Result) []string {
-	return plain(verdict.Findings(arrange.Results(results)))
+	return plain(verdict.CommandLine.Findings(arrange.Results(results)))
 }
 
-func notesOf(results []experiment.Result) []string { return plain(Notes(arrange.Results(results))) }
+func notesOf(results []experiment.Result) []string {
+	return plain(Notes(wide, arrange.Results(results)))
+}
 
 func tableOf(results []experiment.Result) []string {
-	return wide.Draw(Tables(arrange.Results(results), false))
+	return wide.Draw(Tables(View{Details: true}, arrange.Results(results)))
 }
 
 func plain(notes doc.Notes) (lines []string) {
@@ -76,12 +80,11 @@ func TestFindingsComeOnlyFromSoundRankedResults(t *testing.T) {
 	results := ranked(violated, stalled, made("lock-two", 70, 1, 1),
 		made("backoff", 10, 0.4, 9000), made("mcs", 5, 1, 500), made("ticket", 5.01, 1, 2000))
 	want := []string{
-		"Fastest: backoff, 10.0 M/s; next is ticket at 0.50×.",
-		"Take: backoff.",
-		"Its fairness: uneven (Jain 0.40); ticket is fair, at 0.50× the speed.",
-		"Its tail: the p99.9 wait is 9.00µs; ticket has 2.00µs, at 0.50× the speed.",
-		"What would change that: settings other than threads 4, hold 100ns, think 200ns.",
-		"In a Go program: sync.Mutex, which was not measured; atomic.Int64 for a plain counter.",
+		"Use backoff: 10.0 M/s with 4 threads. It is the fastest; ticket is next, at 0.50×.",
+		"backoff is unfair (index 0.40); ticket is fair, at 0.50× the speed.",
+		"Long waits: the p99.9 wait of backoff is 9.00µs; ticket has 2.00µs, at 0.50× the speed.",
+		"What could change the answer: settings other than threads 4, hold 100ns, think 200ns. " +
+			"A Go program runs goroutines, not pinned threads, so measure it before you replace its lock.",
 	}
 	if got := findingsOf(results); !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
@@ -91,7 +94,7 @@ func TestFindingsComeOnlyFromSoundRankedResults(t *testing.T) {
 func TestNoWinnerFromNoise(t *testing.T) {
 	a, b := made("tas", 9, 1, 1), made("mcs", 1, 1, 1)
 	b.Rounds[0], b.Rounds[1] = 20e6, 21e6
-	wantAll(t, text.Join(findingsOf(ranked(a, b))), "could not tell it from mcs", "--repeat 28")
+	wantAll(t, text.Join(findingsOf(ranked(a, b))), "too noisy to rule out mcs", "--repeat 28")
 	wantAll(t, text.Join(tableOf(ranked(a, b))), "1? mcs", "unresolved")
 	a.Rounds, b.Rounds = a.Rounds[:3], b.Rounds[4:]
 	if got := findingsOf(ranked(a, b)); len(got) != 1 || !strings.Contains(got[0], "too few rounds") {
@@ -103,21 +106,21 @@ func TestAWarningIsSaidOnceWithItsWorstFigure(t *testing.T) {
 	results := []experiment.Result{made("tas", 1, 1, 1), made("mcs", 1, 1, 1), made("clh", 1, 1, 1)}
 	results[0].Warnings = []experiment.Warning{{Code: "steal", Text: "took 9%", Severity: experiment.SeveritySerious, Extent: 0.09}}
 	results[1].Warnings = []experiment.Warning{{Code: "steal", Text: "took 30%", Severity: experiment.SeveritySerious, Extent: 0.3}}
-	if got := notesOf(results); !slices.Equal(got, []string{"warning (steal): mcs: took 30% (likewise tas)"}) {
+	if got := notesOf(results); !slices.Equal(got, []string{"warning (steal): mcs: took 30% (similar for tas)"}) {
 		t.Errorf("got %q", got)
 	}
 }
 
 func TestTablesShowWhatApplies(t *testing.T) {
 	for name, wanted := range map[string][]string{
-		"mixed":     {"1? ttas 5.75 M", "0.78× 0.71–0.86 slower", "±7% 88%", "clh-nb 4 2 0", "qspinlock 64% 36%"},
+		"mixed":     {"1? tas 5.57 M", "0.76× 0.69–0.85 slower", "±7% 88%", "clh-nb 4 2 0", "qspinlock 64% 36%"},
 		"timeouts":  {"overshoot p50", "composite-fast 19% 111ns 598µs 27.0ms 2.86µs <0", "cross-cluster"},
 		"readers":   {"rw-reader 1.85 M 952ns 10.7ms 207 k 2.27µs 7.79ms"},
 		"primes":    {"ops are candidates", "ttas 6 0 75% 100%", "none BROKEN 2 2"},
 		"simulated": {"tas 44.7 3 4 23.8 0 1.19µs"},
-		"sweep":     {"mcs *3.82 M ±2% ?4.63 M ±3% 643 ±5%", "● ttas", "▲ clh-nb", "at threads 4, ttas"},
+		"sweep":     {"mcs *3.82 M ±2% ?4.63 M ±3% 643 ±5%", "● ttas", "▲ clh-nb", "Use ttas: of the locks that suit"},
 	} {
-		wantAll(t, string(must(WriteAll(Table, View{Width: 80}, sample(name)))), wanted...)
+		wantAll(t, string(must(WriteAll(Table, View{Width: 80, Details: true}, sample(name)))), wanted...)
 	}
 }
 
@@ -155,7 +158,7 @@ func TestSideBySideMarksOnlySignificantDifferences(t *testing.T) {
 	before := []experiment.Result{made("tas", 4, 1, 1), made("mcs", 4, 1, 1), made("clh", 4, 1, 1)}
 	after := []experiment.Result{made("mcs", 4.02, 1, 1), made("tas", 5, 1, 1)}
 	after[0].Threads, after[1].Threads = 64, 64
-	sources := []Source{{"before", experiment.Record{Results: before}}, {"after", experiment.Record{Results: after}}}
+	sources := []Source{{Label: "before", Record: experiment.Record{Results: before}}, {Label: "after", Record: experiment.Record{Results: after}}}
 	wantAll(t, string(must(WriteAll(Table, wide, sources))),
 		"tas 4.00 M 5.00 M +25% mcs 4.00 M 4.02 M ~ clh 4.00 M - -", "different settings of threads")
 	wantAll(t, string(must(WriteAll(JSON, wide, sources))), `"base": 0, "result": 4, "change": 0.25, "significant": true`)
@@ -220,7 +223,7 @@ func TestHeldUpTimeIsShown(t *testing.T) {
 	r := made("clh-try", 1, 1, 1)
 	r.HeldUp = &experiment.HeldUp{Rate: 0.32, TimeShare: 0.02}
 	record := experiment.Record{Results: []experiment.Result{r}}
-	wantAll(t, string(must(Write(Table, wide, record))), "lock held up clh-try 2.0%")
+	wantAll(t, string(must(Write(Table, View{Width: 200, Details: true}, record))), "lock held up clh-try 2.0%")
 	wantAll(t, string(must(Write(CSV, wide, record))), "held_up_time_share", ",0.32,0.02,")
 }
 
@@ -232,4 +235,36 @@ func TestCSVKeepsItsReleasedColumnsAndHasEveryFigure(t *testing.T) {
 		}
 	}
 	wantAll(t, string(must(WriteAll(CSV, wide, sample("simulated")))), "locklab_version,time,", "traffic_quiescence_ns")
+}
+
+func TestThePageHasEverythingAndNeedsNothingElse(t *testing.T) {
+	record := sample("mixed")[0].Record
+	record.Results[0].Name = `<script src="//x">`
+	page := string(must(Write(HTML, View{}, record)))
+	wantAll(t, page, "Use ttas:", "<svg ", "<table>", "VIOLATED:", "<pre>locklab compare ", "&lt;script src=&#34;//x&#34;&gt;")
+	if outside := regexp.MustCompile(`<(script|link|img|iframe)|(src|href)="|url\(`).FindString(page); outside != "" {
+		t.Errorf("the page has %s", outside)
+	}
+}
+
+func TestAChartShowsAnyFigureAndLabelsWhatItDraws(t *testing.T) {
+	record := experiment.Record{Results: ranked(made("tas", 4, 1, 9000), made("mcs", 2, 1, 500))}
+	record.Results[0].Interval = &experiment.Interval{Low: 2.08e6, High: 4.84e6}
+	wantAll(t, string(must(Write(SVG, wide, record))), "4.00 M (2.08 M to 4.84 M), rank 1")
+	tails := Charting(wide, metric.TailWait)
+	wantAll(t, string(must(Write(SVG, tails, record))), "<title>p99.9 wait</title>", ">9.00µs<")
+	wantAll(t, string(must(Write(Table, tails, record))), "p99.9 wait tas 9.00µs ▆▆▆")
+}
+
+func TestALockThatNeverRanIsNotOnTheChart(t *testing.T) {
+	var results []experiment.Result
+	for threads := 3; threads < 5; threads++ {
+		ran, skipped := made("mcs", 1, 1, 1), made("peterson", 1, 1, 1)
+		skipped.Status, skipped.Rounds, skipped.Figures = experiment.StatusSkipped, nil, experiment.Figures{}
+		ran.Threads, skipped.Threads = threads, threads
+		results = append(results, ran, skipped)
+	}
+	if plot := arrange.Results(results).Sweeps()[0].Plot(metric.Throughput.Figure()); len(plot.Series) != 1 {
+		t.Errorf("the chart has %+v", plot.Series)
+	}
 }

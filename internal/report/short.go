@@ -40,7 +40,7 @@ func shortReport(view View, host experiment.Host, a arrange.Set, remarks verdict
 		for i, remark := range remarks[:shown] {
 			note := remark.Note
 			if i >= inFull && remark.Role != theme.Bad {
-				note.Text = remark.Brief
+				note.Text = strings.TrimPrefix(remark.Brief, remark.Lead+": ")
 			}
 			if remark.Grave {
 				first = append(first, note)

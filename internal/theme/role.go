@@ -48,12 +48,13 @@ type colour struct {
 }
 
 // The first colours are the terminal's own, and so suit its background. Those of the
-// series are mid-tones, which can be read on dark and light alike.
+// series are mid-tones, which can be read on dark and light alike. They keep away from
+// the cyan of a selection and the green of success, so that a colour has one meaning.
 var colours = [...]colour{
 	Plain: {hex: "#1a1a1a"}, Accent: {"6", "6", "#007a8a"}, Good: {"2", "2", "#1a7f37"}, Caution: {"3", "3", "#8a6500"},
 	Bad: {"1", "1", "#c00000"}, Simulated: {"5", "5", "#a0209a"}, Cold: {"4", "4", "#0050c0"},
-	{"6", "37", "#00afaf"}, {"5", "169", "#d75faf"}, {"2", "70", "#5faf00"}, {"3", "172", "#d78700"},
-	{"4", "33", "#0087ff"}, {"13", "99", "#875fff"}, {"10", "101", "#87875f"}, {"12", "131", "#af5f5f"},
+	{"4", "33", "#0087ff"}, {"5", "169", "#d75faf"}, {"12", "99", "#875fff"}, {"3", "172", "#d78700"},
+	{"6", "66", "#5f8787"}, {"2", "106", "#87af00"}, {"10", "101", "#87875f"}, {"13", "131", "#af5f5f"},
 }
 
 const (

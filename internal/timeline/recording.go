@@ -121,10 +121,11 @@ func (r *Recording) Clamp(w Window) Window {
 
 // Cost says how far the recording can be trusted.
 func (r *Recording) Cost() string {
+	const readings = 3 // of the clock
 	if r.Simulated {
-		return "timestamps are free in a simulation"
+		return "recording costs nothing in a simulation"
 	}
-	return "3 timestamps of " + metric.Time.Format(float64(r.Timestamp)) + " an attempt"
+	return "recording adds " + metric.Time.Format(float64(readings*r.Timestamp)) + " per attempt"
 }
 
 // Of returns the job that records a timeline of another.

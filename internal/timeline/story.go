@@ -71,7 +71,7 @@ func (r *Recording) orderStory() string {
 	case 10*overtaking <= contended:
 		return "Threads get the lock in the order in which they came, in " + percent(contended-overtaking, contended) + " of turns."
 	}
-	return "No order: " + percent(overtaking, contended) + " of the turns overtake a thread that came earlier."
+	return percent(overtaking, contended) + " of the turns overtake a thread that came earlier."
 }
 
 func (r *Recording) countWaits() (all, unended, gaveUp int) {

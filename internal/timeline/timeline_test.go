@@ -51,7 +51,7 @@ func TestEachEffectShowsAndIsTold(t *testing.T) {
 	for setup, want := range map[string]string{
 		"backoff machine=sim-bus threads=4 think=0":              "The holder takes it straight back",
 		"mcs machine=sim-bus threads=8":                          "in the order in which they came.",
-		"ttas machine=sim-bus threads=16":                        "A scramble",
+		"ttas machine=sim-bus threads=16":                        "overtake a thread",
 		"cohort machine=sim-2socket threads=8 place=scatter":     "A cluster keeps the lock for about",
 		"hclh machine=sim-2socket threads=64 place=scatter":      "A cluster keeps the lock for about",
 		"mcs machine=sim-bus threads=4 cpus=0-1":                 "the next in line is off its CPU",

@@ -34,6 +34,8 @@ func unfitness(e arrange.Entry) string {
 	starved := Starved(e.PerThread)
 	readers, _ := slices.BinarySearch(starved, e.Readers) // they are the first threads
 	switch hasSides := e.HasReaders() && e.Readers > 0 && e.Readers < e.Threads; {
+	case e.EverFailed:
+		return "failed with other settings"
 	case e.HasPatience() && !e.GivesUp():
 		return "cannot time out"
 	case hasSides && readers == e.Readers:

@@ -48,7 +48,8 @@ func GlanceAt(p arrange.Point) Glance {
 	case len(near) == 0:
 		return Glance{Sentence: best.ID + " is fastest; next is " + slower[0].ID + " at " + timesOf(slower[0], best) + "."}
 	case len(contenders.Standing(experiment.StandingUnresolved)) > 0:
-		return Glance{Sentence: best.ID + " leads, but " + contenders.Standing(experiment.StandingUnresolved)[0].ID + " may be as fast."}
+		rival := contenders.Standing(experiment.StandingUnresolved)[0]
+		return Glance{Sentence: best.ID + " leads " + rival.ID + ", but that may be noise."}
 	case len(slower) == 0:
 		return Glance{Sentence: "These locks are within 5% of each other."}
 	}

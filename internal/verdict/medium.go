@@ -54,7 +54,7 @@ var onScreen = map[experiment.WarningCode]struct{ brief, action string }{
 	experiment.WarnNoTimeout:      {"A lock here cannot time out", ""},
 	experiment.WarnUnstable:       {"Throughput varies between rounds", "raise duration"},
 	experiment.WarnIgnored:        {"This workload ignores a setting", "set workload to counter"},
-	experiment.WarnShortRounds:    {"The length of a round does not suit this", "change duration"},
+	experiment.WarnShortRounds:    {"The rounds are too short, or ended early", "change duration"},
 	experiment.WarnSlowClock:      {"The clock is slow to read", ""},
 	experiment.WarnAllocates:      {"Garbage collection is not measured", ""},
 	experiment.WarnMachineChanged: {"The machine changed speed", ""},

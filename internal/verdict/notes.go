@@ -41,11 +41,12 @@ func (m Medium) Remarks(a arrange.Set) (all Remarks) {
 	}
 	for _, outcome := range []Outcome{Violated, Failed, Stalled, TooShort, Skipped} {
 		for _, lock := range ending(outcome).ByLock() {
-			sentence := m.explain(a, lock[0], outcome)
+			what := m.explain(a, lock[0], outcome)
+			sentence := what + blame(lock[0], outcome)
 			if len(lock) > 1 {
 				sentence += fmt.Sprintf(" (also at %d more of its settings)", len(lock)-1)
 			}
-			all = append(all, Remark{doc.Noted(string(outcome), outcome.Role(), sentence), string(outcome) + ": " + lock[0].ID, true})
+			all = append(all, Remark{doc.Noted(string(outcome), outcome.Role(), sentence), string(outcome) + ": " + what, true})
 		}
 	}
 	if unfinished := len(ending(Partial)) + len(ending(NotRun)); unfinished > 0 {
@@ -55,7 +56,7 @@ func (m Medium) Remarks(a arrange.Set) (all Remarks) {
 	return slices.Concat(all, unseenFlaws(a), m.warnings(a), hiddenUnfairness(a))
 }
 
-func (m Medium) explain(a arrange.Set, e arrange.Entry, outcome Outcome) (sentence string) {
+func (m Medium) explain(a arrange.Set, e arrange.Entry, outcome Outcome) string {
 	// A violation does not start with the name, since "none broke it" would say the opposite.
 	switch lock := a.Locate(e); {
 	case outcome == Skipped || outcome == Failed:
@@ -64,23 +65,28 @@ func (m Medium) explain(a arrange.Set, e arrange.Entry, outcome Outcome) (senten
 		longer := m.setting(experiment.SettingDuration, "")
 		return lock + " had rounds too short for its hold and think times; a longer " + longer + " shows its speed"
 	case outcome == Stalled && e.Status == experiment.StatusStalled:
-		sentence = lock + " made no acquisition in the second half of any round"
+		return lock + " made no progress in the second half of any round"
 	case outcome == Stalled:
-		sentence = lock + " made no acquisition in the second half of most rounds"
+		return lock + " made no progress in the second half of most rounds"
 	case e.Violations != nil && *e.Violations > 0:
-		sentence = "under " + lock + ", mutual exclusion broke " + words.Times(*e.Violations)
+		return "under " + lock + ", mutual exclusion broke " + words.Times(*e.Violations)
 	default:
-		sentence = "under " + lock + ", the workload came to a wrong answer"
+		return "under " + lock + ", the workload came to a wrong answer"
 	}
+}
+
+// blame says whose bug a violation or a stall is. It is empty, or starts with a semicolon.
+func blame(e arrange.Entry, outcome Outcome) string {
 	switch {
+	case outcome != Violated && outcome != Stalled:
 	case e.Broken:
-		sentence += "; that lock is broken on purpose"
+		return "; that lock is broken on purpose"
 	case e.Own != nil:
-		sentence += "; 'locklab verify " + shell.Quote(e.Own.Path) + "' may show why"
+		return "; 'locklab verify " + shell.Quote(e.Own.Path) + "' may show why"
 	case outcome == Violated:
-		sentence += "; that lock should be correct, so this is a bug in locklab or in the machine"
+		return "; that lock should be correct, so this is a bug in locklab or in the machine"
 	}
-	return sentence
+	return ""
 }
 
 // about puts an entry's name before a sentence that does not start with it.

@@ -44,7 +44,7 @@ func (m Medium) sweepAnswer(a arrange.Set) (notes doc.Notes) {
 	case len(points) == 0:
 		return m.extremes(a, sound)
 	}
-	switch pick := steadiest(points); {
+	switch pick := steadiest(a, points); {
 	case pick.leadsEverywhere:
 		text := "it was the fastest, or within 5% of it, at every point compared"
 		if len(unfit) > 0 {
@@ -93,13 +93,17 @@ type allRounder struct {
 
 // steadiest returns the lock that leads everywhere, or else the one whose worst point is the least
 // bad. It has no entries if no lock is a candidate at every point.
-func steadiest(points []decided) (pick allRounder) {
+func steadiest(a arrange.Set, points []decided) (pick allRounder) {
 	var candidates arrange.Entries
 	for _, p := range points {
 		candidates = append(candidates, candidatesAt(p.Point)...)
 	}
 	for _, lock := range candidates.ByLock() {
-		if len(lock) < len(points) {
+		fellShort := func(e arrange.Entry) bool {
+			outcome := OutcomeOf(e.Result)
+			return e.ID == lock[0].ID && (outcome == Stalled || outcome == Skipped || outcome == Ran && !isFit(e))
+		}
+		if len(lock) < len(points) || slices.ContainsFunc(a.Entries(), fellShort) {
 			continue
 		}
 		next := allRounder{entries: lock, worstRatio: math.Inf(1), leadsEverywhere: true}
@@ -173,7 +177,7 @@ func leaderNames(p arrange.Point) string {
 // sweepTradeOff shows a lock that leads everywhere where it gives up most, or else with the most threads.
 func sweepTradeOff(a arrange.Set) doc.Notes {
 	points := decidedAmong(a.Points)
-	pick := steadiest(points)
+	pick := steadiest(a, points)
 	if !pick.leadsEverywhere {
 		return nil
 	}

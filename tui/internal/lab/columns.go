@@ -110,7 +110,7 @@ func (l *Lab) throughputColumn(width int) column {
 }
 
 func (l *Lab) standingColumn() column {
-	return column{heads: []string{"vs best"}, figureWidth: len("vs best"), figures: func(t *lockRun) []string {
+	return column{heads: []string{"vs best"}, figureWidth: len(experiment.StandingUnresolved), figures: func(t *lockRun) []string {
 		r := t.result
 		switch {
 		case r.VsBest == nil:
@@ -120,10 +120,7 @@ func (l *Lab) standingColumn() column {
 		case *r.Standing == experiment.StandingBest:
 			return []string{"best"}
 		}
-		word := map[experiment.Standing]string{
-			experiment.StandingTied: "tied", experiment.StandingSlower: "slower", experiment.StandingUnresolved: "unsure",
-		}[*r.Standing]
-		return []string{t.figure(metric.VsBest), theme.Faint.Paint(word)}
+		return []string{t.figure(metric.VsBest), theme.Faint.Paint(string(*r.Standing))}
 	}}
 }
 
@@ -162,7 +159,7 @@ func (l *Lab) waitColumn(chartWidth, figureWidth int) column {
 
 func (l *Lab) nodesColumn(chartWidth int) column {
 	c, top := l.overTime(liveNodes, chartWidth)
-	c.heads, c.figureWidth = []string{"nodes"}, len("1.2 k")
+	c.heads, c.figureWidth = []string{"nodes"}, len("1.23 k")
 	if chartWidth > 0 {
 		c.heads = []string{"queue nodes " + theme.Faint.Paint("0–"+metric.Count.Format(top)), "queue nodes", "nodes"}
 	}

@@ -137,6 +137,8 @@ func (c *contest) judge() {
 	begun := c.point()
 	begun.Entries = begun.Entries.Where(func(e arrange.Entry) bool { return verdict.OutcomeOf(e.Result) != verdict.NotRun })
 	c.remarks = medium.Remarks(arrange.Set{Points: []arrange.Point{begun}})
+	// The rows show the figure that such a verdict rests on.
+	c.remarks = slices.DeleteFunc(c.remarks, func(r verdict.Remark) bool { return r.Lead == verdict.FairnessLead })
 	if c.change != nil && (c.blocks <= judgedBlocks || c.change.effects == nil) {
 		c.change.measure(c.point().Entries)
 	}

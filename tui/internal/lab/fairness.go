@@ -88,7 +88,11 @@ func (l *Lab) fairnessIn(colour theme.Role, width, height int) []string {
 		bars = nil
 	}
 	histogram, top := t.histogram(colour, w, h-len(bars))
-	p.Under, p.Foot = starvation(shares, w), theme.Faint.Paint("0–"+units.Percent(top)+" of threads")
+	counted := " of threads"
+	if len(t.timesEven) > len(shares) {
+		counted = ", round by round"
+	}
+	p.Under, p.Foot = starvation(shares, w), theme.Faint.Paint("0–"+units.Percent(top)+counted)
 	return p.Draw(append(histogram, bars...), width, height)
 }
 

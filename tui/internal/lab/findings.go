@@ -100,16 +100,17 @@ func (l *Lab) checked() (full, short string) {
 	return "", ""
 }
 
-// warningLine has a remark in full if that fits, and else in brief. It ends with the key that shows all.
+// warningLine has a remark in brief, and the key that shows all of them in full.
 func warningLine(remark verdict.Remark, hidden, width int) (line, key string) {
 	key = theme.Strong.Paint(" w") + theme.Faint.Paint(" details ")
 	if hidden > 0 {
 		key = theme.Strong.Paint(" w") + theme.Faint.Paint(fmt.Sprintf(" %d more ", hidden))
 	}
-	if line = " " + remark.Line(); remark.Role == theme.Bad && text.Width(line+key) <= width {
-		return line, key
+	brief := words.Line(remark.Brief)
+	if text.Width(" ! "+brief+key) > width {
+		brief = remark.Lead
 	}
-	return " " + remark.Role.Paint("! "+words.Line(remark.Brief)), key
+	return " " + remark.Role.Paint("! "+brief), key
 }
 
 // Status draws the findings in exactly so many rows. None is cut off: the key has the rest.

@@ -181,8 +181,8 @@ func (l *Lab) Keys() []widget.Binding {
 		values, scrollKeys = values[2:], [2]string{"left [ <", "right ] >"}
 	}
 	return slices.Concat(table, values, l.timelineKeys(scrollKeys), []widget.Binding{
-		widget.Bind("enter e", "enlarge the lock's detail", func() { l.toggle(detailOnly) }).Hinted("detail"),
 		widget.Bind("l", "choose the locks", l.chooseLocks).Hinted("locks"),
+		widget.Bind("enter e", "enlarge the lock's detail", func() { l.toggle(detailOnly) }).Hinted("detail"),
 		widget.Bind("esc", "", func() { l.enlarged, l.viewer = everything, viewer{} }),
 		widget.Bind("x", "run this on 64 simulated CPUs, or on real ones again", func() { l.Refuse(l.swapMachine()) }).Hinted(l.otherMachine()),
 		l.PauseKey(func() {}),

@@ -81,12 +81,12 @@ func TestSixLocksHaveTheirRowsAndEachRoundOneColumn(t *testing.T) {
 func TestAChangeIsMarkedAndSaysWhatItDid(t *testing.T) {
 	d := drive(t, "mcs ttas threads=2")
 	d.blocks(8, tenth(300e3, 100e3), tenth(100e3, 100e3))
-	d.Shows("4.00 M/s", "Jain 0.80", "75%", "25%", "held for 4.80 M")
+	d.Shows("4.00 M/s", "unfair 0.80", "75%", "25%", "No violations in 4.80 M")
 	d.Hit("right right")
 	d.Shows("┊ threads 2→4", "▇┊", "Not measured yet")
-	d.Lacks("held for")
+	d.Lacks("No violations")
 	d.blocks(1, tenth(59e3, 59e3, 59e3, 59e3), tenth(50e3, 50e3, 50e3, 50e3))
-	d.Shows("threads 2→4: mcs -41%?, ttas ", "▇┊▄")
+	d.Shows("threads 2→4: mcs -41%?, ttas ", "▇┊▁")
 	d.blocks(7, tenth(59e3, 59e3, 59e3, 59e3), tenth(50e3, 50e3, 50e3, 50e3))
 	d.Shows("mcs -41%, ttas ", "0.0%?")
 }
@@ -116,7 +116,7 @@ func TestOneStarvedThreadAmongManyIsNamed(t *testing.T) {
 	d.Lacks("STARVED")
 	counts[737] = 0
 	d.blocks(judgedBlocks, tenth(counts...))
-	d.Shows("STARVED t737", "AAB", "B!")
+	d.Shows("STARVED t737", "1 starved", "▲even")
 }
 
 func TestAViolationStaysUntilTheSetupChanges(t *testing.T) {
@@ -128,7 +128,7 @@ func TestAViolationStaysUntilTheSetupChanges(t *testing.T) {
 	for _, keys := range []string{"", "space space", "r"} {
 		d.Hit(keys)
 		d.Shows("VIOLATED", "under mcs, mutual exclusion broke 3 times")
-		d.Lacks("held")
+		d.Lacks("No violations")
 		if record, _ := d.lab.saved(); record.Results[0].Status != experiment.StatusViolated {
 			t.Errorf("after %q the record is %s", keys, record.Results[0].Status)
 		}
@@ -159,13 +159,13 @@ func TestTheLabSaysWhatTheReportSaysOfTheSameRounds(t *testing.T) {
 		d.blocks(1, tenth(2000, 0), tenth(500, 500))
 		d.blocks(1, tenth(0, 3000), tenth(750, 750))
 	}
-	d.Shows("ttas leads but is uneven; mcs is fair, at 0.50×.")
+	d.Shows("ttas leads but is unfair; mcs is fair, at 0.50×.")
 	record, _ := d.lab.saved()
 	d.Hit("w")
-	d.Shows("warning (machine-changed)", "ttas is uneven (Jain 0.50 within a round", "Take: ttas.")
-	printed, _ := report.Write(report.Table, report.View{Width: 76}, record)
+	d.Shows("warning (machine-changed)", "ttas is unfair within a round (index 0.50)", "Use ttas:")
+	printed, _ := report.Write(report.Table, report.View{Width: 76, Details: true}, record)
 	for _, line := range d.lab.findingsInFull(76) {
-		if line = ansi.Strip(line); !strings.Contains(string(printed), line) && !strings.Contains(line, "held for") {
+		if line = ansi.Strip(line); !strings.Contains(string(printed), line) && !strings.Contains(line, "No violations") {
 			t.Errorf("the report does not say %q", line)
 		}
 	}
@@ -189,8 +189,9 @@ func TestAWorkloadClaimsOnlyWhatItChecks(t *testing.T) {
 	d.Lacks("✓")
 	checked.Checks = 7
 	d.feed(0, checked)
-	d.Shows("the answer was right 7 times")
-	d.Lacks("exclusion")
+	d.Hit("w")
+	d.Shows("The answer was right 7 times")
+	d.Lacks("violations")
 }
 
 func TestReadersAndTimeoutsShow(t *testing.T) {
@@ -215,7 +216,7 @@ func TestTheTimelineFreezesZoomsScrollsAndFindsTheLongestWait(t *testing.T) {
 	d := drive(t, "mcs threads=2")
 	d.WaitFor("Timeline mcs", "in the order in which they came", "7.50µs")
 	d.Hit("f t")
-	d.Shows("FROZEN", "7.50µs at 0", "3 timestamps of 20ns")
+	d.Shows("FROZEN", "7.50µs at 0", "recording adds 60ns")
 	d.Hit("+")
 	d.Shows("3.75µs at 1.8")
 	d.Hit("right right")
@@ -355,12 +356,12 @@ func TestSkippedAndCrashedLocksSayWhyAndTheLabGoesOn(t *testing.T) {
 	d.WaitFor("FAILED", "the worker crashed")
 	d.Fake.Crashing.Store(false)
 	d.Hit("r w")
-	d.WaitFor("peterson works for at most 2 threads", "held for")
+	d.WaitFor("peterson works for at most 2 threads", "No violations")
 }
 
 func TestPauseFreesTheCores(t *testing.T) {
 	d := drive(t, "mcs")
-	d.WaitFor("held for")
+	d.WaitFor("No violations")
 	d.Hit("space right")
 	for deadline := time.Now().Add(30 * time.Second); d.Fake.Workers.Load() > 0; time.Sleep(time.Millisecond) {
 		if time.Now().After(deadline) {
@@ -369,7 +370,7 @@ func TestPauseFreesTheCores(t *testing.T) {
 	}
 	d.Shows("PAUSED", "threads 8→12")
 	d.Hit("space")
-	d.WaitFor("held for")
+	d.WaitFor("No violations")
 }
 
 func TestKnobsStepAlongALadder(t *testing.T) {

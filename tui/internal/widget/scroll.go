@@ -99,5 +99,5 @@ func (p *Pager) Keys() []Binding {
 		Bind("space f", "", func() { p.port.PageDown() }), Bind("b", "", func() { p.port.PageUp() }),
 		Bind("d ctrl+d", "", func() { p.port.HalfPageDown() }), Bind("u ctrl+u", "", func() { p.port.HalfPageUp() }),
 		Bind("g home", "", func() { p.port.GotoTop() }), Bind("G end", "", func() { p.port.GotoBottom() }),
-		Bind("esc enter ? E", "close", p.Close).Hinted("close"))
+		Bind("esc enter ? y", "close", p.Close).Hinted("close"))
 }
