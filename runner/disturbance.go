@@ -42,6 +42,10 @@ type undisturbed struct {
 	// tries and wasted count since the last clean round.
 	tries  int
 	wasted time.Duration
+	// mayShorten lets a round whose length the user left open be as short as in a comparison, so
+	// that it fits between two bursts of another program. shortFor counts the rounds that will be.
+	mayShorten bool
+	shortFor   int
 }
 
 // run keeps a disturbed round after the deadline, if there is one, and on a machine that is always busy.
@@ -49,6 +53,7 @@ func (u *undisturbed) run(
 	ctx context.Context, job experiment.Job, watch func(experiment.Snapshot), deadline time.Time,
 ) (experiment.Round, error) {
 	for discarded := 0; ; discarded++ {
+		u.shorten(&job, discarded)
 		began := time.Now()
 		round, err := u.host.Run(ctx, job, watch)
 		if err != nil {
@@ -68,6 +73,18 @@ func (u *undisturbed) run(
 		if round.Violated() || job.Stream || late || u.hopeless() {
 			return round, nil
 		}
+	}
+}
+
+// shorten takes one disturbed try for chance, and two in a row for a busy spell.
+func (u *undisturbed) shorten(job *experiment.Job, discarded int) {
+	const busySpell = 40 // rounds
+	u.shortFor = max(u.shortFor-1, 0)
+	if discarded > 1 {
+		u.shortFor = busySpell
+	}
+	if u.mayShorten && job.Settle && !job.Stream && !job.Timeline && !job.Machine.Simulated() && (discarded > 0 || u.shortFor > 0) {
+		job.Duration = min(job.Duration, max(roundLength(*job), job.ShortestRound()))
 	}
 }
 

@@ -59,7 +59,7 @@ func StartLive(host Host, jobs []experiment.Job, first int) *Live {
 // is put in between.
 func StartBlocks(host Host, jobs []experiment.Job, first int, record <-chan int) *Live {
 	return startLive(host, jobs, first, record, func(job experiment.Job, running int) experiment.Job {
-		const block, shortestSimulated = 80 * time.Millisecond, 40 * time.Millisecond
+		const block, shortestSimulated = 100 * time.Millisecond, 40 * time.Millisecond
 		share := block / time.Duration(running)
 		switch {
 		case job.Machine.Simulated() && (job.Oversubscribed() || job.Threads > 128):
@@ -67,8 +67,7 @@ func StartBlocks(host Host, jobs []experiment.Job, first int, record <-chan int)
 		case job.Machine.Simulated():
 			job.Turn = max(share, shortestSimulated)
 		case job.Settle:
-			// A longer round would seldom fit between two bursts of another program.
-			job.Duration = max(min(share.Truncate(time.Millisecond), 2*shortRound), roundLength(job), job.ShortestRound())
+			job.Duration = max(share.Truncate(time.Millisecond), roundLength(job), job.ShortestRound())
 		}
 		job.Stream, job.Beat = job.Duration > block && !job.Machine.Simulated(), min(job.Duration/4, worker.SnapshotEvery)
 		return job
@@ -96,7 +95,7 @@ func startLive(host Host, jobs []experiment.Job, first int, record <-chan int, a
 		defer close(l.stopped)
 		host, release := forManyRounds(host)
 		defer release()
-		l.takeTurns(ctx, &undisturbed{host: host}, jobs, order, record)
+		l.takeTurns(ctx, &undisturbed{host: host, mayShorten: true}, jobs, order, record)
 	}()
 	return l
 }

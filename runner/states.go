@@ -25,7 +25,7 @@ func blocksOf(results []*experiment.Result) (blocks stats.State) {
 
 // placesOf returns the places in a result's Rounds of those that ran in the given blocks.
 func placesOf(blocks stats.State, r *experiment.Result) []int {
-	places := []int{}
+	places := make([]int, 0, len(r.Rounds))
 	for place := range r.Rounds {
 		if _, found := slices.BinarySearch(blocks, r.BlockOf(place)); found {
 			places = append(places, place)

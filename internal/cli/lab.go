@@ -20,7 +20,7 @@ fairness and queue nodes as they do. With no command it opens the live lab.`,
 		Example: `  locklab                       open the lab
   locklab ttas mcs --threads 4  open it on two locks
   locklab mylock.go mcs         race a lock of your own; see locklab new
-  locklab compare               which locks suit this machine, in five seconds
+  locklab compare               which lock suits this machine, in three seconds
   locklab list mcs              how a lock works`,
 		Args:              cobra.ArbitraryArgs,
 		ValidArgsFunction: completeLocks,

@@ -19,7 +19,7 @@ const htmlPage = `<!DOCTYPE html>
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>%s</title>
 <style>
-body { font: 16px/1.5 system-ui, sans-serif; color: %s; background: %s; max-width: 60rem; margin: 2rem auto; padding: 0 1rem; }
+body { font: 16px/1.5 system-ui, sans-serif; color: %s; background: %s; max-width: 70rem; margin: 2rem auto; padding: 0 1rem; }
 h1 { font-size: 1.5rem; } h2 { font-size: 1.2rem; margin-top: 2rem; border-bottom: 1px solid %[4]s; }
 p, li { overflow-wrap: anywhere; } ul { list-style: none; padding: 0; } li { margin: .4rem 0; }
 .wide { overflow-x: auto; margin: 1rem 0; }

@@ -112,7 +112,7 @@ func stateTables(entries arrange.Entries) (tables doc.Page) {
 		ranked := entries.ByRank(inState)
 		rank, rest := placeColumns(ranked, inState)
 		rates := doc.ColumnOf("ops/s", doc.Numbers, ranked, func(e arrange.Entry) doc.Cell {
-			if len(inState(e).Blocks) == 0 {
+			if len(inState(e).Blocks) < 2 {
 				return doc.Cell{Text: doc.Absent}
 			}
 			return doc.Cell{Text: metric.Rate.Short(inState(e).OpsPerSec)}

@@ -59,7 +59,8 @@ func rounded(v float64) float64 {
 
 // Quantile interpolates between the two nearest values.
 func Quantile(values []float64, q float64) float64 {
-	sorted := slices.Sorted(slices.Values(values))
+	sorted := slices.Clone(values)
+	slices.Sort(sorted)
 	whole, part := math.Modf(q * float64(len(sorted)-1))
 	below, above := sorted[int(whole)], sorted[min(int(whole)+1, len(sorted)-1)]
 	return below + float64(part*(above-below))
@@ -71,9 +72,16 @@ func Median(values []float64) float64 { return Quantile(values, 0.5) }
 // Series has one value for each of some blocks, by the block's number.
 type Series map[int]float64
 
+func (s Series) blocks() []int {
+	blocks := slices.AppendSeq(make([]int, 0, len(s)), maps.Keys(s))
+	slices.Sort(blocks)
+	return blocks
+}
+
 // Values returns them in the order of their blocks.
-func (s Series) Values() (values []float64) {
-	for _, block := range slices.Sorted(maps.Keys(s)) {
+func (s Series) Values() []float64 {
+	values := make([]float64, 0, len(s))
+	for _, block := range s.blocks() {
 		values = append(values, s[block])
 	}
 	return values
@@ -84,7 +92,7 @@ func (s Series) Values() (values []float64) {
 func (s Series) Over(other Series) Ratio {
 	ratio := rounded(Median(s.Values()) / Median(other.Values()))
 	var mine, theirs []float64
-	for _, block := range slices.Sorted(maps.Keys(s)) {
+	for _, block := range s.blocks() {
 		if value, shared := other[block]; shared {
 			mine, theirs = append(mine, s[block]), append(theirs, value)
 		}

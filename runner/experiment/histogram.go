@@ -55,8 +55,23 @@ func (h *Histogram) AddToBucket(bucket int, weight uint64) {
 
 // Merge adds the counts of other.
 func (h *Histogram) Merge(other Histogram) {
-	for i, weight := range other.Counts {
-		h.AddToBucket(other.First+i, weight)
+	first := slices.IndexFunc(other.Counts, func(weight uint64) bool { return weight != 0 })
+	if first < 0 {
+		return
+	}
+	last := len(other.Counts) - 1
+	for other.Counts[last] == 0 {
+		last--
+	}
+	// The two ends make room for all, so that h grows twice at most.
+	h.AddToBucket(other.First+first, other.Counts[first])
+	if last == first {
+		return
+	}
+	h.AddToBucket(other.First+last, other.Counts[last])
+	between := h.Counts[other.First+first+1-h.First:]
+	for i, weight := range other.Counts[first+1 : last] {
+		between[i] += weight
 	}
 }
 

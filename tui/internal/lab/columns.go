@@ -181,7 +181,7 @@ const divider = " │ "
 // the sparklines show.
 func (l *Lab) columns(width int) []column {
 	const (
-		leastSparkline, widestSparkline = 10, 50 // the widest fills in five seconds
+		leastSparkline, widestSparkline = 10, 50 // the widest fills in six seconds
 		leastWaits, waitFigures         = 13, len("p99.9 >1.23ms")
 		medium, roomy, wide             = 72, 92, 120
 	)

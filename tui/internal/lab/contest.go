@@ -15,7 +15,7 @@ import (
 	"github.com/locklab/locklab/runner/experiment"
 )
 
-// judgedBlocks are enough to settle standings, and about two seconds' worth.
+// judgedBlocks are enough to settle standings, and about three seconds' worth.
 const judgedBlocks = 24
 
 // contest is the locks under one setup. They take turns in blocks, as in compare.

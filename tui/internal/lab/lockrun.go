@@ -152,7 +152,10 @@ func (t *lockRun) judge(rounds []experiment.Round) {
 	var lengths []float64
 	for _, round := range rounds {
 		lengths = append(lengths, float64(round.Elapsed))
-		t.waits.Merge(round.AllWaits())
+		for _, side := range []experiment.Waits{round.Writers, round.Readers} {
+			t.waits.Merge(side.Ended)
+			t.waits.Merge(side.Open)
+		}
 		t.clockStep = round.ClockStep
 	}
 	if lengths != nil {

@@ -11,7 +11,7 @@ import (
 
 // RefreshEvery spaces out the frames of a run. Every changed line is sent whole, so this
 // sets what a screen costs, in CPU time and on a slow link.
-const RefreshEvery = 250 * time.Millisecond
+const RefreshEvery = 333 * time.Millisecond
 
 // task is one piece of measuring, on a goroutine of its own.
 type task struct {
