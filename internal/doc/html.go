@@ -1,7 +1,6 @@
 package doc
 
 import (
-	"bytes"
 	"fmt"
 	"html"
 	"strings"
@@ -64,8 +63,9 @@ func (p *Picture) html() string {
 	if p.SVG == nil {
 		return ""
 	}
-	picture := p.SVG()
-	return string(picture[bytes.Index(picture, []byte("<svg")):])
+	// The XML declaration of a file has no place inside a page.
+	_, element, _ := strings.Cut(string(p.SVG()), "<svg")
+	return "<svg" + element
 }
 
 func (h Heading) html() string { return fmt.Sprintf("<h%d>%s</h%[1]d>\n", h.Level, escapeHTML(h.Text)) }

@@ -215,7 +215,7 @@ func (l *Lab) columns(width int) []column {
 	if waits := max(charts*9/20, charts-widestSparkline, leastWaits); charts-waits >= leastSparkline {
 		before = append(before, l.waitColumn(waits, figures))
 	}
-	others := append(before, after...)
+	others := slices.Concat(before, after)
 	for left(others) < leastSparkline && len(others) > 0 {
 		others = others[:len(others)-1]
 	}
