@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/locklab/locklab/internal/own"
@@ -148,16 +150,18 @@ func (c *comparison) measure(ctx context.Context, p point, run nextRound) error 
 		for _, i := range order {
 			asked := time.Now()
 			round, err := run(i, blocks)
+			if err == nil {
+				rounds[i].addIn(blocks, round)
+				around.add(round)
+				err = rounds[i].hang()
+			}
 			if cause, isTheLocks := errors.AsType[own.Failure](err); isTheLocks {
 				rounds[i].fail(cause)
-				c.failure = cmp.Or(c.failure, err)
+				c.failure = cmp.Or(c.failure, failureOf(c.jobs[i], cause))
 				began = began.Add(time.Since(asked)) // a lock that hangs must not use up the others' time
 				c.setDeadline(p, began)
 			} else if err != nil {
 				return err
-			} else {
-				rounds[i].addIn(blocks, round)
-				around.add(round)
 			}
 			c.record.Results[i] = rounds[i].resultIn(&around)
 			c.done++
@@ -168,6 +172,14 @@ func (c *comparison) measure(ctx context.Context, p point, run nextRound) error 
 	c.total -= p.most*len(p.running) - (c.done - doneBefore)
 	c.planned -= p.expected() - (c.passed - passedBefore)
 	return c.finish(ctx, p, rounds, blocks, &around)
+}
+
+// failureOf names the lock, unless the cause starts with a line of its file.
+func failureOf(job experiment.Job, cause own.Failure) error {
+	if strings.HasPrefix(cause.Error(), job.Name+":") {
+		return cause
+	}
+	return fmt.Errorf("%s: %w", job.Name, cause)
 }
 
 func (c *comparison) setDeadline(p point, began time.Time) {

@@ -87,7 +87,7 @@ func (p pace) nextBlock(results []experiment.Result, blocks int, took time.Durat
 	full := blocks < p.fewest || blocks%fullBlockEvery == fullBlockEvery-1
 	lacking, unresolved, ranked := 0, 0, 0
 	for i, r := range results {
-		if r.Status == experiment.StatusFailed {
+		if r.Reason != "" { // it has failed, whether or not it broke exclusion first
 			continue
 		}
 		is := func(s experiment.Standing) bool { return r.Standing != nil && *r.Standing == s }

@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/perf/benchmath"
 
+	"github.com/locklab/locklab/internal/own"
 	"github.com/locklab/locklab/internal/stats"
 	"github.com/locklab/locklab/internal/text/units"
 	"github.com/locklab/locklab/internal/text/words"
@@ -42,6 +43,7 @@ type Rounds struct {
 	// lostShares went to other programs, in the rounds for which that is known.
 	lostShares []float64
 	discarded  int
+	stuck      int
 	// settled says that the comparison needs no more rounds, although the job may ask for more.
 	settled bool
 	failure error
@@ -57,8 +59,13 @@ func (r *Rounds) addIn(block int, round experiment.Round) {
 	r.total.Add(round.Snapshot)
 	r.around.add(round)
 	r.blocks, r.discarded = append(r.blocks, block), r.discarded+round.Discarded
-	if share, known := lostShare(r.job, round); known {
+	share, known := lostShare(r.job, round)
+	if known {
 		r.lostShares = append(r.lostShares, share)
+	}
+	// A thread that has lost its CPU looks stuck too.
+	if round.HasStuckThread && (r.job.Machine.Simulated() || known && share <= disturbedShare) {
+		r.stuck++
 	}
 	r.rates = append(r.rates, round.Rate())
 	if jain := round.Jain(); jain != nil {
@@ -79,6 +86,15 @@ func (r *Rounds) addIn(block int, round experiment.Round) {
 // Result sums up the rounds so far. With fewer than the job asks for, it is
 // interrupted. It has no rank yet.
 func (r *Rounds) Result() experiment.Result { return r.resultIn(&r.around) }
+
+// hang returns a failure once most rounds, and three at least, have had a stuck thread.
+func (r *Rounds) hang() error {
+	const fewest = 3
+	if r.stuck < fewest || 2*r.stuck <= len(r.rates) {
+		return nil
+	}
+	return own.Failure("a thread did not return from Unlock, while the others went on")
+}
 
 // fail drops the rounds, since the speed of a lock that crashes is of no use. A violation stays.
 func (r *Rounds) fail(cause error) {

@@ -189,9 +189,9 @@ func (p picture) strips(groups []coreGroup, merge int, byCore bool) (lines []str
 		}
 		flush()
 	}
-	unit := "a mark a CPU"
+	unit := "each mark is a CPU"
 	if merge > 1 {
-		unit = fmt.Sprintf("a mark for %d CPUs", merge)
+		unit = fmt.Sprintf("each mark is %d CPUs", merge)
 	}
 	if byCore && len(p.Machine.Cores) < len(p.Machine.CPUs) {
 		unit += ", grouped by core"

@@ -236,7 +236,7 @@ func TestTheAnswerNamesAnotherWayOnlyWhereItIsMuchBetter(t *testing.T) {
 		"mcs clh-nb --threads 4 --stripes 1,32 --timeout 9us": {"1 stripe: clh-nb ", "; mcs "},
 		"clh-nb atomic-add --threads 4 --timeout 1us":         {"atomic-add (no lock)", "cannot time out"},
 		"tas sharded --threads 64":                            {"no lock", ">99"},
-		"seqlock ttas --threads 8 --reads 99":                 {"but it is safe only if readers copy plain values", "Use seqlock"},
+		"seqlock ttas --threads 8 --reads 99":                 {"but it is safe only for plain values", "Use seqlock"},
 	} {
 		got := clitest.Run(t, strings.Fields("compare --details --machine sim-bus --duration 100us "+settings)...)
 		if said := strings.Join(strings.Fields(got.Stdout), " "); !strings.Contains(said, want.says) || strings.Contains(said, want.lacks) {

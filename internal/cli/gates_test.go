@@ -52,6 +52,25 @@ func (l *Lock) Lock() {
 func (l *Lock) Unlock() { l.held.Store(false) }
 `
 
+const keepsAThread = `package lock
+
+import "sync/atomic"
+
+type Lock struct{ next, serving atomic.Uint32 }
+
+func (l *Lock) Lock() {
+	for ticket := l.next.Add(1) - 1; l.serving.Load() != ticket; {
+	}
+}
+
+func (l *Lock) Unlock() {
+	if l.serving.Add(1) == 100 {
+		for {
+		}
+	}
+}
+`
+
 const neverMade = wearsOut + `
 func New() *Lock {
 	for {
@@ -121,6 +140,7 @@ func TestNoOutputReplacesWork(t *testing.T) {
 		"preset -f json -o ada.json",
 		"grade . -o ada.json",
 		"report run.json -f csv -o run.json",
+		"report run.json other.json -o run.json",
 	} {
 		if got := inFolder(t, folder, line); got.Status != exitUsage || !strings.Contains(got.Stderr, "would be lost") {
 			t.Errorf("%s: status %d, %s", line, got.Status, got.Stderr)
@@ -155,7 +175,8 @@ func checkOneLockFails(t *testing.T, source, settings, reason string) {
 }
 
 func TestALockThatFailsGetsItsRowAndTheOthersAreRanked(t *testing.T) {
-	checkOneLockFails(t, wearsOut, briefly, "bad.go:14 panics: worn out")
+	checkOneLockFails(t, wearsOut, briefly, "locklab: bad.go:14 panics: worn out")
+	checkOneLockFails(t, keepsAThread, " --machine sim-bus --threads 4 --duration 300us", "did not return from Unlock")
 }
 
 func TestLongALockThatFailsOnRealCores(t *testing.T) {

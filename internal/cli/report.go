@@ -26,7 +26,6 @@ side, with each one's significant differences from the first. With two files,
 		ValidArgsFunction: cobra.FixedCompletions([]string{"json"}, cobra.ShellCompDirectiveFilterFileExt),
 	}
 	outputs, shown := addOutput(cmd, report.Formats()...), addShown(cmd)
-	outputs.rewritesInput = true
 	limit := cmd.Flags().String("fail-if-slower", "",
 		"exit with status 1 if a result in the second file is significantly slower by over this `PERCENT`, is missing, or failed")
 	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
@@ -38,6 +37,7 @@ side, with each one's significant differences from the first. With two files,
 		if gated && err != nil {
 			return badUsage(fmt.Errorf("--fail-if-slower: %w", err))
 		}
+		outputs.rewritesInput = len(paths) == 1
 		out, err := outputs.check()
 		if err = cmp.Or(err, shown.check()); err != nil {
 			return err
@@ -97,12 +97,12 @@ func (a *app) enforce(gate report.Gate, tolerated float64) error {
 	for _, doubt := range gate.Doubts {
 		a.say("warning: " + words.Line(doubt))
 	}
-	var failures []error
 	for _, failure := range gate.Failures {
-		failures = append(failures, errors.New("failed: "+words.Line(failure)))
+		a.say("failed: " + words.Line(failure))
 	}
-	if failures == nil {
-		a.say(fmt.Sprintf("passed: no result is significantly slower by more than %.4g%%", 100*tolerated))
+	if gate.Failures != nil {
+		return errors.New(words.Plural(len(gate.Failures), "result") + " did not pass --fail-if-slower")
 	}
-	return errors.Join(failures...)
+	a.say(fmt.Sprintf("passed: no result is significantly slower by more than %.4g%%", 100*tolerated))
+	return nil
 }

@@ -61,7 +61,7 @@ var Glossary = []Definition{
 		"If that thread holds the lock or is next in line, all the others wait for it."},
 	{Round, "One short measurement of one lock. The locks take turns, a round each, and one turn of them all is a block."},
 	{Disturbed, "A round in which another program took over 5% of a CPU that the round needed. It is measured again."},
-	{Stall, "No thread got the lock in the second half of a round, as in a deadlock or a livelock."},
+	{Stall, "No thread got the lock in the second half of a round, as in a deadlock, or when the next thread in line has no CPU."},
 	{Rank, "The order by throughput. Locks share a rank if they are within 5% of each other (=), " +
 		"or if the rounds are too noisy to tell them apart (?)."},
 	{Range, "The confidence interval of a ratio, at 99% or more. The true ratio very probably lies inside it."},
@@ -69,7 +69,7 @@ var Glossary = []Definition{
 		"one in a hundred longer than p99, and one in a thousand longer than p99.9."},
 	{Fair, "Fair means that the threads got the lock about equally often. The number is Jain's index, which is 1 for equal shares " +
 		"and 1/n if one of n threads gets everything. A lock is fair from 0.95, both overall and within a round, " +
-		"unless a thread starves."},
+		"unless a thread starves. Threads that only read are judged apart from the writers."},
 	{EvenShare, "The fairness histogram counts the threads by how often each got the lock. An even share is what a thread " +
 		"gets if all are served equally; 0 is nothing, and 2× is twice as much. A fair lock has one peak, at even."},
 	{Starvation, "A thread got less than a tenth of an even share."},

@@ -185,6 +185,9 @@ func (f Figure) saying(sentence string) Figure {
 
 // Says puts a value of the figure into a sentence.
 func (f Figure) Says(v Value) string {
+	if v.AtLeast {
+		return "It is at least " + f.Unit.Format(v.Number) + ". A thread was still waiting when its round ended."
+	}
 	return strings.Replace(cmp.Or(f.says, "It is %s."), "%s", f.Unit.Text(v), 1)
 }
 

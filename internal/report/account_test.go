@@ -60,6 +60,9 @@ func newMadeUpMachine(seed uint64) *madeUpMachine {
 		drift += 0.01 * random.NormFloat64()
 		m.states, m.drifts = append(m.states, state), append(m.drifts, drift)
 	}
+	if seed%4 == 0 {
+		m.speeds["seqlock"] = [2]float64{2, 1} // the lock that tempts the advice most
+	}
 	sometimes := append(slices.Clone(accountLocks), make([]string, 12)...)
 	m.stalls, m.panics = sometimes[random.IntN(len(sometimes))], sometimes[random.IntN(len(sometimes))]
 	return m
@@ -254,7 +257,7 @@ func checkOneAccount(t *testing.T, seeds uint64) {
 		if t.Failed() {
 			t.Fatalf("seed %d:\n%s", seed, short)
 		}
-		for _, sign := range []string{"FAILED", "STALLED", "rates and ranks are", "too noisy", "within 5% of", "safe only if", "cannot time out"} {
+		for _, sign := range []string{"FAILED", "STALLED", "rates and ranks are", "too noisy", "within 5% of", "safe only for", "cannot time out"} {
 			met[sign] += min(strings.Count(strings.Join(strings.Fields(short), " "), sign), 1)
 		}
 	}

@@ -6,7 +6,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/locklab/locklab/internal/arrange"
 	"github.com/locklab/locklab/internal/text"
+	"github.com/locklab/locklab/internal/verdict"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -144,4 +146,19 @@ func TestALockThatFailsAtOnePointIsNotRecommendedForTheSweep(t *testing.T) {
 			t.Errorf("%s:\n%s", status, text)
 		}
 	}
+}
+
+func TestReadersAndWritersAreJudgedApart(t *testing.T) {
+	for writes, want := range map[uint64]string{70_000: "Use brlock:", 900: "brlock gave 2.00× that speed, but it starves the writers"} {
+		fast, slow := made("brlock", 2, 0.6, 1), made("rw-phase-fair", 1, 0.8, 1)
+		fast.Readers, fast.PerThread = 2, []uint64{1e6, 1e6, writes, writes}
+		slow.Readers, slow.PerThread = 2, []uint64{4e5, 4e5, 1e5, 1e5}
+		wantAll(t, said(fast, slow), want, "was fair among the readers, and among the writers")
+	}
+}
+
+func TestASweepSaysWhereItsChoiceIsUnfair(t *testing.T) {
+	results := ranked(made("tas", 9, 1, 1), made("mcs", 1, 1, 1), made("tas", 9, 0.5, 1), made("mcs", 1, 1, 1))
+	results[0].Threads, results[1].Threads = 2, 2
+	wantAll(t, text.Join(plain(verdict.CommandLine.Answer(arrange.Results(ranked(results...))))), "Use tas:", "tas at threads 4 is unfair")
 }

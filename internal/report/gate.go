@@ -2,6 +2,7 @@ package report
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/locklab/locklab/internal/arrange"
 	"github.com/locklab/locklab/internal/text/units"
@@ -70,7 +71,7 @@ func whyLost(old, now arrange.Entry) string {
 	case outcome == verdict.Violated:
 		return "broke mutual exclusion"
 	case outcome == verdict.Failed:
-		return "failed"
+		return strings.TrimSuffix("did not run to the end: "+now.Reason, ": ")
 	case outcome == verdict.Stalled || outcome == verdict.TooShort:
 		return "stalled"
 	case outcome == verdict.Ran || !wasMeasured:

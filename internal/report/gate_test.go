@@ -35,7 +35,7 @@ func TestTheGateFailsWhatIsSurelySlowerOrLost(t *testing.T) {
 		{made("clh", 4, 1, 1), "mcs is missing", ""},
 		{ending(experiment.StatusViolated), "mcs broke mutual exclusion", ""},
 		{ending(experiment.StatusStalled), "mcs stalled", ""},
-		{ending(experiment.StatusFailed), "mcs failed", ""},
+		{ending(experiment.StatusFailed), "mcs did not run to the end", ""},
 		{ending(experiment.StatusSkipped), "mcs was skipped", ""},
 		{ending(experiment.StatusInterrupted), "mcs is unfinished", ""},
 		{noisy, "", "within the noise"},

@@ -118,7 +118,7 @@ func TestTablesShowWhatApplies(t *testing.T) {
 		"readers":   {"rw-reader 1.85 M 952ns 10.7ms 207 k 2.27µs 7.79ms"},
 		"primes":    {"ops are candidates", "ttas 6 0 75% 100%", "none BROKEN 2 2"},
 		"simulated": {"tas 44.7 3 4 23.8 0 1.19µs"},
-		"sweep":     {"mcs *3.82 M ±2% ?4.63 M ±3% 643 ±5%", "● ttas", "▲ clh-nb", "Use ttas: of the locks that suit"},
+		"sweep":     {"ttas *3.83 M ±1% *5.23 M ±2%", "mcs 3.82 M ±2% 4.63 M ±3% 643 ±5%", "● ttas", "▲ clh-nb", "Use ttas: of the locks that suit"},
 	} {
 		wantAll(t, string(must(WriteAll(Table, View{Width: 80, Details: true}, sample(name)))), wanted...)
 	}

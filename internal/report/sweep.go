@@ -38,20 +38,16 @@ func sweepTables(view View, s arrange.Sweep) (page doc.Page) {
 	caption := "Throughput, in " + s.Points[0].Workload.Unit() + " a second"
 	marks := map[arrange.Entry]doc.Cell{}
 	for _, p := range s.Points {
-		if !verdict.Compared(p) {
-			continue
+		leaders, unresolved := verdict.Leaders(p)
+		for _, e := range leaders {
+			marks[e] = doc.Cell{Text: "*", Role: theme.Good}
 		}
-		for _, e := range p.Entries {
-			switch {
-			case e.Stands(experiment.StandingBest, experiment.StandingTied):
-				marks[e] = doc.Cell{Text: "*", Role: theme.Good}
-			case e.Stands(experiment.StandingUnresolved):
-				marks[e] = doc.Cell{Text: "?", Role: theme.Caution}
-			}
+		for _, e := range unresolved {
+			marks[e] = doc.Cell{Text: "?", Role: theme.Caution}
 		}
 	}
 	if len(marks) > 0 {
-		caption += " (* fastest or within 5%, ? too noisy to tell)"
+		caption += " (* a lock to use, ? too noisy to tell)"
 	}
 	page = append(page, grid(s, caption, func(e arrange.Entry) doc.Cell {
 		c := throughputCell(e)

@@ -4,6 +4,7 @@
 package verdict
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -26,7 +27,7 @@ const (
 // Fairness is how evenly the threads were served.
 type Fairness uint8
 
-// The verdicts. In the last two, Jain's index alone would pass for fair.
+// The verdicts. In the last two, Jain's index alone may pass for fair.
 const (
 	TooFewToTell Fairness = iota
 	Fair
@@ -49,26 +50,73 @@ func FairnessOf(r *experiment.Result) Fairness {
 	switch {
 	case r.Jain == nil:
 		return TooFewToTell
-	case *r.Jain < fairJain:
-		return Uneven
-	case r.RoundJain != nil && *r.RoundJain+allowance < fairJain**r.Jain:
-		return UnevenInEachRound
-	case len(Starved(r.PerThread)) > 0:
+	case len(Starved(r)) > 0:
 		return Starving
+	case indexOf(r) < fairJain:
+		return Uneven
+	case len(Sides(r.Spec, r.PerThread)) == 1 && r.RoundJain != nil && *r.RoundJain+allowance < fairJain**r.Jain:
+		return UnevenInEachRound
 	}
 	return Fair
 }
 
-// Starved returns the threads that got next to nothing.
-func Starved(acquisitions []uint64) (threads []int) {
-	var even float64
-	for _, n := range acquisitions {
-		even += float64(n) / float64(len(acquisitions))
+// Sides splits the threads' counts into those of the readers and those of the writers, where each
+// has threads of its own. Otherwise there is one side. Reads are shared and writes are not, so
+// only the threads of one side can be expected to get the same.
+func Sides(spec experiment.Spec, counts []uint64) [][]uint64 {
+	if spec.HasReaders() && spec.Readers > 0 && spec.Readers < len(counts) {
+		return [][]uint64{counts[:spec.Readers], counts[spec.Readers:]}
 	}
-	for thread, n := range acquisitions {
-		if even >= fewestToStarve && float64(n) < starvedBelow*even {
-			threads = append(threads, thread)
+	return [][]uint64{counts}
+}
+
+// indexOf is Jain's index over all rounds, of the side that is served less evenly.
+func indexOf(r *experiment.Result) float64 {
+	sides, index := Sides(r.Spec, r.PerThread), 1.0
+	if len(sides) == 1 {
+		return *r.Jain
+	}
+	for _, side := range sides {
+		index = min(index, *cmp.Or(experiment.Jain(side), &index))
+	}
+	return index
+}
+
+func meanOf(counts []uint64) (mean float64) {
+	for _, n := range counts {
+		mean += float64(n) / float64(len(counts))
+	}
+	return mean
+}
+
+// starvedSide returns 0 if the readers got next to nothing, 1 if the writers did, and otherwise -1.
+// Readers run side by side and writers one at a time, so all the writers together are held against one reader.
+func starvedSide(r *experiment.Result) int {
+	sides := Sides(r.Spec, r.PerThread)
+	if len(sides) == 1 {
+		return -1
+	}
+	reader, writer := meanOf(sides[0]), meanOf(sides[1])
+	switch writers := writer * float64(len(sides[1])); {
+	case writer >= fewestToStarve && reader < starvedBelow*writer:
+		return 0
+	case reader >= fewestToStarve && writers < starvedBelow*reader:
+		return 1
+	}
+	return -1
+}
+
+// Starved returns the threads that got next to nothing.
+func Starved(r *experiment.Result) (threads []int) {
+	first, shutOut := 0, starvedSide(r)
+	for i, side := range Sides(r.Spec, r.PerThread) {
+		even := meanOf(side)
+		for thread, n := range side {
+			if i == shutOut || even >= fewestToStarve && float64(n) < starvedBelow*even {
+				threads = append(threads, first+thread)
+			}
 		}
+		first += len(side)
 	}
 	return threads
 }
@@ -79,13 +127,13 @@ func FairnessFigure(r *experiment.Result) string {
 	below := func(index float64) string { return fmt.Sprintf("%.2f", min(index, fairJain-0.01)) }
 	switch FairnessOf(r) {
 	case Fair:
-		return fmt.Sprintf("%.2f", *r.Jain)
+		return fmt.Sprintf("%.2f", indexOf(r))
 	case Uneven:
-		return below(*r.Jain)
+		return below(indexOf(r))
 	case UnevenInEachRound:
 		return below(*r.RoundJain)
 	case Starving:
-		return fmt.Sprintf("%d starved", len(Starved(r.PerThread)))
+		return fmt.Sprintf("%d starved", len(Starved(r)))
 	}
 	return ""
 }
@@ -105,10 +153,12 @@ func FairnessCell(r *experiment.Result) doc.Cell {
 
 // fairnessText puts the verdict into words that can follow the lock's name.
 func fairnessText(r *experiment.Result) string {
-	starved := len(Starved(r.PerThread))
+	starved := len(Starved(r))
 	switch verdict := FairnessOf(r); {
 	case verdict == TooFewToTell:
 		return "had too few acquisitions to judge its fairness"
+	case verdict == Fair && len(Sides(r.Spec, r.PerThread)) > 1:
+		return "was fair among the readers, and among the writers"
 	case verdict == Fair && r.Entry().FIFO:
 		return "is fair (first come, first served)"
 	case verdict == Fair:
@@ -117,7 +167,7 @@ func fairnessText(r *experiment.Result) string {
 		return "is unfair within a round (index " + FairnessFigure(r) + "), though the favoured threads change"
 	case starved > 0:
 		return fmt.Sprintf("is unfair (%d of %d threads starved)", starved, r.Threads)
-	case len(r.PerThread) == 0 || r.Acquisitions == nil:
+	case len(r.PerThread) == 0 || r.Acquisitions == nil || len(Sides(r.Spec, r.PerThread)) > 1:
 		return "is unfair (index " + FairnessFigure(r) + ")"
 	}
 	even := float64(*r.Acquisitions) / float64(len(r.PerThread))

@@ -3,7 +3,6 @@ package verdict
 import (
 	"fmt"
 	"maps"
-	"slices"
 
 	"github.com/locklab/locklab/internal/arrange"
 	"github.com/locklab/locklab/internal/stats"
@@ -31,19 +30,17 @@ func candidatesAt(p arrange.Point) arrange.Entries { return contendersAt(p).Wher
 // unfitness says why a lock cannot simply be used for what the settings ask, however fast it is.
 // It is empty for one that does the job.
 func unfitness(e arrange.Entry) string {
-	starved := Starved(e.PerThread)
-	readers, _ := slices.BinarySearch(starved, e.Readers) // they are the first threads
-	switch hasSides := e.HasReaders() && e.Readers > 0 && e.Readers < e.Threads; {
+	switch {
 	case e.EverFailed:
 		return "failed with other settings"
 	case e.HasPatience() && !e.GivesUp():
 		return "cannot time out"
-	case hasSides && readers == e.Readers:
+	case starvedSide(e.Result) == 0:
 		return "starves the readers"
-	case hasSides && len(starved)-readers == e.Threads-e.Readers:
+	case starvedSide(e.Result) == 1:
 		return "starves the writers"
 	case e.Entry().Optimistic && e.HasReaders():
-		return "is safe only if readers copy plain values, never maps or pointers"
+		return "is safe only for plain values, not maps or pointers"
 	}
 	return ""
 }
@@ -131,4 +128,13 @@ func (f field) pick() arrange.Entry {
 		return other
 	}
 	return tied[0]
+}
+
+// Leaders returns the locks that an answer would choose among at a point: the fastest candidate with those
+// that tie with it, and those that the rounds cannot tell from it.
+func Leaders(p arrange.Point) (leaders, unresolved arrange.Entries) {
+	if f, found := fieldAt(p); found && Compared(p) {
+		return f.leaders(), f.unresolved
+	}
+	return nil, nil
 }

@@ -41,6 +41,8 @@ func GlanceAt(p arrange.Point) Glance {
 	slower, fair := contenders.Standing(experiment.StandingSlower), candidatesAt(p).Where(isFair)
 	near := contenders.Standing(experiment.StandingTied, experiment.StandingUnresolved)
 	switch {
+	case !isFit(best):
+		return Glance{Sentence: best.ID + " leads, but " + unfitness(best) + "."}
 	case last.Stands(experiment.StandingSlower) && last.VsBest.High < collapse:
 		return Glance{last.ID + " collapses, to " + timesOf(last, best) + " the speed of " + best.ID + ".", last}
 	case isUnfair(best) && len(fair) > 0:

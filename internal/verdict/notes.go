@@ -46,12 +46,20 @@ func (m Medium) Remarks(a arrange.Set) (all Remarks) {
 			if len(lock) > 1 {
 				sentence += fmt.Sprintf(" (also at %d more of its settings)", len(lock)-1)
 			}
-			all = append(all, Remark{doc.Noted(string(outcome), outcome.Role(), sentence), string(outcome) + ": " + what, true})
+			brief := string(outcome) + ": " + what
+			if outcome == Skipped {
+				brief = string(outcome) + ": " + lock[0].ID + " cannot run with these settings"
+			}
+			all = append(all, Remark{doc.Noted(string(outcome), outcome.Role(), sentence), brief, true})
 		}
 	}
 	if unfinished := len(ending(Partial)) + len(ending(NotRun)); unfinished > 0 {
 		sentence := fmt.Sprintf("%d of %d results are unfinished; those marked partial have fewer rounds", unfinished, len(a.Entries()))
-		all = append(all, Remark{doc.Noted("interrupted", theme.Caution, sentence), "Some results are unfinished", true})
+		lead := "interrupted"
+		if m.Screen {
+			lead = "unfinished" // the run may still be under way
+		}
+		all = append(all, Remark{doc.Noted(lead, theme.Caution, sentence), "Some results are unfinished", true})
 	}
 	return slices.Concat(all, unseenFlaws(a), m.warnings(a), hiddenUnfairness(a))
 }
@@ -120,7 +128,9 @@ const FairnessLead = "fairness"
 
 // hiddenUnfairness names the locks that are not as fair as their Jain's index says.
 func hiddenUnfairness(a arrange.Set) Remarks {
-	uneven := a.Entries().Where(func(e arrange.Entry) bool { return !e.Violated() && !e.IsLockFree() && FairnessOf(e.Result) > Uneven })
+	uneven := a.Entries().Where(func(e arrange.Entry) bool {
+		return !e.Violated() && !e.IsLockFree() && isUnfair(e) && *e.Jain >= fairJain
+	})
 	if len(uneven) == 0 {
 		return nil
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/locklab/locklab/internal/doc"
 	"github.com/locklab/locklab/internal/metric"
 	"github.com/locklab/locklab/internal/text/units"
+	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/internal/theme"
 	"github.com/locklab/locklab/runner/experiment"
 )
@@ -44,6 +45,7 @@ func (m Medium) sweepAnswer(a arrange.Set) (notes doc.Notes) {
 	case len(points) == 0:
 		return m.extremes(a, sound)
 	}
+	var advised arrange.Entries
 	switch pick := steadiest(a, points); {
 	case pick.leadsEverywhere:
 		text := "it was the fastest, or within 5% of it, at every point compared"
@@ -51,12 +53,44 @@ func (m Medium) sweepAnswer(a arrange.Set) (notes doc.Notes) {
 			text = "of the locks that suit, " + text
 		}
 		notes = doc.Notes{headline("Use "+pick.worst.ID, text+simulatedIn(sound)+"."+caveatOf(pick.worst))}
+		advised = pick.entries
 	default:
 		notes = append(leadersAlong(a, simulatedIn(sound)), pick.compromise(a)...)
+		for _, p := range points {
+			advised = append(advised, p.leaders()...)
+		}
+		if pick.compromise(a) != nil {
+			advised = append(advised, pick.entries.Where(func(e arrange.Entry) bool { return !slices.Contains(advised, e) })...)
+		}
 	}
-	if len(unfit) > 0 {
-		notes = append(notes, doc.Note{Text: "Ruled out: " + strings.Join(ruledOut(unfit), "; ") + "."})
+	return slices.Concat(notes, unfairAmong(a, advised), ruledOutAlong(a, unfit))
+}
+
+// unfairAmong warns of each advised lock that is unfair somewhere, by its last such point.
+func unfairAmong(a arrange.Set, advised arrange.Entries) (notes doc.Notes) {
+	for _, lock := range advised.Where(isUnfair).ByLock() {
+		last := lock[len(lock)-1]
+		text := a.Locate(last) + " " + fairnessText(last.Result)
+		if len(lock) > 1 {
+			text += ", and also at " + words.Plural(len(lock)-1, "other point")
+		}
+		notes = append(notes, doc.Note{Text: text + "."})
 	}
+	return notes
+}
+
+// ruledOutAlong tells a lock that suits nowhere from one that suits at some points.
+func ruledOutAlong(a arrange.Set, unfit arrange.Entries) (notes doc.Notes) {
+	suitsElsewhere := func(e arrange.Entry) bool {
+		return slices.ContainsFunc(a.Entries(), func(other arrange.Entry) bool { return other.ID == e.ID && isSound(other) && isFit(other) })
+	}
+	add := func(lead string, some arrange.Entries) {
+		if len(some) > 0 {
+			notes = append(notes, doc.Note{Text: lead + ": " + strings.Join(ruledOut(some), "; ") + "."})
+		}
+	}
+	add("Ruled out", unfit.Where(func(e arrange.Entry) bool { return !suitsElsewhere(e) }))
+	add("Ruled out at some points", unfit.Where(suitsElsewhere))
 	return notes
 }
 

@@ -130,6 +130,8 @@ type Round struct {
 	// OtherLoads has the time that other programs had on each CPU. It is nil where the kernel
 	// cannot tell their time from the round's own, as when threads share a CPU.
 	OtherLoads []topology.Load
+	// HasStuckThread says that a thread seemed not to come back from the Unlock of a user's lock.
+	HasStuckThread bool
 	// Discarded counts the disturbed rounds that were set aside before this one.
 	Discarded int
 }

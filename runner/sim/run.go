@@ -115,7 +115,7 @@ func (s *simulation) measure(stream func(experiment.Snapshot)) (round experiment
 			stream(snapshot)
 		}
 	}
-	round.Stalled = !acquiredLate && !round.CutShort
+	round.Stalled, round.HasStuckThread = !acquiredLate && !round.CutShort, s.meter.HasStuckThread()
 	return round
 }
 

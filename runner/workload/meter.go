@@ -1,6 +1,7 @@
 package workload
 
 import (
+	"slices"
 	"time"
 
 	"github.com/locklab/locklab/internal/loop"
@@ -10,6 +11,7 @@ import (
 
 // Meter reads the counters of a Run from outside, while its threads run.
 type Meter struct {
+	all      uint64 // attempts, at the last sample
 	run      *Run
 	last     *reading
 	watches  []watch
@@ -24,6 +26,7 @@ type Meter struct {
 // and ended no attempt in between, it has waited all that time. So a long wait
 // is seen even if the attempt is not timed, or never ends.
 type watch struct {
+	allThen  uint64 // the attempts of all threads, when this one was last seen to move
 	attempts uint64
 	as       loop.Role
 	since    mem.Instant
@@ -49,13 +52,15 @@ func (m *Meter) Sample() {
 
 	before := mem.Now()
 	var fresh []int
+	var all uint64
 	for i, t := range m.run.threads {
 		w := &m.watches[i]
 		as, attempts := loop.Role(t.Waiting.Load()), t.Attempts()
+		all += attempts
 		if as != loop.Idle && as == w.as && attempts == w.attempts {
 			w.waited = before.Sub(w.since)
 			m.longest[as] = max(m.longest[as], w.waited)
-		} else {
+		} else if as != w.as || attempts != w.attempts || w.since == 0 {
 			*w = watch{attempts: attempts, as: as}
 			fresh = append(fresh, i)
 		}
@@ -63,8 +68,9 @@ func (m *Meter) Sample() {
 	// The clock is read on the safe side at both ends, in case this is preempted.
 	after := mem.Now()
 	for _, i := range fresh {
-		m.watches[i].since = after
+		m.watches[i].since, m.watches[i].allThen = after, all
 	}
+	m.all = all
 	m.sampleBusywork()
 	m.run.cutBatches()
 }
@@ -147,4 +153,19 @@ func (m *Meter) EndWarmUp() {
 			m.last.events[event.Counter] = 0
 		}
 	}
+}
+
+// HasStuckThread reports whether a thread that is not waiting for the lock has stood still for a
+// quarter of the round, while the others went on. Unless it lost its CPU, it is stuck in Unlock.
+func (m *Meter) HasStuckThread() bool {
+	const turnsEach = 20
+	job := m.run.job
+	longest := job.Duration / 4
+	if job.Own == nil || job.Oversubscribed() || job.Workload != experiment.WorkloadCounter || longest < 10*(job.Hold+job.Think) {
+		return false
+	}
+	now := mem.Now()
+	return slices.ContainsFunc(m.watches, func(w watch) bool {
+		return w.as == loop.Idle && now.Sub(w.since) > longest && m.all-w.allThen > uint64(turnsEach*job.Threads)
+	})
 }

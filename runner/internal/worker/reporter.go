@@ -67,6 +67,7 @@ func measure(job experiment.Job, stream func(experiment.Snapshot)) (round experi
 
 		if last {
 			intrusion.stop()
+			round.HasStuckThread = r.meter.HasStuckThread()
 		}
 		if last || noise.due() {
 			snapshot.Conditions = noise.take()

@@ -105,7 +105,7 @@ func (c *screen) caution() (caution string) {
 }
 
 // medium words advice for this screen.
-var medium = verdict.Medium{Screen: true, Keys: "↑↓ chooses it, ←→ changes it"}
+var medium = verdict.Medium{Screen: true, Keys: "mark it with ↑ or ↓ and press ← or →"}
 
 func (c *screen) reportView(width int) report.View { return report.On(c.ReportView(width), medium) }
 

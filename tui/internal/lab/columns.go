@@ -170,7 +170,12 @@ func (l *Lab) nodesColumn(chartWidth int) column {
 func (l *Lab) successColumn() column {
 	return column{
 		heads: []string{"success"}, figureWidth: len("success"),
-		figures: func(t *lockRun) []string { return []string{t.figure(success)} },
+		figures: func(t *lockRun) []string {
+			if !t.job.GivesUp() {
+				return []string{doc.Absent} // it waits as long as it takes
+			}
+			return []string{t.figure(success)}
+		},
 	}
 }
 

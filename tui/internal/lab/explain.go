@@ -7,6 +7,7 @@ import (
 	"github.com/locklab/locklab/internal/metric"
 	"github.com/locklab/locklab/internal/report"
 	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/verdict"
 	"github.com/locklab/locklab/tui/internal/session"
 )
 
@@ -19,7 +20,7 @@ func (l *Lab) Explain(width int) []string {
 	} {
 		figures = append(figures, name.Figure())
 	}
-	if l.Setup.Base.HasPatience() {
+	if t.job.GivesUp() {
 		figures = append(figures, success.Figure())
 	}
 	for _, f := range t.gauged[1:] {
@@ -42,7 +43,19 @@ func (l *Lab) Explain(width int) []string {
 	if l.enlarged == timelineOnly {
 		slices.Reverse(page)
 	}
-	return l.DocView(width).Draw(page, session.ExplainRows(l.rows()), session.Glossary(l.terms()...))
+	return l.DocView(width).Draw(l.explainFailures(), page, session.ExplainRows(l.rows()), session.Glossary(l.terms()...))
+}
+
+// explainFailures comes first, since such a word is the main thing on the screen.
+func (l *Lab) explainFailures() doc.Block {
+	var terms []metric.Term
+	for _, e := range l.point().Entries {
+		term := map[verdict.Outcome]metric.Term{verdict.Violated: metric.Violation, verdict.Stalled: metric.Stall}[verdict.OutcomeOf(e.Result)]
+		if term != "" && !slices.Contains(terms, term) {
+			terms = append(terms, term)
+		}
+	}
+	return report.Terms(terms...)
 }
 
 func (l *Lab) explainCharts(t *lockRun) doc.Block {

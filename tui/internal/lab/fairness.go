@@ -30,7 +30,7 @@ func sharesOf(r *experiment.Result) []share {
 	for i := range shares {
 		shares[i] = share{Seat: r.Placement[i], part: float64(r.PerThread[i]) / float64(max(*r.Acquisitions, 1))}
 	}
-	for _, thread := range verdict.Starved(r.PerThread) {
+	for _, thread := range verdict.Starved(r) {
 		shares[thread].starved = true
 	}
 	return shares
@@ -107,7 +107,7 @@ func (t *lockRun) histogram(colour theme.Role, width, height int) (lines []strin
 func (t *lockRun) shareColumns(width int) ([]chart.Column, chart.ShareAxis) {
 	axis := chart.NewShareAxis(t.timesEven, width)
 	columns := axis.Columns(t.timesEven)
-	if len(verdict.Starved(t.result.PerThread)) > 0 && len(columns) > 0 {
+	if len(verdict.Starved(&t.result)) > 0 && len(columns) > 0 {
 		columns[0].Role = theme.Bad
 	}
 	return columns, axis
@@ -118,12 +118,14 @@ func (t *lockRun) shareColumns(width int) ([]chart.Column, chart.ShareAxis) {
 func timesEven(r *experiment.Result, rounds []experiment.Round) (values []float64) {
 	const fewestTurns = 20 // for each thread; with fewer, counting whole turns would look unfair
 	add := func(counts []uint64) {
-		var total uint64
-		for _, n := range counts {
-			total += n
-		}
-		for i := 0; i < len(counts) && total > 0; i++ {
-			values = append(values, float64(counts[i])*float64(len(counts))/float64(total))
+		for _, side := range verdict.Sides(r.Spec, counts) {
+			var total uint64
+			for _, n := range side {
+				total += n
+			}
+			for _, n := range side {
+				values = append(values, float64(n)*float64(len(side))/float64(max(total, 1)))
+			}
 		}
 	}
 	if r.Acquisitions == nil || *r.Acquisitions < uint64(fewestTurns*r.Threads*len(rounds)) {
@@ -135,7 +137,9 @@ func timesEven(r *experiment.Result, rounds []experiment.Round) (values []float6
 		for i, thread := range round.Threads {
 			counts[i] = thread.Acquisitions
 		}
-		add(counts)
+		if round.Total().Acquisitions > 0 {
+			add(counts)
+		}
 	}
 	return values
 }

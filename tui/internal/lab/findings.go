@@ -19,7 +19,7 @@ import (
 )
 
 // medium words advice for this screen.
-var medium = verdict.Medium{Screen: true, Keys: ". chooses it, ←→ changes it"}
+var medium = verdict.Medium{Screen: true, Keys: "mark it with , or . and press ← or →"}
 
 // nextKey returns the key that would show most now, and what it does.
 func (l *Lab) nextKey(glance verdict.Glance) (key, does string) {
@@ -165,7 +165,7 @@ func (l *Lab) FindingsKey() widget.Binding {
 func (l *Lab) showFindings() { l.Read("Findings and warnings", l.findingsInFull) }
 
 func (l *Lab) findingsInFull(width int) []string {
-	lines := l.DocView(width).Draw(slices.Concat(l.findings().Notes(), medium.Findings(l.set), report.Discarded(l.set)))
+	lines := l.DocView(width).Draw(slices.Concat(medium.Answer(l.set), l.findings().Notes(), medium.Further(l.set), report.Discarded(l.set)))
 	if checked, _ := l.checked(); checked != "" {
 		return append(lines, checked)
 	}

@@ -22,6 +22,9 @@ func LabSetup(plan experiment.Plan) experiment.Plan {
 	setup := experiment.Plan{Locks: plan.Locks, Base: cmp.Or(plan.Base, experiment.Defaults())}
 	if len(setup.Locks) == 0 {
 		setup.Locks = openingLocks
+		if setup.Base.Machine.Simulated() { // which cannot run Go's own
+			setup.Locks = append(slices.Clone(openingLocks[:len(openingLocks)-1]), experiment.LockChoice{Lock: "ticket"})
+		}
 	}
 	return setup
 }
