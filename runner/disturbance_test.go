@@ -94,29 +94,48 @@ func TestTheLabGetsOnlyUndisturbedRounds(t *testing.T) {
 	}
 }
 
-// TestLongABurstyNeighbourIsSeenByTheKernel needs no quiet machine: more noise only discards more.
-func TestLongABurstyNeighbourIsSeenByTheKernel(t *testing.T) {
+// compareBeside runs a comparison on real cores, with a neighbour on each of its CPUs that spins
+// for 40 ms and then pauses.
+func compareBeside(t *testing.T, pause time.Duration, line string) []experiment.Result {
+	t.Helper()
 	skipUnlessLong(t)
 	host := local(t)
-	if runtime.GOOS != "linux" || host.Topology().PinFailure != "" {
-		t.Skip("it takes Linux, and pinned threads")
+	if runtime.GOOS != "linux" || host.Topology().PinFailure != "" || len(host.Topology().CPUs) < 2 {
+		t.Skip("it takes Linux, and two CPUs that threads can be pinned to")
 	}
-	jobs := jobsFor(t, host, "ticket threads=1")
+	jobs := jobsFor(t, host, line)
 	ctx, stop := context.WithCancel(t.Context())
-	var spinner sync.WaitGroup
-	spinner.Go(func() {
-		runtime.LockOSThread() // for good, so that the pinned thread ends here
-		_ = topology.Pin(jobs[0].Layout.Seats[0].CPU)
-		for ctx.Err() == nil {
-			for began := time.Now(); time.Since(began) < 40*time.Millisecond; {
+	var neighbours sync.WaitGroup
+	for _, seat := range jobs[0].Layout.Seats {
+		neighbours.Go(func() {
+			runtime.LockOSThread() // for good, so that the pinned thread ends here
+			_ = topology.Pin(seat.CPU)
+			for ctx.Err() == nil {
+				for began := time.Now(); time.Since(began) < 40*time.Millisecond; {
+				}
+				time.Sleep(pause)
 			}
-			time.Sleep(60 * time.Millisecond)
-		}
-	})
+		})
+	}
 	record, err := Compare(t.Context(), host, jobs, nil)
 	stop()
-	spinner.Wait()
-	if r := record.Results[0]; err != nil || r.DiscardedRounds == 0 {
-		t.Errorf("%d rounds were kept and %d discarded (%v)", len(r.Rounds), r.DiscardedRounds, err)
+	neighbours.Wait()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return record.Results
+}
+
+// TestLongABurstyNeighbourIsSeenByTheKernel needs no quiet machine: more noise only discards more.
+func TestLongABurstyNeighbourIsSeenByTheKernel(t *testing.T) {
+	if r := compareBeside(t, 60*time.Millisecond, "ticket threads=1")[0]; r.DiscardedRounds == 0 {
+		t.Errorf("none of %d rounds was discarded", len(r.Rounds))
+	}
+}
+
+func TestLongNeighboursThatNeverPauseGiveAResultWithAWarning(t *testing.T) {
+	results := compareBeside(t, 0, "ttas backoff ticket threads=2")
+	if !slices.ContainsFunc(results, func(r experiment.Result) bool { return warns(r, experiment.WarnBusyMachine) }) {
+		t.Errorf("the warnings are %v", results[0].Warnings)
 	}
 }

@@ -40,6 +40,11 @@ func (e Entry) Rate() float64 { return *cmp.Or(e.OpsPerSec, new(float64)) }
 // Violated reports whether the lock was seen to fail.
 func (e Entry) Violated() bool { return e.Status == experiment.StatusViolated }
 
+// Warns reports whether the entry has a warning with one of the codes.
+func (e Entry) Warns(codes ...experiment.WarningCode) bool {
+	return slices.ContainsFunc(e.Warnings, func(w experiment.Warning) bool { return slices.Contains(codes, w.Code) })
+}
+
 // Stands reports whether the entry has one of the standings.
 func (e Entry) Stands(wanted ...experiment.Standing) bool {
 	return e.Standing != nil && slices.Contains(wanted, *e.Standing)

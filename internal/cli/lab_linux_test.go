@@ -97,7 +97,7 @@ func labExits() []labExit {
 
 // hardLabs are setups whose threads would never stop if they were asked to.
 var hardLabs = []struct{ args, running string }{
-	{"mcs --threads 200", "▲even"},
+	{"mcs --threads 200", " ! "},
 	{"lock-one --threads 2 --think 0", "STALLED"},
 }
 

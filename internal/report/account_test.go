@@ -110,7 +110,7 @@ func compareOn(t *testing.T, m *madeUpMachine) experiment.Record {
 		locks = append(locks, experiment.LockChoice{Lock: accountLocks[i]})
 	}
 	plan := experiment.NewPlan(locks...)
-	switch m.random.IntN(4) {
+	switch m.seed % 4 {
 	case 0:
 		plan.Base.Reads = 90
 	case 1:

@@ -99,12 +99,16 @@ func Tables(view View, a arrange.Set) doc.Page {
 
 // Discarded says how many rounds were measured again, if any were.
 func Discarded(a arrange.Set) doc.Notes {
-	again, all := 0, 0
+	again, all, tooBusy := 0, 0, false
 	for _, e := range a.Entries() {
 		again, all = again+e.DiscardedRounds, all+e.DiscardedRounds+len(e.Rounds)
+		tooBusy = tooBusy || e.Warns(experiment.WarnBusyMachine)
 	}
 	if again == 0 {
 		return nil
+	}
+	if tooBusy {
+		return doc.Notes{{Text: fmt.Sprintf("Of the disturbed rounds, %d could be measured again; others had to be kept.", again)}}
 	}
 	were := "were"
 	if again == 1 {

@@ -64,7 +64,11 @@ func ExplainFigures(a arrange.Set, figures ...metric.Figure) *doc.Table {
 			if len(having) > 1 && f.Unit != metric.Word {
 				lead = "It is highest for "
 			}
-			text = strings.TrimSpace(text + " " + lead + a.Locate(highest) + ". " + f.Says(valueOf(highest)))
+			where := a.Locate(highest)
+			if highest.Simulated {
+				where += " (simulated)"
+			}
+			text = strings.TrimSpace(text + " " + lead + where + ". " + f.Says(valueOf(highest)))
 		}
 		table.Add(doc.Cell{Text: shortLabel(f), Role: theme.Strong}, doc.Cell{Text: text})
 	}

@@ -157,7 +157,7 @@ func (m Medium) whatWouldChange(p arrange.Point, f field) string {
 	switch {
 	case best.Simulated:
 		causes = append(causes, "real hardware, since these figures come from a model")
-	case warns(best, experiment.WarnBusyMachine, experiment.WarnSteal, experiment.WarnCPUQuota):
+	case best.Warns(experiment.WarnBusyMachine, experiment.WarnSteal, experiment.WarnCPUQuota):
 		causes = append(causes, "a machine with nothing else on it")
 	}
 	if len(f.slower) > 0 && !best.Simulated {
@@ -170,7 +170,7 @@ func (m Medium) whatWouldChange(p arrange.Point, f field) string {
 		repeat := m.setting(experiment.SettingRepeat, strconv.Itoa(min(4*len(best.Rounds), 1000)))
 		causes = append(causes, "more rounds, as with "+repeat+" "+m.setting(experiment.SettingDuration, units.ExactTime(p.Duration)))
 	}
-	if warns(best, experiment.WarnOversubscribed) {
+	if best.Warns(experiment.WarnOversubscribed) {
 		causes = append(causes, "a CPU for each thread")
 	}
 	settings := slices.DeleteFunc(arrange.Notable(p.Settings), func(s experiment.Setting) bool { return !s.Sweeps })
@@ -194,10 +194,6 @@ func otherStates(p arrange.Point, best arrange.Entry) (causes []string) {
 		causes = append(causes, fmt.Sprintf("%s (%s, %s gave %s the speed of %s)", cause, StateName(state, n), best.ID, ratio, leader.ID))
 	}
 	return causes
-}
-
-func warns(e arrange.Entry, codes ...experiment.WarningCode) bool {
-	return slices.ContainsFunc(e.Warnings, func(w experiment.Warning) bool { return slices.Contains(codes, w.Code) })
 }
 
 // StateName says when a machine that changed was in its n-th state.

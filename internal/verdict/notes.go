@@ -165,9 +165,11 @@ func (m Medium) warnings(a arrange.Set) (all Remarks) {
 		if len(e.Rounds) > 0 {
 			measured++
 		}
+		// A machine that changed or was busy explains why the rounds vary.
+		isExplained := e.Warns(experiment.WarnMachineChanged, experiment.WarnBusyMachine)
 		for _, w := range e.Warnings {
-			if w.Code == experiment.WarnUnstable && w.Severity == experiment.SeverityCaution && e.States != nil {
-				continue // the change of the machine explains the spread
+			if w.Code == experiment.WarnUnstable && w.Severity == experiment.SeverityCaution && isExplained {
+				continue
 			}
 			kind := warningKind{code: w.Code, severity: w.Severity}
 			if w.Severity == "" || w.Code == experiment.WarnMachineKnobs {

@@ -104,7 +104,6 @@ func (r *rally) play(s side) float64 {
 func (r *rally) bat(ball *mem.Uint32, s side) (took time.Duration, whole bool) {
 	// The first trips wait for the other thread to arrive.
 	const untimedTrips, mostMisses, calledOff = 2, 1 << 16, 1 << 31
-	const yieldEvery = 64
 	var start mem.Instant
 	for trip := range untimedTrips + r.trips {
 		if trip == untimedTrips {
@@ -115,10 +114,6 @@ func (r *rally) bat(ball *mem.Uint32, s side) (took time.Duration, whole bool) {
 			if misses > mostMisses && (trip >= untimedTrips || ball.Load() == calledOff) {
 				ball.Store(calledOff)
 				return 0, false
-			}
-			// The other thread may be queued behind this one, and not yet on its own CPU.
-			if trip < untimedTrips && misses%yieldEvery == yieldEvery-1 {
-				mem.YieldCPU()
 			}
 		}
 	}
