@@ -109,7 +109,7 @@ func TestSSH(t *testing.T) {
 
 	t.Run("the lab reconnects, and keeps its history", func(t *testing.T) {
 		term := clitest.Start(t, s.command(t, s.program, "ttas --threads 1 --ssh relayed"), 120, 30)
-		overAMillion := regexp.MustCompile(`No violations [\d.]+ M`).MatchString
+		overAMillion := regexp.MustCompile(`No violations in [\d.]+ M`).MatchString
 		term.WaitUntil("a million acquisitions", overAMillion)
 		s.cutRelay()
 		term.WaitFor("LINK LOST", "reconnecting")
