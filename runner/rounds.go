@@ -85,7 +85,13 @@ func (r *Rounds) addIn(block int, round experiment.Round) {
 
 // Result sums up the rounds so far. With fewer than the job asks for, it is
 // interrupted. It has no rank yet.
-func (r *Rounds) Result() experiment.Result { return r.resultIn(&r.around) }
+func (r *Rounds) Result() experiment.Result {
+	judged := *r
+	if cause := r.hang(); cause != nil {
+		judged.fail(cause)
+	}
+	return judged.resultIn(&r.around)
+}
 
 // hang returns a failure once most rounds, and three at least, have had a stuck thread.
 func (r *Rounds) hang() error {

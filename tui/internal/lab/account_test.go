@@ -13,6 +13,8 @@ import (
 	"github.com/charmbracelet/x/ansi"
 
 	"github.com/locklab/locklab/internal/metric"
+	"github.com/locklab/locklab/internal/own"
+	"github.com/locklab/locklab/topology"
 )
 
 var (
@@ -141,4 +143,34 @@ func TestEachFigureIsExplainedWithItsValue(t *testing.T) {
 			t.Errorf("%q is missing from:\n%s", want, explained)
 		}
 	}
+}
+
+func TestALockThatPanicsNowAndThenIsNotRankedInBetween(t *testing.T) {
+	d := drive(t, "mcs ttas mutex threads=2")
+	fast, slow, slowest := tenth(3e5, 3e5), tenth(2e5, 2e5), tenth(1e5, 1e5)
+	d.blocks(8, fast, slow, slowest)
+	d.lab.Update(news{{Index: 0, Err: own.Failure("lock.go:7 panics: worn out")}})
+	d.feed(1, slow)
+	d.feed(2, slowest)
+
+	d.blocks(judgedBlocks-1, fast, slow, slowest)
+	d.Shows("mcs has failed", "worn out")
+	if failed, next := d.lab.results[0], d.lab.results[1]; failed.Rank != nil || next.Rank == nil || *next.Rank != 1 {
+		t.Errorf("the lock that panicked is ranked, or the fastest of the others is not first:\n%s", d.View())
+	}
+
+	// Like every figure on the screen, the failure is about the latest rounds.
+	d.blocks(1, fast, slow, slowest)
+	d.Shows("mcs is fastest")
+}
+
+func TestAThreadThatIsStuckInUnlockFailsItsLock(t *testing.T) {
+	d, stuck := drive(t, "mcs ttas threads=2"), tenth(6e5, 10)
+	stuck.HasStuckThread = true
+	stuck.OtherLoads = []topology.Load{{Total: 100}, {Total: 100}}
+	d.blocks(8, stuck, tenth(1e5, 1e5))
+	d.Shows("mcs has failed", "w why it failed")
+	d.Lacks("Not measured yet")
+	d.Hit("w")
+	d.Shows("did not return from Unlock")
 }

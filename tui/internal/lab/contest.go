@@ -116,6 +116,7 @@ func (c *contest) judge() {
 		if c.blocks > 0 {
 			rounds = rounds[:max(len(rounds)-len(t.unplotted), 0)]
 		}
+		t.forgetOldFault(c.judged)
 		t.judge(rounds[max(len(rounds)-c.judged, 0):])
 		if t.measured() {
 			lengths = append(lengths, float64(t.result.Duration))

@@ -32,6 +32,8 @@ func (l *Lab) nextKey(glance verdict.Glance) (key, does string) {
 	switch {
 	case l.paused:
 		return "space", "resume"
+	case glance.Trouble.Result != nil && verdict.OutcomeOf(glance.Trouble.Result) == verdict.Failed:
+		return "w", "why it failed"
 	case trouble >= 0 && !slices.Contains(l.viewer.shown, trouble) && l.enlarged != detailOnly:
 		return "↑↓", "its timeline"
 	case trouble >= 0 && l.enlarged != timelineOnly && (job.Threads == 1 || l.runs[trouble].breach != nil || trouble != l.focus):

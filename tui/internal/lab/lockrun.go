@@ -8,6 +8,7 @@ import (
 
 	"github.com/locklab/locklab/internal/chart"
 	"github.com/locklab/locklab/internal/metric"
+	"github.com/locklab/locklab/internal/own"
 	"github.com/locklab/locklab/internal/stats"
 	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/internal/theme"
@@ -33,6 +34,10 @@ type lockRun struct {
 	// breach is a round with a violation, which stays in the result however old it is.
 	breach  *experiment.Round
 	failure error // of the worker, until it reports again
+	// fault is the latest failure that the lock itself caused, in the turn faultTurn. It stays in
+	// the result while that turn is judged, since a lock that panics now and then must not be ranked.
+	fault     error
+	faultTurn int
 
 	acquisitions, checks uint64
 	mostNodes            int
@@ -81,6 +86,9 @@ func (t *lockRun) hear(u runner.Update) {
 	case u.Err != nil:
 		t.current = nil
 		t.endTurn()
+		if cause, isTheLocks := errors.AsType[own.Failure](u.Err); isTheLocks {
+			t.fault, t.faultTurn = cause, t.turns
+		}
 	case u.Round.Timeline != nil:
 		t.latest = timeline.Read(u.Round.Timeline)
 		if t.worst == nil || t.latest.Longest().Outlasts(t.worst.Longest()) {
@@ -167,8 +175,19 @@ func (t *lockRun) judge(rounds []experiment.Round) {
 	}
 	t.result = all.Result()
 	t.timesEven = timesEven(&t.result, rounds)
-	if t.failure != nil && !errors.Is(t.failure, runner.ErrLinkLost) && t.breach == nil {
-		t.result.Status, t.result.Reason = experiment.StatusFailed, strings.TrimPrefix(t.failure.Error(), t.job.Name+": ")
+	failure := t.fault
+	if t.failure != nil && !errors.Is(t.failure, runner.ErrLinkLost) {
+		failure = t.failure
+	}
+	if failure != nil && t.breach == nil {
+		t.result.Status, t.result.Reason = experiment.StatusFailed, strings.TrimPrefix(failure.Error(), t.job.Name+": ")
+	}
+}
+
+// forgetOldFault drops a fault that is no longer among the turns that are judged.
+func (t *lockRun) forgetOldFault(judged int) {
+	if t.turns-t.faultTurn >= judged {
+		t.fault = nil
 	}
 }
 
@@ -188,6 +207,8 @@ func (t *lockRun) nothingYet() string {
 		return words.Line(t.job.Skip)
 	case t.failure != nil:
 		return "The worker failed."
+	case t.result.Status == experiment.StatusFailed:
+		return "The lock failed."
 	}
 	return "Not measured yet."
 }
