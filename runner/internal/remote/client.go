@@ -20,6 +20,30 @@ import (
 // ErrLinkLost is matched by the errors of a Client whose connection has ended.
 var ErrLinkLost = errors.New("the link was lost")
 
+// outlook says what is being done about a lost link.
+type outlook struct {
+	brief  string // fits a status line
+	detail string
+}
+
+// lostLink is a lost link's error, with its outlook.
+type lostLink struct {
+	cause error
+	outlook
+}
+
+func (l lostLink) Error() string {
+	if l.detail == "" {
+		return fmt.Sprintf("%v; %s", l.cause, l.brief)
+	}
+	return fmt.Sprintf("%v; %s (%s)", l.cause, l.brief, l.detail)
+}
+
+func (l lostLink) Unwrap() error { return l.cause }
+
+// Outlook tells a screen, in a few words, whether the link will come back.
+func (l lostLink) Outlook() string { return l.brief }
+
 // Client is a Host at the far end of a Route.
 type Client struct {
 	hello hello
@@ -28,7 +52,7 @@ type Client struct {
 
 	mu      sync.Mutex
 	current *connection
-	outlook string // what is being done about its loss
+	outlook outlook // is empty while the link is up
 }
 
 // Connect starts the agent, and installs it first if need be.
@@ -79,17 +103,17 @@ func (c *Client) maintain(ctx context.Context, route Route, current *connection)
 
 // reconnect returns nil if ctx ends, or there is no sense in going on.
 func (c *Client) reconnect(ctx context.Context, route Route, lost *connection) *connection {
-	tell := func(current *connection, outlook string) {
+	tell := func(current *connection, brief, detail string) {
 		c.mu.Lock()
 		defer c.mu.Unlock()
-		c.current, c.outlook = current, outlook
+		c.current, c.outlook = current, outlook{brief, detail}
 	}
 	if len(route.Via) > 0 && lost.link.jobIsOver() {
-		tell(lost, "the job is over, so start locklab again")
+		tell(lost, "the job is over, so start locklab again", "")
 		return nil
 	}
-	tell(lost, "reconnecting")
-	route.Notice = func(line string) { tell(lost, "reconnecting: "+line) }
+	tell(lost, "reconnecting", "")
+	route.Notice = func(line string) { tell(lost, "reconnecting", line) }
 	for pause := time.Second / 2; ; pause = min(2*pause, 15*time.Second) {
 		select {
 		case <-ctx.Done():
@@ -99,16 +123,16 @@ func (c *Client) reconnect(ctx context.Context, route Route, lost *connection) *
 		next, err := route.dial(ctx, true)
 		switch {
 		case err == nil && next.hello.Info.Name == c.hello.Info.Name && reflect.DeepEqual(next.hello.Machine, c.hello.Machine):
-			tell(next, "")
+			tell(next, "", "")
 			return next
 		case err == nil:
 			next.close()
-			tell(lost, fmt.Sprintf("it now leads to CPUs %s of %s, whose figures would not fit these, so start locklab again",
-				next.hello.Machine.CPUs, words.Line(next.hello.Info.Name)))
+			where := fmt.Sprintf("CPUs %s of %s", next.hello.Machine.CPUs, words.Line(next.hello.Info.Name))
+			tell(lost, "it now leads to other CPUs, so start locklab again", where+" would give other figures")
 			return nil
 		case strings.Contains(err.Error(), "Permission denied ("):
 			// More tries could get the account locked.
-			tell(lost, "logging in takes a password, so start locklab again")
+			tell(lost, "logging in takes a password, so start locklab again", "")
 			return nil
 		}
 		route.Notice(strings.TrimPrefix(err.Error(), route.Name()+": "))
@@ -122,8 +146,8 @@ func (c *Client) ask(ctx context.Context, question call, watch func(experiment.S
 	last, err := current.ask(ctx, question, watch)
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if errors.Is(err, ErrLinkLost) && c.outlook != "" {
-		err = fmt.Errorf("%w; %s", err, c.outlook)
+	if errors.Is(err, ErrLinkLost) && c.outlook.brief != "" {
+		err = lostLink{err, c.outlook}
 	}
 	return last, err
 }

@@ -74,10 +74,19 @@ func (l *Lab) findings() verdict.Remarks {
 	for _, t := range l.runs {
 		if errors.Is(t.failure, runner.ErrLinkLost) {
 			note := doc.Noted("LINK LOST", theme.Bad, t.failure.Error()+"; s saves what there is")
-			return append(verdict.Remarks{{Note: note, Brief: "LINK LOST: s saves what there is"}}, l.remarks...)
+			return append(verdict.Remarks{{Note: note, Brief: "LINK LOST: " + outlookOf(t.failure)}}, l.remarks...)
 		}
 	}
 	return l.remarks
+}
+
+// outlookOf says whether a lost link will come back, once the host knows.
+func outlookOf(lost error) string {
+	var known interface{ Outlook() string }
+	if errors.As(lost, &known) {
+		return known.Outlook()
+	}
+	return "s saves what there is"
 }
 
 // checked claims only what the workload has checked, and nothing after a violation. It returns
