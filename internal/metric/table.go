@@ -134,24 +134,24 @@ var table = sync.OnceValue(func() []Figure {
 			row("busy_share.max", "busiest thread busy|busiest", Share, Column, "")),
 		in(Nodes,
 			row("nodes.live_peak", "live nodes|live", Count, Column|Gauge, "The most queue nodes that existed at once").
-				saying("The lock needed memory for up to %s nodes."),
+				saying("The number of nodes that the lock kept in memory peaked at %s."),
 			row("nodes.queued_peak", "queued nodes|queued", Count, Column|Gauge,
 				"The most nodes that were in the queue for a holder or a waiter").
-				saying("Up to %s threads were in the queue at once."),
+				saying("The length of the queue peaked at %s."),
 			row("nodes.abandoned_peak", "abandoned nodes|abandoned", Count, Column|Gauge,
 				"The most nodes that were left behind by attempts that timed out").
-				saying("Up to %s nodes were waiting to be reclaimed.")),
+				saying("The number of nodes waiting to be reclaimed peaked at %s.")),
 		in(Clusters,
 			row("cross_cluster_rate", "crossings|cross-cluster", Share, Column|Gauge,
 				"The share of exclusive acquisitions in which the lock passed to another cluster").
 				saying("The lock and its data moved between clusters in %s of the acquisitions.")),
 		in(Traffic,
 			row("traffic.atomics", "atomics each|atomics", Count, Column|Gauge, "Atomic read-modify-write operations").
-				saying("All threads together made %s of them for each acquisition."),
+				saying("All threads together made %s atomic operations for each acquisition."),
 			row("traffic.reads", "reads each|reads", Count, Column|Gauge, "Loads from memory").
-				saying("All threads together made %s of them for each acquisition."),
+				saying("All threads together made %s loads for each acquisition."),
 			row("traffic.writes", "writes each|writes", Count, Column|Gauge, "Stores to memory").
-				saying("All threads together made %s of them for each acquisition."),
+				saying("All threads together made %s stores for each acquisition."),
 			row(Misses, "misses each|misses", Count, Column|Gauge, "Cache misses").
 				saying("A cache line had to be fetched %s times for each acquisition."),
 			row("traffic.remote", "remote each|remote", Count, Column|Gauge, "Cache misses that another cluster served").
@@ -186,7 +186,7 @@ func (f Figure) saying(sentence string) Figure {
 // Says puts a value of the figure into a sentence.
 func (f Figure) Says(v Value) string {
 	if v.AtLeast {
-		return "It is at least " + f.Unit.Format(v.Number) + ". A thread was still waiting when its round ended."
+		return "This wait was at least " + f.Unit.Format(v.Number) + ": it had not ended when its round did."
 	}
 	return strings.Replace(cmp.Or(f.says, "It is %s."), "%s", f.Unit.Text(v), 1)
 }

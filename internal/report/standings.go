@@ -83,12 +83,12 @@ func rankLegend(entries arrange.Entries) (notes doc.Notes) {
 		return slices.ContainsFunc(entries, func(e arrange.Entry) bool { return e.SharesRank != nil && *e.SharesRank == why })
 	}
 	if shares(experiment.StandingTied) {
-		marks = append(marks, "= within 5% of the first of its rank.")
+		marks = append(marks, "= within 5% of the first lock with that rank.")
 	}
 	if shares(experiment.StandingUnresolved) && marks != nil {
-		marks = append(marks, "? too noisy to tell from it.")
+		marks = append(marks, "? too noisy to tell.")
 	} else if shares(experiment.StandingUnresolved) {
-		marks = append(marks, "? too noisy to tell from the first of its rank.")
+		marks = append(marks, "? too noisy to tell from the first lock with that rank.")
 	}
 	if marks != nil {
 		notes = append(notes, doc.Note{Text: strings.Join(marks, " ")})

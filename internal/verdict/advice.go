@@ -168,7 +168,11 @@ func (m Medium) whatWouldChange(p arrange.Point, f field) string {
 	}
 	if len(f.unresolved) > 0 {
 		repeat := m.setting(experiment.SettingRepeat, strconv.Itoa(min(4*len(best.Rounds), 1000)))
-		causes = append(causes, "more rounds, as with "+repeat+" "+m.setting(experiment.SettingDuration, units.ExactTime(p.Duration)))
+		duration := m.setting(experiment.SettingDuration, units.ExactTime(p.Duration))
+		if m.Screen {
+			repeat += " and"
+		}
+		causes = append(causes, "more rounds, as with "+repeat+" "+duration)
 	}
 	if best.Warns(experiment.WarnOversubscribed) {
 		causes = append(causes, "a CPU for each thread")
