@@ -102,9 +102,7 @@ func TestTheDocsNameEveryKeyAndFigureAndTheirExampleLoads(t *testing.T) {
 // TestLongCourse takes every exercise. Real cores may show what they will; a lesson
 // that a simulated machine, the explorer or the allocator decides must be shown.
 func TestLongCourse(t *testing.T) {
-	if os.Getenv("LOCKLAB_LONG") != "1" {
-		t.Skip("set LOCKLAB_LONG=1 to run it")
-	}
+	skipUnlessLong(t)
 	host := must(runner.Local())
 	for _, p := range theCourse(t) {
 		t.Run(p.Name, func(t *testing.T) {

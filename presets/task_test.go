@@ -61,10 +61,15 @@ func TestEveryStarterCompilesAndFailsAndHasHints(t *testing.T) {
 	}
 }
 
-func TestLongEverySolutionPasses(t *testing.T) {
+func skipUnlessLong(t *testing.T) {
+	t.Helper()
 	if os.Getenv("LOCKLAB_LONG") != "1" {
 		t.Skip("set LOCKLAB_LONG=1 to run it")
 	}
+}
+
+func TestLongEverySolutionPasses(t *testing.T) {
+	skipUnlessLong(t)
 	for file, step := range codeSteps(t) {
 		judged := judge(t, step, task.Work{Source: solution(file)})
 		if !judged.IsComplete() {
@@ -97,8 +102,8 @@ func TestCheatsFailEveryExercise(t *testing.T) {
 	}
 }
 
-func TestUsualMistakesFailForTheRightReason(t *testing.T) {
-	skipIfShort(t)
+func TestLongUsualMistakesFailForTheRightReason(t *testing.T) {
+	skipUnlessLong(t)
 	steps := codeSteps(t)
 	for _, c := range []struct {
 		file, right, wrong string

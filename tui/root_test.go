@@ -76,14 +76,20 @@ func (d *driver) checkFrame() error {
 	return nil
 }
 
-func TestRandomKeysAndSizesBreakNoScreen(t *testing.T) {
+func TestRandomKeysAndSizesBreakNoScreen(t *testing.T) { checkRandomKeysAndSizes(t, 20) }
+
+func TestLongRandomKeysAndSizesBreakNoScreen(t *testing.T) {
+	if os.Getenv("LOCKLAB_LONG") != "1" {
+		t.Skip("set LOCKLAB_LONG=1 to run it")
+	}
+	checkRandomKeysAndSizes(t, 150)
+}
+
+// checkRandomKeysAndSizes does so many acts on each screen.
+func checkRandomKeysAndSizes(t *testing.T, acts int) {
 	setups := []string{
 		"", "none lock-one hclh threads=200 clusters=30 place=none", "clh-nb thin mutex patience=1us machine=sim-e4500",
 		"rw-reader reads=90 threads=1",
-	}
-	acts := 150
-	if testing.Short() {
-		acts = 60 // the race detector makes each frame slow
 	}
 	for seed, setup := range setups {
 		t.Run(setup, func(t *testing.T) {

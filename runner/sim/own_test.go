@@ -86,8 +86,8 @@ func TestSleepersInSyncAreAlwaysWoken(t *testing.T) {
 	}
 }
 
-func TestAUsersMistakeEndsASimulationWithItsLine(t *testing.T) {
-	skipIfShort(t)
+func TestLongAUsersMistakeEndsASimulationWithItsLine(t *testing.T) {
+	onlyWhenLong(t)
 	for body, want := range map[string]string{
 		"*l.next = L{}": "my.go:2 panics: nil pointer",
 		"for { l.next = &L{next: l.next, load: make([]int, 999)} }": "MiB of memory",

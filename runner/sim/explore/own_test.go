@@ -73,11 +73,19 @@ func with(code, old, replacement string) string {
 	return strings.Replace(code, old, replacement, 1)
 }
 
-var ownCases = []struct {
+type ownCase struct {
 	name, code string
 	want       Verdict
 	says       string // in the detail, the bounds, or the fairness as "starves overtakes"
-}{
+}
+
+// slowOwnCases show their bug only after a very long loop.
+var slowOwnCases = []ownCase{
+	{"a million tries", tas("for i := 0; i < 1e6 && l.held.Swap(true); i++ {}"), Exclusion, ""},
+	{"a sum of draws", tas("for slept := 0; l.held.Swap(true) && slept < 1e5; { slept += rand.Intn(1000) }"), Exclusion, ""},
+}
+
+var ownCases = []ownCase{
 	{"test and set", tas(spins), Holds, "true unbounded"},
 	{"an empty Lock", tas(""), Exclusion, ""},
 	{"look, then set", tas("for l.held.Load() {}; l.held.Store(true)"), Exclusion, ""},
@@ -87,7 +95,6 @@ var ownCases = []struct {
 	{"a line that never runs", tas(spins + "; if l.other.Load() {\nl.n.Add(1) }"), Holds, "[my.go:4]"},
 
 	{"ten tries", tas("for range 10 { if !l.held.Swap(true) { break } }"), Exclusion, ""},
-	{"a million tries", tas("for i := 0; i < 1e6 && l.held.Swap(true); i++ {}"), Exclusion, ""},
 	{"a fault in one round", tas("for i := 0; l.held.Swap(true); i++ { if i == 50 { return } }"), Exclusion, ""},
 	{"a hundred spins, then a lost wake-up", `type L struct{ held, asleep atomic.Bool; wake chan int }
 		func New() *L { return &L{wake: make(chan int, 8)} }
@@ -105,7 +112,6 @@ var ownCases = []struct {
 	{"one draw in a hundred", tas("for l.held.Swap(true) && rand.Intn(100) != 50 {}"), Exclusion, ""},
 	{"one draw in a billion", tas("for l.held.Swap(true) && rand.Intn(1e9) != 50 {}"), Undecided, "my.go:3 depends on chance"},
 	{"a wait of middling length", tas("for at := time.Now(); l.held.Swap(true); { if d := time.Since(at); d > 1e6 && d < 1e9 { return } }"), Undecided, "how long"},
-	{"a sum of draws", tas("for slept := 0; l.held.Swap(true) && slept < 1e5; { slept += rand.Intn(1000) }"), Exclusion, ""},
 	{"one generator for all", tas("for l.held.Swap(true) { time.Sleep(time.Duration(r.Intn(9))) }", "var r = rand.New(rand.NewSource(1))"), DataRace, "generator"},
 	{"a generator each", tas("for r := rand.New(rand.NewSource(1)); l.held.Swap(true); { time.Sleep(time.Duration(r.Intn(9))) }"), Holds, ""},
 	{"a count in memory", tas("for l.held.Swap(true) { l.n.Add(1) }"), Undecided, "grows"},
@@ -180,8 +186,15 @@ var ownCases = []struct {
 	{"a pause in assembly", tas("for l.held.Swap(true) { cpuPause(4) }", "func cpuPause(int)"), Holds, ""},
 }
 
-func TestAUsersLockGetsItsVerdictAndASchedule(t *testing.T) {
-	for _, c := range ownCases {
+func TestAUsersLockGetsItsVerdictAndASchedule(t *testing.T) { checkOwnCases(t, ownCases) }
+
+func TestLongABugBehindALongLoopIsFound(t *testing.T) {
+	needLong(t)
+	checkOwnCases(t, slowOwnCases)
+}
+
+func checkOwnCases(t *testing.T, cases []ownCase) {
+	for _, c := range cases {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			lock := ownLock(t, c.code)

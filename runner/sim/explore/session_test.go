@@ -44,10 +44,19 @@ func TestTheTourOfEveryLockEndsWellAndPointsAtItsRealSource(t *testing.T) {
 
 func TestRandomSchedulesBreakNothingAndReplay(t *testing.T) {
 	skipIfShort(t)
+	checkRandomSchedules(t, 40)
+}
+
+func TestLongRandomSchedulesBreakNothingAndReplay(t *testing.T) {
+	needLong(t)
+	checkRandomSchedules(t, 150)
+}
+
+func checkRandomSchedules(t *testing.T, steps int) {
 	actions := []Action{Next, Next, Next, Next, Buffer, Buffer, Flush, Timeout, Go, Read, Nest, Lock}
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, s := range sessionsOfSoundLocks(0) {
-		for range 150 {
+		for range steps {
 			before, _ := s.Position()
 			err := s.Do(Step{Thread: random.IntN(3), Action: actions[random.IntN(len(actions))]})
 			if after, _ := s.Position(); (err == nil) != (after > before) {

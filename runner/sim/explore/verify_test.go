@@ -22,10 +22,20 @@ func verify(t *testing.T, lock string, options Options) Result {
 	return result
 }
 
-func TestEverySoundLockHoldsForOneRoundOfTwo(t *testing.T) {
+func TestSomeSoundLocksHoldForOneRoundOfTwo(t *testing.T) {
 	skipIfShort(t)
-	for _, entry := range locks.Catalog() {
-		if entry.Broken() {
+	checkSoundLocksHold(t, 5)
+}
+
+func TestLongEverySoundLockHoldsForOneRoundOfTwo(t *testing.T) {
+	needLong(t)
+	checkSoundLocksHold(t, 1)
+}
+
+// checkSoundLocksHold takes one entry of the catalog in every so many.
+func checkSoundLocksHold(t *testing.T, every int) {
+	for i, entry := range locks.Catalog() {
+		if entry.Broken() || i%every != 0 {
 			continue
 		}
 		want := Holds
@@ -73,8 +83,8 @@ func TestUnfencedPetersonNeedsTheStoreBufferToFail(t *testing.T) {
 	}
 }
 
-func TestOnlyTheNBLocksGiveUpWhileOthersAreFrozen(t *testing.T) {
-	skipIfShort(t)
+func TestLongOnlyTheNBLocksGiveUpWhileOthersAreFrozen(t *testing.T) {
+	needLong(t)
 	for lock, want := range map[string]Verdict{"clh-try": BlockingTimeout, "mcs-try": BlockingTimeout, "clh-nb": Holds} {
 		if result := verify(t, lock, Options{NonBlocking: true, Threads: 3, Rounds: 1}); result.Verdict != want {
 			t.Errorf("%s: %s, want %s", lock, result.Verdict, want)
