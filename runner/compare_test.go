@@ -123,8 +123,7 @@ func TestCPUTimeFitsTheCPUsInUse(t *testing.T) {
 		for range 9 {
 			used = append(used, cpusUsed(compare(t, line)[0]))
 		}
-		// A reporter that is preempted between two readings can spoil one or two.
-		if slices.Sort(used); used[6] > 1.1 || used[8] == 0 {
+		if most := slices.Max(used); most > 1.1 || most == 0 {
 			t.Errorf("%s used so many CPUs: %.2f", line, used)
 		}
 	}

@@ -33,7 +33,13 @@ type reporter struct {
 	threads     *contenders
 	sampleEvery time.Duration
 	allowance   uint64
-	cpuTime     time.Duration
+	lastCPU     cpuReading
+}
+
+// cpuReading is the threads' CPU time so far, and when it was read.
+type cpuReading struct {
+	used time.Duration
+	at   mem.Instant
 }
 
 // measure runs one round on real cores, and reports whether its threads have ended.
@@ -51,7 +57,7 @@ func measure(job experiment.Job, stream func(experiment.Snapshot)) (round experi
 	noise.take()
 	intrusion := watchIntrusion(threads)
 	r.meter.EndWarmUp()
-	r.cpuTime = r.threads.cpuTime()
+	r.lastCPU = r.readCPU()
 
 	start, end, acquiredLate := mem.Now(), job.Duration, false
 	for elapsed, last := time.Duration(0), false; !last; {
@@ -149,7 +155,33 @@ func (r *reporter) sampleUntil(end mem.Instant) bool {
 }
 
 func (r *reporter) take() experiment.Tally {
-	tally, cpuTime := r.meter.Take(), r.threads.cpuTime()
-	tally.CPUTime, r.cpuTime = cpuTime-r.cpuTime, cpuTime
+	tally := r.meter.Take()
+	cpu := r.readCPU()
+	// The threads run on between the two readings, for long if the reporter is preempted.
+	// So the CPU time is scaled to the interval that the counters cover.
+	cpusBusy := float64(cpu.used-r.lastCPU.used) / float64(max(cpu.at.Sub(r.lastCPU.at), 1))
+	tally.CPUTime = time.Duration(cpusBusy * float64(tally.Elapsed))
+	r.lastCPU = cpu
 	return tally
+}
+
+// readCPU reads again if it was preempted meanwhile, since the time of the reading is then unknown.
+func (r *reporter) readCPU() (reading cpuReading) {
+	const (
+		mostTries   = 3
+		eachClock   = 5 * time.Microsecond // is ample for one system call
+		partOfRound = 50
+	)
+	job := r.threads.job
+	slowest := max(job.Duration/partOfRound, time.Duration(job.Threads)*eachClock)
+	for range mostTries {
+		before := mem.Now()
+		reading.used = r.threads.cpuTime()
+		took := mem.Now().Sub(before)
+		reading.at = before.Add(took / 2)
+		if took <= slowest {
+			break
+		}
+	}
+	return reading
 }
