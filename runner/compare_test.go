@@ -76,8 +76,13 @@ func TestLongEveryLockRunsEveryWorkload(t *testing.T) {
 }
 
 func TestAnOverloadedRoundEnds(t *testing.T) {
-	r := compare(t, "mcs threads=176")[0]
-	if overloaded := len(local(t).Topology().CPUs) < 176; len(r.PerThread) != 176 || warns(r, experiment.WarnOversubscribed) != overloaded {
+	threads := 176
+	if testing.Short() {
+		threads = 16 // under the race detector, a round of the larger crowd can take longer than a worker may
+	}
+	r := compare(t, fmt.Sprint("mcs threads=", threads))[0]
+	overloaded := len(local(t).Topology().CPUs) < threads
+	if len(r.PerThread) != threads || warns(r, experiment.WarnOversubscribed) != overloaded {
 		t.Errorf("got %d threads and the warnings %v", len(r.PerThread), r.Warnings)
 	}
 }
