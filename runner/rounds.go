@@ -84,7 +84,7 @@ func (r *Rounds) addIn(block int, round experiment.Round) {
 }
 
 // Result sums up the rounds so far. With fewer than the job asks for, it is
-// interrupted. It has no rank yet.
+// interrupted, and if a thread was stuck in most of them, it is failed. It has no rank yet.
 func (r *Rounds) Result() experiment.Result {
 	judged := *r
 	if cause := r.hang(); cause != nil {

@@ -202,5 +202,6 @@ func TestLongAnAgentForAnotherProcessor(t *testing.T) {
 	wantArm(visit(dir + "/no-go"))
 
 	// The whole program runs there too.
-	wantTexts(t, sh(t, emulated+` "$@"`, foreign, "compare", "mcs", "ticket", "--duration", "5ms", "--repeat", "2", "--details"), "linux/arm64", "ticket")
+	printed := sh(t, emulated+` "$1" compare mcs ticket --duration 5ms --repeat 2 --details`, foreign)
+	wantTexts(t, printed, "linux/arm64", "ticket")
 }

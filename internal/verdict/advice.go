@@ -169,10 +169,7 @@ func (m Medium) whatWouldChange(p arrange.Point, f field) string {
 	if len(f.unresolved) > 0 {
 		repeat := m.setting(experiment.SettingRepeat, strconv.Itoa(min(4*len(best.Rounds), 1000)))
 		duration := m.setting(experiment.SettingDuration, units.ExactTime(p.Duration))
-		if m.Screen {
-			repeat += " and"
-		}
-		causes = append(causes, "more rounds, as with "+repeat+" "+duration)
+		causes = append(causes, "more rounds, as with "+repeat+" and "+duration)
 	}
 	if best.Warns(experiment.WarnOversubscribed) {
 		causes = append(causes, "a CPU for each thread")

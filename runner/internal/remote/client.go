@@ -128,7 +128,7 @@ func (c *Client) reconnect(ctx context.Context, route Route, lost *connection) *
 		case err == nil:
 			next.close()
 			where := fmt.Sprintf("CPUs %s of %s", next.hello.Machine.CPUs, words.Line(next.hello.Info.Name))
-			tell(lost, "it now leads to other CPUs, so start locklab again", where+" would give other figures")
+			tell(lost, "the CPUs are no longer the same, so start locklab again", "the link now leads to "+where)
 			return nil
 		case strings.Contains(err.Error(), "Permission denied ("):
 			// More tries could get the account locked.

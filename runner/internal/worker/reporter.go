@@ -170,7 +170,7 @@ func (r *reporter) readCPU() (reading cpuReading) {
 	const (
 		mostTries   = 3
 		eachClock   = 5 * time.Microsecond // is ample for one system call
-		partOfRound = 50
+		partOfRound = 50                   // keeps the error under 2%
 	)
 	job := r.threads.job
 	slowest := max(job.Duration/partOfRound, time.Duration(job.Threads)*eachClock)

@@ -79,10 +79,12 @@ type ownCase struct {
 	says       string // in the detail, the bounds, or the fairness as "starves overtakes"
 }
 
+const givesUpAfterRandomDelays = "for slept := 0; l.held.Swap(true) && slept < 1e5; { slept += rand.Intn(1000) }"
+
 // slowOwnCases show their bug only after a very long loop.
 var slowOwnCases = []ownCase{
 	{"a million tries", tas("for i := 0; i < 1e6 && l.held.Swap(true); i++ {}"), Exclusion, ""},
-	{"a sum of draws", tas("for slept := 0; l.held.Swap(true) && slept < 1e5; { slept += rand.Intn(1000) }"), Exclusion, ""},
+	{"a sum of draws", tas(givesUpAfterRandomDelays), Exclusion, ""},
 }
 
 var ownCases = []ownCase{

@@ -134,7 +134,7 @@ func (x *exercisePane) forward() (hint string, do func()) {
 	case x.page == pageQuestion:
 		return "run", x.askAndRun
 	case x.page == pageResults:
-		return "explain", x.turning(pageExplanation)
+		return "lesson", x.turning(pageExplanation)
 	case x.isLast():
 		return "finish", x.nextStep
 	}

@@ -23,13 +23,13 @@ func (x *exercisePane) forwardInTask() (hint string, do func()) {
 	case t.Puzzle != nil:
 		return "play", x.play
 	case t.Code == nil && x.step().Done():
-		return "explain", x.turning(pageExplanation)
+		return "lesson", x.turning(pageExplanation)
 	case t.Code == nil:
 		return "answer", x.answer
 	case x.page == pageQuestion:
 		return "start", func() { x.turnTo(x.at, pageResults); x.watchCode() }
 	case x.step().IsComplete():
-		return "explain", x.turning(pageExplanation)
+		return "lesson", x.turning(pageExplanation)
 	default:
 		return "top", func() {
 			x.charts = reader{}

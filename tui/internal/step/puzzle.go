@@ -83,7 +83,7 @@ func (s *screen) puzzleKeys() []widget.Binding {
 	toExercise := func() { s.Open(session.Destination{Screen: session.Presets}) }
 	move := s.act("enter", "move the chosen thread one step; A to F move that thread", explore.Next).Hinted("move")
 	if s.isSolved() {
-		move = widget.Bind("enter", "go on with the exercise", toExercise).Hinted("explain")
+		move = widget.Bind("enter", "go on with the exercise", toExercise).Hinted("lesson")
 	}
 	hint := widget.Bind("h", "show one more hint", func() { s.NextHint(s.puzzle.Step); s.puzzle.Keep() }).Hinted("hint")
 	threads, others := s.threadKeys()
