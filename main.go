@@ -13,11 +13,12 @@ import (
 )
 
 // source is package runner and all of ours that it imports: what it takes to compile a worker
-// for a lock of the user's own, or an agent for another computer.
+// for a lock of the user's own, or an agent for another computer. It also shows whether the
+// generated code is current.
 //
 //go:embed go.mod go.sum locks/*.go topology/*.go runner/*.go runner/experiment/*.go runner/internal runner/workload
-//go:embed runner/sim/*.go runner/sim/machines runner/sim/internal/interp/*.go runner/sim/internal/locks
-//go:embed runner/sim/internal/loop runner/sim/internal/mem runner/sim/internal/workload
+//go:embed runner/sim/*.go runner/sim/machines runner/sim/internal/interp/*.go runner/sim/internal/generated
+//go:embed runner/sim/internal/mem internal/gen/originals.sum
 //go:embed internal/files/textfile internal/files/tomlfile internal/loop internal/mem/*.* internal/process internal/rebuild
 //go:embed internal/own/*.go internal/own/load/*.go internal/own/load/_stubs/*.go internal/own/native internal/stats
 //go:embed internal/text/shell internal/text/units/*.go internal/text/words

@@ -55,6 +55,9 @@ func (n slotNumber) String() string {
 	return fmt.Sprintf("slots[%d]", uint32(n-1))
 }
 
+// Element is for the checker's pictures, which draw an arrow to it.
+func (n slotNumber) Element() (name string, exists bool) { return n.String(), n != noSlot }
+
 // compositeTail packs the last slot of the queue, the flag of [CompositeFast],
 // and a stamp. Slots are reused, so without the stamp a CAS could mistake a
 // later queue for the one it saw. The stamp is on top, where it can overflow.
@@ -67,6 +70,8 @@ const (
 )
 
 func (t compositeTail) slot() slotNumber { return slotNumber(t & tailSlot) }
+
+func (t compositeTail) Element() (name string, exists bool) { return t.slot().Element() }
 
 func (t compositeTail) String() string {
 	text := fmt.Sprintf("%v, stamp %d", t.slot(), uint64(t/tailStamp))

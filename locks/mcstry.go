@@ -1,7 +1,6 @@
 package locks
 
 import (
-	"fmt"
 	"time"
 
 	"github.com/locklab/locklab/internal/mem"
@@ -57,16 +56,16 @@ func (x tryLink) node() mem.Ref[mcsTryNode] { return mem.Ref[mcsTryNode](x >> tr
 // namesPred reports whether x, found in prev, says who is ahead.
 func (x tryLink) namesPred() bool { return x.kind() == 0 || x.kind() == tryBack }
 
-func (x tryLink) String() string {
-	kind := [...]string{"nil", "pending", "self", "other", "gone", "grant", "back"}[x.kind()]
+// Describe is for the checker's pictures, which put the node's name after the text.
+func (x tryLink) Describe() (text string, node uint32) {
+	text = [...]string{"nil", "pending", "self", "other", "gone", "grant", "back"}[x.kind()]
 	switch {
 	case x.node() == 0:
-		return kind
+		return text, 0
 	case x.kind() == 0:
-		return fmt.Sprintf("node %d", x.node())
-	default:
-		return fmt.Sprintf("%s, node %d", kind, x.node())
+		return "", uint32(x.node())
 	}
+	return text + ", ", uint32(x.node())
 }
 
 // NewMCSTry returns a free lock.

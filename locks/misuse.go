@@ -85,6 +85,10 @@ func (t *thread) checkStanding(call string, wanted standing) {
 // checkIdle comes first in an acquire that may go through another lock's, which has its own check.
 func (t *thread) checkIdle(call string) { t.checkStanding(call, standsIdle) }
 
+// stopChecks is called before a handle goes to its copy of the measuring loop. A copy makes
+// no checks, so those in the few calls that it still makes would see only half of the story.
+func (t *thread) stopChecks() { t.usage.standing = standsUnchecked }
+
 // closing checks a Close, and reports whether it is the first.
 func (t *thread) closing() bool {
 	if t.usage.standing == standsClosed {

@@ -156,14 +156,11 @@ func panicOf(f func()) (text string) {
 // it makes for an attempt that is timed. That must not look like a mistake.
 func checkMeasuringLoop(s *subject) error {
 	_, handles := s.open(1)
-	generated, has := handles[0].(interface{ Inlined() func(*loop.Thread) })
+	generated, has := handles[0].(loop.Inliner)
 	if !has {
 		return nil
 	}
 	count := generated.Inlined()
-	if count == nil {
-		return nil // the lock is newer than its copy
-	}
 	t := loop.Thread{Lock: handles[0], Section: new(loop.Section), Stamp: loop.StampOf(0, 0), Patience: -1}
 	t.Prepare()
 	for range 3 {

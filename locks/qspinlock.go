@@ -1,7 +1,6 @@
 package locks
 
 import (
-	"fmt"
 	"time"
 
 	"github.com/locklab/locklab/internal/mem"
@@ -51,12 +50,13 @@ func (w qspinWord) tail() mem.Ref[qspinNode] { return mem.Ref[qspinNode](w >> 32
 // contended reports whether anybody is pending or queued.
 func (w qspinWord) contended() bool { return w&^qspinLocked != 0 }
 
-func (w qspinWord) String() string {
-	bytes := [2][2]string{{"free", "pending"}, {"locked", "locked, pending"}}[w&qspinLocked][w/qspinPending&1]
+// Describe is for the checker's pictures, which put the node's name after the text.
+func (w qspinWord) Describe() (text string, node uint32) {
+	text = [2][2]string{{"free", "pending"}, {"locked", "locked, pending"}}[w&qspinLocked][w/qspinPending&1]
 	if w.tail() == 0 {
-		return bytes
+		return text, 0
 	}
-	return fmt.Sprintf("%s, tail node %d", bytes, w.tail())
+	return text + ", tail ", uint32(w.tail())
 }
 
 // qspinHandoverWait stands for the 512 rounds that the kernel allows on x86.

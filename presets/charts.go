@@ -114,7 +114,7 @@ func nameCell(r expr.Row) doc.Cell {
 	switch {
 	case r.Result.Workload != "" && !r.Workload.UsesLock():
 		return doc.Cell{Text: "(no lock)"}
-	case r.IsLockFree():
+	case !r.Kind().IsLock:
 		return doc.Cell{Text: r.Label() + " (no lock)"}
 	case r.Entry().Broken():
 		return doc.Cell{Text: r.Label() + " BROKEN"}

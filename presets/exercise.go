@@ -73,8 +73,12 @@ func (e *Exercise) checkOverrides() error {
 		case !measures:
 			return fmt.Errorf("--%s has no effect on %s, which times nothing that you can set", name, e.Name)
 		case teaches && !slices.Contains(neutral, name):
-			return fmt.Errorf("--%s would change what %s is about, so it takes only --%s; change the rest in a copy, made with --template",
-				name, e.Name, strings.ReplaceAll(strings.ReplaceAll(words.And(neutral), ", ", ", --"), "and ", "and --"))
+			var flags []string
+			for _, setting := range neutral {
+				flags = append(flags, "--"+string(setting))
+			}
+			return fmt.Errorf("--%s would change what %s is about, so it takes only %s; "+
+				"change the rest in a copy, made with --template", name, e.Name, words.And(flags))
 		case teaches && name == experiment.SettingMachine && !e.hasRealCores:
 			return fmt.Errorf("--machine takes the place of real cores, and %s is about its own simulated machines; change them in a copy, made with --template", e.Name)
 		}

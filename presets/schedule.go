@@ -20,7 +20,7 @@ func verify(ctx context.Context, lock experiment.LockChoice, inPreset bool) (*ex
 	found, err := explore.Verify(ctx, lock, explore.Options{})
 	s := &expr.Schedule{
 		Name: found.Lock, Verdict: found.Verdict, Detail: found.Detail, Bounds: found.Bounds,
-		Command: "locklab verify " + shell.Quote(lock.Own.PathOr(found.Lock)), Unsound: found.Surprising() && !lock.Entry().Broken() && lock.Own == nil,
+		Command: "locklab verify " + shell.Quote(lock.Own.PathOr(found.Lock)), Unsound: found.Surprising() && !lock.Entry().Broken() && lock.Kind().Tested,
 	}
 	if found.Trace != nil {
 		s.Steps, s.Command = found.Trace.Steps, found.Trace.Command

@@ -114,7 +114,8 @@ func (s Step) judgeCode(ctx context.Context, watch func(soFar Step, share float6
 		s, err = s.runAll(ctx, watch)
 	}
 	if failure, isTheLocks := errors.AsType[own.Failure](err); isTheLocks {
-		s.judged.Mark, s.judged.Detail, s.runs, s.begun, s.done = task.Failed, failure.Error(), nil, 0, true
+		s.judged.Mark, s.judged.Detail, s.judged.Blamed = task.Failed, failure.Error(), own.Blamed(err)
+		s.runs, s.begun, s.done = nil, 0, true
 		return s, nil
 	} else if err != nil {
 		return s, err

@@ -107,21 +107,21 @@ func (s Step) outcome(height int) doc.Page {
 	if j.Mark == task.Undecided {
 		lead = "Cannot tell:"
 	}
-	reason := paragraphs(strings.ReplaceAll(strings.TrimSuffix(j.Detail, "."), "\n"+s.plan.Task.Code.File, "\n\n"+s.plan.Task.Code.File))
+	// Each line of a detail, such as one of the compiler's messages, is a paragraph.
+	reason := paragraphs(strings.ReplaceAll(strings.TrimSuffix(j.Detail, "."), "\n", "\n\n"))
 	return slices.Concat(s.checklist(), leading(cmp.Or(lead, "Not yet:"), markRoles[j.Mark], reason), s.blamedLines(), s.advice(), s.evidence(height))
 }
 
-// blamedLines quotes the student's lines that a message names, unless a schedule shows them.
+// blamedLines quotes the student's lines that a message names.
 func (s Step) blamedLines() doc.Page {
 	var listing doc.Listing
 	file := own.File{Name: s.plan.Task.Code.File, Text: s.work.Source}
 	for i, line := range file.Lines() {
-		at := fmt.Sprintf("%s:%d", file.Name, i+1)
-		if strings.Contains(s.judged.Detail, at+":") || strings.Contains(s.judged.Detail, at+" ") {
+		if slices.Contains(s.judged.Blamed, own.Line{File: file.Name, Number: i + 1}) {
 			listing = append(listing, fmt.Sprintf("%d  %s", i+1, strings.TrimSpace(line)))
 		}
 	}
-	if v := s.judged.Verified; listing == nil || v != nil && v.Trace != nil {
+	if listing == nil {
 		return nil
 	}
 	return doc.Page{listing}

@@ -18,7 +18,7 @@ func FromPlan(plan experiment.Plan, path string) ([]byte, error) {
 	var labels []string
 	for _, lock := range plan.Locks {
 		label := lock.Label()
-		if lock.Own != nil {
+		if lock.Kind().FromFile {
 			label = machineFrom(filepath.Dir(path), lock.Own.Path)
 		}
 		labels = append(labels, quoted(label))

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/locklab/locklab/internal/own"
@@ -157,7 +156,7 @@ func (c *comparison) measure(ctx context.Context, p point, run nextRound) error 
 			}
 			if cause, isTheLocks := errors.AsType[own.Failure](err); isTheLocks {
 				rounds[i].fail(cause)
-				c.failure = cmp.Or(c.failure, failureOf(c.jobs[i], cause))
+				c.failure = cmp.Or(c.failure, failureOf(c.jobs[i], cause, own.Blamed(err)))
 				began = began.Add(time.Since(asked)) // a lock that hangs must not use up the others' time
 				c.setDeadline(p, began)
 			} else if err != nil {
@@ -175,11 +174,11 @@ func (c *comparison) measure(ctx context.Context, p point, run nextRound) error 
 }
 
 // failureOf names the lock, unless the cause starts with a line of its file.
-func failureOf(job experiment.Job, cause own.Failure) error {
-	if strings.HasPrefix(cause.Error(), job.Name+":") {
-		return cause
+func failureOf(job experiment.Job, cause own.Failure, blamed []own.Line) error {
+	if len(blamed) > 0 && blamed[0].File == job.Name {
+		return own.Blame(cause, blamed...)
 	}
-	return fmt.Errorf("%s: %w", job.Name, cause)
+	return own.Blame(fmt.Errorf("%s: %w", job.Name, cause), blamed...)
 }
 
 func (c *comparison) setDeadline(p point, began time.Time) {

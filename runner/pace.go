@@ -145,7 +145,7 @@ func roundLength(job experiment.Job) time.Duration {
 	switch {
 	case job.Oversubscribed(): // it takes many time slices
 		return realDuration
-	case job.Workload.Unit() == experiment.WorkloadPrimes.Unit(): // and many laps
+	case job.Workload.HasLaps():
 		return realDuration
 	}
 	// A thread's turn can take a hold of every other, and fairness needs many turns.

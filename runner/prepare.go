@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/locklab/locklab/internal/rebuild"
 	"github.com/locklab/locklab/internal/text/shell"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/topology"
@@ -113,21 +114,22 @@ func (t target) seat(spec experiment.Spec, longest *[]topology.Seat) (job experi
 const mostStripeParts = 1 << 16
 
 func (t target) complete(spec experiment.Spec, seated experiment.Job) experiment.Job {
-	job := t.choose(experiment.Job{Spec: spec, Name: spec.Label(), Layout: seated.Layout, PinFailure: seated.PinFailure, Speeds: seated.Speeds})
+	job := t.choose(experiment.Job{
+		Spec: spec, Name: spec.Label(), Layout: seated.Layout, PinFailure: seated.PinFailure, Speeds: seated.Speeds,
+		StaleFiles: rebuild.Stale(),
+	})
 	switch most := spec.Entry().MaxThreads; {
 	case most != 0 && job.Threads > most:
 		job.Skip = fmt.Sprintf("%s works for at most %d threads, not %d", job.Lock, most, job.Threads)
-	case job.Own != nil && !job.Own.Trusted && !job.Machine.Simulated():
+	case job.NeedsCompiling() && !job.Own.Trusted:
 		job.Skip = fmt.Sprintf("real cores would run %s with your rights; if you trust it, add --allow %[1]s", shell.Quote(job.Own.Path))
 	case job.Readers > job.Threads:
 		job.Skip = fmt.Sprintf("%d readers need at least as many threads, not %d", job.Readers, job.Threads)
-	case job.IsLockFree() && job.Workload != experiment.WorkloadCounter:
-		job.Skip = fmt.Sprintf("%s takes no lock and can only count, so it runs the counter workload and not %s", job.Lock, job.Workload)
-	case job.IsLockFree() && job.Lines > 1:
-		job.Skip = fmt.Sprintf("%s can update one word, and not %d lines together; that takes a lock", job.Lock, job.Lines)
+	case job.WhyUnfit() != "":
+		job.Skip = job.WhyUnfit()
 	case job.IsStriped() && job.Stripes*max(job.Threads, job.Lines) > mostStripeParts:
 		job.Skip = fmt.Sprintf("stripes times threads, or times lines, can be %d at most; use fewer stripes", mostStripeParts)
-	case job.IsStriped() && job.Machine.Simulated() && job.Own != nil && job.Own.Variable != "":
+	case job.IsStriped() && job.Machine.Simulated() && job.Kind().FromFile && job.Own.Variable != "":
 		job.Skip = fmt.Sprintf("the stripes of %s would share its package variable %s, which a simulated machine cannot show; "+
 			"make that a field or a constant, or use real cores", job.Lock, job.Own.Variable)
 	case spec.Entry().Levels && job.Clusters == topology.ClustersAuto && job.Place != topology.PlaceNone:

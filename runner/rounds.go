@@ -113,9 +113,9 @@ func (r *Rounds) fail(cause error) {
 func (r *Rounds) resultIn(around *surroundings) experiment.Result {
 	job, conditions := r.job, around.pooled.Conditions
 	result := experiment.Result{
-		Spec: job.Spec, Name: job.Name, Broken: job.Entry().Broken(), NoLock: job.IsLockFree(), Simulated: job.Machine.Simulated(),
+		Spec: job.Spec, Name: job.Name, Broken: job.Entry().Broken(), NoLock: !job.Kind().IsLock, Simulated: job.Machine.Simulated(),
 		Status: r.status(), Reason: job.Skip, Rounds: append([]float64{}, r.rates...),
-		Placement: job.SeatsUnder(conditions), Warnings: []experiment.Warning{},
+		Placement: job.SeatsUnder(conditions), Warnings: job.BuildWarnings(),
 	}
 	if r.failure != nil {
 		result.Reason = r.failure.Error()
@@ -167,7 +167,7 @@ func (r *Rounds) status() experiment.Status {
 		return experiment.StatusFailed
 	case len(r.rates) < r.job.Repeat && !r.settled:
 		return experiment.StatusInterrupted
-	case r.stalled == len(r.rates):
+	case experiment.Result{Rounds: r.rates, StalledRounds: &r.stalled}.MostlyStalled():
 		return experiment.StatusStalled
 	}
 	return experiment.StatusOK

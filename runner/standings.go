@@ -106,7 +106,7 @@ func placesIn(state stats.State, results []*experiment.Result) []experiment.Stat
 			continue
 		}
 		all = append(all, c)
-		if !r.Broken && !r.IsLockFree() {
+		if !r.Broken && r.Kind().IsLock {
 			sound = append(sound, c)
 		}
 	}

@@ -28,7 +28,7 @@ func (e Entry) Shown() string {
 	if e.Broken {
 		return e.ID + " BROKEN"
 	}
-	if e.IsLockFree() {
+	if !e.Kind().IsLock {
 		return e.ID + " (no lock)"
 	}
 	return e.ID

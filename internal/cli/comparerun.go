@@ -107,7 +107,7 @@ func withoutLongTail(record experiment.Record) experiment.Record {
 
 // checkSoundLocks returns an error if a lock that is catalogued as correct failed.
 func checkSoundLocks(results []experiment.Result) error {
-	if i := slices.IndexFunc(results, experiment.Result.Failed); i >= 0 && results[i].Own != nil {
+	if i := slices.IndexFunc(results, experiment.Result.Failed); i >= 0 && !results[i].Kind().Tested {
 		return fmt.Errorf("%s broke mutual exclusion or gave a wrong answer", results[i].Name)
 	} else if i >= 0 {
 		return fmt.Errorf("%s should be correct, but broke mutual exclusion or gave a wrong answer", results[i].Name)

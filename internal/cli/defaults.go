@@ -38,19 +38,14 @@ func storyLocks(jobs []experiment.Job) (choices []experiment.LockChoice) {
 	for turn := 0; slices.ContainsFunc(stories, func(s []string) bool { return turn < len(s) }); turn++ {
 		for _, story := range stories {
 			choice := experiment.LockChoice{Lock: story[min(turn, len(story)-1)]}
-			if canRun(choice, jobs[0].Settings) && !slices.ContainsFunc(choices, func(c experiment.LockChoice) bool { return c.Lock == choice.Lock }) {
+			fits := experiment.Spec{LockChoice: choice, Settings: jobs[0].Settings}.WhyUnfit() == ""
+			isNamed := func(c experiment.LockChoice) bool { return c.Lock == choice.Lock }
+			if fits && !slices.ContainsFunc(choices, isNamed) {
 				choices = append(choices, choice)
 			}
 		}
 	}
 	return choices[:min(len(choices), mostLocks)]
-}
-
-func canRun(choice experiment.LockChoice, s experiment.Settings) bool {
-	if choice.IsLockFree() {
-		return s.Workload == experiment.WorkloadCounter && s.Lines == 1
-	}
-	return !s.Machine.Simulated() || !choice.Entry().Native
 }
 
 // quickLimit leaves a margin under the six seconds that a bare compare promises.

@@ -44,8 +44,8 @@ func withEachLock(args []string) (all []string) {
 // tellApart names files of one name by their paths.
 func tellApart(choices []experiment.LockChoice) {
 	for i, c := range choices {
-		if c.Own != nil && slices.ContainsFunc(choices, func(other experiment.LockChoice) bool {
-			return other.Own != nil && other.Own.Name == c.Own.Name && other.Own.Path != c.Own.Path
+		if c.Kind().FromFile && slices.ContainsFunc(choices, func(other experiment.LockChoice) bool {
+			return other.Kind().FromFile && other.Own.Name == c.Own.Name && other.Own.Path != c.Own.Path
 		}) {
 			choices[i].Lock = c.Own.Path
 		}
@@ -57,7 +57,7 @@ func (a *app) compileOwn(ctx context.Context, host runner.Host, machine experime
 	line := a.newProgress()
 	defer line.clear()
 	for _, c := range choices {
-		if c.Own == nil || machine.Simulated() {
+		if !c.Kind().FromFile || machine.Simulated() {
 			continue
 		}
 		a.keepFromHere()

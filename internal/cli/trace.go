@@ -157,7 +157,7 @@ func (a *app) showStepScreen(cmd *cobra.Command, scene explore.Scene, session *e
 	if err != nil {
 		return err
 	}
-	if lock := session.Setup().Lock; lock.Own != nil {
+	if lock := session.Setup().Lock; lock.Kind().FromFile {
 		plan.Locks = append(plan.Locks, lock)
 	}
 	host, release, err := addHosts(&cobra.Command{}).open(cmd.Context())

@@ -25,7 +25,7 @@ func (a *app) watch(ctx context.Context, args []string, options explore.Options,
 		}
 		choices, err := parseLocks(withEachLock(args))
 		for _, choice := range choices {
-			if choice.Own != nil {
+			if choice.Kind().FromFile {
 				texts.Add(choice.Own)
 			}
 		}

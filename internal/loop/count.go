@@ -6,14 +6,31 @@ package loop
 // A setting that is off costs one branch that always goes the same way. A write
 // makes no call, since Go keeps no register across one, and few jumps, since each
 // costs a tenth as much as a free lock. That is why conditions nest here.
+//
+// Real cores run a copy that package rewrite has made for the lock. The simulator
+// and a timeline run this function as it is.
 func Count(t *Thread) {
-	section, me := t.Section, t.Stamp
+	guarded, me := t.Section, t.Stamp
 	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
-		switch way := t.Way; {
-		case way == Waits:
+		switch mode := t.Mode; {
+		case t.LockFree != nil:
+			if t.AnyInside { // with no lock, the hold is private work
+				t.Chain = t.Hold.Multiply(t.Chain)
+				if t.Hold.Watched() {
+					t.Hold.Watch()
+				}
+			}
+			if (mode == Waits || mode == Tries) && t.Lead != OneAtATime {
+				t.LockFree.Increment(t)
+				t.Writes.Add(1)
+			} else {
+				t.AttemptWithoutLock()
+			}
+			goto think
+		case mode == Waits:
 			t.Begin(Writer)
 			t.Lock.Lock()
-		case way == Tries:
+		case mode == Tries:
 			t.Begin(Writer)
 			if t.Timed == nil {
 				t.Lock.Lock()
@@ -21,7 +38,7 @@ func Count(t *Thread) {
 				t.GaveUp(Writer)
 				goto think
 			}
-		case t.Optimistic != nil && way != Reads:
+		case t.Optimistic != nil && mode != Reads:
 			t.Begin(Writer)
 			t.Lock.Lock()
 			t.WriteInView()
@@ -40,7 +57,7 @@ func Count(t *Thread) {
 			}
 			t.Reads.Add(1)
 			goto think
-		case way == WritesTimed:
+		case mode == WritesTimed:
 			if !t.Acquire() {
 				goto think
 			}
@@ -65,7 +82,7 @@ func Count(t *Thread) {
 		t.Waiting.Set(uint64(Idle))
 
 		{
-			found := section.Enter(me)
+			found := guarded.Enter(me)
 			if t.AnyInside {
 				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
 				if t.LongInside {
@@ -75,7 +92,7 @@ func Count(t *Thread) {
 					}
 				}
 			}
-			last := section.Leave(me, found)
+			last := guarded.Leave(me, found)
 			t.Writes.Add(1)
 			t.Lock.Unlock()
 

@@ -1,8 +1,8 @@
 // Package loop is the one loop in which locks are measured, and what it counts.
 //
-// Two calls through an interface cost more than a free lock does. So go generate
-// gives every lock a copy of [Count] with the lock's own methods written into it,
-// in locks/inlined.go. That is why the fields here are exported.
+// Two calls through an interface cost more than a free lock does. So package rewrite
+// gives every lock a copy of [Count] with the lock's own methods written into it.
+// That is why the fields here are exported.
 package loop
 
 import (
@@ -24,14 +24,14 @@ const (
 	Idle = Roles
 )
 
-// Way is how an attempt goes about getting the lock.
-type Way uint32
+// Mode is how an attempt goes about getting the lock.
+type Mode uint32
 
-// The ways.
+// The modes.
 const (
-	Waits       Way = iota // to write
-	Tries                  // to write, within the patience
-	WritesTimed            // either of those, with the wait timed
+	Waits       Mode = iota // to write
+	Tries                   // to write, within the patience
+	WritesTimed             // either of those, with the wait timed
 	Reads
 	WritesInView // of readers that take no lock
 )
@@ -57,7 +57,7 @@ type Thread struct {
 	LongInside bool // it has Lines, or a Hold that is watched
 	AnyOutside bool // there is a Think, or a role to draw
 
-	Way Way // of the next attempt
+	Mode Mode // of the next attempt
 	// Chain runs from the guarded data through every piece of busywork. Without it
 	// the CPU would overlap the pieces, and start a hold while it fetches the lock.
 	Chain uint64
@@ -76,6 +76,7 @@ type Thread struct {
 	Intrusions              mem.Counter
 
 	Optimistic OptimisticLocker // nil unless there are readers that do not keep writers out
+	LockFree   LockFreeCounter  // nil unless the thread counts without a lock
 }
 
 // OneAtATime is a Lead beyond any Due.
@@ -96,6 +97,19 @@ type ReadLocker interface {
 type OptimisticLocker interface {
 	BeginRead()
 	EndRead() (accepted bool)
+}
+
+// LockFreeCounter is one thread's side of a count that needs no lock.
+type LockFreeCounter interface {
+	// Increment adds one. If it reads the count, it feeds that into the thread's Chain.
+	Increment(*Thread)
+	Load() uint64
+}
+
+// Inliner is a handle that has its own copy of [Count].
+type Inliner interface {
+	// Inlined returns the copy. The handle may then be used by nothing but the loop.
+	Inlined() func(*Thread)
 }
 
 // BuildOwn makes a user's lock, and join a thread's way to it. The worker that is compiled
@@ -133,15 +147,15 @@ type Wait struct {
 
 // Time runs a single operation, and returns its wait.
 func (t *Thread) Time(operate func()) Wait {
-	if t.Way != Reads {
-		t.Way = WritesTimed
+	if t.Mode != Reads {
+		t.Mode = WritesTimed
 	}
 	t.Due.Set(0)
 	t.timing, t.timed.As, t.began = true, Idle, mem.Now()
 	operate()
 	t.timing = false
-	if t.Way == WritesTimed {
-		t.Way = t.wayToWrite()
+	if t.Mode == WritesTimed {
+		t.Mode = t.modeToWrite()
 	}
 	return t.timed
 }
@@ -169,13 +183,13 @@ func (t *Thread) Acquire() (acquired bool) {
 
 // Draw chooses whether the next attempt reads or writes.
 func (t *Thread) Draw() {
-	t.Way = t.wayToWrite()
+	t.Mode = t.modeToWrite()
 	if t.Draws.Uint64()%100 < t.ReadShare {
-		t.Way = Reads
+		t.Mode = Reads
 	}
 }
 
-func (t *Thread) wayToWrite() Way {
+func (t *Thread) modeToWrite() Mode {
 	if t.Optimistic != nil {
 		return WritesInView
 	}
@@ -242,4 +256,19 @@ func (t *Thread) Glimpse() (isWhole bool) {
 	}
 	t.Chain = t.Hold.Do(t.Chain + found.Count)
 	return t.Section.Unchanged(found) && isWhole
+}
+
+// AttemptWithoutLock reads or raises the LockFree count, and shows the meter its wait.
+func (t *Thread) AttemptWithoutLock() {
+	t.BeginWrite() // for the clock, which leaves out the hold
+	if t.Mode != Reads {
+		t.LockFree.Increment(t)
+		t.EndWait(Writer)
+		t.Writes.Add(1)
+		return
+	}
+	t.Begin(Reader)
+	t.Chain += t.LockFree.Load()
+	t.EndWait(Reader)
+	t.Reads.Add(1)
 }

@@ -61,7 +61,8 @@ func Table() []Figure { return table() }
 var table = sync.OnceValue(func() []Figure {
 	return slices.Concat(
 		in(Main,
-			row(Throughput, "throughput|ops/s", Rate, 0, "Acquisitions of the lock per second, as the median of the rounds").
+			row(Throughput, "throughput", Rate, 0, "Acquisitions of the lock per second, as the median of the rounds").
+				titled("ops/s").
 				saying("All threads together take the lock at %s."),
 			row(TimeEach, "time each", Time, 0, "One over the throughput").derived(timeEach),
 			row("status", "status", Word, OfFailure, "How the run ended").among("ok", "violated", "stalled", "failed"),
@@ -71,25 +72,31 @@ var table = sync.OnceValue(func() []Figure {
 			row(VsBest, "against the best", Ratio, 0, "Throughput divided by that of the fastest correct lock"),
 			row("vs_best.low", "at least", Ratio, 0, "The lower end of that ratio's interval"),
 			row("vs_best.high", "at most", Ratio, 0, "The upper end"),
-			row(Fairness, "fairness|Jain", Index, Column,
-				"Jain's index over all rounds: 1 if every thread got the lock equally often, and 1/n if one of n threads got it every time"),
+			row(Fairness, "fairness", Index, Column,
+				"Jain's index over all rounds: 1 if every thread got the lock equally often, and 1/n if one of n threads got it every time").
+				titled("Jain"),
 			row("round_jain", "fairness in a round", Index, 0, "The median of each round's own index"),
-			row(TailWait, "p99.9 wait|p99.9", Time, Column, "The wait that 99.9% of attempts did not exceed").
+			row(TailWait, "p99.9 wait", Time, Column, "The wait that 99.9% of attempts did not exceed").
+				titled("p99.9").
 				saying("One attempt in a thousand waited longer than %s."),
 			row(Spread, "spread", Share, Column,
 				"How much the rounds differ: half their interquartile range, as a share of their median").
 				saying("Half of the rounds were within about %s of the median."),
-			row("handoff_rate", "handoffs|handoff", Share, Column|Gauge,
+			row("handoff_rate", "handoffs", Share, Column|Gauge,
 				"The share of exclusive acquisitions in which the lock passed to another thread").
+				titled("handoff").
 				saying("The lock changed hands in %s of the acquisitions. In the rest, a thread took it again."),
-			row("wait_ns.p99", "p99 wait|p99", Time, Column, "The wait that 99% of attempts did not exceed").
+			row("wait_ns.p99", "p99 wait", Time, Column, "The wait that 99% of attempts did not exceed").
+				titled("p99").
 				saying("One attempt in a hundred waited longer than %s."),
-			row("wait_ns.p50", "median wait|p50", Time, 0,
+			row("wait_ns.p50", "median wait", Time, 0,
 				"The median time from the start of an attempt to its success or timeout").
+				titled("p50").
 				saying("Half of the attempts waited %s or less."),
 			row(Longest, "longest wait", Time, 0, "The longest wait that was timed").saying("No timed wait was longer than %s."),
-			row("cpu_ns_per_op", "CPU time each|CPU/op", Time, Column|Gauge,
+			row("cpu_ns_per_op", "CPU time each", Time, Column|Gauge,
 				"The CPU time of all threads, divided by the acquisitions").
+				titled("CPU/op").
 				saying("Each acquisition cost %s of CPU time, which includes spinning."),
 			row("interval.low", "throughput at least", Rate, 0, "The lower end of the median's 95% confidence interval"),
 			row("interval.high", "throughput at most", Rate, 0, "The upper end"),
@@ -112,64 +119,86 @@ var table = sync.OnceValue(func() []Figure {
 		in(Timeouts,
 			row(TimedOut, "timed out", Share, Column|Gauge, "The share of attempts that timed out").derived(timedOut).
 				saying("%s of the attempts gave up at their timeout."),
-			row("held_up.time_share", "time held up|held up", Share, Column|Gauge,
+			row("held_up.time_share", "time held up", Share, Column|Gauge,
 				"The share of the threads' time spent past a timeout, waiting for a neighbour in the queue").
+				titled("held up").
 				saying("Threads that had timed out spent %s of all time unable to leave."),
 			row("held_up.rate", "attempts held up", Share, 0, "The failed attempts that did so"),
-			row("overshoot_ns.p50", "median overshoot|overshoot p50", Time, Column|Gauge,
+			row("overshoot_ns.p50", "median overshoot", Time, Column|Gauge,
 				"How long an attempt that timed out took to return, after its deadline").
+				titled("overshoot p50").
 				saying("Half of the attempts that timed out returned at most %s late."),
-			row("overshoot_ns.p99", "p99 overshoot|p99", Time, Column, ""),
+			row("overshoot_ns.p99", "p99 overshoot", Time, Column, "").
+				titled("p99"),
 			row("overshoot_ns.p999", "p99.9 overshoot", Time, 0, ""),
-			row("overshoot_ns.max", "longest overshoot|max", Time, Column, ""),
+			row("overshoot_ns.max", "longest overshoot", Time, Column, "").
+				titled("max"),
 			row("scott.t_a", "T_a", Time, 0, "Scott's passing time, with more threads than CPUs"),
 			row("scott.t_l", "T_l", Time, 0, "His loop overhead"),
-			row("scott.t_x", "T_x|Scott's T_x", Time, Column, "His time lost to preemption, for each critical section"),
-			row("scott.t_h", "T_h at least|T_h", Time, Column, "His bound on the time that it takes to give up")),
+			row("scott.t_x", "T_x", Time, Column, "His time lost to preemption, for each critical section").
+				titled("Scott's T_x"),
+			row("scott.t_h", "T_h at least", Time, Column, "His bound on the time that it takes to give up").
+				titled("T_h")),
 		side("read"), side("write"),
 		in(Work,
 			row("answer.checks", "answers", Count, Column|OfFailure, "Times that the workload checked its own work"),
 			row("answer.wrong", "wrong answers", Count, Column|OfFailure, "The checks that failed"),
-			row("busy_share.min", "idlest thread busy|least busy", Share, Column|Gauge, "`busy_share` has each thread's time at work, in the prime workloads"),
-			row("busy_share.max", "busiest thread busy|busiest", Share, Column, "")),
+			row("busy_share.min", "idlest thread busy", Share, Column|Gauge, "`busy_share` has each thread's time at work, in the prime workloads").
+				titled("least busy"),
+			row("busy_share.max", "busiest thread busy", Share, Column, "").
+				titled("busiest")),
 		in(Nodes,
-			row("nodes.live_peak", "live nodes|live", Count, Column|Gauge, "The most queue nodes that existed at once").
+			row("nodes.live_peak", "live nodes", Count, Column|Gauge, "The most queue nodes that existed at once").
+				titled("live").
 				saying("The number of nodes that the lock kept in memory peaked at %s."),
-			row("nodes.queued_peak", "queued nodes|queued", Count, Column|Gauge,
+			row("nodes.queued_peak", "queued nodes", Count, Column|Gauge,
 				"The most nodes that were in the queue for a holder or a waiter").
+				titled("queued").
 				saying("The length of the queue peaked at %s."),
-			row("nodes.abandoned_peak", "abandoned nodes|abandoned", Count, Column|Gauge,
+			row("nodes.abandoned_peak", "abandoned nodes", Count, Column|Gauge,
 				"The most nodes that were left behind by attempts that timed out").
+				titled("abandoned").
 				saying("The number of nodes waiting to be reclaimed peaked at %s.")),
 		in(Clusters,
-			row("cross_cluster_rate", "crossings|cross-cluster", Share, Column|Gauge,
+			row("cross_cluster_rate", "crossings", Share, Column|Gauge,
 				"The share of exclusive acquisitions in which the lock passed to another cluster").
+				titled("cross-cluster").
 				saying("The lock and its data moved between clusters in %s of the acquisitions.")),
 		in(Traffic,
-			row("traffic.atomics", "atomics each|atomics", Count, Column|Gauge, "Atomic read-modify-write operations").
+			row("traffic.atomics", "atomics each", Count, Column|Gauge, "Atomic read-modify-write operations").
+				titled("atomics").
 				saying("All threads together made %s atomic operations for each acquisition."),
-			row("traffic.reads", "reads each|reads", Count, Column|Gauge, "Loads from memory").
+			row("traffic.reads", "reads each", Count, Column|Gauge, "Loads from memory").
+				titled("reads").
 				saying("All threads together made %s loads for each acquisition."),
-			row("traffic.writes", "writes each|writes", Count, Column|Gauge, "Stores to memory").
+			row("traffic.writes", "writes each", Count, Column|Gauge, "Stores to memory").
+				titled("writes").
 				saying("All threads together made %s stores for each acquisition."),
-			row(Misses, "misses each|misses", Count, Column|Gauge, "Cache misses").
+			row(Misses, "misses each", Count, Column|Gauge, "Cache misses").
+				titled("misses").
 				saying("A cache line had to be fetched %s times for each acquisition."),
-			row("traffic.remote", "remote each|remote", Count, Column|Gauge, "Cache misses that another cluster served").
+			row("traffic.remote", "remote each", Count, Column|Gauge, "Cache misses that another cluster served").
+				titled("remote").
 				saying("%s misses for each acquisition went to another cluster."),
 			row("traffic.lock_atomics", "lock's atomics", Count, 0, "The lock's own part of the first three, without the guarded data"),
 			row("traffic.lock_reads", "lock's reads", Count, 0, ""),
 			row("traffic.lock_writes", "lock's writes", Count, 0, ""),
-			row("traffic.quiescence_ns", "time to quiescence|quiescence", Time, Column|Gauge,
+			row("traffic.quiescence_ns", "time to quiescence", Time, Column|Gauge,
 				"After a release, the waiters fetch the lock's cache lines again. This is the time from the release to the last of those misses").
+				titled("quiescence").
 				saying("The traffic that a release caused took %s to end.")),
 		events(),
 	)
 })
 
-// row takes the label, or else a label and a title with | between them.
 func row(name Name, label string, unit Unit, shown Shown, about string) Figure {
-	label, title, _ := strings.Cut(label, "|")
-	return Figure{Name: name, Label: label, Title: title, Unit: unit, Shown: shown, About: about}
+	return Figure{Name: name, Label: label, Unit: unit, Shown: shown, About: about}
+}
+
+// titled gives a column or a gauge a shorter heading than the label.
+func (f Figure) titled(title string) Figure {
+	f.Title = title
+	return f
 }
 
 func (f Figure) derived(derive func(*experiment.Result) (float64, bool)) Figure {
@@ -209,12 +238,13 @@ func in(group *Group, figures ...Figure) []Figure {
 func side(verb string) []Figure {
 	name := Name(verb + "_side.")
 	return in(Sides,
-		row(name+"ops_per_sec", verb+"s|"+verb+"s/s", Rate, Column|Gauge, "The throughput of the "+verb+"s alone").
+		row(name+"ops_per_sec", verb+"s", Rate, Column|Gauge, "The throughput of the "+verb+"s alone").
+			titled(verb+"s/s").
 			saying("The "+verb+"s ran at %s."),
 		row(name+"wait_ns.p50", "median "+verb+" wait", Time, 0, "The waits of the "+verb+"s alone"),
-		row(name+"wait_ns.p99", "p99 "+verb+" wait|"+verb+" p99", Time, Column, ""),
+		row(name+"wait_ns.p99", "p99 "+verb+" wait", Time, Column, "").titled(verb+" p99"),
 		row(name+"wait_ns.p999", "p99.9 "+verb+" wait", Time, 0, ""),
-		row(name+"wait_ns.max", "longest "+verb+" wait|"+verb+" max", Time, Column, ""))
+		row(name+"wait_ns.max", "longest "+verb+" wait", Time, Column, "").titled(verb+" max"))
 }
 
 const eventPrefix = "events."

@@ -55,7 +55,7 @@ func Lock(entry locks.Entry, space Space) doc.Page {
 	}
 	fact("Guarantees", entry.Guarantee)
 	fact("Limits", entry.Limit)
-	if entry.Family == experiment.FamilyNoLock {
+	if kind := (experiment.LockChoice{Lock: entry.Name}).Kind(); !kind.IsLock {
 		fact("Origin", entry.Origin)
 		return doc.Page{head, doc.Paragraph{Text: entry.How}, facts}
 	}

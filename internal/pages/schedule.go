@@ -67,9 +67,13 @@ func ownEvents(events []explore.Event, file string) doc.Table {
 		{Title: "step"}, {Kind: doc.Names}, {Title: "what happens", Kind: doc.Names}, {Title: "line"}, {Title: words.Line(file), Kind: doc.Prose},
 	}}
 	for _, e := range events {
+		line := e.At.String()
+		if path.Base(e.At.File) == file {
+			line = strconv.Itoa(e.At.Line)
+		}
 		row := []doc.Cell{
 			{Text: strconv.Itoa(e.Number)}, {Text: e.Thread, Role: ThreadRole(e.Thread)}, {},
-			{Text: words.Line(strings.TrimPrefix(e.At.String(), file+":"))}, {Text: words.Line(e.At.Code()), Role: theme.Faint},
+			{Text: words.Line(line)}, {Text: words.Line(e.At.Code()), Role: theme.Faint},
 		}
 		for _, part := range append([]string{e.Text}, e.Then...) {
 			for _, line := range text.Wrap(words.Line(part), widestText) {

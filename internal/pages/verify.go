@@ -77,7 +77,7 @@ func loweredKnobs(r explore.Result) string {
 // VerifyOpening says how the user's locks were taken.
 func VerifyOpening(choices []experiment.LockChoice) (lines doc.Tight) {
 	for _, choice := range choices {
-		if choice.Own != nil {
+		if choice.Kind().FromFile {
 			lines = append(lines, doc.Paragraph{Lead: words.Line(choice.Lock) + ":", Role: theme.Strong, Text: choice.Entry().How})
 		}
 	}
@@ -114,7 +114,7 @@ func boundsNotes(results []explore.Result, choices []experiment.LockChoice) (not
 		if r.Bounds == nil || r.Verdict != explore.Holds && r.Verdict != explore.Undecided {
 			continue
 		}
-		b, isOwn := r.Bounds, slices.ContainsFunc(choices, func(c experiment.LockChoice) bool { return c.Own != nil && c.Lock == r.Lock })
+		b, isOwn := r.Bounds, slices.ContainsFunc(choices, func(c experiment.LockChoice) bool { return c.Kind().FromFile && c.Lock == r.Lock })
 		for _, check := range b.Checks {
 			if !slices.Contains(checked, check) {
 				checked = append(checked, check)

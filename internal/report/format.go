@@ -104,7 +104,7 @@ type Source struct {
 	Command string
 }
 
-func (s Source) isCeiling(r *experiment.Result) bool { return s.AddedCeilings && r.IsLockFree() }
+func (s Source) isCeiling(r *experiment.Result) bool { return s.AddedCeilings && !r.Kind().IsLock }
 
 // Write writes one record in a format. Only the table heeds the view's width and style.
 func Write(format Format, view View, record experiment.Record) ([]byte, error) {

@@ -54,7 +54,7 @@ func parse(text io.Reader) ([]Source, error) {
 		}
 		result.Name = cmp.Or(result.Name, result.Lock)
 		result.Broken = result.Broken || result.Entry().Broken()
-		result.NoLock, result.Simulated = result.IsLockFree(), result.Machine.Simulated()
+		result.NoLock, result.Simulated = !result.Kind().IsLock, result.Machine.Simulated()
 		sources[i].AddedCeilings = n >= len(f.Results)
 		sources[i].Results = append(sources[i].Results, result.Result)
 	}

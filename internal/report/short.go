@@ -40,7 +40,7 @@ func shortReport(view View, host experiment.Host, a arrange.Set, remarks verdict
 		for i, remark := range remarks[:shown] {
 			note := remark.Note
 			if i >= inFull && remark.Role != theme.Bad {
-				note.Text = strings.TrimPrefix(remark.Brief, remark.Lead+": ")
+				note.Text = remark.Brief
 			}
 			if remark.Grave {
 				first = append(first, note)
@@ -112,13 +112,13 @@ func shortTable(p arrange.Point) doc.Block {
 	ratios, ranges := places[0], places[1]
 	ranges.Optional = true
 	names := doc.ColumnOf("lock", doc.Names, entries, func(e arrange.Entry) doc.Cell {
-		if e.IsLockFree() {
+		if !e.Kind().IsLock {
 			return doc.Cell{Text: e.ID, Role: e.Colour} // its bar says that it takes no lock
 		}
 		return NameCell(e)
 	})
 	fairness := doc.ColumnOf("fairness", doc.Numbers, entries, func(e arrange.Entry) doc.Cell {
-		if p.Threads == 1 || e.IsLockFree() || e.Violated() {
+		if p.Threads == 1 || !e.Kind().IsLock || e.Violated() {
 			return doc.Cell{Text: doc.Absent}
 		}
 		return verdict.FairnessCell(e.Result)

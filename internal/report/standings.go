@@ -93,7 +93,7 @@ func rankLegend(entries arrange.Entries) (notes doc.Notes) {
 	if marks != nil {
 		notes = append(notes, doc.Note{Text: strings.Join(marks, " ")})
 	}
-	if slices.ContainsFunc(entries, arrange.Entry.IsLockFree) {
+	if slices.ContainsFunc(entries, isNoLock) {
 		notes = append(notes, doc.Note{Text: "The rows with no lock work only for counters, so they are not ranked."})
 	}
 	return notes

@@ -77,9 +77,6 @@ func titleOf(title string, all ...arrange.Set) string {
 
 // FigureTitle starts with a capital, except for a percentile such as p99.
 func FigureTitle(figure metric.Figure) string {
-	if strings.HasPrefix(figure.Label, "p9") {
-		return figure.Label
-	}
 	return words.Capital(figure.Label)
 }
 

@@ -27,8 +27,7 @@ func pointTables(p arrange.Point) doc.Page {
 // inRankOrder puts what takes no lock last.
 func inRankOrder(p arrange.Point) arrange.Entries {
 	entries := p.Entries.ByRank(arrange.Entry.Deciding)
-	locks := entries.Where(func(e arrange.Entry) bool { return !e.IsLockFree() })
-	return append(locks, entries.Where(arrange.Entry.IsLockFree)...)
+	return append(entries.Where(isLock), entries.Where(isNoLock)...)
 }
 
 // NameCell names a lock in its colour, unless it is broken.
@@ -81,7 +80,7 @@ func FigureColumns(entries arrange.Entries, figures ...metric.Figure) (columns [
 func barColumn(entries arrange.Entries) doc.Column {
 	var fastest float64
 	for _, e := range entries {
-		if !e.Violated() && !e.IsLockFree() {
+		if !e.Violated() && e.Kind().IsLock {
 			fastest = max(fastest, e.Rate())
 		}
 	}
@@ -89,7 +88,7 @@ func barColumn(entries arrange.Entries) doc.Column {
 		switch outcome := outcomeCell(e); {
 		case outcome.Text != "":
 			return outcome
-		case e.IsLockFree():
+		case !e.Kind().IsLock:
 			return doc.Cell{Text: "no lock", Role: theme.Faint}
 		case fastest == 0:
 			return doc.Cell{}
@@ -111,3 +110,6 @@ func groupTable(group *metric.Group, entries arrange.Entries) doc.Table {
 	entries = entries.Where(func(e arrange.Entry) bool { return len(FigureColumns(arrange.Entries{e}, figures...)) > 0 })
 	return doc.Table{Caption: group.Caption + ":", Keys: 1, Columns: slices.Insert(FigureColumns(entries, figures...), 0, nameColumn(entries))}
 }
+
+func isLock(e arrange.Entry) bool   { return e.Kind().IsLock }
+func isNoLock(e arrange.Entry) bool { return !e.Kind().IsLock }

@@ -100,7 +100,8 @@ func (c *Code) Check(ctx context.Context, source string) (Checked, error) {
 	}
 	lock, err := c.compile(source)
 	if err != nil {
-		return Checked{Judgment: Judgment{Mark: Failed, Stage: Compiling, Detail: err.Error()}}, nil
+		judgment := Judgment{Mark: Failed, Stage: Compiling, Detail: err.Error(), Blamed: own.Blamed(err)}
+		return Checked{Judgment: judgment}, nil
 	}
 	checked := Checked{Lock: experiment.LockChoice{Lock: c.File, Own: lock}}
 	if broken := c.brokenRule(lock); broken != "" {
@@ -111,14 +112,20 @@ func (c *Code) Check(ctx context.Context, source string) (Checked, error) {
 	if ctx.Err() != nil {
 		return checked, ctx.Err()
 	}
-	checked.Verified, checked.Judgment = &found, Judgment{Mark: Failed, Stage: Verifying, Detail: string(found.Verdict) + ": " + found.Detail}
+	checked.Verified = &found
+	checked.Judgment = Judgment{Mark: Failed, Stage: Verifying, Detail: string(found.Verdict) + ": " + found.Detail}
+	if found.Trace == nil {
+		checked.Blamed = linesOf(found.About...)
+	}
 	switch {
 	case err != nil:
-		checked.Detail = err.Error()
+		checked.Detail, checked.Blamed = err.Error(), own.Blamed(err)
 	case found.Verdict == explore.Holds && c.has(Fair) && found.Starves != nil && *found.Starves:
-		checked.Stage, checked.Detail = Rules, "a thread can starve: there is a schedule in which it keeps trying, and others overtake it for ever"
+		checked.Stage = Rules
+		checked.Detail = "a thread can starve: there is a schedule in which it keeps trying, and others overtake it for ever"
 	case found.Verdict == explore.Holds && c.has(Recycles) && found.NewNodeAt != "":
 		checked.Stage, checked.Detail = Rules, found.NewNodeAt+" makes a node, and only New may"
+		checked.Blamed = linesOf(found.NewNodeLine)
 	case found.Verdict == explore.Holds:
 		checked.Mark, checked.Detail = Passed, ""
 	case found.Verdict == explore.Undecided:
@@ -177,4 +184,11 @@ func (c *Code) brokenRule(lock *own.Lock) string {
 		return "it must not know how many threads there are. Let New take nothing, and have each thread pass its own node to Lock and Unlock"
 	}
 	return ""
+}
+
+func linesOf(positions ...explore.Position) (lines []own.Line) {
+	for _, at := range positions {
+		lines = append(lines, own.Line{File: at.File, Number: at.Line})
+	}
+	return lines
 }

@@ -2,7 +2,11 @@
 // or a schedule to find.
 package task
 
-import "cmp"
+import (
+	"cmp"
+
+	"github.com/locklab/locklab/internal/own"
+)
 
 // Task is what a step sets the student. With neither a puzzle nor code, it is a question.
 type Task struct {
@@ -61,6 +65,8 @@ type Judgment struct {
 	Mark   Mark   `json:"mark"`
 	Stage  Stage  `json:"stage,omitempty"`
 	Detail string `json:"detail,omitempty"`
+	// Blamed are the lines that Detail names, unless a schedule shows them.
+	Blamed []own.Line `json:"-"`
 	// Length counts the steps of a puzzle's schedule.
 	Length int `json:"length,omitempty"`
 	// ByHand says that the question has no answer to mark against, and so counts for nothing.

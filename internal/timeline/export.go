@@ -35,16 +35,20 @@ type part struct {
 
 func (r *Recording) parts(turns int) []part {
 	opening := r.Opening(turns)
-	parts := []part{{opening, "Timeline of " + r.Lock, r.Story()}}
+	parts := []part{{opening, r.titled("Timeline of "+r.Lock, opening), r.Story()}}
 	if longest := r.Longest(); longest.Took() > 0 && len(r.Threads) > 1 {
-		parts = append(parts, part{r.Around(longest), "Around the longest wait", r.Explain(longest)})
-	}
-	for i, p := range parts {
-		if parts[i].title += ", in a window of " + r.scale(p.Window); r.Simulated {
-			parts[i].title += " (SIMULATED)"
-		}
+		around := r.Around(longest)
+		parts = append(parts, part{around, r.titled("Around the longest wait", around), r.Explain(longest)})
 	}
 	return parts
+}
+
+func (r *Recording) titled(subject string, w Window) string {
+	title := subject + ", in a window of " + r.scale(w)
+	if r.Simulated {
+		title += " (SIMULATED)"
+	}
+	return title
 }
 
 const columnsPerTurn = 3
@@ -72,7 +76,7 @@ func (r *Recording) Glance() doc.Page {
 		return slices.ContainsFunc(lane.Spans, func(s experiment.Span) bool { return s.State == experiment.SpanOffCPU })
 	}) {
 		p = parts[len(parts)-1]
-		p.title = strings.Replace(parts[0].title, r.scale(parts[0].Window), r.scale(p.Window), 1)
+		p.title = r.titled("Timeline of "+r.Lock, p.Window)
 	}
 	return doc.Page{
 		&doc.Picture{Title: p.title, Draw: func(width int) []string { return r.lines(p.Window, width, mostLanes) }, SVG: func() []byte { return r.SVG(nil) }},

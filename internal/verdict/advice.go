@@ -131,7 +131,7 @@ func loneAnswer(p arrange.Point, e arrange.Entry) doc.Notes {
 
 // withoutSoundLock is empty if nothing ran well, since the notes then say what happened.
 func withoutSoundLock(p arrange.Point) doc.Notes {
-	lockFree := p.Entries.Where(func(e arrange.Entry) bool { return e.IsLockFree() && OutcomeOf(e.Result) == Ran })
+	lockFree := p.Entries.Where(func(e arrange.Entry) bool { return !e.Kind().IsLock && OutcomeOf(e.Result) == Ran })
 	if len(lockFree) == 0 {
 		return nil
 	}

@@ -16,7 +16,7 @@ func contendersAt(p arrange.Point) arrange.Entries {
 	return p.Entries.Where(func(e arrange.Entry) bool { return isSound(e) && e.Standing != nil }).ByRank(arrange.Entry.Deciding)
 }
 
-func isSound(e arrange.Entry) bool { return OutcomeOf(e.Result) == Ran && !e.Broken && !e.IsLockFree() }
+func isSound(e arrange.Entry) bool { return OutcomeOf(e.Result) == Ran && !e.Broken && e.Kind().IsLock }
 
 // Compared reports whether there is a finished comparison of locks to speak of.
 func Compared(p arrange.Point) bool {
@@ -65,7 +65,7 @@ func caveatOf(e arrange.Entry) (caveat string) {
 	if most := e.Entry().MaxThreads; most > 0 {
 		caveat = " It works for at most " + words.Plural(most, "thread") + "."
 	}
-	if e.Own != nil {
+	if e.Kind().FromFile {
 		caveat += fmt.Sprintf(" Check it first with 'locklab verify %s'.", shell.Quote(e.Own.Path))
 	}
 	return caveat

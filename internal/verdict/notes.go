@@ -21,6 +21,16 @@ type Remark struct {
 	Brief string
 	// Grave marks one without which a reader would be misled.
 	Grave bool
+	// IsOutcome says that the note's lead is an Outcome, without which Brief is not whole.
+	IsOutcome bool
+}
+
+// Headline is Brief for a line that does not show the note's lead.
+func (r Remark) Headline() string {
+	if r.IsOutcome {
+		return r.Lead + ": " + r.Brief
+	}
+	return r.Brief
 }
 
 // Remarks is a list of them.
@@ -46,11 +56,12 @@ func (m Medium) Remarks(a arrange.Set) (all Remarks) {
 			if len(lock) > 1 {
 				sentence += fmt.Sprintf(" (also at %d more of its settings)", len(lock)-1)
 			}
-			brief := string(outcome) + ": " + what
+			brief := what
 			if outcome == Skipped {
-				brief = string(outcome) + ": " + lock[0].ID + " cannot run with these settings"
+				brief = lock[0].ID + " cannot run with these settings"
 			}
-			all = append(all, Remark{doc.Noted(string(outcome), outcome.Role(), sentence), brief, true})
+			note := doc.Noted(string(outcome), outcome.Role(), sentence)
+			all = append(all, Remark{Note: note, Brief: brief, Grave: true, IsOutcome: true})
 		}
 	}
 	if unfinished := len(ending(Partial)) + len(ending(NotRun)); unfinished > 0 {
@@ -59,7 +70,8 @@ func (m Medium) Remarks(a arrange.Set) (all Remarks) {
 		if m.Screen {
 			lead = "unfinished" // the run may still be under way
 		}
-		all = append(all, Remark{doc.Noted(lead, theme.Caution, sentence), "Some results are unfinished", true})
+		note := doc.Noted(lead, theme.Caution, sentence)
+		all = append(all, Remark{Note: note, Brief: "Some results are unfinished", Grave: true})
 	}
 	return slices.Concat(all, unseenFlaws(a), m.warnings(a), hiddenUnfairness(a))
 }
@@ -72,10 +84,10 @@ func (m Medium) explain(a arrange.Set, e arrange.Entry, outcome Outcome) string 
 	case outcome == TooShort:
 		longer := m.setting(experiment.SettingDuration, "")
 		return lock + " had rounds too short for its hold and think times; a longer " + longer + " shows its speed"
-	case outcome == Stalled && e.Status == experiment.StatusStalled:
-		return lock + " made no progress in the second half of any round"
-	case outcome == Stalled:
+	case outcome == Stalled && e.StalledRounds != nil && *e.StalledRounds < len(e.Rounds):
 		return lock + " made no progress in the second half of most rounds"
+	case outcome == Stalled:
+		return lock + " made no progress in the second half of any round"
 	case e.Violations != nil && *e.Violations > 0:
 		return "under " + lock + ", mutual exclusion broke " + words.Times(*e.Violations)
 	default:
@@ -89,7 +101,7 @@ func blame(e arrange.Entry, outcome Outcome) string {
 	case outcome != Violated && outcome != Stalled:
 	case e.Broken:
 		return "; that lock is broken on purpose"
-	case e.Own != nil:
+	case e.Kind().FromFile:
 		return "; 'locklab verify " + shell.Quote(e.Own.Path) + "' may show why"
 	case outcome == Violated:
 		return "; that lock should be correct, so this is a bug in locklab or in the machine"
@@ -120,7 +132,8 @@ func unseenFlaws(a arrange.Set) Remarks {
 	}
 	sentence := "a good run under " + spared.Names() + " proves nothing, and gets no rank; " +
 		"'locklab verify " + spared[0].Lock + "' shows the bug"
-	return Remarks{{doc.Noted("BROKEN", theme.Caution, sentence), "A good run of a broken lock proves nothing", true}}
+	note := doc.Noted("BROKEN", theme.Caution, sentence)
+	return Remarks{{Note: note, Brief: "A good run of a broken lock proves nothing", Grave: true}}
 }
 
 // FairnessLead starts the remark on locks that are fair only by their index over all rounds.
@@ -129,7 +142,7 @@ const FairnessLead = "fairness"
 // hiddenUnfairness names the locks that are not as fair as their Jain's index says.
 func hiddenUnfairness(a arrange.Set) Remarks {
 	uneven := a.Entries().Where(func(e arrange.Entry) bool {
-		return !e.Violated() && !e.IsLockFree() && isUnfair(e) && *e.Jain >= fairJain
+		return !e.Violated() && e.Kind().IsLock && isUnfair(e) && *e.Jain >= fairJain
 	})
 	if len(uneven) == 0 {
 		return nil

@@ -32,7 +32,7 @@ func busiestPoint(a arrange.Set) (p arrange.Point, found bool) {
 // withoutALock says what would beat every lock, and on what condition.
 func (m Medium) withoutALock(a arrange.Set) doc.Notes {
 	p, found := busiestPoint(a)
-	measured := p.Entries.Where(func(e arrange.Entry) bool { return e.IsLockFree() && OutcomeOf(e.Result) == Ran && e.VsBest != nil })
+	measured := p.Entries.Where(func(e arrange.Entry) bool { return !e.Kind().IsLock && OutcomeOf(e.Result) == Ran && e.VsBest != nil })
 	if !found || len(measured) == 0 {
 		return nil
 	}

@@ -33,7 +33,7 @@ func OutcomeOf(r *experiment.Result) Outcome {
 		return NotRun
 	case r.Status == experiment.StatusInterrupted:
 		return Partial
-	case r.Status != experiment.StatusStalled && !r.MostlyStalled():
+	case !r.MostlyStalled():
 		return Ran
 	case r.Duration > 0 && r.Duration < r.ShortestRound():
 		return TooShort

@@ -103,10 +103,11 @@ func (t Tally) Figures(spec Spec) Figures {
 			f.BusyShare = append(f.BusyShare, min(float64(thread.Busy)/float64(t.Elapsed), 1))
 		}
 	}
-	if spec.Workload.Guards() && !spec.IsLockFree() {
+	if spec.Workload.Guards() && spec.Kind().IsLock {
 		f.HandoffRate, f.CrossClusterRate = share(t.Handoffs, writes), share(min(t.Crossings, t.Handoffs), writes)
 	}
-	if threadTime := uint64(t.Elapsed) * uint64(len(t.Threads)); total.Failures > 0 && threadTime > 0 && spec.Own == nil {
+	threadTime := uint64(t.Elapsed) * uint64(len(t.Threads))
+	if total.Failures > 0 && threadTime > 0 && spec.Kind().Instrumented {
 		f.HeldUp = &HeldUp{*share(t.HeldUp, total.Failures), *share(uint64(t.HeldUpFor), threadTime)}
 	}
 	if sums := t.Busywork; sums.Checks > 0 {

@@ -29,6 +29,8 @@ type Job struct {
 	Groups [][]int
 	// Model is the description of a simulated machine.
 	Model []byte
+	// StaleFiles were edited between go generate and this build, so the generated code is not of them.
+	StaleFiles []string
 
 	Calibration Calibration
 	Round       int // varies the random draws from one round to the next

@@ -25,7 +25,7 @@ type LockChoice struct {
 // Entry returns the lock's catalog entry. For a name that the catalog lacks, as
 // in a result saved by a build with other locks, it has only the name.
 func (c LockChoice) Entry() locks.Entry {
-	if c.Own != nil {
+	if c.Kind().FromFile {
 		return entryOf(c.Lock, c.Own)
 	}
 	all := entries()
@@ -62,7 +62,7 @@ func (c LockChoice) hasTimeout() bool { return c.Entry().Timeout != locks.NoTime
 
 // LockNames returns the names in the catalog, in its order.
 func LockNames() []string {
-	return slices.DeleteFunc(allNames(), func(name string) bool { return LockChoice{Lock: name}.IsLockFree() })
+	return slices.DeleteFunc(allNames(), func(name string) bool { return !LockChoice{Lock: name}.Kind().IsLock })
 }
 
 func allNames() []string {

@@ -1,7 +1,6 @@
 package experiment
 
 import (
-	"fmt"
 	"slices"
 	"sync"
 
@@ -44,25 +43,4 @@ var entries = sync.OnceValue(func() []locks.Entry {
 })
 
 // IsLockFree reports whether the choice is one of FamilyNoLock.
-func (c LockChoice) IsLockFree() bool {
-	return c.Own == nil && (c.Lock == AtomicAdd || c.Lock == Sharded)
-}
-
-// TakesLock reports whether the threads acquire a lock at all.
-func (s Spec) TakesLock() bool { return s.Workload.UsesLock() && !s.IsLockFree() }
-
-// IsStriped reports whether the data is split over several locks.
-func (s Settings) IsStriped() bool { return s.Stripes > 1 && s.Workload.Heeds(SettingStripes) }
-
-// WhyNoTimeline is empty if a timeline can be recorded.
-func (s Spec) WhyNoTimeline() string {
-	switch {
-	case !s.Workload.UsesLock():
-		return fmt.Sprintf("the %s workload takes no lock, so it has no timeline", s.Workload)
-	case s.IsLockFree():
-		return s.Lock + " takes no lock, so it has no timeline"
-	case s.IsStriped():
-		return "a timeline is of one lock, so it needs stripes to be 1"
-	}
-	return ""
-}
+func (c LockChoice) IsLockFree() bool { return c.Kind() == lockFreeKind }

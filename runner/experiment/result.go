@@ -108,13 +108,17 @@ type Scott struct {
 func (r Result) Failed() bool { return r.Status == StatusViolated && !r.Broken }
 
 // MostlyStalled reports whether over half the rounds stalled, so that the median is
-// not the speed of a running lock.
+// not the speed of a running lock. It is what StatusStalled means, and it also holds for
+// the results of earlier releases, which had that status only if every round stalled.
 func (r Result) MostlyStalled() bool {
-	if r.StalledRounds != nil {
-		return 2**r.StalledRounds > len(r.Rounds)
+	switch {
+	case r.Status == StatusStalled:
+		return true
+	case r.StalledRounds != nil:
+		return *r.StalledRounds > len(r.Rounds)/2
 	}
 	// A result that was saved without the count.
-	return r.Status == StatusStalled || r.OpsPerSec != nil && *r.OpsPerSec == 0
+	return r.OpsPerSec != nil && *r.OpsPerSec == 0
 }
 
 // BlockOf returns the block of the round at a place in Rounds. The rounds of one block

@@ -79,8 +79,7 @@ var table = sync.OnceValue(func() []Setting {
 			bind(ordered(func(s *Settings) *time.Duration { return &s.Think },
 				duration[time.Duration](0, time.Second), busywork...)),
 		choice(SettingWorkload, "what the threads do", func(s *Settings) *Workload { return &s.Workload },
-			WorkloadCounter, WorkloadPrimes, WorkloadPrimesStatic, WorkloadPrimesAtomic, WorkloadBuffer, WorkloadBufferSpin,
-			WorkloadBarrier, WorkloadBarrierFlags),
+			workloadNames()...),
 		Setting{Name: SettingReads, Summary: "percentage of attempts that only read", Accepts: "0 to 100"}.
 			bind(ordered(func(s *Settings) *int { return &s.Reads },
 				number[int](units.ParsePercent, 0, 100), 0, 10, 25, 50, 75, 90, 95, 99, 100)),

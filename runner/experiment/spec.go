@@ -73,7 +73,7 @@ func (s Settings) Within(machine topology.Machine) (topology.Machine, error) {
 // Validate checks the lock, its knobs and every setting, as far as that can be
 // done without the machine.
 func (s Spec) Validate() error {
-	if _, err := ParseLock(s.Label()); err != nil && s.Own == nil {
+	if _, err := ParseLock(s.Label()); err != nil && !s.Kind().FromFile {
 		return err
 	}
 	s.Stripes = cmp.Or(s.Stripes, 1)
@@ -141,61 +141,6 @@ const Real Machine = "real"
 // Simulated reports whether figures from m come from the simulator.
 func (m Machine) Simulated() bool { return m != Real }
 
-// Workload is what the threads do.
-type Workload string
-
-// The workloads.
-const (
-	WorkloadCounter      Workload = "counter"
-	WorkloadPrimes       Workload = "primes"
-	WorkloadPrimesStatic Workload = "primes-static"
-	WorkloadPrimesAtomic Workload = "primes-atomic"
-	WorkloadBuffer       Workload = "buffer"
-	WorkloadBufferSpin   Workload = "buffer-spin"
-	WorkloadBarrier      Workload = "barrier"
-	WorkloadBarrierFlags Workload = "barrier-flags"
-)
-
-// Unit names, in the plural, the operation that the workload counts as an
-// acquisition.
-func (w Workload) Unit() string {
-	switch w {
-	case WorkloadPrimes, WorkloadPrimesStatic, WorkloadPrimesAtomic:
-		return "candidates"
-	case WorkloadBuffer, WorkloadBufferSpin:
-		return "puts and gets"
-	case WorkloadBarrier, WorkloadBarrierFlags:
-		return "crossings"
-	default:
-		return "acquisitions"
-	}
-}
-
-// UsesLock reports whether the choice of lock matters to the workload.
-func (w Workload) UsesLock() bool {
-	return w != WorkloadPrimesStatic && w != WorkloadPrimesAtomic && w != WorkloadBarrierFlags
-}
-
-// Guards reports whether the workload has a critical section of its own, with
-// the exclusion check and the count of handoffs.
-func (w Workload) Guards() bool { return w.UsesLock() && w != WorkloadBarrier }
-
-// Heeds reports whether a setting has any effect on the workload.
-func (w Workload) Heeds(name SettingName) bool {
-	switch name {
-	case SettingHold, SettingLines:
-		return w.Guards()
-	case SettingThink:
-		return w != WorkloadPrimes && w != WorkloadPrimesStatic && w != WorkloadPrimesAtomic
-	case SettingPatience:
-		return w == WorkloadCounter || w == WorkloadPrimes
-	case SettingReads, SettingReaders, SettingStripes:
-		return w == WorkloadCounter
-	default:
-		return true
-	}
-}
-
 // GivesUp reports whether attempts under s can time out.
 func (s Spec) GivesUp() bool { return s.HasPatience() && s.hasTimeout() }
 
@@ -208,3 +153,6 @@ func (s Settings) HasPatience() bool {
 func (s Settings) HasReaders() bool {
 	return (s.Reads > 0 || s.Readers > 0) && s.Workload.Heeds(SettingReads)
 }
+
+// IsStriped reports whether the data is split over several locks.
+func (s Settings) IsStriped() bool { return s.Stripes > 1 && s.Workload.Heeds(SettingStripes) }

@@ -33,6 +33,7 @@ const (
 	WarnCoarseClock    WarningCode = "coarse-clock"
 	WarnMixedCores     WarningCode = "mixed-cores"
 	warnOwnLock        WarningCode = "own-lock"
+	warnStaleCode      WarningCode = "stale-code"
 )
 
 // Severity says how much a warning bears on the figures.
@@ -72,7 +73,8 @@ const (
 
 // Warnings returns the caveats of running the job under the given conditions.
 func (j Job) Warnings(c Conditions) []Warning {
-	all := slices.Concat(j.cpuWarnings(c), j.placementWarnings(c), clockWarnings(c), j.settingWarnings())
+	all := slices.Concat(
+		j.BuildWarnings(), j.cpuWarnings(c), j.placementWarnings(c), clockWarnings(c), j.settingWarnings())
 	return append([]Warning{}, all...)
 }
 
@@ -81,6 +83,23 @@ type warnings []Warning
 
 func (w *warnings) add(code WarningCode, severity Severity, extent float64, text, fix string) {
 	*w = append(*w, Warning{Code: code, Text: text, Fix: fix, Severity: severity, Extent: extent})
+}
+
+// BuildWarnings returns those of Warnings that hold even for a job that never ran.
+func (j Job) BuildWarnings() []Warning {
+	w := warnings{}
+	if len(j.StaleFiles) == 0 {
+		return w
+	}
+	effect := "every lock is measured some nanoseconds too slow"
+	if j.Machine.Simulated() {
+		effect = "the simulator runs the old code"
+	}
+	// The remedy is in the text, since a screen shows no Fix.
+	text := fmt.Sprintf("%s changed after the last 'go generate ./...', so %s; run that and build again",
+		words.Line(j.StaleFiles[0]), effect)
+	w.add(warnStaleCode, SeveritySerious, 0, text, "")
+	return w
 }
 
 // cpuWarnings are about threads that could not run all the time.
@@ -164,7 +183,7 @@ func (j Job) settingWarnings() (w warnings) {
 		note(WarnMadeUpClusters, "the clusters are made up: they change the order of handoffs, not their cost",
 			"--clusters auto uses the real ones")
 	}
-	if j.HasPatience() && !j.hasTimeout() && !j.IsLockFree() {
+	if j.HasPatience() && !j.hasTimeout() && j.Kind().IsLock {
 		note(WarnNoTimeout, j.Lock+" cannot time out, so it waits as long as it takes", "try a lock of the timeout family")
 	}
 	if ignored := j.ignoredSettings(); ignored != nil {
@@ -176,7 +195,7 @@ func (j Job) settingWarnings() (w warnings) {
 			"a simulated --machine shows the algorithm alone")
 	}
 	switch {
-	case j.Own == nil:
+	case !j.Kind().FromFile:
 	case j.Machine.Simulated() && j.Own.Sleeps:
 		note(warnOwnLock, j.Lock+" uses sync or a channel, which the simulator models as a short spin and then a sleep",
 			"real cores run Go's own")

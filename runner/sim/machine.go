@@ -106,10 +106,7 @@ func (m Machine) Complete(job experiment.Job) experiment.Job {
 		}
 	}
 	job.MachineKnobs = strings.Join(replaced, ",")
-	if job.Entry().Native {
-		job.Skip = job.Lock + " is part of Go, so the simulator cannot see inside it; it runs on real cores"
-	}
-	if job.Own != nil && job.Own.Files != nil {
+	if job.Kind().FromFile && job.Own.Files != nil {
 		job.Skip = refusalOf(job.Own)
 	}
 	return job
@@ -146,18 +143,18 @@ func (m *model) defaultDuration(job experiment.Job) time.Duration {
 		operations     = 200
 		longestStretch = 100
 		usualThreads   = 64 // that the machine's duration is enough for
-		// primeLaps is the work of about ten laps of the prime workloads.
-		primeLaps = 64 * time.Millisecond
+		// tenLaps is about the work of that many, in a workload that has laps.
+		tenLaps   = 64 * time.Millisecond
 		turns     = 10 // on a shared CPU, for each thread
 		mostTurns = 100
 	)
 	cpus := len(job.CPUsInUse())
 	running := time.Duration(min(job.Threads, cpus))
 	work := operations * max(job.Hold, job.Think/running)
-	switch job.Workload {
-	case experiment.WorkloadPrimes, experiment.WorkloadPrimesStatic, experiment.WorkloadPrimesAtomic:
-		work = max(work, primeLaps/running)
-	case experiment.WorkloadBarrier, experiment.WorkloadBarrierFlags:
+	switch {
+	case job.Workload.HasLaps():
+		work = max(work, tenLaps/running)
+	case !job.Workload.Guards():
 		work = operations * job.Think
 	}
 	crowd := (running + usualThreads - 1) / usualThreads

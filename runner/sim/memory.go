@@ -6,9 +6,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/locklab/locklab/runner/sim/internal/loop"
+	"github.com/locklab/locklab/runner/sim/internal/generated/loop"
+	"github.com/locklab/locklab/runner/sim/internal/generated/workload"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
-	"github.com/locklab/locklab/runner/sim/internal/workload"
 )
 
 // memory maps the blocks that locks and workloads allocate to lines.

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/runner/experiment"
-	"github.com/locklab/locklab/runner/sim/internal/locks"
+	"github.com/locklab/locklab/runner/sim/internal/generated/locks"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 

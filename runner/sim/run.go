@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/runner/experiment"
-	"github.com/locklab/locklab/runner/sim/internal/loop"
+	"github.com/locklab/locklab/runner/sim/internal/generated/loop"
+	"github.com/locklab/locklab/runner/sim/internal/generated/workload"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
-	"github.com/locklab/locklab/runner/sim/internal/workload"
 )
 
 const (

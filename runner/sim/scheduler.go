@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/sim/internal/generated/workload"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
-	"github.com/locklab/locklab/runner/sim/internal/workload"
 	"github.com/locklab/locklab/topology"
 )
 

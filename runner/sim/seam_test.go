@@ -1,14 +1,10 @@
 package sim
 
 import (
-	"bytes"
-	"maps"
-	"os"
 	"slices"
 	"testing"
 
-	"github.com/locklab/locklab/runner/sim/internal/copies"
-	"github.com/locklab/locklab/runner/sim/internal/locks"
+	"github.com/locklab/locklab/runner/sim/internal/generated/locks"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
@@ -26,19 +22,6 @@ func (r *recorder) Access(a mem.Access) uint64 {
 func (*recorder) Mark(mem.Mark, *mem.Block) {}
 
 func TestTheGeneratedCopyShowsEveryOperationOfMCS(t *testing.T) {
-	root := os.DirFS("../..")
-	generated, err := copies.Generate(root)
-	if err != nil {
-		t.Fatal(err)
-	}
-	compiled, err := copies.Existing(root)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if !maps.EqualFunc(generated, compiled, bytes.Equal) {
-		t.Fatal("the simulator's copy of the locks is stale; run go generate ./...")
-	}
-
 	machine := &recorder{}
 	mem.Reset(machine)
 	handle := locks.NewMCS().NewHandle()

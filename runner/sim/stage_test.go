@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/locklab/locklab/runner/sim/internal/locks"
+	"github.com/locklab/locklab/runner/sim/internal/generated/locks"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 

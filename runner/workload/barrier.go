@@ -21,7 +21,7 @@ type arrival struct {
 	_     [mem.Line - 8]byte
 }
 
-func newBarrier(job experiment.Job) *barrier {
+func newBarrier(job experiment.Job) task {
 	b := &barrier{arrivals: mem.NewArray[arrival](job.Threads)}
 	if job.Workload == experiment.WorkloadBarrierFlags {
 		b.flags = locks.NewFlagBarrier(job.Threads)

@@ -4,6 +4,7 @@ import (
 	"github.com/locklab/locklab/internal/loop"
 	"github.com/locklab/locklab/internal/mem"
 	"github.com/locklab/locklab/locks"
+	"github.com/locklab/locklab/runner/experiment"
 )
 
 // buffer is a bounded buffer, as a monitor. Even threads put and odd threads
@@ -18,9 +19,11 @@ type buffer struct {
 
 const bufferSize = 8
 
-func newBuffer(spin bool) *buffer {
+func newBuffer(job experiment.Job) task {
 	b := mem.New[buffer]()
-	b.spin = spin
+	// The sleepers' list is guarded by the lock, and would not survive a breach.
+	entry, _ := locks.Lookup(job.Lock)
+	b.spin = !job.Workload.Sleeps() || entry.Flaw == locks.FlawExclusion
 	return b
 }
 

@@ -1,20 +1,20 @@
 package workload
 
 import (
-	"sync"
-
 	"github.com/locklab/locklab/internal/loop"
-	"github.com/locklab/locklab/locks"
+	"github.com/locklab/locklab/runner/experiment"
 )
 
 // counter is the plain workload, whose loop is loop.Count. Its answer is checked
 // by Run.Audit.
 type counter struct{}
 
+func newCounter(experiment.Job) task { return counter{} }
+
 func (counter) join(t *thread) (func(), error) {
-	loops := make([]func(*loop.Thread), len(t.ways))
-	for i, way := range t.ways {
-		loops[i] = t.loopFor(way.handle)
+	loops := make([]func(*loop.Thread), len(t.ports))
+	for i, p := range t.ports {
+		loops[i] = t.loopFor(p)
 	}
 	if count := loops[0]; len(loops) == 1 {
 		return func() { count(&t.Thread) }, nil
@@ -32,17 +32,23 @@ func (counter) join(t *thread) (func(), error) {
 	}, nil
 }
 
-func (t *thread) loopFor(handle locks.Handle) func(*loop.Thread) {
-	if inlined := inlinedLoop(handle); inlined != nil && t.log == nil {
-		return inlined
+// loopFor returns the port's own copy of the loop, where that can be used. A timeline has to stand between
+// the loop and the lock. If any copy may be stale none is used, so that all locks are still measured alike.
+func (t *thread) loopFor(p port) func(*loop.Thread) {
+	if inliner := p.inliner(); inliner != nil && t.log == nil && len(t.run.job.StaleFiles) == 0 {
+		return inliner.Inlined()
 	}
 	return loop.Count
 }
 
-// inlinedLoop returns the lock's own copy of loop.Count. The simulator has none.
-func inlinedLoop(handle sync.Locker) func(*loop.Thread) {
-	if generated, has := handle.(interface{ Inlined() func(*loop.Thread) }); has {
-		return generated.Inlined()
+// inliner is nil in the simulator, which has no copies of the loop.
+func (p port) inliner() loop.Inliner {
+	if user, is := p.handle.(*userHandle); is {
+		return user.inliner()
 	}
-	return nil
+	if inliner, is := p.handle.(loop.Inliner); is {
+		return inliner
+	}
+	inliner, _ := p.lockFree.(loop.Inliner)
+	return inliner
 }

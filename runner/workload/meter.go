@@ -91,11 +91,11 @@ func (m *Meter) sampleBusywork() {
 func (m *Meter) countNodes() experiment.NodeCounts {
 	var own, kept, fresh, queued, abandoned int
 	for _, s := range m.run.stripes {
-		own += s.lock.OwnNodes()
+		own += s.guard.ownNodes()
 	}
 	for _, t := range m.run.threads {
-		for _, w := range t.ways {
-			nodes := &w.core.Nodes
+		for _, p := range t.ports {
+			nodes := &p.core.Nodes
 			kept += int(nodes.Kept.Load())
 			fresh += int(nodes.Fresh.Load())
 			queued += int(nodes.Queued.Load())
@@ -103,9 +103,9 @@ func (m *Meter) countNodes() experiment.NodeCounts {
 		}
 	}
 	for _, t := range m.run.threads {
-		for _, w := range t.ways {
-			fresh -= int(w.core.Nodes.Discarded.Load())
-			abandoned -= int(w.core.Nodes.Cleared.Load())
+		for _, p := range t.ports {
+			fresh -= int(p.core.Nodes.Discarded.Load())
+			abandoned -= int(p.core.Nodes.Cleared.Load())
 		}
 	}
 	abandoned = max(abandoned, 0)
@@ -161,7 +161,7 @@ func (m *Meter) HasStuckThread() bool {
 	const turnsEach = 20
 	job := m.run.job
 	longest := job.Duration / 4
-	if job.Own == nil || job.Oversubscribed() || job.Workload != experiment.WorkloadCounter || longest < 10*(job.Hold+job.Think) {
+	if job.Kind().Tested || job.Oversubscribed() || job.Workload != experiment.WorkloadCounter || longest < 10*(job.Hold+job.Think) {
 		return false
 	}
 	now := mem.Now()

@@ -33,9 +33,9 @@ const (
 
 func candidate(i uint64) uint64 { return (i+1)*stride - 1 }
 
-func newPrimes(threads int, sharing experiment.Workload) *primes {
+func newPrimes(job experiment.Job) task {
 	p := mem.New[primes]()
-	p.threads, p.sharing = uint64(threads), sharing
+	p.threads, p.sharing = uint64(job.Threads), job.Workload
 	// The right answer comes by another method, which is exact below 2^64.
 	for i := range uint64(candidates) {
 		if new(big.Int).SetUint64(candidate(i)).ProbablyPrime(0) {

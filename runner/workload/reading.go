@@ -65,8 +65,8 @@ func (r *reading) addCounts(i int, t *thread) {
 	r.heldUp += t.heldUp.Load()
 	r.heldUpFor += t.heldUpFor.Load()
 	for e := range r.events {
-		for _, w := range t.ways {
-			r.events[e] += w.core.Events[e].Load()
+		for _, p := range t.ports {
+			r.events[e] += p.core.Events[e].Load()
 		}
 	}
 }

@@ -57,8 +57,8 @@ const (
 func newRecorder(r *Run) *recorder {
 	const mostInAll, fewestEach = 1 << 17, 32
 	job, rec := r.job, mem.New[recorder]()
-	rec.window, rec.watchesSilence = r.window, !job.Machine.Simulated() && job.Own == nil
-	rec.mayBeBroken = job.Entry().Broken() || job.Own != nil
+	rec.window, rec.watchesSilence = r.window, !job.Machine.Simulated() && job.Kind().Instrumented
+	rec.mayBeBroken = job.Entry().Broken() || !job.Kind().Tested
 	rec.hold, rec.think = job.Hold+time.Duration(job.Lines-1)*slowestLine, job.Think
 	if !job.Workload.Heeds(experiment.SettingThink) {
 		rec.think = time.Millisecond // the longest that a test for a prime takes

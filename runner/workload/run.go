@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/locklab/locklab/internal/loop"
 	"github.com/locklab/locklab/internal/mem"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
@@ -17,6 +16,7 @@ import (
 type Run struct {
 	job     experiment.Job
 	entry   locks.Entry
+	kind    experiment.Kind
 	stripes []stripe
 	threads []*thread
 	running int // the most threads that have a CPU at once
@@ -29,57 +29,48 @@ type Run struct {
 
 // task is the part in which the workloads differ.
 type task interface {
-	// join prepares t, and returns its operate.
+	// join registers the thread, and returns the function that runs one operation.
 	join(t *thread) (operate func(), err error)
+}
+
+// tasks has the code of each row in the table of workloads, which is in package experiment.
+var tasks = map[experiment.Workload]func(experiment.Job) task{
+	experiment.WorkloadCounter:      newCounter,
+	experiment.WorkloadPrimes:       newPrimes,
+	experiment.WorkloadPrimesStatic: newPrimes,
+	experiment.WorkloadPrimesAtomic: newPrimes,
+	experiment.WorkloadBuffer:       newBuffer,
+	experiment.WorkloadBufferSpin:   newBuffer,
+	experiment.WorkloadBarrier:      newBarrier,
+	experiment.WorkloadBarrierFlags: newBarrier,
 }
 
 // New builds the job's lock and the data that it guards.
 func New(job experiment.Job) (*Run, error) {
-	name := job.Lock
-	if job.Own != nil && loop.BuildOwn != nil || job.IsLockFree() {
-		name = standIn
-	}
 	if why := job.WhyNoTimeline(); job.Timeline && why != "" {
 		return nil, errors.New(why)
 	}
-	entry, found := locks.Lookup(name)
+	newTask, found := tasks[job.Workload]
 	if !found {
-		return nil, fmt.Errorf("this build has no lock %q", job.Lock)
+		return nil, fmt.Errorf("this build has no workload %q", job.Workload)
 	}
 	r := &Run{
-		job: job, entry: entry, stripes: make([]stripe, 1), threads: make([]*thread, job.Threads),
+		job: job, kind: job.Kind(), threads: make([]*thread, job.Threads),
 		running: min(job.Threads, len(job.CPUsInUse())),
 	}
-	if job.IsStriped() {
-		r.stripes = make([]stripe, job.Stripes)
+	if r.kind.IsLock && !r.kind.FromFile {
+		r.entry, _ = locks.Lookup(job.Lock) // newStripes reports a lock that is missing
 	}
 	var err error
-	for i := range r.stripes {
-		if r.stripes[i], err = newStripe(job, entry); err != nil {
-			return nil, err
-		}
+	if r.stripes, err = newStripes(job); err != nil {
+		return nil, err
 	}
 	r.stop = mem.New[mem.Counter]()
 	if job.Timeline {
 		r.window = mem.New[window]()
 	}
-	switch job.Workload {
-	case experiment.WorkloadCounter:
-		r.task = counter{}
-		if job.IsLockFree() {
-			r.task = newLockFree(job)
-		}
-	case experiment.WorkloadPrimes, experiment.WorkloadPrimesStatic, experiment.WorkloadPrimesAtomic:
-		r.task = newPrimes(job.Threads, job.Workload)
-	case experiment.WorkloadBuffer, experiment.WorkloadBufferSpin:
-		// The sleepers' list is guarded by the lock, and would not survive a breach.
-		r.task = newBuffer(job.Workload == experiment.WorkloadBufferSpin || entry.Flaw == locks.FlawExclusion && job.Own == nil)
-	case experiment.WorkloadBarrier, experiment.WorkloadBarrierFlags:
-		r.task = newBarrier(job)
-	default:
-		err = fmt.Errorf("this build has no workload %q", job.Workload)
-	}
-	return r, err
+	r.task = newTask(job)
+	return r, nil
 }
 
 // Join makes the handle and counters of thread id. Call it on that thread, so
@@ -90,13 +81,14 @@ func (r *Run) Join(id int) (err error) {
 	if r.job.Timeline {
 		log = newRecorder(r)
 	}
-	ways := make([]way, len(r.stripes))
+	ports := make([]port, len(r.stripes))
 	for i, s := range r.stripes {
-		if ways[i], err = r.newWay(s, id, r.configure(id, i, log)); err != nil {
+		if ports[i], err = s.guard.join(id, r.configure(id, i, log)); err != nil {
 			return err
 		}
+		r.chooseCalls(&ports[i])
 	}
-	t := newThread(r, id, ways)
+	t := newThread(r, id, ports)
 	r.threads[id] = t
 	if log != nil {
 		log.standBetween(t)
@@ -156,10 +148,7 @@ func (r *Run) Audit(into *experiment.Tally) {
 func (r *Run) lostUpdates() uint64 {
 	var counted, writes uint64
 	for _, s := range r.stripes {
-		counted += s.section.Count.Load()
-	}
-	if words, is := r.task.(*lockFree); is {
-		counted = words.total()
+		counted += s.guard.count(s.section)
 	}
 	for _, t := range r.threads {
 		writes += t.Writes.Load()

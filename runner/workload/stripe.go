@@ -1,8 +1,8 @@
 package workload
 
 import (
+	"fmt"
 	"math/bits"
-	"sync"
 
 	"github.com/locklab/locklab/internal/loop"
 	"github.com/locklab/locklab/internal/mem"
@@ -10,55 +10,102 @@ import (
 	"github.com/locklab/locklab/runner/experiment"
 )
 
-// stripe is one lock, and the data that it guards.
+// stripe is one part of the shared data, and what keeps it right.
 type stripe struct {
-	lock    locks.Instance
-	joinOwn func(int, *mem.Thread) sync.Locker // nil but for a user's lock
+	guard   guard
 	section *loop.Section
 	lines   []loop.Line // written inside the lock, besides the section's own
 }
 
-func newStripe(job experiment.Job, entry locks.Entry) (s stripe, err error) {
-	s.lock, err = entry.New(locks.Setup{Threads: job.Threads, Clusters: job.Layout.Clusters, Knobs: job.Knobs, AllowBroken: true})
-	s.section, s.lines = mem.New[loop.Section](), mem.NewArray[loop.Line](job.Lines-1)
-	if job.Own != nil {
-		s.joinOwn = loop.BuildOwn(job.Threads)
-	}
-	return s, err
+// guard keeps one stripe's count right. There is one for each kind of entry: a lock of the
+// catalog, a user's lock, and the counters that need no lock.
+type guard interface {
+	// join returns the port of thread id. It is called on that thread.
+	join(id int, configure locks.Option) (port, error)
+	// ownNodes returns the number of queue nodes that belong to no thread.
+	ownNodes() int
+	// count returns the increments that took effect.
+	count(*loop.Section) uint64
 }
 
-// way is one thread's way to one stripe.
-type way struct {
-	handle     locks.Handle
-	core       *mem.Thread // inside handle
+// port is one thread's access to one stripe.
+type port struct {
+	core *mem.Thread
+	// Either handle or lockFree is set.
+	handle   locks.Handle
+	lockFree loop.LockFreeCounter
+	// These are the handle again, where the settings have the loop make those calls.
 	timed      loop.TimedLocker
 	shared     loop.ReadLocker
 	optimistic loop.OptimisticLocker
 }
 
-func (r *Run) newWay(s stripe, id int, configure locks.Option) (w way, err error) {
-	if w.handle, err = s.lock.NewHandle(configure); err != nil {
-		return w, err
+func newStripes(job experiment.Job) (stripes []stripe, err error) {
+	stripes = make([]stripe, 1)
+	// A sharded counter is split as far as it can be already.
+	if job.IsStriped() && job.Lock != experiment.Sharded {
+		stripes = make([]stripe, job.Stripes)
 	}
-	w.core = mem.ThreadOf(w.handle)
-	if s.joinOwn != nil {
-		w.handle = &ownHandle{w.handle, s.joinOwn(id, w.core)}
+	for i := range stripes {
+		if stripes[i].guard, err = newGuard(job); err != nil {
+			return nil, err
+		}
+		stripes[i].section, stripes[i].lines = mem.New[loop.Section](), mem.NewArray[loop.Line](job.Lines-1)
 	}
-	if r.job.GivesUp() {
-		w.timed, _ = w.handle.(loop.TimedLocker)
-	} else if r.job.Entry().Readers {
-		w.shared, _ = w.handle.(loop.ReadLocker)
-	} else if r.entry.Optimistic && r.job.HasReaders() {
-		w.optimistic = w.handle.(loop.OptimisticLocker)
-	}
-	return w, nil
+	return stripes, nil
 }
 
-// turnTo makes a stripe that of the next attempt.
+func newGuard(job experiment.Job) (guard, error) {
+	switch kind := job.Kind(); {
+	case !kind.IsLock:
+		return newLockFreeGuard(job), nil
+	case kind.FromFile && loop.BuildOwn != nil:
+		return newUserGuard(job)
+	}
+	return newCatalogGuard(job.Lock, job)
+}
+
+// catalogGuard is a lock of the catalog.
+type catalogGuard struct{ lock locks.Instance }
+
+func newCatalogGuard(name string, job experiment.Job) (catalogGuard, error) {
+	entry, found := locks.Lookup(name)
+	if !found {
+		return catalogGuard{}, fmt.Errorf("this build has no lock %q", name)
+	}
+	setup := locks.Setup{Threads: job.Threads, Clusters: job.Layout.Clusters, Knobs: job.Knobs, AllowBroken: true}
+	lock, err := entry.New(setup)
+	return catalogGuard{lock}, err
+}
+
+func (g catalogGuard) join(_ int, configure locks.Option) (port, error) {
+	handle, err := g.lock.NewHandle(configure)
+	if err != nil {
+		return port{}, err
+	}
+	return port{core: mem.ThreadOf(handle), handle: handle}, nil
+}
+
+func (g catalogGuard) ownNodes() int                    { return g.lock.OwnNodes() }
+func (catalogGuard) count(section *loop.Section) uint64 { return section.Count.Load() }
+
+// chooseCalls decides how the loop asks for the lock, apart from Lock.
+func (r *Run) chooseCalls(p *port) {
+	switch {
+	case r.job.GivesUp():
+		p.timed, _ = p.handle.(loop.TimedLocker)
+	case r.job.Entry().Readers:
+		p.shared, _ = p.handle.(loop.ReadLocker)
+	case r.entry.Optimistic && r.job.HasReaders():
+		p.optimistic = p.handle.(loop.OptimisticLocker)
+	}
+}
+
+// turnTo points the next attempt at stripe i.
 func (t *thread) turnTo(i int) {
-	w, s := &t.ways[i], &t.run.stripes[i]
-	t.handle, t.core = w.handle, w.core
-	t.Lock, t.Timed, t.Shared, t.Optimistic = w.handle, w.timed, w.shared, w.optimistic
+	p, s := &t.ports[i], &t.run.stripes[i]
+	t.handle, t.core = p.handle, p.core
+	t.Lock, t.Timed, t.Shared, t.Optimistic, t.LockFree = p.handle, p.timed, p.shared, p.optimistic, p.lockFree
 	t.Section, t.Lines = s.section, s.lines
 }
 

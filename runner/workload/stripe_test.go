@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/locklab/locklab/internal/loop"
+	"github.com/locklab/locklab/internal/mem"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
 )
@@ -39,12 +40,16 @@ func TestCountingWithoutALockIsAudited(t *testing.T) {
 		for _, th := range run.threads {
 			th.batch(100)
 		}
-		counter, tally := run.task.(*lockFree), meter.Take()
-		run.Audit(&tally)
-		if total := tally.Total(); len(counter.words) != words || total.Reads == 0 || counter.total() != 300-total.Reads || tally.Violated() {
-			t.Errorf("%s has %d in %d words, and counted %+v", lock, counter.total(), len(counter.words), tally)
+		var all []*mem.Uint64
+		for _, s := range run.stripes {
+			all = append(all, s.guard.(*lockFreeGuard).words...)
 		}
-		counter.words[words-1].Store(0)
+		tally := meter.Take()
+		run.Audit(&tally)
+		if len(all) != words || tally.Total().Reads == 0 || tally.Checks != 1 || tally.Violated() {
+			t.Errorf("%s has %d words, and counted %+v", lock, len(all), tally)
+		}
+		all[words-1].Store(0)
 		run.Audit(&tally)
 		if !tally.Violated() {
 			t.Errorf("%s: lost updates go unseen", lock)

@@ -16,10 +16,10 @@ type thread struct {
 	heldUp          mem.Counter // failures that waited on past their deadline
 	heldUpFor, busy mem.Counter // nanoseconds
 
-	run  *Run
-	id   int
-	ways []way
-	// handle and core are those of the way in use. Only the thread itself may read them.
+	run   *Run
+	id    int
+	ports []port
+	// handle and core are those of the port in use. Only the thread itself may read them.
 	handle locks.Handle
 	core   *mem.Thread
 	// operate does one operation, or as many as it takes to reach Due.
@@ -32,9 +32,9 @@ type thread struct {
 	overshoot *histogram
 }
 
-func newThread(r *Run, id int, ways []way) *thread {
+func newThread(r *Run, id int, ports []port) *thread {
 	t := mem.New[thread]()
-	t.run, t.id, t.ways, t.GaveUp = r, id, ways, t.gaveUp
+	t.run, t.id, t.ports, t.GaveUp = r, id, ports, t.gaveUp
 	t.turnTo(0)
 	t.Stamp, t.Patience = loop.StampOf(id, r.job.Layout.Seats[id].Cluster), time.Duration(r.job.Patience)
 	t.setBusywork(r.job.Calibration.StepsPerNanosecond)
@@ -81,7 +81,7 @@ func (t *thread) gaveUp(as loop.Role) {
 	// Every failure is measured, or rare ones would leave no trace.
 	late := max(mem.Now().Sub(t.core.MissedDeadline)-t.sampler.clockCost, 0)
 	t.EndWait(as)
-	if t.run.job.Own == nil { // a user's lock does not say when it was due
+	if t.run.kind.Instrumented { // any other lock does not say when it was due
 		t.overshoot.add(late, 1)
 	}
 	if t.core.WaitedSinceExpiry() {

@@ -3,6 +3,7 @@ package workload
 import (
 	"math"
 	"reflect"
+	"slices"
 	"testing"
 	"time"
 	"unsafe"
@@ -56,7 +57,7 @@ func TestHandoffsAndCrossingsAreExact(t *testing.T) {
 
 // A lock without its own copy of the loop would be measured 3 ns slower than the rest.
 func TestEveryLockHasACopyOfTheLoopThatCountsTheSame(t *testing.T) {
-	for _, entry := range locks.Catalog() {
+	for _, entry := range experiment.Entries() {
 		for _, change := range []func(*experiment.Job){
 			func(j *experiment.Job) { j.Hold, j.Think = 0, 0 },
 			func(j *experiment.Job) { j.Reads, j.Lines = 50, 3 },
@@ -66,7 +67,7 @@ func TestEveryLockHasACopyOfTheLoopThatCountsTheSame(t *testing.T) {
 			for i := range counted {
 				run, meter := newRun(t, entry.Name, 1, change)
 				th := run.threads[0]
-				if inlinedLoop(th.handle) == nil {
+				if th.ports[0].inliner() == nil {
 					t.Fatalf("%s has no copy; run go generate ./...", entry.Name)
 				}
 				if i == 1 {
@@ -272,5 +273,31 @@ func TestThreadsShareNoLines(t *testing.T) {
 	for _, th := range run.threads {
 		claim(unsafe.Pointer(th), unsafe.Sizeof(*th))
 		claim(unsafe.Pointer(th.core), unsafe.Sizeof(*th.core))
+	}
+}
+
+func TestEachRowOfTheTableOfWorkloadsHasItsCode(t *testing.T) {
+	settings := experiment.Table()
+	i := slices.IndexFunc(settings, func(s experiment.Setting) bool { return s.Name == experiment.SettingWorkload })
+	names := settings[i].Usual()
+	for _, name := range names {
+		if tasks[experiment.Workload(name)] == nil {
+			t.Errorf("tasks in run.go has no %s", name)
+		}
+	}
+	if len(names) != len(tasks) {
+		t.Errorf("the table has the workloads %v, and tasks has %d", names, len(tasks))
+	}
+}
+
+// A stale copy would run the lock as it was before the edit.
+func TestAStaleBuildUsesNoCopyOfTheLoop(t *testing.T) {
+	for _, stale := range [][]string{nil, {"locks/bakery.go"}} {
+		run, _ := newRun(t, "ttas", 1, func(j *experiment.Job) { j.StaleFiles = stale })
+		th := run.threads[0]
+		isPlain := reflect.ValueOf(th.loopFor(th.ports[0])).Pointer() == reflect.ValueOf(loop.Count).Pointer()
+		if isPlain != (stale != nil) {
+			t.Errorf("with the stale files %v, using loop.Count itself is %v", stale, isPlain)
+		}
 	}
 }

@@ -169,19 +169,22 @@ func (c *Checked) mistakes() error {
 func compilerMessage(list scanner.ErrorList) error {
 	const most = 5
 	var lines []error
+	var blamed []own.Line
 	for _, mistake := range list[:min(len(list), most)] {
+		blamed = append(blamed, own.Line{File: mistake.Pos.Filename, Number: mistake.Pos.Line})
 		lines = append(lines, errors.New(words.Tidy(mistake.Error())))
 	}
 	if len(list) > most {
 		lines = append(lines, fmt.Errorf("and %d more", len(list)-most))
 	}
-	return errors.Join(lines...)
+	return own.Blame(errors.Join(lines...), blamed...)
 }
 
 // errorAt starts a message with a file and a line.
 func (c *Checked) errorAt(at token.Pos, message string) error {
 	position := c.Positions.PositionFor(at, false)
-	return fmt.Errorf("%s:%d: %s", words.Line(position.Filename), position.Line, words.Printable(message))
+	err := fmt.Errorf("%s:%d: %s", words.Line(position.Filename), position.Line, words.Printable(message))
+	return own.Blame(err, own.Line{File: position.Filename, Number: position.Line})
 }
 
 var undefined = regexp.MustCompile(`^undefined(?::| array length) ([\pL\pN_]+)(?:$| or)|\(type [^.]* has no field or method ([\pL\pN_]+)`)

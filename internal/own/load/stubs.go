@@ -85,6 +85,8 @@ func (r Refusal) Error() string {
 	return words.Line(fmt.Sprintf("%s: %s cannot be checked or simulated; %s. Real cores can still run the file", at, r.What, r.Instead))
 }
 
+func (r Refusal) Blamed() []own.Line { return []own.Line{{File: r.File, Number: r.Line}} }
+
 // insteadOf has advice for a package, or for a name in one.
 var insteadOf = map[string]string{
 	"atomic.Value":  "use atomic.Pointer[T]",

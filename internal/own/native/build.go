@@ -44,7 +44,11 @@ func Worker(ctx context.Context, lock *own.Lock, platform rebuild.Platform, prog
 	if rebuild.Source == nil {
 		return "", errors.New("only the locklab program itself can compile a lock for real cores")
 	}
-	program := rebuild.Program{Files: filesFor(lock), Main: mainDir, Platform: platform, StandardOnly: true}
+	files, err := filesFor(lock)
+	if err != nil {
+		return "", err
+	}
+	program := rebuild.Program{Files: files, Main: mainDir, Platform: platform, StandardOnly: true}
 	path, err := program.Build(ctx, func(packages int) {
 		const packagesInAll = 100
 		if progress != nil {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/locklab/locklab/internal/own"
 	"github.com/locklab/locklab/internal/rebuild"
@@ -18,8 +17,8 @@ const (
 )
 
 // filesFor returns a whole module, by the paths of its files.
-func filesFor(lock *own.Lock) rebuild.Files {
-	files := rebuild.Carried()
+func filesFor(lock *own.Lock) (files rebuild.Files, err error) {
+	files = rebuild.Carried()
 	files["go.mod"] = "module " + module + "\n\ngo 1.26\n"
 	// A name of the user's might mean something to Go, as those that end in _test.go do.
 	for i, file := range lock.Files {
@@ -28,8 +27,8 @@ func filesFor(lock *own.Lock) rebuild.Files {
 	files[lockDir+"/adapter.go"] = lock.Adapter
 	files[lockDir+"/bodiless.s"] = ""
 	files[mainDir+"/main.go"] = mainFile + pausesOf(lock)
-	files[mainDir+"/count.go"] = loopFor(lock, files["internal/loop/count.go"])
-	return files
+	files[mainDir+"/"+rebuild.InlinedFile], err = loopFor(lock, files)
+	return files, err
 }
 
 const mainFile = `package main
@@ -46,7 +45,7 @@ import (
 
 type handle struct{ user.LocklabThread }
 
-func (h *handle) Inlined() func(*loop.Thread) { return h.count }
+func (h *handle) Inlined() func(*loop.Thread) { return h.inlined }
 
 func main() {
 	loop.BuildOwn = func(threads int) func(int, *mem.Thread) sync.Locker {
@@ -60,18 +59,6 @@ func main() {
 	worker.ServeIfAsked()
 }
 `
-
-// loopFor gives the lock its own copy of the measuring loop, with direct calls, as each lock
-// of the catalog has.
-func loopFor(lock *own.Lock, count string) string {
-	_, body, _ := strings.Cut(count, "func Count")
-	for field, has := range map[string]bool{"t.Lock.": true, "t.Timed.": lock.Timed, "t.Shared.": lock.Reads} {
-		if has {
-			body = strings.ReplaceAll(body, field, "h.")
-		}
-	}
-	return fmt.Sprintf("package main\n\nimport . %q\n\nfunc (h *handle) count%s", module+"/internal/loop", body)
-}
 
 // pausesOf gives a body to each pause that the user wrote in assembly.
 func pausesOf(lock *own.Lock) (functions string) {

@@ -135,7 +135,7 @@ func (l *loader) readRuns(table *tomlfile.Value, step *Step) (runs [][]expr.Row)
 		own = experiment.NewPlan(own.Locks...)
 	}
 	if step.Kind == expr.Space {
-		if slices.ContainsFunc(own.Locks, func(c experiment.LockChoice) bool { return c.Own != nil }) {
+		if slices.ContainsFunc(own.Locks, func(c experiment.LockChoice) bool { return c.Kind().FromFile }) {
 			l.keep(table.Errorf("a space step measures only locks of the catalog"))
 		}
 		threads := arrange.Setting(experiment.SettingThreads)

@@ -120,7 +120,7 @@ func (a *agent) take(c call) {
 		go a.send(answer{})
 	case c.Stop:
 		a.stop(c.ID)
-	case c.Job != nil && c.Job.Own != nil && !c.Job.Machine.Simulated() && a.workers.failure != nil:
+	case c.Job != nil && c.Job.NeedsCompiling() && a.workers.failure != nil:
 		go a.send(answer{ID: c.ID, Failure: a.workers.failure.Error()})
 	default:
 		ctx, stop := context.WithCancel(context.Background())
@@ -148,7 +148,7 @@ func (a *agent) perform(ctx context.Context, c call) answer {
 	if err != nil && !last.Stopped {
 		last.Failure = err.Error()
 		if cause, isTheLocks := errors.AsType[own.Failure](err); isTheLocks {
-			last.Failure, last.OfTheLock = cause.Error(), true
+			last.Failure, last.OfTheLock, last.Blamed = cause.Error(), true, own.Blamed(err)
 		}
 	}
 	return last

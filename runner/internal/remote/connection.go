@@ -67,7 +67,7 @@ func (c *connection) lose(why func() string) {
 }
 
 func (c *connection) ask(ctx context.Context, question call, watch func(experiment.Snapshot)) (answer, error) {
-	if job := question.Job; job != nil && job.Own != nil && !job.Machine.Simulated() {
+	if job := question.Job; job != nil && job.NeedsCompiling() {
 		if err := c.sendWorker(ctx, job.Own); err != nil {
 			return answer{}, err
 		}
@@ -75,7 +75,8 @@ func (c *connection) ask(ctx context.Context, question call, watch func(experime
 	for {
 		last, err := c.askOnce(ctx, question, watch)
 		if err == nil && last.OfTheLock && question.Job != nil {
-			err = fmt.Errorf("%s: %s: %w", c.link.name, question.Job.Name, own.Failure(words.Line(last.Failure)))
+			failure := own.Blame(own.Failure(words.Line(last.Failure)), last.Blamed...)
+			err = fmt.Errorf("%s: %s: %w", c.link.name, question.Job.Name, failure)
 		} else if err == nil && last.Failure != "" {
 			err = fmt.Errorf("%s: %s", c.link.name, words.Line(last.Failure))
 		}

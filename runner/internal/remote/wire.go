@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/locklab/locklab/internal/own"
 	"github.com/locklab/locklab/internal/rebuild"
 	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/locks"
@@ -47,7 +48,8 @@ type answer struct {
 	Round     experiment.Round
 	Costs     experiment.LineCosts
 	Failure   string
-	OfTheLock bool // the Failure is that of a user's lock
+	OfTheLock bool       // the Failure is that of a user's lock
+	Blamed    []own.Line // by such a Failure
 	Stopped   bool
 }
 

@@ -43,7 +43,7 @@ func startContenders(job experiment.Job) (*contenders, error) {
 		return nil, err
 	}
 	c := &contenders{job: job, run: run, probe: make(chan struct{}), start: make(chan struct{})}
-	c.sleeps = job.Entry().Parks || job.Workload == experiment.WorkloadBuffer
+	c.sleeps = job.Entry().Parks || job.Workload.Sleeps()
 	c.perCPU = float64(job.Threads) / float64(len(job.CPUsInUse()))
 	c.partner = partnerOfFirst(job.Layout.Seats)
 	c.lastQueues = make([]atomic.Pointer[runQueue], job.Threads)
@@ -159,7 +159,9 @@ func (c *contenders) cpuTime() time.Duration {
 }
 
 // mayBlock reports whether a thread can leave its CPU of its own accord.
-func (c *contenders) mayBlock() bool { return c.sleeps || c.job.Entry().Allocates || c.job.Own != nil }
+func (c *contenders) mayBlock() bool {
+	return c.sleeps || c.job.Entry().Allocates || !c.job.Kind().Tested
+}
 
 func (c *contenders) runTimes() []time.Duration {
 	times := make([]time.Duration, len(c.clocks))

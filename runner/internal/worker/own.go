@@ -5,6 +5,7 @@ import (
 	"os/exec"
 	"regexp"
 	"runtime"
+	"strconv"
 	"strings"
 	"time"
 
@@ -17,7 +18,7 @@ import (
 
 // ownLock returns the user's lock that the request runs on real cores, if there is one.
 func (req request) ownLock() *own.Lock {
-	if req.Job == nil || req.Job.Machine.Simulated() {
+	if req.Job == nil || !req.Job.NeedsCompiling() {
 		return nil
 	}
 	return req.Job.Own
@@ -39,19 +40,21 @@ func (req request) ownCrash(lastWords string) error {
 	for _, file := range lock.Files {
 		names = append(names, regexp.QuoteMeta(words.Line(file.Name)))
 	}
-	at := regexp.MustCompile(`[\t/](` + "(?:" + strings.Join(names, "|") + `):\d+)`).FindStringSubmatch(lastWords)
+	at := regexp.MustCompile(`[\t/](` + strings.Join(names, "|") + `):(\d+)`).FindStringSubmatch(lastWords)
 	if at == nil {
 		return nil
 	}
 	if strings.Contains(what, "out of range") && lock.MaxThreads == 0 && req.Job.Threads > 2 {
 		what += ". If the lock is for two threads only, add: const MaxThreads = 2"
 	}
-	return own.Failure(at[1] + " panics: " + words.Line(what))
+	line := own.Line{File: at[1]}
+	line.Number, _ = strconv.Atoi(at[2]) // those are digits
+	return own.Blame(own.Failure(fmt.Sprintf("%s:%d panics: %s", line.File, line.Number, words.Line(what))), line)
 }
 
 // newRun makes the lock and its workload. A user's constructor may never return, so it has a time limit.
 func newRun(job experiment.Job) (*workload.Run, error) {
-	if job.Own == nil {
+	if job.Kind().Tested {
 		return workload.New(job)
 	}
 	const limit = 3 * time.Second

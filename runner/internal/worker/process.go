@@ -117,8 +117,8 @@ func (l *Launcher) ask(ctx context.Context, req request, hear func(report)) (rep
 	}
 	exit := p.end()
 	switch {
-	case last.Failure != "" && (req.Batch != nil || req.Job != nil && req.Job.Own != nil):
-		return report{}, own.Failure(last.Failure)
+	case last.Failure != "" && (req.Batch != nil || req.Job != nil && !req.Job.Kind().Tested):
+		return report{}, own.Blame(own.Failure(last.Failure), last.Blamed...)
 	case last.Failure != "":
 		return report{}, errors.New(last.Failure)
 	case readErr == nil:

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 
+	"github.com/locklab/locklab/internal/own"
 	"github.com/locklab/locklab/internal/process"
 	"github.com/locklab/locklab/runner/experiment"
 )
@@ -62,13 +63,13 @@ func (req request) serve(out *outbox) (last report) {
 		} else {
 			round, last.Idle, err = measure(*req.Job, out.offer)
 		}
-		last.Round, last.Idle = &round, last.Idle && allocatedBytes() < retireAt && req.Job.Own == nil
+		last.Round, last.Idle = &round, last.Idle && allocatedBytes() < retireAt && req.Job.Kind().Tested
 	}
 	switch {
 	case errors.Is(err, errResumed):
 		return report{Resumed: true}
 	case err != nil:
-		return report{Failure: err.Error()}
+		return report{Failure: err.Error(), Blamed: own.Blamed(err)}
 	}
 	return last
 }

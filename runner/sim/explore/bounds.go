@@ -59,8 +59,11 @@ func newBounds(s subject, options Options) *Bounds {
 	if options.NoStoreBuffer {
 		b.StoreBuffer = 0
 	}
-	if s.code != nil {
-		b.Checks, b.StoreBuffer, b.TimerExpiries, b.LongestCall = append(b.Checks, DataRace), 0, 0, 0
+	if s.goMemoryModel {
+		b.Checks, b.StoreBuffer = append(b.Checks, DataRace), 0
+	}
+	if s.exact {
+		b.TimerExpiries, b.LongestCall = 0, 0
 	}
 	if s.entry.Optimistic {
 		b.Checks = append(b.Checks, WrongResult)
@@ -102,13 +105,8 @@ func searchOf(x *search, end outcome) Search {
 	if !s.Exhaustive && !s.Failed && x.covered.preemptions >= 0 {
 		s.Preemptions = new(x.covered.preemptions)
 	}
-	if x.interpreter != nil && s.Forgetful {
-		for key, l := range x.leaps {
-			if at := key[0].site.position().String(); l.steps > 0 && !slices.Contains(s.Loops, at) {
-				s.Loops = append(s.Loops, at)
-			}
-		}
-		slices.Sort(s.Loops)
+	if x.subject.exact && s.Forgetful {
+		s.Loops = x.leaptLoops()
 		s.Forgetful = s.Loops != nil
 	}
 	return s

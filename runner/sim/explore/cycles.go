@@ -112,14 +112,10 @@ func (x *search) findLivelock() {
 	start := cycle[0].from
 	steps := x.stepsTo(start)
 	for _, e := range tour(cycle, start) {
-		steps = append(steps, x.stepsAlong(x.seen, turn{e.from, e.thread}, e.to)...)
+		steps = append(steps, stepsAlong(&x.mover, x.seen, turn{e.from, e.thread}, e.to)...)
 	}
 	x.seen.load(start, x.state)
 	x.failure = &failure{x.livelock("the last steps"), steps}
-}
-
-func (s *state) livelock(steps string) Finding {
-	return Finding{Livelock, s.busyThreads() + " can repeat " + steps + " for ever, and nobody gets on"}
 }
 
 // tour returns a walk from start back to it in which every actor moves, and a word changes.

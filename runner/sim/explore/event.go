@@ -3,7 +3,6 @@ package explore
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/locklab/locklab/runner/sim/internal/mem"
@@ -76,6 +75,7 @@ func (f *frame) perform(step Step, choice uint64) {
 	for f.buffer(t).stores > 0 && (p.fences() || p.bufferable() && !hold) {
 		f.then("first flushed %s", f.flush(t))
 	}
+	f.asked = p.request
 	f.event.At, f.event.Text = p.site.position(), f.describe(t, choice, hold)
 	if step.Action == spin {
 		f.thenRepeats(t)
@@ -83,10 +83,10 @@ func (f *frame) perform(step Step, choice uint64) {
 		f.event.step.Action, f.event.step.Value = Draw, int(choice)
 	}
 	raw := rawStep{t, p, choice, hold, step.Action == spin}
-	for n := 0; n == 0 || n < longestCall && f.finding == nil && raw.place.silent() && !raw.place.idles(); n++ {
+	for n := 0; n == 0 || n < longestCall && f.finding == nil && raw.place.silent() && !raw.place.idles; n++ {
 		f.remember(t)
 		next := f.repeat(raw)
-		if next.loops && (next.waits || f.interpreter == nil) {
+		if next.loops && (next.waits || !f.subject.exact) {
 			f.history[t].waited, f.history[t].looping = true, true
 		}
 		f.did |= happening(raw, next)
@@ -111,10 +111,6 @@ func (f *frame) flush(t int) string {
 	f.touch(t, store.cell, true)
 	f.drain(t)
 	return f.assignment(store.cell, f.value(store.cell))
-}
-
-func (m *model) assignment(c *cell, value uint64) string {
-	return c.fullName() + " = " + m.text(c, value)
 }
 
 // remember notes what the request that t is about to make means for the picture.
@@ -149,6 +145,7 @@ func (f *frame) remember(t int) {
 			}
 		}
 	case tellOutcome:
+		f.spoke = true
 		f.then("%s", p.finding.Text)
 	case tellMark:
 		if verb := markVerbs[p.mark]; verb != "" {
@@ -160,10 +157,6 @@ func (f *frame) remember(t int) {
 
 var markVerbs = map[mem.Mark]string{mem.MarkReclaim: "reclaims", mem.MarkDiscard: "discards", mem.MarkFree: "frees"}
 
-func (p *place) isMine(node string) bool {
-	return slices.Contains(p.refs, reference{"mine", node})
-}
-
 // rememberQueuing notes when an attempt puts a node's name into a word of the lock.
 func (f *frame) rememberQueuing(t int) {
 	p := f.place(t)
@@ -171,7 +164,7 @@ func (f *frame) rememberQueuing(t int) {
 		return
 	}
 	b := f.target(p.cell, p.after(f.value(p.cell)))
-	if q, known := f.queued[b]; b != nil && b != f.target(p.cell, f.value(p.cell)) && (!known || q.thread == t && p.isMine(b.name) || f.interpreter != nil) {
+	if q, known := f.queued[b]; b != nil && b != f.target(p.cell, f.value(p.cell)) && (!known || q.thread == t && p.isMine(b.name) || f.subject.garbageCollected) {
 		f.queued[b] = queuing{step: f.event.Number, thread: t}
 	}
 }
@@ -189,13 +182,13 @@ func (f *frame) describe(t int, choice uint64, hold bool) string {
 		return f.describeAccess(t, p.request, hold)
 	case p.kind == askAwait || p.kind == askTry:
 		return f.describeCall(t, p.request)
-	case p.idles():
+	case p.idles:
 		return "goes round a loop that touches no shared word"
-	case p.kind == askBegin && f.subject.program != nil:
+	case p.kind == askBegin && f.subject.isProgram():
 		return "starts"
 	case p.kind == askBegin:
 		return attemptTexts[attempt(choice)]
-	case p.kind == askLast && f.subject.program != nil:
+	case p.kind == askLast && f.subject.isProgram():
 		return "checks the result"
 	case p.kind == askLast:
 		return attemptTexts[f.subject.probe(p)] + " on the idle lock"
@@ -221,11 +214,11 @@ func (f *frame) describe(t int, choice uint64, hold bool) string {
 func (f *frame) describeCall(t int, r request) string {
 	f.touch(t, r.cell, true)
 	name := r.cell.fullName()
-	text := fmt.Sprintf("%s: %s", cmp.Or(name[:max(strings.LastIndex(name, "."), 0)], "lock"), r.site.own.Call)
+	text := fmt.Sprintf("%s: %s", cmp.Or(name[:max(strings.LastIndex(name, "."), 0)], "lock"), r.site.call())
 	switch {
 	case !r.admits(f.value(r.cell)):
 		return text + " fails"
-	case r.site.own.Call == "Wait" && r.kind == askAwait:
+	case r.site.call() == "Wait" && r.kind == askAwait:
 		return "is woken in Wait"
 	}
 	return text
@@ -246,13 +239,13 @@ func (f *frame) describeAccess(t int, r request, hold bool) string {
 		f.touch(t, c, r.op.Writes())
 	}
 	switch {
-	case r.op == mem.PlainLoad && f.interpreter != nil:
+	case r.op == mem.PlainLoad && f.subject.goMemoryModel:
 		return fmt.Sprintf("read %s: %s", c.fullName(), f.text(c, old))
-	case r.op == mem.PlainStore && f.interpreter != nil:
+	case r.op == mem.PlainStore && f.subject.goMemoryModel:
 		return "write " + f.assignment(c, r.value)
 	case !r.op.Writes():
 		return fmt.Sprintf("load %s: %s", c.fullName(), f.text(c, old))
-	case r.op == mem.Store && f.interpreter == nil:
+	case r.op == mem.Store && !f.subject.goMemoryModel:
 		return "store " + f.assignment(c, r.value) + ", fence"
 	case !r.op.Atomic():
 		return "store " + f.assignment(c, r.after(old))
@@ -262,14 +255,4 @@ func (f *frame) describeAccess(t int, r request, hold bool) string {
 		return fmt.Sprintf("CAS %s, was %s", f.assignment(c, r.value), f.text(c, old))
 	}
 	return fmt.Sprintf("%s %s, was %s", opNames[r.op], f.assignment(c, r.after(old)), f.text(c, old))
-}
-
-// liveNodes counts the nodes that are in use or in a pool.
-func (s *state) liveNodes() (n int) {
-	for _, b := range s.existing() {
-		if b.isNode && s.value(b.status) != statusDiscarded {
-			n++
-		}
-	}
-	return n
 }

@@ -164,3 +164,7 @@ func (r *replay) appendReferences(refs []reference, handle reflect.Value) []refe
 	}
 	return refs
 }
+
+func (p *place) isMine(node string) bool {
+	return slices.Contains(p.refs, reference{"mine", node})
+}

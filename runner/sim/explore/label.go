@@ -40,10 +40,8 @@ func (s *Session) Command() string {
 	if setup.Rounds != 0 {
 		command += fmt.Sprintf(" --rounds %d", setup.Rounds)
 	}
-	for _, scene := range Scenes() {
-		if s.IsProgram() && scene.Setup.Lock.Lock == lock.Lock {
-			command = "locklab trace " + scene.Name
-		}
+	if s.IsProgram() {
+		command = "locklab trace " + s.model.subject.program.Scene
 	}
 	if setup.Clusters != usualClusters(s.model.subject.entry) {
 		command += fmt.Sprintf(" --clusters %d", setup.Clusters)

@@ -5,7 +5,6 @@ import (
 	"reflect"
 	"strings"
 
-	"github.com/locklab/locklab/runner/sim/internal/interp"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
@@ -55,25 +54,12 @@ type field struct {
 
 func (f field) fit(value uint64) uint64 { return value << (64 - 8*f.size) >> (64 - 8*f.size) }
 
-func (f field) enumText(word uint64) string {
-	return reflect.New(f.typ).Interface().(interface{ Text(uint64) string }).Text(word)
-}
-
-func (s *shape) fields() (fields []field) {
-	if s.own == nil {
-		return fieldsOf(s.typ)
+// describe tells what a value of an enum stands for. It is empty for any other word.
+func (f field) describe(word uint64) mem.Description {
+	if f.kind != wordEnum {
+		return mem.Description{}
 	}
-	for _, w := range s.own.Words {
-		f := field{name: w.Name, offset: w.Offset, size: w.Size, unsigned: w.Kind == interp.Unsigned, hidden: w.Fixed || w.Kind >= interp.Opaque}
-		switch w.Kind {
-		case interp.Flag:
-			f.kind = wordFlag
-		case interp.Pointer, interp.OpaquePointer:
-			f.kind = wordPointer
-		}
-		fields = append(fields, f)
-	}
-	return fields
+	return reflect.New(f.typ).Interface().(mem.Describer).Describe(word)
 }
 
 // fieldsOf lists the shared words in a value of type t.

@@ -14,10 +14,9 @@ type leap struct {
 const longestRound = 16
 
 // leapFrom returns where thread t gets to, if it is in a loop that changes nothing.
-func (s *state) leapFrom(t int) (l leap, possible bool) {
-	if s.interpreter == nil {
-		return l, false
-	}
+func (s *state) leapFrom(t int) (l leap, possible bool) { return s.engine.leapFrom(s, t) }
+
+func (e *interpreter) leapFrom(s *state, t int) (l leap, possible bool) {
 	way, answers := []*place{s.place(t)}, []uint64{}
 	for len(answers) < 2*longestRound {
 		p := way[len(answers)]
@@ -29,10 +28,10 @@ func (s *state) leapFrom(t int) (l leap, possible bool) {
 		n := len(answers) / 2
 		if len(answers) == 2*n && slices.EqualFunc(way[:n+1], way[n:], func(p, q *place) bool { return p.request == q.request }) {
 			key := [2]*place{way[0], way[2*n]}
-			if _, known := s.leaps[key]; !known {
-				s.leaps[key] = s.leap(way[:n], answers[:n])
+			if _, known := e.leaps[key]; !known {
+				e.leaps[key] = e.leap(way[:n], answers[:n])
 			}
-			return s.leaps[key], true
+			return e.leaps[key], true
 		}
 	}
 	return l, false
@@ -48,26 +47,39 @@ func (s *state) leapAnswer(p *place) uint64 {
 	return 0
 }
 
-func (m *model) leap(round []*place, answers []uint64) leap {
+func (e *interpreter) leap(round []*place, answers []uint64) leap {
 	const mostRuns = 8 << 20
 	next := *round[0]
 	next.parent, next.next, next.depth, next.again = nil, nil, 0, 0
-	m.thread.Restore([]byte(next.saved))
+	e.thread.Restore([]byte(next.saved))
 	var circle circle
-	for n, before := 0, m.runs; ; n++ {
+	for n, before := 0, e.runs; ; n++ {
 		i := n % len(round)
 		switch {
-		case m.runs-before >= mostRuns:
+		case e.runs-before >= mostRuns:
 			next.request = cut(next.site, "a loop counts further than can be followed")
 			fallthrough
 		case next.request != round[i].request:
-			return leap{m.placeOf(next), n, (n + len(round) - 1) / len(round)}
-		case i == 0 && circle.closes(m.thread):
+			return leap{e.placeOf(next), n, (n + len(round) - 1) / len(round)}
+		case i == 0 && circle.closes(e.thread):
 			return leap{to: round[0]}
 		}
-		next.request, _ = m.runOn(&next, round[i], answers[i])
+		next.request, _ = e.runOn(&next, round[i], answers[i])
 	}
 }
+
+func (e *interpreter) leaptLoops() (loops []string) {
+	for key, l := range e.leaps {
+		if l.steps > 0 {
+			loops = append(loops, key[0].site.position().String())
+		}
+	}
+	slices.Sort(loops)
+	return slices.Compact(loops)
+}
+
+// leaptLoops names, as file:line, the loops with an end whose rounds a leap has left out.
+func (m *model) leaptLoops() []string { return m.engine.leaptLoops() }
 
 // withLeaps puts a leap in place of each long run of steps that is one.
 func (m *model) withLeaps(steps []rawStep) (shorter []rawStep) {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"reflect"
-	"regexp"
 	"slices"
 	"strconv"
 
@@ -81,7 +80,7 @@ func (m *model) newCell(initial uint64) *cell {
 func (m *model) newBlock(s *shape) *block {
 	b := &block{shape: s, id: len(m.blocks)}
 	m.blocks = append(m.blocks, b)
-	fields := s.fields()
+	fields := m.engine.fieldsOf(s)
 	for element := range max(s.length, 1) {
 		for _, f := range fields {
 			c := m.newCell(0)
@@ -129,9 +128,6 @@ func (m *model) valueIndex(c *cell, value uint64) uint32 {
 	return uint32(i)
 }
 
-// packedRef finds a Ref in the text of a word of packed fields.
-var packedRef = regexp.MustCompile(`\bnode (\d+)`)
-
 // target returns the block that a value of c names, or nil.
 func (m *model) target(c *cell, value uint64) *block {
 	switch c.kind {
@@ -142,68 +138,25 @@ func (m *model) target(c *cell, value uint64) *block {
 	case wordLink:
 		return m.byRef(value)
 	case wordEnum:
-		if match := packedRef.FindStringSubmatch(c.enumText(value)); match != nil {
-			ref, _ := strconv.ParseUint(match[1], 10, 32)
-			return m.byRef(ref)
-		}
+		return m.byRef(uint64(c.describe(value).Node))
 	}
 	return nil
 }
 
 func (m *model) byRef(ref uint64) *block {
+	if ref == 0 {
+		return nil
+	}
 	for _, b := range m.blocks[1:] {
-		if ref != 0 && uint64(b.real.Ref) == ref {
+		if uint64(b.real.Ref) == ref {
 			return b
 		}
 	}
 	return nil
 }
 
-// nameBlocks names what a lock and its handles start with.
-func (m *model) nameBlocks(handles []*mem.Thread) {
-	for _, b := range m.blocks[1:] {
-		for t, handle := range handles {
-			if b.contains(reflect.ValueOf(handle).Pointer()) {
-				b.handle, b.name = true, threadName(t)
-			}
-		}
-	}
-	if len(m.blocks) > 1 && !m.blocks[1].handle {
-		m.root = m.blocks[1]
-		m.nameArrays(reflect.NewAt(m.root.real.Type, m.root.real.Base).Elem())
-	}
-	unowned := 0
-	for _, b := range m.blocks[1:] {
-		home := slices.Index(handles, b.real.Home)
-		switch {
-		case b.name != "" || b == m.root:
-		case b.real.Ref == 0 && home >= 0:
-			m.owned[home]++
-			b.name = ownedName(home, m.owned[home])
-		default:
-			unowned++
-			b.name = "n" + strconv.Itoa(unowned)
-		}
-	}
-}
-
 // ownedName is the name of the nth node that thread t makes for itself.
 func ownedName(t, n int) string { return string(rune('a'+t)) + strconv.Itoa(n) }
-
-// nameArrays names each array for the field of the lock that holds it.
-func (m *model) nameArrays(v reflect.Value) {
-	if v.Kind() != reflect.Struct {
-		return
-	}
-	for member, value := range v.Fields() {
-		m.nameArrays(value)
-		for _, b := range m.blocks[1:] {
-			if value.Kind() == reflect.Slice && b.length > 0 && b.contains(value.Pointer()) {
-				b.name = member.Name
-			}
-		}
-	}
-}
 
 func (b *block) contains(pointer uintptr) bool {
 	return pointer-uintptr(b.real.Base) < max(b.real.Size, 1)
@@ -225,16 +178,16 @@ func (c *cell) fullName() string {
 func (m *model) text(c *cell, value uint64) string {
 	target := m.target(c, value)
 	switch {
-	case c.kind == wordNumber && m.interpreter != nil && isTime(value):
+	case c.kind == wordNumber && m.engine.isTime(value):
 		return "a time"
 	case c.kind == wordNumber && c.unsigned:
 		return strconv.FormatUint(value, 10)
 	case c.kind == wordNumber:
 		return strconv.FormatInt(int64(value<<(64-8*c.size))>>(64-8*c.size), 10)
 	case c.kind == wordEnum && target != nil:
-		return packedRef.ReplaceAllLiteralString(c.enumText(value), target.name)
+		return c.describe(value).Text + target.name
 	case c.kind == wordEnum:
-		return c.enumText(value)
+		return c.describe(value).Text
 	case c.kind != wordPointer && c.kind != wordLink:
 		return strconv.FormatBool(value != 0)
 	case target == nil:
@@ -257,3 +210,7 @@ func (b *block) nameAt(offset uintptr) string {
 }
 
 func threadName(t int) string { return string(rune('A' + t)) }
+
+func (m *model) assignment(c *cell, value uint64) string {
+	return c.fullName() + " = " + m.text(c, value)
+}

@@ -1,14 +1,18 @@
 package explore
 
 import (
-	"fmt"
 	"slices"
-	"unsafe"
 
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
-// model is all that has been learnt about one lock in one setup.
+// model is all that has been learnt about one lock in one setup: its memory, and for each thread a graph
+// of the places that it can be in. A state is a short list of indexes into these tables, so states can be
+// compared exactly, copied and taken back, which running goroutines cannot.
+//
+// The tables start small and grow as steps are taken, since a thread's code is unfolded only as far as some
+// schedule needs. They never shrink or change, so an index stays valid for the life of the model. That
+// also means that even a look at a state may add to its model: only one goroutine may use a model.
 type model struct {
 	subject subject
 	threads int
@@ -29,65 +33,29 @@ type model struct {
 	starts []*place // by thread
 	byKey  map[string]*place
 	sites  map[site]*site
-	// closures keeps alive those whose addresses are in keys.
-	closures     []unsafe.Pointer
-	endlessLoops map[string]bool
-	*interpreter // nil but for a user's lock
+	engine engine
 
 	buffers []*buffer // by id; 0 is empty
 }
 
-func newModel(s subject) (m *model, err error) {
-	m = &model{
+func newModel(s subject) (*model, error) {
+	m := &model{
 		subject: s, threads: s.Threads, blocks: []*block{nil}, width: s.Threads * slotsPerThread,
 		shapes: map[shape]*shape{}, permits: map[int]*cell{}, byKey: map[string]*place{},
-		sites: map[site]*site{}, endlessLoops: map[string]bool{}, buffers: []*buffer{{}},
+		sites: map[site]*site{}, buffers: []*buffer{{}},
 	}
-	if s.code != nil {
-		return m, m.surveyOwn()
-	}
-	if err := m.survey(); err != nil {
+	m.engine = s.newEngine(m)
+	if err := m.engine.build(); err != nil {
 		return nil, err
-	}
-	for t := range m.threads {
-		m.starts = append(m.starts, m.follow(m.newPlace(place{thread: t, request: request{kind: askStart}}), 0).to)
 	}
 	return m, nil
 }
 
-// survey builds the lock once, to see what memory it starts with.
-func (m *model) survey() (err error) {
-	mem.Turn.Lock()
-	defer mem.Turn.Unlock()
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = buildPanic{cause: fmt.Sprint(cause)}
-		}
-	}()
-	mem.Reset(&replay{})
-	actors, err := m.subject.build()
-	if err != nil {
-		return err
-	}
-	for _, made := range mem.Blocks()[1:] {
-		m.newBlock(m.intern(shapeOf(made))).real = *made
-	}
-	m.built = len(m.blocks)
-	var handles []*mem.Thread
-	for _, a := range actors {
-		handles = append(handles, a.thread)
-	}
-	m.nameBlocks(handles)
-	for _, b := range m.blocks[1:] {
-		m.settle(b)
-	}
-	return nil
-}
-
 // buildPanic is a panic in a lock's constructor or NewHandle.
-type buildPanic struct{ cause string }
+type buildPanic struct{ cause error }
 
-func (p buildPanic) Error() string { return "building the lock panics: " + p.cause }
+func (p buildPanic) Error() string { return "building the lock panics: " + p.cause.Error() }
+func (p buildPanic) Unwrap() error { return p.cause }
 
 func (m *model) permit(parker *mem.Parker) *cell {
 	if m.permits[parker.ID] == nil {
@@ -138,4 +106,18 @@ func (m *model) popped(b *buffer) (oldest []request, rest *buffer) {
 		b.rest = m.bufferOf(b.entries[n:])
 	}
 	return b.entries[:n], b.rest
+}
+
+// growing returns a word that has taken so many values that it seems to count for ever.
+func (m *model) growing() *cell {
+	most := 600
+	if m.subject.Rounds == 0 {
+		most = 48
+	}
+	for _, b := range m.blocks[1:] {
+		if i := slices.IndexFunc(b.cells, func(c *cell) bool { return c.kind != wordPointer && len(c.values) > most }); i >= 0 {
+			return b.cells[i]
+		}
+	}
+	return nil
 }

@@ -121,7 +121,7 @@ func (m *mover) takeEach(t int, mv move) {
 		take(1)
 	case p.kind == askDraw:
 		mv.choices++
-		for _, choice := range m.drawsAt(p) {
+		for _, choice := range m.engine.drawsAt(p) {
 			take(choice)
 		}
 		m.skippedDraw = m.skippedDraw || p.value > mostDraws
@@ -145,9 +145,9 @@ func (m *mover) take(step rawStep, mv move) {
 	mv.looped = mv.looped || next.loops
 	mv.early = p.kind == askBegin || p.kind == askLeave || mv.early && private && p.kind != tellEntered && !isDoorway(p.request)
 	// A race shows in a state in which both threads are about to make their accesses.
-	mv.early = mv.early && !m.subject.races()
+	mv.early = mv.early && !m.subject.races
 	const mostChoices, mostSteps = 4, 200
-	switch inseparable := m.interpreter != nil && next.to.silent() && next.to.kind != tellPause; {
+	switch inseparable := m.subject.exact && next.to.silent() && next.to.kind != tellPause; {
 	case m.finding != nil, len(m.steps) == mostSteps, !inseparable && (mv.looped || mv.choices == mostChoices):
 		m.done(mv)
 	case m.private(t):
@@ -183,4 +183,8 @@ func (m *mover) private(t int) bool {
 	default:
 		return p.silent() || m.buffering && p.bufferable() && m.buffer(t).stores < bufferSize
 	}
+}
+
+func (m *mover) fork() *mover {
+	return &mover{state: m.clone(), buffering: m.buffering, attempts: m.attempts}
 }

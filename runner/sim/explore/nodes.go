@@ -12,7 +12,7 @@ func (s *state) allocate(t int, wanted *shape) uint64 {
 	n := slices.IndexFunc(s.later[t], func(all []*block) bool { return !slices.ContainsFunc(all, s.exists) })
 	switch {
 	case n >= 0:
-	case s.interpreter != nil && len(s.later[t]) == mostNodes:
+	case s.subject.garbageCollected && len(s.later[t]) == mostNodes:
 		return 0
 	default:
 		n, s.later[t] = len(s.later[t]), append(s.later[t], nil)
@@ -42,7 +42,7 @@ func (s *state) collect() {
 	}
 	s.sweeps++
 	for _, b := range s.blocks[1:] {
-		if b.id < s.built || s.interpreter == nil && s.exists(b) && s.value(b.status) != statusDiscarded {
+		if b.id < s.built || !s.subject.garbageCollected && s.exists(b) && s.value(b.status) != statusDiscarded {
 			s.reach(b)
 		}
 	}
@@ -72,4 +72,14 @@ func (s *state) wipe(b *block) {
 	for _, c := range b.cells {
 		s.set(c.index, 0)
 	}
+}
+
+// liveNodes counts the nodes that are in use or in a pool.
+func (s *state) liveNodes() (n int) {
+	for _, b := range s.existing() {
+		if b.isNode && s.value(b.status) != statusDiscarded {
+			n++
+		}
+	}
+	return n
 }

@@ -1,7 +1,7 @@
 package explore
 
 import (
-	"github.com/locklab/locklab/runner/sim/internal/locks"
+	"github.com/locklab/locklab/runner/sim/internal/generated/locks"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 

@@ -83,18 +83,18 @@ func (s *Session) Picture() Picture {
 	inUse := f.inUse(blocks, spinners)
 	for _, b := range blocks {
 		switch {
-		case b == f.root || b.length > 0 && len(b.cells) <= b.length || b.own != nil && b.length == 0 && !b.isNode:
+		case b == f.root || b.length > 0 && len(b.cells) <= b.length || f.subject.garbageCollected && b.length == 0 && !b.isNode:
 			picture.Words = append(picture.Words, f.words(b.cells, true, spinners)...)
 		case b.length > 0:
 			for cells := range slices.Chunk(b.cells, len(b.cells)/b.length) {
-				picture.Nodes = append(picture.Nodes, f.node(b.elementName(cells[0].element), f.words(cells, false, spinners)))
+				picture.Nodes = append(picture.Nodes, f.node(b, cells[0].element, f.words(cells, false, spinners)))
 			}
 		case inUse[b] && len(b.cells) > 0:
-			node := f.node(b.name, f.words(b.cells, false, spinners))
+			node := f.node(b, 0, f.words(b.cells, false, spinners))
 			if q, known := f.queued[b]; known && node.Thread == "" && q.abandoned {
 				node.Thread, node.Abandoned = threadName(q.thread), true
 			}
-			if q, known := f.queued[b]; known && b.own != nil && q.step > f.history[q.thread].began && f.place(q.thread).phase != phaseOutside {
+			if q, known := f.queued[b]; known && f.subject.garbageCollected && q.step > f.history[q.thread].began && f.place(q.thread).phase != phaseOutside {
 				node.Thread = threadName(q.thread)
 			}
 			picture.Nodes = append(picture.Nodes, node)
@@ -133,12 +133,12 @@ func (f *frame) inUse(blocks []*block, spinners map[*cell][]string) map[*block]b
 	}
 	for _, b := range blocks {
 		watched := slices.ContainsFunc(b.cells, func(c *cell) bool { return spinners[c] != nil })
-		if b == f.root || b.length > 0 || b.handle || b.fresh || b.own != nil && !b.isNode || b.pooled || watched || f.subject.program != nil {
+		if b == f.root || b.length > 0 || b.handle || b.fresh || f.subject.garbageCollected && !b.isNode || b.pooled || watched || f.subject.isProgram() {
 			reach(b)
 		}
 		for t := range f.threads {
 			p := f.place(t)
-			if mine := p.isMine(b.name); p.phase != phaseOutside && (mine || slices.Contains(p.holds, b) && b.own != nil || p.cell != nil && p.cell.block == b) {
+			if mine := p.isMine(b.name); p.phase != phaseOutside && (mine || slices.Contains(p.holds, b) && f.subject.garbageCollected || p.cell != nil && p.cell.block == b) {
 				reach(b)
 				reached[b] = reached[b] || mine && f.value(b.status) >= statusReclaimed
 			}
@@ -159,8 +159,8 @@ func (f *frame) words(cells []*cell, fullNames bool, spinners map[*cell][]string
 		}
 		if target := c.targets[f.get(c.index)]; target != nil && target != f.root {
 			word.PointsAt = target.name
-		} else if name, _, _ := strings.Cut(word.Value, ","); strings.HasSuffix(name, "]") {
-			word.PointsAt = name // a state that spells out an element of an array
+		} else {
+			word.PointsAt = c.describe(f.value(c)).Element
 		}
 		list = append(list, word)
 	}
@@ -169,14 +169,15 @@ func (f *frame) words(cells []*cell, fullNames bool, spinners map[*cell][]string
 
 // node takes a thread's field called mine for its node. A slot of an array is its own
 // only while it is queued, since the thread may merely have drawn it.
-func (f *frame) node(name string, words []Word) Node {
+func (f *frame) node(b *block, element int, words []Word) Node {
+	name := b.elementName(element)
 	node := Node{Name: name, Words: words}
 	for t := range f.threads {
 		p := f.place(t)
 		for _, ref := range p.refs {
 			switch {
 			case ref.text != name || p.phase == phaseOutside:
-			case ref.field == "mine" && (p.queued || !strings.HasSuffix(name, "]")):
+			case ref.field == "mine" && (p.queued || b.length == 0):
 				node.Thread = threadName(t)
 			case ref.field != "mine" && p.phase != phaseReleasing:
 				node.Names = append(node.Names, threadName(t)+"."+ref.field)
@@ -221,23 +222,12 @@ func (f *frame) thread(t int) (Thread, []*cell) {
 		thread.Activity = Leaving
 	case watched != nil:
 		thread.Activity = Spinning
-	case f.subject.program != nil:
+	case f.subject.isProgram():
 		thread.Activity = Running
 	default:
 		thread.Activity = Acquiring
 	}
 	return thread, watched
-}
-
-// nextPosition looks past the call that a thread outside the lock's code is about to make.
-func (s *state) nextPosition(t int) Position {
-	p := s.place(t)
-	if p.kind != askBegin && p.kind != askLeave {
-		return p.site.position()
-	}
-	positions := s.follow(p, s.usualChoice(t, 0)).to.site.positions()
-	slices.Reverse(positions)
-	return cmp.Or(positions...)
 }
 
 // Doing tells the activity in words, such as "spins on n2.locked".

@@ -41,6 +41,7 @@ type request struct {
 	op              mem.Op
 	mark            mem.Mark
 	quiet           bool // an access that happens with the step before it
+	idles           bool // a pause that stands for a loop which touches no shared word
 	low, high       int32
 	cell            *cell
 	block           *block
@@ -53,9 +54,6 @@ type request struct {
 
 func (r request) silent() bool { return r.kind >= tellPause && r.kind < endDone || r.quiet }
 func (r request) ends() bool   { return r.kind >= endDone }
-
-// idles reports whether a user's lock is in a loop that touches no shared word.
-func (r request) idles() bool { return r.kind == tellPause && r.site.own != nil }
 
 func (r request) admits(word uint64) bool { return r.low <= int32(word) && int32(word) <= r.high }
 
@@ -79,18 +77,8 @@ func (r request) hasOneAnswer() bool {
 
 // after returns what a word that held old holds after the access.
 func (r request) after(old uint64) uint64 {
-	next := r.value | old&r.kept
-	switch {
-	case !r.op.Writes(), r.op == mem.CAS && old != r.expected:
-		return old
-	case r.op == mem.Add:
-		next += old
-	case r.op == mem.Or:
-		next |= old
-	case r.op == mem.And:
-		next &= old
-	}
-	return r.cell.fit(next)
+	access := mem.Access{Op: r.op, Value: r.value, Expected: r.expected, Kept: r.kept}
+	return r.cell.fit(access.After(old))
 }
 
 // changes reports whether the request, so answered, may leave a trace.
@@ -168,11 +156,7 @@ func (m *model) follow(p *place, answer uint64) branch {
 			return b
 		}
 	}
-	if m.interpreter != nil {
-		m.interpret(p, answer)
-	} else {
-		m.discover(p, answer)
-	}
+	m.engine.extend(p, answer)
 	return p.next[len(p.next)-1]
 }
 

@@ -5,7 +5,7 @@ import (
 	"maps"
 
 	"github.com/locklab/locklab/runner/experiment"
-	"github.com/locklab/locklab/runner/sim/internal/locks"
+	"github.com/locklab/locklab/runner/sim/internal/generated/locks"
 )
 
 // planned is one search to make.

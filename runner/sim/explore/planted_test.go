@@ -12,7 +12,7 @@ import (
 	"testing"
 	"testing/fstest"
 
-	"github.com/locklab/locklab/runner/sim/internal/copies"
+	"github.com/locklab/locklab/internal/gen/copies"
 )
 
 // plantedBug is a change to a lock's real source. They all go into one build, so
@@ -170,12 +170,12 @@ func buildWithBugs(t *testing.T, bugs []plantedBug) (binary string) {
 				t.Fatalf("%s no longer has %q; plant the bug anew", name, e.old)
 			}
 			changed[name] = []byte(strings.Replace(string(source), e.old, e.new, 1))
-			tree[name] = &fstest.MapFile{Data: changed[name]}
+			if e.file != staleFile {
+				tree[name] = &fstest.MapFile{Data: changed[name]}
+			}
 		}
 	}
-	generated := must(copies.Generate(tree))
-	delete(generated, copies.Dir+"/locks/"+staleFile)
-	maps.Copy(changed, generated)
+	maps.Copy(changed, must(copies.Generate(tree)))
 	return buildWith(t, changed)
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
@@ -91,7 +92,7 @@ func (s *state) giveUp(t int) {
 		s.fail(ZeroPatience, "%s's TryLock fails, though the lock is free and all others are done", threadName(t))
 	case p.last:
 		s.fail(ZeroPatience, "%s fails with zero patience, though the lock is free and all others are done", threadName(t))
-	case p.attempt == attemptTimed && !p.expired && (s.interpreter == nil || !s.subject.code.HeedsPatience):
+	case p.attempt == attemptTimed && !p.expired && !s.subject.heedsPatience:
 		s.fail(ZeroPatience, "%s gives up though it has patience left", threadName(t))
 	}
 	s.stopWaiting(t)
@@ -163,7 +164,7 @@ func (s *state) race() *Finding {
 			if u == t || p.kind != askAccess || p.cell != q.cell || !p.op.Plain() || p.quiet || !p.op.Writes() && !q.op.Writes() {
 				continue
 			}
-			if p.site.position().File == "" && s.interpreter != nil { // the call itself reads the lock
+			if p.site.position().File == "" { // the call itself reads the lock
 				return &Finding{DataRace, fmt.Sprintf("%s copies the whole lock, %s and all, to call a method with a value receiver; "+
 					"such a method works on its copy, so give it a pointer, as in func (l *Lock)", threadName(t), p.cell.fullName())}
 			}
@@ -198,4 +199,52 @@ func (s *state) checkLeaks() {
 			s.fail(NodeLeak, "all threads are done, and %s is neither given back nor linked into the lock", b.name)
 		}
 	}
+}
+
+func (s *state) busyThreads() string {
+	var busy []string
+	for t := range s.threads {
+		if s.place(t).phase != phaseOutside {
+			busy = append(busy, threadName(t))
+		}
+	}
+	return words.And(busy)
+}
+
+func (s *state) deadlock() Finding {
+	stuck := s.busyThreads()
+	if len(stuck) > 1 {
+		stuck += " wait for ever"
+	} else {
+		stuck += " waits for ever"
+	}
+	var lines []string
+	for t := range s.threads {
+		if p := s.place(t); p.phase != phaseOutside && s.subject.interactive && !slices.Contains(lines, p.site.position().String()) {
+			lines = append(lines, p.site.position().String())
+		}
+	}
+	if lines != nil {
+		stuck += ", at " + words.And(lines)
+	}
+	return Finding{Deadlock, stuck}
+}
+
+// mustGiveUpAlone reports whether thread t has to be able to end its attempt by its own
+// steps. Even a timeout that may block has nobody to wait for while all others are at rest.
+func (s *state) mustGiveUpAlone(t int) bool {
+	for u := range s.threads {
+		if u != t && !s.atRest(u) {
+			return s.subject.nonBlocking
+		}
+	}
+	return true
+}
+
+func blockingTimeout(t int) Finding {
+	return Finding{BlockingTimeout, threadName(t) + " cannot give up until another thread takes a step"}
+}
+
+func (s *state) livelock(steps string) Finding {
+	return Finding{Livelock, s.busyThreads() + " can repeat " + steps + " for ever, and nobody gets on"}
 }

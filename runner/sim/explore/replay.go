@@ -16,8 +16,8 @@ import (
 // a known place, then a new one, and notes what the thread asks next. It never
 // writes to memory, so whatever changes there has bypassed mem.
 type replay struct {
-	*model // nil while the lock is being built
-	actor  actor
+	*replayer // nil while the lock is being built
+	actor     actor
 
 	way    []*place // from the thread's start to the last known place
 	at     int      // the index in way of the latest request
@@ -40,9 +40,8 @@ type replay struct {
 // stop unwinds the thread once a replay has learnt what it can.
 type stop struct{}
 
-// discover adds the branch from p for an answer.
-func (m *model) discover(p *place, answer uint64) {
-	r := &replay{answer: answer, lock: m.subject.Lock.Lock}
+func (e *replayer) extend(p *place, answer uint64) {
+	r := &replay{answer: answer, lock: e.subject.Lock.Lock}
 	for q := p; q != nil; q = q.parent {
 		r.way = append(r.way, q)
 	}
@@ -54,19 +53,19 @@ func (m *model) discover(p *place, answer uint64) {
 	defer running.Store(nil)
 	defer func() {
 		if cause := recover(); cause != nil && !r.over {
-			r.model = m
+			r.replayer = e
 			r.end(r.failure(Panic, "%s panics: %v", threadName(p.thread), cause))
 		}
 	}()
 	mem.Reset(r)
-	actors, err := m.subject.build()
-	if err != nil || len(mem.Blocks()) != m.built {
-		r.model = m
+	actors, err := e.subject.build()
+	if err != nil || len(mem.Blocks()) != e.built {
+		r.replayer = e
 		r.end(r.unrepeatable())
 		return
 	}
-	r.model, r.actor, r.known = m, actors[p.thread], slices.Clone(m.blocks[:m.built])
-	r.before = make([][]byte, m.built)
+	r.replayer, r.actor, r.known = e, actors[p.thread], slices.Clone(e.blocks[:e.built])
+	r.before = make([][]byte, e.built)
 	for _, b := range mem.Blocks()[1:] {
 		r.before[b.ID] = bytes.Clone(contents(b))
 	}
@@ -284,7 +283,7 @@ func (r *replay) fromModel(c *cell, word uint64) uint64 {
 	return mem.Address{Block: r.here[b], Offset: uintptr(uint32(word))}.Word()
 }
 
-func (r *replay) started() bool { return r.model != nil }
+func (r *replay) started() bool { return r.replayer != nil }
 
 func (*replay) Explores() {}
 

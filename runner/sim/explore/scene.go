@@ -44,30 +44,6 @@ func (sc Scene) Run() (*Session, error) {
 	return session, nil
 }
 
-// Tour takes a session through a schedule that suits any lock: the threads arrive
-// one by one, the second of three or more gives up if it can, and the rest take turns.
-func (s *Session) Tour() {
-	d, threads := director{Session: s}, s.model.threads
-	for t := range threads {
-		d.try(Step{Thread: t, Action: Go})
-	}
-	if threads > 1 && s.model.subject.entry.Parks {
-		d.try(Step{Thread: threads - 1, Action: Timeout}, Step{Thread: threads - 1, Action: Go})
-	}
-	if threads > 2 && s.model.subject.timed() {
-		d.try(Step{Thread: 1, Action: Timeout}, Step{Thread: 1, Action: Go})
-	}
-	const enough = 300 // steps, if the rounds have no end
-	for before := -1; before < s.at && (s.model.subject.Rounds > 0 || s.at < enough); {
-		before = s.at
-		for t := range threads {
-			if f := s.now(); f.place(t).kind != askLast && f.spinsOn(t) == nil {
-				d.try(Step{Thread: t, Action: Go})
-			}
-		}
-	}
-}
-
 // director writes a scene. It runs threads until something happens, never for a
 // number of steps, so that a scene outlives small changes in its lock.
 type director struct {
@@ -89,9 +65,6 @@ func setupOf(lock string, threads, rounds int) Setup {
 	return Setup{Lock: experiment.LockChoice{Lock: lock}, Threads: threads, Rounds: rounds}
 }
 
-// try takes steps for as long as they are possible.
-func (d *director) try(steps ...Step) { _ = d.Run(steps) }
-
 // say gives the narration of the steps that follow.
 func (d *director) say(narration string) *director {
 	d.narration = narration
@@ -99,12 +72,13 @@ func (d *director) say(narration string) *director {
 }
 
 func (d *director) do(step Step) {
-	first := d.at + 1
+	before, _ := d.Position()
 	if d.err == nil {
 		d.err = d.Run(Schedule{step})
 	}
 	if d.err == nil && d.narration != "" {
-		d.frames[first].event.Narration, d.narration = d.narration, ""
+		narrate(d.Session, before+1, d.narration)
+		d.narration = ""
 	}
 }
 
@@ -119,12 +93,11 @@ func (d *director) play(text string) *director {
 	return d
 }
 
-// until steps thread t, at least once, until reached is true of its last step and
-// its next request.
-func (d *director) until(t int, reached func(last Event, next request) bool) *director {
+// until steps thread t, at least once, until reached is true of its latest step.
+func (d *director) until(t int, reached func(moment) bool) *director {
 	for n := 0; d.err == nil; n++ {
 		d.do(Step{Thread: t})
-		if reached(d.now().event, d.now().place(t).request) {
+		if reached(momentOf(d.Session, t)) {
 			break
 		}
 		if n == longestCall {
@@ -134,17 +107,22 @@ func (d *director) until(t int, reached func(last Event, next request) bool) *di
 	return d
 }
 
-// told is true after a step whose text has the given words.
-func told(text string) func(Event, request) bool {
-	return func(last Event, _ request) bool {
-		return strings.Contains(last.Text+"; "+strings.Join(last.Then, "; "), text)
+func hasEntered(m moment) bool { return m.entered }
+func hasSpoken(m moment) bool  { return m.spoke }
+func hasSwapped(m moment) bool { return m.last.kind == askAccess && m.last.op == mem.Swap }
+func hasStored(m moment) bool {
+	return m.last.kind == askAccess && m.last.op.Writes() && !m.last.op.Atomic()
+}
+
+func hasStoredTo(word string) func(moment) bool {
+	return func(m moment) bool { return hasStored(m) && m.last.cell.name == word }
+}
+
+func aboutToCAS(word string) func(moment) bool {
+	return func(m moment) bool {
+		return m.next.kind == askAccess && m.next.op == mem.CAS && m.next.cell.name == word
 	}
 }
 
-func aboutToCAS(word string) func(Event, request) bool {
-	return func(_ Event, next request) bool {
-		return next.kind == askAccess && next.op == mem.CAS && next.cell.name == word
-	}
-}
-
-func aboutToDraw(_ Event, next request) bool { return next.kind == askDraw }
+func aboutToDraw(m moment) bool  { return m.next.kind == askDraw }
+func aboutToStore(m moment) bool { return m.next.bufferable() }

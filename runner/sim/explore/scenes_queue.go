@@ -29,16 +29,16 @@ func mcsHandoff(d *director) {
 
 func mcsReleaseRace(d *director) {
 	d.say("A takes the free lock.").play("Ag")
-	d.say("B swaps itself into the tail, and is preempted before it can link itself behind A.").until(threadB, told("swap tail"))
+	d.say("B swaps itself into the tail, and is preempted before it can link itself behind A.").until(threadB, hasSwapped)
 	d.say("A sees no successor and tries to empty the tail. The CAS fails, so somebody is coming: A must wait for the link.").play("Ag")
 	d.say("B runs again, links itself and starts to spin.").play("Bg")
 	d.say("Now A can hand over. A release that waits for another thread is the price of spinning locally.").play("Ag,Bg")
 }
 
 func hclhSplice(d *director) {
-	d.say("B and D are in cluster 1. They join its local queue, B first.").until(threadB, told("swap local")).play("Dg")
+	d.say("B and D are in cluster 1. They join its local queue, B first.").until(threadB, hasSwapped).play("Dg")
 	d.say("B is the master. One swap puts the whole batch on the global queue, and its last node is marked spliced.").play("Bg")
-	d.say("A and C, in cluster 0, form a local queue of their own.").until(threadA, told("swap local")).play("Cg")
+	d.say("A and C, in cluster 0, form a local queue of their own.").until(threadA, hasSwapped).play("Cg")
 	d.say("A splices both behind D, and spins on D's node: the only wait that crosses clusters.").play("Ag")
 	d.say("The lock passes from B to D within cluster 1.").play("Bg,Dg")
 	d.say("It crosses once, from D to A, and stays in cluster 0 for C.").play("Dg,Ag,Ag,Cg")

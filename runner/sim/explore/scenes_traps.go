@@ -24,7 +24,7 @@ func trapScenes() []Scene {
 }
 
 func lockOneDeadlock(d *director) {
-	d.say("Both threads raise their flags before either looks.").until(threadA, told("store flag")).until(threadB, told("store flag"))
+	d.say("Both threads raise their flags before either looks.").until(threadA, hasStored).until(threadB, hasStored)
 	d.say("Each waits for the other's flag to come down, and neither ever lowers its own.").play("Ag,Bg")
 }
 
@@ -43,7 +43,7 @@ func badCLHDeadlock(d *director) {
 
 func petersonStoreBuffer(d *director) {
 	buffer := func(t int) {
-		d.until(t, func(_ Event, next request) bool { return next.bufferable() })
+		d.until(t, aboutToStore)
 		for d.err == nil && d.now().place(t).bufferable() {
 			d.do(Step{Thread: t, Action: Buffer})
 		}
@@ -57,13 +57,13 @@ func petersonStoreBuffer(d *director) {
 
 func abaUpToTheCAS(d *director) {
 	d.say("The stack is n1 on n2. A starts a pop: it reads the top, n1, and its next, n2. Then it is preempted.").until(threadA, aboutToCAS("top"))
-	d.say("B pops n1.").until(threadB, told("has popped"))
+	d.say("B pops n1.").until(threadB, hasSpoken)
 	d.say("B pushes n3, and then n1 again. The stack is n1, n3, n2.").play("Bg")
 }
 
 func abaLinked(d *director) {
 	d.say("A starts a pop. Its load-linked reads the top, n1, and reserves it. It reads the next, n2, and is preempted.").until(threadA, aboutToCAS("top"))
-	d.say("B pops n1. That write clears A's reservation.").until(threadB, told("has popped"))
+	d.say("B pops n1. That write clears A's reservation.").until(threadB, hasSpoken)
 	d.say("B pushes n3, and then n1 again. The stack is n1, n3, n2.").play("Bg")
 	d.say("The top is n1 again, but the reservation is gone. A's store-conditional fails, and it starts over.").play("Ag")
 	d.say("A count finds every node.").play("Ag")
@@ -71,19 +71,19 @@ func abaLinked(d *director) {
 
 func doubleChecked(d *director) {
 	d.say("A finds no object, locks, and makes one. It publishes the pointer first: on purpose here, but a compiler may do the same.").
-		until(threadA, told("store instance"))
+		until(threadA, hasStoredTo("instance"))
 	d.say("B's first check takes no lock. It finds the pointer, and uses an object that is not filled in.").play("Bg")
 }
 
 func doubleCheckedCured(d *director) {
-	d.say("A finds no object, locks, makes one and fills it in. The pointer is not published yet.").until(threadA, told(".value = "))
+	d.say("A finds no object, locks, makes one and fills it in. The pointer is not published yet.").until(threadA, hasStoredTo("value"))
 	d.say("B finds no object either, and waits for the lock.").play("Bg")
 	d.say("A publishes with a release store, which no earlier store can pass.").play("Ag")
 	d.say("B's second check, under the lock, finds the finished object.").play("Bg")
 }
 
 func checkThenAct(d *director) {
-	d.say("A asks, under the lock, whether the set has the item. It does not.").until(threadA, told("absent"))
-	d.say("Before A can add it, B asks too, and gets the same answer.").until(threadB, told("absent"))
+	d.say("A asks, under the lock, whether the set has the item. It does not.").until(threadA, hasSpoken)
+	d.say("Before A can add it, B asks too, and gets the same answer.").until(threadB, hasSpoken)
 	d.say("Both add it, each under the lock. There was no data race, yet the set has a duplicate.").play("Ag,Bg,Ag")
 }

@@ -1,9 +1,7 @@
 package explore
 
 import (
-	"bytes"
 	"context"
-	"slices"
 )
 
 // search visits the states of a model, in the order of the preemptions it takes to
@@ -176,20 +174,6 @@ func (x *search) bytes() int {
 	return 2*len(x.seen.packed) + 130*len(x.states) + 50*len(x.edges) + 700*len(x.places) + 400*x.width
 }
 
-// growing returns a word that has taken so many values that it seems to count for ever.
-func (m *model) growing() *cell {
-	most := 600
-	if m.subject.Rounds == 0 {
-		most = 48
-	}
-	for _, b := range m.blocks[1:] {
-		if i := slices.IndexFunc(b.cells, func(c *cell) bool { return c.kind != wordPointer && len(c.values) > most }); i >= 0 {
-			return b.cells[i]
-		}
-	}
-	return nil
-}
-
 // runLevel empties the queue, and reports whether it got to the end.
 func (x *search) runLevel(ctx context.Context, limit int) bool {
 	var current turn
@@ -227,7 +211,7 @@ func (x *search) arrived(from turn, mv move) {
 	}
 	to := x.record(from.state, from.thread)
 	x.edges = append(x.edges, edge{from.state, to, from.thread, mv.did})
-	if x.race == nil && x.subject.races() {
+	if x.race == nil && x.subject.races {
 		if race := x.state.race(); race != nil {
 			x.race = &failure{*race, append(x.stepsTo(from.state), x.steps...)}
 		}
@@ -285,32 +269,5 @@ func (x *search) schedules() int {
 }
 
 func (x *search) stepsTo(n uint32) []rawStep {
-	return x.retrace(x.seen, n, func(n uint32) turn { return turn{x.states[n].parent, x.states[n].mover} })
-}
-
-// retrace finds again the steps from the first state of a set to state n.
-func (m *mover) retrace(set *stateSet, n uint32, origin func(uint32) turn) []rawStep {
-	var moves [][]rawStep
-	for ; n != 0; n = origin(n).state {
-		moves = append(moves, m.stepsAlong(set, origin(n), n))
-	}
-	slices.Reverse(moves)
-	return slices.Concat(moves...)
-}
-
-// stepsAlong finds again the steps of a move.
-func (m *mover) stepsAlong(set *stateSet, from turn, to uint32) (steps []rawStep) {
-	again := m.fork()
-	again.visit = func(move) {
-		if steps == nil && again.finding == nil && bytes.Equal(set.pack(again.state), set.bytesOf(to)) {
-			steps = slices.Clone(again.steps)
-		}
-	}
-	set.load(from.state, again.state)
-	again.moves(int(from.thread), move{})
-	return steps
-}
-
-func (m *mover) fork() *mover {
-	return &mover{state: m.clone(), buffering: m.buffering, attempts: m.attempts}
+	return retrace(&x.mover, x.seen, n, func(n uint32) turn { return turn{x.states[n].parent, x.states[n].mover} })
 }

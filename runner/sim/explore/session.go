@@ -24,6 +24,9 @@ type frame struct {
 	lines   map[cacheLine]sharers
 	queued  map[*block]queuing
 	did     did
+	// asked is the request that the step carried out, and spoke says that a program then told an outcome.
+	asked request
+	spoke bool
 	// stuck is a finding about what could follow. Unlike the others, it can pass.
 	stuck *Finding
 }
@@ -58,10 +61,11 @@ func NewSession(setup Setup) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	return m.newSession(), nil
+	return sessionOn(m), nil
 }
 
-func (m *model) newSession() *Session {
+// sessionOn returns a session at the start of a model, whose subject must be pictured.
+func sessionOn(m *model) *Session {
 	first := &frame{state: m.start(), lines: map[cacheLine]sharers{}, queued: map[*block]queuing{}}
 	return &Session{model: m, frames: []*frame{first}}
 }
@@ -70,7 +74,7 @@ func (m *model) newSession() *Session {
 func (s *Session) Setup() Setup { return s.model.subject.Setup }
 
 // IsProgram reports whether the session runs a Scene's small program, and no lock.
-func (s *Session) IsProgram() bool { return s.model.subject.program != nil }
+func (s *Session) IsProgram() bool { return s.model.subject.isProgram() }
 
 func (s *Session) now() *frame { return s.frames[s.at] }
 
@@ -201,13 +205,13 @@ func (f *frame) choice(step Step) (uint64, error) {
 			return 0, fmt.Errorf("%s is in no loop of a user's lock that it could go round alone", name)
 		}
 		return f.leapAnswer(f.place(t)), nil
-	case step.Action == Buffer && f.interpreter != nil:
+	case step.Action == Buffer && f.subject.goMemoryModel:
 		return 0, errors.New("a user's lock has no store buffer, since Go promises that a program without races sees none")
 	case step.Action == Buffer && !p.bufferable():
 		return 0, fmt.Errorf("%s's next step is no store without a fence, so it cannot stay in the buffer", name)
 	case begins && p.kind != askBegin:
 		return 0, fmt.Errorf("%s is not about to begin an attempt", name)
-	case begins && !slices.Contains(f.subject.attempts, how) && (how != attemptQuit || f.subject.program != nil):
+	case begins && !slices.Contains(f.subject.attempts, how) && (how != attemptQuit || f.subject.isProgram()):
 		return 0, fmt.Errorf("%s has no attempt of that kind", f.subject.Lock.Lock)
 	case begins:
 		return uint64(how), nil
@@ -223,17 +227,6 @@ func (f *frame) choice(step Step) (uint64, error) {
 		return 0, fmt.Errorf("there is no action %q", step.Action)
 	}
 	return f.usualChoice(t, f.history[t].draws), nil
-}
-
-// usualChoice is the answer when a schedule names none. Draws go round in turn.
-func (s *state) usualChoice(t, draws int) uint64 {
-	switch p := s.place(t); p.kind {
-	case askBegin:
-		return uint64(s.subject.attempts[0])
-	case askDraw:
-		return uint64(t+draws) % p.value
-	}
-	return 0
 }
 
 func (f *frame) whyBlocked(t int) string {
@@ -280,7 +273,7 @@ func (f *frame) judge(past []*frame) {
 	if f.finding != nil {
 		return
 	}
-	if f.subject.races() {
+	if f.subject.races {
 		f.stuck = f.race()
 	}
 	if from := f.repeats(past); from > 0 {
@@ -292,7 +285,7 @@ func (f *frame) judge(past []*frame) {
 		p := f.place(t)
 		waits := f.history[t].waited || f.blocked(t)
 		waiting, busy = waiting || p.phase != phaseOutside && waits, busy || p.phase != phaseOutside && !waits
-		if waits && p.phase == phaseAcquiring && p.attempt.mayGiveUp() && !f.comesToTheClock(t) && m.stuckAlone(t) {
+		if waits && p.phase == phaseAcquiring && p.attempt.mayGiveUp() && !f.comesToTheClock(t) && stuckAlone(&m, t) {
 			f.stuck = new(blockingTimeout(t))
 			if !f.mustGiveUpAlone(t) {
 				f.stuck.Text += "; this lock does not promise otherwise"
@@ -300,23 +293,11 @@ func (f *frame) judge(past []*frame) {
 		}
 	}
 	if waiting && !busy {
-		if _, prospect := m.findProgress(-1); prospect == hopeless {
+		if _, prospect := findProgress(&m, -1); prospect == hopeless {
 			f.stuck = new(f.deadlock())
 		}
 	}
 }
-
-// comesToTheClock reports whether thread t, left alone, would soon ask about its patience.
-func (s *state) comesToTheClock(t int) bool {
-	ahead := s.clone()
-	for n := 0; n < lookAhead && !ahead.blocked(t) && ahead.place(t).kind != askTimeout; n++ {
-		ahead.step(t, ahead.usualChoice(t, 0), false)
-	}
-	return ahead.place(t).kind == askTimeout
-}
-
-// lookAhead is enough requests for several rounds of a waiting loop.
-const lookAhead = 60
 
 // spinsOn returns the words that thread t keeps looking at, if it is in a waiting
 // loop that it would never leave by itself.

@@ -9,18 +9,18 @@ import (
 func (v *verifier) convict(ctx context.Context, x *search, f *failure) {
 	v.Verdict, v.Detail, v.Complete = f.Verdict, f.Text, true
 	s := x.subject
-	s.pictured, s.forgetful, s.recycles = true, false, s.code != nil
+	s.pictured, s.forgetful, s.recycles = true, false, s.garbageCollected
 	m, err := newModel(s)
 	if err != nil {
 		return
 	}
 	schedule := scheduleOf(x.withLeaps(f.steps))
-	session := m.shortest(ctx, f.Verdict, schedule, v.byFewestMoves(ctx, x, f.Verdict))
+	session := shortest(ctx, m, f.Verdict, schedule, v.byFewestMoves(ctx, x, f.Verdict))
 	if session != nil {
 		v.Detail = session.Finding().Text
 	} else {
 		// It leads up to the failure, though a session cannot see that from there.
-		session = m.newSession()
+		session = sessionOn(m)
 		_ = session.Run(schedule)
 	}
 	v.Detail += v.advice(s, f.Verdict, session)
@@ -50,20 +50,20 @@ func (v *verifier) byFewestMoves(ctx context.Context, first *search, verdict Ver
 // advice names what a conviction of a user's lock may rest on.
 func (v *verifier) advice(s subject, verdict Verdict, session *Session) string {
 	switch own := s.Lock.Own; {
-	case own == nil:
+	case !s.Lock.Kind().FromFile:
 	case verdict == Panic && s.Threads > 2 && own.MaxThreads == 0 && v.options.Threads == 0:
 		return ". If the lock is for two threads only, add: const MaxThreads = 2"
-	case own.TakesNode && session != nil && slices.ContainsFunc(session.now().history[:], func(h history) bool { return h.calls > 1 }):
+	case own.TakesNode && session != nil && hasCalledTwice(session):
 		return ". A thread here passes the same node each time; if every call needs a new one, have Lock make it and return it"
 	}
 	return ""
 }
 
 // shortest returns the shorter of some schedules, once they are shortened, or nil if none shows the verdict.
-func (m *model) shortest(ctx context.Context, verdict Verdict, schedules ...Schedule) (best *Session) {
+func shortest(ctx context.Context, m *model, verdict Verdict, schedules ...Schedule) (best *Session) {
 	for _, schedule := range schedules {
-		if s := m.shows(schedule, verdict); s != nil {
-			if s = m.shorten(ctx, s, verdict); best == nil || s.at < best.at {
+		if s := shows(m, schedule, verdict); s != nil {
+			if s = shorten(ctx, m, s, verdict); best == nil || s.at < best.at {
 				best = s
 			}
 		}
@@ -71,74 +71,10 @@ func (m *model) shortest(ctx context.Context, verdict Verdict, schedules ...Sche
 	return best
 }
 
-// scheduleOf turns the steps of a search into a schedule. A search puts each store
-// in the buffer as early as it can; here a store stays there only if its thread
-// loads something before it drains.
-func scheduleOf(steps []rawStep) (schedule Schedule) {
-	var postponed [MaxThreads]Schedule
-	var buffered [MaxThreads]int
-	catchUp := func(t, n int) {
-		for _, step := range postponed[t][:n] {
-			buffered[t] += int(bit(step.Action == Buffer))
-		}
-		schedule, postponed[t] = append(schedule, postponed[t][:n]...), postponed[t][n:]
-	}
-	for _, raw := range steps {
-		t := raw.thread
-		switch {
-		case raw.place == nil && buffered[t] > 0:
-			buffered[t]--
-			schedule = append(schedule, Step{Thread: t, Action: Flush})
-		case raw.place == nil:
-			postponed[t][0].Action = Next
-			next := slices.IndexFunc(postponed[t], func(s Step) bool { return s.Action == Buffer })
-			if next < 0 {
-				next = len(postponed[t])
-			}
-			catchUp(t, next)
-		case raw.place.kind == tellEntered || raw.place.kind == tellGaveUp:
-			catchUp(t, len(postponed[t]))
-		case raw.place.silent() && !raw.place.idles():
-		case raw.held:
-			postponed[t] = append(postponed[t], Step{Thread: t, Action: Buffer})
-		default:
-			catchUp(t, len(postponed[t]))
-			schedule = append(schedule, raw.asStep())
-		}
-	}
-	if len(steps) > 0 {
-		t := steps[len(steps)-1].thread
-		catchUp(t, len(postponed[t]))
-	}
-	return schedule
-}
-
-func (raw rawStep) asStep() Step {
-	step := Step{Thread: raw.thread}
-	if raw.leaps {
-		return Step{Thread: raw.thread, Action: spin}
-	}
-	switch raw.place.kind {
-	case askDraw:
-		step.Action, step.Value = Draw, int(raw.choice)
-	case askTimeout, askTimer:
-		if raw.choice != 0 {
-			step.Action = Timeout
-		}
-	case askBegin:
-		for action, how := range attemptOf {
-			if how == attempt(raw.choice) {
-				step.Action = action
-			}
-		}
-	}
-	return step
-}
-
 // shows runs as much of a schedule as is possible, skipping the rest. It returns the
 // session at the first point where it has the verdict, or nil.
-func (m *model) shows(schedule Schedule, verdict Verdict) *Session {
-	s := m.newSession()
+func shows(m *model, schedule Schedule, verdict Verdict) *Session {
+	s := sessionOn(m)
 	for i := 0; ; i++ {
 		if finding := s.Finding(); finding != nil && finding.Verdict == verdict {
 			return s
@@ -151,7 +87,7 @@ func (m *model) shows(schedule Schedule, verdict Verdict) *Session {
 }
 
 // shorten drops and simplifies steps for as long as the verdict stays.
-func (m *model) shorten(ctx context.Context, s *Session, verdict Verdict) *Session {
+func shorten(ctx context.Context, m *model, s *Session, verdict Verdict) *Session {
 	effort := 400_000 // steps
 	cost := func(s *Session) (total int) {
 		schedule := s.Schedule()
@@ -165,7 +101,7 @@ func (m *model) shorten(ctx context.Context, s *Session, verdict Verdict) *Sessi
 		for i := s.at - 1; i >= 0 && effort > 0 && ctx.Err() == nil; i = min(i, s.at) - 1 {
 			for _, simpler := range variations(s.Schedule(), i) {
 				effort -= len(simpler)
-				if shorter := m.shows(simpler, verdict); shorter != nil && cost(shorter) < cost(s) {
+				if shorter := shows(m, simpler, verdict); shorter != nil && cost(shorter) < cost(s) {
 					s, improved = shorter, true
 					break
 				}

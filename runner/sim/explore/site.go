@@ -17,14 +17,20 @@ import (
 	"github.com/locklab/locklab/runner/sim/internal/interp"
 )
 
-// callers is a call stack.
+// site is a point in a lock's code, with the calls that led there. A model has one for each origin,
+// so sites are compared by their addresses.
+type site struct{ origin origin }
+
+// origin is how an engine knows a site. It must be comparable.
+type origin interface {
+	// lines returns the site's own line, and then those of the calls.
+	lines() []Position
+}
+
+// callers is the call stack of compiled code.
 type callers [24]uintptr
 
-// site is a point in a lock's code, with the calls that led there.
-type site struct {
-	callers callers
-	own     *interp.Site // in their place, in a user's lock
-}
+type interpretedSite struct{ *interp.Site }
 
 // callSite leaves out the explorer's own frames, which differ from one visit to the next.
 func (r *replay) callSite() *site {
@@ -33,10 +39,11 @@ func (r *replay) callSite() *site {
 	if i := slices.Index(stack[:], r.base[0]); i >= 0 {
 		clear(stack[i:])
 	}
-	return r.siteAt(site{callers: stack})
+	return r.siteAt(stack)
 }
 
-func (m *model) siteAt(s site) *site {
+func (m *model) siteAt(o origin) *site {
+	s := site{o}
 	if m.sites[s] == nil {
 		m.sites[s] = new(s)
 	}
@@ -65,22 +72,33 @@ func (s *site) positions() []Position {
 	return slices.DeleteFunc(s.lines(), func(p Position) bool { return p.File == "locks/handle.go" })
 }
 
-func (s *site) lines() (positions []Position) {
+func (s *site) lines() []Position {
 	if s == nil {
 		return nil
 	}
-	if s.own != nil {
-		for _, line := range s.own.Lines {
-			positions = append(positions, Position{line.File.Name, line.Number, line.Function, line.File})
-		}
-		return positions
+	return s.origin.lines()
+}
+
+// call names the method of sync, or the operation on a channel, that is made at the site.
+func (s *site) call() string { return s.origin.(interpretedSite).Call }
+
+func (s interpretedSite) lines() (positions []Position) {
+	if s.Site == nil {
+		return nil
 	}
-	for frames, more := runtime.CallersFrames(s.callers[:]), true; more; {
+	for _, line := range s.Lines {
+		positions = append(positions, Position{line.File.Name, line.Number, line.Function, line.File})
+	}
+	return positions
+}
+
+func (c callers) lines() (positions []Position) {
+	for frames, more := runtime.CallersFrames(c[:]), true; more; {
 		var frame runtime.Frame
 		frame, more = frames.Next()
 		file := path.Base(frame.File)
 		for _, dir := range []string{"locks", "programs"} {
-			_, function, found := strings.Cut(frame.Function, "/internal/"+dir+".")
+			_, function, found := strings.Cut(frame.Function, "/"+dir+".")
 			if found && path.Ext(file) == ".go" {
 				positions = append(positions, Position{dir + "/" + file, frame.Line, function[strings.LastIndex(function, ".")+1:], nil})
 			}
@@ -105,7 +123,7 @@ func (p Position) Source() []string {
 	if lines, found := sources.Load(p.File); found {
 		return lines.([]string)
 	}
-	content, err := fs.ReadFile(internal.Source, p.File)
+	content, err := fs.ReadFile(internal.Source, path.Join(internal.LocksDir, path.Base(p.File)))
 	if name, isProgram := strings.CutPrefix(p.File, "programs/"); isProgram {
 		content, err = fs.ReadFile(programs.Source, name)
 	}

@@ -174,13 +174,7 @@ func (s *state) passTime(t int) {
 	if s.place(t).kind == askTimeout {
 		s.stopWaiting(t)
 	}
-	if s.interpreter != nil && s.subject.code.KeepsTime {
-		for _, b := range s.existing() {
-			for _, c := range b.cells {
-				s.setValue(c, aged(s.value(c)))
-			}
-		}
-	}
+	s.engine.passTime(s)
 }
 
 func (s *state) hold(t int, r request) {

@@ -10,9 +10,7 @@ import (
 	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore/internal/programs"
-	"github.com/locklab/locklab/runner/sim/internal/interp"
-	"github.com/locklab/locklab/runner/sim/internal/locks"
-	"github.com/locklab/locklab/runner/sim/internal/mem"
+	"github.com/locklab/locklab/runner/sim/internal/generated/locks"
 )
 
 // Limits of a Setup.
@@ -40,7 +38,12 @@ type subject struct {
 	Setup
 	entry   locks.Entry
 	program *programs.Program
-	code    *interp.Program // of a user's lock
+	traits
+	newEngine func(*model) engine
+	// races says that the code has plain accesses to shared words, which may race.
+	races bool
+	// heedsPatience says that the code computes with its patience, so it may rightly give up before the clock says so.
+	heedsPatience bool
 	// attempts are the ways in which a round may start. The first is the usual one.
 	attempts    []attempt
 	preemptions int // to cover, if not the usual number
@@ -71,14 +74,14 @@ func (a attempt) mayGiveUp() bool { return a == attemptTimed || a == attemptZero
 const patience = time.Hour
 
 func newSubject(setup Setup) (subject, error) {
-	s := subject{Setup: setup, attempts: []attempt{attemptLock}}
+	s := subject{Setup: setup, attempts: []attempt{attemptLock}, traits: replayerTraits, newEngine: newReplayer}
 	if program, found := programs.Lookup(setup.Lock.Lock); found {
 		s.program, s.Threads, s.Rounds, s.Clusters = &program, program.Threads, 1, 1
 		return s, nil
 	}
 	entry, found := entryOf(setup.Lock)
 	switch {
-	case setup.Lock.IsLockFree():
+	case !setup.Lock.Kind().IsLock:
 		return s, fmt.Errorf("%s takes no lock, so there is nothing to step through or verify", setup.Lock.Lock)
 	case !found:
 		return s, fmt.Errorf("the simulator has no lock %s; if it is new, run go generate ./... and build again", words.Quote(setup.Lock.Lock))
@@ -105,24 +108,15 @@ func newSubject(setup Setup) (subject, error) {
 	if entry.Reentrant {
 		s.attempts = append(s.attempts, attemptNested)
 	}
-	if setup.Lock.Own == nil {
-		return s, nil
+	if setup.Lock.Kind().FromFile {
+		return s.interpreted()
 	}
-	if setup.Lock.Own.Tries {
-		s.attempts = append(s.attempts, attemptTry)
-	}
-	var err error
-	s.recycles = true
-	// The values that only pass time multiply the states, so they stay only if they cause a panic.
-	if s.code, err = interp.Compile(setup.Lock.Own, interp.CheckingPanics); err == nil && !s.waiterPanics() {
-		s.code, err = interp.Compile(setup.Lock.Own, interp.Checking)
-	}
-	return s, err
+	return s, nil
 }
 
 // entryOf returns the simulator's own copy of an entry.
 func entryOf(lock experiment.LockChoice) (entry locks.Entry, found bool) {
-	if lock.Own == nil {
+	if !lock.Kind().FromFile {
 		return locks.Lookup(lock.Lock)
 	}
 	e := lock.Entry()
@@ -168,99 +162,5 @@ func withSmallKnobs(entry locks.Entry, given map[string]int64) map[string]int64 
 
 func (s subject) timed() bool { return s.entry.Timeout != locks.NoTimeout }
 
-func (s subject) races() bool { return s.code != nil && s.code.Races }
-
-// actor is one thread's part.
-type actor struct {
-	number int
-	thread *mem.Thread
-	handle locks.Handle // nil in a program
-	act    func(*replay)
-}
-
-// build makes the lock and its handles in the current simulation.
-func (s subject) build() ([]actor, error) {
-	actors := make([]actor, s.Threads)
-	if s.program != nil {
-		run := s.program.Build()
-		for t := range actors {
-			actors[t] = actor{number: t, thread: new(mem.Thread), act: func(r *replay) { actInProgram(r, run, t) }}
-		}
-		return actors, nil
-	}
-	lock, err := s.entry.New(locks.Setup{Threads: s.Threads, Clusters: s.Clusters, Knobs: s.Lock.Knobs, AllowBroken: true})
-	if err != nil {
-		return nil, err
-	}
-	var data *pair
-	if s.entry.Optimistic {
-		data = mem.New[pair]()
-	}
-	for t := range actors {
-		handle, err := lock.NewHandle(locks.InCluster(t % s.Clusters))
-		if err != nil {
-			return nil, err
-		}
-		actors[t] = actor{t, mem.ThreadOf(handle), handle, func(r *replay) { s.act(r, handle, data, t) }}
-	}
-	return actors, nil
-}
-
-func (s subject) act(r *replay, handle locks.Handle, data *pair, t int) {
-	for round := 0; s.Rounds == 0 || round < s.Rounds; round++ {
-		how := attempt(r.ask(request{kind: askBegin}))
-		if how == attemptQuit {
-			break
-		}
-		if data != nil {
-			data.use(r, handle.(locks.OptimisticHandle), how)
-		} else {
-			try(r, handle, how)
-		}
-	}
-	switch {
-	case !s.timed():
-		// Others may be waiting for this, as they do for a cooperative biased lock.
-		r.closing = true
-		handle.Close()
-	case t == 0:
-		r.ask(request{kind: askLast})
-		try(r, handle, attemptZero)
-	}
-}
-
-// try makes one attempt, and if that succeeds passes through the critical section.
-func try(r *replay, handle locks.Handle, how attempt) {
-	acquired, unlock := true, handle.Unlock
-	switch how {
-	case attemptTimed:
-		acquired = handle.(locks.TimedHandle).TryLockFor(patience)
-	case attemptZero:
-		acquired = handle.(locks.TimedHandle).TryLockFor(0)
-	case attemptRead:
-		handle.(locks.RWHandle).RLock()
-		unlock = handle.(locks.RWHandle).RUnlock
-	default:
-		handle.Lock()
-	}
-	if !acquired {
-		r.ask(request{kind: tellGaveUp})
-		return
-	}
-	r.ask(request{kind: tellEntered})
-	if how == attemptNested {
-		handle.Lock()
-		handle.Unlock() //nolint:staticcheck // the outer section goes on, and must still exclude
-	}
-	r.ask(request{kind: askLeave})
-	unlock()
-}
-
-func actInProgram(r *replay, run programs.Run, t int) {
-	r.ask(request{kind: askBegin})
-	run.Threads[t](r.actor.thread, r)
-	if t == 0 && run.Audit != nil {
-		r.ask(request{kind: askLast})
-		run.Audit(r)
-	}
-}
+// isProgram reports whether the subject is the small program of a scene, and no lock.
+func (s subject) isProgram() bool { return s.program != nil }

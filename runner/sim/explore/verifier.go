@@ -8,18 +8,15 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/locklab/locklab/runner/sim/internal/interp"
+	"github.com/locklab/locklab/internal/own"
 )
 
 // verifier makes the searches for one lock.
 type verifier struct {
 	Result
-	options Options
-	race    func() // convicts of the first race, if nothing worse turns up
-
-	reached map[string]bool      // the lines of the catalog that were run
-	ran     map[interp.Line]bool // the accesses of a user's lock
-	chances map[interp.Line]interp.Ways
+	options  Options
+	race     func() // convicts of the first race, if nothing worse turns up
+	coverage *coverage
 }
 
 func (v *verifier) verifyAll(ctx context.Context, subjects []subject) Result {
@@ -40,14 +37,16 @@ func (v *verifier) verifyAll(ctx context.Context, subjects []subject) Result {
 	if v.race != nil && (v.Verdict == Holds || v.Verdict == Undecided) {
 		v.race()
 	}
-	if doubt := v.untriedChance(); v.Verdict == Holds && doubt != "" {
-		v.Verdict, v.Complete, v.Detail = Undecided, false, doubt
+	if at, found := v.coverage.untriedChance(); found && v.Verdict == Holds {
+		v.Verdict, v.Complete, v.About = Undecided, false, []Position{at}
+		v.Detail = fmt.Sprintf("the condition at %v depends on chance or on how long a wait took, "+
+			"and the values tried all sent it one way; for the check, write rand.Intn(2) == 0 in its place", at)
 	}
-	if v.Verdict == Holds && widest.program == nil && v.Expected == Holds && widest.Threads > 1 {
+	if v.Verdict == Holds && !widest.isProgram() && v.Expected == Holds && widest.Threads > 1 {
 		v.judgeFairness(ctx, widest)
 	}
 	if v.Verdict == Holds {
-		v.Unreached = new(v.unreached(widest))
+		v.Unreached = new(v.coverage.unreached(widest))
 		// A flaw may need a store buffer, a rival or a second round to show.
 		if o := v.options; o.NoStoreBuffer && v.Expected == Exclusion || o.Threads == 1 || o.Rounds == 1 {
 			v.Expected = Holds
@@ -61,10 +60,10 @@ func (v *verifier) cover(ctx context.Context, s subject) (fits bool) {
 	d := v.depth(s)
 	x, end, err := v.searchWithin(ctx, s, d)
 	if _, panics := errors.AsType[buildPanic](err); panics {
-		v.Verdict, v.Detail = Panic, err.Error()+v.advice(s, Panic, nil)
+		v.Verdict, v.Detail, v.About = Panic, err.Error()+v.advice(s, Panic, nil), blamedBy(err)
 		return true
 	} else if err != nil {
-		v.Verdict, v.Detail = Unchecked, err.Error()
+		v.Verdict, v.Detail, v.About = Unchecked, err.Error(), blamedBy(err)
 		return true
 	}
 	if end >= stopped {
@@ -123,12 +122,11 @@ func (v *verifier) newSearch(s subject) (*search, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Go promises a program without races that its accesses happen in one order.
-	buffering := !v.options.NoStoreBuffer && s.code == nil && !s.unbuffered
+	buffering := !v.options.NoStoreBuffer && !s.goMemoryModel && !s.unbuffered
 	x := &search{mover: mover{state: m.start(), buffering: buffering, attempts: s.attempts}, room: cmp.Or(v.options.Memory, usualMemory)}
 	if s.timed() && s.Threads > 2 {
 		// A timed attempt need not time out, so leaving these out loses little.
-		x.attempts = slices.DeleteFunc(slices.Clone(s.attempts), func(a attempt) bool { return a == attemptZero || a == attemptLock && s.code == nil })
+		x.attempts = slices.DeleteFunc(slices.Clone(s.attempts), func(a attempt) bool { return a == attemptZero || a == attemptLock && s.lockIsTimedAttempt })
 	}
 	x.tick = func(states int) {
 		if v.options.Progress != nil {
@@ -138,17 +136,12 @@ func (v *verifier) newSearch(s subject) (*search, error) {
 	return x, nil
 }
 
-// thrift divides the budgets of a user's lock, whose author is waiting to edit it.
-func (s subject) thrift() int {
-	if s.code != nil {
-		return 4
-	}
-	return 1
-}
-
 // depth counts states, and not seconds, so that any machine covers the same bounds.
 func (v *verifier) depth(s subject) depth {
-	o, budget, mostByDefault := v.options, 400_000/s.thrift(), 2_500_000/s.thrift()
+	o, budget, mostByDefault := v.options, 400_000, 2_500_000
+	if s.interactive {
+		budget, mostByDefault = budget/4, mostByDefault/4
+	}
 	d := depth{required: cmp.Or(o.Preemptions, s.preemptions, 2), most: mostStates, budget: budget}
 	switch {
 	case s.preemptions != 0:
@@ -159,8 +152,21 @@ func (v *verifier) depth(s subject) depth {
 		d.required = cmp.Or(o.Preemptions, 3)
 	}
 	// If two rounds do not fit, one round has to.
-	if o.Rounds == 0 && o.Preemptions == 0 && !o.Exhaustive && (s.code != nil || s.Threads > 2 && s.Rounds > 1 && s.preemptions == 0) {
+	if o.Rounds == 0 && o.Preemptions == 0 && !o.Exhaustive && (s.interactive || s.Threads > 2 && s.Rounds > 1 && s.preemptions == 0) {
 		d.most = mostByDefault
 	}
 	return d
+}
+
+// noteReached remembers the accesses that a search has run.
+func (v *verifier) noteReached(x *search) {
+	v.coverage.add(x.model)
+	v.NewNodeLine, v.NewNodeAt = v.coverage.newNode, v.coverage.newNode.String()
+}
+
+func blamedBy(err error) (positions []Position) {
+	for _, line := range own.Blamed(err) {
+		positions = append(positions, Position{File: line.File, Line: line.Number})
+	}
+	return positions
 }

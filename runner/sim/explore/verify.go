@@ -9,7 +9,6 @@ import (
 
 	"github.com/locklab/locklab/internal/own/load"
 	"github.com/locklab/locklab/runner/experiment"
-	"github.com/locklab/locklab/runner/sim/internal/interp"
 )
 
 // Options change what Verify covers. The zero value gives the default bounds: two
@@ -56,6 +55,10 @@ type Result struct {
 	Unreached *[]string `json:"unreached"`
 	// NewNodeAt is a file:line at which a call of a user's lock made a node, if any did.
 	NewNodeAt string `json:"-"`
+	// NewNodeLine is the same line.
+	NewNodeLine Position `json:"-"`
+	// About has the lines of a user's lock that Detail names, if there is no Trace.
+	About []Position `json:"-"`
 }
 
 // Trace is a schedule that breaks a promise.
@@ -109,9 +112,9 @@ func Verify(ctx context.Context, lock experiment.LockChoice, options Options) (R
 		switch _, refused := errors.AsType[load.Refusal](err); {
 		case err == nil:
 		case refused:
-			result.Verdict, result.Detail = Unchecked, err.Error()
+			result.Verdict, result.Detail, result.About = Unchecked, err.Error(), blamedBy(err)
 			return result, nil
-		case !found && !lock.IsLockFree():
+		case !found && lock.Kind().IsLock:
 			return result, err
 		default:
 			result.Detail = err.Error()
@@ -124,7 +127,7 @@ func Verify(ctx context.Context, lock experiment.LockChoice, options Options) (R
 		result.Verdict, result.Detail = Unchecked, file+" has changed since the simulator's copy was made; run go generate ./... and build again"
 		return result, nil
 	}
-	v := &verifier{Result: result, options: options, reached: map[string]bool{}, ran: map[interp.Line]bool{}, chances: map[interp.Line]interp.Ways{}}
+	v := &verifier{Result: result, options: options, coverage: newCoverage()}
 	limited, cancel := context.WithTimeout(ctx, cmp.Or(options.TimeLimit, time.Duration(1<<62)))
 	defer cancel()
 	if hung := watch(func() Result { return v.verifyAll(limited, subjects) }, &result); hung != "" {

@@ -141,27 +141,6 @@ func TestOnlyTheCuredProgramsHoldOverAllSchedules(t *testing.T) {
 	}
 }
 
-func TestHandlesThatDifferAreNotTakenForOne(t *testing.T) {
-	type private struct {
-		count int
-		list  []uint32
-		next  *private
-	}
-	key := func(p private) string {
-		f := fingerprinter{replay: &replay{model: &model{}, known: []*block{nil}}}
-		f.add(reflect.ValueOf(&p).Elem(), 0)
-		return string(f.key)
-	}
-	must(NewSession(setupOf("tas", 1, 1))) // so that there is a simulation to look into
-	keys := []string{
-		key(private{}), key(private{count: 1}), key(private{list: []uint32{0}}), key(private{list: []uint32{1}}),
-		key(private{next: &private{}}), key(private{next: &private{count: 1}}),
-	}
-	if len(slices.Compact(slices.Sorted(slices.Values(keys)))) != len(keys) || keys[5] != key(private{next: &private{count: 1}}) {
-		t.Errorf("the keys are %q", keys)
-	}
-}
-
 func TestLongWholeCatalog(t *testing.T) {
 	needLong(t)
 	for _, entry := range locks.Catalog() {

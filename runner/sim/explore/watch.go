@@ -10,9 +10,9 @@ var running atomic.Pointer[replay]
 
 // watch stores the result of work, unless some lock keeps the simulator to itself.
 // It then returns that lock's name. Nothing can end such a loop but the process.
-func watch(work func() Result, result *Result) (hung string) {
+func watch[R any](work func() R, result *R) (hung string) {
 	const patience = 20 // seconds, where a replay takes microseconds
-	done := make(chan Result, 1)
+	done := make(chan R, 1)
 	go func() { done <- work() }()
 	ticker := time.NewTicker(time.Second)
 	defer ticker.Stop()

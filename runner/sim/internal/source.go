@@ -3,7 +3,13 @@ package internal
 
 import "embed"
 
-// Source holds the simulator's copies of the locks, under locks/, and its mem.
+// Source holds the simulator's copies of the locks, under LocksDir, and its mem, under MemDir.
 //
-//go:embed locks/*.go mem/*.go
+//go:embed generated/locks/*.go mem/*.go
 var Source embed.FS
+
+// The folders of Source.
+const (
+	LocksDir = "generated/locks"
+	MemDir   = "mem"
+)

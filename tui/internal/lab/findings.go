@@ -97,7 +97,7 @@ func (l *Lab) checked() (full, short string) {
 		if t.breach != nil {
 			return "", ""
 		}
-		if !t.job.IsLockFree() {
+		if t.job.Kind().IsLock {
 			done, checks = done+t.acquisitions, checks+t.checks
 		}
 	}
@@ -117,7 +117,7 @@ func warningLine(remark verdict.Remark, hidden, width int) (line, key string) {
 	if hidden > 0 {
 		key = theme.Strong.Paint(" w") + theme.Faint.Paint(fmt.Sprintf(" %d more ", hidden))
 	}
-	brief := words.Line(remark.Brief)
+	brief := words.Line(remark.Headline())
 	if text.Width(" ! "+brief+key) > width {
 		brief = remark.Lead
 	}

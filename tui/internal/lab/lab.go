@@ -140,7 +140,7 @@ func (l *Lab) Update(msg tea.Msg) tea.Cmd {
 	case news:
 		l.hear(msg)
 		// A user's lock may have been fixed since, and says so itself.
-		l.Failed = l.Failed || slices.ContainsFunc(l.results, func(r experiment.Result) bool { return r.Failed() && r.Own == nil })
+		l.Failed = l.Failed || slices.ContainsFunc(l.results, func(r experiment.Result) bool { return r.Failed() && r.Kind().Tested })
 		l.askForTimelines()
 	}
 	return nil

@@ -27,7 +27,7 @@ type saved struct {
 // compileOwn comes before the measuring, which the compiler would disturb.
 func compileOwn(ctx context.Context, host experiment.Host, jobs []experiment.Job, post func(tea.Msg)) {
 	for _, job := range jobs {
-		if job.Own != nil && job.Skip == "" && !job.Machine.Simulated() {
+		if job.NeedsCompiling() && job.Skip == "" {
 			// A failure shows in the lock's own row.
 			_, _ = native.Worker(ctx, job.Own, rebuild.Platform{OS: host.OS, Arch: host.Arch}, func(share float64) {
 				post(compiling(chart.Progress(share) + "  compiling " + job.Lock))
@@ -41,14 +41,14 @@ func compileOwn(ctx context.Context, host experiment.Host, jobs []experiment.Job
 func watchOwn(ctx context.Context, locks []experiment.LockChoice, post func(tea.Msg)) {
 	texts := load.Texts{}
 	for _, lock := range locks {
-		if lock.Own != nil {
+		if lock.Kind().FromFile {
 			texts.Add(lock.Own)
 		}
 	}
 	for len(texts) > 0 && texts.AwaitSave(ctx) {
 		news := saved{locks: slices.Clone(locks)}
 		for i, lock := range locks {
-			if lock.Own != nil && news.err == nil {
+			if lock.Kind().FromFile && news.err == nil {
 				news.locks[i], news.err = load.Choice(lock.Own.Path, lock.Own.Trusted)
 				news.locks[i].Lock = lock.Lock
 			}
@@ -62,7 +62,7 @@ func (l *Lab) reload(news saved) {
 	setup, edited := l.Setup, ""
 	setup.Locks, l.mistake = news.locks, ""
 	for i, lock := range news.locks {
-		if news.err == nil && lock.Own != nil && !slices.Equal(lock.Own.Files, l.Setup.Locks[i].Own.Files) {
+		if news.err == nil && lock.Kind().FromFile && !slices.Equal(lock.Own.Files, l.Setup.Locks[i].Own.Files) {
 			edited = lock.Lock
 		}
 	}

@@ -34,7 +34,7 @@ func (l *Lab) name(i, width int) string {
 	if i == l.focus {
 		role |= theme.Strong
 	}
-	tag := session.Tag(t.job.Entry())
+	tag := session.Tag(t.job.LockChoice)
 	return text.Cut(role.Paint(l.point().Entries[i].ID), max(width-text.Width(tag), 4)) + tag
 }
 
@@ -61,7 +61,7 @@ func (l *Lab) locksPanel(rows, width, height int) []string {
 	names := make([]string, len(l.runs))
 	for i := range names {
 		share := 5
-		if l.runs[i].job.IsLockFree() {
+		if !l.runs[i].job.Kind().IsLock {
 			share = 3 // its tag is long
 		}
 		names[i] = l.name(i, max(w/share, 12))

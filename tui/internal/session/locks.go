@@ -16,7 +16,7 @@ import (
 // KeepOwn remembers the user's own among some locks, so that they can be chosen again.
 func (s *Session) KeepOwn(choices []experiment.LockChoice) {
 	for _, choice := range choices {
-		if choice.Own != nil {
+		if choice.Kind().FromFile {
 			s.own = append(slices.DeleteFunc(s.own, func(c experiment.LockChoice) bool { return c.Lock == choice.Lock }), choice)
 		}
 	}
@@ -31,26 +31,26 @@ func (s *Session) LockNamed(name string) experiment.LockChoice {
 }
 
 // LockItems lists the user's locks and those of the catalog, as far as keep accepts them.
-func (s *Session) LockItems(keep func(locks.Entry) bool) (items []widget.Item) {
-	var entries []locks.Entry
-	for _, choice := range s.own {
-		entries = append(entries, choice.Entry())
+func (s *Session) LockItems(keep func(experiment.LockChoice) bool) (items []widget.Item) {
+	choices := slices.Clone(s.own)
+	for _, entry := range experiment.Entries() {
+		choices = append(choices, experiment.LockChoice{Lock: entry.Name})
 	}
-	for _, entry := range append(entries, experiment.Entries()...) {
-		if keep(entry) {
-			detail := Tag(entry) + " " + entry.Summary
-			items = append(items, widget.Item{Group: string(entry.Family), Name: entry.Name, Detail: strings.TrimSpace(detail)})
+	for _, choice := range choices {
+		if entry := choice.Entry(); keep(choice) {
+			detail := strings.TrimSpace(Tag(choice) + " " + entry.Summary)
+			items = append(items, widget.Item{Group: string(entry.Family), Name: entry.Name, Detail: detail})
 		}
 	}
 	return items
 }
 
 // Tag follows every mention of a lock that is broken on purpose, or is no lock.
-func Tag(entry locks.Entry) string {
-	if entry.Broken() {
+func Tag(choice experiment.LockChoice) string {
+	if choice.Entry().Broken() {
 		return " " + theme.Bad.Paint("BROKEN")
 	}
-	if entry.Family == experiment.FamilyNoLock {
+	if !choice.Kind().IsLock {
 		return " " + theme.Faint.Paint("(no lock)")
 	}
 	return ""
@@ -68,7 +68,8 @@ func Labels(choices []experiment.LockChoice) []string {
 // LockCard is a panel about a lock.
 func (s *Session) LockCard(p widget.Panel, entry locks.Entry, width, height int) []string {
 	w, h := widget.Inside(width, height)
-	p.Title = text.Cut(entry.Name, w-text.Width(Tag(entry))) + Tag(entry)
+	tag := Tag(experiment.LockChoice{Lock: entry.Name})
+	p.Title = text.Cut(entry.Name, w-text.Width(tag)) + tag
 	return p.Draw(pages.LockCard(s.DocView(w), entry, h), width, height)
 }
 
@@ -85,7 +86,7 @@ type lockPicker struct {
 func (s *Session) PickLocks(chosen []experiment.LockChoice, accept func([]experiment.LockChoice) error) {
 	s.KeepOwn(chosen)
 	p := &lockPicker{session: s, chosen: slices.Clone(chosen), accept: accept}
-	p.Picker = widget.NewPicker(&s.Zones, "Locks", s.LockItems(func(locks.Entry) bool { return true }), chosen[0].Lock)
+	p.Picker = widget.NewPicker(&s.Zones, "Locks", s.LockItems(func(experiment.LockChoice) bool { return true }), chosen[0].Lock)
 	p.Actions, p.Mark = p.actions, func(i int) string {
 		if p.placeOf(i) >= 0 {
 			return (theme.Good | theme.Strong).Paint("[x]")

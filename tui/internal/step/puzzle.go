@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/locklab/locklab/internal/task"
 	"github.com/locklab/locklab/internal/text"
@@ -86,13 +85,13 @@ func (s *screen) puzzleKeys() []widget.Binding {
 		move = widget.Bind("enter", "go on with the exercise", toExercise).Hinted("lesson")
 	}
 	hint := widget.Bind("h", "show one more hint", func() { s.NextHint(s.puzzle.Step); s.puzzle.Keep() }).Hinted("hint")
-	threads, others := s.threadKeys()
-	if s.replay.Setup().Lock.Own != nil {
-		// Go's atomics leave no store to buffer, so small letters are free to move threads too.
+	// Go's atomics leave no store to buffer, so small letters are free to move threads too.
+	isPlainGo := s.replay.Setup().Lock.Kind().FromFile
+	threads, others := s.threadKeys(!isPlainGo)
+	if isPlainGo {
 		for t := range s.replay.Setup().Threads {
 			threads = append(threads, widget.Bind(string(rune('a'+t)), "", func() { s.take(explore.Step{Thread: t}) }))
 		}
-		others = slices.DeleteFunc(others, func(b widget.Binding) bool { return strings.Contains(b.Help, "buffer") })
 	}
 	return slices.Concat(threads, []widget.Binding{
 		move,
@@ -131,8 +130,8 @@ func (s *screen) puzzleNews(width int) []string {
 }
 
 func (s *screen) isAboutNodes(picture explore.Picture) bool {
-	if lock := s.replay.Setup().Lock.Own; lock != nil {
-		return lock.TakesNode
+	if lock := s.replay.Setup().Lock; lock.Kind().FromFile {
+		return lock.Own.TakesNode
 	}
 	return len(picture.Nodes) > 0
 }

@@ -11,7 +11,6 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/locklab/locklab/internal/theme"
-	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore"
 	"github.com/locklab/locklab/tui/internal/session"
@@ -90,7 +89,7 @@ func (s *screen) openByName(name string) {
 		} else {
 			s.show(replay, scene)
 		}
-	} else if lock := s.LockNamed(name); lock.Own != nil {
+	} else if lock := s.LockNamed(name); lock.Kind().FromFile {
 		s.openLock(explore.Setup{Lock: lock, Threads: explore.UsualThreads(lock)})
 	} else if lock, err := experiment.ParseLock(name); err != nil {
 		s.Say(err.Error())
@@ -113,7 +112,8 @@ func (s *screen) pickScene() {
 	for _, scene := range explore.Scenes() {
 		scenes = append(scenes, widget.Item{Group: "scenes", Name: scene.Name, Detail: scene.Title})
 	}
-	items := slices.Concat(scenes, s.LockItems(func(e locks.Entry) bool { return !e.Native && e.Family != experiment.FamilyNoLock }))
+	canStep := func(c experiment.LockChoice) bool { return c.Kind().IsLock && !c.Entry().Native }
+	items := slices.Concat(scenes, s.LockItems(canStep))
 	picker := widget.NewPicker(&s.Zones, "Scenes and locks", items, cmp.Or(s.scene.Name, s.replay.Setup().Lock.Lock))
 	open := func() {
 		if i, found := picker.Selected(); found {
@@ -141,16 +141,22 @@ func (s *screen) timeoutKey() widget.Binding {
 }
 
 // threadKeys returns those that choose a thread, and those that steer it in ways other than a plain step.
-func (s *screen) threadKeys() (choosing, steering []widget.Binding) {
+func (s *screen) threadKeys(withBuffers bool) (choosing, steering []widget.Binding) {
 	threads := s.replay.Setup().Threads
 	steering = []widget.Binding{
 		s.act("g", "let it go on until it spins, holds the lock or is out", explore.Go).Hinted("go on"),
-		s.act("b", "leave its next store in its store buffer", explore.Buffer).Hinted("buffer"),
-		s.act("f", "flush the oldest store from its buffer", explore.Flush).Hinted("flush"),
+	}
+	if withBuffers {
+		steering = append(steering,
+			s.act("b", "leave its next store in its store buffer", explore.Buffer).Hinted("buffer"),
+			s.act("f", "flush the oldest store from its buffer", explore.Flush).Hinted("flush"),
+		)
+	}
+	steering = append(steering,
 		s.act("r", "begin to read, in a reader-writer lock", explore.Read),
 		s.act("n", "begin a nested acquire, in a reentrant lock", explore.Nest),
 		s.byHand("s", "show the source around the chosen thread", s.readSource).Hinted("source"),
-	}
+	)
 	for t := range threads {
 		steering = append(steering, s.byHand(string(rune('A'+t)), "", func() { s.take(explore.Step{Thread: t}) }))
 	}
@@ -168,7 +174,7 @@ func (s *screen) Keys() []widget.Binding {
 	if s.playing {
 		play = "pause"
 	}
-	choosing, steering := s.threadKeys()
+	choosing, steering := s.threadKeys(true)
 	return slices.Concat([]widget.Binding{
 		s.byHand("right l", "step forward or back along the schedule", func() { s.forward() }).Labelled("←→").Hinted("step"),
 		s.byHand("left h backspace", "", func() { s.skip(-1) }),

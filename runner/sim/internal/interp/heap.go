@@ -5,6 +5,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/locklab/locklab/internal/own"
 	"github.com/locklab/locklab/internal/own/load"
 	"github.com/locklab/locklab/internal/text/words"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
@@ -41,6 +42,13 @@ func (f Fault) Error() string {
 		return "the lock panics: " + words.Line(f.Text)
 	}
 	return words.Line(fmt.Sprintf("%s:%d panics: %s", f.File.Name, f.Number, f.Text))
+}
+
+func (f Fault) Blamed() []own.Line {
+	if f.File == nil {
+		return nil
+	}
+	return []own.Line{{File: f.File.Name, Number: f.Number}}
 }
 
 // Err returns the error for a Panic or a Refuse.

@@ -48,24 +48,35 @@ func (a Access) Peek() uint64 {
 	return uint64(*(*uint32)(a.pointer()))
 }
 
+// After returns what a word that held old holds after the operation. It may be wider than the word.
+func (a Access) After(old uint64) uint64 {
+	next := a.Value | old&a.Kept
+	switch {
+	case !a.takesEffect(old):
+		return old
+	case a.Op == Add:
+		return old + next
+	case a.Op == Or:
+		return old | next
+	case a.Op == And:
+		return old & next
+	}
+	return next
+}
+
+func (a Access) takesEffect(old uint64) bool {
+	return a.Op.Writes() && (a.Op != CAS || old == a.Expected)
+}
+
 // Apply carries out the operation on memory, and returns the old value.
 func (a Access) Apply() (old uint64) {
 	old = a.Peek()
-	next := a.Value | old&a.Kept
 	switch {
-	case !a.Op.Writes(), a.Op == CAS && old != a.Expected:
-		return old
-	case a.Op == Add:
-		next += old
-	case a.Op == Or:
-		next |= old
-	case a.Op == And:
-		next &= old
-	}
-	if a.Wide {
-		*(*uint64)(a.pointer()) = next
-	} else {
-		*(*uint32)(a.pointer()) = uint32(next)
+	case !a.takesEffect(old):
+	case a.Wide:
+		*(*uint64)(a.pointer()) = a.After(old)
+	default:
+		*(*uint32)(a.pointer()) = uint32(a.After(old))
 	}
 	return old
 }

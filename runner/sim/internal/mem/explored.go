@@ -40,8 +40,30 @@ func Adopt(earlier Block) *Block {
 	return &earlier
 }
 
-// Text returns the name of the state that word stands for.
-func (*Enum[S]) Text(word uint64) string { return fmt.Sprint(S(word)) }
+// Description tells what the value of an Enum stands for.
+type Description struct {
+	Text    string
+	Node    uint32 // the Ref of a node whose name follows the text, or 0
+	Element string // the element of an array that the value names, or ""
+}
 
-// Text returns the name of the state that word stands for.
-func (*Enum64[S]) Text(word uint64) string { return fmt.Sprint(S(word)) }
+// Describer is a pointer to an Enum or an Enum64.
+type Describer interface{ Describe(word uint64) Description }
+
+func (*Enum[S]) Describe(word uint64) Description   { return describe(S(word)) }
+func (*Enum64[S]) Describe(word uint64) Description { return describe(S(word)) }
+
+// describe prints a state, unless the state has one of the two methods by which it can name a node.
+func describe[S ~uint32 | ~uint64](state S) (d Description) {
+	if packed, is := any(state).(interface{ Describe() (string, uint32) }); is {
+		d.Text, d.Node = packed.Describe()
+		return d
+	}
+	if slot, is := any(state).(interface{ Element() (string, bool) }); is {
+		if name, exists := slot.Element(); exists {
+			d.Element = name
+		}
+	}
+	d.Text = fmt.Sprint(state)
+	return d
+}

@@ -21,19 +21,12 @@ type Access struct {
 	Method string
 }
 
-// File is a file that a lock's code is in.
-type File struct {
-	Name string
-	Body string // all that follows its imports
-}
-
 type source struct {
 	positions *token.FileSet
 	info      types.Info
 	mem       *types.Package
 	locks     *types.Package
 	bodies    map[token.Pos]*ast.BlockStmt // by the place of the function's name
-	files     map[string]File
 }
 
 // Import knows only mem. The mistakes that follow from that do not matter here.
@@ -51,15 +44,11 @@ func (s *source) check(dir string) *types.Package {
 		text, _ := fs.ReadFile(internal.Source, name)
 		file, _ := parser.ParseFile(s.positions, name, text, parser.SkipObjectResolution)
 		files = append(files, file)
-		start := file.Name.End()
 		for _, declaration := range file.Decls {
-			if f, is := declaration.(*ast.FuncDecl); is && dir == "locks" {
+			if f, is := declaration.(*ast.FuncDecl); is && dir == internal.LocksDir {
 				s.bodies[f.Name.Pos()] = f.Body
-			} else if group, is := declaration.(*ast.GenDecl); is && group.Tok == token.IMPORT {
-				start = group.End()
 			}
 		}
-		s.files[name] = File{path.Base(name), string(text[start-file.FileStart:])}
 	}
 	checked, _ := (&types.Config{Importer: s, Error: func(error) {}}).Check(dir, s.positions, files, &s.info)
 	return checked
@@ -67,16 +56,16 @@ func (s *source) check(dir string) *types.Package {
 
 var catalog = sync.OnceValue(func() *source {
 	s := &source{
-		positions: token.NewFileSet(), bodies: map[token.Pos]*ast.BlockStmt{}, files: map[string]File{},
+		positions: token.NewFileSet(), bodies: map[token.Pos]*ast.BlockStmt{},
 		info: types.Info{Selections: map[*ast.SelectorExpr]*types.Selection{}, Uses: map[*ast.Ident]types.Object{}},
 	}
-	s.mem = s.check("mem")
-	s.locks = s.check("locks")
+	s.mem = s.check(internal.MemDir)
+	s.locks = s.check(internal.LocksDir)
 	return s
 })
 
 // Of returns what some methods of a type of handle can reach. isWord knows the names of mem's words.
-func Of(handle string, methods []string, isWord func(string) bool) (accesses []Access, files []File) {
+func Of(handle string, methods []string, isWord func(string) bool) (accesses []Access, files []string) {
 	s := catalog()
 	var reached []token.Pos
 	reach := func(object types.Object) {
@@ -91,7 +80,8 @@ func Of(handle string, methods []string, isWord func(string) bool) (accesses []A
 		}
 	}
 	for i := 0; i < len(reached); i++ { //nolint:intrange // it grows
-		if file := s.files[s.positions.File(reached[i]).Name()]; !slices.Contains(files, file) {
+		file := path.Base(s.positions.File(reached[i]).Name())
+		if !slices.Contains(files, file) {
 			files = append(files, file)
 		}
 		for node := range ast.Preorder(s.bodies[reached[i]]) {
@@ -99,7 +89,7 @@ func Of(handle string, methods []string, isWord func(string) bool) (accesses []A
 				reach(s.info.Uses[name])
 			} else if selector, is := node.(*ast.SelectorExpr); is && isWord(s.receiverInMem(selector)) {
 				at := s.positions.Position(selector.Sel.Pos())
-				accesses = append(accesses, Access{path.Base(s.positions.File(reached[i]).Name()), at.Line, selector.Sel.Name})
+				accesses = append(accesses, Access{file, at.Line, selector.Sel.Name})
 			}
 		}
 	}

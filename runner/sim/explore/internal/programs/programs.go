@@ -23,6 +23,7 @@ type Observer interface {
 // Program is a fixed number of threads, each with its own part.
 type Program struct {
 	Name    string
+	Scene   string // the one that shows it
 	Threads int
 	Build   func() Run
 }
@@ -36,13 +37,13 @@ type Run struct {
 // Lookup finds a program by its name.
 func Lookup(name string) (Program, bool) {
 	for _, program := range []Program{
-		{"cas-stack", 2, func() Run { return newStack(0).run() }},
-		{"stamped-stack", 2, func() Run { return newStack(oneStamp).run() }},
-		{"linked-stack", 2, func() Run { return newStack(0).runLinked() }},
-		{"publish-then-fill", 2, func() Run { return newLazy().run((*lazy).publishThenFill) }},
-		{"fill-then-publish", 2, func() Run { return newLazy().run((*lazy).fillThenPublish) }},
-		{"locked-set", 2, func() Run { return mem.New[lockedSet]().run() }},
-		{"naive-timeout", 3, func() Run { return mem.New[naiveTimeout]().run() }},
+		{"cas-stack", "aba", 2, func() Run { return newStack(0).run() }},
+		{"stamped-stack", "aba-cured", 2, func() Run { return newStack(oneStamp).run() }},
+		{"linked-stack", "aba-linked", 2, func() Run { return newStack(0).runLinked() }},
+		{"publish-then-fill", "double-checked", 2, func() Run { return newLazy().run((*lazy).publishThenFill) }},
+		{"fill-then-publish", "double-checked-cured", 2, func() Run { return newLazy().run((*lazy).fillThenPublish) }},
+		{"locked-set", "check-then-act", 2, func() Run { return mem.New[lockedSet]().run() }},
+		{"naive-timeout", "waiter-walks-away", 3, func() Run { return mem.New[naiveTimeout]().run() }},
 	} {
 		if program.Name == name {
 			return program, true

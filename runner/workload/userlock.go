@@ -1,0 +1,72 @@
+package workload
+
+import (
+	"sync"
+	"time"
+
+	"github.com/locklab/locklab/internal/loop"
+	"github.com/locklab/locklab/internal/mem"
+	"github.com/locklab/locklab/locks"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+// userGuard is a user's lock. A condition variable or a barrier needs a locks.Handle, which only package
+// locks can make. So each thread also has a handle of the catalog's lock that does nothing.
+type userGuard struct {
+	catalogGuard
+	joinUser func(id int, core *mem.Thread) sync.Locker
+}
+
+func newUserGuard(job experiment.Job) (guard, error) {
+	const doesNothing = "none"
+	standIn, err := newCatalogGuard(doesNothing, job)
+	return userGuard{standIn, loop.BuildOwn(job.Threads)}, err
+}
+
+func (g userGuard) join(id int, configure locks.Option) (port, error) {
+	p, err := g.catalogGuard.join(id, configure)
+	if err == nil {
+		p.handle = &userHandle{p.handle, g.joinUser(id, p.core)}
+	}
+	return p, err
+}
+
+// userHandle tells the embedded handle of each call, so that a Cond knows who holds the lock.
+type userHandle struct {
+	locks.Handle
+	user sync.Locker
+}
+
+func (h *userHandle) Lock() {
+	h.user.Lock()
+	h.Handle.Lock()
+}
+
+func (h *userHandle) Unlock() {
+	h.Handle.Unlock()
+	h.user.Unlock()
+}
+
+func (h *userHandle) TryLockFor(patience time.Duration) bool {
+	got := h.user.(loop.TimedLocker).TryLockFor(patience)
+	if got {
+		h.Handle.Lock()
+	}
+	return got
+}
+
+func (h *userHandle) RLock()   { h.user.(loop.ReadLocker).RLock() }
+func (h *userHandle) RUnlock() { h.user.(loop.ReadLocker).RUnlock() }
+
+// inliner returns h if the user's lock was compiled with a copy of the loop.
+func (h *userHandle) inliner() loop.Inliner {
+	if _, has := h.user.(loop.Inliner); has {
+		return h
+	}
+	return nil
+}
+
+func (h *userHandle) Inlined() func(*loop.Thread) {
+	h.Handle.(loop.Inliner).Inlined() // which turns off its checks, since the user's copy tells it nothing
+	return h.user.(loop.Inliner).Inlined()
+}
