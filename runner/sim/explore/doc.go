@@ -1,13 +1,14 @@
-// Package explore runs the locks one simulated memory access at a time. [Verify]
-// tries all schedules within stated bounds, and a [Session] follows a single one.
-//
-// What a thread does next depends only on the answers it has had: the values it
-// loaded, the clock, its random draws. So each thread's code is unfolded, as far
-// as needed, into a graph of places, by running the real source alone with made-up
-// answers (replay.go, place.go). A state of the whole machine is then a short list
-// of numbers: each thread's place and store buffer, and the value of each word
-// (state.go). States can be compared exactly, copied and taken back, which a
-// running goroutine cannot.
+// Package explore runs the locks one simulated memory access at a time. [Verify] tries
+// all schedules within stated bounds, and a [Session] follows a single one.
 //
 // Everything here may be used from several goroutines, one for each Session.
+//
+// This package holds only the public names. The work is done by the packages under internal, each of
+// which uses only those before it:
+//
+//   - model runs a lock's code, and says which moves there are from a state;
+//   - search visits the states, and finds what no single state shows, such as a deadlock;
+//   - picture follows one schedule, and tells each step in words and as a picture;
+//   - scenes has the ready-made schedules;
+//   - verify plans the searches for a lock, and turns a failure into a short schedule.
 package explore

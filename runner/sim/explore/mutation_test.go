@@ -11,6 +11,9 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/locklab/locklab/runner/sim/explore/internal/model"
+	"github.com/locklab/locklab/runner/sim/explore/internal/scenes"
+
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/sim/explore/internal/accesses"
 )
@@ -105,7 +108,7 @@ func TestLongEachSharedAccessMatters(t *testing.T) {
 		if entry.Native || entry.Broken() {
 			continue
 		}
-		all, _ := must(newSubject(setupOf(entry.Name, 2, 2))).source()
+		all, _ := must(model.NewSubject(scenes.SetupOf(entry.Name, 2, 2))).Source()
 		for _, access := range all {
 			users[access] = append(users[access], entry.Name)
 		}

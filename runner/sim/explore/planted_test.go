@@ -234,7 +234,7 @@ func checkBugs(t *testing.T, bugs []plantedBug) {
 			if err := json.Unmarshal(must(exec.Command(binary, arguments...).Output()), &replayed); err != nil {
 				t.Fatal(err)
 			}
-			if want := (Finding{result.Verdict, result.Detail}); replayed.Finding != want {
+			if want := (Finding{Verdict: result.Verdict, Text: result.Detail}); replayed.Finding != want {
 				t.Errorf("%s shows %v, want %v", result.Trace.Command, replayed.Finding, want)
 			}
 		})

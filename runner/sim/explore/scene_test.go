@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/locklab/locklab/runner/sim/explore/internal/scenes"
 )
 
 // viewing is a scene that has been played.
@@ -83,7 +85,9 @@ var sceneClaims = map[string]struct {
 			most = max(most, len(slices.DeleteFunc(v.Picture().Nodes, func(n Node) bool { return !n.Abandoned })))
 		}
 		v.GoTo(known)
-		if nodes := v.Events()[known-1].Nodes; most < 2*luchangcoTurns || nodes < 3+2*luchangcoTurns || len(v.Picture().Nodes) != 2 {
+		const abandoned = 2 * scenes.LuchangcoTurns
+		nodes := v.Events()[known-1].Nodes
+		if most < abandoned || nodes < 3+abandoned || len(v.Picture().Nodes) != 2 {
 			v.Errorf("%d nodes were abandoned at once; at the end there are %d, with %d queued", most, nodes, len(v.Picture().Nodes))
 		}
 	}},

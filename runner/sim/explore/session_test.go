@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/locklab/locklab/runner/sim/explore/internal/scenes"
+
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
 )
@@ -16,7 +18,7 @@ import (
 func sessionsOfSoundLocks(rounds int) (sessions []*Session) {
 	for _, entry := range locks.Catalog() {
 		if !entry.Native && !entry.Broken() {
-			sessions = append(sessions, must(NewSession(setupOf(entry.Name, UsualThreads(experiment.LockChoice{Lock: entry.Name}), rounds))))
+			sessions = append(sessions, must(NewSession(scenes.SetupOf(entry.Name, UsualThreads(experiment.LockChoice{Lock: entry.Name}), rounds))))
 		}
 	}
 	return sessions
@@ -62,7 +64,7 @@ func checkRandomSchedules(t *testing.T, steps int) {
 			if after, _ := s.Position(); (err == nil) != (after > before) {
 				t.Fatalf("%s went from step %d to %d, with the error %v", s.Label(), before, after, err)
 			}
-			if f := s.Finding(); f != nil && (f.Verdict != BlockingTimeout || s.model.subject.nonBlocking) {
+			if f := s.Finding(); f != nil && (f.Verdict != BlockingTimeout || s.Model.Subject.NonBlocking) {
 				t.Fatalf("%s: %v", s.Command(), f)
 			}
 			if random.IntN(20) == 0 {
@@ -84,7 +86,7 @@ func TestAnImpossibleStepSaysWhy(t *testing.T) {
 		"C": "no thread C", "Af": "buffer is empty", "Ab": "no store", "Ag,Bg,Bt": "no timeout", "Ar": "no attempt of that kind",
 		"Ag,Ag,A": "is done", "Ad1": "not about to draw",
 	} {
-		err := must(NewSession(setupOf("mcs", 2, 1))).Run(must(ParseSchedule(schedule)))
+		err := must(NewSession(scenes.SetupOf("mcs", 2, 1))).Run(must(ParseSchedule(schedule)))
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", schedule, err, want)
 		}
@@ -106,7 +108,7 @@ func FuzzSchedule(f *testing.F) {
 		if again, err := ParseSchedule(schedule.String()); err != nil || !slices.Equal(again, schedule) {
 			t.Fatalf("%q is written as %q, which reads as %v, %v", text, schedule, again, err)
 		}
-		s := must(NewSession(setupOf("composite-fast", 3, 2)))
+		s := must(NewSession(scenes.SetupOf("composite-fast", 3, 2)))
 		_ = s.Run(schedule[:min(len(schedule), 200)]) // most are impossible at some point
 		if s.Picture(); s.Finding() != nil {
 			t.Errorf("%s: %v", s.Command(), s.Finding())

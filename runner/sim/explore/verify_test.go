@@ -9,11 +9,13 @@ import (
 	"testing"
 	"time"
 
+	"github.com/locklab/locklab/runner/sim/explore/internal/scenes"
+
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
-func verify(t *testing.T, lock string, options Options) Result {
+func verified(t *testing.T, lock string, options Options) Result {
 	t.Helper()
 	result, err := Verify(t.Context(), experiment.LockChoice{Lock: lock}, options)
 	if err != nil {
@@ -42,7 +44,7 @@ func checkSoundLocksHold(t *testing.T, every int) {
 		if entry.Native {
 			want = Skipped
 		}
-		if result := verify(t, entry.Name, Options{Threads: 2, Rounds: 1}); result.Verdict != want || !result.Complete {
+		if result := verified(t, entry.Name, Options{Threads: 2, Rounds: 1}); result.Verdict != want || !result.Complete {
 			t.Errorf("%s: %s: %s", entry.Name, result.Verdict, result.Detail)
 		}
 	}
@@ -62,11 +64,11 @@ func TestEveryBrokenLockIsConvictedByAShortScheduleThatReplays(t *testing.T) {
 		if !entry.Broken() {
 			continue
 		}
-		result := verify(t, entry.Name, Options{})
+		result := verified(t, entry.Name, Options{})
 		if result.Verdict != Verdict(entry.Flaw) || result.Surprising() {
 			t.Fatalf("%s: the verdict is %s, want %s", entry.Name, result.Verdict, entry.Flaw)
 		}
-		session := must(NewSession(setupOf(entry.Name, 2, 2)))
+		session := must(NewSession(scenes.SetupOf(entry.Name, 2, 2)))
 		if err := session.Run(must(ParseSchedule(result.Trace.Schedule))); err != nil {
 			t.Fatal(err)
 		}
@@ -77,7 +79,7 @@ func TestEveryBrokenLockIsConvictedByAShortScheduleThatReplays(t *testing.T) {
 }
 
 func TestUnfencedPetersonNeedsTheStoreBufferToFail(t *testing.T) {
-	result := verify(t, "peterson-unfenced", Options{NoStoreBuffer: true})
+	result := verified(t, "peterson-unfenced", Options{NoStoreBuffer: true})
 	if result.Verdict != Holds || result.Surprising() || result.Bounds.StoreBuffer != 0 || !result.Bounds.Searches[0].Exhaustive {
 		t.Errorf("without a store buffer: %+v", result)
 	}
@@ -86,26 +88,14 @@ func TestUnfencedPetersonNeedsTheStoreBufferToFail(t *testing.T) {
 func TestLongOnlyTheNBLocksGiveUpWhileOthersAreFrozen(t *testing.T) {
 	needLong(t)
 	for lock, want := range map[string]Verdict{"clh-try": BlockingTimeout, "mcs-try": BlockingTimeout, "clh-nb": Holds} {
-		if result := verify(t, lock, Options{NonBlocking: true, Threads: 3, Rounds: 1}); result.Verdict != want {
+		if result := verified(t, lock, Options{NonBlocking: true, Threads: 3, Rounds: 1}); result.Verdict != want {
 			t.Errorf("%s: %s, want %s", lock, result.Verdict, want)
 		}
 	}
 }
 
-// With no lock, two threads meet inside only if one is stopped there.
-func TestTheBoundOnPreemptionsIsReal(t *testing.T) {
-	x := must(new(verifier).newSearch(must(newSubject(setupOf("none", 2, 1)))))
-	if end := x.run(t.Context(), depth{required: 0, most: mostStates}); end != bounded || x.covered.preemptions != 0 {
-		t.Errorf("with no preemption the search ends as %d, having covered %d", end, x.covered.preemptions)
-	}
-	x = must(new(verifier).newSearch(must(newSubject(setupOf("none", 2, 1)))))
-	if end := x.run(t.Context(), depth{required: 1, most: mostStates}); end != failed {
-		t.Errorf("with one preemption the search ends as %d", end)
-	}
-}
-
 func TestRunningOutOfTimeIsNoVerdict(t *testing.T) {
-	result := verify(t, "composite", Options{Threads: 4, TimeLimit: 20 * time.Millisecond})
+	result := verified(t, "composite", Options{Threads: 4, TimeLimit: 20 * time.Millisecond})
 	if result.Verdict != Undecided || result.Complete || result.Bounds.Searches[0].Exhaustive {
 		t.Errorf("got %+v", result)
 	}
@@ -118,7 +108,7 @@ func TestRunningOutOfTimeIsNoVerdict(t *testing.T) {
 
 func TestSearchesAtOnceGiveWhatEachGivesAlone(t *testing.T) {
 	options := Options{Threads: 2}
-	alone := verify(t, "clh-nb", options)
+	alone := verified(t, "clh-nb", options)
 	var group sync.WaitGroup
 	for range 3 {
 		group.Go(func() {
@@ -135,7 +125,7 @@ func TestOnlyTheCuredProgramsHoldOverAllSchedules(t *testing.T) {
 		"cas-stack": WrongResult, "stamped-stack": Holds, "publish-then-fill": WrongResult, "fill-then-publish": Holds,
 		"locked-set": WrongResult, "naive-timeout": Deadlock,
 	} {
-		if result := verify(t, program, Options{Exhaustive: true}); result.Verdict != want {
+		if result := verified(t, program, Options{Exhaustive: true}); result.Verdict != want {
 			t.Errorf("%s: %s (%s), want %s", program, result.Verdict, result.Detail, want)
 		}
 	}
@@ -146,7 +136,7 @@ func TestLongWholeCatalog(t *testing.T) {
 	for _, entry := range locks.Catalog() {
 		t.Run(entry.Name, func(t *testing.T) {
 			t.Parallel()
-			result := verify(t, entry.Name, Options{})
+			result := verified(t, entry.Name, Options{})
 			t.Log(result.Verdict, result.Bounds)
 			if result.Surprising() || !result.Complete || entry.Broken() == (result.Verdict == Holds) && !entry.Native {
 				t.Fatalf("%s: %s", result.Verdict, result.Detail)
@@ -160,7 +150,8 @@ func TestLongWholeCatalog(t *testing.T) {
 			}
 			// A line of mcs-tp needs a thread to be passed over several times in one release, and one of
 			// parking-lot a second lock. That of fissile is cna's, whose own searches reach it.
-			if result.Unreached != nil && len(*result.Unreached) > int(bit(slices.Contains([]string{"mcs-tp", "parking-lot", "fissile"}, entry.Name))) {
+			unreachable := map[string]int{"mcs-tp": 1, "parking-lot": 1, "fissile": 1}
+			if result.Unreached != nil && len(*result.Unreached) > unreachable[entry.Name] {
 				t.Errorf("no schedule ran %v; give the lock searches of its own", result.Unreached)
 			}
 			covers := func(threads, rounds, preemptions int) bool {

@@ -1,0 +1,149 @@
+package model
+
+import (
+	"cmp"
+	"path"
+	"reflect"
+	"slices"
+
+	"github.com/locklab/locklab/runner/sim/internal/interp"
+
+	"github.com/locklab/locklab/internal/rebuild"
+	compiled "github.com/locklab/locklab/locks"
+	"github.com/locklab/locklab/runner/sim/explore/internal/accesses"
+)
+
+// Coverage is what the searches of one lock have run so far.
+type Coverage struct {
+	catalogLines map[string]bool      // as file:line
+	userLines    map[interp.Line]bool // with a shared access
+	chances      map[interp.Line]interp.Ways
+	// NewNode is the first line at which a call of a user's lock was seen to make a node.
+	NewNode Position
+}
+
+func NewCoverage() *Coverage {
+	return &Coverage{
+		catalogLines: map[string]bool{}, userLines: map[interp.Line]bool{}, chances: map[interp.Line]interp.Ways{},
+	}
+}
+
+// Add takes in what a search has run in a model.
+func (c *Coverage) Add(m *Model) { m.engine.cover(c) }
+
+// Unreached returns the file:line of each shared access that no search has run.
+func (c *Coverage) Unreached(s Subject) []string {
+	missed := s.newEngine(&Model{Subject: s}).unreached(c)
+	slices.SortFunc(missed, comparePositions)
+	lines := []string{}
+	for _, at := range slices.Compact(missed) {
+		lines = append(lines, at.String())
+	}
+	return lines
+}
+
+// UntriedChance returns a branch that other draws or other times might have taken the other way.
+func (c *Coverage) UntriedChance() (at Position, found bool) {
+	var lines []Position
+	for line, ways := range c.chances {
+		if ways != interp.BothWays && line.File != nil {
+			lines = append(lines, Position{File: line.File.Name, Line: line.Number})
+		}
+	}
+	if lines == nil {
+		return at, false
+	}
+	return slices.MinFunc(lines, comparePositions), true
+}
+
+// sitesRun returns the sites of the shared accesses that a search has made.
+func (m *Model) sitesRun() map[*site]bool {
+	ran := map[*site]bool{}
+	for _, p := range m.Places {
+		if p.Cell != nil && p.Ran {
+			ran[p.Site] = true
+		}
+	}
+	return ran
+}
+
+func (e *replayer) cover(c *Coverage) {
+	for site := range e.sitesRun() {
+		for _, at := range site.lines() {
+			c.catalogLines[at.String()] = true
+		}
+	}
+}
+
+func (e *replayer) unreached(c *Coverage) (missed []Position) {
+	all, _ := e.Subject.Source()
+	for _, access := range all {
+		if at := (Position{File: access.File, Line: access.Line}); !c.catalogLines[at.String()] {
+			missed = append(missed, at)
+		}
+	}
+	return missed
+}
+
+func (e *interpreter) cover(c *Coverage) {
+	e.code.NoteChances(c.chances)
+	for _, p := range e.Places {
+		if p.Kind == askNode && p.shape.IsNode {
+			c.NewNode = cmp.Or(c.NewNode, p.Site.Position())
+		}
+	}
+	for site := range e.sitesRun() {
+		c.userLines[site.origin.(interpretedSite).Line()] = true
+	}
+}
+
+func (e *interpreter) unreached(c *Coverage) (missed []Position) {
+	for _, site := range e.code.Accesses() {
+		if line := site.Line(); line.File != nil && !c.userLines[line] {
+			missed = append(missed, Position{File: line.File.Name, Line: line.Number})
+		}
+	}
+	return missed
+}
+
+func comparePositions(a, b Position) int { return cmp.Or(cmp.Compare(a.File, b.File), a.Line-b.Line) }
+
+// compiledHandle returns a handle of the catalog's lock as real cores run it, or else nil.
+func (s Subject) compiledHandle() (handle compiled.Handle) {
+	defer func() { _ = recover() }() // the search reports that
+	if entry, found := compiled.Lookup(s.Entry.Name); found {
+		lock, _ := entry.New(compiled.Setup{Threads: s.Threads, AllowBroken: true})
+		handle, _ = lock.NewHandle()
+	}
+	return handle
+}
+
+// Source returns the accesses in a lock of the catalog, and the files that it runs.
+func (s Subject) Source() ([]accesses.Access, []string) {
+	handle := s.compiledHandle()
+	if handle == nil {
+		return nil, nil
+	}
+	methods := []string{"Lock", "Unlock", "TryLockFor", "RLock", "RUnlock", "BeginRead", "EndRead"}
+	return accesses.Of(reflect.TypeOf(handle).Elem().Name(), methods, func(name string) bool {
+		_, is := wordKinds[name]
+		return is
+	})
+}
+
+// EditedFile returns a file of the lock that differs from the simulator's copy, if any does.
+func (s Subject) EditedFile() string {
+	if s.compiledHandle() == nil {
+		return ""
+	}
+	_, files := s.Source()
+	if files == nil {
+		return "the lock"
+	}
+	for _, file := range files {
+		if name := path.Join("locks", file); slices.Contains(rebuild.Stale(), name) {
+			return name
+		}
+	}
+	return ""
+}

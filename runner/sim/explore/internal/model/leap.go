@@ -1,0 +1,103 @@
+package model
+
+import "slices"
+
+// A leap takes a thread round a loop, alone, until it does something else. It stands in
+// for rounds that are too many to follow one by one.
+type leap struct {
+	to     *place
+	Steps  int // 0 if the loop has no end
+	Rounds int
+}
+
+// longestRound bounds the requests in a round that can be leapt over.
+const longestRound = 16
+
+// LeapFrom returns where thread t gets to, if it is in a loop that changes nothing.
+func (s *State) LeapFrom(t int) (l leap, possible bool) { return s.engine.leapFrom(s, t) }
+
+func (e *interpreter) leapFrom(s *State, t int) (l leap, possible bool) {
+	way, answers := []*place{s.Place(t)}, []uint64{}
+	for len(answers) < 2*longestRound {
+		p := way[len(answers)]
+		answer := s.LeapAnswer(p)
+		if p.Changes(answer) || p.Silent() {
+			break
+		}
+		way, answers = append(way, s.follow(p, answer).To), append(answers, answer)
+		n := len(answers) / 2
+		if len(answers) == 2*n && slices.EqualFunc(way[:n+1], way[n:], func(p, q *place) bool { return p.Request == q.Request }) {
+			key := [2]*place{way[0], way[2*n]}
+			if _, known := e.leaps[key]; !known {
+				e.leaps[key] = e.leap(way[:n], answers[:n])
+			}
+			return e.leaps[key], true
+		}
+	}
+	return l, false
+}
+
+func (s *State) LeapAnswer(p *place) uint64 {
+	switch p.Kind {
+	case AskAccess:
+		return s.Value(p.Cell)
+	case AskDraw:
+		return p.Value - 1 // a sum of zeroes would never get anywhere
+	}
+	return 0
+}
+
+func (e *interpreter) leap(round []*place, answers []uint64) leap {
+	const mostRuns = 8 << 20
+	next := *round[0]
+	next.parent, next.next, next.depth, next.again = nil, nil, 0, 0
+	e.thread.Restore([]byte(next.saved))
+	var circle circle
+	for n, before := 0, e.runs; ; n++ {
+		i := n % len(round)
+		switch {
+		case e.runs-before >= mostRuns:
+			next.Request = cut(next.Site, "a loop counts further than can be followed")
+			fallthrough
+		case next.Request != round[i].Request:
+			return leap{e.placeOf(next), n, (n + len(round) - 1) / len(round)}
+		case i == 0 && circle.closes(e.thread):
+			return leap{to: round[0]}
+		}
+		next.Request, _ = e.runOn(&next, round[i], answers[i])
+	}
+}
+
+func (e *interpreter) leaptLoops() (loops []string) {
+	for key, l := range e.leaps {
+		if l.Steps > 0 {
+			loops = append(loops, key[0].Site.Position().String())
+		}
+	}
+	slices.Sort(loops)
+	return slices.Compact(loops)
+}
+
+// LeaptLoops names, as file:line, the loops with an end whose rounds a leap has left out.
+func (m *Model) LeaptLoops() []string { return m.engine.leaptLoops() }
+
+// WithLeaps puts a leap in place of each long run of steps that is one.
+func (m *Model) WithLeaps(steps []RawStep) (shorter []RawStep) {
+	const worthwhile = 6
+	for s := m.Start(); len(steps) > 0; {
+		step, n := steps[0], 1
+		if l, possible := s.LeapFrom(step.Thread); possible && !step.Leaps && l.Steps >= worthwhile && l.Steps <= len(steps) {
+			ahead, others := s.Clone(), false
+			for _, next := range steps[:l.Steps] {
+				ahead.Take(next)
+				others = others || next.Thread != step.Thread
+			}
+			if !others && ahead.Place(step.Thread) == l.to {
+				step.Leaps, n = true, l.Steps
+			}
+		}
+		s.Take(step)
+		shorter, steps = append(shorter, step), steps[n:]
+	}
+	return shorter
+}

@@ -1,0 +1,216 @@
+package model
+
+import (
+	"cmp"
+	"fmt"
+	"reflect"
+	"slices"
+	"strconv"
+
+	"github.com/locklab/locklab/runner/sim/internal/interp"
+	"github.com/locklab/locklab/runner/sim/internal/mem"
+)
+
+// Block is an allocation, under a name that no schedule changes.
+type Block struct {
+	*shape
+	Id   int
+	real mem.Block // as it was first made; its memory stays as it was then
+	Name string    // "" for the lock itself
+
+	Handle bool
+	Pooled bool // a node with an in-use flag
+	Cells  []*Cell
+	Status *Cell // holds a nodeStatus
+	swept  int   // the last sweep that reached it
+}
+
+// shape is what is asked for in an allocation.
+type shape struct {
+	typ    reflect.Type  // of the value, or of an array's elements
+	own    *interp.Shape // in its place, in a user's lock
+	size   uintptr       // likewise
+	Length int           // 0 if it is no array
+	IsNode bool
+	Fresh  bool // a node that has to be discarded, unless it is pooled
+}
+
+func shapeOf(made *mem.Block) shape {
+	return shape{typ: made.Type, size: made.Type.Size(), Length: made.Len, IsNode: made.IsNode}
+}
+
+func (m *Model) intern(s shape) *shape {
+	if m.shapes[s] == nil {
+		m.shapes[s] = new(s)
+	}
+	return m.shapes[s]
+}
+
+// nodeStatus says who may touch a block.
+type nodeStatus = uint64
+
+const (
+	StatusShared nodeStatus = iota
+	statusFree
+	StatusDiscarded
+	statusUnborn
+	StatusReclaimed // plus the number of the thread
+)
+
+// Cell is one number in a state: a shared word, or something kept about one.
+// The state holds an index into values, so 0 is always the value at the start.
+type Cell struct {
+	field
+	Index   int
+	Block   *Block
+	Element int // in an array
+	values  []uint64
+	Targets []*Block // the block that each value names, or nil
+}
+
+// address is how a state holds a pointer.
+func address(b *Block, offset uintptr) uint64 { return uint64(b.Id)<<32 | uint64(offset) }
+
+func (m *Model) newCell(initial uint64) *Cell {
+	m.Width++
+	return &Cell{Index: m.Width - 1, values: []uint64{initial}, Targets: []*Block{nil}}
+}
+
+// newBlock takes in an allocation. Its words get their values from settle.
+func (m *Model) newBlock(s *shape) *Block {
+	b := &Block{shape: s, Id: len(m.blocks)}
+	m.blocks = append(m.blocks, b)
+	fields := m.engine.fieldsOf(s)
+	for element := range max(s.Length, 1) {
+		for _, f := range fields {
+			c := m.newCell(0)
+			c.field, c.Block, c.Element = f, b, element
+			c.Offset += uintptr(element) * s.size
+			b.Cells = append(b.Cells, c)
+			b.Pooled = b.Pooled || f.Kind == WordInUse && f.Sentinel == ""
+		}
+	}
+	b.Status = m.newCell(b.firstStatus())
+	return b
+}
+
+func (b *Block) firstStatus() nodeStatus {
+	if b.Pooled {
+		return statusFree
+	}
+	return StatusShared
+}
+
+// settle records what the words of b hold at the start.
+func (m *Model) settle(b *Block) {
+	for _, c := range b.Cells {
+		word := mem.Access{Address: mem.Address{Block: &b.real, Offset: c.Offset &^ 3}, Wide: c.size == 8}.Peek()
+		c.values[0] = c.fit(word >> (c.Offset % 4 * 8))
+		c.Targets[0] = m.Target(c, c.values[0])
+	}
+}
+
+func (b *Block) cellAt(offset uintptr) *Cell {
+	i, found := slices.BinarySearchFunc(b.Cells, offset, func(c *Cell, offset uintptr) int { return int(c.Offset) - int(offset) })
+	if !found {
+		return nil
+	}
+	return b.Cells[i]
+}
+
+// valueIndex returns the number by which a state holds value in c.
+func (m *Model) valueIndex(c *Cell, value uint64) uint32 {
+	i := slices.Index(c.values, value)
+	if i < 0 {
+		i = len(c.values)
+		c.values, c.Targets = append(c.values, value), append(c.Targets, m.Target(c, value))
+	}
+	return uint32(i)
+}
+
+// Target returns the block that a value of c names, or nil.
+func (m *Model) Target(c *Cell, value uint64) *Block {
+	switch c.Kind {
+	case wordPointer:
+		if value>>32 < uint64(len(m.blocks)) { // an interface may hold a number
+			return m.blocks[value>>32]
+		}
+	case wordLink:
+		return m.byRef(value)
+	case wordEnum:
+		return m.byRef(uint64(c.Describe(value).Node))
+	}
+	return nil
+}
+
+func (m *Model) byRef(ref uint64) *Block {
+	if ref == 0 {
+		return nil
+	}
+	for _, b := range m.blocks[1:] {
+		if uint64(b.real.Ref) == ref {
+			return b
+		}
+	}
+	return nil
+}
+
+// ownedName is the name of the nth node that thread t makes for itself.
+func ownedName(t, n int) string { return string(rune('a'+t)) + strconv.Itoa(n) }
+
+func (b *Block) contains(pointer uintptr) bool {
+	return pointer-uintptr(b.real.Base) < max(b.real.Size, 1)
+}
+
+// ElementName is the name of a block, or of one element if it is an array.
+func (b *Block) ElementName(element int) string {
+	if b.Length > 0 {
+		return fmt.Sprintf("%s[%d]", b.Name, element)
+	}
+	return b.Name
+}
+
+func (c *Cell) FullName() string {
+	return cmp.Or(dotted(c.Block.ElementName(c.Element), c.Name), "lock")
+}
+
+// Text writes a value of c as the lock's source would.
+func (m *Model) Text(c *Cell, value uint64) string {
+	target := m.Target(c, value)
+	switch {
+	case c.Kind == wordNumber && m.engine.isTime(value):
+		return "a time"
+	case c.Kind == wordNumber && c.unsigned:
+		return strconv.FormatUint(value, 10)
+	case c.Kind == wordNumber:
+		return strconv.FormatInt(int64(value<<(64-8*c.size))>>(64-8*c.size), 10)
+	case c.Kind == wordEnum && target != nil:
+		return c.Describe(value).Text + target.Name
+	case c.Kind == wordEnum:
+		return c.Describe(value).Text
+	case c.Kind != wordPointer && c.Kind != wordLink:
+		return strconv.FormatBool(value != 0)
+	case target == nil:
+		return "nil"
+	case c.Kind == wordLink:
+		return target.Name
+	}
+	return target.nameAt(uintptr(uint32(value)))
+}
+
+// nameAt is the name of what a pointer into b points at.
+func (b *Block) nameAt(offset uintptr) string {
+	if c := b.cellAt(offset); c != nil && c.Sentinel != "" {
+		return c.Sentinel
+	}
+	if b.Name == "" {
+		return "lock"
+	}
+	return b.ElementName(int(offset / max(b.size, 1)))
+}
+
+func ThreadName(t int) string { return string(rune('A' + t)) }
+
+func (m *Model) Assignment(c *Cell, value uint64) string {
+	return c.FullName() + " = " + m.Text(c, value)
+}

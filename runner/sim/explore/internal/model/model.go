@@ -1,0 +1,123 @@
+package model
+
+import (
+	"slices"
+
+	"github.com/locklab/locklab/runner/sim/internal/mem"
+)
+
+// Model is all that has been learnt about one lock in one setup: its memory, and for each thread a graph
+// of the places that it can be in. A state is a short list of indexes into these tables, so states can be
+// compared exactly, copied and taken back, which running goroutines cannot.
+//
+// The tables start small and grow as steps are taken, since a thread's code is unfolded only as far as some
+// schedule needs. They never shrink or change, so an index stays valid for the life of the model. That
+// also means that even a look at a state may add to its model: only one goroutine may use a model.
+type Model struct {
+	Subject Subject
+	Threads int
+
+	blocks []*Block        // by id; 0 is nil
+	Root   *Block          // the lock itself; nil if it has no memory
+	Built  int             // the blocks below this id exist from the start
+	owned  [MaxThreads]int // of those, the nodes in each thread's pool
+	// later holds the blocks that each thread makes on its way: by number, one of each shape.
+	later  [MaxThreads][][]*Block
+	shapes map[shape]*shape
+	sweeps int
+	Width  int // of a state
+	// permits hold each Parker's pending wake-ups.
+	permits map[int]*Cell
+
+	Places []*place // by id
+	starts []*place // by thread
+	byKey  map[string]*place
+	sites  map[site]*site
+	engine engine
+
+	buffers []*buffer // by id; 0 is empty
+}
+
+func New(s Subject) (*Model, error) {
+	m := &Model{
+		Subject: s, Threads: s.Threads, blocks: []*Block{nil}, Width: s.Threads * slotsPerThread,
+		shapes: map[shape]*shape{}, permits: map[int]*Cell{}, byKey: map[string]*place{},
+		sites: map[site]*site{}, buffers: []*buffer{{}},
+	}
+	m.engine = s.newEngine(m)
+	if err := m.engine.build(); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+// BuildPanic is a panic in a lock's constructor or NewHandle.
+type BuildPanic struct{ cause error }
+
+func (p BuildPanic) Error() string { return "building the lock panics: " + p.cause.Error() }
+func (p BuildPanic) Unwrap() error { return p.cause }
+
+func (m *Model) permit(parker *mem.Parker) *Cell {
+	if m.permits[parker.ID] == nil {
+		m.permits[parker.ID] = m.newCell(0)
+	}
+	return m.permits[parker.ID]
+}
+
+// buffer is the contents of a store buffer: stores, and the marks that follow them.
+type buffer struct {
+	id      uint32
+	Entries []Request // oldest first, which is a store
+	Stores  int
+	longer  map[Request]*buffer
+	rest    *buffer // without the oldest store and its marks
+}
+
+func (m *Model) pushed(b *buffer, entry Request) *buffer {
+	next := b.longer[entry]
+	if next == nil {
+		next = &buffer{id: uint32(len(m.buffers)), Entries: append(slices.Clip(b.Entries), entry), Stores: b.Stores}
+		if entry.Kind == AskAccess {
+			next.Stores++
+		}
+		if b.longer == nil {
+			b.longer = map[Request]*buffer{}
+		}
+		b.longer[entry], m.buffers = next, append(m.buffers, next)
+	}
+	return next
+}
+
+func (m *Model) bufferOf(entries []Request) *buffer {
+	b := m.buffers[0]
+	for _, entry := range entries {
+		b = m.pushed(b, entry)
+	}
+	return b
+}
+
+// popped splits off the oldest store, with the marks that waited for it.
+func (m *Model) popped(b *buffer) (oldest []Request, rest *buffer) {
+	n := 1
+	for n < len(b.Entries) && b.Entries[n].Kind != AskAccess {
+		n++
+	}
+	if b.rest == nil {
+		b.rest = m.bufferOf(b.Entries[n:])
+	}
+	return b.Entries[:n], b.rest
+}
+
+// Growing returns a word that has taken so many values that it seems to count for ever.
+func (m *Model) Growing() *Cell {
+	most := 600
+	if m.Subject.Rounds == 0 {
+		most = 48
+	}
+	for _, b := range m.blocks[1:] {
+		if i := slices.IndexFunc(b.Cells, func(c *Cell) bool { return c.Kind != wordPointer && len(c.values) > most }); i >= 0 {
+			return b.Cells[i]
+		}
+	}
+	return nil
+}

@@ -1,0 +1,85 @@
+package model
+
+import "slices"
+
+// mostNodes bounds those that a thread has made and that are not garbage, where garbage is collected.
+const mostNodes = 32
+
+// allocate returns the id of a new block for thread t, which has the lowest number that is
+// free. It is 0 if there is none.
+func (s *State) allocate(t int, wanted *shape) uint64 {
+	s.Collect()
+	n := slices.IndexFunc(s.later[t], func(all []*Block) bool { return !slices.ContainsFunc(all, s.exists) })
+	switch {
+	case n >= 0:
+	case s.Subject.GarbageCollected && len(s.later[t]) == mostNodes:
+		return 0
+	default:
+		n, s.later[t] = len(s.later[t]), append(s.later[t], nil)
+	}
+	i := slices.IndexFunc(s.later[t][n], func(b *Block) bool { return b.shape == wanted })
+	if i < 0 {
+		b := s.newBlock(wanted)
+		b.Name, b.Status.values[0] = ownedName(t, s.owned[t]+n+1), statusUnborn
+		i, s.later[t][n] = len(s.later[t][n]), append(s.later[t][n], b)
+	}
+	b := s.later[t][n][i]
+	s.SetValue(b.Status, b.firstStatus())
+	return uint64(b.Id)
+}
+
+func (s *State) exists(b *Block) bool { return s.Value(b.Status) != statusUnborn }
+
+// Existing returns the blocks that have been allocated so far.
+func (s *State) Existing() []*Block {
+	return slices.DeleteFunc(slices.Clone(s.blocks[1:]), func(b *Block) bool { return !s.exists(b) })
+}
+
+// Collect unmakes the blocks that nothing names. A lock of the catalog must have discarded them.
+func (s *State) Collect() {
+	if !s.Subject.Recycles || s.Built == len(s.blocks) {
+		return
+	}
+	s.sweeps++
+	for _, b := range s.blocks[1:] {
+		if b.Id < s.Built || !s.Subject.GarbageCollected && s.exists(b) && s.Value(b.Status) != StatusDiscarded {
+			s.reach(b)
+		}
+	}
+	for t := range s.Threads {
+		for _, b := range s.Place(t).Holds {
+			s.reach(b)
+		}
+	}
+	for _, b := range s.blocks[s.Built:] {
+		if b.swept != s.sweeps && s.exists(b) {
+			s.wipe(b)
+			s.SetValue(b.Status, statusUnborn)
+		}
+	}
+}
+
+func (s *State) reach(b *Block) {
+	if b != nil && b.swept != s.sweeps {
+		b.swept = s.sweeps
+		for _, c := range b.Cells {
+			s.reach(c.Targets[s.Get(c.Index)])
+		}
+	}
+}
+
+func (s *State) wipe(b *Block) {
+	for _, c := range b.Cells {
+		s.set(c.Index, 0)
+	}
+}
+
+// LiveNodes counts the nodes that are in use or in a pool.
+func (s *State) LiveNodes() (n int) {
+	for _, b := range s.Existing() {
+		if b.IsNode && s.Value(b.Status) != StatusDiscarded {
+			n++
+		}
+	}
+	return n
+}

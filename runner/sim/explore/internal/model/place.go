@@ -1,0 +1,198 @@
+package model
+
+import (
+	"github.com/locklab/locklab/runner/sim/internal/mem"
+)
+
+// requestKind is what a thread wants next.
+type requestKind uint8
+
+const (
+	askStart   requestKind = iota
+	AskBegin               // which attempt to make
+	AskLast                // to go on when all others are done
+	AskAccess              // the word's old value
+	AskAwait               // to add value to the word, once it is within bounds
+	AskTry                 // whether that can be done now
+	AskTimeout             // whether the patience is used up
+	AskTimer               // whether a time of the lock's own has passed
+	AskDraw                // a number below value
+	AskPark
+	AskUnpark
+	AskLeave // to leave the critical section
+
+	// These are no steps of their own. They happen with the step before them.
+	TellPause
+	askNode // the id of a new block
+	TellMark
+	TellEntered
+	TellGaveUp
+	TellOutcome // what a program's operation came to
+
+	// These end a thread.
+	endDone
+	endFailed
+	EndCut // it was followed no further
+)
+
+// Request is one thing that a thread asks of the machine, or tells it.
+type Request struct {
+	Kind            requestKind
+	Op              mem.Op
+	Mark            mem.Mark
+	quiet           bool // an access that happens with the step before it
+	Idles           bool // a pause that stands for a loop which touches no shared word
+	low, high       int32
+	Cell            *Cell
+	Block           *Block
+	shape           *shape
+	Value, Expected uint64
+	kept            uint64 // the bits that a write to part of the word leaves alone
+	Site            *site
+	Finding         *Finding
+}
+
+func (r Request) Silent() bool { return r.Kind >= TellPause && r.Kind < endDone || r.quiet }
+func (r Request) ends() bool   { return r.Kind >= endDone }
+
+func (r Request) Admits(word uint64) bool { return r.low <= int32(word) && int32(word) <= r.high }
+
+// Bufferable reports whether the request is a store without a fence.
+func (r Request) Bufferable() bool {
+	return r.Kind == AskAccess && (r.Op == mem.PlainStore || r.Op == mem.StoreRelease)
+}
+
+// Fences reports whether the thread's store buffer has to drain first.
+func (r Request) Fences() bool {
+	return r.Kind == AskAccess && r.Op >= mem.Store || r.Kind == AskPark || r.Kind == AskUnpark
+}
+
+// hasOneAnswer reports whether the thread learns nothing from the request.
+func (r Request) hasOneAnswer() bool {
+	if r.Kind == AskAccess {
+		return r.Op.Writes() && !r.Op.Atomic()
+	}
+	return r.Kind >= AskPark && !r.ends() && r.Kind != askNode || r.Kind == AskLast
+}
+
+// After returns what a word that held old holds after the access.
+func (r Request) After(old uint64) uint64 {
+	access := mem.Access{Op: r.Op, Value: r.Value, Expected: r.Expected, Kept: r.kept}
+	return r.Cell.fit(access.After(old))
+}
+
+// Changes reports whether the request, so answered, may leave a trace.
+func (r Request) Changes(answer uint64) bool {
+	switch r.Kind {
+	case AskAccess:
+		return r.Op.Writes() && (!r.Op.Atomic() || r.After(answer) != answer)
+	case AskTimeout, AskTry:
+		return answer != 0
+	}
+	return r.Kind != AskTimer && r.Kind != AskDraw && r.Kind != TellPause
+}
+
+// phase is how far a thread is in a round.
+type phase uint8
+
+const (
+	PhaseOutside phase = iota
+	PhaseAcquiring
+	PhaseHolding
+	PhaseReleasing
+)
+
+// place is all of a thread's private state, at the moment of a request. It is
+// known by one list of answers that leads there.
+type place struct {
+	Request
+	id     uint32
+	thread int
+	parent *place
+	via    uint64 // the answer to the parent's request
+	next   []branch
+
+	Phase   phase
+	Attempt Attempt
+	last    bool // the attempt is the one on the idle lock at the end
+	paused  bool // in this call
+	round   int  // attempts begun, unless they have no end
+	depth   int  // requests since this acquire or release began
+	Expired bool // this attempt's patience is used up
+	timers  int  // the lock's own timers that have run out in this call
+	spent   bool // the request is about one of those
+
+	Holds    []*Block // those made on the way that it may still name
+	Abandons bool     // it has just called Abandoned
+	Queued   bool     // between Enqueued and Dequeued
+	Refs     []reference
+
+	Ran   bool   // in some move of a search
+	saved string // the registers of a user's lock
+	again int    // how many requests in a row it has made before in this call
+}
+
+// branch is where an answer leads.
+type branch struct {
+	answer uint64
+	To     *place
+	Loops  bool // the thread has gone round a loop
+	Waits  bool // it has paused, or looks at a word again
+}
+
+// LongestCall bounds the requests of one acquire or release of the catalog.
+const LongestCall = 400
+
+func (m *Model) newPlace(p place) *place {
+	p.id = uint32(len(m.Places))
+	m.Places = append(m.Places, &p)
+	return &p
+}
+
+// follow returns where an answer leads, and runs the lock's code if that is new.
+func (m *Model) follow(p *place, answer uint64) branch {
+	for _, b := range p.next {
+		if b.answer == answer {
+			return b
+		}
+	}
+	m.engine.extend(p, answer)
+	return p.next[len(p.next)-1]
+}
+
+// successor returns the place of the request that follows an answer.
+func (m *Model) successor(p *place, answer uint64, r Request) place {
+	next := *p
+	next.Request, next.parent, next.via, next.next, next.Abandons = r, p, answer, nil, false
+	next.depth, next.Ran = p.depth+1, false
+	switch p.Kind {
+	case AskBegin, AskLast:
+		next.Phase, next.Attempt, next.depth, next.timers, next.paused = PhaseAcquiring, Attempt(answer), 0, 0, false
+		next.last = p.Kind == AskLast
+		switch {
+		case next.last:
+			next.Attempt = m.Subject.Probe(p)
+		case next.Attempt == AttemptQuit:
+			next.Phase = PhaseReleasing
+		case m.Subject.Rounds != 0:
+			next.round++
+		}
+		next.Expired = next.Attempt == AttemptZero
+	case TellPause:
+		next.paused = true
+	case TellEntered:
+		next.Phase, next.Expired = PhaseHolding, false
+	case TellGaveUp:
+		next.Phase, next.Expired = PhaseOutside, false
+	case AskLeave:
+		next.Phase, next.depth, next.timers = PhaseReleasing, 0, 0
+	case AskTimeout:
+		next.Expired = answer != 0
+	case AskTimer:
+		next.timers += int(answer)
+	}
+	if r.Kind == AskBegin || r.Kind == AskLast || r.Kind == endDone {
+		next.Phase = PhaseOutside
+	}
+	return next
+}

@@ -1,0 +1,250 @@
+package model
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/runner/sim/internal/mem"
+)
+
+// Verdict says that a lock kept its promises, or names one that it broke.
+type Verdict string
+
+// The verdicts.
+const (
+	Holds           Verdict = "holds"
+	Exclusion       Verdict = "exclusion"        // two threads are inside, and one is a writer
+	Deadlock        Verdict = "deadlock"         // unfinished threads spin or sleep for ever
+	Livelock        Verdict = "livelock"         // threads can keep each other out for ever, though all keep running
+	DataRace        Verdict = "data-race"        // two accesses to a word meet, one writes, and one is plain
+	FIFO            Verdict = "fifo"             // a thread overtook one that had passed its doorway
+	NodeReuse       Verdict = "node-reuse"       // a node was touched after it was given up
+	NodeLeak        Verdict = "node-leak"        // a node is neither given back nor linked
+	ZeroPatience    Verdict = "zero-patience"    // an attempt failed on the idle lock, or with patience left
+	BlockingTimeout Verdict = "blocking-timeout" // giving up needed a step from another thread
+	Panic           Verdict = "panic"
+	WrongResult     Verdict = "wrong-result" // of a Scene's small program, or of an optimistic read
+	Unchecked       Verdict = "unchecked"    // the lock does something that the explorer cannot follow
+	Skipped         Verdict = "skipped"      // the lock cannot run in the simulator, or with these threads
+	Undecided       Verdict = "undecided"    // no failure was found, but the bounds were not covered
+)
+
+// Finding is a broken promise.
+type Finding struct {
+	Verdict Verdict `json:"verdict"`
+	Text    string  `json:"text"`
+}
+
+func (s *State) fail(verdict Verdict, format string, arguments ...any) {
+	if s.Finding == nil {
+		s.Finding = &Finding{verdict, fmt.Sprintf(format, arguments...)}
+	}
+}
+
+// begin notes whom thread t must not overtake.
+func (s *State) begin(t int) {
+	var ahead uint32
+	for u := range s.Threads {
+		ahead |= s.order(u) & (1 << u)
+	}
+	s.setOrder(t, ahead)
+}
+
+// stopWaiting takes thread t out of the order.
+func (s *State) stopWaiting(t int) {
+	for u := range s.Threads {
+		s.setOrder(u, s.order(u)&^(1<<t))
+	}
+	if s.hasBufferedDoorway(t) {
+		s.setBuffer(t, s.bufferOf(slices.DeleteFunc(slices.Clone(s.Buffer(t).Entries), isDoorway)))
+	}
+}
+
+func isDoorway(r Request) bool { return r.Kind == TellMark && r.Mark == mem.MarkDoorway }
+
+func (s *State) hasBufferedDoorway(t int) bool {
+	return slices.ContainsFunc(s.Buffer(t).Entries, isDoorway)
+}
+
+func (s *State) enter(t int) {
+	p := s.Place(t)
+	for u := range s.Threads {
+		if other := s.Place(u); other.Phase == PhaseHolding && (p.Attempt != AttemptRead || other.Attempt != AttemptRead) {
+			s.fail(Exclusion, "%s enters while %s holds the lock", ThreadName(t), ThreadName(u))
+		}
+	}
+	for u := range s.Threads {
+		if u != t && s.order(t)&(1<<u) != 0 {
+			s.fail(FIFO, "%s enters before %s, which had passed its doorway before %[1]s began", ThreadName(t), ThreadName(u))
+		}
+	}
+	if s.Subject.Entry.FIFO && !p.Expired && s.order(t)&(1<<t) == 0 && !s.hasBufferedDoorway(t) {
+		s.fail(FIFO, "%s enters without having called Doorway, so its order cannot be checked", ThreadName(t))
+	}
+	s.stopWaiting(t)
+	s.setOrder(t, 0)
+}
+
+func (s *State) giveUp(t int) {
+	switch p := s.Place(t); {
+	case p.last && p.Attempt == AttemptTry:
+		s.fail(ZeroPatience, "%s's TryLock fails, though the lock is free and all others are done", ThreadName(t))
+	case p.last:
+		s.fail(ZeroPatience, "%s fails with zero patience, though the lock is free and all others are done", ThreadName(t))
+	case p.Attempt == AttemptTimed && !p.Expired && !s.Subject.heedsPatience:
+		s.fail(ZeroPatience, "%s gives up though it has patience left", ThreadName(t))
+	}
+	s.stopWaiting(t)
+	s.setOrder(t, 0)
+}
+
+func statusAfter(mark mem.Mark, t int) nodeStatus {
+	switch mark {
+	case mem.MarkReclaim:
+		return StatusReclaimed + uint64(t)
+	case mem.MarkDiscard:
+		return StatusDiscarded
+	case mem.MarkFree:
+		return statusFree
+	}
+	return StatusShared
+}
+
+func (s *State) mark(t int, r Request) {
+	if r.Mark == mem.MarkDoorway {
+		if s.Subject.Entry.FIFO && !s.Place(t).Expired {
+			s.setOrder(t, s.order(t)|1<<t)
+		}
+		return
+	}
+	was, status := s.Value(r.Block.Status), statusAfter(r.Mark, t)
+	if was == status && (was == statusFree || was == StatusDiscarded) {
+		s.fail(NodeReuse, "%s gives up %s, which was %s already", ThreadName(t), r.Block.Name, statusText(was))
+	}
+	s.SetValue(r.Block.Status, status)
+	if status == StatusDiscarded && !s.Subject.Pictured {
+		s.wipe(r.Block) // nobody may look, so states that differ only here are one
+	}
+}
+
+func statusText(status nodeStatus) string {
+	switch status {
+	case statusFree:
+		return "freed"
+	case StatusDiscarded:
+		return "discarded"
+	}
+	return "reclaimed by " + ThreadName(int(status-StatusReclaimed))
+}
+
+func (s *State) checkTouch(t int, c *Cell, status nodeStatus, verb string) {
+	if status != StatusShared && status != StatusReclaimed+uint64(t) && c.Kind != WordInUse {
+		s.fail(NodeReuse, "%s %s %s after %s was %s", ThreadName(t), verb, c.FullName(), c.Block.Name, statusText(status))
+	}
+}
+
+// publish shares a node again when the thread that reclaimed it writes its name into c.
+func (s *State) publish(t int, c *Cell) {
+	named := c.Targets[s.Get(c.Index)]
+	if c.Kind == wordNumber {
+		named = s.byRef(s.Value(c))
+	}
+	if named != nil && s.Value(named.Status) == StatusReclaimed+uint64(t) {
+		s.SetValue(named.Status, StatusShared)
+	}
+}
+
+// Race returns the finding if two threads are each about to touch one word.
+func (s *State) Race() *Finding {
+	verbs := [...]string{"read", "write"}
+	for t := range s.Threads {
+		for u := range s.Threads {
+			p, q := s.Place(t), s.Place(u)
+			if u == t || p.Kind != AskAccess || p.Cell != q.Cell || !p.Op.Plain() || p.quiet || !p.Op.Writes() && !q.Op.Writes() {
+				continue
+			}
+			if p.Site.Position().File == "" { // the call itself reads the lock
+				return &Finding{DataRace, fmt.Sprintf("%s copies the whole lock, %s and all, to call a method with a value receiver; "+
+					"such a method works on its copy, so give it a pointer, as in func (l *Lock)", ThreadName(t), p.Cell.FullName())}
+			}
+			return &Finding{DataRace, fmt.Sprintf(
+				"%s is about to %s %s without sync/atomic (%v), just as %s is about to %s it (%v); make every access to it atomic, or guard it with a lock",
+				ThreadName(t), verbs[Bit(p.Op.Writes())], p.Cell.FullName(), p.Site.Position(), ThreadName(u), verbs[Bit(q.Op.Writes())], q.Site.Position())}
+		}
+	}
+	return nil
+}
+
+// CheckLeaks looks, when all is over, for a node in use that the lock cannot reach.
+func (s *State) CheckLeaks() {
+	blocks, reached := s.Existing(), map[*Block]bool{}
+	var reach func(*Block)
+	reach = func(b *Block) {
+		if b == nil || reached[b] || s.Value(b.Status) == statusFree || s.Value(b.Status) == StatusDiscarded {
+			return
+		}
+		reached[b] = true
+		for _, c := range b.Cells {
+			reach(c.Targets[s.Get(c.Index)])
+		}
+	}
+	for _, b := range blocks {
+		if !b.Fresh && !b.Pooled {
+			reach(b)
+		}
+	}
+	for _, b := range blocks {
+		if !reached[b] && s.Value(b.Status) == StatusShared {
+			s.fail(NodeLeak, "all threads are done, and %s is neither given back nor linked into the lock", b.Name)
+		}
+	}
+}
+
+func (s *State) BusyThreads() string {
+	var busy []string
+	for t := range s.Threads {
+		if s.Place(t).Phase != PhaseOutside {
+			busy = append(busy, ThreadName(t))
+		}
+	}
+	return words.And(busy)
+}
+
+func (s *State) Deadlock() Finding {
+	stuck := s.BusyThreads()
+	if len(stuck) > 1 {
+		stuck += " wait for ever"
+	} else {
+		stuck += " waits for ever"
+	}
+	var lines []string
+	for t := range s.Threads {
+		if p := s.Place(t); p.Phase != PhaseOutside && s.Subject.Interactive && !slices.Contains(lines, p.Site.Position().String()) {
+			lines = append(lines, p.Site.Position().String())
+		}
+	}
+	if lines != nil {
+		stuck += ", at " + words.And(lines)
+	}
+	return Finding{Deadlock, stuck}
+}
+
+// MustGiveUpAlone reports whether thread t has to be able to end its attempt by its own
+// steps. Even a timeout that may block has nobody to wait for while all others are at rest.
+func (s *State) MustGiveUpAlone(t int) bool {
+	for u := range s.Threads {
+		if u != t && !s.atRest(u) {
+			return s.Subject.NonBlocking
+		}
+	}
+	return true
+}
+
+func CannotGiveUp(t int) Finding {
+	return Finding{BlockingTimeout, ThreadName(t) + " cannot give up until another thread takes a step"}
+}
+
+func (s *State) Livelock(steps string) Finding {
+	return Finding{Livelock, s.BusyThreads() + " can repeat " + steps + " for ever, and nobody gets on"}
+}

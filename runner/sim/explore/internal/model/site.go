@@ -1,0 +1,149 @@
+package model
+
+import (
+	"cmp"
+	"io/fs"
+	"path"
+	"regexp"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/locklab/locklab/internal/own"
+	"github.com/locklab/locklab/runner/sim/explore/internal/programs"
+	"github.com/locklab/locklab/runner/sim/internal"
+	"github.com/locklab/locklab/runner/sim/internal/interp"
+)
+
+// site is a point in a lock's code, with the calls that led there. A model has one for each origin,
+// so sites are compared by their addresses.
+type site struct{ origin origin }
+
+// origin is how an engine knows a site. It must be comparable.
+type origin interface {
+	// lines returns the site's own line, and then those of the calls.
+	lines() []Position
+}
+
+// callers is the call stack of compiled code.
+type callers [24]uintptr
+
+type interpretedSite struct{ *interp.Site }
+
+// callSite leaves out the explorer's own frames, which differ from one visit to the next.
+func (r *replay) callSite() *site {
+	var stack callers
+	runtime.Callers(3, stack[:])
+	if i := slices.Index(stack[:], r.base[0]); i >= 0 {
+		clear(stack[i:])
+	}
+	return r.siteAt(stack)
+}
+
+func (m *Model) siteAt(o origin) *site {
+	s := site{o}
+	if m.sites[s] == nil {
+		m.sites[s] = new(s)
+	}
+	return m.sites[s]
+}
+
+// Position is a line of a lock's source. The zero Position is outside the lock.
+type Position struct {
+	File     string `json:"file"` // such as locks/mcs.go
+	Line     int    `json:"line"`
+	Function string `json:"function"`
+
+	own *own.File
+}
+
+func (p Position) String() string {
+	if p.File == "" {
+		return ""
+	}
+	return path.Base(p.File) + ":" + strconv.Itoa(p.Line)
+}
+
+// positions returns the lines that belong to a lock or a program, innermost first.
+func (s *site) positions() []Position {
+	// A line of handle.go, which all locks share, tells less than its caller's.
+	return slices.DeleteFunc(s.lines(), func(p Position) bool { return p.File == "locks/handle.go" })
+}
+
+func (s *site) lines() []Position {
+	if s == nil {
+		return nil
+	}
+	return s.origin.lines()
+}
+
+// Call names the method of sync, or the operation on a channel, that is made at the site.
+func (s *site) Call() string { return s.origin.(interpretedSite).Call }
+
+func (s interpretedSite) lines() (positions []Position) {
+	if s.Site == nil {
+		return nil
+	}
+	for _, line := range s.Lines {
+		positions = append(positions, Position{line.File.Name, line.Number, line.Function, line.File})
+	}
+	return positions
+}
+
+func (c callers) lines() (positions []Position) {
+	for frames, more := runtime.CallersFrames(c[:]), true; more; {
+		var frame runtime.Frame
+		frame, more = frames.Next()
+		file := path.Base(frame.File)
+		for _, dir := range []string{"locks", "programs"} {
+			_, function, found := strings.Cut(frame.Function, "/"+dir+".")
+			if found && path.Ext(file) == ".go" {
+				positions = append(positions, Position{dir + "/" + file, frame.Line, function[strings.LastIndex(function, ".")+1:], nil})
+			}
+		}
+	}
+	return positions
+}
+
+func (s *site) Position() Position { return cmp.Or(s.positions()...) }
+
+var (
+	lineDirective = regexp.MustCompile(`(?m)^//line .*:(\d+)\n`)
+	sources       sync.Map
+)
+
+// Source returns the lines of the file that p is in; line n is at index n-1. The
+// text is built into the program, or else is that of a user's file when it was read.
+func (p Position) Source() []string {
+	if p.own != nil {
+		return p.own.Lines()
+	}
+	if lines, found := sources.Load(p.File); found {
+		return lines.([]string)
+	}
+	content, err := fs.ReadFile(internal.Source, path.Join(internal.LocksDir, path.Base(p.File)))
+	if name, isProgram := strings.CutPrefix(p.File, "programs/"); isProgram {
+		content, err = fs.ReadFile(programs.Source, name)
+	}
+	if err != nil {
+		return nil
+	}
+	text := strings.ReplaceAll(string(content), "\r\n", "\n")
+	if at := lineDirective.FindStringSubmatchIndex(text); at != nil {
+		first, _ := strconv.Atoi(text[at[2]:at[3]])
+		text = strings.Repeat("\n", first-1) + strings.Replace(text[at[1]:], "/runner/sim/internal/mem", "/internal/mem", 1)
+	}
+	lines := strings.Split(strings.TrimSuffix(text, "\n"), "\n")
+	sources.Store(p.File, lines)
+	return lines
+}
+
+// Code returns the line itself, without its indentation.
+func (p Position) Code() string {
+	if lines := p.Source(); p.Line >= 1 && p.Line <= len(lines) {
+		return strings.TrimSpace(lines[p.Line-1])
+	}
+	return ""
+}

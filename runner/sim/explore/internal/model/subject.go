@@ -1,0 +1,166 @@
+package model
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/sim/explore/internal/programs"
+	"github.com/locklab/locklab/runner/sim/internal/generated/locks"
+)
+
+// Limits of a Setup.
+const (
+	MaxThreads = 6
+	MaxRounds  = 1000
+)
+
+// Setup is what a schedule runs on.
+type Setup struct {
+	// Lock is a user's own, or names a lock of the catalog, or the small program of a Scene. Knobs that
+	// count something and are not set here are lowered to 2, so that a few threads
+	// reach the lock's limits.
+	Lock     experiment.LockChoice
+	Threads  int
+	Rounds   int // attempts by each thread; 0 for no end
+	Clusters int // thread i is in cluster i modulo this; 0 means 2 for a hierarchical lock, and else 1
+}
+
+// smallCount is what a knob that counts slots or turns is lowered to.
+const smallCount = 2
+
+// Subject is a Setup that has been checked.
+type Subject struct {
+	Setup
+	Entry   locks.Entry
+	Program *programs.Program
+	traits
+	newEngine func(*Model) engine
+	// Races says that the code has plain accesses to shared words, which may race.
+	Races bool
+	// heedsPatience says that the code computes with its patience, so it may rightly give up before the clock says so.
+	heedsPatience bool
+	// Attempts are the ways in which a round may start. The first is the usual one.
+	Attempts    []Attempt
+	Preemptions int // to cover, if not the usual number
+	Unbuffered  bool
+	NonBlocking bool // giving up must need no other thread
+	Forgetful   bool // threads forget the waiting rounds that changed nothing
+	Pictured    bool // places keep what the picture needs
+	Recycles    bool // a node that nothing names is used again, so that endless rounds come full circle
+}
+
+// Attempt is a way to ask for the lock.
+type Attempt uint8
+
+const (
+	AttemptLock Attempt = iota
+	AttemptTimed
+	AttemptRead
+	AttemptNested
+	AttemptZero // with no patience
+	AttemptTry
+	AttemptQuit // none, now or later
+)
+
+func (a Attempt) MayGiveUp() bool { return a == AttemptTimed || a == AttemptZero || a == AttemptTry }
+
+// patience is that of a timed attempt. The clock stands still, so the length
+// only serves to tell an attempt's deadline from a lock's own timers.
+const patience = time.Hour
+
+func NewSubject(setup Setup) (Subject, error) {
+	s := Subject{Setup: setup, Attempts: []Attempt{AttemptLock}, traits: replayerTraits, newEngine: newReplayer}
+	if program, found := programs.Lookup(setup.Lock.Lock); found {
+		s.Program, s.Threads, s.Rounds, s.Clusters = &program, program.Threads, 1, 1
+		return s, nil
+	}
+	entry, found := EntryOf(setup.Lock)
+	switch {
+	case !setup.Lock.Kind().IsLock:
+		return s, fmt.Errorf("%s takes no lock, so there is nothing to step through or verify", setup.Lock.Lock)
+	case !found:
+		return s, fmt.Errorf("the simulator has no lock %s; if it is new, run go generate ./... and build again", words.Quote(setup.Lock.Lock))
+	case entry.Native:
+		return s, fmt.Errorf("%s %s", entry.Name, nativeReason)
+	case s.Threads < 1 || s.Threads > MaxThreads:
+		return s, fmt.Errorf("a schedule takes 1 to %d threads, not %d", MaxThreads, s.Threads)
+	case entry.MaxThreads != 0 && s.Threads > entry.MaxThreads:
+		return s, fmt.Errorf("%s takes at most %d threads, not %d", entry.Name, entry.MaxThreads, s.Threads)
+	case s.Rounds < 0 || s.Rounds > MaxRounds:
+		return s, fmt.Errorf("a schedule takes at most %d rounds, not %d", MaxRounds, s.Rounds)
+	case s.Clusters < 0 || s.Clusters > MaxThreads:
+		return s, fmt.Errorf("a schedule takes 1 to %d clusters, not %d", MaxThreads, s.Clusters)
+	}
+	s.Entry, s.Lock.Lock, s.Lock.Knobs = entry, entry.Name, WithSmallKnobs(entry, setup.Lock.Knobs)
+	s.Clusters = cmp.Or(s.Clusters, UsualClusters(entry))
+	s.NonBlocking = entry.Timeout == locks.NonBlockingTimeout
+	if s.Timed() {
+		s.Attempts = []Attempt{AttemptTimed, AttemptLock, AttemptZero}
+	}
+	if entry.Readers || entry.Optimistic {
+		s.Attempts = append(s.Attempts, AttemptRead)
+	}
+	if entry.Reentrant {
+		s.Attempts = append(s.Attempts, AttemptNested)
+	}
+	if setup.Lock.Kind().FromFile {
+		return s.interpreted()
+	}
+	return s, nil
+}
+
+// EntryOf returns the simulator's own copy of an entry.
+func EntryOf(lock experiment.LockChoice) (entry locks.Entry, found bool) {
+	if !lock.Kind().FromFile {
+		return locks.Lookup(lock.Lock)
+	}
+	e := lock.Entry()
+	return locks.Entry{Name: e.Name, MaxThreads: e.MaxThreads, Timeout: locks.Timeout(e.Timeout), Readers: e.Readers}, true
+}
+
+// Probe returns the attempt to make on the idle lock at the end, after the given place.
+// It is attemptQuit if there is none left.
+func (s Subject) Probe(after *place) Attempt {
+	for _, how := range []Attempt{AttemptZero, AttemptTry} {
+		if after.thread == 0 && slices.Contains(s.Attempts, how) && (!after.last || after.Attempt < how) {
+			return how
+		}
+	}
+	return AttemptQuit
+}
+
+// UsualThreads returns a number of threads that shows a lock well.
+func UsualThreads(lock experiment.LockChoice) int {
+	const usual = 3
+	return min(cmp.Or(lock.Entry().MaxThreads, usual), usual)
+}
+
+func UsualClusters(entry locks.Entry) int {
+	if entry.Clusters {
+		return 2
+	}
+	return 1
+}
+
+const nativeReason = "is part of Go, so the simulator cannot see inside it"
+
+func WithSmallKnobs(entry locks.Entry, given map[string]int64) map[string]int64 {
+	knobs := map[string]int64{}
+	for _, knob := range entry.Knobs {
+		if !knob.IsTime && knob.Default > smallCount {
+			knobs[knob.Name] = max(smallCount, knob.Min)
+		}
+	}
+	maps.Copy(knobs, given)
+	return knobs
+}
+
+func (s Subject) Timed() bool { return s.Entry.Timeout != locks.NoTimeout }
+
+// IsProgram reports whether the subject is the small program of a scene, and no lock.
+func (s Subject) IsProgram() bool { return s.Program != nil }

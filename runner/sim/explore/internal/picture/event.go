@@ -1,0 +1,260 @@
+package picture
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/locklab/locklab/runner/sim/explore/internal/model"
+
+	"github.com/locklab/locklab/runner/sim/internal/mem"
+)
+
+// Event is a step that was taken.
+type Event struct {
+	Number int            `json:"step"`
+	Thread string         `json:"thread"`
+	Text   string         `json:"text"`
+	Then   []string       `json:"then,omitempty"` // what followed without a step of its own
+	At     model.Position `json:"at,omitzero"`
+	Cache  Cache          `json:"cache,omitempty"`
+	// Nodes counts those that take up memory after the step.
+	Nodes int `json:"nodes"`
+	// Narration tells of the part of a Scene that starts with this step.
+	Narration string `json:"narration,omitempty"`
+
+	step Step
+}
+
+// Cache says where an access found its word. It is empty for other steps.
+type Cache string
+
+// The places.
+const (
+	Hit      Cache = "hit"
+	Miss     Cache = "miss"
+	Buffered Cache = "buffer"
+)
+
+const lineSize = 64
+
+type cacheLine struct {
+	block  *model.Block
+	number uintptr
+}
+
+// sharers has a bit for each thread whose cache holds a line.
+type sharers uint8
+
+// touch keeps the caches coherent. Each thread has one, which never overflows.
+func (f *frame) touch(t int, c *model.Cell, writes bool) {
+	line, me := cacheLine{c.Block, c.Offset / lineSize}, sharers(1)<<t
+	had := f.lines[line]
+	if had == 0 && c.Block.Id >= f.Built {
+		had = me // the first to touch new memory is the thread that made it
+	}
+	f.touched, f.event.Cache, f.lines[line] = c, Miss, had|me
+	if had == me || had&me != 0 && !writes {
+		f.event.Cache = Hit
+	}
+	if writes {
+		f.lines[line] = me
+	}
+}
+
+func (f *frame) then(format string, arguments ...any) {
+	f.event.Then = append(f.event.Then, fmt.Sprintf(format, arguments...))
+}
+
+// perform carries out a possible step, and the silent requests after it.
+func (f *frame) perform(step Step, choice uint64) {
+	t := step.Thread
+	if step.Action == Flush {
+		f.event.Text = "flush " + f.flush(t)
+		return
+	}
+	p, hold := f.Place(t), step.Action == Buffer
+	for f.Buffer(t).Stores > 0 && (p.Fences() || p.Bufferable() && !hold) {
+		f.then("first flushed %s", f.flush(t))
+	}
+	f.asked = p.Request
+	f.event.At, f.event.Text = p.Site.Position(), f.describe(t, choice, hold)
+	if step.Action == spin {
+		f.thenRepeats(t)
+	} else if p.Kind == model.AskDraw {
+		f.event.step.Action, f.event.step.Value = Draw, int(choice)
+	}
+	raw := model.RawStep{Thread: t, Place: p, Choice: choice, Held: hold, Leaps: step.Action == spin}
+	for n := 0; n == 0 || n < model.LongestCall && f.Finding == nil && raw.Place.Silent() && !raw.Place.Idles; n++ {
+		f.remember(t)
+		next := f.Take(raw)
+		if next.Loops && (next.Waits || !f.Subject.Exact) {
+			f.history[t].waited, f.history[t].looping = true, true
+		}
+		f.did |= model.EffectsOf(raw, next)
+		raw = model.RawStep{Thread: t, Place: next.To}
+	}
+	f.Collect()
+	if p.Phase >= model.PhaseHolding && f.Place(t).Phase == model.PhaseOutside {
+		f.then("has released the lock")
+	}
+}
+
+func (f *frame) thenRepeats(t int) {
+	if l, _ := f.LeapFrom(t); l.Steps == 0 {
+		f.then("and so on for ever")
+	} else {
+		f.then("and so on, for %d rounds", l.Rounds)
+	}
+}
+
+func (f *frame) flush(t int) string {
+	store := f.Buffer(t).Entries[0]
+	f.touch(t, store.Cell, true)
+	f.Drain(t)
+	return f.Assignment(store.Cell, f.Value(store.Cell))
+}
+
+// remember notes what the request that t is about to make means for the picture.
+func (f *frame) remember(t int) {
+	p, h := f.Place(t), &f.history[t]
+	h.abandons = h.abandons || p.Abandons
+	switch p.Kind {
+	case model.AskBegin, model.AskLast, model.AskLeave:
+		h.waited, h.gaveUp, h.abandons = false, false, false
+		if p.Kind == model.AskBegin && f.event.step.Action != quit {
+			h.calls, h.began = h.calls+1, f.event.Number
+		}
+	case model.AskTimeout:
+		h.waited = h.waited && f.event.step.Action != Timeout
+	case model.AskDraw:
+		h.draws++
+	case model.AskAccess:
+		f.rememberQueuing(t)
+		// After a write, a thread has to go round its loop again to count as spinning.
+		h.looping = h.looping && !p.Changes(f.Value(p.Cell))
+	case model.TellPause:
+		h.waited, h.looping = true, true
+	case model.TellEntered:
+		h.waited = false
+		f.then("holds the lock")
+	case model.TellGaveUp:
+		h.waited, h.gaveUp = false, true
+		f.then("gives up")
+		for b, q := range f.queued {
+			if h.abandons && p.IsMine(b.Name) {
+				f.queued[b] = queuing{q.step, t, true}
+			}
+		}
+	case model.TellOutcome:
+		f.spoke = true
+		f.then("%s", p.Finding.Text)
+	case model.TellMark:
+		if verb := markVerbs[p.Mark]; verb != "" {
+			f.then("%s %s", verb, p.Block.Name)
+			delete(f.queued, p.Block)
+		}
+	}
+}
+
+var markVerbs = map[mem.Mark]string{mem.MarkReclaim: "reclaims", mem.MarkDiscard: "discards", mem.MarkFree: "frees"}
+
+// rememberQueuing notes when an attempt puts a node's name into a word of the lock.
+func (f *frame) rememberQueuing(t int) {
+	p := f.Place(t)
+	if !p.Op.Atomic() || p.Phase != model.PhaseAcquiring || p.Expired || p.Cell.Block.IsNode {
+		return
+	}
+	b := f.Target(p.Cell, p.After(f.Value(p.Cell)))
+	if q, known := f.queued[b]; b != nil && b != f.Target(p.Cell, f.Value(p.Cell)) && (!known || q.thread == t && p.IsMine(b.Name) || f.Subject.GarbageCollected) {
+		f.queued[b] = queuing{step: f.event.Number, thread: t}
+	}
+}
+
+var attemptTexts = map[model.Attempt]string{
+	model.AttemptLock: "calls Lock", model.AttemptTimed: "calls TryLockFor", model.AttemptRead: "calls RLock",
+	model.AttemptNested: "calls Lock, and will again inside", model.AttemptZero: "calls TryLockFor(0)", model.AttemptTry: "calls TryLock",
+	model.AttemptQuit: "never wants the lock again",
+}
+
+// describe tells what thread t's next step does.
+func (f *frame) describe(t int, choice uint64, hold bool) string {
+	switch p := f.Place(t); {
+	case p.Kind == model.AskAccess:
+		return f.describeAccess(t, p.Request, hold)
+	case p.Kind == model.AskAwait || p.Kind == model.AskTry:
+		return f.describeCall(t, p.Request)
+	case p.Idles:
+		return "goes round a loop that touches no shared word"
+	case p.Kind == model.AskBegin && f.Subject.IsProgram():
+		return "starts"
+	case p.Kind == model.AskBegin:
+		return attemptTexts[model.Attempt(choice)]
+	case p.Kind == model.AskLast && f.Subject.IsProgram():
+		return "checks the result"
+	case p.Kind == model.AskLast:
+		return attemptTexts[f.Subject.Probe(p)] + " on the idle lock"
+	case p.Kind == model.AskLeave && p.Attempt == model.AttemptRead:
+		return "calls RUnlock"
+	case p.Kind == model.AskLeave:
+		return "calls Unlock"
+	case p.Kind == model.AskTimeout:
+		return [...]string{"clock: patience is left", "clock: patience is used up"}[choice]
+	case p.Kind == model.AskTimer:
+		return [...]string{"clock: not yet", "clock: the time has passed"}[choice]
+	case p.Kind == model.AskDraw:
+		return fmt.Sprintf("draws %d at random", choice)
+	case p.Kind == model.AskPark:
+		return "is woken"
+	case p.Kind == model.AskUnpark:
+		return "wakes a sleeper"
+	}
+	return "pauses"
+}
+
+// describeCall tells of a call into sync, or the use of a channel.
+func (f *frame) describeCall(t int, r model.Request) string {
+	f.touch(t, r.Cell, true)
+	name := r.Cell.FullName()
+	text := fmt.Sprintf("%s: %s", cmp.Or(name[:max(strings.LastIndex(name, "."), 0)], "lock"), r.Site.Call())
+	switch {
+	case !r.Admits(f.Value(r.Cell)):
+		return text + " fails"
+	case r.Site.Call() == "Wait" && r.Kind == model.AskAwait:
+		return "is woken in Wait"
+	}
+	return text
+}
+
+var opNames = map[mem.Op]string{mem.Swap: "swap", mem.Add: "add:", mem.Or: "or:", mem.And: "and:"}
+
+func (f *frame) describeAccess(t int, r model.Request, hold bool) string {
+	c, old := r.Cell, f.Value(r.Cell)
+	buffered := hold
+	for _, entry := range f.Buffer(t).Entries {
+		if entry.Cell == c {
+			old, buffered = entry.After(old), true
+		}
+	}
+	f.touched, f.event.Cache = c, Buffered
+	if !buffered {
+		f.touch(t, c, r.Op.Writes())
+	}
+	switch {
+	case r.Op == mem.PlainLoad && f.Subject.GoMemoryModel:
+		return fmt.Sprintf("read %s: %s", c.FullName(), f.Text(c, old))
+	case r.Op == mem.PlainStore && f.Subject.GoMemoryModel:
+		return "write " + f.Assignment(c, r.Value)
+	case !r.Op.Writes():
+		return fmt.Sprintf("load %s: %s", c.FullName(), f.Text(c, old))
+	case r.Op == mem.Store && !f.Subject.GoMemoryModel:
+		return "store " + f.Assignment(c, r.Value) + ", fence"
+	case !r.Op.Atomic():
+		return "store " + f.Assignment(c, r.After(old))
+	case r.Op == mem.CAS && old != r.Expected:
+		return fmt.Sprintf("CAS %s fails: %s, not %s", c.FullName(), f.Text(c, old), f.Text(c, r.Expected))
+	case r.Op == mem.CAS:
+		return fmt.Sprintf("CAS %s, was %s", f.Assignment(c, r.Value), f.Text(c, old))
+	}
+	return fmt.Sprintf("%s %s, was %s", opNames[r.Op], f.Assignment(c, r.After(old)), f.Text(c, old))
+}

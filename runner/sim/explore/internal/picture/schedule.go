@@ -1,0 +1,111 @@
+package picture
+
+import (
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/locklab/locklab/runner/sim/explore/internal/model"
+
+	"github.com/locklab/locklab/internal/text/words"
+)
+
+// Action is what a Step has its thread do. Its value is its letter in a schedule.
+type Action string
+
+// The actions.
+const (
+	Next    Action = ""  // take the next step; a store goes straight to memory
+	Buffer  Action = "b" // make the next store, but leave it in the store buffer
+	Flush   Action = "f" // let the oldest store in the buffer reach memory
+	Timeout Action = "t" // go on to the next look at the clock, and find the time up
+	Go      Action = "g" // go on until it spins, sleeps, holds the lock or is out of it
+	Draw    Action = "d" // make the random draw come out as Step.Value
+	Lock    Action = "l" // begin an attempt that cannot time out
+	Read    Action = "r" // begin an attempt to read
+	Nest    Action = "n" // begin an attempt that takes the lock again while inside
+
+	zero  Action = "z" // begin an attempt with no patience
+	tryIt Action = "y" // begin with TryLock
+	quit  Action = "q" // make no more attempts
+	spin  Action = "s" // go round a counted loop, alone, until it ends
+)
+
+// Step is one entry of a Schedule.
+type Step struct {
+	Thread int // 0 is A
+	Action Action
+	Value  int
+}
+
+func (s Step) String() string {
+	if s.Action == Draw {
+		return model.ThreadName(s.Thread) + string(Draw) + strconv.Itoa(s.Value)
+	}
+	return model.ThreadName(s.Thread) + string(s.Action)
+}
+
+// Schedule says which thread moves when.
+type Schedule []Step
+
+// MaxSteps bounds the steps of a schedule or a Session.
+const MaxSteps = 5000
+
+// String writes the schedule as ParseSchedule reads it, such as A3,B2,Bt.
+func (s Schedule) String() string {
+	var parts []string
+	for i := 0; i < len(s); {
+		part, run := s[i].String(), 1
+		for s[i].Action == Next && i+run < len(s) && s[i+run] == s[i] {
+			run++
+		}
+		if run > 1 {
+			part += strconv.Itoa(run)
+		}
+		parts, i = append(parts, part), i+run
+	}
+	return strings.Join(parts, ",")
+}
+
+// Threads returns the number of threads that the schedule needs.
+func (s Schedule) Threads() (n int) {
+	for _, step := range s {
+		n = max(n, step.Thread+1)
+	}
+	return n
+}
+
+var stepText = regexp.MustCompile(`^([A-F])(?:([0-9]*)|([bftglrnzyqs])|d([0-9]{1,19}))$`)
+
+// ParseSchedule reads steps with commas or spaces between them. A step is a
+// thread's capital letter, and then a count, the letter of an Action, or nothing.
+func ParseSchedule(text string) (Schedule, error) {
+	var schedule Schedule
+	for i, word := range strings.FieldsFunc(text, func(r rune) bool { return r == ',' || unicode.IsSpace(r) }) {
+		parts := stepText.FindStringSubmatch(word)
+		if parts == nil {
+			return nil, fmt.Errorf("entry %d, %s, is no step; write a thread from A to F, in capitals and with commas between: alone, with a count (A3), "+
+				"or with one of g, t, b, f, l, r, n, z, y, q, s or d0 (At)", i+1, words.Quote(word))
+		}
+		step, count := Step{Thread: int(word[0] - 'A'), Action: Action(parts[3])}, 1
+		if parts[2] != "" {
+			count, _ = strconv.Atoi(parts[2]) // too many digits give the largest int
+		}
+		if parts[4] != "" {
+			step.Action = Draw
+			step.Value, _ = strconv.Atoi(parts[4])
+		}
+		switch {
+		case count == 0:
+			return nil, fmt.Errorf("entry %d, %s, has a count of 0; counts start at 1", i+1, words.Quote(word))
+		case count > MaxSteps-len(schedule):
+			return nil, fmt.Errorf("entry %d, %s, takes the schedule past its limit of %d steps", i+1, words.Quote(word), MaxSteps)
+		}
+		for range count {
+			schedule = append(schedule, step)
+		}
+	}
+	return schedule, nil
+}

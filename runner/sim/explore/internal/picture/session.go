@@ -1,0 +1,350 @@
+package picture
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/locklab/locklab/runner/sim/explore/internal/model"
+	"github.com/locklab/locklab/runner/sim/explore/internal/search"
+)
+
+// Session follows one schedule, and can go back and forth along it.
+type Session struct {
+	Model  *model.Model
+	frames []*frame // the first is the start; each other follows one step
+	At     int
+}
+
+// frame is the machine after a step, with what a viewer wants to know of its past.
+type frame struct {
+	*model.State
+	event   Event
+	touched *model.Cell
+	history [model.MaxThreads]history
+	lines   map[cacheLine]sharers
+	queued  map[*model.Block]queuing
+	did     model.Effects
+	// asked is the request that the step carried out, and spoke says that a program then told an outcome.
+	asked model.Request
+	spoke bool
+	// stuck is a finding about what could follow. Unlike the others, it can pass.
+	stuck *model.Finding
+}
+
+// history is what a thread has done lately.
+type history struct {
+	cache    Cache         // of its last access
+	waited   bool          // it has been round a waiting loop in this call
+	looping  bool          // and has written nothing since
+	watched  []*model.Cell // what it was spinning on after its last step
+	gaveUp   bool          // its last attempt
+	abandons bool          // this attempt has left its node linked
+	draws    int
+	calls    int
+	began    int // the step at which it began the last
+}
+
+// queuing is how a node last joined the queue.
+type queuing struct {
+	step, thread int
+	abandoned    bool
+}
+
+// NewSession returns a session at the start, with no steps yet.
+func NewSession(setup model.Setup) (*Session, error) {
+	s, err := model.NewSubject(setup)
+	if err != nil {
+		return nil, err
+	}
+	s.Pictured = true
+	m, err := model.New(s)
+	if err != nil {
+		return nil, err
+	}
+	return On(m), nil
+}
+
+// On returns a session at the start of a model, whose subject must be pictured.
+func On(m *model.Model) *Session {
+	first := &frame{State: m.Start(), lines: map[cacheLine]sharers{}, queued: map[*model.Block]queuing{}}
+	return &Session{Model: m, frames: []*frame{first}}
+}
+
+// Setup returns what the session runs on, with the knobs as they are in effect.
+func (s *Session) Setup() model.Setup { return s.Model.Subject.Setup }
+
+// IsProgram reports whether the session runs a Scene's small program, and no lock.
+func (s *Session) IsProgram() bool { return s.Model.Subject.IsProgram() }
+
+func (s *Session) Now() *frame { return s.frames[s.At] }
+
+// Position returns the number of steps taken, and that of the steps known, which is
+// larger after going back.
+func (s *Session) Position() (at, known int) { return s.At, len(s.frames) - 1 }
+
+// GoTo moves to just after the given step, or as near as there is one.
+func (s *Session) GoTo(step int) { s.At = max(min(step, len(s.frames)-1), 0) }
+
+// Events returns the steps taken.
+func (s *Session) Events() []Event {
+	events := make([]Event, s.At)
+	for i := range events {
+		events[i] = s.frames[i+1].event
+	}
+	return events
+}
+
+// Schedule returns a schedule that takes those steps again.
+func (s *Session) Schedule() Schedule {
+	schedule := make(Schedule, s.At)
+	for i := range schedule {
+		schedule[i] = s.frames[i+1].event.step
+	}
+	return schedule
+}
+
+// Finding returns the promise that is broken at this point, or nil.
+func (s *Session) Finding() *model.Finding {
+	if f := s.Now(); f.Finding == nil {
+		return f.stuck
+	}
+	return s.Now().Finding
+}
+
+// Finished reports whether all threads are done.
+func (s *Session) Finished() bool { return s.Now().Finished() }
+
+// Run takes the steps of a schedule, up to the first that is impossible.
+func (s *Session) Run(schedule Schedule) error {
+	for _, step := range schedule {
+		if err := s.Do(step); err != nil {
+			return fmt.Errorf("step %d, %v: %w", s.At+1, step, err)
+		}
+	}
+	return nil
+}
+
+// Do takes a step, in place of any that were known to follow. If the step is
+// impossible, it changes nothing and says why.
+func (s *Session) Do(step Step) (err error) {
+	frames, at := s.frames, s.At
+	if at < len(frames)-1 {
+		s.frames = slices.Clone(frames[:at+1])
+	}
+	switch {
+	case step.Thread < 0 || step.Thread >= s.Model.Threads:
+		err = fmt.Errorf("there is no thread %s; the last is %s", model.ThreadName(step.Thread), model.ThreadName(s.Model.Threads-1))
+	case step.Action == Go:
+		err = s.goOn(step.Thread)
+	case step.Action == Timeout:
+		err = s.timeOut(step.Thread)
+	default:
+		err = s.take(step)
+	}
+	if err != nil {
+		s.frames, s.At = frames, at
+	}
+	return err
+}
+
+func (s *Session) goOn(t int) error {
+	for range model.LongestCall {
+		before := s.Now().Place(t).Phase
+		if err := s.take(Step{Thread: t}); err != nil {
+			return err
+		}
+		f := s.Now()
+		phase := f.Place(t).Phase
+		if f.Finding != nil || f.Blocked(t) || f.spinsOn(t) != nil || phase == model.PhaseOutside || phase == model.PhaseHolding && before != phase {
+			break
+		}
+	}
+	return nil
+}
+
+func (s *Session) timeOut(t int) error {
+	subject, name := s.Model.Subject, model.ThreadName(t)
+	for n := range model.LongestCall {
+		f := s.Now()
+		p := f.Place(t)
+		// A timed attempt passes by the lock's own timers, unless it is at one already.
+		if p.Kind == model.AskTimeout || p.Kind == model.AskTimer && (n == 0 || p.Attempt != model.AttemptTimed) {
+			return s.take(Step{Thread: t, Action: Timeout})
+		}
+		if p.Phase != model.PhaseAcquiring || p.Expired || f.Blocked(t) {
+			break
+		}
+		if err := s.take(Step{Thread: t}); err != nil {
+			return err
+		}
+	}
+	if !subject.Timed() {
+		return fmt.Errorf("%s has no timeout, and %s is not waiting for a timer", subject.Lock.Lock, name)
+	}
+	return fmt.Errorf("%s does not come to look at the clock; only a waiter can time out", name)
+}
+
+var attemptOf = map[Action]model.Attempt{Lock: model.AttemptLock, Read: model.AttemptRead, Nest: model.AttemptNested, zero: model.AttemptZero, tryIt: model.AttemptTry, quit: model.AttemptQuit}
+
+// choice checks that a step is possible, and returns the answer that it gives.
+func (f *frame) choice(step Step) (uint64, error) {
+	t := step.Thread
+	p, name := f.Place(t), model.ThreadName(t)
+	how, begins := attemptOf[step.Action]
+	switch {
+	case f.Finding != nil:
+		return 0, errors.New("the schedule has ended with a broken promise")
+	case step.Action == Flush && f.Buffer(t).Stores == 0:
+		return 0, fmt.Errorf("%s's store buffer is empty", name)
+	case step.Action == Flush:
+		return 0, nil
+	case f.Blocked(t):
+		return 0, fmt.Errorf("%s cannot move: it %s", name, f.whyBlocked(t))
+	case step.Action == spin:
+		if _, possible := f.LeapFrom(t); !possible {
+			return 0, fmt.Errorf("%s is in no loop of a user's lock that it could go round alone", name)
+		}
+		return f.LeapAnswer(f.Place(t)), nil
+	case step.Action == Buffer && f.Subject.GoMemoryModel:
+		return 0, errors.New("a user's lock has no store buffer, since Go promises that a program without races sees none")
+	case step.Action == Buffer && !p.Bufferable():
+		return 0, fmt.Errorf("%s's next step is no store without a fence, so it cannot stay in the buffer", name)
+	case begins && p.Kind != model.AskBegin:
+		return 0, fmt.Errorf("%s is not about to begin an attempt", name)
+	case begins && !slices.Contains(f.Subject.Attempts, how) && (how != model.AttemptQuit || f.Subject.IsProgram()):
+		return 0, fmt.Errorf("%s has no attempt of that kind", f.Subject.Lock.Lock)
+	case begins:
+		return uint64(how), nil
+	case step.Action == Draw && p.Kind != model.AskDraw:
+		return 0, fmt.Errorf("%s is not about to draw a random number", name)
+	case step.Action == Draw && uint64(step.Value) >= p.Value:
+		return 0, fmt.Errorf("%s draws a number from 0 to %d", name, p.Value-1)
+	case step.Action == Draw:
+		return uint64(step.Value), nil
+	case step.Action == Timeout:
+		return 1, nil
+	case step.Action != Next && step.Action != Buffer:
+		return 0, fmt.Errorf("there is no action %q", step.Action)
+	}
+	return f.UsualChoice(t, f.history[t].draws), nil
+}
+
+func (f *frame) whyBlocked(t int) string {
+	switch f.Place(t).Kind {
+	case model.AskPark, model.AskAwait:
+		return "sleeps until another thread wakes it"
+	case model.AskLast:
+		return "is done, but for a last check after all others are"
+	case model.EndCut:
+		return "is followed no further, since " + f.Place(t).Finding.Text
+	}
+	return "is done"
+}
+
+// take adds one frame.
+func (s *Session) take(step Step) error {
+	before := s.Now()
+	choice, err := before.choice(step)
+	if err != nil {
+		return err
+	}
+	if s.At == MaxSteps {
+		return fmt.Errorf("a schedule has at most %d steps", MaxSteps)
+	}
+	f := &frame{
+		State: before.Clone(), history: before.history, lines: maps.Clone(before.lines), queued: maps.Clone(before.queued),
+		event: Event{Number: s.At + 1, Thread: model.ThreadName(step.Thread), step: step},
+	}
+	f.perform(step, choice)
+	f.did.Note(model.DidWrite, f.Writes > 0)
+	f.judge(s.frames)
+	f.history[step.Thread].watched = f.spinsOn(step.Thread)
+	f.event.Nodes, f.Log = f.LiveNodes(), nil
+	f.history[step.Thread].cache = cmp.Or(f.event.Cache, f.history[step.Thread].cache)
+	s.frames, s.At = append(s.frames, f), s.At+1
+	return nil
+}
+
+// judge looks for the broken promises that no single step shows.
+func (f *frame) judge(past []*frame) {
+	if f.Finding == nil && f.Finished() {
+		f.CheckLeaks()
+	}
+	if f.Finding != nil {
+		return
+	}
+	if f.Subject.Races {
+		f.stuck = f.Race()
+	}
+	if from := f.repeats(past); from > 0 {
+		f.stuck = new(f.Livelock(fmt.Sprintf("steps %d to %d", from, f.event.Number)))
+	}
+	m := model.Mover{State: f.State, Attempts: f.Subject.Attempts}
+	waiting, busy := false, false
+	for t := range f.Threads {
+		p := f.Place(t)
+		waits := f.history[t].waited || f.Blocked(t)
+		waiting, busy = waiting || p.Phase != model.PhaseOutside && waits, busy || p.Phase != model.PhaseOutside && !waits
+		if waits && p.Phase == model.PhaseAcquiring && p.Attempt.MayGiveUp() && !f.ComesToTheClock(t) && search.StuckAlone(&m, t) {
+			f.stuck = new(model.CannotGiveUp(t))
+			if !f.MustGiveUpAlone(t) {
+				f.stuck.Text += "; this lock does not promise otherwise"
+			}
+		}
+	}
+	if waiting && !busy {
+		if _, prospect := search.FindProgress(&m, -1); prospect == search.Hopeless {
+			f.stuck = new(f.Deadlock())
+		}
+	}
+}
+
+// spinsOn returns the words that thread t keeps looking at, if it is in a waiting
+// loop that it would never leave by itself.
+func (f *frame) spinsOn(t int) (watched []*model.Cell) {
+	if !f.history[t].waited || !f.history[t].looping {
+		return nil
+	}
+	ahead := f.Clone()
+	for n, draws := 0, 0; n < model.LookAhead; n++ {
+		p := ahead.Place(t)
+		draws += int(model.Bit(p.Kind == model.AskDraw))
+		switch {
+		case p.Kind == model.AskTry && !p.Admits(ahead.Value(p.Cell)):
+			watched = append(watched, p.Cell)
+		case p.Kind == model.AskAccess && p.Op.Writes() && (ahead.Buffer(t).Stores > 0 || p.After(ahead.Value(p.Cell)) != ahead.Value(p.Cell)):
+			return nil
+		case p.Kind == model.AskAccess:
+			watched = append(watched, p.Cell)
+		case p.Kind == model.AskTry || p.Changes(0):
+			return nil
+		}
+		ahead.Step(t, ahead.UsualChoice(t, draws), false)
+	}
+	watched = append([]*model.Cell{}, watched[len(watched)/2:]...)
+	slices.SortFunc(watched, func(a, b *model.Cell) int { return a.Index - b.Index })
+	return slices.Compact(watched)
+}
+
+// Suggest returns a step that makes something happen, for a session that plays by
+// itself. Threads take turns of a few steps. It reports false if none can do more.
+func (s *Session) Suggest() (Step, bool) {
+	const turnLength = 3
+	f := s.Now()
+	if f.Finding != nil || s.At == MaxSteps {
+		return Step{}, false
+	}
+	for i := range f.Threads {
+		t := (s.At/turnLength + i) % f.Threads
+		switch {
+		case f.Buffer(t).Stores > 0:
+			return Step{Thread: t, Action: Flush}, true
+		case !f.Blocked(t) && f.spinsOn(t) == nil:
+			return Step{Thread: t}, true
+		}
+	}
+	return Step{}, false
+}

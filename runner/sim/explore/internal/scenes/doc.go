@@ -1,0 +1,2 @@
+// Package scenes has the ready-made schedules, each of which shows one idea with a narration.
+package scenes

@@ -1,0 +1,163 @@
+package verify
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/locklab/locklab/runner/sim/explore/internal/model"
+	"github.com/locklab/locklab/runner/sim/explore/internal/search"
+
+	"github.com/locklab/locklab/internal/text/words"
+)
+
+// Bounds say what a verdict rests on.
+type Bounds struct {
+	Searches []Search `json:"searches"`
+	// Fairness is the search of endless rounds that a Result's Starves and Overtakes rest on.
+	Fairness *Search `json:"fairness"`
+	// Checks names the verdicts that were looked for.
+	Checks []model.Verdict `json:"checks"`
+	// Knobs holds those that were set or lowered. The others had their defaults.
+	Knobs map[string]int64 `json:"knobs"`
+
+	StoreBuffer int `json:"store_buffer"` // the stores it holds; 0 if it was off
+	Draws       int `json:"draws"`        // the most values tried for one random draw
+	// TimerExpiries is how often each of a lock's own timers may run out in one call, and
+	// LongestCall the steps after which a call is followed no further. For a user's lock
+	// both are 0, which means no limit.
+	TimerExpiries int `json:"timer_expiries"`
+	LongestCall   int `json:"longest_call"`
+}
+
+// Search is what was covered for one number of threads.
+type Search struct {
+	Threads  int      `json:"threads"`
+	Rounds   int      `json:"rounds"` // 0 for no end
+	Clusters int      `json:"clusters"`
+	Calls    []string `json:"calls"` // each round starts with any of these
+	// Exhaustive says that all schedules were covered. Otherwise those with at most
+	// Preemptions were. That is nil if not even those with none were.
+	Exhaustive  bool `json:"exhaustive"`
+	Preemptions *int `json:"preemptions"`
+	Failed      bool `json:"failed"` // it stopped at a broken promise
+	Cut         bool `json:"cut"`    // some call was not followed to its end
+	// Forgetful says that waiting rounds which changed no memory were left out, and
+	// with them anything that a thread does differently for having waited.
+	Forgetful bool `json:"forgetful"`
+	// Unbuffered says that this search did without store buffers.
+	Unbuffered bool `json:"unbuffered,omitempty"`
+	// Loops names those of a user's lock whose rounds were left out, as file:line.
+	Loops  []string         `json:"loops,omitempty"`
+	Knobs  map[string]int64 `json:"knobs,omitempty"` // where they differ from those of the Bounds
+	States int              `json:"states"`
+}
+
+func newBounds(s model.Subject, options Options) *Bounds {
+	b := &Bounds{
+		Checks: []model.Verdict{model.Exclusion, model.Deadlock, model.Livelock, model.Panic}, Knobs: s.Lock.Knobs,
+		StoreBuffer: model.BufferSize, Draws: model.MostDraws, TimerExpiries: 1, LongestCall: model.LongestCall,
+	}
+	if options.NoStoreBuffer {
+		b.StoreBuffer = 0
+	}
+	if s.GoMemoryModel {
+		b.Checks, b.StoreBuffer = append(b.Checks, model.DataRace), 0
+	}
+	if s.Exact {
+		b.TimerExpiries, b.LongestCall = 0, 0
+	}
+	if s.Entry.Optimistic {
+		b.Checks = append(b.Checks, model.WrongResult)
+	}
+	if s.Entry.FIFO {
+		b.Checks = append(b.Checks, model.FIFO)
+	}
+	if s.Entry.Nodes {
+		b.Checks = append(b.Checks, model.NodeReuse, model.NodeLeak)
+	}
+	if slices.ContainsFunc(s.Attempts, model.Attempt.MayGiveUp) {
+		b.Checks = append(b.Checks, model.ZeroPatience, model.BlockingTimeout)
+	}
+	return b
+}
+
+var callNames = map[model.Attempt]string{
+	model.AttemptLock: "Lock", model.AttemptTimed: "TryLockFor", model.AttemptRead: "RLock", model.AttemptNested: "nested Lock",
+	model.AttemptZero: "TryLockFor(0)", model.AttemptTry: "TryLock",
+}
+
+func (b *Bounds) add(x *search.Search, end search.Outcome) {
+	s := searchOf(x, end)
+	if !maps.Equal(x.Subject.Lock.Knobs, b.Knobs) {
+		s.Knobs = x.Subject.Lock.Knobs
+	}
+	b.Searches = append(b.Searches, s)
+}
+
+func searchOf(x *search.Search, end search.Outcome) Search {
+	s := Search{
+		Threads: x.Threads, Rounds: x.Subject.Rounds, Clusters: x.Subject.Clusters,
+		Exhaustive: end == search.Exhausted, Failed: end == search.Failed, Cut: x.Cut != nil, Forgetful: x.Subject.Forgetful,
+		States: len(x.States), Unbuffered: x.Subject.Unbuffered,
+	}
+	for _, how := range x.Attempts {
+		s.Calls = append(s.Calls, callNames[how])
+	}
+	if !s.Exhaustive && !s.Failed && x.Covered.Preemptions >= 0 {
+		s.Preemptions = new(x.Covered.Preemptions)
+	}
+	if x.Subject.Exact && s.Forgetful {
+		s.Loops = x.LeaptLoops()
+		s.Forgetful = s.Loops != nil
+	}
+	return s
+}
+
+// String tells it in few words, such as "2×2 all" or "3×2 ≤2 preemptions". A
+// star marks a forgetful search.
+func (s Search) String() string {
+	text := fmt.Sprintf("%d×%d ", s.Threads, s.Rounds)
+	if s.Rounds == 0 {
+		text = fmt.Sprintf("%d×endless ", s.Threads)
+	}
+	for _, knob := range slices.Sorted(maps.Keys(s.Knobs)) {
+		text += fmt.Sprintf("%s=%d ", knob, s.Knobs[knob])
+	}
+	if s.Unbuffered {
+		text += "unbuffered "
+	}
+	if s.Clusters > 1 {
+		text += fmt.Sprintf("in %d clusters ", s.Clusters)
+	}
+	switch {
+	case s.Failed:
+		return text + "fails"
+	case s.Exhaustive:
+		text += "all"
+	case s.Preemptions == nil:
+		text += "not covered"
+	default:
+		text += "≤" + words.Plural(*s.Preemptions, "preemption")
+	}
+	if s.Forgetful {
+		text += "*"
+	}
+	if s.Loops != nil {
+		text += " (the loop at " + words.And(s.Loops) + ")"
+	}
+	if s.Cut {
+		text += " (calls cut)"
+	}
+	return text
+}
+
+// String lists the searches.
+func (b Bounds) String() string {
+	var parts []string
+	for _, s := range b.Searches {
+		parts = append(parts, s.String())
+	}
+	return strings.Join(parts, "; ")
+}

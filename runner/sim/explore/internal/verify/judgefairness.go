@@ -1,0 +1,50 @@
+package verify
+
+import (
+	"context"
+	"slices"
+
+	"github.com/locklab/locklab/runner/sim/explore/internal/model"
+	"github.com/locklab/locklab/runner/sim/explore/internal/search"
+)
+
+// judgeFairness runs endless rounds with two threads, and then with as many as s has. A
+// cycle in a part of the graph is a true one, but only the whole can show that there is none.
+func (v *Verifier) judgeFairness(ctx context.Context, s model.Subject) {
+	const small, large = 60_000, 500_000 // states
+	most, budget := s.Threads, small
+	s.Rounds, s.Recycles, s.Unbuffered = 0, true, true
+	if !s.Exact {
+		s.Attempts, s.Forgetful = slices.DeleteFunc(slices.Clone(s.Attempts), model.Attempt.MayGiveUp), true
+	}
+	for _, s.Threads = range slices.Compact([]int{2, most}) {
+		x, err := v.NewSearch(s)
+		if err != nil {
+			return
+		}
+		x.Attempts = s.Attempts
+		end := x.RunInOrder(ctx, budget)
+		v.noteReached(x)
+		v.Bounds.Fairness, v.Starves = new(searchOf(x, end)), nil
+		if v.Overtakes != nil && *v.Overtakes != search.Unbounded {
+			v.Overtakes = nil
+		}
+		switch {
+		case end == search.Failed:
+			v.Bounds.add(x, end)
+			v.convict(ctx, x, x.Failure)
+			return
+		case ctx.Err() != nil:
+			return
+		case x.Starves():
+			v.Starves, v.Overtakes = new(true), new(search.Unbounded)
+			return
+		}
+		overtakes := x.Overtakes()
+		if end == search.Exhausted && x.Doubt == "" && !x.SkippedTimer && !x.SkippedDraw {
+			v.Starves, v.Overtakes, budget = new(false), &overtakes, large
+		} else if overtakes == search.Unbounded {
+			v.Overtakes = &overtakes
+		}
+	}
+}

@@ -1,0 +1,133 @@
+package verify
+
+import (
+	"context"
+	"slices"
+
+	"github.com/locklab/locklab/runner/sim/explore/internal/model"
+	"github.com/locklab/locklab/runner/sim/explore/internal/picture"
+	"github.com/locklab/locklab/runner/sim/explore/internal/search"
+)
+
+// convict records a failure, with the shortest schedule for it that can be found.
+func (v *Verifier) convict(ctx context.Context, x *search.Search, f *search.Failure) {
+	v.Verdict, v.Detail, v.Complete = f.Verdict, f.Text, true
+	s := x.Subject
+	s.Pictured, s.Forgetful, s.Recycles = true, false, s.GarbageCollected
+	m, err := model.New(s)
+	if err != nil {
+		return
+	}
+	schedule := picture.ScheduleOf(x.WithLeaps(f.Steps))
+	session := shortest(ctx, m, f.Verdict, schedule, v.byFewestMoves(ctx, x, f.Verdict))
+	if session != nil {
+		v.Detail = session.Finding().Text
+	} else {
+		// It leads up to the failure, though a session cannot see that from there.
+		session = picture.On(m)
+		_ = session.Run(schedule)
+	}
+	v.Detail += v.advice(s, f.Verdict, session)
+	if x.Race != nil && f.Verdict != model.DataRace {
+		v.Detail += ". There is also a data race: " + x.Race.Text
+	}
+	v.Trace = &Trace{Command: session.Command(), Schedule: session.Schedule().String(), Steps: session.Events(), setup: session.Setup()}
+}
+
+// byFewestMoves searches again, since the fewest preemptions may take a long way round.
+func (v *Verifier) byFewestMoves(ctx context.Context, first *search.Search, verdict model.Verdict) picture.Schedule {
+	const mostStates = 100_000
+	x, err := v.NewSearch(first.Subject)
+	if err != nil {
+		return nil
+	}
+	x.Buffering, x.Attempts = first.Buffering, first.Attempts
+	x.RunInOrder(ctx, mostStates)
+	for _, f := range []*search.Failure{x.Failure, x.Race} {
+		if f != nil && f.Verdict == verdict {
+			return picture.ScheduleOf(x.WithLeaps(f.Steps))
+		}
+	}
+	return nil
+}
+
+// advice names what a conviction of a user's lock may rest on.
+func (v *Verifier) advice(s model.Subject, verdict model.Verdict, session *picture.Session) string {
+	switch own := s.Lock.Own; {
+	case !s.Lock.Kind().FromFile:
+	case verdict == model.Panic && s.Threads > 2 && own.MaxThreads == 0 && v.options.Threads == 0:
+		return ". If the lock is for two threads only, add: const MaxThreads = 2"
+	case own.TakesNode && session != nil && picture.HasCalledTwice(session):
+		return ". A thread here passes the same node each time; if every call needs a new one, have Lock make it and return it"
+	}
+	return ""
+}
+
+// shortest returns the shorter of some schedules, once they are shortened, or nil if none shows the verdict.
+func shortest(ctx context.Context, m *model.Model, verdict model.Verdict, schedules ...picture.Schedule) (best *picture.Session) {
+	for _, schedule := range schedules {
+		if s := shows(m, schedule, verdict); s != nil {
+			if s = shorten(ctx, m, s, verdict); best == nil || s.At < best.At {
+				best = s
+			}
+		}
+	}
+	return best
+}
+
+// shows runs as much of a schedule as is possible, skipping the rest. It returns the
+// session at the first point where it has the verdict, or nil.
+func shows(m *model.Model, schedule picture.Schedule, verdict model.Verdict) *picture.Session {
+	s := picture.On(m)
+	for i := 0; ; i++ {
+		if finding := s.Finding(); finding != nil && finding.Verdict == verdict {
+			return s
+		}
+		if i == len(schedule) {
+			return nil
+		}
+		_ = s.Do(schedule[i]) // dropping one step often makes others impossible
+	}
+}
+
+// shorten drops and simplifies steps for as long as the verdict stays.
+func shorten(ctx context.Context, m *model.Model, s *picture.Session, verdict model.Verdict) *picture.Session {
+	effort := 400_000 // steps
+	cost := func(s *picture.Session) (total int) {
+		schedule := s.Schedule()
+		for i, step := range schedule {
+			total += 4 + int(model.Bit(step.Action != picture.Next)) + int(model.Bit(i > 0 && step.Thread != schedule[i-1].Thread))
+		}
+		return total
+	}
+	for improved := true; improved; {
+		improved = false
+		for i := s.At - 1; i >= 0 && effort > 0 && ctx.Err() == nil; i = min(i, s.At) - 1 {
+			for _, simpler := range variations(s.Schedule(), i) {
+				effort -= len(simpler)
+				if shorter := shows(m, simpler, verdict); shorter != nil && cost(shorter) < cost(s) {
+					s, improved = shorter, true
+					break
+				}
+			}
+		}
+	}
+	return s
+}
+
+// variations returns simpler schedules that differ from step i on.
+func variations(schedule picture.Schedule, i int) []picture.Schedule {
+	t, run := schedule[i].Thread, 1
+	for i+run < len(schedule) && schedule[i+run].Thread == t {
+		run++
+	}
+	others := slices.DeleteFunc(slices.Clone(schedule[i:]), func(s picture.Step) bool { return s.Thread == t })
+	all := []picture.Schedule{slices.Concat(schedule[:i], others)}
+	for _, n := range slices.Compact([]int{run, min(run, 2), 1}) {
+		all = append(all, slices.Concat(schedule[:i], schedule[i+n:]))
+	}
+	if schedule[i].Action != picture.Next {
+		all = append(all, slices.Concat(schedule[:i], picture.Schedule{{Thread: t}}, schedule[i+1:]))
+	}
+	return all
+}

@@ -1,0 +1,157 @@
+package verify
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/locklab/locklab/runner/sim/explore/internal/model"
+	"github.com/locklab/locklab/runner/sim/explore/internal/picture"
+	"github.com/locklab/locklab/runner/sim/explore/internal/search"
+
+	"github.com/locklab/locklab/internal/own/load"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+// Options change what Verify covers. The zero value gives the default bounds: two
+// threads and then three, for two rounds each.
+type Options struct {
+	Threads int // this many only
+	Rounds  int
+	// Preemptions is the least that must be covered: by default 3 for two threads
+	// and 2 for more. A search goes on past that while it is small.
+	Preemptions   int
+	Exhaustive    bool // cover any number of preemptions
+	NoStoreBuffer bool
+	// NonBlocking asks every lock with a timeout to give up without help from
+	// other threads, whether or not it promises that.
+	NonBlocking bool
+	TimeLimit   time.Duration // 0 for none
+	Memory      int           // the bytes that a search may take; 0 for 2 GB
+
+	// Progress, if set, is called often with the states seen so far.
+	Progress func(threads, states int)
+}
+
+// Result is what Verify found out about one lock.
+type Result struct {
+	Lock    string        `json:"lock"`
+	Verdict model.Verdict `json:"verdict"`
+	// Detail says what went wrong, or why there is no answer.
+	Detail string `json:"detail,omitempty"`
+	// Expected is the verdict that the catalog promises.
+	Expected model.Verdict `json:"expected"`
+	// Complete is false if time or memory ran out before the bounds were covered.
+	Complete bool `json:"complete"`
+	// Schedules counts those that were followed, each to its end or to a known state.
+	Schedules int     `json:"schedules"`
+	Bounds    *Bounds `json:"bounds"`
+	Trace     *Trace  `json:"trace"`
+
+	// Starves says whether, under a fair scheduler, one thread can wait for ever while
+	// others enter. It and Overtakes are nil if that is undecided.
+	Starves   *bool             `json:"starves"`
+	Overtakes *search.Overtakes `json:"overtakes"`
+	// Unreached has the file:line of each shared access that no schedule ran. It is nil
+	// unless the lock holds.
+	Unreached *[]string `json:"unreached"`
+	// NewNodeAt is a file:line at which a call of a user's lock made a node, if any did.
+	NewNodeAt string `json:"-"`
+	// NewNodeLine is the same line.
+	NewNodeLine model.Position `json:"-"`
+	// About has the lines of a user's lock that Detail names, if there is no Trace.
+	About []model.Position `json:"-"`
+}
+
+// Trace is a schedule that breaks a promise.
+type Trace struct {
+	Command  string          `json:"command"` // replays it
+	Schedule string          `json:"schedule"`
+	Steps    []picture.Event `json:"steps"`
+
+	setup model.Setup
+}
+
+// Replay returns a session that has taken the schedule. It works on a trace that Verify returned.
+func (t *Trace) Replay() (*picture.Session, error) {
+	schedule, err := picture.ParseSchedule(t.Schedule)
+	if err != nil {
+		return nil, err
+	}
+	s, err := picture.NewSession(t.setup)
+	if err != nil {
+		return nil, err
+	}
+	return s, s.Run(schedule)
+}
+
+// Surprising reports whether the result contradicts the catalog, or the lock cannot
+// be checked.
+func (r Result) Surprising() bool {
+	return r.Verdict != r.Expected && r.Verdict != model.Skipped && r.Verdict != model.Undecided
+}
+
+const (
+	defaultRounds = 2
+	// MaxVerifyRounds is far beyond what a search can finish for most locks.
+	MaxVerifyRounds = 10
+)
+
+// Verify explores the schedules of a lock. If ctx ends first, it returns what it has
+// with the context's error.
+func Verify(ctx context.Context, lock experiment.LockChoice, options Options) (Result, error) {
+	result := Result{Lock: lock.Label(), Verdict: model.Skipped, Expected: model.Holds, Complete: true}
+	entry, found := model.EntryOf(lock)
+	if entry.Broken() {
+		result.Expected = model.Verdict(entry.Flaw)
+	}
+	if err := options.check(); err != nil {
+		return result, err
+	}
+	var subjects []model.Subject
+	for _, search := range options.plan(entry) {
+		s, err := search.subject(lock)
+		switch _, refused := errors.AsType[load.Refusal](err); {
+		case err == nil:
+		case refused:
+			result.Verdict, result.Detail, result.About = model.Unchecked, err.Error(), blamedBy(err)
+			return result, nil
+		case !found && lock.Kind().IsLock:
+			return result, err
+		default:
+			result.Detail = err.Error()
+			return result, nil
+		}
+		s.NonBlocking = s.NonBlocking || options.NonBlocking && s.Timed()
+		subjects = append(subjects, s)
+	}
+	if file := subjects[0].EditedFile(); file != "" {
+		result.Verdict, result.Detail = model.Unchecked, file+" has changed since the simulator's copy was made; run go generate ./... and build again"
+		return result, nil
+	}
+	v := &Verifier{Result: result, options: options, coverage: model.NewCoverage()}
+	limited, cancel := context.WithTimeout(ctx, cmp.Or(options.TimeLimit, time.Duration(1<<62)))
+	defer cancel()
+	if hung := model.Watch(func() Result { return v.verifyAll(limited, subjects) }, &result); hung != "" {
+		result.Verdict, result.Complete = model.Undecided, false
+		if hung == lock.Lock {
+			result.Verdict = model.Unchecked
+		}
+		result.Detail = hung + " loops or blocks without calling mem, so the explorer cannot stop it"
+	}
+	return result, ctx.Err()
+}
+
+func (o Options) check() error {
+	switch {
+	case o.Threads < 0 || o.Threads > model.MaxThreads:
+		return fmt.Errorf("threads must be from 1 to %d, not %d", model.MaxThreads, o.Threads)
+	case o.Rounds < 0 || o.Rounds > MaxVerifyRounds:
+		return fmt.Errorf("rounds must be from 1 to %d, not %d", MaxVerifyRounds, o.Rounds)
+	case o.Preemptions < 0 || o.TimeLimit < 0 || o.Memory < 0:
+		return errors.New("preemptions and the limits on time and memory cannot be negative")
+	}
+	return nil
+}
