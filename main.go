@@ -7,8 +7,8 @@ import (
 	"os"
 
 	"github.com/locklab/locklab/internal/cli"
-	"github.com/locklab/locklab/internal/noquery"
-	"github.com/locklab/locklab/internal/rebuild"
+	"github.com/locklab/locklab/internal/system/noquery"
+	"github.com/locklab/locklab/internal/system/rebuild"
 	"github.com/locklab/locklab/runner"
 )
 
@@ -16,12 +16,13 @@ import (
 // for a lock of the user's own, or an agent for another computer. It also shows whether the
 // generated code is current.
 //
-//go:embed go.mod go.sum locks/*.go topology/*.go runner/*.go runner/experiment/*.go runner/internal runner/workload
-//go:embed runner/sim/*.go runner/sim/machines runner/sim/internal/interp/*.go runner/sim/internal/generated
-//go:embed runner/sim/internal/mem internal/gen/originals.sum
-//go:embed internal/files/textfile internal/files/tomlfile internal/loop internal/mem/*.* internal/process internal/rebuild
-//go:embed internal/own/*.go internal/own/load/*.go internal/own/load/_stubs/*.go internal/own/native internal/stats
-//go:embed internal/text/shell internal/text/units/*.go internal/text/words
+//go:embed go.mod go.sum locks/*.go topology/*.go internal/gen/originals.sum internal/loop internal/mem/*.*
+//go:embed runner/*.go runner/experiment/*.go runner/internal runner/workload
+//go:embed runner/sim/*.go runner/sim/machines
+//go:embed runner/sim/internal/generated runner/sim/internal/interp/*.go runner/sim/internal/mem
+//go:embed internal/draw/text/shell internal/draw/text/units/*.go internal/draw/text/words internal/results/stats
+//go:embed internal/system/files/textfile internal/system/files/tomlfile internal/system/process internal/system/rebuild
+//go:embed internal/usercode/*.go internal/usercode/load/*.go internal/usercode/load/_stubs/*.go internal/usercode/native
 var source embed.FS
 
 func main() {

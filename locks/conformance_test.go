@@ -4,6 +4,8 @@ import (
 	"errors"
 	"testing"
 	"time"
+
+	"github.com/locklab/locklab/internal/system/slowtest"
 )
 
 // A check holds a lock to one promise of its catalog entry.
@@ -58,7 +60,7 @@ func checks() []check {
 func TestConformance(t *testing.T) { conform(t, shortStretch) }
 
 func TestLongConformance(t *testing.T) {
-	onlyIfLong(t)
+	slowtest.Long(t)
 	conform(t, 100*time.Millisecond)
 }
 

@@ -56,16 +56,16 @@ func (x tryLink) node() mem.Ref[mcsTryNode] { return mem.Ref[mcsTryNode](x >> tr
 // namesPred reports whether x, found in prev, says who is ahead.
 func (x tryLink) namesPred() bool { return x.kind() == 0 || x.kind() == tryBack }
 
-// Describe is for the checker's pictures, which put the node's name after the text.
-func (x tryLink) Describe() (text string, node uint32) {
-	text = [...]string{"nil", "pending", "self", "other", "gone", "grant", "back"}[x.kind()]
+// Describe is String for the checker's pictures, which have their own names for nodes.
+func (x tryLink) Describe(nameOf func(node uint32) string) string {
+	kind := [...]string{"nil", "pending", "self", "other", "gone", "grant", "back"}[x.kind()]
 	switch {
 	case x.node() == 0:
-		return text, 0
+		return kind
 	case x.kind() == 0:
-		return "", uint32(x.node())
+		return nameOf(uint32(x.node()))
 	}
-	return text + ", ", uint32(x.node())
+	return kind + ", " + nameOf(uint32(x.node()))
 }
 
 // NewMCSTry returns a free lock.

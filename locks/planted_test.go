@@ -8,6 +8,7 @@ import (
 
 	"github.com/locklab/locklab/internal/loop"
 	"github.com/locklab/locklab/internal/mem"
+	"github.com/locklab/locklab/internal/system/slowtest"
 )
 
 // A fault is a lock that one check must convict, with words from the verdict.
@@ -249,7 +250,7 @@ func convict(t *testing.T, check func(*subject) error, f fault) {
 }
 
 func TestLongUnfencedPetersonLosesUpdates(t *testing.T) {
-	onlyIfLong(t)
+	slowtest.Long(t)
 	if !mem.PlainRelease || min(runtime.NumCPU(), runtime.GOMAXPROCS(0)) < 2 {
 		t.Skip("it takes two CPUs, and a build whose release store is an ordinary one")
 	}

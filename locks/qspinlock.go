@@ -50,13 +50,13 @@ func (w qspinWord) tail() mem.Ref[qspinNode] { return mem.Ref[qspinNode](w >> 32
 // contended reports whether anybody is pending or queued.
 func (w qspinWord) contended() bool { return w&^qspinLocked != 0 }
 
-// Describe is for the checker's pictures, which put the node's name after the text.
-func (w qspinWord) Describe() (text string, node uint32) {
-	text = [2][2]string{{"free", "pending"}, {"locked", "locked, pending"}}[w&qspinLocked][w/qspinPending&1]
+// Describe is String for the checker's pictures, which have their own names for nodes.
+func (w qspinWord) Describe(nameOf func(node uint32) string) string {
+	bytes := [2][2]string{{"free", "pending"}, {"locked", "locked, pending"}}[w&qspinLocked][w/qspinPending&1]
 	if w.tail() == 0 {
-		return text, 0
+		return bytes
 	}
-	return text + ", tail ", uint32(w.tail())
+	return bytes + ", tail " + nameOf(uint32(w.tail()))
 }
 
 // qspinHandoverWait stands for the 512 rounds that the kernel allows on x86.

@@ -3,11 +3,9 @@ package locks
 import (
 	"errors"
 	"fmt"
-	"os"
 	"runtime"
 	"sync"
 	"sync/atomic"
-	"testing"
 	"time"
 
 	"github.com/locklab/locklab/internal/mem"
@@ -29,12 +27,6 @@ type subject struct {
 }
 
 var errStuck = errors.New("threads are stuck")
-
-func onlyIfLong(t *testing.T) {
-	if os.Getenv("LOCKLAB_LONG") != "1" {
-		t.Skip("set LOCKLAB_LONG=1 to run it")
-	}
-}
 
 const shortStretch = 8 * time.Millisecond
 

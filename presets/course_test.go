@@ -9,7 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/locklab/locklab/internal/text"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/system/slowtest"
 	"github.com/locklab/locklab/presets/internal/expr"
 	"github.com/locklab/locklab/presets/internal/load"
 	"github.com/locklab/locklab/runner"
@@ -102,7 +103,7 @@ func TestTheDocsNameEveryKeyAndFigureAndTheirExampleLoads(t *testing.T) {
 // TestLongCourse takes every exercise. Real cores may show what they will; a lesson
 // that a simulated machine, the explorer or the allocator decides must be shown.
 func TestLongCourse(t *testing.T) {
-	skipUnlessLong(t)
+	slowtest.Long(t)
 	host := must(runner.Local())
 	for _, p := range theCourse(t) {
 		t.Run(p.Name, func(t *testing.T) {

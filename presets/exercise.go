@@ -10,9 +10,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/locklab/locklab/internal/arrange"
+	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/mem"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/results/arrange"
 	"github.com/locklab/locklab/presets/internal/expr"
 	"github.com/locklab/locklab/presets/internal/load"
 	"github.com/locklab/locklab/runner"

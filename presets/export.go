@@ -8,11 +8,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/locklab/locklab/internal/doc"
-	"github.com/locklab/locklab/internal/files"
-	"github.com/locklab/locklab/internal/pages"
-	"github.com/locklab/locklab/internal/report"
-	"github.com/locklab/locklab/internal/text"
+	"github.com/locklab/locklab/internal/draw/doc"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/results/pages"
+	"github.com/locklab/locklab/internal/results/report"
+	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/presets/internal/expr"
 	"github.com/locklab/locklab/runner/experiment"
 )

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/presets/internal/expr"
 )
 

@@ -15,8 +15,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/locklab/locklab/internal/files/textfile"
-	"github.com/locklab/locklab/internal/own"
+	"github.com/locklab/locklab/internal/system/files/textfile"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/presets/internal/load"
 	"github.com/locklab/locklab/runner/experiment"
 )
@@ -43,7 +43,7 @@ func (p *Preset) Source() []byte { return slices.Clone(p.file.Source) }
 func (p *Preset) Allow(path string) (allowed []experiment.LockChoice) {
 	given, _ := os.Stat(path)
 	for _, lock := range p.file.Own {
-		file, _ := own.SplitPath(lock.Own.Path)
+		file, _ := usercode.SplitPath(lock.Own.Path)
 		if named, _ := os.Stat(file); os.SameFile(given, named) {
 			lock.Own.Trusted, allowed = true, append(allowed, lock)
 		}

@@ -5,11 +5,11 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/locklab/locklab/internal/own"
-	"github.com/locklab/locklab/internal/own/load"
-	"github.com/locklab/locklab/internal/task"
-	"github.com/locklab/locklab/internal/text/words"
-	"github.com/locklab/locklab/internal/verdict"
+	"github.com/locklab/locklab/internal/course/task"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/results/verdict"
+	"github.com/locklab/locklab/internal/usercode"
+	"github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/presets/internal/expr"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore"
@@ -113,8 +113,8 @@ func (s Step) judgeCode(ctx context.Context, watch func(soFar Step, share float6
 		s.runs = []run{r}
 		s, err = s.runAll(ctx, watch)
 	}
-	if failure, isTheLocks := errors.AsType[own.Failure](err); isTheLocks {
-		s.judged.Mark, s.judged.Detail, s.judged.Blamed = task.Failed, failure.Error(), own.Blamed(err)
+	if failure, isTheLocks := errors.AsType[usercode.Failure](err); isTheLocks {
+		s.judged.Mark, s.judged.Detail, s.judged.Blamed = task.Failed, failure.Error(), usercode.Blamed(err)
 		s.runs, s.begun, s.done = nil, 0, true
 		return s, nil
 	} else if err != nil {

@@ -6,8 +6,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/locklab/locklab/internal/own/load"
-	"github.com/locklab/locklab/internal/task"
+	"github.com/locklab/locklab/internal/course/task"
+	"github.com/locklab/locklab/internal/system/slowtest"
+	"github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/runner"
 )
 
@@ -49,7 +50,7 @@ func shownOf(step Step) string {
 }
 
 func TestEveryStarterCompilesAndFailsAndHasHints(t *testing.T) {
-	skipIfShort(t)
+	slowtest.Serial(t)
 	for file, step := range codeSteps(t) {
 		judged := judge(t, step, task.Work{Source: step.Task().Code.Starter})
 		if j := judged.Judgment(); j.Mark != task.Failed || j.Stage != task.Verifying && j.Stage != task.Goals || step.Task().Hints == nil {
@@ -61,15 +62,8 @@ func TestEveryStarterCompilesAndFailsAndHasHints(t *testing.T) {
 	}
 }
 
-func skipUnlessLong(t *testing.T) {
-	t.Helper()
-	if os.Getenv("LOCKLAB_LONG") != "1" {
-		t.Skip("set LOCKLAB_LONG=1 to run it")
-	}
-}
-
 func TestLongEverySolutionPasses(t *testing.T) {
-	skipUnlessLong(t)
+	slowtest.Long(t)
 	for file, step := range codeSteps(t) {
 		judged := judge(t, step, task.Work{Source: solution(file)})
 		if !judged.IsComplete() {
@@ -103,7 +97,7 @@ func TestCheatsFailEveryExercise(t *testing.T) {
 }
 
 func TestLongUsualMistakesFailForTheRightReason(t *testing.T) {
-	skipUnlessLong(t)
+	slowtest.Long(t)
 	steps := codeSteps(t)
 	for _, c := range []struct {
 		file, right, wrong string
@@ -150,7 +144,7 @@ func TestLongUsualMistakesFailForTheRightReason(t *testing.T) {
 }
 
 func TestALockThatIsFairOnlyByLuckFails(t *testing.T) {
-	skipIfShort(t)
+	slowtest.Serial(t)
 	const (
 		header = "package lock\nimport (\"sync/atomic\"; \"time\")\ntype Lock struct{ state atomic.Int32 }\n"
 		writer = "func (l *Lock) Lock() { for !l.state.CompareAndSwap(0, -1) {} }\n"
@@ -167,7 +161,7 @@ func TestALockThatIsFairOnlyByLuckFails(t *testing.T) {
 }
 
 func TestAnEarlierLockDoesNotPassALaterExercise(t *testing.T) {
-	skipIfShort(t)
+	slowtest.Serial(t)
 	steps := codeSteps(t)
 	for file, earlier := range map[string]string{"backoff.go": "ttas.go", "ticket.go": "ttas.go", "array.go": "ticket.go", "clh.go": "array.go", "mcs.go": "clh.go"} {
 		if j := judge(t, steps[file], task.Work{Source: solution(earlier)}).Judgment(); j.Mark != task.Failed || j.Stage == task.Verifying {
@@ -244,13 +238,5 @@ func TestAQuestionIsMarkedOnlyIfItHasAnAnswer(t *testing.T) {
 		if got := judge(t, step, task.Work{Answer: c.answer}).Judgment().Mark; got != c.want {
 			t.Errorf("%q to\n%s\nis %s, want %s", c.answer, c.file, got, c.want)
 		}
-	}
-}
-
-// skipIfShort is for a test that runs one thing at a time, and so gives the race detector only work.
-func skipIfShort(t *testing.T) {
-	t.Helper()
-	if testing.Short() {
-		t.Skip("it is slow, and has no concurrency")
 	}
 }

@@ -6,14 +6,14 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/locklab/locklab/internal/doc"
-	"github.com/locklab/locklab/internal/own"
-	"github.com/locklab/locklab/internal/pages"
-	"github.com/locklab/locklab/internal/report"
-	"github.com/locklab/locklab/internal/task"
-	"github.com/locklab/locklab/internal/text/shell"
-	"github.com/locklab/locklab/internal/text/words"
-	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/course/task"
+	"github.com/locklab/locklab/internal/draw/doc"
+	"github.com/locklab/locklab/internal/draw/text/shell"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/pages"
+	"github.com/locklab/locklab/internal/results/report"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/presets/internal/expr"
 	"github.com/locklab/locklab/presets/internal/load"
 )
@@ -22,7 +22,7 @@ import (
 func (s Step) assignment() doc.Page {
 	switch t := s.plan.Task; {
 	case t.Puzzle != nil:
-		return append(listingOf(t.Puzzle.Setup.Lock.Own), doc.Paragraph{Lead: "Your task:", Role: theme.Accent, Text: pages.PuzzleAim(t.Puzzle)})
+		return append(listingOf(t.Puzzle.Setup.Lock.Own), doc.Paragraph{Lead: "Your task:", Role: theme.Accent, Text: t.Puzzle.Aim()})
 	case t.Code != nil:
 		lines := doc.Tight{
 			doc.Paragraph{Lead: "Your task:", Role: theme.Accent, Text: "edit " + t.Code.File + ", in the current folder, until all of this is true."},
@@ -37,7 +37,7 @@ func (s Step) assignment() doc.Page {
 }
 
 // listingOf shows a lock's file from its first declaration on.
-func listingOf(lock *own.Lock) doc.Page {
+func listingOf(lock *usercode.Lock) doc.Page {
 	if lock == nil {
 		return nil
 	}
@@ -115,9 +115,9 @@ func (s Step) outcome(height int) doc.Page {
 // blamedLines quotes the student's lines that a message names.
 func (s Step) blamedLines() doc.Page {
 	var listing doc.Listing
-	file := own.File{Name: s.plan.Task.Code.File, Text: s.work.Source}
+	file := usercode.File{Name: s.plan.Task.Code.File, Text: s.work.Source}
 	for i, line := range file.Lines() {
-		if slices.Contains(s.judged.Blamed, own.Line{File: file.Name, Number: i + 1}) {
+		if slices.Contains(s.judged.Blamed, usercode.Line{File: file.Name, Number: i + 1}) {
 			listing = append(listing, fmt.Sprintf("%d  %s", i+1, strings.TrimSpace(line)))
 		}
 	}

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim"
 )

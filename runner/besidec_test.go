@@ -15,6 +15,7 @@ import (
 	"github.com/aclements/go-moremath/stats"
 
 	"github.com/locklab/locklab/internal/mem"
+	"github.com/locklab/locklab/internal/system/slowtest"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/internal/worker"
 )
@@ -107,7 +108,7 @@ func BenchmarkBesideC(b *testing.B) {
 }
 
 func TestLongTheCLoopRunsEveryLock(t *testing.T) {
-	skipUnlessLong(t)
+	slowtest.Long(t)
 	program := buildCLoop(t)
 	for _, job := range jobsFor(t, local(t), "ttas ticket alock clh mcs futex threads=1") {
 		if rate := rateInC(t, program, job); rate <= 0 {

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/locklab/locklab/internal/own"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -154,9 +154,9 @@ func (c *comparison) measure(ctx context.Context, p point, run nextRound) error 
 				around.add(round)
 				err = rounds[i].hang()
 			}
-			if cause, isTheLocks := errors.AsType[own.Failure](err); isTheLocks {
+			if cause, isTheLocks := errors.AsType[usercode.Failure](err); isTheLocks {
 				rounds[i].fail(cause)
-				c.failure = cmp.Or(c.failure, failureOf(c.jobs[i], cause, own.Blamed(err)))
+				c.failure = cmp.Or(c.failure, failureOf(c.jobs[i], cause, usercode.Blamed(err)))
 				began = began.Add(time.Since(asked)) // a lock that hangs must not use up the others' time
 				c.setDeadline(p, began)
 			} else if err != nil {
@@ -174,11 +174,11 @@ func (c *comparison) measure(ctx context.Context, p point, run nextRound) error 
 }
 
 // failureOf names the lock, unless the cause starts with a line of its file.
-func failureOf(job experiment.Job, cause own.Failure, blamed []own.Line) error {
+func failureOf(job experiment.Job, cause usercode.Failure, blamed []usercode.Line) error {
 	if len(blamed) > 0 && blamed[0].File == job.Name {
-		return own.Blame(cause, blamed...)
+		return usercode.Blame(cause, blamed...)
 	}
-	return own.Blame(fmt.Errorf("%s: %w", job.Name, cause), blamed...)
+	return usercode.Blame(fmt.Errorf("%s: %w", job.Name, cause), blamed...)
 }
 
 func (c *comparison) setDeadline(p point, began time.Time) {

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/locklab/locklab/internal/system/slowtest"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/internal/worker"
 	"github.com/locklab/locklab/topology"
@@ -24,47 +25,71 @@ func compare(t *testing.T, line string) []experiment.Result {
 	return record.Results
 }
 
-// eventually repeats a measurement in ever longer rounds until it shows what it should,
-// since on a busy machine a short round can miss anything. A fault would fail every time.
-func eventually(t *testing.T, line string, shows func(experiment.Result) bool) {
+// withEnoughCPU measures in ever longer rounds until the threads had enough of a busy machine to show anything.
+// That is all that hadTime may ask. What the test is about is then checked once, on the result that this
+// returns, so a fault that shows only now and then is not tried away.
+func withEnoughCPU(t *testing.T, line string, hadTime func(experiment.Result) bool) experiment.Result {
 	t.Helper()
 	var last experiment.Result
 	for try := range 40 {
-		if last = compare(t, fmt.Sprintf("duration=%dms %s", 30<<(try/5), line))[0]; last.Failed() {
-			break
-		} else if shows(last) {
-			return
+		last = compare(t, fmt.Sprintf("duration=%dms %s", 30<<(try/5), line))[0]
+		if last.Failed() {
+			t.Fatalf("%s broke exclusion, or gave a wrong answer", line)
+		}
+		if hadTime(last) {
+			return last
 		}
 	}
-	t.Errorf("%s gave %s at %v/s, with the waits %+v", line, last.Status, last.Rounds, last.WaitTime)
+	t.Fatalf("%s gave %s at %v/s, with the waits %+v", line, last.Status, last.Rounds, last.WaitTime)
+	return last
 }
 
-func TestBrokenLocksShowTheirFlaws(t *testing.T) {
-	eventually(t, "none threads=2", func(r experiment.Result) bool {
-		return r.Status == experiment.StatusViolated && *r.Violations > 0 && r.Rank == nil
+func TestNoLockBreaksExclusion(t *testing.T) {
+	// A thread is nearly always inside, so hardly any handoff can be a clean one.
+	const enoughHandoffs = 10
+	r := withEnoughCPU(t, "none threads=2 hold=5us think=0", func(r experiment.Result) bool {
+		return r.HandoffRate != nil && *r.HandoffRate*float64(*r.Acquisitions) >= enoughHandoffs
 	})
-	eventually(t, "lock-two threads=1", func(r experiment.Result) bool {
-		return r.Status == experiment.StatusStalled && r.WaitTime != nil && r.WaitTime.Max > r.Duration/2
+	if r.Status != experiment.StatusViolated || *r.Violations == 0 || r.Rank != nil {
+		t.Errorf("got %s, with %d violations and the rank %v", r.Status, *r.Violations, r.Rank)
+	}
+}
+
+func TestADeadlockIsAStallWithALongWait(t *testing.T) {
+	withEnoughCPU(t, "lock-two threads=1", func(r experiment.Result) bool {
+		if r.Status != experiment.StatusStalled {
+			t.Fatalf("got %s", r.Status)
+		}
+		// The wait is seen only from when the thread first had its CPU.
+		return r.WaitTime != nil && r.WaitTime.Max > r.Duration/2
 	})
 }
 
+// Noise can only make work slower, so the bound holds for every round.
 func TestAHoldIsNeverCutShort(t *testing.T) {
-	eventually(t, "mcs threads=1 hold=20us think=0", func(r experiment.Result) bool {
-		return *r.OpsPerSec > 0 && *r.OpsPerSec < 50_500 && *r.HandoffRate == 0 && r.Nodes.Live == 1
+	const mostPerSecond = 50_500
+	r := withEnoughCPU(t, "mcs threads=1 hold=20us think=0 repeat=8", func(r experiment.Result) bool {
+		return slices.Max(r.Rounds) > 0
 	})
+	if slices.Max(r.Rounds) > mostPerSecond || *r.HandoffRate != 0 || r.Nodes.Live != 1 {
+		t.Errorf("the rounds made %.0f a second, with %v handoffs and %d nodes", r.Rounds, *r.HandoffRate, r.Nodes.Live)
+	}
 }
 
 func TestEveryWorkloadRunsInAWorker(t *testing.T) {
 	workloads, _ := experiment.LookupSetting(experiment.SettingWorkload)
 	for _, workload := range workloads.Usual() {
-		eventually(t, "ticket threads=2 wait=yield workload="+workload, func(r experiment.Result) bool {
-			return r.Status == experiment.StatusOK && r.Answer != nil && r.PerThread[0]+r.PerThread[1] == *r.Acquisitions
+		r := withEnoughCPU(t, "ticket threads=2 wait=yield workload="+workload, func(r experiment.Result) bool {
+			return r.Answer != nil && !r.MostlyStalled()
 		})
+		if r.Status != experiment.StatusOK || r.PerThread[0]+r.PerThread[1] != *r.Acquisitions {
+			t.Errorf("%s gave %s, and %v of %d acquisitions", workload, r.Status, r.PerThread, *r.Acquisitions)
+		}
 	}
 }
 
 func TestLongEveryLockRunsEveryWorkload(t *testing.T) {
-	skipUnlessLong(t)
+	slowtest.Long(t)
 	workloads, _ := experiment.LookupSetting(experiment.SettingWorkload)
 	for _, more := range append(workloads.Usual(), "counter reads=50 lines=3", "counter threads=5 clusters=2 patience=2us") {
 		for _, r := range compare(t, strings.Join(experiment.LockNames(), " ")+" threads=2 workload="+more) {
@@ -138,7 +163,11 @@ func TestEachRoundOnTwoCPUsTimesACacheLine(t *testing.T) {
 	if host := local(t); len(host.Topology().CPUs) < 2 || host.Info().OS != "linux" {
 		t.Skip("this needs two CPUs, and pinning")
 	}
-	eventually(t, "mcs threads=2 duration=2ms", func(r experiment.Result) bool { return len(r.LineCosts) == 1 && *r.LineCosts[0] > 1 })
+	// A thread that is preempted meanwhile gives no figure.
+	r := withEnoughCPU(t, "mcs threads=2 duration=2ms", func(r experiment.Result) bool { return r.LineCosts != nil })
+	if len(r.LineCosts) != 1 || *r.LineCosts[0] <= 1 {
+		t.Errorf("got %d costs, and the first is %v ns", len(r.LineCosts), *r.LineCosts[0])
+	}
 }
 
 func TestAKeptWorkerIsReplacedAfterADeadlock(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/locklab/locklab/internal/text/units"
+	"github.com/locklab/locklab/internal/draw/text/units"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/topology"
 )

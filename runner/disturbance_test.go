@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/locklab/locklab/internal/system/slowtest"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/topology"
 )
@@ -98,7 +99,7 @@ func TestTheLabGetsOnlyUndisturbedRounds(t *testing.T) {
 // for 40 ms and then pauses.
 func compareBeside(t *testing.T, pause time.Duration, line string) []experiment.Result {
 	t.Helper()
-	skipUnlessLong(t)
+	slowtest.Long(t)
 	host := local(t)
 	if runtime.GOOS != "linux" || host.Topology().PinFailure != "" || len(host.Topology().CPUs) < 2 {
 		t.Skip("it takes Linux, and two CPUs that threads can be pinned to")

@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/internal/mem"
-	"github.com/locklab/locklab/internal/process"
+	"github.com/locklab/locklab/internal/system/process"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/internal/remote"
 	"github.com/locklab/locklab/runner/internal/version"

@@ -49,10 +49,3 @@ func jobsFor(tb testing.TB, host Host, line string) []experiment.Job {
 	}
 	return jobs
 }
-
-func skipUnlessLong(t *testing.T) {
-	t.Helper()
-	if os.Getenv("LOCKLAB_LONG") == "" {
-		t.Skip("set LOCKLAB_LONG=1 to run this")
-	}
-}

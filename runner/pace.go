@@ -3,7 +3,7 @@ package runner
 import (
 	"time"
 
-	"github.com/locklab/locklab/internal/stats"
+	"github.com/locklab/locklab/internal/results/stats"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/internal/worker"
 )

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/locklab/locklab/internal/rebuild"
-	"github.com/locklab/locklab/internal/text/shell"
+	"github.com/locklab/locklab/internal/draw/text/shell"
+	"github.com/locklab/locklab/internal/system/rebuild"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/topology"
 )

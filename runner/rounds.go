@@ -8,10 +8,10 @@ import (
 
 	"golang.org/x/perf/benchmath"
 
-	"github.com/locklab/locklab/internal/own"
-	"github.com/locklab/locklab/internal/stats"
-	"github.com/locklab/locklab/internal/text/units"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/units"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/results/stats"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/topology"
 )
@@ -99,7 +99,7 @@ func (r *Rounds) hang() error {
 	if r.stuck < fewest || 2*r.stuck <= len(r.rates) {
 		return nil
 	}
-	return own.Failure("a thread did not return from Unlock, while the others went on")
+	return usercode.Failure("a thread did not return from Unlock, while the others went on")
 }
 
 // fail drops the rounds, since the speed of a lock that crashes is of no use. A violation stays.

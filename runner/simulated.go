@@ -8,7 +8,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/locklab/locklab/internal/own"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/internal/worker"
 	"github.com/locklab/locklab/runner/sim"
@@ -96,7 +96,7 @@ func (h *localHost) runBatch(ctx context.Context, b worker.Batch, outcomes map[w
 			outcomes[left[0]] <- outcome{round: round}
 			left = left[1:]
 		})
-		_, isTheLocks := errors.AsType[own.Failure](err)
+		_, isTheLocks := errors.AsType[usercode.Failure](err)
 		b.Rounds = nil
 		for _, round := range left {
 			if isTheLocks && round.Job != left[0].Job {

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/locklab/locklab/internal/stats"
+	"github.com/locklab/locklab/internal/results/stats"
 	"github.com/locklab/locklab/runner/experiment"
 )
 

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/locklab/locklab/internal/system/slowtest"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -146,7 +147,7 @@ func checkStandingsOnNoise(t *testing.T, trials int) {
 func TestStandingsHoldOnNoise(t *testing.T) { checkStandingsOnNoise(t, 200) }
 
 func TestLongStandingsHoldOnNoise(t *testing.T) {
-	skipUnlessLong(t)
+	slowtest.Long(t)
 	checkStandingsOnNoise(t, 4000)
 }
 

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/locklab/locklab/internal/stats"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/results/stats"
 	"github.com/locklab/locklab/runner/experiment"
 )
 

@@ -7,8 +7,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/locklab/locklab/internal/chart"
-	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/draw/chart"
+	"github.com/locklab/locklab/internal/draw/theme"
 	"github.com/locklab/locklab/presets"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"

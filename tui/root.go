@@ -9,9 +9,9 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/locklab/locklab/internal/text"
-	"github.com/locklab/locklab/internal/text/words"
-	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/draw/theme"
 	"github.com/locklab/locklab/tui/internal/compare"
 	"github.com/locklab/locklab/tui/internal/course"
 	"github.com/locklab/locklab/tui/internal/lab"

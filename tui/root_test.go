@@ -15,8 +15,9 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/x/ansi"
 
-	"github.com/locklab/locklab/internal/chart"
-	"github.com/locklab/locklab/internal/report"
+	"github.com/locklab/locklab/internal/draw/chart"
+	"github.com/locklab/locklab/internal/results/report"
+	"github.com/locklab/locklab/internal/system/slowtest"
 	"github.com/locklab/locklab/tui/internal/screentest"
 	"github.com/locklab/locklab/tui/internal/session"
 	"github.com/locklab/locklab/tui/internal/widget"
@@ -79,9 +80,7 @@ func (d *driver) checkFrame() error {
 func TestRandomKeysAndSizesBreakNoScreen(t *testing.T) { checkRandomKeysAndSizes(t, 20) }
 
 func TestLongRandomKeysAndSizesBreakNoScreen(t *testing.T) {
-	if os.Getenv("LOCKLAB_LONG") != "1" {
-		t.Skip("set LOCKLAB_LONG=1 to run it")
-	}
+	slowtest.Long(t)
 	checkRandomKeysAndSizes(t, 150)
 }
 

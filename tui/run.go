@@ -9,9 +9,9 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/locklab/locklab/internal/files"
-	"github.com/locklab/locklab/internal/process"
-	"github.com/locklab/locklab/internal/text"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/system/files"
+	"github.com/locklab/locklab/internal/system/process"
 	"github.com/locklab/locklab/tui/internal/session"
 	"github.com/locklab/locklab/tui/internal/widget"
 )

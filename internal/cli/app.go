@@ -8,11 +8,11 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/locklab/locklab/internal/chart"
-	"github.com/locklab/locklab/internal/doc"
-	"github.com/locklab/locklab/internal/text"
-	"github.com/locklab/locklab/internal/text/words"
-	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/draw/chart"
+	"github.com/locklab/locklab/internal/draw/doc"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/draw/theme"
 )
 
 // app is what every command has: the standard streams, and what they can show.

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/locklab/locklab/internal/files"
-	"github.com/locklab/locklab/internal/own"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/system/files"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -18,9 +18,9 @@ func parseLocks(args []string) ([]experiment.LockChoice, error) {
 	var choices []experiment.LockChoice
 	for _, arg := range args {
 		texts := experiment.SplitLocks(arg)
-		if file, _ := own.SplitPath(arg); own.IsPath(arg) && files.Exists(file) {
+		if file, _ := usercode.SplitPath(arg); usercode.IsPath(arg) && files.Exists(file) {
 			texts = []string{arg}
-		} else if startsWithDigit.MatchString(arg) && !own.IsPath(arg) {
+		} else if startsWithDigit.MatchString(arg) && !usercode.IsPath(arg) {
 			return nil, badUsage(fmt.Errorf("%s is not a lock; part the values of a list with commas, as in --threads 1,2,4", words.Quote(arg)))
 		}
 		for _, text := range texts {
@@ -38,7 +38,7 @@ func parseLocks(args []string) ([]experiment.LockChoice, error) {
 // checkCommandTypo explains a first argument that is nearer to a command than to
 // any lock.
 func checkCommandTypo(root *cobra.Command, args []string) error {
-	if len(args) == 0 || own.IsPath(args[0]) {
+	if len(args) == 0 || usercode.IsPath(args[0]) {
 		return nil
 	}
 	commands := commandNames(root)

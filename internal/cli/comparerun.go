@@ -8,9 +8,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/locklab/locklab/internal/files"
-	"github.com/locklab/locklab/internal/report"
-	"github.com/locklab/locklab/internal/text/units"
+	"github.com/locklab/locklab/internal/draw/text/units"
+	"github.com/locklab/locklab/internal/results/report"
+	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
 )

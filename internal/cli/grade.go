@@ -9,11 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/locklab/locklab/internal/files"
-	"github.com/locklab/locklab/internal/handin"
-	"github.com/locklab/locklab/internal/report"
-	"github.com/locklab/locklab/internal/text"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/course/handin"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/results/report"
+	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/presets"
 	"github.com/locklab/locklab/runner"
 )

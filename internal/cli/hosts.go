@@ -12,7 +12,7 @@ import (
 	"github.com/kballard/go-shellquote"
 	"github.com/spf13/cobra"
 
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/tui"
 )

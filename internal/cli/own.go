@@ -6,19 +6,19 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/locklab/locklab/internal/files"
-	"github.com/locklab/locklab/internal/own"
-	"github.com/locklab/locklab/internal/own/load"
-	"github.com/locklab/locklab/internal/own/native"
-	"github.com/locklab/locklab/internal/rebuild"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/system/files"
+	"github.com/locklab/locklab/internal/system/rebuild"
+	"github.com/locklab/locklab/internal/usercode"
+	"github.com/locklab/locklab/internal/usercode/load"
+	"github.com/locklab/locklab/internal/usercode/native"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
 // parseLock reads a lock of the catalog, or a file that the user has named and so trusts.
 func parseLock(text string) (experiment.LockChoice, error) {
-	if own.IsPath(text) {
+	if usercode.IsPath(text) {
 		return load.Choice(text, true)
 	}
 	choice, err := experiment.ParseLock(text)
@@ -31,7 +31,7 @@ func parseLock(text string) (experiment.LockChoice, error) {
 // withEachLock puts all the locks of a file in place of a file that has several.
 func withEachLock(args []string) (all []string) {
 	for _, arg := range args {
-		if _, err := parseLock(arg); own.IsPath(arg) && errors.As(err, new(load.Several)) {
+		if _, err := parseLock(arg); usercode.IsPath(arg) && errors.As(err, new(load.Several)) {
 			several, _ := errors.AsType[load.Several](err)
 			all = append(all, several.Paths...)
 		} else {

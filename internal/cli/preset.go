@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/locklab/locklab/internal/files"
-	"github.com/locklab/locklab/internal/progress"
-	"github.com/locklab/locklab/internal/report"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/course/progress"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/results/report"
+	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/presets"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"

@@ -11,11 +11,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/locklab/locklab/internal/files"
-	"github.com/locklab/locklab/internal/handin"
-	"github.com/locklab/locklab/internal/own/load"
-	"github.com/locklab/locklab/internal/progress"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/course/handin"
+	"github.com/locklab/locklab/internal/course/progress"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/system/files"
+	"github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/presets"
 )
 

@@ -7,10 +7,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/locklab/locklab/internal/chart"
-	"github.com/locklab/locklab/internal/text"
-	"github.com/locklab/locklab/internal/text/words"
-	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/draw/chart"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/draw/theme"
 )
 
 // progressLine is one line on stderr that is rewritten in place. Where stderr is

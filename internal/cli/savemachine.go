@@ -8,9 +8,9 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/locklab/locklab/internal/files"
-	"github.com/locklab/locklab/internal/pages"
-	"github.com/locklab/locklab/internal/replica"
+	"github.com/locklab/locklab/internal/results/pages"
+	"github.com/locklab/locklab/internal/results/replica"
+	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
 )

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/locklab/locklab/internal/metric"
-	"github.com/locklab/locklab/internal/report"
+	"github.com/locklab/locklab/internal/results/metric"
+	"github.com/locklab/locklab/internal/results/report"
 )
 
 // shownFlags say what a report shows: --details and --figure.

@@ -7,7 +7,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/locklab/locklab/internal/process"
+	"github.com/locklab/locklab/internal/system/process"
 )
 
 const (

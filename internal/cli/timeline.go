@@ -6,13 +6,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/locklab/locklab/internal/arrange"
-	"github.com/locklab/locklab/internal/doc"
-	"github.com/locklab/locklab/internal/files"
-	"github.com/locklab/locklab/internal/report"
-	"github.com/locklab/locklab/internal/text"
-	"github.com/locklab/locklab/internal/theme"
-	"github.com/locklab/locklab/internal/timeline"
+	"github.com/locklab/locklab/internal/draw/doc"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/arrange"
+	"github.com/locklab/locklab/internal/results/report"
+	"github.com/locklab/locklab/internal/results/timeline"
+	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
 )

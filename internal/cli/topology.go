@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/locklab/locklab/internal/pages"
-	"github.com/locklab/locklab/internal/report"
+	"github.com/locklab/locklab/internal/results/pages"
+	"github.com/locklab/locklab/internal/results/report"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/topology"

@@ -8,11 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/locklab/locklab/internal/doc"
-	"github.com/locklab/locklab/internal/own"
-	"github.com/locklab/locklab/internal/pages"
-	"github.com/locklab/locklab/internal/report"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/doc"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/results/pages"
+	"github.com/locklab/locklab/internal/results/report"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore"
 	"github.com/locklab/locklab/tui"
@@ -126,7 +126,7 @@ func (f traceFlags) follow(cmd *cobra.Command, name string) (explore.Scene, *exp
 func (f traceFlags) complete(cmd *cobra.Command, name string, schedule explore.Schedule) (setup explore.Setup, err error) {
 	setup = f.setup
 	if setup.Lock, err = parseLock(name); err != nil {
-		if bare, _, _ := strings.Cut(name, ":"); !isLock(bare) && !own.IsPath(name) {
+		if bare, _, _ := strings.Cut(name, ":"); !isLock(bare) && !usercode.IsPath(name) {
 			err = fmt.Errorf("there is no lock or scene %s%s; 'locklab list' and 'locklab trace --list' show them",
 				words.Quote(bare), words.DidYouMean(bare, append(experiment.LockNames(), sceneNames()...)))
 		}

@@ -4,9 +4,9 @@ import (
 	"context"
 	"errors"
 
-	"github.com/locklab/locklab/internal/own"
-	"github.com/locklab/locklab/internal/own/load"
-	"github.com/locklab/locklab/internal/report"
+	"github.com/locklab/locklab/internal/results/report"
+	"github.com/locklab/locklab/internal/usercode"
+	"github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/runner/sim/explore"
 )
 
@@ -16,7 +16,7 @@ func (a *app) watch(ctx context.Context, args []string, options explore.Options,
 	for ctx.Err() == nil {
 		texts := load.Texts{}
 		for _, arg := range args {
-			if path, _ := own.SplitPath(arg); own.IsPath(arg) {
+			if path, _ := usercode.SplitPath(arg); usercode.IsPath(arg) {
 				texts.Look(path)
 			}
 		}

@@ -6,8 +6,8 @@ import (
 
 	"github.com/charmbracelet/x/ansi"
 
-	"github.com/locklab/locklab/internal/own/load"
-	"github.com/locklab/locklab/internal/report"
+	"github.com/locklab/locklab/internal/results/report"
+	"github.com/locklab/locklab/internal/usercode/load"
 )
 
 // untilSaved runs a check, and returns when one of the files is saved, even while the check is under way.

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/locklab/locklab/internal/own"
-	"github.com/locklab/locklab/internal/text/units"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/units"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/locks"
 )
 
@@ -19,7 +19,7 @@ import (
 type LockChoice struct {
 	Lock  string           `json:"lock"`
 	Knobs map[string]int64 `json:"knobs"`
-	Own   *own.Lock        `json:"own,omitempty"`
+	Own   *usercode.Lock   `json:"own,omitempty"`
 }
 
 // Entry returns the lock's catalog entry. For a name that the catalog lacks, as
@@ -37,7 +37,7 @@ func (c LockChoice) Entry() locks.Entry {
 	return locks.Entry{Name: c.Lock}
 }
 
-func entryOf(name string, l *own.Lock) locks.Entry {
+func entryOf(name string, l *usercode.Lock) locks.Entry {
 	entry := locks.Entry{
 		Name: name, Family: "your own", Summary: "Your own lock, from " + words.Line(l.Path),
 		MaxThreads: l.MaxThreads, Readers: l.Reads, Parks: l.Yields,

@@ -10,8 +10,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/locklab/locklab/internal/text/units"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/units"
+	"github.com/locklab/locklab/internal/draw/text/words"
 )
 
 // MaxResults is the most results that one Plan may ask for.

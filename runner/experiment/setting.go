@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/locklab/locklab/internal/text/units"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/units"
+	"github.com/locklab/locklab/internal/draw/text/words"
 )
 
 // Setting is one row of Table: a field of Settings, as users meet it.

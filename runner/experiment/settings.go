@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/locklab/locklab/internal/text/units"
+	"github.com/locklab/locklab/internal/draw/text/units"
 	"github.com/locklab/locklab/topology"
 )
 

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/locklab/locklab/internal/system/slowtest"
 )
 
 // server is a real machine on which somebody has timed locks.
@@ -138,7 +140,7 @@ func (c *score) String() string {
 }
 
 func TestLongScoreAgainstRealServers(t *testing.T) {
-	onlyWhenLong(t)
+	slowtest.Long(t)
 	byServer := make([]score, len(servers))
 	for seed := 1; seed <= 5; seed++ {
 		var all score

@@ -6,9 +6,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/locklab/locklab/internal/files/tomlfile"
-	"github.com/locklab/locklab/internal/text/units"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/units"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/system/files/tomlfile"
 	"github.com/locklab/locklab/topology"
 )
 

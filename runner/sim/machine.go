@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/locklab/locklab/internal/files/textfile"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/system/files/textfile"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/topology"
 )

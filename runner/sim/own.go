@@ -7,7 +7,7 @@ import (
 	"time"
 	"unsafe"
 
-	"github.com/locklab/locklab/internal/own"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/runner/sim/internal/interp"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
@@ -39,7 +39,7 @@ var lastCompiled struct {
 	program *interp.Program
 }
 
-func compiled(lock *own.Lock) (program *interp.Program, err error) {
+func compiled(lock *usercode.Lock) (program *interp.Program, err error) {
 	if lastCompiled.hash != lock.SHA256 {
 		if program, err = interp.Compile(lock, interp.Timing); err != nil {
 			return nil, err
@@ -50,7 +50,7 @@ func compiled(lock *own.Lock) (program *interp.Program, err error) {
 }
 
 // refusalOf says why a lock cannot be simulated, or is "".
-func refusalOf(lock *own.Lock) string {
+func refusalOf(lock *usercode.Lock) string {
 	mem.Turn.Lock()
 	defer mem.Turn.Unlock()
 	program, err := compiled(lock)
@@ -63,7 +63,7 @@ func refusalOf(lock *own.Lock) string {
 	return err.Error()
 }
 
-func (e *engine) buildOwn(lock *own.Lock, threads int) (join func(int, *mem.Thread) sync.Locker) {
+func (e *engine) buildOwn(lock *usercode.Lock, threads int) (join func(int, *mem.Thread) sync.Locker) {
 	l := &ownLock{engine: e, sleepers: map[uint64][]*ownThread{}}
 	l.heap.Place = func(words int) *mem.Block {
 		return mem.AddressOf(unsafe.Pointer(&mem.NewArray[uint64](words)[0])).Block

@@ -6,7 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/locklab/locklab/internal/own/load"
+	"github.com/locklab/locklab/internal/system/slowtest"
+	"github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
@@ -45,7 +46,7 @@ func (l *L) Lock() *node {
 func (l *L) Unlock(n *node) { n.busy.Store(false) }`
 
 func TestAUsersLockCostsWhatItsTwinInTheCatalogDoes(t *testing.T) {
-	skipIfShort(t)
+	slowtest.Serial(t)
 	const settings = "threads=8 duration=5ms"
 	for twin, code := range map[string]string{
 		"clh": ownCLH,
@@ -87,7 +88,7 @@ func TestSleepersInSyncAreAlwaysWoken(t *testing.T) {
 }
 
 func TestLongAUsersMistakeEndsASimulationWithItsLine(t *testing.T) {
-	onlyWhenLong(t)
+	slowtest.Long(t)
 	for body, want := range map[string]string{
 		"*l.next = L{}": "my.go:2 panics: nil pointer",
 		"for { l.next = &L{next: l.next, load: make([]int, 999)} }": "MiB of memory",

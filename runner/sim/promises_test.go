@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/locklab/locklab/internal/system/slowtest"
 	"github.com/locklab/locklab/runner/sim/internal/generated/locks"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
@@ -81,7 +82,7 @@ func promisesOf(e locks.Entry) []string {
 }
 
 func TestEveryPromiseOnAPageIsKept(t *testing.T) {
-	skipIfShort(t)
+	slowtest.Serial(t)
 	unused := maps.Clone(promises)
 	for _, entry := range locks.Catalog() {
 		for _, sentence := range promisesOf(entry) {
@@ -103,7 +104,7 @@ func TestEveryPromiseOnAPageIsKept(t *testing.T) {
 }
 
 func TestEveryPromiseCanBeBroken(t *testing.T) {
-	skipIfShort(t)
+	slowtest.Serial(t)
 	for _, test := range [][2]string{
 		{"tas", "None"},
 		{"none", "Mutual exclusion"},

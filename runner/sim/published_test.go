@@ -6,13 +6,14 @@ import (
 	"testing"
 	"time"
 
+	"github.com/locklab/locklab/internal/system/slowtest"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/internal/generated/locks"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
 func TestOnABusTASIsWorstTTASBetterAndBackoffBetterStill(t *testing.T) {
-	skipIfShort(t)
+	slowtest.Serial(t)
 	var before [3]float64
 	for _, threads := range []int{8, 16, 32, 64} {
 		var times [3]float64
@@ -27,7 +28,7 @@ func TestOnABusTASIsWorstTTASBetterAndBackoffBetterStill(t *testing.T) {
 }
 
 func TestOnABusQueueLocksStayFlat(t *testing.T) {
-	skipIfShort(t)
+	slowtest.Serial(t)
 	for _, lock := range []string{"alock", "clh", "mcs"} {
 		var times []float64
 		for _, threads := range []int{8, 16, 32, 64} {
@@ -78,7 +79,7 @@ func TestWithoutCachesOnlyCLHPollsRemoteMemory(t *testing.T) {
 }
 
 func TestOnTwoSocketsHierarchicalLocksStayOnOne(t *testing.T) {
-	skipIfShort(t)
+	slowtest.Serial(t)
 	clh, mcs := *figuresOf(t, "sim-2socket", "clh", "threads=64").CrossClusterRate, timeOf(figuresOf(t, "sim-2socket", "mcs", "threads=64"))
 	for _, lock := range []string{"hbo", "hclh"} {
 		if f := figuresOf(t, "sim-2socket", lock, "threads=64"); *f.CrossClusterRate >= clh/2 || timeOf(f) > mcs {
@@ -88,7 +89,7 @@ func TestOnTwoSocketsHierarchicalLocksStayOnOne(t *testing.T) {
 }
 
 func TestOnTwoSocketsCohortAndCNABeatMCSAndStarveNobody(t *testing.T) {
-	skipIfShort(t)
+	slowtest.Serial(t)
 	mcs := timeOf(figuresOf(t, "sim-2socket", "mcs", "threads=64"))
 	for _, lock := range []string{"cohort", "cna"} {
 		f := figuresOf(t, "sim-2socket", lock, "threads=64")
@@ -120,7 +121,7 @@ func TestScottsTable1(t *testing.T) {
 const figure5 = "threads=%d hold=229ns think=440ns patience=225us"
 
 func TestScottsFigure5(t *testing.T) {
-	skipIfShort(t)
+	slowtest.Serial(t)
 	tas, clh := figuresOf(t, "sim-e10000", "tas-b-try", figure5, 64), figuresOf(t, "sim-e10000", "clh-nb", figure5, 64)
 	if timeOf(tas) < 6*timeOf(clh) || *tas.SuccessRate >= 0.5 || *clh.SuccessRate <= 0.9 {
 		t.Errorf("with 64 threads tas-b-try takes %.0f ns and succeeds in %.2f; clh-nb takes %.0f ns and succeeds in %.2f",
@@ -142,7 +143,7 @@ func TestScottsFigure5(t *testing.T) {
 const figure6 = "hold=305ns think=0 patience=15us threads="
 
 func TestScottsFigure6(t *testing.T) {
-	skipIfShort(t)
+	slowtest.Serial(t)
 	for lock, bounded := range map[string]bool{"clh-nb": true, "mcs-nb": true, "clh-try": false, "mcs-try": false} {
 		alone, crowded := figuresOf(t, "sim-e4500", lock, figure6+"8 duration=2ms"), figuresOf(t, "sim-e4500", lock, figure6+"12 place=none")
 		if *alone.SuccessRate < 0.8 || *crowded.SuccessRate > 0.2 {
@@ -188,7 +189,7 @@ func longestToGiveUp(t *testing.T, name string, slice time.Duration) (longest ti
 }
 
 func TestScottsFigure7(t *testing.T) {
-	skipIfShort(t)
+	slowtest.Serial(t)
 	for lock, bounded := range map[string]bool{"clh-nb": true, "mcs-nb": true, "clh-try": false, "mcs-try": false} {
 		for _, slice := range []time.Duration{500 * time.Microsecond, 5 * time.Millisecond} {
 			longest := longestToGiveUp(t, lock, slice)
@@ -212,7 +213,7 @@ func TestEachReaderWriterLockStarvesWhomItPromisesTo(t *testing.T) {
 }
 
 func TestThreeLocksSurviveFourThreadsToACPU(t *testing.T) {
-	skipIfShort(t)
+	slowtest.Serial(t)
 	const crowd = "cpus=0-3 threads=16"
 	mcs := *figuresOf(t, "sim-bus", "mcs", crowd).OpsPerSec
 	for lock, gain := range map[string]float64{"mcs-park": 20, "mcscr": 20, "mcs-tp": 100} {

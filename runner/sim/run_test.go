@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/locklab/locklab/internal/system/slowtest"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
@@ -32,7 +33,7 @@ func TestOneSeedGivesOneResult(t *testing.T) {
 }
 
 func TestSnapshotsAddUpToTheRoundThatIsNotWatched(t *testing.T) {
-	skipIfShort(t)
+	slowtest.Serial(t)
 	job := jobFor(t, "sim-bus", "ttas", "threads=64 duration=20ms")
 	job.Stream = true
 	var sum experiment.Snapshot
@@ -53,7 +54,7 @@ func TestSnapshotsAddUpToTheRoundThatIsNotWatched(t *testing.T) {
 }
 
 func TestSkippingRoundsChangesNoFigure(t *testing.T) {
-	skipIfShort(t)
+	slowtest.Serial(t)
 	for _, c := range []struct{ lock, settings string }{
 		{"mcs", "threads=8"}, {"ticket", "threads=8"}, {"tas", "threads=2 hold=2us"}, {"bakery", "threads=4"},
 		{"clh-nb", "threads=8 hold=1us patience=3us"}, {"mcs-tp", "threads=8 hold=1us"}, {"clh", "threads=4 wait=yield hold=2us"},
@@ -142,7 +143,7 @@ func soundLocks() []locks.Entry {
 }
 
 func TestEverySoundLockAndWorkloadRuns(t *testing.T) {
-	skipIfShort(t)
+	slowtest.Serial(t)
 	quick := machineFile(t, "cpus = 4\nclusters = 2\nduration = '200us'\nkernel.slice = '20us'")
 	for _, entry := range soundLocks() {
 		if round := checkSound(t, quick, entry, 4, ""); round.Stalled || round.Checks != 1 {
@@ -159,7 +160,7 @@ func TestEverySoundLockAndWorkloadRuns(t *testing.T) {
 }
 
 func TestLongEverySoundLockHoldsUnderRandomSettings(t *testing.T) {
-	onlyWhenLong(t)
+	slowtest.Long(t)
 	random := rand.New(rand.NewPCG(1, 2))
 	pick := func(choices ...string) string { return choices[random.IntN(len(choices))] }
 	for _, entry := range soundLocks() {
@@ -188,13 +189,5 @@ func TestATurnEndsByTheWallClock(t *testing.T) {
 		if round := roundOf(t, job); round.Stalled != stalls || round.Elapsed <= 0 {
 			t.Errorf("%s: a turn covered %v, and stalled is %v", lock, round.Elapsed, round.Stalled)
 		}
-	}
-}
-
-// skipIfShort is for a test that runs one thing at a time, and so gives the race detector only work.
-func skipIfShort(t *testing.T) {
-	t.Helper()
-	if testing.Short() {
-		t.Skip("it is slow, and has no concurrency")
 	}
 }

@@ -67,10 +67,3 @@ func must(t testing.TB, err error) {
 		t.Fatal(err)
 	}
 }
-
-func onlyWhenLong(t *testing.T) {
-	t.Helper()
-	if os.Getenv("LOCKLAB_LONG") != "1" {
-		t.Skip("set LOCKLAB_LONG=1 to run it")
-	}
-}

@@ -5,19 +5,40 @@ import (
 	"github.com/locklab/locklab/runner/experiment"
 )
 
-// counter is the plain workload, whose loop is loop.Count. Its answer is checked
-// by Run.Audit.
+// countingTask is a task whose answer is a count, which Run.Audit checks.
+type countingTask interface {
+	task
+	// total returns the increments that took effect.
+	total([]stripe) uint64
+}
+
+// counter is the plain workload, whose loop is loop.Count.
 type counter struct{}
 
-func newCounter(experiment.Job) task { return counter{} }
+func newCounter(job experiment.Job) task {
+	if !job.Kind().IsLock {
+		return newLockFreeCounter(job)
+	}
+	return counter{}
+}
 
-func (counter) join(t *thread) (func(), error) {
-	loops := make([]func(*loop.Thread), len(t.ports))
-	for i, p := range t.ports {
+func (counter) join(t *thread) (func(), error) { return t.countThrough(t.ports), nil }
+
+func (counter) total(stripes []stripe) (sum uint64) {
+	for _, s := range stripes {
+		sum += s.section.Count.Load()
+	}
+	return sum
+}
+
+// countThrough returns the function that makes attempts, each through a random one of the ports.
+func (t *thread) countThrough(ports []port) (operate func()) {
+	loops := make([]func(*loop.Thread), len(ports))
+	for i, p := range ports {
 		loops[i] = t.loopFor(p)
 	}
 	if count := loops[0]; len(loops) == 1 {
-		return func() { count(&t.Thread) }, nil
+		return func() { count(&t.Thread) }
 	}
 	t.Lead = loop.OneAtATime
 	return func() {
@@ -29,7 +50,7 @@ func (counter) join(t *thread) (func(), error) {
 				return
 			}
 		}
-	}, nil
+	}
 }
 
 // loopFor returns the port's own copy of the loop, where that can be used. A timeline has to stand between

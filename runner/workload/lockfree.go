@@ -7,35 +7,52 @@ import (
 	"github.com/locklab/locklab/runner/experiment"
 )
 
-// lockFreeGuard is a count that needs no lock. It is the sum of its words: one that all threads share,
-// or one for each thread.
-type lockFreeGuard struct {
+// noGuard stands where a stripe has no lock.
+type noGuard struct{}
+
+func (noGuard) join(_ int, configure locks.Option) (port, error) {
+	core := mem.New[mem.Thread]()
+	configure(&core.Config)
+	return port{core: core}, nil
+}
+
+func (noGuard) ownNodes() int { return 0 }
+
+// lockFreeCounter is the counter workload without a lock. The count is the sum of its words: one for
+// each stripe, or if it is sharded one for each thread.
+type lockFreeCounter struct {
 	words     []*mem.Uint64
 	isSharded bool
 }
 
-func newLockFreeGuard(job experiment.Job) *lockFreeGuard {
-	if job.Lock == experiment.Sharded {
-		return &lockFreeGuard{isSharded: true}
+func newLockFreeCounter(job experiment.Job) *lockFreeCounter {
+	c := &lockFreeCounter{isSharded: job.Lock == experiment.Sharded}
+	if !c.isSharded {
+		for range max(job.Stripes, 1) {
+			c.words = append(c.words, mem.New[mem.Uint64]())
+		}
 	}
-	return &lockFreeGuard{words: []*mem.Uint64{mem.New[mem.Uint64]()}}
+	return c
 }
 
-func (g *lockFreeGuard) join(_ int, configure locks.Option) (port, error) {
-	core := mem.New[mem.Thread]()
-	configure(&core.Config)
-	if !g.isSharded {
-		return port{core: core, lockFree: &atomicAdder{g.words[0]}}, nil
+func (c *lockFreeCounter) join(t *thread) (func(), error) {
+	ports := t.ports
+	if c.isSharded {
+		mine := mem.New[mem.Uint64]() // made here, to lie near its thread
+		c.words = append(c.words, mine)
+		ports = ports[:1] // stripes could split it no further
+		ports[0].lockFree = &shardAdder{mine, c}
+	} else {
+		for i := range ports {
+			ports[i].lockFree = &atomicAdder{c.words[i]}
+		}
 	}
-	mine := mem.New[mem.Uint64]() // made here, to lie near its thread
-	g.words = append(g.words, mine)
-	return port{core: core, lockFree: &shardAdder{mine, g}}, nil
+	t.turnTo(0)
+	return t.countThrough(ports), nil
 }
 
-func (*lockFreeGuard) ownNodes() int { return 0 }
-
-func (g *lockFreeGuard) count(*loop.Section) (sum uint64) {
-	for _, word := range g.words {
+func (c *lockFreeCounter) total([]stripe) (sum uint64) {
+	for _, word := range c.words {
 		sum += word.Load()
 	}
 	return sum
@@ -50,8 +67,8 @@ func (a *atomicAdder) Load() uint64             { return a.word.Load() }
 // shardAdder raises a word that no other thread writes.
 type shardAdder struct {
 	mine *mem.Uint64
-	all  *lockFreeGuard
+	all  *lockFreeCounter
 }
 
 func (s *shardAdder) Increment(*loop.Thread) { s.mine.StoreRelease(s.mine.Load() + 1) }
-func (s *shardAdder) Load() uint64           { return s.all.count(nil) }
+func (s *shardAdder) Load() uint64           { return s.all.total(nil) }

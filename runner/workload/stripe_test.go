@@ -4,7 +4,6 @@ import (
 	"testing"
 
 	"github.com/locklab/locklab/internal/loop"
-	"github.com/locklab/locklab/internal/mem"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
 )
@@ -40,10 +39,7 @@ func TestCountingWithoutALockIsAudited(t *testing.T) {
 		for _, th := range run.threads {
 			th.batch(100)
 		}
-		var all []*mem.Uint64
-		for _, s := range run.stripes {
-			all = append(all, s.guard.(*lockFreeGuard).words...)
-		}
+		all := run.task.(*lockFreeCounter).words
 		tally := meter.Take()
 		run.Audit(&tally)
 		if len(all) != words || tally.Total().Reads == 0 || tally.Checks != 1 || tally.Violated() {

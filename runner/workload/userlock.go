@@ -17,10 +17,12 @@ type userGuard struct {
 	joinUser func(id int, core *mem.Thread) sync.Locker
 }
 
-func newUserGuard(job experiment.Job) (guard, error) {
+func newUserStripe(job experiment.Job) (stripe, error) {
 	const doesNothing = "none"
 	standIn, err := newCatalogGuard(doesNothing, job)
-	return userGuard{standIn, loop.BuildOwn(job.Threads)}, err
+	s := stripeUnder(standIn, job)
+	s.guard = userGuard{standIn, loop.BuildOwn(job.Threads)}
+	return s, err
 }
 
 func (g userGuard) join(id int, configure locks.Option) (port, error) {

@@ -9,7 +9,7 @@ import (
 	"path"
 
 	"github.com/locklab/locklab/internal/loop/rewrite"
-	"github.com/locklab/locklab/internal/rebuild"
+	"github.com/locklab/locklab/internal/system/rebuild"
 )
 
 // header opens every generated file of Go.

@@ -11,7 +11,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/locklab/locklab/internal/rebuild"
+	"github.com/locklab/locklab/internal/system/rebuild"
 )
 
 const module = rebuild.Module + "/"

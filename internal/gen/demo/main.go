@@ -19,9 +19,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/locklab/locklab/internal/chart"
-	"github.com/locklab/locklab/internal/files"
-	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/draw/chart"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/system/files"
 )
 
 const frameEvery = 250 * time.Millisecond

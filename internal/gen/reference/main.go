@@ -13,9 +13,9 @@ import (
 	"strings"
 	"text/template"
 
-	"github.com/locklab/locklab/internal/arrange"
-	"github.com/locklab/locklab/internal/metric"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/results/arrange"
+	"github.com/locklab/locklab/internal/results/metric"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
 )

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/locklab/locklab/internal/metric"
-	"github.com/locklab/locklab/internal/text/words"
-	"github.com/locklab/locklab/internal/verdict"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/results/metric"
+	"github.com/locklab/locklab/internal/results/verdict"
 )
 
 // Check compares two operands. A ratio has been multiplied out, so each side has one

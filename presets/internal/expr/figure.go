@@ -9,9 +9,9 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/locklab/locklab/internal/metric"
-	"github.com/locklab/locklab/internal/pages"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/results/metric"
+	"github.com/locklab/locklab/internal/results/pages"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore"
 )

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
 )
 
 // Prose is a text that may quote figures.

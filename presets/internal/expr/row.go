@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/locklab/locklab/internal/arrange"
-	"github.com/locklab/locklab/internal/pages"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/results/arrange"
+	"github.com/locklab/locklab/internal/results/pages"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore"
 )

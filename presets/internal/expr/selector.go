@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/locklab/locklab/internal/metric"
-	"github.com/locklab/locklab/internal/own"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/results/metric"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore"
@@ -56,7 +56,7 @@ func parseSelector(text string, k Kind) (s selector, err error) {
 	}
 	if lockParts != nil {
 		choice := experiment.LockChoice{Lock: strings.ToLower(lockParts[0])}
-		if own.IsPath(lockParts[0]) {
+		if usercode.IsPath(lockParts[0]) {
 			choice.Lock = path.Base(lockParts[0])
 		} else if k != Scene && (k != Verify || !isProgram(choice.Lock)) {
 			choice, err = experiment.ParseLock(strings.Join(lockParts, ","))

@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/locklab/locklab/internal/files/tomlfile"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/system/files/tomlfile"
 	"github.com/locklab/locklab/presets/internal/expr"
 )
 

@@ -8,11 +8,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/locklab/locklab/internal/files/tomlfile"
-	"github.com/locklab/locklab/internal/own"
-	ownload "github.com/locklab/locklab/internal/own/load"
-	"github.com/locklab/locklab/internal/text/units"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/units"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/system/files/tomlfile"
+	"github.com/locklab/locklab/internal/usercode"
+	ownload "github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/presets/internal/expr"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim"
@@ -134,14 +134,14 @@ func (l *loader) locks(v *tomlfile.Value) (choices []experiment.LockChoice) {
 
 // lock reads a user's file once, from the preset's folder, and does not trust it.
 func (l *loader) lock(text string) (experiment.LockChoice, error) {
-	if !own.IsPath(strings.TrimSpace(text)) {
+	if !usercode.IsPath(strings.TrimSpace(text)) {
 		return experiment.ParseLock(text)
 	}
 	path, err := l.pathOf(strings.TrimSpace(text))
 	if i := slices.IndexFunc(l.own, func(c experiment.LockChoice) bool { return c.Own.Path == path }); i >= 0 {
 		return l.own[i], nil
 	}
-	file, _ := own.SplitPath(path)
+	file, _ := usercode.SplitPath(path)
 	switch info, missing := os.Stat(file); {
 	case err != nil:
 		return experiment.LockChoice{}, err

@@ -7,11 +7,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/locklab/locklab/internal/files/tomlfile"
-	"github.com/locklab/locklab/internal/own"
-	ownload "github.com/locklab/locklab/internal/own/load"
-	"github.com/locklab/locklab/internal/task"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/course/task"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/system/files/tomlfile"
+	"github.com/locklab/locklab/internal/usercode"
+	ownload "github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore"
 )
@@ -26,7 +26,7 @@ func (l *loader) readSubjects(table *tomlfile.Value) (subjects []experiment.Lock
 	if v == nil || l.err != nil {
 		return subjects
 	}
-	file := own.File{Name: cmp.Or(l.fileName(table.Get("file")), "lock.go"), Text: l.goText(v)}
+	file := usercode.File{Name: cmp.Or(l.fileName(table.Get("file")), "lock.go"), Text: l.goText(v)}
 	lock, err := ownload.FromText(file)
 	if err != nil {
 		l.keep(v.Errorf("source: %w", err))
@@ -90,7 +90,7 @@ func (l *loader) readCode(table *tomlfile.Value, step *Step) *task.Code {
 		l.keep(table.Get("rounds").Errorf("rounds takes at most %d here", explore.MaxVerifyRounds))
 	}
 	if v := table.Get("harness"); v != nil && l.err == nil {
-		if _, err := ownload.FromText(own.File{Name: task.HarnessFile, Text: c.Harness}, own.File{Name: c.File, Text: c.Starter}); err != nil {
+		if _, err := ownload.FromText(usercode.File{Name: task.HarnessFile, Text: c.Harness}, usercode.File{Name: c.File, Text: c.Starter}); err != nil {
 			l.keep(v.Errorf("the harness and the starter must compile together: %w", err))
 		}
 	}
@@ -119,6 +119,6 @@ func (l *loader) goText(v *tomlfile.Value) string {
 	if v == nil {
 		return ""
 	}
-	file := own.File{Text: l.text(v, LongestText)}
+	file := usercode.File{Text: l.text(v, LongestText)}
 	return strings.Join(file.Lines(), "\n") + "\n"
 }

@@ -12,7 +12,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/locklab/locklab/internal/own"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/topology"
 )
@@ -147,8 +147,8 @@ func (a *agent) perform(ctx context.Context, c call) answer {
 	last.Stopped = ctx.Err() != nil
 	if err != nil && !last.Stopped {
 		last.Failure = err.Error()
-		if cause, isTheLocks := errors.AsType[own.Failure](err); isTheLocks {
-			last.Failure, last.OfTheLock, last.Blamed = cause.Error(), true, own.Blamed(err)
+		if cause, isTheLocks := errors.AsType[usercode.Failure](err); isTheLocks {
+			last.Failure, last.OfTheLock, last.Blamed = cause.Error(), true, usercode.Blamed(err)
 		}
 	}
 	return last

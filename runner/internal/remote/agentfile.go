@@ -18,9 +18,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/locklab/locklab/internal/process"
-	"github.com/locklab/locklab/internal/rebuild"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/system/process"
+	"github.com/locklab/locklab/internal/system/rebuild"
 	"github.com/locklab/locklab/runner/internal/version"
 )
 

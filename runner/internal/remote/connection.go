@@ -9,8 +9,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/locklab/locklab/internal/own"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/internal/worker"
 )
@@ -75,7 +75,7 @@ func (c *connection) ask(ctx context.Context, question call, watch func(experime
 	for {
 		last, err := c.askOnce(ctx, question, watch)
 		if err == nil && last.OfTheLock && question.Job != nil {
-			failure := own.Blame(own.Failure(words.Line(last.Failure)), last.Blamed...)
+			failure := usercode.Blame(usercode.Failure(words.Line(last.Failure)), last.Blamed...)
 			err = fmt.Errorf("%s: %s: %w", c.link.name, question.Job.Name, failure)
 		} else if err == nil && last.Failure != "" {
 			err = fmt.Errorf("%s: %s", c.link.name, words.Line(last.Failure))

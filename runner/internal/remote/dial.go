@@ -13,10 +13,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/locklab/locklab/internal/process"
-	"github.com/locklab/locklab/internal/text/shell"
-	"github.com/locklab/locklab/internal/text/units"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/shell"
+	"github.com/locklab/locklab/internal/draw/text/units"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/system/process"
 	"github.com/locklab/locklab/runner/internal/version"
 )
 

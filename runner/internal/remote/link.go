@@ -12,7 +12,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
 )
 
 // link is the running process that leads to an agent, such as ssh.

@@ -9,9 +9,9 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/locklab/locklab/internal/own"
-	"github.com/locklab/locklab/internal/own/native"
-	"github.com/locklab/locklab/internal/rebuild"
+	"github.com/locklab/locklab/internal/system/rebuild"
+	"github.com/locklab/locklab/internal/usercode"
+	"github.com/locklab/locklab/internal/usercode/native"
 )
 
 // A user's lock is compiled at the near end, so that the host needs no Go.
@@ -27,7 +27,7 @@ type workerPart struct {
 }
 
 // sendWorker gives the agent a lock's worker, unless that was one of the last to be sent.
-func (c *connection) sendWorker(ctx context.Context, lock *own.Lock) error {
+func (c *connection) sendWorker(ctx context.Context, lock *usercode.Lock) error {
 	c.sending.Lock()
 	defer c.sending.Unlock()
 	if slices.Contains(c.workers, lock.SHA256) {

@@ -13,8 +13,8 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/locklab/locklab/internal/text/shell"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/shell"
+	"github.com/locklab/locklab/internal/draw/text/words"
 )
 
 // Route has the fields of runner.SSH, which describes them.

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/locklab/locklab/internal/own"
-	"github.com/locklab/locklab/internal/rebuild"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/system/rebuild"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/internal/version"
@@ -48,8 +48,8 @@ type answer struct {
 	Round     experiment.Round
 	Costs     experiment.LineCosts
 	Failure   string
-	OfTheLock bool       // the Failure is that of a user's lock
-	Blamed    []own.Line // by such a Failure
+	OfTheLock bool            // the Failure is that of a user's lock
+	Blamed    []usercode.Line // by such a Failure
 	Stopped   bool
 }
 

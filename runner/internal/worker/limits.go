@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/locklab/locklab/internal/process"
+	"github.com/locklab/locklab/internal/system/process"
 )
 
 // shortages are how the system and Go's runtime say that something has run out.

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/internal/mem"
-	"github.com/locklab/locklab/internal/own"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/topology"
@@ -39,9 +39,9 @@ type report struct {
 	Round    *experiment.Round
 	Pairs    []experiment.LineCost
 	Failure  string
-	Blamed   []own.Line // by the Failure
-	Resumed  bool       // the worker was stopped and continued
-	Idle     bool       // no thread is left, so it can take another request
+	Blamed   []usercode.Line // by the Failure
+	Resumed  bool            // the worker was stopped and continued
+	Idle     bool            // no thread is left, so it can take another request
 }
 
 // timeLimit bounds a worker. It keeps its own time; this is for one that no

@@ -9,15 +9,15 @@ import (
 	"strings"
 	"time"
 
-	"github.com/locklab/locklab/internal/own"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/workload"
 	"github.com/locklab/locklab/topology"
 )
 
 // ownLock returns the user's lock that the request runs on real cores, if there is one.
-func (req request) ownLock() *own.Lock {
+func (req request) ownLock() *usercode.Lock {
 	if req.Job == nil || !req.Job.NeedsCompiling() {
 		return nil
 	}
@@ -47,9 +47,9 @@ func (req request) ownCrash(lastWords string) error {
 	if strings.Contains(what, "out of range") && lock.MaxThreads == 0 && req.Job.Threads > 2 {
 		what += ". If the lock is for two threads only, add: const MaxThreads = 2"
 	}
-	line := own.Line{File: at[1]}
+	line := usercode.Line{File: at[1]}
 	line.Number, _ = strconv.Atoi(at[2]) // those are digits
-	return own.Blame(own.Failure(fmt.Sprintf("%s:%d panics: %s", line.File, line.Number, words.Line(what))), line)
+	return usercode.Blame(usercode.Failure(fmt.Sprintf("%s:%d panics: %s", line.File, line.Number, words.Line(what))), line)
 }
 
 // newRun makes the lock and its workload. A user's constructor may never return, so it has a time limit.

@@ -17,18 +17,18 @@ import (
 	"sync"
 	"time"
 
-	"github.com/locklab/locklab/internal/own"
-	"github.com/locklab/locklab/internal/own/native"
-	"github.com/locklab/locklab/internal/process"
-	"github.com/locklab/locklab/internal/rebuild"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/system/process"
+	"github.com/locklab/locklab/internal/system/rebuild"
+	"github.com/locklab/locklab/internal/usercode"
+	"github.com/locklab/locklab/internal/usercode/native"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/topology"
 )
 
 var (
 	errOverdue    = errors.New("the worker did not answer in time; the machine may be overloaded")
-	errOwnOverdue = own.Failure("the lock's code did not return in time: it hangs, or the machine is overloaded")
+	errOwnOverdue = usercode.Failure("the lock's code did not return in time: it hangs, or the machine is overloaded")
 	errResumed    = errors.New("the worker was suspended")
 )
 
@@ -118,7 +118,7 @@ func (l *Launcher) ask(ctx context.Context, req request, hear func(report)) (rep
 	exit := p.end()
 	switch {
 	case last.Failure != "" && (req.Batch != nil || req.Job != nil && !req.Job.Kind().Tested):
-		return report{}, own.Blame(own.Failure(last.Failure), last.Blamed...)
+		return report{}, usercode.Blame(usercode.Failure(last.Failure), last.Blamed...)
 	case last.Failure != "":
 		return report{}, errors.New(last.Failure)
 	case readErr == nil:
@@ -137,7 +137,7 @@ func (l *Launcher) ask(ctx context.Context, req request, hear func(report)) (rep
 	}
 	crash := fmt.Errorf("the worker crashed (%w)%s", cmp.Or(exit, readErr), p.stderr.gist())
 	if req.ownLock() != nil {
-		crash = own.Failure(crash.Error())
+		crash = usercode.Failure(crash.Error())
 	}
 	lastWords := string(p.stderr.text)
 	return report{}, cmp.Or(req.ownCrash(lastWords), req.shortage(lastWords), crash)

@@ -8,8 +8,8 @@ import (
 	"os"
 	"os/signal"
 
-	"github.com/locklab/locklab/internal/own"
-	"github.com/locklab/locklab/internal/process"
+	"github.com/locklab/locklab/internal/system/process"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -69,7 +69,7 @@ func (req request) serve(out *outbox) (last report) {
 	case errors.Is(err, errResumed):
 		return report{Resumed: true}
 	case err != nil:
-		return report{Failure: err.Error(), Blamed: own.Blamed(err)}
+		return report{Failure: err.Error(), Blamed: usercode.Blamed(err)}
 	}
 	return last
 }

@@ -11,11 +11,11 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/locklab/locklab/runner/sim/explore/internal/model"
-	"github.com/locklab/locklab/runner/sim/explore/internal/scenes"
-
+	"github.com/locklab/locklab/internal/system/slowtest"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/sim/explore/internal/accesses"
+	"github.com/locklab/locklab/runner/sim/explore/internal/model"
+	"github.com/locklab/locklab/runner/sim/explore/internal/scenes"
 )
 
 // mutator stands between the locks and the machine. At one line, a load finds zero, a store
@@ -102,7 +102,7 @@ func buildMutator(t *testing.T) string {
 var trySurvivors = flag.Bool("survivors", false, "also try the mutants that are known to survive, which takes minutes")
 
 func TestLongEachSharedAccessMatters(t *testing.T) {
-	needLong(t)
+	slowtest.Long(t)
 	binary, users := buildMutator(t), map[accesses.Access][]string{}
 	for _, entry := range locks.Catalog() {
 		if entry.Native || entry.Broken() {

@@ -9,7 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/locklab/locklab/internal/own/load"
+	"github.com/locklab/locklab/internal/system/slowtest"
+	"github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -191,7 +192,7 @@ var ownCases = []ownCase{
 func TestAUsersLockGetsItsVerdictAndASchedule(t *testing.T) { checkOwnCases(t, ownCases) }
 
 func TestLongABugBehindALongLoopIsFound(t *testing.T) {
-	needLong(t)
+	slowtest.Long(t)
 	checkOwnCases(t, slowOwnCases)
 }
 

@@ -13,6 +13,7 @@ import (
 	"testing/fstest"
 
 	"github.com/locklab/locklab/internal/gen/copies"
+	"github.com/locklab/locklab/internal/system/slowtest"
 )
 
 // plantedBug is a change to a lock's real source. They all go into one build, so
@@ -139,13 +140,6 @@ func studentsLocks() []Entry {
 }
 `
 
-func needLong(t *testing.T) {
-	t.Helper()
-	if os.Getenv("LOCKLAB_LONG") != "1" {
-		t.Skip("set LOCKLAB_LONG=1 to run it")
-	}
-}
-
 func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)
@@ -203,7 +197,7 @@ func buildWith(t *testing.T, changed map[string][]byte) (binary string) {
 }
 
 func TestLongPlantedBugsAreCaught(t *testing.T) {
-	needLong(t)
+	slowtest.Long(t)
 	checkBugs(t, plantedBugs)
 	checkBugs(t, subtleBugs)
 }

@@ -9,10 +9,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/locklab/locklab/runner/sim/explore/internal/scenes"
-
+	"github.com/locklab/locklab/internal/system/slowtest"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/sim/explore/internal/scenes"
 )
 
 func sessionsOfSoundLocks(rounds int) (sessions []*Session) {
@@ -45,12 +45,12 @@ func TestTheTourOfEveryLockEndsWellAndPointsAtItsRealSource(t *testing.T) {
 }
 
 func TestRandomSchedulesBreakNothingAndReplay(t *testing.T) {
-	skipIfShort(t)
+	slowtest.Serial(t)
 	checkRandomSchedules(t, 40)
 }
 
 func TestLongRandomSchedulesBreakNothingAndReplay(t *testing.T) {
-	needLong(t)
+	slowtest.Long(t)
 	checkRandomSchedules(t, 150)
 }
 
@@ -64,7 +64,7 @@ func checkRandomSchedules(t *testing.T, steps int) {
 			if after, _ := s.Position(); (err == nil) != (after > before) {
 				t.Fatalf("%s went from step %d to %d, with the error %v", s.Label(), before, after, err)
 			}
-			if f := s.Finding(); f != nil && (f.Verdict != BlockingTimeout || s.Model.Subject.NonBlocking) {
+			if f := s.Finding(); f != nil && (f.Verdict != BlockingTimeout || s.model.Subject.NonBlocking) {
 				t.Fatalf("%s: %v", s.Command(), f)
 			}
 			if random.IntN(20) == 0 {

@@ -9,10 +9,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/locklab/locklab/runner/sim/explore/internal/scenes"
-
+	"github.com/locklab/locklab/internal/system/slowtest"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/sim/explore/internal/scenes"
 )
 
 func verified(t *testing.T, lock string, options Options) Result {
@@ -25,12 +25,12 @@ func verified(t *testing.T, lock string, options Options) Result {
 }
 
 func TestSomeSoundLocksHoldForOneRoundOfTwo(t *testing.T) {
-	skipIfShort(t)
+	slowtest.Serial(t)
 	checkSoundLocksHold(t, 5)
 }
 
 func TestLongEverySoundLockHoldsForOneRoundOfTwo(t *testing.T) {
-	needLong(t)
+	slowtest.Long(t)
 	checkSoundLocksHold(t, 1)
 }
 
@@ -86,7 +86,7 @@ func TestUnfencedPetersonNeedsTheStoreBufferToFail(t *testing.T) {
 }
 
 func TestLongOnlyTheNBLocksGiveUpWhileOthersAreFrozen(t *testing.T) {
-	needLong(t)
+	slowtest.Long(t)
 	for lock, want := range map[string]Verdict{"clh-try": BlockingTimeout, "mcs-try": BlockingTimeout, "clh-nb": Holds} {
 		if result := verified(t, lock, Options{NonBlocking: true, Threads: 3, Rounds: 1}); result.Verdict != want {
 			t.Errorf("%s: %s, want %s", lock, result.Verdict, want)
@@ -132,7 +132,7 @@ func TestOnlyTheCuredProgramsHoldOverAllSchedules(t *testing.T) {
 }
 
 func TestLongWholeCatalog(t *testing.T) {
-	needLong(t)
+	slowtest.Long(t)
 	for _, entry := range locks.Catalog() {
 		t.Run(entry.Name, func(t *testing.T) {
 			t.Parallel()
@@ -163,13 +163,5 @@ func TestLongWholeCatalog(t *testing.T) {
 				t.Error("the default bounds were not covered")
 			}
 		})
-	}
-}
-
-// skipIfShort is for a test that runs one thing at a time, and so gives the race detector only work.
-func skipIfShort(t *testing.T) {
-	t.Helper()
-	if testing.Short() {
-		t.Skip("it is slow, and has no concurrency")
 	}
 }

@@ -8,7 +8,7 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/locklab/locklab/internal/own"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/tui/internal/session"
@@ -112,7 +112,7 @@ func (c *sweep) advance(msg advanced) {
 		}
 	}
 	c.running, c.err = !msg.ended, msg.err
-	if errors.As(c.err, new(own.Failure)) {
+	if errors.As(c.err, new(usercode.Failure)) {
 		c.err = nil // the lock's row has it
 	}
 }

@@ -8,9 +8,9 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/locklab/locklab/internal/handin"
-	"github.com/locklab/locklab/internal/own/load"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/course/handin"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/presets"
 	"github.com/locklab/locklab/runner/sim/explore"
 	"github.com/locklab/locklab/tui/internal/session"

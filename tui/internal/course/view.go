@@ -3,10 +3,10 @@ package course
 import (
 	"fmt"
 
-	"github.com/locklab/locklab/internal/chart"
-	"github.com/locklab/locklab/internal/text"
-	"github.com/locklab/locklab/internal/text/words"
-	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/draw/chart"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/draw/theme"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/tui/internal/widget"
 )

@@ -12,8 +12,8 @@ import (
 
 	"github.com/charmbracelet/x/ansi"
 
-	"github.com/locklab/locklab/internal/metric"
-	"github.com/locklab/locklab/internal/own"
+	"github.com/locklab/locklab/internal/results/metric"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/topology"
 )
 
@@ -149,7 +149,7 @@ func TestALockThatPanicsNowAndThenIsNotRankedInBetween(t *testing.T) {
 	d := drive(t, "mcs ttas mutex threads=2")
 	fast, slow, slowest := tenth(3e5, 3e5), tenth(2e5, 2e5), tenth(1e5, 1e5)
 	d.blocks(8, fast, slow, slowest)
-	d.lab.Update(news{{Index: 0, Err: own.Failure("lock.go:7 panics: worn out")}})
+	d.lab.Update(news{{Index: 0, Err: usercode.Failure("lock.go:7 panics: worn out")}})
 	d.feed(1, slow)
 	d.feed(2, slowest)
 

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"strconv"
 
-	"github.com/locklab/locklab/internal/pages"
-	"github.com/locklab/locklab/internal/text"
-	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/pages"
 	"github.com/locklab/locklab/topology"
 	"github.com/locklab/locklab/tui/internal/widget"
 )

@@ -4,13 +4,13 @@ import (
 	"math"
 	"slices"
 
-	"github.com/locklab/locklab/internal/chart"
-	"github.com/locklab/locklab/internal/doc"
-	"github.com/locklab/locklab/internal/metric"
-	"github.com/locklab/locklab/internal/text"
-	"github.com/locklab/locklab/internal/text/units"
-	"github.com/locklab/locklab/internal/theme"
-	"github.com/locklab/locklab/internal/verdict"
+	"github.com/locklab/locklab/internal/draw/chart"
+	"github.com/locklab/locklab/internal/draw/doc"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/text/units"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/metric"
+	"github.com/locklab/locklab/internal/results/verdict"
 	"github.com/locklab/locklab/runner/experiment"
 )
 

@@ -6,11 +6,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/locklab/locklab/internal/arrange"
-	"github.com/locklab/locklab/internal/stats"
-	"github.com/locklab/locklab/internal/text"
-	"github.com/locklab/locklab/internal/theme"
-	"github.com/locklab/locklab/internal/verdict"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/arrange"
+	"github.com/locklab/locklab/internal/results/stats"
+	"github.com/locklab/locklab/internal/results/verdict"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
 )

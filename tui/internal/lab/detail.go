@@ -3,9 +3,9 @@ package lab
 import (
 	"fmt"
 
-	"github.com/locklab/locklab/internal/chart"
-	"github.com/locklab/locklab/internal/metric"
-	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/draw/chart"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/metric"
 	"github.com/locklab/locklab/tui/internal/widget"
 )
 

@@ -3,11 +3,11 @@ package lab
 import (
 	"slices"
 
-	"github.com/locklab/locklab/internal/doc"
-	"github.com/locklab/locklab/internal/metric"
-	"github.com/locklab/locklab/internal/report"
-	"github.com/locklab/locklab/internal/theme"
-	"github.com/locklab/locklab/internal/verdict"
+	"github.com/locklab/locklab/internal/draw/doc"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/metric"
+	"github.com/locklab/locklab/internal/results/report"
+	"github.com/locklab/locklab/internal/results/verdict"
 	"github.com/locklab/locklab/tui/internal/session"
 )
 

@@ -11,7 +11,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/x/ansi"
 
-	"github.com/locklab/locklab/internal/report"
+	"github.com/locklab/locklab/internal/results/report"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"

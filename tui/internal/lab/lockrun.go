@@ -6,13 +6,13 @@ import (
 	"strings"
 	"time"
 
-	"github.com/locklab/locklab/internal/chart"
-	"github.com/locklab/locklab/internal/metric"
-	"github.com/locklab/locklab/internal/own"
-	"github.com/locklab/locklab/internal/stats"
-	"github.com/locklab/locklab/internal/text/words"
-	"github.com/locklab/locklab/internal/theme"
-	"github.com/locklab/locklab/internal/timeline"
+	"github.com/locklab/locklab/internal/draw/chart"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/metric"
+	"github.com/locklab/locklab/internal/results/stats"
+	"github.com/locklab/locklab/internal/results/timeline"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/tui/internal/widget"
@@ -86,7 +86,7 @@ func (t *lockRun) hear(u runner.Update) {
 	case u.Err != nil:
 		t.current = nil
 		t.endTurn()
-		if cause, isTheLocks := errors.AsType[own.Failure](u.Err); isTheLocks {
+		if cause, isTheLocks := errors.AsType[usercode.Failure](u.Err); isTheLocks {
 			t.fault, t.faultTurn = cause, t.turns
 		}
 	case u.Round.Timeline != nil:

@@ -6,12 +6,12 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/locklab/locklab/internal/chart"
-	"github.com/locklab/locklab/internal/own/load"
-	"github.com/locklab/locklab/internal/own/native"
-	"github.com/locklab/locklab/internal/rebuild"
-	"github.com/locklab/locklab/internal/text/words"
-	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/draw/chart"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/system/rebuild"
+	"github.com/locklab/locklab/internal/usercode/load"
+	"github.com/locklab/locklab/internal/usercode/native"
 	"github.com/locklab/locklab/runner/experiment"
 )
 

@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/locklab/locklab/internal/doc"
-	"github.com/locklab/locklab/internal/files"
-	"github.com/locklab/locklab/internal/metric"
-	"github.com/locklab/locklab/internal/report"
-	"github.com/locklab/locklab/internal/theme"
-	"github.com/locklab/locklab/internal/verdict"
+	"github.com/locklab/locklab/internal/draw/doc"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/metric"
+	"github.com/locklab/locklab/internal/results/report"
+	"github.com/locklab/locklab/internal/results/verdict"
+	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/presets"
 	"github.com/locklab/locklab/runner/experiment"
 )

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/locklab/locklab/internal/arrange"
+	"github.com/locklab/locklab/internal/results/arrange"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/topology"

@@ -6,10 +6,10 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/locklab/locklab/internal/text"
-	"github.com/locklab/locklab/internal/text/units"
-	"github.com/locklab/locklab/internal/theme"
-	"github.com/locklab/locklab/internal/timeline"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/text/units"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/timeline"
 	"github.com/locklab/locklab/tui/internal/widget"
 )
 

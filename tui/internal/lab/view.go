@@ -3,8 +3,8 @@ package lab
 import (
 	"slices"
 
-	"github.com/locklab/locklab/internal/text"
-	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/theme"
 )
 
 func (l *Lab) Badge() string {

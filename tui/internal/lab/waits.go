@@ -6,11 +6,11 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/locklab/locklab/internal/chart"
-	"github.com/locklab/locklab/internal/metric"
-	"github.com/locklab/locklab/internal/text"
-	"github.com/locklab/locklab/internal/text/units"
-	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/draw/chart"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/text/units"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/metric"
 	"github.com/locklab/locklab/tui/internal/widget"
 )
 

@@ -6,13 +6,13 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/locklab/locklab/internal/chart"
-	"github.com/locklab/locklab/internal/metric"
-	"github.com/locklab/locklab/internal/pages"
-	"github.com/locklab/locklab/internal/stats"
-	"github.com/locklab/locklab/internal/text"
-	"github.com/locklab/locklab/internal/text/units"
-	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/draw/chart"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/text/units"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/metric"
+	"github.com/locklab/locklab/internal/results/pages"
+	"github.com/locklab/locklab/internal/results/stats"
 	"github.com/locklab/locklab/topology"
 	"github.com/locklab/locklab/tui/internal/widget"
 )

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/locklab/locklab/internal/pages"
-	"github.com/locklab/locklab/internal/text"
-	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/pages"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/tui/internal/widget"

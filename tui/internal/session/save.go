@@ -8,11 +8,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/locklab/locklab/internal/chart"
-	"github.com/locklab/locklab/internal/files"
-	"github.com/locklab/locklab/internal/report"
-	"github.com/locklab/locklab/internal/text/words"
-	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/draw/chart"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/report"
+	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/runner/experiment"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/locklab/locklab/internal/text/units"
+	"github.com/locklab/locklab/internal/draw/text/units"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim"

@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/locklab/locklab/internal/chart"
-	"github.com/locklab/locklab/internal/pages"
-	"github.com/locklab/locklab/internal/text"
-	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/draw/chart"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/pages"
 	"github.com/locklab/locklab/runner/sim/explore"
 )
 

@@ -1,8 +1,8 @@
 package step
 
 import (
-	"github.com/locklab/locklab/internal/doc"
-	"github.com/locklab/locklab/internal/metric"
+	"github.com/locklab/locklab/internal/draw/doc"
+	"github.com/locklab/locklab/internal/results/metric"
 	"github.com/locklab/locklab/tui/internal/session"
 )
 

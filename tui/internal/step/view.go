@@ -7,10 +7,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/locklab/locklab/internal/pages"
-	"github.com/locklab/locklab/internal/text"
-	"github.com/locklab/locklab/internal/text/words"
-	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/pages"
 	"github.com/locklab/locklab/runner/sim/explore"
 	"github.com/locklab/locklab/tui/internal/widget"
 )

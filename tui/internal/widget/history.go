@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/locklab/locklab/internal/chart"
-	"github.com/locklab/locklab/internal/metric"
-	"github.com/locklab/locklab/internal/text"
-	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/draw/chart"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/metric"
 )
 
 // longestHistory is more samples than any terminal has columns for.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/charmbracelet/bubbles/viewport"
 
-	"github.com/locklab/locklab/internal/theme"
+	"github.com/locklab/locklab/internal/draw/theme"
 )
 
 // Scroll is a window on more lines than fit. The zero value is at the top.

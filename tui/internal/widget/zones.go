@@ -6,7 +6,7 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/locklab/locklab/internal/text"
+	"github.com/locklab/locklab/internal/draw/text"
 )
 
 // Spot is what the mouse can do to a piece of the screen. The wheel only ever scrolls.

@@ -8,8 +8,8 @@ import (
 	"golang.org/x/tools/go/ssa"
 	"golang.org/x/tools/go/types/typeutil"
 
-	"github.com/locklab/locklab/internal/own"
-	"github.com/locklab/locklab/internal/own/load"
+	"github.com/locklab/locklab/internal/usercode"
+	"github.com/locklab/locklab/internal/usercode/load"
 )
 
 // Purpose says what a program is for.
@@ -23,7 +23,7 @@ const (
 )
 
 // Compile turns a lock into a program. What it cannot simulate gives a [load.Refusal].
-func Compile(lock *own.Lock, purpose Purpose) (p *Program, err error) {
+func Compile(lock *usercode.Lock, purpose Purpose) (p *Program, err error) {
 	checked, err := load.Check(lock, driverOf(lock))
 	if err != nil {
 		return nil, err
@@ -49,7 +49,7 @@ func Compile(lock *own.Lock, purpose Purpose) (p *Program, err error) {
 }
 
 // driverOf writes the threads' own loop.
-func driverOf(lock *own.Lock) string {
+func driverOf(lock *usercode.Lock) string {
 	const attempt = "case %d:\nif t.%s {\nlocklabMachine.Inside()\nt.Unlock()\n} else {\nlocklabMachine.GaveUp()\n}\n"
 	cases, imports := "", ""
 	if lock.Timed {
@@ -83,12 +83,12 @@ func locklabMain() {
 			t.Unlock()
 		}
 	}
-}`, own.Package, load.Machine, imports, cases)
+}`, usercode.Package, load.Machine, imports, cases)
 }
 
 // source is a lock in SSA form, with what earlier passes over it have learnt.
 type source struct {
-	lock          *own.Lock
+	lock          *usercode.Lock
 	main, machine *ssa.Package
 	named         map[string]bool // the fields that some code names
 	layouts       typeutil.Map
@@ -100,7 +100,7 @@ type source struct {
 	globals []*ssa.Global
 }
 
-func newSource(lock *own.Lock, checked *load.Checked) *source {
+func newSource(lock *usercode.Lock, checked *load.Checked) *source {
 	s := &source{lock: lock, named: map[string]bool{}, escaped: map[origin]bool{}}
 	program := ssa.NewProgram(checked.Positions, ssa.InstantiateGenerics|ssa.BuildSerially)
 	program.CreatePackage(types.Unsafe, nil, nil, true)
@@ -216,7 +216,7 @@ func (c *compiler) site() *Site {
 	s := new(Site)
 	for f := c.frame; f != nil; f = f.caller {
 		at := c.main.Prog.Fset.PositionFor(f.at, false)
-		if i := slices.IndexFunc(c.lock.Files, func(file own.File) bool { return file.Name == at.Filename }); i >= 0 {
+		if i := slices.IndexFunc(c.lock.Files, func(file usercode.File) bool { return file.Name == at.Filename }); i >= 0 {
 			s.Lines = append(s.Lines, Line{&c.lock.Files[i], at.Line, at.Column, f.function.Name()})
 		} else if f == c.frame && f.function.Pkg != c.main {
 			s.Call = f.function.Name()

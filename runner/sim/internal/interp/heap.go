@@ -5,9 +5,9 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/locklab/locklab/internal/own"
-	"github.com/locklab/locklab/internal/own/load"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/usercode"
+	"github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
@@ -44,11 +44,11 @@ func (f Fault) Error() string {
 	return words.Line(fmt.Sprintf("%s:%d panics: %s", f.File.Name, f.Number, f.Text))
 }
 
-func (f Fault) Blamed() []own.Line {
+func (f Fault) Blamed() []usercode.Line {
 	if f.File == nil {
 		return nil
 	}
-	return []own.Line{{File: f.File.Name, Number: f.Number}}
+	return []usercode.Line{{File: f.File.Name, Number: f.Number}}
 }
 
 // Err returns the error for a Panic or a Refuse.

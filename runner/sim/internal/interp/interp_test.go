@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/locklab/locklab/internal/own/load"
+	"github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 

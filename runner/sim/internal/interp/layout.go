@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/locklab/locklab/internal/own/load"
+	"github.com/locklab/locklab/internal/usercode/load"
 )
 
 // Shape is the layout of a type that the program allocates.

@@ -6,7 +6,7 @@ import (
 	"go/types"
 	"math"
 
-	"github.com/locklab/locklab/internal/own/load"
+	"github.com/locklab/locklab/internal/usercode/load"
 )
 
 // number is a type of number. A register holds a signed one extended to 64 bits.

@@ -10,7 +10,7 @@ import (
 	"go/token"
 	"slices"
 
-	"github.com/locklab/locklab/internal/own"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
@@ -149,7 +149,7 @@ type Site struct {
 
 // Line is a point in a file.
 type Line struct {
-	File           *own.File
+	File           *usercode.File
 	Number, Column int
 	Function       string
 }

@@ -1,6 +1,7 @@
 package mem
 
 import (
+	"cmp"
 	"fmt"
 	"sync"
 )
@@ -43,23 +44,43 @@ func Adopt(earlier Block) *Block {
 // Description tells what the value of an Enum stands for.
 type Description struct {
 	Text    string
-	Node    uint32 // the Ref of a node whose name follows the text, or 0
+	Node    uint32 // the Ref of the node that the value names, or 0
 	Element string // the element of an array that the value names, or ""
 }
 
 // Describer is a pointer to an Enum or an Enum64.
-type Describer interface{ Describe(word uint64) Description }
+type Describer interface {
+	// Describe writes nodeName where the value names a node.
+	Describe(word uint64, nodeName string) Description
+}
 
-func (*Enum[S]) Describe(word uint64) Description   { return describe(S(word)) }
-func (*Enum64[S]) Describe(word uint64) Description { return describe(S(word)) }
+func (*Enum[S]) Describe(word uint64, nodeName string) Description {
+	return describe(S(word), nodeName)
+}
+func (*Enum64[S]) Describe(word uint64, nodeName string) Description {
+	return describe(S(word), nodeName)
+}
 
-// describe prints a state, unless the state has one of the two methods by which it can name a node.
-func describe[S ~uint32 | ~uint64](state S) (d Description) {
-	if packed, is := any(state).(interface{ Describe() (string, uint32) }); is {
-		d.Text, d.Node = packed.Describe()
+// A state is printed as it is, unless it has one of these methods, by which it can name other memory.
+type (
+	namesNode interface {
+		Describe(nameOf func(node uint32) string) string
+	}
+	namesElement interface {
+		Element() (name string, exists bool)
+	}
+)
+
+func describe[S ~uint32 | ~uint64](state S, nodeName string) (d Description) {
+	if packed, is := any(state).(namesNode); is {
+		text := packed.Describe(func(node uint32) string {
+			d.Node = node
+			return cmp.Or(nodeName, fmt.Sprint("node ", node))
+		})
+		d.Text = text
 		return d
 	}
-	if slot, is := any(state).(interface{ Element() (string, bool) }); is {
+	if slot, is := any(state).(namesElement); is {
 		if name, exists := slot.Element(); exists {
 			d.Element = name
 		}

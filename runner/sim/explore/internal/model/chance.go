@@ -7,14 +7,14 @@ import (
 // MostDraws is how many values are always tried for a random draw: the lowest ones, and the highest.
 const MostDraws = 4
 
-func usualDraws(p *place) []uint64 {
+func usualDraws(p *Place) []uint64 {
 	values := []uint64{0, 1, 2, 3}[:min(p.Value, MostDraws)]
 	values[len(values)-1] = p.Value - 1
 	return values
 }
 
 // drawsAt adds to the usual values one for each other way through the code that follows.
-func (e *interpreter) drawsAt(p *place) []uint64 {
+func (e *interpreter) drawsAt(p *Place) []uint64 {
 	if e.draws[p] != nil {
 		return e.draws[p]
 	}

@@ -6,11 +6,10 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/locklab/locklab/runner/sim/internal/interp"
-
-	"github.com/locklab/locklab/internal/rebuild"
+	"github.com/locklab/locklab/internal/system/rebuild"
 	compiled "github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/sim/explore/internal/accesses"
+	"github.com/locklab/locklab/runner/sim/internal/interp"
 )
 
 // Coverage is what the searches of one lock have run so far.

@@ -10,12 +10,12 @@ type engine interface {
 	// build makes the lock and the threads. It adds their memory and their first places to the model.
 	build() error
 	// extend adds to p the branch for an answer that p has not had before.
-	extend(p *place, answer uint64)
+	extend(p *Place, answer uint64)
 	// fieldsOf lists the shared words in one element of an allocation.
 	fieldsOf(*shape) []field
 
 	// drawsAt returns the values to try for the random draw at p.
-	drawsAt(p *place) []uint64
+	drawsAt(p *Place) []uint64
 	// leapFrom returns where thread t gets to by itself, if it is in a loop that changes nothing.
 	leapFrom(s *State, t int) (l leap, possible bool)
 	// leaptLoops names, as file:line, the loops with an end whose rounds a leap has left out.

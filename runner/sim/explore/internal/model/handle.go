@@ -13,7 +13,7 @@ import (
 
 // fingerprint returns all that a thread knows between two calls of the lock, or ""
 // if its handle holds something that cannot be compared. It also lists the blocks in that.
-func (r *replay) fingerprint(p *place) (key string, holds []*Block) {
+func (r *replay) fingerprint(p *Place) (key string, holds []*Block) {
 	f := fingerprinter{replay: r, key: []byte{byte(p.thread), byte(p.Kind)}}
 	if p.Kind == endDone {
 		return string(f.key), nil
@@ -165,6 +165,6 @@ func (r *replay) appendReferences(refs []reference, handle reflect.Value) []refe
 	return refs
 }
 
-func (p *place) IsMine(node string) bool {
+func (p *Place) IsMine(node string) bool {
 	return slices.Contains(p.Refs, reference{"mine", node})
 }

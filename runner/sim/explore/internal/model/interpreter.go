@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/runner/sim/internal/interp"
 )
 
@@ -17,8 +17,8 @@ type interpreter struct {
 	*Model
 	code   *interp.Program
 	thread *interp.Thread // restored to one place after another
-	leaps  map[[2]*place]leap
-	draws  map[*place][]uint64
+	leaps  map[[2]*Place]leap
+	draws  map[*Place][]uint64
 	runs   int // of the thread, from one request or round of a loop to the next
 	probed int // those spent in looking for draws that matter
 }
@@ -36,7 +36,7 @@ func (s Subject) interpreted() (Subject, error) {
 		}
 		s.Races, s.heedsPatience = code.Races, code.HeedsPatience
 		s.newEngine = func(m *Model) engine {
-			return &interpreter{Model: m, code: code, leaps: map[[2]*place]leap{}, draws: map[*place][]uint64{}}
+			return &interpreter{Model: m, code: code, leaps: map[[2]*Place]leap{}, draws: map[*Place][]uint64{}}
 		}
 		return nil
 	}
@@ -105,7 +105,7 @@ func (e *interpreter) build() error {
 	e.nameBlocks(heap.Blocks)
 	for t, thread := range threads {
 		e.thread = thread
-		e.starts = append(e.starts, e.placeOf(place{thread: t, Request: Request{Kind: AskBegin}}))
+		e.starts = append(e.starts, e.placeOf(Place{thread: t, Request: Request{Kind: AskBegin}}))
 	}
 	return nil
 }
@@ -126,7 +126,7 @@ func (e *interpreter) shapeFor(of *interp.Shape, count int) *shape {
 func (e *interpreter) nameBlocks(made []*interp.Block) {
 	others := 0
 	for _, b := range append([]*Block{e.Root}, e.blocks[1:]...) {
-		if t := made[min(b.Id, len(made)-1)].Thread; b != e.Root && t >= 0 {
+		if t := made[min(b.ID, len(made)-1)].Thread; b != e.Root && t >= 0 {
 			e.owned[t]++
 			b.Name = ownedName(t, e.owned[t])
 		} else if b != e.Root && cmp.Or(b.Name, b.own.Name) == "" {
@@ -149,7 +149,7 @@ var callOf = map[Attempt]interp.Call{
 	AttemptTry: interp.CallTryLock, AttemptRead: interp.CallRLock,
 }
 
-func (e *interpreter) extend(p *place, answer uint64) {
+func (e *interpreter) extend(p *Place, answer uint64) {
 	e.thread.Restore([]byte(p.saved))
 	next, loops := e.successor(p, answer, Request{}), false
 	if p.Kind == AskBegin && next.Attempt == AttemptQuit {
@@ -171,7 +171,7 @@ func (e *interpreter) extend(p *place, answer uint64) {
 }
 
 // ending returns what a thread asks when its rounds are over.
-func (s Subject) ending(after *place) Request {
+func (s Subject) ending(after *Place) Request {
 	if s.Probe(after) == AttemptQuit {
 		return Request{Kind: endDone}
 	}
@@ -179,7 +179,7 @@ func (s Subject) ending(after *place) Request {
 }
 
 // placeOf returns the one place for the thread as it is now.
-func (e *interpreter) placeOf(p place) *place {
+func (e *interpreter) placeOf(p Place) *Place {
 	if p.Kind == AskBegin || p.Kind == AskLast || p.Kind == endDone {
 		p.Phase, p.Expired = PhaseOutside, false
 	}
@@ -205,7 +205,7 @@ func (e *interpreter) placeOf(p place) *place {
 }
 
 // runOn answers from's request, and runs the thread to the next that the explorer must answer.
-func (e *interpreter) runOn(next, from *place, answer uint64) (r Request, loops bool) {
+func (e *interpreter) runOn(next, from *Place, answer uint64) (r Request, loops bool) {
 	switch from.Kind {
 	case AskBegin, AskLast:
 		answer = uint64(callOf[next.Attempt])
@@ -264,7 +264,7 @@ var kindOf = [...]requestKind{
 	interp.Panic: endFailed, interp.Refuse: endFailed,
 }
 
-func (e *interpreter) translate(asked *interp.Request, p *place) Request {
+func (e *interpreter) translate(asked *interp.Request, p *Place) Request {
 	r := Request{
 		Kind: kindOf[asked.Kind], Op: asked.Op, quiet: asked.Quiet, Value: asked.Value, Expected: asked.Expected,
 		low: asked.Low, high: asked.High, Site: e.siteAt(interpretedSite{asked.Site}),

@@ -55,11 +55,11 @@ type field struct {
 func (f field) fit(value uint64) uint64 { return value << (64 - 8*f.size) >> (64 - 8*f.size) }
 
 // Describe tells what a value of an enum stands for. It is empty for any other word.
-func (f field) Describe(word uint64) mem.Description {
+func (f field) Describe(word uint64, nodeName string) mem.Description {
 	if f.Kind != wordEnum {
 		return mem.Description{}
 	}
-	return reflect.New(f.typ).Interface().(mem.Describer).Describe(word)
+	return reflect.New(f.typ).Interface().(mem.Describer).Describe(word, nodeName)
 }
 
 // fieldsOf lists the shared words in a value of type t.

@@ -5,7 +5,7 @@ import "slices"
 // A leap takes a thread round a loop, alone, until it does something else. It stands in
 // for rounds that are too many to follow one by one.
 type leap struct {
-	to     *place
+	to     *Place
 	Steps  int // 0 if the loop has no end
 	Rounds int
 }
@@ -17,7 +17,7 @@ const longestRound = 16
 func (s *State) LeapFrom(t int) (l leap, possible bool) { return s.engine.leapFrom(s, t) }
 
 func (e *interpreter) leapFrom(s *State, t int) (l leap, possible bool) {
-	way, answers := []*place{s.Place(t)}, []uint64{}
+	way, answers := []*Place{s.Place(t)}, []uint64{}
 	for len(answers) < 2*longestRound {
 		p := way[len(answers)]
 		answer := s.LeapAnswer(p)
@@ -26,8 +26,8 @@ func (e *interpreter) leapFrom(s *State, t int) (l leap, possible bool) {
 		}
 		way, answers = append(way, s.follow(p, answer).To), append(answers, answer)
 		n := len(answers) / 2
-		if len(answers) == 2*n && slices.EqualFunc(way[:n+1], way[n:], func(p, q *place) bool { return p.Request == q.Request }) {
-			key := [2]*place{way[0], way[2*n]}
+		if len(answers) == 2*n && slices.EqualFunc(way[:n+1], way[n:], func(p, q *Place) bool { return p.Request == q.Request }) {
+			key := [2]*Place{way[0], way[2*n]}
 			if _, known := e.leaps[key]; !known {
 				e.leaps[key] = e.leap(way[:n], answers[:n])
 			}
@@ -37,7 +37,7 @@ func (e *interpreter) leapFrom(s *State, t int) (l leap, possible bool) {
 	return l, false
 }
 
-func (s *State) LeapAnswer(p *place) uint64 {
+func (s *State) LeapAnswer(p *Place) uint64 {
 	switch p.Kind {
 	case AskAccess:
 		return s.Value(p.Cell)
@@ -47,7 +47,7 @@ func (s *State) LeapAnswer(p *place) uint64 {
 	return 0
 }
 
-func (e *interpreter) leap(round []*place, answers []uint64) leap {
+func (e *interpreter) leap(round []*Place, answers []uint64) leap {
 	const mostRuns = 8 << 20
 	next := *round[0]
 	next.parent, next.next, next.depth, next.again = nil, nil, 0, 0

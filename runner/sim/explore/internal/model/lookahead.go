@@ -81,7 +81,7 @@ func (m *Mover) Spin(t int, impatient bool) (steps []RawStep) {
 	for m.Buffer(t).Stores > 0 {
 		take(RawStep{Thread: t})
 	}
-	for been, loops := map[*place]bool{}, 0; !m.Blocked(t) && !been[m.Place(t)] && loops < 3; {
+	for been, loops := map[*Place]bool{}, 0; !m.Blocked(t) && !been[m.Place(t)] && loops < 3; {
 		p := m.Place(t)
 		been[p], loops = true, p.again
 		step := RawStep{Thread: t, Place: p, Choice: uint64(Bit(impatient && p.Kind == AskTimeout))}

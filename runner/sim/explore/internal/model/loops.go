@@ -8,7 +8,7 @@ package model
 const repeatsOfALoop = MaxThreads + 2
 
 // earlier returns the place that p seems to be the same as, or nil.
-func (p *place) earlier(forgetful bool) *place {
+func (p *Place) earlier(forgetful bool) *Place {
 	if p.Kind == TellPause {
 		return p.earlierPause()
 	}
@@ -19,7 +19,7 @@ func (p *place) earlier(forgetful bool) *place {
 	return earlier
 }
 
-func (p *place) timerSpent() bool {
+func (p *Place) timerSpent() bool {
 	for q := p; p.Kind == AskTimer && q.timers > 0; q = q.parent {
 		if q.parent.Request == p.Request && q.via != 0 {
 			return true
@@ -29,7 +29,7 @@ func (p *place) timerSpent() bool {
 }
 
 // sameWayTo reports whether p and q were reached by the same last n requests and answers.
-func sameWayTo(p, q *place, n int) bool {
+func sameWayTo(p, q *Place, n int) bool {
 	for range n {
 		if p.depth == 0 || q.depth == 0 || p.via != q.via || p.parent.Request != q.parent.Request {
 			return false
@@ -42,7 +42,7 @@ func sameWayTo(p, q *place, n int) bool {
 // earlierPause returns the place at which the thread ended this very round of a
 // waiting loop before. Pause promises that the thread is then in the same state.
 // Other rounds may lie between the two, if they left no trace.
-func (p *place) earlierPause() *place {
+func (p *Place) earlierPause() *Place {
 	round := -1 // the requests since the last pause
 	traces := false
 	for n, q := 0, p; q.depth > 0; n, q = n+1, q.parent {
@@ -66,7 +66,7 @@ func (p *place) earlierPause() *place {
 // startOfRound returns the place at which the waiting round before p began, if that
 // round left no trace. Taking the two for one leaves out only what a thread does
 // differently for having waited.
-func (p *place) startOfRound() *place {
+func (p *Place) startOfRound() *Place {
 	for q := p; q.depth > 0 && !q.parent.Changes(q.via); q = q.parent {
 		if before := q.parent; before.Request == p.Request && before.timers == p.timers {
 			return before
@@ -77,7 +77,7 @@ func (p *place) startOfRound() *place {
 
 // earlierRepeat returns the place one turn back in a loop that has no Pause and
 // keeps repeating itself.
-func (p *place) earlierRepeat() *place {
+func (p *Place) earlierRepeat() *Place {
 	for period, q := 1, p.parent; period*repeatsOfALoop <= p.depth && q.Kind != TellPause; period, q = period+1, q.parent {
 		if q.Request == p.Request && sameWayTo(p, q, period*(repeatsOfALoop-1)) {
 			return q

@@ -14,7 +14,7 @@ import (
 // Block is an allocation, under a name that no schedule changes.
 type Block struct {
 	*shape
-	Id   int
+	ID   int
 	real mem.Block // as it was first made; its memory stays as it was then
 	Name string    // "" for the lock itself
 
@@ -69,7 +69,7 @@ type Cell struct {
 }
 
 // address is how a state holds a pointer.
-func address(b *Block, offset uintptr) uint64 { return uint64(b.Id)<<32 | uint64(offset) }
+func address(b *Block, offset uintptr) uint64 { return uint64(b.ID)<<32 | uint64(offset) }
 
 func (m *Model) newCell(initial uint64) *Cell {
 	m.Width++
@@ -78,7 +78,7 @@ func (m *Model) newCell(initial uint64) *Cell {
 
 // newBlock takes in an allocation. Its words get their values from settle.
 func (m *Model) newBlock(s *shape) *Block {
-	b := &Block{shape: s, Id: len(m.blocks)}
+	b := &Block{shape: s, ID: len(m.blocks)}
 	m.blocks = append(m.blocks, b)
 	fields := m.engine.fieldsOf(s)
 	for element := range max(s.Length, 1) {
@@ -138,7 +138,7 @@ func (m *Model) Target(c *Cell, value uint64) *Block {
 	case wordLink:
 		return m.byRef(value)
 	case wordEnum:
-		return m.byRef(uint64(c.Describe(value).Node))
+		return m.byRef(uint64(c.Describe(value, "").Node))
 	}
 	return nil
 }
@@ -185,9 +185,9 @@ func (m *Model) Text(c *Cell, value uint64) string {
 	case c.Kind == wordNumber:
 		return strconv.FormatInt(int64(value<<(64-8*c.size))>>(64-8*c.size), 10)
 	case c.Kind == wordEnum && target != nil:
-		return c.Describe(value).Text + target.Name
+		return c.Describe(value, target.Name).Text
 	case c.Kind == wordEnum:
-		return c.Describe(value).Text
+		return c.Describe(value, "").Text
 	case c.Kind != wordPointer && c.Kind != wordLink:
 		return strconv.FormatBool(value != 0)
 	case target == nil:

@@ -29,9 +29,9 @@ type Model struct {
 	// permits hold each Parker's pending wake-ups.
 	permits map[int]*Cell
 
-	Places []*place // by id
-	starts []*place // by thread
-	byKey  map[string]*place
+	Places []*Place // by id
+	starts []*Place // by thread
+	byKey  map[string]*Place
 	sites  map[site]*site
 	engine engine
 
@@ -41,7 +41,7 @@ type Model struct {
 func New(s Subject) (*Model, error) {
 	m := &Model{
 		Subject: s, Threads: s.Threads, blocks: []*Block{nil}, Width: s.Threads * slotsPerThread,
-		shapes: map[shape]*shape{}, permits: map[int]*Cell{}, byKey: map[string]*place{},
+		shapes: map[shape]*shape{}, permits: map[int]*Cell{}, byKey: map[string]*Place{},
 		sites: map[site]*site{}, buffers: []*buffer{{}},
 	}
 	m.engine = s.newEngine(m)

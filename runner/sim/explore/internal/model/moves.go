@@ -52,7 +52,7 @@ type Mover struct {
 // RawStep is a call of step or drain, or a leap.
 type RawStep struct {
 	Thread      int
-	Place       *place // nil for a drain
+	Place       *Place // nil for a drain
 	Choice      uint64
 	Held, Leaps bool
 }

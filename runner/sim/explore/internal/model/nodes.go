@@ -25,7 +25,7 @@ func (s *State) allocate(t int, wanted *shape) uint64 {
 	}
 	b := s.later[t][n][i]
 	s.SetValue(b.Status, b.firstStatus())
-	return uint64(b.Id)
+	return uint64(b.ID)
 }
 
 func (s *State) exists(b *Block) bool { return s.Value(b.Status) != statusUnborn }
@@ -42,7 +42,7 @@ func (s *State) Collect() {
 	}
 	s.sweeps++
 	for _, b := range s.blocks[1:] {
-		if b.Id < s.Built || !s.Subject.GarbageCollected && s.exists(b) && s.Value(b.Status) != StatusDiscarded {
+		if b.ID < s.Built || !s.Subject.GarbageCollected && s.exists(b) && s.Value(b.Status) != StatusDiscarded {
 			s.reach(b)
 		}
 	}

@@ -102,13 +102,13 @@ const (
 	PhaseReleasing
 )
 
-// place is all of a thread's private state, at the moment of a request. It is
+// Place is all of a thread's private state, at the moment of a request. It is
 // known by one list of answers that leads there.
-type place struct {
+type Place struct {
 	Request
 	id     uint32
 	thread int
-	parent *place
+	parent *Place
 	via    uint64 // the answer to the parent's request
 	next   []branch
 
@@ -135,7 +135,7 @@ type place struct {
 // branch is where an answer leads.
 type branch struct {
 	answer uint64
-	To     *place
+	To     *Place
 	Loops  bool // the thread has gone round a loop
 	Waits  bool // it has paused, or looks at a word again
 }
@@ -143,14 +143,14 @@ type branch struct {
 // LongestCall bounds the requests of one acquire or release of the catalog.
 const LongestCall = 400
 
-func (m *Model) newPlace(p place) *place {
+func (m *Model) newPlace(p Place) *Place {
 	p.id = uint32(len(m.Places))
 	m.Places = append(m.Places, &p)
 	return &p
 }
 
 // follow returns where an answer leads, and runs the lock's code if that is new.
-func (m *Model) follow(p *place, answer uint64) branch {
+func (m *Model) follow(p *Place, answer uint64) branch {
 	for _, b := range p.next {
 		if b.answer == answer {
 			return b
@@ -161,7 +161,7 @@ func (m *Model) follow(p *place, answer uint64) branch {
 }
 
 // successor returns the place of the request that follows an answer.
-func (m *Model) successor(p *place, answer uint64, r Request) place {
+func (m *Model) successor(p *Place, answer uint64, r Request) Place {
 	next := *p
 	next.Request, next.parent, next.via, next.next, next.Abandons = r, p, answer, nil, false
 	next.depth, next.Ran = p.depth+1, false

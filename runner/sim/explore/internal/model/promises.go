@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 

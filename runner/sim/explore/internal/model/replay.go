@@ -19,7 +19,7 @@ type replay struct {
 	*replayer // nil while the lock is being built
 	actor     actor
 
-	way    []*place // from the thread's start to the last known place
+	way    []*Place // from the thread's start to the last known place
 	at     int      // the index in way of the latest request
 	answer uint64   // for the last place of way
 
@@ -40,7 +40,7 @@ type replay struct {
 // stop unwinds the thread once a replay has learnt what it can.
 type stop struct{}
 
-func (e *replayer) extend(p *place, answer uint64) {
+func (e *replayer) extend(p *Place, answer uint64) {
 	r := &replay{answer: answer, lock: e.Subject.Lock.Lock}
 	for q := p; q != nil; q = q.parent {
 		r.way = append(r.way, q)
@@ -135,7 +135,7 @@ func (r *replay) learn(asked Request, abandons bool) uint64 {
 	if named := r.namedBy(from, r.answer); named != nil && !slices.Contains(next.Holds, named) {
 		next.Holds = append(slices.Clip(next.Holds), named)
 	}
-	to, key := (*place)(nil), ""
+	to, key := (*Place)(nil), ""
 	switch asked.Kind {
 	case AskBegin, AskLast, AskLeave, endDone:
 		// Between two calls of the lock, all that the thread knows is in its handle.
@@ -162,7 +162,7 @@ func (r *replay) learn(asked Request, abandons bool) uint64 {
 }
 
 // namedBy returns the block that an answer names, if such blocks are collected.
-func (r *replay) namedBy(p *place, answer uint64) *Block {
+func (r *replay) namedBy(p *Place, answer uint64) *Block {
 	switch {
 	case !r.Subject.Recycles:
 	case p.Kind == askNode:
@@ -174,7 +174,7 @@ func (r *replay) namedBy(p *place, answer uint64) *Block {
 }
 
 // branch records where the new answer leads, and ends the replay.
-func (r *replay) branch(to *place, loops bool) {
+func (r *replay) branch(to *Place, loops bool) {
 	from := r.way[len(r.way)-1]
 	from.next = append(from.next, branch{r.answer, to, loops, loops || from.Kind == TellPause})
 	r.over = true
@@ -183,13 +183,13 @@ func (r *replay) branch(to *place, loops bool) {
 // trial is a run round a loop that is guessed to have no end.
 type trial struct {
 	from  int   // the index in way at which a round begins
-	other place // where the thread is if the guess is wrong
+	other Place // where the thread is if the guess is wrong
 	left  int   // requests
 	loop  string
 }
 
 // tryOut goes on round the loop, since the lock may be counting its rounds.
-func (r *replay) tryOut(earlier *place, otherwise place) uint64 {
+func (r *replay) tryOut(earlier *Place, otherwise Place) uint64 {
 	const requests = 4096
 	r.at = slices.Index(r.way, earlier)
 	r.trial = &trial{from: r.at, other: otherwise, left: requests}

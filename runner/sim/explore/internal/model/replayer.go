@@ -27,7 +27,7 @@ func (e *replayer) build() error {
 		return err
 	}
 	for t := range e.Threads {
-		beforeStart := e.newPlace(place{thread: t, Request: Request{Kind: askStart}})
+		beforeStart := e.newPlace(Place{thread: t, Request: Request{Kind: askStart}})
 		e.starts = append(e.starts, e.follow(beforeStart, 0).To)
 	}
 	return nil
@@ -63,7 +63,7 @@ func (e *replayer) survey() (err error) {
 }
 
 func (*replayer) fieldsOf(s *shape) []field { return fieldsOf(s.typ) }
-func (*replayer) drawsAt(p *place) []uint64 { return usualDraws(p) }
+func (*replayer) drawsAt(p *Place) []uint64 { return usualDraws(p) }
 
 // A thread of compiled code cannot be put into a later state, and so cannot leap.
 func (*replayer) leapFrom(*State, int) (l leap, possible bool) { return l, false }

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/locklab/locklab/internal/own"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/runner/sim/explore/internal/programs"
 	"github.com/locklab/locklab/runner/sim/internal"
 	"github.com/locklab/locklab/runner/sim/internal/interp"
@@ -56,7 +56,7 @@ type Position struct {
 	Line     int    `json:"line"`
 	Function string `json:"function"`
 
-	own *own.File
+	own *usercode.File
 }
 
 func (p Position) String() string {

@@ -74,7 +74,7 @@ func (s *State) Undo(length int) {
 	s.Log, s.Finding = s.Log[:length], nil
 }
 
-func (s *State) Place(t int) *place   { return s.Places[s.Get(t*slotsPerThread+slotPlace)] }
+func (s *State) Place(t int) *Place   { return s.Places[s.Get(t*slotsPerThread+slotPlace)] }
 func (s *State) Buffer(t int) *buffer { return s.buffers[s.Get(t*slotsPerThread+slotBuffer)] }
 func (s *State) order(t int) uint32   { return s.Get(t*slotsPerThread + slotOrder) }
 
@@ -84,7 +84,7 @@ func (s *State) setOrder(t int, o uint32)   { s.set(t*slotsPerThread+slotOrder, 
 func (s *State) Value(c *Cell) uint64           { return c.values[s.Get(c.Index)] }
 func (s *State) SetValue(c *Cell, value uint64) { s.set(c.Index, s.valueIndex(c, value)) }
 
-func (s *State) arrive(t int, p *place) {
+func (s *State) arrive(t int, p *Place) {
 	s.set(t*slotsPerThread+slotPlace, p.id)
 	if p.Kind == endFailed && s.Finding == nil {
 		s.Finding = p.Finding

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore/internal/programs"
 	"github.com/locklab/locklab/runner/sim/internal/generated/locks"
@@ -125,7 +125,7 @@ func EntryOf(lock experiment.LockChoice) (entry locks.Entry, found bool) {
 
 // Probe returns the attempt to make on the idle lock at the end, after the given place.
 // It is attemptQuit if there is none left.
-func (s Subject) Probe(after *place) Attempt {
+func (s Subject) Probe(after *Place) Attempt {
 	for _, how := range []Attempt{AttemptZero, AttemptTry} {
 		if after.thread == 0 && slices.Contains(s.Attempts, how) && (!after.last || after.Attempt < how) {
 			return how

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/locklab/locklab/runner/sim/explore/internal/model"
-
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
@@ -50,7 +49,7 @@ type sharers uint8
 func (f *frame) touch(t int, c *model.Cell, writes bool) {
 	line, me := cacheLine{c.Block, c.Offset / lineSize}, sharers(1)<<t
 	had := f.lines[line]
-	if had == 0 && c.Block.Id >= f.Built {
+	if had == 0 && c.Block.ID >= f.Built {
 		had = me // the first to touch new memory is the thread that made it
 	}
 	f.touched, f.event.Cache, f.lines[line] = c, Miss, had|me

@@ -11,14 +11,13 @@ import (
 // Moment is what a thread has just done in a session, and what it does next.
 type Moment struct {
 	Last, Next model.Request
-	Entered    bool // the critical section
 	Spoke      bool // a small program has told an outcome
 }
 
 // MomentOf returns the moment of thread t, which must have taken the latest step.
 func MomentOf(s *Session, t int) Moment {
-	f := s.Now()
-	return Moment{Last: f.asked, Next: f.Place(t).Request, Entered: f.did.Has(model.DidEnter), Spoke: f.spoke}
+	f := s.now()
+	return Moment{Last: f.asked, Next: f.Place(t).Request, Spoke: f.spoke}
 }
 
 // Narrate gives a step, by its number, the text of a scene.
@@ -26,5 +25,5 @@ func Narrate(s *Session, step int, narration string) { s.frames[step].event.Narr
 
 // HasCalledTwice reports whether some thread has begun more than one attempt.
 func HasCalledTwice(s *Session) bool {
-	return slices.ContainsFunc(s.Now().history[:], func(h history) bool { return h.calls > 1 })
+	return slices.ContainsFunc(s.now().history[:], func(h history) bool { return h.calls > 1 })
 }

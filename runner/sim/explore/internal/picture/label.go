@@ -3,11 +3,10 @@ package picture
 import (
 	"fmt"
 
-	"github.com/locklab/locklab/runner/sim/explore/internal/model"
-
-	"github.com/locklab/locklab/internal/text/shell"
-	"github.com/locklab/locklab/internal/text/words"
+	"github.com/locklab/locklab/internal/draw/text/shell"
+	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/sim/explore/internal/model"
 )
 
 // Label says what the session runs on, such as "hclh, 4 threads in 2 clusters".
@@ -17,7 +16,7 @@ func (s *Session) Label() string {
 	switch {
 	case s.IsProgram():
 		label += " (a small program)"
-	case s.Model.Subject.Entry.Broken():
+	case s.model.Subject.Entry.Broken():
 		label += " (broken on purpose)"
 	}
 	label += ", " + words.Plural(setup.Threads, "thread")
@@ -31,7 +30,7 @@ func (s *Session) Label() string {
 func (s *Session) Command() string {
 	setup := s.Setup()
 	// Knobs that trace would lower by itself need no mention.
-	usual := model.WithSmallKnobs(s.Model.Subject.Entry, nil)
+	usual := model.WithSmallKnobs(s.model.Subject.Entry, nil)
 	lock := experiment.LockChoice{Lock: setup.Lock.Lock, Knobs: map[string]int64{}}
 	for name, value := range setup.Lock.Knobs {
 		if lowered, is := usual[name]; !is || lowered != value {
@@ -43,12 +42,12 @@ func (s *Session) Command() string {
 		command += fmt.Sprintf(" --rounds %d", setup.Rounds)
 	}
 	if s.IsProgram() {
-		command = "locklab trace " + s.Model.Subject.Program.Scene
+		command = "locklab trace " + s.model.Subject.Program.Scene
 	}
-	if setup.Clusters != model.UsualClusters(s.Model.Subject.Entry) {
+	if setup.Clusters != model.UsualClusters(s.model.Subject.Entry) {
 		command += fmt.Sprintf(" --clusters %d", setup.Clusters)
 	}
-	if s.At == 0 {
+	if s.at == 0 {
 		return command + " --schedule ''"
 	}
 	return command + " --schedule " + s.Schedule().String()

@@ -70,7 +70,7 @@ type Thread struct {
 
 // Picture returns the present moment.
 func (s *Session) Picture() Picture {
-	f := s.Now()
+	f := s.now()
 	picture := Picture{Words: []Word{}, Nodes: []Node{}, Spare: []string{}}
 	spinners := map[*model.Cell][]string{}
 	for t := range f.Threads {
@@ -162,7 +162,7 @@ func (f *frame) words(cells []*model.Cell, fullNames bool, spinners map[*model.C
 		if target := c.Targets[f.Get(c.Index)]; target != nil && target != f.Root {
 			word.PointsAt = target.Name
 		} else {
-			word.PointsAt = c.Describe(f.Value(c)).Element
+			word.PointsAt = c.Describe(f.Value(c), "").Element
 		}
 		list = append(list, word)
 	}

@@ -37,10 +37,10 @@ func (f *frame) repeats(past []*frame) int {
 // Starvation tells how the last steps could keep one thread out for ever while others enter,
 // though it gets its turns. It is empty unless they have come back to an earlier state in that way.
 func (s *Session) Starvation() string {
-	for t := range s.Model.Threads {
+	for t := range s.model.Threads {
 		waits := func(f *frame) bool { return f.Place(t).Phase == model.PhaseAcquiring }
-		if from := s.Now().cycle(s.frames[:s.At], model.DidEnter, byChance, waits); from > 0 {
-			return fmt.Sprintf("steps %d to %d can repeat for ever, and %s never gets in though it keeps trying", from, s.At, model.ThreadName(t))
+		if from := s.now().cycle(s.frames[:s.at], model.DidEnter, byChance, waits); from > 0 {
+			return fmt.Sprintf("steps %d to %d can repeat for ever, and %s never gets in though it keeps trying", from, s.at, model.ThreadName(t))
 		}
 	}
 	return ""

@@ -7,9 +7,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/runner/sim/explore/internal/model"
-
-	"github.com/locklab/locklab/internal/text/words"
 )
 
 // Action is what a Step has its thread do. Its value is its letter in a schedule.

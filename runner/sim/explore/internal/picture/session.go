@@ -13,9 +13,9 @@ import (
 
 // Session follows one schedule, and can go back and forth along it.
 type Session struct {
-	Model  *model.Model
+	model  *model.Model
 	frames []*frame // the first is the start; each other follows one step
-	At     int
+	at     int
 }
 
 // frame is the machine after a step, with what a viewer wants to know of its past.
@@ -70,27 +70,27 @@ func NewSession(setup model.Setup) (*Session, error) {
 // On returns a session at the start of a model, whose subject must be pictured.
 func On(m *model.Model) *Session {
 	first := &frame{State: m.Start(), lines: map[cacheLine]sharers{}, queued: map[*model.Block]queuing{}}
-	return &Session{Model: m, frames: []*frame{first}}
+	return &Session{model: m, frames: []*frame{first}}
 }
 
 // Setup returns what the session runs on, with the knobs as they are in effect.
-func (s *Session) Setup() model.Setup { return s.Model.Subject.Setup }
+func (s *Session) Setup() model.Setup { return s.model.Subject.Setup }
 
 // IsProgram reports whether the session runs a Scene's small program, and no lock.
-func (s *Session) IsProgram() bool { return s.Model.Subject.IsProgram() }
+func (s *Session) IsProgram() bool { return s.model.Subject.IsProgram() }
 
-func (s *Session) Now() *frame { return s.frames[s.At] }
+func (s *Session) now() *frame { return s.frames[s.at] }
 
 // Position returns the number of steps taken, and that of the steps known, which is
 // larger after going back.
-func (s *Session) Position() (at, known int) { return s.At, len(s.frames) - 1 }
+func (s *Session) Position() (at, known int) { return s.at, len(s.frames) - 1 }
 
 // GoTo moves to just after the given step, or as near as there is one.
-func (s *Session) GoTo(step int) { s.At = max(min(step, len(s.frames)-1), 0) }
+func (s *Session) GoTo(step int) { s.at = max(min(step, len(s.frames)-1), 0) }
 
 // Events returns the steps taken.
 func (s *Session) Events() []Event {
-	events := make([]Event, s.At)
+	events := make([]Event, s.at)
 	for i := range events {
 		events[i] = s.frames[i+1].event
 	}
@@ -99,7 +99,7 @@ func (s *Session) Events() []Event {
 
 // Schedule returns a schedule that takes those steps again.
 func (s *Session) Schedule() Schedule {
-	schedule := make(Schedule, s.At)
+	schedule := make(Schedule, s.at)
 	for i := range schedule {
 		schedule[i] = s.frames[i+1].event.step
 	}
@@ -108,20 +108,20 @@ func (s *Session) Schedule() Schedule {
 
 // Finding returns the promise that is broken at this point, or nil.
 func (s *Session) Finding() *model.Finding {
-	if f := s.Now(); f.Finding == nil {
+	if f := s.now(); f.Finding == nil {
 		return f.stuck
 	}
-	return s.Now().Finding
+	return s.now().Finding
 }
 
 // Finished reports whether all threads are done.
-func (s *Session) Finished() bool { return s.Now().Finished() }
+func (s *Session) Finished() bool { return s.now().Finished() }
 
 // Run takes the steps of a schedule, up to the first that is impossible.
 func (s *Session) Run(schedule Schedule) error {
 	for _, step := range schedule {
 		if err := s.Do(step); err != nil {
-			return fmt.Errorf("step %d, %v: %w", s.At+1, step, err)
+			return fmt.Errorf("step %d, %v: %w", s.at+1, step, err)
 		}
 	}
 	return nil
@@ -130,13 +130,13 @@ func (s *Session) Run(schedule Schedule) error {
 // Do takes a step, in place of any that were known to follow. If the step is
 // impossible, it changes nothing and says why.
 func (s *Session) Do(step Step) (err error) {
-	frames, at := s.frames, s.At
+	frames, at := s.frames, s.at
 	if at < len(frames)-1 {
 		s.frames = slices.Clone(frames[:at+1])
 	}
 	switch {
-	case step.Thread < 0 || step.Thread >= s.Model.Threads:
-		err = fmt.Errorf("there is no thread %s; the last is %s", model.ThreadName(step.Thread), model.ThreadName(s.Model.Threads-1))
+	case step.Thread < 0 || step.Thread >= s.model.Threads:
+		err = fmt.Errorf("there is no thread %s; the last is %s", model.ThreadName(step.Thread), model.ThreadName(s.model.Threads-1))
 	case step.Action == Go:
 		err = s.goOn(step.Thread)
 	case step.Action == Timeout:
@@ -145,18 +145,18 @@ func (s *Session) Do(step Step) (err error) {
 		err = s.take(step)
 	}
 	if err != nil {
-		s.frames, s.At = frames, at
+		s.frames, s.at = frames, at
 	}
 	return err
 }
 
 func (s *Session) goOn(t int) error {
 	for range model.LongestCall {
-		before := s.Now().Place(t).Phase
+		before := s.now().Place(t).Phase
 		if err := s.take(Step{Thread: t}); err != nil {
 			return err
 		}
-		f := s.Now()
+		f := s.now()
 		phase := f.Place(t).Phase
 		if f.Finding != nil || f.Blocked(t) || f.spinsOn(t) != nil || phase == model.PhaseOutside || phase == model.PhaseHolding && before != phase {
 			break
@@ -166,9 +166,9 @@ func (s *Session) goOn(t int) error {
 }
 
 func (s *Session) timeOut(t int) error {
-	subject, name := s.Model.Subject, model.ThreadName(t)
+	subject, name := s.model.Subject, model.ThreadName(t)
 	for n := range model.LongestCall {
-		f := s.Now()
+		f := s.now()
 		p := f.Place(t)
 		// A timed attempt passes by the lock's own timers, unless it is at one already.
 		if p.Kind == model.AskTimeout || p.Kind == model.AskTimer && (n == 0 || p.Attempt != model.AttemptTimed) {
@@ -246,17 +246,17 @@ func (f *frame) whyBlocked(t int) string {
 
 // take adds one frame.
 func (s *Session) take(step Step) error {
-	before := s.Now()
+	before := s.now()
 	choice, err := before.choice(step)
 	if err != nil {
 		return err
 	}
-	if s.At == MaxSteps {
+	if s.at == MaxSteps {
 		return fmt.Errorf("a schedule has at most %d steps", MaxSteps)
 	}
 	f := &frame{
 		State: before.Clone(), history: before.history, lines: maps.Clone(before.lines), queued: maps.Clone(before.queued),
-		event: Event{Number: s.At + 1, Thread: model.ThreadName(step.Thread), step: step},
+		event: Event{Number: s.at + 1, Thread: model.ThreadName(step.Thread), step: step},
 	}
 	f.perform(step, choice)
 	f.did.Note(model.DidWrite, f.Writes > 0)
@@ -264,7 +264,7 @@ func (s *Session) take(step Step) error {
 	f.history[step.Thread].watched = f.spinsOn(step.Thread)
 	f.event.Nodes, f.Log = f.LiveNodes(), nil
 	f.history[step.Thread].cache = cmp.Or(f.event.Cache, f.history[step.Thread].cache)
-	s.frames, s.At = append(s.frames, f), s.At+1
+	s.frames, s.at = append(s.frames, f), s.at+1
 	return nil
 }
 
@@ -333,12 +333,12 @@ func (f *frame) spinsOn(t int) (watched []*model.Cell) {
 // itself. Threads take turns of a few steps. It reports false if none can do more.
 func (s *Session) Suggest() (Step, bool) {
 	const turnLength = 3
-	f := s.Now()
-	if f.Finding != nil || s.At == MaxSteps {
+	f := s.now()
+	if f.Finding != nil || s.at == MaxSteps {
 		return Step{}, false
 	}
 	for i := range f.Threads {
-		t := (s.At/turnLength + i) % f.Threads
+		t := (s.at/turnLength + i) % f.Threads
 		switch {
 		case f.Buffer(t).Stores > 0:
 			return Step{Thread: t, Action: Flush}, true

@@ -7,22 +7,22 @@ import (
 // Tour takes a session through a schedule that suits any lock: the threads arrive
 // one by one, the second of three or more gives up if it can, and the rest take turns.
 func (s *Session) Tour() {
-	threads := s.Model.Threads
+	threads := s.model.Threads
 	try := func(steps ...Step) { _ = s.Run(steps) } // which takes them for as long as they are possible
 	for t := range threads {
 		try(Step{Thread: t, Action: Go})
 	}
-	if threads > 1 && s.Model.Subject.Entry.Parks {
+	if threads > 1 && s.model.Subject.Entry.Parks {
 		try(Step{Thread: threads - 1, Action: Timeout}, Step{Thread: threads - 1, Action: Go})
 	}
-	if threads > 2 && s.Model.Subject.Timed() {
+	if threads > 2 && s.model.Subject.Timed() {
 		try(Step{Thread: 1, Action: Timeout}, Step{Thread: 1, Action: Go})
 	}
 	const enough = 300 // steps, if the rounds have no end
-	for before := -1; before < s.At && (s.Model.Subject.Rounds > 0 || s.At < enough); {
-		before = s.At
+	for before := -1; before < s.at && (s.model.Subject.Rounds > 0 || s.at < enough); {
+		before = s.at
 		for t := range threads {
-			if f := s.Now(); f.Place(t).Kind != model.AskLast && f.spinsOn(t) == nil {
+			if f := s.now(); f.Place(t).Kind != model.AskLast && f.spinsOn(t) == nil {
 				try(Step{Thread: t, Action: Go})
 			}
 		}

@@ -30,10 +30,11 @@ const oneStamp stampedRef = 1 << 32
 
 func (r stampedRef) node() nodeRef { return nodeRef(r) }
 
-func (r stampedRef) String() string {
+// Describe is String for the checker's pictures, which have their own names for nodes.
+func (r stampedRef) Describe(nameOf func(node uint32) string) string {
 	text := "nil"
 	if r.node() != 0 {
-		text = fmt.Sprint("node ", r.node())
+		text = nameOf(uint32(r.node()))
 	}
 	reserved := map[stampedRef]string{reservedByA: "A", reservedByB: "B", reservedByA | reservedByB: "A and B"}
 	if by := reserved[r&(reservedByA|reservedByB)]; by != "" {

@@ -5,10 +5,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore/internal/model"
 	"github.com/locklab/locklab/runner/sim/explore/internal/picture"
-
-	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
@@ -110,8 +109,7 @@ func (d *director) until(t int, reached func(picture.Moment) bool) *director {
 	return d
 }
 
-func hasEntered(m picture.Moment) bool { return m.Entered }
-func hasSpoken(m picture.Moment) bool  { return m.Spoke }
+func hasSpoken(m picture.Moment) bool { return m.Spoke }
 func hasSwapped(m picture.Moment) bool {
 	return m.Last.Kind == model.AskAccess && m.Last.Op == mem.Swap
 }

@@ -22,7 +22,7 @@ func timeoutScenes() []Scene {
 }
 
 func waiterWalksAway(d *director) {
-	d.say("This is CLH with the obvious timeout. A holds the lock, and B and C queue.").until(threadA, hasEntered).play("Bg,Cg")
+	d.say("This is CLH with the obvious timeout. A holds the lock, and B and C queue.").until(threadA, hasSpoken).play("Bg,Cg")
 	d.say("B runs out of patience and just returns. Its node stays locked, with C watching it.").play("Bt")
 	d.say("A releases, but nobody is watching its node. C will wait for ever at a free lock.").play("Ag,Cg")
 }

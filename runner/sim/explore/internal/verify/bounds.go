@@ -6,10 +6,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/runner/sim/explore/internal/model"
 	"github.com/locklab/locklab/runner/sim/explore/internal/search"
-
-	"github.com/locklab/locklab/internal/text/words"
 )
 
 // Bounds say what a verdict rests on.

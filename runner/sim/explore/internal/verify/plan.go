@@ -4,9 +4,8 @@ import (
 	"cmp"
 	"maps"
 
-	"github.com/locklab/locklab/runner/sim/explore/internal/model"
-
 	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/sim/explore/internal/model"
 	"github.com/locklab/locklab/runner/sim/internal/generated/locks"
 )
 

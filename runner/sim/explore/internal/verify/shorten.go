@@ -67,7 +67,7 @@ func (v *Verifier) advice(s model.Subject, verdict model.Verdict, session *pictu
 func shortest(ctx context.Context, m *model.Model, verdict model.Verdict, schedules ...picture.Schedule) (best *picture.Session) {
 	for _, schedule := range schedules {
 		if s := shows(m, schedule, verdict); s != nil {
-			if s = shorten(ctx, m, s, verdict); best == nil || s.At < best.At {
+			if s = shorten(ctx, m, s, verdict); best == nil || stepsIn(s) < stepsIn(best) {
 				best = s
 			}
 		}
@@ -102,7 +102,7 @@ func shorten(ctx context.Context, m *model.Model, s *picture.Session, verdict mo
 	}
 	for improved := true; improved; {
 		improved = false
-		for i := s.At - 1; i >= 0 && effort > 0 && ctx.Err() == nil; i = min(i, s.At) - 1 {
+		for i := stepsIn(s) - 1; i >= 0 && effort > 0 && ctx.Err() == nil; i = min(i, stepsIn(s)) - 1 {
 			for _, simpler := range variations(s.Schedule(), i) {
 				effort -= len(simpler)
 				if shorter := shows(m, simpler, verdict); shorter != nil && cost(shorter) < cost(s) {
@@ -130,4 +130,9 @@ func variations(schedule picture.Schedule, i int) []picture.Schedule {
 		all = append(all, slices.Concat(schedule[:i], picture.Schedule{{Thread: t}}, schedule[i+1:]))
 	}
 	return all
+}
+
+func stepsIn(s *picture.Session) int {
+	taken, _ := s.Position()
+	return taken
 }

@@ -8,10 +8,9 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/runner/sim/explore/internal/model"
 	"github.com/locklab/locklab/runner/sim/explore/internal/search"
-
-	"github.com/locklab/locklab/internal/own"
 )
 
 // Verifier makes the searches for one lock.
@@ -41,7 +40,7 @@ func (v *Verifier) verifyAll(ctx context.Context, subjects []model.Subject) Resu
 		v.race()
 	}
 	if at, found := v.coverage.UntriedChance(); found && v.Verdict == model.Holds {
-		v.Verdict, v.Complete, v.About = model.Undecided, false, []model.Position{at}
+		v.Verdict, v.Complete, v.About = model.Undecided, false, at
 		v.Detail = fmt.Sprintf("the condition at %v depends on chance or on how long a wait took, "+
 			"and the values tried all sent it one way; for the check, write rand.Intn(2) == 0 in its place", at)
 	}
@@ -49,7 +48,7 @@ func (v *Verifier) verifyAll(ctx context.Context, subjects []model.Subject) Resu
 		v.judgeFairness(ctx, widest)
 	}
 	if v.Verdict == model.Holds {
-		v.Unreached = new(v.coverage.Unreached(widest))
+		v.Unreached, v.About = new(v.coverage.Unreached(widest)), v.coverage.NewNode
 		// A flaw may need a store buffer, a rival or a second round to show.
 		if o := v.options; o.NoStoreBuffer && v.Expected == model.Exclusion || o.Threads == 1 || o.Rounds == 1 {
 			v.Expected = model.Holds
@@ -167,12 +166,12 @@ func (v *Verifier) depth(s model.Subject) search.Depth {
 // noteReached remembers the accesses that a search has run.
 func (v *Verifier) noteReached(x *search.Search) {
 	v.coverage.Add(x.Model)
-	v.NewNodeLine, v.NewNodeAt = v.coverage.NewNode, v.coverage.NewNode.String()
+	v.NewNodeAt = v.coverage.NewNode.String()
 }
 
-func blamedBy(err error) (positions []model.Position) {
-	for _, line := range own.Blamed(err) {
-		positions = append(positions, model.Position{File: line.File, Line: line.Number})
+func blamedBy(err error) (at model.Position) {
+	if lines := usercode.Blamed(err); lines != nil {
+		at.File, at.Line = lines[0].File, lines[0].Number
 	}
-	return positions
+	return at
 }

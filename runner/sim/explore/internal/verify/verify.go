@@ -7,12 +7,11 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/locklab/locklab/internal/usercode/load"
+	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore/internal/model"
 	"github.com/locklab/locklab/runner/sim/explore/internal/picture"
 	"github.com/locklab/locklab/runner/sim/explore/internal/search"
-
-	"github.com/locklab/locklab/internal/own/load"
-	"github.com/locklab/locklab/runner/experiment"
 )
 
 // Options change what Verify covers. The zero value gives the default bounds: two
@@ -59,10 +58,9 @@ type Result struct {
 	Unreached *[]string `json:"unreached"`
 	// NewNodeAt is a file:line at which a call of a user's lock made a node, if any did.
 	NewNodeAt string `json:"-"`
-	// NewNodeLine is the same line.
-	NewNodeLine model.Position `json:"-"`
-	// About has the lines of a user's lock that Detail names, if there is no Trace.
-	About []model.Position `json:"-"`
+	// About is the line of a user's lock that Detail names, if there is no Trace. If the lock holds, it is
+	// the line of NewNodeAt.
+	About model.Position `json:"-"`
 }
 
 // Trace is a schedule that breaks a promise.

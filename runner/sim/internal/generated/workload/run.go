@@ -134,7 +134,7 @@ func (r *Run) cutBatches() {
 // Audit compares the guarded counter with the threads' own counts. Every Work
 // must have returned, since running threads' counters never quite agree.
 func (r *Run) Audit(into *experiment.Tally) {
-	if r.job.Workload != experiment.WorkloadCounter {
+	if _, counts := r.task.(countingTask); !counts {
 		return
 	}
 	into.Checks++
@@ -147,8 +147,8 @@ func (r *Run) Audit(into *experiment.Tally) {
 // lostUpdates is exact only while the threads are at rest.
 func (r *Run) lostUpdates() uint64 {
 	var counted, writes uint64
-	for _, s := range r.stripes {
-		counted += s.guard.count(s.section)
+	if task, counts := r.task.(countingTask); counts {
+		counted = task.total(r.stripes)
 	}
 	for _, t := range r.threads {
 		writes += t.Writes.Load()

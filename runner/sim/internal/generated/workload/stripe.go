@@ -20,15 +20,13 @@ type stripe struct {
 	lines   []loop.Line // written inside the lock, besides the section's own
 }
 
-// guard keeps one stripe's count right. There is one for each kind of entry: a lock of the
-// catalog, a user's lock, and the counters that need no lock.
+// guard is a stripe's lock. There is one for each kind of entry: a lock of the catalog, a user's lock,
+// and noGuard for a count that needs none.
 type guard interface {
 	// join returns the port of thread id. It is called on that thread.
 	join(id int, configure locks.Option) (port, error)
 	// ownNodes returns the number of queue nodes that belong to no thread.
 	ownNodes() int
-	// count returns the increments that took effect.
-	count(*loop.Section) uint64
 }
 
 // port is one thread's access to one stripe.
@@ -43,29 +41,32 @@ type port struct {
 	optimistic loop.OptimisticLocker
 }
 
+// newStripes makes one at the least. On a simulated machine the order in which memory is allocated decides
+// which bus serves each line, so a change of that order changes simulated results.
 func newStripes(job experiment.Job) (stripes []stripe, err error) {
 	stripes = make([]stripe, 1)
-	// A sharded counter is split as far as it can be already.
-	if job.IsStriped() && job.Lock != experiment.Sharded {
+	if job.IsStriped() {
 		stripes = make([]stripe, job.Stripes)
 	}
-	for i := range stripes {
-		if stripes[i].guard, err = newGuard(job); err != nil {
-			return nil, err
-		}
-		stripes[i].section, stripes[i].lines = mem.New[loop.Section](), mem.NewArray[loop.Line](job.Lines-1)
+	for i := 0; i < len(stripes) && err == nil; i++ {
+		stripes[i], err = newStripe(job)
 	}
-	return stripes, nil
+	return stripes, err
 }
 
-func newGuard(job experiment.Job) (guard, error) {
+func newStripe(job experiment.Job) (stripe, error) {
 	switch kind := job.Kind(); {
 	case !kind.IsLock:
-		return newLockFreeGuard(job), nil
+		return stripeUnder(noGuard{}, job), nil
 	case kind.FromFile && loop.BuildOwn != nil:
-		return newUserGuard(job)
+		return newUserStripe(job)
 	}
-	return newCatalogGuard(job.Lock, job)
+	lock, err := newCatalogGuard(job.Lock, job)
+	return stripeUnder(lock, job), err
+}
+
+func stripeUnder(g guard, job experiment.Job) stripe {
+	return stripe{g, mem.New[loop.Section](), mem.NewArray[loop.Line](job.Lines - 1)}
 }
 
 // catalogGuard is a lock of the catalog.
@@ -89,8 +90,7 @@ func (g catalogGuard) join(_ int, configure locks.Option) (port, error) {
 	return port{core: mem.ThreadOf(handle), handle: handle}, nil
 }
 
-func (g catalogGuard) ownNodes() int                    { return g.lock.OwnNodes() }
-func (catalogGuard) count(section *loop.Section) uint64 { return section.Count.Load() }
+func (g catalogGuard) ownNodes() int { return g.lock.OwnNodes() }
 
 // chooseCalls decides how the loop asks for the lock, apart from Lock.
 func (r *Run) chooseCalls(p *port) {

@@ -1,0 +1,148 @@
+package handin
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"runtime/debug"
+	"runtime/metrics"
+	"strings"
+	"time"
+
+	"github.com/locklab/locklab/internal/course/task"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/system/process"
+	"github.com/locklab/locklab/presets"
+	"github.com/locklab/locklab/runner"
+	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/sim"
+)
+
+// JudgeCommand is the hidden command that calls Judge.
+const JudgeCommand = "judge-one-step"
+
+const (
+	memoryLimit = 1 << 30
+	memoryCheck = 10 * time.Millisecond
+)
+
+// request asks for one step to be judged. The exercise is a file, a copy, or else the course's.
+type request struct {
+	Name, Path, Copy string
+	Step             int
+	Work             task.Work
+	TimeLimit        time.Duration
+}
+
+// judgeApart judges in a process of its own, so that no hand-in can harm the grading of another.
+func judgeApart(ctx context.Context, r request) (j task.Judgment, err error) {
+	self, err := process.Self()
+	if err != nil {
+		return j, err
+	}
+	cmd, err := self.Command(JudgeCommand)
+	if err != nil {
+		return j, err
+	}
+	asked, _ := json.Marshal(r) // it holds only text and numbers
+	var reply, complaint bytes.Buffer
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = bytes.NewReader(asked), &reply, &complaint
+	process.KeepFromTerminal(cmd)
+	if err := cmd.Start(); err != nil {
+		return j, err
+	}
+	// The judge minds its own time. This is for one that no longer can.
+	limited, cancel := context.WithTimeout(ctx, r.TimeLimit+5*time.Second)
+	defer cancel()
+	defer context.AfterFunc(limited, func() { _ = cmd.Process.Kill() })()
+	ending := cmd.Wait()
+	switch {
+	case ctx.Err() != nil:
+		return j, ctx.Err()
+	case json.NewDecoder(&reply).Decode(&j) == nil:
+		return j, nil
+	case limited.Err() != nil:
+		return r.outOfTime(), nil
+	}
+	cause, _, _ := strings.Cut(complaint.String(), "\n")
+	return undecided(fmt.Sprintf("the judge stopped (%v) %s", ending, words.Line(cause))), nil
+}
+
+func undecided(why string) task.Judgment { return task.Judgment{Mark: task.Undecided, Detail: why} }
+
+func (r request) outOfTime() task.Judgment {
+	return undecided(fmt.Sprintf("judging it took more than %v; --time-limit allows more", r.TimeLimit))
+}
+
+// Judge answers one request. It returns as soon as a limit is passed, and its process must then end.
+func Judge(ctx context.Context, host runner.Host, in io.Reader, out io.Writer) error {
+	var r request
+	if err := json.NewDecoder(in).Decode(&r); err != nil {
+		return errors.New("this command is for 'locklab grade' to call")
+	}
+	debug.SetMemoryLimit(memoryLimit * 3 / 4)
+	answer, deadline := make(chan task.Judgment, 1), time.After(r.TimeLimit)
+	go func() { answer <- r.judge(ctx, simulatorOnly{host}) }()
+	for checks := time.Tick(memoryCheck); memoryInUse() <= memoryLimit; {
+		select {
+		case j := <-answer:
+			return json.NewEncoder(out).Encode(j)
+		case <-deadline:
+			return json.NewEncoder(out).Encode(r.outOfTime())
+		case <-checks:
+		}
+	}
+	return json.NewEncoder(out).Encode(undecided(fmt.Sprintf("judging it took more than %d MiB of memory", memoryLimit>>20)))
+}
+
+// simulatorOnly runs jobs within this process and its limits, and none on real cores.
+type simulatorOnly struct{ runner.Host }
+
+func (simulatorOnly) Run(_ context.Context, job experiment.Job, _ func(experiment.Snapshot)) (experiment.Round, error) {
+	if !job.Machine.Simulated() {
+		return experiment.Round{}, errors.New("a hand-in is only run on a simulated machine; name one in the step")
+	}
+	return sim.Run(job, nil)
+}
+
+func memoryInUse() uint64 {
+	samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+	metrics.Read(samples)
+	return samples[0].Value.Uint64() - samples[1].Value.Uint64()
+}
+
+func (r request) judge(ctx context.Context, host runner.Host) task.Judgment {
+	preset, err := r.preset()
+	if err != nil {
+		return undecided(err.Error() + "; give your own file with --preset")
+	}
+	e, err := preset.Start(host, nil)
+	if err != nil {
+		return undecided(err.Error())
+	}
+	// A step that sets no task could measure on real cores, and is never run.
+	if r.Step < 0 || r.Step >= len(e.Steps) || e.Steps[r.Step].Task() == nil {
+		return undecided("the exercise has no such task")
+	}
+	step := e.Steps[r.Step]
+	if err := step.Give(r.Work); err != nil {
+		return task.Judgment{Mark: task.Failed, Detail: err.Error()}
+	}
+	if step, err = step.Run(ctx, nil); err != nil {
+		return undecided(err.Error())
+	}
+	return step.Judgment().Judgment
+}
+
+func (r request) preset() (*presets.Preset, error) {
+	switch {
+	case r.Path != "":
+		return presets.Load(r.Path)
+	case r.Copy != "":
+		return presets.Parse(r.Name, []byte(r.Copy))
+	}
+	return presets.Find(r.Name)
+}

@@ -1,0 +1,132 @@
+package pages
+
+import (
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/locklab/locklab/internal/draw/doc"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/runner/sim/explore"
+)
+
+// ThreadRole is the colour of a simulated thread, by its letter.
+func ThreadRole(name string) theme.Role { return theme.Series(int(name[0] - 'A')) }
+
+// CacheRole is the colour of where an access found its word.
+func CacheRole(cache explore.Cache) theme.Role {
+	return map[explore.Cache]theme.Role{explore.Hit: theme.Good, explore.Miss: theme.Bad, explore.Buffered: theme.Caution}[cache]
+}
+
+// EventText says what a step did, and what followed from it.
+func EventText(e explore.Event) string {
+	return words.Line(strings.Join(slices.Concat([]string{e.Text}, e.Then), "; "))
+}
+
+// Events is a table of steps, with a scene's narration between them. A wide table also
+// has each step's line of source.
+func Events(events []explore.Event) doc.Table {
+	const usualText, widestCode = 56, 50
+	if i := slices.IndexFunc(events, func(e explore.Event) bool { return e.At.File != "" }); i >= 0 && path.Dir(events[i].At.File) == "." {
+		return ownEvents(events, events[i].At.File)
+	}
+	table := doc.Table{Keys: 2, Columns: []doc.Column{
+		{Title: "step"},
+		{Kind: doc.Names},
+		{Title: "what happens", Kind: doc.Prose, Least: usualText},
+		{Title: "cache", Kind: doc.Names},
+		{Title: "nodes"},
+		{Title: "source", Kind: doc.Names},
+		{Kind: doc.Names, Optional: true},
+	}}
+	for _, e := range events {
+		if e.Narration != "" {
+			table.Section(e.Narration)
+		}
+		table.Add(
+			doc.Cell{Text: strconv.Itoa(e.Number)}, doc.Cell{Text: e.Thread, Role: ThreadRole(e.Thread)},
+			doc.Cell{Text: EventText(e)}, doc.Cell{Text: string(e.Cache), Role: CacheRole(e.Cache)},
+			doc.Cell{Text: strconv.Itoa(e.Nodes)}, doc.Cell{Text: e.At.String()},
+			doc.Cell{Text: text.Cut(words.Line(e.At.Code()), widestCode), Role: theme.Faint})
+	}
+	if !slices.ContainsFunc(events, func(e explore.Event) bool { return e.Nodes != events[0].Nodes }) {
+		const nodes = 4
+		table.Columns = slices.Delete(table.Columns, nodes, nodes+1)
+	}
+	return table
+}
+
+// ownEvents gives the room to the user's own lines, which are mostly in one file.
+func ownEvents(events []explore.Event, file string) doc.Table {
+	const widestText = 40
+	table := doc.Table{Keys: 2, Columns: []doc.Column{
+		{Title: "step"}, {Kind: doc.Names}, {Title: "what happens", Kind: doc.Names}, {Title: "line"}, {Title: words.Line(file), Kind: doc.Prose},
+	}}
+	for _, e := range events {
+		line := e.At.String()
+		if path.Base(e.At.File) == file {
+			line = strconv.Itoa(e.At.Line)
+		}
+		row := []doc.Cell{
+			{Text: strconv.Itoa(e.Number)}, {Text: e.Thread, Role: ThreadRole(e.Thread)}, {},
+			{Text: words.Line(line)}, {Text: words.Line(e.At.Code()), Role: theme.Faint},
+		}
+		for _, part := range append([]string{e.Text}, e.Then...) {
+			for _, line := range text.Wrap(words.Line(part), widestText) {
+				row[2].Text = line
+				table.Add(row...)
+				clear(row)
+			}
+		}
+	}
+	return table
+}
+
+// Trace is a whole schedule, and the state that it ends in.
+func Trace(scene explore.Scene, session *explore.Session) doc.Page {
+	page := Schedule(session)
+	if scene.Title != "" {
+		page[0] = doc.Tight{doc.Heading{Level: 3, Text: scene.Title}, page[0]}
+	}
+	if finding := session.Finding(); finding != nil {
+		page = append(page, doc.Notes{doc.Noted(string(finding.Verdict), theme.Bad, finding.Text)})
+	}
+	return page
+}
+
+// Schedule is a Trace with no verdict.
+func Schedule(session *explore.Session) doc.Page {
+	picture, end := session.Picture(), doc.Tight{doc.Heading{Level: 3, Text: "At the end"}}
+	say := func(sentence string) { end = append(end, doc.Paragraph{Bullet: "  ", Text: sentence}) }
+	if len(picture.Words) > 0 {
+		say(wordList(picture.Words))
+	}
+	for _, node := range picture.Nodes {
+		owner := ""
+		if node.Abandoned {
+			owner = " (abandoned by " + node.Thread + ")"
+		} else if node.Thread != "" {
+			owner = " (" + node.Thread + "'s)"
+		}
+		say(node.Name + owner + ": " + wordList(node.Words))
+	}
+	for _, thread := range picture.Threads {
+		doing := thread.Doing()
+		if len(thread.Buffer) > 0 {
+			doing += "; in its store buffer: " + strings.Join(thread.Buffer, ", ")
+		}
+		say(thread.Name + " " + doing)
+	}
+	return doc.Page{doc.Paragraph{Text: session.Label() + ", simulated"}, Events(session.Events()), end}
+}
+
+func wordList(list []explore.Word) string {
+	var parts []string
+	for _, word := range list {
+		parts = append(parts, word.Name+" = "+word.Value)
+	}
+	return strings.Join(parts, "; ")
+}

@@ -1,0 +1,145 @@
+package pages
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/locklab/locklab/internal/draw/doc"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/text/units"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/sim/explore"
+)
+
+// VerifyRow is a table of one result, so that each can show as soon as it is known.
+// The tables of some choices line up, and the first has the header.
+func VerifyRow(r explore.Result, choices []experiment.LockChoice, first bool) doc.Table {
+	role, schedules, rest := theme.Good, units.Count(uint64(r.Schedules)), r.Detail
+	switch {
+	case r.Verdict == explore.Skipped:
+		role, schedules = theme.Faint, ""
+	case r.Bounds == nil, r.Trace == nil && r.Surprising():
+		role, schedules = theme.Bad, ""
+	case r.Verdict == explore.Holds:
+		rest = r.Bounds.String() + loweredKnobs(r) + "; " + fairnessOf(r)
+		if len(*r.Unreached) > 0 {
+			rest += "; never ran: " + strings.Join(*r.Unreached, ", ")
+		}
+	case r.Verdict == explore.Undecided:
+		role, rest = theme.Caution, r.Detail+"; "+r.Bounds.String()
+	case r.Verdict == explore.Unchecked:
+		role, rest = theme.Bad, "see below"
+	case r.Surprising():
+		role, rest = theme.Bad, r.Bounds.String()
+	default:
+		role, rest = theme.Caution, "as advertised"
+	}
+	table := doc.Table{Keys: 3, Columns: []doc.Column{
+		{Title: "lock", Kind: doc.Names, Least: len("lock")},
+		{Title: "verdict", Kind: doc.Names, Least: len(explore.ZeroPatience)},
+		{Title: "schedules", Least: len("schedules")},
+		{Title: "covered, simulated", Kind: doc.Prose},
+	}}
+	for _, choice := range choices {
+		table.Columns[0].Least = max(table.Columns[0].Least, text.Width(choice.Label()))
+	}
+	for i := 0; i < len(table.Columns) && !first; i++ {
+		table.Columns[i].Title = ""
+	}
+	table.Add(doc.Cell{Text: r.Lock}, doc.Cell{Text: string(r.Verdict), Role: role}, doc.Cell{Text: schedules}, doc.Cell{Text: rest})
+	return table
+}
+
+func fairnessOf(r explore.Result) string {
+	switch {
+	case r.Starves == nil:
+		return "starvation undecided"
+	case *r.Starves:
+		return "a thread can starve"
+	case *r.Overtakes == explore.Unbounded:
+		return "nobody starves, but overtaking has no bound"
+	}
+	return fmt.Sprintf("nobody starves, and at most %v can enter during a wait", *r.Overtakes)
+}
+
+func loweredKnobs(r explore.Result) string {
+	name, _, _ := strings.Cut(r.Lock, ":")
+	label := experiment.LockChoice{Lock: name, Knobs: r.Bounds.Knobs}.Label()
+	if label == r.Lock || len(r.Bounds.Knobs) == 0 {
+		return ""
+	}
+	return "; " + strings.TrimPrefix(label, name+":")
+}
+
+// VerifyOpening says how the user's locks were taken.
+func VerifyOpening(choices []experiment.LockChoice) (lines doc.Tight) {
+	for _, choice := range choices {
+		if choice.Kind().FromFile {
+			lines = append(lines, doc.Paragraph{Lead: words.Line(choice.Lock) + ":", Role: theme.Strong, Text: choice.Entry().How})
+		}
+	}
+	return lines
+}
+
+// VerifyEnding explains the bounds, and shows each failure.
+func VerifyEnding(results []explore.Result, choices []experiment.LockChoice) doc.Page {
+	var notes doc.Tight
+	for _, note := range boundsNotes(results, choices) {
+		notes = append(notes, doc.Paragraph{Text: note})
+	}
+	page := doc.Page{notes}
+	for _, r := range results {
+		if r.Trace != nil {
+			page = append(page, doc.Tight{
+				doc.Paragraph{Text: words.Line(r.Lock + ": " + r.Detail + ".")}, Events(r.Trace.Steps),
+				doc.Paragraph{Text: "Replay it, or add --step to open it on the Step screen:"}, doc.Command(r.Trace.Command),
+			})
+		}
+	}
+	return page
+}
+
+// boundsNotes has none if every lock was convicted, since a schedule speaks for itself.
+func boundsNotes(results []explore.Result, choices []experiment.LockChoice) (notes []string) {
+	note := func(applies bool, text string) {
+		if applies && !slices.Contains(notes, text) {
+			notes = append(notes, text)
+		}
+	}
+	var checked []explore.Verdict
+	for _, r := range results {
+		if r.Bounds == nil || r.Verdict != explore.Holds && r.Verdict != explore.Undecided {
+			continue
+		}
+		b, isOwn := r.Bounds, slices.ContainsFunc(choices, func(c experiment.LockChoice) bool { return c.Kind().FromFile && c.Lock == r.Lock })
+		for _, check := range b.Checks {
+			if !slices.Contains(checked, check) {
+				checked = append(checked, check)
+			}
+		}
+		note(true, fmt.Sprintf("3×2 means 3 threads for 2 rounds each, and \"all\" every schedule of them. A random draw takes up to %d values.", b.Draws))
+		note(!isOwn && b.StoreBuffer == 0, "Store buffering was off.")
+		note(b.StoreBuffer > 0, fmt.Sprintf("Store buffers hold %d stores, as on x86.", b.StoreBuffer))
+		note(!isOwn, "Each timer of a lock's own runs out once a call at most.")
+		note(isOwn, "Between two looks at the clock, either no time passes or a very long time. Not checked in a file of your own: "+
+			"the order of entry, reuse and leaks of nodes, nested calls, and panics in values that only pass time.")
+		note(b.Fairness != nil, "Starvation is judged over endless rounds of up to 3 threads, under a fair scheduler. "+
+			"It stays undecided where they have too many states, as with a counter that grows for ever.")
+		for _, search := range b.Searches {
+			note(!slices.Contains(search.Calls, "Lock"), "With more than two threads, a lock of the catalog that has a timeout is entered through TryLockFor only.")
+			note(search.Forgetful && !isOwn, "* Waiting rounds that changed no memory were left out, and with them anything that a thread does differently for having waited.")
+			note(search.Forgetful && isOwn, "* That loop has too many rounds to follow each. After two, a thread went round it alone, so a fault in one round in the middle can be missed.")
+		}
+	}
+	if checked == nil {
+		return nil
+	}
+	looked := "Looked for: "
+	if len(results) > 1 {
+		looked = "Looked for, where a lock makes the promise: "
+	}
+	return append([]string{looked + words.And(checked) + "."}, notes...)
+}

@@ -1,0 +1,74 @@
+package report
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/locklab/locklab/internal/draw/text/shell"
+	"github.com/locklab/locklab/internal/results/arrange"
+	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/runner/sim"
+)
+
+// CommandLine returns the command that repeats a plan, safe to paste into a
+// shell. The words, such as "compare" or "--ssh" and a host, follow "locklab".
+// Settings that have their defaults are left out.
+func CommandLine(plan experiment.Plan, words ...string) string {
+	args := slices.Concat([]string{"locklab"}, words)
+	for _, lock := range plan.Locks {
+		args = append(args, lock.Own.PathOr(lock.Label()))
+	}
+	for _, setting := range experiment.Table() {
+		if value := plan.Get(setting); value != setting.Get(experiment.Defaults()) {
+			args = append(args, "--"+string(setting.Name), value)
+		}
+	}
+	return shell.Join(shell.Quote, args)
+}
+
+// commandOf makes the command that repeats saved results, on the host that they come from.
+func commandOf(source Source) string {
+	args, a := []string{"locklab", "compare"}, arrange.Results(source.Results)
+	for _, lock := range a.Entries().ByLock() {
+		if !source.AddedCeilings {
+			args = append(args, lock[0].Own.PathOr(lock[0].Name))
+		}
+	}
+	for _, setting := range experiment.Table() {
+		var values []string
+		for _, p := range a.Points {
+			if value := setting.Get(p.Settings); !slices.Contains(values, value) {
+				values = append(values, value)
+			}
+		}
+		if len(values) == 0 || len(values) > 1 && !setting.Sweeps || isLeftOut(setting, source, a.Points[0].Settings) {
+			continue
+		}
+		if list := strings.Join(values, ","); list != setting.Get(experiment.Defaults()) {
+			args = append(args, "--"+string(setting.Name), list)
+		}
+	}
+	return shell.Join(shell.Quote, args)
+}
+
+func isLeftOut(setting experiment.Setting, source Source, s experiment.Settings) bool {
+	return setting.Name == experiment.SettingCPUs && !usesSomeCPUs(source.Host, s)
+}
+
+// usesSomeCPUs reports whether the settings keep to a part of the machine.
+func usesSomeCPUs(host experiment.Host, s experiment.Settings) bool {
+	cpus, _ := s.CPUs.Set()
+	all := host.CPUs
+	if s.Machine.Simulated() {
+		// A machine file may be gone. Its whole range of CPUs starts at 0, and has no gaps.
+		all = 0
+		if len(cpus) > 0 {
+			all = cpus[len(cpus)-1] + 1
+		}
+		if slices.Contains(sim.Names(), s.Machine) {
+			machine, _ := sim.Load(s.Machine) // it is built in
+			all = len(machine.Topology().CPUs)
+		}
+	}
+	return cpus != nil && len(cpus) < all
+}

@@ -1,0 +1,104 @@
+package report
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+// file is the JSON of one source, which is a plain Record, or of several.
+type file struct {
+	Format  int          `json:"format"`
+	Host    fileHost     `json:"host"` // the first source's
+	Hosts   []fileHost   `json:"hosts,omitempty"`
+	Results []fileResult `json:"results"`
+	// Ceilings are results without a lock that the user did not ask for.
+	Ceilings    []fileResult     `json:"ceilings,omitempty"`
+	LeftOut     int              `json:"left_out,omitempty"`
+	Differences []fileDifference `json:"differences,omitempty"`
+}
+
+type fileHost struct {
+	Label string `json:"label,omitempty"`
+	experiment.Host
+}
+
+// UnmarshalJSON takes the time in the forms that other programs rewrite it in.
+func (h *fileHost) UnmarshalJSON(data []byte) error {
+	type plain fileHost
+	loose := struct {
+		*plain
+		Time string `json:"time"`
+	}{plain: (*plain)(h)}
+	if err := json.Unmarshal(data, &loose); err != nil || loose.Time == "" {
+		return err
+	}
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05Z0700"} {
+		if at, err := time.Parse(layout, strings.Replace(loose.Time, " ", "T", 1)); err == nil {
+			h.Time = at.UTC()
+			return nil
+		}
+	}
+	return fmt.Errorf("the time %s is not written as in 2026-01-31T12:00:00Z", words.Quote(loose.Time))
+}
+
+type fileResult struct {
+	Host string `json:"host,omitempty"` // a label in Hosts
+	experiment.Result
+}
+
+// UnmarshalJSON gives a setting that the file lacks its default, so that files
+// stay readable when settings are added.
+func (r *fileResult) UnmarshalJSON(data []byte) error {
+	type plain fileResult
+	r.Settings = experiment.Defaults()
+	return json.Unmarshal(data, (*plain)(r))
+}
+
+// fileDifference compares two results, by their places in Results.
+type fileDifference struct {
+	Base        int     `json:"base"`
+	Result      int     `json:"result"`
+	Change      float64 `json:"change"`
+	Significant *bool   `json:"significant"`
+}
+
+func fileOf(sources []Source) file {
+	f := file{Format: experiment.Format, Host: fileHost{Host: sources[0].Host}, Results: []fileResult{}}
+	place := map[*experiment.Result]int{}
+	for _, source := range sources {
+		label := ""
+		f.LeftOut += source.LeftOut
+		if len(sources) > 1 {
+			label, f.Hosts = source.Label, append(f.Hosts, fileHost{source.Label, source.Host})
+		}
+		for i, result := range source.Results {
+			if source.isCeiling(&result) {
+				f.Ceilings = append(f.Ceilings, fileResult{label, result})
+				continue
+			}
+			place[&source.Results[i]], f.Results = len(f.Results), append(f.Results, fileResult{label, result})
+		}
+	}
+	if len(sources) == 1 {
+		return f
+	}
+	for _, row := range newPairing(sources).rows {
+		for i := 1; i < len(sources); i++ {
+			base, hasBase := place[row.Entries[0].Result]
+			other, hasOther := place[row.Entries[i].Result]
+			if d, matched := differenceOf(row, i); matched && hasBase && hasOther {
+				next := fileDifference{Base: base, Result: other, Change: d.Change}
+				if d.CanTell {
+					next.Significant = &d.Sure
+				}
+				f.Differences = append(f.Differences, next)
+			}
+		}
+	}
+	return f
+}

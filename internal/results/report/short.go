@@ -1,0 +1,140 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/locklab/locklab/internal/draw/doc"
+	"github.com/locklab/locklab/internal/draw/text/units"
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/arrange"
+	"github.com/locklab/locklab/internal/results/metric"
+	"github.com/locklab/locklab/internal/results/verdict"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+const (
+	// screenLines is the height that the short report keeps to, with up to usualLocks locks.
+	screenLines = 24
+	usualLocks  = 8
+)
+
+// shortReport has the answer, one table and what was measured. If the remarks do not fit one
+// screen, it shortens them from the mildest up, and then only counts them.
+func shortReport(view View, host experiment.Host, a arrange.Set, remarks verdict.Remarks) doc.Page {
+	answer, tables := view.medium.Answer(a), Tables(view, a)
+	facts := append(measuredOn(host, a), Discarded(a)...)
+	var marks doc.Notes
+	if len(a.Points) == 1 {
+		marks = stillWaiting(a, []metric.Figure{metric.TailWait.Figure()})
+		// The table shows the figure that such a verdict rests on.
+		remarks = slices.DeleteFunc(remarks, func(r verdict.Remark) bool { return r.Lead == verdict.FairnessLead })
+	}
+	grave, mild := byGravity(remarks)
+	remarks = slices.Concat(grave, mild)
+	page := func(inFull, shown int) doc.Page {
+		first, last := slices.Clone(answer), slices.Clone(marks)
+		for i, remark := range remarks[:shown] {
+			note := remark.Note
+			if i >= inFull && remark.Role != theme.Bad {
+				note.Text = remark.Brief
+			}
+			if remark.Grave {
+				first = append(first, note)
+			} else {
+				last = append(last, note)
+			}
+		}
+		return doc.Page{first, tables, slices.Concat(last, facts, more(view, len(remarks)-shown))}
+	}
+	if len(a.Points) > 1 || view.figure != "" {
+		return page(len(remarks), len(remarks))
+	}
+	// A narrower terminal takes more lines to say the same.
+	measure := View{Width: max(view.Width, 80), Style: view.Style}
+	room := screenLines + max(len(a.Entries())-usualLocks, 0)
+	inFull, shown := len(remarks), len(remarks)
+	for len(measure.Draw(page(inFull, shown))) > room {
+		switch {
+		case inFull > len(grave):
+			inFull--
+		case shown > len(grave):
+			shown--
+		case inFull > 0:
+			inFull--
+		default:
+			return page(inFull, shown)
+		}
+	}
+	return page(inFull, shown)
+}
+
+func more(view View, hidden int) doc.Notes {
+	switch {
+	case view.medium.Screen:
+		return nil
+	case hidden > 0:
+		return doc.Notes{doc.Noted("More, with "+words.Plural(hidden, "warning"), theme.Faint, "--details")}
+	}
+	return doc.Notes{doc.Noted("More", theme.Faint, "--details")}
+}
+
+// measuredOn is the introduction in a sentence or two.
+func measuredOn(host experiment.Host, a arrange.Set) doc.Notes {
+	p := a.Points[0]
+	if len(a.Points) > 1 || !p.Workload.Heeds(experiment.SettingHold) {
+		return introduction(host, a)
+	}
+	threads := words.Plural(p.Threads, "thread")
+	text := fmt.Sprintf("%s, %s inside the lock and %s outside", threads, units.ExactTime(p.Hold), units.ExactTime(p.Think))
+	told := []experiment.SettingName{experiment.SettingThreads, experiment.SettingHold, experiment.SettingThink}
+	others := slices.DeleteFunc(arrange.Notable(p.Settings), func(s experiment.Setting) bool { return slices.Contains(told, s.Name) })
+	if len(others) > 0 {
+		text += ", " + arrange.Describe(p.Settings, others)
+	}
+	if p.Workload != experiment.WorkloadCounter {
+		text += " (ops are " + p.Workload.Unit() + ")"
+	}
+	if p.Machine.Simulated() {
+		return doc.Notes{doc.Noted("SIMULATED", theme.Simulated, text+", on the model "+string(p.Machine)+".")}
+	}
+	where := fmt.Sprintf("%s (%s, %s)", host.Name, cmp.Or(host.Model, "unknown processor"), words.Plural(host.CPUs, "CPU"))
+	return doc.Notes{{Text: text + ", on " + strings.TrimSpace(where) + "."}}
+}
+
+// shortTable has the figures that the answer rests on, and its key.
+func shortTable(p arrange.Point) doc.Block {
+	entries := inRankOrder(p)
+	rank, places := placeColumns(entries, arrange.Entry.Deciding)
+	ratios, ranges := places[0], places[1]
+	ranges.Optional = true
+	names := doc.ColumnOf("lock", doc.Names, entries, func(e arrange.Entry) doc.Cell {
+		if !e.Kind().IsLock {
+			return doc.Cell{Text: e.ID, Role: e.Colour} // its bar says that it takes no lock
+		}
+		return NameCell(e)
+	})
+	fairness := doc.ColumnOf("fairness", doc.Numbers, entries, func(e arrange.Entry) doc.Cell {
+		if p.Threads == 1 || !e.Kind().IsLock || e.Violated() {
+			return doc.Cell{Text: doc.Absent}
+		}
+		return verdict.FairnessCell(e.Result)
+	})
+	tail := metric.TailWait.Figure()
+	tail.Title = tail.Label
+	figures := []metric.Figure{tail, metric.TimedOut.Figure()}
+	if p.Readers > 0 {
+		figures = append(figures, metric.Writes.Figure())
+	}
+	columns := []doc.Column{rank, names}
+	columns = append(columns, FigureColumns(entries, metric.Throughput.Figure())...)
+	columns = append(columns, barColumn(entries))
+	if len(entries) > 1 {
+		columns = append(columns, slices.DeleteFunc([]doc.Column{ratios, ranges}, doc.Column.IsEmpty)...)
+	}
+	columns = append(columns, slices.DeleteFunc([]doc.Column{fairness}, doc.Column.IsEmpty)...)
+	return doc.Tight{doc.Table{Keys: 2, Columns: append(columns, FigureColumns(entries, figures...)...)}, rankLegend(entries)}
+}

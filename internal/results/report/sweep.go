@@ -1,0 +1,134 @@
+package report
+
+import (
+	"slices"
+
+	"github.com/locklab/locklab/internal/draw/chart"
+	"github.com/locklab/locklab/internal/draw/doc"
+	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/arrange"
+	"github.com/locklab/locklab/internal/results/metric"
+	"github.com/locklab/locklab/internal/results/verdict"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+// CurveFigures are those that a sweep shows.
+var CurveFigures = []metric.Name{metric.Throughput, metric.TimedOut, metric.Misses, metric.Fairness, metric.TailWait}
+
+// Curves draws a plot in at most the given height.
+func Curves(title string, plot chart.Plot, height int) *doc.Picture {
+	const widest = 150
+	return &doc.Picture{
+		Title: title,
+		Draw:  func(width int) []string { return chart.Curves(plot, min(width, widest), height) },
+		SVG: func() []byte {
+			var page chart.SVG
+			page.Heading(title)
+			page.Curves(plot, "")
+			return page.Bytes()
+		},
+	}
+}
+
+func sweepTables(view View, s arrange.Sweep) (page doc.Page) {
+	if s.Fixed != "" {
+		page = append(page, doc.Heading{Level: 2, Text: s.Fixed})
+	}
+	caption := "Throughput, in " + s.Points[0].Workload.Unit() + " a second"
+	marks := map[arrange.Entry]doc.Cell{}
+	for _, p := range s.Points {
+		leaders, unresolved := verdict.Leaders(p)
+		for _, e := range leaders {
+			marks[e] = doc.Cell{Text: "*", Role: theme.Good}
+		}
+		for _, e := range unresolved {
+			marks[e] = doc.Cell{Text: "?", Role: theme.Caution}
+		}
+	}
+	if len(marks) > 0 {
+		caption += " (* a lock to use, ? too noisy to tell)"
+	}
+	page = append(page, grid(s, caption, func(e arrange.Entry) doc.Cell {
+		c := throughputCell(e)
+		if mark, marked := marks[e]; marked {
+			return doc.Cell{Text: mark.Text + c.Text, Role: mark.Role}
+		}
+		return c
+	}))
+	charted := view.charted()
+	if plot := s.Plot(charted); len(s.Points) > 1 && plot.Highest() > 0 {
+		page = append(page, sweepChart(charted, s, plot))
+	}
+	others := CurveFigures[1:]
+	if view.isShort() {
+		others = []metric.Name{metric.TimedOut}
+	}
+	if charted.Name != metric.Throughput && !slices.Contains(others, charted.Name) {
+		others = append([]metric.Name{charted.Name}, others...)
+	}
+	for _, name := range others {
+		page = append(page, Grid(s, FigureTitle(name.Figure()), name.Figure()))
+	}
+	return page
+}
+
+func sweepChart(figure metric.Figure, s arrange.Sweep, plot chart.Plot) *doc.Picture {
+	set := arrange.Set{Points: s.Points, Varied: []experiment.Setting{s.Axis}}
+	title := titleOf(FigureTitle(figure)+" by "+string(s.Axis.Name), set)
+	picture := Curves(title, plot, 18+len(plot.Series)/5)
+	picture.SVG = func() []byte {
+		var page chart.SVG
+		page.Heading(title)
+		page.Curves(plot, unitOf(figure, set))
+		return page.Bytes()
+	}
+	return picture
+}
+
+// throughputCell has the rate with its spread, or what became of the result.
+func throughputCell(e arrange.Entry) doc.Cell {
+	c, rate := outcomeCell(e), figureCell(metric.Throughput.Figure(), e)
+	switch {
+	case c.Text == "" && e.Spread != nil:
+		rate.Text += " " + text.Right(spreadText(*e.Spread), len("+0.1%"))
+		return rate
+	case c.Text == "":
+		return rate
+	case verdict.OutcomeOf(e.Result) == verdict.Partial:
+		c.Text = rate.Text + " " + c.Text
+	}
+	return c
+}
+
+// Grid gives a figure for each lock at each point of a sweep.
+func Grid(s arrange.Sweep, caption string, f metric.Figure) doc.Table {
+	return grid(s, caption, func(e arrange.Entry) doc.Cell { return figureCell(f, e) })
+}
+
+// grid runs the longer of its two sides down the page. It is empty if no cell has a figure.
+func grid(s arrange.Sweep, caption string, cellOf func(arrange.Entry) doc.Cell) doc.Table {
+	curves := s.Curves()
+	at := func(e arrange.Entry) doc.Cell {
+		if e.Result == nil {
+			return doc.Cell{Text: doc.Absent}
+		}
+		return cellOf(e)
+	}
+	var columns []doc.Column
+	key := doc.ColumnOf(`lock \ `+string(s.Axis.Name), doc.Names, curves, func(c arrange.Curve) doc.Cell { return NameCell(c.First) })
+	if len(s.Points) <= len(curves) {
+		for i, p := range s.Points {
+			columns = append(columns, doc.ColumnOf(s.Axis.Get(p.Settings), doc.Numbers, curves, func(c arrange.Curve) doc.Cell { return at(c.Entries[i]) }))
+		}
+	} else {
+		key = doc.ColumnOf(string(s.Axis.Name), doc.Numbers, s.Points, func(p arrange.Point) doc.Cell { return doc.Cell{Text: s.Axis.Get(p.Settings)} })
+		for _, c := range curves {
+			columns = append(columns, doc.ColumnOf(c.First.Shown(), doc.Numbers, c.Entries, at))
+		}
+	}
+	if !slices.ContainsFunc(columns, func(c doc.Column) bool { return !c.IsEmpty() }) {
+		return doc.Table{}
+	}
+	return doc.Table{Caption: caption + ":", Keys: 1, Columns: slices.Insert(columns, 0, key)}
+}

@@ -1,0 +1,71 @@
+package load
+
+import (
+	"context"
+	"path/filepath"
+	"time"
+
+	"github.com/locklab/locklab/internal/system/files/textfile"
+	"github.com/locklab/locklab/internal/usercode"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+// Choice reads a user's file as a choice of lock. Only a trusted one may run on real cores.
+func Choice(path string, trusted bool) (experiment.LockChoice, error) {
+	lock, err := Lock(path)
+	if err != nil {
+		return experiment.LockChoice{}, err
+	}
+	lock.Trusted = trusted
+	return experiment.LockChoice{Lock: lock.Name, Own: lock}, nil
+}
+
+// Texts is what some files hold, by their paths.
+type Texts map[string]string
+
+// Add notes the files of a lock, as they were when it was read.
+func (t Texts) Add(lock *usercode.Lock) {
+	path, _ := usercode.SplitPath(lock.Path)
+	for _, file := range lock.Files {
+		t[filepath.Join(filepath.Dir(path), file.Name)] = file.Text
+	}
+}
+
+// Look notes what a file holds now, and reports whether that is news.
+func (t Texts) Look(path string) (changed bool) {
+	path = filepath.Clean(path)
+	text, _, _ := textfile.Read(path, textfile.MiB) // one that cannot be read is as good as empty
+	changed, t[path] = t[path] != string(text), string(text)
+	return changed
+}
+
+// AwaitSave reports false if ctx ends before a file is saved. It reads the files, since editors
+// save in too many ways for a notice to be sure, and waits until they have settled.
+func (t Texts) AwaitSave(ctx context.Context) bool {
+	const every = 100 * time.Millisecond
+	for saved := false; ; {
+		select {
+		case <-ctx.Done():
+			return false
+		case <-time.After(every):
+		}
+		changing := false
+		for path := range t {
+			changing = t.Look(path) || changing
+		}
+		if saved && !changing {
+			return true
+		}
+		saved = changing
+	}
+}
+
+// UntilSaved returns a context that ends when a file is saved.
+func (t Texts) UntilSaved(ctx context.Context) (context.Context, context.CancelFunc) {
+	unchanged, saved := context.WithCancel(ctx)
+	go func() {
+		t.AwaitSave(unchanged)
+		saved()
+	}()
+	return unchanged, saved
+}

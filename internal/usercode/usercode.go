@@ -1,0 +1,123 @@
+// Package usercode describes a lock that a user wrote in ordinary Go. Package load reads one.
+package usercode
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"strings"
+
+	"github.com/locklab/locklab/internal/draw/text/words"
+)
+
+// Package is the name that every kept file has for its package.
+const Package = "userlock"
+
+// Lock is a user's lock as it was when it was read. An edit does not change it. A saved
+// result has no source, and so can never run.
+type Lock struct {
+	// Name is the file's, such as spin.go, with the type if one was chosen: spin.go:Fair.
+	Name string `json:"-"`
+	// Path is Name with the folder that the user gave.
+	Path string `json:"path"`
+	// SHA256 stands for the code that runs.
+	SHA256     string `json:"sha256"`
+	MaxThreads int    `json:"max_threads,omitempty"` // 0 for any number
+	Timed      bool   `json:"timeout,omitempty"`
+	Reads      bool   `json:"readers,omitempty"`
+	Yields     bool   `json:"yields,omitempty"` // it calls on Go's scheduler
+	Sleeps     bool   `json:"sleeps,omitempty"` // it uses sync or a channel, which the simulator has models of
+
+	Source `json:"-"`
+}
+
+// Source is what it takes to run a Lock.
+type Source struct {
+	// Files are the user's, and then the siblings that it needs.
+	Files []File
+	// Adapter is one more file of the package. It gives a lock of any shape these names:
+	//
+	//	func LocklabNew(threads int) *T
+	//	func LocklabJoin(lock *T, me int) LocklabThread
+	//	func (*LocklabThread) Lock(), Unlock()
+	//
+	// and TryLock, TryLockFor, RLock and RUnlock if the lock has them.
+	Adapter string
+
+	// Inferred tells how the lock is made and called, such as "MakeArrayLock(threads)".
+	Inferred []string
+	// Ignored tells which methods were left alone, and why.
+	Ignored []string
+	// Pauses are the functions with no body that only pass time.
+	Pauses []string
+
+	Tries     bool
+	TakesNode bool // each thread passes a node of its own
+	Counts    bool // the constructor is told the number of threads
+	// Variable names one package variable that the lock uses, if there is any.
+	Variable string
+	// Trusted says that the user named the file, so that real cores may run it.
+	Trusted bool
+}
+
+// Failure is an error that a lock's own code caused, such as a panic. Other locks can still be measured.
+type Failure string
+
+func (f Failure) Error() string { return string(f) }
+
+// File is one file of Go.
+type File struct {
+	Name string
+	Text string
+	// Kept is Text with all that the lock does not reach blanked out. Lines stay where they were.
+	Kept string
+}
+
+// Lines returns the text, made safe to show.
+func (f *File) Lines() (lines []string) {
+	for line := range strings.Lines(f.Text) {
+		parts := strings.Split(strings.TrimRight(line, "\r\n"), "\t")
+		for i := range parts {
+			parts[i] = words.Printable(parts[i])
+		}
+		lines = append(lines, strings.Join(parts, "\t"))
+	}
+	return lines
+}
+
+// IsPath reports whether a lock's name is that of a user's file.
+func IsPath(name string) bool {
+	file, _ := SplitPath(name)
+	return strings.HasSuffix(file, ".go")
+}
+
+// SplitPath parts dir/spin.go:Fair into the file and the type.
+func SplitPath(path string) (file, typeName string) {
+	if i := strings.LastIndex(path, ".go:"); i >= 0 && !strings.HasSuffix(path, ".go") {
+		return path[:i+len(".go")], path[i+len(".go:"):]
+	}
+	return path, ""
+}
+
+// Hash stands for the code that runs.
+func (s Source) Hash() string {
+	sum := sha256.New()
+	for _, file := range s.Files {
+		fmt.Fprintf(sum, "%q %q\n", file.Name, file.Kept)
+	}
+	fmt.Fprint(sum, s.Adapter)
+	return hex.EncodeToString(sum.Sum(nil))
+}
+
+// Roams reports whether the lock's goroutines are left to Go's scheduler on real cores. For one
+// that is locked to a thread, runtime.Gosched takes a hundred times as long as it usually does.
+// A lock that sleeps in sync is run as the catalog's are.
+func (l *Lock) Roams() bool { return l != nil && l.Yields && !l.Sleeps }
+
+// PathOr returns what to type for a lock, which is the given label if l is nil.
+func (l *Lock) PathOr(label string) string {
+	if l == nil {
+		return label
+	}
+	return l.Path
+}
