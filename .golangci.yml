@@ -12,6 +12,7 @@ linters:
     - errorlint
     - gocritic
     - intrange
+    - lll
     - misspell # with no locale, it takes British and American spelling alike
     - modernize
     - nolintlint
@@ -19,73 +20,177 @@ linters:
     - unconvert
     - unparam
   settings:
-    depguard: # imports run one way, as docs/architecture.md draws them
+    # One rule for each line of the picture in docs/architecture.md. The upper lines name what they may not
+    # import, and the lower ones all of ours that they may. Within a line, Go's ban on cycles does the rest.
+    depguard:
       rules:
+        commands:
+          list-mode: lax
+          files:
+            - "**/internal/cli/**"
+            - "!$test"
+          deny:
+            - pkg: github.com/locklab/locklab/internal/gen
+            - pkg: github.com/locklab/locklab/internal/e2e
         screens:
           list-mode: lax
-          files: ["**/tui/**", "!$test"]
+          files:
+            - "**/tui/**"
+            - "!$test"
           deny:
+            - pkg: github.com/locklab/locklab/internal/gen
+            - pkg: github.com/locklab/locklab/internal/e2e
             - pkg: github.com/locklab/locklab/internal/cli
-        screen-parts:
+        one-screen:
           list-mode: lax
-          files: ["**/tui/internal/widget/**", "**/tui/internal/session/**", "!$test"]
+          files:
+            - "**/tui/internal/*/**"
+            - "!**/tui/internal/machine/**"
+            - "!$test"
           deny:
             - pkg: github.com/locklab/locklab/tui/internal/lab
             - pkg: github.com/locklab/locklab/tui/internal/compare
             - pkg: github.com/locklab/locklab/tui/internal/course
             - pkg: github.com/locklab/locklab/tui/internal/step
             - pkg: github.com/locklab/locklab/tui/internal/machine
+        machine-screen:
+          list-mode: lax
+          files:
+            - "**/tui/internal/machine/**"
+            - "!$test"
+          deny:
+            - pkg: github.com/locklab/locklab/tui/internal/compare
+            - pkg: github.com/locklab/locklab/tui/internal/course
+            - pkg: github.com/locklab/locklab/tui/internal/step
         course:
           list-mode: lax
-          files: ["**/presets/**", "**/internal/progress/**", "**/internal/handin/**", "**/internal/task/**", "!$test"]
+          files:
+            - "**/presets/**"
+            - "**/internal/course/**"
+            - "!**/tui/**"
+            - "!$test"
           deny:
-            - pkg: github.com/locklab/locklab/tui
+            - pkg: github.com/locklab/locklab/internal/gen
+            - pkg: github.com/locklab/locklab/internal/e2e
             - pkg: github.com/locklab/locklab/internal/cli
-        writing:
+            - pkg: github.com/locklab/locklab/tui
+        results:
           list-mode: lax
-          files: ["**/internal/report/**", "**/internal/timeline/**", "**/internal/pages/**", "**/internal/verdict/**", "**/internal/arrange/**", "**/internal/metric/**", "!$test"]
+          files:
+            - "**/internal/results/**"
+            - "!$test"
           deny:
-            - pkg: github.com/locklab/locklab/presets
-            - pkg: github.com/locklab/locklab/tui
+            - pkg: github.com/locklab/locklab/internal/gen
+            - pkg: github.com/locklab/locklab/internal/e2e
             - pkg: github.com/locklab/locklab/internal/cli
+            - pkg: github.com/locklab/locklab/tui
+            - pkg: github.com/locklab/locklab/presets
+            - pkg: github.com/locklab/locklab/internal/course
         drawing:
           list-mode: lax
-          files: ["**/internal/doc/**", "**/internal/chart/**", "**/internal/theme/**", "**/internal/text/**", "!$test"]
-          deny:
+          files:
+            - "**/internal/draw/**"
+            - "!$test"
+          deny: &ours
             - pkg: github.com/locklab/locklab/
           allow:
-            - github.com/locklab/locklab/internal/chart
-            - github.com/locklab/locklab/internal/theme
-            - github.com/locklab/locklab/internal/text
-            - github.com/locklab/locklab/runner/experiment
-            - github.com/locklab/locklab/topology
+            - github.com/locklab/locklab/internal/draw/
+            - github.com/locklab/locklab/runner/experiment$
+            - github.com/locklab/locklab/topology$
+        checking:
+          list-mode: lax
+          files:
+            - "**/runner/sim/explore/**"
+            - "!$test"
+          deny: *ours
+          allow:
+            - github.com/locklab/locklab/runner/sim/explore
+            - github.com/locklab/locklab/runner/sim/internal
+            - github.com/locklab/locklab/runner/experiment$
+            - github.com/locklab/locklab/internal/usercode
+            - github.com/locklab/locklab/locks$
+            - github.com/locklab/locklab/internal/system/
+            - github.com/locklab/locklab/internal/draw/text/
+            - github.com/locklab/locklab/internal/results/stats$
         running:
           list-mode: lax
-          files: ["**/runner/**", "!$test"]
-          deny:
-            - pkg: github.com/locklab/locklab/
+          files:
+            - "**/runner/**"
+            - "!**/runner/sim/explore/**"
+            - "!**/runner/experiment/**"
+            - "!$test"
+          deny: *ours
           allow:
-            - github.com/locklab/locklab/runner
-            - github.com/locklab/locklab/locks
-            - github.com/locklab/locklab/topology
-            - github.com/locklab/locklab/internal/mem
-            - github.com/locklab/locklab/internal/loop
-            - github.com/locklab/locklab/internal/process
-            - github.com/locklab/locklab/internal/own
-            - github.com/locklab/locklab/internal/rebuild
-            - github.com/locklab/locklab/internal/stats
-            - github.com/locklab/locklab/internal/files
-            - github.com/locklab/locklab/internal/text/
+            - github.com/locklab/locklab/runner/internal/
+            - github.com/locklab/locklab/runner/sim$
+            - github.com/locklab/locklab/runner/sim/internal
+            - github.com/locklab/locklab/runner/workload$
+            - github.com/locklab/locklab/runner/experiment$
+            - github.com/locklab/locklab/topology$
+            - github.com/locklab/locklab/internal/usercode
+            - github.com/locklab/locklab/locks$
+            - github.com/locklab/locklab/internal/loop$
+            - github.com/locklab/locklab/internal/mem$
+            - github.com/locklab/locklab/internal/system/
+            - github.com/locklab/locklab/internal/draw/text/
+            - github.com/locklab/locklab/internal/results/stats$
+        user-code:
+          list-mode: lax
+          files:
+            - "**/internal/usercode/*/**"
+            - "!$test"
+          deny: *ours
+          allow:
+            - github.com/locklab/locklab/internal/usercode
+            - github.com/locklab/locklab/internal/loop/rewrite$
+            - github.com/locklab/locklab/runner/experiment$
+            - github.com/locklab/locklab/internal/system/
+            - github.com/locklab/locklab/internal/draw/text/
+            - github.com/locklab/locklab/internal/results/stats$
+        data:
+          list-mode: lax
+          files:
+            - "**/runner/experiment/**"
+            - "**/topology/**"
+            - "**/internal/usercode/*.go"
+            - "!$test"
+          deny: *ours
+          allow:
+            - github.com/locklab/locklab/topology$
+            - github.com/locklab/locklab/internal/usercode$
+            - github.com/locklab/locklab/locks$
+            - github.com/locklab/locklab/internal/loop$
+            - github.com/locklab/locklab/internal/mem$
+            - github.com/locklab/locklab/internal/system/
+            - github.com/locklab/locklab/internal/draw/text/
+            - github.com/locklab/locklab/internal/results/stats$
         locks:
           list-mode: lax
-          files: ["**/locks/**", "**/topology/**", "**/internal/mem/**", "**/internal/loop/**", "!**/runner/**", "!$test"]
-          deny:
-            - pkg: github.com/locklab/locklab/
+          files:
+            - "**/locks/**"
+            - "**/internal/loop/**"
+            - "**/internal/mem/**"
+            - "!**/runner/**"
+            - "!$test"
+          deny: *ours
           allow:
-            - github.com/locklab/locklab/internal/mem
-            - github.com/locklab/locklab/internal/loop
-            - github.com/locklab/locklab/internal/text/
-            - github.com/locklab/locklab/internal/files
+            - github.com/locklab/locklab/internal/loop$
+            - github.com/locklab/locklab/internal/mem$
+        base:
+          list-mode: lax
+          files:
+            - "**/internal/system/**"
+            - "**/internal/draw/text/*/**"
+            - "**/internal/results/stats/**"
+            - "!$test"
+          deny: *ours
+          allow:
+            - github.com/locklab/locklab/internal/system/
+            - github.com/locklab/locklab/internal/draw/text/
+            - github.com/locklab/locklab/internal/results/stats$
+    lll:
+      line-length: 120
+      tab-width: 4
     nolintlint:
       require-explanation: true
       require-specific: true
@@ -125,6 +230,9 @@ linters:
     rules:
       - linters: [errcheck]
         text: 'Error return value of `(fmt\.Fprint(f|ln)?|.*\.Close)` is not checked'
+      # These are deprecated only for other programs, which cannot name their types.
+      - linters: [staticcheck]
+        text: 'SA1019: .* meant for locklab itself'
 
 formatters:
   enable:

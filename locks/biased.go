@@ -31,7 +31,7 @@ type biasMode uint32
 
 const (
 	biasUnclaimed biasMode = iota
-	biasStanding
+	biasInForce
 	biasRevoking
 	biasRevoked
 )
@@ -80,7 +80,7 @@ func (h *biasedHandle) Lock() {
 		} else {
 			l.inside.Store(true) // as in Peterson's lock: we see the revoker, or it sees us
 		}
-		if l.mode.Load() == biasStanding {
+		if l.mode.Load() == biasInForce {
 			h.Count(biasedFastPath, 1)
 			return
 		}
@@ -93,7 +93,7 @@ func (h *biasedHandle) Lock() {
 // claimBias makes the first handle to come the favourite.
 func (h *biasedHandle) claimBias() bool {
 	mode := &h.lock.mode
-	h.favourite = mode.Load() == biasUnclaimed && mode.CAS(biasUnclaimed, biasStanding)
+	h.favourite = mode.Load() == biasUnclaimed && mode.CAS(biasUnclaimed, biasInForce)
 	return h.favourite
 }
 
@@ -107,7 +107,7 @@ func (h *biasedHandle) lockWithoutBias() {
 // revoke runs under the fallback lock, so there is one revoker at most.
 func (h *biasedHandle) revoke() {
 	l := h.lock
-	if !l.mode.CAS(biasStanding, biasRevoking) {
+	if !l.mode.CAS(biasInForce, biasRevoking) {
 		return // the favourite has just given it up
 	}
 	h.Count(biasedRevocation, 1)

@@ -46,7 +46,7 @@ func stepAway(h Handle) {
 // Wait releases the lock that h holds, sleeps until a signal, and takes the lock
 // again. A reentrant lock is released at every level, and comes back as deep.
 func (c *Cond) Wait(h Handle) {
-	h.checkStanding("Cond.Wait", standsWriting)
+	h.checkState("Cond.Wait", stateWriting)
 	// Join the list before the release, or a signal could come in between.
 	me := c.join()
 	if nested, ok := h.(nestable); ok {

@@ -58,7 +58,7 @@ func (b *FlagBarrier) NewHandle(options ...Option) (BarrierHandle, error) {
 }
 
 func (h *flagBarrierHandle) Wait() {
-	h.checkStanding("Wait", standsIdle)
+	h.checkState("Wait", stateIdle)
 	me := h.slot.id
 	round := h.flags[me].round.Load() + 1
 	if me > 0 {

@@ -20,7 +20,7 @@ type Handle interface {
 	// not hold the lock, and cannot be used again. A second Close does nothing.
 	Close()
 	mem.Handle
-	checkStanding(call string, wanted standing)
+	checkState(call string, wanted handleState)
 }
 
 // TimedHandle is a Handle whose attempts can give up.

@@ -664,7 +664,7 @@ func (handle *biasedHandle) inlined(t *loop.Thread) {
 					} else {
 						l.inside.Store(true)
 					}
-					if l.mode.Load() == biasStanding {
+					if l.mode.Load() == biasInForce {
 						h.Count(biasedFastPath, 1)
 						return
 					}
@@ -684,7 +684,7 @@ func (handle *biasedHandle) inlined(t *loop.Thread) {
 						} else {
 							l.inside.Store(true)
 						}
-						if l.mode.Load() == biasStanding {
+						if l.mode.Load() == biasInForce {
 							h.Count(biasedFastPath, 1)
 							return
 						}
@@ -718,7 +718,7 @@ func (handle *biasedHandle) inlined(t *loop.Thread) {
 						} else {
 							l.inside.Store(true)
 						}
-						if l.mode.Load() == biasStanding {
+						if l.mode.Load() == biasInForce {
 							h.Count(biasedFastPath, 1)
 							return
 						}

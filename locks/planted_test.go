@@ -11,7 +11,7 @@ import (
 	"github.com/locklab/locklab/internal/system/slowtest"
 )
 
-// A fault is a lock that one check must convict, with words from the verdict.
+// A fault is a lock that one check must fail, with words from the verdict.
 type fault struct {
 	check, want string
 	subject     *subject
@@ -150,7 +150,7 @@ func exclusionFaults() []fault {
 		{"readers", "stuck", rescued(named("ttas").through(func(h Handle) Handle { return exclusiveReaders{h} }), freeTTAS)},
 		{"readers", "exclusion broken", named("rw-reader").through(func(h Handle) Handle { return unlockedWriters{h.(RWHandle)} })},
 		{"reentrant", "stuck", rescued(named("ttas").through(func(h Handle) Handle {
-			h.(*ttasHandle).usage.nests = standsWriting
+			h.(*ttasHandle).usage.nests = stateWriting
 			return h
 		}), freeTTAS)},
 		{"cond", "not held at depth", named("reentrant").through(func(h Handle) Handle { return forgetsDepth{h.(*reentrantHandle)} })},
@@ -228,7 +228,7 @@ func TestEveryCheckCanFail(t *testing.T) {
 		for _, fault := range faults {
 			if fault.check == check.name {
 				tried = true
-				convict(t, check.run, fault)
+				expectFailure(t, check.run, fault)
 			}
 		}
 		if !tried {
@@ -237,8 +237,8 @@ func TestEveryCheckCanFail(t *testing.T) {
 	}
 }
 
-// convict tries more than once, since threads need not meet in any one run.
-func convict(t *testing.T, check func(*subject) error, f fault) {
+// expectFailure tries more than once, since threads need not meet in any one run.
+func expectFailure(t *testing.T, check func(*subject) error, f fault) {
 	t.Helper()
 	var err error
 	for range 300 {

@@ -37,7 +37,7 @@ type rwReaderHandle struct {
 func (l *RWReader) NewHandle(options ...Option) RWHandle {
 	h := newHandle[rwReaderHandle](options)
 	h.lock = l
-	h.usage.nests = standsReading
+	h.usage.nests = stateReading
 	return h
 }
 

@@ -42,7 +42,7 @@ func (p *Preset) Source() []byte { return slices.Clone(p.file.Source) }
 // Allow lets the preset run the locks in a file of Go on real cores, and returns them.
 func (p *Preset) Allow(path string) (allowed []experiment.LockChoice) {
 	given, _ := os.Stat(path)
-	for _, lock := range p.file.Own {
+	for _, lock := range p.file.UserLocks {
 		file, _ := usercode.SplitPath(lock.Own.Path)
 		if named, _ := os.Stat(file); os.SameFile(given, named) {
 			lock.Own.Trusted, allowed = true, append(allowed, lock)

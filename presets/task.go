@@ -22,13 +22,19 @@ type judged struct {
 }
 
 // Task returns what the step sets the student. It is nil for one that only runs an experiment.
+//
+// Deprecated: it mentions an internal type, and is meant for locklab itself. It keeps working.
 func (s Step) Task() *task.Task { return s.plan.Task }
 
 // Work returns what the student has given.
+//
+// Deprecated: it mentions an internal type, and is meant for locklab itself. It keeps working.
 func (s Step) Work() task.Work { return s.work }
 
 // Give records work, for Run to judge. It refuses an answer that is no choice, and a schedule
 // that cannot be followed.
+//
+// Deprecated: it mentions an internal type, and is meant for locklab itself. It keeps working.
 func (s *Step) Give(work task.Work) error {
 	if err := s.Predict(work.Answer); err != nil {
 		return err
@@ -60,6 +66,8 @@ func (s *Step) OpenHints(count int) {
 
 // FetchCode gives a code step the student's file, and notes it in watched. If the current folder
 // has none, it writes the starter there.
+//
+// Deprecated: it mentions an internal type, and is meant for locklab itself. It keeps working.
 func (s *Step) FetchCode(watched load.Texts) (isNew bool, err error) {
 	s.work.Source, isNew, err = s.plan.Task.Code.Fetch(watched)
 	return isNew, err
@@ -67,6 +75,8 @@ func (s *Step) FetchCode(watched load.Texts) (isNew bool, err error) {
 
 // Judgment returns how Run has marked the work, with a lock's verdict from verify. It has no
 // mark for a step that sets no task.
+//
+// Deprecated: it mentions an internal type, and is meant for locklab itself. It keeps working.
 func (s Step) Judgment() task.Checked { return s.judged.Checked }
 
 // IsComplete reports whether the step has run, and its task, if any, is passed or answered.

@@ -29,7 +29,9 @@ const (
 	mostIdleSeats = 64
 )
 
-// Rounds gathers the rounds of one job into a Result.
+// Rounds gathers the rounds of one job into a Result. The lab and compare both use it, so that they cannot
+// disagree about a status or a warning. It knows only its own job. Ranks and ratios need the other jobs'
+// rounds of the same blocks, and come from [Rank].
 type Rounds struct {
 	job       experiment.Job
 	total     experiment.Snapshot

@@ -32,8 +32,8 @@ locks = "clh"
 threads = 3
 `
 
-// withOwn shows the Presets screen, on the last of the given files of the user's.
-func withOwn(t *testing.T, files map[string]string) *driver {
+// withUserPresets shows the Presets screen, on the last of the given files of the user's.
+func withUserPresets(t *testing.T, files map[string]string) *driver {
 	t.Helper()
 	d := drive(t, Options{})
 	for name, text := range files {
@@ -50,7 +50,7 @@ func withOwn(t *testing.T, files map[string]string) *driver {
 }
 
 func TestAnExerciseFromQuestionToLab(t *testing.T) {
-	d := withOwn(t, map[string]string{"small.toml": smallExercise})
+	d := withUserPresets(t, map[string]string{"small.toml": smallExercise})
 	d.Hit("enter enter")
 	d.Shows("Does it run?", "Predict first")
 	d.Hit("a enter")
@@ -85,13 +85,13 @@ func TestAnExerciseFromQuestionToLab(t *testing.T) {
 }
 
 func TestAPuzzleShowsWhatWaitsInAStoreBuffer(t *testing.T) {
-	d := withOwn(t, map[string]string{"small.toml": "kind = 'puzzle'\nscene = 'peterson-store-buffer'\ngoal = 'exclusion'"})
+	d := withUserPresets(t, map[string]string{"small.toml": "kind = 'puzzle'\nscene = 'peterson-store-buffer'\ngoal = 'exclusion'"})
 	d.Hit("enter enter enter b")
 	d.Shows("buffered: flag[0] = true", "(buffer)")
 }
 
 func TestAStepThatWasLeftStartsAgain(t *testing.T) {
-	d := withOwn(t, map[string]string{"small.toml": smallExercise})
+	d := withUserPresets(t, map[string]string{"small.toml": smallExercise})
 	d.Hit("enter b enter esc")
 	d.Shows("Does it run?")
 	d.Hit("enter tab shift+tab")
@@ -102,7 +102,7 @@ func TestAStepThatWasLeftStartsAgain(t *testing.T) {
 }
 
 func TestABadFileIsListedWithItsError(t *testing.T) {
-	d := withOwn(t, map[string]string{"bad.toml": "thread = 2", "small.toml": smallExercise})
+	d := withUserPresets(t, map[string]string{"bad.toml": "thread = 2", "small.toml": smallExercise})
 	d.Shows("small", "cannot be read")
 	d.Hit("enter")
 	d.Shows("there is no key", "threads?")

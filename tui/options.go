@@ -54,6 +54,7 @@ type Options struct {
 	// Start is the first screen. The zero value is the Lab.
 	Start Destination
 
+	// Deprecated: its type is internal, and it is meant for locklab itself. It keeps working.
 	Style chart.Style
 	// NoMouse leaves the mouse to the terminal, until the user turns it on.
 	NoMouse bool

@@ -84,7 +84,7 @@ func (r *root) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		r.width, r.height = cmp.Or(msg.Width, 80), cmp.Or(msg.Height, 24)
 	case tea.KeyMsg:
 		for _, key := range r.keyboard.Keys(msg) {
-			cmds = append(cmds, r.Press(r.visible(), r.ownKeys(), key), r.travel())
+			cmds = append(cmds, r.Press(r.visible(), r.globalKeys(), key), r.travel())
 		}
 	case tea.MouseMsg:
 		r.View() // so that the spots are those of the present state
@@ -143,8 +143,8 @@ func (r *root) travel() tea.Cmd {
 	return r.visible().Enter(*to)
 }
 
-// ownKeys returns the root's bindings that apply now.
-func (r *root) ownKeys() (table []widget.Binding) {
+// globalKeys returns the root's bindings that apply now.
+func (r *root) globalKeys() (table []widget.Binding) {
 	if r.Dialog == nil {
 		turn := func(by int) func() {
 			return func() { r.Open(session.Destination{Screen: r.tabs[(r.current+by+len(r.tabs))%len(r.tabs)].name}) }
@@ -199,7 +199,7 @@ func (r *root) edit() tea.Cmd {
 func (r *root) explain() { r.Read("Explained · "+string(r.tabs[r.current].name), r.visible().Explain) }
 
 func (r *root) showHelp() {
-	r.ReadPage("Keys · "+string(r.tabs[r.current].name), widget.Help(slices.Concat(r.visible().Keys(), r.ownKeys())))
+	r.ReadPage("Keys · "+string(r.tabs[r.current].name), widget.Help(slices.Concat(r.visible().Keys(), r.globalKeys())))
 }
 
 func (r *root) View() string {
@@ -211,7 +211,7 @@ func (r *root) View() string {
 
 func (r *root) draw() []string {
 	r.Zones.Begin()
-	lines := append([]string{r.header()}, r.Draw(r.visible(), r.ownKeys(), r.width, r.height-1)...)
+	lines := append([]string{r.header()}, r.Draw(r.visible(), r.globalKeys(), r.width, r.height-1)...)
 	lines = lines[:min(len(lines), r.height)]
 	for i, line := range lines {
 		lines[i] = text.Cut(line, r.width)

@@ -66,7 +66,7 @@ func (d *driver) checkFrame() error {
 		}
 	}
 	bound := map[string]bool{}
-	for _, b := range slices.Concat(d.ownKeys(), d.Focused(d.visible()).Keys()) {
+	for _, b := range slices.Concat(d.globalKeys(), d.Focused(d.visible()).Keys()) {
 		for _, key := range b.Keys {
 			if bound[key] {
 				return fmt.Errorf("%s is bound twice", key)

@@ -59,7 +59,7 @@ var (
 	knobAssignment  = regexp.MustCompile(`^[a-zA-Z][\w-]*=`)
 )
 
-// rejoin mends values that the shell has split at a space: --threads 1, 2 and
+// rejoin puts together values that the shell has split at a space: --threads 1, 2 and
 // --hold 1 us and backoff:min=1us, max=2us.
 func rejoin(args []string) []string {
 	joined := make([]string, 0, len(args))

@@ -52,7 +52,7 @@ seconds. A list of values, such as 1,2,4-8, makes a sweep.`,
 			return err
 		}
 		for _, run := range c.runs {
-			if err := a.compileOwn(cmd.Context(), run.host, c.plan.Base.Machine, c.plan.Locks); err != nil {
+			if err := a.compileUserLocks(cmd.Context(), run.host, c.plan.Base.Machine, c.plan.Locks); err != nil {
 				return err
 			}
 		}

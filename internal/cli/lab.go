@@ -43,7 +43,7 @@ fairness and queue nodes as they do. With no command it opens the live lab.`,
 			return err
 		}
 		defer release()
-		if err := a.compileOwn(cmd.Context(), host, plan.Base.Machine, plan.Locks); err != nil {
+		if err := a.compileUserLocks(cmd.Context(), host, plan.Base.Machine, plan.Locks); err != nil {
 			return err
 		}
 		options := hosts.screenOptions(host)

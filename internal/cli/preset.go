@@ -152,7 +152,7 @@ func (a *app) runPreset(ctx context.Context, preset *presets.Preset, overrides p
 		if allowed == nil {
 			return badUsage(fmt.Errorf("--allow: %s has no lock from %s", preset.Name, words.Line(path)))
 		}
-		if err := a.compileOwn(ctx, host, cmp.Or(experiment.Machine(overrides[experiment.SettingMachine]), experiment.Real), allowed); err != nil {
+		if err := a.compileUserLocks(ctx, host, cmp.Or(experiment.Machine(overrides[experiment.SettingMachine]), experiment.Real), allowed); err != nil {
 			return err
 		}
 	}

@@ -52,7 +52,7 @@ for each thread. Recording slows a lock on real cores, so take speeds from compa
 			return err
 		}
 		defer release()
-		if err := a.compileOwn(cmd.Context(), host, plan.Base.Machine, plan.Locks); err != nil {
+		if err := a.compileUserLocks(cmd.Context(), host, plan.Base.Machine, plan.Locks); err != nil {
 			return err
 		}
 		file, err := recordTimeline(cmd.Context(), host, plan)

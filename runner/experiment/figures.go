@@ -78,7 +78,7 @@ type Traffic struct {
 	LockReads   float64 `json:"lock_reads"`
 	LockWrites  float64 `json:"lock_writes"`
 	// Quiescence is the mean time from the start of a release to the end of the last
-	// miss on the lock's memory that it stirs up, or to the next release if that is
+	// miss on the lock's memory that it causes, or to the next release if that is
 	// sooner. It is nil if there was no release.
 	Quiescence *float64 `json:"quiescence_ns"`
 }

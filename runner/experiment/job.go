@@ -9,6 +9,9 @@ import (
 
 // Job is a Spec made ready for a machine: nothing in it is left automatic, and
 // every thread has a seat. It is all that a worker is told.
+//
+// A Job crosses to another process, and perhaps to another computer. So it holds only data, and it carries
+// what that side could not look up: the text of a machine file, and the source of a user's lock.
 type Job struct {
 	Spec
 	// Name is the lock as the user wrote it, since Spec now has every knob set.

@@ -19,7 +19,10 @@ import (
 type LockChoice struct {
 	Lock  string           `json:"lock"`
 	Knobs map[string]int64 `json:"knobs"`
-	Own   *usercode.Lock   `json:"own,omitempty"`
+	// Own is nil unless the choice is a user's file.
+	//
+	// Deprecated: its type is internal, and it is meant for locklab itself. Ask Kind instead. It keeps working.
+	Own *usercode.Lock `json:"own,omitempty"`
 }
 
 // Entry returns the lock's catalog entry. For a name that the catalog lacks, as

@@ -32,7 +32,7 @@ const (
 	WarnBusywork       WarningCode = "busywork"
 	WarnCoarseClock    WarningCode = "coarse-clock"
 	WarnMixedCores     WarningCode = "mixed-cores"
-	warnOwnLock        WarningCode = "own-lock"
+	warnUserLock       WarningCode = "own-lock"
 	warnStaleCode      WarningCode = "stale-code"
 )
 
@@ -197,14 +197,14 @@ func (j Job) settingWarnings() (w warnings) {
 	switch {
 	case !j.Kind().FromFile:
 	case j.Machine.Simulated() && j.Own.Sleeps:
-		note(warnOwnLock, j.Lock+" uses sync or a channel, which the simulator models as a short spin and then a sleep",
+		note(warnUserLock, j.Lock+" uses sync or a channel, which the simulator models as a short spin and then a sleep",
 			"real cores run Go's own")
 	case j.Machine.Simulated():
 	case j.Own.Roams():
-		note(warnOwnLock, j.Lock+" calls Go's scheduler, so its goroutines are not pinned, as in any program",
+		note(warnUserLock, j.Lock+" calls Go's scheduler, so its goroutines are not pinned, as in any program",
 			"a lock that only spins would be pinned")
 	case j.Own.Sleeps:
-		note(warnOwnLock, j.Lock+" may sleep, which costs more here than in most programs, since each goroutine is locked to a thread", "")
+		note(warnUserLock, j.Lock+" may sleep, which costs more here than in most programs, since each goroutine is locked to a thread", "")
 	}
 	if j.MachineKnobs != "" && j.Workload.UsesLock() {
 		note(WarnMachineKnobs, j.Lock+" runs with this machine's "+j.MachineKnobs+" in place of its defaults",

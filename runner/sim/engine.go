@@ -10,6 +10,16 @@ import (
 
 // engine is a simulated machine at work: the mem.Machine of timed runs. Each
 // thread is a coroutine, and the one with the earliest event runs next.
+//
+// Threads are coroutines so that the locks' own source can run unchanged, and only one runs at a time so
+// that a seed gives one result. These rules keep that true:
+//
+//   - Nothing here reads the real clock, ranges over a map or depends on an address. All chance comes from
+//     random, and memory goes by the order in which it was allocated.
+//   - now never goes back. A thread may run ahead of it, but only while it does nothing that another
+//     thread could notice.
+//   - The rounds of a waiting loop may be skipped only if taking them would change no figure (spin.go).
+//   - The simulated mem has one current machine, so a process runs one engine at a time.
 type engine struct {
 	model
 	random *rand.Rand

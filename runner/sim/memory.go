@@ -111,7 +111,7 @@ func (e *engine) issue(t *thread) (hit bool) {
 	}
 	effect, remote := e.request(t)
 	e.traffic.countMiss(t, remote || !e.caches)
-	t.round.spoil()
+	t.round.markUnrepeatable()
 	e.schedule(t, effect, stepServe)
 	return false
 }
@@ -126,7 +126,7 @@ func (e *engine) perform(t *thread) {
 		t.now += e.cost.hit
 	}
 	if a.Op.Writes() && a.Peek() != t.found {
-		t.round.spoil()
+		t.round.markUnrepeatable()
 		e.disturb(t.line)
 	}
 }

@@ -33,7 +33,7 @@ func Run(job experiment.Job, stream func(experiment.Snapshot)) (_ experiment.Rou
 	defer mem.Turn.Unlock()
 	defer func() {
 		cause := recover()
-		if failure, is := cause.(ownFailure); is {
+		if failure, is := cause.(userFailure); is {
 			err = failure.error
 		} else if cause != nil {
 			panic(cause)
@@ -67,7 +67,7 @@ func newSimulation(job experiment.Job) (*simulation, error) {
 	}
 	s := &simulation{engine: newEngine(m, job.Seed, job.Round), job: job}
 	mem.Reset(s.engine)
-	loop.BuildOwn = func(threads int) func(int, *mem.Thread) sync.Locker { return s.buildOwn(job.Own, threads) }
+	loop.BuildUserLock = func(threads int) func(int, *mem.Thread) sync.Locker { return s.buildUserLock(job.Own, threads) }
 	if s.run, err = workload.New(job); err != nil {
 		return nil, err
 	}

@@ -109,7 +109,7 @@ func (e *engine) noteAbsence(t *thread) {
 
 // offerCPU lets the threads that are ready run first.
 func (e *engine) offerCPU(t *thread) {
-	t.round.spoil()
+	t.round.markUnrepeatable()
 	e.catchUp(t)
 	if len(t.queue.waiting) > 0 {
 		t.queue.waiting = append(t.queue.waiting, t)
@@ -140,7 +140,7 @@ func (e *engine) spinUntil(t *thread, end time.Duration) {
 // Work takes so much time on a CPU, however long t is preempted meanwhile.
 func (e *engine) Work(length time.Duration) {
 	t := e.current
-	t.round.spoil()
+	t.round.markUnrepeatable()
 	left := e.vary(length)
 	for left > t.sliceEnd-t.now {
 		done := max(t.sliceEnd-t.now, 0)
@@ -209,7 +209,7 @@ func (e *engine) FutexWake(sleepers *mem.Uint32) {
 
 func (e *engine) enterKernel() *thread {
 	t := e.current
-	t.round.spoil()
+	t.round.markUnrepeatable()
 	t.now += e.kernel.call
 	e.catchUp(t)
 	return t

@@ -42,7 +42,7 @@ func (r *round) begin(now time.Duration) {
 	r.operations, r.previous = operations{}, r.operations
 }
 
-func (r *round) spoil() { r.repeatable = false }
+func (r *round) markUnrepeatable() { r.repeatable = false }
 
 func (r *round) noteHit(l *line) {
 	// No waiting loop looks at more than a few lines for each thread.
@@ -50,7 +50,7 @@ func (r *round) noteHit(l *line) {
 	switch n := len(r.seen); {
 	case !r.repeatable, n > 0 && r.seen[n-1].line == l:
 	case n == mostLines:
-		r.spoil()
+		r.markUnrepeatable()
 	default:
 		r.seen = append(r.seen, sighting{l, l.version})
 	}
@@ -148,7 +148,7 @@ func (e *engine) countSkipped(t *thread) {
 
 func (e *engine) DelayUntil(core *mem.Thread, end mem.Instant) {
 	t := e.current
-	t.round.spoil()
+	t.round.markUnrepeatable()
 	e.pauseOnce(t, core.Policy)
 	for core.Policy == mem.Yield && t.queue.crowded && t.now < time.Duration(end) {
 		e.pauseOnce(t, core.Policy)

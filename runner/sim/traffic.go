@@ -77,7 +77,7 @@ func (c *traffic) countMiss(t *thread, remote bool) {
 		c.remote++
 	}
 	// A thread that came back from its busywork after the release is a new
-	// arrival, and not part of the stir.
+	// arrival, so its miss does not count toward the time to quiescence.
 	if t.line.ofLock && t.workEnded <= c.released {
 		c.quiet = max(c.quiet, t.arrival)
 	}

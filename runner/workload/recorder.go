@@ -208,8 +208,8 @@ func (r *recorder) EndRead() (accepted bool) {
 	return true
 }
 
-// standBetween makes a thread's loop go through the recorder.
-func (r *recorder) standBetween(t *thread) {
+// interpose makes a thread's loop go through the recorder.
+func (r *recorder) interpose(t *thread) {
 	r.handle, t.log, t.Lock = t.handle, r, r
 	r.waiting = &t.Waiting
 	if t.Timed != nil {

@@ -13,6 +13,10 @@ import (
 )
 
 // Run is one fresh lock, or one for each stripe, and the threads that fight over it.
+//
+// It serves one round, since a lock that deadlocked or broke cannot be used again. While threads work, each
+// writes only its own counters, which lie on cache lines of their own. A [Meter] reads them from outside
+// and never stops a thread, so measuring adds no shared write to the loop.
 type Run struct {
 	job     experiment.Job
 	entry   locks.Entry
@@ -91,7 +95,7 @@ func (r *Run) Join(id int) (err error) {
 	t := newThread(r, id, ports)
 	r.threads[id] = t
 	if log != nil {
-		log.standBetween(t)
+		log.interpose(t)
 	}
 	t.operate, err = r.task.join(t)
 	return err

@@ -55,7 +55,7 @@ func newStripe(job experiment.Job) (stripe, error) {
 	switch kind := job.Kind(); {
 	case !kind.IsLock:
 		return stripeUnder(noGuard{}, job), nil
-	case kind.FromFile && loop.BuildOwn != nil:
+	case kind.FromFile && loop.BuildUserLock != nil:
 		return newUserStripe(job)
 	}
 	lock, err := newCatalogGuard(job.Lock, job)

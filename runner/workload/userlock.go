@@ -21,7 +21,7 @@ func newUserStripe(job experiment.Job) (stripe, error) {
 	const doesNothing = "none"
 	standIn, err := newCatalogGuard(doesNothing, job)
 	s := stripeUnder(standIn, job)
-	s.guard = userGuard{standIn, loop.BuildOwn(job.Threads)}
+	s.guard = userGuard{standIn, loop.BuildUserLock(job.Threads)}
 	return s, err
 }
 

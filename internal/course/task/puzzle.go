@@ -15,7 +15,7 @@ type Puzzle struct {
 	Shortest int
 }
 
-// Starvation is a goal, though verify does not convict a lock of it.
+// Starvation is a goal, though verify does not fail a lock for it.
 const Starvation explore.Verdict = "starvation"
 
 // Aims words each goal that a puzzle can have.

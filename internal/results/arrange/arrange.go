@@ -45,8 +45,8 @@ func (e Entry) Warns(codes ...experiment.WarningCode) bool {
 	return slices.ContainsFunc(e.Warnings, func(w experiment.Warning) bool { return slices.Contains(codes, w.Code) })
 }
 
-// Stands reports whether the entry has one of the standings.
-func (e Entry) Stands(wanted ...experiment.Standing) bool {
+// HasStanding reports whether the entry has one of the standings.
+func (e Entry) HasStanding(wanted ...experiment.Standing) bool {
 	return e.Standing != nil && slices.Contains(wanted, *e.Standing)
 }
 
@@ -68,7 +68,7 @@ func (all Entries) Where(keep func(Entry) bool) Entries {
 
 // Standing returns those that have one of the standings.
 func (all Entries) Standing(wanted ...experiment.Standing) Entries {
-	return all.Where(func(e Entry) bool { return e.Stands(wanted...) })
+	return all.Where(func(e Entry) bool { return e.HasStanding(wanted...) })
 }
 
 // ByLock groups the entries by their names.
@@ -130,7 +130,8 @@ type Point struct {
 	Entries Entries
 }
 
-// Set is a list of results, sorted into points.
+// Set is a list of results, sorted into points. Every table, chart and sentence starts from one, so that
+// all of them give a lock the same name and colour. Only the results of one point are ever compared.
 type Set struct {
 	Points []Point
 	Varied []experiment.Setting

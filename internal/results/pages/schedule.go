@@ -31,7 +31,7 @@ func EventText(e explore.Event) string {
 func Events(events []explore.Event) doc.Table {
 	const usualText, widestCode = 56, 50
 	if i := slices.IndexFunc(events, func(e explore.Event) bool { return e.At.File != "" }); i >= 0 && path.Dir(events[i].At.File) == "." {
-		return ownEvents(events, events[i].At.File)
+		return userLockEvents(events, events[i].At.File)
 	}
 	table := doc.Table{Keys: 2, Columns: []doc.Column{
 		{Title: "step"},
@@ -59,8 +59,8 @@ func Events(events []explore.Event) doc.Table {
 	return table
 }
 
-// ownEvents gives the room to the user's own lines, which are mostly in one file.
-func ownEvents(events []explore.Event, file string) doc.Table {
+// userLockEvents gives the room to the user's own lines, which are mostly in one file.
+func userLockEvents(events []explore.Event, file string) doc.Table {
 	const widestText = 40
 	table := doc.Table{Keys: 2, Columns: []doc.Column{
 		{Title: "step"}, {Kind: doc.Names}, {Title: "what happens", Kind: doc.Names}, {Title: "line"}, {Title: words.Line(file), Kind: doc.Prose},

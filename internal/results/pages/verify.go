@@ -102,7 +102,7 @@ func VerifyEnding(results []explore.Result, choices []experiment.LockChoice) doc
 	return page
 }
 
-// boundsNotes has none if every lock was convicted, since a schedule speaks for itself.
+// boundsNotes has none if every lock failed, since a schedule speaks for itself.
 func boundsNotes(results []explore.Result, choices []experiment.LockChoice) (notes []string) {
 	note := func(applies bool, text string) {
 		if applies && !slices.Contains(notes, text) {

@@ -21,7 +21,7 @@ func isSound(e arrange.Entry) bool { return OutcomeOf(e.Result) == Ran && !e.Bro
 // Compared reports whether there is a finished comparison of locks to speak of.
 func Compared(p arrange.Point) bool {
 	contenders := contendersAt(p)
-	return len(contenders) > 1 && contenders[0].Stands(experiment.StandingBest) && p.Workload.UsesLock()
+	return len(contenders) > 1 && contenders[0].HasStanding(experiment.StandingBest) && p.Workload.UsesLock()
 }
 
 // candidatesAt returns the contenders that do the job, the best first. All advice comes from these.
@@ -98,7 +98,7 @@ func fieldAt(p arrange.Point) (f field, found bool) {
 }
 
 func standingAgainst(e, leader arrange.Entry) experiment.Standing {
-	if leader.Stands(experiment.StandingBest) {
+	if leader.HasStanding(experiment.StandingBest) {
 		return *e.Standing
 	}
 	mine, theirs := decidingRounds(e.Result), decidingRounds(leader.Result)

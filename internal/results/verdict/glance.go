@@ -43,7 +43,7 @@ func GlanceAt(p arrange.Point) Glance {
 	switch {
 	case !isFit(best):
 		return Glance{Sentence: best.ID + " leads, but " + unfitness(best) + "."}
-	case last.Stands(experiment.StandingSlower) && last.VsBest.High < collapse:
+	case last.HasStanding(experiment.StandingSlower) && last.VsBest.High < collapse:
 		return Glance{last.ID + " collapses, to " + timesOf(last, best) + " the speed of " + best.ID + ".", last}
 	case isUnfair(best) && len(fair) > 0:
 		return Glance{best.ID + " leads but is unfair; " + fair[0].ID + " is fair, at " + timesOf(fair[0], best) + ".", best}

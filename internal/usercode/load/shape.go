@@ -135,9 +135,9 @@ func (c *Checked) lockTypes() []*types.Named {
 				continue
 			}
 			lock, unlock := methodsFor(named, roleLock), methodsFor(named, roleUnlock)
-			switch own := slices.Collect(named.Methods()); {
+			switch declared := slices.Collect(named.Methods()); {
 			case lock == nil || unlock == nil:
-			case (slices.Contains(own, lock[0]) || slices.Contains(own, unlock[0])) && !c.onlyReads(lock[0]):
+			case (slices.Contains(declared, lock[0]) || slices.Contains(declared, unlock[0])) && !c.onlyReads(lock[0]):
 				written = append(written, named)
 			default:
 				embedding = append(embedding, named)
@@ -162,8 +162,8 @@ func methodsFor(named *types.Named, r role) (methods []*types.Func) {
 	return methods
 }
 
-// findConstructor takes whichever function returns the lock. A zero value in its place would be
-// convicted for the wrong reason.
+// findConstructor takes whichever function returns the lock. A zero value in its place would
+// fail for the wrong reason.
 func (s *shape) findConstructor(onlyLock bool) error {
 	var all []*types.Func
 	for _, file := range s.Files {

@@ -12,7 +12,7 @@ import (
 
 const (
 	module  = rebuild.Module
-	mainDir = "runner/ownworker"
+	mainDir = "runner/userworker"
 	lockDir = mainDir + "/" + usercode.Package
 )
 
@@ -48,7 +48,7 @@ type handle struct{ user.LocklabThread }
 func (h *handle) Inlined() func(*loop.Thread) { return h.inlined }
 
 func main() {
-	loop.BuildOwn = func(threads int) func(int, *mem.Thread) sync.Locker {
+	loop.BuildUserLock = func(threads int) func(int, *mem.Thread) sync.Locker {
 		lock := user.LocklabNew(threads)
 		return func(me int, _ *mem.Thread) sync.Locker {
 			h := mem.New[handle]()

@@ -39,7 +39,7 @@ type File struct {
 	Intro        expr.Prose
 	Steps        []*Step
 	Try          Suggestion
-	Own          []experiment.LockChoice // the user's files that it names
+	UserLocks    []experiment.LockChoice // the user's files that it names
 	Warnings     []string
 }
 
@@ -55,7 +55,7 @@ type loader struct {
 	source     []byte
 	machines   map[string]bool // files that are known to be good
 	references int
-	own        []experiment.LockChoice
+	userLocks  []experiment.LockChoice
 	warnings   []string
 	err        error
 }
@@ -128,7 +128,7 @@ func parse(path, folder string, source []byte) (*File, error) {
 	if l.err != nil {
 		return nil, l.err
 	}
-	p.Own, p.Warnings = l.own, slices.Compact(l.warnings)
+	p.UserLocks, p.Warnings = l.userLocks, slices.Compact(l.warnings)
 	return p, nil
 }
 

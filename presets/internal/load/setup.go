@@ -138,8 +138,8 @@ func (l *loader) lock(text string) (experiment.LockChoice, error) {
 		return experiment.ParseLock(text)
 	}
 	path, err := l.pathOf(strings.TrimSpace(text))
-	if i := slices.IndexFunc(l.own, func(c experiment.LockChoice) bool { return c.Own.Path == path }); i >= 0 {
-		return l.own[i], nil
+	if i := slices.IndexFunc(l.userLocks, func(c experiment.LockChoice) bool { return c.Own.Path == path }); i >= 0 {
+		return l.userLocks[i], nil
 	}
 	file, _ := usercode.SplitPath(path)
 	switch info, missing := os.Stat(file); {
@@ -153,7 +153,7 @@ func (l *loader) lock(text string) (experiment.LockChoice, error) {
 		// The message quotes the file, which a stranger's preset must not be able to show.
 		return choice, fmt.Errorf("%s cannot be used as a lock; 'locklab verify FILE' says why", words.Line(path))
 	}
-	l.own = append(l.own, choice)
+	l.userLocks = append(l.userLocks, choice)
 	return choice, nil
 }
 

@@ -130,24 +130,24 @@ func (l *loader) readRuns(table *tomlfile.Value, step *Step) (runs [][]expr.Row)
 	if len(step.Plan.Locks) == 0 {
 		l.keep(table.Errorf(`no lock is chosen; add a line such as locks = ["ticket", "mcs"]`))
 	}
-	own := step.Plan
+	first := step.Plan
 	if !step.Times() {
-		own = experiment.NewPlan(own.Locks...)
+		first = experiment.NewPlan(first.Locks...)
 	}
 	if step.Kind == expr.Space {
-		if slices.ContainsFunc(own.Locks, func(c experiment.LockChoice) bool { return c.Kind().FromFile }) {
+		if slices.ContainsFunc(first.Locks, func(c experiment.LockChoice) bool { return c.Kind().FromFile }) {
 			l.keep(table.Errorf("a space step measures only locks of the catalog"))
 		}
 		threads := arrange.Setting(experiment.SettingThreads)
-		l.at(table, own.Set(threads.Name, step.Plan.Get(threads)))
-		if strings.Contains(own.Get(threads), "auto") {
+		l.at(table, first.Set(threads.Name, step.Plan.Get(threads)))
+		if strings.Contains(first.Get(threads), "auto") {
 			l.keep(table.Errorf("a space step needs the number of threads to make room for, such as threads = 64"))
 		}
 	}
-	step.Plans = []experiment.Plan{own}
+	step.Plans = []experiment.Plan{first}
 	for _, v := range l.list(table.Get("also"), mostItems) {
 		l.keep(v.Only(planKeys()...))
-		step.Plans = append(step.Plans, l.readPlan(v, own))
+		step.Plans = append(step.Plans, l.readPlan(v, first))
 	}
 	if step.Kind == expr.Code && slices.ContainsFunc(step.Plans, func(p experiment.Plan) bool { return !p.Base.Machine.Simulated() }) {
 		l.keep(table.Errorf("a code step is judged on a simulated machine, so that all get the same result; set machine to one, such as sim-bus"))

@@ -31,7 +31,7 @@ type contenders struct {
 	lineCost float64
 
 	probe, start chan struct{}
-	stirring     atomic.Int32
+	started      atomic.Int32
 	awake        atomic.Int32
 	resting      atomic.Int32
 }
@@ -146,7 +146,7 @@ func (c *contenders) timeALine(first bool) {
 // another. Each of those would otherwise queue behind all that already yield.
 func (c *contenders) doze() {
 	const crowd, napPerThread = 128, 40 * time.Microsecond
-	for c.stirring.Add(1); c.perCPU >= crowd && !c.allAre(&c.stirring); {
+	for c.started.Add(1); c.perCPU >= crowd && !c.allAre(&c.started); {
 		nap(time.Duration(c.perCPU) * napPerThread)
 	}
 }

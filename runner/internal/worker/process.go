@@ -27,9 +27,9 @@ import (
 )
 
 var (
-	errOverdue    = errors.New("the worker did not answer in time; the machine may be overloaded")
-	errOwnOverdue = usercode.Failure("the lock's code did not return in time: it hangs, or the machine is overloaded")
-	errResumed    = errors.New("the worker was suspended")
+	errOverdue         = errors.New("the worker did not answer in time; the machine may be overloaded")
+	errUserLockOverdue = usercode.Failure("the lock's code did not return in time: it hangs, or the machine is overloaded")
+	errResumed         = errors.New("the worker was suspended")
 )
 
 // SignalLag is how long a signal may trail its effects.
@@ -87,7 +87,7 @@ func (l *Launcher) measure(ctx context.Context, req request, hear func(report)) 
 		resumed, stopWatching := watchResume()
 		last, err := l.ask(ctx, req, hear)
 		stopWatching()
-		overdue := errors.Is(err, errOverdue) || errors.Is(err, errOwnOverdue)
+		overdue := errors.Is(err, errOverdue) || errors.Is(err, errUserLockOverdue)
 		if !last.Resumed && (!overdue || len(resumed) == 0) {
 			return last, err
 		}
@@ -97,7 +97,7 @@ func (l *Launcher) measure(ctx context.Context, req request, hear func(report)) 
 // ask returns a worker's last report, and passes the others to hear.
 func (l *Launcher) ask(ctx context.Context, req request, hear func(report)) (report, error) {
 	var program string
-	if lock := req.ownLock(); lock != nil {
+	if lock := req.userLock(); lock != nil {
 		var err error
 		if program, err = native.Worker(ctx, lock, rebuild.Here, nil); err != nil {
 			return report{}, err
@@ -130,17 +130,17 @@ func (l *Launcher) ask(ctx context.Context, req request, hear func(report)) (rep
 		return report{}, ctx.Err()
 	case <-time.After(SignalLag):
 	}
-	if killed && req.ownLock() != nil {
-		return report{}, errOwnOverdue
+	if killed && req.userLock() != nil {
+		return report{}, errUserLockOverdue
 	} else if killed {
 		return report{}, errOverdue
 	}
 	crash := fmt.Errorf("the worker crashed (%w)%s", cmp.Or(exit, readErr), p.stderr.gist())
-	if req.ownLock() != nil {
+	if req.userLock() != nil {
 		crash = usercode.Failure(crash.Error())
 	}
 	lastWords := string(p.stderr.text)
-	return report{}, cmp.Or(req.ownCrash(lastWords), req.shortage(lastWords), crash)
+	return report{}, cmp.Or(req.userCrash(lastWords), req.shortage(lastWords), crash)
 }
 
 // child is a running worker.
@@ -174,7 +174,7 @@ func (l *Launcher) childFor(req request, program string) (p *child, err error) {
 		return nil, err
 	}
 	p.requests, p.reports = gob.NewEncoder(stdin), gob.NewDecoder(stdout)
-	if lock := req.ownLock(); lock.Roams() {
+	if lock := req.userLock(); lock.Roams() {
 		return p, startOn(req.Job.CPUsInUse(), p.command)
 	}
 	return p, p.command.Start()

@@ -121,7 +121,7 @@ func TestLongEachSharedAccessMatters(t *testing.T) {
 			line := access.File + " " + access.Method + " " + at.Code()
 			t.Run(fmt.Sprint(at, ".", access.Method), func(t *testing.T) {
 				t.Parallel()
-				convicting := func(lock string) bool { return convicts(t, binary, lock, at, access.Method) }
+				convicting := func(lock string) bool { return findsBug(t, binary, lock, at, access.Method) }
 				switch isKnown := slices.Contains(known, line); {
 				case isKnown && !*trySurvivors, isKnown && !slices.ContainsFunc(slices.Compact(names), convicting):
 					survivors.Add(1)
@@ -134,7 +134,7 @@ func TestLongEachSharedAccessMatters(t *testing.T) {
 	t.Logf("%d of %d mutants survive", survivors.Load(), len(users))
 }
 
-func convicts(t *testing.T, binary, lock string, at Position, method string) bool {
+func findsBug(t *testing.T, binary, lock string, at Position, method string) bool {
 	command := exec.Command(binary, "verify", lock, "--format", "json")
 	command.Env = append(os.Environ(), "GOMAXPROCS=1", fmt.Sprint("MUTANT=", at, " ", method))
 	output, _ := command.Output()

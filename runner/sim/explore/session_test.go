@@ -64,7 +64,8 @@ func checkRandomSchedules(t *testing.T, steps int) {
 			if after, _ := s.Position(); (err == nil) != (after > before) {
 				t.Fatalf("%s went from step %d to %d, with the error %v", s.Label(), before, after, err)
 			}
-			if f := s.Finding(); f != nil && (f.Verdict != BlockingTimeout || s.model.Subject.NonBlocking) {
+			mayBlock := s.Setup().Lock.Entry().Timeout != locks.NonBlockingTimeout
+			if f := s.Finding(); f != nil && (f.Verdict != BlockingTimeout || !mayBlock) {
 				t.Fatalf("%s: %v", s.Command(), f)
 			}
 			if random.IntN(20) == 0 {

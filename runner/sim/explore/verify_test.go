@@ -59,7 +59,7 @@ func TestTheOtherFormsOfALockHoldToo(t *testing.T) {
 	}
 }
 
-func TestEveryBrokenLockIsConvictedByAShortScheduleThatReplays(t *testing.T) {
+func TestEveryBrokenLockFailsByAShortScheduleThatReplays(t *testing.T) {
 	for _, entry := range locks.Catalog() {
 		if !entry.Broken() {
 			continue

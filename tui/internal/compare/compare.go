@@ -24,8 +24,8 @@ type screen struct {
 	form widget.Form
 	plan experiment.Plan
 	jobs []experiment.Job // of plan
-	// own is set once the plan is the user's. Until then it follows the lab's setup.
-	own bool
+	// isEdited is set once the plan is the user's. Until then it follows the lab's setup.
+	isEdited bool
 
 	run     *sweep // nil until one starts; its plan may be an earlier one
 	wanted  bool   // it goes on whenever the screen shows
@@ -46,9 +46,9 @@ func (c *screen) Enter(to session.Destination) tea.Cmd {
 	c.showing = true
 	switch {
 	case to.Plan != nil:
-		c.own = true
+		c.isEdited = true
 		c.begin(*to.Plan)
-	case !c.own:
+	case !c.isEdited:
 		c.begin(c.sweeping(c.Setup, experiment.SettingThreads))
 	}
 	if c.jobs == nil && c.choose(c.Setup) != nil {
@@ -64,7 +64,7 @@ func (c *screen) Enter(to session.Destination) tea.Cmd {
 func (c *screen) begin(plan experiment.Plan) {
 	if err := c.choose(plan); err != nil {
 		c.Say(err.Error())
-	} else if c.stale() && (c.own || c.run == nil || !c.run.finished(0)) {
+	} else if c.stale() && (c.isEdited || c.run == nil || !c.run.finished(0)) {
 		c.start()
 	}
 }
@@ -95,7 +95,7 @@ func (c *screen) choose(plan experiment.Plan) error {
 // edit is choose for the user's own change, which waits for a key to be measured.
 func (c *screen) edit(plan experiment.Plan) error {
 	err := c.choose(plan)
-	c.own = c.own || err == nil
+	c.isEdited = c.isEdited || err == nil
 	if c.stale() {
 		c.stop()
 	}

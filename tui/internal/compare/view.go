@@ -220,7 +220,9 @@ func (c *screen) Explain(width int) []string {
 }
 
 // IsPrecious is true if the user did more than pass through the screen.
-func (c *screen) IsPrecious() bool { return c.run != nil && (c.showing || c.own || c.run.complete()) }
+func (c *screen) IsPrecious() bool {
+	return c.run != nil && (c.showing || c.isEdited || c.run.complete())
+}
 
 // Summary keeps what was finished.
 func (c *screen) Summary(width int) []string {

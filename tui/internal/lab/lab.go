@@ -101,8 +101,8 @@ func (l *Lab) Run() {
 	l.record, l.compiling = record, ""
 	l.askForTimelines()
 	l.Measure(func(ctx context.Context, post func(tea.Msg)) {
-		go watchOwn(ctx, chosen, post)
-		compileOwn(ctx, host.Info(), jobs, post)
+		go watchUserLocks(ctx, chosen, post)
+		compileUserLocks(ctx, host.Info(), jobs, post)
 		live := runner.StartBlocks(host, jobs, first, record)
 		defer live.Stop()
 		defer context.AfterFunc(ctx, live.Stop)()

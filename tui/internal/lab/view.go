@@ -26,8 +26,8 @@ func (l *Lab) View(width, height int) []string {
 	bar := l.form.Bar(l.rows(), theme.Strong.Paint(" .")+theme.Faint.Paint(" more "), width, 1+height/tall)
 	foot := append([]string{l.glanceLine(width)}, l.Status(width, 1+height/tall)...)
 	switch s := l.viewer.stillOf(l.focused()); {
-	case l.ownStatus(width) != nil:
-		foot = text.Fill(text.Beside([]string{" "}, l.ownStatus(width-2)), len(foot))
+	case l.userLockStatus(width) != nil:
+		foot = text.Fill(text.Beside([]string{" "}, l.userLockStatus(width-2)), len(foot))
 	case l.viewer.remark != "":
 		foot = text.Fill(text.Beside([]string{" "}, theme.Strong.Wrap(l.viewer.remark, width-2)), len(foot))
 	case l.enlarged == timelineOnly && s != nil:

@@ -13,26 +13,26 @@ import (
 	"github.com/locklab/locklab/tui/internal/widget"
 )
 
-// KeepOwn remembers the user's own among some locks, so that they can be chosen again.
-func (s *Session) KeepOwn(choices []experiment.LockChoice) {
+// KeepUserLocks remembers the user's own among some locks, so that they can be chosen again.
+func (s *Session) KeepUserLocks(choices []experiment.LockChoice) {
 	for _, choice := range choices {
 		if choice.Kind().FromFile {
-			s.own = append(slices.DeleteFunc(s.own, func(c experiment.LockChoice) bool { return c.Lock == choice.Lock }), choice)
+			s.userLocks = append(slices.DeleteFunc(s.userLocks, func(c experiment.LockChoice) bool { return c.Lock == choice.Lock }), choice)
 		}
 	}
 }
 
 // LockNamed returns one of the LockItems.
 func (s *Session) LockNamed(name string) experiment.LockChoice {
-	if i := slices.IndexFunc(s.own, func(c experiment.LockChoice) bool { return c.Lock == name }); i >= 0 {
-		return s.own[i]
+	if i := slices.IndexFunc(s.userLocks, func(c experiment.LockChoice) bool { return c.Lock == name }); i >= 0 {
+		return s.userLocks[i]
 	}
 	return experiment.LockChoice{Lock: name}
 }
 
 // LockItems lists the user's locks and those of the catalog, as far as keep accepts them.
 func (s *Session) LockItems(keep func(experiment.LockChoice) bool) (items []widget.Item) {
-	choices := slices.Clone(s.own)
+	choices := slices.Clone(s.userLocks)
 	for _, entry := range experiment.Entries() {
 		choices = append(choices, experiment.LockChoice{Lock: entry.Name})
 	}
@@ -84,7 +84,7 @@ type lockPicker struct {
 
 // PickLocks lets the user change a choice of locks. Those that stay keep their knobs.
 func (s *Session) PickLocks(chosen []experiment.LockChoice, accept func([]experiment.LockChoice) error) {
-	s.KeepOwn(chosen)
+	s.KeepUserLocks(chosen)
 	p := &lockPicker{session: s, chosen: slices.Clone(chosen), accept: accept}
 	p.Picker = widget.NewPicker(&s.Zones, "Locks", s.LockItems(func(experiment.LockChoice) bool { return true }), chosen[0].Lock)
 	p.Actions, p.Mark = p.actions, func(i int) string {

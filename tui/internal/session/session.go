@@ -87,7 +87,11 @@ type Options struct {
 	Terminal theme.Terminal
 }
 
-// Session is one run of the screens.
+// Session is what the screens share: the setup, the host, the dialog on top, and the work in the background.
+//
+// It has at most one task, since two measurements at once would disturb each other. Only Bubble Tea's own
+// goroutine may touch a Session. A task speaks through messages, and those of a task that has been
+// replaced are dropped.
 type Session struct {
 	Options
 	// Dialog lies over the bottom of the screen, or all of it, and takes the keys.
@@ -98,11 +102,11 @@ type Session struct {
 	Next  *Destination
 	Zones widget.Zones
 
-	own    []experiment.LockChoice // the user's, as they were last saved
-	notice string
-	ctx    context.Context
-	task   *task
-	news   chan posted
+	userLocks []experiment.LockChoice // the user's, as they were last saved
+	notice    string
+	ctx       context.Context
+	task      *task
+	news      chan posted
 	// EditorToRun waits for the root.
 	EditorToRun *exec.Cmd
 }
@@ -110,7 +114,7 @@ type Session struct {
 // New returns a session whose measuring ends with ctx.
 func New(ctx context.Context, options Options) *Session {
 	s := &Session{Options: options, ctx: ctx, news: make(chan posted)}
-	s.KeepOwn(options.Setup.Locks)
+	s.KeepUserLocks(options.Setup.Locks)
 	return s
 }
 

@@ -22,11 +22,11 @@ type screen struct {
 	replay *explore.Session
 	scene  explore.Scene   // has no name on a plain lock
 	puzzle *session.Puzzle // nil unless one is being played
-	// ownFrom is the first step that is the user's own, or 0 while all follow the scene.
-	ownFrom  int
-	selected int // a thread
-	playing  bool
-	moved    bool
+	// firstByHand is the first step that is the user's own, or 0 while all follow the scene.
+	firstByHand int
+	selected    int // a thread
+	playing     bool
+	moved       bool
 }
 
 // New returns the screen.
@@ -73,12 +73,12 @@ func (s *screen) Update(msg tea.Msg) tea.Cmd {
 	return nil
 }
 
-func (s *screen) onScript() bool { return s.scene.Name != "" && s.ownFrom == 0 }
+func (s *screen) onScript() bool { return s.scene.Name != "" && s.firstByHand == 0 }
 
 func (s *screen) show(replay *explore.Session, scene explore.Scene) {
 	s.pause()
 	replay.GoTo(0)
-	s.replay, s.scene, s.puzzle, s.ownFrom, s.selected = replay, scene, nil, 0, 0
+	s.replay, s.scene, s.puzzle, s.firstByHand, s.selected = replay, scene, nil, 0, 0
 }
 
 // openByName shows a scene or a lock, or says why it cannot.
@@ -204,8 +204,8 @@ func (s *screen) take(step explore.Step) bool {
 		return false
 	}
 	s.selected, s.moved = step.Thread, true
-	if s.ownFrom == 0 || at < s.ownFrom {
-		s.ownFrom = at + 1
+	if s.firstByHand == 0 || at < s.firstByHand {
+		s.firstByHand = at + 1
 	}
 	return true
 }

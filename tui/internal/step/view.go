@@ -161,7 +161,7 @@ func (s *screen) story(events []explore.Event, width, height int) []string {
 			narration = theme.Strong.Wrap(e.Narration, width)
 		}
 	}
-	if s.scene.Name != "" && s.ownFrom != 0 && len(events) >= s.ownFrom {
+	if s.scene.Name != "" && s.firstByHand != 0 && len(events) >= s.firstByHand {
 		narration = []string{theme.Faint.Paint("You have left the scene's schedule; home takes it up again.")}
 	}
 	if s.puzzle != nil {

@@ -58,7 +58,7 @@ func Find(table []Binding, name string) (Binding, bool) {
 	return table[i], true
 }
 
-// Keyboard mends the keys that Bubble Tea reads wrongly.
+// Keyboard corrects the keys that Bubble Tea reads wrongly.
 type Keyboard struct {
 	// escapeO is set after ESC O, with which some terminals begin Home, End and Enter.
 	escapeO bool

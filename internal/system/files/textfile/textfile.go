@@ -75,7 +75,7 @@ func otherEncoding(raw []byte) (likely string) {
 }
 
 // Stream hands read the file's text, for one that may be too long to keep. It is UTF-8 but
-// for stray bytes, which Decode mends, and has its own line ends.
+// for stray bytes, which Decode replaces, and has its own line ends.
 func Stream(path string, read func(io.Reader) error) error {
 	file, err := os.Open(path)
 	if err != nil {

@@ -14,7 +14,14 @@ import (
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
-// Program is a lock, compiled. Only one goroutine may use it at a time.
+// Program is a lock, compiled to one flat list of instructions.
+//
+// It is flat, with every call inlined, so that a thread needs no stack. A [Thread] is then a position and
+// its registers, and two threads with the same of both will act the same. The explorer relies on that to
+// know a state again. So an instruction must keep nothing outside the registers, and all that a thread
+// shares with others, or learns of the clock or of chance, must go through a [Request].
+//
+// Only one goroutine may use a Program at a time.
 type Program struct {
 	code      []instruction
 	registers []uint64 // as they are at the start; those that nothing writes are constants

@@ -32,6 +32,7 @@ func (r *replay) fingerprint(p *Place) (key string, holds []*Block) {
 	return string(f.key), f.holds
 }
 
+// Bit returns 1 for true, and 0 for false.
 func Bit(set bool) byte {
 	if set {
 		return 1

@@ -115,7 +115,7 @@ func tooManyWords(at *interp.Site) error {
 }
 
 func (e *interpreter) shapeFor(of *interp.Shape, count int) *shape {
-	s := shape{own: of, size: of.Size, IsNode: of.Struct && !of.Array && of.Name == ""}
+	s := shape{interpreted: of, size: of.Size, IsNode: of.Struct && !of.Array && of.Name == ""}
 	if of.Array {
 		s.Length = count
 	}
@@ -129,19 +129,19 @@ func (e *interpreter) nameBlocks(made []*interp.Block) {
 		if t := made[min(b.ID, len(made)-1)].Thread; b != e.Root && t >= 0 {
 			e.owned[t]++
 			b.Name = ownedName(t, e.owned[t])
-		} else if b != e.Root && cmp.Or(b.Name, b.own.Name) == "" {
+		} else if b != e.Root && cmp.Or(b.Name, b.interpreted.Name) == "" {
 			others++
 			b.Name = "n" + strconv.Itoa(others)
 		}
-		b.Name = cmp.Or(b.Name, b.own.Name)
+		b.Name = cmp.Or(b.Name, b.interpreted.Name)
 		for _, c := range b.Cells {
 			if target := c.Targets[0]; target != nil && target != e.Root && target.Name == "" && c.Hidden {
 				target.Name = c.FullName()
-				target.shape = e.intern(shape{own: target.own, size: target.size, Length: target.Length})
+				target.shape = e.intern(shape{interpreted: target.interpreted, size: target.size, Length: target.Length})
 			}
 		}
 	}
-	e.Root.shape = e.intern(shape{own: e.Root.own, size: e.Root.size, Length: e.Root.Length})
+	e.Root.shape = e.intern(shape{interpreted: e.Root.interpreted, size: e.Root.size, Length: e.Root.Length})
 }
 
 var callOf = map[Attempt]interp.Call{
@@ -316,7 +316,7 @@ func (c *circle) closes(t *interp.Thread) bool {
 }
 
 func (*interpreter) fieldsOf(s *shape) (fields []field) {
-	for _, w := range s.own.Words {
+	for _, w := range s.interpreted.Words {
 		f := field{Name: w.Name, Offset: w.Offset, size: w.Size, unsigned: w.Kind == interp.Unsigned, Hidden: w.Fixed || w.Kind >= interp.Opaque}
 		switch w.Kind {
 		case interp.Flag:

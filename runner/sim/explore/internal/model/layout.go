@@ -11,6 +11,7 @@ import (
 // wordKind is the type of mem that a shared word has.
 type wordKind uint8
 
+// The kinds of word.
 const (
 	wordNumber wordKind = iota
 	wordFlag

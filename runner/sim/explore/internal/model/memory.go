@@ -27,12 +27,12 @@ type Block struct {
 
 // shape is what is asked for in an allocation.
 type shape struct {
-	typ    reflect.Type  // of the value, or of an array's elements
-	own    *interp.Shape // in its place, in a user's lock
-	size   uintptr       // likewise
-	Length int           // 0 if it is no array
-	IsNode bool
-	Fresh  bool // a node that has to be discarded, unless it is pooled
+	typ         reflect.Type  // of the value, or of an array's elements
+	interpreted *interp.Shape // in its place, in a user's lock
+	size        uintptr       // likewise
+	Length      int           // 0 if it is no array
+	IsNode      bool
+	Fresh       bool // a node that has to be discarded, unless it is pooled
 }
 
 func shapeOf(made *mem.Block) shape {
@@ -49,6 +49,7 @@ func (m *Model) intern(s shape) *shape {
 // nodeStatus says who may touch a block.
 type nodeStatus = uint64
 
+// The statuses.
 const (
 	StatusShared nodeStatus = iota
 	statusFree
@@ -209,6 +210,7 @@ func (b *Block) nameAt(offset uintptr) string {
 	return b.ElementName(int(offset / max(b.size, 1)))
 }
 
+// ThreadName returns the letter of thread t, from A.
 func ThreadName(t int) string { return string(rune('A' + t)) }
 
 func (m *Model) Assignment(c *Cell, value uint64) string {

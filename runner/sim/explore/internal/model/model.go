@@ -38,6 +38,7 @@ type Model struct {
 	buffers []*buffer // by id; 0 is empty
 }
 
+// New builds the lock, and returns a model that knows only where each thread starts.
 func New(s Subject) (*Model, error) {
 	m := &Model{
 		Subject: s, Threads: s.Threads, blocks: []*Block{nil}, Width: s.Threads * slotsPerThread,

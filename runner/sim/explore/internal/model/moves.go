@@ -1,6 +1,7 @@
 package model
 
-const BufferSize = 8 // stores
+// BufferSize is the number of stores that a store buffer holds.
+const BufferSize = 8
 
 // Move is a run of one thread's steps, of which only one can matter to the others.
 // The rest are choices, marks and stores that go into the buffer.
@@ -16,6 +17,7 @@ type Move struct {
 // Effects is a set of the things that happened in a move.
 type Effects uint16
 
+// The things that can happen.
 const (
 	DidBegin    Effects = 1 << iota // an attempt
 	DidEnter                        // the critical section
@@ -161,6 +163,7 @@ func (m *Mover) take(step RawStep, mv Move) {
 	m.Steps = m.Steps[:len(m.Steps)-1]
 }
 
+// EffectsOf returns what happened in a step that led along the given branch.
 func EffectsOf(step RawStep, next branch) (d Effects) {
 	p := step.Place
 	d.Note(DidBegin, p.Kind == AskBegin && Attempt(step.Choice) != AttemptQuit)

@@ -7,6 +7,7 @@ import (
 // requestKind is what a thread wants next.
 type requestKind uint8
 
+// The requests. Each comment says what is asked for.
 const (
 	askStart   requestKind = iota
 	AskBegin               // which attempt to make
@@ -22,6 +23,7 @@ const (
 	AskLeave // to leave the critical section
 
 	// These are no steps of their own. They happen with the step before them.
+
 	TellPause
 	askNode // the id of a new block
 	TellMark
@@ -95,6 +97,7 @@ func (r Request) Changes(answer uint64) bool {
 // phase is how far a thread is in a round.
 type phase uint8
 
+// The phases.
 const (
 	PhaseOutside phase = iota
 	PhaseAcquiring

@@ -241,6 +241,7 @@ func (s *State) MustGiveUpAlone(t int) bool {
 	return true
 }
 
+// CannotGiveUp is the finding that the timeout of thread t blocks.
 func CannotGiveUp(t int) Finding {
 	return Finding{BlockingTimeout, ThreadName(t) + " cannot give up until another thread takes a step"}
 }

@@ -56,7 +56,7 @@ type Position struct {
 	Line     int    `json:"line"`
 	Function string `json:"function"`
 
-	own *usercode.File
+	userFile *usercode.File
 }
 
 func (p Position) String() string {
@@ -117,8 +117,8 @@ var (
 // Source returns the lines of the file that p is in; line n is at index n-1. The
 // text is built into the program, or else is that of a user's file when it was read.
 func (p Position) Source() []string {
-	if p.own != nil {
-		return p.own.Lines()
+	if p.userFile != nil {
+		return p.userFile.Lines()
 	}
 	if lines, found := sources.Load(p.File); found {
 		return lines.([]string)

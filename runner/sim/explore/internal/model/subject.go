@@ -57,6 +57,7 @@ type Subject struct {
 // Attempt is a way to ask for the lock.
 type Attempt uint8
 
+// The attempts.
 const (
 	AttemptLock Attempt = iota
 	AttemptTimed
@@ -73,6 +74,7 @@ func (a Attempt) MayGiveUp() bool { return a == AttemptTimed || a == AttemptZero
 // only serves to tell an attempt's deadline from a lock's own timers.
 const patience = time.Hour
 
+// NewSubject checks a setup, and chooses the engine for its lock.
 func NewSubject(setup Setup) (Subject, error) {
 	s := Subject{Setup: setup, Attempts: []Attempt{AttemptLock}, traits: replayerTraits, newEngine: newReplayer}
 	if program, found := programs.Lookup(setup.Lock.Lock); found {
@@ -140,6 +142,7 @@ func UsualThreads(lock experiment.LockChoice) int {
 	return min(cmp.Or(lock.Entry().MaxThreads, usual), usual)
 }
 
+// UsualClusters returns the fewest clusters that show what a lock does.
 func UsualClusters(entry locks.Entry) int {
 	if entry.Clusters {
 		return 2
@@ -149,6 +152,7 @@ func UsualClusters(entry locks.Entry) int {
 
 const nativeReason = "is part of Go, so the simulator cannot see inside it"
 
+// WithSmallKnobs returns the given knobs, and smallCount for each other one that counts something.
 func WithSmallKnobs(entry locks.Entry, given map[string]int64) map[string]int64 {
 	knobs := map[string]int64{}
 	for _, knob := range entry.Knobs {

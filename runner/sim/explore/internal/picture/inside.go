@@ -14,7 +14,7 @@ type Moment struct {
 	Spoke      bool // a small program has told an outcome
 }
 
-// MomentOf returns the moment of thread t, which must have taken the latest step.
+// MomentOf returns the moment of thread t. Its Last and Spoke are of the latest step, whichever thread took it.
 func MomentOf(s *Session, t int) Moment {
 	f := s.now()
 	return Moment{Last: f.asked, Next: f.Place(t).Request, Spoke: f.spoke}

@@ -11,7 +11,8 @@ import (
 	"github.com/locklab/locklab/runner/sim/explore/internal/search"
 )
 
-// Session follows one schedule, and can go back and forth along it.
+// Session follows one schedule, and can go back and forth along it. It keeps the state after every
+// step, so going back runs nothing again. A new step from an earlier point replaces all that followed.
 type Session struct {
 	model  *model.Model
 	frames []*frame // the first is the start; each other follows one step

@@ -63,6 +63,7 @@ const (
 	threadE
 )
 
+// SetupOf returns the setup for a lock or a small program, by its name.
 func SetupOf(lock string, threads, rounds int) model.Setup {
 	return model.Setup{Lock: experiment.LockChoice{Lock: lock}, Threads: threads, Rounds: rounds}
 }

@@ -4,6 +4,7 @@ import (
 	"github.com/locklab/locklab/runner/sim/explore/internal/picture"
 )
 
+// LuchangcoTurns is how often the two waiters of that scene each give up.
 const LuchangcoTurns = 4
 
 func timeoutScenes() []Scene {

@@ -48,7 +48,7 @@ func badCLHDeadlock(d *director) {
 func petersonStoreBuffer(d *director) {
 	buffer := func(t int) {
 		d.until(t, aboutToStore)
-		for d.err == nil && d.now().Place(t).Bufferable() {
+		for d.err == nil && aboutToStore(picture.MomentOf(d.Session, t)) {
 			d.do(picture.Step{Thread: t, Action: picture.Buffer})
 		}
 	}

@@ -10,6 +10,7 @@ import (
 // prospect says whether progress is possible.
 type prospect uint8
 
+// The prospects.
 const (
 	possible prospect = iota
 	Hopeless
@@ -65,6 +66,7 @@ func FindProgress(m *model.Mover, alone int) ([]model.RawStep, prospect) {
 	return nil, Hopeless
 }
 
+// StuckAlone reports whether thread t can get nowhere by its own steps, even if it times out.
 func StuckAlone(m *model.Mover, t int) bool {
 	_, prospect := FindProgress(m, t)
 	return prospect == Hopeless

@@ -9,6 +9,12 @@ import (
 // Search visits the states of a model, in the order of the preemptions it takes to
 // reach them. A preemption is a switch away from a thread that could go on, and is
 // not just going round a waiting loop.
+//
+// That order finds the simplest failure first, and lets a search that is too large to finish still say
+// what it covered. A state is kept whole and not as a hash, so no state is ever passed over by mistake.
+// A state's number is its place in the order of arrival, and its parent has a lower one. Findings about
+// the whole graph, such as a deadlock, rest only on Covered, since a state beyond that may lack some of
+// its edges.
 type Search struct {
 	model.Mover
 	Tick func(states int)
@@ -65,6 +71,7 @@ type Failure struct {
 // Outcome says why a search ended.
 type Outcome uint8
 
+// The outcomes.
 const (
 	Exhausted Outcome = iota
 	Bounded           // it covered at least the preemptions that it had to

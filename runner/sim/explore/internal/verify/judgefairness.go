@@ -10,7 +10,7 @@ import (
 
 // judgeFairness runs endless rounds with two threads, and then with as many as s has. A
 // cycle in a part of the graph is a true one, but only the whole can show that there is none.
-func (v *Verifier) judgeFairness(ctx context.Context, s model.Subject) {
+func (v *verifier) judgeFairness(ctx context.Context, s model.Subject) {
 	const small, large = 60_000, 500_000 // states
 	most, budget := s.Threads, small
 	s.Rounds, s.Recycles, s.Unbuffered = 0, true, true
@@ -18,7 +18,7 @@ func (v *Verifier) judgeFairness(ctx context.Context, s model.Subject) {
 		s.Attempts, s.Forgetful = slices.DeleteFunc(slices.Clone(s.Attempts), model.Attempt.MayGiveUp), true
 	}
 	for _, s.Threads = range slices.Compact([]int{2, most}) {
-		x, err := v.NewSearch(s)
+		x, err := v.newSearch(s)
 		if err != nil {
 			return
 		}
@@ -32,7 +32,7 @@ func (v *Verifier) judgeFairness(ctx context.Context, s model.Subject) {
 		switch {
 		case end == search.Failed:
 			v.Bounds.add(x, end)
-			v.convict(ctx, x, x.Failure)
+			v.recordFailure(ctx, x, x.Failure)
 			return
 		case ctx.Err() != nil:
 			return

@@ -19,9 +19,9 @@ type planned struct {
 
 type knobs = map[string]int64
 
-// ownSearches take the place of the usual one of three threads, for locks that it does not
+// specialSearches take the place of the usual one of three threads, for locks that it does not
 // suit: some of their code would never run, or the search would take too long.
-var ownSearches = map[string][]planned{
+var specialSearches = map[string][]planned{
 	"hemlock":        {usual, {threads: 3, rounds: 2, preemptions: 2, knobs: knobs{"plain": 1}}},
 	"qspinlock":      {usual, crowd},
 	"composite":      {shallow, brief, threeSlots},
@@ -49,8 +49,8 @@ func (o Options) plan(entry locks.Entry) (searches []planned) {
 		counts = []int{cmp.Or(o.Threads, entry.MaxThreads, 2)}
 	}
 	for _, threads := range counts {
-		if own := ownSearches[entry.Name]; own != nil && threads == 3 && o.Threads+o.Rounds+o.Preemptions == 0 && !o.Exhaustive {
-			return append(searches, own...)
+		if special := specialSearches[entry.Name]; special != nil && threads == 3 && o.Threads+o.Rounds+o.Preemptions == 0 && !o.Exhaustive {
+			return append(searches, special...)
 		}
 		next := planned{threads: threads, rounds: cmp.Or(o.Rounds, defaultRounds), clusters: 1}
 		// Three threads in two clusters have both neighbours and strangers.

@@ -9,8 +9,8 @@ import (
 	"github.com/locklab/locklab/runner/sim/explore/internal/search"
 )
 
-// convict records a failure, with the shortest schedule for it that can be found.
-func (v *Verifier) convict(ctx context.Context, x *search.Search, f *search.Failure) {
+// recordFailure records a failure, with the shortest schedule for it that can be found.
+func (v *verifier) recordFailure(ctx context.Context, x *search.Search, f *search.Failure) {
 	v.Verdict, v.Detail, v.Complete = f.Verdict, f.Text, true
 	s := x.Subject
 	s.Pictured, s.Forgetful, s.Recycles = true, false, s.GarbageCollected
@@ -35,9 +35,9 @@ func (v *Verifier) convict(ctx context.Context, x *search.Search, f *search.Fail
 }
 
 // byFewestMoves searches again, since the fewest preemptions may take a long way round.
-func (v *Verifier) byFewestMoves(ctx context.Context, first *search.Search, verdict model.Verdict) picture.Schedule {
+func (v *verifier) byFewestMoves(ctx context.Context, first *search.Search, verdict model.Verdict) picture.Schedule {
 	const mostStates = 100_000
-	x, err := v.NewSearch(first.Subject)
+	x, err := v.newSearch(first.Subject)
 	if err != nil {
 		return nil
 	}
@@ -51,8 +51,8 @@ func (v *Verifier) byFewestMoves(ctx context.Context, first *search.Search, verd
 	return nil
 }
 
-// advice names what a conviction of a user's lock may rest on.
-func (v *Verifier) advice(s model.Subject, verdict model.Verdict, session *picture.Session) string {
+// advice names what a failure of a user's lock may rest on.
+func (v *verifier) advice(s model.Subject, verdict model.Verdict, session *picture.Session) string {
 	switch own := s.Lock.Own; {
 	case !s.Lock.Kind().FromFile:
 	case verdict == model.Panic && s.Threads > 2 && own.MaxThreads == 0 && v.options.Threads == 0:

@@ -13,15 +13,15 @@ import (
 	"github.com/locklab/locklab/runner/sim/explore/internal/search"
 )
 
-// Verifier makes the searches for one lock.
-type Verifier struct {
+// verifier makes the searches for one lock.
+type verifier struct {
 	Result
 	options  Options
-	race     func() // convicts of the first race, if nothing worse turns up
+	race     func() // records the first race, if nothing worse turns up
 	coverage *model.Coverage
 }
 
-func (v *Verifier) verifyAll(ctx context.Context, subjects []model.Subject) Result {
+func (v *verifier) verifyAll(ctx context.Context, subjects []model.Subject) Result {
 	v.Verdict, v.Bounds = model.Holds, newBounds(subjects[0], v.options)
 	widest := subjects[0]
 	for _, s := range subjects {
@@ -58,7 +58,7 @@ func (v *Verifier) verifyAll(ctx context.Context, subjects []model.Subject) Resu
 }
 
 // cover makes one search. It reports false if that is to be made again with one round.
-func (v *Verifier) cover(ctx context.Context, s model.Subject) (fits bool) {
+func (v *verifier) cover(ctx context.Context, s model.Subject) (fits bool) {
 	d := v.depth(s)
 	x, end, err := v.searchWithin(ctx, s, d)
 	if _, panics := errors.AsType[model.BuildPanic](err); panics {
@@ -76,12 +76,12 @@ func (v *Verifier) cover(ctx context.Context, s model.Subject) (fits bool) {
 	v.Bounds.add(x, end)
 	v.noteReached(x)
 	if race := x.Race; race != nil && v.race == nil {
-		v.race = func() { v.convict(ctx, x, race) }
+		v.race = func() { v.recordFailure(ctx, x, race) }
 	}
 	doubt := x.Doubt
 	switch {
 	case end == search.Failed:
-		v.convict(ctx, x, x.Failure)
+		v.recordFailure(ctx, x, x.Failure)
 		return true
 	case end < search.Stopped:
 	case ctx.Err() != nil:
@@ -103,8 +103,8 @@ func (v *Verifier) cover(ctx context.Context, s model.Subject) (fits bool) {
 
 // searchWithin tells apart all that a thread saw while it waited, if that fits the
 // budget. Otherwise it starts again with threads that forget it.
-func (v *Verifier) searchWithin(ctx context.Context, s model.Subject, d search.Depth) (*search.Search, search.Outcome, error) {
-	x, err := v.NewSearch(s)
+func (v *verifier) searchWithin(ctx context.Context, s model.Subject, d search.Depth) (*search.Search, search.Outcome, error) {
+	x, err := v.newSearch(s)
 	if err != nil {
 		return nil, search.Stopped, err
 	}
@@ -113,13 +113,13 @@ func (v *Verifier) searchWithin(ctx context.Context, s model.Subject, d search.D
 		return x, end, nil
 	}
 	s.Forgetful = true
-	if x, err = v.NewSearch(s); err != nil {
+	if x, err = v.newSearch(s); err != nil {
 		return nil, search.Stopped, err
 	}
 	return x, x.Run(ctx, d), nil
 }
 
-func (v *Verifier) NewSearch(s model.Subject) (*search.Search, error) {
+func (v *verifier) newSearch(s model.Subject) (*search.Search, error) {
 	const usualMemory = 2e9
 	m, err := model.New(s)
 	if err != nil {
@@ -142,7 +142,7 @@ func (v *Verifier) NewSearch(s model.Subject) (*search.Search, error) {
 }
 
 // depth counts states, and not seconds, so that any machine covers the same bounds.
-func (v *Verifier) depth(s model.Subject) search.Depth {
+func (v *verifier) depth(s model.Subject) search.Depth {
 	o, budget, mostByDefault := v.options, 400_000, 2_500_000
 	if s.Interactive {
 		budget, mostByDefault = budget/4, mostByDefault/4
@@ -164,7 +164,7 @@ func (v *Verifier) depth(s model.Subject) search.Depth {
 }
 
 // noteReached remembers the accesses that a search has run.
-func (v *Verifier) noteReached(x *search.Search) {
+func (v *verifier) noteReached(x *search.Search) {
 	v.coverage.Add(x.Model)
 	v.NewNodeAt = v.coverage.NewNode.String()
 }

@@ -129,7 +129,7 @@ func Verify(ctx context.Context, lock experiment.LockChoice, options Options) (R
 		result.Verdict, result.Detail = model.Unchecked, file+" has changed since the simulator's copy was made; run go generate ./... and build again"
 		return result, nil
 	}
-	v := &Verifier{Result: result, options: options, coverage: model.NewCoverage()}
+	v := &verifier{Result: result, options: options, coverage: model.NewCoverage()}
 	limited, cancel := context.WithTimeout(ctx, cmp.Or(options.TimeLimit, time.Duration(1<<62)))
 	defer cancel()
 	if hung := model.Watch(func() Result { return v.verifyAll(limited, subjects) }, &result); hung != "" {

@@ -42,7 +42,7 @@ type reentrantHandle struct {
 func (l *Reentrant) NewHandle(options ...Option) TimedHandle {
 	h := newHandle[reentrantHandle](options)
 	h.lock, h.slot = l, l.handles.takeUnlimited()
-	h.usage.nests = standsWriting
+	h.usage.nests = stateWriting
 	return h
 }
 

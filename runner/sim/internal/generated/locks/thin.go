@@ -80,7 +80,7 @@ type thinHandle struct {
 func (l *Thin) NewHandle(options ...Option) Handle {
 	h := newHandle[thinHandle](options)
 	h.lock, h.slot, h.waiter = l, l.handles.takeUnlimited(), newFatWaiter()
-	h.usage.nests = standsWriting
+	h.usage.nests = stateWriting
 	return h
 }
 

@@ -110,9 +110,9 @@ type Inliner interface {
 	Inlined() func(*Thread)
 }
 
-// BuildOwn makes a user's lock, and join a thread's way to it. The worker that is compiled
-// for such a lock sets it, and so does the simulator.
-var BuildOwn func(threads int) (join func(me int, core *mem.Thread) sync.Locker)
+// BuildUserLock makes a user's lock, and returns the function that gives each thread its handle.
+// The worker that is compiled for such a lock sets it, and so does the simulator.
+var BuildUserLock func(threads int) (join func(me int, core *mem.Thread) sync.Locker)
 
 // Prepare makes the thread ready for its first attempt, once its settings are made.
 func (t *Thread) Prepare() {

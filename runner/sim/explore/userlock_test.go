@@ -14,8 +14,8 @@ import (
 	"github.com/locklab/locklab/runner/experiment"
 )
 
-// ownLock writes a file whose code starts on line 2. Imports that the lock does not use are dropped.
-func ownLock(t *testing.T, code string) experiment.LockChoice {
+// userLock writes a file whose code starts on line 2. Imports that the lock does not use are dropped.
+func userLock(t *testing.T, code string) experiment.LockChoice {
 	t.Helper()
 	const head = `package p; import ("fmt"; "log"; "math/rand"; "runtime"; "sync"; "sync/atomic"; "time"; "unsafe")`
 	path := filepath.Join(t.TempDir(), "my.go")
@@ -74,7 +74,7 @@ func with(code, old, replacement string) string {
 	return strings.Replace(code, old, replacement, 1)
 }
 
-type ownCase struct {
+type userCase struct {
 	name, code string
 	want       Verdict
 	says       string // in the detail, the bounds, or the fairness as "starves overtakes"
@@ -82,13 +82,13 @@ type ownCase struct {
 
 const givesUpAfterRandomDelays = "for slept := 0; l.held.Swap(true) && slept < 1e5; { slept += rand.Intn(1000) }"
 
-// slowOwnCases show their bug only after a very long loop.
-var slowOwnCases = []ownCase{
+// slowUserCases show their bug only after a very long loop.
+var slowUserCases = []userCase{
 	{"a million tries", tas("for i := 0; i < 1e6 && l.held.Swap(true); i++ {}"), Exclusion, ""},
 	{"a sum of draws", tas(givesUpAfterRandomDelays), Exclusion, ""},
 }
 
-var ownCases = []ownCase{
+var userCases = []userCase{
 	{"test and set", tas(spins), Holds, "true unbounded"},
 	{"an empty Lock", tas(""), Exclusion, ""},
 	{"look, then set", tas("for l.held.Load() {}; l.held.Store(true)"), Exclusion, ""},
@@ -189,18 +189,18 @@ var ownCases = []ownCase{
 	{"a pause in assembly", tas("for l.held.Swap(true) { cpuPause(4) }", "func cpuPause(int)"), Holds, ""},
 }
 
-func TestAUsersLockGetsItsVerdictAndASchedule(t *testing.T) { checkOwnCases(t, ownCases) }
+func TestAUsersLockGetsItsVerdictAndASchedule(t *testing.T) { checkUserCases(t, userCases) }
 
 func TestLongABugBehindALongLoopIsFound(t *testing.T) {
 	slowtest.Long(t)
-	checkOwnCases(t, slowOwnCases)
+	checkUserCases(t, slowUserCases)
 }
 
-func checkOwnCases(t *testing.T, cases []ownCase) {
+func checkUserCases(t *testing.T, cases []userCase) {
 	for _, c := range cases {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
-			lock := ownLock(t, c.code)
+			lock := userLock(t, c.code)
 			r := must(Verify(t.Context(), lock, Options{}))
 			starves := "<nil>"
 			if r.Starves != nil {
@@ -226,7 +226,7 @@ func checkOwnCases(t *testing.T, cases []ownCase) {
 }
 
 func TestASearchKeepsToItsTimeAndMemory(t *testing.T) {
-	lock := ownLock(t, monitor)
+	lock := userLock(t, monitor)
 	for want, options := range map[string]Options{"time ran out": {TimeLimit: 20 * time.Millisecond}, "--memory": {Memory: 5e6}} {
 		options.Threads, options.Rounds, options.Exhaustive = MaxThreads, MaxVerifyRounds, true
 		if r := must(Verify(t.Context(), lock, options)); r.Verdict != Undecided || r.Complete || !strings.Contains(r.Detail, want) {
@@ -236,7 +236,7 @@ func TestASearchKeepsToItsTimeAndMemory(t *testing.T) {
 }
 
 func TestThePictureOfAUsersLockHasItsNames(t *testing.T) {
-	s := must(NewSession(Setup{Lock: ownLock(t, mcsLock), Threads: 2}))
+	s := must(NewSession(Setup{Lock: userLock(t, mcsLock), Threads: 2}))
 	if err := s.Run(must(ParseSchedule("Ag,Bg"))); err != nil {
 		t.Fatal(err)
 	}

@@ -16,8 +16,8 @@ import (
 	"github.com/locklab/locklab/topology"
 )
 
-// ownLock returns the user's lock that the request runs on real cores, if there is one.
-func (req request) ownLock() *usercode.Lock {
+// userLock returns the user's lock that the request runs on real cores, if there is one.
+func (req request) userLock() *usercode.Lock {
 	if req.Job == nil || !req.Job.NeedsCompiling() {
 		return nil
 	}
@@ -26,9 +26,9 @@ func (req request) ownLock() *usercode.Lock {
 
 var causeOfCrash = regexp.MustCompile(`(?m)^(?:(?:panic|fatal error): )+(.*)`)
 
-// ownCrash finds the user's line in the last words of a worker. It is nil if none is there.
-func (req request) ownCrash(lastWords string) error {
-	lock, cause := req.ownLock(), causeOfCrash.FindStringSubmatch(lastWords)
+// userCrash finds the user's line in the last words of a worker. It is nil if none is there.
+func (req request) userCrash(lastWords string) error {
+	lock, cause := req.userLock(), causeOfCrash.FindStringSubmatch(lastWords)
 	if lock == nil || cause == nil {
 		return nil
 	}

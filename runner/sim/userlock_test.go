@@ -12,7 +12,7 @@ import (
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
-func ownJob(t *testing.T, code, settings string) experiment.Job {
+func userJob(t *testing.T, code, settings string) experiment.Job {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "my.go")
 	if err := os.WriteFile(path, []byte("package p; import (\"sync\"; \"sync/atomic\")\n"+code), 0o600); err != nil {
@@ -34,7 +34,7 @@ func acquisitions(t *testing.T, job experiment.Job) float64 {
 	return float64(round.Total().Acquisitions)
 }
 
-const ownCLH = `type node struct{ busy atomic.Bool }
+const userCLH = `type node struct{ busy atomic.Bool }
 type L struct{ tail atomic.Pointer[node]; _ [120]byte; mine []*node }
 func New(n int) *L { l := &L{}; l.tail.Store(new(node)); return l }
 func (l *L) Lock() *node {
@@ -49,18 +49,18 @@ func TestAUsersLockCostsWhatItsTwinInTheCatalogDoes(t *testing.T) {
 	slowtest.Serial(t)
 	const settings = "threads=8 duration=5ms"
 	for twin, code := range map[string]string{
-		"clh": ownCLH,
+		"clh": userCLH,
 		"tas": "type L struct{ held atomic.Bool }; func (l *L) Lock() { for l.held.Swap(true) {} }; func (l *L) Unlock() { l.held.Store(false) }",
 	} {
 		ours := acquisitions(t, jobFor(t, "sim-bus", twin, settings))
-		if ratio := acquisitions(t, ownJob(t, code, settings)) / ours; ratio < 0.85 || ratio > 1.15 {
+		if ratio := acquisitions(t, userJob(t, code, settings)) / ours; ratio < 0.85 || ratio > 1.15 {
 			t.Errorf("a user's %s runs at %.2f of the catalog's", twin, ratio)
 		}
 	}
 }
 
 func TestAUsersNodesAreCollected(t *testing.T) {
-	if made := acquisitions(t, ownJob(t, ownCLH, "threads=2 duration=10ms")); made < 20_000 || len(mem.Blocks()) > 5000 {
+	if made := acquisitions(t, userJob(t, userCLH, "threads=2 duration=10ms")); made < 20_000 || len(mem.Blocks()) > 5000 {
 		t.Errorf("%.0f nodes have left %d blocks", made, len(mem.Blocks()))
 	}
 }
@@ -73,7 +73,7 @@ func TestSleepersInSyncAreAlwaysWoken(t *testing.T) {
 		func (l *L) Lock() { l.free.L.Lock(); for l.busy { l.free.Wait() }; l.busy = true; l.free.L.Unlock() }
 		func (l *L) Unlock() { l.free.L.Lock(); l.busy = false; l.free.L.Unlock(); l.free.Broadcast() }`,
 	} {
-		job := ownJob(t, code, "threads=12 cpus=0-3 hold=5us reads=30 duration=10ms")
+		job := userJob(t, code, "threads=12 cpus=0-3 hold=5us reads=30 duration=10ms")
 		s, err := newSimulation(job)
 		if err != nil {
 			t.Fatal(err)
@@ -93,13 +93,13 @@ func TestLongAUsersMistakeEndsASimulationWithItsLine(t *testing.T) {
 		"*l.next = L{}": "my.go:2 panics: nil pointer",
 		"for { l.next = &L{next: l.next, load: make([]int, 999)} }": "MiB of memory",
 	} {
-		job := ownJob(t, "type L struct{ next *L; load []int }; func (l *L) Lock() { "+body+" }; func (*L) Unlock() {}", "threads=1 duration=1s")
+		job := userJob(t, "type L struct{ next *L; load []int }; func (l *L) Lock() { "+body+" }; func (*L) Unlock() {}", "threads=1 duration=1s")
 		if _, err := Run(job, nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 	for _, body := range []string{"for {}", "for i := 0; i >= 0; i++ {}"} {
-		if round, err := Run(ownJob(t, "type L int; func (L) Lock() { "+body+" }; func (L) Unlock() {}", "threads=2"), nil); err != nil || !round.Stalled {
+		if round, err := Run(userJob(t, "type L int; func (L) Lock() { "+body+" }; func (L) Unlock() {}", "threads=2"), nil); err != nil || !round.Stalled {
 			t.Errorf("%s did not stall: %v", body, err)
 		}
 	}

@@ -24,8 +24,8 @@ type saved struct {
 	err   error
 }
 
-// compileOwn comes before the measuring, which the compiler would disturb.
-func compileOwn(ctx context.Context, host experiment.Host, jobs []experiment.Job, post func(tea.Msg)) {
+// compileUserLocks comes before the measuring, which the compiler would disturb.
+func compileUserLocks(ctx context.Context, host experiment.Host, jobs []experiment.Job, post func(tea.Msg)) {
 	for _, job := range jobs {
 		if job.NeedsCompiling() && job.Skip == "" {
 			// A failure shows in the lock's own row.
@@ -37,8 +37,8 @@ func compileOwn(ctx context.Context, host experiment.Host, jobs []experiment.Job
 	}
 }
 
-// watchOwn reads the user's locks again at each save, until ctx ends.
-func watchOwn(ctx context.Context, locks []experiment.LockChoice, post func(tea.Msg)) {
+// watchUserLocks reads the user's locks again at each save, until ctx ends.
+func watchUserLocks(ctx context.Context, locks []experiment.LockChoice, post func(tea.Msg)) {
 	texts := load.Texts{}
 	for _, lock := range locks {
 		if lock.Kind().FromFile {
@@ -67,7 +67,7 @@ func (l *Lab) reload(news saved) {
 		}
 	}
 	if edited != "" {
-		l.KeepOwn(news.locks)
+		l.KeepUserLocks(news.locks)
 		news.err = l.begin(setup, edit{what: edited + " saved"})
 	}
 	if news.err != nil {
@@ -75,8 +75,8 @@ func (l *Lab) reload(news saved) {
 	}
 }
 
-// ownStatus takes the place of the lines at the foot, unless it is nil.
-func (l *Lab) ownStatus(width int) []string {
+// userLockStatus takes the place of the lines at the foot, unless it is nil.
+func (l *Lab) userLockStatus(width int) []string {
 	switch {
 	case l.compiling != "":
 		return []string{string(l.compiling)}

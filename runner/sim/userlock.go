@@ -12,23 +12,23 @@ import (
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
-// ownLock is a user's lock on a simulated machine. As in the catalog, only shared accesses
+// userLock is a user's lock on a simulated machine. As in the catalog, only shared accesses
 // and waiting take time, and words that never change are free to read.
-type ownLock struct {
+type userLock struct {
 	*engine
 	heap     interp.Heap
 	first    *interp.Thread
 	threads  []*interp.Thread
-	due      uintptr                 // the size of the heap at which to collect garbage
-	sleepers map[uint64][]*ownThread // by the address that they wait at
+	due      uintptr                  // the size of the heap at which to collect garbage
+	sleepers map[uint64][]*userThread // by the address that they wait at
 }
 
-// ownFailure unwinds a simulation in which a user's lock cannot go on.
-type ownFailure struct{ error }
+// userFailure unwinds a simulation in which a user's lock cannot go on.
+type userFailure struct{ error }
 
 func check[T any](value T, err error) T {
 	if err != nil {
-		panic(ownFailure{err})
+		panic(userFailure{err})
 	}
 	return value
 }
@@ -63,8 +63,8 @@ func refusalOf(lock *usercode.Lock) string {
 	return err.Error()
 }
 
-func (e *engine) buildOwn(lock *usercode.Lock, threads int) (join func(int, *mem.Thread) sync.Locker) {
-	l := &ownLock{engine: e, sleepers: map[uint64][]*ownThread{}}
+func (e *engine) buildUserLock(lock *usercode.Lock, threads int) (join func(int, *mem.Thread) sync.Locker) {
+	l := &userLock{engine: e, sleepers: map[uint64][]*userThread{}}
 	l.heap.Place = func(words int) *mem.Block {
 		return mem.AddressOf(unsafe.Pointer(&mem.NewArray[uint64](words)[0])).Block
 	}
@@ -72,13 +72,13 @@ func (e *engine) buildOwn(lock *usercode.Lock, threads int) (join func(int, *mem
 	_, l.first, err = check(compiled(lock)).Build(&l.heap, threads)
 	check(0, err)
 	return func(me int, core *mem.Thread) sync.Locker {
-		t := &ownThread{ownLock: l, thread: check(l.first.Join(&l.heap, me)), core: core, parker: mem.NewParker(), rounds: map[*interp.Site][]byte{}}
+		t := &userThread{userLock: l, thread: check(l.first.Join(&l.heap, me)), core: core, parker: mem.NewParker(), rounds: map[*interp.Site][]byte{}}
 		l.threads = append(l.threads, t.thread)
 		return t
 	}
 }
 
-func (l *ownLock) allocate(r *interp.Request) uint64 {
+func (l *userLock) allocate(r *interp.Request) uint64 {
 	const fewestBytes = 16 << 10
 	if l.heap.Bytes > l.due {
 		l.heap.Collect(l.threads, func(b *interp.Block) {
@@ -95,8 +95,8 @@ func (l *ownLock) allocate(r *interp.Request) uint64 {
 	return address
 }
 
-type ownThread struct {
-	*ownLock
+type userThread struct {
+	*userLock
 	thread   *interp.Thread
 	core     *mem.Thread
 	patience time.Duration
@@ -112,18 +112,18 @@ type ownThread struct {
 	idleTurns time.Duration // of loops that only compute, each of which takes a nanosecond
 }
 
-func (t *ownThread) Lock()    { t.run(uint64(interp.CallLock)) }
-func (t *ownThread) RLock()   { t.run(uint64(interp.CallRLock)) }
-func (t *ownThread) Unlock()  { t.run(0) }
-func (t *ownThread) RUnlock() { t.run(0) }
+func (t *userThread) Lock()    { t.run(uint64(interp.CallLock)) }
+func (t *userThread) RLock()   { t.run(uint64(interp.CallRLock)) }
+func (t *userThread) Unlock()  { t.run(0) }
+func (t *userThread) RUnlock() { t.run(0) }
 
-func (t *ownThread) TryLockFor(patience time.Duration) bool {
+func (t *userThread) TryLockFor(patience time.Duration) bool {
 	t.patience = patience
 	return t.run(uint64(interp.CallTryLockFor)) == interp.Inside
 }
 
 // run returns when the thread is inside the lock, or outside.
-func (t *ownThread) run(answer uint64) interp.Kind {
+func (t *userThread) run(answer uint64) interp.Kind {
 	t.pausedAt = nil
 	for {
 		r := t.thread.Run(answer)
@@ -159,7 +159,7 @@ func (t *ownThread) run(answer uint64) interp.Kind {
 	}
 }
 
-func (t *ownThread) serve(r *interp.Request) (answer uint64) {
+func (t *userThread) serve(r *interp.Request) (answer uint64) {
 	switch r.Kind {
 	case interp.Access:
 		return check(t.heap.Access(r, t.Access))
@@ -168,17 +168,17 @@ func (t *ownThread) serve(r *interp.Request) (answer uint64) {
 	case interp.Await:
 		t.await(r)
 	case interp.Now:
-		t.current.round.spoil()
+		t.current.round.markUnrepeatable()
 		t.current.now += t.cost.clock
 		return interp.Epoch + uint64(t.Now())
 	case interp.Draw:
-		t.current.round.spoil()
+		t.current.round.markUnrepeatable()
 		return uint64(t.core.Random(int(r.Value)))
 	case interp.Patience:
 		return uint64(t.patience)
 	case interp.Yield:
 		t.GiveWay(t.core)
-		t.current.round.spoil()
+		t.current.round.markUnrepeatable()
 	case interp.Pause:
 		t.core.Delay(0)
 	case interp.Sleep:
@@ -188,7 +188,7 @@ func (t *ownThread) serve(r *interp.Request) (answer uint64) {
 }
 
 // goRound lets the engine skip the rounds of a loop in which the thread stays just the same.
-func (t *ownThread) goRound(loop *interp.Site) {
+func (t *userThread) goRound(loop *interp.Site) {
 	const mostIdleTurns = 1000
 	t.scratch = t.thread.Save(t.scratch[:0])
 	switch same := slices.Equal(t.scratch, t.rounds[loop]); {
@@ -196,7 +196,7 @@ func (t *ownThread) goRound(loop *interp.Site) {
 		t.Pause(t.core)
 	case same:
 		t.pausedAt = loop
-		t.current.round.spoil()
+		t.current.round.markUnrepeatable()
 	case !t.busy:
 		t.idleTurns++
 	}
@@ -206,15 +206,15 @@ func (t *ownThread) goRound(loop *interp.Site) {
 	}
 }
 
-func (t *ownThread) compute() {
+func (t *userThread) compute() {
 	if t.idleTurns > 0 {
-		t.current.round.spoil()
+		t.current.round.markUnrepeatable()
 		t.spinUntil(t.current, t.current.now+t.idleTurns)
 		t.idleTurns = 0
 	}
 }
 
-func (t *ownThread) try(r *interp.Request) (added uint64) {
+func (t *userThread) try(r *interp.Request) (added uint64) {
 	added = check(t.heap.Try(r, t.Access))
 	if added != 0 {
 		t.changed = append(t.changed, r.Address)
@@ -223,7 +223,7 @@ func (t *ownThread) try(r *interp.Request) (added uint64) {
 }
 
 // await is the model of sync and of channels: spin a little, and then sleep until woken.
-func (t *ownThread) await(r *interp.Request) {
+func (t *userThread) await(r *interp.Request) {
 	const spins, pausesEach = 4, 30 // as in sync.Mutex
 	for n := 0; t.try(r) == 0; n++ {
 		if n < spins {
@@ -235,19 +235,19 @@ func (t *ownThread) await(r *interp.Request) {
 	}
 }
 
-func (l *ownLock) peek(address uint64) uint64 {
+func (l *userLock) peek(address uint64) uint64 {
 	return check(l.heap.Access(&interp.Request{Size: 4, Address: address}, mem.Access.Apply))
 }
 
 // wakeSleepers wakes, oldest first, as many as could go on.
-func (t *ownThread) wakeSleepers() {
-	var woken []*ownThread
+func (t *userThread) wakeSleepers() {
+	var woken []*userThread
 	for _, address := range t.changed {
 		if t.sleepers[address] == nil {
 			continue
 		}
 		word := t.peek(address)
-		t.sleepers[address] = slices.DeleteFunc(t.sleepers[address], func(sleeper *ownThread) bool {
+		t.sleepers[address] = slices.DeleteFunc(t.sleepers[address], func(sleeper *userThread) bool {
 			admitted := sleeper.awaited.Admits(word)
 			if admitted {
 				word, woken = word+sleeper.awaited.Value, append(woken, sleeper)

@@ -52,8 +52,8 @@ func tellApart(choices []experiment.LockChoice) {
 	}
 }
 
-// compileOwn shows the progress of what real cores would otherwise keep the user waiting for.
-func (a *app) compileOwn(ctx context.Context, host runner.Host, machine experiment.Machine, choices []experiment.LockChoice) error {
+// compileUserLocks shows the progress of what real cores would otherwise keep the user waiting for.
+func (a *app) compileUserLocks(ctx context.Context, host runner.Host, machine experiment.Machine, choices []experiment.LockChoice) error {
 	line := a.newProgress()
 	defer line.clear()
 	for _, c := range choices {
