@@ -35,8 +35,13 @@ func TestResultOfRounds(t *testing.T) {
 	if wild := resultOf(job, 100, 900, 400, 1500, 200, 2000, 700); !warns(wild, experiment.WarnUnstable) {
 		t.Errorf("wild rounds gave %v", wild.Warnings)
 	}
-	if some := resultOf(job, 0, 0, 0, 0, 0, 0, 9); some.Status != experiment.StatusOK || !warns(some, experiment.WarnUnstable) {
-		t.Errorf("six stalled rounds of seven gave %s, %v", some.Status, some.Warnings)
+	for want, some := range map[experiment.Status]experiment.Result{
+		experiment.StatusOK:      resultOf(job, 0, 0, 0, 9, 9, 9, 9),
+		experiment.StatusStalled: resultOf(job, 0, 0, 0, 0, 9, 9, 9),
+	} {
+		if some.Status != want || !warns(some, experiment.WarnUnstable) {
+			t.Errorf("the rounds %v gave %s, %v", some.Rounds, some.Status, some.Warnings)
+		}
 	}
 	if all := resultOf(job, 0, 0, 0, 0, 0, 0, 0); all.Status != experiment.StatusStalled || all.Spread != nil {
 		t.Errorf("seven stalled rounds gave %+v", all)
