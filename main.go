@@ -22,7 +22,8 @@ import (
 //go:embed runner/sim/internal/generated runner/sim/internal/interp/*.go runner/sim/internal/mem
 //go:embed internal/draw/text/shell internal/draw/text/units/*.go internal/draw/text/words internal/results/stats
 //go:embed internal/system/files/textfile internal/system/files/tomlfile internal/system/process internal/system/rebuild
-//go:embed internal/usercode/*.go internal/usercode/load/*.go internal/usercode/load/_stubs/*.go internal/usercode/native
+//go:embed internal/usercode/*.go internal/usercode/load/*.go
+//go:embed internal/usercode/load/_stubs/*.go internal/usercode/native
 var source embed.FS
 
 func main() {

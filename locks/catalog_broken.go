@@ -3,9 +3,10 @@ package locks
 func brokenLocks() []Entry {
 	return []Entry{
 		{
-			Name:      "none",
-			Summary:   "No lock at all: updates get lost",
-			How:       "Acquire and release do nothing, so threads meet inside the critical section and overwrite each other's work.",
+			Name:    "none",
+			Summary: "No lock at all: updates get lost",
+			How: "Acquire and release do nothing, so threads meet inside the critical section and overwrite " +
+				"each other's work.",
 			Guarantee: "None.",
 			Limit:     "It breaks mutual exclusion as soon as two threads overlap.",
 			Space:     "None",
@@ -40,10 +41,11 @@ func brokenLocks() []Entry {
 		{
 			Name:    "peterson-unfenced",
 			Summary: "Peterson with no fence: loses updates on real x86 cores",
-			How: "Each thread's stores can still be in its store buffer when it loads the other's flag. Both then read " +
-				"false, and both go in.",
-			Guarantee:  "Mutual exclusion under sequential consistency, which no real CPU gives.",
-			Limit:      "It fails only on two cores at once, and only in an amd64 build; elsewhere Go has no unfenced store.",
+			How: "Each thread's stores can still be in its store buffer when it loads the other's flag. " +
+				"Both then read false, and both go in.",
+			Guarantee: "Mutual exclusion under sequential consistency, which no real CPU gives.",
+			Limit: "It fails only on two cores at once, and only in an amd64 build; " +
+				"elsewhere Go has no unfenced store.",
 			Space:      "O(L)",
 			Origin:     "Peterson, 1981, taken literally",
 			Flaw:       FlawExclusion,

@@ -35,7 +35,10 @@ func checks() []check {
 		{"many-threads", sound, crowd{threads: manyThreads()}.checkExclusion},
 		{"several-locks", sound, crowd{threads: 5, locks: 3}.checkExclusion},
 		{"even-clusters", clustered, crowd{threads: 6, clusters: []int{0, 1, 2}}.checkExclusion},
-		{"uneven-clusters", clustered, crowd{threads: 7, locks: 2, clusters: []int{3, 0, 0, 0, 0, 0, 1}}.checkExclusion},
+		{
+			"uneven-clusters", clustered,
+			crowd{threads: 7, locks: 2, clusters: []int{3, 0, 0, 0, 0, 0, 1}}.checkExclusion,
+		},
 		{"extreme-knobs", hasKnobs, checkExtremeKnobs},
 		{"events", sound, checkEvents},
 		{"fifo", promisesFIFO, checkFIFO},

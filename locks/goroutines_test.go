@@ -28,7 +28,9 @@ func BenchmarkGoroutines(b *testing.B) {
 			if goroutines := perCPU * cpus; s.atMost(goroutines) == goroutines {
 				b.Run(fmt.Sprintf("lock=%s/crowd=%d-per-cpu", entry.Name, perCPU), func(b *testing.B) {
 					_, handles := s.open(goroutines)
-					share(b, handles, mem.NewBusywork(100, clockCost, 0, speed), mem.NewBusywork(200, clockCost, 0, speed))
+					hold := mem.NewBusywork(100, clockCost, 0, speed)
+					think := mem.NewBusywork(200, clockCost, 0, speed)
+					share(b, handles, hold, think)
 				})
 			}
 		}

@@ -37,14 +37,21 @@ func TestWordsThatMustBeApartAreApart(t *testing.T) {
 	cna, mcscr, twa, backoff := NewCNA(0), NewMCSCR(0, 0), NewTWA(0), NewBackoff(BackoffLimits{})
 	reader, writer, barrier := NewRWReader(), NewRWWriter(), NewFlagBarrier(2)
 	for name, words := range map[string][]uintptr{
-		"alock":        {address(&alock.tail), address(&alock.flags), address(&alock.flags[0]), address(&alock.flags[1])},
-		"backoff":      {address(&backoff.held), address(&backoff.limits)},
-		"clh":          {address(&clh.tail), address(&clh.nodes)},
-		"mcs":          {address(&mcs.tail), address(&mcs.nodes)},
-		"twa":          {address(&twa.serving), address(&twa.array), address(twa.counter(1)), address(twa.counter(2))},
-		"composite":    {address(&composite.tail), address(&composite.slots), address(&composite.slots[0]), address(&composite.slots[1])},
-		"hclh":         {address(&hclh.global), address(&hclh.local), address(&hclh.local[0]), address(&hclh.local[1])},
-		"cohort":       {address(&cohort.held), address(&cohort.nodes), address(&cohort.local[0]), address(&cohort.local[1])},
+		"alock": {
+			address(&alock.tail), address(&alock.flags), address(&alock.flags[0]), address(&alock.flags[1]),
+		},
+		"backoff": {address(&backoff.held), address(&backoff.limits)},
+		"clh":     {address(&clh.tail), address(&clh.nodes)},
+		"mcs":     {address(&mcs.tail), address(&mcs.nodes)},
+		"twa":     {address(&twa.serving), address(&twa.array), address(twa.counter(1)), address(twa.counter(2))},
+		"composite": {
+			address(&composite.tail), address(&composite.slots),
+			address(&composite.slots[0]), address(&composite.slots[1]),
+		},
+		"hclh": {address(&hclh.global), address(&hclh.local), address(&hclh.local[0]), address(&hclh.local[1])},
+		"cohort": {
+			address(&cohort.held), address(&cohort.nodes), address(&cohort.local[0]), address(&cohort.local[1]),
+		},
 		"cna":          {address(&cna.tail), address(&cna.asideLast), address(&cna.nodes)},
 		"mcscr":        {address(&mcscr.tail), address(&mcscr.newest), address(&mcscr.nodes)},
 		"rw-reader":    {address(&reader.gate), address(&reader.room)},

@@ -36,7 +36,10 @@ func TestOrderOfService(t *testing.T) {
 		{named("cna").with("odds", 1), []int{0, 1}, []int{0, 1, 2, 3}, counts{cnaSetAside: 0}},
 		{named("cohort"), []int{0, 1}, []int{1, 3, 0, 2}, counts{cohortAcquired: 5, cohortTookGlobal: 2}},
 		{named("cohort").with("passes", 1), nil, []int{0, 1, 2, 3}, counts{cohortTookGlobal: 3}},
-		{named("hclh").with("delay", int64(longestDelay)), nil, []int{0, 1, 2, 3}, counts{hclhJoined: 5, hclhSplice: 2}},
+		{
+			named("hclh").with("delay", int64(longestDelay)), nil, []int{0, 1, 2, 3},
+			counts{hclhJoined: 5, hclhSplice: 2},
+		},
 		{named("hclh").with("delay", 0), nil, []int{0, 1, 2, 3}, counts{hclhJoined: 5, hclhSplice: 5}},
 	} {
 		_, handles := test.subject.open(5, test.clusters...)
@@ -87,7 +90,8 @@ func TestMCSTPPassesOverWaitersThatAreNotRunning(t *testing.T) {
 		holder.Unlock()
 		for i, h := range preempted {
 			if status := h.node.status.Load(); status != mcsTPOut || lock.IsLocked() {
-				t.Errorf("with %d prompt drops, waiter %d is %v and IsLocked is %v", promptDrops, i, status, lock.IsLocked())
+				t.Errorf("with %d prompt drops, waiter %d is %v and IsLocked is %v",
+					promptDrops, i, status, lock.IsLocked())
 			}
 		}
 	}

@@ -32,7 +32,8 @@ func hold(h Handle) (leave func()) {
 }
 
 func plights() []plight {
-	const releases, everything = "Unlock RUnlock EndRead Cond.Wait", "Lock TryLockFor RLock BeginRead Unlock RUnlock EndRead Cond.Wait"
+	const releases = "Unlock RUnlock EndRead Cond.Wait"
+	const everything = "Lock TryLockFor RLock BeginRead " + releases
 	nothing := func() {}
 	return []plight{
 		{"new", always, func(Instance, Handle, Handle) func() { return nothing }, releases, "does not hold"},
@@ -40,13 +41,19 @@ func plights() []plight {
 			use(h)
 			return nothing
 		}, releases, "does not hold"},
-		{"another holds", always, func(_ Instance, _, other Handle) func() { return hold(other) }, releases, "does not hold"},
+		{
+			"another holds", always, func(_ Instance, _, other Handle) func() { return hold(other) },
+			releases, "does not hold",
+		},
 		{"gave up", timed, func(_ Instance, h, other Handle) func() {
 			leave := hold(other)
 			h.(TimedHandle).TryLockFor(0)
 			return leave
 		}, releases, "does not hold"},
-		{"holds", always, func(_ Instance, h, _ Handle) func() { return hold(h) }, "Close RLock RUnlock BeginRead EndRead", "holds the lock"},
+		{
+			"holds", always, func(_ Instance, h, _ Handle) func() { return hold(h) },
+			"Close RLock RUnlock BeginRead EndRead", "holds the lock",
+		},
 		{"holds, and cannot nest", func(e Entry) bool { return !e.Reentrant },
 			func(_ Instance, h, _ Handle) func() { return hold(h) }, "Lock TryLockFor", "holds the lock"},
 		{"holds, after nesting", func(e Entry) bool { return e.Reentrant }, func(_ Instance, h, _ Handle) func() {
@@ -88,7 +95,9 @@ func letIn(lock Instance) Option {
 
 // callsOf returns the calls that h has, by name.
 func callsOf(h Handle) map[string]func() {
-	calls := map[string]func(){"Lock": h.Lock, "Unlock": h.Unlock, "Close": h.Close, "Cond.Wait": func() { new(Cond).Wait(h) }}
+	calls := map[string]func(){
+		"Lock": h.Lock, "Unlock": h.Unlock, "Close": h.Close, "Cond.Wait": func() { new(Cond).Wait(h) },
+	}
 	if timed, ok := h.(TimedHandle); ok {
 		calls["TryLockFor"] = func() { timed.TryLockFor(0) }
 	}

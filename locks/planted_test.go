@@ -132,7 +132,10 @@ func exclusionFaults() []fault {
 	return []fault{
 		{"is-locked", "false of a held lock", named("none")},
 		{"one-thread", "stuck", rescued(named("lock-two"), func(l *lockTwo) { l.victim.Store(2) })},
-		{"one-thread", "stuck", rescued(named("bad-clh"), func(l *badCLH) { l.nodes.At(l.tail.Load()).locked.Store(false) })},
+		{
+			"one-thread", "stuck",
+			rescued(named("bad-clh"), func(l *badCLH) { l.nodes.At(l.tail.Load()).locked.Store(false) }),
+		},
 		{"two-threads", "exclusion broken", named("none")},
 		{"many-threads", "exclusion broken", named("none")},
 		{"several-locks", "exclusion broken", named("none")},
@@ -147,13 +150,22 @@ func exclusionFaults() []fault {
 			}
 		})},
 		{"fifo", "served in the order", named("reciprocating")},
-		{"readers", "stuck", rescued(named("ttas").through(func(h Handle) Handle { return exclusiveReaders{h} }), freeTTAS)},
-		{"readers", "exclusion broken", named("rw-reader").through(func(h Handle) Handle { return unlockedWriters{h.(RWHandle)} })},
+		{
+			"readers", "stuck",
+			rescued(named("ttas").through(func(h Handle) Handle { return exclusiveReaders{h} }), freeTTAS),
+		},
+		{
+			"readers", "exclusion broken",
+			named("rw-reader").through(func(h Handle) Handle { return unlockedWriters{h.(RWHandle)} }),
+		},
 		{"reentrant", "stuck", rescued(named("ttas").through(func(h Handle) Handle {
 			h.(*ttasHandle).usage.nests = stateWriting
 			return h
 		}), freeTTAS)},
-		{"cond", "not held at depth", named("reentrant").through(func(h Handle) Handle { return forgetsDepth{h.(*reentrantHandle)} })},
+		{
+			"cond", "not held at depth",
+			named("reentrant").through(func(h Handle) Handle { return forgetsDepth{h.(*reentrantHandle)} }),
+		},
 	}
 }
 
@@ -201,11 +213,28 @@ func entryAndHandleFaults() []fault {
 			e.build = func(Setup) Instance { return anySize(&mem.New[[2]TAS]()[1]) }
 		})},
 		{"too-many-handles", "beyond MaxThreads", named("ttas").claiming(func(e *Entry) { e.MaxThreads = 2 })},
-		{"too-many-handles", "not reused", named("alock").through(func(h Handle) Handle { return wrongClose{h, func() {}} })},
-		{"close", "exclusion broken", named("ttas").through(func(h Handle) Handle { return wrongClose{h, func() { freeTTAS(h.(*ttasHandle).lock) }} })},
-		{"misuse", `is "new": the panic is ""`, named("ttas").through(func(h Handle) Handle { return uncheckedUnlock{h.(*ttasHandle)} })},
-		{"measuring-loop", "holds the lock", named("ttas").through(func(h Handle) Handle { return stillChecked{h.(*ttasHandle)} })},
-		{"misuse", "holds the lock", named("ticket").through(func(h Handle) Handle { return wrongClose{h, func() {}} })},
+		{
+			"too-many-handles", "not reused",
+			named("alock").through(func(h Handle) Handle { return wrongClose{h, func() {}} }),
+		},
+		{
+			"close", "exclusion broken",
+			named("ttas").through(func(h Handle) Handle {
+				return wrongClose{h, func() { freeTTAS(h.(*ttasHandle).lock) }}
+			}),
+		},
+		{
+			"misuse", `is "new": the panic is ""`,
+			named("ttas").through(func(h Handle) Handle { return uncheckedUnlock{h.(*ttasHandle)} }),
+		},
+		{
+			"measuring-loop", "holds the lock",
+			named("ttas").through(func(h Handle) Handle { return stillChecked{h.(*ttasHandle)} }),
+		},
+		{
+			"misuse", "holds the lock",
+			named("ticket").through(func(h Handle) Handle { return wrongClose{h, func() {}} }),
+		},
 		{"zero-value", "does not name the constructor", named("clh").claiming(func(e *Entry) {
 			e.build = func(Setup) Instance { return anySize(&needsMaking{NewTTAS()}) }
 		})},
@@ -213,7 +242,12 @@ func entryAndHandleFaults() []fault {
 		{"space", "about the clusters", named("cohort").claiming(func(e *Entry) { e.Space = named("mcs").Space })},
 		{"space", "O(Ln) here", named("mcs").claiming(func(e *Entry) { e.Space = "O(L+n)" })},
 		{"space", "brings a node", named("clh").claiming(func(e *Entry) { e.Space = "O(L)" })},
-		{"no-growth", "has grown", named("mcs-abort").through(func(h Handle) Handle { return &keepsItsNode{mcsAbortHandle: h.(*mcsAbortHandle)} })},
+		{
+			"no-growth", "has grown",
+			named("mcs-abort").through(func(h Handle) Handle {
+				return &keepsItsNode{mcsAbortHandle: h.(*mcsAbortHandle)}
+			}),
+		},
 		{"allocation", "alone allocates", named("tolock").claiming(func(e *Entry) { e.Allocates = false })},
 		{"allocation", "contended rounds", named("ttas").through(func(h Handle) Handle {
 			return allocatesToWait{h.(*ttasHandle), new([]*int)}

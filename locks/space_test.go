@@ -72,7 +72,8 @@ func checkSpace(s *subject) error {
 	}
 	switch {
 	case largeLock > smallLock != (design == "O(Ln)" && !s.Nodes):
-		return fmt.Errorf("it is %s, but takes %d bytes for %d threads and %d for %d", design, smallLock, few, largeLock, many)
+		return fmt.Errorf("it is %s, but takes %d bytes for %d threads and %d for %d",
+			design, smallLock, few, largeLock, many)
 	case withClusters(many) > withClusters(few) != strings.Contains(design, "Lc"):
 		return fmt.Errorf("%s is wrong about the clusters", design)
 	case largeHandle != smallHandle:

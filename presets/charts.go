@@ -57,7 +57,8 @@ func (r run) title(f expr.Figure, fixed string) string {
 func (r run) table(figures []expr.Figure) doc.Page {
 	table := doc.Table{Columns: []doc.Column{doc.ColumnOf("lock", doc.Names, r.rows, nameCell)}}
 	for _, setting := range expr.Varying(r.rows) {
-		table.Columns = append(table.Columns, doc.ColumnOf(string(setting.Name), doc.Names, r.rows, func(row expr.Row) doc.Cell {
+		heading := string(setting.Name)
+		table.Columns = append(table.Columns, doc.ColumnOf(heading, doc.Names, r.rows, func(row expr.Row) doc.Cell {
 			return doc.Cell{Text: expr.SettingText(setting, row.Settings)}
 		}))
 	}
@@ -77,9 +78,10 @@ func (r run) table(figures []expr.Figure) doc.Page {
 	if highest == 0 {
 		return doc.Page{table}
 	}
-	table.Columns = slices.Insert(table.Columns, table.Keys+1, doc.ColumnOf("", doc.Bars, bars, func(b chart.Bar) doc.Cell {
+	barColumn := doc.ColumnOf("", doc.Bars, bars, func(b chart.Bar) doc.Cell {
 		return doc.Cell{Share: b.Value / highest, Role: b.Role}
-	}))
+	})
+	table.Columns = slices.Insert(table.Columns, table.Keys+1, barColumn)
 	title := r.title(figures[0], "")
 	return doc.Page{&doc.Picture{Title: title, SVG: func() []byte {
 		var page chart.SVG

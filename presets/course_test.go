@@ -40,7 +40,8 @@ func TestEveryExerciseIsCompleteAndSuitsAnyMachine(t *testing.T) {
 		if p.Topic == "" || p.Teaches == "" || p.file.Intro == nil {
 			t.Errorf("%s lacks a topic or an introduction", p.Name)
 		}
-		if !setsATask && (!asks || !teaches || p.file.Try.Text == nil || p.file.Takes == 0 || p.file.Takes >= time.Minute) {
+		isBrief := p.file.Takes != 0 && p.file.Takes < time.Minute
+		if !setsATask && (!asks || !teaches || p.file.Try.Text == nil || !isBrief) {
 			t.Errorf("%s lacks a question, a lesson, something to try or a time under a minute", p.Name)
 		}
 		wantAll(t, page, "`"+p.Name+"`")
@@ -70,7 +71,8 @@ func TestEveryExerciseIsCompleteAndSuitsAnyMachine(t *testing.T) {
 func TestWithoutPinningNoExerciseCountsOnSharedCPUs(t *testing.T) {
 	for _, p := range theCourse(t) {
 		for i, step := range must(p.Start(fakeHost{cpus: 8, pinFailure: "no such call"}, nil)).Steps {
-			if step.plan.MostCPUs > 0 && step.plan.UsesRealCores() && (step.shortfall == "" || step.plan.StandIns != nil && !step.runs[0].simulated()) {
+			if step.plan.MostCPUs > 0 && step.plan.UsesRealCores() &&
+				(step.shortfall == "" || step.plan.StandIns != nil && !step.runs[0].simulated()) {
 				t.Errorf("step %d of %s would run on all 8 CPUs as if on %d", i+1, p.Name, step.plan.MostCPUs)
 			}
 		}
@@ -116,8 +118,11 @@ func TestLongCourse(t *testing.T) {
 			runAll(t, e)
 			all := e.record()
 			for _, l := range all.Lessons {
-				if e.Steps[l.Step-1].Task() == nil && (l.Simulated || l.Machines == nil) && (l.Verdict != expr.Shown || strings.Contains(*cmp.Or(l.Explanation, new(string)), "(no figure)")) {
-					t.Errorf("step %d, %q: %s\n%+v\n%s", l.Step, l.Claim, l.Verdict, l.Checks, *cmp.Or(l.Explanation, new(string)))
+				isSimulated := l.Simulated || l.Machines == nil
+				lacksFigure := strings.Contains(*cmp.Or(l.Explanation, new(string)), "(no figure)")
+				if e.Steps[l.Step-1].Task() == nil && isSimulated && (l.Verdict != expr.Shown || lacksFigure) {
+					t.Errorf("step %d, %q: %s\n%+v\n%s",
+						l.Step, l.Claim, l.Verdict, l.Checks, *cmp.Or(l.Explanation, new(string)))
 				}
 			}
 			if e.Failed() {

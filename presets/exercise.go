@@ -37,7 +37,8 @@ type Exercise struct {
 
 // neutral are the settings that say how to measure, and not what.
 var neutral = []experiment.SettingName{
-	experiment.SettingDuration, experiment.SettingRepeat, experiment.SettingSeed, experiment.SettingCPUs, experiment.SettingMachine,
+	experiment.SettingDuration, experiment.SettingRepeat, experiment.SettingSeed,
+	experiment.SettingCPUs, experiment.SettingMachine,
 }
 
 // Start prepares the preset for a host. An error is bad input.
@@ -57,7 +58,8 @@ func (p *Preset) Start(host runner.Host, overrides Overrides) (*Exercise, error)
 			step.heading = fmt.Sprintf("Step %d of %d", i+1, len(p.file.Steps))
 		}
 		if err := e.prepare(&step); err != nil {
-			return nil, fmt.Errorf("%s: %w", strings.TrimSuffix(words.Line(p.Name)+": "+strings.ToLower(step.heading), ": "), err)
+			return nil, fmt.Errorf("%s: %w",
+				strings.TrimSuffix(words.Line(p.Name)+": "+strings.ToLower(step.heading), ": "), err)
 		}
 		step.blank = step.runs
 		e.Steps = append(e.Steps, step)
@@ -67,7 +69,9 @@ func (p *Preset) Start(host runner.Host, overrides Overrides) (*Exercise, error)
 
 func (e *Exercise) checkOverrides() error {
 	measures := slices.ContainsFunc(e.file.Steps, func(s *load.Step) bool { return s.Kind == expr.Measure })
-	teaches := slices.ContainsFunc(e.file.Steps, func(s *load.Step) bool { return s.Lessons != nil || s.Explain != nil })
+	teaches := slices.ContainsFunc(e.file.Steps, func(s *load.Step) bool {
+		return s.Lessons != nil || s.Explain != nil
+	})
 	for _, name := range slices.Sorted(maps.Keys(e.overrides)) {
 		switch {
 		case !measures:
@@ -80,7 +84,9 @@ func (e *Exercise) checkOverrides() error {
 			return fmt.Errorf("--%s would change what %s is about, so it takes only %s; "+
 				"change the rest in a copy, made with --template", name, e.Name, words.And(flags))
 		case teaches && name == experiment.SettingMachine && !e.hasRealCores:
-			return fmt.Errorf("--machine takes the place of real cores, and %s is about its own simulated machines; change them in a copy, made with --template", e.Name)
+			return fmt.Errorf("--machine takes the place of real cores, and %s is about its own simulated machines; "+
+				"change them in a copy, made with --template",
+				e.Name)
 		}
 	}
 	return nil
@@ -156,7 +162,8 @@ func (f fitter) fitAll(plans []experiment.Plan, s load.Setup) (fitted []experime
 func (f fitter) fit(plan experiment.Plan, s load.Setup) (experiment.Plan, error) {
 	forRealCores := !plan.Base.Machine.Simulated()
 	for name, text := range f.overrides {
-		onlyReal := name == experiment.SettingDuration || name == experiment.SettingCPUs || name == experiment.SettingMachine
+		onlyReal := name == experiment.SettingDuration || name == experiment.SettingCPUs ||
+			name == experiment.SettingMachine
 		if onlyReal && f.hasRealCores && !forRealCores {
 			continue
 		}
@@ -211,7 +218,8 @@ func (f fitter) shortfall(setup load.Setup, s experiment.Settings) (string, erro
 	if err != nil {
 		return "", err
 	}
-	layout, err := machine.Arrange(min(len(machine.CPUs), experiment.MaxThreads), topology.PlaceScatter, topology.ClustersAuto)
+	threads := min(len(machine.CPUs), experiment.MaxThreads)
+	layout, err := machine.Arrange(threads, topology.PlaceScatter, topology.ClustersAuto)
 	if err != nil {
 		return "", err
 	}
@@ -222,14 +230,17 @@ func (f fitter) shortfall(setup load.Setup, s experiment.Settings) (string, erro
 	}
 	switch {
 	case f.cannotConfine(setup, s):
-		needed, had = append(needed, "its threads kept to "+words.Plural(setup.MostCPUs, "CPU")), append(had, "no way to pin them")
+		needed = append(needed, "its threads kept to "+words.Plural(setup.MostCPUs, "CPU"))
+		had = append(had, "no way to pin them")
 	case n.Clusters > 1 && machine.PinFailure != "":
 		needed, had = append(needed, "its threads kept to their clusters"), append(had, "no way to pin them")
 	case clusters < n.Clusters:
-		needed, had = append(needed, words.Plural(n.Clusters, "cluster")), append(had, words.Plural(clusters, "cluster"))
+		needed = append(needed, words.Plural(n.Clusters, "cluster"))
+		had = append(had, words.Plural(clusters, "cluster"))
 	}
 	// A remote worker's build is not known, and is taken for an ordinary one.
-	if plain := f.host.Info().Arch == "amd64" && (mem.PlainRelease || runtime.GOARCH != "amd64"); n.PlainStores && !plain {
+	plain := f.host.Info().Arch == "amd64" && (mem.PlainRelease || runtime.GOARCH != "amd64")
+	if n.PlainStores && !plain {
 		needed, had = append(needed, "the plain stores of an ordinary x86 build"), append(had, "a fence on every store")
 	}
 	if needed == nil {
@@ -281,7 +292,8 @@ func (e *Exercise) Try() experiment.Plan {
 func (e *Exercise) Failed() bool {
 	for _, step := range e.Steps {
 		for _, r := range step.runs {
-			if step.plan.Task == nil && slices.ContainsFunc(r.rows, func(r expr.Row) bool { return r.Result.Failed() || r.Schedule != nil && r.Schedule.Unsound }) {
+			hasFailed := func(r expr.Row) bool { return r.Result.Failed() || r.Schedule != nil && r.Schedule.Unsound }
+			if step.plan.Task == nil && slices.ContainsFunc(r.rows, hasFailed) {
 				return true
 			}
 		}

@@ -26,7 +26,8 @@ func (e *Exercise) whole(view View) doc.Page {
 		all = append(all, doc.Tight{doc.Paragraph{Text: "Measured on:"}, doc.Notes{report.Host(e.info)}})
 	}
 	for _, s := range e.Steps {
-		all = slices.Concat(all, s.briefing(), s.asking(-1), s.results(view, usualHeight), s.explanation(), e.howToGoOn(s))
+		all = slices.Concat(all, s.briefing(), s.asking(-1))
+		all = slices.Concat(all, s.results(view, usualHeight), s.explanation(), e.howToGoOn(s))
 		if !s.done {
 			return all
 		}
@@ -145,8 +146,14 @@ func (e *Exercise) record() record {
 
 func (s Step) record() stepRecord {
 	step := stepRecord{
-		Title: orNull(s.plan.Title), Kind: s.plan.Kind, Done: s.done, Shortfall: orNull(s.shortfall),
-		Question: orNull(s.plan.Question), Choices: s.plan.Choices, Prediction: orNull(s.work.Answer), Task: s.taskRecord(),
+		Title:      orNull(s.plan.Title),
+		Kind:       s.plan.Kind,
+		Done:       s.done,
+		Shortfall:  orNull(s.shortfall),
+		Question:   orNull(s.plan.Question),
+		Choices:    s.plan.Choices,
+		Prediction: orNull(s.work.Answer),
+		Task:       s.taskRecord(),
 	}
 	if answer := s.answer(); answer >= 0 {
 		step.Answer = &s.plan.Choices[answer]

@@ -106,7 +106,8 @@ func List() (all []*Preset, problems []error) {
 		}
 	}
 	for _, e := range found {
-		if err := failed[e.path]; err != nil && !slices.ContainsFunc(all, func(p *Preset) bool { return p.file.MachineFiles[e.path] }) {
+		err := failed[e.path]
+		if err != nil && !slices.ContainsFunc(all, func(p *Preset) bool { return p.file.MachineFiles[e.path] }) {
 			problems = append(problems, err)
 		}
 	}
@@ -129,5 +130,6 @@ func Find(name string) (*Preset, error) {
 	if _, err := os.Stat(name + ".toml"); err == nil {
 		names = []string{words.Line(name) + ".toml"}
 	}
-	return nil, fmt.Errorf("there is no preset or file %s%s; 'locklab preset' lists them", words.Quote(name), words.BestGuess(name, names))
+	return nil, fmt.Errorf("there is no preset or file %s%s; 'locklab preset' lists them",
+		words.Quote(name), words.BestGuess(name, names))
 }

@@ -63,7 +63,8 @@ func TestTheSampleRunsWithEveryKey(t *testing.T) {
 	runAll(t, e)
 	wantAll(t, told(e),
 		"needs 16 CPUs, and this machine has 2 CPUs", "On SIMULATED small-machine.toml", "Cannot tell on this machine",
-		"(Simulated figures.) It was 3.00× as fast.", "That was 4 threads, in {braces}.", "while serving != mine { pause }",
+		"(Simulated figures.) It was 3.00× as fast.", "That was 4 threads, in {braces}.",
+		"while serving != mine { pause }",
 		"A thousand take", "DEADLOCK", "Shown in the simulator", "locklab trace aba", "locklab ttas ticket --threads 3")
 }
 
@@ -76,12 +77,13 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		return told(e)
 	}
 	want := story(clean)
+	inCapitals := strings.NewReplacer("locks =", "Locks =", "threads", "THREADS", "mcs", "MCS", "1us", "1 US")
 	for name, text := range map[string]string{
 		"a byte-order mark": "\ufeff" + clean,
 		"CRLF":              strings.ReplaceAll(clean, "\n", "\r\n"),
 		"UTF-16":            must(utf.UTF16(utf.LittleEndian, utf.UseBOM).NewEncoder().String(clean)),
 		"Windows-1252":      must(charmap.Windows1252.NewEncoder().String(clean)),
-		"capitals":          strings.NewReplacer("locks =", "Locks =", "threads", "THREADS", "mcs", "MCS", "1us", "1 US").Replace(clean),
+		"capitals":          inCapitals.Replace(clean),
 		"a quoted number":   strings.Replace(clean, "= 2", `= " 2"`, 1),
 		"locks in a string": strings.Replace(clean, `["ticket", "mcs"]`, `"ticket, mcs"`, 1),
 	} {
@@ -180,7 +182,11 @@ func TestOwnPresetsAreListedAndABadOneHidesNone(t *testing.T) {
 		t.Setenv(name, t.TempDir())
 	}
 	for name, text := range map[string]string{
-		"a-bad.toml": "thread = 1", "Mine.TOML": fourLines + "machine = 'box.toml'", "box.toml": "cpus = 2", "aba.toml": fourLines, "notes.txt": "?",
+		"a-bad.toml": "thread = 1",
+		"Mine.TOML":  fourLines + "machine = 'box.toml'",
+		"box.toml":   "cpus = 2",
+		"aba.toml":   fourLines,
+		"notes.txt":  "?",
 	} {
 		write(t, filepath.Join(Folder(), name), text)
 	}
@@ -201,7 +207,8 @@ func TestASavedSetupComesBack(t *testing.T) {
 	folder, random := t.TempDir(), rand.New(rand.NewPCG(1, 2))
 	machine := write(t, filepath.Join(folder, "machines", "my box.toml"), "cpus = 4")
 	for i := range 100 {
-		plan := experiment.NewPlan(must(experiment.ParseLock("backoff:min=1us,max=2us")), experiment.LockChoice{Lock: "mcs"})
+		backoff := must(experiment.ParseLock("backoff:min=1us,max=2us"))
+		plan := experiment.NewPlan(backoff, experiment.LockChoice{Lock: "mcs"})
 		for _, setting := range experiment.Table() {
 			for range random.IntN(4) {
 				setting.Step(&plan.Base, true)
@@ -215,7 +222,8 @@ func TestASavedSetupComesBack(t *testing.T) {
 		// The outline of a lesson must be good as it stands, too.
 		text = regexp.MustCompile(`(?m)^# (\S+ =|\[)`).ReplaceAll(text, []byte("$1"))
 		step := must(parse(path, text)).file.Steps[0]
-		if step.Plan.Base != plan.Base || step.Plan.Locks[0].Label() != plan.Locks[0].Label() || len(step.Lessons) != 1 {
+		sameLock := step.Plan.Locks[0].Label() == plan.Locks[0].Label()
+		if step.Plan.Base != plan.Base || !sameLock || len(step.Lessons) != 1 {
 			t.Fatalf("%+v comes back as %+v from\n%s", plan, step.Plan, text)
 		}
 	}
@@ -227,7 +235,8 @@ func survives(t *testing.T, text []byte) {
 	var output string
 	if p, err := parse("testdata/fuzz.toml", text); err != nil {
 		output = err.Error()
-	} else if e, err := p.Start(speeds(map[string]uint64{"ttas": 2000, "ticket": 1000}), Overrides{"repeat": "5"}); err == nil {
+	} else if e, err := p.Start(speeds(map[string]uint64{"ttas": 2000, "ticket": 1000}),
+		Overrides{"repeat": "5"}); err == nil {
 		for i, step := range e.Steps {
 			if step.plan.Kind == expr.Measure {
 				e.Steps[i] = must(step.Run(t.Context(), nil))
@@ -242,10 +251,14 @@ func survives(t *testing.T, text []byte) {
 
 func TestADamagedSampleNeverPanics(t *testing.T) {
 	sample, random := must(os.ReadFile("testdata/sample.toml")), rand.New(rand.NewPCG(3, 4))
-	splices := []string{"", `\u001b`, "{", "}", "(", ")", ",", "=", "0", "-1", " ", "/", "*", "\n", "most", `"`, "µ", "[", "9999999999999999999999"}
+	splices := []string{
+		"", `\u001b`, "{", "}", "(", ")", ",", "=", "0", "-1", " ", "/", "*", "\n",
+		"most", `"`, "µ", "[", "9999999999999999999999",
+	}
 	for range 400 {
 		at := random.IntN(len(sample) - 8)
-		survives(t, fmt.Appendf(nil, "%s%s%s", sample[:at], splices[random.IntN(len(splices))], sample[at+random.IntN(8):]))
+		splice := splices[random.IntN(len(splices))]
+		survives(t, fmt.Appendf(nil, "%s%s%s", sample[:at], splice, sample[at+random.IntN(8):]))
 	}
 }
 
@@ -256,10 +269,12 @@ func FuzzPreset(f *testing.F) {
 }
 
 func FuzzCheckAndText(f *testing.F) {
-	f.Add("ops_per_sec(ttas, threads=most) / ops_per_sec(ticket threads = 1) >= 1.5x", "{2 * wait_ns.p50(ttas, threads=1)} {{")
+	f.Add("ops_per_sec(ttas, threads=most) / ops_per_sec(ticket threads = 1) >= 1.5x",
+		"{2 * wait_ns.p50(ttas, threads=1)} {{")
 	f.Add("status(backoff:min=1us,max=2us, threads=least) != stalled", "a\n\n    b {hold}")
 	f.Fuzz(func(t *testing.T, check, text string) {
-		survives(t, fmt.Appendf(nil, "locks = ['ttas', 'ticket', 'backoff:min=1us,max=2us']\nthreads = [1, 2]\nexplain = %q\nlesson = { claim = 'c', check = %q }", text, check))
+		survives(t, fmt.Appendf(nil, "locks = ['ttas', 'ticket', 'backoff:min=1us,max=2us']\nthreads = [1, 2]\n"+
+			"explain = %q\nlesson = { claim = 'c', check = %q }", text, check))
 	})
 }
 

@@ -40,7 +40,9 @@ func (h fakeHost) Topology() (m topology.Machine) {
 	return m
 }
 
-func (h fakeHost) Run(ctx context.Context, job experiment.Job, _ func(experiment.Snapshot)) (round experiment.Round, err error) {
+func (h fakeHost) Run(
+	ctx context.Context, job experiment.Job, _ func(experiment.Snapshot),
+) (round experiment.Round, err error) {
 	round.Elapsed, round.Threads = time.Second, make([]experiment.ThreadTally, job.Threads)
 	n := h.acquisitions(job)
 	for i := range round.Threads {

@@ -112,5 +112,12 @@ func presetOf(file *load.File, err error) (*Preset, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Preset{Name: file.Name, Title: file.Title, Topic: file.Topic, Teaches: file.Teaches, Warnings: file.Warnings, file: file}, nil
+	return &Preset{
+		Name:     file.Name,
+		Title:    file.Title,
+		Topic:    file.Topic,
+		Teaches:  file.Teaches,
+		Warnings: file.Warnings,
+		file:     file,
+	}, nil
 }

@@ -19,8 +19,12 @@ import (
 func verify(ctx context.Context, lock experiment.LockChoice, inPreset bool) (*expr.Schedule, error) {
 	found, err := explore.Verify(ctx, lock, explore.Options{})
 	s := &expr.Schedule{
-		Name: found.Lock, Verdict: found.Verdict, Detail: found.Detail, Bounds: found.Bounds,
-		Command: "locklab verify " + shell.Quote(lock.Own.PathOr(found.Lock)), Unsound: found.Surprising() && !lock.Entry().Broken() && lock.Kind().Tested,
+		Name:    found.Lock,
+		Verdict: found.Verdict,
+		Detail:  found.Detail,
+		Bounds:  found.Bounds,
+		Command: "locklab verify " + shell.Quote(lock.Own.PathOr(found.Lock)),
+		Unsound: found.Surprising() && !lock.Entry().Broken() && lock.Kind().Tested,
 	}
 	if found.Trace != nil {
 		s.Steps, s.Command = found.Trace.Steps, found.Trace.Command
@@ -37,7 +41,13 @@ func play(name string) (*expr.Schedule, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &expr.Schedule{Name: name, Title: scene.Title, Verdict: explore.Holds, Command: "locklab trace " + name, Steps: session.Events()}
+	s := &expr.Schedule{
+		Name:    name,
+		Title:   scene.Title,
+		Verdict: explore.Holds,
+		Command: "locklab trace " + name,
+		Steps:   session.Events(),
+	}
 	if finding := session.Finding(); finding != nil {
 		s.Verdict, s.Detail = finding.Verdict, finding.Text
 	}

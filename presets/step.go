@@ -157,7 +157,8 @@ func (s Step) runAll(ctx context.Context, watch func(soFar Step, share float64))
 			r.doubt = r.disturbance()
 			r.busy = r.doubt != ""
 		}
-		if n == 0 && slices.ContainsFunc(s.plan.Lessons, func(l expr.Lesson) bool { return s.runs[0].verdictOn(l) == expr.Undecided }) {
+		isUndecided := func(l expr.Lesson) bool { return s.runs[0].verdictOn(l) == expr.Undecided }
+		if n == 0 && slices.ContainsFunc(s.plan.Lessons, isUndecided) {
 			s.runs = slices.Concat(s.runs, s.spare)
 		}
 	}
@@ -169,7 +170,8 @@ func (s Step) runAll(ctx context.Context, watch func(soFar Step, share float64))
 func (r run) disturbance() string {
 	for _, result := range r.results() {
 		for _, w := range result.Warnings {
-			if w.Code == experiment.WarnBusyMachine || w.Code == experiment.WarnSteal || w.Code == experiment.WarnCPUQuota {
+			if w.Code == experiment.WarnBusyMachine || w.Code == experiment.WarnSteal ||
+				w.Code == experiment.WarnCPUQuota {
 				return "its CPUs were not free for the run (" + string(w.Code) + ")"
 			}
 		}
@@ -204,9 +206,12 @@ func (s Step) fill(ctx context.Context, r run, keep func(i int, found expr.Row, 
 		})
 		for i, ranked := range record.Results {
 			found := expr.Row{Spec: r.rows[i].Spec, Result: ranked}
-			isDrawn := slices.ContainsFunc(s.plan.Timelines, func(t expr.Selection) bool { return t.Place(r.rows) == i })
+			isDrawn := slices.ContainsFunc(s.plan.Timelines, func(t expr.Selection) bool {
+				return t.Place(r.rows) == i
+			})
+			canRecord := r.jobs[i].Skip == "" && r.jobs[i].WhyNoTimeline() == ""
 			// Real cores that fall short of the step would not show its lesson.
-			if err == nil && isDrawn && r.jobs[i].Skip == "" && r.jobs[i].WhyNoTimeline() == "" && (len(s.runs) == 1 || r.simulated()) {
+			if err == nil && isDrawn && canRecord && (len(s.runs) == 1 || r.simulated()) {
 				var round experiment.Round
 				round, err = s.host.Run(ctx, timeline.Of(r.jobs[i]), nil)
 				found.Timeline = round.Timeline

@@ -85,11 +85,24 @@ func (s Step) briefing() (b doc.Page) {
 		b = append(b, s.assignment()...)
 	case s.shortfall == "":
 	case len(s.runs) > 1:
-		b = append(b, doc.Paragraph{Lead: "Note:", Role: theme.Caution, Text: s.shortfall + " So the " + s.runs[1].machines("real cores", "simulated") + " runs beside it, and decides."})
+		b = append(b, doc.Paragraph{
+			Lead: "Note:",
+			Role: theme.Caution,
+			Text: s.shortfall + " So the " + s.runs[1].machines("real cores", "simulated") +
+				" runs beside it, and decides.",
+		})
 	case s.runs[0].simulated():
-		b = append(b, doc.Paragraph{Lead: "Note:", Role: theme.Caution, Text: s.shortfall + " So the " + s.runs[0].machines("real cores", "simulated") + " runs in its place."})
+		b = append(b, doc.Paragraph{
+			Lead: "Note:",
+			Role: theme.Caution,
+			Text: s.shortfall + " So the " + s.runs[0].machines("real cores", "simulated") + " runs in its place.",
+		})
 	default:
-		b = append(b, doc.Paragraph{Lead: "Note:", Role: theme.Caution, Text: s.shortfall + " So this run cannot settle the question."})
+		b = append(b, doc.Paragraph{
+			Lead: "Note:",
+			Role: theme.Caution,
+			Text: s.shortfall + " So this run cannot settle the question.",
+		})
 	}
 	return b
 }
@@ -152,7 +165,14 @@ func (s Step) explanation() (all doc.Page) {
 		return s.reward()
 	}
 	if !s.done {
-		return doc.Page{doc.Tight(s.predicted()), doc.Paragraph{Lead: "Unfinished:", Role: theme.Caution, Text: "this step did not run to its end, so it draws no conclusion."}}
+		return doc.Page{
+			doc.Tight(s.predicted()),
+			doc.Paragraph{
+				Lead: "Unfinished:",
+				Role: theme.Caution,
+				Text: "this step did not run to its end, so it draws no conclusion.",
+			},
+		}
 	}
 	all = append(all, doc.Tight(s.predicted()))
 	for _, l := range s.plan.Lessons {
@@ -216,16 +236,27 @@ func (s Step) verdictOn(l expr.Lesson, r run) doc.Paragraph {
 		return doc.Paragraph{Bullet: "  ", Lead: "Shown", Role: theme.Good, Text: s.where(r) + "."}
 	}
 	if v == expr.Undecided {
-		return doc.Paragraph{Bullet: "  ", Lead: "Cannot tell", Role: theme.Caution, Text: s.where(r) + ": " + causeOf(v, findings) + "."}
+		return doc.Paragraph{
+			Bullet: "  ",
+			Lead:   "Cannot tell",
+			Role:   theme.Caution,
+			Text:   s.where(r) + ": " + causeOf(v, findings) + ".",
+		}
 	}
-	return doc.Paragraph{Bullet: "  ", Lead: "Not shown", Role: theme.Caution, Text: s.where(r) + ": " + causeOf(v, findings) + "."}
+	return doc.Paragraph{
+		Bullet: "  ",
+		Lead:   "Not shown",
+		Role:   theme.Caution,
+		Text:   s.where(r) + ": " + causeOf(v, findings) + ".",
+	}
 }
 
 // answer returns the choice that the results bear out, or -1.
 func (s Step) answer() int {
 	switch {
 	case !s.done || s.plan.Answer < 0:
-	case s.plan.Task != nil && s.chosen >= 0, s.plan.Task == nil && s.deciding().verdictOn(s.plan.Lessons[0]) == expr.Shown:
+	case s.plan.Task != nil && s.chosen >= 0,
+		s.plan.Task == nil && s.deciding().verdictOn(s.plan.Lessons[0]) == expr.Shown:
 		return s.plan.Answer
 	}
 	return -1
@@ -247,9 +278,17 @@ func (s Step) predicted() (lines doc.Page) {
 	switch {
 	case answer < 0:
 	case answer == s.chosen:
-		lines = append(lines, doc.Paragraph{Lead: "Right:", Role: theme.Good, Text: "that is what happened " + s.where(s.deciding()) + "."})
+		lines = append(lines, doc.Paragraph{
+			Lead: "Right:",
+			Role: theme.Good,
+			Text: "that is what happened " + s.where(s.deciding()) + ".",
+		})
 	default:
-		lines = append(lines, doc.Paragraph{Lead: "What happened " + s.where(s.deciding()) + ":", Role: theme.Accent, Text: load.Letter(answer) + ") " + s.plan.Choices[answer]})
+		lines = append(lines, doc.Paragraph{
+			Lead: "What happened " + s.where(s.deciding()) + ":",
+			Role: theme.Accent,
+			Text: load.Letter(answer) + ") " + s.plan.Choices[answer],
+		})
 	}
 	return lines
 }

@@ -189,7 +189,12 @@ func (s Step) taskRecord() *taskRecord {
 	if t == nil || !s.done {
 		return nil
 	}
-	r := &taskRecord{Judgment: s.judged.Judgment, Hints: s.work.Hints, Verify: s.judged.Verified, Schedule: orNull(s.work.Schedule)}
+	r := &taskRecord{
+		Judgment: s.judged.Judgment,
+		Hints:    s.work.Hints,
+		Verify:   s.judged.Verified,
+		Schedule: orNull(s.work.Schedule),
+	}
 	if t.Code != nil {
 		r.File = &t.Code.File
 	}

@@ -46,14 +46,16 @@ func solution(file string) string { return string(must(os.ReadFile("testdata/sol
 
 func shownOf(step Step) string {
 	view := View{Width: 200}
-	return strings.Join(strings.Fields(strings.Join(slices.Concat(step.Results(view, 10), step.Explanation(view)), " ")), " ")
+	lines := slices.Concat(step.Results(view, 10), step.Explanation(view))
+	return strings.Join(strings.Fields(strings.Join(lines, " ")), " ")
 }
 
 func TestEveryStarterCompilesAndFailsAndHasHints(t *testing.T) {
 	slowtest.Serial(t)
 	for file, step := range codeSteps(t) {
 		judged := judge(t, step, task.Work{Source: step.Task().Code.Starter})
-		if j := judged.Judgment(); j.Mark != task.Failed || j.Stage != task.Verifying && j.Stage != task.Goals || step.Task().Hints == nil {
+		j := judged.Judgment()
+		if j.Mark != task.Failed || j.Stage != task.Verifying && j.Stage != task.Goals || step.Task().Hints == nil {
 			t.Errorf("%s: %+v, with the hints %q", file, j.Judgment, step.Task().Hints)
 		}
 		if judged.Explanation(View{Width: 80}) != nil {
@@ -75,21 +77,25 @@ func TestLongEverySolutionPasses(t *testing.T) {
 
 func TestCheatsFailEveryExercise(t *testing.T) {
 	const (
-		empty   = "package lock\ntype Lock struct{}\nfunc (l *Lock) Lock() {}\nfunc (l *Lock) Unlock() {}\n"
-		mutex   = "package lock\nimport \"sync\"\ntype Lock struct{ m sync.Mutex }\nfunc (l *Lock) Lock() { l.m.Lock() }\nfunc (l *Lock) Unlock() { l.m.Unlock() }\n"
-		channel = "package lock\ntype Lock struct{ c chan bool }\nfunc New() *Lock { return &Lock{make(chan bool, 1)} }\n" +
-			"func (l *Lock) Lock() { l.c <- true }\nfunc (l *Lock) Unlock() { <-l.c }\n"
+		empty = "package lock\ntype Lock struct{}\nfunc (l *Lock) Lock() {}\nfunc (l *Lock) Unlock() {}\n"
+		mutex = "package lock\nimport \"sync\"\ntype Lock struct{ m sync.Mutex }\n" +
+			"func (l *Lock) Lock() { l.m.Lock() }\nfunc (l *Lock) Unlock() { l.m.Unlock() }\n"
+		channel = "package lock\ntype Lock struct{ c chan bool }\n" +
+			"func New() *Lock { return &Lock{make(chan bool, 1)} }\nfunc (l *Lock) Lock() { l.c <- true }\n" +
+			"func (l *Lock) Unlock() { <-l.c }\n"
 	)
 	for file, step := range codeSteps(t) {
 		reasons := map[string]string{empty: "exclusion", mutex: "package sync", channel: "or a channel"}
 		for cheat, reason := range reasons {
+			needsCode := func(r task.Rule) bool { return r != task.Fair && r != task.Recycles }
 			switch code := step.Task().Code; {
 			case code.Harness != "":
 				reason = "the harness needs that name"
-			case cheat == empty && slices.ContainsFunc(code.Rules, func(r task.Rule) bool { return r != task.Fair && r != task.Recycles }):
+			case cheat == empty && slices.ContainsFunc(code.Rules, needsCode):
 				reason = "it "
 			}
-			if j := judge(t, step, task.Work{Source: cheat}).Judgment(); j.Mark != task.Failed || !strings.Contains(j.Detail, reason) {
+			j := judge(t, step, task.Work{Source: cheat}).Judgment()
+			if j.Mark != task.Failed || !strings.Contains(j.Detail, reason) {
 				t.Errorf("%s: got %+v, want a failure for %q, for\n%s", file, j.Judgment, reason, cheat)
 			}
 		}
@@ -109,23 +115,44 @@ func TestLongUsualMistakesFailForTheRightReason(t *testing.T) {
 		{"tas.go", "(l *Lock) Lock", "(l Lock) Lock", task.Verifying, "value receiver"},
 		{"tas.go", "Store(false)", "Store(0)", task.Compiling, "15 l.held.Store(0)"},
 		{"ttas.go", "for l.held.Load() {", "for l.held.CompareAndSwap(true, true) {", task.Goals, "still write"},
-		{"peterson.go", "l.wants[me].Store(true)\n\tl.victim.Store(int32(me))", "l.victim.Store(int32(me))\n\tl.wants[me].Store(true)", task.Verifying, "exclusion"},
+		{
+			"peterson.go", "l.wants[me].Store(true)\n\tl.victim.Store(int32(me))",
+			"l.victim.Store(int32(me))\n\tl.wants[me].Store(true)", task.Verifying, "exclusion",
+		},
 		{"ticket.go", "Add(1) - 1", "Add(1)", task.Verifying, "deadlock"},
 		{"ticket.go", "l.next.Add(1) - 1", "l.next.Load()\n\tl.next.Store(mine + 1)", task.Verifying, "deadlock"},
 		{"array.go", "_        [124]byte", "", task.Goals, "different cache lines"},
 		{"array.go", "l.slots[mine].mayEnter.Store(false)", "", task.Verifying, "exclusion"},
-		{"clh.go", "h.mine.locked.Store(true)\n\tahead := l.tail.Swap(h.mine)", "ahead := l.tail.Swap(h.mine)\n\th.mine.locked.Store(true)", task.Verifying, "exclusion"},
+		{
+			"clh.go", "h.mine.locked.Store(true)\n\tahead := l.tail.Swap(h.mine)",
+			"ahead := l.tail.Swap(h.mine)\n\th.mine.locked.Store(true)", task.Verifying, "exclusion",
+		},
 		{"recycle.go", "t.mine = t.ahead", "t.mine = l.tail.Load()", task.Verifying, "deadlock"},
-		{"mcs.go", "mine.waiting.Store(true)\n\tpred.next.Store(mine)", "pred.next.Store(mine)\n\tmine.waiting.Store(true)", task.Verifying, "deadlock"},
+		{
+			"mcs.go", "mine.waiting.Store(true)\n\tpred.next.Store(mine)",
+			"pred.next.Store(mine)\n\tmine.waiting.Store(true)", task.Verifying, "deadlock",
+		},
 		{"mcs.go", "for mine.next.Load() == nil {\n\t\t}", "", task.Verifying, "panic"},
 		{"clh-is-locked.go", " && last.locked.Load()", "", task.Verifying, "the lock is free"},
 		{"tas-is-locked.go", "return l.held.Load()", "return true", task.Verifying, "the lock is free"},
-		{"tas-is-locked.go", "return l.held.Load()", "was := l.held.Swap(true)\n\tl.held.Store(was)\n\treturn was", task.Verifying, "deadlock"},
-		{"tas-is-locked.go", "return l.held.Load()", "return l.held.CompareAndSwap(true, true)", task.Goals, "more writes"},
-		{"tas-is-locked.go", "return l.held.Load()", "for range 20 {\n\t\tl.held.Load()\n\t}\n\treturn l.held.Load()", task.Goals, "Look once"},
+		{
+			"tas-is-locked.go", "return l.held.Load()",
+			"was := l.held.Swap(true)\n\tl.held.Store(was)\n\treturn was", task.Verifying, "deadlock",
+		},
+		{
+			"tas-is-locked.go", "return l.held.Load()",
+			"return l.held.CompareAndSwap(true, true)", task.Goals, "more writes",
+		},
+		{
+			"tas-is-locked.go", "return l.held.Load()",
+			"for range 20 {\n\t\tl.held.Load()\n\t}\n\treturn l.held.Load()", task.Goals, "Look once",
+		},
 		{"recycle.go", "t.mine = t.ahead", "t.mine = &node{}", task.Rules, "t.mine = &node{}"},
 		{"timed.go", ">= patience", ">= patience/1000", task.Goals, "gives up before"},
-		{"timed.go", "time.Since(start) >= patience", "time.Since(start).Milliseconds() >= patience.Milliseconds()", task.Goals, "the patience itself"},
+		{
+			"timed.go", "time.Since(start) >= patience",
+			"time.Since(start).Milliseconds() >= patience.Milliseconds()", task.Goals, "the patience itself",
+		},
 		{"timed.go", ">= patience", ">= 3*patience", task.Goals, "the patience itself"},
 		{"tolock.go", ">= patience", ">= time.Hour", task.Goals, "the patience itself"},
 		{"tolock.go", "h.mine.news.Store(ahead)", "h.mine.news.Store(l.released)", task.Verifying, "exclusion"},
@@ -149,22 +176,30 @@ func TestALockThatIsFairOnlyByLuckFails(t *testing.T) {
 		header = "package lock\nimport (\"sync/atomic\"; \"time\")\ntype Lock struct{ state atomic.Int32 }\n"
 		writer = "func (l *Lock) Lock() { for !l.state.CompareAndSwap(0, -1) {} }\n"
 		// Sleeping after a release keeps every wait short.
-		sleepy      = header + writer + "func (l *Lock) Unlock() { l.state.Store(0); time.Sleep(50 * time.Microsecond) }\n"
-		readerFirst = header + writer + "func (l *Lock) Unlock() { l.state.Store(0) }\nfunc (l *Lock) RUnlock() { l.state.Add(-1) }\n" +
-			"func (l *Lock) RLock() { for n := l.state.Load(); n < 0 || !l.state.CompareAndSwap(n, n+1); n = l.state.Load() {} }\n"
+		sleepy = header + writer +
+			"func (l *Lock) Unlock() { l.state.Store(0); time.Sleep(50 * time.Microsecond) }\n"
+		readerFirst = header + writer + "func (l *Lock) Unlock() { l.state.Store(0) }\n" +
+			"func (l *Lock) RUnlock() { l.state.Add(-1) }\n" +
+			"func (l *Lock) RLock() { " +
+			"for n := l.state.Load(); n < 0 || !l.state.CompareAndSwap(n, n+1); n = l.state.Load() {} }\n"
 	)
 	steps := codeSteps(t)
 	for _, file := range []string{"peterson.go", "ticket.go", "array.go", "recycle.go"} {
 		wantAll(t, shownOf(judge(t, steps[file], task.Work{Source: sleepy})), "Against the rules: a thread can starve")
 	}
-	wantAll(t, shownOf(judge(t, steps["rwlock.go"], task.Work{Source: readerFirst})), "Not yet", "keep slipping in ahead of the writer")
+	wantAll(t, shownOf(judge(t, steps["rwlock.go"], task.Work{Source: readerFirst})), "Not yet",
+		"keep slipping in ahead of the writer")
 }
 
 func TestAnEarlierLockDoesNotPassALaterExercise(t *testing.T) {
 	slowtest.Serial(t)
 	steps := codeSteps(t)
-	for file, earlier := range map[string]string{"backoff.go": "ttas.go", "ticket.go": "ttas.go", "array.go": "ticket.go", "clh.go": "array.go", "mcs.go": "clh.go"} {
-		if j := judge(t, steps[file], task.Work{Source: solution(earlier)}).Judgment(); j.Mark != task.Failed || j.Stage == task.Verifying {
+	for file, earlier := range map[string]string{
+		"backoff.go": "ttas.go", "ticket.go": "ttas.go", "array.go": "ticket.go",
+		"clh.go": "array.go", "mcs.go": "clh.go",
+	} {
+		j := judge(t, steps[file], task.Work{Source: solution(earlier)}).Judgment()
+		if j.Mark != task.Failed || j.Stage == task.Verifying {
 			t.Errorf("%s as %s: %+v", earlier, file, j.Judgment)
 		}
 	}
@@ -174,7 +209,9 @@ func TestEveryPuzzleIsWonInItsShortestLengthAndNoSooner(t *testing.T) {
 	wins := map[string][]string{
 		"break-flag": {"A2,B3,A"}, "break-peterson": {"A2,B4,A3", "A,Ab,Ab,A,B4"}, "starve-a-thread": {"A,B2,A,B2"},
 		"break-clh": {"A4,B4,A6"}, "lose-a-wakeup": {"A3,B2,A2,B"}, "upgrading": {"A3,B4,A", "A5,B11,A2"},
-		"wait-in-a-loop": {"A6,B5,A9,B4"}, "philosophers": {"A2,B2,C2,A,B,C", "A2,B2,C2,A,B,C,A,B,C,A,B"}, "fool-a-cas": {"A3,B13,A7"},
+		"wait-in-a-loop": {"A6,B5,A9,B4"},
+		"philosophers":   {"A2,B2,C2,A,B,C", "A2,B2,C2,A,B,C,A,B,C,A,B"},
+		"fool-a-cas":     {"A3,B13,A7"},
 	}
 	for _, p := range theCourse(t) {
 		for _, step := range must(p.Start(fakeHost{cpus: 2}, nil)).Steps {
@@ -183,7 +220,8 @@ func TestEveryPuzzleIsWonInItsShortestLengthAndNoSooner(t *testing.T) {
 			}
 			puzzle, win := step.Task().Puzzle, wins[p.Name][0]
 			wins[p.Name] = wins[p.Name][1:]
-			if j := judge(t, step, task.Work{Schedule: win}).Judgment(); j.Mark != task.Passed || j.Length != puzzle.Shortest || step.Task().Hints == nil {
+			j := judge(t, step, task.Work{Schedule: win}).Judgment()
+			if j.Mark != task.Passed || j.Length != puzzle.Shortest || step.Task().Hints == nil {
 				t.Errorf("%s: %+v, want %d steps and a hint", p.Name, j.Judgment, puzzle.Shortest)
 			}
 			played := must(puzzle.Play(win))
@@ -212,7 +250,8 @@ func TestTheStarterNeverReplacesAStudentsWork(t *testing.T) {
 	}
 	for _, mine := range []string{"my work", ""} {
 		write(t, "tas.go", mine)
-		if isNew := must(step.FetchCode(load.Texts{})); isNew || step.Work().Source != mine || string(must(os.ReadFile("tas.go"))) != mine {
+		isNew := must(step.FetchCode(load.Texts{}))
+		if isNew || step.Work().Source != mine || string(must(os.ReadFile("tas.go"))) != mine {
 			t.Errorf("%q became %q", mine, step.Work().Source)
 		}
 	}

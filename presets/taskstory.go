@@ -22,10 +22,18 @@ import (
 func (s Step) assignment() doc.Page {
 	switch t := s.plan.Task; {
 	case t.Puzzle != nil:
-		return append(listingOf(t.Puzzle.Setup.Lock.Own), doc.Paragraph{Lead: "Your task:", Role: theme.Accent, Text: t.Puzzle.Aim()})
+		return append(listingOf(t.Puzzle.Setup.Lock.Own), doc.Paragraph{
+			Lead: "Your task:",
+			Role: theme.Accent,
+			Text: t.Puzzle.Aim(),
+		})
 	case t.Code != nil:
 		lines := doc.Tight{
-			doc.Paragraph{Lead: "Your task:", Role: theme.Accent, Text: "edit " + t.Code.File + ", in the current folder, until all of this is true."},
+			doc.Paragraph{
+				Lead: "Your task:",
+				Role: theme.Accent,
+				Text: "edit " + t.Code.File + ", in the current folder, until all of this is true.",
+			},
 			doc.Paragraph{Bullet: "  • ", Text: t.Code.Claim()},
 		}
 		for _, goal := range s.plan.Lessons {
@@ -43,7 +51,8 @@ func listingOf(lock *usercode.Lock) doc.Page {
 	}
 	var listing doc.Listing
 	for i, line := range lock.Files[0].Lines() {
-		if first, _, _ := strings.Cut(line, " "); listing != nil || slices.Contains([]string{"type", "func", "const", "var"}, first) {
+		first, _, _ := strings.Cut(line, " ")
+		if listing != nil || slices.Contains([]string{"type", "func", "const", "var"}, first) {
 			listing = append(listing, fmt.Sprintf("%2d  %s", i+1, strings.ReplaceAll(line, "\t", "  ")))
 		}
 	}
@@ -55,12 +64,18 @@ func (s Step) Hints(view View) []string { return view.Draw(s.hints()...) }
 
 func (s Step) hints() (all doc.Page) {
 	for i := range s.work.Hints {
-		all = append(all, leading(fmt.Sprintf("Hint %d of %d:", i+1, len(s.plan.Task.Hints)), theme.Caution, paragraphs(s.plan.Task.Hints[i]))...)
+		lead := fmt.Sprintf("Hint %d of %d:", i+1, len(s.plan.Task.Hints))
+		all = append(all, leading(lead, theme.Caution, paragraphs(s.plan.Task.Hints[i]))...)
 	}
 	return all
 }
 
-var markRoles = map[task.Mark]theme.Role{task.Passed: theme.Good, task.Failed: theme.Bad, task.Undecided: theme.Caution, task.Missing: theme.Faint}
+var markRoles = map[task.Mark]theme.Role{
+	task.Passed:    theme.Good,
+	task.Failed:    theme.Bad,
+	task.Undecided: theme.Caution,
+	task.Missing:   theme.Faint,
+}
 
 func checkLine(mark task.Mark, claim string) doc.Block {
 	return doc.Paragraph{Lead: mark.Sign(), Role: cmp.Or(markRoles[mark], theme.Faint), Text: claim}
@@ -81,7 +96,12 @@ func (s Step) checklist() doc.Page {
 	for _, goal := range s.plan.Lessons {
 		mark := task.Missing
 		if j.Mark == task.Passed || j.Stage == task.Goals {
-			mark = map[expr.Verdict]task.Mark{expr.Shown: task.Passed, expr.NotShown: task.Failed, expr.Undecided: task.Undecided}[s.runs[0].verdictOn(goal)]
+			marks := map[expr.Verdict]task.Mark{
+				expr.Shown:     task.Passed,
+				expr.NotShown:  task.Failed,
+				expr.Undecided: task.Undecided,
+			}
+			mark = marks[s.runs[0].verdictOn(goal)]
 		}
 		lines = append(lines, checkLine(mark, goal.Claim))
 	}
@@ -98,18 +118,27 @@ func (s Step) outcome(height int) doc.Page {
 		return nil
 	case j.played != nil:
 		lead := map[task.Mark]string{task.Passed: "Solved:", task.Failed: "Not yet:"}[j.Mark]
-		return doc.Page{doc.Paragraph{Lead: lead, Role: markRoles[j.Mark], Text: j.Detail + "."}, pages.Schedule(j.played)}
+		return doc.Page{
+			doc.Paragraph{Lead: lead, Role: markRoles[j.Mark], Text: j.Detail + "."}, pages.Schedule(j.played),
+		}
 	case j.Mark == task.Passed:
-		return append(append(s.checklist(), doc.Paragraph{Lead: "Passed.", Role: theme.Good, Text: "The schedules tried, as threads × turns each: " +
-			j.Verified.Bounds.String() + "."}), s.evidence(height)...)
+		tried := "The schedules tried, as threads × turns each: " + j.Verified.Bounds.String() + "."
+		passed := doc.Paragraph{Lead: "Passed.", Role: theme.Good, Text: tried}
+		return append(append(s.checklist(), passed), s.evidence(height)...)
 	}
-	lead := map[task.Stage]string{task.Compiling: "It does not compile:", task.Rules: "Against the rules:", task.Running: "In the simulated run:"}[j.Stage]
+	leads := map[task.Stage]string{
+		task.Compiling: "It does not compile:",
+		task.Rules:     "Against the rules:",
+		task.Running:   "In the simulated run:",
+	}
+	lead := leads[j.Stage]
 	if j.Mark == task.Undecided {
 		lead = "Cannot tell:"
 	}
 	// Each line of a detail, such as one of the compiler's messages, is a paragraph.
 	reason := paragraphs(strings.ReplaceAll(strings.TrimSuffix(j.Detail, "."), "\n", "\n\n"))
-	return slices.Concat(s.checklist(), leading(cmp.Or(lead, "Not yet:"), markRoles[j.Mark], reason), s.blamedLines(), s.advice(), s.evidence(height))
+	verdict := leading(cmp.Or(lead, "Not yet:"), markRoles[j.Mark], reason)
+	return slices.Concat(s.checklist(), verdict, s.blamedLines(), s.advice(), s.evidence(height))
 }
 
 // blamedLines quotes the student's lines that a message names.
@@ -154,7 +183,8 @@ func (s Step) evidence(height int) doc.Page {
 
 // isRewarded reports whether the step may tell its explanation, which would give a task away.
 func (s Step) isRewarded() bool {
-	return s.plan.Task == nil || s.judged.Mark == task.Passed || s.plan.Kind == expr.Question && s.done && s.work.Answer != ""
+	isAnswered := s.plan.Kind == expr.Question && s.done && s.work.Answer != ""
+	return s.plan.Task == nil || s.judged.Mark == task.Passed || isAnswered
 }
 
 // reward is the explanation of a task.
@@ -169,7 +199,11 @@ func (s Step) reward() (all doc.Page) {
 		case answer == s.chosen:
 			lines = append(lines, doc.Paragraph{Lead: "Right.", Role: theme.Good})
 		default:
-			lines = append(lines, doc.Paragraph{Lead: "The answer is", Role: theme.Caution, Text: load.Letter(answer) + ") " + s.plan.Choices[answer]})
+			lines = append(lines, doc.Paragraph{
+				Lead: "The answer is",
+				Role: theme.Caution,
+				Text: load.Letter(answer) + ") " + s.plan.Choices[answer],
+			})
 		}
 		all = append(all, lines)
 	}
@@ -181,7 +215,9 @@ func (s Step) reward() (all doc.Page) {
 		plan := s.plan.Plans[0]
 		plan.Locks = append(slices.Clone(plan.Locks[1:]), s.judged.Lock)
 		plan.Base.Duration, plan.Base.Repeat = 0, 0
-		all = append(all, doc.Tight{doc.Paragraph{Text: "To race it yourself:"}, doc.Command(words.Line(report.CommandLine(plan, "compare")))})
+		all = append(all, doc.Tight{
+			doc.Paragraph{Text: "To race it yourself:"}, doc.Command(words.Line(report.CommandLine(plan, "compare"))),
+		})
 	}
 	return all
 }
@@ -197,7 +233,8 @@ func (e *Exercise) howToGoOn(s Step) doc.Page {
 	if t.Code != nil {
 		text, command = "Edit "+t.Code.File+" and run this again, or have each save judged:", again+" --watch"
 	} else if t.Puzzle != nil {
-		text = "Type a schedule: A moves thread A one step, and B3 moves B three. 'locklab trace --help' has more. Give one for each puzzle, as in:"
+		text = "Type a schedule: A moves thread A one step, and B3 moves B three. 'locklab trace --help' has more. " +
+			"Give one for each puzzle, as in:"
 		command = again + " --schedule A2,B3"
 	}
 	lines := doc.Tight{doc.Paragraph{Text: text}, doc.Command(command)}

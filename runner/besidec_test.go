@@ -21,12 +21,15 @@ import (
 )
 
 // inC names the counterpart of each of our locks.
-var inC = map[string]string{"ttas": "fas", "ticket": "ticket", "alock": "anderson", "clh": "clh", "mcs": "mcs", "futex": "pthread"}
+var inC = map[string]string{
+	"ttas": "fas", "ticket": "ticket", "alock": "anderson", "clh": "clh", "mcs": "mcs", "futex": "pthread",
+}
 
 func buildCLoop(tb testing.TB) string {
 	tb.Helper()
 	program := filepath.Join(tb.TempDir(), "ck_loop")
-	if out, err := exec.Command("cc", "-O2", "-pthread", "-o", program, "testdata/ck_loop.c").CombinedOutput(); err != nil {
+	out, err := exec.Command("cc", "-O2", "-pthread", "-o", program, "testdata/ck_loop.c").CombinedOutput()
+	if err != nil {
 		tb.Skipf("this needs a C compiler and libck-dev: %v\n%s", err, out)
 	}
 	return program
@@ -40,7 +43,10 @@ var stepsPerNanosecond = sync.OnceValue(func() float64 {
 func rateInC(tb testing.TB, program string, job experiment.Job) float64 {
 	tb.Helper()
 	steps := func(work time.Duration) string { return fmt.Sprint(math.Ceil(float64(work) * stepsPerNanosecond())) }
-	args := []string{inC[job.Lock], steps(job.Hold), steps(job.Think), fmt.Sprint(int64(worker.WarmUp(job))), fmt.Sprint(int64(job.Duration))}
+	args := []string{
+		inC[job.Lock], steps(job.Hold), steps(job.Think),
+		fmt.Sprint(int64(worker.WarmUp(job))), fmt.Sprint(int64(job.Duration)),
+	}
 	for _, seat := range job.Layout.Seats {
 		args = append(args, strconv.Itoa(seat.CPU))
 	}

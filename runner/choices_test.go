@@ -11,7 +11,10 @@ import (
 func TestHMCSGetsEveryLevelThatPartsTheThreads(t *testing.T) {
 	host := local(t)
 	for settings, levels := range map[string]int{
-		"machine=sim-bus threads=8": 0, "machine=sim-2socket threads=48": 1, "machine=sim-2socket threads=4": 0, "machine=sim-epyc": 3,
+		"machine=sim-bus threads=8":      0,
+		"machine=sim-2socket threads=48": 1,
+		"machine=sim-2socket threads=4":  0,
+		"machine=sim-epyc":               3,
 	} {
 		if got := jobsFor(t, host, "hmcs "+settings)[0].Groups[0]; len(got) != levels {
 			t.Errorf("%s: the groups are %v, want %d levels", settings, got, levels)
@@ -24,7 +27,9 @@ func TestHMCSGetsEveryLevelThatPartsTheThreads(t *testing.T) {
 
 func TestWhatTakesNoLockRefusesAllButCounting(t *testing.T) {
 	for settings, want := range map[string]string{
-		"sharded workload=buffer": "can only count", "atomic-add lines=2": "one word", "mcs threads=4096 stripes=32": "fewer stripes",
+		"sharded workload=buffer":     "can only count",
+		"atomic-add lines=2":          "one word",
+		"mcs threads=4096 stripes=32": "fewer stripes",
 	} {
 		if skip := jobsFor(t, local(t), settings)[0].Skip; !strings.Contains(skip, want) {
 			t.Errorf("%s: %q", settings, skip)
@@ -50,7 +55,8 @@ func TestACeilingIsHeldAgainstTheBestLockAndGetsNoRank(t *testing.T) {
 	if sharded.Rank != nil || atomic.Standing != nil || atomic.HandoffRate != nil || *mcs.Rank != 1 {
 		t.Errorf("got %+v", record.Results)
 	}
-	if sharded.VsBest.Ratio < 5*atomic.VsBest.Ratio || atomic.VsBest.Ratio < 1 || slices.Contains(experiment.LockNames(), sharded.Lock) {
+	isListedAsLock := slices.Contains(experiment.LockNames(), sharded.Lock)
+	if sharded.VsBest.Ratio < 5*atomic.VsBest.Ratio || atomic.VsBest.Ratio < 1 || isListedAsLock {
 		t.Errorf("against mcs, sharded is %v and atomic-add %v", sharded.VsBest, atomic.VsBest)
 	}
 }

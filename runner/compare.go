@@ -70,7 +70,9 @@ func pointsOf(jobs []experiment.Job) (points []point) {
 // which unfinished results are interrupted. If a user's lock panics or hangs, its
 // result is failed, and the error comes once all the others are measured.
 // progress may be nil.
-func Compare(ctx context.Context, host Host, jobs []experiment.Job, progress func(Progress)) (experiment.Record, error) {
+func Compare(
+	ctx context.Context, host Host, jobs []experiment.Job, progress func(Progress),
+) (experiment.Record, error) {
 	host, release := forManyRounds(host)
 	defer release()
 	c := newComparison(host, jobs, progress)
@@ -87,8 +89,14 @@ func Compare(ctx context.Context, host Host, jobs []experiment.Job, progress fun
 
 func newComparison(host Host, jobs []experiment.Job, progress func(Progress)) *comparison {
 	c := &comparison{
-		host: host, jobs: slices.Clone(jobs), points: pointsOf(jobs), progress: progress, shuffle: rand.Shuffle,
-		began: time.Now(), planned: Estimate(jobs), record: experiment.Record{Format: experiment.Format, Host: host.Info()},
+		host:     host,
+		jobs:     slices.Clone(jobs),
+		points:   pointsOf(jobs),
+		progress: progress,
+		shuffle:  rand.Shuffle,
+		began:    time.Now(),
+		planned:  Estimate(jobs),
+		record:   experiment.Record{Format: experiment.Format, Host: host.Info()},
 	}
 	for _, p := range c.points {
 		c.total += p.most * len(p.running)
@@ -201,7 +209,9 @@ func (c *comparison) nextBlock(p point, blocks int, took time.Duration) (order [
 	return order
 }
 
-func (c *comparison) finish(ctx context.Context, p point, rounds map[int]*Rounds, blocks int, around *surroundings) (err error) {
+func (c *comparison) finish(
+	ctx context.Context, p point, rounds map[int]*Rounds, blocks int, around *surroundings,
+) (err error) {
 	for _, i := range p.all {
 		rounds[i].job.Repeat, rounds[i].settled = blocks, true
 		if p.limit == 0 && p.fewest == p.most {

@@ -91,7 +91,8 @@ func TestEveryWorkloadRunsInAWorker(t *testing.T) {
 func TestLongEveryLockRunsEveryWorkload(t *testing.T) {
 	slowtest.Long(t)
 	workloads, _ := experiment.LookupSetting(experiment.SettingWorkload)
-	for _, more := range append(workloads.Usual(), "counter reads=50 lines=3", "counter threads=5 clusters=2 patience=2us") {
+	variations := append(workloads.Usual(), "counter reads=50 lines=3", "counter threads=5 clusters=2 patience=2us")
+	for _, more := range variations {
 		for _, r := range compare(t, strings.Join(experiment.LockNames(), " ")+" threads=2 workload="+more) {
 			if r.Failed() {
 				t.Errorf("%s, %s: %d violations, answer %+v", r.Name, more, *r.Violations, r.Answer)
@@ -127,7 +128,8 @@ func TestAThreadThatCannotBePinnedRunsAndClaimsNoCPU(t *testing.T) {
 	jobs[0].CPUs, jobs[0].Layout.Seats[0].CPU, jobs[0].Layout.Seats[1].CPU = "60000", 60000, 60000
 	record, err := Compare(t.Context(), host, jobs, nil)
 	r := record.Results[0]
-	if err != nil || !warns(r, experiment.WarnUnpinned) || warns(r, experiment.WarnOversubscribed) != (len(host.Topology().CPUs) == 1) {
+	hasOneCPU := len(host.Topology().CPUs) == 1
+	if err != nil || !warns(r, experiment.WarnUnpinned) || warns(r, experiment.WarnOversubscribed) != hasOneCPU {
 		t.Errorf("got %v, %v", r.Warnings, err)
 	}
 	if r.Placement[0].CPU != topology.Unpinned || r.LineCosts != nil {
@@ -148,7 +150,10 @@ func TestCPUTimeFitsTheCPUsInUse(t *testing.T) {
 	if host.Info().OS != "linux" {
 		t.Skip("this needs the threads' own clocks, and pinning")
 	}
-	for _, line := range []string{"tas threads=1 duration=1ms", fmt.Sprint("tas threads=2 place=none cpus=", host.Topology().CPUs[0])} {
+	for _, line := range []string{
+		"tas threads=1 duration=1ms",
+		fmt.Sprint("tas threads=2 place=none cpus=", host.Topology().CPUs[0]),
+	} {
 		var used []float64
 		for range 9 {
 			used = append(used, cpusUsed(compare(t, line)[0]))
@@ -186,7 +191,10 @@ func TestAWorkersFailureIsAnError(t *testing.T) {
 	unknown, crashing := job, job
 	unknown.Lock = "absent"
 	crashing.Lines = -1 << 40
-	for want, job := range map[string]experiment.Job{`no lock "absent"`: unknown, "crashed (exit status 2): panic": crashing} {
+	for want, job := range map[string]experiment.Job{
+		`no lock "absent"`:               unknown,
+		"crashed (exit status 2): panic": crashing,
+	} {
 		if _, err := host.Run(t.Context(), job, nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
@@ -202,7 +210,9 @@ type scripted struct {
 
 var errLinkLost = errors.New("link lost")
 
-func (s *scripted) Run(_ context.Context, job experiment.Job, _ func(experiment.Snapshot)) (round experiment.Round, err error) {
+func (s *scripted) Run(
+	_ context.Context, job experiment.Job, _ func(experiment.Snapshot),
+) (round experiment.Round, err error) {
 	if s.asked = append(s.asked, job.Name); len(s.asked) == s.failAt {
 		return round, errLinkLost
 	}
@@ -213,7 +223,8 @@ func (s *scripted) Run(_ context.Context, job experiment.Job, _ func(experiment.
 func TestLocksTakeTurnsInShuffledOrder(t *testing.T) {
 	host := &scripted{Host: local(t)}
 	var last Progress
-	record, err := Compare(t.Context(), host, jobsFor(t, host, "clh mcs peterson tas threads=3 repeat=30"), func(p Progress) { last = p })
+	jobs := jobsFor(t, host, "clh mcs peterson tas threads=3 repeat=30")
+	record, err := Compare(t.Context(), host, jobs, func(p Progress) { last = p })
 	if err != nil || last.Done != 90 || last.Total != 90 || last.Left != 0 {
 		t.Fatalf("ended at %d of %d with %v left, %v", last.Done, last.Total, last.Left, err)
 	}
@@ -224,7 +235,8 @@ func TestLocksTakeTurnsInShuffledOrder(t *testing.T) {
 			t.Fatalf("one turn ran %v", turn)
 		}
 	}
-	if skipped := record.Results[2]; len(orders) < 3 || skipped.Status != experiment.StatusSkipped || skipped.OpsPerSec != nil {
+	skipped := record.Results[2]
+	if len(orders) < 3 || skipped.Status != experiment.StatusSkipped || skipped.OpsPerSec != nil {
 		t.Errorf("the orders were %v, and peterson is %s", orders, skipped.Status)
 	}
 }
@@ -284,7 +296,8 @@ func TestLineCosts(t *testing.T) {
 		}
 	}
 	large.LLCs = []topology.CPUSet{large.CPUs}
-	if got := sampleCPUs(large); len(got) != mostProbed || !got.Contains(0) || !got.Contains(128) || !got.Contains(120) {
+	got := sampleCPUs(large)
+	if len(got) != mostProbed || !got.Contains(0) || !got.Contains(128) || !got.Contains(120) {
 		t.Errorf("the sample of 256 CPUs is %v", got)
 	}
 

@@ -83,7 +83,8 @@ func (u *undisturbed) shorten(job *experiment.Job, discarded int) {
 	if discarded > 1 {
 		u.shortFor = busySpell
 	}
-	if u.mayShorten && job.Settle && !job.Stream && !job.Timeline && !job.Machine.Simulated() && (discarded > 0 || u.shortFor > 0) {
+	isTimed := job.Settle && !job.Stream && !job.Timeline && !job.Machine.Simulated()
+	if u.mayShorten && isTimed && (discarded > 0 || u.shortFor > 0) {
 		job.Duration = min(job.Duration, max(roundLength(*job), job.ShortestRound()))
 	}
 }
@@ -133,7 +134,9 @@ func (r *Rounds) withBusyWarning(warnings []experiment.Warning, around *surround
 	if len(r.lostShares) < len(r.rates) {
 		return warnings
 	}
-	warnings = slices.DeleteFunc(warnings, func(w experiment.Warning) bool { return w.Code == experiment.WarnBusyMachine })
+	warnings = slices.DeleteFunc(warnings, func(w experiment.Warning) bool {
+		return w.Code == experiment.WarnBusyMachine
+	})
 	disturbed, mean := 0, 0.0
 	for _, share := range r.lostShares {
 		mean += share / float64(len(r.lostShares))

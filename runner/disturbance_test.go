@@ -25,10 +25,14 @@ type neighbour struct {
 
 func (*neighbour) Topology() topology.Machine {
 	all := []topology.CPUSet{{0, 1, 2, 3}}
-	return topology.Machine{CPUs: all[0], Cores: []topology.CPUSet{{0}, {1}, {2}, {3}}, Sockets: all, Nodes: all, LLCs: all}
+	return topology.Machine{
+		CPUs: all[0], Cores: []topology.CPUSet{{0}, {1}, {2}, {3}}, Sockets: all, Nodes: all, LLCs: all,
+	}
 }
 
-func (n *neighbour) Run(context.Context, experiment.Job, func(experiment.Snapshot)) (round experiment.Round, err error) {
+func (n *neighbour) Run(
+	context.Context, experiment.Job, func(experiment.Snapshot),
+) (round experiment.Round, err error) {
 	round.Elapsed, round.Threads = time.Second, []experiment.ThreadTally{{Acquisitions: 1000}}
 	for cpu := range 5 { // the last is not this process's to use
 		round.OtherLoads = append(round.OtherLoads, topology.Load{CPU: cpu, Total: time.Second})
@@ -55,7 +59,8 @@ func besideNeighbour(t *testing.T, n *neighbour) experiment.Result {
 
 func TestDisturbedRoundsAreMeasuredAgainAndCounted(t *testing.T) {
 	r := besideNeighbour(t, &neighbour{disturbs: func(round int) bool { return round%3 != 2 }})
-	if slices.Min(r.Rounds) != 1000 || len(r.Rounds) != 6 || r.DiscardedRounds != 12 || warns(r, experiment.WarnBusyMachine) {
+	if slices.Min(r.Rounds) != 1000 || len(r.Rounds) != 6 || r.DiscardedRounds != 12 ||
+		warns(r, experiment.WarnBusyMachine) {
 		t.Errorf("the rounds are %v, with %d discarded and %v", r.Rounds, r.DiscardedRounds, r.Warnings)
 	}
 }
@@ -81,7 +86,8 @@ func TestAMachineThatIsAlwaysBusySaysWhichCPUsAreIdle(t *testing.T) {
 		t.Fatalf("%d rounds, with %v", len(r.Rounds), r.Warnings)
 	}
 	w := r.Warnings[i]
-	if w.Severity != experiment.SeveritySerious || !strings.Contains(w.Text, "too busy") || !strings.HasPrefix(w.Fix, "use --cpus 1-3") {
+	if w.Severity != experiment.SeveritySerious || !strings.Contains(w.Text, "too busy") ||
+		!strings.HasPrefix(w.Fix, "use --cpus 1-3") {
 		t.Errorf("the warning is %+v", w)
 	}
 }

@@ -97,7 +97,9 @@ func forManyRounds(host Host) (keeping Host, release func()) {
 	return &localHost{workers, local.machine, local.calibration}, workers.Release
 }
 
-func (h *localHost) Run(ctx context.Context, job experiment.Job, watch func(experiment.Snapshot)) (experiment.Round, error) {
+func (h *localHost) Run(
+	ctx context.Context, job experiment.Job, watch func(experiment.Snapshot),
+) (experiment.Round, error) {
 	if !job.Machine.Simulated() {
 		job.Calibration = h.calibration()
 	}
@@ -114,9 +116,19 @@ func (h *localHost) Info() experiment.Host {
 	name, _ := os.Hostname()
 	m := h.machine
 	return experiment.Host{
-		Name: name, OS: runtime.GOOS, Arch: runtime.GOARCH, Kernel: process.KernelRelease(), Model: m.Model,
-		CPUs: len(m.CPUs), Cores: len(m.Cores), Sockets: len(m.Sockets), NUMANodes: len(m.Nodes), LLCGroups: len(m.LLCs),
-		GoVersion: runtime.Version(), Locklab: Version(), Time: time.Now().UTC().Truncate(time.Second),
+		Name:      name,
+		OS:        runtime.GOOS,
+		Arch:      runtime.GOARCH,
+		Kernel:    process.KernelRelease(),
+		Model:     m.Model,
+		CPUs:      len(m.CPUs),
+		Cores:     len(m.Cores),
+		Sockets:   len(m.Sockets),
+		NUMANodes: len(m.Nodes),
+		LLCGroups: len(m.LLCs),
+		GoVersion: runtime.Version(),
+		Locklab:   Version(),
+		Time:      time.Now().UTC().Truncate(time.Second),
 	}
 }
 

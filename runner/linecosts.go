@@ -18,7 +18,8 @@ func (h *localHost) LineCosts(ctx context.Context, cpus topology.CPUSet) (experi
 		return experiment.LineCosts{}, err
 	}
 	if machine.PinFailure != "" {
-		return experiment.LineCosts{}, errors.New("timing a cache line between two CPUs takes pinned threads, and " + machine.PinFailure)
+		const need = "timing a cache line between two CPUs takes pinned threads, and "
+		return experiment.LineCosts{}, errors.New(need + machine.PinFailure)
 	}
 	if len(machine.CPUs) < 2 {
 		return experiment.LineCosts{}, errors.New("passing a cache line takes two CPUs, and only one is allowed")

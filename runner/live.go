@@ -69,13 +69,21 @@ func StartBlocks(host Host, jobs []experiment.Job, first int, record <-chan int)
 		case job.Settle:
 			job.Duration = max(share.Truncate(time.Millisecond), roundLength(job), job.ShortestRound())
 		}
-		job.Stream, job.Beat = job.Duration > block && !job.Machine.Simulated(), min(job.Duration/4, worker.SnapshotEvery)
+		job.Stream = job.Duration > block && !job.Machine.Simulated()
+		job.Beat = min(job.Duration/4, worker.SnapshotEvery)
 		return job
 	})
 }
 
 // startLive runs what asTurn makes of each job.
-func startLive(host Host, jobs []experiment.Job, first int, record <-chan int, asTurn func(job experiment.Job, running int) experiment.Job) *Live {
+func startLive(
+	host Host,
+	jobs []experiment.Job,
+	first int,
+	record <-chan int,
+	asTurn func(job experiment.Job,
+		running int) experiment.Job,
+) *Live {
 	var order []int
 	for i, job := range jobs {
 		if job.Skip == "" {
@@ -100,7 +108,9 @@ func startLive(host Host, jobs []experiment.Job, first int, record <-chan int, a
 	return l
 }
 
-func (l *Live) takeTurns(ctx context.Context, rounds *undisturbed, jobs []experiment.Job, order []int, record <-chan int) {
+func (l *Live) takeTurns(
+	ctx context.Context, rounds *undisturbed, jobs []experiment.Job, order []int, record <-chan int,
+) {
 	for block := 0; ctx.Err() == nil && len(order) > 0; block++ {
 		for _, i := range order {
 			job := jobs[i]

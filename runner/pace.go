@@ -44,7 +44,12 @@ func paceOf(jobs []experiment.Job) pace {
 	job := jobs[0]
 	// A caller may have put its own numbers into a prepared job.
 	if !job.Settle || job.Duration != realDuration || job.Repeat != realRepeat {
-		return pace{duration: job.Duration, fewest: job.Repeat, most: job.Repeat, block: time.Duration(len(jobs)) * roundTime(job)}
+		return pace{
+			duration: job.Duration,
+			fewest:   job.Repeat,
+			most:     job.Repeat,
+			block:    time.Duration(len(jobs)) * roundTime(job),
+		}
 	}
 	job.Duration = roundLength(job)
 	p := pace{duration: job.Duration, block: time.Duration(len(jobs)) * roundTime(job)}

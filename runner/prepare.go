@@ -122,15 +122,18 @@ func (t target) complete(spec experiment.Spec, seated experiment.Job) experiment
 	case most != 0 && job.Threads > most:
 		job.Skip = fmt.Sprintf("%s works for at most %d threads, not %d", job.Lock, most, job.Threads)
 	case job.NeedsCompiling() && !job.Own.Trusted:
-		job.Skip = fmt.Sprintf("real cores would run %s with your rights; if you trust it, add --allow %[1]s", shell.Quote(job.Own.Path))
+		job.Skip = fmt.Sprintf("real cores would run %s with your rights; if you trust it, add --allow %[1]s",
+			shell.Quote(job.Own.Path))
 	case job.Readers > job.Threads:
 		job.Skip = fmt.Sprintf("%d readers need at least as many threads, not %d", job.Readers, job.Threads)
 	case job.WhyUnfit() != "":
 		job.Skip = job.WhyUnfit()
 	case job.IsStriped() && job.Stripes*max(job.Threads, job.Lines) > mostStripeParts:
-		job.Skip = fmt.Sprintf("stripes times threads, or times lines, can be %d at most; use fewer stripes", mostStripeParts)
+		job.Skip = fmt.Sprintf("stripes times threads, or times lines, can be %d at most; use fewer stripes",
+			mostStripeParts)
 	case job.IsStriped() && job.Machine.Simulated() && job.Kind().FromFile && job.Own.Variable != "":
-		job.Skip = fmt.Sprintf("the stripes of %s would share its package variable %s, which a simulated machine cannot show; "+
+		job.Skip = fmt.Sprintf("the stripes of %s would share its package variable %s, "+
+			"which a simulated machine cannot show; "+
 			"make that a field or a constant, or use real cores", job.Lock, job.Own.Variable)
 	case spec.Entry().Levels && job.Clusters == topology.ClustersAuto && job.Place != topology.PlaceNone:
 		job.Groups = groupsOf(t.topology, job.Layout.Seats)

@@ -115,9 +115,16 @@ func (r *Rounds) fail(cause error) {
 func (r *Rounds) resultIn(around *surroundings) experiment.Result {
 	job, conditions := r.job, around.pooled.Conditions
 	result := experiment.Result{
-		Spec: job.Spec, Name: job.Name, Broken: job.Entry().Broken(), NoLock: !job.Kind().IsLock, Simulated: job.Machine.Simulated(),
-		Status: r.status(), Reason: job.Skip, Rounds: append([]float64{}, r.rates...),
-		Placement: job.SeatsUnder(conditions), Warnings: job.BuildWarnings(),
+		Spec:      job.Spec,
+		Name:      job.Name,
+		Broken:    job.Entry().Broken(),
+		NoLock:    !job.Kind().IsLock,
+		Simulated: job.Machine.Simulated(),
+		Status:    r.status(),
+		Reason:    job.Skip,
+		Rounds:    append([]float64{}, r.rates...),
+		Placement: job.SeatsUnder(conditions),
+		Warnings:  job.BuildWarnings(),
 	}
 	if r.failure != nil {
 		result.Reason = r.failure.Error()
@@ -179,18 +186,23 @@ func (r *Rounds) warnings(result experiment.Result) []experiment.Warning {
 	return slices.Concat(r.unstable(result), r.tooShort(result), r.inexactBusywork(result))
 }
 
-func warning(code experiment.WarningCode, severity experiment.Severity, extent float64, text, fix string) []experiment.Warning {
+func warning(
+	code experiment.WarningCode, severity experiment.Severity, extent float64, text, fix string,
+) []experiment.Warning {
 	return []experiment.Warning{{Code: code, Severity: severity, Extent: extent, Text: text, Fix: fix}}
 }
 
 func (r *Rounds) unstable(result experiment.Result) []experiment.Warning {
 	rounds, median := len(r.rates), *result.OpsPerSec
-	odd := slices.DeleteFunc(slices.Clone(r.rates), func(rate float64) bool { return math.Abs(rate-median) <= oddShare*median })
+	odd := slices.DeleteFunc(slices.Clone(r.rates), func(rate float64) bool {
+		return math.Abs(rate-median) <= oddShare*median
+	})
 	switch stalled := float64(r.stalled) / float64(rounds); {
 	case r.stalled == rounds:
 	case stalled > strayStalls:
 		return warning(experiment.WarnUnstable, experiment.SeveritySerious, stalled,
-			fmt.Sprintf("%d of %d rounds stalled", r.stalled, rounds), "a longer --duration shows whether the lock recovers")
+			fmt.Sprintf("%d of %d rounds stalled", r.stalled, rounds),
+			"a longer --duration shows whether the lock recovers")
 	case result.Spread != nil && *result.Spread > unstableSpread:
 		fix := "raise --duration"
 		if !result.Simulated {
@@ -201,7 +213,8 @@ func (r *Rounds) unstable(result experiment.Result) []experiment.Warning {
 	case len(odd) > 0 && rounds >= fewestToRank && rounds < realRepeat:
 		// So few rounds cannot outvote an odd one: it widens the interval, and the spread does not show it.
 		return warning(experiment.WarnUnstable, experiment.SeverityCaution, 0,
-			fmt.Sprintf("%d of %d rounds differed from the rest, at %s against %s", len(odd), rounds, units.Rate(odd[0]), units.Rate(median)),
+			fmt.Sprintf("%d of %d rounds differed from the rest, at %s against %s",
+				len(odd), rounds, units.Rate(odd[0]), units.Rate(median)),
 			"raise --repeat for a narrower range")
 	}
 	return nil
@@ -209,19 +222,23 @@ func (r *Rounds) unstable(result experiment.Result) []experiment.Warning {
 
 func (r *Rounds) tooShort(result experiment.Result) []experiment.Warning {
 	rounds := len(r.rates)
+	isSlowByDesign := r.job.Hold+r.job.Think > r.job.Duration/fewestAcquisitions
 	switch each := *result.Acquisitions / uint64(rounds); {
 	case r.cutShort > 0:
 		return warning(experiment.WarnShortRounds, experiment.SeverityNote, float64(r.cutShort)/float64(rounds),
-			fmt.Sprintf("%d of %d rounds ended early at the memory limit", r.cutShort, rounds), "a shorter --duration avoids that")
-	case each < fewestAcquisitions && (r.stalled < rounds || r.job.Hold+r.job.Think > r.job.Duration/fewestAcquisitions):
+			fmt.Sprintf("%d of %d rounds ended early at the memory limit", r.cutShort, rounds),
+			"a shorter --duration avoids that")
+	case each < fewestAcquisitions && (r.stalled < rounds || isSlowByDesign):
 		seen := "only about " + words.Plural(int(each), "acquisition")
 		if each == 0 {
 			seen = "hardly any acquisitions"
 		}
-		return warning(experiment.WarnShortRounds, experiment.SeveritySerious, 1/float64(each+1), "a round had "+seen, "raise --duration")
+		return warning(experiment.WarnShortRounds, experiment.SeveritySerious, 1/float64(each+1),
+			"a round had "+seen, "raise --duration")
 	case r.stalled < rounds && each < uint64(r.job.Threads)*3/2:
 		return warning(experiment.WarnShortRounds, experiment.SeverityCaution, float64(r.job.Threads)/float64(each),
-			fmt.Sprintf("a round had only about %d acquisitions for %d threads, too few to judge fairness", each, r.job.Threads),
+			fmt.Sprintf("a round had only about %d acquisitions for %d threads, too few to judge fairness",
+				each, r.job.Threads),
 			"raise --duration")
 	}
 	return nil
@@ -232,19 +249,23 @@ func (r *Rounds) inexactBusywork(result experiment.Result) []experiment.Warning 
 	if took == nil {
 		return nil
 	}
-	miss := max(r.missed(experiment.SettingHold, r.job.Hold, took.Hold), r.missed(experiment.SettingThink, r.job.Think, took.Think))
+	holdMiss := r.missed(experiment.SettingHold, r.job.Hold, took.Hold)
+	thinkMiss := r.missed(experiment.SettingThink, r.job.Think, took.Think)
+	miss := max(holdMiss, thinkMiss)
 	if miss == 0 {
 		return nil
 	}
 	return warning(experiment.WarnBusywork, experiment.SeverityCaution, miss,
-		fmt.Sprintf("the CPU's speed varied, so the hold time was %.0fns and the think time %.0fns", took.Hold, took.Think),
+		fmt.Sprintf("the CPU's speed varied, so the hold time was %.0fns and the think time %.0fns",
+			took.Hold, took.Think),
 		"times of 1us or more follow the clock, and are exact")
 }
 
 // missed returns the share by which busywork was off, or 0 if it was close enough.
 func (r *Rounds) missed(setting experiment.SettingName, asked time.Duration, took float64) float64 {
 	const oneStep, tolerance = 2, 0.05 // a step takes up to 2 ns
-	if off := math.Abs(took - float64(asked)); r.job.Workload.Heeds(setting) && off > max(oneStep, tolerance*float64(asked)) {
+	off := math.Abs(took - float64(asked))
+	if r.job.Workload.Heeds(setting) && off > max(oneStep, tolerance*float64(asked)) {
 		return off / float64(max(asked, 1))
 	}
 	return 0

@@ -29,7 +29,8 @@ func TestResultOfRounds(t *testing.T) {
 	job := jobsFor(t, local(t), "mcs threads=1")[0]
 	steady := resultOf(job, 1000, 1010, 990, 1020, 980, 1000, 300)
 	if steady.Status != experiment.StatusOK || *steady.OpsPerSec != 1000 || *steady.Acquisitions != 6300 ||
-		*steady.Spread != 0.01 || *steady.Interval != (experiment.Interval{Low: 300, High: 1020}) || len(steady.Warnings) != 0 {
+		*steady.Spread != 0.01 || *steady.Interval != (experiment.Interval{Low: 300, High: 1020}) ||
+		len(steady.Warnings) != 0 {
 		t.Errorf("one disturbed round gave %+v", steady)
 	}
 	if wild := resultOf(job, 100, 900, 400, 1500, 200, 2000, 700); !warns(wild, experiment.WarnUnstable) {
@@ -46,7 +47,8 @@ func TestResultOfRounds(t *testing.T) {
 	if all := resultOf(job, 0, 0, 0, 0, 0, 0, 0); all.Status != experiment.StatusStalled || all.Spread != nil {
 		t.Errorf("seven stalled rounds gave %+v", all)
 	}
-	if few := resultOf(job, 5, 6); few.Status != experiment.StatusInterrupted || few.Interval != nil || !warns(few, experiment.WarnShortRounds) {
+	few := resultOf(job, 5, 6)
+	if few.Status != experiment.StatusInterrupted || few.Interval != nil || !warns(few, experiment.WarnShortRounds) {
 		t.Errorf("two small rounds of seven gave %+v", few)
 	}
 }
@@ -77,9 +79,13 @@ func TestScottsEstimatesUndoHisModel(t *testing.T) {
 	s := experiment.Settings{Hold: 305, Patience: 15_000}
 	// Every success waits its whole patience, which makes the bound exact.
 	wall := ((successes+failures)*(loop+15_000) + failures*timingOut) / (cpus - 1.0)
-	tally := experiment.Tally{Elapsed: time.Duration(wall), Threads: []experiment.ThreadTally{{Acquisitions: successes, Failures: failures}}}
+	tally := experiment.Tally{
+		Elapsed: time.Duration(wall),
+		Threads: []experiment.ThreadTally{{Acquisitions: successes, Failures: failures}},
+	}
 	got := scottEstimates(s, cpus, tally, passing, loop)
-	if preempted := wall/successes - passing - 305; math.Abs(*got.TimingOut-timingOut) > 1 || math.Abs(*got.Preempted-preempted) > 1 {
+	preempted := wall/successes - passing - 305
+	if math.Abs(*got.TimingOut-timingOut) > 1 || math.Abs(*got.Preempted-preempted) > 1 {
 		t.Errorf("T_h is %v and T_x %v, want %v and %v", *got.TimingOut, *got.Preempted, timingOut, preempted)
 	}
 }

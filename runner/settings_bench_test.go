@@ -11,7 +11,10 @@ func BenchmarkSettings(b *testing.B) {
 	host, release := forManyRounds(local(b))
 	defer release()
 	locks := []string{"ttas", "mcs", "tas-b-try", "clh-nb", "seqlock"}
-	settings := []string{"hold=1ns", "hold=2ns", "think=3ns", "lines=3", "patience=70us", "reads=100", "stripes=4", "hold=20ns think=20ns", "hold=100ns think=200ns"}
+	settings := []string{
+		"hold=1ns", "hold=2ns", "think=3ns", "lines=3", "patience=70us",
+		"reads=100", "stripes=4", "hold=20ns think=20ns", "hold=100ns think=200ns",
+	}
 	nanoseconds := func(line string) float64 {
 		round, err := host.Run(b.Context(), jobsFor(b, host, "threads=1 hold=0 think=0 duration=8ms "+line)[0], nil)
 		if err != nil {

@@ -26,7 +26,9 @@ func simulatedTarget(name experiment.Machine) (target, error) {
 // they have rounds enough for every CPU of this computer.
 func (c *comparison) together(points []point) (n int) {
 	const roundsEach = 4
-	for rounds := 0; n < len(points) && rounds < roundsEach*runtime.GOMAXPROCS(0) && c.jobs[points[n].running[0]].Machine.Simulated(); n++ {
+	isSimulated := func(p point) bool { return c.jobs[p.running[0]].Machine.Simulated() }
+	most := roundsEach * runtime.GOMAXPROCS(0)
+	for rounds := 0; n < len(points) && rounds < most && isSimulated(points[n]); n++ {
 		rounds += points[n].most * len(points[n].running)
 	}
 	return max(n, 1)

@@ -43,7 +43,8 @@ func TestASimulatedComparisonIsLabelledRankedAndRepeatable(t *testing.T) {
 	}
 	for i, rank := range []int{2, 1} {
 		r := first.Results[i]
-		if !r.Simulated || r.Machine != "sim-bus" || r.Traffic == nil || r.Rank == nil || *r.Rank != rank || len(r.Warnings) > 0 {
+		hasItsRank := r.Rank != nil && *r.Rank == rank
+		if !r.Simulated || r.Machine != "sim-bus" || r.Traffic == nil || !hasItsRank || len(r.Warnings) > 0 {
 			t.Errorf("%s: want a simulated result of rank %d with traffic and no warning, got %+v", r.Name, rank, r)
 		}
 	}
@@ -54,8 +55,10 @@ func TestASimulatedComparisonIsLabelledRankedAndRepeatable(t *testing.T) {
 
 func TestARoundTooShortForEveryThreadSaysSo(t *testing.T) {
 	host := local(t)
-	record, err := Compare(t.Context(), host, simulatedJobs(t, host, "mcs", "machine=sim-bus duration=30us repeat=1"), nil)
-	if warnings := record.Results[0].Warnings; err != nil || len(warnings) != 1 || !strings.Contains(warnings[0].Text, "fairness") {
+	jobs := simulatedJobs(t, host, "mcs", "machine=sim-bus duration=30us repeat=1")
+	record, err := Compare(t.Context(), host, jobs, nil)
+	warnings := record.Results[0].Warnings
+	if err != nil || len(warnings) != 1 || !strings.Contains(warnings[0].Text, "fairness") {
 		t.Errorf("got %v and the warnings %v", err, warnings)
 	}
 }
@@ -64,7 +67,8 @@ func TestASimulationThatFailsNamesItsLock(t *testing.T) {
 	host := local(t)
 	jobs := simulatedJobs(t, host, "tas mcs", "machine=sim-bus threads=2")
 	jobs[1].Model = []byte("cpus = 0")
-	if _, err := Compare(t.Context(), host, jobs, nil); err == nil || !strings.HasPrefix(err.Error(), "mcs: sim-bus:1: cpus") {
+	_, err := Compare(t.Context(), host, jobs, nil)
+	if err == nil || !strings.HasPrefix(err.Error(), "mcs: sim-bus:1: cpus") {
 		t.Errorf("got the error %v", err)
 	}
 }
@@ -103,7 +107,8 @@ func TestSimulatedLocksStreamAloneAndInTurns(t *testing.T) {
 // BenchmarkSimulatedSweep runs 512 results of five rounds each, as compare does.
 func BenchmarkSimulatedSweep(b *testing.B) {
 	host := local(b)
-	jobs := simulatedJobs(b, host, "tas ttas backoff ticket alock alock-unpadded clh mcs", "machine=sim-bus threads=1-64")
+	const spinLocks = "tas ttas backoff ticket alock alock-unpadded clh mcs"
+	jobs := simulatedJobs(b, host, spinLocks, "machine=sim-bus threads=1-64")
 	for b.Loop() {
 		if _, err := Compare(b.Context(), host, jobs, nil); err != nil {
 			b.Fatal(err)
@@ -113,11 +118,13 @@ func BenchmarkSimulatedSweep(b *testing.B) {
 
 func TestViolationsAreCountedOverTheSameTimeAsAcquisitions(t *testing.T) {
 	host := local(t)
-	record, err := Compare(t.Context(), host, jobsFor(t, host, "none machine=sim-bus threads=16 duration=100us repeat=1"), nil)
+	jobs := jobsFor(t, host, "none machine=sim-bus threads=16 duration=100us repeat=1")
+	record, err := Compare(t.Context(), host, jobs, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	if r := record.Results[0]; *r.Violations > *r.Acquisitions || *r.Violations < *r.Acquisitions/2 || *r.LostUpdates < *r.Acquisitions/2 {
+	r := record.Results[0]
+	if *r.Violations > *r.Acquisitions || *r.Violations < *r.Acquisitions/2 || *r.LostUpdates < *r.Acquisitions/2 {
 		t.Errorf("%d violations and %d lost updates in %d acquisitions", *r.Violations, *r.LostUpdates, *r.Acquisitions)
 	}
 }

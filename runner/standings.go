@@ -47,7 +47,10 @@ func Rank(results []experiment.Result) {
 // isMedianOfRounds is false only for a result whose rounds were edited after it was saved.
 func isMedianOfRounds(r *experiment.Result) bool {
 	const rounding = 1e-6
-	return len(r.Rounds) == 0 || r.OpsPerSec != nil && math.Abs(*r.OpsPerSec-stats.Median(r.Rounds)) <= rounding**r.OpsPerSec
+	if len(r.Rounds) == 0 {
+		return true
+	}
+	return r.OpsPerSec != nil && math.Abs(*r.OpsPerSec-stats.Median(r.Rounds)) <= rounding**r.OpsPerSec
 }
 
 func rankPoint(results []*experiment.Result) {

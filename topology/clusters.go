@@ -110,7 +110,8 @@ func parseGrouping(text string) (grouping, error) {
 	taken := make(map[int]bool)
 	for item := range strings.SplitSeq(text, "/") {
 		if strings.TrimSpace(item) == "" {
-			return grouping{}, errors.New("a cluster has no CPUs: put a CPU list on each side of every slash, as in 0-3/4-7")
+			return grouping{}, errors.New(
+				"a cluster has no CPUs: put a CPU list on each side of every slash, as in 0-3/4-7")
 		}
 		list, err := ParseCPUSet(item)
 		if err != nil {
@@ -118,7 +119,8 @@ func parseGrouping(text string) (grouping, error) {
 		}
 		for _, cpu := range list {
 			if taken[cpu] {
-				return grouping{}, fmt.Errorf("CPU %d is in two clusters: use lists that do not overlap, such as 0-3/4-7", cpu)
+				return grouping{}, fmt.Errorf(
+					"CPU %d is in two clusters: use lists that do not overlap, such as 0-3/4-7", cpu)
 			}
 			taken[cpu] = true
 		}
@@ -144,12 +146,14 @@ func parsePerThread(text string) (mapping, error) {
 	}
 	names := strings.SplitN(strings.TrimSpace(text), separator, maxThreads+1)
 	if len(names) == 0 || len(names) > maxThreads {
-		return mapping{}, fmt.Errorf("%s needs a letter for each of 1 to %d threads, as in threads:AABB", perThreadPrefix, maxThreads)
+		return mapping{}, fmt.Errorf("%s needs a letter for each of 1 to %d threads, as in threads:AABB",
+			perThreadPrefix, maxThreads)
 	}
 	for _, name := range names {
 		cluster, ok := parseClusterName(strings.TrimSpace(name))
 		if !ok {
-			return mapping{}, fmt.Errorf("%s is not a cluster's name: use a letter from A to Z for each thread, as in threads:AABB", quote(name))
+			return mapping{}, fmt.Errorf(
+				"%s is not a cluster's name: use a letter from A to Z for each thread, as in threads:AABB", quote(name))
 		}
 		parsed.perThread = append(parsed.perThread, cluster)
 	}

@@ -29,7 +29,8 @@ func ParseCPUSet(text string) (CPUSet, error) {
 		first, firstOK := parseNumber(from, maxCPU)
 		last, lastOK := parseNumber(to, maxCPU)
 		if !firstOK || !lastOK {
-			return nil, fmt.Errorf("%s is not a CPU number or range: use numbers from 0 to %d in a list such as 0-3,8", quote(item), maxCPU)
+			return nil, fmt.Errorf("%s is not a CPU number or range: use numbers from 0 to %d in a list such as 0-3,8",
+				quote(item), maxCPU)
 		}
 		if first > last {
 			return nil, fmt.Errorf("the CPU range %d-%d runs backwards: write %d-%d", first, last, last, first)

@@ -33,16 +33,20 @@ func TestFixtureCounts(t *testing.T) {
 
 func TestFixtureArrangementsKeepTheRules(t *testing.T) {
 	eachFixture(t, func(t *testing.T, m Machine, _ string) {
-		for clusters, groups := range map[Clusters][]CPUSet{ClustersNUMA: m.Nodes, ClustersSocket: m.Sockets, ClustersLLC: m.LLCs} {
+		for clusters, groups := range map[Clusters][]CPUSet{
+			ClustersNUMA: m.Nodes, ClustersSocket: m.Sockets, ClustersLLC: m.LLCs,
+		} {
 			for _, place := range Places() {
 				layout := arrange(t, m, len(m.CPUs)+1, place, clusters)
 				checkRules(t, m, place, layout)
 				if layout.Clusters != len(groups) || layout.MadeUp != (place == PlaceNone && len(groups) > 1) {
-					t.Errorf("%s, %s: %d clusters, made up %t; the machine has %d", place, clusters, layout.Clusters, layout.MadeUp, len(groups))
+					t.Errorf("%s, %s: %d clusters, made up %t; the machine has %d",
+						place, clusters, layout.Clusters, layout.MadeUp, len(groups))
 				}
 				for _, seat := range layout.Seats {
 					if want, found := groupOfCPU(groups, seat.CPU); found && seat.Cluster != want {
-						t.Errorf("%s, %s: CPU %d is in cluster %d, want %d", place, clusters, seat.CPU, seat.Cluster, want)
+						t.Errorf("%s, %s: CPU %d is in cluster %d, want %d",
+							place, clusters, seat.CPU, seat.Cluster, want)
 					}
 				}
 			}
@@ -81,9 +85,15 @@ func TestFixtureAuto(t *testing.T) {
 		"xeon-old-masks":          {"socket", "0A 4A 1B 3C 7C 6D", "0A 8A 4A 12A 1B 9B", "0A 1B 3C 6D 4A 9B"},
 	} {
 		m := fixtureTree(t, name).machine(t)
-		for place, seats := range map[Place]string{PlaceCores: want.cores, PlaceCompact: want.compact, PlaceScatter: want.scatter} {
-			if got := arrange(t, m, 6, place, ClustersAuto); seating(got) != seats || got.Basis != want.basis || got.MadeUp {
-				t.Errorf("%s, %s: got %s by %s (made up: %t), want %s by %s", name, place, seating(got), got.Basis, got.MadeUp, seats, want.basis)
+		for place, seats := range map[Place]string{
+			PlaceCores:   want.cores,
+			PlaceCompact: want.compact,
+			PlaceScatter: want.scatter,
+		} {
+			got := arrange(t, m, 6, place, ClustersAuto)
+			if seating(got) != seats || got.Basis != want.basis || got.MadeUp {
+				t.Errorf("%s, %s: got %s by %s (made up: %t), want %s by %s",
+					name, place, seating(got), got.Basis, got.MadeUp, seats, want.basis)
 			}
 		}
 	}
@@ -118,10 +128,12 @@ func TestFixtureClusterModes(t *testing.T) {
 
 func TestFixtureCaches(t *testing.T) {
 	for name, want := range map[string]string{
-		"intel-hybrid":   "6 L1 data 48K/64, 8 L1 data 32K/64, 6 L1 instruction 32K/64, 8 L1 instruction 64K/64, 6 L2 unified 1280K/64, 2 L2 unified 2048K/64, 1 L3 unified 24576K/64",
-		"arm-kunpeng920": "128 L1 data 64K/64, 128 L1 instruction 64K/64, 128 L2 unified 512K/64, 4 L3 unified 32768K/128",
-		"arm-biglittle":  "8 L1 data 0K/0, 8 L1 instruction 0K/0, 7 L2 unified 0K/0, 1 L3 unified 0K/0",
-		"s390-lpar":      "",
+		"intel-hybrid": "6 L1 data 48K/64, 8 L1 data 32K/64, 6 L1 instruction 32K/64, 8 L1 instruction 64K/64, 6 L2 " +
+			"unified 1280K/64, 2 L2 unified 2048K/64, 1 L3 unified 24576K/64",
+		"arm-kunpeng920": "128 L1 data 64K/64, 128 L1 instruction 64K/64, 128 L2 unified 512K/64, 4 L3 " +
+			"unified 32768K/128",
+		"arm-biglittle": "8 L1 data 0K/0, 8 L1 instruction 0K/0, 7 L2 unified 0K/0, 1 L3 unified 0K/0",
+		"s390-lpar":     "",
 	} {
 		var got []string
 		for _, c := range fixtureTree(t, name).machine(t).Caches {

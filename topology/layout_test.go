@@ -34,7 +34,8 @@ func checkRules(t *testing.T, m Machine, place Place, l Layout) {
 	coreOf := groupOf(m.Cores)
 	for thread, seat := range l.Seats {
 		clusters, cores = append(clusters, seat.Cluster), append(cores, coreOf[seat.CPU])
-		if seat.Thread != thread || seat.CPU != l.Seats[thread%len(m.CPUs)].CPU || m.CPUs.Contains(seat.CPU) == (place == PlaceNone) {
+		isPinned := m.CPUs.Contains(seat.CPU)
+		if seat.Thread != thread || seat.CPU != l.Seats[thread%len(m.CPUs)].CPU || isPinned == (place == PlaceNone) {
 			t.Fatalf("%s, %s: bad seat %+v in %s", place, l.Basis, seat, seating(l))
 		}
 	}
@@ -104,11 +105,15 @@ func TestArrangeIncompleteMachines(t *testing.T) {
 	}{
 		{"no groups", Machine{}, "auto", "1", false, "0A 1A 2A 3A 4A 5A"},
 		{"only caches", Machine{LLCs: pairs}, "auto", "llc", false, "0A 1A 2B 3B 4C 5C"},
-		{"a CPU in no node", Machine{Sockets: pairs, Nodes: []CPUSet{{0, 1}, {2, 3}, {5}}}, "numa", "numa", false, "0A 1A 2B 3B 4C 5C"},
+		{
+			"a CPU in no node", Machine{Sockets: pairs, Nodes: []CPUSet{{0, 1}, {2, 3}, {5}}},
+			"numa", "numa", false, "0A 1A 2B 3B 4C 5C",
+		},
 		{"a socket in no node", Machine{Sockets: pairs, Nodes: pairs[:2]}, "numa", "numa", true, "0A 1A 4A 5A 2B 3B"},
 	} {
 		c.m.CPUs = upTo(6)
-		if got := arrange(t, c.m, 6, PlaceCores, c.clusters); seating(got) != c.seats || got.Basis != c.basis || got.MadeUp != c.madeUp {
+		got := arrange(t, c.m, 6, PlaceCores, c.clusters)
+		if seating(got) != c.seats || got.Basis != c.basis || got.MadeUp != c.madeUp {
 			t.Errorf("%s: got %s by %s, made up %t", c.name, seating(got), got.Basis, got.MadeUp)
 		}
 	}
@@ -191,8 +196,11 @@ func TestMoveKeepsCPUsAndCompanions(t *testing.T) {
 			before.Seats[thread].Cluster = cluster
 			for i, a := range before.Seats {
 				for j, b := range before.Seats {
-					if a.CPU != after.Seats[i].CPU || (a.Cluster == b.Cluster) != (after.Seats[i].Cluster == after.Seats[j].Cluster) {
-						t.Fatalf("%s, from %s to %s: got %s, want %s", place, clusters, moved, seating(after), seating(before))
+					wereTogether := a.Cluster == b.Cluster
+					areTogether := after.Seats[i].Cluster == after.Seats[j].Cluster
+					if a.CPU != after.Seats[i].CPU || wereTogether != areTogether {
+						t.Fatalf("%s, from %s to %s: got %s, want %s",
+							place, clusters, moved, seating(after), seating(before))
 					}
 				}
 			}

@@ -31,7 +31,8 @@ type Times struct {
 // ReadTimes reads the counters. On macOS it fails in a build without cgo.
 func ReadTimes() (Times, error) {
 	if emulatedStat() {
-		return Times{}, errors.New("cannot read the CPUs' load: this container emulates /proc/stat, and numbers the CPUs its own way")
+		return Times{}, errors.New(
+			"cannot read the CPUs' load: this container emulates /proc/stat, and numbers the CPUs its own way")
 	}
 	loads, err := readLoads()
 	if err != nil {
@@ -59,7 +60,12 @@ func emulatesStat(root fs.FS) bool {
 func timesOf(loads []Load) Times { return Times{slices.SortedFunc(slices.Values(loads), byCPU)} }
 
 func loadOf(cpu int, busy, steal, idle float64) Load {
-	return Load{CPU: cpu, Busy: seconds(busy), Steal: seconds(steal), Total: seconds(busy) + seconds(steal) + seconds(idle)}
+	return Load{
+		CPU:   cpu,
+		Busy:  seconds(busy),
+		Steal: seconds(steal),
+		Total: seconds(busy) + seconds(steal) + seconds(idle),
+	}
 }
 
 // Since gives the load between two readings, in CPU order, for the CPUs that

@@ -15,9 +15,11 @@ func timesFrom(t *testing.T, rows string) (Times, error) {
 
 func TestLoadBetweenReadings(t *testing.T) {
 	// The columns are user, nice, system, idle, iowait, irq, softirq, steal, guest and guest_nice.
-	earlier, err := timesFrom(t, "cpu1 3000000001 0 0 7 0 0 0 0 0 0\ncpu4 0 0 0 0 0 0 0 0 0 0\ncpu10 0 0 0 0 9 0 0 50 0 0\n")
+	earlier, err := timesFrom(t,
+		"cpu1 3000000001 0 0 7 0 0 0 0 0 0\ncpu4 0 0 0 0 0 0 0 0 0 0\ncpu10 0 0 0 0 9 0 0 50 0 0\n")
 	check(t, err)
-	later, err := timesFrom(t, "cpu0 1 1 1 1 1 1 1 1 0 0\ncpu1 3000000002 2 4 15 16 32 64 128 1 2\ncpu10 3 0 0 0 8 0 0 1 0 0\n")
+	later, err := timesFrom(t,
+		"cpu0 1 1 1 1 1 1 1 1 0 0\ncpu1 3000000002 2 4 15 16 32 64 128 1 2\ncpu10 3 0 0 0 8 0 0 1 0 0\n")
 	check(t, err)
 	const tick = 10 * time.Millisecond
 	want := []Load{

@@ -19,10 +19,18 @@ func TestFromSysroot(t *testing.T) {
 	check(t, err)
 	sockets := []CPUSet{{0, 1, 4, 5}, {2, 3, 6, 7}}
 	cores := []CPUSet{{0, 4}, {1, 5}, {2, 6}, {3, 7}}
-	want := Machine{Model: "Made up [2J", CPUs: upTo(8), Cores: cores, Sockets: sockets, Nodes: sockets, LLCs: sockets, Caches: []Cache{
-		{Level: 1, Kind: CacheData, Size: 32 << 10, Shared: cores},
-		{Level: 3, Kind: CacheUnified, Size: 8 << 20, Shared: sockets},
-	}}
+	want := Machine{
+		Model:   "Made up [2J",
+		CPUs:    upTo(8),
+		Cores:   cores,
+		Sockets: sockets,
+		Nodes:   sockets,
+		LLCs:    sockets,
+		Caches: []Cache{
+			{Level: 1, Kind: CacheData, Size: 32 << 10, Shared: cores},
+			{Level: 3, Kind: CacheUnified, Size: 8 << 20, Shared: sockets},
+		},
+	}
 	if runtime.GOOS != "linux" {
 		want.Model = ""
 	}
@@ -94,7 +102,11 @@ func TestMachineOf2048CPUs(t *testing.T) {
 	if got := counts(m); got != "2048 1024 16 16 16" {
 		t.Fatalf("counts = %s", got)
 	}
-	for place, want := range map[Place]Seat{PlaceCores: {1025, 1025, 0}, PlaceCompact: {1025, 1536, 8}, PlaceScatter: {1025, 1088, 1}} {
+	for place, want := range map[Place]Seat{
+		PlaceCores:   {1025, 1025, 0},
+		PlaceCompact: {1025, 1536, 8},
+		PlaceScatter: {1025, 1088, 1},
+	} {
 		layout := arrange(t, m, maxThreads, place, ClustersAuto)
 		checkRules(t, m, place, layout)
 		if got := layout.Seats[want.Thread]; got != want {
@@ -151,7 +163,8 @@ func TestDiscover(t *testing.T) {
 // FuzzSysfs rewrites two files of a sound tree, or removes them.
 func FuzzSysfs(f *testing.F) {
 	names := slices.Sorted(maps.Keys(regularTree(2, 2)))
-	names = append(names, cpuPath(1, "online"), cpuPath(0, "topology/thread_siblings"), nodeDir+"/node7/cpumap", "proc/cpuinfo")
+	names = append(names, cpuPath(1, "online"), cpuPath(0, "topology/thread_siblings"))
+	names = append(names, nodeDir+"/node7/cpumap", "proc/cpuinfo")
 	f.Add(uint8(0), "0-7", uint8(90), "1,00000003\n")
 	f.Add(uint8(80), "1-3,9", uint8(2), "9999999999999M")
 	f.Fuzz(func(t *testing.T, first uint8, firstText string, second uint8, secondText string) {
@@ -164,7 +177,8 @@ func FuzzSysfs(f *testing.F) {
 			return
 		}
 		for _, groups := range [][]CPUSet{m.Cores, m.Sockets, m.Nodes, m.LLCs} {
-			if all := slices.Concat(groups...); len(all) != len(setOf(all)) || len(setOf(append(all, m.CPUs...))) != len(m.CPUs) {
+			all := slices.Concat(groups...)
+			if len(all) != len(setOf(all)) || len(setOf(append(all, m.CPUs...))) != len(m.CPUs) {
 				t.Fatalf("%v overlap, or go beyond %s", groups, m.CPUs)
 			}
 		}

@@ -21,7 +21,10 @@ func TestParseCPUSet(t *testing.T) {
 			t.Errorf("%s: got %s, %v; want %s", quote(text), got, err, want)
 		}
 	}
-	for _, text := range []string{"", " ", "1,", ",1", "-1", "1-", "+1", "1 2", "1-2-3", "a", "0x1", "65536", "0-2000000000", "0-99999999999999999999"} {
+	for _, text := range []string{
+		"", " ", "1,", ",1", "-1", "1-", "+1", "1 2", "1-2-3", "a", "0x1", "65536",
+		"0-2000000000", "0-99999999999999999999",
+	} {
 		_, err := ParseCPUSet(text)
 		wantError(t, err, "0 to 65535", "0-3,8")
 	}
@@ -109,7 +112,9 @@ func TestParseClusters(t *testing.T) {
 }
 
 func TestClusterName(t *testing.T) {
-	for cluster, want := range map[int]string{-1: "?", 0: "A", 25: "Z", 26: "AA", 51: "AZ", 52: "BA", 701: "ZZ", 702: "AAA"} {
+	for cluster, want := range map[int]string{
+		-1: "?", 0: "A", 25: "Z", 26: "AA", 51: "AZ", 52: "BA", 701: "ZZ", 702: "AAA",
+	} {
 		if got := ClusterName(cluster); got != want {
 			t.Errorf("ClusterName(%d) = %s, want %s", cluster, got, want)
 		}
@@ -163,7 +168,8 @@ func checkCPUSetText(t *testing.T, text string) {
 		checkMessage(t, err)
 		return
 	}
-	if again, err := ParseCPUSet(set.String()); err != nil || !slices.Equal(again, set) || !slices.Equal(set, setOf(set)) {
+	again, err := ParseCPUSet(set.String())
+	if err != nil || !slices.Equal(again, set) || !slices.Equal(set, setOf(set)) {
 		t.Fatalf("%q gives %d, then %d, %v", text, set, again, err)
 	}
 }

@@ -47,7 +47,8 @@ func (m cpuMask) has(cpu int) bool { return m[cpu/bits.UintSize]>>(cpu%bits.Uint
 
 // call sets or gets the mask of the calling thread.
 func (m cpuMask) call(number uintptr) error {
-	if _, _, err := syscall.RawSyscall(number, 0, uintptr(len(m)*bits.UintSize/8), uintptr(unsafe.Pointer(&m[0]))); err != 0 {
+	_, _, err := syscall.RawSyscall(number, 0, uintptr(len(m)*bits.UintSize/8), uintptr(unsafe.Pointer(&m[0])))
+	if err != 0 {
 		return err
 	}
 	return nil

@@ -85,7 +85,8 @@ func threadAffinity() (CPUSet, error) {
 	const allGroups = 0xffff
 	var process, system uintptr
 	var thread groupAffinity
-	_, _, _ = getProcessAffinityMask.Call(thisProcess, uintptr(unsafe.Pointer(&process)), uintptr(unsafe.Pointer(&system)))
+	_, _, _ = getProcessAffinityMask.Call(
+		thisProcess, uintptr(unsafe.Pointer(&process)), uintptr(unsafe.Pointer(&system)))
 	_, _, _ = getThreadGroupAffinity.Call(thisThread, uintptr(unsafe.Pointer(&thread)))
 	if process == system { // as they also are if the call failed
 		return upTo(max(sizeOfGroup(allGroups), runtime.NumCPU())), nil

@@ -50,7 +50,8 @@ func readQuota(root fs.FS) Quota {
 func cgroupLimit(root fs.FS, dir string) float64 {
 	quotaText, periodText, isV2 := strings.Cut(readText(root, path.Join(dir, "cpu.max")), " ")
 	if !isV2 {
-		quotaText, periodText = readText(root, path.Join(dir, "cpu.cfs_quota_us")), readText(root, path.Join(dir, "cpu.cfs_period_us"))
+		quotaText = readText(root, path.Join(dir, "cpu.cfs_quota_us"))
+		periodText = readText(root, path.Join(dir, "cpu.cfs_period_us"))
 	}
 	// No limit is "max" in v2 and -1 in v1.
 	quota, quotaErr := strconv.ParseUint(quotaText, 10, 64)

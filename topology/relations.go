@@ -40,7 +40,12 @@ func readRelations(records []byte, firstOfGroup func(group int) int, cpus CPUSet
 			m.Sockets = append(m.Sockets, members(22))
 		case relationCache:
 			kind := map[uint32]CacheKind{0: CacheUnified, 1: CacheInstruction, 2: CacheData}[number.Uint32(body[8:])]
-			cache := Cache{Level: int(body[0]), Kind: kind, Size: int64(number.Uint32(body[4:])), LineSize: int(number.Uint16(body[2:]))}
+			cache := Cache{
+				Level:    int(body[0]),
+				Kind:     kind,
+				Size:     int64(number.Uint32(body[4:])),
+				LineSize: int(number.Uint16(body[2:])),
+			}
 			if shared := members(30); kind != "" && len(shared) > 0 {
 				m.Caches = addCache(m.Caches, cache, shared)
 			}
@@ -60,7 +65,9 @@ func readGroupMasks(data []byte, firstOfGroup func(group int) int) CPUSet {
 	var cpus []int
 	count := max(int(binary.LittleEndian.Uint16(data)), 1)
 	for data = data[2:]; count > 0 && len(data) >= each; count, data = count-1, data[each:] {
-		cpus = append(cpus, cpusOfMask(binary.LittleEndian.Uint64(data), firstOfGroup(int(binary.LittleEndian.Uint16(data[8:]))))...)
+		mask := binary.LittleEndian.Uint64(data)
+		group := int(binary.LittleEndian.Uint16(data[8:]))
+		cpus = append(cpus, cpusOfMask(mask, firstOfGroup(group))...)
 	}
 	return setOf(cpus)
 }

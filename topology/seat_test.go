@@ -9,7 +9,8 @@ import (
 func TestAnUnpinnedSeatHasNoCPUInJSON(t *testing.T) {
 	seats := []Seat{{0, 0, 0}, {1, Unpinned, 1}}
 	encoded, err := json.Marshal(seats)
-	if want := `[{"thread":0,"cpu":0,"cluster":0},{"thread":1,"cpu":null,"cluster":1}]`; string(encoded) != want || err != nil {
+	want := `[{"thread":0,"cpu":0,"cluster":0},{"thread":1,"cpu":null,"cluster":1}]`
+	if string(encoded) != want || err != nil {
 		t.Errorf("got %s, %v; want %s", encoded, err, want)
 	}
 	var again []Seat

@@ -42,7 +42,8 @@ func relation(kind uint32, fields []byte, masks ...uint64) []byte {
 	for group, mask := range masks {
 		body = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(body, mask), uint64(group))
 	}
-	return slices.Concat(binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(nil, kind), uint32(8+len(body))), body)
+	header := binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(nil, kind), uint32(8+len(body)))
+	return slices.Concat(header, body)
 }
 
 func TestReadRelations(t *testing.T) {
@@ -50,7 +51,8 @@ func TestReadRelations(t *testing.T) {
 	records := slices.Concat(
 		relation(relationCore, fast, 0b0011), relation(relationCore, fast, 0b1100),
 		relation(relationCore, slow, 0, 0b01), relation(relationCore, slow, 0, 0b10),
-		relation(relationPackage, nil, 0b1111, 0b11), relation(relationNode, nil, 0b1111), relation(relationNode, nil, 0, 0b11),
+		relation(relationPackage, nil, 0b1111, 0b11),
+		relation(relationNode, nil, 0b1111), relation(relationNode, nil, 0, 0b11),
 		relation(relationCache, level3, 0b0011), relation(relationCache, level3, 0b1100, 0b11), relation(9, nil))
 	fourEach := func(group int) int { return 4 * group }
 	m, err := readRelations(records, fourEach, upTo(6))

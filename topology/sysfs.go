@@ -33,7 +33,8 @@ func readOnlineMachine(root fs.FS) (Machine, error) {
 		return Machine{}, s.err
 	}
 	if len(online) == 0 {
-		return Machine{}, errors.New("found no online CPU in " + cpuDir + ": name a directory that holds a copy of a Linux machine's /sys as sys")
+		return Machine{}, errors.New("found no online CPU in " + cpuDir +
+			": name a directory that holds a copy of a Linux machine's /sys as sys")
 	}
 	return readMachine(root, online)
 }
@@ -46,7 +47,9 @@ func readMachine(root fs.FS, cpus CPUSet) (Machine, error) {
 		return s.set(cpuPath(cpu, "topology"), "core_cpus_list", "thread_siblings_list", "core_cpus", "thread_siblings")
 	})
 	m.Sockets = partition(cpus, func(cpu int) CPUSet {
-		if set := s.set(cpuPath(cpu, "topology"), "package_cpus_list", "core_siblings_list", "package_cpus", "core_siblings"); set != nil {
+		set := s.set(cpuPath(cpu, "topology"),
+			"package_cpus_list", "core_siblings_list", "package_cpus", "core_siblings")
+		if set != nil {
 			return set
 		}
 		return cpus
@@ -124,7 +127,8 @@ func (s *sysfs) caches(cpus CPUSet) []Cache {
 				seen[slot{sharer, level, kind}] = true
 			}
 			lineSize, _ := strconv.Atoi(readText(s.root, dir+"/coherency_line_size"))
-			caches = addCache(caches, Cache{Level: level, Kind: kind, Size: parseSize(readText(s.root, dir+"/size")), LineSize: lineSize}, shared)
+			cache := Cache{Level: level, Kind: kind, Size: parseSize(readText(s.root, dir+"/size")), LineSize: lineSize}
+			caches = addCache(caches, cache, shared)
 		}
 	}
 	slices.SortStableFunc(caches, byLevel)

@@ -85,7 +85,9 @@ func TestAnExerciseFromQuestionToLab(t *testing.T) {
 }
 
 func TestAPuzzleShowsWhatWaitsInAStoreBuffer(t *testing.T) {
-	d := withUserPresets(t, map[string]string{"small.toml": "kind = 'puzzle'\nscene = 'peterson-store-buffer'\ngoal = 'exclusion'"})
+	d := withUserPresets(t, map[string]string{
+		"small.toml": "kind = 'puzzle'\nscene = 'peterson-store-buffer'\ngoal = 'exclusion'",
+	})
 	d.Hit("enter enter enter b")
 	d.Shows("buffered: flag[0] = true", "(buffer)")
 }

@@ -70,9 +70,21 @@ func (o Options) Check() error {
 }
 
 func (o Options) shared() session.Options {
-	return session.Options{Host: o.Host, Remote: o.Remote, RemoteFlags: o.RemoteFlags, Setup: o.Setup, Terminal: theme.Terminal(o.Style)}
+	return session.Options{
+		Host:        o.Host,
+		Remote:      o.Remote,
+		RemoteFlags: o.RemoteFlags,
+		Setup:       o.Setup,
+		Terminal:    theme.Terminal(o.Style),
+	}
 }
 
 func (d Destination) shared() session.Destination {
-	return session.Destination{Screen: session.Name(d.Screen), Plan: d.Plan, Scene: d.Scene, Session: d.Session, Exercise: d.Exercise}
+	return session.Destination{
+		Screen:   session.Name(d.Screen),
+		Plan:     d.Plan,
+		Scene:    d.Scene,
+		Session:  d.Session,
+		Exercise: d.Exercise,
+	}
 }

@@ -54,7 +54,14 @@ type root struct {
 
 func newRoot(ctx context.Context, options Options) *root {
 	s := session.New(ctx, options.shared())
-	return &root{Session: s, start: options.Start.shared(), tabs: tabs(s), width: 80, height: 24, wantsMouse: !options.NoMouse}
+	return &root{
+		Session:    s,
+		start:      options.Start.shared(),
+		tabs:       tabs(s),
+		width:      80,
+		height:     24,
+		wantsMouse: !options.NoMouse,
+	}
 }
 
 func (r *root) visible() session.Screen { return r.tabs[r.current].Screen }
@@ -152,7 +159,9 @@ func (r *root) globalKeys() (table []widget.Binding) {
 		table = append(table,
 			widget.Bind("tab", "next screen; shift+tab goes back", turn(1)),
 			widget.Bind("shift+tab", "", turn(-1)),
-			widget.Bind("S", "save a picture of the screen, and its figures", func() { r.Refuse(r.SaveScreen(r.visible(), strings.Join(r.draw(), "\n"))) }),
+			widget.Bind("S", "save a picture of the screen, and its figures", func() {
+				r.Refuse(r.SaveScreen(r.visible(), strings.Join(r.draw(), "\n")))
+			}),
 			widget.Bind("M", "turn the mouse off, to select text, or on", r.toggleMouse),
 			widget.Bind("y", "explain the figures and terms on this screen", r.explain).Hinted("explain"),
 			widget.Bind("?", "this help", r.showHelp).Hinted("help"))
@@ -227,11 +236,16 @@ func (r *root) header() string {
 			current = theme.Selected.Paint("[" + string(t.name) + "]")
 			all += current
 		} else {
-			all += r.Zones.Mark(" "+string(t.name)+" ", widget.OnClick(func() { r.Open(session.Destination{Screen: t.name}) }))
+			open := func() { r.Open(session.Destination{Screen: t.name}) }
+			all += r.Zones.Mark(" "+string(t.name)+" ", widget.OnClick(open))
 		}
 	}
 	badge := r.visible().Badge()
-	for _, left := range []string{" " + theme.Strong.Paint("locklab") + "  " + all + theme.Faint.Paint(" tab"), " " + all, " " + current} {
+	for _, left := range []string{
+		" " + theme.Strong.Paint("locklab") + "  " + all + theme.Faint.Paint(" tab"),
+		" " + all,
+		" " + current,
+	} {
 		if text.Width(left)+text.Width(badge)+2 <= r.width {
 			return text.Spread(left, badge+" ", r.width)
 		}

@@ -53,7 +53,8 @@ func (d *driver) goTo(name session.Name) {
 func (d *driver) checkFrame() error {
 	frame := d.View()
 	lines := strings.Split(frame, "\n")
-	if len(lines) > d.height || slices.ContainsFunc(lines, func(line string) bool { return ansi.StringWidth(line) > d.width }) {
+	isTooWide := func(line string) bool { return ansi.StringWidth(line) > d.width }
+	if len(lines) > d.height || slices.ContainsFunc(lines, isTooWide) {
 		return fmt.Errorf("the frame is larger than %d by %d", d.width, d.height)
 	}
 	text := frame
@@ -135,11 +136,17 @@ func (d *driver) randomAct(random *rand.Rand) string {
 		return "wait"
 	case 4:
 		buttons := []tea.MouseButton{tea.MouseButtonLeft, tea.MouseButtonWheelUp, tea.MouseButtonWheelDown}
-		event := tea.MouseMsg{X: random.IntN(d.width + 1), Y: random.IntN(d.height + 1), Button: buttons[random.IntN(3)]}
+		event := tea.MouseMsg{
+			X:      random.IntN(d.width + 1),
+			Y:      random.IntN(d.height + 1),
+			Button: buttons[random.IntN(3)],
+		}
 		d.Send(event)
 		return fmt.Sprint(event, event.X, event.Y)
 	case 3:
-		names := []string{"1", "2,3", "us", "µ", "世界", "\x1b[31m", "backspace", "left", "home", "delete", "tab", "?", "esc"}
+		names := []string{
+			"1", "2,3", "us", "µ", "世界", "\x1b[31m", "backspace", "left", "home", "delete", "tab", "?", "esc",
+		}
 		name := names[random.IntN(len(names))]
 		d.Send(screentest.KeyNamed(name))
 		return name

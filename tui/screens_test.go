@@ -79,7 +79,9 @@ func TestSimulatedFiguresAreLabelled(t *testing.T) {
 
 func TestEveryScreenExplainsItself(t *testing.T) {
 	d := drive(t, setupOf(t, "mcs threads=2"))
-	for _, term := range []string{"All threads together", "measures each lock", "An exercise or a saved setup", "one memory access", "Topology"} {
+	for _, term := range []string{
+		"All threads together", "measures each lock", "An exercise or a saved setup", "one memory access", "Topology",
+	} {
 		d.Shows("y explain")
 		d.Hit("y")
 		d.WaitFor("Explained", term)

@@ -21,7 +21,8 @@ func parseLocks(args []string) ([]experiment.LockChoice, error) {
 		if file, _ := usercode.SplitPath(arg); usercode.IsPath(arg) && files.Exists(file) {
 			texts = []string{arg}
 		} else if startsWithDigit.MatchString(arg) && !usercode.IsPath(arg) {
-			return nil, badUsage(fmt.Errorf("%s is not a lock; part the values of a list with commas, as in --threads 1,2,4", words.Quote(arg)))
+			return nil, badUsage(fmt.Errorf(
+				"%s is not a lock; part the values of a list with commas, as in --threads 1,2,4", words.Quote(arg)))
 		}
 		for _, text := range texts {
 			choice, err := parseLock(text)
@@ -45,7 +46,8 @@ func checkCommandTypo(root *cobra.Command, args []string) error {
 	nearest, isClose := words.Nearest(args[0], append(experiment.LockNames(), commands...))
 	for _, command := range commands {
 		if isClose && nearest == command {
-			return badUsage(fmt.Errorf("there is no command or lock %s (did you mean %s?)", words.Quote(args[0]), command))
+			return badUsage(fmt.Errorf("there is no command or lock %s (did you mean %s?)",
+				words.Quote(args[0]), command))
 		}
 	}
 	return nil

@@ -36,7 +36,8 @@ func FuzzArguments(f *testing.F) {
 		choices, _ := parseLocks(joined)
 		for _, choice := range choices {
 			again, err := parseLocks([]string{choice.Label()})
-			if err != nil || !slices.EqualFunc(again, []experiment.LockChoice{choice}, func(a, b experiment.LockChoice) bool { return a.Label() == b.Label() }) {
+			sameLabel := func(a, b experiment.LockChoice) bool { return a.Label() == b.Label() }
+			if err != nil || !slices.EqualFunc(again, []experiment.LockChoice{choice}, sameLabel) {
 				t.Fatalf("%s reads back as %v (%v)", choice.Label(), again, err)
 			}
 		}

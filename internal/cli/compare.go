@@ -29,7 +29,10 @@ seconds. A list of values, such as 1,2,4-8, makes a sweep.`,
   locklab compare --ssh web1 --ssh web2 --output hosts.json`,
 		ValidArgsFunction: completeLocks,
 	}
-	settings, outputs, shown, hosts := a.addSweeps(cmd), addOutput(cmd, report.Formats()...), addShown(cmd), addHosts(cmd)
+	settings := a.addSweeps(cmd)
+	outputs := addOutput(cmd, report.Formats()...)
+	shown := addShown(cmd)
+	hosts := addHosts(cmd)
 	cmd.Flag("ssh").Usage += "; give it again to measure several hosts at once"
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		c := comparison{app: a, shown: shown}
@@ -166,7 +169,9 @@ func (c *comparison) addRun(label string, host runner.Host) error {
 	}
 	for _, other := range c.runs {
 		if name := host.Info().Name; name == other.host.Info().Name {
-			c.say(fmt.Sprintf("warning: %s and %s both call themselves %s; if they are one machine, they disturb each other", other.Label, label, name))
+			c.say(fmt.Sprintf(
+				"warning: %s and %s both call themselves %s; if they are one machine, they disturb each other",
+				other.Label, label, name))
 		}
 	}
 	c.runs = append(c.runs, &hostRun{Source: report.Source{Label: label}, host: host, jobs: jobs})

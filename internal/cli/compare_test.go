@@ -18,7 +18,9 @@ import (
 
 func TestOnlyASoundLocksViolationFails(t *testing.T) {
 	for lock, want := range map[string]int{"none": exitDone, "mcs": exitFailed} {
-		result := experiment.Result{Name: lock, Broken: lock == "none", Status: experiment.StatusViolated, Rounds: []float64{1}}
+		result := experiment.Result{
+			Name: lock, Broken: lock == "none", Status: experiment.StatusViolated, Rounds: []float64{1},
+		}
 		run := &hostRun{Source: report.Source{Record: experiment.Record{Results: []experiment.Result{result}}}}
 		c := comparison{app: &app{}, shown: &shownFlags{}, runs: []*hostRun{run}}
 		if got := exitStatus(c.conclude(context.Background(), output{report.JSON, os.DevNull})); got != want {
@@ -81,7 +83,9 @@ func TestTheDefaultLocksAnswerTheQuestion(t *testing.T) {
 		isChosen := func(name string) bool {
 			return slices.ContainsFunc(c.plan.Locks, func(l experiment.LockChoice) bool { return l.Lock == name })
 		}
-		if slices.ContainsFunc(strings.Fields(want.has), func(name string) bool { return !isChosen(name) }) || slices.ContainsFunc(strings.Fields(want.lacks), isChosen) {
+		isLeftOut := func(name string) bool { return !isChosen(name) }
+		missing := slices.ContainsFunc(strings.Fields(want.has), isLeftOut)
+		if missing || slices.ContainsFunc(strings.Fields(want.lacks), isChosen) {
 			t.Errorf("%q brings %v", want.settings, c.plan.Locks)
 		}
 	}

@@ -99,7 +99,8 @@ func withoutLongTail(record experiment.Record) experiment.Record {
 	for end > 0 && len(record.Results[end-1].Rounds) == 0 {
 		end--
 	}
-	if end+mostKept < len(record.Results) && slices.ContainsFunc(record.Results[end:], func(r experiment.Result) bool { return r.Status == experiment.StatusInterrupted }) {
+	isInterrupted := func(r experiment.Result) bool { return r.Status == experiment.StatusInterrupted }
+	if end+mostKept < len(record.Results) && slices.ContainsFunc(record.Results[end:], isInterrupted) {
 		record.Results, record.LeftOut = record.Results[:end+mostKept], len(record.Results)-end-mostKept
 	}
 	return record

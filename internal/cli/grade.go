@@ -31,8 +31,10 @@ memory. The exit status is 1 if a file could not be read.`,
   locklab grade handins/ --preset lab3.toml -o grades.csv`,
 	}
 	outputs, grader := addOutput(cmd, report.CSV), handin.Grader{}
-	assigned := cmd.Flags().String("preset", "", "the `EXERCISE` that you set, by name or file; else each hand-in's own name for it")
-	cmd.Flags().DurationVar(&grader.TimeLimit, "time-limit", 20*time.Second, "the `TIME` that judging one task may take")
+	assigned := cmd.Flags().String("preset", "",
+		"the `EXERCISE` that you set, by name or file; else each hand-in's own name for it")
+	cmd.Flags().DurationVar(&grader.TimeLimit, "time-limit", 20*time.Second,
+		"the `TIME` that judging one task may take")
 	completeFlag(cmd, "time-limit", cobra.NoFileCompletions)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		paths, err := handin.Collect(args)

@@ -33,7 +33,8 @@ func refuseShell(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return cmd.Help()
 	}
-	return badUsage(fmt.Errorf("there is no completion for %s; there is for %s", words.Quote(args[0]), words.And(commandNames(cmd))))
+	return badUsage(fmt.Errorf("there is no completion for %s; there is for %s",
+		words.Quote(args[0]), words.And(commandNames(cmd))))
 }
 
 func helpCommand() *cobra.Command {

@@ -31,9 +31,12 @@ type hostFlags struct {
 
 func addHosts(cmd *cobra.Command) *hostFlags {
 	f := &hostFlags{cmd: cmd}
-	cmd.Flags().StringArrayVar(&f.names, "ssh", nil, "use the cores of `HOST`, through your ssh client; nothing need be installed there")
-	cmd.Flags().StringVar(&f.via, "via", "", "use the cores that `COMMAND` leads to, such as 'srun --exclusive'; with --ssh it runs on that host")
-	cmd.Flags().StringVar(&f.program, "remote-path", "", "run the locklab at `PATH` there, and install nothing; also $"+remotePathVariable)
+	cmd.Flags().StringArrayVar(&f.names, "ssh", nil,
+		"use the cores of `HOST`, through your ssh client; nothing need be installed there")
+	cmd.Flags().StringVar(&f.via, "via", "",
+		"use the cores that `COMMAND` leads to, such as 'srun --exclusive'; with --ssh it runs on that host")
+	cmd.Flags().StringVar(&f.program, "remote-path", "",
+		"run the locklab at `PATH` there, and install nothing; also $"+remotePathVariable)
 	cmd.Flags().StringVar(&f.config, "ssh-config", "", "a `FILE` for ssh to read in place of ~/.ssh/config")
 	completeFlag(cmd, "ssh", cobra.NoFileCompletions)
 	completeFlag(cmd, "via", cobra.NoFileCompletions)
@@ -45,7 +48,11 @@ func (f *hostFlags) remote() bool { return f.names != nil || f.cmd.Flags().Chang
 
 // route returns what the ways to all hosts have in common.
 func (f *hostFlags) route() (route runner.SSH, err error) {
-	route = runner.SSH{Program: cmp.Or(f.program, os.Getenv(remotePathVariable)), Config: f.config, Reconnect: f.onScreen}
+	route = runner.SSH{
+		Program:   cmp.Or(f.program, os.Getenv(remotePathVariable)),
+		Config:    f.config,
+		Reconnect: f.onScreen,
+	}
 	route.Via, err = shellquote.Split(f.via)
 	switch {
 	case err != nil:
@@ -83,7 +90,8 @@ func (f *hostFlags) targets() (targets []runner.SSH, err error) {
 			return nil, badUsage(fmt.Errorf("%s: %w", flag, err))
 		}
 		if slices.ContainsFunc(targets, func(t runner.SSH) bool { return t.Host == target.Host }) {
-			return nil, badUsage(fmt.Errorf("--ssh: %s is named twice, and two runs at once would disturb each other", target.Host))
+			return nil, badUsage(fmt.Errorf(
+				"--ssh: %s is named twice, and two runs at once would disturb each other", target.Host))
 		}
 		targets = append(targets, target)
 	}

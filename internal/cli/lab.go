@@ -35,7 +35,8 @@ fairness and queue nodes as they do. With no command it opens the live lab.`,
 			return err
 		}
 		if !a.interactive() {
-			return badUsage(errors.New("the lab needs a terminal that can move its cursor, and so neither a pipe nor TERM=dumb; 'locklab compare' measures without one"))
+			return badUsage(errors.New("the lab needs a terminal that can move its cursor, and so neither a pipe nor " +
+				"TERM=dumb; 'locklab compare' measures without one"))
 		}
 		hosts.onScreen = true
 		host, release, err := hosts.open(cmd.Context())

@@ -37,7 +37,9 @@ func (a *app) listCommand() *cobra.Command {
 		case format == report.JSON:
 			return printJSON(a, listingOf(entries))
 		case entries == nil:
-			return a.show(pages.Catalog(experiment.Entries()), doc.Paragraph{Text: "'locklab list LOCK' shows a lock's page."})
+			return a.show(pages.Catalog(experiment.Entries()), doc.Paragraph{
+				Text: "'locklab list LOCK' shows a lock's page.",
+			})
 		}
 		var all doc.Page
 		for _, entry := range entries {

@@ -35,11 +35,13 @@ wherever a lock's name does.`,
 				return badUsage(errors.New("name the lock, as in 'locklab new mylock'"))
 			}
 			if err := files.Create(path, []byte(starter)); errors.Is(err, fs.ErrExist) {
-				return badUsage(fmt.Errorf("%s exists, and may be your own work; choose another name", words.Line(path)))
+				return badUsage(fmt.Errorf("%s exists, and may be your own work; choose another name",
+					words.Line(path)))
 			} else if err != nil {
 				return badUsage(err)
 			}
-			return a.print(fmt.Sprintf("Wrote %[1]s. Check it on every save, or race it:\n  locklab verify %[1]s --watch\n  locklab %[1]s mcs\n",
+			return a.print(fmt.Sprintf("Wrote %[1]s. Check it on every save, or race it:\n"+
+				"  locklab verify %[1]s --watch\n  locklab %[1]s mcs\n",
 				words.Line(shell.Quote(path))))
 		},
 	}

@@ -27,7 +27,8 @@ type outputFlags struct {
 // addOutput is addFormat with --output beside it.
 func addOutput(cmd *cobra.Command, further ...report.Format) *outputFlags {
 	f := &outputFlags{formatFlag: addFormat(cmd, further...), cmd: cmd}
-	cmd.Flags().StringVarP(&f.path, "output", "o", "", "save to `FILE`, in the format of its extension unless --format is given")
+	cmd.Flags().StringVarP(&f.path, "output", "o", "",
+		"save to `FILE`, in the format of its extension unless --format is given")
 	return f
 }
 
@@ -52,7 +53,8 @@ func (f *outputFlags) check() (output, error) {
 		}
 	}
 	if isInput(f.cmd, "output", f.path) && (format != report.JSON || !f.rewritesInput) {
-		return output{}, badUsage(fmt.Errorf("--output: %s is an input of this command, which would be lost; name another file", words.Line(f.path)))
+		return output{}, badUsage(fmt.Errorf(
+			"--output: %s is an input of this command, which would be lost; name another file", words.Line(f.path)))
 	}
 	return output{format, f.path}, nil
 }

@@ -52,11 +52,18 @@ A preset that is only a setup takes every setting.`,
 		Args:              atMostArgs(1),
 		ValidArgsFunction: completePresets,
 	}
-	f := &presetFlags{settings: a.addSweeps(cmd), outputs: addOutput(cmd, report.Markdown), hosts: addHosts(cmd), work: addWork(cmd)}
+	f := &presetFlags{
+		settings: a.addSweeps(cmd),
+		outputs:  addOutput(cmd, report.Markdown),
+		hosts:    addHosts(cmd),
+		work:     addWork(cmd),
+	}
 	cmd.Flags().BoolVar(&f.reset, "reset", false, "forget your saved progress, or that of one exercise, after asking")
 	cmd.Flags().BoolVar(&f.template, "template", false, "write out the preset's file, to start your own from")
-	cmd.Flags().BoolVar(&f.strict, "strict", false, "run as text, and exit with status 1 unless every task is passed and every lesson shown")
-	cmd.Flags().StringArrayVar(&f.allowed, "allow", nil, "let the preset run the lock in this Go `FILE` on real cores, with your rights")
+	cmd.Flags().BoolVar(&f.strict, "strict", false,
+		"run as text, and exit with status 1 unless every task is passed and every lesson shown")
+	cmd.Flags().StringArrayVar(&f.allowed, "allow", nil,
+		"let the preset run the lock in this Go `FILE` on real cores, with your rights")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		overrides, err := f.overrides()
 		if err != nil {
@@ -74,7 +81,8 @@ A preset that is only a setup takes every setting.`,
 		}
 		if len(args) == 0 {
 			if forRunning || f.template {
-				return badUsage(errors.New("these flags need an exercise, as in 'locklab preset lost-updates'; with no flags it lists them"))
+				return badUsage(errors.New(
+					"these flags need an exercise, as in 'locklab preset lost-updates'; with no flags it lists them"))
 			}
 			return a.listPresets(cmd.Context(), f)
 		}
@@ -124,7 +132,8 @@ func (a *app) copyPreset(preset *presets.Preset, path string) error {
 		return a.print(words.Printable(string(preset.Source())))
 	}
 	if files.IsFile(path) {
-		return badUsage(fmt.Errorf("--output: %s exists, and may be your own work; name another file", words.Line(path)))
+		return badUsage(fmt.Errorf("--output: %s exists, and may be your own work; name another file",
+			words.Line(path)))
 	}
 	presets.MakeFolderFor(path)
 	if err := files.CheckPath(path); err != nil {
@@ -133,7 +142,9 @@ func (a *app) copyPreset(preset *presets.Preset, path string) error {
 	return a.deliver(output{path: path}, preset.Source())
 }
 
-func (a *app) runPreset(ctx context.Context, preset *presets.Preset, overrides presets.Overrides, f *presetFlags) error {
+func (a *app) runPreset(
+	ctx context.Context, preset *presets.Preset, overrides presets.Overrides, f *presetFlags,
+) error {
 	out, err := f.outputs.check()
 	if err != nil {
 		return err
@@ -152,7 +163,9 @@ func (a *app) runPreset(ctx context.Context, preset *presets.Preset, overrides p
 		if allowed == nil {
 			return badUsage(fmt.Errorf("--allow: %s has no lock from %s", preset.Name, words.Line(path)))
 		}
-		if err := a.compileUserLocks(ctx, host, cmp.Or(experiment.Machine(overrides[experiment.SettingMachine]), experiment.Real), allowed); err != nil {
+		machine := cmp.Or(experiment.Machine(overrides[experiment.SettingMachine]), experiment.Real)
+		err := a.compileUserLocks(ctx, host, machine, allowed)
+		if err != nil {
 			return err
 		}
 	}
@@ -194,7 +207,9 @@ func (a *app) runPreset(ctx context.Context, preset *presets.Preset, overrides p
 	}
 }
 
-func (a *app) takeAsText(ctx context.Context, exercise *presets.Exercise, book *progress.Book, work *workFlags, out output) error {
+func (a *app) takeAsText(
+	ctx context.Context, exercise *presets.Exercise, book *progress.Book, work *workFlags, out output,
+) error {
 	book.Keep(exercise) // the answers outlast a kill
 	failure := a.runSteps(ctx, exercise)
 	if failure != nil && work.watch {
@@ -239,7 +254,8 @@ func (a *app) runSteps(ctx context.Context, exercise *presets.Exercise) (err err
 func (a *app) tell(exercise *presets.Exercise, out output) (err error) {
 	var data []byte
 	file, notThere := os.Stat(out.path)
-	switch toFile := out.path != "" && !strings.HasPrefix(out.path, "/dev/") && (notThere != nil || file.Mode().IsRegular()); {
+	toFile := out.path != "" && !strings.HasPrefix(out.path, "/dev/") && (notThere != nil || file.Mode().IsRegular())
+	switch {
 	case out.format == report.JSON:
 		data, err = exercise.JSON()
 	case out.format == report.Markdown && toFile:

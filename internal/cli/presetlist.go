@@ -64,7 +64,15 @@ func (a *app) listPresets(ctx context.Context, f *presetFlags) error {
 		Presets []listedPreset `json:"presets"`
 	}
 	for _, p := range all {
-		listed := listedPreset{Name: p.Name, Title: p.Title, Topic: p.Topic, Teaches: p.Teaches, Path: p.Path, Kinds: p.Kinds(), Done: book.IsDone(p)}
+		listed := listedPreset{
+			Name:    p.Name,
+			Title:   p.Title,
+			Topic:   p.Topic,
+			Teaches: p.Teaches,
+			Path:    p.Path,
+			Kinds:   p.Kinds(),
+			Done:    book.IsDone(p),
+		}
 		if takes := p.Takes(host); takes > 0 {
 			listed.Takes = new(int64(takes))
 		} else if slices.ContainsFunc(listed.Kinds, isTask) {

@@ -29,9 +29,11 @@ type workFlags struct {
 
 func addWork(cmd *cobra.Command) *workFlags {
 	f, flags := &workFlags{}, cmd.Flags()
-	flags.StringArrayVar(&f.answers, "predict", nil, "your `ANSWER` to a question: a choice's letter, or words; repeat it for each question")
+	flags.StringArrayVar(&f.answers, "predict", nil,
+		"your `ANSWER` to a question: a choice's letter, or words; repeat it for each question")
 	flags.Var(flags.Lookup("predict").Value, "answer", "the same as --predict `ANSWER`")
-	flags.StringArrayVar(&f.schedules, "schedule", nil, "your `STEPS` for a puzzle, such as A2,B3; repeat it for each puzzle")
+	flags.StringArrayVar(&f.schedules, "schedule", nil,
+		"your `STEPS` for a puzzle, such as A2,B3; repeat it for each puzzle")
 	flags.IntVar(&f.hints, "hint", 0, "show the first `N` hints of the first task that is not passed")
 	flags.BoolVar(&f.watch, "watch", false, "judge your lock again on every save")
 	flags.StringVar(&f.handIn, "hand-in", "", "save your work and results in one `FILE` for a teacher")
@@ -99,9 +101,11 @@ func (f *workFlags) give(e *presets.Exercise) error {
 	}
 	switch {
 	case len(f.answers) > questions:
-		return fmt.Errorf("--predict: %s asks %s, and you gave %s", e.Name, words.Plural(questions, "question"), words.Plural(len(f.answers), "answer"))
+		return fmt.Errorf("--predict: %s asks %s, and you gave %s",
+			e.Name, words.Plural(questions, "question"), words.Plural(len(f.answers), "answer"))
 	case len(f.schedules) > puzzles:
-		return fmt.Errorf("--schedule: %s has %s, and you gave %s", e.Name, words.Plural(puzzles, "puzzle"), words.Plural(len(f.schedules), "schedule"))
+		return fmt.Errorf("--schedule: %s has %s, and you gave %s",
+			e.Name, words.Plural(puzzles, "puzzle"), words.Plural(len(f.schedules), "schedule"))
 	case f.hints > 0 && !hasHints:
 		return fmt.Errorf("--hint: %s has no hints", e.Name)
 	}

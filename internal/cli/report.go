@@ -27,7 +27,8 @@ side, with each one's significant differences from the first. With two files,
 	}
 	outputs, shown := addOutput(cmd, report.Formats()...), addShown(cmd)
 	limit := cmd.Flags().String("fail-if-slower", "",
-		"exit with status 1 if a result in the second file is significantly slower by over this `PERCENT`, is missing, or failed")
+		"exit with status 1 if a result in the second file is significantly slower by over this `PERCENT`, is "+
+			"missing, or failed")
 	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
 		if len(paths) == 0 {
 			return badUsage(errors.New("name a file of results; 'locklab compare --output FILE.json' saves one"))

@@ -61,6 +61,7 @@ func atMostArgs(n int) cobra.PositionalArgs {
 		if len(args) <= n {
 			return nil
 		}
-		return badUsage(fmt.Errorf("%s is one argument too many; the usage is '%s'", words.Quote(args[n]), cmd.UseLine()))
+		return badUsage(fmt.Errorf("%s is one argument too many; the usage is '%s'",
+			words.Quote(args[n]), cmd.UseLine()))
 	}
 }

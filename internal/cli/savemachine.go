@@ -35,7 +35,9 @@ func (f topologyFlags) checkSaving(settings experiment.Settings) error {
 }
 
 // saveMachine writes a machine file, and then tries it against the host.
-func (a *app) saveMachine(ctx context.Context, f topologyFlags, settings experiment.Settings) (page pages.MachinePage, err error) {
+func (a *app) saveMachine(
+	ctx context.Context, f topologyFlags, settings experiment.Settings,
+) (page pages.MachinePage, err error) {
 	if err := f.checkSaving(settings); err != nil {
 		return page, badUsage(err)
 	}
@@ -62,10 +64,14 @@ func (a *app) saveMachine(ctx context.Context, f topologyFlags, settings experim
 	description, sockets := "after "+filepath.Base(f.latencies), 0
 	if !saved.Read {
 		if n := len(actual.CPUs); n < 2 || n > replica.MaxCPUs {
-			return page, badUsage(fmt.Errorf("--save-machine takes 2 to %d CPUs, and %d may be used; choose them with --cpus", replica.MaxCPUs, n))
+			return page, badUsage(fmt.Errorf(
+				"--save-machine takes 2 to %d CPUs, and %d may be used; choose them with --cpus", replica.MaxCPUs, n))
 		}
 		description, sockets = "after "+cmp.Or(actual.Model, host.Info().Name), len(actual.Sockets)
-		if costs, err = replica.Measure(ctx, host, actual.CPUs, func(share float64) { line.show(share, "timing a cache line between CPUs") }); err != nil {
+		costs, err = replica.Measure(ctx, host, actual.CPUs, func(share float64) {
+			line.show(share, "timing a cache line between CPUs")
+		})
+		if err != nil {
 			return page, err
 		}
 	}
@@ -76,7 +82,9 @@ func (a *app) saveMachine(ctx context.Context, f topologyFlags, settings experim
 	}
 	settings.Machine, settings.CPUs = experiment.Machine(saved.Path), experiment.Defaults().CPUs
 	if len(costs.CPUs) == len(actual.CPUs) {
-		saved.Trials, err = replica.Try(ctx, host, actual.CPUs, settings.Machine, func(share float64) { line.show(share, "running locks, real and simulated") })
+		saved.Trials, err = replica.Try(ctx, host, actual.CPUs, settings.Machine, func(share float64) {
+			line.show(share, "running locks, real and simulated")
+		})
 	} else if actual, err = runner.TopologyOf(host, settings.Machine); err == nil {
 		page, err = seatThreads(actual, settings)
 	}

@@ -20,7 +20,8 @@ type shownFlags struct {
 func addShown(cmd *cobra.Command) *shownFlags {
 	f := &shownFlags{}
 	cmd.Flags().BoolVar(&f.details, "details", false, "show everything that the short report leaves out")
-	cmd.Flags().StringVar(&f.figure, "figure", "", "chart the figure with this `NAME` in the JSON, such as wait_ns.p999, in place of throughput")
+	cmd.Flags().StringVar(&f.figure, "figure", "",
+		"chart the figure with this `NAME` in the JSON, such as wait_ns.p999, in place of throughput")
 	var names []string
 	for _, figure := range metric.Table() {
 		if figure.Unit != metric.Word {

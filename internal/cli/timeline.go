@@ -38,7 +38,8 @@ for each thread. Recording slows a lock on real cores, so take speeds from compa
 		case len(plan.Locks) != 1:
 			return badUsage(errors.New("name one lock, as in 'locklab timeline mcs'; the lab shows several"))
 		case settings.given(experiment.SettingRepeat):
-			return badUsage(errors.New("a timeline is one recording, so leave out --repeat; --seed gives another simulated one"))
+			return badUsage(errors.New(
+				"a timeline is one recording, so leave out --repeat; --seed gives another simulated one"))
 		}
 		if why := (experiment.Spec{LockChoice: plan.Locks[0], Settings: plan.Base}).WhyNoTimeline(); why != "" {
 			return badUsage(errors.New(why))
@@ -97,7 +98,8 @@ func (f timelineFile) write(format report.Format, view report.View) ([]byte, err
 	recording := timeline.Read(f.Timeline)
 	notes := doc.Notes{{Text: arrange.Describe(f.Settings, arrange.Notable(f.Settings)) + "; " + recording.Cost()}}
 	if f.Simulated {
-		notes = append(notes, doc.Noted("SIMULATED", theme.Simulated, "this comes from the model "+string(f.Settings.Machine)))
+		notes = append(notes, doc.Noted("SIMULATED", theme.Simulated,
+			"this comes from the model "+string(f.Settings.Machine)))
 	} else {
 		notes = append(notes, report.Host(f.Host))
 	}

@@ -38,10 +38,13 @@ func (a *app) topologyCommand() *cobra.Command {
 	settings := addSettings(cmd, experiment.SettingThreads, experiment.SettingClusters, experiment.SettingPlace,
 		experiment.SettingCPUs, experiment.SettingMachine)
 	var f topologyFlags
-	cmd.Flags().BoolVar(&f.lineCosts, "line-costs", false, "measure the time that a cache line takes between each pair of CPUs")
+	cmd.Flags().BoolVar(&f.lineCosts, "line-costs", false,
+		"measure the time that a cache line takes between each pair of CPUs")
 	cmd.Flags().StringVar(&f.sysroot, "sysroot", "", "describe the machine whose /sys was copied to `DIR`/sys")
-	cmd.Flags().StringVar(&f.saveTo, "save-machine", "", "measure the CPUs, and save a simulated machine like them to `FILE`")
-	cmd.Flags().StringVar(&f.latencies, "latencies", "", "for --save-machine, read a matrix from core-to-core-latency in `FILE`")
+	cmd.Flags().StringVar(&f.saveTo, "save-machine", "",
+		"measure the CPUs, and save a simulated machine like them to `FILE`")
+	cmd.Flags().StringVar(&f.latencies, "latencies", "",
+		"for --save-machine, read a matrix from core-to-core-latency in `FILE`")
 	cobra.CheckErr(cmd.MarkFlagDirname("sysroot"))
 	formats := addFormat(cmd)
 	f.hosts = addHosts(cmd)

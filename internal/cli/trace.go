@@ -54,9 +54,11 @@ A schedule is a list of steps by the threads A to F:
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&given.schedule, "schedule", "", "the `STEPS` to take, such as A3,Bg,Bt")
-	flags.IntVar(&given.setup.Threads, "threads", 0, fmt.Sprintf("`N` threads, up to %d (default 3, or as the schedule needs)", explore.MaxThreads))
+	flags.IntVar(&given.setup.Threads, "threads", 0,
+		fmt.Sprintf("`N` threads, up to %d (default 3, or as the schedule needs)", explore.MaxThreads))
 	flags.IntVar(&given.setup.Rounds, "rounds", 0, "`N` attempts by each thread (default 1; with a schedule, no limit)")
-	flags.IntVar(&given.setup.Clusters, "clusters", 0, "deal the threads into `N` clusters (default 2 for a hierarchical lock)")
+	flags.IntVar(&given.setup.Clusters, "clusters", 0,
+		"deal the threads into `N` clusters (default 2 for a hierarchical lock)")
 	flags.BoolVar(&list, "list", false, "list the scenes")
 	flags.BoolVar(&step, "step", false, "open the schedule on the Step screen")
 	format := addFormat(cmd)
@@ -123,7 +125,9 @@ func (f traceFlags) follow(cmd *cobra.Command, name string) (explore.Scene, *exp
 }
 
 // complete fills in the setup for a lock.
-func (f traceFlags) complete(cmd *cobra.Command, name string, schedule explore.Schedule) (setup explore.Setup, err error) {
+func (f traceFlags) complete(
+	cmd *cobra.Command, name string, schedule explore.Schedule,
+) (setup explore.Setup, err error) {
 	setup = f.setup
 	if setup.Lock, err = parseLock(name); err != nil {
 		if bare, _, _ := strings.Cut(name, ":"); !isLock(bare) && !usercode.IsPath(name) {
@@ -226,9 +230,16 @@ type traceJSON struct {
 func newTraceJSON(scene explore.Scene, session *explore.Session) traceJSON {
 	setup := session.Setup()
 	j := traceJSON{
-		Lock: setup.Lock.Lock, Knobs: setup.Lock.Knobs, Program: session.IsProgram(), Simulated: true,
-		Threads: setup.Threads, Clusters: setup.Clusters,
-		Schedule: session.Schedule().String(), Steps: session.Events(), End: session.Picture(), Finding: session.Finding(),
+		Lock:      setup.Lock.Lock,
+		Knobs:     setup.Lock.Knobs,
+		Program:   session.IsProgram(),
+		Simulated: true,
+		Threads:   setup.Threads,
+		Clusters:  setup.Clusters,
+		Schedule:  session.Schedule().String(),
+		Steps:     session.Events(),
+		End:       session.Picture(),
+		Finding:   session.Finding(),
 	}
 	if scene.Name != "" {
 		j.Scene = &scene.Name

@@ -53,7 +53,9 @@ func tellApart(choices []experiment.LockChoice) {
 }
 
 // compileUserLocks shows the progress of what real cores would otherwise keep the user waiting for.
-func (a *app) compileUserLocks(ctx context.Context, host runner.Host, machine experiment.Machine, choices []experiment.LockChoice) error {
+func (a *app) compileUserLocks(
+	ctx context.Context, host runner.Host, machine experiment.Machine, choices []experiment.LockChoice,
+) error {
 	line := a.newProgress()
 	defer line.clear()
 	for _, c := range choices {
@@ -61,7 +63,9 @@ func (a *app) compileUserLocks(ctx context.Context, host runner.Host, machine ex
 			continue
 		}
 		a.keepFromHere()
-		_, err := native.Worker(ctx, c.Own, rebuild.Platform{OS: host.Info().OS, Arch: host.Info().Arch}, func(share float64) { line.show(share, "compiling "+c.Lock) })
+		platform := rebuild.Platform{OS: host.Info().OS, Arch: host.Info().Arch}
+		showProgress := func(share float64) { line.show(share, "compiling "+c.Lock) }
+		_, err := native.Worker(ctx, c.Own, platform, showProgress)
 		if ctx.Err() != nil || err != nil {
 			return errors.Join(ctx.Err(), badUsage(err))
 		}

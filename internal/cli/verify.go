@@ -44,12 +44,15 @@ the whole catalog. A file of Go is a lock of your own; see locklab new.`,
 		ValidArgsFunction: completeLocks,
 	}
 	flags := cmd.Flags()
-	flags.IntVar(&options.Threads, "threads", 0, fmt.Sprintf("check `N` threads, up to %d (default 2, and then 3)", explore.MaxThreads))
-	flags.IntVar(&options.Rounds, "rounds", 0, fmt.Sprintf("`N` attempts by each thread, up to %d (default 2)", explore.MaxVerifyRounds))
+	flags.IntVar(&options.Threads, "threads", 0,
+		fmt.Sprintf("check `N` threads, up to %d (default 2, and then 3)", explore.MaxThreads))
+	flags.IntVar(&options.Rounds, "rounds", 0,
+		fmt.Sprintf("`N` attempts by each thread, up to %d (default 2)", explore.MaxVerifyRounds))
 	flags.IntVar(&options.Preemptions, "preemptions", 0, "cover at least `N` preemptions")
 	flags.BoolVar(&options.Exhaustive, "exhaustive", false, "cover any number of preemptions")
 	flags.BoolVar(&options.NoStoreBuffer, "no-store-buffer", false, "make every store visible at once")
-	flags.BoolVar(&options.NonBlocking, "non-blocking", false, "require a non-blocking timeout even where it is not promised")
+	flags.BoolVar(&options.NonBlocking, "non-blocking", false,
+		"require a non-blocking timeout even where it is not promised")
 	flags.StringVar(&limit, "time", "none", "stop each lock's check after this `TIME`")
 	flags.StringVar(&memory, "memory", "2GB", "the most memory to use, as a `SIZE` such as 500MB")
 	flags.BoolVar(&watch, "watch", false, "check a file of your own again at every save")
@@ -70,7 +73,8 @@ the whole catalog. A file of Go is a lock of your own; see locklab new.`,
 		}
 		if limit != "none" {
 			if options.TimeLimit, err = units.ParseTime(limit); err != nil || options.TimeLimit <= 0 {
-				return badUsage(fmt.Errorf("--time: %s is no length of time; write one such as 30s, or none", words.Quote(limit)))
+				return badUsage(fmt.Errorf("--time: %s is no length of time; write one such as 30s, or none",
+					words.Quote(limit)))
 			}
 		}
 		if options.Memory, err = units.ParseSize(memory); err != nil {
@@ -102,7 +106,9 @@ func checkCount(cmd *cobra.Command, flag string, value, most int) error {
 	return nil
 }
 
-func (a *app) verify(ctx context.Context, choices []experiment.LockChoice, options explore.Options, format report.Format) (results []explore.Result, err error) {
+func (a *app) verify(
+	ctx context.Context, choices []experiment.LockChoice, options explore.Options, format report.Format,
+) (results []explore.Result, err error) {
 	a.keepFromHere()
 	progress := a.newProgress()
 	ctx, cancel := context.WithCancel(ctx)
@@ -154,10 +160,11 @@ func judgeVerified(results []explore.Result, strict bool) error {
 			failed = append(failed, fmt.Sprintf("%s (%s, expected %s)", r.Lock, r.Verdict, r.Expected))
 		}
 	}
+	wasChecked := func(r explore.Result) bool { return r.Verdict != explore.Skipped }
 	switch {
 	case len(failed) > 0:
 		return errors.New("verify failed for " + words.And(failed))
-	case len(results) > 0 && !slices.ContainsFunc(results, func(r explore.Result) bool { return r.Verdict != explore.Skipped }):
+	case len(results) > 0 && !slices.ContainsFunc(results, wasChecked):
 		return badUsage(errors.New("nothing could be checked: " + results[0].Detail))
 	}
 	return nil
@@ -169,7 +176,9 @@ type verified struct {
 }
 
 // verifyInParallel starts on the locks in order, a few at a time.
-func verifyInParallel(ctx context.Context, choices []experiment.LockChoice, options explore.Options, progress *progressLine) []chan verified {
+func verifyInParallel(
+	ctx context.Context, choices []experiment.LockChoice, options explore.Options, progress *progressLine,
+) []chan verified {
 	const leastEach = 500e6 // bytes
 	atOnce := max(min(runtime.GOMAXPROCS(0), len(choices), options.Memory/leastEach), 1)
 	options.Memory /= atOnce
@@ -199,7 +208,8 @@ func verifyInParallel(ctx context.Context, choices []experiment.LockChoice, opti
 				options := options
 				options.Progress = func(threads, states int) {
 					if states > 1 {
-						note(i, fmt.Sprintf("%s, %d threads: %s states", choices[i].Lock, threads, units.Count(uint64(states))))
+						visited := units.Count(uint64(states))
+						note(i, fmt.Sprintf("%s, %d threads: %s states", choices[i].Lock, threads, visited))
 					}
 				}
 				result, err := explore.Verify(ctx, choices[i], options)

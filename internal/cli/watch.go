@@ -11,7 +11,9 @@ import (
 )
 
 // untilSaved runs a check, and returns when one of the files is saved, even while the check is under way.
-func (a *app) untilSaved(ctx context.Context, texts load.Texts, format report.Format, check func(context.Context) error) error {
+func (a *app) untilSaved(
+	ctx context.Context, texts load.Texts, format report.Format, check func(context.Context) error,
+) error {
 	unchanged, stop := texts.UntilSaved(ctx)
 	defer stop()
 	if a.interactive() && format == report.Table {

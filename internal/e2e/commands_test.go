@@ -79,7 +79,8 @@ func TestBadUsageIsRefusedWithItsCause(t *testing.T) {
 		"topology --sysroot .":                          "--sysroot",
 		"topology --sysroot . --line-costs":             "real cores",
 	} {
-		if got := clitest.Run(t, strings.Fields(line)...); got.Status != exitUsage || got.Stdout != "" || !strings.Contains(got.Stderr, want) {
+		got := clitest.Run(t, strings.Fields(line)...)
+		if got.Status != exitUsage || got.Stdout != "" || !strings.Contains(got.Stderr, want) {
 			t.Errorf("%s: want %q, got %+v", line, want, got)
 		}
 	}
@@ -150,7 +151,8 @@ func TestTopologyOfASysroot(t *testing.T) {
 	got := decodeOutput[jsonObject](t, succeed(t, line+" --format json"))
 	wantFields(t, got, "cpus cores sockets numa_nodes llc_groups placement")
 	placement := strings.Join(strings.Fields(string(got["placement"])), "")
-	if string(got["cpus"]) != "4" || string(got["sockets"]) != "2" || placement != `[{"thread":0,"cpu":0,"cluster":0},{"thread":1,"cpu":2,"cluster":1}]` {
+	const want = `[{"thread":0,"cpu":0,"cluster":0},{"thread":1,"cpu":2,"cluster":1}]`
+	if string(got["cpus"]) != "4" || string(got["sockets"]) != "2" || placement != want {
 		t.Errorf("got %s", got)
 	}
 	wantTexts(t, succeed(t, line), "2 sockets", "[cpu2 t1 B]")

@@ -24,17 +24,21 @@ func TestCompareWritesTheAgreedJSON(t *testing.T) {
 		t.Fatalf("there are %d results", len(results))
 	}
 	for _, result := range results {
-		wantFields(t, result, `lock threads machine status ops_per_sec rounds rank attempts acquisitions success_rate per_thread
+		wantFields(t, result, `lock threads machine status ops_per_sec rounds rank attempts acquisitions success_rate
+			per_thread
 			jain handoff_rate cross_cluster_rate wait_ns overshoot_ns nodes violations traffic warnings`)
 	}
-	if last := results[3]; string(last["status"]) != `"skipped"` || string(last["ops_per_sec"]) != "null" || string(last["hold"]) != "1000" {
+	last := results[3]
+	isSkipped := string(last["status"]) == `"skipped"`
+	if !isSkipped || string(last["ops_per_sec"]) != "null" || string(last["hold"]) != "1000" {
 		t.Errorf("got %s", last)
 	}
 }
 
 func TestASavedComparisonIsShownAgain(t *testing.T) {
 	saved := filepath.Join(t.TempDir(), "run.JSON")
-	if got := succeed(t, "compare --machine sim-bus --threads 2 --duration 20us --repeat 1 --output "+saved); got != "" {
+	got := succeed(t, "compare --machine sim-bus --threads 2 --duration 20us --repeat 1 --output "+saved)
+	if got != "" {
 		t.Errorf("stdout has %s", got)
 	}
 	if got := clitest.Run(t, "report", saved, "--format=csv", "--output", saved); got.Status != exitUsage {
@@ -56,9 +60,12 @@ func TestTheManualsBenchstatCommandsCompareSomething(t *testing.T) {
 	for _, name := range []string{"before", "after"} {
 		saved := filepath.Join(dir, name+".json")
 		// The second is a sweep, from another kind of CPU.
-		succeed(t, "compare tas mcs --machine sim-bus --duration 100us --threads 4 --output "+saved+map[string]string{"after": " --lines 1 --think 200ns,0"}[name])
+		further := map[string]string{"after": " --lines 1 --think 200ns,0"}[name]
+		succeed(t, "compare tas mcs --machine sim-bus --duration 100us --threads 4 --output "+saved+further)
 		text, _ := os.ReadFile(saved)
-		if err := os.WriteFile(saved, regexp.MustCompile(`"model": ".*"`).ReplaceAll(text, []byte(`"model": "`+name+`"`)), 0o600); err != nil {
+		renamed := regexp.MustCompile(`"model": ".*"`).ReplaceAll(text, []byte(`"model": "`+name+`"`))
+		err := os.WriteFile(saved, renamed, 0o600)
+		if err != nil {
 			t.Fatal(err)
 		}
 		succeed(t, "report "+saved+" --output "+filepath.Join(dir, name+".bench"))
@@ -108,7 +115,8 @@ func TestAnInterruptionKeepsWhatHadFinished(t *testing.T) {
 		"hang-up with no output": {"", hangUp},
 	} {
 		t.Run(name, func(t *testing.T) {
-			cmd := clitest.Command(t, strings.Fields("compare ttas --threads 1-120 --repeat 1 --duration 100ms "+c.flags)...)
+			const sweep = "compare ttas --threads 1-120 --repeat 1 --duration 100ms "
+			cmd := clitest.Command(t, strings.Fields(sweep+c.flags)...)
 			term := clitest.Start(t, cmd, 80, 24)
 			term.WaitFor("this will take about", "left  ttas")
 			c.interrupt(term)
@@ -138,20 +146,26 @@ func TestAClosedStdoutLosesNothing(t *testing.T) {
 }
 
 func TestAScriptCanTellWhatTakesNoLock(t *testing.T) {
-	got := clitest.Run(t, strings.Fields("compare mcs sharded --machine sim-bus --threads 2 --duration 20us --format json")...)
-	if results := decodeOutput[experiment.Record](t, got.Stdout).Results; results[0].NoLock || !results[1].NoLock || results[1].Rank != nil {
+	const line = "compare mcs sharded --machine sim-bus --threads 2 --duration 20us --format json"
+	got := clitest.Run(t, strings.Fields(line)...)
+	results := decodeOutput[experiment.Record](t, got.Stdout).Results
+	if results[0].NoLock || !results[1].NoLock || results[1].Rank != nil {
 		t.Errorf("got %s", got.Stdout)
 	}
 }
 
 func TestTheAnswerNamesAnotherWayOnlyWhereItIsMuchBetter(t *testing.T) {
 	for settings, want := range map[string]struct{ says, lacks string }{
-		"mcs ttas sharded atomic-add --threads 16":            {"its own data, sharded gave", "Use sharded"},
-		"mcs ttas sharded --threads 1":                        {"sharded did not clearly reach 1.50×", "its own data"},
-		"mcs ttas --threads 16 --stripes 1,16":                {"× with 16 stripes; ttas ", "may be noise"},
-		"mcs ttas --threads 1 --stripes 1,16":                 {"with 16 stripes (may be noise)", "Without a lock"},
-		"mcs --threads 1,16 --stripes 1,16":                   {"Speed against 1 stripe, with threads 16: mcs", "Use mcs"},
-		"mcs atomic-add --threads 32 --stripes 4 --hold 1us":  {"if each of the 4 stripes is one counter", "the data is one counter"},
+		"mcs ttas sharded atomic-add --threads 16": {"its own data, sharded gave", "Use sharded"},
+		"mcs ttas sharded --threads 1":             {"sharded did not clearly reach 1.50×", "its own data"},
+		"mcs ttas --threads 16 --stripes 1,16":     {"× with 16 stripes; ttas ", "may be noise"},
+		"mcs ttas --threads 1 --stripes 1,16":      {"with 16 stripes (may be noise)", "Without a lock"},
+		"mcs --threads 1,16 --stripes 1,16": {
+			"Speed against 1 stripe, with threads 16: mcs", "Use mcs",
+		},
+		"mcs atomic-add --threads 32 --stripes 4 --hold 1us": {
+			"if each of the 4 stripes is one counter", "the data is one counter",
+		},
 		"rw-reader ticket --threads 8 --readers 7 --hold 1us": {"but it starves the writers.", "Use rw-reader"},
 		"seqlock ticket --threads 2 --readers 1 --think 0":    {"Use ticket:", "Use seqlock"},
 		"mcs clh-nb --threads 8 --patience 50us":              {"that speed, but it cannot time out.", "Use mcs"},
@@ -163,7 +177,8 @@ func TestTheAnswerNamesAnotherWayOnlyWhereItIsMuchBetter(t *testing.T) {
 		"seqlock ttas --threads 8 --reads 99":                 {"but it is safe only for plain values", "Use seqlock"},
 	} {
 		got := clitest.Run(t, strings.Fields("compare --details --machine sim-bus --duration 100us "+settings)...)
-		if said := strings.Join(strings.Fields(got.Stdout), " "); !strings.Contains(said, want.says) || strings.Contains(said, want.lacks) {
+		said := strings.Join(strings.Fields(got.Stdout), " ")
+		if !strings.Contains(said, want.says) || strings.Contains(said, want.lacks) {
 			t.Errorf("%s: %+v", settings, got)
 		}
 	}

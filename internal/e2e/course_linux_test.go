@@ -19,7 +19,8 @@ func TestAStudentBreaksALockWritesOneAndHandsItIn(t *testing.T) {
 	solution, _ := filepath.Abs(tasSolution)
 	term := s.sitDown("VISUAL=cp "+solution, "preset", "break-flag")
 	for _, turn := range [][2]string{
-		{"", "enter play"}, {"\r", "will ask for the lock"}, {"AAA", "will begin to release it"}, {"u", "step 2"}, {"BBBA", "SOLVED"},
+		{"", "enter play"}, {"\r", "will ask for the lock"},
+		{"AAA", "will begin to release it"}, {"u", "step 2"}, {"BBBA", "SOLVED"},
 		{"\r", "Both threads looked"}, {"\r", "✓ break-flag"}, {"\r", "edit tas.go"}, {"\r", "l.held.Store(true)"},
 		{"e", "Passed."}, {"H", "Your name"}, {"Ada\r", "write-tas-hand-in.json"}, {"\r", "Saved"},
 	} {

@@ -192,7 +192,8 @@ func TestWhatScriptsForTheFirstReleaseRead(t *testing.T) {
 			t.Errorf("the results have %s", r.Lock)
 		}
 	}
-	wantTexts(t, succeed(t, "compare mcs -f benchstat"+briefly), "BenchmarkLock/lock=mcs/simulated=sim-bus/hold=100ns/think=200ns/threads=4\t")
+	wantTexts(t, succeed(t, "compare mcs -f benchstat"+briefly),
+		"BenchmarkLock/lock=mcs/simulated=sim-bus/hold=100ns/think=200ns/threads=4\t")
 	wantTexts(t, succeed(t, "compare mcs -f benchstat --cpus 8-15"+briefly), "/cpus=8-15/")
 	if list := succeed(t, "preset -f json"); strings.Contains(list, `"takes_ns": null`) {
 		t.Error("a preset has no takes_ns")

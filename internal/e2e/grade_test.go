@@ -64,7 +64,8 @@ func (s student) edit(name, from, to string) {
 func (s student) grades(args ...string) []handin.Row {
 	s.Helper()
 	var all struct{ Grades []handin.Row }
-	if err := json.Unmarshal([]byte(s.run("", exitDone, append([]string{"grade", "-f", "json"}, args...)...)), &all); err != nil {
+	err := json.Unmarshal([]byte(s.run("", exitDone, append([]string{"grade", "-f", "json"}, args...)...)), &all)
+	if err != nil {
 		s.Fatal(err)
 	}
 	return all.Grades
@@ -74,7 +75,8 @@ const tasSolution = "../../presets/testdata/solutions/tas.go"
 
 func TestProgressShowsInTheListUntilItIsReset(t *testing.T) {
 	s := newStudent(t)
-	wantTexts(t, s.run("", exitDone, "preset", "break-flag", "--schedule", "A3", "--hint", "1"), "Not yet", "Hint 1 of 2", "--hint 2")
+	hinted := s.run("", exitDone, "preset", "break-flag", "--schedule", "A3", "--hint", "1")
+	wantTexts(t, hinted, "Not yet", "Hint 1 of 2", "--hint 2")
 	wantTexts(t, s.run("", exitUsage, "preset", "break-flag", "--schedule", "X"), "--schedule: puzzle 1")
 	wantTexts(t, s.run("", exitDone, "preset", "break-flag", "--schedule", "A2,B3,A"), "Solved")
 	for answer, isDone := range []bool{true, true, false} {
@@ -101,7 +103,9 @@ func TestGradingBelievesOnlyTheWork(t *testing.T) {
 	if err != nil || len(rows) != 5 {
 		t.Fatalf("%v in\n%s", err, sheet)
 	}
-	for i, want := range []string{"a.json '=1+1 write-tas 0 1", "b.json " + greek + " write-tas 1 1", "c.json    ", "d.json D lose-a-wakeup 1 2"} {
+	for i, want := range []string{
+		"a.json '=1+1 write-tas 0 1", "b.json " + greek + " write-tas 1 1", "c.json    ", "d.json D lose-a-wakeup 1 2",
+	} {
 		if got := strings.Join(rows[i+1][:5], " "); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}

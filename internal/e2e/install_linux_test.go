@@ -95,22 +95,29 @@ func TestLongInstallingOverSSH(t *testing.T) {
 	})
 
 	afresh("edited code gets its own agent, and is refused by another's", func(t *testing.T) {
-		edited := s.write("edited", strings.ReplaceAll(s.read(static), "func (h *mcsHandle) Lock", "func (h *mcsHandle) Lack"))
+		otherBuild := strings.ReplaceAll(s.read(static), "func (h *mcsHandle) Lock", "func (h *mcsHandle) Lack")
+		edited := s.write("edited", otherBuild)
 		visit(t, static)
 		wantTexts(t, visit(t, edited), installs)
-		wantTexts(t, clitest.Finish(t, command(t, edited, briefCompare+"--remote-path "+static)).Stderr, "install the same on both")
+		refused := clitest.Finish(t, command(t, edited, briefCompare+"--remote-path "+static))
+		wantTexts(t, refused.Stderr, "install the same on both")
 	})
 
 	afresh("old copies are cleared", func(t *testing.T) {
 		sh(t, `mkdir -p "$1"; cd "$1"; touch -d '2 days ago' part-left; touch part-arriving
 			for days in 1 2 3 4 40; do touch -d "$days days ago" $days-Linux-x86_64.0; done`, kept)
 		visit(t, static)
-		if left := sh(t, `ls "$1" | grep -v '.\{64\}'`, kept); left != "1-Linux-x86_64.0\n2-Linux-x86_64.0\npart-arriving" {
+		left := sh(t, `ls "$1" | grep -v '.\{64\}'`, kept)
+		if left != "1-Linux-x86_64.0\n2-Linux-x86_64.0\npart-arriving" {
 			t.Errorf("these are left: %q", left)
 		}
 	})
 
-	for options, cause := range map[string]string{"noexec": "noexec", "ro": "Read-only file system", "size=1m": "No space left"} {
+	for options, cause := range map[string]string{
+		"noexec":  "noexec",
+		"ro":      "Read-only file system",
+		"size=1m": "No space left",
+	} {
 		afresh("a home that is "+options, func(t *testing.T) {
 			sh(t, `mkdir "$1"; mount -t tmpfs -o "$2" none "$1"`, cache, options)
 			defer sh(t, `umount -l "$1"`, cache)
@@ -129,21 +136,25 @@ func TestLongInstallingOverSSH(t *testing.T) {
 	})
 
 	afresh("no room anywhere", func(t *testing.T) {
-		full := writeScript(t, s.path("full"), `for dir in /tmp /var/tmp /dev/shm; do mount -t tmpfs -o size=1m none $dir; done; HOME=/tmp exec "$@"`)
+		full := writeScript(t, s.path("full"),
+			`for dir in /tmp /var/tmp /dev/shm; do mount -t tmpfs -o size=1m none $dir; done; HOME=/tmp exec "$@"`)
 		cmd := command(t, static, briefCompare)
 		cmd.Args = append(cmd.Args, "--via", "unshare -m "+full)
-		wantTexts(t, clitest.Finish(t, cmd).Stderr, "cannot be installed", "/dev/shm/locklab-0: No space left", "XDG_CACHE_HOME")
+		wantTexts(t, clitest.Finish(t, cmd).Stderr,
+			"cannot be installed", "/dev/shm/locklab-0: No space left", "XDG_CACHE_HOME")
 	})
 
 	for _, login := range []string{"tcsh", "fish"} {
 		afresh(login, func(t *testing.T) {
-			sh(t, `sed "/^root:/s|[^:]*$|$(command -v $1)|" /etc/passwd >"$2"; mount --bind "$2" /etc/passwd`, login, s.path(login))
+			const setShell = `sed "/^root:/s|[^:]*$|$(command -v $1)|" /etc/passwd >"$2"; mount --bind "$2" /etc/passwd`
+			sh(t, setShell, login, s.path(login))
 			defer sh(t, "umount /etc/passwd")
 			visit(t, static)
 			cmd := command(t, static, briefCompare)
 			cmd.Args = append(cmd.Args, "--via", `env 'A=it'\''s $x! \'`)
 			wantMeasured(t, clitest.Finish(t, cmd))
-			wantTexts(t, clitest.Finish(t, command(t, static, briefCompare+"--remote-path absent")).Stderr, "was not found there")
+			refused := clitest.Finish(t, command(t, static, briefCompare+"--remote-path absent"))
+			wantTexts(t, refused.Stderr, "was not found there")
 		})
 	}
 
@@ -171,7 +182,9 @@ func TestLongAnAgentForAnotherProcessor(t *testing.T) {
 	if runtime.GOARCH == "arm64" {
 		t.Skip("arm64 is this processor")
 	}
-	dir, static, foreign := t.TempDir(), clitest.Release(t, "linux", runtime.GOARCH), clitest.Release(t, "linux", "arm64")
+	dir := t.TempDir()
+	static := clitest.Release(t, "linux", runtime.GOARCH)
+	foreign := clitest.Release(t, "linux", "arm64")
 	writeScript(t, dir+"/host/uname", `[ "$1" = -m ] && echo aarch64 || echo Linux`)
 	emulated := "unshare -Urm " + writeScript(t, dir+"/emulated", `mount -t binfmt_misc none /proc/sys/fs/binfmt_misc &&
 		cat /usr/lib/binfmt.d/qemu-aarch64.conf >/proc/sys/fs/binfmt_misc/register &&
@@ -196,7 +209,8 @@ func TestLongAnAgentForAnotherProcessor(t *testing.T) {
 	pack := `cd "$1"; mkdir -p new; sed "$3" "$2" >new/locklab; tar -cf - new | gzip -1 >locklab_1.0_linux_arm64.tar.gz`
 
 	sh(t, pack, dir, foreign, "s/mcsHandle) Lock/mcsHandle) Lack/g")
-	wantTexts(t, visit(dir+"/no-go").Stderr, "Install Go", "_linux_arm64.tar.gz of this same release in "+filepath.Dir(near))
+	wantTexts(t, visit(dir+"/no-go").Stderr, "Install Go",
+		"_linux_arm64.tar.gz of this same release in "+filepath.Dir(near))
 	wantArm(visit(os.Getenv("PATH")))
 	sh(t, pack, dir, foreign, "")
 	wantArm(visit(dir + "/no-go"))

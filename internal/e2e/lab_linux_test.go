@@ -38,10 +38,14 @@ func labWorkers(term *clitest.Terminal) (pids []int) {
 			continue
 		}
 		stat := labProcessStat(entry.Name())
-		if len(stat) <= threads || stat[session] != strconv.Itoa(term.Cmd.Process.Pid) || stat[state] == "Z" && stat[threads] == "1" {
+		if len(stat) <= threads || stat[session] != strconv.Itoa(term.Cmd.Process.Pid) {
 			continue
 		}
-		if args, _ := os.ReadFile(filepath.Join("/proc", entry.Name(), "cmdline")); len(args) == 0 || strings.Contains(string(args), "worker") {
+		if stat[state] == "Z" && stat[threads] == "1" {
+			continue
+		}
+		args, _ := os.ReadFile(filepath.Join("/proc", entry.Name(), "cmdline"))
+		if len(args) == 0 || strings.Contains(string(args), "worker") {
 			pids = append(pids, pid)
 		}
 	}
@@ -70,7 +74,8 @@ func checkLabTerminalRestored(t *testing.T, term *clitest.Terminal) {
 	hidden := strings.LastIndex(term.Raw(), "\x1b[?25l") > strings.LastIndex(term.Raw(), "\x1b[?25h")
 	hidden = hidden || strings.LastIndex(term.Raw(), "\x1b[?1002h") > strings.LastIndex(term.Raw(), "\x1b[?1002l")
 	if mode.Lflag&cooked != cooked || term.OnAltScreen() || hidden {
-		t.Errorf("the terminal is left with mode %#x, alternate screen %v, cursor hidden or mouse held %v", mode.Lflag, term.OnAltScreen(), hidden)
+		t.Errorf("the terminal is left with mode %#x, alternate screen %v, cursor hidden or mouse held %v",
+			mode.Lflag, term.OnAltScreen(), hidden)
 	}
 }
 
@@ -145,7 +150,8 @@ func TestTheLabTakesTheTerminalBackAfterAStopThatItCouldNotCatch(t *testing.T) {
 	// A shell puts the terminal into line mode when its job stops.
 	lineMode := exec.Command("stty", "sane")
 	lineMode.Stdin = term.PTY
-	if err := errors.Join(syscall.Kill(lab, syscall.SIGSTOP), lineMode.Run(), syscall.Kill(lab, syscall.SIGCONT)); err != nil {
+	err = errors.Join(syscall.Kill(lab, syscall.SIGSTOP), lineMode.Run(), syscall.Kill(lab, syscall.SIGCONT))
+	if err != nil {
 		t.Fatal(err)
 	}
 	term.WaitUntil("the screen again", func(string) bool { return strings.Count(term.Raw(), "\x1b[?1049h") == 2 })
@@ -180,9 +186,14 @@ func TestTheLabOnAPlainSilentTerminal(t *testing.T) {
 }
 
 func TestTheLabRefusesWhatCannotRun(t *testing.T) {
-	for args, message := range map[string]string{"peterson --threads 3": "at most 2 threads", "--machine nowhere": "machine", "--cpus 60000": "cpus"} {
+	for args, message := range map[string]string{
+		"peterson --threads 3": "at most 2 threads",
+		"--machine nowhere":    "machine",
+		"--cpus 60000":         "cpus",
+	} {
 		term := clitest.Start(t, clitest.Command(t, strings.Fields(args)...), 80, 24)
-		if status := term.Wait(); status != exitUsage || !strings.Contains(term.Raw(), message) || strings.Contains(term.Raw(), "Fairness") {
+		status := term.Wait()
+		if status != exitUsage || !strings.Contains(term.Raw(), message) || strings.Contains(term.Raw(), "Fairness") {
 			t.Errorf("%s: status %d, output %q", args, status, term.Raw())
 		}
 	}
@@ -198,7 +209,8 @@ func TestTheLabOverSSHSurvivesALostLink(t *testing.T) {
 	term.WaitFor("LINK LOST")
 	s.awaitProcesses(t, func(n int) bool { return n == 0 })
 	term.Send("q")
-	if status := term.Wait(); status != exitDone || !strings.Contains(term.Raw(), "locklab --ssh relayed --ssh-config") {
+	status := term.Wait()
+	if status != exitDone || !strings.Contains(term.Raw(), "locklab --ssh relayed --ssh-config") {
 		t.Errorf("status %d:\n%s", status, term.Screen())
 	}
 }
@@ -269,7 +281,9 @@ func BenchmarkLabKey(b *testing.B) {
 		began := time.Now()
 		term.Send([]string{"\x1b[C", "\x1b[D"}[i%2])
 		term.WaitFor([]string{"→200ns", "→100ns"}[i%2], "No violations")
-		term.WaitUntil("every lock's effect", func(screen string) bool { return len(effect.FindAllString(screen, -1)) == 4 })
+		term.WaitUntil("every lock's effect", func(screen string) bool {
+			return len(effect.FindAllString(screen, -1)) == 4
+		})
 		worst = max(worst, time.Since(began))
 	}
 	b.ReportMetric(float64(worst.Milliseconds()), "worst-ms")
@@ -288,7 +302,8 @@ func BenchmarkLabStart(b *testing.B) {
 				term.WaitFor("/s")
 				worst = max(worst, time.Since(began))
 				time.Sleep(time.Until(began.Add(5 * time.Second)))
-				fewest = min(fewest, len([]rune(regexp.MustCompile(`/s +([.▁-█]+)`).FindStringSubmatch(term.Screen())[1])))
+				history := regexp.MustCompile(`/s +([.▁-█]+)`).FindStringSubmatch(term.Screen())[1]
+				fewest = min(fewest, len([]rune(history)))
 				term.Send("q")
 				term.Wait()
 			}

@@ -20,7 +20,8 @@ func TestMain(m *testing.M) { clitest.Main(m) }
 // The wait that this guards against follows a query, so no clock is needed.
 func TestASilentTerminalIsAskedNothing(t *testing.T) {
 	term := clitest.StartSilent(t, clitest.Command(t, "--version"), 80, 24)
-	if status := term.Wait(); status != 0 || !strings.HasPrefix(term.Raw(), "locklab ") || strings.Contains(term.Raw(), "\x1b") {
+	status := term.Wait()
+	if status != 0 || !strings.HasPrefix(term.Raw(), "locklab ") || strings.Contains(term.Raw(), "\x1b") {
 		t.Errorf("status %d, output %q", status, term.Raw())
 	}
 }

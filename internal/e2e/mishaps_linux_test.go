@@ -45,10 +45,12 @@ func TestAnInterruptedSweepSavesLittleAndOpensAgain(t *testing.T) {
 		experiment.Record
 		Ceilings []experiment.Result
 	}
-	if err := json.Unmarshal(data, &record); err != nil || len(data) > 4<<20 || len(record.Results)+len(record.Ceilings)+record.LeftOut != 8*2048 {
+	err := json.Unmarshal(data, &record)
+	if err != nil || len(data) > 4<<20 || len(record.Results)+len(record.Ceilings)+record.LeftOut != 8*2048 {
 		t.Errorf("%d bytes with %d results and %d left out (%v)", len(data), len(record.Results), record.LeftOut, err)
 	}
-	if out := clitest.Run(t, "report", path); out.Status != exitDone || !strings.Contains(out.Stdout, "never began") || strings.Count(out.Stdout, "\n") > 200 {
+	out := clitest.Run(t, "report", path)
+	if out.Status != exitDone || !strings.Contains(out.Stdout, "never began") || strings.Count(out.Stdout, "\n") > 200 {
 		t.Errorf("%.2000v", out)
 	}
 }
@@ -81,7 +83,8 @@ func TestOutputToAnOpenFileGoesOnWhereTheShellIs(t *testing.T) {
 }
 
 func TestAnIgnoredCtrlCStaysIgnored(t *testing.T) {
-	out := outputOf(t, `"$LAB" compare mcs --threads 1 --repeat 1 --duration 300ms & for i in 1 2 3 4; do sleep 0.05; kill -INT $!; done; wait $!; echo status $?`)
+	out := outputOf(t, `"$LAB" compare mcs --threads 1 --repeat 1 --duration 300ms &
+		for i in 1 2 3 4; do sleep 0.05; kill -INT $!; done; wait $!; echo status $?`)
 	if !strings.Contains(out, "status 0") {
 		t.Error(out)
 	}
@@ -89,7 +92,9 @@ func TestAnIgnoredCtrlCStaysIgnored(t *testing.T) {
 
 func TestWorkersStartFromTheRunningProgram(t *testing.T) {
 	// The program reads its machine from a pipe, and so starts no worker until it has been replaced.
-	out := outputOf(t, `cp "$LAB" copy; mkfifo m.toml; ./copy preset m.toml & { rm copy; echo "exit 9" >copy; chmod +x copy; echo "locks = 'mcs'"; echo "repeat = 1"; } >m.toml; wait $!; echo status $?`)
+	out := outputOf(t, `cp "$LAB" copy; mkfifo m.toml; ./copy preset m.toml &
+		{ rm copy; echo "exit 9" >copy; chmod +x copy; echo "locks = 'mcs'"; echo "repeat = 1"; } >m.toml
+		wait $!; echo status $?`)
 	if !strings.Contains(out, "status 0") || !strings.Contains(out, "throughput") {
 		t.Error(out)
 	}
@@ -101,7 +106,8 @@ func TestALimitOfTheSystemIsNamed(t *testing.T) {
 		`ulimit -v 1048576; GOMAXPROCS=2 "$LAB" compare mcs --threads 2 --repeat 1 --duration 1ms`: "ops/s",
 	}
 	if os.Getuid() != 0 { // who is free of it
-		cases[`prlimit --nproc=$(($(ps -L -u "$(id -u)" | wc -l) + 500)) "$LAB" compare mcs --threads 4096`] = "--threads fewer than 4096"
+		const fewProcesses = `prlimit --nproc=$(($(ps -L -u "$(id -u)" | wc -l) + 500))`
+		cases[fewProcesses+` "$LAB" compare mcs --threads 4096`] = "--threads fewer than 4096"
 	}
 	for text, want := range cases {
 		if out := outputOf(t, text); !strings.Contains(out, want) && !strings.Contains(out, "not found") {
@@ -115,7 +121,8 @@ func TestARealTimePolicyIsLeft(t *testing.T) {
 		t.Skip("real-time policies are not allowed here")
 	}
 	// Nothing spins, so a failure cannot take the machine with it.
-	out := outputOf(t, `mkfifo p; chrt -f 1 "$LAB" report p & exec 3>p; for task in /proc/$!/task/*; do chrt -p "${task##*/}"; done; exec 3>&-; wait`)
+	out := outputOf(t, `mkfifo p; chrt -f 1 "$LAB" report p & exec 3>p
+		for task in /proc/$!/task/*; do chrt -p "${task##*/}"; done; exec 3>&-; wait`)
 	if !strings.Contains(out, "SCHED_OTHER") || strings.Contains(out, "SCHED_FIFO") {
 		t.Error(out)
 	}
@@ -130,9 +137,12 @@ func TestACPUOutOfReachMentionsTaskset(t *testing.T) {
 func TestADecimalCommaIsPointedOut(t *testing.T) {
 	for args, want := range map[string]int{
 		"compare mcs --machine sim-bus --threads 2 --repeat 1 --hold 0,5us": exitDone,
-		"compare mcs --hold 1,5us": exitUsage, "timeline mcs --hold 0,5us": exitUsage, "compare mcs --duration 0,5s": exitUsage,
+		"compare mcs --hold 1,5us":    exitUsage,
+		"timeline mcs --hold 0,5us":   exitUsage,
+		"compare mcs --duration 0,5s": exitUsage,
 	} {
-		if out := clitest.Run(t, strings.Fields(args)...); out.Status != want || !strings.Contains(out.Stderr, "with a point, as in") {
+		out := clitest.Run(t, strings.Fields(args)...)
+		if out.Status != want || !strings.Contains(out.Stderr, "with a point, as in") {
 			t.Errorf("%s: %+v", args, out)
 		}
 	}
@@ -157,7 +167,8 @@ func TestADumbTerminalGetsNoEscapeCodes(t *testing.T) {
 func TestCtrlLRepaints(t *testing.T) {
 	term := clitest.Start(t, clitest.Command(t, "trace", "mcs", "--step"), 80, 24)
 	term.WaitFor("Threads", "q quit")
-	if err := os.WriteFile("/proc/"+strconv.Itoa(term.Cmd.Process.Pid)+"/fd/1", []byte("\x1b[2J\x1b[5;5HWALL"), 0); err != nil {
+	err := os.WriteFile("/proc/"+strconv.Itoa(term.Cmd.Process.Pid)+"/fd/1", []byte("\x1b[2J\x1b[5;5HWALL"), 0)
+	if err != nil {
 		t.Fatal(err)
 	}
 	term.WaitFor("WALL")
@@ -265,7 +276,8 @@ func TestATerminalThatClosesWithNoSignalEndsTheWorkAndKeepsIt(t *testing.T) {
 			_ = syscall.Kill(pid, syscall.SIGKILL)
 			t.Fatalf("%s goes on", args)
 		}
-		if kept, _ := filepath.Glob(filepath.Join(cmd.Dir, "locklab-*.json")); len(kept) != 1 || clitest.Run(t, "report", kept[0]).Status != exitDone {
+		kept, _ := filepath.Glob(filepath.Join(cmd.Dir, "locklab-*.json"))
+		if len(kept) != 1 || clitest.Run(t, "report", kept[0]).Status != exitDone {
 			t.Errorf("%s kept %v", args, kept)
 		}
 	}

@@ -25,14 +25,16 @@ func presetSays(t *testing.T, status int, args string, wanted ...string) clitest
 
 func TestPresetListsTheCourse(t *testing.T) {
 	presetSays(t, exitDone, "", "lost-updates 3 s Why shared data")
-	presetSays(t, exitDone, "--format json", `{ "presets": [ { "name": "lost-updates", "title": "Two threads, one counter"`)
+	presetSays(t, exitDone, "--format json",
+		`{ "presets": [ { "name": "lost-updates", "title": "Two threads, one counter"`)
 	if offers := clitest.Run(t, "__complete", "preset", "tas-").Stdout; !strings.HasPrefix(offers, "tas-vs-ttas\t") {
 		t.Errorf("completion offers %q", offers)
 	}
 }
 
 func TestPresetGivesTheJSONOfCompareAndItsLessons(t *testing.T) {
-	outcome := presetSays(t, exitDone, "lost-updates --machine sim-bus --duration 100us --predict b --format json", `"prediction": "Too low"`)
+	const line = "lost-updates --machine sim-bus --duration 100us --predict b --format json"
+	outcome := presetSays(t, exitDone, line, `"prediction": "Too low"`)
 	var record struct {
 		experiment.Record
 		Lessons []struct {
@@ -43,7 +45,8 @@ func TestPresetGivesTheJSONOfCompareAndItsLessons(t *testing.T) {
 	if err := json.Unmarshal([]byte(outcome.Stdout), &record); err != nil {
 		t.Fatal(err)
 	}
-	if record.Results[0].Status != experiment.StatusViolated || record.Lessons[0].Verdict != "shown" || !record.Lessons[0].Simulated {
+	lesson := record.Lessons[0]
+	if record.Results[0].Status != experiment.StatusViolated || lesson.Verdict != "shown" || !lesson.Simulated {
 		t.Errorf("the record is %s", outcome.Stdout)
 	}
 }
@@ -56,7 +59,8 @@ func TestATemplateRunsAndGivesAReportWithCharts(t *testing.T) {
 	presetSays(t, exitDone, mine+" --predict 1 -o "+page, "saved")
 	text, _ := os.ReadFile(page)
 	drawing, _ := os.ReadFile(filepath.Join(folder, "report-chart-1.svg"))
-	if !strings.Contains(string(text), "(report-chart-1.svg)") || !strings.Contains(string(text), "a) alock alone") || !strings.Contains(string(drawing), "<svg") {
+	wantTexts(t, string(text), "a) alock alone")
+	if !strings.Contains(string(text), "(report-chart-1.svg)") || !strings.Contains(string(drawing), "<svg") {
 		t.Errorf("the report is\n%s\nand its chart\n%s", text, drawing)
 	}
 }
@@ -93,7 +97,8 @@ func TestPresetOnATerminal(t *testing.T) {
 
 func TestCtrlCKeepsTheStepsThatFinished(t *testing.T) {
 	file := filepath.Join(t.TempDir(), "long.toml")
-	text := "[[step]]\nscene = 'aba'\nexplain = 'FIRST'\n[[step]]\nlocks = 'tas'\nthreads = 1\nduration = '1ms'\nrepeat = 1000\nexplain = 'SECOND'"
+	text := "[[step]]\nscene = 'aba'\nexplain = 'FIRST'\n[[step]]\nlocks = 'tas'\nthreads = 1\nduration = '1ms'\n" +
+		"repeat = 1000\nexplain = 'SECOND'"
 	if err := os.WriteFile(file, []byte(text), 0o600); err != nil {
 		t.Fatal(err)
 	}

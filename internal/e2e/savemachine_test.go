@@ -17,11 +17,13 @@ func TestAMatrixBecomesAMachineThatRuns(t *testing.T) {
 	if err := os.WriteFile(matrix, []byte(",,,,\n20,,,,\n90,90,,,\n90,90,20,,\n90,90,20,20,\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	if got := clitest.Run(t, "topology", "--latencies", matrix, "--save-machine", matrix); got.Status != 2 || !strings.Contains(got.Stderr, "write over") {
-		t.Errorf("%+v", got)
+	overInput := clitest.Run(t, "topology", "--latencies", matrix, "--save-machine", matrix)
+	if overInput.Status != 2 || !strings.Contains(overInput.Stderr, "write over") {
+		t.Errorf("%+v", overInput)
 	}
 	got := clitest.Run(t, "topology", "--latencies", matrix, "--save-machine", machine)
-	if got.Status != 0 || strings.Contains(got.Stdout, "Not tried") == (runtime.NumCPU() == 5) || !strings.Contains(got.Stdout, "5 CPUs") {
+	skippedTrials := strings.Contains(got.Stdout, "Not tried")
+	if got.Status != 0 || skippedTrials == (runtime.NumCPU() == 5) || !strings.Contains(got.Stdout, "5 CPUs") {
 		t.Fatalf("%+v", got)
 	}
 	if got := clitest.Run(t, "compare", "mcs", "--machine", machine, "--duration", "50us"); got.Status != 0 {

@@ -36,10 +36,12 @@ func TestSSH(t *testing.T) {
 	const brief = "compare ttas --threads 1 --duration 2ms --repeat 2 --format json "
 
 	t.Run("one host behind a chatty shell", func(t *testing.T) {
-		s.write("chatty", "#!/bin/sh\nprintf 'Welcome!\\n\\377no line end'\necho oops >&2\nexec "+shell.Quote(s.program)+` "$@"`)
+		s.write("chatty",
+			"#!/bin/sh\nprintf 'Welcome!\\n\\377no line end'\necho oops >&2\nexec "+shell.Quote(s.program)+` "$@"`)
 		got := clitest.Finish(t, s.command(t, "~/chatty", brief+"--ssh direct"))
 		record := decodeOutput[experiment.Record](t, got.Stdout)
-		if got.Status != 0 || len(record.Results[0].Rounds) != 2 || record.Host.CPUs == 0 || strings.Contains(got.Stdout, `"hosts"`) {
+		listsHosts := strings.Contains(got.Stdout, `"hosts"`)
+		if got.Status != 0 || len(record.Results[0].Rounds) != 2 || record.Host.CPUs == 0 || listsHosts {
 			t.Errorf("got %+v", got)
 		}
 		s.awaitProcesses(t, none)
@@ -53,14 +55,16 @@ func TestSSH(t *testing.T) {
 			s.write("tcsh", "#!/bin/sh\necho 'l: Command not found.' >&2\nexit 1\n"): "was not found there",
 			s.write("foreign", "\x7fELF\x00\x00\x00"):                                "cannot run there",
 		} {
-			if got := clitest.Finish(t, s.command(t, program, brief+"--ssh direct")); got.Status != exitFailed || !strings.Contains(got.Stderr, want) {
+			got := clitest.Finish(t, s.command(t, program, brief+"--ssh direct"))
+			if got.Status != exitFailed || !strings.Contains(got.Stderr, want) {
 				t.Errorf("want %q, got %+v", want, got)
 			}
 		}
 	})
 
 	t.Run("a refused login and a lost link lose no other host", func(t *testing.T) {
-		cmd := s.command(t, s.program, "compare ttas --threads 1 --duration 20ms --repeat 30 --output a.json --ssh stranger,relayed --ssh direct")
+		cmd := s.command(t, s.program,
+			"compare ttas --threads 1 --duration 20ms --repeat 30 --output a.json --ssh stranger,relayed --ssh direct")
 		term := clitest.Start(t, cmd, 200, 80)
 		term.WaitFor("left  ttas")
 		s.cutRelay()
@@ -82,7 +86,8 @@ func TestSSH(t *testing.T) {
 			exitFailed:      func(*clitest.Terminal) { s.cutRelay() },
 			-1:              func(term *clitest.Terminal) { _ = term.Cmd.Process.Kill() },
 		} {
-			term := clitest.Start(t, s.command(t, s.program, "compare lock-two --threads 1 --duration 2m --ssh relayed"), 80, 24)
+			const stuck = "compare lock-two --threads 1 --duration 2m --ssh relayed"
+			term := clitest.Start(t, s.command(t, s.program, stuck), 80, 24)
 			s.awaitProcesses(t, func(n int) bool { return n == 2 })
 			end(term)
 			if status := term.Wait(); status != want {
@@ -130,7 +135,8 @@ func TestSSH(t *testing.T) {
 		if !strings.Contains(got.Stderr, "needs two CPUs") {
 			wantTexts(t, got.Stdout+got.Stderr, "Placement", "ns a pass")
 		}
-		got = clitest.Finish(t, s.command(t, s.program, "topology --ssh direct --save-machine "+filepath.Join(t.TempDir(), "theirs.toml")))
+		got = clitest.Finish(t, s.command(t, s.program,
+			"topology --ssh direct --save-machine "+filepath.Join(t.TempDir(), "theirs.toml")))
 		if !strings.Contains(got.Stderr, "takes 2 to") && !strings.Contains(got.Stderr, "too busy") {
 			wantTexts(t, got.Stdout+got.Stderr, "saved", "simulated / real")
 		}
@@ -138,7 +144,9 @@ func TestSSH(t *testing.T) {
 
 	t.Run("settings for other sessions do not apply", func(t *testing.T) {
 		usual, socket := s.read(s.path("ssh_config")), filepath.Join(s.dir, "m")
-		s.write("ssh_config", "StdinNull yes\nForkAfterAuthentication yes\nSessionType none\nControlMaster auto\nControlPath "+socket+"\n"+usual)
+		const meddling = "StdinNull yes\nForkAfterAuthentication yes\nSessionType none\nControlMaster auto\n" +
+			"ControlPath "
+		s.write("ssh_config", meddling+socket+"\n"+usual)
 		defer s.write("ssh_config", usual)
 		term := clitest.Start(t, s.command(t, s.program, "compare ttas --threads 1 --duration 2m --ssh direct"), 80, 24)
 		s.awaitProcesses(t, func(n int) bool { return n == 2 })

@@ -36,7 +36,9 @@ func startSSHServer(t *testing.T) *sshServer {
 	s := &sshServer{t: t, dir: t.TempDir()}
 	s.program = s.write("it's remote; really", s.read(clitest.Binary(t)))
 	for key, phrase := range map[string]string{"host": "", "user": "", "locked": passphrase} {
-		if out, err := exec.Command("ssh-keygen", "-q", "-t", "ed25519", "-a", "1", "-N", phrase, "-f", s.path(key)).CombinedOutput(); err != nil {
+		keygen := exec.Command("ssh-keygen", "-q", "-t", "ed25519", "-a", "1", "-N", phrase, "-f", s.path(key))
+		out, err := keygen.CombinedOutput()
+		if err != nil {
 			t.Fatalf("%v: %s", err, out)
 		}
 	}
@@ -64,7 +66,11 @@ KbdInteractiveAuthentication no
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = server.Wait() })
-	if !clitest.Eventually(func() bool { log, _ := os.ReadFile(s.path("log")); return strings.Contains(string(log), "listening") }) {
+	isListening := func() bool {
+		log, _ := os.ReadFile(s.path("log"))
+		return strings.Contains(string(log), "listening")
+	}
+	if !clitest.Eventually(isListening) {
 		t.Fatalf("sshd did not start: %s", s.read(s.path("log")))
 	}
 	go s.relay(relay, address)

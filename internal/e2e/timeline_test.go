@@ -13,7 +13,8 @@ import (
 
 func TestATimelineInEveryFormat(t *testing.T) {
 	run := func(format string) []byte {
-		out := clitest.Run(t, "timeline", "mcs", "--machine", "sim-bus", "--threads", "4", "--cpus", "0-1", "--format", format)
+		const line = "timeline mcs --machine sim-bus --threads 4 --cpus 0-1 --format "
+		out := clitest.Run(t, strings.Fields(line+format)...)
 		if out.Status != exitDone || !strings.Contains(strings.ToLower(out.Stdout), "simulated") {
 			t.Fatalf("%s: %.300v", format, out)
 		}
@@ -31,8 +32,11 @@ func TestATimelineInEveryFormat(t *testing.T) {
 			}
 		}
 	}
-	if err := json.Unmarshal(run("json"), &file); err != nil || file.Lock != "mcs" || !file.Simulated || len(file.Threads) != 4 {
-		t.Fatalf("%v: %.300v", err, file)
+	if err := json.Unmarshal(run("json"), &file); err != nil {
+		t.Fatal(err)
+	}
+	if file.Lock != "mcs" || !file.Simulated || len(file.Threads) != 4 {
+		t.Fatalf("%.300v", file)
 	}
 	inJSON, inTrace := map[string]int64{}, map[string]int64{}
 	for _, lane := range file.Threads {
@@ -68,7 +72,8 @@ func TestATimelineOfNothingIsRefused(t *testing.T) {
 		"": "name one lock", "mcs clh": "name one lock", "mcs --workload primes-static": "takes no lock",
 		"peterson --threads 3": "at most 2", "mcs --format csv": "perfetto", "mcs --repeat 2": "one recording",
 	} {
-		if out := clitest.Run(t, strings.Fields("timeline "+args)...); out.Status != exitUsage || !strings.Contains(out.Stderr, want) {
+		out := clitest.Run(t, strings.Fields("timeline "+args)...)
+		if out.Status != exitUsage || !strings.Contains(out.Stderr, want) {
 			t.Errorf("%s: %+v", args, out)
 		}
 	}

@@ -62,7 +62,10 @@ func (d desk) expect(status int, text string, args ...string) string {
 
 func TestSimulatedStripesNeverCopyAPackageVariable(t *testing.T) {
 	d := newDesk(t)
-	striped := []string{"compare", d.path("mylock.go"), "--machine", "sim-bus", "--threads", "2", "--stripes", "2", "--duration", "20us"}
+	striped := []string{
+		"compare", d.path("mylock.go"), "--machine", "sim-bus", "--threads", "2",
+		"--stripes", "2", "--duration", "20us",
+	}
 	d.expect(exitDone, "stripes 2", striped...)
 	d.write("mylock.go", strings.ReplaceAll(d.starter(), "l.held", "shared")+"\nvar shared atomic.Bool\n")
 	d.expect(exitUsage, "would share its package variable shared", striped...)
@@ -75,7 +78,9 @@ func TestANewLockIsCheckedAndSimulatedWithNoGo(t *testing.T) {
 	t.Setenv("PATH", "")
 	var report struct{ Results []map[string]json.RawMessage }
 	_ = json.Unmarshal([]byte(d.expect(exitDone, "holds", "verify", lock, "-f", "json")), &report)
-	for field, want := range map[string]string{"lock": `"mylock.go"`, "starves": "true", "overtakes": `"unbounded"`, "unreached": "[]"} {
+	for field, want := range map[string]string{
+		"lock": `"mylock.go"`, "starves": "true", "overtakes": `"unbounded"`, "unreached": "[]",
+	} {
 		if got := string(report.Results[0][field]); got != want {
 			t.Errorf("%s is %s, want %s", field, got, want)
 		}
@@ -96,7 +101,8 @@ func TestANewLockIsCheckedAndSimulatedWithNoGo(t *testing.T) {
 
 func TestAPresetRunsAFileOnRealCoresOnlyIfAllowed(t *testing.T) {
 	d := newDesk(t)
-	preset := d.write("p.toml", `title = "x"`+"\nlocks = [\"mylock.go\", \"tas\"]\nthreads = 1\nrepeat = 1\nduration = \"1ms\"")
+	preset := d.write("p.toml",
+		`title = "x"`+"\nlocks = [\"mylock.go\", \"tas\"]\nthreads = 1\nrepeat = 1\nduration = \"1ms\"")
 	t.Setenv("PATH", "") // so that trying to run it shows
 	d.expect(exitDone, "add --allow", "preset", preset)
 	d.expect(exitDone, "mylock.go", "preset", preset, "--machine", "sim-bus")
@@ -120,7 +126,8 @@ func TestWatchFollowsEachSave(t *testing.T) {
 
 func TestTheLabFollowsEachSaveAndOutlivesAMistake(t *testing.T) {
 	d := newDesk(t)
-	term := clitest.Start(t, clitest.Command(t, d.path("mylock.go"), "mcs", "--machine", "sim-bus", "--threads", "4"), 80, 24)
+	lab := clitest.Command(t, d.path("mylock.go"), "mcs", "--machine", "sim-bus", "--threads", "4")
+	term := clitest.Start(t, lab, 80, 24)
 	term.WaitFor("mylock.go", "No violations")
 	d.edit("nope()")
 	term.WaitFor("undefined: nope", "/s")

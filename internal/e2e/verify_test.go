@@ -51,7 +51,8 @@ func TestVerifyAndTraceSayWhatHappenedAndExitAccordingly(t *testing.T) {
 }
 
 func TestThePrintedCommandReplaysTheFailure(t *testing.T) {
-	command := regexp.MustCompile(`locklab (trace .*)`).FindStringSubmatch(strings.ReplaceAll(clitest.Run(t, "verify", "peterson-unfenced").Stdout, "\\\n", ""))
+	report := strings.ReplaceAll(clitest.Run(t, "verify", "peterson-unfenced").Stdout, "\\\n", "")
+	command := regexp.MustCompile(`locklab (trace .*)`).FindStringSubmatch(report)
 	if command == nil {
 		t.Fatal("verify printed no command")
 	}
@@ -65,7 +66,9 @@ func TestVerifyWritesEveryFieldOfItsJSON(t *testing.T) {
 	if err := json.Unmarshal([]byte(clitest.Run(t, "verify", "tas", "--format", "json").Stdout), &report); err != nil {
 		t.Fatal(err)
 	}
-	for field, want := range map[string]string{"lock": `"tas"`, "verdict": `"holds"`, "complete": "true", "trace": "null", "bounds": "{", "schedules": ""} {
+	for field, want := range map[string]string{
+		"lock": `"tas"`, "verdict": `"holds"`, "complete": "true", "trace": "null", "bounds": "{", "schedules": "",
+	} {
 		if got, found := report.Results[0][field]; !found || !strings.HasPrefix(string(got), want) {
 			t.Errorf("%s is %s, want %s", field, got, want)
 		}
@@ -86,7 +89,8 @@ func TestAUserSteersTheStepScreen(t *testing.T) {
 	term.Send(" ")
 	term.WaitFor("holds the lock")
 	term.Send("q")
-	if status := term.Wait(); status != 0 || !strings.Contains(term.Raw(), "locklab trace ticket --threads 3 --schedule A") {
+	status := term.Wait()
+	if status != 0 || !strings.Contains(term.Raw(), "locklab trace ticket --threads 3 --schedule A") {
 		t.Errorf("it ended with %d and\n%s", status, term.Screen())
 	}
 }

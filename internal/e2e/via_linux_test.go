@@ -17,11 +17,13 @@ import (
 func TestVia(t *testing.T) {
 	dir := t.TempDir()
 	command := func(via string) *exec.Cmd {
-		return clitest.Command(t, append(strings.Fields(briefCompare), "--remote-path", clitest.Binary(t), "--via", via)...)
+		arguments := append(strings.Fields(briefCompare), "--remote-path", clitest.Binary(t), "--via", via)
+		return clitest.Command(t, arguments...)
 	}
 	notes := writeScript(t, dir+"/my notes", `printf '[%s]' "$@" >`+dir+`/words; shift 4; exec "$@"`)
 	wantMeasured(t, clitest.Finish(t, command(`"`+notes+`" $HOME 'a  b' *\; "~"`)))
-	if got, want := sh(t, `cat "$1"`, dir+"/words"), "[$HOME][a  b][*;][~]["+clitest.Binary(t)+"][--as-locklab-agent]"; got != want {
+	got, want := sh(t, `cat "$1"`, dir+"/words"), "[$HOME][a  b][*;][~]["+clitest.Binary(t)+"][--as-locklab-agent]"
+	if got != want {
 		t.Errorf("the command got %s, want %s", got, want)
 	}
 
@@ -53,7 +55,8 @@ func startSlurm(t *testing.T) {
 	dir := "/var/tmp/slurm"
 	t.Setenv("SLURM_CONF", dir+"/slurm.conf")
 	sh(t, `mkdir -p "$1/state" "$1/spool"; cd "$1"; head -c 64 /dev/urandom >key; chmod 600 key; echo "$2" >slurm.conf
-		munged -f --key-file="$1/key" --socket="$1/munge" --pid-file="$1/pid" --log-file="$1/munge.log" --seed-file="$1/seed"
+		munged -f --key-file="$1/key" --socket="$1/munge" --pid-file="$1/pid" \
+			--log-file="$1/munge.log" --seed-file="$1/seed"
 		slurmctld; slurmd`, dir, fmt.Sprintf(`ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)
 SlurmUser=root
@@ -105,9 +108,14 @@ func TestLongSlurm(t *testing.T) {
 	}
 
 	t.Run("just the CPUs that were granted", func(t *testing.T) {
-		for options, cpus := range map[string]int{"--exclusive": runtime.NumCPU(), "-u -c 1": 1, "--label -c 1 --cpu-bind=none": 1} {
+		for options, cpus := range map[string]int{
+			"--exclusive":                  runtime.NumCPU(),
+			"-u -c 1":                      1,
+			"--label -c 1 --cpu-bind=none": 1,
+		} {
 			got := clitest.Finish(t, command(t, briefCompare, options))
-			if host := wantMeasured(t, got).Host; host.CPUs != cpus || strings.Contains(got.Stderr, "srun --exclusive") != (cpus == 1) {
+			host := wantMeasured(t, got).Host
+			if host.CPUs != cpus || strings.Contains(got.Stderr, "srun --exclusive") != (cpus == 1) {
 				t.Errorf("%s gives %d CPUs, and says %q", options, host.CPUs, got.Stderr)
 			}
 			awaitJobs(t, "")
@@ -119,7 +127,8 @@ func TestLongSlurm(t *testing.T) {
 
 	t.Run("a job that waits says so, and then runs", func(t *testing.T) {
 		free := occupy(t)
-		term := clitest.Start(t, command(t, "compare ttas --duration 2ms --repeat 1 --ssh direct", "--exclusive"), 200, 50)
+		brief := command(t, "compare ttas --duration 2ms --repeat 1 --ssh direct", "--exclusive")
+		term := clitest.Start(t, brief, 200, 50)
 		term.WaitFor("queued and waiting for resources", "Ctrl-C withdraws it")
 		free()
 		if status := term.Wait(); status != exitDone {
@@ -140,7 +149,8 @@ func TestLongSlurm(t *testing.T) {
 					func(term *clitest.Terminal) { _ = term.Cmd.Process.Kill() },
 					func(term *clitest.Terminal) { s.cutRelay(); _ = term.Cmd.Process.Signal(syscall.SIGTERM) },
 				} {
-					term := clitest.Start(t, command(t, "compare ttas --threads 1 --duration 2m "+login, "--exclusive"), 80, 24)
+					lengthy := command(t, "compare ttas --threads 1 --duration 2m "+login, "--exclusive")
+					term := clitest.Start(t, lengthy, 80, 24)
 					awaitJobs(t, state)
 					end(term)
 					term.Wait()

@@ -12,7 +12,8 @@ const futexWaitPrivate, futexWakePrivate = 128, 129
 
 // Go's scheduler is told of this call, so that other goroutines can run meanwhile.
 func (*Sleepers) wait(word *Uint32, expected uint32) {
-	_, _, _ = syscall.Syscall6(syscall.SYS_FUTEX, uintptr(unsafe.Pointer(&word.v)), futexWaitPrivate, uintptr(expected), 0, 0, 0)
+	_, _, _ = syscall.Syscall6(
+		syscall.SYS_FUTEX, uintptr(unsafe.Pointer(&word.v)), futexWaitPrivate, uintptr(expected), 0, 0, 0)
 }
 
 func (*Sleepers) wake(word *Uint32) {

@@ -154,7 +154,8 @@ func TestWritesToPartsOfAWordLeaveTheRestAlone(t *testing.T) {
 
 func TestTheStepOfAClock(t *testing.T) {
 	for _, c := range []struct{ step, cost, want time.Duration }{
-		{1, 21, 0}, {42, 15, 42}, {10, 25, 10}, {100, 20, 100}, {4 * time.Millisecond, time.Microsecond, 4 * time.Millisecond},
+		{1, 21, 0}, {42, 15, 42}, {10, 25, 10}, {100, 20, 100},
+		{4 * time.Millisecond, time.Microsecond, 4 * time.Millisecond},
 	} {
 		var now, readings time.Duration
 		got := stepOf(func() Instant {

@@ -136,8 +136,14 @@ func (t Tally) Figures(spec Spec) Figures {
 		}
 		if c := t.Traffic; spec.Machine.Simulated() {
 			f.Traffic = &Traffic{
-				Atomics: each(c.Atomics), Reads: each(c.Reads), Writes: each(c.Writes), Misses: each(c.Misses), Remote: each(c.Remote),
-				LockAtomics: each(c.LockAtomics), LockReads: each(c.LockReads), LockWrites: each(c.LockWrites),
+				Atomics:     each(c.Atomics),
+				Reads:       each(c.Reads),
+				Writes:      each(c.Writes),
+				Misses:      each(c.Misses),
+				Remote:      each(c.Remote),
+				LockAtomics: each(c.LockAtomics),
+				LockReads:   each(c.LockReads),
+				LockWrites:  each(c.LockWrites),
 			}
 			if c.Releases > 0 {
 				f.Traffic.Quiescence = new(float64(c.Quiescence) / float64(c.Releases))

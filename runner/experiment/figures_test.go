@@ -37,7 +37,8 @@ func TestQuantilesAreWithinTheirStatedError(t *testing.T) {
 }
 
 func TestJain(t *testing.T) {
-	if equal, one := *Jain([]uint64{7, 7, 7}), *Jain([]uint64{0, 9, 0, 0}); equal != 1 || one != 0.25 || Jain([]uint64{0, 0}) != nil {
+	equal, one := *Jain([]uint64{7, 7, 7}), *Jain([]uint64{0, 9, 0, 0})
+	if equal != 1 || one != 0.25 || Jain([]uint64{0, 0}) != nil {
 		t.Errorf("equal shares give %v, and one of four %v", equal, one)
 	}
 	random := rand.New(rand.NewPCG(7, 8))
@@ -76,7 +77,8 @@ func TestFigures(t *testing.T) {
 			`"nodes":{"live_peak":3,"queued_peak":2,"abandoned_peak":1}`,
 		},
 		{Elapsed: time.Second, Threads: make([]ThreadTally, 2)}: {
-			`"ops_per_sec":0,`, `"success_rate":null,`, `"jain":null,"handoff_rate":null,`, `"wait_ns":null,"overshoot_ns":null,`,
+			`"ops_per_sec":0,`, `"success_rate":null,`,
+			`"jain":null,"handoff_rate":null,`, `"wait_ns":null,"overshoot_ns":null,`,
 		},
 	} {
 		for _, want := range wants {

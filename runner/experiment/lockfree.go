@@ -25,7 +25,8 @@ var entries = sync.OnceValue(func() []locks.Entry {
 		Name: AtomicAdd, Family: FamilyNoLock,
 		Summary: "One shared counter, raised by an atomic add",
 		How: "The processor does the whole increment in one step. Any hold is done beforehand, as private work, so " +
-			"threads wait only for the counter's cache line. With stripes there is a counter for each. In Go it is atomic.Int64.",
+			"threads wait only for the counter's cache line. With stripes there is a counter for each. " +
+			"In Go it is atomic.Int64.",
 		Guarantee: "No increment is lost, and no thread waits for another to be scheduled.",
 		Limit: "It guards one word and one operation. It cannot keep two words in step, or check and then act. " +
 			"It runs only the counter workload.",

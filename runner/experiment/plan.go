@@ -130,7 +130,8 @@ func (p Plan) Specs() ([]Spec, error) {
 		size *= float64(len(values))
 	}
 	if size > MaxResults {
-		return nil, fmt.Errorf("the plan has %.0f results, and the limit is 100,000; shorten a list or name fewer locks", size)
+		return nil, fmt.Errorf(
+			"the plan has %.0f results, and the limit is 100,000; shorten a list or name fewer locks", size)
 	}
 	points := []Settings{p.Base}
 	for _, setting := range p.Swept() {

@@ -43,7 +43,8 @@ func LookupSetting(name SettingName) (Setting, error) {
 		}
 		names = append(names, setting.Name)
 	}
-	return Setting{}, fmt.Errorf("there is no setting %s%s", words.Quote(string(name)), words.DidYouMean(string(name), names))
+	return Setting{}, fmt.Errorf("there is no setting %s%s",
+		words.Quote(string(name)), words.DidYouMean(string(name), names))
 }
 
 // Get writes the setting's value as Set reads it.
@@ -105,7 +106,9 @@ func convert[To, From integer](parse parser[From]) parser[To] {
 }
 
 func number[T integer](parse parser[int64], lowest, highest int64) codec[T] {
-	return codec[T]{convert[T](within(parse, lowest, highest)), func(v T) string { return strconv.FormatInt(int64(v), 10) }}
+	return codec[T]{
+		convert[T](within(parse, lowest, highest)), func(v T) string { return strconv.FormatInt(int64(v), 10) },
+	}
 }
 
 func count(lowest, highest int64) codec[int] { return number[int](units.ParseCount, lowest, highest) }

@@ -60,10 +60,12 @@ var table = sync.OnceValue(func() []Setting {
 			1, 2, 3, 4, 5, 6, 7, 8, 12, 16, 24, 32, 48, 64, 96, 128, 200, 256, 512, 1024, 2048, MaxThreads)),
 		Setting{
 			Name: SettingClusters, Summary: "how threads are grouped into clusters",
-			Accepts: "auto, numa, socket, llc, a count, CPU lists such as 0-3/4-7, or a letter a thread as in threads:AABB",
+			Accepts: "auto, numa, socket, llc, a count, CPU lists such as 0-3/4-7, or a letter a thread " +
+				"as in threads:AABB",
 		}.bind(cyclic(func(s *Settings) *topology.Clusters { return &s.Clusters },
 			text(topology.ParseClusters),
-			topology.ClustersAuto, topology.ClustersNUMA, topology.ClustersSocket, topology.ClustersLLC, "1", "2", "4", "8")),
+			topology.ClustersAuto, topology.ClustersNUMA, topology.ClustersSocket, topology.ClustersLLC,
+			"1", "2", "4", "8")),
 		choice(SettingPlace, "which CPU each thread is pinned to",
 			func(s *Settings) *topology.Place { return &s.Place }, topology.Places()...),
 		Setting{
@@ -75,21 +77,29 @@ var table = sync.OnceValue(func() []Setting {
 		Setting{Name: SettingHold, Sweeps: true, Summary: "time spent inside the lock", Accepts: busyworkAccepts}.
 			bind(ordered(func(s *Settings) *time.Duration { return &s.Hold },
 				duration[time.Duration](0, time.Second), busywork...)),
-		Setting{Name: SettingThink, Sweeps: true, Summary: "time spent outside the lock, between acquisitions", Accepts: busyworkAccepts}.
-			bind(ordered(func(s *Settings) *time.Duration { return &s.Think },
-				duration[time.Duration](0, time.Second), busywork...)),
+		Setting{
+			Name: SettingThink, Sweeps: true, Summary: "time spent outside the lock, between acquisitions",
+			Accepts: busyworkAccepts,
+		}.bind(ordered(func(s *Settings) *time.Duration { return &s.Think },
+			duration[time.Duration](0, time.Second), busywork...)),
 		choice(SettingWorkload, "what the threads do", func(s *Settings) *Workload { return &s.Workload },
 			workloadNames()...),
 		Setting{Name: SettingReads, Summary: "percentage of attempts that only read", Accepts: "0 to 100"}.
 			bind(ordered(func(s *Settings) *int { return &s.Reads },
 				number[int](units.ParsePercent, 0, 100), 0, 10, 25, 50, 75, 90, 95, 99, 100)),
-		Setting{Name: SettingReaders, Summary: "threads that do nothing but read", Accepts: "0 to the number of threads"}.
-			bind(ordered(func(s *Settings) *int { return &s.Readers },
-				count(0, MaxThreads), 0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 63)),
+		Setting{
+			Name: SettingReaders, Summary: "threads that do nothing but read",
+			Accepts: "0 to the number of threads",
+		}.bind(ordered(func(s *Settings) *int { return &s.Readers },
+			count(0, MaxThreads), 0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 63)),
 		Setting{Name: SettingLines, Summary: "shared cache lines written inside the lock", Accepts: "1 to 4096"}.
 			bind(ordered(func(s *Settings) *int { return &s.Lines }, count(1, 4096), 1, 2, 4, 8, 16, 32, 64, 256)),
-		Setting{Name: SettingStripes, Sweeps: true, Summary: "locks that the data is split over; each attempt picks one at random", Accepts: "1 to 1024"}.
-			bind(ordered(func(s *Settings) *int { return &s.Stripes }, count(1, 1024), 1, 2, 4, 8, 16, 32, 64, 256)),
+		Setting{
+			Name:    SettingStripes,
+			Sweeps:  true,
+			Summary: "locks that the data is split over; each attempt picks one at random",
+			Accepts: "1 to 1024",
+		}.bind(ordered(func(s *Settings) *int { return &s.Stripes }, count(1, 1024), 1, 2, 4, 8, 16, 32, 64, 256)),
 		choice(SettingWait, "whether a waiter keeps its CPU or offers it to the kernel",
 			func(s *Settings) *Wait { return &s.Wait }, WaitSpin, WaitYield),
 		Setting{Name: SettingCPUs, Summary: "the CPUs to use", Accepts: "all, or a list such as 0-3,8"}.
@@ -105,9 +115,13 @@ var table = sync.OnceValue(func() []Setting {
 			Name: SettingDuration, Summary: "measured time of one round",
 			Accepts: "a time from 1us to 1h, or auto: short rounds, or 120ms if repeat is given",
 		}.bind(ordered(func(s *Settings) *time.Duration { return &s.Duration },
-			duration[time.Duration](us, time.Hour).or(0, automatic), ms, 10*ms, 50*ms, 120*ms, 250*ms, 500*ms, time.Second)),
-		Setting{Name: SettingRepeat, Summary: "rounds for each result", Accepts: "1 to 1000, or auto: until the ranking is clear, or 7 if duration is given"}.
-			bind(ordered(func(s *Settings) *int { return &s.Repeat }, count(1, 1000).or(0, automatic), 1, 3, 5, 7, 11, 21)),
+			duration[time.Duration](us, time.Hour).or(0, automatic),
+			ms, 10*ms, 50*ms, 120*ms, 250*ms, 500*ms, time.Second)),
+		Setting{
+			Name: SettingRepeat, Summary: "rounds for each result",
+			Accepts: "1 to 1000, or auto: until the ranking is clear, or 7 if duration is given",
+		}.bind(ordered(func(s *Settings) *int { return &s.Repeat },
+			count(1, 1000).or(0, automatic), 1, 3, 5, 7, 11, 21)),
 	}
 })
 

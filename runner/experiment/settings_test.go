@@ -194,8 +194,13 @@ func checkMessage(t *testing.T, err error) {
 
 func TestTheBooksNamesAreAccepted(t *testing.T) {
 	for typed, want := range map[string]string{
-		"CLHLock": "clh", "TTASLock": "ttas", "anderson": "alock", "ALock": "alock", "mcs_nb": "mcs-nb", "TOLock": "tolock", "LockOne": "lock-one",
-		"CompositeFastPathLock": "composite-fast", "test_and_set": "tas", "SimpleReadWriteLock": "rw-reader", "CLH-NB try": "clh-nb", "BackoffLock:max=1ms": "backoff",
+		"CLHLock": "clh", "TTASLock": "ttas", "anderson": "alock", "ALock": "alock",
+		"mcs_nb": "mcs-nb", "TOLock": "tolock", "LockOne": "lock-one",
+		"CompositeFastPathLock": "composite-fast",
+		"test_and_set":          "tas",
+		"SimpleReadWriteLock":   "rw-reader",
+		"CLH-NB try":            "clh-nb",
+		"BackoffLock:max=1ms":   "backoff",
 	} {
 		if got, _ := ParseLock(typed); got.Lock != want {
 			t.Errorf("%s is taken for %q", typed, got.Lock)

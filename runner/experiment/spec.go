@@ -61,7 +61,8 @@ func (s Settings) Within(machine topology.Machine) (topology.Machine, error) {
 	part, err := machine.Restrict(cpus)
 	switch {
 	case err != nil && !s.Machine.Simulated():
-		return machine, fmt.Errorf("%s: %w; to use an isolated CPU, start locklab with 'taskset -c %s'", SettingCPUs, err, cpus)
+		return machine, fmt.Errorf("%s: %w; to use an isolated CPU, start locklab with 'taskset -c %s'",
+			SettingCPUs, err, cpus)
 	case err != nil:
 		return machine, fmt.Errorf("%s: %w", SettingCPUs, err)
 	case machine.PinFailure != "":

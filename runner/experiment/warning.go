@@ -120,7 +120,8 @@ func (j Job) cpuWarnings(c Conditions) (w warnings) {
 	shareOf := func(part time.Duration) float64 { return min(float64(part)/float64(max(c.Watched, 1)), 1) }
 	if share := shareOf(c.OtherLoad); exceeds(c.OtherLoad, busyShare) {
 		w.add(WarnBusyMachine, SeveritySerious, share,
-			"other programs took "+units.Percent(share)+" of the CPUs in use", "stop them, or choose idle CPUs with --cpus")
+			"other programs took "+units.Percent(share)+" of the CPUs in use",
+			"stop them, or choose idle CPUs with --cpus")
 	}
 	if share := shareOf(c.Steal); exceeds(c.Steal, stealShare) {
 		w.add(WarnSteal, SeveritySerious, share,
@@ -129,12 +130,15 @@ func (j Job) cpuWarnings(c Conditions) (w warnings) {
 	const raiseQuota = "raise the quota, or use fewer --threads"
 	switch share := shareOf(c.Withheld); {
 	case c.Quota > 0 && c.Quota < float64(min(j.Threads, cpus)):
-		w.add(WarnCPUQuota, SeveritySerious, 2, fmt.Sprintf("a cgroup quota of %.3g CPUs pauses all threads now and then", c.Quota), raiseQuota)
+		quota := fmt.Sprintf("a cgroup quota of %.3g CPUs pauses all threads now and then", c.Quota)
+		w.add(WarnCPUQuota, SeveritySerious, 2, quota, raiseQuota)
 	case c.Throttled > 0:
-		w.add(WarnCPUQuota, SeveritySerious, 1, "the quota of this cgroup or of a parent paused the threads now and then", raiseQuota)
+		w.add(WarnCPUQuota, SeveritySerious, 1,
+			"the quota of this cgroup or of a parent paused the threads now and then", raiseQuota)
 	case exceeds(c.Withheld, idleShare):
 		w.add(WarnCPUQuota, SeveritySerious, share,
-			"ready threads were paused for "+units.Percent(share)+" of the time, probably by a cgroup quota", "use fewer --threads")
+			"ready threads were paused for "+units.Percent(share)+" of the time, probably by a cgroup quota",
+			"use fewer --threads")
 	}
 	return w
 }
@@ -146,9 +150,11 @@ func (j Job) placementWarnings(c Conditions) (w warnings) {
 			"threads could not be pinned ("+c.PinFailure+"), so trust only large differences", "")
 	case j.PinFailure != "":
 		w.add(WarnUnpinned, SeveritySerious, 0,
-			"threads cannot be pinned here ("+j.PinFailure+"), so trust only large differences", "--place and --cpus have no effect")
+			"threads cannot be pinned here ("+j.PinFailure+"), so trust only large differences",
+			"--place and --cpus have no effect")
 	case j.Place == topology.PlaceNone && !j.Machine.Simulated():
-		w.add(WarnUnpinned, SeverityCaution, 0, "threads are not pinned, so they may move between CPUs", "--place cores pins them")
+		w.add(WarnUnpinned, SeverityCaution, 0,
+			"threads are not pinned, so they may move between CPUs", "--place cores pins them")
 	}
 	const mixed = "the cores differ in speed, which affects throughput and fairness"
 	switch {
@@ -164,7 +170,8 @@ func (j Job) placementWarnings(c Conditions) (w warnings) {
 func clockWarnings(c Conditions) (w warnings) {
 	if c.ClockCost > slowClock {
 		w.add(WarnSlowClock, SeverityCaution, float64(c.ClockCost),
-			"reading the clock takes "+units.Time(c.ClockCost)+", so short waits and delays are inexact", "check the kernel's clock source")
+			"reading the clock takes "+units.Time(c.ClockCost)+", so short waits and delays are inexact",
+			"check the kernel's clock source")
 	}
 	steps := "the clock moves in steps of " + units.Time(c.ClockStep)
 	switch {
@@ -172,7 +179,8 @@ func clockWarnings(c Conditions) (w warnings) {
 		w.add(WarnCoarseClock, SeveritySerious, float64(c.ClockStep),
 			steps+", so waits, timeouts and short rounds are timed badly", "check the system's clock source")
 	case c.ClockStep > coarseClock:
-		w.add(WarnCoarseClock, SeverityNote, float64(c.ClockStep), steps+", so waits are rounded; throughput is not affected", "")
+		w.add(WarnCoarseClock, SeverityNote, float64(c.ClockStep),
+			steps+", so waits are rounded; throughput is not affected", "")
 	}
 	return w
 }
@@ -184,7 +192,8 @@ func (j Job) settingWarnings() (w warnings) {
 			"--clusters auto uses the real ones")
 	}
 	if j.HasPatience() && !j.hasTimeout() && j.Kind().IsLock {
-		note(WarnNoTimeout, j.Lock+" cannot time out, so it waits as long as it takes", "try a lock of the timeout family")
+		note(WarnNoTimeout, j.Lock+" cannot time out, so it waits as long as it takes",
+			"try a lock of the timeout family")
 	}
 	if ignored := j.ignoredSettings(); ignored != nil {
 		note(WarnIgnored, fmt.Sprintf("the %s workload ignores %s", j.Workload, words.And(ignored)),
@@ -197,14 +206,16 @@ func (j Job) settingWarnings() (w warnings) {
 	switch {
 	case !j.Kind().FromFile:
 	case j.Machine.Simulated() && j.Own.Sleeps:
-		note(warnUserLock, j.Lock+" uses sync or a channel, which the simulator models as a short spin and then a sleep",
+		note(warnUserLock, j.Lock+" uses sync or a channel, "+
+			"which the simulator models as a short spin and then a sleep",
 			"real cores run Go's own")
 	case j.Machine.Simulated():
 	case j.Own.Roams():
 		note(warnUserLock, j.Lock+" calls Go's scheduler, so its goroutines are not pinned, as in any program",
 			"a lock that only spins would be pinned")
 	case j.Own.Sleeps:
-		note(warnUserLock, j.Lock+" may sleep, which costs more here than in most programs, since each goroutine is locked to a thread", "")
+		note(warnUserLock, j.Lock+" may sleep, which costs more here than in most programs, "+
+			"since each goroutine is locked to a thread", "")
 	}
 	if j.MachineKnobs != "" && j.Workload.UsesLock() {
 		note(WarnMachineKnobs, j.Lock+" runs with this machine's "+j.MachineKnobs+" in place of its defaults",

@@ -17,8 +17,9 @@ type server struct {
 	cpus, sockets, miss, remote, pause int
 	settings, reference                string
 	threads                            []int
-	onCPUs                             map[int]string       // by the number of threads, where they are not the usual ones
-	times                              map[string][]float64 // nanoseconds from one acquisition to the next
+	// onCPUs is by the number of threads, where they are not the usual ones.
+	onCPUs map[int]string
+	times  map[string][]float64 // nanoseconds from one acquisition to the next
 }
 
 var servers = []server{
@@ -81,7 +82,9 @@ var servers = []server{
 func (s server) simulated(t *testing.T, seed int) map[string][]float64 {
 	machine := machineFile(t, strings.NewReplacer(
 		"cpus = 64", fmt.Sprint("cpus = ", s.cpus), "clusters = 2", fmt.Sprint("clusters = ", s.sockets),
-		`"40ns"`, fmt.Sprintf(`"%dns"`, s.miss), `"130ns"`, fmt.Sprintf(`"%dns"`, s.remote), `"20ns"`, fmt.Sprintf(`"%dns"`, s.pause),
+		`"40ns"`, fmt.Sprintf(`"%dns"`, s.miss),
+		`"130ns"`, fmt.Sprintf(`"%dns"`, s.remote),
+		`"20ns"`, fmt.Sprintf(`"%dns"`, s.pause),
 	).Replace(string(builtIn("sim-2socket"))))
 	times := map[string][]float64{}
 	for lock := range s.times {
@@ -161,7 +164,8 @@ func TestLongScoreAgainstRealServers(t *testing.T) {
 
 func TestWithNoThinkTimeTTASFallsBehindMCS(t *testing.T) {
 	const saturated = "threads=32 think=0 place=scatter duration=500us"
-	ttas, mcs := timeOf(figuresOf(t, "sim-2socket", "ttas", saturated)), timeOf(figuresOf(t, "sim-2socket", "mcs", saturated))
+	ttas := timeOf(figuresOf(t, "sim-2socket", "ttas", saturated))
+	mcs := timeOf(figuresOf(t, "sim-2socket", "mcs", saturated))
 	if ttas < 1.2*mcs {
 		t.Errorf("ttas takes %.0f ns, and mcs %.0f ns", ttas, mcs)
 	}

@@ -87,7 +87,9 @@ func count(into *int, parse func(string) (int64, error), least, most int64) func
 
 func percentage(hundredths *int64, most int64) func(*tomlfile.Value) error {
 	return func(v *tomlfile.Value) (err error) {
-		*hundredths, err = bounded(v, units.ParseBasisPoints, 0, 100*most, func(n int64) string { return fmt.Sprint(n/100, "%") })
+		*hundredths, err = bounded(v, units.ParseBasisPoints, 0, 100*most, func(n int64) string {
+			return fmt.Sprint(n/100, "%")
+		})
 		return err
 	}
 }
@@ -99,7 +101,9 @@ func length(into *time.Duration, least, most time.Duration) func(*tomlfile.Value
 	}
 }
 
-func bounded[N ~int64](v *tomlfile.Value, parse func(string) (N, error), least, most N, format func(N) string) (N, error) {
+func bounded[N ~int64](
+	v *tomlfile.Value, parse func(string) (N, error), least, most N, format func(N) string,
+) (N, error) {
 	typed, err := v.Scalar()
 	if err != nil {
 		return 0, err

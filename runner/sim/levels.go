@@ -52,7 +52,9 @@ func (l *level) readGroups(v *tomlfile.Value) error {
 	for list := range strings.SplitSeq(text, "/") {
 		group, err := topology.ParseCPUSet(list)
 		if err != nil || len(group) > maxCPUs || len(l.groups) == maxCPUs {
-			return v.Errorf("groups: %s is no list of a machine's CPUs; write lists with slashes between them, as in \"0-3/4-7\"", words.Quote(list))
+			return v.Errorf(
+				"groups: %s is no list of a machine's CPUs; write lists with slashes between them, as in \"0-3/4-7\"",
+				words.Quote(list))
 		}
 		l.groups = append(l.groups, group)
 	}
@@ -65,7 +67,8 @@ func (l *level) settle(cpus int, within *level) error {
 	case l.miss == 0, (l.size == 0) == (l.groups == nil):
 		return fmt.Errorf(`needs a miss, and either a size or groups, as in miss = "20ns" and size = %d`, cpus)
 	case l.size > 0 && cpus%l.size != 0:
-		return fmt.Errorf("cannot part %s into groups of %d; use a size that divides %d, or list the groups", words.Plural(cpus, "CPU"), l.size, cpus)
+		return fmt.Errorf("cannot part %s into groups of %d; use a size that divides %d, or list the groups",
+			words.Plural(cpus, "CPU"), l.size, cpus)
 	case l.size > 0:
 		l.groups = slices.Collect(slices.Chunk(allCPUs(cpus), l.size))
 	}
@@ -118,7 +121,8 @@ func (m *model) settleLevels(file *tomlfile.Value) error {
 	case file.Get("clusters") != nil:
 		return file.Get("clusters").Errorf("clusters and [%s] both group the CPUs; leave out clusters", within.name)
 	case len(within.groups) > 1 && cost.Get("remote-miss") == nil:
-		return file.Get(string(within.name)).Errorf("say what a miss takes from another %s, with remote-miss under [cost]", within.name)
+		return file.Get(string(within.name)).Errorf(
+			"say what a miss takes from another %s, with remote-miss under [cost]", within.name)
 	case cost.Get("miss") == nil:
 		m.cost.miss = m.cost.remoteMiss
 		if i := slices.IndexFunc(m.levels, func(l *level) bool { return l.name != levelCore }); i >= 0 {
@@ -158,7 +162,8 @@ func (m *model) distanceTo(which reach, copies *set, cpu int) distance {
 		return distance{latency: m.cost.miss}
 	}
 	for _, l := range m.levels {
-		if len(l.groups) == 1 || which == nearest && copies.meets(l.near[cpu]) || which == farthest && copies.within(l.near[cpu]) {
+		if len(l.groups) == 1 || which == nearest && copies.meets(l.near[cpu]) ||
+			which == farthest && copies.within(l.near[cpu]) {
 			return distance{latency: l.miss}
 		}
 	}

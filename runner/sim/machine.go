@@ -24,7 +24,9 @@ const baseMachine = "sim-bus"
 
 // Names returns the built-in machines, the simplest first.
 func Names() []experiment.Machine {
-	return []experiment.Machine{baseMachine, "sim-2socket", "sim-xeon", "sim-epyc", "sim-graviton", "sim-e10000", "sim-e4500", "sim-nocache"}
+	return []experiment.Machine{
+		baseMachine, "sim-2socket", "sim-xeon", "sim-epyc", "sim-graviton", "sim-e10000", "sim-e4500", "sim-nocache",
+	}
 }
 
 // builtIn returns nil if there is no such machine.
@@ -83,7 +85,9 @@ func (m Machine) Topology() topology.Machine {
 		t.Nodes = dies
 	}
 	if m.model.caches {
-		t.Caches = []topology.Cache{{Level: 1, Kind: topology.CacheData, LineSize: 1 << m.model.lineShift, Shared: t.Cores}}
+		t.Caches = []topology.Cache{
+			{Level: 1, Kind: topology.CacheData, LineSize: 1 << m.model.lineShift, Shared: t.Cores},
+		}
 	}
 	return t
 }

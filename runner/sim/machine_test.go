@@ -24,7 +24,8 @@ func TestTheBuiltInMachines(t *testing.T) {
 		m, err := Load(experiment.Machine(strings.ToUpper(string(name))))
 		must(t, err)
 		shape := m.Topology()
-		if got := [2]int{len(shape.CPUs), len(shape.Nodes)}; got != want[name] || m.name != name || !strings.HasPrefix(shape.Model, "simulated") {
+		got := [2]int{len(shape.CPUs), len(shape.Nodes)}
+		if got != want[name] || m.name != name || !strings.HasPrefix(shape.Model, "simulated") {
 			t.Errorf("%s loads as %s, %q, with CPUs and clusters %v", name, m.name, shape.Model, got)
 		}
 	}
@@ -58,15 +59,18 @@ func TestBadMachinesAreRefusedWithTheLineAndTheFix(t *testing.T) {
 		"cpus = 4\n[cost]\nhit = 0":             `:3: hit: "0" is out of range; it takes 1ns to 1ms`,
 		"cpus = 4\n[cost]\nmiss = 50":           `:3: miss: "50" needs a unit`,
 		"cpus = 4\n[cost]\nremote-miss = '1ns'": ":3: remote-miss (1ns) is below miss (50ns)",
-		"cpus = 4\n[backoff]\nmin = '2us'\nmax = '1us'":                                       ":3: min is above max",
-		"cpus = 4\n[die]\nsize = 3\nmiss = '9ns'":                                             ":2: [die] cannot part 4 CPUs into groups of 3",
-		"cpus = 4\n[die]\nsize = 2":                                                           "needs a miss",
-		"cpus = 4\n[die]\nsize = 2\nmiss = '9ns'":                                             "with remote-miss",
-		"cpus = 4\n[die]\ngroups = '0-1/3'\nmiss = '9ns'":                                     "leaves out CPU 2",
-		"cpus = 4\n[die]\ngroups = '0-2/2-3'\nmiss = '9ns'":                                   "has CPU 2 twice",
-		"cpus = 4\nclusters = 2\n[die]\nsize = 4\nmiss = '9ns'":                               "leave out clusters",
-		"cpus = 4\ncore = {size = 2, miss = '5ns'}\ndie = {groups = '0,2/1,3', miss = '9ns'}": "splits the core of CPU 0",
-		"cpus = 4\n#" + strings.Repeat(" ", 1<<20):                                            "over the limit of 1 MiB",
+		"cpus = 4\n[backoff]\nmin = '2us'\nmax = '1us'":         ":3: min is above max",
+		"cpus = 4\n[die]\nsize = 3\nmiss = '9ns'":               ":2: [die] cannot part 4 CPUs into groups of 3",
+		"cpus = 4\n[die]\nsize = 2":                             "needs a miss",
+		"cpus = 4\n[die]\nsize = 2\nmiss = '9ns'":               "with remote-miss",
+		"cpus = 4\n[die]\ngroups = '0-1/3'\nmiss = '9ns'":       "leaves out CPU 2",
+		"cpus = 4\n[die]\ngroups = '0-2/2-3'\nmiss = '9ns'":     "has CPU 2 twice",
+		"cpus = 4\nclusters = 2\n[die]\nsize = 4\nmiss = '9ns'": "leave out clusters",
+
+		"cpus = 4\ncore = {size = 2, miss = '5ns'}\n" +
+			"die = {groups = '0,2/1,3', miss = '9ns'}": "splits the core of CPU 0",
+
+		"cpus = 4\n#" + strings.Repeat(" ", 1<<20): "over the limit of 1 MiB",
 	} {
 		if _, err := Load(machineFile(t, content)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.60q gave %v, want %q", content, err, want)
@@ -83,11 +87,13 @@ func TestBadMachinesAreRefusedWithTheLineAndTheFix(t *testing.T) {
 
 func TestAMissTakesTheTimeOfTheLevelAtWhichTwoCPUsMeet(t *testing.T) {
 	machine := machineFile(t, "cpus = 32\ncost.remote-miss = '1600ns'\ncore = {size = 2, miss = '100ns'}\n"+
-		"complex = {size = 4, miss = '200ns'}\ndie = {size = 8, miss = '400ns'}\nsocket = {size = 16, miss = '800ns'}\nbus = {request = 0, transfer = 0}")
+		"complex = {size = 4, miss = '200ns'}\ndie = {size = 8, miss = '400ns'}\n"+
+		"socket = {size = 16, miss = '800ns'}\nbus = {request = 0, transfer = 0}")
 	const settings = "threads=2 hold=0 think=0 cpus=0,%d"
 	siblings := timeOf(figuresOf(t, machine, "clh", settings, 1))
 	for _, other := range []int{2, 4, 8, 16} {
-		if got, want := timeOf(figuresOf(t, machine, "clh", settings, other))/siblings, float64(other); got < 0.9*want || got > want {
+		got, want := timeOf(figuresOf(t, machine, "clh", settings, other))/siblings, float64(other)
+		if got < 0.9*want || got > want {
 			t.Errorf("CPUs 0 and %d take %.1f times as long as two siblings, want about %.0f", other, got, want)
 		}
 	}
@@ -99,7 +105,9 @@ func TestExtremeMachinesStillRun(t *testing.T) {
 	for range 20 {
 		content := fmt.Sprintf("cpus = %s\ncaches = %s\njitter = %s\nline-size = %s\nduration = '10us'\n",
 			pick("1", "3", "1024"), pick("true", "false"), pick("0", "90"), pick("8", "256"))
-		for _, key := range []string{"cost.hit", "cost.atomic", "cost.miss", "cost.pause", "cost.clock", "kernel.call"} {
+		for _, key := range []string{
+			"cost.hit", "cost.atomic", "cost.miss", "cost.pause", "cost.clock", "kernel.call",
+		} {
 			content += fmt.Sprintf("%s = %q\n", key, pick("1ns", "1ms"))
 		}
 		for _, key := range []string{"bus.request", "bus.transfer", "kernel.switch", "kernel.wake"} {
@@ -107,7 +115,8 @@ func TestExtremeMachinesStillRun(t *testing.T) {
 		}
 		content += fmt.Sprintf("kernel.slice = %q\n", pick("10us", "1s"))
 		lock := pick("tas", "backoff", "mcs-park", "clh-nb")
-		job := jobFor(t, machineFile(t, content), lock, "threads=4 patience=1us duration=20us wait="+pick("spin", "yield"))
+		job := jobFor(t, machineFile(t, content), lock,
+			"threads=4 patience=1us duration=20us wait="+pick("spin", "yield"))
 		if round := roundOf(t, job); round.Violated() || round.Elapsed != job.Duration {
 			t.Errorf("%s ran for %v, violated %v, on\n%s", lock, round.Elapsed, round.Violated(), content)
 		}
@@ -146,7 +155,8 @@ func TestTheManualHasEveryKeyAndAWorkingExample(t *testing.T) {
 
 func FuzzMachineFile(f *testing.F) {
 	f.Add("cpus = 4\nclusters = 2\njitter = '12.5%'\n[cost]\nmiss = '1us'\n[backoff]\nmin = 0")
-	f.Add("cpus = 4\ndirectory = true\ncore = {groups = '0,2/1,3', miss = '5ns'}\ncost = {remote-miss = '9ns', hold-off = '1us'}")
+	f.Add("cpus = 4\ndirectory = true\ncore = {groups = '0,2/1,3', miss = '5ns'}\n" +
+		"cost = {remote-miss = '9ns', hold-off = '1us'}")
 	f.Add("cpus = 1\ncaches = false\nline-size = 8\nkernel.slice = '10us'\nbus.request = 0")
 	f.Fuzz(func(t *testing.T, content string) {
 		machine := machineFile(t, content)

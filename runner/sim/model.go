@@ -99,7 +99,9 @@ func (m *model) keys() []key {
 	for _, lower := range lowerLimits() {
 		for _, name := range []string{lower.Name, lower.AtMost} {
 			keys = append(keys, key{"backoff." + name, func(v *tomlfile.Value) (err error) {
-				m.backoff[name], err = bounded(v, units.ParseTime, time.Duration(lower.Min), time.Duration(lower.Max), units.ExactTime)
+				least := time.Duration(lower.Min)
+				most := time.Duration(lower.Max)
+				m.backoff[name], err = bounded(v, units.ParseTime, least, most, units.ExactTime)
 				return err
 			}})
 		}
@@ -112,7 +114,8 @@ func (m *model) keys() []key {
 func lowerLimits() (knobs []locks.Knob) {
 	for _, entry := range locks.Catalog() {
 		for _, knob := range entry.Knobs {
-			if knob.IsTime && knob.AtMost != "" && !slices.ContainsFunc(knobs, func(k locks.Knob) bool { return k.Name == knob.Name }) {
+			hasSameName := func(k locks.Knob) bool { return k.Name == knob.Name }
+			if knob.IsTime && knob.AtMost != "" && !slices.ContainsFunc(knobs, hasSameName) {
 				knobs = append(knobs, knob)
 			}
 		}
@@ -122,19 +125,22 @@ func lowerLimits() (knobs []locks.Knob) {
 
 // check refuses values that contradict each other.
 func (m *model) check(file *tomlfile.Value) error {
+	isGiven := func(n levelName) bool { return file.Get(string(n)) != nil }
 	switch {
 	case file.Get("cpus") == nil:
 		return file.Errorf("a machine file must say how many CPUs there are; start it with a line such as cpus = 64")
 	case m.cpus%m.clusters != 0:
 		return file.Get("clusters").Errorf("clusters: %s cannot form %d equal clusters; use a number that divides %d",
 			words.Plural(m.cpus, "CPU"), m.clusters, m.cpus)
-	case m.cost.remoteMiss < m.cost.miss && !slices.ContainsFunc(levelNames, func(n levelName) bool { return file.Get(string(n)) != nil }):
-		return file.Get("cost").Get("remote-miss").Errorf("remote-miss (%s) is below miss (%s); raise the one or lower the other",
+	case m.cost.remoteMiss < m.cost.miss && !slices.ContainsFunc(levelNames, isGiven):
+		return file.Get("cost").Get("remote-miss").Errorf(
+			"remote-miss (%s) is below miss (%s); raise the one or lower the other",
 			units.ExactTime(m.cost.remoteMiss), units.ExactTime(m.cost.miss))
 	}
 	for _, knob := range lowerLimits() {
 		if upper, set := m.backoff[knob.AtMost]; set && m.backoff[knob.Name] > upper {
-			return file.Get("backoff").Get(knob.Name).Errorf("%s is above %s; lower the one or raise the other", knob.Name, knob.AtMost)
+			return file.Get("backoff").Get(knob.Name).Errorf("%s is above %s; lower the one or raise the other",
+				knob.Name, knob.AtMost)
 		}
 	}
 	return nil

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/internal/system/slowtest"
+	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/internal/generated/locks"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
@@ -74,7 +75,8 @@ func promisesOf(e locks.Entry) []string {
 	sentences := func(text string) []string { return strings.Split(strings.TrimSuffix(text, "."), ". ") }
 	aboutFairness := regexp.MustCompile(`starv|first served|overtak|never win|from ever`)
 	all := sentences(e.Guarantee)
-	all = append(all, slices.DeleteFunc(sentences(e.Limit), func(s string) bool { return !aboutFairness.MatchString(s) })...)
+	isAboutElse := func(s string) bool { return !aboutFairness.MatchString(s) }
+	all = append(all, slices.DeleteFunc(sentences(e.Limit), isAboutElse)...)
 	if _, worst, has := strings.Cut(e.Space, "; "); has {
 		all = append(all, worst)
 	}
@@ -89,7 +91,8 @@ func TestEveryPromiseOnAPageIsKept(t *testing.T) {
 			delete(unused, sentence)
 			switch {
 			case entry.Native && sentence != "Mutual exclusion" && sentence != "Many readers or one writer":
-				t.Errorf("%s: only the conformance suite can check it, and that has no check for %q", entry.Name, sentence)
+				t.Errorf("%s: only the conformance suite can check it, and that has no check for %q",
+					entry.Name, sentence)
 			case entry.Native:
 			case promises[sentence] == nil:
 				t.Errorf("%s: nothing checks %q; add it to promises", entry.Name, sentence)
@@ -146,7 +149,9 @@ const tick = 200 * time.Nanosecond
 
 // crowdOf has threads in two clusters, of which some read or give up if they can.
 func crowdOf(e locks.Entry) []part {
-	parts := []part{{}, {cluster: 1, impatient: true}, {reads: e.Readers, impatient: true}, {cluster: 1, reads: e.Readers}, {}}
+	parts := []part{
+		{}, {cluster: 1, impatient: true}, {reads: e.Readers, impatient: true}, {cluster: 1, reads: e.Readers}, {},
+	}
 	return parts[:cmp.Or(e.MaxThreads, len(parts))]
 }
 
@@ -187,7 +192,9 @@ func excludes(_ *testing.T, e locks.Entry) bool {
 }
 
 func readersShare(_ *testing.T, e locks.Entry) bool {
-	return perform(e, nil, tick, []part{{reads: true}, {reads: true}, {}}, atRandom).met(func(a, b *attempt) bool { return a.reads && b.reads })
+	return perform(e, nil, tick, []part{{reads: true}, {reads: true}, {}}, atRandom).met(func(a, b *attempt) bool {
+		return a.reads && b.reads
+	})
 }
 
 func keepsServing(_ *testing.T, e locks.Entry) bool {
@@ -209,7 +216,9 @@ func queueKeepsOrder(_ *testing.T, e locks.Entry) bool {
 }
 
 func clustersKeepOrder(_ *testing.T, e locks.Entry) bool {
-	return !history(e).passed(func(early, late *attempt) bool { return early.cluster == late.cluster && queuedBefore(early, late) })
+	return !history(e).passed(func(early, late *attempt) bool {
+		return early.cluster == late.cluster && queuedBefore(early, late)
+	})
 }
 
 func overtakesOnceAtMost(_ *testing.T, e locks.Entry) bool {
@@ -227,7 +236,9 @@ func overtakesOnceAtMost(_ *testing.T, e locks.Entry) bool {
 }
 
 func writersGoFirst(_ *testing.T, e locks.Entry) bool {
-	return !history(e).passed(func(early, late *attempt) bool { return !early.reads && late.reads && early.arrived < late.began })
+	return !history(e).passed(func(early, late *attempt) bool {
+		return !early.reads && late.reads && early.arrived < late.began
+	})
 }
 
 func readerWaitsForOneWriter(_ *testing.T, e locks.Entry) bool {
@@ -236,7 +247,8 @@ func readerWaitsForOneWriter(_ *testing.T, e locks.Entry) bool {
 	return !slices.ContainsFunc(s.attempts, func(reader *attempt) bool {
 		writers := 0
 		for _, a := range served {
-			if reader.reads && reader.arrived != 0 && !a.reads && a.left > reader.arrived && a.entered < cmp.Or(reader.entered, s.steps) {
+			isWaiting := reader.reads && reader.arrived != 0 && a.entered < cmp.Or(reader.entered, s.steps)
+			if isWaiting && !a.reads && a.left > reader.arrived {
 				writers++
 			}
 		}
@@ -288,7 +300,8 @@ func starves(victim, rival part) promise {
 
 func starvesOutsideTheQueue(_ *testing.T, e locks.Entry) bool {
 	a := starved(e, nil, part{}, part{})
-	return a != nil && a.queued == 0 && mem.ThreadOf(a.handle).Events[0].Load() == 0 // it has a slot, and met no collision
+	// The thread has a slot, and met no collision.
+	return a != nil && a.queued == 0 && mem.ThreadOf(a.handle).Events[0].Load() == 0
 }
 
 func nobodyStarves(t *testing.T, e locks.Entry) bool {
@@ -319,8 +332,11 @@ func keepsOneNode(_ *testing.T, e locks.Entry) bool {
 // waitsLocally wants no more traffic when waits are twenty times as long.
 func waitsLocally(t *testing.T, e locks.Entry) bool {
 	const short, long = "threads=8 hold=500ns", "threads=8 hold=10us"
-	return figuresOf(t, "sim-bus", e.Name, long).Traffic.Misses < 1.2*figuresOf(t, "sim-bus", e.Name, short).Traffic.Misses &&
-		figuresOf(t, "sim-nocache", e.Name, long).Traffic.Remote < 1.2*figuresOf(t, "sim-nocache", e.Name, short).Traffic.Remote
+	traffic := func(machine experiment.Machine, settings string) *experiment.Traffic {
+		return figuresOf(t, machine, e.Name, "%s", settings).Traffic
+	}
+	return traffic("sim-bus", long).Misses < 1.2*traffic("sim-bus", short).Misses &&
+		traffic("sim-nocache", long).Remote < 1.2*traffic("sim-nocache", short).Remote
 }
 
 // strandsNodes has a crowd give up, in a stampede of its own or behind a long hold.

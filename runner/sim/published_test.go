@@ -20,7 +20,8 @@ func TestOnABusTASIsWorstTTASBetterAndBackoffBetterStill(t *testing.T) {
 		for i, lock := range []string{"backoff", "ttas", "tas"} {
 			times[i] = timeOf(figuresOf(t, "sim-bus", lock, "threads=%d", threads))
 			if times[i] <= before[i] || i > 0 && times[i] < 1.15*times[i-1] {
-				t.Errorf("%s with %d threads: backoff, ttas and tas take %.0f ns, after %.0f", lock, threads, times, before)
+				t.Errorf("%s with %d threads: backoff, ttas and tas take %.0f ns, after %.0f",
+					lock, threads, times, before)
 			}
 		}
 		before = times
@@ -42,7 +43,8 @@ func TestOnABusQueueLocksStayFlat(t *testing.T) {
 
 func TestFalseSharingSlowsALockUntilLinesAreSmall(t *testing.T) {
 	slowdown := func(machine experiment.Machine) float64 {
-		return timeOf(figuresOf(t, machine, "alock-unpadded", "threads=32")) / timeOf(figuresOf(t, machine, "alock", "threads=32"))
+		packed := timeOf(figuresOf(t, machine, "alock-unpadded", "threads=32"))
+		return packed / timeOf(figuresOf(t, machine, "alock", "threads=32"))
 	}
 	if got := slowdown("sim-bus"); got < 1.25 {
 		t.Errorf("alock-unpadded takes only %.2f times as long as alock", got)
@@ -80,10 +82,12 @@ func TestWithoutCachesOnlyCLHPollsRemoteMemory(t *testing.T) {
 
 func TestOnTwoSocketsHierarchicalLocksStayOnOne(t *testing.T) {
 	slowtest.Serial(t)
-	clh, mcs := *figuresOf(t, "sim-2socket", "clh", "threads=64").CrossClusterRate, timeOf(figuresOf(t, "sim-2socket", "mcs", "threads=64"))
+	clh := *figuresOf(t, "sim-2socket", "clh", "threads=64").CrossClusterRate
+	mcs := timeOf(figuresOf(t, "sim-2socket", "mcs", "threads=64"))
 	for _, lock := range []string{"hbo", "hclh"} {
 		if f := figuresOf(t, "sim-2socket", lock, "threads=64"); *f.CrossClusterRate >= clh/2 || timeOf(f) > mcs {
-			t.Errorf("%s crosses in %.2f of its acquisitions, and clh in %.2f; it takes %.0f ns, and mcs %.0f", lock, *f.CrossClusterRate, clh, timeOf(f), mcs)
+			t.Errorf("%s crosses in %.2f of its acquisitions, and clh in %.2f; it takes %.0f ns, and mcs %.0f",
+				lock, *f.CrossClusterRate, clh, timeOf(f), mcs)
 		}
 	}
 }
@@ -94,7 +98,8 @@ func TestOnTwoSocketsCohortAndCNABeatMCSAndStarveNobody(t *testing.T) {
 	for _, lock := range []string{"cohort", "cna"} {
 		f := figuresOf(t, "sim-2socket", lock, "threads=64")
 		if timeOf(f) > mcs/1.15 || slices.Min(f.PerThread) == 0 {
-			t.Errorf("%s takes %.0f ns against the %.0f of mcs, and the threads got in %v times", lock, timeOf(f), mcs, f.PerThread)
+			t.Errorf("%s takes %.0f ns against the %.0f of mcs, and the threads got in %v times",
+				lock, timeOf(f), mcs, f.PerThread)
 		}
 	}
 }
@@ -124,10 +129,12 @@ func TestScottsFigure5(t *testing.T) {
 	slowtest.Serial(t)
 	tas, clh := figuresOf(t, "sim-e10000", "tas-b-try", figure5, 64), figuresOf(t, "sim-e10000", "clh-nb", figure5, 64)
 	if timeOf(tas) < 6*timeOf(clh) || *tas.SuccessRate >= 0.5 || *clh.SuccessRate <= 0.9 {
-		t.Errorf("with 64 threads tas-b-try takes %.0f ns and succeeds in %.2f; clh-nb takes %.0f ns and succeeds in %.2f",
+		t.Errorf(
+			"with 64 threads tas-b-try takes %.0f ns and succeeds in %.2f; clh-nb takes %.0f ns and succeeds in %.2f",
 			timeOf(tas), *tas.SuccessRate, timeOf(clh), *clh.SuccessRate)
 	}
-	if tas = figuresOf(t, "sim-e10000", "tas-b", figure5, 64); timeOf(tas) < 20_000 || math.Abs(*tas.HandoffRate-0.5) > 0.1 {
+	tas = figuresOf(t, "sim-e10000", "tas-b", figure5, 64)
+	if timeOf(tas) < 20_000 || math.Abs(*tas.HandoffRate-0.5) > 0.1 {
 		t.Errorf("with 64 threads tas-b takes %.0f ns and hands off in %.2f", timeOf(tas), *tas.HandoffRate)
 	}
 	tas = figuresOf(t, "sim-e10000", "tas-b", figure5, 4)
@@ -145,12 +152,15 @@ const figure6 = "hold=305ns think=0 patience=15us threads="
 func TestScottsFigure6(t *testing.T) {
 	slowtest.Serial(t)
 	for lock, bounded := range map[string]bool{"clh-nb": true, "mcs-nb": true, "clh-try": false, "mcs-try": false} {
-		alone, crowded := figuresOf(t, "sim-e4500", lock, figure6+"8 duration=2ms"), figuresOf(t, "sim-e4500", lock, figure6+"12 place=none")
+		alone := figuresOf(t, "sim-e4500", lock, figure6+"8 duration=2ms")
+		crowded := figuresOf(t, "sim-e4500", lock, figure6+"12 place=none")
 		if *alone.SuccessRate < 0.8 || *crowded.SuccessRate > 0.2 {
-			t.Errorf("%s succeeds in %.2f with 8 threads and in %.2f with 12", lock, *alone.SuccessRate, *crowded.SuccessRate)
+			t.Errorf("%s succeeds in %.2f with 8 threads and in %.2f with 12",
+				lock, *alone.SuccessRate, *crowded.SuccessRate)
 		}
 		perAttempt := time.Duration(*crowded.CPUPerOp * *crowded.SuccessRate)
-		if late := perAttempt - 15*time.Microsecond; bounded && late > 4*time.Microsecond || !bounded && late < 6*time.Microsecond {
+		late := perAttempt - 15*time.Microsecond
+		if bounded && late > 4*time.Microsecond || !bounded && late < 6*time.Microsecond {
 			t.Errorf("%s: the mean attempt keeps its CPU for %v beyond its patience", lock, late)
 		}
 	}
@@ -202,7 +212,11 @@ func TestScottsFigure7(t *testing.T) {
 }
 
 func TestEachReaderWriterLockStarvesWhomItPromisesTo(t *testing.T) {
-	for lock, want := range map[string][2]bool{"rw-reader": {true, false}, "rw-writer": {false, true}, "rw-phase-fair": {true, true}} {
+	for lock, want := range map[string][2]bool{
+		"rw-reader":     {true, false},
+		"rw-writer":     {false, true},
+		"rw-phase-fair": {true, true},
+	} {
 		f := figuresOf(t, "sim-bus", lock, "threads=8 readers=4 hold=5us")
 		reads, writes := f.ReadSide.OpsPerSec, f.WriteSide.OpsPerSec
 		least := max(reads, writes) / 100
@@ -231,16 +245,19 @@ func TestQSpinLockPaysTheKernelsAtomicsAndTwoThreadsNeverQueue(t *testing.T) {
 	for threads, path := range map[int]string{1: "fast_path", 2: "pending_path"} {
 		f := figuresOf(t, "sim-bus", "qspinlock", "threads=%d think=0", threads)
 		if math.Abs(f.Traffic.LockAtomics-float64(threads)) > 0.01 || f.Events[path] < 0.99 {
-			t.Errorf("with %d threads it makes %.2f atomic operations, by the paths %v", threads, f.Traffic.LockAtomics, f.Events)
+			t.Errorf("with %d threads it makes %.2f atomic operations, by the paths %v",
+				threads, f.Traffic.LockAtomics, f.Events)
 		}
 	}
 }
 
 func TestHemlockHandsOverSoonerWhenItPollsWithAtomics(t *testing.T) {
 	const settings = "threads=8 place=scatter"
-	usual, plain := figuresOf(t, "sim-2socket", "hemlock", settings), figuresOf(t, "sim-2socket", "hemlock:plain=1", settings)
+	usual := figuresOf(t, "sim-2socket", "hemlock", settings)
+	plain := figuresOf(t, "sim-2socket", "hemlock:plain=1", settings)
 	if timeOf(plain) < 1.1*timeOf(usual) || plain.Traffic.LockAtomics > 2.01 {
-		t.Errorf("it takes %.0f ns, and %.0f ns with %.1f atomics if plain", timeOf(usual), timeOf(plain), plain.Traffic.LockAtomics)
+		t.Errorf("it takes %.0f ns, and %.0f ns with %.1f atomics if plain",
+			timeOf(usual), timeOf(plain), plain.Traffic.LockAtomics)
 	}
 }
 
@@ -248,8 +265,10 @@ func TestHemlockHandsOverSoonerWhenItPollsWithAtomics(t *testing.T) {
 // behind the others', the successor's patience ends too: Luchangco's schedule.
 func TestACrowdOfLeaversStrandsNodesUntilItThinksLonger(t *testing.T) {
 	const settings = "threads=32 hold=229ns patience=10us duration=2ms think=%s"
-	crowded, calm := figuresOf(t, "sim-e10000", "clh-nb", settings, "440ns"), figuresOf(t, "sim-e10000", "clh-nb", settings, "60us")
-	if crowded.Nodes.Abandoned < 1000 || crowded.Overshoot.P50 < 10*time.Microsecond || calm.Nodes.Abandoned > 32 || *calm.SuccessRate < 0.3 {
+	crowded := figuresOf(t, "sim-e10000", "clh-nb", settings, "440ns")
+	calm := figuresOf(t, "sim-e10000", "clh-nb", settings, "60us")
+	if crowded.Nodes.Abandoned < 1000 || crowded.Overshoot.P50 < 10*time.Microsecond ||
+		calm.Nodes.Abandoned > 32 || *calm.SuccessRate < 0.3 {
 		t.Errorf("the nodes are %+v in a crowd, and %+v with more to think", crowded.Nodes, calm.Nodes)
 	}
 }
@@ -257,7 +276,8 @@ func TestACrowdOfLeaversStrandsNodesUntilItThinksLonger(t *testing.T) {
 func TestAJobSaysWhichKnobsTheMachineSet(t *testing.T) {
 	for lock, want := range map[string]string{"tas-b": "min=5.4us,max=21us", "tas-b:min=1us": "max=21us", "mcs": ""} {
 		job := jobFor(t, "sim-e10000", lock, "threads=2")
-		if warned := len(job.Warnings(experiment.Conditions{})) > 0; job.MachineKnobs != want || warned != (want != "") {
+		warned := len(job.Warnings(experiment.Conditions{})) > 0
+		if job.MachineKnobs != want || warned != (want != "") {
 			t.Errorf("%s has %q, and is warned: %v", lock, job.MachineKnobs, warned)
 		}
 	}

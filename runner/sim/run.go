@@ -67,7 +67,9 @@ func newSimulation(job experiment.Job) (*simulation, error) {
 	}
 	s := &simulation{engine: newEngine(m, job.Seed, job.Round), job: job}
 	mem.Reset(s.engine)
-	loop.BuildUserLock = func(threads int) func(int, *mem.Thread) sync.Locker { return s.buildUserLock(job.Own, threads) }
+	loop.BuildUserLock = func(threads int) func(int, *mem.Thread) sync.Locker {
+		return s.buildUserLock(job.Own, threads)
+	}
 	if s.run, err = workload.New(job); err != nil {
 		return nil, err
 	}

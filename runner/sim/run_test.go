@@ -45,7 +45,8 @@ func TestSnapshotsAddUpToTheRoundThatIsNotWatched(t *testing.T) {
 		must(t, err)
 	}
 	job.Stream, job.Duration = false, job.Duration/2
-	if unwatched := roundOf(t, job); !reflect.DeepEqual(watched, unwatched) || !reflect.DeepEqual(sum, watched.Snapshot) {
+	unwatched := roundOf(t, job)
+	if !reflect.DeepEqual(watched, unwatched) || !reflect.DeepEqual(sum, watched.Snapshot) {
 		t.Errorf("watching changed the round:\n%+v\n%+v", watched, unwatched)
 	}
 	if watched.Elapsed != job.Duration {
@@ -57,7 +58,9 @@ func TestSkippingRoundsChangesNoFigure(t *testing.T) {
 	slowtest.Serial(t)
 	for _, c := range []struct{ lock, settings string }{
 		{"mcs", "threads=8"}, {"ticket", "threads=8"}, {"tas", "threads=2 hold=2us"}, {"bakery", "threads=4"},
-		{"clh-nb", "threads=8 hold=1us patience=3us"}, {"mcs-tp", "threads=8 hold=1us"}, {"clh", "threads=4 wait=yield hold=2us"},
+		{"clh-nb", "threads=8 hold=1us patience=3us"},
+		{"mcs-tp", "threads=8 hold=1us"},
+		{"clh", "threads=4 wait=yield hold=2us"},
 	} {
 		figures := func(everyRound bool) []float64 {
 			s, err := newSimulation(jobFor(t, "sim-bus", c.lock, c.settings+" duration=1ms"))
@@ -72,7 +75,8 @@ func TestSkippingRoundsChangesNoFigure(t *testing.T) {
 		}
 		skipping, plodding := figures(false), figures(true)
 		if !slices.EqualFunc(skipping, plodding, func(a, b float64) bool { return math.Abs(a-b) <= 0.04*b }) {
-			t.Errorf("%s: rate, success, reads, atomics and misses are %.2f, but %.2f round by round", c.lock, skipping, plodding)
+			t.Errorf("%s: rate, success, reads, atomics and misses are %.2f, but %.2f round by round",
+				c.lock, skipping, plodding)
 		}
 	}
 }
@@ -91,7 +95,8 @@ func TestABusLimitsTheMissesOfAllLinesTogether(t *testing.T) {
 	for _, buses := range []int{1, 2} {
 		machine := machineFile(t, fmt.Sprint("cpus = 64\ncaches = false\nbus.count = ", buses))
 		round := roundOf(t, jobFor(t, machine, "none", "threads=64 lines=256 duration=500us"))
-		if got, want := float64(round.Traffic.Misses), float64(buses)*float64(round.Elapsed)/50; math.Abs(got-want) > want/10 {
+		got, want := float64(round.Traffic.Misses), float64(buses)*float64(round.Elapsed)/50
+		if math.Abs(got-want) > want/10 {
 			t.Errorf("%d buses carried %.0f misses, and have room for %.0f", buses, got, want)
 		}
 	}
@@ -102,14 +107,16 @@ func TestThreadsShareCPUsFairlyAndSleepersUseNone(t *testing.T) {
 		round := roundOf(t, jobFor(t, "sim-bus", "none", "threads=6 cpus=0-1 think=50us place="+place))
 		f := round.Figures(experiment.Spec{})
 		if round.CPUTime != 2*round.Elapsed || *f.Jain < 0.98 || math.Abs(*f.OpsPerSec/40e3-1) > 0.03 {
-			t.Errorf("place %s: 6 threads used %v of 2 CPUs in %v, and got in %v times", place, round.CPUTime, round.Elapsed, f.PerThread)
+			t.Errorf("place %s: 6 threads used %v of 2 CPUs in %v, and got in %v times",
+				place, round.CPUTime, round.Elapsed, f.PerThread)
 		}
 	}
 	round := roundOf(t, jobFor(t, "sim-bus", "mcs-park", "threads=16 hold=1ms"))
 	if cpus := float64(round.CPUTime) / float64(round.Elapsed); cpus < 0.99 || cpus > 1.1 {
 		t.Errorf("a holder and 15 sleepers kept %.2f CPUs busy", cpus)
 	}
-	spin, yield := figuresOf(t, "sim-bus", "ticket", "threads=4 cpus=0-1"), figuresOf(t, "sim-bus", "ticket", "threads=4 cpus=0-1 wait=yield")
+	spin := figuresOf(t, "sim-bus", "ticket", "threads=4 cpus=0-1")
+	yield := figuresOf(t, "sim-bus", "ticket", "threads=4 cpus=0-1 wait=yield")
 	if *yield.OpsPerSec < 20**spin.OpsPerSec {
 		t.Errorf("yielding makes %.0f acquisitions a second, and spinning %.0f", *yield.OpsPerSec, *spin.OpsPerSec)
 	}
@@ -119,21 +126,26 @@ func TestBrokenLocksAreSeenToFail(t *testing.T) {
 	if round := roundOf(t, jobFor(t, "sim-bus", "none", "threads=4")); round.Intrusions == 0 || round.LostUpdates == 0 {
 		t.Errorf("no lock at all gave %d intrusions and %d lost updates", round.Intrusions, round.LostUpdates)
 	}
-	for lock, threads := range map[string]string{"bad-clh": "threads=4", "lock-one": "threads=2", "lock-two": "threads=1"} {
+	for lock, threads := range map[string]string{
+		"bad-clh": "threads=4", "lock-one": "threads=2", "lock-two": "threads=1",
+	} {
 		if round := roundOf(t, jobFor(t, "sim-bus", lock, threads+" think=0")); !round.Stalled {
 			t.Errorf("%s did not stall", lock)
 		}
 	}
 }
 
-func checkSound(t *testing.T, machine experiment.Machine, entry locks.Entry, threads int, settings string) experiment.Round {
+func checkSound(
+	t *testing.T, machine experiment.Machine, entry locks.Entry, threads int, settings string,
+) experiment.Round {
 	t.Helper()
 	if entry.MaxThreads != 0 {
 		threads = min(threads, entry.MaxThreads)
 	}
 	round := roundOf(t, jobFor(t, machine, entry.Name, fmt.Sprint("threads=", threads, " ", settings)))
 	if round.Violated() || round.CutShort {
-		t.Errorf("%s on %s with %d threads and %s: violated %v, cut short %v", entry.Name, machine, threads, settings, round.Violated(), round.CutShort)
+		t.Errorf("%s on %s with %d threads and %s: violated %v, cut short %v",
+			entry.Name, machine, threads, settings, round.Violated(), round.CutShort)
 	}
 	return round
 }
@@ -153,7 +165,8 @@ func TestEverySoundLockAndWorkloadRuns(t *testing.T) {
 	}
 	mcs, _ := locks.Lookup("mcs")
 	for _, workload := range []string{"primes", "primes-static", "buffer", "buffer-spin", "barrier", "barrier-flags"} {
-		if round := checkSound(t, "sim-bus", mcs, 8, "duration=2ms workload="+workload); round.Stalled || round.Checks == 0 {
+		round := checkSound(t, "sim-bus", mcs, 8, "duration=2ms workload="+workload)
+		if round.Stalled || round.Checks == 0 {
 			t.Errorf("%s stalled, or never checked its answer", workload)
 		}
 	}
@@ -166,8 +179,10 @@ func TestLongEverySoundLockHoldsUnderRandomSettings(t *testing.T) {
 	for _, entry := range soundLocks() {
 		for _, machine := range Names() {
 			checkSound(t, machine, entry, 1+random.IntN(20), fmt.Sprint("duration=3ms cpus=0-7",
-				" place=", pick("cores", "none"), " patience=", pick("none", "0", "2us", "50us"), " wait=", pick("spin", "yield"),
-				" hold=", pick("0", "100ns", "3us"), " think=", pick("0", "200ns"), " clusters=", pick("auto", "2", "4"),
+				" place=", pick("cores", "none"), " patience=", pick("none", "0", "2us", "50us"),
+				" wait=", pick("spin", "yield"),
+				" hold=", pick("0", "100ns", "3us"), " think=", pick("0", "200ns"),
+				" clusters=", pick("auto", "2", "4"),
 				" workload=", pick("counter", "counter", "counter", "buffer", "buffer-spin")))
 		}
 	}

@@ -98,12 +98,16 @@ func (e *engine) takeTraffic() experiment.TrafficCounts {
 	all, lock := now.totals()
 	allBefore, lockBefore := then.totals()
 	return experiment.TrafficCounts{
-		Atomics: all.atomics - allBefore.atomics, Reads: all.reads - allBefore.reads, Writes: all.writes - allBefore.writes,
-		Misses: now.misses - then.misses, Remote: now.remote - then.remote,
+		Atomics:     all.atomics - allBefore.atomics,
+		Reads:       all.reads - allBefore.reads,
+		Writes:      all.writes - allBefore.writes,
+		Misses:      now.misses - then.misses,
+		Remote:      now.remote - then.remote,
 		LockAtomics: lock.atomics - lockBefore.atomics,
 		LockReads:   lock.reads - lockBefore.reads,
 		LockWrites:  lock.writes - lockBefore.writes,
-		Releases:    now.releases - then.releases, Quiescence: now.quiescence - then.quiescence,
+		Releases:    now.releases - then.releases,
+		Quiescence:  now.quiescence - then.quiescence,
 	}
 }
 

@@ -72,7 +72,13 @@ func (e *engine) buildUserLock(lock *usercode.Lock, threads int) (join func(int,
 	_, l.first, err = check(compiled(lock)).Build(&l.heap, threads)
 	check(0, err)
 	return func(me int, core *mem.Thread) sync.Locker {
-		t := &userThread{userLock: l, thread: check(l.first.Join(&l.heap, me)), core: core, parker: mem.NewParker(), rounds: map[*interp.Site][]byte{}}
+		t := &userThread{
+			userLock: l,
+			thread:   check(l.first.Join(&l.heap, me)),
+			core:     core,
+			parker:   mem.NewParker(),
+			rounds:   map[*interp.Site][]byte{},
+		}
 		l.threads = append(l.threads, t.thread)
 		return t
 	}

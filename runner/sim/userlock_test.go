@@ -50,7 +50,8 @@ func TestAUsersLockCostsWhatItsTwinInTheCatalogDoes(t *testing.T) {
 	const settings = "threads=8 duration=5ms"
 	for twin, code := range map[string]string{
 		"clh": userCLH,
-		"tas": "type L struct{ held atomic.Bool }; func (l *L) Lock() { for l.held.Swap(true) {} }; func (l *L) Unlock() { l.held.Store(false) }",
+		"tas": "type L struct{ held atomic.Bool }; func (l *L) Lock() { for l.held.Swap(true) {} }; " +
+			"func (l *L) Unlock() { l.held.Store(false) }",
 	} {
 		ours := acquisitions(t, jobFor(t, "sim-bus", twin, settings))
 		if ratio := acquisitions(t, userJob(t, code, settings)) / ours; ratio < 0.85 || ratio > 1.15 {
@@ -60,7 +61,8 @@ func TestAUsersLockCostsWhatItsTwinInTheCatalogDoes(t *testing.T) {
 }
 
 func TestAUsersNodesAreCollected(t *testing.T) {
-	if made := acquisitions(t, userJob(t, userCLH, "threads=2 duration=10ms")); made < 20_000 || len(mem.Blocks()) > 5000 {
+	made := acquisitions(t, userJob(t, userCLH, "threads=2 duration=10ms"))
+	if made < 20_000 || len(mem.Blocks()) > 5000 {
 		t.Errorf("%.0f nodes have left %d blocks", made, len(mem.Blocks()))
 	}
 }
@@ -68,7 +70,8 @@ func TestAUsersNodesAreCollected(t *testing.T) {
 func TestSleepersInSyncAreAlwaysWoken(t *testing.T) {
 	for _, code := range []string{
 		"type L struct{ sync.RWMutex }",
-		"type L chan int; func New() L { return make(L, 1) }; func (l L) Lock() { l <- 1 }; func (l L) Unlock() { <-l }",
+		"type L chan int; func New() L { return make(L, 1) }; func (l L) Lock() { l <- 1 }; " +
+			"func (l L) Unlock() { <-l }",
 		`type L struct{ free *sync.Cond; busy bool }; func New() *L { return &L{free: sync.NewCond(new(sync.Mutex))} }
 		func (l *L) Lock() { l.free.L.Lock(); for l.busy { l.free.Wait() }; l.busy = true; l.free.L.Unlock() }
 		func (l *L) Unlock() { l.free.L.Lock(); l.busy = false; l.free.L.Unlock(); l.free.Broadcast() }`,
@@ -93,13 +96,16 @@ func TestLongAUsersMistakeEndsASimulationWithItsLine(t *testing.T) {
 		"*l.next = L{}": "my.go:2 panics: nil pointer",
 		"for { l.next = &L{next: l.next, load: make([]int, 999)} }": "MiB of memory",
 	} {
-		job := userJob(t, "type L struct{ next *L; load []int }; func (l *L) Lock() { "+body+" }; func (*L) Unlock() {}", "threads=1 duration=1s")
+		source := "type L struct{ next *L; load []int }; func (l *L) Lock() { " + body + " }; func (*L) Unlock() {}"
+		job := userJob(t, source, "threads=1 duration=1s")
 		if _, err := Run(job, nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 	for _, body := range []string{"for {}", "for i := 0; i >= 0; i++ {}"} {
-		if round, err := Run(userJob(t, "type L int; func (L) Lock() { "+body+" }; func (L) Unlock() {}", "threads=2"), nil); err != nil || !round.Stalled {
+		source := "type L int; func (L) Lock() { " + body + " }; func (L) Unlock() {}"
+		round, err := Run(userJob(t, source, "threads=2"), nil)
+		if err != nil || !round.Stalled {
 			t.Errorf("%s did not stall: %v", body, err)
 		}
 	}

@@ -106,7 +106,8 @@ func (r *recorder) stamp(work time.Duration) mem.Instant {
 // absenceUntil puts an absence in the middle of the work, since its place is not known.
 func (r *recorder) absenceUntil(now mem.Instant) (from, to mem.Instant, absent bool) {
 	seen, work := mem.Instant(r.seen.Load()), time.Duration(r.work.Load())
-	return seen.Add(work / 2), now.Add(-work / 2), r.watchesSilence && seen != 0 && now.Sub(seen) > work+work/4+shortestAbsence
+	wasAbsent := r.watchesSilence && seen != 0 && now.Sub(seen) > work+work/4+shortestAbsence
+	return seen.Add(work / 2), now.Add(-work / 2), wasAbsent
 }
 
 func (r *recorder) pause() { r.stamp(0) }

@@ -11,7 +11,12 @@ import (
 func TestAttemptsSpreadOverTheStripesAndAllAreCounted(t *testing.T) {
 	const stripes, each = 4, 400
 	for _, lock := range []string{"clh", "bravo", "seqlock"} {
-		run, meter := newRun(t, lock, 2, func(j *experiment.Job) { j.Stripes, j.Reads, j.Hold, j.Think = stripes, 50, 0, 0 })
+		run, meter := newRun(t, lock, 2, func(j *experiment.Job) {
+			j.Stripes = stripes
+			j.Reads = 50
+			j.Hold = 0
+			j.Think = 0
+		})
 		for _, th := range run.threads {
 			th.batch(each)
 		}

@@ -42,7 +42,10 @@ func (r *Run) Timeline(absences [][]Absence) *experiment.Timeline {
 	from := mem.Instant(r.window.from.Load())
 	until := max(r.endOfRecord(now), from+1)
 	timeline := &experiment.Timeline{
-		Lock: r.job.Name, Simulated: r.job.Machine.Simulated(), Length: until.Sub(from), Timestamp: r.job.Calibration.ClockCost,
+		Lock:      r.job.Name,
+		Simulated: r.job.Machine.Simulated(),
+		Length:    until.Sub(from),
+		Timestamp: r.job.Calibration.ClockCost,
 	}
 	for i, t := range r.threads {
 		lane := experiment.Lane{Thread: i, Cluster: r.job.Layout.Seats[i].Cluster, Spans: []experiment.Span{}}
@@ -51,7 +54,8 @@ func (r *Run) Timeline(absences [][]Absence) *experiment.Timeline {
 		})
 		for n := 0; absences != nil && n < len(absences[i]); n++ {
 			a := absences[i][n]
-			lane.Spans = appendClipped(lane.Spans, experiment.SpanOffCPU, a.From.Sub(from), a.To.Sub(from), timeline.Length)
+			left, returned := a.From.Sub(from), a.To.Sub(from)
+			lane.Spans = appendClipped(lane.Spans, experiment.SpanOffCPU, left, returned, timeline.Length)
 		}
 		slices.SortStableFunc(lane.Spans, func(a, b experiment.Span) int { return cmp.Compare(a.From, b.From) })
 		timeline.Threads = append(timeline.Threads, lane)
@@ -111,12 +115,20 @@ func (r *recorder) eachSpan(now mem.Instant, visit func(state experiment.SpanSta
 	}
 }
 
-func appendClipped(spans []experiment.Span, state experiment.SpanState, from, to, length time.Duration) []experiment.Span {
+func appendClipped(
+	spans []experiment.Span, state experiment.SpanState, from, to, length time.Duration,
+) []experiment.Span {
 	if to < 0 || from >= length || to <= from {
 		return spans
 	}
 	if state == experiment.SpanGaveUp && to > length {
 		state = experiment.SpanWaits
 	}
-	return append(spans, experiment.Span{State: state, From: max(from, 0), To: min(to, length), Earlier: max(-from, 0), Unended: to > length})
+	return append(spans, experiment.Span{
+		State:   state,
+		From:    max(from, 0),
+		To:      min(to, length),
+		Earlier: max(-from, 0),
+		Unended: to > length,
+	})
 }

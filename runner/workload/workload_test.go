@@ -19,7 +19,9 @@ import (
 // Threads 0 and 1 are in one cluster, and the others in another.
 func newRun(t testing.TB, lock string, threads int, change func(*experiment.Job)) (*Run, *Meter) {
 	t.Helper()
-	job := experiment.Job{Spec: experiment.Spec{LockChoice: experiment.LockChoice{Lock: lock}, Settings: experiment.Defaults()}}
+	job := experiment.Job{
+		Spec: experiment.Spec{LockChoice: experiment.LockChoice{Lock: lock}, Settings: experiment.Defaults()},
+	}
 	job.Threads, job.Layout.Clusters = threads, 2
 	for id := range threads {
 		job.Layout.Seats = append(job.Layout.Seats, topology.Seat{Thread: id, CPU: id, Cluster: min(id/2, 1)})
@@ -47,7 +49,8 @@ func TestHandoffsAndCrossingsAreExact(t *testing.T) {
 	}
 	tally := meter.Take()
 	run.Audit(&tally)
-	if tally.Total().Acquisitions != 7 || tally.Handoffs != 3 || tally.Crossings != 2 || tally.Violated() || tally.Checks != 1 {
+	if tally.Total().Acquisitions != 7 || tally.Handoffs != 3 || tally.Crossings != 2 ||
+		tally.Violated() || tally.Checks != 1 {
 		t.Errorf("counted %+v", tally)
 	}
 	if want := (experiment.NodeCounts{Live: 4}); tally.Nodes != want {
@@ -188,7 +191,11 @@ func TestAWaitThatNeverEndsIsSeen(t *testing.T) {
 // A CPU overlaps work that is independent: one thread with a hold of 100 ns and a
 // think of 200 ns would then take 260 ns.
 func TestBusyworkIsOneChainFromTheGuardedData(t *testing.T) {
-	run, _ := newRun(t, "tas", 1, func(j *experiment.Job) { j.Hold, j.Think, j.Calibration.StepsPerNanosecond = 1, 1, 1 })
+	run, _ := newRun(t, "tas", 1, func(j *experiment.Job) {
+		j.Hold = 1
+		j.Think = 1
+		j.Calibration.StepsPerNanosecond = 1
+	})
 	run.stripes[0].section.Count.Store(3)
 	run.threads[0].step()
 	if afterHold := uint64(3*3 + 1); run.threads[0].Chain != afterHold*afterHold+1 {

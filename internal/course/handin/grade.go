@@ -60,7 +60,7 @@ func Collect(args []string) (paths []string, err error) {
 		before := len(paths)
 		// The slash follows a link to a folder. One that cannot be read gets a row that says so.
 		_ = filepath.WalkDir(arg+string(filepath.Separator), func(path string, entry os.DirEntry, err error) error {
-			if err != nil || !entry.IsDir() && strings.EqualFold(filepath.Ext(path), ".json") && entry.Name()[0] != '.' {
+			if err != nil || isHandIn(path, entry) {
 				paths = append(paths, path)
 			}
 			return nil
@@ -70,6 +70,11 @@ func Collect(args []string) (paths []string, err error) {
 		}
 	}
 	return paths, nil
+}
+
+// isHandIn leaves out hidden files, such as those that macOS adds to an archive.
+func isHandIn(path string, entry os.DirEntry) bool {
+	return !entry.IsDir() && strings.EqualFold(filepath.Ext(path), ".json") && entry.Name()[0] != '.'
 }
 
 // GradeAll returns a row for each file, in order. After an error it returns those that were finished.
@@ -143,12 +148,14 @@ func (r *Row) count(s GradedStep) {
 // exerciseOf finds what to judge a hand-in against, and fits the work to its steps.
 func (g Grader) exerciseOf(f File, row *Row) (request, []Step) {
 	ours := g.Assigned
-	if i := slices.IndexFunc(g.Presets, func(p *presets.Preset) bool { return p.Name == f.Preset.Name }); ours == nil && i >= 0 {
+	i := slices.IndexFunc(g.Presets, func(p *presets.Preset) bool { return p.Name == f.Preset.Name })
+	if ours == nil && i >= 0 {
 		ours = g.Presets[i]
 	}
 	if ours == nil {
 		row.Preset = f.Preset.Name
-		row.Doubt = "judged by the student's own copy of the exercise (version " + fingerprint(f.Preset.Source) + "); give yours with --preset"
+		row.Doubt = "judged by the student's own copy of the exercise (version " +
+			fingerprint(f.Preset.Source) + "); give yours with --preset"
 		return request{Name: f.Preset.Name, Copy: f.Preset.Source + "\n", TimeLimit: g.TimeLimit}, f.Steps
 	}
 	row.Preset = ours.Name
@@ -178,7 +185,8 @@ func fit(given []Step, p *presets.Preset) (steps []Step) {
 	var unmatched []int
 	for i := range steps {
 		steps[i] = Step{Kind: task.Kind(kinds[i]), Title: titles[i]}
-		if at := slices.IndexFunc(left, func(s Step) bool { return s.Kind == steps[i].Kind && s.Title == titles[i] }); at >= 0 {
+		at := slices.IndexFunc(left, func(s Step) bool { return s.Kind == steps[i].Kind && s.Title == titles[i] })
+		if at >= 0 {
 			steps[i].Work, left[at] = left[at].Work, Step{}
 		} else if isAlike {
 			unmatched = append(unmatched, i)

@@ -75,7 +75,8 @@ func CheckPath(path, exercise, name string) error {
 	case err != nil:
 		return fmt.Errorf("%s exists and is no hand-in; name another file", words.Line(path))
 	case old.Preset.Name != exercise || old.Name != strings.TrimSpace(name):
-		return fmt.Errorf("%s is the hand-in of %s for %s; name another file", words.Line(path), words.Quote(old.Name), words.Line(old.Preset.Name))
+		return fmt.Errorf("%s is the hand-in of %s for %s; name another file",
+			words.Line(path), words.Quote(old.Name), words.Line(old.Preset.Name))
 	}
 	return nil
 }

@@ -95,7 +95,8 @@ func Judge(ctx context.Context, host runner.Host, in io.Reader, out io.Writer) e
 		case <-checks:
 		}
 	}
-	return json.NewEncoder(out).Encode(undecided(fmt.Sprintf("judging it took more than %d MiB of memory", memoryLimit>>20)))
+	why := fmt.Sprintf("judging it took more than %d MiB of memory", memoryLimit>>20)
+	return json.NewEncoder(out).Encode(undecided(why))
 }
 
 // simulatorOnly runs jobs within this process and its limits, and none on real cores.

@@ -80,9 +80,13 @@ func Page(rows []Row) doc.Page {
 		table.Add(line(row.Name), line(row.Preset), passed, line(row.signs()), line(hints), line(row.File))
 		notes = append(notes, row.undecidedNotes()...)
 	}
-	legend := doc.Paragraph{Role: theme.Faint, Text: "✓ passed, ✗ failed, · missing, ? undecided, * words for you to read. " +
-		"--format csv has the words, and the reason for each mark."}
-	if notes = append(notes, doubts(rows)...); notes == nil {
+	legend := doc.Paragraph{
+		Role: theme.Faint,
+		Text: "✓ passed, ✗ failed, · missing, ? undecided, * words for you to read. " +
+			"--format csv has the words, and the reason for each mark.",
+	}
+	notes = append(notes, doubts(rows)...)
+	if notes == nil {
 		return doc.Page{table, legend}
 	}
 	return doc.Page{table, legend, notes}

@@ -46,7 +46,8 @@ func (b *Book) Notice() string {
 func (b *Book) warn(err error) {
 	if err != nil && !b.isWarned {
 		b.isWarned = true
-		b.notice = "progress is not saved: " + words.Line(err.Error()) + ". Set XDG_STATE_HOME to a folder of your own to keep it"
+		b.notice = "progress is not saved: " + words.Line(err.Error()) +
+			". Set XDG_STATE_HOME to a folder of your own to keep it"
 	}
 }
 

@@ -49,7 +49,8 @@ func recalled(name string) task.Work {
 
 func TestFormatOneOpens(t *testing.T) {
 	stateWith(t, string(must(os.ReadFile("testdata/format-1.json"))))
-	if got := recalled("break-flag"); got != (task.Work{Schedule: "A2,B3,A", Hints: 1}) || !Open().IsDone(begin("break-flag").Preset) {
+	got := recalled("break-flag")
+	if got != (task.Work{Schedule: "A2,B3,A", Hints: 1}) || !Open().IsDone(begin("break-flag").Preset) {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -57,9 +58,12 @@ func TestFormatOneOpens(t *testing.T) {
 func TestTheShortestWinIsKeptAndAnExerciseIsDoneOnlyWhole(t *testing.T) {
 	stateWith(t, "-")
 	const long, short = "A2,B2,A,B", "A2,B3,A"
-	for _, c := range []struct{ given, kept string }{{"A2", "A2"}, {"A5," + long, "A7,B2,A,B"}, {"B", "A7,B2,A,B"}, {short, short}, {"A5," + long, short}} {
+	for _, c := range []struct{ given, kept string }{
+		{"A2", "A2"}, {"A5," + long, "A7,B2,A,B"}, {"B", "A7,B2,A,B"}, {short, short}, {"A5," + long, short},
+	} {
 		Open().Keep(played(t, "break-flag", c.given))
-		if got := recalled("break-flag").Schedule; got != c.kept || Open().IsDone(begin("break-flag").Preset) != (got != "A2") {
+		got := recalled("break-flag").Schedule
+		if got != c.kept || Open().IsDone(begin("break-flag").Preset) != (got != "A2") {
 			t.Errorf("after %s, %s is kept; want %s", c.given, got, c.kept)
 		}
 	}
@@ -88,11 +92,14 @@ func TestLabsAtOnceLoseNothing(t *testing.T) {
 
 func TestADamagedFileIsSetAsideAndALaterOneLeftAlone(t *testing.T) {
 	const later = `{"format": 2, "exercises": 7}`
-	for text, keptAs := range map[string]string{"": ".damaged", `{"format": 1, "exer`: ".damaged", "[]": ".damaged", "null": ".damaged", later: ""} {
+	for text, keptAs := range map[string]string{
+		"": ".damaged", `{"format": 1, "exer`: ".damaged", "[]": ".damaged", "null": ".damaged", later: "",
+	} {
 		stateWith(t, text)
 		book, won := Open(), played(t, "break-flag", "A2,B3,A")
 		book.Keep(won)
-		if got := string(must(os.ReadFile(Path() + keptAs))); got != text || book.Notice() == "" || book.Notice() != "" {
+		got := string(must(os.ReadFile(Path() + keptAs)))
+		if got != text || book.Notice() == "" || book.Notice() != "" {
 			t.Errorf("%q became %q, or that was not said just once", text, got)
 		}
 		if !book.IsDone(won.Preset) || Open().IsDone(won.Preset) != (text != later) {

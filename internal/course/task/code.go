@@ -81,7 +81,10 @@ func (c *Code) Fetch(watched load.Texts) (source string, isNew bool, err error) 
 
 // Placeholder stands for the student's lock until there is one.
 func (c *Code) Placeholder() experiment.LockChoice {
-	return experiment.LockChoice{Lock: c.File, Own: &usercode.Lock{Name: c.File, Path: c.File, Timed: c.has(Timeout), Reads: c.has(Readers)}}
+	return experiment.LockChoice{
+		Lock: c.File,
+		Own:  &usercode.Lock{Name: c.File, Path: c.File, Timed: c.has(Timeout), Reads: c.has(Readers)},
+	}
 }
 
 func (c *Code) has(rule Rule) bool { return slices.Contains(c.Rules, rule) }
@@ -125,7 +128,8 @@ func (c *Code) Check(ctx context.Context, source string) (Checked, error) {
 		checked.Detail, checked.Blamed = err.Error(), usercode.Blamed(err)
 	case found.Verdict == explore.Holds && c.has(Fair) && found.Starves != nil && *found.Starves:
 		checked.Stage = Rules
-		checked.Detail = "a thread can starve: there is a schedule in which it keeps trying, and others overtake it for ever"
+		checked.Detail = "a thread can starve: " +
+			"there is a schedule in which it keeps trying, and others overtake it for ever"
 	case found.Verdict == explore.Holds && c.has(Recycles) && found.NewNodeAt != "":
 		checked.Stage, checked.Detail = Rules, found.NewNodeAt+" makes a node, and only New may"
 		checked.Blamed = about
@@ -168,8 +172,10 @@ func (c *Code) leavesTheHarnessAlone(source string) error {
 		return nil
 	}
 	for _, name := range slices.Sorted(maps.Keys(theirs.Scope.Objects)) {
-		if ours.Scope.Lookup(name) != nil || slices.Contains([]string{"panic", "true", "false", "nil", "new", "make"}, name) {
-			return fmt.Errorf("%s gives %s a new meaning, and the harness needs that name; choose another", c.File, name)
+		isBuiltIn := slices.Contains([]string{"panic", "true", "false", "nil", "new", "make"}, name)
+		if ours.Scope.Lookup(name) != nil || isBuiltIn {
+			return fmt.Errorf("%s gives %s a new meaning, and the harness needs that name; choose another",
+				c.File, name)
 		}
 	}
 	return nil
@@ -184,7 +190,8 @@ func (c *Code) brokenRule(lock *usercode.Lock) string {
 	case c.has(Readers) && !lock.Reads:
 		return "it needs the methods RLock and RUnlock"
 	case c.has(Nodes) && (!lock.TakesNode || lock.Counts):
-		return "it must not know how many threads there are. Let New take nothing, and have each thread pass its own node to Lock and Unlock"
+		return "it must not know how many threads there are. " +
+			"Let New take nothing, and have each thread pass its own node to Lock and Unlock"
 	}
 	return ""
 }

@@ -77,7 +77,11 @@ func (p *Puzzle) Move(s *explore.Session, step explore.Step) error {
 // Judge marks the schedule that a session has taken.
 func (p *Puzzle) Judge(s *explore.Session) Judgment {
 	steps, _ := s.Position()
-	j := Judgment{Mark: Failed, Detail: "after " + words.Plural(steps, "step") + " the goal is not reached", Length: steps}
+	j := Judgment{
+		Mark:   Failed,
+		Detail: "after " + words.Plural(steps, "step") + " the goal is not reached",
+		Length: steps,
+	}
 	switch how := p.Reached(s); {
 	case how != "":
 		j.Mark, j.Detail = Passed, how+". "+p.Score(steps)

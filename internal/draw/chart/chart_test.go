@@ -52,7 +52,11 @@ func TestXAxisNamesAScaleThatIsNotLinear(t *testing.T) {
 }
 
 func TestCurvesPutPointsAtTheirValuesAndHideNone(t *testing.T) {
-	p := Plot{XTitle: "x", Ticks: []Tick{{1, "1"}, {2, "2"}}, Series: []Series{{Name: "up", Values: []float64{0, 4}}, {Name: "flat", Values: []float64{4, 4}}}}
+	p := Plot{
+		XTitle: "x",
+		Ticks:  []Tick{{1, "1"}, {2, "2"}},
+		Series: []Series{{Name: "up", Values: []float64{0, 4}}, {Name: "flat", Values: []float64{4, 4}}},
+	}
 	want := `4 + #-----------*#
   |         .--'
 2 +      .--'
@@ -78,7 +82,8 @@ func TestCurvesFitAnySize(t *testing.T) {
 		for range random.IntN(60) {
 			series := Series{Name: "Radović\x1b[2J"}
 			for range p.Ticks {
-				series.Values = append(series.Values, []float64{math.NaN(), 0, -1, math.Exp(40 * random.Float64())}[random.IntN(4)])
+				awkward := []float64{math.NaN(), 0, -1, math.Exp(40 * random.Float64())}
+				series.Values = append(series.Values, awkward[random.IntN(4)])
 			}
 			p.Series = append(p.Series, series)
 		}
@@ -125,7 +130,10 @@ func TestHeatMapShowsClustersAndNotNoise(t *testing.T) {
 		return c
 	}
 	s := theme.Terminal{ASCII: true}
-	for far, want := range map[float64]string{200: "  0  ...............################", 42: "  0  ..............................."} {
+	for far, want := range map[float64]string{
+		200: "  0  ...............################",
+		42:  "  0  ...............................",
+	} {
 		if got := s.Adapt(HeatMap(costs(far), 40, 40)[1]); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
@@ -143,7 +151,8 @@ func TestACurveHasItsNameAtItsEndAndItsInterval(t *testing.T) {
 		{Name: "up", Values: []float64{0, 2}, Whiskers: map[int]experiment.Interval{1: {Low: 1, High: 4}}},
 	}}
 	lines := strings.Split(styles[0].Adapt(text.Join(Curves(p, 30, 8))), "\n")
-	if !strings.HasSuffix(lines[0], "┬") || !strings.HasSuffix(lines[2], "●  ● up") || !strings.HasSuffix(lines[3], "┴") {
+	hasWhiskers := strings.HasSuffix(lines[0], "┬") && strings.HasSuffix(lines[3], "┴")
+	if !hasWhiskers || !strings.HasSuffix(lines[2], "●  ● up") {
 		t.Error(strings.Join(lines, "\n"))
 	}
 }
@@ -151,7 +160,8 @@ func TestACurveHasItsNameAtItsEndAndItsInterval(t *testing.T) {
 func TestClustersBeyondZKeepTheirNames(t *testing.T) {
 	m := machineOf(256)
 	layout, _ := m.Arrange(256, topology.PlaceCompact, topology.ClustersLLC)
-	if drawn := styles[0].Adapt(text.Join(Machine(Seating{Machine: m, Seats: layout.Seats}, 80, 48))); !strings.Contains(drawn, "AF AF") {
+	drawn := styles[0].Adapt(text.Join(Machine(Seating{Machine: m, Seats: layout.Seats}, 80, 48)))
+	if !strings.Contains(drawn, "AF AF") {
 		t.Error(drawn)
 	}
 }

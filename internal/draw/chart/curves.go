@@ -63,7 +63,8 @@ func Curves(p Plot, width, height int) []string {
 	}
 	rule, tickLabels := xAxis(p.Ticks, area.xs, columns)
 	margin := text.Spaces(gutter + 2)
-	lines = append(lines, text.Spaces(gutter)+theme.Faint.Paint(" └"+rule), margin+tickLabels, margin+text.Centre(words.Line(title), columns))
+	axis := text.Spaces(gutter) + theme.Faint.Paint(" └"+rule)
+	lines = append(lines, axis, margin+tickLabels, margin+text.Centre(words.Line(title), columns))
 	return append(lines, legend...)
 }
 
@@ -126,7 +127,8 @@ func (a plotArea) draw(all []Series) {
 		for i, x := range a.xs {
 			value, has := series.Value(i)
 			for step := 0; has && step <= 2*reach; step++ {
-				if at := At(x+(step+1)/2*(step%2*2-1), int(a.y(value))); at.X >= 0 && at.X < len(a.rows[0]) && !taken[at] {
+				at := At(x+(step+1)/2*(step%2*2-1), int(a.y(value)))
+				if at.X >= 0 && at.X < len(a.rows[0]) && !taken[at] {
 					a.Set(at.X, at.Y, markerOf(n), series.Role)
 					taken[at] = true
 					break

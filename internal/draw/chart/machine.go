@@ -40,7 +40,11 @@ func Machine(seating Seating, width, height int) []string {
 		return lines
 	}
 	sockets := bySocket(groups)
-	for _, coarser := range [][]coreGroup{sockets, {wholeMachine(sockets)}, {{name: "all", cores: []topology.CPUSet{seating.Machine.CPUs}}}} {
+	for _, coarser := range [][]coreGroup{
+		sockets,
+		{wholeMachine(sockets)},
+		{{name: "all", cores: []topology.CPUSet{seating.Machine.CPUs}}},
+	} {
 		for merge := 1; merge <= 2*len(seating.Machine.CPUs); merge *= 2 {
 			if lines := p.strips(coarser, merge, false); fits(lines) {
 				return lines
@@ -112,7 +116,8 @@ type picture struct {
 func (p picture) boxes(groups []coreGroup) (lines []string) {
 	numberWidth, threadWidth := 0, 1
 	for _, cpu := range p.Machine.CPUs {
-		numberWidth, threadWidth = max(numberWidth, len(strconv.Itoa(cpu))), max(threadWidth, text.Width(p.threadsOn(cpu)))
+		numberWidth = max(numberWidth, len(strconv.Itoa(cpu)))
+		threadWidth = max(threadWidth, text.Width(p.threadsOn(cpu)))
 	}
 	rule, side := "─", "│"
 	for _, g := range groups {
@@ -144,7 +149,8 @@ func (p picture) threadsOn(cpu int) string {
 	if len(seats) == 0 {
 		return "·"
 	}
-	threads := theme.Series(seats[0].Cluster).Paint(fmt.Sprintf("t%d %s", seats[0].Thread, topology.ClusterName(seats[0].Cluster)))
+	threads := theme.Series(seats[0].Cluster).Paint(fmt.Sprintf("t%d %s",
+		seats[0].Thread, topology.ClusterName(seats[0].Cluster)))
 	if len(seats) > 1 {
 		threads += fmt.Sprintf(" +%d", len(seats)-1)
 	}
@@ -181,7 +187,9 @@ func (p picture) strips(groups []coreGroup, merge int, byCore bool) (lines []str
 				if used >= room {
 					flush()
 				}
-				seats, loads, used = seats+text.Fit(p.seatGlyph(cpus), each), loads+text.Fit(p.loadGlyph(cpus), each), used+1
+				seats += text.Fit(p.seatGlyph(cpus), each)
+				loads += text.Fit(p.loadGlyph(cpus), each)
+				used++
 			}
 			if len(core) > 1 && used < room {
 				seats, loads, used = seats+" ", loads+" ", used+1

@@ -67,7 +67,8 @@ func Screenshot(frame string, palette theme.Palette) []byte {
 <g transform="translate(%[4]d %[4]d)" font-family="'DejaVu Sans Mono', Menlo, Consolas, monospace" font-size="15">
 %[5]s</g>
 </svg>
-`, float64(text.Widest(lines))*cellWidth+2*margin, float64(len(lines))*cellHeight+2*margin, palette.Background, margin, body.String())
+`, float64(text.Widest(lines))*cellWidth+2*margin, float64(len(lines))*cellHeight+2*margin,
+		palette.Background, margin, body.String())
 }
 
 func (p pen) write(to *strings.Builder, palette theme.Palette, piece string, x, y float64) {
@@ -76,7 +77,8 @@ func (p pen) write(to *strings.Builder, palette theme.Palette, piece string, x, 
 	}
 	colour, style := palette.Hex(p.colour), ""
 	if p.reversed {
-		fmt.Fprintf(to, `<path d="%s" fill="%s"/>`, rectangle(x, y, float64(text.Width(piece))*cellWidth, cellHeight), colour)
+		outline := rectangle(x, y, float64(text.Width(piece))*cellWidth, cellHeight)
+		fmt.Fprintf(to, `<path d="%s" fill="%s"/>`, outline, colour)
 		colour = palette.Background
 	}
 	if p.bold {
@@ -121,7 +123,12 @@ func rectangle(x, y, width, height float64) string {
 // shapeOf returns SVG paths to fill and to stroke. Both are empty for a letter.
 func shapeOf(char rune, x, y float64) (filled, stroked string) {
 	middleX, middleY := x+cellWidth/2, y+cellHeight/2+0.5
-	ends := map[sides][2]float64{north: {middleX, y}, south: {middleX, y + cellHeight}, east: {x + cellWidth, middleY}, west: {x, middleY}}
+	ends := map[sides][2]float64{
+		north: {middleX, y},
+		south: {middleX, y + cellHeight},
+		east:  {x + cellWidth, middleY},
+		west:  {x, middleY},
+	}
 	switch joins := sides(max(slices.Index(solidLines, char), 0)); {
 	case char >= '▁' && char <= '█':
 		height := float64(char-'▁'+1) * cellHeight / 8

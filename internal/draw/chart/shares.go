@@ -58,7 +58,8 @@ func (a ShareAxis) Labels() string {
 	line := []rune(strings.Repeat("─", a.width))
 	write := func(x int, label string) {
 		end := x + len([]rune(label))
-		isFree := x >= 0 && end <= a.width && !slices.ContainsFunc(line[max(x-1, 0):min(end+1, a.width)], func(r rune) bool { return r != '─' })
+		isWritten := func(r rune) bool { return r != '─' }
+		isFree := x >= 0 && end <= a.width && !slices.ContainsFunc(line[max(x-1, 0):min(end+1, a.width)], isWritten)
 		if isFree {
 			copy(line[x:], []rune(label))
 		}

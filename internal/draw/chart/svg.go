@@ -43,7 +43,8 @@ func shorten(raw string, letters int) string { return text.Cut(words.Line(raw), 
 func labelWidth(raw string) float64 { return letterWidth * float64(text.Width(words.Line(raw))) }
 
 func (d *SVG) label(x, y float64, from anchor, role theme.Role, raw string) {
-	fmt.Fprintf(&d.body, `<text x="%.1f" y="%.1f" text-anchor="%s" fill="%s">%s</text>`+"\n", x, y, from, role.Hex(), escapeXML(raw))
+	fmt.Fprintf(&d.body, `<text x="%.1f" y="%.1f" text-anchor="%s" fill="%s">%s</text>`+"\n",
+		x, y, from, role.Hex(), escapeXML(raw))
 }
 
 func (d *SVG) line(x1, y1, x2, y2 float64, colour string) {
@@ -51,7 +52,8 @@ func (d *SVG) line(x1, y1, x2, y2 float64, colour string) {
 }
 
 func (d *SVG) box(x, y, width, height float64, role theme.Role) {
-	fmt.Fprintf(&d.body, `<rect x="%.1f" y="%.1f" width="%.1f" height="%.1f" fill="%s"/>`+"\n", x, y, width, height, role.Hex())
+	fmt.Fprintf(&d.body, `<rect x="%.1f" y="%.1f" width="%.1f" height="%.1f" fill="%s"/>`+"\n",
+		x, y, width, height, role.Hex())
 }
 
 // Heading starts a part of the page. The first is also its title.
@@ -79,7 +81,8 @@ func (d *SVG) Note(role theme.Role, raw string) {
 // Bytes returns the file.
 func (d *SVG) Bytes() []byte {
 	return fmt.Appendf(nil, `<?xml version="1.0" encoding="UTF-8"?>
-<svg xmlns="http://www.w3.org/2000/svg" width="%.0[1]f" height="%.0[2]f" viewBox="0 0 %.0[1]f %.0[2]f" role="img" font-family="Helvetica, Arial, sans-serif" font-size="12">
+<svg xmlns="http://www.w3.org/2000/svg" width="%.0[1]f" height="%.0[2]f" viewBox="0 0 %.0[1]f %.0[2]f"
+ role="img" font-family="Helvetica, Arial, sans-serif" font-size="12">
 <title>%[3]s</title>
 <rect width="100%%" height="100%%" fill="%[4]s"/>
 %[5]s</svg>

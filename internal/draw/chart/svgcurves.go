@@ -40,7 +40,8 @@ func (d *SVG) Curves(plot Plot, yTitle string) {
 	d.line(left, top, left, bottom, theme.Plain.Hex())
 	d.line(left, bottom, right, bottom, theme.Plain.Hex())
 	d.label((left+right)/2, bottom+2.3*lineHeight, fromMiddle, theme.Plain, xTitle)
-	fmt.Fprintf(&d.body, `<text transform="translate(%.1f %.1f) rotate(-90)" text-anchor="middle" fill="%s">%s</text>`+"\n",
+	const upright = `<text transform="translate(%.1f %.1f) rotate(-90)" text-anchor="middle" fill="%s">%s</text>` + "\n"
+	fmt.Fprintf(&d.body, upright,
 		pageMargin+6, top+height/2, theme.Plain.Hex(), escapeXML(yTitle))
 
 	hasWhiskers := false
@@ -65,7 +66,8 @@ func (d *SVG) Curves(plot Plot, yTitle string) {
 		key := top + 8 + 20*float64(n)
 		fmt.Fprintf(&path, "M%.1f %.1fh28", right+16, key)
 		dashes := [...]string{"none", "7 3", "2 3"}[n%3]
-		fmt.Fprintf(&d.body, `<path d="%s" fill="none" stroke="%s" stroke-width="1.8" stroke-dasharray="%s"/>`+"\n", &path, series.Role.Hex(), dashes)
+		fmt.Fprintf(&d.body, `<path d="%s" fill="none" stroke="%s" stroke-width="1.8" stroke-dasharray="%s"/>`+"\n",
+			&path, series.Role.Hex(), dashes)
 		d.marker(n, series.Role, right+30, key)
 		d.label(right+50, key+4, fromStart, theme.Plain, shorten(series.Name, longestName))
 	}
@@ -78,7 +80,8 @@ func (d *SVG) Curves(plot Plot, yTitle string) {
 // marker gives each series a shape, so that the chart also reads in black and white.
 func (d *SVG) marker(series int, role theme.Role, x, y float64) {
 	shapes := [...]string{
-		"m-4 0a4 4 0 1 0 8 0a4 4 0 1 0 -8 0", "m-3.5 -3.5h7v7h-7z", "m0 -5l4.5 8h-9z", "m0 -5l5 5l-5 5l-5 -5z", "m0 5l4.5 -8h-9z",
+		"m-4 0a4 4 0 1 0 8 0a4 4 0 1 0 -8 0", "m-3.5 -3.5h7v7h-7z",
+		"m0 -5l4.5 8h-9z", "m0 -5l5 5l-5 5l-5 -5z", "m0 5l4.5 -8h-9z",
 	}
 	fmt.Fprintf(&d.body, `<path d="M%.1f %.1f%s" fill="%s"/>`+"\n", x, y, shapes[series%len(shapes)], role.Hex())
 }

@@ -16,7 +16,8 @@ func TestAShellJoinsABrokenCommandAgain(t *testing.T) {
 	for width := 24; width < 110; width += 3 {
 		lines := View{Width: width}.Draw(Command(command))
 		out, err := exec.Command("sh", "-c", strings.Join(lines, "\n")).Output()
-		if want := "mcs|threads:" + long + "|my machines/" + long + " it's.toml|0-3|"; err != nil || string(out) != want ||
+		want := "mcs|threads:" + long + "|my machines/" + long + " it's.toml|0-3|"
+		if err != nil || string(out) != want ||
 			slices.ContainsFunc(lines, func(line string) bool { return len(line) > width }) {
 			t.Errorf("%v: %s from\n%s", err, out, strings.Join(lines, "\n"))
 		}
@@ -25,7 +26,8 @@ func TestAShellJoinsABrokenCommandAgain(t *testing.T) {
 
 func TestUsersTextIsNoMarkup(t *testing.T) {
 	for raw, want := range map[string]string{
-		"__lab__": `\_\_lab\_\_`, "ops_per_sec": "ops_per_sec", "# a #2": `\# a #2`, "1. <b>": `1\. \<b\>`, "- [x](y)": `\- \[x\](y)`,
+		"__lab__": `\_\_lab\_\_`, "ops_per_sec": "ops_per_sec",
+		"# a #2": `\# a #2`, "1. <b>": `1\. \<b\>`, "- [x](y)": `\- \[x\](y)`,
 	} {
 		if got := Markdown(Paragraph{Text: raw}); got != want+"\n" {
 			t.Errorf("%q is written as %q", raw, got)

@@ -18,7 +18,8 @@ const htmlPage = `<!DOCTYPE html>
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>%s</title>
 <style>
-body { font: 16px/1.5 system-ui, sans-serif; color: %s; background: %s; max-width: 70rem; margin: 2rem auto; padding: 0 1rem; }
+body { font: 16px/1.5 system-ui, sans-serif; color: %s; background: %s;
+  max-width: 70rem; margin: 2rem auto; padding: 0 1rem; }
 h1 { font-size: 1.5rem; } h2 { font-size: 1.2rem; margin-top: 2rem; border-bottom: 1px solid %[4]s; }
 p, li { overflow-wrap: anywhere; } ul { list-style: none; padding: 0; } li { margin: .4rem 0; }
 .wide { overflow-x: auto; margin: 1rem 0; }
@@ -37,7 +38,8 @@ pre { padding: .7rem; border: 1px solid %[4]s; white-space: pre-wrap; overflow-w
 
 // HTML writes blocks as one page that needs no other file.
 func HTML(title string, blocks ...Block) []byte {
-	return fmt.Appendf(nil, htmlPage, escapeHTML(title), theme.Plain.Hex(), theme.Paper, theme.GridLine, Page(blocks).html())
+	body := Page(blocks).html()
+	return fmt.Appendf(nil, htmlPage, escapeHTML(title), theme.Plain.Hex(), theme.Paper, theme.GridLine, body)
 }
 
 func escapeHTML(raw string) string { return html.EscapeString(words.Line(raw)) }
@@ -135,7 +137,8 @@ func (t Table) html() string {
 func (c Cell) html(kind Kind) string {
 	const widestBar = 7 // em
 	if kind == Bars && c.Text == "" {
-		return painted(c.Role, fmt.Sprintf(`<span class="bar" style="width:%.2fem"></span>`, widestBar*min(max(c.Share, 0), 1)))
+		return painted(c.Role,
+			fmt.Sprintf(`<span class="bar" style="width:%.2fem"></span>`, widestBar*min(max(c.Share, 0), 1)))
 	}
 	return painted(c.Role, escapeHTML(c.Text))
 }

@@ -19,7 +19,8 @@ func Width(line string) (width int) {
 			escaped = r != 'm'
 		case r == ansi.ESC:
 			escaped = true
-		case r >= ' ' && r <= '~', r >= '─' && r <= '◯', r >= '←' && r <= '↓', r == '…', r == '–', r == '×', r == '✓', r == '✗', r == '≥',
+		case r >= ' ' && r <= '~', r >= '─' && r <= '◯', r >= '←' && r <= '↓',
+			r == '…', r == '–', r == '×', r == '✓', r == '✗', r == '≥',
 			r >= '⠀' && r <= '⣿', r == '·', r == 'µ':
 			width++
 		default:

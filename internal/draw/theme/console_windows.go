@@ -10,7 +10,8 @@ var getConsoleWindow = windows.NewLazySystemDLL("kernel32.dll").NewProc("GetCons
 func consoleShows() (escapes, glyphs bool) {
 	for _, output := range []windows.Handle{windows.Stdout, windows.Stderr} {
 		var mode uint32
-		if windows.GetConsoleMode(output, &mode) == nil && windows.SetConsoleMode(output, mode|windows.ENABLE_VIRTUAL_TERMINAL_PROCESSING) == nil {
+		const obeyEscapes = windows.ENABLE_VIRTUAL_TERMINAL_PROCESSING
+		if windows.GetConsoleMode(output, &mode) == nil && windows.SetConsoleMode(output, mode|obeyEscapes) == nil {
 			escapes = true
 		}
 	}

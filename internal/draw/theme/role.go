@@ -67,7 +67,8 @@ var renderer = sync.OnceValue(func() *lipgloss.Renderer {
 	r := lipgloss.NewRenderer(io.Discard)
 	r.SetHasDarkBackground(true)
 	r.SetColorProfile(termenv.ANSI)
-	if term := os.Getenv("TERM"); strings.Contains(term, "256") || strings.Contains(term, "direct") || os.Getenv("COLORTERM") != "" {
+	term := os.Getenv("TERM")
+	if strings.Contains(term, "256") || strings.Contains(term, "direct") || os.Getenv("COLORTERM") != "" {
 		r.SetColorProfile(termenv.ANSI256)
 	}
 	return r

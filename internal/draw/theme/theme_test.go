@@ -14,7 +14,10 @@ func TestDetect(t *testing.T) {
 	}{
 		{map[string]string{"LANG": "de_DE.UTF-8", "TERM": "xterm"}, true, Terminal{Color: true}},
 		{map[string]string{"LANG": "C.utf8", "TERM": "xterm"}, false, Terminal{}},
-		{map[string]string{"LANG": "C.UTF-8", "LC_ALL": "C", "TERM": "xterm", "NO_COLOR": "1"}, true, Terminal{ASCII: true}},
+		{
+			map[string]string{"LANG": "C.UTF-8", "LC_ALL": "C", "TERM": "xterm", "NO_COLOR": "1"},
+			true, Terminal{ASCII: true},
+		},
 		{map[string]string{"LANG": "C.UTF-8", "TERM": "linux"}, true, Terminal{ASCII: true, Color: true}},
 		{map[string]string{"TERM": "dumb"}, true, Terminal{ASCII: true}},
 	} {

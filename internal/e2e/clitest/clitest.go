@@ -95,7 +95,10 @@ func Command(t testing.TB, args ...string) *exec.Cmd {
 	cmd.Dir, cmd.WaitDelay = t.TempDir(), Patience
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(entry string) bool {
 		name, _, _ := strings.Cut(entry, "=")
-		return slices.Contains([]string{"CI", "NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE", "COLORTERM", "COLUMNS", "LC_ALL", "LC_CTYPE"}, name)
+		dropped := []string{
+			"CI", "NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE", "COLORTERM", "COLUMNS", "LC_ALL", "LC_CTYPE",
+		}
+		return slices.Contains(dropped, name)
 	})
 	cmd.Env = append(cmd.Env, "TERM=xterm-256color", "LANG=C.UTF-8", "XDG_STATE_HOME="+t.TempDir())
 	return cmd

@@ -71,7 +71,8 @@ func (s *surface) add(parts ...string) { s.facts[strings.Join(parts, " ")] = tru
 
 func (s *surface) notePublicName(object types.Object) {
 	named, isNamed := types.Unalias(object.Type()).(*types.Named)
-	if _, isType := object.(*types.TypeName); isType && isNamed && (named.Obj() == object || isInternal(named.Obj().Pkg())) {
+	_, isType := object.(*types.TypeName)
+	if isType && isNamed && (named.Obj() == object || isInternal(named.Obj().Pkg())) {
 		s.names[named.Obj()], s.undefined = nameOf(object), append(s.undefined, named)
 	}
 }
@@ -99,7 +100,8 @@ func (s *surface) addMembers(named *types.Named) {
 		s.addFields(name, underlying)
 	case *types.Interface:
 		// Unless a method is hidden, a program may implement it, and one more method would break that.
-		if !slices.ContainsFunc(slices.Collect(underlying.Methods()), func(m *types.Func) bool { return !m.Exported() }) {
+		isPrivate := func(m *types.Func) bool { return !m.Exported() }
+		if !slices.ContainsFunc(slices.Collect(underlying.Methods()), isPrivate) {
 			s.add(name, "has methods:", fmt.Sprint(underlying.NumMethods()))
 		}
 	default:

@@ -46,11 +46,15 @@ func TestOnlyWhatBreaksAProgramLosesAFact(t *testing.T) {
 			hidden + "; type U struct{ A, B int }; func (U) M() {}", `import "in"; type T = in.U` + rest, false,
 		},
 		"a lost field of an internal type": {"type H struct{ x int }", record + rest, true},
-		"a method that needs a pointer":    {hidden, `import "in"; type T struct{ A int }; func (*T) M() {}` + rest, true},
+		"a method that needs a pointer": {
+			hidden, `import "in"; type T struct{ A int }; func (*T) M() {}` + rest, true,
+		},
 		"a struct that cannot be compared": {
 			hidden, `import "in"; type T struct{ A int; b []int }; func (T) M() {}` + rest, true,
 		},
-		"another value": {hidden, record + "; const C = 2; func F(int) (h in.H) { return }; type I interface{ M() }", true},
+		"another value": {
+			hidden, record + "; const C = 2; func F(int) (h in.H) { return }; type I interface{ M() }", true,
+		},
 		"one more method to implement": {
 			hidden, record + "; const C = 1; func F(int) (h in.H) { return }; type I interface{ M(); N() }", true,
 		},

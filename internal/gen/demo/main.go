@@ -55,13 +55,15 @@ func main() {
 func record(program string) (frames []string, err error) {
 	const settling = 4 * time.Second
 	tmux := func(args ...string) string {
-		command := exec.Command("tmux", append([]string{"-u", "-f", os.DevNull, "-L", fmt.Sprint("locklab-demo-", os.Getpid())}, args...)...)
+		server := []string{"-u", "-f", os.DevNull, "-L", fmt.Sprint("locklab-demo-", os.Getpid())}
+		command := exec.Command("tmux", append(server, args...)...)
 		command.Env = append(os.Environ(), "LANG=C.UTF-8", "COLORTERM=1")
 		out, failure := command.Output()
 		err = cmp.Or(err, failure)
 		return string(out)
 	}
-	tmux("new-session", "-d", "-x", "100", "-y", "30", "env", "TERM=xterm-256color", program, "mcs", "ttas", "backoff", "ticket")
+	tmux("new-session", "-d", "-x", "100", "-y", "30",
+		"env", "TERM=xterm-256color", program, "mcs", "ttas", "backoff", "ticket")
 	defer tmux("kill-server")
 	time.Sleep(settling)
 	for _, scene := range scenes {
@@ -115,7 +117,8 @@ func animate(pictures []image.Image) *gif.GIF {
 	}
 	var colours color.Palette
 	taken := map[[3]uint32]bool{}
-	for _, c := range slices.SortedFunc(maps.Keys(counts), func(a, b color.Color) int { return counts[b] - counts[a] }) {
+	commonestFirst := func(a, b color.Color) int { return counts[b] - counts[a] }
+	for _, c := range slices.SortedFunc(maps.Keys(counts), commonestFirst) {
 		const alike = 16 << 8
 		if r, g, b, _ := c.RGBA(); !taken[[3]uint32{r / alike, g / alike, b / alike}] && len(colours) < 255 {
 			taken[[3]uint32{r / alike, g / alike, b / alike}], colours = true, append(colours, c)
@@ -133,7 +136,8 @@ func animate(pictures []image.Image) *gif.GIF {
 				frame.SetColorIndex(x, y, nearest[picture.At(x, y)])
 			}
 		})
-		animation.Image, animation.Delay = append(animation.Image, frame), append(animation.Delay, int(frameEvery/(10*time.Millisecond)))
+		animation.Image = append(animation.Image, frame)
+		animation.Delay = append(animation.Delay, int(frameEvery/(10*time.Millisecond)))
 	}
 	return animation
 }

@@ -57,7 +57,8 @@ func page(name string, catalog []locks.Entry) ([]byte, error) {
 		},
 	}
 	var text bytes.Buffer
-	err := template.Must(template.New(name+".tmpl").Funcs(functions).ParseFS(layouts, name+".tmpl")).Execute(&text, families)
+	layout := template.Must(template.New(name+".tmpl").Funcs(functions).ParseFS(layouts, name+".tmpl"))
+	err := layout.Execute(&text, families)
 	return text.Bytes(), err
 }
 

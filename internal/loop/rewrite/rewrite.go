@@ -122,7 +122,10 @@ func (l Loop) CopyFor(h Handle) string {
 		}
 		return true
 	})
-	receiver := &ast.Field{Names: []*ast.Ident{ast.NewIdent(copyReceiver)}, Type: &ast.StarExpr{X: ast.NewIdent(h.Type)}}
+	receiver := &ast.Field{
+		Names: []*ast.Ident{ast.NewIdent(copyReceiver)},
+		Type:  &ast.StarExpr{X: ast.NewIdent(h.Type)},
+	}
 	return text(&ast.FuncDecl{
 		Recv: &ast.FieldList{List: []*ast.Field{receiver}},
 		Name: ast.NewIdent("inlined"), Type: function.Type, Body: function.Body,

@@ -187,7 +187,9 @@ func Varying(all []experiment.Settings) (varied []experiment.Setting) {
 		compared = besideRounds
 	}
 	for _, setting := range experiment.Table() {
-		if slices.ContainsFunc(all, func(s experiment.Settings) bool { return setting.Get(compared(s)) != setting.Get(compared(all[0])) }) {
+		valueIn := func(s experiment.Settings) string { return setting.Get(compared(s)) }
+		differs := func(s experiment.Settings) bool { return valueIn(s) != valueIn(all[0]) }
+		if slices.ContainsFunc(all, differs) {
 			varied = append(varied, setting)
 		}
 	}

@@ -70,7 +70,10 @@ func (s Sweep) Curves() []Curve {
 func (s Sweep) Plot(figure metric.Figure) chart.Plot {
 	plot := chart.Plot{XTitle: string(s.Axis.Name), Format: figure.Unit.Short}
 	for _, p := range s.Points {
-		plot.Ticks = append(plot.Ticks, chart.Tick{At: metric.Position(s.Axis.Name, p.Settings), Label: s.Axis.Get(p.Settings)})
+		plot.Ticks = append(plot.Ticks, chart.Tick{
+			At:    metric.Position(s.Axis.Name, p.Settings),
+			Label: s.Axis.Get(p.Settings),
+		})
 	}
 	for _, c := range s.Curves() {
 		series := chart.Series{

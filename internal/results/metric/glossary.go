@@ -59,31 +59,55 @@ var Glossary = []Definition{
 	{Pinning, "A pinned thread always runs on the same CPU."},
 	{Preemption, "The operating system takes the CPU from a thread to run another. " +
 		"If that thread holds the lock or is next in line, all the others wait for it."},
-	{Round, "One short measurement of one lock. The locks take turns, a round each, and one turn of them all is a block."},
+	{
+		Round,
+		"One short measurement of one lock. The locks take turns, a round each, and one turn of them all is a block.",
+	},
 	{Disturbed, "A round in which another program took over 5% of a CPU that the round needed. It is measured again."},
-	{Stall, "No thread got the lock in the second half of a round, as in a deadlock, or when the next thread in line has no CPU."},
+	{
+		Stall,
+		"No thread got the lock in the second half of a round, as in a deadlock, or when the next thread " +
+			"in line has no CPU.",
+	},
 	{Rank, "The order by throughput. Locks share a rank if they are within 5% of each other (=), " +
 		"or if the rounds are too noisy to tell them apart (?)."},
 	{Range, "The confidence interval of a ratio, at 99% or more. The true ratio very probably lies inside it."},
 	{Percentile, "Percentiles of the wait for the lock. Half of the attempts wait longer than p50, " +
 		"one in a hundred longer than p99, and one in a thousand longer than p99.9."},
-	{Fair, "Fair means that the threads got the lock about equally often. The number is Jain's index, which is 1 for equal shares " +
-		"and 1/n if one of n threads gets everything. A lock is fair from 0.95, both overall and within a round, " +
-		"unless a thread starves. Threads that only read are judged apart from the writers."},
-	{EvenShare, "The fairness histogram counts the threads by how often each got the lock. An even share is what a thread " +
-		"gets if all are served equally; 0 is nothing, and 2× is twice as much. A fair lock has one peak, at even."},
+	{
+		Fair,
+		"Fair means that the threads got the lock about equally often. The number is Jain's index, which is 1 for " +
+			"equal shares and 1/n if one of n threads gets everything. A lock is fair from 0.95, both overall and " +
+			"within a round, unless a thread starves. Threads that only read are judged apart from the writers.",
+	},
+	{
+		EvenShare,
+		"The fairness histogram counts the threads by how often each got the lock. An even share is what a thread " +
+			"gets if all are served equally; 0 is nothing, and 2× is twice as much. A fair lock has one peak, at even.",
+	},
 	{Starvation, "A thread got less than a tenth of an even share."},
 	{Handoff, "The lock passes from one thread to another. That moves cache lines between CPUs, " +
 		"so a lock with few handoffs is often fast and unfair."},
 	{QueueNode, "A small record that a waiting thread adds to the queue of a lock such as mcs."},
-	{Cluster, "A group of threads whose CPUs are close together, such as those of one socket. Clusters are named A, B and so on."},
-	{CacheLine, "The unit, usually 64 bytes, in which memory moves between CPUs. A CPU that lacks a line has a cache miss, and waits for it."},
+	{
+		Cluster,
+		"A group of threads whose CPUs are close together, such as those of one socket. " +
+			"Clusters are named A, B and so on.",
+	},
+	{
+		CacheLine,
+		"The unit, usually 64 bytes, in which memory moves between CPUs. " +
+			"A CPU that lacks a line has a cache miss, and waits for it.",
+	},
 	{Topology, "A core runs one or more CPUs (hardware threads). A socket is a chip with several cores. " +
 		"A NUMA node is a group of cores with its own memory."},
 	{Stripe, "A part of the data that has a lock of its own. More stripes mean less contention for each lock."},
 	{Knob, "A parameter of one lock, such as the longest delay of backoff."},
 	{Sweep, "A comparison that is repeated for each value of a setting. Each value is a point."},
-	{Simulated, "The figures come from a model of a machine, not from real cores. The same seed gives the same figures."},
+	{
+		Simulated,
+		"The figures come from a model of a machine, not from real cores. The same seed gives the same figures.",
+	},
 	{Timeline, "A recording with a row for each thread and time running to the right. " +
 		"It shows when each thread waited for the lock, and when it held it."},
 	{Schedule, "The order in which the threads take their steps. A correct lock works under every schedule."},

@@ -30,7 +30,9 @@ func leaves(t reflect.Type, path string) (paths []string) {
 
 func TestEveryNumberInTheJSONHasARowAndEveryRowANumber(t *testing.T) {
 	settings := append(leaves(reflect.TypeFor[experiment.Spec](), ""), "blocks.max") // which only numbers the rounds
-	inJSON := slices.DeleteFunc(leaves(reflect.TypeFor[experiment.Result](), ""), func(path string) bool { return slices.Contains(settings, path) })
+	inJSON := slices.DeleteFunc(leaves(reflect.TypeFor[experiment.Result](), ""), func(path string) bool {
+		return slices.Contains(settings, path)
+	})
 	var inTable []string
 	for _, f := range Table() {
 		if f.Unit != Word && !f.IsDerived() && f.Group != Events && !strings.HasSuffix(string(f.Name), ".min") {
@@ -46,10 +48,13 @@ func TestEveryNumberInTheJSONHasARowAndEveryRowANumber(t *testing.T) {
 
 func TestAFigureFindsItsValue(t *testing.T) {
 	r := experiment.Result{Status: experiment.StatusOK, RoundJain: new(0.5)}
-	r.HeldUp, r.PerThread, r.Events = &experiment.HeldUp{TimeShare: 0.25}, []uint64{7, 3}, map[string]float64{"fast_path": 0.75}
+	r.HeldUp = &experiment.HeldUp{TimeShare: 0.25}
+	r.PerThread = []uint64{7, 3}
+	r.Events = map[string]float64{"fast_path": 0.75}
 	r.WaitTime = &experiment.Quantiles{P99: 40, Max: 90, StillWaiting: experiment.OpenQuantiles{Max: true}}
 	for name, want := range map[Name]string{
-		"status": "ok", "round_jain": "0.50", "held_up.time_share": "25%", "per_thread.min": "3", "events.fast_path": "75%",
+		"status": "ok", "round_jain": "0.50", "held_up.time_share": "25%",
+		"per_thread.min": "3", "events.fast_path": "75%",
 		"wait_ns.p99": "40ns", Longest: "≥90ns", "scott.t_x": "none", Throughput: "none", "busy_share.max": "none",
 	} {
 		got := "none"

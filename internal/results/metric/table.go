@@ -25,7 +25,8 @@ var (
 		func(s experiment.Spec) bool { return s.Entry().Nodes }, "the lock has no queue nodes")}
 	Clusters = &Group{Caption: "Clusters"}
 	Traffic  = &Group{"Simulated memory operations for each acquisition", needs(
-		func(s experiment.Spec) bool { return s.Machine.Simulated() }, `only a simulated machine counts traffic; set machine = "sim-bus"`)}
+		func(s experiment.Spec) bool { return s.Machine.Simulated() },
+		`only a simulated machine counts traffic; set machine = "sim-bus"`)}
 	Events = &Group{"The locks' own counts", needs(
 		func(s experiment.Spec) bool { return s.TakesLock() }, "no lock is taken")}
 
@@ -67,13 +68,16 @@ var table = sync.OnceValue(func() []Figure {
 			row(TimeEach, "time each", Time, 0, "One over the throughput").derived(timeEach),
 			row("status", "status", Word, OfFailure, "How the run ended").among("ok", "violated", "stalled", "failed"),
 			row("rank", "rank", Count, 0, "Its place among results of equal settings"),
-			row("standing", "standing", Word, 0, "How it compares with the best").among("best", "tied", "slower", "unresolved"),
-			row("shares_rank", "shared rank", Word, 0, "Why it has the rank of a faster lock").among("tied", "unresolved"),
+			row("standing", "standing", Word, 0, "How it compares with the best").
+				among("best", "tied", "slower", "unresolved"),
+			row("shares_rank", "shared rank", Word, 0, "Why it has the rank of a faster lock").
+				among("tied", "unresolved"),
 			row(VsBest, "against the best", Ratio, 0, "Throughput divided by that of the fastest correct lock"),
 			row("vs_best.low", "at least", Ratio, 0, "The lower end of that ratio's interval"),
 			row("vs_best.high", "at most", Ratio, 0, "The upper end"),
 			row(Fairness, "fairness", Index, Column,
-				"Jain's index over all rounds: 1 if every thread got the lock equally often, and 1/n if one of n threads got it every time").
+				"Jain's index over all rounds: 1 if every thread got the lock equally often, "+
+					"and 1/n if one of n threads got it every time").
 				titled("Jain"),
 			row("round_jain", "fairness in a round", Index, 0, "The median of each round's own index"),
 			row(TailWait, "p99.9 wait", Time, Column, "The wait that 99.9% of attempts did not exceed").
@@ -93,18 +97,23 @@ var table = sync.OnceValue(func() []Figure {
 				"The median time from the start of an attempt to its success or timeout").
 				titled("p50").
 				saying("Half of the attempts waited %s or less."),
-			row(Longest, "longest wait", Time, 0, "The longest wait that was timed").saying("No timed wait was longer than %s."),
+			row(Longest, "longest wait", Time, 0, "The longest wait that was timed").
+				saying("No timed wait was longer than %s."),
 			row("cpu_ns_per_op", "CPU time each", Time, Column|Gauge,
 				"The CPU time of all threads, divided by the acquisitions").
 				titled("CPU/op").
 				saying("Each acquisition cost %s of CPU time, which includes spinning."),
-			row("interval.low", "throughput at least", Rate, 0, "The lower end of the median's 95% confidence interval"),
+			row("interval.low", "throughput at least", Rate, 0,
+				"The lower end of the median's 95% confidence interval"),
 			row("interval.high", "throughput at most", Rate, 0, "The upper end"),
 			row("rounds.min", "slowest round", Rate, 0, "`rounds` has each round's acquisitions a second"),
 			row("rounds.max", "fastest round", Rate, 0, ""),
-			row("stalled_rounds", "stalled rounds", Count, OfFailure, "Rounds with no acquisition in their second half"),
-			row("discarded_rounds", "discarded rounds", Count, OfFailure, "Rounds that another program disturbed, and that were measured again"),
-			row("line_cost_ns.min", "fastest line", Time, 0, "`line_cost_ns` has, for each round, what a cache line took between two CPUs"),
+			row("stalled_rounds", "stalled rounds", Count, OfFailure,
+				"Rounds with no acquisition in their second half"),
+			row("discarded_rounds", "discarded rounds", Count, OfFailure,
+				"Rounds that another program disturbed, and that were measured again"),
+			row("line_cost_ns.min", "fastest line", Time, 0,
+				"`line_cost_ns` has, for each round, what a cache line took between two CPUs"),
 			row("line_cost_ns.max", "slowest line", Time, 0, ""),
 			row("attempts", "attempts", Count, 0, "Over all rounds"),
 			row("acquisitions", "acquisitions", Count, OfFailure, "The attempts that succeeded"),
@@ -112,9 +121,11 @@ var table = sync.OnceValue(func() []Figure {
 				saying("%s of the attempts got the lock before their timeout."),
 			row("per_thread.min", "fewest turns", Count, 0, "`per_thread` has each thread's acquisitions"),
 			row("per_thread.max", "most turns", Count, 0, ""),
-			row("busywork_ns.hold", "hold taken", Time, 0, "What the hold really took, if it or the think is under 1 µs"),
+			row("busywork_ns.hold", "hold taken", Time, 0,
+				"What the hold really took, if it or the think is under 1 µs"),
 			row("busywork_ns.think", "think taken", Time, 0, "The same of the think"),
-			row("violations", "violations", Count, OfFailure, "Times that two threads were seen inside the lock at once"),
+			row("violations", "violations", Count, OfFailure,
+				"Times that two threads were seen inside the lock at once"),
 			row("lost_updates", "lost updates", Count, OfFailure, "Increments that the counter lost")),
 		in(Timeouts,
 			row(TimedOut, "timed out", Share, Column|Gauge, "The share of attempts that timed out").derived(timedOut).
@@ -143,7 +154,8 @@ var table = sync.OnceValue(func() []Figure {
 		in(Work,
 			row("answer.checks", "answers", Count, Column|OfFailure, "Times that the workload checked its own work"),
 			row("answer.wrong", "wrong answers", Count, Column|OfFailure, "The checks that failed"),
-			row("busy_share.min", "idlest thread busy", Share, Column|Gauge, "`busy_share` has each thread's time at work, in the prime workloads").
+			row("busy_share.min", "idlest thread busy", Share, Column|Gauge,
+				"`busy_share` has each thread's time at work, in the prime workloads").
 				titled("least busy"),
 			row("busy_share.max", "busiest thread busy", Share, Column, "").
 				titled("busiest")),
@@ -180,11 +192,13 @@ var table = sync.OnceValue(func() []Figure {
 			row("traffic.remote", "remote each", Count, Column|Gauge, "Cache misses that another cluster served").
 				titled("remote").
 				saying("%s misses for each acquisition went to another cluster."),
-			row("traffic.lock_atomics", "lock's atomics", Count, 0, "The lock's own part of the first three, without the guarded data"),
+			row("traffic.lock_atomics", "lock's atomics", Count, 0,
+				"The lock's own part of the first three, without the guarded data"),
 			row("traffic.lock_reads", "lock's reads", Count, 0, ""),
 			row("traffic.lock_writes", "lock's writes", Count, 0, ""),
 			row("traffic.quiescence_ns", "time to quiescence", Time, Column|Gauge,
-				"After a release, the waiters fetch the lock's cache lines again. This is the time from the release to the last of those misses").
+				"After a release, the waiters fetch the lock's cache lines again. "+
+					"This is the time from the release to the last of those misses").
 				titled("quiescence").
 				saying("The traffic that a release caused took %s to end.")),
 		events(),
@@ -304,7 +318,8 @@ func Charted(name string) (Figure, error) {
 			names = append(names, f.Name)
 		}
 	}
-	return Figure{}, fmt.Errorf("%s is no figure that can be charted%s; name one as the JSON does, such as %s, %s or %s",
+	return Figure{}, fmt.Errorf(
+		"%s is no figure that can be charted%s; name one as the JSON does, such as %s, %s or %s",
 		words.Quote(name), words.DidYouMean(name, names), TailWait, Fairness, Misses)
 }
 

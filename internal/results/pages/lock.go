@@ -125,7 +125,8 @@ func knobTexts(entry locks.Entry) (texts []string) {
 			knob.Summary, experiment.FormatKnob(knob, knob.Min), experiment.FormatKnob(knob, knob.Max)))
 	}
 	if texts != nil {
-		texts = append(texts, "Set them after the name: "+experiment.LockChoice{Lock: entry.Name}.WithDefaults().Label())
+		texts = append(texts,
+			"Set them after the name: "+experiment.LockChoice{Lock: entry.Name}.WithDefaults().Label())
 	}
 	return texts
 }

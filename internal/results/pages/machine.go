@@ -97,7 +97,8 @@ func MachineFacts(m topology.Machine) doc.Notes {
 				groups = append(groups, words.Plural(len(cpus), "CPU"))
 			}
 		}
-		facts = append(facts, doc.Noted("Mixed cores", theme.Caution, "from fast to slow, "+strings.Join(groups, ", then ")))
+		facts = append(facts, doc.Noted("Mixed cores", theme.Caution,
+			"from fast to slow, "+strings.Join(groups, ", then ")))
 	}
 	if m.PinFailure != "" {
 		facts = append(facts, doc.Noted("No pinning", theme.Caution, words.Line(m.PinFailure)))

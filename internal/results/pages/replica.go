@@ -23,22 +23,32 @@ type SavedMachine struct {
 }
 
 func (s SavedMachine) page() doc.Page {
-	levels := doc.Table{Keys: 1, Columns: []doc.Column{{Title: "level", Kind: doc.Names}, {Title: "groups"}, {Title: "median"}, {Title: "most pairs"}}}
+	levels := doc.Table{
+		Keys: 1,
+		Columns: []doc.Column{
+			{Title: "level", Kind: doc.Names}, {Title: "groups"}, {Title: "median"}, {Title: "most pairs"},
+		},
+	}
 	var notes doc.Notes
 	for _, l := range s.Levels {
-		levels.Add(doc.Cell{Text: string(l.Name)}, doc.Cell{Text: strconv.Itoa(len(l.Groups))}, doc.Cell{Text: metric.Time.Format(l.Median)},
+		levels.Add(doc.Cell{Text: string(l.Name)},
+			doc.Cell{Text: strconv.Itoa(len(l.Groups))}, doc.Cell{Text: metric.Time.Format(l.Median)},
 			doc.Cell{Text: metric.Time.Format(l.Low) + " to " + metric.Time.Format(l.High)})
 		if l.High > 2*l.Low {
-			notes = append(notes, doc.Noted("Uneven", theme.Caution, fmt.Sprintf("pairs in one %s differ more than twofold, and the model gives them all the median", l.Name)))
+			why := fmt.Sprintf(
+				"pairs in one %s differ more than twofold, and the model gives them all the median", l.Name)
+			notes = append(notes, doc.Noted("Uneven", theme.Caution, why))
 		}
 	}
 	page := doc.Page{doc.Heading{Level: 3, Text: "Groups that the latencies show"}, &levels}
 	switch {
 	case s.Trials == nil:
 		notes = append(notes, doc.Noted("Not tried", theme.Caution,
-			"the matrix is of another computer, so no real run can stand beside the model; run this command there, or give --ssh"))
+			"the matrix is of another computer, so no real run can stand beside the model; "+
+				"run this command there, or give --ssh"))
 	case s.Read:
-		notes = append(notes, doc.Noted("Assumed", theme.Caution, "the matrix is taken to be this computer's, since it has as many CPUs"))
+		notes = append(notes, doc.Noted("Assumed", theme.Caution,
+			"the matrix is taken to be this computer's, since it has as many CPUs"))
 		fallthrough
 	default:
 		page = append(page, doc.Heading{Level: 3, Text: "Time for each acquisition"}, s.trialTable())
@@ -51,7 +61,8 @@ func (s SavedMachine) page() doc.Page {
 func (s SavedMachine) trialTable() *doc.Table {
 	const far = 2
 	table := &doc.Table{Keys: 2, Columns: []doc.Column{
-		{Title: "lock", Kind: doc.Names}, {Title: "threads"}, {Title: "real"}, {Title: "simulated"}, {Title: "simulated / real"},
+		{Title: "lock", Kind: doc.Names}, {Title: "threads"}, {Title: "real"},
+		{Title: "simulated"}, {Title: "simulated / real"},
 	}}
 	for _, t := range s.Trials {
 		ratio := doc.Cell{Text: doc.Absent}
@@ -61,7 +72,8 @@ func (s SavedMachine) trialTable() *doc.Table {
 				ratio.Role = theme.Caution
 			}
 		}
-		table.Add(doc.Cell{Text: t.Real.Name}, doc.Cell{Text: strconv.Itoa(t.Real.Threads)}, timeCell(t.Real), timeCell(t.Simulated), ratio)
+		threads := doc.Cell{Text: strconv.Itoa(t.Real.Threads)}
+		table.Add(doc.Cell{Text: t.Real.Name}, threads, timeCell(t.Real), timeCell(t.Simulated), ratio)
 	}
 	return table
 }

@@ -18,7 +18,12 @@ func ThreadRole(name string) theme.Role { return theme.Series(int(name[0] - 'A')
 
 // CacheRole is the colour of where an access found its word.
 func CacheRole(cache explore.Cache) theme.Role {
-	return map[explore.Cache]theme.Role{explore.Hit: theme.Good, explore.Miss: theme.Bad, explore.Buffered: theme.Caution}[cache]
+	roles := map[explore.Cache]theme.Role{
+		explore.Hit:      theme.Good,
+		explore.Miss:     theme.Bad,
+		explore.Buffered: theme.Caution,
+	}
+	return roles[cache]
 }
 
 // EventText says what a step did, and what followed from it.
@@ -30,7 +35,8 @@ func EventText(e explore.Event) string {
 // has each step's line of source.
 func Events(events []explore.Event) doc.Table {
 	const usualText, widestCode = 56, 50
-	if i := slices.IndexFunc(events, func(e explore.Event) bool { return e.At.File != "" }); i >= 0 && path.Dir(events[i].At.File) == "." {
+	i := slices.IndexFunc(events, func(e explore.Event) bool { return e.At.File != "" })
+	if i >= 0 && path.Dir(events[i].At.File) == "." {
 		return userLockEvents(events, events[i].At.File)
 	}
 	table := doc.Table{Keys: 2, Columns: []doc.Column{
@@ -63,7 +69,8 @@ func Events(events []explore.Event) doc.Table {
 func userLockEvents(events []explore.Event, file string) doc.Table {
 	const widestText = 40
 	table := doc.Table{Keys: 2, Columns: []doc.Column{
-		{Title: "step"}, {Kind: doc.Names}, {Title: "what happens", Kind: doc.Names}, {Title: "line"}, {Title: words.Line(file), Kind: doc.Prose},
+		{Title: "step"}, {Kind: doc.Names}, {Title: "what happens", Kind: doc.Names},
+		{Title: "line"}, {Title: words.Line(file), Kind: doc.Prose},
 	}}
 	for _, e := range events {
 		line := e.At.String()

@@ -49,7 +49,8 @@ func VerifyRow(r explore.Result, choices []experiment.LockChoice, first bool) do
 	for i := 0; i < len(table.Columns) && !first; i++ {
 		table.Columns[i].Title = ""
 	}
-	table.Add(doc.Cell{Text: r.Lock}, doc.Cell{Text: string(r.Verdict), Role: role}, doc.Cell{Text: schedules}, doc.Cell{Text: rest})
+	verdict := doc.Cell{Text: string(r.Verdict), Role: role}
+	table.Add(doc.Cell{Text: r.Lock}, verdict, doc.Cell{Text: schedules}, doc.Cell{Text: rest})
 	return table
 }
 
@@ -78,7 +79,11 @@ func loweredKnobs(r explore.Result) string {
 func VerifyOpening(choices []experiment.LockChoice) (lines doc.Tight) {
 	for _, choice := range choices {
 		if choice.Kind().FromFile {
-			lines = append(lines, doc.Paragraph{Lead: words.Line(choice.Lock) + ":", Role: theme.Strong, Text: choice.Entry().How})
+			lines = append(lines, doc.Paragraph{
+				Lead: words.Line(choice.Lock) + ":",
+				Role: theme.Strong,
+				Text: choice.Entry().How,
+			})
 		}
 	}
 	return lines
@@ -95,7 +100,8 @@ func VerifyEnding(results []explore.Result, choices []experiment.LockChoice) doc
 		if r.Trace != nil {
 			page = append(page, doc.Tight{
 				doc.Paragraph{Text: words.Line(r.Lock + ": " + r.Detail + ".")}, Events(r.Trace.Steps),
-				doc.Paragraph{Text: "Replay it, or add --step to open it on the Step screen:"}, doc.Command(r.Trace.Command),
+				doc.Paragraph{Text: "Replay it, or add --step to open it on the Step screen:"},
+				doc.Command(r.Trace.Command),
 			})
 		}
 	}
@@ -114,24 +120,33 @@ func boundsNotes(results []explore.Result, choices []experiment.LockChoice) (not
 		if r.Bounds == nil || r.Verdict != explore.Holds && r.Verdict != explore.Undecided {
 			continue
 		}
-		b, isOwn := r.Bounds, slices.ContainsFunc(choices, func(c experiment.LockChoice) bool { return c.Kind().FromFile && c.Lock == r.Lock })
+		b := r.Bounds
+		isOwn := slices.ContainsFunc(choices, func(c experiment.LockChoice) bool {
+			return c.Kind().FromFile && c.Lock == r.Lock
+		})
 		for _, check := range b.Checks {
 			if !slices.Contains(checked, check) {
 				checked = append(checked, check)
 			}
 		}
-		note(true, fmt.Sprintf("3×2 means 3 threads for 2 rounds each, and \"all\" every schedule of them. A random draw takes up to %d values.", b.Draws))
+		note(true, fmt.Sprintf("3×2 means 3 threads for 2 rounds each, and \"all\" every schedule of them. "+
+			"A random draw takes up to %d values.", b.Draws))
 		note(!isOwn && b.StoreBuffer == 0, "Store buffering was off.")
 		note(b.StoreBuffer > 0, fmt.Sprintf("Store buffers hold %d stores, as on x86.", b.StoreBuffer))
 		note(!isOwn, "Each timer of a lock's own runs out once a call at most.")
-		note(isOwn, "Between two looks at the clock, either no time passes or a very long time. Not checked in a file of your own: "+
-			"the order of entry, reuse and leaks of nodes, nested calls, and panics in values that only pass time.")
+		note(isOwn, "Between two looks at the clock, either no time passes or a very long time. Not checked in a "+
+			"file of your own: the order of entry, reuse and leaks of nodes, nested calls, and panics in values that "+
+			"only pass time.")
 		note(b.Fairness != nil, "Starvation is judged over endless rounds of up to 3 threads, under a fair scheduler. "+
 			"It stays undecided where they have too many states, as with a counter that grows for ever.")
 		for _, search := range b.Searches {
-			note(!slices.Contains(search.Calls, "Lock"), "With more than two threads, a lock of the catalog that has a timeout is entered through TryLockFor only.")
-			note(search.Forgetful && !isOwn, "* Waiting rounds that changed no memory were left out, and with them anything that a thread does differently for having waited.")
-			note(search.Forgetful && isOwn, "* That loop has too many rounds to follow each. After two, a thread went round it alone, so a fault in one round in the middle can be missed.")
+			note(!slices.Contains(search.Calls, "Lock"),
+				"With more than two threads, a lock of the catalog that has a timeout "+
+					"is entered through TryLockFor only.")
+			note(search.Forgetful && !isOwn, "* Waiting rounds that changed no memory were left out, "+
+				"and with them anything that a thread does differently for having waited.")
+			note(search.Forgetful && isOwn, "* That loop has too many rounds to follow each. "+
+				"After two, a thread went round it alone, so a fault in one round in the middle can be missed.")
 		}
 	}
 	if checked == nil {

@@ -60,7 +60,12 @@ func LevelsOf(costs experiment.LineCosts, sockets int) []Level {
 	within := singles(len(latency))
 	for _, groups := range append(groupingsOf(squareOf(costs)), []topology.CPUSet{slices.Concat(within...)}) {
 		met := latency.firstMeeting(within, groups)
-		levels = append(levels, Level{Groups: groups, Median: stats.Median(met), Low: stats.Quantile(met, 0.05), High: stats.Quantile(met, 0.95)})
+		levels = append(levels, Level{
+			Groups: groups,
+			Median: stats.Median(met),
+			Low:    stats.Quantile(met, 0.05),
+			High:   stats.Quantile(met, 0.95),
+		})
 		within = groups
 	}
 	name(levels, sockets)
@@ -156,7 +161,9 @@ func evened(groups []topology.CPUSet, inner [][]topology.CPUSet, areCores bool) 
 	case len(joined) == 0, len(rest) > 1 && (!areCores || len(joined) == 1):
 		return nil
 	}
-	level := slices.SortedFunc(slices.Values(append(joined, rest...)), func(a, b topology.CPUSet) int { return cmp.Compare(a[0], b[0]) })
+	level := slices.SortedFunc(slices.Values(append(joined, rest...)), func(a, b topology.CPUSet) int {
+		return cmp.Compare(a[0], b[0])
+	})
 	for _, old := range before {
 		if !slices.ContainsFunc(level, func(group topology.CPUSet) bool { return holds(group, old) }) {
 			return nil
@@ -177,7 +184,8 @@ func name(levels []Level, sockets int) {
 	if len(inner) > 0 && inner[0].Median < withinCore {
 		inner[0].Name, inner = Core, inner[1:]
 	}
-	if oneSocket := sockets == 1 || sockets == 0 && (whole.Median < 100 || len(whole.Groups[0]) <= 32); oneSocket && len(inner) <= 2 {
+	oneSocket := sockets == 1 || sockets == 0 && (whole.Median < 100 || len(whole.Groups[0]) <= 32)
+	if oneSocket && len(inner) <= 2 {
 		names = names[:3]
 	}
 	for i := range inner {

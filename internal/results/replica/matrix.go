@@ -38,7 +38,8 @@ func parseMatrix(text string) (costs experiment.LineCosts, err error) {
 	var rows []row
 	number := 0
 	for line := range strings.SplitSeq(text, "\n") {
-		if number++; len(rows) <= MaxCPUs && (number == 1 || strings.Trim(line, " \t,;") != "") {
+		number++
+		if len(rows) <= MaxCPUs && (number == 1 || strings.Trim(line, " \t,;") != "") {
 			rows = append(rows, row{number, line})
 		}
 	}
@@ -74,12 +75,14 @@ func parseMatrix(text string) (costs experiment.LineCosts, err error) {
 				costs.Pairs = append(costs.Pairs, experiment.LineCost{A: other, B: cpu, Nanoseconds: ns})
 			}
 			if fault != "" {
-				return experiment.LineCosts{}, fmt.Errorf("row %d, column %d %s; %s", row.number, other+1, fault, matrixForm)
+				return experiment.LineCosts{}, fmt.Errorf("row %d, column %d %s; %s",
+					row.number, other+1, fault, matrixForm)
 			}
 		}
 	}
 	if columns := strings.Count(rows[0].text, separator) + 1; columns > len(rows) {
-		return experiment.LineCosts{}, fmt.Errorf("row %d is missing, since there are %d columns; give the whole matrix", rows[len(rows)-1].number+1, columns)
+		return experiment.LineCosts{}, fmt.Errorf(
+			"row %d is missing, since there are %d columns; give the whole matrix", rows[len(rows)-1].number+1, columns)
 	}
 	return costs, nil
 }

@@ -11,7 +11,9 @@ import (
 
 // Measure times a cache line between every pair of the CPUs. A host only samples a large set,
 // so it is given two small blocks at a time.
-func Measure(ctx context.Context, host runner.Host, cpus topology.CPUSet, progress func(share float64)) (experiment.LineCosts, error) {
+func Measure(
+	ctx context.Context, host runner.Host, cpus topology.CPUSet, progress func(share float64),
+) (experiment.LineCosts, error) {
 	const blockSize = 16
 	blocks := slices.Collect(slices.Chunk(cpus, blockSize))
 	if len(blocks) == 1 {

@@ -59,12 +59,14 @@ func TestGroupsAreFoundThroughNoiseAndAnyNumbering(t *testing.T) {
 		}
 		for i, level := range levels {
 			for _, group := range level.Groups {
-				if len(group) != sizes[i] || slices.ContainsFunc(group, func(cpu int) bool { return seat[cpu]/sizes[i] != seat[group[0]]/sizes[i] }) {
+				inAnother := func(cpu int) bool { return seat[cpu]/sizes[i] != seat[group[0]]/sizes[i] }
+				if len(group) != sizes[i] || slices.ContainsFunc(group, inAnother) {
 					t.Fatalf("groups of %v give the %s %v", sizes, level.Name, group)
 				}
 			}
 		}
-		if m := loaded(t, "a \"name\"\x1b\xff\U000e0001", levels).Topology(); len(sizes) > 1 && !reflect.DeepEqual(m.Cores, levels[0].Groups) {
+		m := loaded(t, "a \"name\"\x1b\xff\U000e0001", levels).Topology()
+		if len(sizes) > 1 && !reflect.DeepEqual(m.Cores, levels[0].Groups) {
 			t.Fatalf("the file has the cores %v, want %v", m.Cores, levels[0].Groups)
 		}
 	}
@@ -74,10 +76,18 @@ func TestUnevenMachines(t *testing.T) {
 	pick := func(near bool, yes, no float64) float64 { return map[bool]float64{true: yes, false: no}[near] }
 	for want, between := range map[string]func(a, b int) float64{
 		"machine [0-15]": func(a, b int) float64 { return pick(a+b == 1, 5, 40) },
-		"core [0-1 2-3 4 5 6 7 8 9 10 11 12 13 14 15] machine [0-15]": func(a, b int) float64 { return pick(a/2 == b/2 && b < 4, 5, 40) },
-		"socket [0-7 8-15] machine [0-15]":                            func(a, b int) float64 { return pick(b < 8, 20, pick(a >= 8, 35, 100)) },
-		"socket [0-4 5-9 10-14 15] machine [0-15]":                    func(a, b int) float64 { return pick(b < 10 && a/5 == b/5, 20, pick(a/5 == b/5, 35, 50)) },
-		"die [0-3 4-7 8-11 12-15] socket [0-7 8-15] machine [0-15]":   func(a, b int) float64 { return pick(a/4 == b/4, 20, pick(b < 8, 100, 200)) },
+		"core [0-1 2-3 4 5 6 7 8 9 10 11 12 13 14 15] machine [0-15]": func(a, b int) float64 {
+			return pick(a/2 == b/2 && b < 4, 5, 40)
+		},
+		"socket [0-7 8-15] machine [0-15]": func(a, b int) float64 {
+			return pick(b < 8, 20, pick(a >= 8, 35, 100))
+		},
+		"socket [0-4 5-9 10-14 15] machine [0-15]": func(a, b int) float64 {
+			return pick(b < 10 && a/5 == b/5, 20, pick(a/5 == b/5, 35, 50))
+		},
+		"die [0-3 4-7 8-11 12-15] socket [0-7 8-15] machine [0-15]": func(a, b int) float64 {
+			return pick(a/4 == b/4, 20, pick(b < 8, 100, 200))
+		},
 	} {
 		var got []string
 		for _, level := range LevelsOf(costsOf(first(16), between), 2) {
@@ -94,7 +104,9 @@ func TestBackoffLimitsAreThoseOfAServer(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	job := experiment.Job{Spec: experiment.Spec{LockChoice: experiment.LockChoice{Lock: "hbo"}, Settings: experiment.Defaults()}}
+	job := experiment.Job{
+		Spec: experiment.Spec{LockChoice: experiment.LockChoice{Lock: "hbo"}, Settings: experiment.Defaults()},
+	}
 	job.Threads, job.Layout.Seats = 1, make([]topology.Seat, 1)
 	mine := loaded(t, "", LevelsOf(costsOf(first(2), func(int, int) float64 { return 40 }), 1)).Complete(job)
 	if theirs := server.Complete(job); mine.MachineKnobs != theirs.MachineKnobs || mine.MachineKnobs == "" {
@@ -112,16 +124,26 @@ func (samplingHost) LineCosts(_ context.Context, cpus topology.CPUSet) (experime
 func TestEveryPairIsMeasuredOnce(t *testing.T) {
 	for _, n := range []int{2, 16, 17, 70} {
 		var shares []float64
-		costs, err := Measure(t.Context(), samplingHost{}, first(n + 5)[5:], func(share float64) { shares = append(shares, share) })
-		if s := squareOf(costs); err != nil || len(costs.Pairs) != n*(n-1)/2 || s[n-1][0] != float64(5000+n+4) || !slices.IsSorted(append(shares, 1)) {
+		costs, err := Measure(t.Context(), samplingHost{}, first(n + 5)[5:], func(share float64) {
+			shares = append(shares, share)
+		})
+		s := squareOf(costs)
+		if err != nil || len(costs.Pairs) != n*(n-1)/2 || s[n-1][0] != float64(5000+n+4) ||
+			!slices.IsSorted(append(shares, 1)) {
 			t.Errorf("%d CPUs give %d pairs, the progress %v and %v", n, len(costs.Pairs), shares, err)
 		}
 	}
 }
 
 func TestAMatrixIsReadAsPeopleSaveIt(t *testing.T) {
-	want := []experiment.LineCost{{A: 0, B: 1, Nanoseconds: 7.5}, {A: 0, B: 2, Nanoseconds: 40}, {A: 1, B: 2, Nanoseconds: 41}}
-	for _, text := range []string{",,\n7.5,,\n40,41,\n", "\n7.5\n \n40, 41", ";;\n7,5;;\n\"40\";4.1e1;\n;;\n\n", "\t\t\n7.5\t\t\n40\t41\t"} {
+	want := []experiment.LineCost{
+		{A: 0, B: 1, Nanoseconds: 7.5},
+		{A: 0, B: 2, Nanoseconds: 40},
+		{A: 1, B: 2, Nanoseconds: 41},
+	}
+	for _, text := range []string{
+		",,\n7.5,,\n40,41,\n", "\n7.5\n \n40, 41", ";;\n7,5;;\n\"40\";4.1e1;\n;;\n\n", "\t\t\n7.5\t\t\n40\t41\t",
+	} {
 		if costs, err := parseMatrix(text); err != nil || !slices.Equal(costs.Pairs, want) || len(costs.CPUs) != 3 {
 			t.Errorf("%q gives %v, %v", text, costs, err)
 		}
@@ -149,7 +171,8 @@ func TestABadMatrixIsRefusedByRowAndColumn(t *testing.T) {
 func FuzzMatrix(f *testing.F) {
 	f.Add(",,,\n7,,,\n40,41,,\n40,41,7,")
 	f.Fuzz(func(t *testing.T, text string) {
-		if costs, err := parseMatrix(text); err == nil && len(loaded(t, "fuzzed", LevelsOf(costs, 0)).Topology().CPUs) != len(costs.CPUs) {
+		costs, err := parseMatrix(text)
+		if err == nil && len(loaded(t, "fuzzed", LevelsOf(costs, 0)).Topology().CPUs) != len(costs.CPUs) {
 			t.Error("the file has other CPUs than the matrix")
 		}
 	})

@@ -20,7 +20,13 @@ var trialLocks = []string{"tas", "ttas", "ticket", "mcs"}
 
 // Try runs a few locks both ways: on two CPUs far apart, and on many. cpus are the host's
 // that the replica's stand for.
-func Try(ctx context.Context, host runner.Host, cpus topology.CPUSet, replica experiment.Machine, progress func(share float64)) ([]Trial, error) {
+func Try(
+	ctx context.Context,
+	host runner.Host,
+	cpus topology.CPUSet,
+	replica experiment.Machine,
+	progress func(share float64),
+) ([]Trial, error) {
 	const mostThreads, realRound = 64, 20 * time.Millisecond
 	var actual, simulated []experiment.Spec
 	for _, threads := range slices.Compact([]int{2, min(len(cpus), mostThreads)}) {
@@ -43,7 +49,9 @@ func Try(ctx context.Context, host runner.Host, cpus topology.CPUSet, replica ex
 		if err != nil {
 			return nil, err
 		}
-		record, err := runner.Compare(ctx, host, jobs, func(p runner.Progress) { progress((float64(half) + float64(p.Done)/float64(p.Total)) / 2) })
+		record, err := runner.Compare(ctx, host, jobs, func(p runner.Progress) {
+			progress((float64(half) + float64(p.Done)/float64(p.Total)) / 2)
+		})
 		if err != nil {
 			return nil, err
 		}

@@ -44,7 +44,10 @@ var accountLocks = strings.Fields("ttas mcs mutex seqlock clh-nb ticket sharded 
 func newMadeUpMachine(seed uint64) *madeUpMachine {
 	random := rand.New(rand.NewPCG(seed, 22))
 	m := &madeUpMachine{
-		seed: seed, random: random, speeds: map[string][2]float64{}, scatter: []float64{0.005, 0.03, 0.1, 0.4}[random.IntN(4)],
+		seed:          seed,
+		random:        random,
+		speeds:        map[string][2]float64{},
+		scatter:       []float64{0.005, 0.03, 0.1, 0.4}[random.IntN(4)],
 		tellsLineCost: random.IntN(3) > 0,
 	}
 	for _, lock := range accountLocks {
@@ -77,7 +80,9 @@ func (*madeUpMachine) Topology() topology.Machine {
 	return topology.Machine{CPUs: all[0], Cores: []topology.CPUSet{{0}, {1}}, Sockets: all, Nodes: all, LLCs: all}
 }
 
-func (m *madeUpMachine) Run(_ context.Context, job experiment.Job, _ func(experiment.Snapshot)) (round experiment.Round, err error) {
+func (m *madeUpMachine) Run(
+	_ context.Context, job experiment.Job, _ func(experiment.Snapshot),
+) (round experiment.Round, err error) {
 	if job.Lock == m.panics && job.Round > 2 {
 		return round, usercode.Failure("lock.go:7 panics: worn out")
 	}
@@ -95,7 +100,10 @@ func (m *madeUpMachine) Run(_ context.Context, job experiment.Job, _ func(experi
 		favoured = 0.9
 	}
 	round.Elapsed = time.Second
-	round.Threads = []experiment.ThreadTally{{Acquisitions: uint64(rate * favoured)}, {Acquisitions: uint64(rate * (1 - favoured))}}
+	round.Threads = []experiment.ThreadTally{
+		{Acquisitions: uint64(rate * favoured)},
+		{Acquisitions: uint64(rate * (1 - favoured))},
+	}
 	round.Writers.Ended.Add(time.Duration(100+random.IntN(1e5)), 1)
 	if m.tellsLineCost {
 		round.LineCost = []float64{30, 130}[state]
@@ -156,7 +164,8 @@ func isRounded(printed, ratio float64) bool { return math.Abs(printed-ratio) <= 
 
 func checkRows(t *testing.T, rows []printedRow, results []experiment.Result) {
 	t.Helper()
-	if ranked := slices.DeleteFunc(slices.Clone(results), func(r experiment.Result) bool { return r.Rank == nil }); len(ranked) != len(rows) {
+	ranked := slices.DeleteFunc(slices.Clone(results), func(r experiment.Result) bool { return r.Rank == nil })
+	if len(ranked) != len(rows) {
 		t.Errorf("%d results have a rank, and %d rows", len(ranked), len(rows))
 	}
 	for i, row := range rows {
@@ -193,7 +202,8 @@ func checkAdvice(t *testing.T, prose string, rows []printedRow, results []experi
 	if use[2] != units.Rate(*pick.OpsPerSec) {
 		t.Errorf("the answer has %s, and the table %v", use[2], *pick.OpsPerSec)
 	}
-	if slices.ContainsFunc(results, func(r experiment.Result) bool { return suits(r) && 0.95**r.OpsPerSec > *pick.OpsPerSec }) {
+	beatsPick := func(r experiment.Result) bool { return suits(r) && 0.95**r.OpsPerSec > *pick.OpsPerSec }
+	if slices.ContainsFunc(results, beatsPick) {
 		t.Errorf("%s lost to another lock that suits", pick.Lock)
 	}
 	for _, next := range nextInLine.FindAllStringSubmatch(prose, -1) {
@@ -248,14 +258,16 @@ func checkOneAccount(t *testing.T, seeds uint64) {
 			checkAdvice(t, strings.Join(strings.Fields(report), " "), rows, record.Results)
 		}
 		checkFormats(t, record, short)
-		hasFailures := strings.Contains(short, "FAILED") || strings.Contains(short, "STALLED") || strings.Contains(short, "BROKEN")
+		hasFailures := regexp.MustCompile("FAILED|STALLED|BROKEN").MatchString(short)
 		if lines := strings.Count(short, "\n"); lines > screenLines && !hasFailures {
 			t.Errorf("the short report has %d lines", lines)
 		}
 		if t.Failed() {
 			t.Fatalf("seed %d:\n%s", seed, short)
 		}
-		for _, sign := range []string{"FAILED", "STALLED", "rates and ranks are", "too noisy", "within 5% of", "safe only for", "cannot time out"} {
+		for _, sign := range []string{
+			"FAILED", "STALLED", "rates and ranks are", "too noisy", "within 5% of", "safe only for", "cannot time out",
+		} {
 			met[sign] += min(strings.Count(strings.Join(strings.Fields(short), " "), sign), 1)
 		}
 	}

@@ -27,7 +27,8 @@ func writeBenchstat(sources []Source) []byte {
 			text = fmt.Appendf(text, "source: %s\n", words.Line(source.Label))
 		}
 		host := source.Host
-		text = fmt.Appendf(text, "goos: %s\ngoarch: %s\npkg: locklab\ncpu: %s\n", words.Line(host.OS), words.Line(host.Arch), words.Line(host.Model))
+		text = fmt.Appendf(text, "goos: %s\ngoarch: %s\npkg: locklab\ncpu: %s\n",
+			words.Line(host.OS), words.Line(host.Arch), words.Line(host.Model))
 		for _, e := range a.Entries() {
 			name := benchmarkName(host, e)
 			for _, round := range e.Rounds {

@@ -46,7 +46,8 @@ func sourceDocument(view View, source Source) doc.Page {
 	}
 	remarks := view.medium.Remarks(a)
 	if source.LeftOut > 0 {
-		note := doc.Noted("interrupted", theme.Caution, fmt.Sprintf("%d more results never began, and are left out", source.LeftOut))
+		note := doc.Noted("interrupted", theme.Caution,
+			fmt.Sprintf("%d more results never began, and are left out", source.LeftOut))
 		remarks = append(remarks, verdict.Remark{Note: note, Grave: true})
 	}
 	if view.isShort() {
@@ -82,7 +83,9 @@ func Tables(view View, a arrange.Set) doc.Page {
 	var d doc.Page
 	a.Points = slices.DeleteFunc(slices.Clone(a.Points), func(p arrange.Point) bool {
 		not := func(outcomes ...verdict.Outcome) arrange.Entries {
-			return p.Entries.Where(func(e arrange.Entry) bool { return !slices.Contains(outcomes, verdict.OutcomeOf(e.Result)) })
+			return p.Entries.Where(func(e arrange.Entry) bool {
+				return !slices.Contains(outcomes, verdict.OutcomeOf(e.Result))
+			})
 		}
 		return len(not(verdict.NotRun, verdict.Skipped)) == 0 && len(not(verdict.Skipped)) > 0
 	})
@@ -108,13 +111,17 @@ func Discarded(a arrange.Set) doc.Notes {
 		return nil
 	}
 	if tooBusy {
-		return doc.Notes{{Text: fmt.Sprintf("Of the disturbed rounds, %d could be measured again; others had to be kept.", again)}}
+		return doc.Notes{
+			{Text: fmt.Sprintf("Of the disturbed rounds, %d could be measured again; others had to be kept.", again)},
+		}
 	}
 	were := "were"
 	if again == 1 {
 		were = "was"
 	}
-	return doc.Notes{{Text: fmt.Sprintf("Other programs disturbed %d of %d rounds, which %s measured again.", again, all, were)}}
+	return doc.Notes{
+		{Text: fmt.Sprintf("Other programs disturbed %d of %d rounds, which %s measured again.", again, all, were)},
+	}
 }
 
 // introduction says where the results come from, and the settings that they share.
@@ -133,7 +140,8 @@ func introduction(host experiment.Host, a arrange.Set) doc.Notes {
 		}
 	}
 	if simulated != nil {
-		intro = append(intro, doc.Noted("SIMULATED", theme.Simulated, "the figures come from the model "+words.And(simulated)+", not from real cores"))
+		intro = append(intro, doc.Noted("SIMULATED", theme.Simulated,
+			"the figures come from the model "+words.And(simulated)+", not from real cores"))
 	}
 	return append(intro, doc.Note{Text: SharedSettings(a)})
 }
@@ -157,7 +165,9 @@ func Host(host experiment.Host) doc.Note {
 // SharedSettings gives the settings that all points have.
 func SharedSettings(a arrange.Set) string {
 	p := a.Points[0]
-	shown := slices.DeleteFunc(arrange.Notable(p.Settings), func(s experiment.Setting) bool { return arrange.Includes(a.Varied, s.Name) })
+	shown := slices.DeleteFunc(arrange.Notable(p.Settings), func(s experiment.Setting) bool {
+		return arrange.Includes(a.Varied, s.Name)
+	})
 	if p.Place == topology.PlaceNone && !arrange.Includes(a.Varied, experiment.SettingCPUs) {
 		shown = append(shown, arrange.Setting(experiment.SettingCPUs))
 	}
@@ -165,7 +175,9 @@ func SharedSettings(a arrange.Set) string {
 	if len(a.Points) == 1 {
 		parts = append(parts, seating(p.Entries[0].Placement))
 	}
-	if !arrange.Includes(a.Varied, experiment.SettingRepeat) && !arrange.Includes(a.Varied, experiment.SettingDuration) {
+	sameRounds := !arrange.Includes(a.Varied, experiment.SettingRepeat) &&
+		!arrange.Includes(a.Varied, experiment.SettingDuration)
+	if sameRounds {
 		var lengths []time.Duration
 		var counts []int
 		for _, e := range a.Entries() {
@@ -226,7 +238,8 @@ func stillWaiting(a arrange.Set, shown []metric.Figure) doc.Notes {
 	for _, f := range shown {
 		for _, e := range a.Entries() {
 			if value, _ := f.Of(e.Result); value.AtLeast {
-				return doc.Notes{doc.Noted("≥", theme.Caution, "at least so long; a thread was still waiting when its round ended")}
+				const meaning = "at least so long; a thread was still waiting when its round ended"
+				return doc.Notes{doc.Noted("≥", theme.Caution, meaning)}
 			}
 		}
 	}

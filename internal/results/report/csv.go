@@ -16,10 +16,12 @@ import (
 )
 
 // releasedColumns keep their places, for whoever reads a CSV by number. Others follow.
-var releasedColumns = strings.Fields(`lock name status broken simulated threads clusters place patience_ns hold_ns think_ns
+var releasedColumns = strings.Fields(`lock name status broken simulated threads clusters place
+	patience_ns hold_ns think_ns
 	workload reads readers lines wait cpus machine seed duration_ns repeat knobs rank ops_per_sec spread interval_low
 	interval_high attempts acquisitions success_rate jain round_jain handoff_rate cross_cluster_rate cpu_ns_per_op
-	wait_p50_ns wait_p99_ns wait_p999_ns wait_max_ns overshoot_p50_ns overshoot_p99_ns overshoot_p999_ns overshoot_max_ns
+	wait_p50_ns wait_p99_ns wait_p999_ns wait_max_ns
+	overshoot_p50_ns overshoot_p99_ns overshoot_p999_ns overshoot_max_ns
 	held_up_rate held_up_time_share violations wrong_answers nodes_live_peak nodes_queued_peak nodes_abandoned_peak
 	traffic_atomics traffic_reads traffic_writes traffic_misses traffic_remote read_ops_per_sec read_wait_p50_ns
 	read_wait_p99_ns read_wait_p999_ns read_wait_max_ns write_ops_per_sec write_wait_p50_ns write_wait_p99_ns

@@ -59,7 +59,9 @@ func ExplainFigures(a arrange.Set, figures ...metric.Figure) *doc.Table {
 		})
 		text := definitionOf(f)
 		if len(having) > 0 {
-			highest := slices.MaxFunc(having, func(a, b arrange.Entry) int { return cmp.Compare(valueOf(a).Number, valueOf(b).Number) })
+			highest := slices.MaxFunc(having, func(a, b arrange.Entry) int {
+				return cmp.Compare(valueOf(a).Number, valueOf(b).Number)
+			})
 			lead := "For "
 			if len(having) > 1 && f.Unit != metric.Word {
 				lead = "It is highest for "

@@ -78,7 +78,8 @@ func TestStoredSamplesOpenWhole(t *testing.T) {
 		}
 		// A ratio is worked out again from the rounds. It is now that of the two medians.
 		stored = without(stored, "vs_best")
-		if err := json.Unmarshal(must(WriteAll(JSON, View{}, must(Load(path)))), &rewritten); err != nil || !contains(rewritten, stored) {
+		err := json.Unmarshal(must(WriteAll(JSON, View{}, must(Load(path)))), &rewritten)
+		if err != nil || !contains(rewritten, stored) {
 			t.Errorf("%s lost something on the way through (%v)", path, err)
 		}
 	}
@@ -95,10 +96,12 @@ func loadBytes(t *testing.T, data []byte) ([]Source, error) {
 func TestFilesAsOtherProgramsRewriteThem(t *testing.T) {
 	want := sample("mixed")[0].Record
 	text := string(must(Write(JSON, View{}, want)))
+	utf16 := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder()
+	withPoints := strings.NewReplacer(`"format": 1`, `"format": 1.0`, `"threads": 2`, `"threads": 2.00`)
 	for name, variant := range map[string]string{
-		"PowerShell":    must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(text, "\n", "\r\n"))),
+		"PowerShell":    must(utf16.String(strings.ReplaceAll(text, "\n", "\r\n"))),
 		"mark":          "\ufeff" + text,
-		"decimal point": strings.NewReplacer(`"format": 1`, `"format": 1.0`, `"threads": 2`, `"threads": 2.00`).Replace(text),
+		"decimal point": withPoints.Replace(text),
 		"time":          strings.NewReplacer(`T06:`, ` 06:`, `Z"`, `+0000"`).Replace(text),
 		"spelling":      strings.ReplaceAll(text, `"auto"`, `" Auto "`),
 		"older":         strings.ReplaceAll(text, `"machine": "real",`, ""),
@@ -127,10 +130,15 @@ func TestRefusalsNameTheFileAndTheCause(t *testing.T) {
 		{`{"format": 1, "results": [{"lock": "mcs", "status": "fine"}]}`, "unknown status"},
 		{`{"format": 1, "results": [{"lock": "mcs", "status": "ok"}]}`, "no ops_per_sec"},
 		{`{"format": 1, "results": [{"lock": "mcs", "status": "ok", "ops_per_sec": -1}]}`, "impossible rate"},
-		{`{"format": 1, "results": [{"lock": "mcs", "status": "ok", "ops_per_sec": 1, "rounds": [1, 1], "blocks": [3, 3]}]}`, "blocks"},
+		{
+			`{"format": 1, "results": [{"lock": "mcs", "status": "ok", "ops_per_sec": 1, ` +
+				`"rounds": [1, 1], "blocks": [3, 3]}]}`,
+			"blocks",
+		},
 		{`{"format": 1, "results": [{"threads": "two"}]}`, `"threads" has a wrong kind`},
 	} {
-		if _, err := loadBytes(t, []byte(c[0])); err == nil || !strings.Contains(err.Error(), c[1]) || !strings.Contains(err.Error(), "saved.json") {
+		_, err := loadBytes(t, []byte(c[0]))
+		if err == nil || !strings.Contains(err.Error(), c[1]) || !strings.Contains(err.Error(), "saved.json") {
 			t.Errorf("want %q, got %v", c[1], err)
 		}
 	}
@@ -148,9 +156,12 @@ func TestRefusalsNameTheFileAndTheCause(t *testing.T) {
 func FuzzParse(f *testing.F) {
 	f.Add(must(os.ReadFile("testdata/format1/primes.json")))
 	f.Add([]byte(`{"format":1,"results":[]}`))
-	f.Add([]byte(`{"format":1,"results":[{"lock":"a\u001b[2J","status":"stalled","rank":1},{"lock":"b","status":"ok","ops_per_sec":2,"rank":1,"threads":3}]}`))
-	f.Add([]byte(`{"format":1,"results":[{"lock":"a","status":"ok","ops_per_sec":2,"rank":1,"rounds":[2,2,2,2,2],"wait_ns":{"p999":-4},"interval":{"low":-1,"high":1e300}},` +
-		`{"lock":"b","status":"ok","ops_per_sec":1,"rank":2,"rounds":[],"wait_ns":{},"warnings":[{}],"placement":[{"cpu":-7}]}]}`))
+	f.Add([]byte(`{"format":1,"results":[{"lock":"a\u001b[2J","status":"stalled","rank":1},` +
+		`{"lock":"b","status":"ok","ops_per_sec":2,"rank":1,"threads":3}]}`))
+	f.Add([]byte(`{"format":1,"results":[{"lock":"a","status":"ok","ops_per_sec":2,"rank":1,"rounds":[2,2,2,2,2],` +
+		`"wait_ns":{"p999":-4},"interval":{"low":-1,"high":1e300}},` +
+		`{"lock":"b","status":"ok","ops_per_sec":1,"rank":2,"rounds":[],"wait_ns":{},` +
+		`"warnings":[{}],"placement":[{"cpu":-7}]}]}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		sources, err := parse(bytes.NewReader(data))
 		if err != nil {

@@ -49,8 +49,22 @@ func TestAGoodRunDoesNotClearABrokenLock(t *testing.T) {
 
 func TestShortRoundsAreNamedByTheShortest(t *testing.T) {
 	a, b := made("tas", 1, 1, 1), made("mcs", 1, 1, 1)
-	a.Warnings = []experiment.Warning{{Code: experiment.WarnShortRounds, Text: "a round saw only about 40 acquisitions", Severity: experiment.SeveritySerious, Extent: 0.02}}
-	b.Warnings = []experiment.Warning{{Code: experiment.WarnShortRounds, Text: "a round saw only about 2 acquisitions", Severity: experiment.SeveritySerious, Extent: 0.3}}
+	a.Warnings = []experiment.Warning{
+		{
+			Code:     experiment.WarnShortRounds,
+			Text:     "a round saw only about 40 acquisitions",
+			Severity: experiment.SeveritySerious,
+			Extent:   0.02,
+		},
+	}
+	b.Warnings = []experiment.Warning{
+		{
+			Code:     experiment.WarnShortRounds,
+			Text:     "a round saw only about 2 acquisitions",
+			Severity: experiment.SeveritySerious,
+			Extent:   0.3,
+		},
+	}
 	b.Status = experiment.StatusStalled
 	wantAll(t, said(a, b), "mcs: a round saw only about 2 acquisitions (similar for all other results)", "STALLED: mcs")
 	a.Hold, b.Hold = time.Second, time.Second
@@ -75,7 +89,8 @@ func TestStrictTurnsInShortRoundsAreFair(t *testing.T) {
 }
 
 func TestOfTiedLocksTheFairOneIsTaken(t *testing.T) {
-	wantAll(t, said(made("ttas", 5.05, 0.6, 900), made("mcs", 5, 1, 900)), "Use mcs: 5.00 M/s with 4 threads. It is within 5% of ttas, and is fair.")
+	wantAll(t, said(made("ttas", 5.05, 0.6, 900), made("mcs", 5, 1, 900)),
+		"Use mcs: 5.00 M/s with 4 threads. It is within 5% of ttas, and is fair.")
 }
 
 func TestATailWithinReachOfAnInterruptDecidesNothing(t *testing.T) {
@@ -127,8 +142,10 @@ func TestBenchstatKnowsAnExperimentByOneNameAndSeesAStall(t *testing.T) {
 	healthy, stalled, other := made("mcs", 1, 1, 1), made("mcs", 1, 1, 1), made("mcs", 1, 1, 1)
 	stalled.Status, stalled.Rounds[0], other.Lines = experiment.StatusStalled, 0, 4
 	const name = "BenchmarkLock/lock=mcs/hold=100ns/think=200ns/threads=4 "
-	wantAll(t, string(must(Write(Benchstat, wide, experiment.Record{Results: []experiment.Result{healthy}}))), name+"970000")
-	wantAll(t, string(must(Write(Benchstat, wide, experiment.Record{Results: []experiment.Result{stalled, other}}))), name+"1 0.00 ops/s 1000000000.000 ns/op")
+	record := experiment.Record{Results: []experiment.Result{healthy}}
+	wantAll(t, string(must(Write(Benchstat, wide, record))), name+"970000")
+	withStall := experiment.Record{Results: []experiment.Result{stalled, other}}
+	wantAll(t, string(must(Write(Benchstat, wide, withStall))), name+"1 0.00 ops/s 1000000000.000 ns/op")
 }
 
 func TestALeadOfUnderANanosecondIsPutDownToTheBuild(t *testing.T) {
@@ -137,9 +154,13 @@ func TestALeadOfUnderANanosecondIsPutDownToTheBuild(t *testing.T) {
 
 func TestALockThatFailsAtOnePointIsNotRecommendedForTheSweep(t *testing.T) {
 	for status, want := range map[experiment.Status]string{
-		experiment.StatusViolated: "Use mcs:", experiment.StatusFailed: "Use mcs:", experiment.StatusStalled: "at threads 2, tas.",
+		experiment.StatusViolated: "Use mcs:",
+		experiment.StatusFailed:   "Use mcs:",
+		experiment.StatusStalled:  "at threads 2, tas.",
 	} {
-		results := []experiment.Result{made("tas", 9, 1, 1), made("mcs", 1, 1, 1), made("tas", 9, 1, 1), made("mcs", 1, 1, 1)}
+		results := []experiment.Result{
+			made("tas", 9, 1, 1), made("mcs", 1, 1, 1), made("tas", 9, 1, 1), made("mcs", 1, 1, 1),
+		}
 		results[0].Threads, results[1].Threads, results[2].Status = 2, 2, status
 		text := said(results...)
 		if wantAll(t, text, want); strings.Contains(text, "Use tas") {
@@ -149,7 +170,10 @@ func TestALockThatFailsAtOnePointIsNotRecommendedForTheSweep(t *testing.T) {
 }
 
 func TestReadersAndWritersAreJudgedApart(t *testing.T) {
-	for writes, want := range map[uint64]string{70_000: "Use brlock:", 900: "brlock gave 2.00× that speed, but it starves the writers"} {
+	for writes, want := range map[uint64]string{
+		70_000: "Use brlock:",
+		900:    "brlock gave 2.00× that speed, but it starves the writers",
+	} {
 		fast, slow := made("brlock", 2, 0.6, 1), made("rw-phase-fair", 1, 0.8, 1)
 		fast.Readers, fast.PerThread = 2, []uint64{1e6, 1e6, writes, writes}
 		slow.Readers, slow.PerThread = 2, []uint64{4e5, 4e5, 1e5, 1e5}
@@ -160,5 +184,6 @@ func TestReadersAndWritersAreJudgedApart(t *testing.T) {
 func TestASweepSaysWhereItsChoiceIsUnfair(t *testing.T) {
 	results := ranked(made("tas", 9, 1, 1), made("mcs", 1, 1, 1), made("tas", 9, 0.5, 1), made("mcs", 1, 1, 1))
 	results[0].Threads, results[1].Threads = 2, 2
-	wantAll(t, text.Join(plain(verdict.CommandLine.Answer(arrange.Results(ranked(results...))))), "Use tas:", "tas at threads 4 is unfair")
+	answer := text.Join(plain(verdict.CommandLine.Answer(arrange.Results(ranked(results...)))))
+	wantAll(t, answer, "Use tas:", "tas at threads 4 is unfair")
 }

@@ -53,7 +53,8 @@ func FormatOfPath(path string, choices []Format) (Format, error) {
 		}
 		known = append(known, extensions[format][0])
 	}
-	return "", fmt.Errorf("the name %s does not tell the format; end it in %s, or give --format", words.Quote(path), words.Or(known))
+	return "", fmt.Errorf("the name %s does not tell the format; end it in %s, or give --format",
+		words.Quote(path), words.Or(known))
 }
 
 // View is the room and the style that text for a terminal has.

@@ -49,12 +49,14 @@ func (g *Gate) judge(before, after Source, tolerated float64, where string) {
 			g.Failures = append(g.Failures, name+" "+lost)
 		case !compared:
 		case !d.CanTell:
-			g.Doubts = append(g.Doubts, name+" has too few rounds for any change to be significant; measure with --repeat 5 or more")
+			g.Doubts = append(g.Doubts,
+				name+" has too few rounds for any change to be significant; measure with --repeat 5 or more")
 		case d.Change >= -tolerated:
 		case d.Sure:
 			g.Failures = append(g.Failures, name+" is "+units.Percent(-d.Change)+" slower")
 		default:
-			g.Doubts = append(g.Doubts, name+" is "+units.Percent(-d.Change)+" slower, but that is within the noise of its rounds")
+			slower := units.Percent(-d.Change)
+			g.Doubts = append(g.Doubts, name+" is "+slower+" slower, but that is within the noise of its rounds")
 		}
 	}
 }

@@ -43,7 +43,8 @@ func TestTheGateFailsWhatIsSurelySlowerOrLost(t *testing.T) {
 	} {
 		gate := Judge(run(made("mcs", 4, 1, 1)), run(c.now), 0.1)
 		doubts := strings.Join(gate.Doubts, "\n")
-		if strings.Join(gate.Failures, "\n") != c.fails || !strings.Contains(doubts, c.doubts) || c.doubts == "" && doubts != "" {
+		if strings.Join(gate.Failures, "\n") != c.fails || !strings.Contains(doubts, c.doubts) ||
+			c.doubts == "" && doubts != "" {
 			t.Errorf("want %q and %q, got %+v", c.fails, c.doubts, gate)
 		}
 	}
@@ -54,7 +55,8 @@ func TestCeilingsThatNobodyAskedForStayApart(t *testing.T) {
 	sources[0].AddedCeilings = true
 	saved := must(WriteAll(JSON, wide, sources))
 	var f file
-	if err := json.Unmarshal(saved, &f); err != nil || len(f.Results) != 1 || len(f.Ceilings) != 1 || f.Ceilings[0].Lock != "sharded" {
+	err := json.Unmarshal(saved, &f)
+	if err != nil || len(f.Results) != 1 || len(f.Ceilings) != 1 || f.Ceilings[0].Lock != "sharded" {
 		t.Fatalf("%v:\n%s", err, saved)
 	}
 	loaded := must(parse(bytes.NewReader(saved)))

@@ -10,7 +10,9 @@ import (
 // writeHTML makes one page of the whole report, with the commands that repeat it.
 func writeHTML(view View, sources []Source) []byte {
 	const title = "locklab report"
-	page := doc.Page{doc.Heading{Level: 1, Text: title}, compose(view, sources), doc.Heading{Level: 2, Text: "To repeat this"}}
+	page := doc.Page{
+		doc.Heading{Level: 1, Text: title}, compose(view, sources), doc.Heading{Level: 2, Text: "To repeat this"},
+	}
 	var commands []string
 	for _, source := range sources {
 		command := source.Command

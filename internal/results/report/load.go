@@ -46,7 +46,8 @@ func parse(text io.Reader) ([]Source, error) {
 	for n, result := range slices.Concat(f.Results, f.Ceilings) {
 		i := slices.IndexFunc(f.Hosts, func(host fileHost) bool { return host.Label == result.Host })
 		if i < 0 {
-			return nil, fmt.Errorf("the file is damaged: result %d is from the host %s, which it does not list", n+1, words.Quote(result.Host))
+			return nil, fmt.Errorf("the file is damaged: result %d is from the host %s, which it does not list",
+				n+1, words.Quote(result.Host))
 		}
 		for _, setting := range experiment.Table() {
 			// This gives the usual spelling. A value that only a newer locklab knows stays as it is.
@@ -114,7 +115,8 @@ func (r *reader) file() (f file, err error) {
 	}
 	switch {
 	case f.Format > experiment.Format:
-		return f, fmt.Errorf("the file has format %d, and this locklab reads format %d; use a newer locklab", f.Format, experiment.Format)
+		return f, fmt.Errorf("the file has format %d, and this locklab reads format %d; use a newer locklab",
+			f.Format, experiment.Format)
 	case err != nil:
 		return f, r.explain(err)
 	case f.Format < 1:
@@ -228,7 +230,8 @@ func (r *reader) explain(err error) error {
 	}
 	// The value that failed is still in the buffer, and fails again at the same place.
 	unread, _ := io.ReadAll(r.Buffered())
-	if again, is := errors.AsType[*json.SyntaxError](json.NewDecoder(bytes.NewReader(unread)).Decode(new(json.RawMessage))); is {
+	again, is := errors.AsType[*json.SyntaxError](json.NewDecoder(bytes.NewReader(unread)).Decode(new(json.RawMessage)))
+	if is {
 		unread = unread[min(int(again.Offset)-1, len(unread)):]
 	}
 	return fmt.Errorf("the JSON is damaged at line %d: %w", 1+r.from.lines-bytes.Count(unread, []byte("\n")), err)
@@ -247,7 +250,8 @@ func withoutEmptyFractions(text []byte) []byte {
 			inString = !inString
 		case !inString && c == '.':
 			rest := bytes.TrimLeft(text[i+1:], "0")
-			if zeros := len(text[i+1:]) - len(rest); zeros > 0 && (len(rest) == 0 || strings.IndexByte(",]} \t\r\n", rest[0]) >= 0) {
+			zeros := len(text[i+1:]) - len(rest)
+			if zeros > 0 && (len(rest) == 0 || strings.IndexByte(",]} \t\r\n", rest[0]) >= 0) {
 				i += zeros
 				continue
 			}

@@ -32,7 +32,8 @@ func newPairing(sources []Source) pairing {
 		p.arranged = append(p.arranged, arrange.Results(source.Results))
 	}
 	for _, setting := range experiment.Table() {
-		if slices.ContainsFunc(p.arranged, func(a arrange.Set) bool { return arrange.Includes(a.Varied, setting.Name) }) {
+		varies := func(a arrange.Set) bool { return arrange.Includes(a.Varied, setting.Name) }
+		if slices.ContainsFunc(p.arranged, varies) {
 			p.swept = append(p.swept, setting)
 		}
 	}
@@ -40,7 +41,9 @@ func newPairing(sources []Source) pairing {
 	for i, a := range p.arranged {
 		lists[i] = a.Entries()
 	}
-	p.rows = arrange.Curves(lists, func(e arrange.Entry) [2]string { return [2]string{e.ID, arrange.Describe(e.Settings, p.swept)} })
+	p.rows = arrange.Curves(lists, func(e arrange.Entry) [2]string {
+		return [2]string{e.ID, arrange.Describe(e.Settings, p.swept)}
+	})
 	return p
 }
 
@@ -74,11 +77,13 @@ func (p pairing) summaries() (notes doc.Notes) {
 func (p pairing) keyed(caption string) doc.Table {
 	g := doc.Table{Caption: caption, Keys: 1 + len(p.swept)}
 	for _, setting := range p.swept {
-		g.Columns = append(g.Columns, doc.ColumnOf(string(setting.Name), doc.Numbers, p.rows, func(row arrange.Curve) doc.Cell {
+		heading := string(setting.Name)
+		g.Columns = append(g.Columns, doc.ColumnOf(heading, doc.Numbers, p.rows, func(row arrange.Curve) doc.Cell {
 			return doc.Cell{Text: setting.Get(row.First.Settings)}
 		}))
 	}
-	g.Columns = append(g.Columns, doc.ColumnOf("lock", doc.Names, p.rows, func(row arrange.Curve) doc.Cell { return NameCell(row.First) }))
+	name := func(row arrange.Curve) doc.Cell { return NameCell(row.First) }
+	g.Columns = append(g.Columns, doc.ColumnOf("lock", doc.Names, p.rows, name))
 	return g
 }
 
@@ -112,7 +117,8 @@ func (p pairing) chart(view View) doc.Block {
 	}
 	table := p.keyed(FigureTitle(figure) + ":")
 	for i := range p.sources {
-		table.Columns = append(table.Columns, p.column(i, func(e arrange.Entry) doc.Cell { return figureCell(figure, e) }))
+		cell := func(e arrange.Entry) doc.Cell { return figureCell(figure, e) }
+		table.Columns = append(table.Columns, p.column(i, cell))
 	}
 	return append(page, table)
 }
@@ -198,10 +204,12 @@ func (p pairing) caveats() (notes doc.Notes) {
 		}
 	}
 	if differing != nil {
-		notes = append(notes, doc.Noted("note", theme.Caution, "these were measured with different settings of "+words.And(differing)))
+		notes = append(notes, doc.Noted("note", theme.Caution,
+			"these were measured with different settings of "+words.And(differing)))
 	}
 	if slices.ContainsFunc(p.sources, func(s Source) bool { return s.Host.Locklab != p.sources[0].Host.Locklab }) {
-		notes = append(notes, doc.Noted("note", theme.Caution, "these were measured by different versions of locklab, whose locks and simulated machines may differ too"))
+		notes = append(notes, doc.Noted("note", theme.Caution,
+			"these were measured by different versions of locklab, whose locks and simulated machines may differ too"))
 	}
 	return notes
 }

@@ -104,8 +104,12 @@ func TestNoWinnerFromNoise(t *testing.T) {
 
 func TestAWarningIsSaidOnceWithItsWorstFigure(t *testing.T) {
 	results := []experiment.Result{made("tas", 1, 1, 1), made("mcs", 1, 1, 1), made("clh", 1, 1, 1)}
-	results[0].Warnings = []experiment.Warning{{Code: "steal", Text: "took 9%", Severity: experiment.SeveritySerious, Extent: 0.09}}
-	results[1].Warnings = []experiment.Warning{{Code: "steal", Text: "took 30%", Severity: experiment.SeveritySerious, Extent: 0.3}}
+	results[0].Warnings = []experiment.Warning{
+		{Code: "steal", Text: "took 9%", Severity: experiment.SeveritySerious, Extent: 0.09},
+	}
+	results[1].Warnings = []experiment.Warning{
+		{Code: "steal", Text: "took 30%", Severity: experiment.SeveritySerious, Extent: 0.3},
+	}
 	if got := notesOf(results); !slices.Equal(got, []string{"warning (steal): mcs: took 30% (similar for tas)"}) {
 		t.Errorf("got %q", got)
 	}
@@ -118,14 +122,21 @@ func TestTablesShowWhatApplies(t *testing.T) {
 		"readers":   {"rw-reader 1.85 M 952ns 10.7ms 207 k 2.27µs 7.79ms"},
 		"primes":    {"ops are candidates", "ttas 6 0 75% 100%", "none BROKEN 2 2"},
 		"simulated": {"tas 44.7 3 4 23.8 0 1.19µs"},
-		"sweep":     {"ttas *3.83 M ±1% *5.23 M ±2%", "mcs 3.82 M ±2% 4.63 M ±3% 643 ±5%", "● ttas", "▲ clh-nb", "Use ttas: of the locks that suit"},
+		"sweep": {
+			"ttas *3.83 M ±1% *5.23 M ±2%", "mcs 3.82 M ±2% 4.63 M ±3% 643 ±5%",
+			"● ttas", "▲ clh-nb", "Use ttas: of the locks that suit",
+		},
 	} {
 		wantAll(t, string(must(WriteAll(Table, View{Width: 80, Details: true}, sample(name)))), wanted...)
 	}
 }
 
 func TestTextFitsItsWidthAndStyle(t *testing.T) {
-	for _, view := range []View{{Width: 80}, {Width: 80, Style: chart.Style{ASCII: true}, Details: true}, {Width: 40, Style: chart.Style{Color: true}}} {
+	for _, view := range []View{
+		{Width: 80},
+		{Width: 80, Style: chart.Style{ASCII: true}, Details: true},
+		{Width: 40, Style: chart.Style{Color: true}},
+	} {
 		var all []Source
 		drawn := text.Join(view.Draw(pages.Catalog(locks.Catalog())))
 		for _, path := range samples(t) {
@@ -137,7 +148,9 @@ func TestTextFitsItsWidthAndStyle(t *testing.T) {
 			drawn += text.Join(view.Draw(pages.Lock(entry, pages.Space{})))
 		}
 		for line := range strings.SplitSeq(drawn, "\n") {
-			if text.Width(line) > view.Width || theme.Terminal(view.Style).Spell(line) != line || !view.Color && strings.Contains(line, "\x1b") {
+			isColoured := strings.Contains(line, "\x1b")
+			needsSpelling := theme.Terminal(view.Style).Spell(line) != line
+			if text.Width(line) > view.Width || needsSpelling || !view.Color && isColoured {
 				t.Errorf("%+v: %q", view, line)
 			}
 		}
@@ -146,7 +159,11 @@ func TestTextFitsItsWidthAndStyle(t *testing.T) {
 
 func TestDoubtfulResultsAreMarkedInEveryFormat(t *testing.T) {
 	for _, format := range Formats() {
-		for name, marks := range map[string][]string{"mixed": {"broken", "violated", "stalled"}, "simulated": {"simulated", "skipped"}, "sweep": {"skipped", "oversubscribed"}} {
+		for name, marks := range map[string][]string{
+			"mixed":     {"broken", "violated", "stalled"},
+			"simulated": {"simulated", "skipped"},
+			"sweep":     {"skipped", "oversubscribed"},
+		} {
 			for _, sources := range [][]Source{sample(name), append(sample("readers"), sample(name)...)} {
 				wantAll(t, strings.ToLower(string(must(WriteAll(format, wide, sources)))), marks...)
 			}
@@ -158,10 +175,14 @@ func TestSideBySideMarksOnlySignificantDifferences(t *testing.T) {
 	before := []experiment.Result{made("tas", 4, 1, 1), made("mcs", 4, 1, 1), made("clh", 4, 1, 1)}
 	after := []experiment.Result{made("mcs", 4.02, 1, 1), made("tas", 5, 1, 1)}
 	after[0].Threads, after[1].Threads = 64, 64
-	sources := []Source{{Label: "before", Record: experiment.Record{Results: before}}, {Label: "after", Record: experiment.Record{Results: after}}}
+	sources := []Source{
+		{Label: "before", Record: experiment.Record{Results: before}},
+		{Label: "after", Record: experiment.Record{Results: after}},
+	}
 	wantAll(t, string(must(WriteAll(Table, wide, sources))),
 		"tas 4.00 M 5.00 M +25% mcs 4.00 M 4.02 M ~ clh 4.00 M - -", "different settings of threads")
-	wantAll(t, string(must(WriteAll(JSON, wide, sources))), `"base": 0, "result": 4, "change": 0.25, "significant": true`)
+	wantAll(t, string(must(WriteAll(JSON, wide, sources))),
+		`"base": 0, "result": 4, "change": 0.25, "significant": true`)
 	if strings.Contains(string(must(WriteAll(Table, wide, sources))), "versions") {
 		t.Error("one version is taken for two")
 	}
@@ -211,10 +232,13 @@ func TestUsersTextStaysText(t *testing.T) {
 
 func TestCommandLine(t *testing.T) {
 	plan := experiment.NewPlan(must(experiment.ParseLock("backoff:max=1µs")))
-	if plan.Set(experiment.SettingThreads, "1-3") != nil || plan.Set(experiment.SettingMachine, "my machine.toml") != nil {
+	if plan.Set(experiment.SettingThreads, "1-3") != nil ||
+		plan.Set(experiment.SettingMachine, "my machine.toml") != nil {
 		t.Fatal("cannot set up")
 	}
-	if got, want := CommandLine(plan, "compare"), "locklab compare backoff:max=1us --threads 1,2,3 --machine 'my machine.toml'"; got != want {
+	got := CommandLine(plan, "compare")
+	want := "locklab compare backoff:max=1us --threads 1,2,3 --machine 'my machine.toml'"
+	if got != want {
 		t.Errorf("got %s", got)
 	}
 }
@@ -241,7 +265,8 @@ func TestThePageHasEverythingAndNeedsNothingElse(t *testing.T) {
 	record := sample("mixed")[0].Record
 	record.Results[0].Name = `<script src="//x">`
 	page := string(must(Write(HTML, View{}, record)))
-	wantAll(t, page, "Use ttas:", "<svg ", "<table>", "VIOLATED:", "<pre>locklab compare ", "&lt;script src=&#34;//x&#34;&gt;")
+	const escaped = "&lt;script src=&#34;//x&#34;&gt;"
+	wantAll(t, page, "Use ttas:", "<svg ", "<table>", "VIOLATED:", "<pre>locklab compare ", escaped)
 	if outside := regexp.MustCompile(`<(script|link|img|iframe)|(src|href)="|url\(`).FindString(page); outside != "" {
 		t.Errorf("the page has %s", outside)
 	}

@@ -89,9 +89,12 @@ func measuredOn(host experiment.Host, a arrange.Set) doc.Notes {
 		return introduction(host, a)
 	}
 	threads := words.Plural(p.Threads, "thread")
-	text := fmt.Sprintf("%s, %s inside the lock and %s outside", threads, units.ExactTime(p.Hold), units.ExactTime(p.Think))
+	text := fmt.Sprintf("%s, %s inside the lock and %s outside",
+		threads, units.ExactTime(p.Hold), units.ExactTime(p.Think))
 	told := []experiment.SettingName{experiment.SettingThreads, experiment.SettingHold, experiment.SettingThink}
-	others := slices.DeleteFunc(arrange.Notable(p.Settings), func(s experiment.Setting) bool { return slices.Contains(told, s.Name) })
+	others := slices.DeleteFunc(arrange.Notable(p.Settings), func(s experiment.Setting) bool {
+		return slices.Contains(told, s.Name)
+	})
 	if len(others) > 0 {
 		text += ", " + arrange.Describe(p.Settings, others)
 	}
@@ -101,7 +104,8 @@ func measuredOn(host experiment.Host, a arrange.Set) doc.Notes {
 	if p.Machine.Simulated() {
 		return doc.Notes{doc.Noted("SIMULATED", theme.Simulated, text+", on the model "+string(p.Machine)+".")}
 	}
-	where := fmt.Sprintf("%s (%s, %s)", host.Name, cmp.Or(host.Model, "unknown processor"), words.Plural(host.CPUs, "CPU"))
+	where := fmt.Sprintf("%s (%s, %s)",
+		host.Name, cmp.Or(host.Model, "unknown processor"), words.Plural(host.CPUs, "CPU"))
 	return doc.Notes{{Text: text + ", on " + strings.TrimSpace(where) + "."}}
 }
 
@@ -136,5 +140,7 @@ func shortTable(p arrange.Point) doc.Block {
 		columns = append(columns, slices.DeleteFunc([]doc.Column{ratios, ranges}, doc.Column.IsEmpty)...)
 	}
 	columns = append(columns, slices.DeleteFunc([]doc.Column{fairness}, doc.Column.IsEmpty)...)
-	return doc.Tight{doc.Table{Keys: 2, Columns: append(columns, FigureColumns(entries, figures...)...)}, rankLegend(entries)}
+	return doc.Tight{
+		doc.Table{Keys: 2, Columns: append(columns, FigureColumns(entries, figures...)...)}, rankLegend(entries),
+	}
 }

@@ -16,7 +16,9 @@ import (
 )
 
 // placeColumns returns the rank, and apart from it the ratio to the best with its meaning.
-func placeColumns(entries arrange.Entries, stateOf func(arrange.Entry) experiment.State) (rank doc.Column, rest []doc.Column) {
+func placeColumns(
+	entries arrange.Entries, stateOf func(arrange.Entry) experiment.State,
+) (rank doc.Column, rest []doc.Column) {
 	column := func(title string, kind doc.Kind, cellOf func(experiment.State) doc.Cell) doc.Column {
 		return doc.ColumnOf(title, kind, entries, func(e arrange.Entry) doc.Cell { return cellOf(stateOf(e)) })
 	}
@@ -30,7 +32,9 @@ func placeColumns(entries arrange.Entries, stateOf func(arrange.Entry) experimen
 			}
 			return doc.Cell{Text: metric.Ratio.Format(s.VsBest.Ratio)}
 		}),
-		column("range", doc.Numbers, func(s experiment.State) doc.Cell { return doc.Cell{Text: intervalText(s.Placing)} }),
+		column("range", doc.Numbers, func(s experiment.State) doc.Cell {
+			return doc.Cell{Text: intervalText(s.Placing)}
+		}),
 		column("standing", doc.Names, func(s experiment.State) doc.Cell { return standingCell(s.Standing) }),
 	}
 }
@@ -52,7 +56,9 @@ func standingCell(s *experiment.Standing) doc.Cell {
 		return doc.Cell{Text: doc.Absent}
 	}
 	roles := map[experiment.Standing]theme.Role{
-		experiment.StandingBest: theme.Good, experiment.StandingTied: theme.Good, experiment.StandingUnresolved: theme.Caution,
+		experiment.StandingBest:       theme.Good,
+		experiment.StandingTied:       theme.Good,
+		experiment.StandingUnresolved: theme.Caution,
 	}
 	return doc.Cell{Text: string(*s), Role: roles[*s]}
 }
@@ -80,7 +86,9 @@ func intervalText(p experiment.Placing) string {
 func rankLegend(entries arrange.Entries) (notes doc.Notes) {
 	var marks []string
 	shares := func(why experiment.Standing) bool {
-		return slices.ContainsFunc(entries, func(e arrange.Entry) bool { return e.SharesRank != nil && *e.SharesRank == why })
+		return slices.ContainsFunc(entries, func(e arrange.Entry) bool {
+			return e.SharesRank != nil && *e.SharesRank == why
+		})
 	}
 	if shares(experiment.StandingTied) {
 		marks = append(marks, "= within 5% of the first lock with that rank.")
@@ -117,9 +125,10 @@ func stateTables(entries arrange.Entries) (tables doc.Page) {
 			}
 			return doc.Cell{Text: metric.Rate.Short(inState(e).OpsPerSec)}
 		})
+		filled := slices.DeleteFunc(rest, doc.Column.IsEmpty)
 		tables = append(tables, doc.Table{
 			Caption: "From other rounds, " + verdict.StateName(state, n) + ":", Keys: 2,
-			Columns: append([]doc.Column{rank, nameColumn(ranked), rates}, slices.DeleteFunc(rest, doc.Column.IsEmpty)...),
+			Columns: append([]doc.Column{rank, nameColumn(ranked), rates}, filled...),
 		})
 	}
 	return tables

@@ -56,7 +56,8 @@ func writeSVG(figure metric.Figure, sources []Source) []byte {
 			page.Bars(rankedBars(figure, a.Entries()), unitOf(figure, a), figure.Unit.Short)
 		}
 		for _, sweep := range a.Sweeps() {
-			page.Heading(titleOf(strings.TrimSuffix(fmt.Sprintf("%s by %s, %s", title, sweep.Axis.Name, sweep.Fixed), ", "), a))
+			subject := strings.TrimSuffix(fmt.Sprintf("%s by %s, %s", title, sweep.Axis.Name, sweep.Fixed), ", ")
+			page.Heading(titleOf(subject, a))
 			write(answer)
 			answer = nil
 			page.Curves(sweep.Plot(figure), unitOf(figure, a))
@@ -144,7 +145,9 @@ func figureChart(view View, a arrange.Set) *doc.Picture {
 	picture.Draw = func(width int) []string {
 		return View{Width: width, Style: view.Style}.Draw(doc.Table{Keys: 1, Columns: []doc.Column{
 			doc.ColumnOf("", doc.Names, entries, NameCell),
-			doc.ColumnOf("", doc.Numbers, entries, func(e arrange.Entry) doc.Cell { return doc.Cell{Text: barOf(figure, e).Figure} }),
+			doc.ColumnOf("", doc.Numbers, entries, func(e arrange.Entry) doc.Cell {
+				return doc.Cell{Text: barOf(figure, e).Figure}
+			}),
 			doc.ColumnOf("", doc.Bars, entries, func(e arrange.Entry) doc.Cell {
 				return doc.Cell{Share: barOf(figure, e).Value / highest, Role: e.Colour}
 			}),

@@ -116,13 +116,18 @@ func grid(s arrange.Sweep, caption string, cellOf func(arrange.Entry) doc.Cell) 
 		return cellOf(e)
 	}
 	var columns []doc.Column
-	key := doc.ColumnOf(`lock \ `+string(s.Axis.Name), doc.Names, curves, func(c arrange.Curve) doc.Cell { return NameCell(c.First) })
+	key := doc.ColumnOf(`lock \ `+string(s.Axis.Name), doc.Names, curves, func(c arrange.Curve) doc.Cell {
+		return NameCell(c.First)
+	})
 	if len(s.Points) <= len(curves) {
 		for i, p := range s.Points {
-			columns = append(columns, doc.ColumnOf(s.Axis.Get(p.Settings), doc.Numbers, curves, func(c arrange.Curve) doc.Cell { return at(c.Entries[i]) }))
+			cell := func(c arrange.Curve) doc.Cell { return at(c.Entries[i]) }
+			columns = append(columns, doc.ColumnOf(s.Axis.Get(p.Settings), doc.Numbers, curves, cell))
 		}
 	} else {
-		key = doc.ColumnOf(string(s.Axis.Name), doc.Numbers, s.Points, func(p arrange.Point) doc.Cell { return doc.Cell{Text: s.Axis.Get(p.Settings)} })
+		key = doc.ColumnOf(string(s.Axis.Name), doc.Numbers, s.Points, func(p arrange.Point) doc.Cell {
+			return doc.Cell{Text: s.Axis.Get(p.Settings)}
+		})
 		for _, c := range curves {
 			columns = append(columns, doc.ColumnOf(c.First.Shown(), doc.Numbers, c.Entries, at))
 		}

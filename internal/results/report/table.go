@@ -71,7 +71,8 @@ func spreadText(spread float64) string {
 // FigureColumns leaves out those that would be empty.
 func FigureColumns(entries arrange.Entries, figures ...metric.Figure) (columns []doc.Column) {
 	for _, f := range figures {
-		columns = append(columns, doc.ColumnOf(f.Heading(), doc.Numbers, entries, func(e arrange.Entry) doc.Cell { return figureCell(f, e) }))
+		cell := func(e arrange.Entry) doc.Cell { return figureCell(f, e) }
+		columns = append(columns, doc.ColumnOf(f.Heading(), doc.Numbers, entries, cell))
 	}
 	return slices.DeleteFunc(columns, doc.Column.IsEmpty)
 }
@@ -100,15 +101,25 @@ func barColumn(entries arrange.Entries) doc.Column {
 func ranking(entries arrange.Entries) doc.Table {
 	rank, places := placeColumns(entries, arrange.Entry.Deciding)
 	return doc.Table{Keys: 2, Columns: slices.Concat(
-		[]doc.Column{rank, nameColumn(entries)}, FigureColumns(entries, metric.Throughput.Figure()), []doc.Column{barColumn(entries)},
-		slices.DeleteFunc(places, doc.Column.IsEmpty), FigureColumns(entries, metric.Select(metric.Column, metric.Main)...))}
+		[]doc.Column{rank, nameColumn(entries)},
+		FigureColumns(entries, metric.Throughput.Figure()),
+		[]doc.Column{barColumn(entries)},
+		slices.DeleteFunc(places, doc.Column.IsEmpty),
+		FigureColumns(entries, metric.Select(metric.Column, metric.Main)...),
+	)}
 }
 
 // groupTable keeps the rows and columns that have something to show.
 func groupTable(group *metric.Group, entries arrange.Entries) doc.Table {
 	figures := metric.Select(metric.Column, group)
-	entries = entries.Where(func(e arrange.Entry) bool { return len(FigureColumns(arrange.Entries{e}, figures...)) > 0 })
-	return doc.Table{Caption: group.Caption + ":", Keys: 1, Columns: slices.Insert(FigureColumns(entries, figures...), 0, nameColumn(entries))}
+	entries = entries.Where(func(e arrange.Entry) bool {
+		return len(FigureColumns(arrange.Entries{e}, figures...)) > 0
+	})
+	return doc.Table{
+		Caption: group.Caption + ":",
+		Keys:    1,
+		Columns: slices.Insert(FigureColumns(entries, figures...), 0, nameColumn(entries)),
+	}
 }
 
 func isLock(e arrange.Entry) bool   { return e.Kind().IsLock }

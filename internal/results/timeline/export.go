@@ -79,7 +79,11 @@ func (r *Recording) Glance() doc.Page {
 		p.title = r.titled("Timeline of "+r.Lock, p.Window)
 	}
 	return doc.Page{
-		&doc.Picture{Title: p.title, Draw: func(width int) []string { return r.lines(p.Window, width, mostLanes) }, SVG: func() []byte { return r.SVG(nil) }},
+		&doc.Picture{
+			Title: p.title,
+			Draw:  func(width int) []string { return r.lines(p.Window, width, mostLanes) },
+			SVG:   func() []byte { return r.SVG(nil) },
+		},
 		doc.Paragraph{Text: p.sentence},
 	}
 }
@@ -101,7 +105,8 @@ func (r *Recording) SVG(notes doc.Notes) []byte {
 		page.Note(theme.Plain, p.sentence)
 		page.Lanes(r.boxes(p.Window), float64(p.From), float64(p.Length), metric.Time.Format)
 	}
-	page.Note(theme.Faint, "A bar holds the lock, a half bar reads, a line waits, a red line gives up, and a pale band is off its CPU.")
+	page.Note(theme.Faint,
+		"A bar holds the lock, a half bar reads, a line waits, a red line gives up, and a pale band is off its CPU.")
 	for _, note := range notes {
 		page.Note(theme.Faint, note.String())
 	}
@@ -116,15 +121,18 @@ func (r *Recording) boxes(w Window) (lanes []chart.Lane) {
 			lane.Label, colour = lane.Label+" "+topology.ClusterName(cluster), theme.Series(cluster)
 		}
 		add := func(s stretch, box chart.Box) {
-			if s = s.within(w.stretch()); s.length() > 0 {
+			s = s.within(w.stretch())
+			if s.length() > 0 {
 				box.From, box.To = float64(s.from), float64(s.to)
 				lane.Boxes = append(lane.Boxes, box)
 			}
 		}
 		for _, s := range r.Threads[thread].Spans {
 			add(stretch{s.From, s.To}, map[experiment.SpanState]chart.Box{
-				experiment.SpanHolds: {Role: colour, Height: 0.8}, experiment.SpanReads: {Role: colour, Height: 0.4},
-				experiment.SpanWaits: {Role: theme.Faint, Height: 0.08}, experiment.SpanGaveUp: {Role: theme.Bad, Height: 0.15},
+				experiment.SpanHolds:  {Role: colour, Height: 0.8},
+				experiment.SpanReads:  {Role: colour, Height: 0.4},
+				experiment.SpanWaits:  {Role: theme.Faint, Height: 0.08},
+				experiment.SpanGaveUp: {Role: theme.Bad, Height: 0.15},
 				experiment.SpanOffCPU: {Role: theme.Caution, Height: 1, Pale: true},
 			}[s.State])
 		}
@@ -154,7 +162,13 @@ type traceEvent struct {
 func (r *Recording) Perfetto() ([]byte, error) {
 	var events []traceEvent
 	name := func(kind string, process, track int, name string) {
-		events = append(events, traceEvent{Name: kind, Phase: "M", Process: process, Track: track, Args: map[string]string{"name": name}})
+		events = append(events, traceEvent{
+			Name:    kind,
+			Phase:   "M",
+			Process: process,
+			Track:   track,
+			Args:    map[string]string{"name": name},
+		})
 	}
 	for cluster := range r.clusters {
 		title := r.Lock + ", cluster " + topology.ClusterName(cluster)
@@ -170,7 +184,14 @@ func (r *Recording) Perfetto() ([]byte, error) {
 			name("thread_name", process, track+1, pages.ThreadName(thread)+" off its CPU")
 		}
 		for _, s := range lane.Spans {
-			e := traceEvent{Name: string(s.State), Phase: "X", Process: process, Track: track, Start: float64(s.From) / 1000, Length: float64(s.To-s.From) / 1000}
+			e := traceEvent{
+				Name:    string(s.State),
+				Phase:   "X",
+				Process: process,
+				Track:   track,
+				Start:   float64(s.From) / 1000,
+				Length:  float64(s.To-s.From) / 1000,
+			}
 			if s.State == experiment.SpanOffCPU {
 				e.Track++
 			}

@@ -35,8 +35,14 @@ const (
 var (
 	glyphs   = []rune(" ░░─✗▒▄▊█▓!")
 	meanings = map[mark]string{
-		holds: "holds", waits: "waits", reads: "reads", givesUp: "gives up", absent: "off its CPU", absentWaiting: "off its CPU",
-		absentHolding: "holds, off its CPU", overlaps: "two inside",
+		holds:         "holds",
+		waits:         "waits",
+		reads:         "reads",
+		givesUp:       "gives up",
+		absent:        "off its CPU",
+		absentWaiting: "off its CPU",
+		absentHolding: "holds, off its CPU",
+		overlaps:      "two inside",
 	}
 )
 
@@ -82,7 +88,9 @@ func (g grid) sum(lane experiment.Lane) []column {
 	columns := make([]column, g.width)
 	for _, s := range lane.Spans {
 		for x := max(g.at(s.From), 0); x <= min(g.at(s.To), g.width-1); x++ {
-			c, part, ends := &columns[x], g.column(x).within(stretch{s.From, s.To}).length(), x == g.at(s.To) && !s.Unended
+			c := &columns[x]
+			part := g.column(x).within(stretch{s.From, s.To}).length()
+			ends := x == g.at(s.To) && !s.Unended
 			switch s.State {
 			case experiment.SpanHolds:
 				c.holding, c.middle = c.holding+part, c.middle || x == g.at((s.From+s.To)/2)
@@ -277,7 +285,9 @@ func (r *Recording) choose(w Window, height int) (shown []int) {
 	byFirst := func(a, b int) int { return cmp.Compare(first[a], first[b]) }
 	slices.SortStableFunc(threads, byFirst)
 	busiest := slices.SortedStableFunc(slices.Values(threads), func(a, b int) int { return turns[b] - turns[a] })
-	starved := slices.SortedStableFunc(slices.Values(threads), func(a, b int) int { return cmp.Compare(waited[b], waited[a]) })
+	starved := slices.SortedStableFunc(slices.Values(threads), func(a, b int) int {
+		return cmp.Compare(waited[b], waited[a])
+	})
 	if w.Subject > 0 {
 		shown = append(shown, w.Subject-1)
 	}

@@ -64,7 +64,9 @@ func Read(t *experiment.Timeline) *Recording {
 			case s.State == experiment.SpanOffCPU:
 				r.absences[thread] = append(r.absences[thread], stretch{s.From, s.To})
 			case wait.To == s.From:
-				r.turns = append(r.turns, turn{stretch{s.From, s.To}, thread, wait.From - wait.Earlier, s.State == experiment.SpanReads})
+				r.turns = append(r.turns, turn{
+					stretch{s.From, s.To}, thread, wait.From - wait.Earlier, s.State == experiment.SpanReads,
+				})
 			default:
 				r.turns = append(r.turns, turn{stretch{s.From, s.To}, thread, s.From, s.State == experiment.SpanReads})
 			}
@@ -75,7 +77,9 @@ func Read(t *experiment.Timeline) *Recording {
 	for _, next := range r.turns {
 		inside = slices.DeleteFunc(inside, func(t turn) bool { return t.to <= next.from })
 		if i := slices.IndexFunc(inside, func(t turn) bool { return !t.shared || !next.shared }); i >= 0 {
-			r.overlaps = append(r.overlaps, overlap{next.within(inside[i].stretch), [2]int{inside[i].thread, next.thread}})
+			r.overlaps = append(r.overlaps, overlap{
+				next.within(inside[i].stretch), [2]int{inside[i].thread, next.thread},
+			})
 		}
 		inside = append(inside, next)
 	}

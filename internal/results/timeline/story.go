@@ -67,9 +67,11 @@ func (r *Recording) orderStory() string {
 	case r.clusters > 1 && crossings == 0:
 		return fmt.Sprintf("One cluster keeps the lock for all %d turns.", len(r.turns))
 	case r.clusters > 1 && handoffs >= 4*crossings:
-		return fmt.Sprintf("A cluster keeps the lock for about %d turns, then passes it on.", (handoffs+crossings/2)/crossings)
+		return fmt.Sprintf("A cluster keeps the lock for about %d turns, then passes it on.",
+			(handoffs+crossings/2)/crossings)
 	case 10*overtaking <= contended:
-		return "Threads get the lock in the order in which they came, in " + percent(contended-overtaking, contended) + " of turns."
+		inOrder := percent(contended-overtaking, contended)
+		return "Threads get the lock in the order in which they came, in " + inOrder + " of turns."
 	}
 	return percent(overtaking, contended) + " of the turns overtake a thread that came earlier."
 }
@@ -275,7 +277,8 @@ func (r *Recording) Describe(thread int, around Window) string {
 	case isWait(found):
 		return r.Explain(Wait{found, thread})
 	case found.State != "":
-		return fmt.Sprintf("%s %s for %s, from %s.", pages.ThreadName(thread), found.State, units.Time(found.To-found.From), units.Time(found.From))
+		return fmt.Sprintf("%s %s for %s, from %s.",
+			pages.ThreadName(thread), found.State, units.Time(found.To-found.From), units.Time(found.From))
 	}
 	return pages.ThreadName(thread) + " does not want the lock here."
 }

@@ -69,7 +69,10 @@ func TestEachEffectShowsAndIsTold(t *testing.T) {
 }
 
 func TestSoundLocksNeverOverlapAndSpansAreInOrder(t *testing.T) {
-	setups := []string{"ttas workload=buffer", "mcs workload=primes", "mcs threads=5 duration=20ms", "rw-phase-fair reads=50", "mcs-try patience=0"}
+	setups := []string{
+		"ttas workload=buffer", "mcs workload=primes", "mcs threads=5 duration=20ms",
+		"rw-phase-fair reads=50", "mcs-try patience=0",
+	}
 	for _, entry := range locks.Catalog() {
 		if !entry.Broken() {
 			setups = append(setups, entry.Name+" threads=2 duration=10ms")
@@ -109,14 +112,26 @@ func TestThreadsThatShareACPUAreOffItByTurns(t *testing.T) {
 // lanesOf reads a letter for each 10 ns: h holds, w waits, g gives up; a capital is off the CPU.
 func lanesOf(rows ...string) *Recording {
 	all := &experiment.Timeline{Length: time.Duration(10 * len(rows[0]))}
-	states := map[byte]experiment.SpanState{'h': experiment.SpanHolds, 'w': experiment.SpanWaits, 'g': experiment.SpanGaveUp}
+	states := map[byte]experiment.SpanState{
+		'h': experiment.SpanHolds,
+		'w': experiment.SpanWaits,
+		'g': experiment.SpanGaveUp,
+	}
 	for thread, row := range rows {
 		lane := experiment.Lane{Thread: thread}
 		for _, at := range regexp.MustCompile(`(?i)h+|w+|g+`).FindAllStringIndex(row, -1) {
-			lane.Spans = append(lane.Spans, experiment.Span{State: states[row[at[0]]|' '], From: time.Duration(10 * at[0]), To: time.Duration(10 * at[1])})
+			lane.Spans = append(lane.Spans, experiment.Span{
+				State: states[row[at[0]]|' '],
+				From:  time.Duration(10 * at[0]),
+				To:    time.Duration(10 * at[1]),
+			})
 		}
 		for _, at := range regexp.MustCompile(`[A-Z]+`).FindAllStringIndex(row, -1) {
-			lane.Spans = append(lane.Spans, experiment.Span{State: experiment.SpanOffCPU, From: time.Duration(10 * at[0]), To: time.Duration(10 * at[1])})
+			lane.Spans = append(lane.Spans, experiment.Span{
+				State: experiment.SpanOffCPU,
+				From:  time.Duration(10 * at[0]),
+				To:    time.Duration(10 * at[1]),
+			})
 		}
 		all.Threads = append(all.Threads, lane)
 	}
@@ -132,7 +147,8 @@ func drawn(r *Recording, width, height int) (rows []string) {
 
 func TestOnlyARealOverlapLooksLikeOne(t *testing.T) {
 	r := lanesOf("hhh..wwhHH.gg", "wwwhhhhWWWh..", "......hh.....")
-	if got, want := drawn(r, 16, 3), []string{"t0 ███  ──!▓▓ ──", "t1 ───███!░░░█  ", "t2       !!     "}; !slices.Equal(got, want) {
+	got, want := drawn(r, 16, 3), []string{"t0 ███  ──!▓▓ ──", "t1 ───███!░░░█  ", "t2       !!     "}
+	if !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
 	rows := drawn(lanesOf(strings.Repeat("hhhwww", 20), strings.Repeat("wwwhhh", 20)), 20, 2)
@@ -146,7 +162,8 @@ func TestOnlyARealOverlapLooksLikeOne(t *testing.T) {
 func TestOfManyThreadsTheBusiestAndTheMostStarvedShow(t *testing.T) {
 	rows := slices.Repeat([]string{"..........."}, 40)
 	rows[17], rows[23], rows[30] = "h.h.h.h.h..", "wwwwwwwwwwh", ".h........."
-	if got, want := drawn(lanesOf(rows...), 15, 3), []string{"all ███─█─█─█─█", "t17 █ █ █ █ █  ", "t23 ──────────█"}; !slices.Equal(got, want) {
+	got, want := drawn(lanesOf(rows...), 15, 3), []string{"all ███─█─█─█─█", "t17 █ █ █ █ █  ", "t23 ──────────█"}
+	if !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
 }

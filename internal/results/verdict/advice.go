@@ -65,13 +65,15 @@ func (m Medium) pointAnswer(p arrange.Point) doc.Notes {
 	case len(sound) == 1:
 		return loneAnswer(p, sound[0])
 	case !p.Workload.UsesLock():
-		return doc.Notes{headline("No ranking", "the "+string(p.Workload)+" workload takes no lock, so these results differ only by noise.")}
+		why := "the " + string(p.Workload) + " workload takes no lock, so these results differ only by noise."
+		return doc.Notes{headline("No ranking", why)}
 	case !Compared(p):
 		return m.unranked(sound)
 	}
 	f, found := fieldAt(p)
 	if !found {
-		return doc.Notes{doc.Noted("No lock here can be recommended", theme.Caution, strings.Join(ruledOut(contendersAt(p)), "; ")+".")}
+		why := strings.Join(ruledOut(contendersAt(p)), "; ") + "."
+		return doc.Notes{doc.Noted("No lock here can be recommended", theme.Caution, why)}
 	}
 	pick := f.pick()
 	notes := doc.Notes{headline("Use "+pick.ID, speedOf(pick)+". "+whyPick(p, f, pick)+caveatOf(pick))}
@@ -100,7 +102,8 @@ func whyPick(p arrange.Point, f field, pick arrange.Entry) string {
 	case len(f.slower) == 0:
 		return "It is the only lock here that suits."
 	case pick != contendersAt(p)[0]:
-		return "Of the locks that suit, " + f.slower[0].ID + " is next, at " + timesOf(f.slower[0], pick) + " its speed."
+		next := f.slower[0]
+		return "Of the locks that suit, " + next.ID + " is next, at " + timesOf(next, pick) + " its speed."
 	}
 	return "It is the fastest; " + f.slower[0].ID + " is next, at " + timesOf(f.slower[0], pick) + "."
 }
@@ -112,7 +115,12 @@ func passedOver(p arrange.Point, pick arrange.Entry) doc.Notes {
 	case 0:
 		return nil
 	case 1:
-		return doc.Notes{{Text: fmt.Sprintf("%s gave %s that speed, but it %s.", ahead[0].ID, timesOf(ahead[0], pick), unfitness(ahead[0]))}}
+		return doc.Notes{
+			{
+				Text: fmt.Sprintf("%s gave %s that speed, but it %s.",
+					ahead[0].ID, timesOf(ahead[0], pick), unfitness(ahead[0])),
+			},
+		}
 	}
 	return doc.Notes{{Text: "Faster, but ruled out: " + strings.Join(ruledOut(ahead), "; ") + "."}}
 }
@@ -141,7 +149,8 @@ func withoutSoundLock(p arrange.Point) doc.Notes {
 
 // unranked explains a comparison that names no winner for want of rounds.
 func (m Medium) unranked(sound arrange.Entries) doc.Notes {
-	reason := "there are too few rounds to tell a difference from noise; it takes " + m.setting(experiment.SettingRepeat, "5") + " or more."
+	reason := "there are too few rounds to tell a difference from noise; it takes " +
+		m.setting(experiment.SettingRepeat, "5") + " or more."
 	if slices.ContainsFunc(sound, func(e arrange.Entry) bool { return e.Rank != nil }) {
 		reason = "the comparison did not finish."
 	}
@@ -163,7 +172,8 @@ func (m Medium) whatWouldChange(p arrange.Point, f field) string {
 	if len(f.slower) > 0 && !best.Simulated {
 		if gap := 1e9/f.slower[0].Rate() - 1e9/best.Rate(); gap < placementOfCode {
 			causes = append(causes, fmt.Sprintf(
-				"another build, since %s is only %.1fns behind, and code alignment can be worth as much", f.slower[0].ID, gap))
+				"another build, since %s is only %.1fns behind, and code alignment can be worth as much",
+				f.slower[0].ID, gap))
 		}
 	}
 	if len(f.unresolved) > 0 {
@@ -176,7 +186,8 @@ func (m Medium) whatWouldChange(p arrange.Point, f field) string {
 	}
 	settings := slices.DeleteFunc(arrange.Notable(p.Settings), func(s experiment.Setting) bool { return !s.Sweeps })
 	causes = append(causes, "settings other than "+arrange.Describe(p.Settings, settings))
-	return strings.Join(causes, "; ") + ". A Go program runs goroutines, not pinned threads, so measure it before you replace its lock."
+	return strings.Join(causes, "; ") + ". A Go program runs goroutines, not pinned threads, " +
+		"so measure it before you replace its lock."
 }
 
 // otherStates names the states of a machine that changed in which another candidate was faster.
@@ -184,7 +195,8 @@ func otherStates(p arrange.Point, best arrange.Entry) (causes []string) {
 	for n := 1; n < len(best.States); n++ {
 		inState := func(e arrange.Entry) experiment.State { return e.States[n] }
 		leader, state := candidatesAt(p).ByRank(inState)[0], best.States[n]
-		if leader == best || state.Standing == nil || *state.Standing == experiment.StandingTied || inState(leader).OpsPerSec == 0 {
+		isTied := state.Standing == nil || *state.Standing == experiment.StandingTied
+		if leader == best || isTied || inState(leader).OpsPerSec == 0 {
 			continue
 		}
 		cause := "the machine itself"
@@ -192,7 +204,8 @@ func otherStates(p arrange.Point, best arrange.Entry) (causes []string) {
 			cause = "perhaps the machine itself"
 		}
 		ratio := metric.Ratio.Format(state.OpsPerSec / inState(leader).OpsPerSec)
-		causes = append(causes, fmt.Sprintf("%s (%s, %s gave %s the speed of %s)", cause, StateName(state, n), best.ID, ratio, leader.ID))
+		causes = append(causes,
+			fmt.Sprintf("%s (%s, %s gave %s the speed of %s)", cause, StateName(state, n), best.ID, ratio, leader.ID))
 	}
 	return causes
 }

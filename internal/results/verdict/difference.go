@@ -92,7 +92,8 @@ func decidingRounds(r *experiment.Result) stats.Series {
 // took turns are paired by block, as for the standings. If there are too few rounds
 // for anything to be sure, canTell is false.
 func Exceeds(a, b *experiment.Result, factor float64) (surely, canTell bool) {
-	if _, canTell = stats.Differ(a.Rounds, b.Rounds); !canTell {
+	_, canTell = stats.Differ(a.Rounds, b.Rounds)
+	if !canTell {
 		return false, false
 	}
 	rates, scaled := decidingRounds(a), decidingRounds(b)

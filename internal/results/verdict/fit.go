@@ -13,7 +13,8 @@ import (
 
 // contendersAt returns the ranked results of sound locks that finished, the best first.
 func contendersAt(p arrange.Point) arrange.Entries {
-	return p.Entries.Where(func(e arrange.Entry) bool { return isSound(e) && e.Standing != nil }).ByRank(arrange.Entry.Deciding)
+	isRanked := func(e arrange.Entry) bool { return isSound(e) && e.Standing != nil }
+	return p.Entries.Where(isRanked).ByRank(arrange.Entry.Deciding)
 }
 
 func isSound(e arrange.Entry) bool { return OutcomeOf(e.Result) == Ran && !e.Broken && e.Kind().IsLock }

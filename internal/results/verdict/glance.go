@@ -24,7 +24,8 @@ func GlanceAt(p arrange.Point) Glance {
 		outcome  Outcome
 		sentence string
 	}{{Violated, "Under %s, two threads get in at once."}, {Failed, "%s has failed."}, {Stalled, "%s has stalled."}} {
-		if failed := p.Entries.Where(func(e arrange.Entry) bool { return OutcomeOf(e.Result) == failure.outcome }); len(failed) > 0 {
+		failed := p.Entries.Where(func(e arrange.Entry) bool { return OutcomeOf(e.Result) == failure.outcome })
+		if len(failed) > 0 {
 			return Glance{fmt.Sprintf(failure.sentence, failed[0].ID), failed[0]}
 		}
 	}
@@ -46,9 +47,13 @@ func GlanceAt(p arrange.Point) Glance {
 	case last.HasStanding(experiment.StandingSlower) && last.VsBest.High < collapse:
 		return Glance{last.ID + " collapses, to " + timesOf(last, best) + " the speed of " + best.ID + ".", last}
 	case isUnfair(best) && len(fair) > 0:
-		return Glance{best.ID + " leads but is unfair; " + fair[0].ID + " is fair, at " + timesOf(fair[0], best) + ".", best}
+		return Glance{
+			best.ID + " leads but is unfair; " + fair[0].ID + " is fair, at " + timesOf(fair[0], best) + ".", best,
+		}
 	case len(near) == 0:
-		return Glance{Sentence: best.ID + " is fastest; next is " + slower[0].ID + " at " + timesOf(slower[0], best) + "."}
+		return Glance{
+			Sentence: best.ID + " is fastest; next is " + slower[0].ID + " at " + timesOf(slower[0], best) + ".",
+		}
 	case len(contenders.Standing(experiment.StandingUnresolved)) > 0:
 		rival := contenders.Standing(experiment.StandingUnresolved)[0]
 		return Glance{Sentence: best.ID + " leads " + rival.ID + ", but that may be noise."}

@@ -46,7 +46,9 @@ func (m Medium) remedy(w experiment.Warning) string {
 // onScreen has each warning in few enough words for a status line, and the change that helps.
 var onScreen = map[experiment.WarningCode]struct{ brief, action string }{
 	experiment.WarnOversubscribed: {"More threads than CPUs: preemption decides", "lower threads"},
-	experiment.WarnBusyMachine:    {"Other programs are using these CPUs", "stop them, or change cpus if others are idle"},
+	experiment.WarnBusyMachine: {
+		"Other programs are using these CPUs", "stop them, or change cpus if others are idle",
+	},
 	experiment.WarnSteal:          {"The hypervisor is taking CPU time", ""},
 	experiment.WarnCPUQuota:       {"A CPU quota is pausing the threads", "lower threads"},
 	experiment.WarnUnpinned:       {"Threads are not pinned to CPUs", ""},

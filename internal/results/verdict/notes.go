@@ -65,7 +65,8 @@ func (m Medium) Remarks(a arrange.Set) (all Remarks) {
 		}
 	}
 	if unfinished := len(ending(Partial)) + len(ending(NotRun)); unfinished > 0 {
-		sentence := fmt.Sprintf("%d of %d results are unfinished; those marked partial have fewer rounds", unfinished, len(a.Entries()))
+		sentence := fmt.Sprintf("%d of %d results are unfinished; those marked partial have fewer rounds",
+			unfinished, len(a.Entries()))
 		lead := "interrupted"
 		if m.Screen {
 			lead = "unfinished" // the run may still be under way
@@ -194,7 +195,9 @@ func (m Medium) warnings(a arrange.Set) (all Remarks) {
 			cases[kind] = append(cases[kind], warned{e, w})
 		}
 	}
-	mildest := []experiment.Severity{experiment.SeverityNote, "", experiment.SeverityCaution, experiment.SeveritySerious}
+	mildest := []experiment.Severity{
+		experiment.SeverityNote, "", experiment.SeverityCaution, experiment.SeveritySerious,
+	}
 	slices.SortStableFunc(kinds, func(a, b warningKind) int {
 		return slices.Index(mildest, b.severity) - slices.Index(mildest, a.severity)
 	})
@@ -206,7 +209,10 @@ func (m Medium) warnings(a arrange.Set) (all Remarks) {
 		if kind.severity == experiment.SeverityNote {
 			lead = "note (" + string(kind.code) + ")"
 		}
-		remark := Remark{Brief: cmp.Or(onScreen[kind.code].brief, "There is a note on your lock"), Grave: kind.severity == experiment.SeveritySerious}
+		remark := Remark{
+			Brief: cmp.Or(onScreen[kind.code].brief, "There is a note on your lock"),
+			Grave: kind.severity == experiment.SeveritySerious,
+		}
 		said[kind.code]++
 		switch n := said[kind.code]; {
 		case n <= mostOfACode:

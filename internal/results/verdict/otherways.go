@@ -26,13 +26,16 @@ func busiestPoint(a arrange.Set) (p arrange.Point, found bool) {
 	if len(points) == 0 {
 		return p, false
 	}
-	return slices.MaxFunc(points, func(a, b arrange.Point) int { return cmp.Or(a.Threads-b.Threads, b.Stripes-a.Stripes) }), true
+	byContention := func(a, b arrange.Point) int { return cmp.Or(a.Threads-b.Threads, b.Stripes-a.Stripes) }
+	return slices.MaxFunc(points, byContention), true
 }
 
 // withoutALock says what would beat every lock, and on what condition.
 func (m Medium) withoutALock(a arrange.Set) doc.Notes {
 	p, found := busiestPoint(a)
-	measured := p.Entries.Where(func(e arrange.Entry) bool { return !e.Kind().IsLock && OutcomeOf(e.Result) == Ran && e.VsBest != nil })
+	measured := p.Entries.Where(func(e arrange.Entry) bool {
+		return !e.Kind().IsLock && OutcomeOf(e.Result) == Ran && e.VsBest != nil
+	})
 	if !found || len(measured) == 0 {
 		return nil
 	}
@@ -56,7 +59,8 @@ func (m Medium) withoutALock(a arrange.Set) doc.Notes {
 		}
 	}
 	if gains == nil {
-		gains = []string{fmt.Sprintf("%s did not clearly reach %s the speed of %s", measured.Names(), metric.Ratio.Format(muchBetter), best.ID)}
+		goal := metric.Ratio.Format(muchBetter)
+		gains = []string{fmt.Sprintf("%s did not clearly reach %s the speed of %s", measured.Names(), goal, best.ID)}
 	}
 	lead := "Without a lock"
 	if len(a.Points) > 1 {
@@ -96,9 +100,12 @@ func stripeGains(a arrange.Set) doc.Notes {
 		return nil
 	}
 	lead := "Speed against " + words.Plural(max(whole.Stripes, 1), "stripe")
-	others := slices.DeleteFunc(slices.Clone(a.Varied), func(s experiment.Setting) bool { return s.Name == experiment.SettingStripes })
+	others := slices.DeleteFunc(slices.Clone(a.Varied), func(s experiment.Setting) bool {
+		return s.Name == experiment.SettingStripes
+	})
 	if len(others) > 0 {
 		lead += ", with " + arrange.Describe(whole.Settings, others)
 	}
-	return doc.Notes{doc.Noted(lead, theme.Good, strings.Join(gains, "; ")+". This assumes that your keys spread evenly.")}
+	const assumption = ". This assumes that your keys spread evenly."
+	return doc.Notes{doc.Noted(lead, theme.Good, strings.Join(gains, "; ")+assumption)}
 }

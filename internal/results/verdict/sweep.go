@@ -41,7 +41,8 @@ func (m Medium) sweepAnswer(a arrange.Set) (notes doc.Notes) {
 	case len(sound) == 0:
 		return nil
 	case len(points) == 0 && len(unfit) > 0 && len(sound.ByLock()) > 1:
-		return doc.Notes{doc.Noted("No lock here can be recommended", theme.Caution, strings.Join(ruledOut(unfit), "; ")+".")}
+		why := strings.Join(ruledOut(unfit), "; ") + "."
+		return doc.Notes{doc.Noted("No lock here can be recommended", theme.Caution, why)}
 	case len(points) == 0:
 		return m.extremes(a, sound)
 	}
@@ -60,7 +61,8 @@ func (m Medium) sweepAnswer(a arrange.Set) (notes doc.Notes) {
 			advised = append(advised, p.leaders()...)
 		}
 		if pick.compromise(a) != nil {
-			advised = append(advised, pick.entries.Where(func(e arrange.Entry) bool { return !slices.Contains(advised, e) })...)
+			isNew := func(e arrange.Entry) bool { return !slices.Contains(advised, e) }
+			advised = append(advised, pick.entries.Where(isNew)...)
 		}
 	}
 	return slices.Concat(notes, unfairAmong(a, advised), ruledOutAlong(a, unfit))
@@ -82,7 +84,9 @@ func unfairAmong(a arrange.Set, advised arrange.Entries) (notes doc.Notes) {
 // ruledOutAlong tells a lock that suits nowhere from one that suits at some points.
 func ruledOutAlong(a arrange.Set, unfit arrange.Entries) (notes doc.Notes) {
 	suitsElsewhere := func(e arrange.Entry) bool {
-		return slices.ContainsFunc(a.Entries(), func(other arrange.Entry) bool { return other.ID == e.ID && isSound(other) && isFit(other) })
+		return slices.ContainsFunc(a.Entries(), func(other arrange.Entry) bool {
+			return other.ID == e.ID && isSound(other) && isFit(other)
+		})
 	}
 	add := func(lead string, some arrange.Entries) {
 		if len(some) > 0 {
@@ -161,8 +165,13 @@ func (r allRounder) compromise(a arrange.Set) doc.Notes {
 	if r.worstRatio < tolerable {
 		return nil
 	}
-	return doc.Notes{{Text: fmt.Sprintf("If one lock must serve everywhere, %s loses least: at its worst, with %s, it gave %s the speed of the best choice.",
-		r.worst.ID, arrange.Describe(r.worst.Settings, a.Varied), metric.Ratio.Format(r.worstRatio))}}
+	return doc.Notes{
+		{
+			Text: fmt.Sprintf("If one lock must serve everywhere, %s loses least: "+
+				"at its worst, with %s, it gave %s the speed of the best choice.",
+				r.worst.ID, arrange.Describe(r.worst.Settings, a.Varied), metric.Ratio.Format(r.worstRatio)),
+		},
+	}
 }
 
 // leadersAlong names the leaders along each sweep, and joins neighbours that agree.

@@ -75,7 +75,8 @@ func tailCost(p arrange.Point, pick arrange.Entry) string {
 	}
 	switch other, found := withShorterTail(candidatesAt(p), pick); {
 	case found:
-		text += "; " + other.ID + " has " + units.Time(other.WaitTime.P999) + ", at " + timesOf(other, pick) + " the speed"
+		tail := units.Time(other.WaitTime.P999)
+		text += "; " + other.ID + " has " + tail + ", at " + timesOf(other, pick) + " the speed"
 	case hasWholeTail(pick):
 		text += ", and no fair lock's is clearly shorter"
 	}

@@ -26,14 +26,19 @@ func TestSaveReplacesWholeAndKeepsLinksAndModes(t *testing.T) {
 	if must(reader.Stat()).Size() != int64(len("old")) {
 		t.Error("the old file was written into")
 	}
-	if string(must(os.ReadFile(file))) != "newer" || must(os.Stat(file)).Mode().Perm() != 0o600 || len(must(os.ReadDir(dir))) != 2 {
+	mode := must(os.Stat(file)).Mode().Perm()
+	if string(must(os.ReadFile(file))) != "newer" || mode != 0o600 || len(must(os.ReadDir(dir))) != 2 {
 		t.Errorf("the folder holds %v", must(os.ReadDir(dir)))
 	}
 }
 
 func TestCheckPath(t *testing.T) {
 	dir := t.TempDir()
-	for path, want := range map[string]string{dir: "is a folder", dir + "/no/a.json": "folder does not exist", dir + "/no/": "folder does not exist"} {
+	for path, want := range map[string]string{
+		dir:                "is a folder",
+		dir + "/no/a.json": "folder does not exist",
+		dir + "/no/":       "folder does not exist",
+	} {
 		if err := CheckPath(path); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: want %q, got %v", path, want, err)
 		}

@@ -24,7 +24,8 @@ func LeaveRealTime() {
 		threads, _ := os.ReadDir("/proc/self/task")
 		for _, entry := range threads {
 			if thread, _ := strconv.Atoi(entry.Name()); isRealTime(thread) {
-				_, _, err := syscall.RawSyscall(syscall.SYS_SCHED_SETSCHEDULER, uintptr(thread), ordinary, uintptr(unsafe.Pointer(new(int32))))
+				_, _, err := syscall.RawSyscall(
+					syscall.SYS_SCHED_SETSCHEDULER, uintptr(thread), ordinary, uintptr(unsafe.Pointer(new(int32))))
 				again = again || err == 0
 			}
 		}

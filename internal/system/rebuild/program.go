@@ -95,7 +95,8 @@ func (p Program) compile(ctx context.Context, to string, compiled func(int)) err
 	defer os.RemoveAll(dir) //nolint:errcheck // clearOld has another try
 	for name, text := range p.Files {
 		name = filepath.Join(dir, name)
-		if err := errors.Join(os.MkdirAll(filepath.Dir(name), 0o700), os.WriteFile(name, []byte(text), 0o600)); err != nil {
+		err := errors.Join(os.MkdirAll(filepath.Dir(name), 0o700), os.WriteFile(name, []byte(text), 0o600))
+		if err != nil {
 			return err
 		}
 	}

@@ -29,7 +29,9 @@ type call struct {
 
 // form is the part of the arguments that all of a lock's methods must agree in.
 func (c call) form() []argument {
-	return slices.DeleteFunc(slices.Clone(c.arguments), func(a argument) bool { return a == argumentPatience || a == argumentTicket })
+	return slices.DeleteFunc(slices.Clone(c.arguments), func(a argument) bool {
+		return a == argumentPatience || a == argumentTicket
+	})
 }
 
 func (c call) result() types.Type {
@@ -52,8 +54,10 @@ func (s *shape) findCalls() error {
 		for _, method := range methodsFor(s.named, r) {
 			c, fits := s.callOf(method, nil)
 			switch _, found := s.calls[r]; {
-			case found, !s.belongs(method), slices.Contains(c.arguments, argumentPatience) != (r == roleTimed) && method.Name() == string(roleTry):
-			case !fits, slices.Contains(c.arguments, argumentPatience) != (r == roleTimed), s.typeText(method.Signature().Results()) != "bool",
+			case found, !s.belongs(method),
+				slices.Contains(c.arguments, argumentPatience) != (r == roleTimed) && method.Name() == string(roleTry):
+			case !fits, slices.Contains(c.arguments, argumentPatience) != (r == roleTimed),
+				s.typeText(method.Signature().Results()) != "bool",
 				s.calls[roleLock].keeps != "":
 				s.ignored = append(s.ignored, method.Name()+", which is not in a form that can be called")
 			case !slices.Equal(c.form(), s.calls[roleLock].form()):
@@ -129,7 +133,8 @@ func (s *shape) callOf(method *types.Func, begun *call) (c call, fits bool) {
 func (s *shape) isNode(t types.Type) bool {
 	named, _ := types.Unalias(t).(*types.Named)
 	_, isStruct := t.Underlying().(*types.Struct)
-	return named != nil && named.Obj().Pkg() == s.Types && isStruct && (s.node == nil || types.Identical(s.node, types.NewPointer(t)))
+	isUsersStruct := named != nil && named.Obj().Pkg() == s.Types && isStruct
+	return isUsersStruct && (s.node == nil || types.Identical(s.node, types.NewPointer(t)))
 }
 
 func (s *shape) makerOf(node types.Type) *types.Func {
@@ -143,13 +148,14 @@ func (s *shape) makerOf(node types.Type) *types.Func {
 }
 
 func (s *shape) mixedForms(c call) error {
-	return s.errorAt(c.method.Pos(), fmt.Sprintf("%s and %s take different arguments; give every method the same ones, such as (me int), or none",
+	return s.errorAt(c.method.Pos(), fmt.Sprintf("%s and %s take different arguments; "+
+		"give every method the same ones, such as (me int), or none",
 		c.text(), s.calls[roleLock].text()))
 }
 
 func (s *shape) needsWrapper(c call, because string) error {
-	return s.errorAt(c.method.Pos(), fmt.Sprintf("%s %s. Add a type that calls it, and name that, as in %s:Wrapper:\n\n"+
-		"    type Wrapper struct{ inner %s }\n"+
+	return s.errorAt(c.method.Pos(), fmt.Sprintf("%s %s. Add a type that calls it, and name that, as in %s:Wrapper:\n"+
+		"\n    type Wrapper struct{ inner %s }\n"+
 		"    func (w *Wrapper) Lock(me int)   { /* call w.inner until it has the lock */ }\n"+
 		"    func (w *Wrapper) Unlock(me int) { /* call w.inner to give it back */ }",
 		c.method.Name(), because, s.Positions.File(s.Files[0].Pos()).Name(), s.named.Obj().Name()))
@@ -173,13 +179,19 @@ func (s *shape) lock() *usercode.Lock {
 	made, making := s.making()
 	l := &usercode.Lock{
 		MaxThreads: s.maxThreads(), Timed: has(roleTimed), Reads: has(roleRLock),
-		Source: usercode.Source{Tries: has(roleTry), TakesNode: s.node != nil, Inferred: []string{made}, Ignored: s.ignored},
+		Source: usercode.Source{
+			Tries:     has(roleTry),
+			TakesNode: s.node != nil,
+			Inferred:  []string{made},
+			Ignored:   s.ignored,
+		},
 	}
 	l.Counts = s.constructor != nil && len(required(s.constructor)) > 0
 
 	fields, node, methods := "", "", ""
 	if s.node != nil {
-		fields, node = "\tnode "+s.typeText(s.node)+"\n", ", node: new("+s.typeText(s.node.Underlying().(*types.Pointer).Elem())+")"
+		fields = "\tnode " + s.typeText(s.node) + "\n"
+		node = ", node: new(" + s.typeText(s.node.Underlying().(*types.Pointer).Elem()) + ")"
 	}
 	if s.makeNode != nil {
 		node = ", node: " + s.makeNode.Name() + "()"
@@ -231,7 +243,8 @@ func (s *shape) making() (told, body string) {
 		told, calling = f.Name()+"(threads)", f.Name()+"("+s.typeText(given[0].Type())+"(threads))"
 	}
 	if f.Signature().Recv() != nil {
-		return "new(" + name + ")." + told, "\tlocklabLock := new(" + name + ")\n\tlocklabLock." + calling + "\n\treturn locklabLock"
+		body := "\tlocklabLock := new(" + name + ")\n\tlocklabLock." + calling + "\n\treturn locklabLock"
+		return "new(" + name + ")." + told, body
 	}
 	results := f.Signature().Results()
 	body = "\tlocklabLock" + strings.Repeat(", _", results.Len()-1) + " := " + calling + "\n"

@@ -124,7 +124,8 @@ func check(files []usercode.File, text func(usercode.File) string) (*Checked, er
 	c := &Checked{Positions: token.NewFileSet()}
 	var parsed []*ast.File
 	for _, file := range files {
-		tree, err := parser.ParseFile(c.Positions, file.Name, text(file), parser.ParseComments|parser.SkipObjectResolution)
+		const mode = parser.ParseComments | parser.SkipObjectResolution
+		tree, err := parser.ParseFile(c.Positions, file.Name, text(file), mode)
 		if list, is := errors.AsType[scanner.ErrorList](err); is {
 			return nil, compilerMessage(list)
 		} else if err != nil {
@@ -143,9 +144,14 @@ var Sizes = types.SizesFor("gc", "amd64")
 
 func (c *Checked) checkPackage(path string, files []*ast.File) Package {
 	p := Package{Files: files, Info: &types.Info{
-		Types: map[ast.Expr]types.TypeAndValue{}, Defs: map[*ast.Ident]types.Object{}, Uses: map[*ast.Ident]types.Object{},
-		Implicits: map[ast.Node]types.Object{}, Selections: map[*ast.SelectorExpr]*types.Selection{}, Scopes: map[ast.Node]*types.Scope{},
-		Instances: map[*ast.Ident]types.Instance{}, FileVersions: map[*ast.File]string{},
+		Types:        map[ast.Expr]types.TypeAndValue{},
+		Defs:         map[*ast.Ident]types.Object{},
+		Uses:         map[*ast.Ident]types.Object{},
+		Implicits:    map[ast.Node]types.Object{},
+		Selections:   map[*ast.SelectorExpr]*types.Selection{},
+		Scopes:       map[ast.Node]*types.Scope{},
+		Instances:    map[*ast.Ident]types.Instance{},
+		FileVersions: map[*ast.File]string{},
 	}}
 	config := types.Config{Importer: (*stubs)(c), Sizes: Sizes, FakeImportC: true, Error: func(err error) {
 		// Imports that do not matter are dropped, and the others are refused where they are used.
@@ -187,7 +193,8 @@ func (c *Checked) errorAt(at token.Pos, message string) error {
 	return usercode.Blame(err, usercode.Line{File: position.Filename, Number: position.Line})
 }
 
-var undefined = regexp.MustCompile(`^undefined(?::| array length) ([\pL\pN_]+)(?:$| or)|\(type [^.]* has no field or method ([\pL\pN_]+)`)
+var undefined = regexp.MustCompile(`^undefined(?::| array length) ([\pL\pN_]+)(?:$| or)` +
+	`|\(type [^.]* has no field or method ([\pL\pN_]+)`)
 
 // undeclared returns the names that the type checker could not find.
 func (c *Checked) undeclared() (names []string) {
@@ -216,7 +223,8 @@ func siblingWith(names []string, path string, have []usercode.File) (sibling use
 			slices.ContainsFunc(have, func(f usercode.File) bool { return f.Name == name }) {
 			continue
 		}
-		text, _, _ := textfile.Read(filepath.Join(filepath.Dir(path), name), textfile.MiB) // one that cannot be read declares nothing
+		// A file that cannot be read declares nothing.
+		text, _, _ := textfile.Read(filepath.Join(filepath.Dir(path), name), textfile.MiB)
 		if tree := parse(string(text)); tree.Name.Name == wanted && declaresAny(tree, names) {
 			return usercode.File{Name: name, Text: string(text)}, true
 		}

@@ -60,7 +60,12 @@ type reach struct {
 
 // prune blanks out all that the roots do not reach, such as a demo or a test.
 func (c *Checked) prune(files []usercode.File, roots []types.Object) (pruned []usercode.File) {
-	r := reach{Checked: c, units: map[token.Pos]*unit{}, used: map[types.Object]bool{}, abstract: map[string]bool{"Lock": true, "Unlock": true, "Error": true}}
+	r := reach{
+		Checked:  c,
+		units:    map[token.Pos]*unit{},
+		used:     map[types.Object]bool{},
+		abstract: map[string]bool{"Lock": true, "Unlock": true, "Error": true},
+	}
 	byFile := make([][]*unit, len(files))
 	for i, tree := range c.Files {
 		byFile[i] = unitsOf(tree)
@@ -158,7 +163,10 @@ func (r *reach) keptText(text string, file *ast.File, units []*unit) string {
 		}
 	}
 	for _, u := range units {
-		if u.kept || slices.ContainsFunc(file.Imports, func(spec *ast.ImportSpec) bool { return u.Pos() <= spec.Pos() && spec.Pos() < u.End() && r.needs(spec) }) {
+		isNeededHere := func(spec *ast.ImportSpec) bool {
+			return u.Pos() <= spec.Pos() && spec.Pos() < u.End() && r.needs(spec)
+		}
+		if u.kept || slices.ContainsFunc(file.Imports, isNeededHere) {
 			continue
 		}
 		blank(u.Node)
@@ -168,12 +176,15 @@ func (r *reach) keptText(text string, file *ast.File, units []*unit) string {
 	}
 	for _, group := range file.Comments {
 		for _, comment := range group.List {
-			if strings.HasPrefix(comment.Text, "//go:build") || strings.HasPrefix(comment.Text, "// +build") || strings.HasPrefix(comment.Text, "//line ") {
+			startsWith := func(prefix string) bool { return strings.HasPrefix(comment.Text, prefix) }
+			if startsWith("//go:build") || startsWith("// +build") || startsWith("//line ") {
 				blank(comment)
 			}
 		}
 	}
-	return string(kept[:file.Name.Pos()-file.FileStart]) + usercode.Package + string(kept[file.Name.End()-file.FileStart:])
+	before := kept[:file.Name.Pos()-file.FileStart]
+	after := kept[file.Name.End()-file.FileStart:]
+	return string(before) + usercode.Package + string(after)
 }
 
 func (r *reach) needs(spec *ast.ImportSpec) bool {

@@ -57,13 +57,16 @@ func (c *Checked) shapeOf(path, typeName string) (*shape, error) {
 	}
 	chosen := slices.Index(names, typeName)
 	if chosen < 0 {
-		chosen = slices.IndexFunc(names, func(name string) bool { return typeName == "" || strings.EqualFold(name, typeName) })
+		chosen = slices.IndexFunc(names, func(name string) bool {
+			return typeName == "" || strings.EqualFold(name, typeName)
+		})
 	}
 	switch {
 	case found == nil:
 		return nil, cmp.Or(c.mistakesIfNoneForeign(), c.noLock())
 	case chosen < 0:
-		return nil, fmt.Errorf("%s has no lock %s; it has %s", words.Line(path), words.Quote(typeName), words.And(names))
+		return nil, fmt.Errorf("%s has no lock %s; it has %s",
+			words.Line(path), words.Quote(typeName), words.And(names))
 	case typeName == "" && len(found) > 1:
 		return nil, Several{paths}
 	}
@@ -82,30 +85,36 @@ func (c *Checked) shapeOf(path, typeName string) (*shape, error) {
 func (c *Checked) noLock() error {
 	for _, name := range c.Types.Scope().Names() {
 		declared := c.Types.Scope().Lookup(name)
-		if named, is := declared.Type().(*types.Named); is && named.Obj() == declared && named.TypeParams() != nil && methodsFor(named, roleLock) != nil {
-			return c.errorAt(declared.Pos(), fmt.Sprintf("%s is generic, so it needs type arguments. Add, for example:\n\n    type MyLock struct{ %s[%sint] }",
+		named, is := declared.Type().(*types.Named)
+		if is && named.Obj() == declared && named.TypeParams() != nil && methodsFor(named, roleLock) != nil {
+			return c.errorAt(declared.Pos(), fmt.Sprintf("%s is generic, so it needs type arguments. "+
+				"Add, for example:\n\n    type MyLock struct{ %s[%sint] }",
 				name, name, strings.Repeat("int, ", named.TypeParams().Len()-1)))
 		}
 	}
 	call := func(r role, otherwise string) string {
 		for _, name := range c.Types.Scope().Names() {
-			if f, is := c.Types.Scope().Lookup(name).(*types.Func); is && strings.EqualFold(name, string(r)) && len(required(f)) == 0 {
+			f, is := c.Types.Scope().Lookup(name).(*types.Func)
+			if is && strings.EqualFold(name, string(r)) && len(required(f)) == 0 {
 				return name + "()"
 			}
 		}
 		return otherwise
 	}
-	return c.errorAt(c.Files[0].Package, fmt.Sprintf("there is no type with the methods Lock and Unlock. Add one, such as:\n\n"+
-		"    type MyLock struct{}\n    func (l *MyLock) Lock()   { %s }\n    func (l *MyLock) Unlock() { %s }",
+	return c.errorAt(c.Files[0].Package, fmt.Sprintf("there is no type with the methods Lock and Unlock. "+
+		"Add one, such as:\n\n    type MyLock struct{}\n    func (l *MyLock) Lock()   { %s }\n"+
+		"    func (l *MyLock) Unlock() { %s }",
 		call(roleLock, "/* take it */"), call(roleUnlock, "/* give it back */")))
 }
 
 // onlyReads reports whether a Lock is that of a reader's side, as RLocker returns.
 func (c *Checked) onlyReads(lock *types.Func) bool {
 	for _, declaration := range c.Files[0].Decls {
-		if f, is := declaration.(*ast.FuncDecl); is && c.Info.Defs[f.Name] == lock && f.Body != nil && len(f.Body.List) == 1 {
+		f, is := declaration.(*ast.FuncDecl)
+		if is && c.Info.Defs[f.Name] == lock && f.Body != nil && len(f.Body.List) == 1 {
 			for node := range ast.Preorder(f.Body) {
-				if selector, is := node.(*ast.SelectorExpr); is && strings.EqualFold(selector.Sel.Name, string(roleRLock)) {
+				selector, is := node.(*ast.SelectorExpr)
+				if is && strings.EqualFold(selector.Sel.Name, string(roleRLock)) {
 					return true
 				}
 			}
@@ -198,7 +207,8 @@ func (s *shape) findConstructor(onlyLock bool) error {
 		name = "NewForThreads"
 	}
 	results := cmp.Or(s.typeText(all[0].Signature().Results()), "*"+s.named.Obj().Name())
-	return s.errorAt(all[0].Pos(), fmt.Sprintf("%s takes more than the number of threads, so it cannot be called. Add:\n\n    func %s(threads int) %s { return %s(%s) }",
+	return s.errorAt(all[0].Pos(), fmt.Sprintf("%s takes more than the number of threads, so it cannot be called. "+
+		"Add:\n\n    func %s(threads int) %s { return %s(%s) }",
 		all[0].Name(), name, results, all[0].Name(), strings.Join(blanks, ", ")))
 }
 

@@ -10,6 +10,7 @@ import (
 	"go/token"
 	"go/types"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -24,8 +25,19 @@ const Machine = "locklab/machine"
 var stubFiles embed.FS
 
 var stubOf = map[string]string{
-	Machine: "machine", "errors": "errors", "fmt": "fmt", "log": "log", "math": "math", "math/bits": "bits", "math/rand": "rand", "math/rand/v2": "rand",
-	"os": "os", "runtime": "runtime", "sync": "sync", "sync/atomic": "atomic", "time": "time",
+	Machine:        "machine",
+	"errors":       "errors",
+	"fmt":          "fmt",
+	"log":          "log",
+	"math":         "math",
+	"math/bits":    "bits",
+	"math/rand":    "rand",
+	"math/rand/v2": "rand",
+	"os":           "os",
+	"runtime":      "runtime",
+	"sync":         "sync",
+	"sync/atomic":  "atomic",
+	"time":         "time",
 }
 
 func hasStub(path string) bool { return stubOf[path] != "" || path == "unsafe" }
@@ -82,7 +94,8 @@ func (r Refusal) Error() string {
 	if r.Line > 0 {
 		at = fmt.Sprintf("%s:%d", r.File, r.Line)
 	}
-	return words.Line(fmt.Sprintf("%s: %s cannot be checked or simulated; %s. Real cores can still run the file", at, r.What, r.Instead))
+	return words.Line(fmt.Sprintf("%s: %s cannot be checked or simulated; %s. Real cores can still run the file",
+		at, r.What, r.Instead))
 }
 
 func (r Refusal) Blamed() []usercode.Line { return []usercode.Line{{File: r.File, Number: r.Line}} }
@@ -119,7 +132,7 @@ func (c *Checked) beyondStubs() error {
 				if p := imported.Imported(); p.Path() != "sync/atomic" || selector.Sel.Name == "Value" {
 					return c.refuse(selector.Pos(), p.Name(), selector.Sel.Name, p.Scope().Names())
 				}
-			} else if named := namedIn(c.Info.TypeOf(selector.X)); named != nil && (named.Pkg().Path() == "time" || named.Pkg().Name() == "rand") {
+			} else if named := namedIn(c.Info.TypeOf(selector.X)); named != nil && isTimeOrRand(named.Pkg()) {
 				return c.refuse(selector.Pos(), named.Pkg().Name()+"."+named.Name(), selector.Sel.Name, nil)
 			}
 		}
@@ -139,7 +152,8 @@ func namedIn(t types.Type) *types.TypeName {
 
 func (c *Checked) refuse(at token.Pos, owner, name string, known []string) error {
 	position, what := c.Positions.PositionFor(at, false), strings.TrimSuffix(owner+"."+name, ".")
-	instead := cmp.Or(insteadOf[what], insteadOf[owner], "keep to sync/atomic, sync, runtime.Gosched, time and math/rand")
+	instead := cmp.Or(insteadOf[what], insteadOf[owner],
+		"keep to sync/atomic, sync, runtime.Gosched, time and math/rand")
 	return Refusal{position.Filename, position.Line, what + words.DidYouMean(name, known), instead}
 }
 
@@ -157,8 +171,10 @@ func (c *Checked) noteUses(lock *usercode.Lock) {
 			continue
 		}
 		name := object.Pkg().Path() + "." + object.Name()
-		lock.Yields = lock.Yields || name == "runtime.Gosched" || name == "time.Sleep" || object.Pkg().Path() == "fmt" || object.Pkg().Path() == "log"
-		lock.Sleeps = lock.Sleeps || name == "sync.Mutex" || name == "sync.RWMutex" || name == "sync.Cond" || name == "sync.Once"
+		prints := object.Pkg().Path() == "fmt" || object.Pkg().Path() == "log"
+		lock.Yields = lock.Yields || name == "runtime.Gosched" || name == "time.Sleep" || prints
+		blocking := []string{"sync.Mutex", "sync.RWMutex", "sync.Cond", "sync.Once"}
+		lock.Sleeps = lock.Sleeps || slices.Contains(blocking, name)
 	}
 	for _, file := range c.Files {
 		for node := range ast.Preorder(file) {
@@ -174,3 +190,5 @@ func (c *Checked) noteUses(lock *usercode.Lock) {
 	}
 	lock.Yields = lock.Yields || lock.Sleeps || errors.As(c.beyondStubs(), new(Refusal))
 }
+
+func isTimeOrRand(p *types.Package) bool { return p.Path() == "time" || p.Name() == "rand" }

@@ -28,9 +28,12 @@ func Adopt(hash, path string) { built.Store(workerKey{hash, rebuild.Here}, path)
 
 // Worker returns the path of a lock's worker, and compiles it unless that has been done.
 // progress, if set, gets the share of the work that is over.
-func Worker(ctx context.Context, lock *usercode.Lock, platform rebuild.Platform, progress func(share float64)) (string, error) {
+func Worker(
+	ctx context.Context, lock *usercode.Lock, platform rebuild.Platform, progress func(share float64),
+) (string, error) {
 	if !lock.Trusted {
-		return "", fmt.Errorf("%s was not named on the command line, so it may not run on real cores", words.Line(lock.Path))
+		return "", fmt.Errorf("%s was not named on the command line, so it may not run on real cores",
+			words.Line(lock.Path))
 	}
 	key := workerKey{lock.SHA256, platform}
 	switch known, _ := built.Load(key); known := known.(type) {

@@ -65,7 +65,8 @@ func pausesOf(lock *usercode.Lock) (functions string) {
 	for i, name := range lock.Pauses {
 		linked := regexp.MustCompile(`//go:linkname\s+` + name + `\s`)
 		if !slices.ContainsFunc(lock.Files, func(f usercode.File) bool { return linked.MatchString(f.Kept) }) {
-			functions += fmt.Sprintf("\n//go:linkname pause%d %s/%s.%s\nfunc pause%[1]d() { (&mem.Thread{Config: mem.Config{Policy: mem.Spin}}).Pause() }\n",
+			functions += fmt.Sprintf("\n//go:linkname pause%d %s/%s.%s\nfunc pause%[1]d() { (&mem.Thread{Config: "+
+				"mem.Config{Policy: mem.Spin}}).Pause() }\n",
 				i, module, lockDir, name)
 		}
 	}

@@ -96,11 +96,13 @@ func (s Scope) ParseCheck(text string) (c Check, err error) {
 	case c.right.top != nil && (c.left.bottom != nil || c.right.bottom != nil):
 		return c, errors.New("a ratio can be compared only with a number, as in FIGURE / FIGURE > 2")
 	case c.right.top != nil && c.left.unit() != c.right.unit():
-		return c, fmt.Errorf("%s is %s and %s is %s; compare two of a kind", c.left.top.Name, c.left.unit(), c.right.top.Name, c.right.unit())
+		return c, fmt.Errorf("%s is %s and %s is %s; compare two of a kind",
+			c.left.top.Name, c.left.unit(), c.right.top.Name, c.right.unit())
 	case isWord && r != equal && r != unequal:
 		return c, fmt.Errorf("%s is a word; compare it with = or !=", c.left.top.Name)
 	case c.left.top.isSpeed() && (r == equal || r == unequal):
-		return c, errors.New("speeds are never exactly equal; check that one is above 0.8 * the other, and below 1.25 *")
+		return c, errors.New(
+			"speeds are never exactly equal; check that one is above 0.8 * the other, and below 1.25 *")
 	}
 	if c.left.bottom != nil {
 		c.right.top, c.left.bottom = c.left.bottom, nil
@@ -181,7 +183,14 @@ func (c Check) judge(rows []Row, mayStall bool) Finding {
 
 // demand says in words what the left figure has to be.
 func (c Check) demand() string {
-	text := map[relation]string{above: "more than ", below: "less than ", atLeast: "at least ", atMost: "at most ", unequal: "other than "}[c.relation]
+	phrases := map[relation]string{
+		above:   "more than ",
+		below:   "less than ",
+		atLeast: "at least ",
+		atMost:  "at most ",
+		unequal: "other than ",
+	}
+	text := phrases[c.relation]
 	switch factor := c.right.factor / c.left.factor; {
 	case c.right.top == nil:
 		return text + c.left.top.Unit.Text(metric.Value{Number: factor, Word: c.right.word})

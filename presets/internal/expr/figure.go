@@ -132,7 +132,8 @@ func scheduleFigures() []Figure {
 	verdict := Figure{Figure: metric.Figure{Name: "verdict", Label: "verdict", Unit: metric.Word}, kinds: kinds}
 	for _, v := range []explore.Verdict{
 		explore.Holds, explore.Exclusion, explore.Deadlock, explore.FIFO, explore.NodeReuse, explore.NodeLeak,
-		explore.ZeroPatience, explore.BlockingTimeout, explore.Panic, explore.WrongResult, explore.Livelock, explore.DataRace,
+		explore.ZeroPatience, explore.BlockingTimeout, explore.Panic,
+		explore.WrongResult, explore.Livelock, explore.DataRace,
 	} {
 		verdict.Choices = append(verdict.Choices, string(v))
 	}

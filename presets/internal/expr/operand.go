@@ -60,7 +60,8 @@ type Scope struct {
 func (s Scope) parseOperand(text string) (t operand, err error) {
 	m := operandSyntax.FindStringSubmatch(strings.Join(strings.Fields(text), " "))
 	if m == nil || len(text) > longestOperand {
-		return t, fmt.Errorf("%s is not a figure; write one as in ops_per_sec(mcs, threads=4), 2 * FIGURE or FIGURE / FIGURE",
+		return t, fmt.Errorf(
+			"%s is not a figure; write one as in ops_per_sec(mcs, threads=4), 2 * FIGURE or FIGURE / FIGURE",
 			words.Quote(strings.TrimSpace(text)))
 	}
 	t.factor = 1
@@ -80,7 +81,8 @@ func (s Scope) parseOperand(text string) (t operand, err error) {
 			return t, err
 		}
 		if t.top.Unit != t.bottom.Unit {
-			return t, fmt.Errorf("%s is %s and %s is %s; a ratio needs two of a kind", t.top.Name, t.top.Unit, t.bottom.Name, t.bottom.Unit)
+			return t, fmt.Errorf("%s is %s and %s is %s; a ratio needs two of a kind",
+				t.top.Name, t.top.Unit, t.bottom.Name, t.bottom.Unit)
 		}
 	}
 	if t.top.Unit == metric.Word && (t.bottom != nil || t.factor != 1) {
@@ -252,7 +254,8 @@ func parseConstant(text string, other operand) (operand, error) {
 			return operand{}, fmt.Errorf("%s is a setting, which a run does not decide", other.top.Name)
 		}
 		if !slices.Contains(choices, word) {
-			return operand{}, fmt.Errorf("%s is never %s%s; it is %s", other.top.Name, words.Quote(word), words.BestGuess(word, choices), words.Or(choices))
+			return operand{}, fmt.Errorf("%s is never %s%s; it is %s",
+				other.top.Name, words.Quote(word), words.BestGuess(word, choices), words.Or(choices))
 		}
 		return operand{word: word}, nil
 	case metric.Time:
@@ -273,7 +276,8 @@ func parseConstant(text string, other operand) (operand, error) {
 		n /= 100
 	}
 	if u := other.unit(); (u == metric.Share || u == metric.Index) && n > other.factor {
-		return operand{}, fmt.Errorf("%s is from 0 to 1, and never %s; a percentage needs its sign", other.top.Name, text)
+		return operand{}, fmt.Errorf("%s is from 0 to 1, and never %s; a percentage needs its sign",
+			other.top.Name, text)
 	}
 	return operand{factor: n}, nil
 }

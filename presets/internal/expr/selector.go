@@ -46,12 +46,15 @@ func parseSelector(text string, k Kind) (s selector, err error) {
 				return s, err
 			}
 			s.conditions = append(s.conditions, c)
-		case lockParts == nil && (!assigns || strings.Contains(name, ":")), assigns && lockParts != nil && strings.Contains(lockParts[0], ":"):
+		case lockParts == nil && (!assigns || strings.Contains(name, ":")),
+			assigns && lockParts != nil && strings.Contains(lockParts[0], ":"):
 			lockParts = append(lockParts, part)
 		case assigns:
 			return s, unknown
 		default:
-			return s, fmt.Errorf("%s is a second lock; a figure is of one lock, and settings are written as in threads=4", words.Quote(part))
+			return s, fmt.Errorf(
+				"%s is a second lock; a figure is of one lock, and settings are written as in threads=4",
+				words.Quote(part))
 		}
 	}
 	if lockParts != nil {
@@ -68,7 +71,9 @@ func parseSelector(text string, k Kind) (s selector, err error) {
 
 func isProgram(name string) bool {
 	_, inCatalog := locks.Lookup(name)
-	return !inCatalog && slices.ContainsFunc(explore.Scenes(), func(s explore.Scene) bool { return s.Setup.Lock.Lock == name })
+	return !inCatalog && slices.ContainsFunc(explore.Scenes(), func(s explore.Scene) bool {
+		return s.Setup.Lock.Lock == name
+	})
 }
 
 // Selection is one result of a step, named as in a figure's brackets.
@@ -141,7 +146,8 @@ func (s selector) pick(rows []Row) ([]int, error) {
 	narrow := func(wanted string, keep func(Row) bool, describe func(Row) string) error {
 		kept := slices.DeleteFunc(slices.Clone(picked), func(i int) bool { return !keep(rows[i]) })
 		if len(kept) == 0 {
-			return fmt.Errorf("there is no result with %s, only with %s", wanted, words.Or(Distinct(picked, func(i int) string { return describe(rows[i]) })))
+			return fmt.Errorf("there is no result with %s, only with %s",
+				wanted, words.Or(Distinct(picked, func(i int) string { return describe(rows[i]) })))
 		}
 		picked = kept
 		return nil
@@ -160,7 +166,8 @@ func (s selector) pick(rows []Row) ([]int, error) {
 			continue
 		}
 		describe, wanted := func(r Row) string { return c.spell(c.setting.Get(r.Settings)) }, c.spell(c.value)
-		if err := narrow(wanted, func(r Row) bool { return strings.EqualFold(describe(r), wanted) }, describe); err != nil {
+		err := narrow(wanted, func(r Row) bool { return strings.EqualFold(describe(r), wanted) }, describe)
+		if err != nil {
 			return nil, err
 		}
 	}

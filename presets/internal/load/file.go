@@ -99,8 +99,13 @@ func parse(path, folder string, source []byte) (*File, error) {
 	l := &loader{folder: folder, source: source, machines: map[string]bool{}}
 	name := words.Line(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)))
 	p := &File{
-		Name: name, Title: cmp.Or(l.line(file.Get("title")), name), Topic: l.line(file.Get("topic")), Teaches: l.line(file.Get("teaches")),
-		Source: source, MachineFiles: l.machines, Intro: l.readProse(file.Get("intro"), expr.Scope{}),
+		Name:         name,
+		Title:        cmp.Or(l.line(file.Get("title")), name),
+		Topic:        l.line(file.Get("topic")),
+		Teaches:      l.line(file.Get("teaches")),
+		Source:       source,
+		MachineFiles: l.machines,
+		Intro:        l.readProse(file.Get("intro"), expr.Scope{}),
 	}
 	if v := file.Get("takes"); v != nil {
 		if p.Takes, err = units.ParseTime(l.scalar(v)); err != nil {

@@ -45,16 +45,20 @@ func (l *loader) readAnswer(v *tomlfile.Value, step *Step) {
 		if err != nil {
 			chosen, err = place-1, nil
 		}
-		l.warnings = append(l.warnings, v.Errorf("answer: the choices are numbers too, and %d is taken for %s) %s; write the letter",
+		l.warnings = append(l.warnings, v.Errorf("answer: the choices are numbers too, and %d is taken for %s) %s; "+
+			"write the letter",
 			place, Letter(chosen), step.Choices[chosen]).Error())
 	}
 	// Stored files also name a choice that is a capital letter by the small one.
-	if i := slices.IndexFunc(step.Choices, func(c string) bool { return strings.EqualFold(c, text) }); i >= 0 && i != chosen && !slices.Contains(step.Choices, text) {
+	i := slices.IndexFunc(step.Choices, func(c string) bool { return strings.EqualFold(c, text) })
+	if i >= 0 && i != chosen && !slices.Contains(step.Choices, text) {
 		chosen = i
-		l.warnings = append(l.warnings, v.Errorf("answer: the choices are letters too, and %s is taken for %s) %s; write the choice just as it reads",
+		l.warnings = append(l.warnings, v.Errorf("answer: the choices are letters too, and %s is taken for %s) %s; "+
+			"write the choice just as it reads",
 			text, Letter(i), step.Choices[i]).Error())
 	}
-	if step.Answer = chosen; err != nil {
+	step.Answer = chosen
+	if err != nil {
 		l.keep(v.Errorf("answer: %w", err))
 	}
 }
@@ -73,7 +77,11 @@ func (s *Step) Choice(text string) (int, error) {
 	if len(text) == 1 && text >= Letter(0) && text < Letter(len(s.Choices)) {
 		return int(text[0] - 'a'), nil // even where a choice is the thread of that name
 	}
-	names := []func(i int) string{func(i int) string { return s.Choices[i] }, Letter, func(i int) string { return strconv.Itoa(i + 1) }}
+	names := []func(i int) string{
+		func(i int) string { return s.Choices[i] },
+		Letter,
+		func(i int) string { return strconv.Itoa(i + 1) },
+	}
 	if slices.ContainsFunc(s.Choices, func(choice string) bool { return numberIn(choice) != "" }) {
 		names[2] = func(i int) string { return numberIn(s.Choices[i]) }
 	}
@@ -93,7 +101,9 @@ func (s *Step) Choice(text string) (int, error) {
 }
 
 var (
-	amount      = regexp.MustCompile(`^(?:(?:about|around|roughly|exactly|just|only|nearly|over|under|at (?:least|most)|up to|[~≈<>]) ?)?([0-9][0-9.,]*|\pL+)(?: ?[^ ]+)?(?: or (?:more|less|fewer))?$`)
+	amount = regexp.MustCompile(
+		`^(?:(?:about|around|roughly|exactly|just|only|nearly|over|under|at (?:least|most)|up to|[~≈<>]) ?)?` +
+			`([0-9][0-9.,]*|\pL+)(?: ?[^ ]+)?(?: or (?:more|less|fewer))?$`)
 	numberWords = strings.Fields("zero one two three four five six seven eight nine ten eleven twelve")
 )
 

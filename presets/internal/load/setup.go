@@ -146,7 +146,8 @@ func (l *loader) lock(text string) (experiment.LockChoice, error) {
 	case err != nil:
 		return experiment.LockChoice{}, err
 	case missing != nil || !info.Mode().IsRegular():
-		return experiment.LockChoice{}, fmt.Errorf("there is no file %s; its path starts from the preset's folder", words.Line(file))
+		return experiment.LockChoice{}, fmt.Errorf("there is no file %s; its path starts from the preset's folder",
+			words.Line(file))
 	}
 	choice, err := ownload.Choice(path, false)
 	if err != nil {
@@ -220,7 +221,8 @@ func (l *loader) machineFile(name string) (string, error) {
 	if _, err := sim.Load(experiment.Machine(path)); err != nil {
 		// The message quotes the file, which a stranger's preset must not be able to show.
 		if link, _ := os.Lstat(path); link == nil || !link.Mode().IsRegular() || strings.ContainsAny(name, `/\`) {
-			err = fmt.Errorf("%s is not a valid machine file; 'locklab topology --machine FILE' says why", words.Line(path))
+			err = fmt.Errorf("%s is not a valid machine file; 'locklab topology --machine FILE' says why",
+				words.Line(path))
 		}
 		return "", err
 	}

@@ -109,7 +109,8 @@ func (l *loader) readKind(table *tomlfile.Value) expr.Kind {
 		expr.Scene:    slices.Concat(teaches, []string{"scene"}),
 		expr.Question: slices.Concat(asks, []string{"hints"}),
 		expr.Puzzle:   {"locks", "scene", "source", "file", "threads", "rounds", "goal", "shortest", "hints"},
-		expr.Code:     append(planKeys(), "also", "show", "timeline", "file", "starter", "harness", "rules", "rounds", "goal", "hints"),
+		expr.Code: append(planKeys(),
+			"also", "show", "timeline", "file", "starter", "harness", "rules", "rounds", "goal", "hints"),
 	}
 	for _, key := range slices.Concat(setupKeys(), storyKeys) {
 		if v := table.Get(key); v != nil && key != "kind" && key != "explain" && !slices.Contains(heeded[k], key) {
@@ -149,8 +150,10 @@ func (l *loader) readRuns(table *tomlfile.Value, step *Step) (runs [][]expr.Row)
 		l.keep(v.Only(planKeys()...))
 		step.Plans = append(step.Plans, l.readPlan(v, first))
 	}
-	if step.Kind == expr.Code && slices.ContainsFunc(step.Plans, func(p experiment.Plan) bool { return !p.Base.Machine.Simulated() }) {
-		l.keep(table.Errorf("a code step is judged on a simulated machine, so that all get the same result; set machine to one, such as sim-bus"))
+	usesRealCores := func(p experiment.Plan) bool { return !p.Base.Machine.Simulated() }
+	if step.Kind == expr.Code && slices.ContainsFunc(step.Plans, usesRealCores) {
+		l.keep(table.Errorf("a code step is judged on a simulated machine, so that all get the same result; " +
+			"set machine to one, such as sim-bus"))
 	}
 	if step.Kind == expr.Measure && step.simulate != nil && step.UsesRealCores() {
 		for _, plan := range step.Plans {
@@ -169,7 +172,9 @@ func (l *loader) readRuns(table *tomlfile.Value, step *Step) (runs [][]expr.Row)
 
 // UsesRealCores reports whether any of its own plans does.
 func (s *Step) UsesRealCores() bool {
-	return s.Kind == expr.Measure && slices.ContainsFunc(s.Plans, func(p experiment.Plan) bool { return !p.Base.Machine.Simulated() })
+	return s.Kind == expr.Measure && slices.ContainsFunc(s.Plans, func(p experiment.Plan) bool {
+		return !p.Base.Machine.Simulated()
+	})
 }
 
 func (l *loader) readScenes(v *tomlfile.Value) (chosen []string) {
@@ -200,7 +205,8 @@ func (l *loader) shownFigures(table *tomlfile.Value, step *Step, k expr.Kind) (f
 		expr.Measure: {"ops_per_sec", "jain", "handoff_rate", "wait_ns.p99"},
 		expr.Space:   {"lock_bytes", "handle_bytes"},
 	}[k]
-	if k == expr.Measure && (step.Plan.Base.Patience != experiment.Unlimited || arrange.Includes(step.Plan.Swept(), experiment.SettingPatience)) {
+	sweepsPatience := func() bool { return arrange.Includes(step.Plan.Swept(), experiment.SettingPatience) }
+	if k == expr.Measure && (step.Plan.Base.Patience != experiment.Unlimited || sweepsPatience()) {
 		names = append(names, "success_rate")
 	}
 	for _, name := range names {

@@ -45,7 +45,8 @@ func (l *loader) readPuzzle(table *tomlfile.Value, step *Step) *task.Puzzle {
 	}
 	switch {
 	case len(subjects) != 1:
-		l.keep(table.Errorf("a puzzle is about one thing: a lock in locks, a lock written out in source, or the program of a scene"))
+		l.keep(table.Errorf(
+			"a puzzle is about one thing: a lock in locks, a lock written out in source, or the program of a scene"))
 	case table.Get("goal") == nil:
 		l.keep(table.Errorf("a puzzle needs a goal: %s", words.Or(goals)))
 	case len(step.Plan.Swept()) > 0 && table.Get("threads") != nil:
@@ -56,7 +57,10 @@ func (l *loader) readPuzzle(table *tomlfile.Value, step *Step) *task.Puzzle {
 	}
 	goal, err := table.Get("goal").Choice(goals...)
 	l.keep(err)
-	p := &task.Puzzle{Goal: explore.Verdict(goal), Setup: explore.Setup{Lock: subjects[0], Threads: cmp.Or(step.Plan.Base.Threads, 2)}}
+	p := &task.Puzzle{
+		Goal:  explore.Verdict(goal),
+		Setup: explore.Setup{Lock: subjects[0], Threads: cmp.Or(step.Plan.Base.Threads, 2)},
+	}
 	l.count(table.Get("rounds"), &p.Setup.Rounds)
 	l.count(table.Get("shortest"), &p.Shortest)
 	if p.Goal == task.Starvation && p.Setup.Rounds != 0 {
@@ -73,9 +77,14 @@ func (l *loader) readPuzzle(table *tomlfile.Value, step *Step) *task.Puzzle {
 func (l *loader) readCode(table *tomlfile.Value, step *Step) *task.Code {
 	const usualThreads = 8
 	if table.Get("file") == nil || table.Get("starter") == nil {
-		l.keep(table.Errorf(`a code step needs the name of the student's file, as in file = "mine.go", and its first text, in starter`))
+		l.keep(table.Errorf(`a code step needs the name of the student's file, as in file = "mine.go", ` +
+			`and its first text, in starter`))
 	}
-	c := &task.Code{File: l.fileName(table.Get("file")), Starter: l.goText(table.Get("starter")), Harness: l.goText(table.Get("harness"))}
+	c := &task.Code{
+		File:    l.fileName(table.Get("file")),
+		Starter: l.goText(table.Get("starter")),
+		Harness: l.goText(table.Get("harness")),
+	}
 	var rules []string
 	for _, rule := range task.AllRules {
 		rules = append(rules, string(rule))
@@ -90,12 +99,18 @@ func (l *loader) readCode(table *tomlfile.Value, step *Step) *task.Code {
 		l.keep(table.Get("rounds").Errorf("rounds takes at most %d here", explore.MaxVerifyRounds))
 	}
 	if v := table.Get("harness"); v != nil && l.err == nil {
-		if _, err := ownload.FromText(usercode.File{Name: task.HarnessFile, Text: c.Harness}, usercode.File{Name: c.File, Text: c.Starter}); err != nil {
+		harness := usercode.File{Name: task.HarnessFile, Text: c.Harness}
+		_, err := ownload.FromText(harness, usercode.File{Name: c.File, Text: c.Starter})
+		if err != nil {
 			l.keep(v.Errorf("the harness and the starter must compile together: %w", err))
 		}
 	}
 	if base := &step.Plan.Base; !base.Machine.Simulated() {
-		base.Machine, base.Duration, base.Repeat, base.CPUs = "sim-bus", 0, 0, experiment.AllCPUs // those at the top are for real cores
+		// The settings at the top of the file are for real cores.
+		base.Machine = "sim-bus"
+		base.Duration = 0
+		base.Repeat = 0
+		base.CPUs = experiment.AllCPUs
 		step.Plan = l.readPlan(table, step.Plan)
 	}
 	step.Plan.Locks = append([]experiment.LockChoice{c.Placeholder()}, step.Plan.Locks...)
@@ -109,7 +124,9 @@ var plainName = regexp.MustCompile(`^[\pL\pN][\pL\pN_-]{0,59}\.go$`)
 func (l *loader) fileName(v *tomlfile.Value) string {
 	name := l.scalar(v)
 	if v != nil && (!plainName.MatchString(name) || strings.EqualFold(name, task.HarnessFile)) {
-		l.keep(v.Errorf("file: %s will not do; write a name of letters, digits and hyphens that ends in .go, with no folder", words.Quote(name)))
+		l.keep(v.Errorf(
+			"file: %s will not do; write a name of letters, digits and hyphens that ends in .go, with no folder",
+			words.Quote(name)))
 	}
 	return name
 }

@@ -142,7 +142,9 @@ func (a *agent) perform(ctx context.Context, c call) answer {
 		last.Costs, err = a.host.LineCosts(ctx, c.CPUs)
 	} else if c.Job != nil {
 		// While the link is slow, the worker joins its snapshots together.
-		last.Round, err = a.host.Run(ctx, *c.Job, func(s experiment.Snapshot) { a.send(answer{ID: c.ID, Snapshot: &s}) })
+		last.Round, err = a.host.Run(ctx, *c.Job, func(s experiment.Snapshot) {
+			a.send(answer{ID: c.ID, Snapshot: &s})
+		})
 	}
 	last.Stopped = ctx.Err() != nil
 	if err != nil && !last.Stopped {

@@ -30,7 +30,8 @@ func agentName() string {
 	fmt.Fprintln(sum, rebuild.Code(), runtime.Version())
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, setting := range info.Settings {
-			if slices.Contains([]string{"-tags", "-gcflags", "-pgo", "-cover", "GOAMD64", "GOARM64", "GOEXPERIMENT"}, setting.Key) {
+			changesCode := []string{"-tags", "-gcflags", "-pgo", "-cover", "GOAMD64", "GOARM64", "GOEXPERIMENT"}
+			if slices.Contains(changesCode, setting.Key) {
 				fmt.Fprintln(sum, setting.Key, setting.Value)
 			}
 		}
@@ -46,7 +47,8 @@ func platformOf(uname string) (rebuild.Platform, error) {
 		Arch: map[string]string{"x86_64": "amd64", "aarch64": "arm64", "arm64": "arm64"}[processor],
 	}
 	if platform.OS == "" || platform.Arch == "" {
-		return platform, fmt.Errorf("it runs %s, and an agent is installed only on Linux and macOS, for x86-64 and arm64; "+
+		return platform, fmt.Errorf("it runs %s, "+
+			"and an agent is installed only on Linux and macOS, for x86-64 and arm64; "+
 			"build locklab for that host, and give its path with --remote-path", words.Quote(uname))
 	}
 	return platform, nil
@@ -84,9 +86,12 @@ func agentFor(ctx context.Context, platform rebuild.Platform, notice func(string
 		}
 	})
 	if errors.Is(err, rebuild.ErrNoGo) {
-		archive := fmt.Sprintf("locklab_%s_%s_%s.tar.gz", strings.TrimPrefix(version.String(), "v"), platform.OS, platform.Arch)
-		return nil, fmt.Errorf("this locklab cannot run there as it is, and an agent for %s cannot be built, since %w. "+
-			"Install Go from go.dev/dl, or put %s of this same release in %s", platform, err, archive, words.Line(filepath.Dir(self)))
+		archive := fmt.Sprintf("locklab_%s_%s_%s.tar.gz",
+			strings.TrimPrefix(version.String(), "v"), platform.OS, platform.Arch)
+		return nil, fmt.Errorf("this locklab cannot run there as it is, "+
+			"and an agent for %s cannot be built, since %w. "+
+			"Install Go from go.dev/dl, or put %s of this same release in %s",
+			platform, err, archive, words.Line(filepath.Dir(self)))
 	} else if err != nil {
 		return nil, fmt.Errorf("cannot build an agent for %s: %w", platform, err)
 	}

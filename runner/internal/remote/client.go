@@ -69,7 +69,8 @@ func (r Route) Connect(ctx context.Context) (*Client, error) {
 	first, err := r.dial(ctx, false)
 	if errors.Is(err, errNoShell) && len(r.Via) == 0 {
 		r = onPath
-		if first, _ = r.dial(ctx, false); first != nil {
+		first, _ = r.dial(ctx, false)
+		if first != nil {
 			err = nil
 		}
 	}
@@ -77,7 +78,8 @@ func (r Route) Connect(ctx context.Context) (*Client, error) {
 		return nil, err
 	}
 	if len(r.Via) > 0 && len(first.hello.Machine.CPUs) == 1 {
-		r.notice("the job has one CPU, so its threads cannot run at once; ask for more, as with srun --exclusive or srun -c 16")
+		r.notice("the job has one CPU, so its threads cannot run at once; " +
+			"ask for more, as with srun --exclusive or srun -c 16")
 	}
 	lasting, stop := context.WithCancel(context.Background())
 	c := &Client{hello: first.hello, stop: stop, ended: make(chan struct{}), current: first}
@@ -122,7 +124,8 @@ func (c *Client) reconnect(ctx context.Context, route Route, lost *connection) *
 		}
 		next, err := route.dial(ctx, true)
 		switch {
-		case err == nil && next.hello.Info.Name == c.hello.Info.Name && reflect.DeepEqual(next.hello.Machine, c.hello.Machine):
+		case err == nil && next.hello.Info.Name == c.hello.Info.Name &&
+			reflect.DeepEqual(next.hello.Machine, c.hello.Machine):
 			tell(next, "", "")
 			return next
 		case err == nil:
@@ -163,7 +166,9 @@ func (c *Client) Info() experiment.Host {
 func (c *Client) Topology() topology.Machine { return c.hello.Machine }
 
 // Run runs one round on the remote computer.
-func (c *Client) Run(ctx context.Context, job experiment.Job, watch func(experiment.Snapshot)) (experiment.Round, error) {
+func (c *Client) Run(
+	ctx context.Context, job experiment.Job, watch func(experiment.Snapshot),
+) (experiment.Round, error) {
 	last, err := c.ask(ctx, call{Job: &job}, watch)
 	return last.Round, err
 }

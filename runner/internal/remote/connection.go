@@ -49,7 +49,13 @@ const (
 )
 
 func newConnection(l *link, answers *gob.Decoder, h hello, allotted bool) *connection {
-	c := &connection{link: l, hello: h, outgoing: make(chan call, 64), lost: make(chan struct{}), waiting: map[uint64]*pendingCall{}}
+	c := &connection{
+		link:     l,
+		hello:    h,
+		outgoing: make(chan call, 64),
+		lost:     make(chan struct{}),
+		waiting:  map[uint64]*pendingCall{},
+	}
 	go c.receive(answers)
 	go c.transmit()
 	go c.keepAlive(call{Allotted: allotted})

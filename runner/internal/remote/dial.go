@@ -113,7 +113,8 @@ func (d *dialling) watch(giveUp func(error)) {
 		}
 		switch waited := time.Since(since); {
 		case now == queued && waited > remindAt:
-			d.notice(fmt.Sprintf("waiting for %s to start the job, %s so far; Ctrl-C withdraws it", d.viaName(), units.Roughly(waited)))
+			d.notice(fmt.Sprintf("waiting for %s to start the job, %s so far; Ctrl-C withdraws it",
+				d.viaName(), units.Roughly(waited)))
 			remindAt = min(max(2*remindAt, 30*time.Second), remindAt+15*time.Minute)
 		case now != queued && now != building && waited > stepLimit:
 			giveUp(fmt.Errorf("no answer in %s; check that 'ssh %s' works", stepLimit, d.Name()))
@@ -130,7 +131,8 @@ func (d *dialling) reach(next stage) {
 // more is sent until the script has spoken, so sh never takes what is meant for another.
 func (d *dialling) run(script string, arguments ...string) {
 	const frame = "{\nsay() { printf '\\nlocklab-%%s\\n' \"$*\"; }\nset -- %s\n%sexit\n}\n"
-	fmt.Fprintf(d.link.stdin, frame, shell.Join(shell.POSIX, arguments), script) // a broken link shows on the reading side
+	// A broken link shows on the reading side.
+	fmt.Fprintf(d.link.stdin, frame, shell.Join(shell.POSIX, arguments), script)
 }
 
 // install starts the agent, unless the user has named one.
@@ -248,23 +250,32 @@ func (d *dialling) explainExit() error {
 	case d.Host != "" && status == sshFailed:
 		return fmt.Errorf("%w while locklab was starting (%s)", ErrLinkLost, said)
 	case d.stage == starting:
-		return fmt.Errorf("the agent cannot run there (%s); build locklab on that host, and give its path with --remote-path", said)
+		return fmt.Errorf(
+			"the agent cannot run there (%s); build locklab on that host, and give its path with --remote-path", said)
 	case d.stage == installing && d.refusals != nil:
-		return fmt.Errorf("the agent cannot be installed:\n  %s\nMake room there, or set XDG_CACHE_HOME there to a folder that will do, "+
+		return fmt.Errorf("the agent cannot be installed:\n  %s\n"+
+			"Make room there, or set XDG_CACHE_HOME there to a folder that will do, "+
 			"or install locklab and give its path with --remote-path", strings.Join(d.refusals, "\n  "))
 	case d.stage == installing:
 		return fmt.Errorf("installing the agent failed (%s)", said)
 	case d.stage == queued && status == 0:
-		return fmt.Errorf("%s ended and started no agent; it must run its further arguments and pass its input on, as 'kubectl exec -i POD --' does", d.viaName())
+		return fmt.Errorf("%s ended and started no agent; "+
+			"it must run its further arguments and pass its input on, as 'kubectl exec -i POD --' does",
+			d.viaName())
 	case d.stage == queued:
 		return fmt.Errorf("%s started no agent (%s)", d.viaName(), said)
 	case d.Program == "" || len(d.Via) > 0:
-		return fmt.Errorf("%w (%s); install locklab on that host, and give its path with --remote-path", errNoShell, said)
+		return fmt.Errorf("%w (%s); install locklab on that host, and give its path with --remote-path",
+			errNoShell, said)
 	case status == notFound:
-		return fmt.Errorf("%s was not found there; correct --remote-path, or leave it out to have the agent installed", d.Program)
+		return fmt.Errorf(
+			"%s was not found there; correct --remote-path, or leave it out to have the agent installed", d.Program)
 	case status == cannotRun:
-		return fmt.Errorf("%s cannot run there (%s); it must be executable, and built for that host's system and processor", d.Program, said)
+		return fmt.Errorf(
+			"%s cannot run there (%s); it must be executable, and built for that host's system and processor",
+			d.Program, said)
 	}
-	return fmt.Errorf("%s there did not answer as locklab %s (%s); correct --remote-path, or leave it out to have the agent installed",
+	return fmt.Errorf("%s there did not answer as locklab %s (%s); "+
+		"correct --remote-path, or leave it out to have the agent installed",
 		d.Program, version.String(), said)
 }

@@ -77,7 +77,8 @@ func (l *link) status() int { return l.process.ProcessState.ExitCode() }
 func (l *link) lastWords() string {
 	said := l.stderr.all()
 	lines := strings.Split(strings.TrimSpace(said), "\n")
-	return cmp.Or(words.Tidy(jobEnded.FindString(said)), words.Tidy(lines[len(lines)-1]), "it ended with "+l.process.ProcessState.String())
+	return cmp.Or(words.Tidy(jobEnded.FindString(said)), words.Tidy(lines[len(lines)-1]),
+		"it ended with "+l.process.ProcessState.String())
 }
 
 // jobEnded is how Slurm says that a job was cancelled or has used up its time.

@@ -19,12 +19,16 @@ import (
 )
 
 func TestHostNames(t *testing.T) {
-	for _, name := range []string{"web1", "me@web-1.lan", "me@corp@jump", `DOM\me@web1`, "::1", "ssh://me@[::1]:22", "ssh://web1:2222"} {
+	for _, name := range []string{
+		"web1", "me@web-1.lan", "me@corp@jump", `DOM\me@web1`, "::1", "ssh://me@[::1]:22", "ssh://web1:2222",
+	} {
 		if err := (Route{Host: name}).Check(); err != nil {
 			t.Error(err)
 		}
 	}
-	for _, name := range []string{"", "-V", "me@-V", "ssh://-V", "a b", "a;b", "$(a)", "`a`", "a\n", "a'b", "a|b", `a\b`, `a\@b`} {
+	for _, name := range []string{
+		"", "-V", "me@-V", "ssh://-V", "a b", "a;b", "$(a)", "`a`", "a\n", "a'b", "a|b", `a\b`, `a\@b`,
+	} {
 		if (Route{Host: name}).Check() == nil {
 			t.Errorf("%q passes as a host", name)
 		}
@@ -47,7 +51,8 @@ func TestBuildsThatWorkTogether(t *testing.T) {
 	for other, want := range map[build]bool{
 		{"v2", "a", "same"}: true, {"v1", "a", "edited"}: false, {"devel", "a", "edited"}: false,
 		// A program that uses runner as a library has no code to compare.
-		{"v1", "a", ""}: true, {"devel", "a", ""}: true, {"v2", "a", ""}: false, {"v1", "b", ""}: false, {"devel", "b", ""}: false,
+		{"v1", "a", ""}: true, {"devel", "a", ""}: true, {"v2", "a", ""}: false,
+		{"v1", "b", ""}: false, {"devel", "b", ""}: false,
 	} {
 		if (build{"v1", "a", "same"}).worksWith(other) != want {
 			t.Errorf("%v: want %v", other, want)
@@ -66,7 +71,8 @@ func TestDataSurvivesItsLines(t *testing.T) {
 	}
 	labelled := "0: " + strings.ReplaceAll(lines.String(), "\n", "\r\n0: ")
 	for _, text := range []string{lines.String(), labelled} {
-		if got, err := io.ReadAll(&dataReader{from: bufio.NewReader(strings.NewReader(text))}); err != nil || !bytes.Equal(got, sent.Bytes()) {
+		got, err := io.ReadAll(&dataReader{from: bufio.NewReader(strings.NewReader(text))})
+		if err != nil || !bytes.Equal(got, sent.Bytes()) {
 			t.Errorf("%d bytes of %d came back (%v)", len(got), sent.Len(), err)
 		}
 	}
@@ -82,7 +88,8 @@ func FuzzGreeting(f *testing.F) {
 		from := bufio.NewReaderSize(strings.NewReader(chatter+"\n"+want.greeting()+"\nrest"), 64)
 		_, greeting, err := nextLine(from)
 		got := greetedAs(greeting)
-		if rest, _ := io.ReadAll(from); !strings.Contains(chatter, "locklab-") && len(chatter) < 1<<19 && (got != want || string(rest) != "rest") {
+		rest, _ := io.ReadAll(from)
+		if !strings.Contains(chatter, "locklab-") && len(chatter) < 1<<19 && (got != want || string(rest) != "rest") {
 			t.Errorf("got %v and %q (%v)", got, rest, err)
 		}
 	})
@@ -107,14 +114,16 @@ func TestAnAgentStopsItsWorkAndLeavesWhenTheLinkIsSilent(t *testing.T) {
 		serveAgent(endlessHost{}, agentIn, agentOut, time.Millisecond)
 		agentOut.Close()
 	}()
-	go gob.NewEncoder(calls).Encode(call{ID: 7, Job: &experiment.Job{Name: "mcs"}}) //nolint:errcheck // a failure shows as a missing answer
+	request := call{ID: 7, Job: &experiment.Job{Name: "mcs"}}
+	go gob.NewEncoder(calls).Encode(request) //nolint:errcheck // a failure shows as a missing answer
 	from := bufio.NewReader(answers)
 	if _, _, err := nextLine(from); err != nil {
 		t.Fatal(err)
 	}
 	var last answer
 	decoder := gob.NewDecoder(&dataReader{from: from})
-	if err := errors.Join(decoder.Decode(new(hello)), decoder.Decode(&last)); err != nil || last.ID != 7 || !last.Stopped {
+	err := errors.Join(decoder.Decode(new(hello)), decoder.Decode(&last))
+	if err != nil || last.ID != 7 || !last.Stopped {
 		t.Fatalf("got %+v (%v)", last, err)
 	}
 	if err := decoder.Decode(&last); !errors.Is(err, io.EOF) {

@@ -64,7 +64,9 @@ type build struct {
 
 func thisBuild() build {
 	sum := crc32.NewIEEE()
-	for _, message := range []reflect.Type{reflect.TypeFor[hello](), reflect.TypeFor[call](), reflect.TypeFor[answer]()} {
+	for _, message := range []reflect.Type{
+		reflect.TypeFor[hello](), reflect.TypeFor[call](), reflect.TypeFor[answer](),
+	} {
 		describeType(sum, message)
 	}
 	for _, entry := range locks.Catalog() {
@@ -101,7 +103,8 @@ func (b build) worksWith(other build) bool {
 	if b.code != "" && other.code != "" {
 		return b.code == other.code
 	}
-	return b.fingerprint == other.fingerprint && (b.version == other.version || b.version == "devel" || other.version == "devel")
+	eitherIsDevel := b.version == "devel" || other.version == "devel"
+	return b.fingerprint == other.fingerprint && (b.version == other.version || eitherIsDevel)
 }
 
 func (b build) String() string {

@@ -71,7 +71,8 @@ func startContenders(job experiment.Job) (*contenders, error) {
 // the farthest from the first. It is 0 if there is none.
 func partnerOfFirst(seats []topology.Seat) int {
 	for i, seat := range slices.Backward(seats) {
-		if seat.CPU != seats[0].CPU && slices.IndexFunc(seats, func(s topology.Seat) bool { return s.CPU == seat.CPU }) == i {
+		sharesCPU := func(s topology.Seat) bool { return s.CPU == seat.CPU }
+		if seat.CPU != seats[0].CPU && slices.IndexFunc(seats, sharesCPU) == i {
 			return i
 		}
 	}

@@ -14,8 +14,16 @@ var shortages = []struct {
 	signs    []string
 	others   string // limits that may be the cause
 }{
-	{process.Memory, []string{"out of memory", "cannot allocate memory", "failed to reserve", "cannot reserve", "errno=12"}, "a cgroup's memory.max"},
-	{process.Threads, []string{"new OS thread", "pthread_create", "thread exhaustion", "resource temporarily unavailable"}, "a cgroup's pids.max"},
+	{
+		process.Memory,
+		[]string{"out of memory", "cannot allocate memory", "failed to reserve", "cannot reserve", "errno=12"},
+		"a cgroup's memory.max",
+	},
+	{
+		process.Threads,
+		[]string{"new OS thread", "pthread_create", "thread exhaustion", "resource temporarily unavailable"},
+		"a cgroup's pids.max",
+	},
 	{process.Files, []string{"too many open files"}, "fs.file-max"},
 }
 

@@ -79,5 +79,8 @@ func (req request) environment() []string {
 	}
 	// With a processor for every thread and some to spare, it is the kernel that
 	// preempts. A collection would have to stop them all, which can take seconds.
-	return []string{race, "GOGC=off", "GOMEMLIMIT=off", "GODEBUG=asyncpreemptoff=1", "GOMAXPROCS=" + strconv.Itoa(threads+spareProcessors)}
+	return []string{
+		race, "GOGC=off", "GOMEMLIMIT=off", "GODEBUG=asyncpreemptoff=1",
+		"GOMAXPROCS=" + strconv.Itoa(threads+spareProcessors),
+	}
 }

@@ -66,6 +66,8 @@ func (n *noise) withExact(exact []topology.Load) []topology.Load {
 	if exact == nil {
 		return nil
 	}
-	elsewhere := slices.DeleteFunc(n.times.Since(*n.first), func(load topology.Load) bool { return n.cpus.Contains(load.CPU) })
+	elsewhere := slices.DeleteFunc(n.times.Since(*n.first), func(load topology.Load) bool {
+		return n.cpus.Contains(load.CPU)
+	})
 	return append(exact, elsewhere...)
 }

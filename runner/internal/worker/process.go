@@ -28,8 +28,9 @@ import (
 
 var (
 	errOverdue         = errors.New("the worker did not answer in time; the machine may be overloaded")
-	errUserLockOverdue = usercode.Failure("the lock's code did not return in time: it hangs, or the machine is overloaded")
-	errResumed         = errors.New("the worker was suspended")
+	errUserLockOverdue = usercode.Failure("the lock's code did not return in time: " +
+		"it hangs, or the machine is overloaded")
+	errResumed = errors.New("the worker was suspended")
 )
 
 // SignalLag is how long a signal may trail its effects.
@@ -47,7 +48,9 @@ type Launcher struct {
 }
 
 // Run runs one round. If the job streams, watch gets each Snapshot.
-func (l *Launcher) Run(ctx context.Context, job experiment.Job, watch func(experiment.Snapshot)) (experiment.Round, error) {
+func (l *Launcher) Run(
+	ctx context.Context, job experiment.Job, watch func(experiment.Snapshot),
+) (experiment.Round, error) {
 	last, err := l.measure(ctx, request{Job: &job}, func(r report) {
 		if watch != nil {
 			watch(*r.Snapshot)

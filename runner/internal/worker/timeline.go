@@ -22,7 +22,8 @@ func record(job experiment.Job) (round experiment.Round, ended bool, err error) 
 	from, allowance := mem.Now().Add(WarmUp(job)), allocatedBytes()+memoryCap
 	threads.run.Record(from, job.Duration)
 	const longestNap = 20 * time.Millisecond
-	for next := time.Millisecond; !threads.run.HasRecorded() && allocatedBytes() < allowance; next = min(2*next, longestNap) {
+	goesOn := func() bool { return !threads.run.HasRecorded() && allocatedBytes() < allowance }
+	for next := time.Millisecond; goesOn(); next = min(2*next, longestNap) {
 		nap(max(from.Sub(mem.Now()), 0) + next)
 	}
 	round.Timeline, round.PinFailure = threads.run.Timeline(nil), threads.pinFailure

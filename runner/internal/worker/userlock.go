@@ -49,7 +49,8 @@ func (req request) userCrash(lastWords string) error {
 	}
 	line := usercode.Line{File: at[1]}
 	line.Number, _ = strconv.Atoi(at[2]) // those are digits
-	return usercode.Blame(usercode.Failure(fmt.Sprintf("%s:%d panics: %s", line.File, line.Number, words.Line(what))), line)
+	message := fmt.Sprintf("%s:%d panics: %s", line.File, line.Number, words.Line(what))
+	return usercode.Blame(usercode.Failure(message), line)
 }
 
 // newRun makes the lock and its workload. A user's constructor may never return, so it has a time limit.

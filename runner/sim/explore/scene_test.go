@@ -36,7 +36,8 @@ func (v viewing) passes(doing ...string) {
 	defer v.GoTo(known)
 	for step := range known + 1 {
 		v.GoTo(step)
-		if slices.EqualFunc(v.Picture().Threads, doing, func(t Thread, want string) bool { return strings.HasPrefix(t.Doing(), want) }) {
+		begins := func(t Thread, want string) bool { return strings.HasPrefix(t.Doing(), want) }
+		if slices.EqualFunc(v.Picture().Threads, doing, begins) {
 			return
 		}
 	}
@@ -49,7 +50,8 @@ var sceneClaims = map[string]struct {
 }{
 	"clh-handoff": {Holds, func(v viewing) {
 		v.passes("holds", "spins on n2.locked", "spins on n3.locked")
-		v.shows("B n2.locked: true (hit)", "A n2.locked = false", "B n2.locked: false (miss)", "C n3.locked: true (hit)", "C holds")
+		v.shows("B n2.locked: true (hit)", "A n2.locked = false", "B n2.locked: false (miss)",
+			"C n3.locked: true (hit)", "C holds")
 	}},
 	"mcs-handoff": {Holds, func(v viewing) {
 		v.passes("holds", "spins on n2.locked", "spins on n3.locked")
@@ -73,10 +75,12 @@ var sceneClaims = map[string]struct {
 		v.shows("C recycled", "B gives up", "A has released")
 	}},
 	"clh-nb-leave": {Holds, func(v viewing) {
-		v.shows("B CAS tail fails", "B gives up", "C frees b1", "B swap tail = b1", "B CAS tail = c1", "B frees b1", "C holds")
+		v.shows("B CAS tail fails", "B gives up", "C frees b1", "B swap tail = b1",
+			"B CAS tail = c1", "B frees b1", "C holds")
 	}},
 	"mcs-nb-leave": {Holds, func(v viewing) {
-		v.shows("B c1.status = leaving", "C frees b1", "C a1.next = c1", "B swap tail = b1", "B CAS tail = c1", "B frees b1", "C holds")
+		v.shows("B c1.status = leaving", "C frees b1", "C a1.next = c1",
+			"B swap tail = b1", "B CAS tail = c1", "B frees b1", "C holds")
 	}},
 	"luchangco": {Holds, func(v viewing) {
 		most, known := 0, len(v.Events())
@@ -88,7 +92,8 @@ var sceneClaims = map[string]struct {
 		const abandoned = 2 * scenes.LuchangcoTurns
 		nodes := v.Events()[known-1].Nodes
 		if most < abandoned || nodes < 3+abandoned || len(v.Picture().Nodes) != 2 {
-			v.Errorf("%d nodes were abandoned at once; at the end there are %d, with %d queued", most, nodes, len(v.Picture().Nodes))
+			v.Errorf("%d nodes were abandoned at once; at the end there are %d, with %d queued",
+				most, nodes, len(v.Picture().Nodes))
 		}
 	}},
 	"composite-slots": {Holds, func(v viewing) {
@@ -106,15 +111,22 @@ var sceneClaims = map[string]struct {
 		v.passes("holds", "holds")
 	}},
 	"aba": {WrongResult, func(v viewing) {
-		if v.shows("B has pushed n3", "B has pushed n1", "A CAS top = n2, was n1"); !strings.HasPrefix(v.Finding().Text, "n3 is lost") {
+		v.shows("B has pushed n3", "B has pushed n1", "A CAS top = n2, was n1")
+		if !strings.HasPrefix(v.Finding().Text, "n3 is lost") {
 			v.Error(v.Finding().Text)
 		}
 	}},
-	"aba-cured":            {Holds, func(v viewing) { v.shows("A CAS top fails: n1", "A CAS top = n3", "A finds every node") }},
-	"aba-linked":           {Holds, func(v viewing) { v.shows("A CAS top fails: n1", "A CAS top = n3", "A finds every node") }},
-	"double-checked":       {WrongResult, func(v viewing) { v.shows("A instance = a1", "B a1.value: 0") }},
-	"double-checked-cured": {Holds, func(v viewing) { v.shows("A a1.value = 42", "B instance: nil", "B a1.value: 42") }},
-	"check-then-act":       {WrongResult, func(v viewing) { v.shows("A absent", "B absent", "B copies = 2") }},
+	"aba-cured": {
+		Holds, func(v viewing) { v.shows("A CAS top fails: n1", "A CAS top = n3", "A finds every node") },
+	},
+	"aba-linked": {
+		Holds, func(v viewing) { v.shows("A CAS top fails: n1", "A CAS top = n3", "A finds every node") },
+	},
+	"double-checked": {WrongResult, func(v viewing) { v.shows("A instance = a1", "B a1.value: 0") }},
+	"double-checked-cured": {
+		Holds, func(v viewing) { v.shows("A a1.value = 42", "B instance: nil", "B a1.value: 42") },
+	},
+	"check-then-act": {WrongResult, func(v viewing) { v.shows("A absent", "B absent", "B copies = 2") }},
 }
 
 func TestEachSceneShowsWhatItClaims(t *testing.T) {

@@ -18,7 +18,8 @@ import (
 func sessionsOfSoundLocks(rounds int) (sessions []*Session) {
 	for _, entry := range locks.Catalog() {
 		if !entry.Native && !entry.Broken() {
-			sessions = append(sessions, must(NewSession(scenes.SetupOf(entry.Name, UsualThreads(experiment.LockChoice{Lock: entry.Name}), rounds))))
+			threads := UsualThreads(experiment.LockChoice{Lock: entry.Name})
+			sessions = append(sessions, must(NewSession(scenes.SetupOf(entry.Name, threads, rounds))))
 		}
 	}
 	return sessions
@@ -28,8 +29,9 @@ func TestTheTourOfEveryLockEndsWellAndPointsAtItsRealSource(t *testing.T) {
 	for _, s := range sessionsOfSoundLocks(1) {
 		s.Tour()
 		picture := s.Picture()
+		isUnfinished := func(t Thread) bool { return t.Activity != Done && t.Activity != GaveUp }
 		if s.Finding() != nil || len(picture.Words) == 0 ||
-			slices.ContainsFunc(picture.Threads, func(t Thread) bool { return t.Activity != Done && t.Activity != GaveUp }) {
+			slices.ContainsFunc(picture.Threads, isUnfinished) {
 			t.Errorf("%s ends with %v and %+v", s.Label(), s.Finding(), picture)
 		}
 		for _, e := range s.Events() {
@@ -84,7 +86,8 @@ func checkRandomSchedules(t *testing.T, steps int) {
 
 func TestAnImpossibleStepSaysWhy(t *testing.T) {
 	for schedule, want := range map[string]string{
-		"C": "no thread C", "Af": "buffer is empty", "Ab": "no store", "Ag,Bg,Bt": "no timeout", "Ar": "no attempt of that kind",
+		"C": "no thread C", "Af": "buffer is empty", "Ab": "no store",
+		"Ag,Bg,Bt": "no timeout", "Ar": "no attempt of that kind",
 		"Ag,Ag,A": "is done", "Ad1": "not about to draw",
 	} {
 		err := must(NewSession(scenes.SetupOf("mcs", 2, 1))).Run(must(ParseSchedule(schedule)))
@@ -95,7 +98,9 @@ func TestAnImpossibleStepSaysWhy(t *testing.T) {
 }
 
 func FuzzSchedule(f *testing.F) {
-	for _, seed := range []string{"", "A3,Bg Bt,,Cd1", "A0", "A99999999999999999999", "a", "G", "Ad", "A,Ab,Ab,Af", "A5000,B", "\x1b[2J"} {
+	for _, seed := range []string{
+		"", "A3,Bg Bt,,Cd1", "A0", "A99999999999999999999", "a", "G", "Ad", "A,Ab,Ab,Af", "A5000,B", "\x1b[2J",
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

@@ -94,7 +94,10 @@ var userCases = []userCase{
 	{"look, then set", tas("for l.held.Load() {}; l.held.Store(true)"), Exclusion, ""},
 	{"a value receiver", with(tas(spins), "(l *L) Lock", "(l L) Lock"), Exclusion, "data race"},
 	{"a stale local", tas("busy := l.held.Swap(true); for busy {}"), Deadlock, "my.go:3"},
-	{"a plain look first", tas("for l.plain == 1 || l.held.Swap(true) {}; l.plain = 1; l.plain = 0"), DataRace, "plain"},
+	{
+		"a plain look first",
+		tas("for l.plain == 1 || l.held.Swap(true) {}; l.plain = 1; l.plain = 0"), DataRace, "plain",
+	},
 	{"a line that never runs", tas(spins + "; if l.other.Load() {\nl.n.Add(1) }"), Holds, "[my.go:4]"},
 
 	{"ten tries", tas("for range 10 { if !l.held.Swap(true) { break } }"), Exclusion, ""},
@@ -103,20 +106,63 @@ var userCases = []userCase{
 		func New() *L { return &L{wake: make(chan int, 8)} }
 		func (l *L) Lock() { for n := 0; l.held.Swap(true); n++ { if n > 100 { l.asleep.Store(true); <-l.wake } } }
 		func (l *L) Unlock() { l.held.Store(false); if l.asleep.Swap(false) { l.wake <- 1 } }`, Deadlock, ""},
-	{"a thousand spins, then a sound wait", tas("for range 1000 { if !l.held.Swap(true) { return } }; " + spins), Holds, "the loop at my.go:3"},
-	{"a count that only passes time", tas("for n := 0; l.held.Swap(true); n++ { if n%64 == 63 { runtime.Gosched() } }"), Holds, "3×2 all"},
-	{"a count that picks a way", tas("for n := 0; n%4 != 3 && l.held.Load() || l.held.Swap(true); n++ {}"), Holds, "3×2 all"},
+	{
+		"a thousand spins, then a sound wait",
+		tas("for range 1000 { if !l.held.Swap(true) { return } }; " + spins), Holds, "the loop at my.go:3",
+	},
+	{
+		"a count that only passes time",
+		tas("for n := 0; l.held.Swap(true); n++ { if n%64 == 63 { runtime.Gosched() } }"), Holds, "3×2 all",
+	},
+	{
+		"a count that picks a way",
+		tas("for n := 0; n%4 != 3 && l.held.Load() || l.held.Swap(true); n++ {}"), Holds, "3×2 all",
+	},
 	{"a backoff in a struct", tas("var b backoff; for l.held.Swap(true) { b.wait() }",
-		"type backoff struct{ n int }", "func (b *backoff) wait() { b.n++; time.Sleep(time.Duration(rand.Intn(1 << min(b.n, 20)))) }"), Holds, "3×2 all"},
-	{"a backoff that outgrows its table", tas("for i := 0; l.held.Swap(true); i++ { time.Sleep(delays[i]) }", "var delays = []time.Duration{1, 10}"), Panic, "out of range"},
-	{"a backoff that overflows", tas("for d := 1; l.held.Swap(true); d <<= 21 { time.Sleep(time.Duration(rand.Intn(d))) }"), Panic, "math/rand"},
-	{"a backoff with its own generator", tas("for x := uint32(1); l.held.Swap(true); x = x*69069 + 1 { for i := uint32(0); i < x>>24; i++ { runtime.Gosched() } }"), Holds, "3×2 all"},
-	{"a backoff that draws its limit anew", tas("for b := 1; l.held.Swap(true); b = min(2*b, 1024) { for i := 0; i < rand.Intn(b)+1; i++ { runtime.Gosched() } }"), Holds, "3×2 all"},
+		"type backoff struct{ n int }",
+		"func (b *backoff) wait() { b.n++; time.Sleep(time.Duration(rand.Intn(1 << min(b.n, 20)))) }"),
+		Holds, "3×2 all"},
+	{
+		"a backoff that outgrows its table",
+		tas("for i := 0; l.held.Swap(true); i++ { time.Sleep(delays[i]) }", "var delays = []time.Duration{1, 10}"),
+		Panic, "out of range",
+	},
+	{
+		"a backoff that overflows",
+		tas("for d := 1; l.held.Swap(true); d <<= 21 { time.Sleep(time.Duration(rand.Intn(d))) }"), Panic, "math/rand",
+	},
+	{
+		"a backoff with its own generator",
+		tas("for x := uint32(1); l.held.Swap(true); x = x*69069 + 1 { for i := uint32(0); i < x>>24; " +
+			"i++ { runtime.Gosched() } }"),
+		Holds, "3×2 all",
+	},
+	{
+		"a backoff that draws its limit anew",
+		tas("for b := 1; l.held.Swap(true); b = min(2*b, 1024) { for i := 0; i < rand.Intn(b)+1; " +
+			"i++ { runtime.Gosched() } }"),
+		Holds, "3×2 all",
+	},
 	{"one draw in a hundred", tas("for l.held.Swap(true) && rand.Intn(100) != 50 {}"), Exclusion, ""},
-	{"one draw in a billion", tas("for l.held.Swap(true) && rand.Intn(1e9) != 50 {}"), Undecided, "my.go:3 depends on chance"},
-	{"a wait of middling length", tas("for at := time.Now(); l.held.Swap(true); { if d := time.Since(at); d > 1e6 && d < 1e9 { return } }"), Undecided, "how long"},
-	{"one generator for all", tas("for l.held.Swap(true) { time.Sleep(time.Duration(r.Intn(9))) }", "var r = rand.New(rand.NewSource(1))"), DataRace, "generator"},
-	{"a generator each", tas("for r := rand.New(rand.NewSource(1)); l.held.Swap(true); { time.Sleep(time.Duration(r.Intn(9))) }"), Holds, ""},
+	{
+		"one draw in a billion", tas("for l.held.Swap(true) && rand.Intn(1e9) != 50 {}"),
+		Undecided, "my.go:3 depends on chance",
+	},
+	{
+		"a wait of middling length",
+		tas("for at := time.Now(); l.held.Swap(true); { if d := time.Since(at); d > 1e6 && d < 1e9 { return } }"),
+		Undecided, "how long",
+	},
+	{
+		"one generator for all",
+		tas("for l.held.Swap(true) { time.Sleep(time.Duration(r.Intn(9))) }", "var r = rand.New(rand.NewSource(1))"),
+		DataRace, "generator",
+	},
+	{
+		"a generator each",
+		tas("for r := rand.New(rand.NewSource(1)); l.held.Swap(true); { time.Sleep(time.Duration(r.Intn(9))) }"),
+		Holds, "",
+	},
 	{"a count in memory", tas("for l.held.Swap(true) { l.n.Add(1) }"), Undecided, "grows"},
 
 	{"turns", `const MaxThreads = 2; type L struct{ turn atomic.Int64 }
@@ -124,9 +170,12 @@ var userCases = []userCase{
 		func (l *L) Unlock(me int) { l.turn.Store(int64(1 - me)) }`, Deadlock, ""},
 	{"raise, look, lower, retry", tas("for l.n.Add(1) != 1 { l.n.Add(-1) }; " + spins + "; l.n.Add(-1)"), Livelock, ""},
 	{"two that give way", with(peterson, "&& atomic.LoadInt32(&l.last) == int32(me) {}",
-		"{ atomic.StoreInt32(&l.wants[me], 0); atomic.StoreInt32(&l.wants[me], 1) }") + "; const MaxThreads = 2", Livelock, "can repeat steps"},
+		"{ atomic.StoreInt32(&l.wants[me], 0); atomic.StoreInt32(&l.wants[me], 1) }") +
+		"; const MaxThreads = 2", Livelock, "can repeat steps"},
 	{"two that give way by chance", with(peterson, "&& atomic.LoadInt32(&l.last) == int32(me) {}",
-		"{ atomic.StoreInt32(&l.wants[me], 0); for rand.Intn(100) < 50 {}; atomic.StoreInt32(&l.wants[me], 1) }") + "; const MaxThreads = 2", Livelock, ""},
+		"{ atomic.StoreInt32(&l.wants[me], 0); for rand.Intn(100) < 50 {}; "+
+			"atomic.StoreInt32(&l.wants[me], 1) }") +
+		"; const MaxThreads = 2", Livelock, ""},
 	{"peterson", peterson + "; const MaxThreads = 2", Holds, "false 1"},
 	{"peterson for three", peterson, Panic, "MaxThreads = 2"},
 	{"tickets", `type L struct{ next, now atomic.Uint64 }
@@ -136,7 +185,10 @@ var userCases = []userCase{
 	{"mcs that links late", with(mcsLock, "for me.next.Load() == nil {}", ""), Panic, "nil pointer"},
 	{"clh with one node", `type node struct{ busy atomic.Bool }; type L struct{ tail unsafe.Pointer }
 		func MakeL() *L { return &L{unsafe.Pointer(new(node))} }
-		func (l *L) Lock(n *node) { n.busy.Store(true); for p := (*node)(atomic.SwapPointer(&l.tail, unsafe.Pointer(n))); p.busy.Load(); {} }
+		func (l *L) Lock(n *node) {
+			n.busy.Store(true)
+			for p := (*node)(atomic.SwapPointer(&l.tail, unsafe.Pointer(n))); p.busy.Load(); {}
+		}
 		func (l *L) Unlock(n *node) { n.busy.Store(false) }`, Deadlock, "same node"},
 	{"a monitor", monitor, Holds, "true unbounded"},
 	{"a monitor with if", with(monitor, "for l.busy", "if l.busy"), Exclusion, ""},
@@ -154,28 +206,66 @@ var userCases = []userCase{
 			defer func() { l.mu.Unlock() }()
 			if l.busy = len(l.queue) > 0; l.busy { l.queue[0] <- true; l.queue = l.queue[1:] }
 		}`, Holds, ""},
-	{"a package's variable", "var held int32; type L struct{}; func (L) Lock() { for atomic.SwapInt32(&held, 1) == 1 { fmt.Println(held, 1.5) } }\n" +
-		`func (L) Unlock() { if atomic.SwapInt32(&held, 0) == 0 { log.Fatalf("free %d", 1) } }`, DataRace, "held"},
-	{"readers beside a writer", "type L struct{ mu sync.RWMutex }; func (l *L) WriteLock() { l.mu.Lock() }; func (l *L) WriteUnlock() { l.mu.Unlock() }\n" +
-		"func (l *L) ReadLock() {}; func (l *L) ReadUnlock() {}", Exclusion, ""},
+	{
+		"a package's variable",
+		"var held int32; type L struct{}; " +
+			"func (L) Lock() { for atomic.SwapInt32(&held, 1) == 1 { fmt.Println(held, 1.5) } }\n" +
+			`func (L) Unlock() { if atomic.SwapInt32(&held, 0) == 0 { log.Fatalf("free %d", 1) } }`,
+		DataRace, "held",
+	},
+	{
+		"readers beside a writer",
+		"type L struct{ mu sync.RWMutex }; func (l *L) WriteLock() { l.mu.Lock() }; " +
+			"func (l *L) WriteUnlock() { l.mu.Unlock() }\nfunc (l *L) ReadLock() {}; func (l *L) ReadUnlock() {}",
+		Exclusion, "",
+	},
 	{"an embedded RWMutex", "type L struct{ sync.RWMutex }", Holds, "false"},
 
-	{"a timeout", tas(spins, timedTry+"for at := time.Now(); l.held.Swap(true); { if time.Since(at) > d { return false } }; return true }"), Holds, ""},
+	{
+		"a timeout",
+		tas(spins, timedTry+
+			"for at := time.Now(); l.held.Swap(true); { if time.Since(at) > d { return false } }; return true }"),
+		Holds, "",
+	},
 	{"never gives up", tas(spins, timedTry+spins+"; return true }"), BlockingTimeout, ""},
 	{"gives up at once", tas(spins, timedTry+"return !l.held.Swap(true) }"), ZeroPatience, "patience left"},
-	{"looks at the clock first", tas(spins, timedTry+"for end := time.Now().Add(d); time.Now().Before(end); { if !l.held.Swap(true) { return true } }; return false }"), ZeroPatience, ""},
+	{
+		"looks at the clock first",
+		tas(spins, timedTry+"for end := time.Now().Add(d); time.Now().Before(end); "+
+			"{ if !l.held.Swap(true) { return true } }; return false }"),
+		ZeroPatience, "",
+	},
 	{"a race with no patience", tas(spins, timedTry+"if d == 0 && !l.held.Load() { l.held.Store(true); return true }\n"+
-		"for at := time.Now(); l.held.Swap(true); { if time.Since(at) > d { return false } }; return true }"), Exclusion, ""},
-	{"a TryLock that leaves a trace", tas(spins, "func (l *L) TryLock() bool { return l.n.Add(1) == 1 && !l.held.Swap(true) }"), ZeroPatience, "TryLock"},
-	{"two timers", tas("for range 2 { for at := time.Now(); time.Since(at) < time.Microsecond; {} }; " + spins), Holds, ""},
+		"for at := time.Now(); l.held.Swap(true); { if time.Since(at) > d { return false } }; return true }"),
+		Exclusion, ""},
+	{
+		"a TryLock that leaves a trace",
+		tas(spins, "func (l *L) TryLock() bool { return l.n.Add(1) == 1 && !l.held.Swap(true) }"),
+		ZeroPatience, "TryLock",
+	},
+	{
+		"two timers",
+		tas("for range 2 { for at := time.Now(); time.Since(at) < time.Microsecond; {} }; " + spins), Holds, "",
+	},
 	{"a lease", `type L struct{ since atomic.Int64 }
-		func (l *L) Lock() { for { if was, now := l.since.Load(), time.Now().UnixNano(); now-was > 1e9 && l.since.CompareAndSwap(was, now) { return } } }
+		func (l *L) Lock() { for {
+			was, now := l.since.Load(), time.Now().UnixNano()
+			if now-was > 1e9 && l.since.CompareAndSwap(was, now) { return }
+		} }
 		func (l *L) Unlock() { l.since.Store(0) }`, Exclusion, ""},
 
 	{"a panic in New", tas(spins, `func New() *L { panic("no") }`), Panic, "my.go:5 panics: no"},
 	{"New never returns", tas(spins, "func New() *L { for {} }"), Unchecked, "my.go:5"},
-	{"New takes all memory", tas(spins, "var all [][]int; func New() *L { for { all = append(all, make([]int, 1<<20)) } }"), Unchecked, "MiB"},
-	{"a list that only grows", tas(spins+"; for { first = &link{first} }", "type link struct{ next *link }; var first *link"), Undecided, "garbage"},
+	{
+		"New takes all memory",
+		tas(spins, "var all [][]int; func New() *L { for { all = append(all, make([]int, 1<<20)) } }"),
+		Unchecked, "MiB",
+	},
+	{
+		"a list that only grows",
+		tas(spins+"; for { first = &link{first} }", "type link struct{ next *link }; var first *link"),
+		Undecided, "garbage",
+	},
 	{"a wild index", tas("var a [2]int; a[l.n.Add(1)-3]++; l.plain = a[0]"), Panic, "index out of range [-2]"},
 	{"a goroutine", tas(spins + "\ngo l.Unlock()"), Unchecked, "my.go:4: a go statement"},
 	{"a map", tas(spins+"; seen[1]++", "var seen = map[int]int{}"), Unchecked, "a map"},
@@ -218,7 +308,8 @@ func checkUserCases(t *testing.T, cases []userCase) {
 			_, _ = fmt.Sscanf(flags, "%d --rounds %d", &setup.Threads, &setup.Rounds)
 			again := must(NewSession(setup))
 			err := again.Run(must(ParseSchedule(r.Trace.Schedule)))
-			if f := cmp.Or(again.Finding(), &Finding{}); err != nil || f.Verdict != r.Verdict || !strings.HasPrefix(r.Detail, f.Text) || len(r.Trace.Steps) > 25 {
+			f := cmp.Or(again.Finding(), &Finding{})
+			if err != nil || f.Verdict != r.Verdict || !strings.HasPrefix(r.Detail, f.Text) || len(r.Trace.Steps) > 25 {
 				t.Errorf("%s replays as %v, %v", r.Trace.Schedule, f, err)
 			}
 		})
@@ -227,9 +318,13 @@ func checkUserCases(t *testing.T, cases []userCase) {
 
 func TestASearchKeepsToItsTimeAndMemory(t *testing.T) {
 	lock := userLock(t, monitor)
-	for want, options := range map[string]Options{"time ran out": {TimeLimit: 20 * time.Millisecond}, "--memory": {Memory: 5e6}} {
+	for want, options := range map[string]Options{
+		"time ran out": {TimeLimit: 20 * time.Millisecond},
+		"--memory":     {Memory: 5e6},
+	} {
 		options.Threads, options.Rounds, options.Exhaustive = MaxThreads, MaxVerifyRounds, true
-		if r := must(Verify(t.Context(), lock, options)); r.Verdict != Undecided || r.Complete || !strings.Contains(r.Detail, want) {
+		r := must(Verify(t.Context(), lock, options))
+		if r.Verdict != Undecided || r.Complete || !strings.Contains(r.Detail, want) {
 			t.Errorf("got %s: %s; want %q", r.Verdict, r.Detail, want)
 		}
 	}
@@ -241,7 +336,8 @@ func TestThePictureOfAUsersLockHasItsNames(t *testing.T) {
 		t.Fatal(err)
 	}
 	p := s.Picture()
-	if len(p.Nodes) != 2 || p.Words[0].Name != "tail" || p.Words[0].PointsAt != "b1" || p.Nodes[0].Thread != "A" || len(p.Nodes[1].Words) != 2 ||
+	if len(p.Nodes) != 2 || p.Words[0].Name != "tail" || p.Words[0].PointsAt != "b1" ||
+		p.Nodes[0].Thread != "A" || len(p.Nodes[1].Words) != 2 ||
 		p.Threads[1].Doing() != "spins on b1.wait" || !strings.Contains(p.Threads[1].At.Code(), "me.wait.Load()") {
 		t.Errorf("%+v", p)
 	}

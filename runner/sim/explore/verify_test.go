@@ -44,7 +44,8 @@ func checkSoundLocksHold(t *testing.T, every int) {
 		if entry.Native {
 			want = Skipped
 		}
-		if result := verified(t, entry.Name, Options{Threads: 2, Rounds: 1}); result.Verdict != want || !result.Complete {
+		result := verified(t, entry.Name, Options{Threads: 2, Rounds: 1})
+		if result.Verdict != want || !result.Complete {
 			t.Errorf("%s: %s: %s", entry.Name, result.Verdict, result.Detail)
 		}
 	}
@@ -80,14 +81,17 @@ func TestEveryBrokenLockFailsByAShortScheduleThatReplays(t *testing.T) {
 
 func TestUnfencedPetersonNeedsTheStoreBufferToFail(t *testing.T) {
 	result := verified(t, "peterson-unfenced", Options{NoStoreBuffer: true})
-	if result.Verdict != Holds || result.Surprising() || result.Bounds.StoreBuffer != 0 || !result.Bounds.Searches[0].Exhaustive {
+	bounds := result.Bounds
+	if result.Verdict != Holds || result.Surprising() || bounds.StoreBuffer != 0 || !bounds.Searches[0].Exhaustive {
 		t.Errorf("without a store buffer: %+v", result)
 	}
 }
 
 func TestLongOnlyTheNBLocksGiveUpWhileOthersAreFrozen(t *testing.T) {
 	slowtest.Long(t)
-	for lock, want := range map[string]Verdict{"clh-try": BlockingTimeout, "mcs-try": BlockingTimeout, "clh-nb": Holds} {
+	for lock, want := range map[string]Verdict{
+		"clh-try": BlockingTimeout, "mcs-try": BlockingTimeout, "clh-nb": Holds,
+	} {
 		if result := verified(t, lock, Options{NonBlocking: true, Threads: 3, Rounds: 1}); result.Verdict != want {
 			t.Errorf("%s: %s, want %s", lock, result.Verdict, want)
 		}
@@ -101,7 +105,8 @@ func TestRunningOutOfTimeIsNoVerdict(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if result, err := Verify(ctx, experiment.LockChoice{Lock: "mcs"}, Options{}); err == nil || result.Verdict != Undecided {
+	mcs := experiment.LockChoice{Lock: "mcs"}
+	if result, err := Verify(ctx, mcs, Options{}); err == nil || result.Verdict != Undecided {
 		t.Errorf("after a cancel: %s, %v", result.Verdict, err)
 	}
 }
@@ -112,7 +117,8 @@ func TestSearchesAtOnceGiveWhatEachGivesAlone(t *testing.T) {
 	var group sync.WaitGroup
 	for range 3 {
 		group.Go(func() {
-			if result, _ := Verify(t.Context(), experiment.LockChoice{Lock: "clh-nb"}, options); !reflect.DeepEqual(result, alone) {
+			result, _ := Verify(t.Context(), experiment.LockChoice{Lock: "clh-nb"}, options)
+			if !reflect.DeepEqual(result, alone) {
 				t.Errorf("got %+v, and alone %+v", result, alone)
 			}
 		})
@@ -142,7 +148,8 @@ func TestLongWholeCatalog(t *testing.T) {
 				t.Fatalf("%s: %s", result.Verdict, result.Detail)
 			}
 			promisesTurns := entry.FIFO || strings.Contains(entry.Guarantee, "nobody starves")
-			if starves := result.Starves; starves != nil && (*starves && promisesTurns || !*starves && strings.Contains(entry.Limit, "starve")) {
+			starves := result.Starves
+			if starves != nil && (*starves && promisesTurns || !*starves && strings.Contains(entry.Limit, "starve")) {
 				t.Errorf("starves is %v, which is not what its page says", *starves)
 			}
 			if entry.FIFO && result.Overtakes != nil && *result.Overtakes > 2 {
@@ -156,7 +163,8 @@ func TestLongWholeCatalog(t *testing.T) {
 			}
 			covers := func(threads, rounds, preemptions int) bool {
 				return slices.ContainsFunc(result.Bounds.Searches, func(s Search) bool {
-					return s.Threads == threads && s.Rounds >= rounds && !s.Cut && (s.Exhaustive || s.Preemptions != nil && *s.Preemptions >= preemptions)
+					isDeepEnough := s.Exhaustive || s.Preemptions != nil && *s.Preemptions >= preemptions
+					return s.Threads == threads && s.Rounds >= rounds && !s.Cut && isDeepEnough
 				})
 			}
 			if result.Verdict == Holds && (!covers(2, 2, 3) || entry.MaxThreads != 2 && !covers(3, 1, 2)) {

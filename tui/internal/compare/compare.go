@@ -83,7 +83,8 @@ func (c *screen) choose(plan experiment.Plan) error {
 		return err
 	}
 	if len(specs) > mostCompared {
-		return fmt.Errorf("that makes %d results, and this screen takes %d; 'locklab compare' takes more", len(specs), mostCompared)
+		return fmt.Errorf("that makes %d results, and this screen takes %d; 'locklab compare' takes more",
+			len(specs), mostCompared)
 	}
 	jobs, err := runner.Prepare(c.Host, specs...)
 	if err == nil {
@@ -150,12 +151,16 @@ func (c *screen) Keys() []widget.Binding {
 		widget.Bind("space", "measure, pause or resume", toggle).Hinted(hint),
 		widget.Bind("n ]", "the table of the next point; N goes back", turn(1)).Hinted("next"),
 		widget.Bind("N [", "", turn(-1)),
-		widget.Bind("s", "save the results; the extension chooses the format", func() { c.SaveRecord(c.record()) }).Hinted("save"),
+		widget.Bind("s", "save the results; the extension chooses the format", func() { c.SaveRecord(c.record()) }).
+			Hinted("save"),
 		widget.Bind("g", "graph another figure", func() { c.figure++ }).Hinted("graph"),
 		widget.Bind("l", "choose the locks", c.chooseLocks).Hinted("locks"),
 		widget.Bind("o", "open the table's point in the lab", c.openInLab).Hinted("open in lab"),
-		widget.Bind("c", "show the command that repeats this comparison", func() { c.ShowCommands(c.plan) }).Hinted("command"),
-		widget.Bind("w", "all findings and warnings, in full", func() { c.ReadPage("Findings and warnings", c.notes()) }),
+		widget.Bind("c", "show the command that repeats this comparison", func() { c.ShowCommands(c.plan) }).
+			Hinted("command"),
+		widget.Bind("w", "all findings and warnings, in full", func() {
+			c.ReadPage("Findings and warnings", c.notes())
+		}),
 		widget.Bind("r", "measure again from the start", c.start),
 	}, c.zoom.Keys(len(c.panels())), c.table.PageKeys())
 }
@@ -224,7 +229,10 @@ func (c *screen) rows() []widget.Row {
 	}
 	step := func(up bool) error { return c.edit(c.sweeping(c.plan, session.Turned(choices, choices[at], up))) }
 	rows := []widget.Row{session.LocksRow(c.plan.Locks, c.chooseLocks), {
-		Name: sweepRow, Value: strings.Join(swept, ","), About: "what the curves run along; or type a list into a setting", Step: step,
+		Name:  sweepRow,
+		Value: strings.Join(swept, ","),
+		About: "what the curves run along; or type a list into a setting",
+		Step:  step,
 		Edit: func(string) {
 			c.Say("←→ chooses what to sweep. To choose the values, type a list into that setting.")
 		},

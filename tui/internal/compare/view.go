@@ -71,7 +71,8 @@ func (c *screen) status() string {
 	case c.run.err != nil:
 		return " " + theme.Bad.Badge("FAILED") + " " + words.Line(c.run.err.Error()) + "; space tries again"
 	case done == total:
-		return " " + (theme.Good | theme.Strong).Paint("✓") + " " + words.Plural(len(c.jobs), "result") + " from " + words.Plural(total, "round")
+		tick := (theme.Good | theme.Strong).Paint("✓")
+		return " " + tick + " " + words.Plural(len(c.jobs), "result") + " from " + words.Plural(total, "round")
 	case !c.run.running:
 		line = theme.Caution.Badge("PAUSED") + " " + line
 	case c.run.left > 0:
@@ -133,10 +134,13 @@ func (c *screen) curvesPanel(after int) widget.Drawer {
 			return p.Say("The swept values come to the same.", width, height)
 		}
 		worthy := slices.DeleteFunc(slices.Clone(report.CurveFigures), func(name metric.Name) bool {
-			return !slices.ContainsFunc(c.run.jobs, func(job experiment.Job) bool { return name.Figure().Lacking(job.Spec) == "" })
+			return !slices.ContainsFunc(c.run.jobs, func(job experiment.Job) bool {
+				return name.Figure().Lacking(job.Spec) == ""
+			})
 		})
 		figure := worthy[(c.figure+after)%len(worthy)].Figure()
-		p.Title, p.Note = report.FigureTitle(figure), theme.Faint.Paint(cmp.Or(c.describe(swept[1:]), "g: another figure"))
+		p.Title = report.FigureTitle(figure)
+		p.Note = theme.Faint.Paint(cmp.Or(c.describe(swept[1:]), "g: another figure"))
 		w, h := widget.Inside(width, height)
 		body := chart.Curves(sweeps[0].Plot(figure), w, h)
 		switch done, _ := c.run.rounds(); {
@@ -171,7 +175,8 @@ func (c *screen) tablePanel(width, height int) []string {
 	if c.run.finished(at) {
 		set := arrange.Results(results)
 		lines = view.Draw(doc.Tight{
-			glanceAt(set.Points[0]), report.Tables(view, set), medium.Findings(set), report.Notes(view, set), report.Discarded(set),
+			glanceAt(set.Points[0]), report.Tables(view, set), medium.Findings(set),
+			report.Notes(view, set), report.Discarded(set),
 		})
 	} else {
 		// The title says that these are unfinished, so that each row can show its figures.
@@ -240,5 +245,6 @@ func (c *screen) Summary(width int) []string {
 	if record.Results == nil || err != nil {
 		return nil
 	}
-	return append(strings.Split("\n"+string(table), "\n"), theme.Faint.Paint("Again: ")+c.CommandLine(c.run.plan, "compare"))
+	again := theme.Faint.Paint("Again: ") + c.CommandLine(c.run.plan, "compare")
+	return append(strings.Split("\n"+string(table), "\n"), again)
 }

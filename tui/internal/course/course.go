@@ -50,10 +50,18 @@ func (p *screen) reload() {
 			takes = units.Roughly(d)
 		}
 		detail := theme.Faint.Paint(text.Right(takes, 5)) + "  " + cmp.Or(preset.Teaches, preset.Title)
-		p.list.Items = append(p.list.Items, widget.Item{Group: preset.Group(), Name: text.Cut(preset.Name, longestName), Detail: detail})
+		p.list.Items = append(p.list.Items, widget.Item{
+			Group:  preset.Group(),
+			Name:   text.Cut(preset.Name, longestName),
+			Detail: detail,
+		})
 	}
 	for _, problem := range p.problems {
-		p.list.Items = append(p.list.Items, widget.Item{Group: "Files that cannot be read", Name: "(error)", Detail: theme.Bad.Paint(words.Line(problem.Error()))})
+		p.list.Items = append(p.list.Items, widget.Item{
+			Group:  "Files that cannot be read",
+			Name:   "(error)",
+			Detail: theme.Bad.Paint(words.Line(problem.Error())),
+		})
 	}
 	p.list.Cursor = min(p.list.Cursor, len(p.list.Items)-1)
 }
@@ -91,7 +99,8 @@ func (p *screen) take(exercise *presets.Exercise) {
 		p.Halt()
 		p.reload()
 		p.taking = nil
-		if at := slices.IndexFunc(p.all, func(other *presets.Preset) bool { return other.Name == exercise.Name }); at >= 0 {
+		at := slices.IndexFunc(p.all, func(other *presets.Preset) bool { return other.Name == exercise.Name })
+		if at >= 0 {
 			p.list.Cursor = at
 			if next := p.book.Next(p.all[at:]); next > 0 {
 				p.list.Cursor += next
@@ -181,7 +190,8 @@ func (p *screen) View(width, height int) []string {
 
 func (p *screen) listPanel(width, height int) []string {
 	w, h := widget.Inside(width, height)
-	note, done := "in order, from the top", len(slices.DeleteFunc(slices.Clone(p.all), func(e *presets.Preset) bool { return !p.book.IsDone(e) }))
+	note := "in order, from the top"
+	done := len(slices.DeleteFunc(slices.Clone(p.all), func(e *presets.Preset) bool { return !p.book.IsDone(e) }))
 	if done > 0 {
 		note = fmt.Sprintf("%d of %d done", done, len(p.all))
 	}
@@ -195,19 +205,23 @@ func (p *screen) listPanel(width, height int) []string {
 		return " "
 	}
 	body := p.list.View(w, h)
-	return widget.Panel{Title: "The course", Note: theme.Faint.Paint(note), Foot: p.list.More()}.Draw(body, width, height)
+	panel := widget.Panel{Title: "The course", Note: theme.Faint.Paint(note), Foot: p.list.More()}
+	return panel.Draw(body, width, height)
 }
 
 // card tells more of the selected preset.
 func (p *screen) card(width, height int, roomy bool) []string {
 	w, _ := widget.Inside(width, height)
 	if p.list.Cursor >= len(p.all) {
-		return widget.Panel{Title: "Error"}.Draw(text.Wrap(words.Printable(p.problems[p.list.Cursor-len(p.all)].Error()), w), width, height)
+		problem := words.Printable(p.problems[p.list.Cursor-len(p.all)].Error())
+		return widget.Panel{Title: "Error"}.Draw(text.Wrap(problem, w), width, height)
 	}
 	preset := p.all[p.list.Cursor]
 	title, body := preset.Title, text.Wrap(preset.Teaches, w)
 	if roomy {
-		title, body = preset.Name, slices.Concat(theme.Accent.Wrap(preset.Teaches, w), []string{""}, preset.Opening(p.ReportView(w)), []string{""})
+		title = preset.Name
+		opening := preset.Opening(p.ReportView(w))
+		body = slices.Concat(theme.Accent.Wrap(preset.Teaches, w), []string{""}, opening, []string{""})
 	}
 	where := "In a shell: locklab preset " + preset.Name
 	if preset.Path != "" {
@@ -220,10 +234,14 @@ func (p *screen) card(width, height int, roomy bool) []string {
 func (p *screen) Explain(width int) []string {
 	view := p.DocView(width)
 	if p.taking == nil {
-		return view.Draw(doc.Paragraph{Text: metric.Preset.Meaning() + " The time beside a preset is how long it runs, " +
-			"without your reading. A tick marks those that you have done."})
+		return view.Draw(doc.Paragraph{
+			Text: metric.Preset.Meaning() + " The time beside a preset is how long it runs, " +
+				"without your reading. A tick marks those that you have done.",
+		})
 	}
 	return text.Stack(p.taking.step().Legend(p.ReportView(width)), view.Draw(session.Glossary(
-		metric.Acquisition, metric.CriticalSection, metric.Violation, metric.Hold, metric.Think, metric.Patience, metric.Round,
-		metric.Percentile, metric.Fair, metric.CacheLine, metric.Timeline, metric.Schedule, metric.Counterexample, metric.Simulated)))
+		metric.Acquisition, metric.CriticalSection, metric.Violation, metric.Hold, metric.Think,
+		metric.Patience, metric.Round,
+		metric.Percentile, metric.Fair, metric.CacheLine, metric.Timeline,
+		metric.Schedule, metric.Counterexample, metric.Simulated)))
 }

@@ -227,19 +227,25 @@ func (x *exercisePane) choiceKeys() (table []widget.Binding) {
 
 func (x *exercisePane) Keys() []widget.Binding {
 	if x.page == pageRunning {
-		return append(x.charts.Keys(), widget.Bind("esc", "stop the run", func() { x.Halt(); x.turnTo(x.at, pageQuestion) }).Hinted("stop"))
+		stop := func() { x.Halt(); x.turnTo(x.at, pageQuestion) }
+		return append(x.charts.Keys(), widget.Bind("esc", "stop the run", stop).Hinted("stop"))
 	}
 	hint, forward := x.forward()
-	table := []widget.Binding{widget.Bind("enter space right", "read on, and go to the next page", forward).Hinted(hint)}
+	table := []widget.Binding{
+		widget.Bind("enter space right", "read on, and go to the next page", forward).Hinted(hint),
+	}
 	if x.page == pageQuestion {
 		table = append(table, x.choiceKeys()...)
 	}
 	table = append(table, x.taskKeys()...)
 	if x.step().Done() && x.step().Scenes() != nil {
-		table = append(table, widget.Bind("v", "view the scene on the Step screen; again for the next", x.openScene).Hinted("step through"))
+		view := widget.Bind("v", "view the scene on the Step screen; again for the next", x.openScene)
+		table = append(table, view.Hinted("step through"))
 	}
 	if plan := x.exercise.Try(); len(plan.Locks) > 0 {
-		try := widget.Bind("t", "try the suggested setup in the lab", func() { x.Open(session.Destination{Screen: session.Lab, Plan: &plan}) })
+		try := widget.Bind("t", "try the suggested setup in the lab", func() {
+			x.Open(session.Destination{Screen: session.Lab, Plan: &plan})
+		})
 		if x.page == pageExplanation && x.isLast() {
 			try = try.Hinted("try it")
 		}
@@ -273,6 +279,7 @@ func (x *exercisePane) openScene() {
 }
 
 func (x *exercisePane) saveReport() {
-	x.SaveAs("Save the report", "It has your predictions, the host, the charts and the explanations.", x.exercise.Name+"-report", ".md",
+	x.SaveAs("Save the report", "It has your predictions, the host, the charts and the explanations.",
+		x.exercise.Name+"-report", ".md",
 		func(string) ([]byte, error) { return x.exercise.Markdown(), nil })
 }

@@ -45,19 +45,26 @@ func (x *exercisePane) taskKeys() (table []widget.Binding) {
 	}
 	isOpen := x.page != pageExplanation
 	if t.Code != nil && x.page != pageQuestion {
-		table = append(table, widget.Bind("e", "edit "+t.Code.File+" in $EDITOR", func() { x.turnTo(x.at, pageResults); x.code.isOn = true; x.Edit(t.Code.File) }).Hinted("edit"))
+		edit := func() { x.turnTo(x.at, pageResults); x.code.isOn = true; x.Edit(t.Code.File) }
+		table = append(table, widget.Bind("e", "edit "+t.Code.File+" in $EDITOR", edit).Hinted("edit"))
 	}
 	if t.Hints != nil && isOpen {
-		table = append(table, widget.Bind("h", "show one more hint", func() { x.NextHint(x.step()); x.keep() }).Hinted("hint"))
+		showHint := func() { x.NextHint(x.step()); x.keep() }
+		table = append(table, widget.Bind("h", "show one more hint", showHint).Hinted("hint"))
 	}
 	if found := x.step().Judgment().Verified; found != nil && found.Trace != nil {
-		table = append(table, widget.Bind("v", "view the schedule that breaks your lock on the Step screen", func() { x.replay(found) }).Hinted("step through"))
+		view := widget.Bind("v", "view the schedule that breaks your lock on the Step screen", func() {
+			x.replay(found)
+		})
+		table = append(table, view.Hinted("step through"))
 	}
 	if t.Code == nil && t.Puzzle == nil && x.step().Done() {
-		table = append(table, widget.Bind("r", "answer again", func() { *x.step() = x.step().Unrun(); x.turnTo(x.at, pageQuestion) }))
+		answerAgain := func() { *x.step() = x.step().Unrun(); x.turnTo(x.at, pageQuestion) }
+		table = append(table, widget.Bind("r", "answer again", answerAgain))
 	}
 	if isOpen {
-		table = append(table, widget.Bind("n", "leave this task for now, and go on to the next step", x.nextStep).Hinted("skip"))
+		skip := widget.Bind("n", "leave this task for now, and go on to the next step", x.nextStep)
+		table = append(table, skip.Hinted("skip"))
 	}
 	return table
 }
@@ -90,7 +97,10 @@ func (x *exercisePane) answer() {
 
 func (x *exercisePane) play() {
 	x.playing = true
-	x.Open(session.Destination{Screen: session.Step, Puzzle: &session.Puzzle{Name: x.exercise.Name, Step: x.step(), Keep: x.keep}})
+	x.Open(session.Destination{
+		Screen: session.Step,
+		Puzzle: &session.Puzzle{Name: x.exercise.Name, Step: x.step(), Keep: x.keep},
+	})
 }
 
 func (x *exercisePane) replay(found *explore.Result) {
@@ -178,7 +188,9 @@ func (x *exercisePane) handIn() {
 		if open := handin.Shortfall(&whole); open != "" {
 			explanation += " " + words.Capital(open) + "."
 		}
-		x.SaveAs("Hand in", explanation, whole.Name+"-hand-in", ".json", func(string) ([]byte, error) { return handin.Marshal(&whole, name) })
+		x.SaveAs("Hand in", explanation, whole.Name+"-hand-in", ".json", func(string) ([]byte, error) {
+			return handin.Marshal(&whole, name)
+		})
 		return nil
 	})
 }

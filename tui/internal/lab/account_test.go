@@ -66,7 +66,8 @@ func checkScreenAgrees(t *testing.T, screen string) int {
 	for _, row := range lockRow.FindAllStringSubmatch(screen, -1) {
 		rates[row[1]], ratios[row[1]] = number(row[2]), number(row[3])
 	}
-	if next := runnerUp.FindStringSubmatch(screen); len(rates) != 3 || next != nil && number(next[2]) != ratios[next[1]] {
+	next := runnerUp.FindStringSubmatch(screen)
+	if len(rates) != 3 || next != nil && number(next[2]) != ratios[next[1]] {
 		t.Fatalf("the sentence and the rows differ:\n%s", screen)
 	}
 	for lock, rate := range rates {
@@ -137,7 +138,10 @@ func TestEachFigureIsExplainedWithItsValue(t *testing.T) {
 	explained := strings.Join(strings.Fields(ansi.Strip(strings.Join(d.lab.Explain(76), " "))), " ")
 	for _, want := range []string{
 		"take the lock at 4.00 M/s", "mcs runs at 0.50× the speed of ttas", "one thread got 0.50× its share",
-		"Half of the attempts waited 40ns or less", metric.Handoff.Meaning(), metric.Patience.Meaning(), metric.Fair.Meaning(),
+		"Half of the attempts waited 40ns or less",
+		metric.Handoff.Meaning(),
+		metric.Patience.Meaning(),
+		metric.Fair.Meaning(),
 	} {
 		if !strings.Contains(explained, want) {
 			t.Errorf("%q is missing from:\n%s", want, explained)

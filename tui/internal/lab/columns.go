@@ -93,7 +93,10 @@ func (l *Lab) overTime(name metric.Name, width int) (c column, top float64) {
 	if name == liveNodes {
 		top, draw = max(top, 4), chart.Trace
 	}
-	c = column{chartWidth: width, chart: func(t *lockRun, rows int) []string { return draw(charts[t], top, rows, t.colour) }}
+	c = column{
+		chartWidth: width,
+		chart:      func(t *lockRun, rows int) []string { return draw(charts[t], top, rows, t.colour) },
+	}
 	return c, top
 }
 
@@ -110,18 +113,22 @@ func (l *Lab) throughputColumn(width int) column {
 }
 
 func (l *Lab) standingColumn() column {
-	return column{heads: []string{"vs best"}, figureWidth: len(experiment.StandingUnresolved), figures: func(t *lockRun) []string {
-		r := t.result
-		switch {
-		case r.VsBest == nil:
-			return nil
-		case r.Standing == nil:
-			return []string{t.figure(metric.VsBest)}
-		case *r.Standing == experiment.StandingBest:
-			return []string{"best"}
-		}
-		return []string{t.figure(metric.VsBest), theme.Faint.Paint(string(*r.Standing))}
-	}}
+	return column{
+		heads:       []string{"vs best"},
+		figureWidth: len(experiment.StandingUnresolved),
+		figures: func(t *lockRun) []string {
+			r := t.result
+			switch {
+			case r.VsBest == nil:
+				return nil
+			case r.Standing == nil:
+				return []string{t.figure(metric.VsBest)}
+			case *r.Standing == experiment.StandingBest:
+				return []string{"best"}
+			}
+			return []string{t.figure(metric.VsBest), theme.Faint.Paint(string(*r.Standing))}
+		},
+	}
 }
 
 // fairnessColumn has the histogram of the Fairness panel, in small.
@@ -151,9 +158,11 @@ func (l *Lab) waitColumn(chartWidth, figureWidth int) column {
 		top = max(top, chart.Highest(charts[t]))
 	}
 	return column{
-		heads: []string{"wait " + theme.Faint.Paint(axis.String()), "wait"}, chartWidth: chartWidth, figureWidth: figureWidth,
-		chart:   func(t *lockRun, rows int) []string { return chart.Low(charts[t], top, rows, t.colour) },
-		figures: func(t *lockRun) []string { return t.stacked(figureWidth, medianWait, longWait, metric.TailWait) },
+		heads:       []string{"wait " + theme.Faint.Paint(axis.String()), "wait"},
+		chartWidth:  chartWidth,
+		figureWidth: figureWidth,
+		chart:       func(t *lockRun, rows int) []string { return chart.Low(charts[t], top, rows, t.colour) },
+		figures:     func(t *lockRun) []string { return t.stacked(figureWidth, medianWait, longWait, metric.TailWait) },
 	}
 }
 

@@ -44,7 +44,8 @@ func newContest(jobs []experiment.Job, repeat int, earlier *contest, what edit) 
 	}
 	if earlier != nil {
 		c.change = &change{edit: what}
-		if before := earlier.runs[0].job; before.Machine == jobs[0].Machine && before.Workload.Unit() == jobs[0].Workload.Unit() {
+		before := earlier.runs[0].job
+		if before.Machine == jobs[0].Machine && before.Workload.Unit() == jobs[0].Workload.Unit() {
 			c.goOnFrom(earlier)
 		}
 	}
@@ -59,7 +60,8 @@ func (c *contest) goOnFrom(earlier *contest) {
 		var before *experiment.Result
 		if i := slices.IndexFunc(unmatched, func(old *lockRun) bool { return old.job.Lock == t.job.Lock }); i >= 0 {
 			t.history, before = unmatched[i].history, &unmatched[i].result
-			if t.job.Name == unmatched[i].job.Name && t.job.Own == unmatched[i].job.Own && t.job.Settings == unmatched[i].job.Settings {
+			earlier := unmatched[i].job
+			if t.job.Name == earlier.Name && t.job.Own == earlier.Own && t.job.Settings == earlier.Settings {
 				t.breach = unmatched[i].breach // it is the same experiment
 			}
 			unmatched = slices.Delete(unmatched, i, i+1)
@@ -69,7 +71,9 @@ func (c *contest) goOnFrom(earlier *contest) {
 	}
 	// Steps in quick succession are one change.
 	const settled = 5 // blocks
-	if last := earlier.change; last != nil && earlier.blocks < settled && last.from != "" && last.what == c.change.what && last.from != c.change.to {
+	last := earlier.change
+	changesAgain := last != nil && earlier.blocks < settled && last.from != "" && last.what == c.change.what
+	if changesAgain && last.from != c.change.to {
 		c.change.from, c.change.before = last.from, last.before
 	}
 }
@@ -136,7 +140,9 @@ func (c *contest) judge() {
 	}
 	c.set = arrange.Results(c.results)
 	begun := c.point()
-	begun.Entries = begun.Entries.Where(func(e arrange.Entry) bool { return verdict.OutcomeOf(e.Result) != verdict.NotRun })
+	begun.Entries = begun.Entries.Where(func(e arrange.Entry) bool {
+		return verdict.OutcomeOf(e.Result) != verdict.NotRun
+	})
 	c.remarks = medium.Remarks(arrange.Set{Points: []arrange.Point{begun}})
 	// The rows show the figure that such a verdict rests on.
 	c.remarks = slices.DeleteFunc(c.remarks, func(r verdict.Remark) bool { return r.Lead == verdict.FairnessLead })

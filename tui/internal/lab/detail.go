@@ -26,7 +26,9 @@ func (l *Lab) detail(width, height int) []string {
 	if t.job.Machine.Simulated() {
 		panels = append(panels, l.gaugePanel("Traffic", "for each acquisition", metric.Traffic))
 	}
-	panels = append(panels, l.gaugePanel("Attempts", "", metric.Timeouts, metric.Sides, metric.Main, metric.Clusters, metric.Events, metric.Work), about)
+	attempts := l.gaugePanel("Attempts", "",
+		metric.Timeouts, metric.Sides, metric.Main, metric.Clusters, metric.Events, metric.Work)
+	panels = append(panels, attempts, about)
 
 	across := max(width/usualWidth, min(width/leastWidth, 3), 1)
 	if height < 2*usualHeight || across >= len(panels) && height < 4*usualHeight {
@@ -34,7 +36,8 @@ func (l *Lab) detail(width, height int) []string {
 	}
 	across = min(across, (len(panels)+1)/2)
 	upper := (height + 1) / 2
-	return append(widget.Across(width, upper, panels[:across]...), widget.Across(width, height-upper, panels[across:min(2*across, len(panels))]...)...)
+	lower := panels[across:min(2*across, len(panels))]
+	return append(widget.Across(width, upper, panels[:across]...), widget.Across(width, height-upper, lower...)...)
 }
 
 // gauges returns those figures of some groups that the lock has.
@@ -43,7 +46,10 @@ func (t *lockRun) gauges(groups ...*metric.Group) (gauges []widget.Gauge) {
 		_, applies := f.Of(&t.result)
 		if f.Lacking(t.job.Spec) == "" && metric.Tells(f.Group, &t.result) && (applies || f.Group == metric.Timeouts) {
 			gauges = append(gauges, widget.Gauge{
-				Name: f.Heading(), Text: t.figure(f.Name), Unit: f.Unit, Past: func(width int) []chart.Column { return t.past(f, width) },
+				Name: f.Heading(),
+				Text: t.figure(f.Name),
+				Unit: f.Unit,
+				Past: func(width int) []chart.Column { return t.past(f, width) },
 			})
 		}
 	}
@@ -57,7 +63,8 @@ func (l *Lab) nodesPanel(width, height int) []string {
 		return p.Say(t.nothingYet(), width, height)
 	}
 	body, top := widget.Gauges(t.gauges(metric.Nodes), t.colour, true, w, h)
-	p.Note, p.Foot = theme.Faint.Paint("0–"+metric.Count.Format(top)), theme.Faint.Paint("most ever "+metric.Count.Format(float64(max(t.mostNodes, t.result.Nodes.Live))))
+	p.Note = theme.Faint.Paint("0–" + metric.Count.Format(top))
+	p.Foot = theme.Faint.Paint("most ever " + metric.Count.Format(float64(max(t.mostNodes, t.result.Nodes.Live))))
 	return p.Draw(body, width, height)
 }
 

@@ -43,14 +43,16 @@ func (l *Lab) Explain(width int) []string {
 	if l.enlarged == timelineOnly {
 		slices.Reverse(page)
 	}
-	return l.DocView(width).Draw(l.explainFailures(), page, session.ExplainRows(l.rows()), session.Glossary(l.terms()...))
+	glossary := session.Glossary(l.terms()...)
+	return l.DocView(width).Draw(l.explainFailures(), page, session.ExplainRows(l.rows()), glossary)
 }
 
 // explainFailures comes first, since such a word is the main thing on the screen.
 func (l *Lab) explainFailures() doc.Block {
 	var terms []metric.Term
 	for _, e := range l.point().Entries {
-		term := map[verdict.Outcome]metric.Term{verdict.Violated: metric.Violation, verdict.Stalled: metric.Stall}[verdict.OutcomeOf(e.Result)]
+		termFor := map[verdict.Outcome]metric.Term{verdict.Violated: metric.Violation, verdict.Stalled: metric.Stall}
+		term := termFor[verdict.OutcomeOf(e.Result)]
 		if term != "" && !slices.Contains(terms, term) {
 			terms = append(terms, term)
 		}
@@ -64,9 +66,11 @@ func (l *Lab) explainCharts(t *lockRun) doc.Block {
 	if s := l.viewer.stillOf(t); s != nil && l.viewer.shown != nil {
 		add("Timeline", s.Story()+" ("+metric.Timeline.Meaning()+")")
 	}
-	add("throughput", "Each lock's throughput over the last seconds, with the newest at the right. ┊ marks a change of the setup.")
+	add("throughput",
+		"Each lock's throughput over the last seconds, with the newest at the right. ┊ marks a change of the setup.")
 	add("Fairness", metric.EvenShare.Meaning())
-	add("Wait", "A histogram of how long attempts waited for the lock. Each mark on the axis is at least ten times the one before.")
+	add("Wait", "A histogram of how long attempts waited for the lock. "+
+		"Each mark on the axis is at least ten times the one before.")
 	add("colours", "Each lock has its own colour, in every chart.")
 	return table
 }
@@ -75,7 +79,8 @@ func (l *Lab) terms() []metric.Term {
 	job := l.focused().job
 	terms := []metric.Term{
 		metric.Acquisition, metric.CriticalSection, metric.Violation, metric.Hold, metric.Think, metric.Patience,
-		metric.Round, metric.Percentile, metric.Handoff, metric.Starvation, metric.Cluster, metric.CacheLine, metric.Preemption,
+		metric.Round, metric.Percentile, metric.Handoff, metric.Starvation,
+		metric.Cluster, metric.CacheLine, metric.Preemption,
 	}
 	if job.Entry().Nodes {
 		terms = append(terms, metric.QueueNode)

@@ -151,7 +151,8 @@ func shareBars(shares []share, colour theme.Role, width int) (lines []string) {
 	for _, s := range shares {
 		label, role := text.Fit(s.name(), len(pages.ThreadName(len(shares)-1))), colour
 		if clusters > 1 {
-			label += " " + theme.Faint.Paint(text.Fit(topology.ClusterName(s.Cluster), len(topology.ClusterName(clusters-1))))
+			widest := len(topology.ClusterName(clusters - 1))
+			label += " " + theme.Faint.Paint(text.Fit(topology.ClusterName(s.Cluster), widest))
 		}
 		if s.starved {
 			role = theme.Bad

@@ -36,7 +36,8 @@ func (l *Lab) nextKey(glance verdict.Glance) (key, does string) {
 		return "w", "why it failed"
 	case trouble >= 0 && !slices.Contains(l.viewer.shown, trouble) && l.enlarged != detailOnly:
 		return "↑↓", "its timeline"
-	case trouble >= 0 && l.enlarged != timelineOnly && (job.Threads == 1 || l.runs[trouble].breach != nil || trouble != l.focus):
+	case trouble >= 0 && l.enlarged != timelineOnly &&
+		(job.Threads == 1 || l.runs[trouble].breach != nil || trouble != l.focus):
 		return "t", "see it happen"
 	case trouble == l.focus && l.viewer.remark == "":
 		return "g", "its longest wait"
@@ -176,7 +177,8 @@ func (l *Lab) FindingsKey() widget.Binding {
 func (l *Lab) showFindings() { l.Read("Findings and warnings", l.findingsInFull) }
 
 func (l *Lab) findingsInFull(width int) []string {
-	lines := l.DocView(width).Draw(slices.Concat(medium.Answer(l.set), l.findings().Notes(), medium.Further(l.set), report.Discarded(l.set)))
+	notes := slices.Concat(medium.Answer(l.set), l.findings().Notes(), medium.Further(l.set), report.Discarded(l.set))
+	lines := l.DocView(width).Draw(notes)
 	if checked, _ := l.checked(); checked != "" {
 		return append(lines, checked)
 	}

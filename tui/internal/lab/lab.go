@@ -140,7 +140,9 @@ func (l *Lab) Update(msg tea.Msg) tea.Cmd {
 	case news:
 		l.hear(msg)
 		// A user's lock may have been fixed since, and says so itself.
-		l.Failed = l.Failed || slices.ContainsFunc(l.results, func(r experiment.Result) bool { return r.Failed() && r.Kind().Tested })
+		l.Failed = l.Failed || slices.ContainsFunc(l.results, func(r experiment.Result) bool {
+			return r.Failed() && r.Kind().Tested
+		})
 		l.askForTimelines()
 	}
 	return nil
@@ -171,7 +173,8 @@ func (l *Lab) Keys() []widget.Binding {
 		}
 	}
 	table := []widget.Binding{
-		widget.Bind("up k N", "choose the lock whose details are shown", func() { l.follow(l.focus - 1) }).Labelled("↑↓").Hinted("lock"),
+		widget.Bind("up k N", "choose the lock whose details are shown", func() { l.follow(l.focus - 1) }).
+			Labelled("↑↓").Hinted("lock"),
 		widget.Bind("down j n", "", func() { l.follow(l.focus + 1) }),
 		widget.Bind(". shift+right", "choose the previous or the next setting or knob", choose(1)).Labelled(", ."),
 		widget.Bind(", shift+left", "", choose(-1)),
@@ -184,13 +187,16 @@ func (l *Lab) Keys() []widget.Binding {
 		widget.Bind("l", "choose the locks", l.chooseLocks).Hinted("locks"),
 		widget.Bind("enter e", "enlarge the lock's detail", func() { l.toggle(detailOnly) }).Hinted("detail"),
 		widget.Bind("esc", "", func() { l.enlarged, l.viewer = everything, viewer{} }),
-		widget.Bind("x", "run this on 64 simulated CPUs, or on real ones again", func() { l.Refuse(l.swapMachine()) }).Hinted(l.otherMachine()),
+		widget.Bind("x", "run this on 64 simulated CPUs, or on real ones again", func() { l.Refuse(l.swapMachine()) }).
+			Hinted(l.otherMachine()),
 		l.PauseKey(func() {}),
-		widget.Bind("s", "save the latest rounds, in the JSON of compare", func() { l.SaveRecord(l.saved()) }).Hinted("save"),
+		widget.Bind("s", "save the latest rounds, in the JSON of compare", func() { l.SaveRecord(l.saved()) }).
+			Hinted("save"),
 		widget.Bind("i", "the lock's page", func() { l.ShowLockPage(l.focused().job.Entry()) }).Hinted("about"),
 		l.FindingsKey(),
 		widget.Bind("m", "move single threads between clusters", l.MoveThreads).Hinted("move"),
-		widget.Bind("c", "show the commands that repeat this setup", func() { l.ShowCommands(l.Setup) }).Hinted("command"),
+		widget.Bind("c", "show the commands that repeat this setup", func() { l.ShowCommands(l.Setup) }).
+			Hinted("command"),
 		widget.Bind("p", "save the setup as a preset", l.savePreset).Hinted("preset"),
 		widget.Bind("r", "restart the figures", l.restart).Hinted("restart"),
 	})

@@ -68,14 +68,19 @@ func TestSixLocksHaveTheirRowsAndEachRoundOneColumn(t *testing.T) {
 	giving := tenth(1e5, 1e5)
 	giving.Threads[0].Failures, giving.NodePeaks.Live = 6e5, 37
 	d.blocks(9, tenth(3e5, 3e5), tenth(4e5, 1e5), tenth(2e5, 2e5), tenth(1e5, 1e5), tenth(5e4, 5e4), giving)
-	for lock, wanted := range map[string][]string{"mcs  ": {"6.00 M/s", "1.00"}, "ttas ": {"5.00 M/s", "0.74"}, "clh-nb ": {"2.00 M/s", "25%", "37"}} {
+	for lock, wanted := range map[string][]string{
+		"mcs  ":   {"6.00 M/s", "1.00"},
+		"ttas ":   {"5.00 M/s", "0.74"},
+		"clh-nb ": {"2.00 M/s", "25%", "37"},
+	} {
 		for _, want := range wanted {
 			if !strings.Contains(d.row("  "+lock)+d.row("▸ "+lock), want) {
 				t.Errorf("%s lacks %s:\n%s", lock, want, d.View())
 			}
 		}
 	}
-	d.Shows(" "+strings.Repeat("▇", 9)+" ", " "+strings.Repeat("▁", 9)+" ", "0–6.00 M/s", "Fairness", "Queue nodes", "Timeline mcs")
+	d.Shows(" "+strings.Repeat("▇", 9)+" ", " "+strings.Repeat("▁", 9)+" ",
+		"0–6.00 M/s", "Fairness", "Queue nodes", "Timeline mcs")
 }
 
 func TestAChangeIsMarkedAndSaysWhatItDid(t *testing.T) {
@@ -165,7 +170,8 @@ func TestTheLabSaysWhatTheReportSaysOfTheSameRounds(t *testing.T) {
 	d.Shows("warning (machine-changed)", "ttas is unfair within a round (index 0.50)", "Use ttas:")
 	printed, _ := report.Write(report.Table, report.View{Width: 76, Details: true}, record)
 	for _, line := range d.lab.findingsInFull(76) {
-		if line = ansi.Strip(line); !strings.Contains(string(printed), line) && !strings.Contains(line, "No violations") {
+		line = ansi.Strip(line)
+		if !strings.Contains(string(printed), line) && !strings.Contains(line, "No violations") {
 			t.Errorf("the report does not say %q", line)
 		}
 	}
@@ -207,7 +213,8 @@ func TestReadersAndTimeoutsShow(t *testing.T) {
 	r.Overshoot.Add(40, 1)
 	d.feed(0, r)
 	d.Hit("enter")
-	if !strings.Contains(d.row("timed out"), "25%") || !strings.Contains(d.row("held up"), "50%") || !strings.Contains(d.row("overshoot"), "40ns") {
+	if !strings.Contains(d.row("timed out"), "25%") || !strings.Contains(d.row("held up"), "50%") ||
+		!strings.Contains(d.row("overshoot"), "40ns") {
 		t.Error(d.View())
 	}
 }
@@ -294,7 +301,9 @@ func TestSavingGivesTheLatestRoundsAndAsksBeforeReplacing(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if r := sources[0].Results[0]; !slices.Equal(r.Rounds, []float64{14000, 16000, 18000}) || r.Duration != 100*time.Millisecond || r.Status != experiment.StatusOK {
+	r := sources[0].Results[0]
+	if !slices.Equal(r.Rounds, []float64{14000, 16000, 18000}) || r.Duration != 100*time.Millisecond ||
+		r.Status != experiment.StatusOK {
 		t.Errorf("saved %+v", r)
 	}
 
@@ -341,8 +350,10 @@ func TestEveryViewHasExactlyItsSize(t *testing.T) {
 		for width := widget.LeastWidth; width < 210; width += 23 {
 			for height := widget.LeastHeight; height < 62; height += 3 {
 				lines := d.lab.View(width, height)
-				if len(lines) != height || slices.ContainsFunc(lines, func(line string) bool { return ansi.StringWidth(line) > width }) {
-					t.Fatalf("after %q it is not %d by %d:\n%s", keys, width, height, ansi.Strip(strings.Join(lines, "\n")))
+				isTooWide := func(line string) bool { return ansi.StringWidth(line) > width }
+				if len(lines) != height || slices.ContainsFunc(lines, isTooWide) {
+					t.Fatalf("after %q it is not %d by %d:\n%s",
+						keys, width, height, ansi.Strip(strings.Join(lines, "\n")))
 				}
 			}
 		}

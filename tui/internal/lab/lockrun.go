@@ -77,7 +77,8 @@ func (t *lockRun) hear(u runner.Update) {
 	t.failure = u.Err
 	switch {
 	case u.Snapshot != nil:
-		if t.current = append(t.current, *u.Snapshot); len(t.current) > 2*mostParts*mostParts {
+		t.current = append(t.current, *u.Snapshot)
+		if len(t.current) > 2*mostParts*mostParts {
 			t.current = regroup(t.current, mostParts*mostParts)
 		}
 		if u.Snapshot.Violated() {
@@ -137,7 +138,8 @@ func (t *lockRun) plot(samples int) {
 		parts, t.unplotted = t.unplotted[0], t.unplotted[1:]
 	}
 	for _, part := range regroup(parts, samples) {
-		alone, values := experiment.Result{Spec: t.job.Spec, Figures: part.Figures(t.job.Spec)}, map[metric.Name]float64{}
+		alone := experiment.Result{Spec: t.job.Spec, Figures: part.Figures(t.job.Spec)}
+		values := map[metric.Name]float64{}
 		for _, f := range t.gauged {
 			if value, applies := f.Of(&alone); applies && parts != nil {
 				values[f.Name] = value.Number

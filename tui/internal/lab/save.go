@@ -30,7 +30,8 @@ func (l *Lab) saved() (record experiment.Record, measured bool) {
 		if r.Simulated && t.measured() {
 			r.Warnings = append(slices.Clone(r.Warnings), experiment.Warning{
 				Code: warnLabRounds, Severity: experiment.SeverityNote,
-				Text: "the lab ends simulated rounds by the real clock, so their lengths differ; 'locklab compare' gives one result for one seed",
+				Text: "the lab ends simulated rounds by the real clock, so their lengths differ; " +
+					"'locklab compare' gives one result for one seed",
 			})
 		}
 	}
@@ -77,9 +78,11 @@ func (l *Lab) Summary(width int) []string {
 	view := report.On(l.ReportView(width), verdict.CommandLine)
 	page := doc.Page{
 		verdict.CommandLine.Answer(l.set), report.Tables(view, l.set),
-		slices.Concat(report.Notes(view, l.set, metric.TailWait.Figure()), doc.Notes{{Text: report.SharedSettings(l.set)}}, report.Discarded(l.set)),
+		slices.Concat(report.Notes(view, l.set, metric.TailWait.Figure()),
+			doc.Notes{{Text: report.SharedSettings(l.set)}}, report.Discarded(l.set)),
 	}
-	lines := append([]string{theme.Strong.Paint("locklab") + " · " + l.Source(l.Setup.Base.Machine)}, view.Draw(page)...)
+	heading := theme.Strong.Paint("locklab") + " · " + l.Source(l.Setup.Base.Machine)
+	lines := append([]string{heading}, view.Draw(page)...)
 	if checked, _ := l.checked(); checked != "" {
 		lines = append(lines, checked)
 	}

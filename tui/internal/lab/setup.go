@@ -15,7 +15,9 @@ import (
 
 // barOrder starts with the settings that are changed most, and those that the user gave.
 func barOrder(given experiment.Settings) []experiment.SettingName {
-	order := []experiment.SettingName{experiment.SettingThreads, experiment.SettingHold, experiment.SettingThink, experiment.SettingPatience}
+	order := []experiment.SettingName{
+		experiment.SettingThreads, experiment.SettingHold, experiment.SettingThink, experiment.SettingPatience,
+	}
 	for _, setting := range slices.Concat(arrange.Notable(given), experiment.Table()) {
 		if !slices.Contains(order, setting.Name) {
 			order = append(order, setting.Name)
@@ -27,13 +29,17 @@ func barOrder(given experiment.Settings) []experiment.SettingName {
 // rows are every setting, and then the chosen lock's knobs.
 func (l *Lab) rows() []widget.Row {
 	job := l.focused().job
-	rows := l.SettingRows(session.Editor{Plan: l.Setup, Job: job, Change: func(to experiment.Plan, setting experiment.Setting) error {
-		from := setting.Get(l.Setup.Base)
-		if setting.Name == experiment.SettingThreads {
-			from = strconv.Itoa(job.Threads)
-		}
-		return l.apply(to, edit{string(setting.Name), from, to.Get(setting)})
-	}})
+	rows := l.SettingRows(session.Editor{
+		Plan: l.Setup,
+		Job:  job,
+		Change: func(to experiment.Plan, setting experiment.Setting) error {
+			from := setting.Get(l.Setup.Base)
+			if setting.Name == experiment.SettingThreads {
+				from = strconv.Itoa(job.Threads)
+			}
+			return l.apply(to, edit{string(setting.Name), from, to.Get(setting)})
+		},
+	})
 	place := func(row widget.Row) int { return slices.Index(l.order, experiment.SettingName(row.Name)) }
 	slices.SortFunc(rows, func(a, b widget.Row) int { return place(a) - place(b) })
 	for _, knob := range job.Entry().Knobs {
@@ -104,13 +110,16 @@ func (l *Lab) knobRow(knob locks.Knob) widget.Row {
 		setup := l.Setup
 		setup.Locks = slices.Clone(setup.Locks)
 		setup.Locks[l.focus] = choice
-		return l.apply(setup, edit{job.Lock + " " + knob.Name, written, experiment.FormatKnob(knob, choice.Value(knob))})
+		return l.apply(setup, edit{
+			job.Lock + " " + knob.Name, written, experiment.FormatKnob(knob, choice.Value(knob)),
+		})
 	}
 	return widget.Row{
 		Name: job.Lock + ":" + knob.Name, Value: written, About: knob.Summary,
 		Step: func(up bool) error { return change(experiment.FormatKnob(knob, stepKnob(knob, value, up))) },
 		Edit: func(typed string) {
-			accepts := fmt.Sprintf("It takes %s to %s.", experiment.FormatKnob(knob, knob.Min), experiment.FormatKnob(knob, knob.Max))
+			accepts := fmt.Sprintf("It takes %s to %s.",
+				experiment.FormatKnob(knob, knob.Min), experiment.FormatKnob(knob, knob.Max))
 			l.Ask(job.Lock+" "+knob.Name+": "+knob.Summary, accepts, written, change).Begin(typed)
 		},
 	}

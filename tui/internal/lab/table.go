@@ -47,7 +47,8 @@ func (l *Lab) changeLines(width int) (foot string, body []string) {
 	case text.Width(l.change.String()) <= width-6:
 		return l.change.String(), nil
 	}
-	return "┊ " + theme.Strong.Paint(text.Cut(l.change.edit.String(), width-roomToScroll)), text.Flow(l.change.effects, width-4)
+	edit := text.Cut(l.change.edit.String(), width-roomToScroll)
+	return "┊ " + theme.Strong.Paint(edit), text.Flow(l.change.effects, width-4)
 }
 
 func (l *Lab) tableHeight(rowsEach, width int) int {

@@ -191,7 +191,8 @@ func (l *Lab) lanes(i int, s *still, picture timeline.Picture, height int) (line
 				l.viewer.frozen[l.runs[i]] = s
 				if each := s.window.Length / time.Duration(picture.Columns); row.Thread >= 0 {
 					from := s.window.From + s.window.Length*time.Duration(x)/time.Duration(picture.Columns)
-					s.window.Subject, l.viewer.remark = row.Thread+1, s.Describe(row.Thread, timeline.Window{From: from, Length: each + 1})
+					l.viewer.remark = s.Describe(row.Thread, timeline.Window{From: from, Length: each + 1})
+					s.window.Subject = row.Thread + 1
 				}
 				return nil
 			},

@@ -47,10 +47,11 @@ func (l *Lab) View(width, height int) []string {
 
 // lowerPart gives the timelines the room that they can use, up to about half, and the detail the rest.
 func (l *Lab) lowerPart(width, height int) []string {
+	hasNoTimeline := !l.Setup.Base.Workload.UsesLock() || l.Setup.Base.IsStriped()
 	switch {
 	case l.enlarged == timelineOnly:
 		return l.timelines(width, height)
-	case l.enlarged == detailOnly || height < leastDetail+leastTimeline || !l.Setup.Base.Workload.UsesLock() || l.Setup.Base.IsStriped():
+	case l.enlarged == detailOnly || height < leastDetail+leastTimeline || hasNoTimeline:
 		l.viewer.shown = nil
 		return l.detail(width, height)
 	}

@@ -88,10 +88,11 @@ func (m *screen) Badge() string {
 }
 
 func (m *screen) Keys() []widget.Binding {
+	moveThreads := func() { m.probing = false; m.lab.Run(); m.lab.MoveThreads() }
 	return slices.Concat([]widget.Binding{
 		widget.Bind("h", "pause the lab, and measure what a cache line costs between CPUs", m.probe).Hinted("heat map"),
 		m.lab.PauseKey(func() { m.probing = false }),
-		widget.Bind("m", "move single threads between clusters", func() { m.probing = false; m.lab.Run(); m.lab.MoveThreads() }).Hinted("move threads"),
+		widget.Bind("m", "move single threads between clusters", moveThreads).Hinted("move threads"),
 		m.lab.FindingsKey(),
 	}, m.zoom.Keys(len(m.panels())), m.threads.Keys())
 }
@@ -135,12 +136,15 @@ func (m *screen) View(width, height int) []string {
 	top := len(m.topology(widget.Inside(width, height*3/5))) + 2
 	switch {
 	case m.simulated():
-		return slices.Concat(m.topologyPanel(width, top), widget.Across(width, height-top, activity, m.threadsPanel), status)
+		lower := widget.Across(width, height-top, activity, m.threadsPanel)
+		return slices.Concat(m.topologyPanel(width, top), lower, status)
 	case width < roomy || height < tall:
-		return slices.Concat(m.topologyPanel(width, top), widget.Across(width, height-top, m.costsPanel, activity, m.threadsPanel), status)
+		lower := widget.Across(width, height-top, m.costsPanel, activity, m.threadsPanel)
+		return slices.Concat(m.topologyPanel(width, top), lower, status)
 	}
 	const mapMargin = 7 // the frame, the heading and the legend
-	top = max(len(m.topology(widget.Inside(width/2, height*2/3)))+2, min(len(m.costs.CPUs)+mapMargin, height*2/3), height/5)
+	topologyHeight := len(m.topology(widget.Inside(width/2, height*2/3))) + 2
+	top = max(topologyHeight, min(len(m.costs.CPUs)+mapMargin, height*2/3), height/5)
 	narrow := width / 4
 	return slices.Concat(widget.Across(width, top, m.topologyPanel, m.costsPanel),
 		widget.Beside(activity(width-narrow, height-top), m.threadsPanel(narrow, height-top)), status)
@@ -155,15 +159,18 @@ func (m *screen) Explain(width int) []string {
 	add("Threads", fmt.Sprintf("The lab runs %s in %s. The list has the CPU and the cluster of each.",
 		words.Plural(len(layout.Seats), "thread"), words.Plural(layout.Clusters, "cluster")))
 	if !m.simulated() {
-		add("Line costs", "The time that a cache line takes from one CPU to another. Every handoff of a lock pays it. Press h to measure it.")
+		add("Line costs", "The time that a cache line takes from one CPU to another. "+
+			"Every handoff of a lock pays it. Press h to measure it.")
 	}
 	if m.simulated() || m.Remote != "" {
 		add("Fairness", metric.EvenShare.Meaning())
 	} else {
 		add("Load", "The share of each CPU's time that is busy, with the lab's threads included. "+
-			"Steal is time that the hypervisor gave to other virtual machines; it is now "+units.Percent(m.load.steal)+".")
+			"Steal is time that the hypervisor gave to other virtual machines; "+
+			"it is now "+units.Percent(m.load.steal)+".")
 	}
-	return m.DocView(width).Draw(panels, session.Glossary(metric.Topology, metric.Cluster, metric.CacheLine, metric.Pinning, metric.Handoff))
+	glossary := session.Glossary(metric.Topology, metric.Cluster, metric.CacheLine, metric.Pinning, metric.Handoff)
+	return m.DocView(width).Draw(panels, glossary)
 }
 
 func (m *screen) topology(width, height int) []string {
@@ -185,7 +192,8 @@ func (m *screen) threadsPanel(width, height int) []string {
 	w, h := widget.Inside(width, height)
 	layout := m.lab.Layout()
 	body := m.threads.Window(pages.Seats(layout.Seats, w), h)
-	return widget.Panel{Title: "Threads", Note: theme.Faint.Paint(pages.Clusters(layout)), Foot: m.threads.More()}.Draw(body, width, height)
+	panel := widget.Panel{Title: "Threads", Note: theme.Faint.Paint(pages.Clusters(layout)), Foot: m.threads.More()}
+	return panel.Draw(body, width, height)
 }
 
 func (m *screen) costsPanel(width, height int) []string {
@@ -198,7 +206,8 @@ func (m *screen) costsPanel(width, height int) []string {
 	case m.costs.err != nil:
 		body = theme.Bad.Wrap("✗ "+words.Line(m.costs.err.Error()), w)
 	case m.costs.Pairs == nil:
-		body = theme.Faint.Wrap("Press h to time a cache line between each pair of CPUs. Cheap blocks show where the clusters really are.", w)
+		body = theme.Faint.Wrap("Press h to time a cache line between each pair of CPUs. "+
+			"Cheap blocks show where the clusters really are.", w)
 	default:
 		body = chart.HeatMap(m.costs.LineCosts, w, h)
 		if body == nil {

@@ -71,7 +71,8 @@ func (a alone) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 
 func (a alone) View() string {
 	a.Zones.Begin()
-	return a.Terminal.Adapt(text.Join(a.Zones.Scan(append([]string{a.screen.Badge()}, a.Draw(a.screen, nil, 80, 23)...))))
+	lines := append([]string{a.screen.Badge()}, a.Draw(a.screen, nil, 80, 23)...)
+	return a.Terminal.Adapt(text.Join(a.Zones.Scan(lines)))
 }
 
 func (d *Driver) start(cmd tea.Cmd) {

@@ -35,7 +35,9 @@ func (h *Host) begin(job experiment.Job) (end func()) {
 	return func() { h.Workers.Add(-1) }
 }
 
-func (h *Host) Run(ctx context.Context, job experiment.Job, watch func(experiment.Snapshot)) (round experiment.Round, err error) {
+func (h *Host) Run(
+	ctx context.Context, job experiment.Job, watch func(experiment.Snapshot),
+) (round experiment.Round, err error) {
 	defer h.begin(job)()
 	if h.Crashing.Load() {
 		return round, errors.New("the worker crashed (signal: killed)")
@@ -62,7 +64,10 @@ func (h *Host) Run(ctx context.Context, job experiment.Job, watch func(experimen
 
 func (h *Host) LineCosts(context.Context, topology.CPUSet) (experiment.LineCosts, error) {
 	defer h.begin(experiment.Job{Spec: experiment.Spec{Settings: experiment.Defaults()}})()
-	return experiment.LineCosts{CPUs: topology.CPUSet{0, 4}, Pairs: []experiment.LineCost{{A: 0, B: 4, Nanoseconds: 137}}}, nil
+	return experiment.LineCosts{
+		CPUs:  topology.CPUSet{0, 4},
+		Pairs: []experiment.LineCost{{A: 0, B: 4, Nanoseconds: 137}},
+	}, nil
 }
 
 // madeUpTimeline has the threads take turns of 100 ns. The eleventh takes 5 µs.

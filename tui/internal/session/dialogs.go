@@ -67,7 +67,9 @@ func Glossary(terms ...metric.Term) doc.Block {
 func ExplainRows(rows []widget.Row) doc.Block {
 	table := doc.Definitions()
 	for _, row := range rows {
-		table.Add(doc.Cell{Text: text.Cut(row.Name+" "+row.Value, 24), Role: theme.Strong}, doc.Cell{Text: words.Capital(row.About) + "."})
+		table.Add(doc.Cell{Text: text.Cut(row.Name+" "+row.Value, 24), Role: theme.Strong}, doc.Cell{
+			Text: words.Capital(row.About) + ".",
+		})
 	}
 	return doc.Tight{doc.Heading{Level: 3, Text: "Settings"}, table}
 }

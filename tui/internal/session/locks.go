@@ -17,7 +17,8 @@ import (
 func (s *Session) KeepUserLocks(choices []experiment.LockChoice) {
 	for _, choice := range choices {
 		if choice.Kind().FromFile {
-			s.userLocks = append(slices.DeleteFunc(s.userLocks, func(c experiment.LockChoice) bool { return c.Lock == choice.Lock }), choice)
+			isSameLock := func(c experiment.LockChoice) bool { return c.Lock == choice.Lock }
+			s.userLocks = append(slices.DeleteFunc(s.userLocks, isSameLock), choice)
 		}
 	}
 }
@@ -86,7 +87,8 @@ type lockPicker struct {
 func (s *Session) PickLocks(chosen []experiment.LockChoice, accept func([]experiment.LockChoice) error) {
 	s.KeepUserLocks(chosen)
 	p := &lockPicker{session: s, chosen: slices.Clone(chosen), accept: accept}
-	p.Picker = widget.NewPicker(&s.Zones, "Locks", s.LockItems(func(experiment.LockChoice) bool { return true }), chosen[0].Lock)
+	all := s.LockItems(func(experiment.LockChoice) bool { return true })
+	p.Picker = widget.NewPicker(&s.Zones, "Locks", all, chosen[0].Lock)
 	p.Actions, p.Mark = p.actions, func(i int) string {
 		if p.placeOf(i) >= 0 {
 			return (theme.Good | theme.Strong).Paint("[x]")
@@ -158,5 +160,6 @@ func (p *lockPicker) View(width, height int) []string {
 		return p.Picker.View(width, height)
 	}
 	entry := p.session.LockNamed(p.Items[i].Name).Entry()
-	return widget.Beside(p.Picker.View(listWidth, height), p.session.LockCard(widget.Panel{}, entry, width-listWidth, height))
+	card := p.session.LockCard(widget.Panel{}, entry, width-listWidth, height)
+	return widget.Beside(p.Picker.View(listWidth, height), card)
 }

@@ -77,7 +77,8 @@ func (s *Session) SaveRecord(record experiment.Record, measured bool) {
 		if err != nil {
 			return nil, errors.New("end the name in .json, .html, .csv, .md, .svg, .bench or .txt")
 		}
-		return report.Write(format, report.View{Width: 80, Details: format == report.Table, Style: chart.Style{ASCII: s.Terminal.ASCII}}, record)
+		view := report.View{Width: 80, Details: format == report.Table, Style: chart.Style{ASCII: s.Terminal.ASCII}}
+		return report.Write(format, view, record)
 	})
 }
 

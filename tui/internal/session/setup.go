@@ -23,7 +23,8 @@ func LabSetup(plan experiment.Plan) experiment.Plan {
 	if len(setup.Locks) == 0 {
 		setup.Locks = openingLocks
 		if setup.Base.Machine.Simulated() { // which cannot run Go's own
-			setup.Locks = append(slices.Clone(openingLocks[:len(openingLocks)-1]), experiment.LockChoice{Lock: "ticket"})
+			ticket := experiment.LockChoice{Lock: "ticket"}
+			setup.Locks = append(slices.Clone(openingLocks[:len(openingLocks)-1]), ticket)
 		}
 	}
 	return setup
@@ -40,7 +41,12 @@ func (o Options) JobsOf(plan experiment.Plan) ([]experiment.Job, error) {
 
 // LocksRow is a form's row for the choice of locks.
 func LocksRow(chosen []experiment.LockChoice, choose func()) widget.Row {
-	return widget.Row{Name: "locks", Value: fmt.Sprintf("%d chosen", len(chosen)), About: "the locks that take turns", Edit: func(string) { choose() }}
+	return widget.Row{
+		Name:  "locks",
+		Value: fmt.Sprintf("%d chosen", len(chosen)),
+		About: "the locks that take turns",
+		Edit:  func(string) { choose() },
+	}
 }
 
 // Editor changes the settings of a plan.
@@ -67,22 +73,28 @@ func (s *Session) SettingRows(e Editor) (rows []widget.Row) {
 			}
 			doubt := units.CommaInList(typed)
 			if !e.Sweeps && len(plan.Swept()) > 0 {
-				return fmt.Errorf("%s takes one value here; %s", setting.Name, cmp.Or(doubt, "the Compare screen takes lists"))
+				return fmt.Errorf("%s takes one value here; %s",
+					setting.Name, cmp.Or(doubt, "the Compare screen takes lists"))
 			}
 			s.Say(doubt)
 			return e.Change(plan, setting)
 		}
 		row := widget.Row{
 			Name: string(setting.Name), Value: value, About: setting.Summary,
-			Ignored: !base.Workload.Heeds(setting.Name) || setting.Name == experiment.SettingSeed && !base.Machine.Simulated(),
-			Edit:    func(typed string) { s.Ask(string(setting.Name)+": "+setting.Summary, accepts, value, set).Begin(typed) },
+			Ignored: !base.Workload.Heeds(setting.Name) ||
+				setting.Name == experiment.SettingSeed && !base.Machine.Simulated(),
+			Edit: func(typed string) {
+				s.Ask(string(setting.Name)+": "+setting.Summary, accepts, value, set).Begin(typed)
+			},
 		}
 		if len(e.Plan.Swept()) == 0 {
 			row.Value = shownValue(setting, base, e.Job)
 		}
 		if value == setting.Get(base) {
 			row.Step = func(up bool) error {
-				return stepSetting(setting, base, e.Job, up, func(to experiment.Settings) error { return set(setting.Get(to)) })
+				return stepSetting(setting, base, e.Job, up, func(to experiment.Settings) error {
+					return set(setting.Get(to))
+				})
 			}
 		}
 		rows = append(rows, row)

@@ -51,7 +51,8 @@ func (b *box) measure(d density) {
 
 func (b *box) draw(c *chart.Canvas, d density) {
 	right := b.x + b.width - 1
-	c.Path(b.edge, false, chart.At(b.x, b.y), chart.At(right, b.y), chart.At(right, b.bottom()), chart.At(b.x, b.bottom()), chart.At(b.x, b.y))
+	c.Path(b.edge, false, chart.At(b.x, b.y), chart.At(right, b.y), chart.At(right, b.bottom()),
+		chart.At(b.x, b.bottom()), chart.At(b.x, b.y))
 	c.Write(b.x+2, b.y, b.title, (b.edge | theme.Strong))
 	c.Write(b.x+2, b.bottom(), b.foot, (b.edge | theme.Strong))
 	for i, row := range b.rows {
@@ -128,7 +129,8 @@ func lockBoxes(picture explore.Picture, title string, d density) (boxes []*box) 
 	if len(picture.Words) == 0 {
 		return nil
 	}
-	if len(picture.Nodes)+len(picture.Spare) > 0 || slices.ContainsFunc(picture.Words, func(w explore.Word) bool { return w.Value == "nil" }) {
+	isNil := func(w explore.Word) bool { return w.Value == "nil" }
+	if len(picture.Nodes)+len(picture.Spare) > 0 || slices.ContainsFunc(picture.Words, isNil) {
 		return []*box{{title: spaced(title, d), rows: wordRows(picture.Words, true, d)}}
 	}
 	for _, word := range picture.Words {
@@ -153,7 +155,7 @@ func threadBox(thread explore.Thread, d density, withVariables bool) *box {
 		activity = theme.Strong
 	}
 	b.rows = []boxRow{{explore.Word{Value: string(thread.Activity)}, activity}}
-	if withVariables && thread.Activity != explore.Idle && thread.Activity != explore.Done && thread.Activity != explore.GaveUp {
+	if withVariables && !isResting(thread) {
 		for _, variable := range thread.Variables {
 			b.rows = append(b.rows, boxRow{explore.Word{Value: variable}, theme.Faint})
 		}
@@ -178,11 +180,19 @@ func spanOf(boxes []*box, d density, gap int) (width int) {
 func elide(boxes []*box, nodes, width int) []*box {
 	for dropped := 2; spanOf(boxes, nameless, nameless.gap()) > width && dropped < nodes; dropped++ {
 		first := (nodes - dropped + 1) / 2
-		gap := &box{rows: []boxRow{{explore.Word{Value: fmt.Sprintf("%d more", dropped)}, theme.Strong}}, edge: theme.Faint}
+		gap := &box{
+			rows: []boxRow{{explore.Word{Value: fmt.Sprintf("%d more", dropped)}, theme.Strong}},
+			edge: theme.Faint,
+		}
 		shorter := slices.Concat(boxes[:first], []*box{gap}, boxes[first+dropped:])
 		if spanOf(shorter, nameless, nameless.gap()) <= width || dropped == nodes-1 {
 			return shorter
 		}
 	}
 	return boxes
+}
+
+// isResting reports whether a thread is between attempts, or has finished them.
+func isResting(thread explore.Thread) bool {
+	return thread.Activity == explore.Idle || thread.Activity == explore.Done || thread.Activity == explore.GaveUp
 }

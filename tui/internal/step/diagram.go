@@ -40,7 +40,8 @@ func drawDiagram(picture explore.Picture, title string, width, height int) []str
 		d := diagram{Picture: picture}
 		d.arrange(title, level, width)
 		lines = d.draw(level)
-		if len(lines) <= height && !slices.ContainsFunc(lines, func(line string) bool { return text.Width(line) > width }) {
+		isTooWide := func(line string) bool { return text.Width(line) > width }
+		if len(lines) <= height && !slices.ContainsFunc(lines, isTooWide) {
 			break
 		}
 	}
@@ -54,8 +55,9 @@ func (d *diagram) arrange(title string, level detail, width int) {
 			d.memory = append(d.memory, nodeBox(node, d.Threads, d.density, level >= withVariables))
 		}
 		for _, thread := range d.Threads {
-			resting := thread.Activity == explore.Idle || thread.Activity == explore.Done || thread.Activity == explore.GaveUp
-			if level == withAllThreads || d.boxOf(thread.Name) == nil && (len(d.Nodes) == 0 || !resting && level > bare) {
+			resting := isResting(thread)
+			isWanted := len(d.Nodes) == 0 || !resting && level > bare
+			if level == withAllThreads || d.boxOf(thread.Name) == nil && isWanted {
 				d.threads = append(d.threads, threadBox(thread, d.density, level >= withVariables))
 			}
 		}
@@ -108,7 +110,8 @@ func assignLanes(arrows []*arrow) (lanes int) {
 	slices.SortStableFunc(arrows, func(a, b *arrow) int { return cmp.Compare(length(a), length(b)) })
 	for i, a := range arrows {
 		for slices.ContainsFunc(arrows[:i], func(b *arrow) bool {
-			return b.lane == a.lane && b.end != a.end && min(a.start, a.end) <= max(b.start, b.end) && min(b.start, b.end) <= max(a.start, a.end)
+			overlaps := min(a.start, a.end) <= max(b.start, b.end) && min(b.start, b.end) <= max(a.start, a.end)
+			return b.lane == a.lane && b.end != a.end && overlaps
 		}) {
 			a.lane++
 		}
@@ -126,7 +129,9 @@ func (d *diagram) draw(level detail) []string {
 	pointers := func(visit func(from, to *box, row, distance int)) {
 		for i, from := range d.memory {
 			for row, word := range from.rows {
-				j := slices.IndexFunc(d.memory, func(b *box) bool { return strings.TrimSpace(b.title) == word.PointsAt })
+				j := slices.IndexFunc(d.memory, func(b *box) bool {
+					return strings.TrimSpace(b.title) == word.PointsAt
+				})
 				if word.PointsAt != "" && j >= 0 {
 					visit(from, d.memory[j], row, j-i)
 				}
@@ -148,7 +153,8 @@ func (d *diagram) draw(level detail) []string {
 	}
 	for _, a := range far {
 		lane := top - 1 - a.lane
-		d.Path(a.role, false, chart.At(a.start, top), chart.At(a.start, lane), chart.At(a.end, lane), chart.At(a.end, top))
+		d.Path(a.role, false,
+			chart.At(a.start, top), chart.At(a.start, lane), chart.At(a.end, lane), chart.At(a.end, top))
 		d.Write(a.end, top, "▼", a.role)
 	}
 	pointers(func(from, to *box, row, distance int) {
@@ -175,7 +181,13 @@ func (d *diagram) drawSpinners(floor int) {
 		for _, row := range to.rows {
 			for _, spinner := range row.Spinners {
 				if from := d.boxOf(spinner); from != nil {
-					arrows = append(arrows, &arrow{from: from, to: to, start: from.leaves(), end: to.arrives(), role: pages.ThreadRole(spinner)})
+					arrows = append(arrows, &arrow{
+						from:  from,
+						to:    to,
+						start: from.leaves(),
+						end:   to.arrives(),
+						role:  pages.ThreadRole(spinner),
+					})
 				}
 			}
 		}
@@ -192,7 +204,8 @@ func (d *diagram) drawSpinners(floor int) {
 		if a.from.y > floor {
 			y = a.from.y
 		}
-		d.Path(a.role, true, chart.At(a.start, y), chart.At(a.start, lane), chart.At(a.end, lane), chart.At(a.end, a.to.bottom()))
+		d.Path(a.role, true,
+			chart.At(a.start, y), chart.At(a.start, lane), chart.At(a.end, lane), chart.At(a.end, a.to.bottom()))
 		d.Write(a.end, a.to.bottom(), "▲", a.role)
 	}
 }

@@ -28,7 +28,13 @@ func (s *screen) nextCall(thread explore.Thread) string {
 		return ""
 	}
 	const ask, release = "will ask for the lock", "will begin to release it"
-	return map[explore.Activity]string{explore.Idle: ask, explore.GaveUp: ask, explore.Holding: release, explore.Reading: release}[thread.Activity]
+	offers := map[explore.Activity]string{
+		explore.Idle:    ask,
+		explore.GaveUp:  ask,
+		explore.Holding: release,
+		explore.Reading: release,
+	}
+	return offers[thread.Activity]
 }
 
 // openPuzzle takes up an attempt where it was left. A winning one can be stepped through again.
@@ -120,11 +126,13 @@ func (s *screen) puzzleNews(width int) []string {
 	case j.Mark == task.Passed:
 		return text.Wrap(theme.Good.Badge("SOLVED")+" "+words.Line(j.Detail)+".", width)
 	case j.Mark == task.Missing:
-		return text.Wrap("You are the scheduler. Choose a thread with ↑↓, and let it take its next step with enter. ← takes a step back.", width)
+		return text.Wrap("You are the scheduler. "+
+			"Choose a thread with ↑↓, and let it take its next step with enter. ← takes a step back.", width)
 	case s.replay.Finding() != nil:
 		return theme.Caution.Wrap(words.Capital(words.Line(j.Detail))+". ← takes a step back.", width)
 	case s.replay.Finished():
-		return theme.Caution.Wrap("All threads are done, and the goal is not reached. ← takes a step back, and home starts again.", width)
+		return theme.Caution.Wrap("All threads are done, and the goal is not reached. "+
+			"← takes a step back, and home starts again.", width)
 	}
 	return nil
 }

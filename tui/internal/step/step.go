@@ -122,7 +122,10 @@ func (s *screen) pickScene() {
 		}
 	}
 	picker.Actions = func() []widget.Binding {
-		return []widget.Binding{widget.Bind("enter", "open", open).Hinted("open"), widget.Bind("esc", "cancel", s.CloseDialog).Hinted("cancel")}
+		return []widget.Binding{
+			widget.Bind("enter", "open", open).Hinted("open"),
+			widget.Bind("esc", "cancel", s.CloseDialog).Hinted("cancel"),
+		}
 	}
 	picker.Choose, s.Dialog = open, picker
 }
@@ -161,7 +164,8 @@ func (s *screen) threadKeys(withBuffers bool) (choosing, steering []widget.Bindi
 		steering = append(steering, s.byHand(string(rune('A'+t)), "", func() { s.take(explore.Step{Thread: t}) }))
 	}
 	return []widget.Binding{
-		widget.Bind("down j", "choose a thread", func() { s.selected = (s.selected + 1) % threads }).Labelled("↑↓").Hinted("thread"),
+		widget.Bind("down j", "choose a thread", func() { s.selected = (s.selected + 1) % threads }).
+			Labelled("↑↓").Hinted("thread"),
 		widget.Bind("up k", "", func() { s.selected = (s.selected + threads - 1) % threads }),
 	}, steering
 }
@@ -176,7 +180,8 @@ func (s *screen) Keys() []widget.Binding {
 	}
 	choosing, steering := s.threadKeys(true)
 	return slices.Concat([]widget.Binding{
-		s.byHand("right l", "step forward or back along the schedule", func() { s.forward() }).Labelled("←→").Hinted("step"),
+		s.byHand("right l", "step forward or back along the schedule", func() { s.forward() }).
+			Labelled("←→").Hinted("step"),
 		s.byHand("left h backspace", "", func() { s.skip(-1) }),
 	}, choosing, []widget.Binding{
 		s.act("enter", "move the chosen thread one step; A to F move that thread", explore.Next).Hinted("move"),
@@ -186,9 +191,11 @@ func (s *screen) Keys() []widget.Binding {
 	}, steering, []widget.Binding{
 		s.byHand("pgdown ]", "skip to the end of this part of a scene; pgup goes back", func() { s.skipPart(1) }),
 		s.byHand("pgup [", "", func() { s.skipPart(-1) }),
-		s.byHand("home 0", "go to the start, and take up the scene again; end goes to the end", s.restart).Hinted("restart"),
+		s.byHand("home 0", "go to the start, and take up the scene again; end goes to the end", s.restart).
+			Hinted("restart"),
 		s.byHand("end", "", func() { s.skip(explore.MaxSteps) }),
-		s.byHand("+ =", "start this lock afresh with a thread more, or fewer", func() { s.changeThreads(1) }).Labelled("+ -"),
+		s.byHand("+ =", "start this lock afresh with a thread more, or fewer", func() { s.changeThreads(1) }).
+			Labelled("+ -"),
 		s.byHand("-", "", func() { s.changeThreads(-1) }),
 	})
 }

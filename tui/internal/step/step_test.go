@@ -31,7 +31,8 @@ func checkWhole(t *testing.T, s *screen) {
 		// A box that is cut off loses a corner, though an arrow may start at one.
 		opened, closed := strings.Count(frame, "┐"), strings.Count(frame, "┘")
 		diagram, _, _ := strings.Cut(frame, "Threads")
-		if len(lines) != 22 || closed == 0 || closed > opened || strings.Count(frame, "└") != closed || strings.Contains(diagram, "… │") {
+		if len(lines) != 22 || closed == 0 || closed > opened ||
+			strings.Count(frame, "└") != closed || strings.Contains(diagram, "… │") {
 			t.Fatalf("step %d:\n%s", step, frame)
 		}
 	}
@@ -71,7 +72,8 @@ func TestAWideTerminalMarksEachThreadInTheSource(t *testing.T) {
 	s := screenOn(t, "mcs-handoff")
 	s.skipPart(1)
 	s.skipPart(1)
-	if frame := ansi.Strip(strings.Join(s.View(200, 58), "\n")); !strings.Contains(frame, "locks/mcs.go") || !strings.Contains(frame, "BC▸") {
+	frame := ansi.Strip(strings.Join(s.View(200, 58), "\n"))
+	if !strings.Contains(frame, "locks/mcs.go") || !strings.Contains(frame, "BC▸") {
 		t.Error(frame)
 	}
 }

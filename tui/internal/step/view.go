@@ -150,7 +150,10 @@ func (s *screen) story(events []explore.Event, width, height int) []string {
 	}
 	if len(events) == 0 {
 		if _, known := s.replay.Position(); known > 0 {
-			return []string{theme.Strong.Paint(cmp.Or(s.scene.Title, "A schedule of "+words.Plural(known, "step"))), "→ takes the next step, and space plays. To try your own order, move a thread."}
+			return []string{
+				theme.Strong.Paint(cmp.Or(s.scene.Title, "A schedule of "+words.Plural(known, "step"))),
+				"→ takes the next step, and space plays. To try your own order, move a thread.",
+			}
 		}
 		return slices.Concat([]string{theme.Strong.Paint(s.replay.Setup().Lock.Entry().Summary)},
 			text.Wrap("Choose a thread with ↑↓, and move it with enter. → lets the screen choose.", width))
@@ -178,7 +181,8 @@ func (s *screen) logPanel(events []explore.Event, width, height int) []string {
 	w, h := widget.Inside(width, height)
 	var lines []string
 	for _, e := range events[max(len(events)-h, 0):] {
-		lines = append(lines, text.Spread(theme.Faint.Paint(text.Right(strconv.Itoa(e.Number), 4))+" "+s.eventText(e), " "+theme.Faint.Paint(e.At.String()), w))
+		number := theme.Faint.Paint(text.Right(strconv.Itoa(e.Number), 4))
+		lines = append(lines, text.Spread(number+" "+s.eventText(e), " "+theme.Faint.Paint(e.At.String()), w))
 	}
 	return widget.Panel{Title: "Steps"}.Draw(lines, width, height)
 }
@@ -212,7 +216,8 @@ func sourceLines(picture explore.Picture, at explore.Position) []string {
 			marks += "▸"
 		}
 		code = words.Line(strings.ReplaceAll(code, "\t", "  "))
-		lines[i] = text.Right(marks, len(picture.Threads)+1) + theme.Faint.Paint(text.Right(strconv.Itoa(i+1), 3)) + " " + codeRole.Paint(code)
+		number := theme.Faint.Paint(text.Right(strconv.Itoa(i+1), 3))
+		lines[i] = text.Right(marks, len(picture.Threads)+1) + number + " " + codeRole.Paint(code)
 	}
 	return lines
 }

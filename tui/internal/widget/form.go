@@ -53,7 +53,8 @@ func (f *Form) step(row Row, up bool) {
 func (f *Form) ValueKeys(rows []Row, editKey string) []Binding {
 	row := rows[f.Current(rows)]
 	table := []Binding{
-		Bind("left", "step the setting through its usual values", func() { f.step(row, false) }).Labelled("←→").Hinted("change"),
+		Bind("left", "step the setting through its usual values", func() { f.step(row, false) }).
+			Labelled("←→").Hinted("change"),
 		Bind("right", "", func() { f.step(row, true) }),
 		Bind(editKey, "type a value for the setting; a digit starts one too", func() { row.Edit("") }),
 	}
@@ -119,7 +120,8 @@ func (f *Form) Bar(rows []Row, more string, width, height int) (lines []string) 
 	for i, row := range rows {
 		items[i] = f.item(rows, i, row.Name+" ", longestValue)
 	}
-	if lines = text.Flow(items, width); len(lines) > height {
+	lines = text.Flow(items, width)
+	if len(lines) > height {
 		room, current := width-text.Width(more), f.Current(rows)
 		f.first = min(f.first, current)
 		for len(text.Flow(items[f.first:current+1], room)) > height {
@@ -127,7 +129,8 @@ func (f *Form) Bar(rows []Row, more string, width, height int) (lines []string) 
 		}
 		lines = text.Flow(items[f.first:], room)
 		lines = lines[:min(len(lines), height)]
-		lines[len(lines)-1] = text.Spread(lines[len(lines)-1], f.Zones.Mark(more, OnClick(func() { f.Move(rows, 1) })), width)
+		button := f.Zones.Mark(more, OnClick(func() { f.Move(rows, 1) }))
+		lines[len(lines)-1] = text.Spread(lines[len(lines)-1], button, width)
 	}
 	for i, line := range lines {
 		lines[i] = f.Zones.Mark(text.Fit(line, width), f.wheel(rows))

@@ -63,7 +63,8 @@ func (h *History[K]) Columns(key K, width int, merge func([]float64) float64) []
 		if s.number > 0 && (s.number-1)%each > 0 && i > 0 {
 			continue
 		}
-		if columns[x].Change = s.number == 0; len(values) > 0 {
+		columns[x].Change = s.number == 0
+		if len(values) > 0 {
 			columns[x].Value = merge(values)
 		}
 		x, values = x-1, values[:0]
@@ -104,7 +105,8 @@ func Gauges(gauges []Gauge, role theme.Role, oneScale bool, width, height int) (
 	for i, g := range gauges {
 		charts[i] = g.Past(chartWidth)
 	}
-	wholeTop := func(charts ...[]chart.Column) float64 { return math.Ceil(chart.Top(chart.Highest(charts...))) } // shares come to 1
+	// Shares come to 1.
+	wholeTop := func(charts ...[]chart.Column) float64 { return math.Ceil(chart.Top(chart.Highest(charts...))) }
 	top = wholeTop(charts...)
 	if len(gauges) > 0 && gauges[0].Unit == metric.Count {
 		top = max(top, leastCount)

@@ -36,7 +36,8 @@ type List struct {
 func (l *List) shown() (indices []int) {
 	for i, it := range l.Items {
 		all := strings.ToLower(it.Group + " " + it.Name + " " + ansi.Strip(it.Detail))
-		if !slices.ContainsFunc(strings.Fields(l.filter), func(word string) bool { return !strings.Contains(all, word) }) {
+		isMissing := func(word string) bool { return !strings.Contains(all, word) }
+		if !slices.ContainsFunc(strings.Fields(l.filter), isMissing) {
 			indices = append(indices, i)
 		}
 	}
@@ -130,7 +131,11 @@ type Picker struct {
 // NewPicker starts on the item that has a name, if there is one.
 func NewPicker(zones *Zones, title string, items []Item, name string) *Picker {
 	at := slices.IndexFunc(items, func(it Item) bool { return it.Name == name })
-	return &Picker{Panel: Panel{Title: title}, List: List{Items: items, Cursor: max(at, 0), Zones: zones}, field: NewField("")}
+	return &Picker{
+		Panel: Panel{Title: title},
+		List:  List{Items: items, Cursor: max(at, 0), Zones: zones},
+		field: NewField(""),
+	}
 }
 
 func (p *Picker) Type(key tea.KeyMsg) {

@@ -126,7 +126,8 @@ type Zoom int
 // Keys go through so many panels.
 func (z *Zoom) Keys(panels int) []Binding {
 	return []Binding{
-		Bind("e", "enlarge each panel in turn; esc shows them all", func() { *z = (*z + 1) % Zoom(panels+1) }).Hinted("enlarge"),
+		Bind("e", "enlarge each panel in turn; esc shows them all", func() { *z = (*z + 1) % Zoom(panels+1) }).
+			Hinted("enlarge"),
 		Bind("esc", "", func() { *z = 0 }),
 	}
 }

@@ -90,7 +90,10 @@ func (z *Zones) Handle(event tea.MouseMsg) (cmd tea.Cmd, handled bool) {
 // WheelOf returns 1 for down or right, -1 for up or left, and 0 for a button.
 func WheelOf(event tea.MouseMsg) int {
 	return map[tea.MouseButton]int{
-		tea.MouseButtonWheelDown: 1, tea.MouseButtonWheelRight: 1, tea.MouseButtonWheelUp: -1, tea.MouseButtonWheelLeft: -1,
+		tea.MouseButtonWheelDown:  1,
+		tea.MouseButtonWheelRight: 1,
+		tea.MouseButtonWheelUp:    -1,
+		tea.MouseButtonWheelLeft:  -1,
 	}[event.Button]
 }
 

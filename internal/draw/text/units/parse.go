@@ -53,7 +53,8 @@ func CommaInList(list string) string {
 	if m == nil || len(m[0]) > 30 {
 		return ""
 	}
-	return fmt.Sprintf("a comma parts a list, so %[1]s,%[2]s%[3]s is %[1]s and %[2]s%[3]s; write a fraction with a point, as in %[1]s.%[2]s%[3]s",
+	return fmt.Sprintf("a comma parts a list, so %[1]s,%[2]s%[3]s is %[1]s and %[2]s%[3]s; "+
+		"write a fraction with a point, as in %[1]s.%[2]s%[3]s",
 		m[1], m[2], m[3])
 }
 
@@ -65,8 +66,14 @@ func ParseSize(text string) (int, error) {
 	if m == nil {
 		return 0, errors.New("is no size")
 	}
-	n, _ := strconv.ParseFloat(m[1], 64) // it has the form of one
-	n *= math.Pow(float64(1000+24*len(m[3])), float64(1+strings.Index("kmgt", strings.ToLower(m[2]))))
+	number, prefix, isBinary := m[1], strings.ToLower(m[2]), m[3] != ""
+	kilo := 1000.0
+	if isBinary {
+		kilo = 1024
+	}
+	power := 1 + strings.Index("kmgt", prefix)
+	n, _ := strconv.ParseFloat(number, 64) // the pattern lets only a number through
+	n *= math.Pow(kilo, float64(power))
 	if n < 1 || n >= math.MaxInt {
 		return 0, errors.New("is out of range")
 	}

@@ -10,7 +10,8 @@ import (
 func TestParseTime(t *testing.T) {
 	for text, want := range map[string]time.Duration{
 		"0": 0, "0.0": 0, "0ns": 0, "229ns": 229, "15us": 15000, "15µs": 15000, "15μs": 15000, " 1 us ": 1000,
-		"1\u00a0µs": 1000, "0.5ms": 500000, ".5MS": 500000, "2 sec": 2 * time.Second, "3 usec": 3000, "1m30s": 90 * time.Second,
+		"1\u00a0µs": 1000, "0.5ms": 500000, ".5MS": 500000,
+		"2 sec": 2 * time.Second, "3 usec": 3000, "1m30s": 90 * time.Second,
 	} {
 		if got, err := ParseTime(text); got != want || err != nil {
 			t.Errorf("%q gave %v, %v; want %v", text, got, err, want)
@@ -51,7 +52,8 @@ func TestParseCountAndPercent(t *testing.T) {
 
 func TestFormats(t *testing.T) {
 	for _, c := range [][2]string{
-		{Time(0), "0ns"}, {Time(999), "999ns"}, {Time(2140), "2.14µs"}, {Time(999_600), "1.00ms"}, {Time(-1500), "-1.50µs"},
+		{Time(0), "0ns"}, {Time(999), "999ns"}, {Time(2140), "2.14µs"},
+		{Time(999_600), "1.00ms"}, {Time(-1500), "-1.50µs"},
 		{Rate(0), "0 /s"}, {Rate(999_499), "999 k/s"}, {Rate(9.996e6), "10.0 M/s"},
 		{Count(845), "845"}, {Count(142e6), "142 M"},
 		{Percent(0), "0%"}, {Percent(1e-5), "<0.1%"}, {Percent(0.021), "2.1%"}, {Percent(0.5), "50%"},
@@ -79,7 +81,9 @@ func FuzzParseTime(f *testing.F) {
 }
 
 func TestAPercentageMayHaveAFraction(t *testing.T) {
-	for text, want := range map[string]int64{"12.5%": 1250, "25": 2500, "0.5 %": 50, "0": 0, "0.25": -1, "1e1": -1, "-3%": -1, "12,5%": -1} {
+	for text, want := range map[string]int64{
+		"12.5%": 1250, "25": 2500, "0.5 %": 50, "0": 0, "0.25": -1, "1e1": -1, "-3%": -1, "12,5%": -1,
+	} {
 		if got, err := ParseBasisPoints(text); err == nil && got != want || (err != nil) != (want < 0) {
 			t.Errorf("%q gives %d (%v)", text, got, err)
 		}

@@ -8,7 +8,8 @@ import (
 func TestDidYouMean(t *testing.T) {
 	choices := []string{"tas", "ttas", "mcs", "clh", "clh-nb", "ticket"}
 	for typed, want := range map[string]string{
-		"msc": "mcs", "TIKET": "ticket", "clhnb": "clh-nb", "clh_nb": "clh-nb", "semaphore": "", strings.Repeat("x", 1e6): "",
+		"msc": "mcs", "TIKET": "ticket", "clhnb": "clh-nb", "clh_nb": "clh-nb",
+		"semaphore": "", strings.Repeat("x", 1e6): "",
 	} {
 		if want != "" {
 			want = " (did you mean " + want + "?)"

@@ -35,7 +35,8 @@ func Read(path string, limit int64) (text []byte, doubt string, err error) {
 		return nil, "", naming(path, err)
 	}
 	if likely := otherEncoding(raw); likely != "" {
-		doubt = words.Line(path) + " is not UTF-8, and was read as Windows-1252. If its text is garbled, the likely cause is that it is in " +
+		doubt = words.Line(path) + " is not UTF-8, and was read as Windows-1252. " +
+			"If its text is garbled, the likely cause is that it is in " +
 			likely + "; save it as UTF-8"
 	}
 	return text, doubt, nil
@@ -55,7 +56,8 @@ func otherEncoding(raw []byte) (likely string) {
 	}
 	var all, inLongRuns, inOddRuns, belowLetters int
 	for _, run := range bytes.FieldsFunc(raw, func(r rune) bool { return r < utf8.RuneSelf }) {
-		if all += len(run); len(run) < 3 || utf8.Valid(run) {
+		all += len(run)
+		if len(run) < 3 || utf8.Valid(run) {
 			continue
 		}
 		inLongRuns, inOddRuns = inLongRuns+len(run), inOddRuns+len(run)%2*len(run)

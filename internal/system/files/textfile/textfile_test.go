@@ -44,9 +44,12 @@ func TestReadNamesTheFileAndTheCause(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	for name, want := range map[string]string{"big": "1 MiB", "binary": "not a text file", "": "folder", "absent": "absent: "} {
+	for name, want := range map[string]string{
+		"big": "1 MiB", "binary": "not a text file", "": "folder", "absent": "absent: ",
+	} {
 		path := filepath.Join(dir, name)
-		if _, _, err := Read(path, MiB); err == nil || !strings.HasPrefix(err.Error(), path) || !strings.Contains(err.Error(), want) {
+		_, _, err := Read(path, MiB)
+		if err == nil || !strings.HasPrefix(err.Error(), path) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gave %v, want %q", name, err, want)
 		}
 	}
@@ -65,7 +68,8 @@ func TestAnotherEncodingIsSuspectedAndAWesternOneIsNot(t *testing.T) {
 		path := filepath.Join(t.TempDir(), "a.toml")
 		raw, _ := c.in.NewEncoder().Bytes([]byte("title = '" + c.text + "'"))
 		_ = os.WriteFile(path, raw, 0o600)
-		if _, doubt, err := Read(path, MiB); err != nil || !strings.Contains(doubt, c.want) || (doubt == "") != (c.want == "") {
+		_, doubt, err := Read(path, MiB)
+		if err != nil || !strings.Contains(doubt, c.want) || (doubt == "") != (c.want == "") {
 			t.Errorf("%s: %q, %v", c.text, doubt, err)
 		}
 	}

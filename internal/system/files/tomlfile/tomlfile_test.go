@@ -37,8 +37,8 @@ func outline(v *Value) string {
 }
 
 func TestEveryEncodingGivesTheSameValuesAndLines(t *testing.T) {
-	const want = "@0(title@1=Two locks threads@2(threads@3=1000 threads@4=0x10 threads@4=16 threads@4=1000) line_size@6=64 " +
-		"limits@7(max@7(on@7=true)) step@9(step@9(hold@10=1µs check@11(least@12=1.5)) step@13()))"
+	const want = "@0(title@1=Two locks threads@2(threads@3=1000 threads@4=0x10 threads@4=16 threads@4=1000) " +
+		"line_size@6=64 limits@7(max@7(on@7=true)) step@9(step@9(hold@10=1µs check@11(least@12=1.5)) step@13()))"
 	wide := []byte{0xff, 0xfe}
 	for _, r := range sample {
 		wide = append(wide, byte(r), byte(r>>8))
@@ -101,7 +101,8 @@ func TestDamagedFilesNeverPanicOrPrintControlCodes(t *testing.T) {
 		for range 3 {
 			text[random.IntN(len(text))] = noise[random.IntN(len(noise))]
 		}
-		if _, err := Parse("f", text); err != nil && (strings.ContainsAny(err.Error(), "\x1b\n") || !strings.HasPrefix(err.Error(), "f:")) {
+		_, err := Parse("f", text)
+		if err != nil && (strings.ContainsAny(err.Error(), "\x1b\n") || !strings.HasPrefix(err.Error(), "f:")) {
 			t.Fatalf("%q gave %q", text, err)
 		}
 	}

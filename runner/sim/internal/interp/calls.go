@@ -45,7 +45,13 @@ func (c *compiler) callFunction(f *ssa.Function, arguments, captured []value) va
 }
 
 var atomicOps = map[string]mem.Op{
-	"Load": mem.Load, "Store": mem.Store, "Swap": mem.Swap, "CompareAndSwap": mem.CAS, "Add": mem.Add, "Or": mem.Or, "And": mem.And,
+	"Load":           mem.Load,
+	"Store":          mem.Store,
+	"Swap":           mem.Swap,
+	"CompareAndSwap": mem.CAS,
+	"Add":            mem.Add,
+	"Or":             mem.Or,
+	"And":            mem.And,
 }
 
 func (c *compiler) atomic(f *ssa.Function, arguments []value) value {
@@ -123,7 +129,8 @@ func (c *compiler) builtin(name string, arguments []ssa.Value) value {
 		return one(0)
 	case "print", "println":
 	default:
-		c.refuse(cmp.Or(map[string]string{"recover": recovering, "close": otherChannel, "delete": aMap, "Add": pointerTricks}[name], otherConstruct))
+		reasons := map[string]string{"recover": recovering, "close": otherChannel, "delete": aMap, "Add": pointerTricks}
+		c.refuse(cmp.Or(reasons[name], otherConstruct))
 	}
 	return nil
 }
@@ -206,7 +213,8 @@ func (c *compiler) callMethod(call *ssa.CallCommon) value {
 func closureType(f *ssa.Function) *types.Struct {
 	fields := []*types.Var{types.NewField(token.NoPos, nil, "Func", types.Typ[types.Int], false)}
 	for i, captured := range f.FreeVars {
-		fields = append(fields, types.NewField(token.NoPos, nil, strings.Repeat("_", i)+"Captured", captured.Type(), false))
+		name := strings.Repeat("_", i) + "Captured"
+		fields = append(fields, types.NewField(token.NoPos, nil, name, captured.Type(), false))
 	}
 	return types.NewStruct(fields, nil)
 }

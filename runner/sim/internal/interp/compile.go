@@ -33,7 +33,12 @@ func Compile(lock *usercode.Lock, purpose Purpose) (p *Program, err error) {
 		if refusal, is := cause.(load.Refusal); is {
 			err = refusal
 		} else if cause != nil {
-			err = load.Refusal{File: lock.Files[0].Name, Line: 1, What: fmt.Sprintf("something here (%v)", cause), Instead: insteadOf[otherConstruct]}
+			err = load.Refusal{
+				File:    lock.Files[0].Name,
+				Line:    1,
+				What:    fmt.Sprintf("something here (%v)", cause),
+				Instead: insteadOf[otherConstruct],
+			}
 		}
 	}()
 	s := newSource(lock, checked)
@@ -216,7 +221,8 @@ func (c *compiler) site() *Site {
 	s := new(Site)
 	for f := c.frame; f != nil; f = f.caller {
 		at := c.main.Prog.Fset.PositionFor(f.at, false)
-		if i := slices.IndexFunc(c.lock.Files, func(file usercode.File) bool { return file.Name == at.Filename }); i >= 0 {
+		i := slices.IndexFunc(c.lock.Files, func(file usercode.File) bool { return file.Name == at.Filename })
+		if i >= 0 {
 			s.Lines = append(s.Lines, Line{&c.lock.Files[i], at.Line, at.Column, f.function.Name()})
 		} else if f == c.frame && f.function.Pkg != c.main {
 			s.Call = f.function.Name()

@@ -163,7 +163,8 @@ func (c *compiler) same(x, y ssa.Value) register {
 	if slices.ContainsFunc([]ssa.Value{x, y}, isNil) {
 		words = words[:1]
 	} else if wanted, is := x.Type().Underlying().(*types.Interface); is {
-		if slices.ContainsFunc(c.boxed, func(t types.Type) bool { return types.Implements(t, wanted) && len(c.wordsOf(t)) > 1 }) {
+		isWide := func(t types.Type) bool { return types.Implements(t, wanted) && len(c.wordsOf(t)) > 1 }
+		if slices.ContainsFunc(c.boxed, isWide) {
 			c.refuse(otherConstruct)
 		}
 	}

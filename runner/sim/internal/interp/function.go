@@ -41,9 +41,15 @@ func (c *compiler) inline(function *ssa.Function, arguments, captured []value) v
 		c.refuse(recursion)
 	}
 	f := &frame{
-		caller: c.frame, function: function, path: fmt.Sprintf("%s/%p%p", c.frame.path, c.frame.current, function), at: function.Pos(),
-		blocks: inFlowOrder(function.Blocks[0]), values: map[ssa.Value]value{}, starts: map[*ssa.BasicBlock]int{},
-		arrivals: map[*ssa.BasicBlock][]func(){}, reached: map[*ssa.Defer]register{},
+		caller:   c.frame,
+		function: function,
+		path:     fmt.Sprintf("%s/%p%p", c.frame.path, c.frame.current, function),
+		at:       function.Pos(),
+		blocks:   inFlowOrder(function.Blocks[0]),
+		values:   map[ssa.Value]value{},
+		starts:   map[*ssa.BasicBlock]int{},
+		arrivals: map[*ssa.BasicBlock][]func(){},
+		reached:  map[*ssa.Defer]register{},
 	}
 	c.frame = f
 	for i, parameter := range function.Params {

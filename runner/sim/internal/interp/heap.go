@@ -72,13 +72,18 @@ func (s *Site) Refusal(what, instead string) load.Refusal {
 func (h *Heap) Allocate(r *Request, thread int) (address uint64, err error) {
 	size := r.Shape.Size * uintptr(r.Value)
 	if r.Value > mostBytes || h.Bytes+size > mostBytes {
-		return 0, r.Site.Refusal(fmt.Sprintf("more than %d MiB of memory", mostBytes>>20), "allocate less, or let go of old nodes")
+		return 0, r.Site.Refusal(fmt.Sprintf("more than %d MiB of memory", mostBytes>>20),
+			"allocate less, or let go of old nodes")
 	}
 	b, length := &Block{Site: r.Site, Shape: r.Shape, Count: int(r.Value), Thread: thread}, int(max(size+7, 8)/8)
 	if h.Place != nil {
 		b.Block = h.Place(length)
 	} else {
-		b.Block = &mem.Block{ID: max(len(h.Blocks), 1), Size: uintptr(8 * length), Base: unsafe.Pointer(&make([]uint64, length)[0])}
+		b.Block = &mem.Block{
+			ID:   max(len(h.Blocks), 1),
+			Size: uintptr(8 * length),
+			Base: unsafe.Pointer(&make([]uint64, length)[0]),
+		}
 	}
 	h.Blocks = append(h.Blocks, make([]*Block, max(b.ID+1-len(h.Blocks), 0))...)
 	h.Blocks[b.ID] = b

@@ -23,12 +23,14 @@ func TestTheInterpreterAgreesWithTheCompiler(t *testing.T) {
 		compiled.Lock()
 	}
 	for _, purpose := range []Purpose{Timing, Checking} {
-		if got := storesOf(t, must(Compile(must(load.Lock("sample_test.go")), purpose)), calls); !slices.Equal(got, want) {
+		got := storesOf(t, must(Compile(must(load.Lock("sample_test.go")), purpose)), calls)
+		if !slices.Equal(got, want) {
 			i := 0
 			for i < min(len(got), len(want)) && got[i] == want[i] {
 				i++
 			}
-			t.Errorf("for purpose %d, result %d of %d differs: %v, want %v", purpose, i, len(want), got[i:min(i+3, len(got))], want[i:min(i+3, len(want))])
+			t.Errorf("for purpose %d, result %d of %d differs: %v, want %v",
+				purpose, i, len(want), got[i:min(i+3, len(got))], want[i:min(i+3, len(want))])
 		}
 	}
 }

@@ -147,14 +147,21 @@ func offsetsOf(t *types.Struct) []int64 { return load.Sizes.Offsetsof(slices.Col
 
 func (c *compiler) shapeOf(t types.Type, name string, array bool) *Shape {
 	_, isStruct := t.Underlying().(*types.Struct)
-	shape := &Shape{Name: name, Words: slices.Clone(c.wordsOf(t)), Size: uintptr(sizeOf(t)), Array: array, Struct: isStruct}
+	shape := &Shape{
+		Name:   name,
+		Words:  slices.Clone(c.wordsOf(t)),
+		Size:   uintptr(sizeOf(t)),
+		Array:  array,
+		Struct: isStruct,
+	}
 	for i := range shape.Words {
 		if w := &shape.Words[i]; w.selector == "" && array {
 			w.selector = elements
 		}
 	}
 	for _, known := range c.shapes {
-		if known.Name == name && known.Size == shape.Size && known.Array == array && slices.Equal(known.Words, shape.Words) {
+		sameShape := known.Size == shape.Size && known.Array == array && slices.Equal(known.Words, shape.Words)
+		if known.Name == name && sameShape {
 			return known
 		}
 	}

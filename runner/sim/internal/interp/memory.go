@@ -143,8 +143,13 @@ func (o operand) at(w Word) (held operand, inRegister bool) {
 // access touches a word of memory, and returns what it held.
 func (c *compiler) access(kind Kind, op mem.Op, address operand, w Word, value, second, third register) register {
 	in := instruction{
-		opcode: opAsk, a: c.real(operand{register: address.register, local: address.local}), b: value, c: second, d: third,
-		number: w.number, class: class{cmp.Or(w.selector, address.selector), w.Size},
+		opcode:  opAsk,
+		a:       c.real(operand{register: address.register, local: address.local}),
+		b:       value,
+		c:       second,
+		d:       third,
+		number:  w.number,
+		class:   class{cmp.Or(w.selector, address.selector), w.Size},
 		request: Request{Kind: kind, Op: op, Size: w.Size, Address: uint64(address.offset) + uint64(w.Offset)},
 	}
 	within := c.frame.function.Pkg
@@ -197,7 +202,8 @@ func (c *compiler) reslice(in *ssa.Slice) value {
 		if given == nil {
 			return usual
 		}
-		return c.below(c.word(given), c.binary(token.ADD, signed64, limit, c.constant(1)), "slice bound %d is not below %d")
+		pastLimit := c.binary(token.ADD, signed64, limit, c.constant(1))
+		return c.below(c.word(given), pastLimit, "slice bound %d is not below %d")
 	}
 	most = atMost(in.Max, most, most)
 	high = atMost(in.High, high, most)
@@ -233,7 +239,8 @@ func (c *compiler) copySlice(to, from ssa.Value) value {
 	target, room, _, t := c.asSlice(to)
 	source, length, _, _ := c.asSlice(from)
 	count := c.choose(c.binary(token.LSS, signed64, room, length), room, length)
-	backward, last := c.binary(token.GTR, number{}, c.real(target), c.real(source)), c.binary(token.SUB, signed64, count, c.constant(1))
+	backward := c.binary(token.GTR, number{}, c.real(target), c.real(source))
+	last := c.binary(token.SUB, signed64, count, c.constant(1))
 	c.repeat(count, func(i register) {
 		c.copyElement(target, source, t, c.choose(backward, c.binary(token.SUB, signed64, last, i), i))
 	})

@@ -19,7 +19,9 @@ func (c *compiler) prune(purpose Purpose) {
 		}
 	}
 	c.HeedsPatience = c.flows(Patience, readers, func(*instruction, register) bool { return true })
-	c.KeepsTime = c.flows(Now, readers, func(in *instruction, r register) bool { return in.request.Kind == Access && in.b == r })
+	c.KeepsTime = c.flows(Now, readers, func(in *instruction, r register) bool {
+		return in.request.Kind == Access && in.b == r
+	})
 	for _, from := range []Kind{Draw, Now} {
 		c.flows(from, readers, func(in *instruction, _ register) bool {
 			in.chancy = true
@@ -40,7 +42,9 @@ func (c *compiler) prune(purpose Purpose) {
 		}
 	}
 	for i := range c.code {
-		if in := &c.code[i]; in.hasEffect() || purpose != Checking && in.mayPanic() || purpose == Timing && (in.opcode == opBranch || in.opcode == opAsk) {
+		in := &c.code[i]
+		takesTime := in.opcode == opBranch || in.opcode == opAsk
+		if in.hasEffect() || purpose != Checking && in.mayPanic() || purpose == Timing && takesTime {
 			need(i)
 		}
 	}
@@ -67,7 +71,8 @@ func (in *instruction) hasEffect() bool {
 	if in.opcode != opAsk {
 		return in.opcode == opLoop
 	}
-	return !in.request.Fixed && !slices.Contains([]Kind{Allocate, Now, Draw, Yield, Pause, Sleep, Patience}, in.request.Kind)
+	timeless := []Kind{Allocate, Now, Draw, Yield, Pause, Sleep, Patience}
+	return !in.request.Fixed && !slices.Contains(timeless, in.request.Kind)
 }
 
 // flows reports whether the answer to some request can reach a use of the given sort.
@@ -168,7 +173,8 @@ func (c *compiler) boundCounters(writers, readers [][]int) {
 func (c *compiler) isSmall(r register) bool { return c.isConstant(r) && c.registers[r] < 1<<30 }
 
 func (c *compiler) increments(in *instruction) bool {
-	return in.opcode == opBinary && in.operator == token.ADD && !in.number.float && in.number.spare <= 32 && c.isSmall(in.b)
+	isAddition := in.opcode == opBinary && in.operator == token.ADD
+	return isAddition && !in.number.float && in.number.spare <= 32 && c.isSmall(in.b)
 }
 
 // boundsOf returns a period of 0 for what is no such counter.

@@ -15,10 +15,12 @@ const (
 )
 
 var insteadOf = map[string]string{
-	goStatement:    "let the threads that call the lock do all the work",
-	otherChannel:   "keep to a buffered channel whose values are not used: a send, a receive, or a select of one of them with a default",
-	aMap:           "use a slice, indexed by the thread's number: Lock(me int)",
-	pointerTricks:  "convert an unsafe.Pointer only back to the type that it came from, and keep flags in a word of their own",
+	goStatement: "let the threads that call the lock do all the work",
+	otherChannel: "keep to a buffered channel whose values are not used: " +
+		"a send, a receive, or a select of one of them with a default",
+	aMap: "use a slice, indexed by the thread's number: Lock(me int)",
+	pointerTricks: "convert an unsafe.Pointer only back to the type that it came from, and keep flags in " +
+		"a word of their own",
 	recursion:      "write a loop",
 	recovering:     "leave it out, since a panic is a verdict",
 	deferInLoop:    "move the body of the loop into a function",

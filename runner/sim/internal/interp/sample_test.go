@@ -54,8 +54,10 @@ func (s *sample) draw() uint64 {
 
 func integers[T int8 | uint8 | int16 | uint32 | int32 | int64 | uint64](s *sample) {
 	a, b, by := T(s.draw()), T(s.draw())|1, s.draw()%70
-	s.note(uint64(a+b), uint64(a-b), uint64(a*b), uint64(a/b), uint64(a%b), uint64(a&b), uint64(a|b), uint64(a^b), uint64(a&^b))
-	s.note(uint64(a<<by), uint64(a>>by), uint64(-a), uint64(^a), uint64(min(a, b, 9)), uint64(max(a, b)), uint64(int16(a)))
+	s.note(uint64(a+b), uint64(a-b), uint64(a*b), uint64(a/b), uint64(a%b))
+	s.note(uint64(a&b), uint64(a|b), uint64(a^b), uint64(a&^b))
+	s.note(uint64(a<<by), uint64(a>>by), uint64(-a), uint64(^a))
+	s.note(uint64(min(a, b, 9)), uint64(max(a, b)), uint64(int16(a)))
 	if a < b || a >= 3 && a != b {
 		s.note(uint64(int64(float64(a) / 4.5)))
 	}

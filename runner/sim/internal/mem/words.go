@@ -23,7 +23,13 @@ func (w *Uint64) SwapHigh(v uint32) uint32 {
 }
 
 func (w *Uint64) writePart(op Op, part, v uint64) (old uint64) {
-	return world.machine.Access(Access{Address: AddressOf(unsafe.Pointer(&w.v)), Op: op, Wide: true, Value: v & part, Kept: ^part})
+	return world.machine.Access(Access{
+		Address: AddressOf(unsafe.Pointer(&w.v)),
+		Op:      op,
+		Wide:    true,
+		Value:   v & part,
+		Kept:    ^part,
+	})
 }
 
 type word[W uint32 | uint64] struct{ v W }
@@ -64,7 +70,12 @@ type Plain struct{ v uint64 }
 
 // Load reads the word, to write it.
 func (w *Plain) Load() uint64 {
-	return world.machine.Access(Access{Address: AddressOf(unsafe.Pointer(&w.v)), Op: PlainLoad, Wide: true, ToWrite: true})
+	return world.machine.Access(Access{
+		Address: AddressOf(unsafe.Pointer(&w.v)),
+		Op:      PlainLoad,
+		Wide:    true,
+		ToWrite: true,
+	})
 }
 
 // Reload only reads the word.

@@ -24,7 +24,12 @@ func (s Subject) build() ([]actor, error) {
 		}
 		return actors, nil
 	}
-	lock, err := s.Entry.New(locks.Setup{Threads: s.Threads, Clusters: s.Clusters, Knobs: s.Lock.Knobs, AllowBroken: true})
+	lock, err := s.Entry.New(locks.Setup{
+		Threads:     s.Threads,
+		Clusters:    s.Clusters,
+		Knobs:       s.Lock.Knobs,
+		AllowBroken: true,
+	})
 	if err != nil {
 		return nil, err
 	}

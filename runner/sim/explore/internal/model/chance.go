@@ -36,7 +36,8 @@ func (e *interpreter) drawsAt(p *Place) []uint64 {
 	for _, value := range values {
 		isNew(value)
 	}
-	for value := uint64(0); value < p.Value && len(paths) < mostPaths && e.probed < budget; value += (p.Value-1)/samples + 1 {
+	stride := (p.Value-1)/samples + 1
+	for value := uint64(0); value < p.Value && len(paths) < mostPaths && e.probed < budget; value += stride {
 		if isNew(value) {
 			values = append(values, value)
 		}

@@ -24,7 +24,8 @@ func TestHandlesThatDifferAreNotTakenForOne(t *testing.T) {
 		key(private{}), key(private{count: 1}), key(private{list: []uint32{0}}), key(private{list: []uint32{1}}),
 		key(private{next: &private{}}), key(private{next: &private{count: 1}}),
 	}
-	if len(slices.Compact(slices.Sorted(slices.Values(keys)))) != len(keys) || keys[5] != key(private{next: &private{count: 1}}) {
+	distinct := slices.Compact(slices.Sorted(slices.Values(keys)))
+	if len(distinct) != len(keys) || keys[5] != key(private{next: &private{count: 1}}) {
 		t.Errorf("the keys are %q", keys)
 	}
 }

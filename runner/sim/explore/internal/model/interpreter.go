@@ -137,7 +137,11 @@ func (e *interpreter) nameBlocks(made []*interp.Block) {
 		for _, c := range b.Cells {
 			if target := c.Targets[0]; target != nil && target != e.Root && target.Name == "" && c.Hidden {
 				target.Name = c.FullName()
-				target.shape = e.intern(shape{interpreted: target.interpreted, size: target.size, Length: target.Length})
+				target.shape = e.intern(shape{
+					interpreted: target.interpreted,
+					size:        target.size,
+					Length:      target.Length,
+				})
 			}
 		}
 	}
@@ -233,7 +237,8 @@ func (e *interpreter) runOn(next, from *Place, answer uint64) (r Request, loops 
 			if turns > 1 && circle.closes(e.thread) {
 				return Request{Kind: TellPause, Idles: true, Site: e.siteAt(interpretedSite{asked.Site})}, true
 			} else if turns == mostTurns {
-				return cut(e.siteAt(interpretedSite{asked.Site}), "a loop that touches no shared word did not end"), true
+				site := e.siteAt(interpretedSite{asked.Site})
+				return cut(site, "a loop that touches no shared word did not end"), true
 			}
 		case asked.Kind == interp.Patience:
 			answer = uint64(interpretedPatience) * uint64(Bit(next.Attempt == AttemptTimed))
@@ -259,9 +264,17 @@ func (e *interpreter) knowsATime() (knows bool) {
 }
 
 var kindOf = [...]requestKind{
-	interp.Access: AskAccess, interp.Await: AskAwait, interp.Try: AskTry, interp.Allocate: askNode, interp.Now: AskTimer,
-	interp.Draw: AskDraw, interp.Begin: AskBegin, interp.Inside: TellEntered, interp.GaveUp: TellGaveUp,
-	interp.Panic: endFailed, interp.Refuse: endFailed,
+	interp.Access:   AskAccess,
+	interp.Await:    AskAwait,
+	interp.Try:      AskTry,
+	interp.Allocate: askNode,
+	interp.Now:      AskTimer,
+	interp.Draw:     AskDraw,
+	interp.Begin:    AskBegin,
+	interp.Inside:   TellEntered,
+	interp.GaveUp:   TellGaveUp,
+	interp.Panic:    endFailed,
+	interp.Refuse:   endFailed,
 }
 
 func (e *interpreter) translate(asked *interp.Request, p *Place) Request {
@@ -290,7 +303,9 @@ func (e *interpreter) translate(asked *interp.Request, p *Place) Request {
 			r.Kind = AskTimeout
 		}
 	case interp.Panic:
-		r.Finding = &Finding{Panic, words.Line(fmt.Sprintf("%s panics at %v: %s", ThreadName(p.thread), r.Site.Position(), asked.Text))}
+		r.Finding = &Finding{
+			Panic, words.Line(fmt.Sprintf("%s panics at %v: %s", ThreadName(p.thread), r.Site.Position(), asked.Text)),
+		}
 	case interp.Refuse:
 		return refused(asked.Err())
 	}
@@ -317,7 +332,13 @@ func (c *circle) closes(t *interp.Thread) bool {
 
 func (*interpreter) fieldsOf(s *shape) (fields []field) {
 	for _, w := range s.interpreted.Words {
-		f := field{Name: w.Name, Offset: w.Offset, size: w.Size, unsigned: w.Kind == interp.Unsigned, Hidden: w.Fixed || w.Kind >= interp.Opaque}
+		f := field{
+			Name:     w.Name,
+			Offset:   w.Offset,
+			size:     w.Size,
+			unsigned: w.Kind == interp.Unsigned,
+			Hidden:   w.Fixed || w.Kind >= interp.Opaque,
+		}
 		switch w.Kind {
 		case interp.Flag:
 			f.Kind = wordFlag

@@ -26,7 +26,8 @@ func (e *interpreter) leapFrom(s *State, t int) (l leap, possible bool) {
 		}
 		way, answers = append(way, s.follow(p, answer).To), append(answers, answer)
 		n := len(answers) / 2
-		if len(answers) == 2*n && slices.EqualFunc(way[:n+1], way[n:], func(p, q *Place) bool { return p.Request == q.Request }) {
+		sameRequest := func(p, q *Place) bool { return p.Request == q.Request }
+		if len(answers) == 2*n && slices.EqualFunc(way[:n+1], way[n:], sameRequest) {
 			key := [2]*Place{way[0], way[2*n]}
 			if _, known := e.leaps[key]; !known {
 				e.leaps[key] = e.leap(way[:n], answers[:n])
@@ -86,7 +87,8 @@ func (m *Model) WithLeaps(steps []RawStep) (shorter []RawStep) {
 	const worthwhile = 6
 	for s := m.Start(); len(steps) > 0; {
 		step, n := steps[0], 1
-		if l, possible := s.LeapFrom(step.Thread); possible && !step.Leaps && l.Steps >= worthwhile && l.Steps <= len(steps) {
+		l, possible := s.LeapFrom(step.Thread)
+		if possible && !step.Leaps && l.Steps >= worthwhile && l.Steps <= len(steps) {
 			ahead, others := s.Clone(), false
 			for _, next := range steps[:l.Steps] {
 				ahead.Take(next)

@@ -78,7 +78,8 @@ func (p *Place) startOfRound() *Place {
 // earlierRepeat returns the place one turn back in a loop that has no Pause and
 // keeps repeating itself.
 func (p *Place) earlierRepeat() *Place {
-	for period, q := 1, p.parent; period*repeatsOfALoop <= p.depth && q.Kind != TellPause; period, q = period+1, q.parent {
+	longest := p.depth / repeatsOfALoop
+	for period, q := 1, p.parent; period <= longest && q.Kind != TellPause; period, q = period+1, q.parent {
 		if q.Request == p.Request && sameWayTo(p, q, period*(repeatsOfALoop-1)) {
 			return q
 		}

@@ -112,7 +112,9 @@ func (m *Model) settle(b *Block) {
 }
 
 func (b *Block) cellAt(offset uintptr) *Cell {
-	i, found := slices.BinarySearchFunc(b.Cells, offset, func(c *Cell, offset uintptr) int { return int(c.Offset) - int(offset) })
+	i, found := slices.BinarySearchFunc(b.Cells, offset, func(c *Cell, offset uintptr) int {
+		return int(c.Offset) - int(offset)
+	})
 	if !found {
 		return nil
 	}

@@ -116,7 +116,8 @@ func (m *Model) Growing() *Cell {
 		most = 48
 	}
 	for _, b := range m.blocks[1:] {
-		if i := slices.IndexFunc(b.Cells, func(c *Cell) bool { return c.Kind != wordPointer && len(c.values) > most }); i >= 0 {
+		i := slices.IndexFunc(b.Cells, func(c *Cell) bool { return c.Kind != wordPointer && len(c.values) > most })
+		if i >= 0 {
 			return b.Cells[i]
 		}
 	}

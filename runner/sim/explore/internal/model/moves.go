@@ -145,7 +145,8 @@ func (m *Mover) take(step RawStep, mv Move) {
 	mv.Effects |= EffectsOf(step, next)
 	mv.Note(DidWrite, m.Writes != writes)
 	mv.Looped = mv.Looped || next.Loops
-	mv.early = p.Kind == AskBegin || p.Kind == AskLeave || mv.early && private && p.Kind != TellEntered && !isDoorway(p.Request)
+	staysEarly := mv.early && private && p.Kind != TellEntered && !isDoorway(p.Request)
+	mv.early = p.Kind == AskBegin || p.Kind == AskLeave || staysEarly
 	// A race shows in a state in which both threads are about to make their accesses.
 	mv.early = mv.early && !m.Subject.Races
 	const mostChoices, mostSteps = 4, 200
@@ -168,7 +169,8 @@ func EffectsOf(step RawStep, next branch) (d Effects) {
 	p := step.Place
 	d.Note(DidBegin, p.Kind == AskBegin && Attempt(step.Choice) != AttemptQuit)
 	d.Note(DidEnter, p.Kind == TellEntered)
-	d.Note(DidProgress, p.Kind == TellEntered || p.Phase != PhaseOutside && next.To.Phase == PhaseOutside || p.Kind == TellGaveUp ||
+	hasLeft := p.Phase != PhaseOutside && next.To.Phase == PhaseOutside
+	d.Note(DidProgress, p.Kind == TellEntered || hasLeft || p.Kind == TellGaveUp ||
 		p.Kind == AskBegin && Attempt(step.Choice) == AttemptQuit)
 	d.Note(DidTimeOut, p.Kind == AskTimeout && step.Choice != 0)
 	d.Note(DidWait, next.Waits)

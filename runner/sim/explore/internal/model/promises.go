@@ -70,13 +70,15 @@ func (s *State) hasBufferedDoorway(t int) bool {
 func (s *State) enter(t int) {
 	p := s.Place(t)
 	for u := range s.Threads {
-		if other := s.Place(u); other.Phase == PhaseHolding && (p.Attempt != AttemptRead || other.Attempt != AttemptRead) {
+		other := s.Place(u)
+		if other.Phase == PhaseHolding && (p.Attempt != AttemptRead || other.Attempt != AttemptRead) {
 			s.fail(Exclusion, "%s enters while %s holds the lock", ThreadName(t), ThreadName(u))
 		}
 	}
 	for u := range s.Threads {
 		if u != t && s.order(t)&(1<<u) != 0 {
-			s.fail(FIFO, "%s enters before %s, which had passed its doorway before %[1]s began", ThreadName(t), ThreadName(u))
+			s.fail(FIFO, "%s enters before %s, which had passed its doorway before %[1]s began",
+				ThreadName(t), ThreadName(u))
 		}
 	}
 	if s.Subject.Entry.FIFO && !p.Expired && s.order(t)&(1<<t) == 0 && !s.hasBufferedDoorway(t) {
@@ -91,7 +93,8 @@ func (s *State) giveUp(t int) {
 	case p.last && p.Attempt == AttemptTry:
 		s.fail(ZeroPatience, "%s's TryLock fails, though the lock is free and all others are done", ThreadName(t))
 	case p.last:
-		s.fail(ZeroPatience, "%s fails with zero patience, though the lock is free and all others are done", ThreadName(t))
+		s.fail(ZeroPatience, "%s fails with zero patience, though the lock is free and all others are done",
+			ThreadName(t))
 	case p.Attempt == AttemptTimed && !p.Expired && !s.Subject.heedsPatience:
 		s.fail(ZeroPatience, "%s gives up though it has patience left", ThreadName(t))
 	}
@@ -140,7 +143,8 @@ func statusText(status nodeStatus) string {
 
 func (s *State) checkTouch(t int, c *Cell, status nodeStatus, verb string) {
 	if status != StatusShared && status != StatusReclaimed+uint64(t) && c.Kind != WordInUse {
-		s.fail(NodeReuse, "%s %s %s after %s was %s", ThreadName(t), verb, c.FullName(), c.Block.Name, statusText(status))
+		s.fail(NodeReuse, "%s %s %s after %s was %s",
+			ThreadName(t), verb, c.FullName(), c.Block.Name, statusText(status))
 	}
 }
 
@@ -161,16 +165,23 @@ func (s *State) Race() *Finding {
 	for t := range s.Threads {
 		for u := range s.Threads {
 			p, q := s.Place(t), s.Place(u)
-			if u == t || p.Kind != AskAccess || p.Cell != q.Cell || !p.Op.Plain() || p.quiet || !p.Op.Writes() && !q.Op.Writes() {
+			onlyRead := !p.Op.Writes() && !q.Op.Writes()
+			if u == t || p.Kind != AskAccess || p.Cell != q.Cell || !p.Op.Plain() || p.quiet || onlyRead {
 				continue
 			}
 			if p.Site.Position().File == "" { // the call itself reads the lock
-				return &Finding{DataRace, fmt.Sprintf("%s copies the whole lock, %s and all, to call a method with a value receiver; "+
-					"such a method works on its copy, so give it a pointer, as in func (l *Lock)", ThreadName(t), p.Cell.FullName())}
+				return &Finding{
+					DataRace,
+					fmt.Sprintf("%s copies the whole lock, %s and all, to call a method with a value receiver; "+
+						"such a method works on its copy, so give it a pointer, as in func (l *Lock)",
+						ThreadName(t), p.Cell.FullName()),
+				}
 			}
 			return &Finding{DataRace, fmt.Sprintf(
-				"%s is about to %s %s without sync/atomic (%v), just as %s is about to %s it (%v); make every access to it atomic, or guard it with a lock",
-				ThreadName(t), verbs[Bit(p.Op.Writes())], p.Cell.FullName(), p.Site.Position(), ThreadName(u), verbs[Bit(q.Op.Writes())], q.Site.Position())}
+				"%s is about to %s %s without sync/atomic (%v), just as %s is about to %s it (%v); "+
+					"make every access to it atomic, or guard it with a lock",
+				ThreadName(t), verbs[Bit(p.Op.Writes())], p.Cell.FullName(), p.Site.Position(),
+				ThreadName(u), verbs[Bit(q.Op.Writes())], q.Site.Position())}
 		}
 	}
 	return nil
@@ -220,7 +231,8 @@ func (s *State) Deadlock() Finding {
 	}
 	var lines []string
 	for t := range s.Threads {
-		if p := s.Place(t); p.Phase != PhaseOutside && s.Subject.Interactive && !slices.Contains(lines, p.Site.Position().String()) {
+		p := s.Place(t)
+		if p.Phase != PhaseOutside && s.Subject.Interactive && !slices.Contains(lines, p.Site.Position().String()) {
 			lines = append(lines, p.Site.Position().String())
 		}
 	}

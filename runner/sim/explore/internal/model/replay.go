@@ -122,7 +122,8 @@ func (r *replay) learn(asked Request, abandons bool) uint64 {
 	asked.Site = r.callSite()
 	switch changed := r.bypassed(); {
 	case changed != nil:
-		asked = r.failure(Unchecked, "%s changes a %s outside mem, where the explorer cannot follow; make each shared field a word of mem",
+		asked = r.failure(Unchecked, "%s changes a %s outside mem, where the explorer cannot follow; "+
+			"make each shared field a word of mem",
 			ThreadName(from.thread), changed.Type.Name())
 	case from.depth >= LongestCall && asked.Kind != AskBegin && asked.Kind != AskLeave && !asked.ends():
 		asked = cut(asked.Site, fmt.Sprintf("a call took more than %d steps", LongestCall))
@@ -297,7 +298,12 @@ func (r *replay) Access(a mem.Access) uint64 {
 	}
 	c := r.known[a.Block.ID].cellAt(a.Offset)
 	old := r.ask(Request{
-		Kind: AskAccess, Op: a.Op, Cell: c, Value: r.toModel(c, a.Value), Expected: r.toModel(c, a.Expected), kept: a.Kept,
+		Kind:     AskAccess,
+		Op:       a.Op,
+		Cell:     c,
+		Value:    r.toModel(c, a.Value),
+		Expected: r.toModel(c, a.Expected),
+		kept:     a.Kept,
 	})
 	return r.fromModel(c, old)
 }

@@ -100,7 +100,9 @@ func (c callers) lines() (positions []Position) {
 		for _, dir := range []string{"locks", "programs"} {
 			_, function, found := strings.Cut(frame.Function, "/"+dir+".")
 			if found && path.Ext(file) == ".go" {
-				positions = append(positions, Position{dir + "/" + file, frame.Line, function[strings.LastIndex(function, ".")+1:], nil})
+				positions = append(positions, Position{
+					dir + "/" + file, frame.Line, function[strings.LastIndex(function, ".")+1:], nil,
+				})
 			}
 		}
 	}
@@ -133,7 +135,8 @@ func (p Position) Source() []string {
 	text := strings.ReplaceAll(string(content), "\r\n", "\n")
 	if at := lineDirective.FindStringSubmatchIndex(text); at != nil {
 		first, _ := strconv.Atoi(text[at[2]:at[3]])
-		text = strings.Repeat("\n", first-1) + strings.Replace(text[at[1]:], "/runner/sim/internal/mem", "/internal/mem", 1)
+		original := strings.Replace(text[at[1]:], "/runner/sim/internal/mem", "/internal/mem", 1)
+		text = strings.Repeat("\n", first-1) + original
 	}
 	lines := strings.Split(strings.TrimSuffix(text, "\n"), "\n")
 	sources.Store(p.File, lines)

@@ -86,7 +86,8 @@ func NewSubject(setup Setup) (Subject, error) {
 	case !setup.Lock.Kind().IsLock:
 		return s, fmt.Errorf("%s takes no lock, so there is nothing to step through or verify", setup.Lock.Lock)
 	case !found:
-		return s, fmt.Errorf("the simulator has no lock %s; if it is new, run go generate ./... and build again", words.Quote(setup.Lock.Lock))
+		return s, fmt.Errorf("the simulator has no lock %s; if it is new, run go generate ./... and build again",
+			words.Quote(setup.Lock.Lock))
 	case entry.Native:
 		return s, fmt.Errorf("%s %s", entry.Name, nativeReason)
 	case s.Threads < 1 || s.Threads > MaxThreads:
@@ -122,7 +123,12 @@ func EntryOf(lock experiment.LockChoice) (entry locks.Entry, found bool) {
 		return locks.Lookup(lock.Lock)
 	}
 	e := lock.Entry()
-	return locks.Entry{Name: e.Name, MaxThreads: e.MaxThreads, Timeout: locks.Timeout(e.Timeout), Readers: e.Readers}, true
+	return locks.Entry{
+		Name:       e.Name,
+		MaxThreads: e.MaxThreads,
+		Timeout:    locks.Timeout(e.Timeout),
+		Readers:    e.Readers,
+	}, true
 }
 
 // Probe returns the attempt to make on the idle lock at the end, after the given place.

@@ -165,15 +165,23 @@ func (f *frame) rememberQueuing(t int) {
 		return
 	}
 	b := f.Target(p.Cell, p.After(f.Value(p.Cell)))
-	if q, known := f.queued[b]; b != nil && b != f.Target(p.Cell, f.Value(p.Cell)) && (!known || q.thread == t && p.IsMine(b.Name) || f.Subject.GarbageCollected) {
+	if b == nil || b == f.Target(p.Cell, f.Value(p.Cell)) {
+		return
+	}
+	q, known := f.queued[b]
+	if !known || q.thread == t && p.IsMine(b.Name) || f.Subject.GarbageCollected {
 		f.queued[b] = queuing{step: f.event.Number, thread: t}
 	}
 }
 
 var attemptTexts = map[model.Attempt]string{
-	model.AttemptLock: "calls Lock", model.AttemptTimed: "calls TryLockFor", model.AttemptRead: "calls RLock",
-	model.AttemptNested: "calls Lock, and will again inside", model.AttemptZero: "calls TryLockFor(0)", model.AttemptTry: "calls TryLock",
-	model.AttemptQuit: "never wants the lock again",
+	model.AttemptLock:   "calls Lock",
+	model.AttemptTimed:  "calls TryLockFor",
+	model.AttemptRead:   "calls RLock",
+	model.AttemptNested: "calls Lock, and will again inside",
+	model.AttemptZero:   "calls TryLockFor(0)",
+	model.AttemptTry:    "calls TryLock",
+	model.AttemptQuit:   "never wants the lock again",
 }
 
 // describe tells what thread t's next step does.

@@ -37,7 +37,8 @@ func (s *Session) Command() string {
 			lock.Knobs[name] = value
 		}
 	}
-	command := fmt.Sprintf("locklab trace %s --threads %d", shell.Quote(setup.Lock.Own.PathOr(lock.Label())), setup.Threads)
+	command := fmt.Sprintf("locklab trace %s --threads %d",
+		shell.Quote(setup.Lock.Own.PathOr(lock.Label())), setup.Threads)
 	if setup.Rounds != 0 {
 		command += fmt.Sprintf(" --rounds %d", setup.Rounds)
 	}

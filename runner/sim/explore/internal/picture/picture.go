@@ -85,7 +85,8 @@ func (s *Session) Picture() Picture {
 	inUse := f.inUse(blocks, spinners)
 	for _, b := range blocks {
 		switch {
-		case b == f.Root || b.Length > 0 && len(b.Cells) <= b.Length || f.Subject.GarbageCollected && b.Length == 0 && !b.IsNode:
+		case b == f.Root || b.Length > 0 && len(b.Cells) <= b.Length ||
+			f.Subject.GarbageCollected && b.Length == 0 && !b.IsNode:
 			picture.Words = append(picture.Words, f.words(b.Cells, true, spinners)...)
 		case b.Length > 0:
 			for cells := range slices.Chunk(b.Cells, len(b.Cells)/b.Length) {
@@ -96,7 +97,9 @@ func (s *Session) Picture() Picture {
 			if q, known := f.queued[b]; known && node.Thread == "" && q.abandoned {
 				node.Thread, node.Abandoned = model.ThreadName(q.thread), true
 			}
-			if q, known := f.queued[b]; known && f.Subject.GarbageCollected && q.step > f.history[q.thread].began && f.Place(q.thread).Phase != model.PhaseOutside {
+			q, known := f.queued[b]
+			if known && f.Subject.GarbageCollected && q.step > f.history[q.thread].began &&
+				f.Place(q.thread).Phase != model.PhaseOutside {
 				node.Thread = model.ThreadName(q.thread)
 			}
 			picture.Nodes = append(picture.Nodes, node)
@@ -135,12 +138,17 @@ func (f *frame) inUse(blocks []*model.Block, spinners map[*model.Cell][]string) 
 	}
 	for _, b := range blocks {
 		watched := slices.ContainsFunc(b.Cells, func(c *model.Cell) bool { return spinners[c] != nil })
-		if b == f.Root || b.Length > 0 || b.Handle || b.Fresh || f.Subject.GarbageCollected && !b.IsNode || b.Pooled || watched || f.Subject.IsProgram() {
+		isPartOfLock := b == f.Root || b.Length > 0 || b.Handle
+		isGarbage := f.Subject.GarbageCollected && !b.IsNode
+		if isPartOfLock || b.Fresh || isGarbage || b.Pooled || watched || f.Subject.IsProgram() {
 			reach(b)
 		}
 		for t := range f.Threads {
 			p := f.Place(t)
-			if mine := p.IsMine(b.Name); p.Phase != model.PhaseOutside && (mine || slices.Contains(p.Holds, b) && f.Subject.GarbageCollected || p.Cell != nil && p.Cell.Block == b) {
+			mine := p.IsMine(b.Name)
+			keepsAlive := slices.Contains(p.Holds, b) && f.Subject.GarbageCollected
+			touches := p.Cell != nil && p.Cell.Block == b
+			if p.Phase != model.PhaseOutside && (mine || keepsAlive || touches) {
 				reach(b)
 				reached[b] = reached[b] || mine && f.Value(b.Status) >= model.StatusReclaimed
 			}
@@ -155,7 +163,12 @@ func (f *frame) words(cells []*model.Cell, fullNames bool, spinners map[*model.C
 		if c.Hidden || c.Sentinel != "" || c.Kind == model.WordInUse || c.Kind == model.WordMemo {
 			continue
 		}
-		word := Word{Name: cmp.Or(c.Name, "value"), Value: f.Text(c, f.Value(c)), Spinners: spinners[c], Touched: c == f.touched}
+		word := Word{
+			Name:     cmp.Or(c.Name, "value"),
+			Value:    f.Text(c, f.Value(c)),
+			Spinners: spinners[c],
+			Touched:  c == f.touched,
+		}
 		if fullNames {
 			word.Name = c.FullName()
 		}
@@ -191,7 +204,12 @@ func (f *frame) node(b *model.Block, element int, words []Word) Node {
 
 func (f *frame) thread(t int) (Thread, []*model.Cell) {
 	p, watched := f.Place(t), f.history[t].watched
-	thread := Thread{Name: model.ThreadName(t), Cluster: t % f.Subject.Clusters, At: f.NextPosition(t), Cache: f.history[t].cache}
+	thread := Thread{
+		Name:    model.ThreadName(t),
+		Cluster: t % f.Subject.Clusters,
+		At:      f.NextPosition(t),
+		Cache:   f.history[t].cache,
+	}
 	for _, c := range watched {
 		thread.SpinsOn = append(thread.SpinsOn, c.FullName())
 	}

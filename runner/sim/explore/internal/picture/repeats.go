@@ -17,7 +17,8 @@ func (f *frame) cycle(past []*frame, wanted, unwanted model.Effects, keep func(*
 			return 0
 		}
 		for t := range f.Threads {
-			ready |= model.Bit(later.Place(t).Phase != model.PhaseOutside && !later.Blocked(t) || later.Buffer(t).Stores > 0) << t
+			canStep := later.Place(t).Phase != model.PhaseOutside && !later.Blocked(t)
+			ready |= model.Bit(canStep || later.Buffer(t).Stores > 0) << t
 		}
 		if since.Has(wanted) && ready&^moved == 0 && f.Equals(past[i].State) {
 			return i + 1
@@ -40,7 +41,8 @@ func (s *Session) Starvation() string {
 	for t := range s.model.Threads {
 		waits := func(f *frame) bool { return f.Place(t).Phase == model.PhaseAcquiring }
 		if from := s.now().cycle(s.frames[:s.at], model.DidEnter, byChance, waits); from > 0 {
-			return fmt.Sprintf("steps %d to %d can repeat for ever, and %s never gets in though it keeps trying", from, s.at, model.ThreadName(t))
+			return fmt.Sprintf("steps %d to %d can repeat for ever, and %s never gets in though it keeps trying",
+				from, s.at, model.ThreadName(t))
 		}
 	}
 	return ""

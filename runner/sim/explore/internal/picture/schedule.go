@@ -85,7 +85,8 @@ func ParseSchedule(text string) (Schedule, error) {
 	for i, word := range strings.FieldsFunc(text, func(r rune) bool { return r == ',' || unicode.IsSpace(r) }) {
 		parts := stepText.FindStringSubmatch(word)
 		if parts == nil {
-			return nil, fmt.Errorf("entry %d, %s, is no step; write a thread from A to F, in capitals and with commas between: alone, with a count (A3), "+
+			return nil, fmt.Errorf("entry %d, %s, is no step; write a thread from A to F, "+
+				"in capitals and with commas between: alone, with a count (A3), "+
 				"or with one of g, t, b, f, l, r, n, z, y, q, s or d0 (At)", i+1, words.Quote(word))
 		}
 		step, count := Step{Thread: int(word[0] - 'A'), Action: Action(parts[3])}, 1
@@ -100,7 +101,8 @@ func ParseSchedule(text string) (Schedule, error) {
 		case count == 0:
 			return nil, fmt.Errorf("entry %d, %s, has a count of 0; counts start at 1", i+1, words.Quote(word))
 		case count > MaxSteps-len(schedule):
-			return nil, fmt.Errorf("entry %d, %s, takes the schedule past its limit of %d steps", i+1, words.Quote(word), MaxSteps)
+			return nil, fmt.Errorf("entry %d, %s, takes the schedule past its limit of %d steps",
+				i+1, words.Quote(word), MaxSteps)
 		}
 		for range count {
 			schedule = append(schedule, step)

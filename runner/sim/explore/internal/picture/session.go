@@ -137,7 +137,8 @@ func (s *Session) Do(step Step) (err error) {
 	}
 	switch {
 	case step.Thread < 0 || step.Thread >= s.model.Threads:
-		err = fmt.Errorf("there is no thread %s; the last is %s", model.ThreadName(step.Thread), model.ThreadName(s.model.Threads-1))
+		err = fmt.Errorf("there is no thread %s; the last is %s",
+			model.ThreadName(step.Thread), model.ThreadName(s.model.Threads-1))
 	case step.Action == Go:
 		err = s.goOn(step.Thread)
 	case step.Action == Timeout:
@@ -159,7 +160,8 @@ func (s *Session) goOn(t int) error {
 		}
 		f := s.now()
 		phase := f.Place(t).Phase
-		if f.Finding != nil || f.Blocked(t) || f.spinsOn(t) != nil || phase == model.PhaseOutside || phase == model.PhaseHolding && before != phase {
+		hasEntered := phase == model.PhaseHolding && before != phase
+		if f.Finding != nil || f.Blocked(t) || f.spinsOn(t) != nil || phase == model.PhaseOutside || hasEntered {
 			break
 		}
 	}
@@ -188,7 +190,14 @@ func (s *Session) timeOut(t int) error {
 	return fmt.Errorf("%s does not come to look at the clock; only a waiter can time out", name)
 }
 
-var attemptOf = map[Action]model.Attempt{Lock: model.AttemptLock, Read: model.AttemptRead, Nest: model.AttemptNested, zero: model.AttemptZero, tryIt: model.AttemptTry, quit: model.AttemptQuit}
+var attemptOf = map[Action]model.Attempt{
+	Lock:  model.AttemptLock,
+	Read:  model.AttemptRead,
+	Nest:  model.AttemptNested,
+	zero:  model.AttemptZero,
+	tryIt: model.AttemptTry,
+	quit:  model.AttemptQuit,
+}
 
 // choice checks that a step is possible, and returns the answer that it gives.
 func (f *frame) choice(step Step) (uint64, error) {
@@ -210,7 +219,8 @@ func (f *frame) choice(step Step) (uint64, error) {
 		}
 		return f.LeapAnswer(f.Place(t)), nil
 	case step.Action == Buffer && f.Subject.GoMemoryModel:
-		return 0, errors.New("a user's lock has no store buffer, since Go promises that a program without races sees none")
+		return 0, errors.New(
+			"a user's lock has no store buffer, since Go promises that a program without races sees none")
 	case step.Action == Buffer && !p.Bufferable():
 		return 0, fmt.Errorf("%s's next step is no store without a fence, so it cannot stay in the buffer", name)
 	case begins && p.Kind != model.AskBegin:
@@ -256,8 +266,11 @@ func (s *Session) take(step Step) error {
 		return fmt.Errorf("a schedule has at most %d steps", MaxSteps)
 	}
 	f := &frame{
-		State: before.Clone(), history: before.history, lines: maps.Clone(before.lines), queued: maps.Clone(before.queued),
-		event: Event{Number: s.at + 1, Thread: model.ThreadName(step.Thread), step: step},
+		State:   before.Clone(),
+		history: before.history,
+		lines:   maps.Clone(before.lines),
+		queued:  maps.Clone(before.queued),
+		event:   Event{Number: s.at + 1, Thread: model.ThreadName(step.Thread), step: step},
 	}
 	f.perform(step, choice)
 	f.did.Note(model.DidWrite, f.Writes > 0)
@@ -288,8 +301,10 @@ func (f *frame) judge(past []*frame) {
 	for t := range f.Threads {
 		p := f.Place(t)
 		waits := f.history[t].waited || f.Blocked(t)
-		waiting, busy = waiting || p.Phase != model.PhaseOutside && waits, busy || p.Phase != model.PhaseOutside && !waits
-		if waits && p.Phase == model.PhaseAcquiring && p.Attempt.MayGiveUp() && !f.ComesToTheClock(t) && search.StuckAlone(&m, t) {
+		waiting = waiting || p.Phase != model.PhaseOutside && waits
+		busy = busy || p.Phase != model.PhaseOutside && !waits
+		mayGiveUp := waits && p.Phase == model.PhaseAcquiring && p.Attempt.MayGiveUp()
+		if mayGiveUp && !f.ComesToTheClock(t) && search.StuckAlone(&m, t) {
 			f.stuck = new(model.CannotGiveUp(t))
 			if !f.MustGiveUpAlone(t) {
 				f.stuck.Text += "; this lock does not promise otherwise"
@@ -316,7 +331,8 @@ func (f *frame) spinsOn(t int) (watched []*model.Cell) {
 		switch {
 		case p.Kind == model.AskTry && !p.Admits(ahead.Value(p.Cell)):
 			watched = append(watched, p.Cell)
-		case p.Kind == model.AskAccess && p.Op.Writes() && (ahead.Buffer(t).Stores > 0 || p.After(ahead.Value(p.Cell)) != ahead.Value(p.Cell)):
+		case p.Kind == model.AskAccess && p.Op.Writes() &&
+			(ahead.Buffer(t).Stores > 0 || p.After(ahead.Value(p.Cell)) != ahead.Value(p.Cell)):
 			return nil
 		case p.Kind == model.AskAccess:
 			watched = append(watched, p.Cell)

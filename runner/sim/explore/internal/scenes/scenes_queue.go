@@ -10,10 +10,13 @@ func queueScenes() []Scene {
 }
 
 func clhHandoff(d *director) {
-	d.say("A locks its node and swaps it into the tail. The node that was there is unlocked, so A holds the lock.").play("Ag")
-	d.say("B and C do the same. Each gets the node ahead from its swap, and spins on that. No node points at another.").play("Bg,Cg")
+	d.say("A locks its node and swaps it into the tail. The node that was there is unlocked, so A holds the lock.").
+		play("Ag")
+	d.say("B and C do the same. Each gets the node ahead from its swap, and spins on that. No node points at another.").
+		play("Bg,Cg")
 	d.say("Spinning is cheap: B reads from its own cache until somebody writes that line.").play("B2")
-	d.say("A releases with one store. It leaves its node for B to look at, and takes the node ahead for next time.").play("Ag")
+	d.say("A releases with one store. It leaves its node for B to look at, and takes the node ahead for next time.").
+		play("Ag")
 	d.say("Only B's copy was invalidated. B misses once and goes in, while C still hits its cache.").play("Bg,C")
 	d.say("B hands over to C in the same way. Each thread ends up with a node that it did not bring.").play("Bg,Cg,Cg")
 }
@@ -29,15 +32,20 @@ func mcsHandoff(d *director) {
 
 func mcsReleaseRace(d *director) {
 	d.say("A takes the free lock.").play("Ag")
-	d.say("B swaps itself into the tail, and is preempted before it can link itself behind A.").until(threadB, hasSwapped)
-	d.say("A sees no successor and tries to empty the tail. The CAS fails, so somebody is coming: A must wait for the link.").play("Ag")
+	d.say("B swaps itself into the tail, and is preempted before it can link itself behind A.").
+		until(threadB, hasSwapped)
+	d.say("A sees no successor and tries to empty the tail. The CAS fails, so somebody is coming: " +
+		"A must wait for the link.").
+		play("Ag")
 	d.say("B runs again, links itself and starts to spin.").play("Bg")
-	d.say("Now A can hand over. A release that waits for another thread is the price of spinning locally.").play("Ag,Bg")
+	d.say("Now A can hand over. A release that waits for another thread is the price of spinning locally.").
+		play("Ag,Bg")
 }
 
 func hclhSplice(d *director) {
 	d.say("B and D are in cluster 1. They join its local queue, B first.").until(threadB, hasSwapped).play("Dg")
-	d.say("B is the master. One swap puts the whole batch on the global queue, and its last node is marked spliced.").play("Bg")
+	d.say("B is the master. One swap puts the whole batch on the global queue, and its last node is marked spliced.").
+		play("Bg")
 	d.say("A and C, in cluster 0, form a local queue of their own.").until(threadA, hasSwapped).play("Cg")
 	d.say("A splices both behind D, and spins on D's node: the only wait that crosses clusters.").play("Ag")
 	d.say("The lock passes from B to D within cluster 1.").play("Bg,Dg")

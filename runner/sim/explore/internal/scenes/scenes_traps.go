@@ -9,20 +9,32 @@ func trapScenes() []Scene {
 		{"lock-one-deadlock", "lock-one: both threads come together", SetupOf("lock-one", 2, 1), lockOneDeadlock},
 		{"lock-two-deadlock", "lock-two: the last to come waits for ever", SetupOf("lock-two", 2, 1), lockTwoDeadlock},
 		{"bad-clh-deadlock", "bad-clh: a node is reused too soon", SetupOf("bad-clh", 2, 2), badCLHDeadlock},
-		{"peterson-store-buffer", "Peterson with no fence: both threads go in", SetupOf("peterson-unfenced", 2, 1), petersonStoreBuffer},
+		{
+			"peterson-store-buffer", "Peterson with no fence: both threads go in",
+			SetupOf("peterson-unfenced", 2, 1), petersonStoreBuffer,
+		},
 		{"aba", "ABA: a CAS stack loses an element", SetupOf("cas-stack", 2, 1), func(d *director) {
 			abaUpToTheCAS(d)
-			d.say("A's CAS succeeds, since the top is n1 again. It installs the stale n2, and n3 drops off the stack.").play("Ag")
+			d.say("A's CAS succeeds, since the top is n1 again. It installs the stale n2, and n3 drops off the stack.").
+				play("Ag")
 			d.say("A count of the nodes shows the loss.").play("Ag")
 		}},
 		{"aba-cured", "ABA cured: a stamp beside the top", SetupOf("stamped-stack", 2, 1), func(d *director) {
 			abaUpToTheCAS(d)
-			d.say("The top is n1 again, but its stamp has moved on. A's CAS fails, and it starts over with the true next.").play("Ag")
+			d.say("The top is n1 again, but its stamp has moved on. " +
+				"A's CAS fails, and it starts over with the true next.").
+				play("Ag")
 			d.say("A count finds every node.").play("Ag")
 		}},
 		{"aba-linked", "ABA cured: load-linked and store-conditional", SetupOf("linked-stack", 2, 1), abaLinked},
-		{"double-checked", "Double-checked locking, published too early", SetupOf("publish-then-fill", 2, 1), doubleChecked},
-		{"double-checked-cured", "Double-checked locking, published last", SetupOf("fill-then-publish", 2, 1), doubleCheckedCured},
+		{
+			"double-checked", "Double-checked locking, published too early",
+			SetupOf("publish-then-fill", 2, 1), doubleChecked,
+		},
+		{
+			"double-checked-cured", "Double-checked locking, published last",
+			SetupOf("fill-then-publish", 2, 1), doubleCheckedCured,
+		},
 		{"check-then-act", "Two locked calls are not one atomic call", SetupOf("locked-set", 2, 1), checkThenAct},
 	}
 }
@@ -60,27 +72,33 @@ func petersonStoreBuffer(d *director) {
 }
 
 func abaUpToTheCAS(d *director) {
-	d.say("The stack is n1 on n2. A starts a pop: it reads the top, n1, and its next, n2. Then it is preempted.").until(threadA, aboutToCAS("top"))
+	d.say("The stack is n1 on n2. A starts a pop: it reads the top, n1, and its next, n2. Then it is preempted.").
+		until(threadA, aboutToCAS("top"))
 	d.say("B pops n1.").until(threadB, hasSpoken)
 	d.say("B pushes n3, and then n1 again. The stack is n1, n3, n2.").play("Bg")
 }
 
 func abaLinked(d *director) {
-	d.say("A starts a pop. Its load-linked reads the top, n1, and reserves it. It reads the next, n2, and is preempted.").until(threadA, aboutToCAS("top"))
+	d.say("A starts a pop. Its load-linked reads the top, n1, and reserves it. "+
+		"It reads the next, n2, and is preempted.").
+		until(threadA, aboutToCAS("top"))
 	d.say("B pops n1. That write clears A's reservation.").until(threadB, hasSpoken)
 	d.say("B pushes n3, and then n1 again. The stack is n1, n3, n2.").play("Bg")
-	d.say("The top is n1 again, but the reservation is gone. A's store-conditional fails, and it starts over.").play("Ag")
+	d.say("The top is n1 again, but the reservation is gone. A's store-conditional fails, and it starts over.").
+		play("Ag")
 	d.say("A count finds every node.").play("Ag")
 }
 
 func doubleChecked(d *director) {
-	d.say("A finds no object, locks, and makes one. It publishes the pointer first: on purpose here, but a compiler may do the same.").
+	d.say("A finds no object, locks, and makes one. It publishes the pointer first: "+
+		"on purpose here, but a compiler may do the same.").
 		until(threadA, hasStoredTo("instance"))
 	d.say("B's first check takes no lock. It finds the pointer, and uses an object that is not filled in.").play("Bg")
 }
 
 func doubleCheckedCured(d *director) {
-	d.say("A finds no object, locks, makes one and fills it in. The pointer is not published yet.").until(threadA, hasStoredTo("value"))
+	d.say("A finds no object, locks, makes one and fills it in. The pointer is not published yet.").
+		until(threadA, hasStoredTo("value"))
 	d.say("B finds no object either, and waits for the lock.").play("Bg")
 	d.say("A publishes with a release store, which no earlier store can pass.").play("Ag")
 	d.say("B's second check, under the lock, finds the finished object.").play("Bg")

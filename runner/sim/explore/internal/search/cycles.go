@@ -99,7 +99,8 @@ func (x *Search) fairCycle(allowed func(edge) bool, needed model.Effects) []edge
 			}
 			// A thread that begins new calls has new timers, which need never run out.
 			out := waysOut[turn{e.from, e.thread}]
-			return e.Has(model.DidDraw) && out.Has(model.DidDraw) || e.Has(model.DidPoll) && out.Has(model.DidFire) && p.progressed&e.actor() == 0
+			drawsAgain := e.Has(model.DidDraw) && out.Has(model.DidDraw)
+			return drawsAgain || e.Has(model.DidPoll) && out.Has(model.DidFire) && p.progressed&e.actor() == 0
 		})
 		if len(edges) == before {
 			first := part[edges[0].from]
@@ -111,7 +112,8 @@ func (x *Search) fairCycle(allowed func(edge) bool, needed model.Effects) []edge
 
 // findLivelock looks for threads that keep changing memory, and never get anywhere.
 func (x *Search) findLivelock() {
-	cycle := x.fairCycle(func(e edge) bool { return !e.Has(model.DidBegin | model.DidProgress | model.DidTimeOut) }, model.DidWrite)
+	isFruitless := func(e edge) bool { return !e.Has(model.DidBegin | model.DidProgress | model.DidTimeOut) }
+	cycle := x.fairCycle(isFruitless, model.DidWrite)
 	if cycle == nil {
 		return
 	}

@@ -33,7 +33,9 @@ func newLinks(states int, edges []edge, link func(edge) (from, to uint32, wanted
 
 // arrivalsBy leads backward along the wanted edges.
 func (x *Search) arrivalsBy(wanted func(edge) bool) links {
-	return newLinks(x.Covered.states, x.edges[:x.Covered.edges], func(e edge) (uint32, uint32, bool) { return e.to, e.from, wanted(e) })
+	return newLinks(x.Covered.states, x.edges[:x.Covered.edges], func(e edge) (uint32, uint32, bool) {
+		return e.to, e.from, wanted(e)
+	})
 }
 
 // spread marks state n and all that the links lead to from it.

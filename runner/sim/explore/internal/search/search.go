@@ -162,7 +162,9 @@ func (x *Search) cover() {
 
 // conclude looks for the broken promises that no single state shows.
 func (x *Search) conclude(ctx context.Context, otherwise Outcome) Outcome {
-	for _, find := range []func(){func() { x.findDeadlock(ctx) }, func() { x.findBlockingTimeout(ctx) }, x.findLivelock} {
+	for _, find := range []func(){
+		func() { x.findDeadlock(ctx) }, func() { x.findBlockingTimeout(ctx) }, x.findLivelock,
+	} {
 		find()
 		if x.Failure != nil {
 			return Failed
@@ -242,7 +244,9 @@ func (x *Search) record(parent uint32, mover uint8) uint32 {
 			v.idle = v.idle && p.Phase == model.PhaseOutside
 			v.acquiring |= model.Bit(p.Phase == model.PhaseAcquiring) << t
 			v.timed |= model.Bit(p.Phase == model.PhaseAcquiring && p.Attempt.MayGiveUp() && x.MustGiveUpAlone(t)) << t
-			v.ready |= actors(model.Bit(p.Phase != model.PhaseOutside && x.CanStep(t)))<<t | actors(model.Bit(x.Buffer(t).Stores > 0))<<(t+model.MaxThreads)
+			canStep := actors(model.Bit(p.Phase != model.PhaseOutside && x.CanStep(t)))
+			canFlush := actors(model.Bit(x.Buffer(t).Stores > 0))
+			v.ready |= canStep<<t | canFlush<<(t+model.MaxThreads)
 			if p.Kind == model.EndCut {
 				x.Cut = p.Finding
 			}

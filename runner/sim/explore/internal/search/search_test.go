@@ -18,10 +18,15 @@ func TestTheBoundOnPreemptionsIsReal(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		x := &Search{Mover: model.Mover{State: m.Start(), Attempts: subject.Attempts}, Room: 1 << 30, Tick: func(int) {}}
+		x := &Search{
+			Mover: model.Mover{State: m.Start(), Attempts: subject.Attempts},
+			Room:  1 << 30,
+			Tick:  func(int) {},
+		}
 		end := x.Run(t.Context(), Depth{Required: preemptions, Most: MostStates})
 		if end != want || x.Covered.Preemptions != 0 {
-			t.Errorf("with %d preemptions the search ends as %d, having covered %d", preemptions, end, x.Covered.Preemptions)
+			t.Errorf("with %d preemptions the search ends as %d, having covered %d",
+				preemptions, end, x.Covered.Preemptions)
 		}
 	}
 }

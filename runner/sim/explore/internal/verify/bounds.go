@@ -83,8 +83,12 @@ func newBounds(s model.Subject, options Options) *Bounds {
 }
 
 var callNames = map[model.Attempt]string{
-	model.AttemptLock: "Lock", model.AttemptTimed: "TryLockFor", model.AttemptRead: "RLock", model.AttemptNested: "nested Lock",
-	model.AttemptZero: "TryLockFor(0)", model.AttemptTry: "TryLock",
+	model.AttemptLock:   "Lock",
+	model.AttemptTimed:  "TryLockFor",
+	model.AttemptRead:   "RLock",
+	model.AttemptNested: "nested Lock",
+	model.AttemptZero:   "TryLockFor(0)",
+	model.AttemptTry:    "TryLock",
 }
 
 func (b *Bounds) add(x *search.Search, end search.Outcome) {
@@ -97,9 +101,15 @@ func (b *Bounds) add(x *search.Search, end search.Outcome) {
 
 func searchOf(x *search.Search, end search.Outcome) Search {
 	s := Search{
-		Threads: x.Threads, Rounds: x.Subject.Rounds, Clusters: x.Subject.Clusters,
-		Exhaustive: end == search.Exhausted, Failed: end == search.Failed, Cut: x.Cut != nil, Forgetful: x.Subject.Forgetful,
-		States: len(x.States), Unbuffered: x.Subject.Unbuffered,
+		Threads:    x.Threads,
+		Rounds:     x.Subject.Rounds,
+		Clusters:   x.Subject.Clusters,
+		Exhaustive: end == search.Exhausted,
+		Failed:     end == search.Failed,
+		Cut:        x.Cut != nil,
+		Forgetful:  x.Subject.Forgetful,
+		States:     len(x.States),
+		Unbuffered: x.Subject.Unbuffered,
 	}
 	for _, how := range x.Attempts {
 		s.Calls = append(s.Calls, callNames[how])

@@ -49,7 +49,8 @@ func (o Options) plan(entry locks.Entry) (searches []planned) {
 		counts = []int{cmp.Or(o.Threads, entry.MaxThreads, 2)}
 	}
 	for _, threads := range counts {
-		if special := specialSearches[entry.Name]; special != nil && threads == 3 && o.Threads+o.Rounds+o.Preemptions == 0 && !o.Exhaustive {
+		special := specialSearches[entry.Name]
+		if special != nil && threads == 3 && o.Threads+o.Rounds+o.Preemptions == 0 && !o.Exhaustive {
 			return append(searches, special...)
 		}
 		next := planned{threads: threads, rounds: cmp.Or(o.Rounds, defaultRounds), clusters: 1}

@@ -31,7 +31,12 @@ func (v *verifier) recordFailure(ctx context.Context, x *search.Search, f *searc
 	if x.Race != nil && f.Verdict != model.DataRace {
 		v.Detail += ". There is also a data race: " + x.Race.Text
 	}
-	v.Trace = &Trace{Command: session.Command(), Schedule: session.Schedule().String(), Steps: session.Events(), setup: session.Setup()}
+	v.Trace = &Trace{
+		Command:  session.Command(),
+		Schedule: session.Schedule().String(),
+		Steps:    session.Events(),
+		setup:    session.Setup(),
+	}
 }
 
 // byFewestMoves searches again, since the fewest preemptions may take a long way round.
@@ -58,16 +63,20 @@ func (v *verifier) advice(s model.Subject, verdict model.Verdict, session *pictu
 	case verdict == model.Panic && s.Threads > 2 && own.MaxThreads == 0 && v.options.Threads == 0:
 		return ". If the lock is for two threads only, add: const MaxThreads = 2"
 	case own.TakesNode && session != nil && picture.HasCalledTwice(session):
-		return ". A thread here passes the same node each time; if every call needs a new one, have Lock make it and return it"
+		return ". A thread here passes the same node each time; " +
+			"if every call needs a new one, have Lock make it and return it"
 	}
 	return ""
 }
 
 // shortest returns the shorter of some schedules, once they are shortened, or nil if none shows the verdict.
-func shortest(ctx context.Context, m *model.Model, verdict model.Verdict, schedules ...picture.Schedule) (best *picture.Session) {
+func shortest(
+	ctx context.Context, m *model.Model, verdict model.Verdict, schedules ...picture.Schedule,
+) (best *picture.Session) {
 	for _, schedule := range schedules {
 		if s := shows(m, schedule, verdict); s != nil {
-			if s = shorten(ctx, m, s, verdict); best == nil || stepsIn(s) < stepsIn(best) {
+			s = shorten(ctx, m, s, verdict)
+			if best == nil || stepsIn(s) < stepsIn(best) {
 				best = s
 			}
 		}
@@ -96,7 +105,9 @@ func shorten(ctx context.Context, m *model.Model, s *picture.Session, verdict mo
 	cost := func(s *picture.Session) (total int) {
 		schedule := s.Schedule()
 		for i, step := range schedule {
-			total += 4 + int(model.Bit(step.Action != picture.Next)) + int(model.Bit(i > 0 && step.Thread != schedule[i-1].Thread))
+			isUnusual := step.Action != picture.Next
+			isSwitch := i > 0 && step.Thread != schedule[i-1].Thread
+			total += 4 + int(model.Bit(isUnusual)) + int(model.Bit(isSwitch))
 		}
 		return total
 	}

@@ -89,7 +89,8 @@ func (v *verifier) cover(ctx context.Context, s model.Subject) (fits bool) {
 	case end == search.Full:
 		doubt = fmt.Sprintf("a search needs more than %d MB; raise --memory, or lower the bounds", x.Room/1e6)
 	case x.Growing() != nil:
-		doubt = x.Growing().FullName() + " grows without end while a thread waits; if it only keeps a count, leave it out for the check"
+		doubt = x.Growing().FullName() + " grows without end while a thread waits; " +
+			"if it only keeps a count, leave it out for the check"
 	case d.Most < search.MostStates && s.Rounds > 1:
 		return false
 	default:
@@ -103,7 +104,9 @@ func (v *verifier) cover(ctx context.Context, s model.Subject) (fits bool) {
 
 // searchWithin tells apart all that a thread saw while it waited, if that fits the
 // budget. Otherwise it starts again with threads that forget it.
-func (v *verifier) searchWithin(ctx context.Context, s model.Subject, d search.Depth) (*search.Search, search.Outcome, error) {
+func (v *verifier) searchWithin(
+	ctx context.Context, s model.Subject, d search.Depth,
+) (*search.Search, search.Outcome, error) {
 	x, err := v.newSearch(s)
 	if err != nil {
 		return nil, search.Stopped, err
@@ -126,7 +129,10 @@ func (v *verifier) newSearch(s model.Subject) (*search.Search, error) {
 		return nil, err
 	}
 	buffering := !v.options.NoStoreBuffer && !s.GoMemoryModel && !s.Unbuffered
-	x := &search.Search{Mover: model.Mover{State: m.Start(), Buffering: buffering, Attempts: s.Attempts}, Room: cmp.Or(v.options.Memory, usualMemory)}
+	x := &search.Search{
+		Mover: model.Mover{State: m.Start(), Buffering: buffering, Attempts: s.Attempts},
+		Room:  cmp.Or(v.options.Memory, usualMemory),
+	}
 	if s.Timed() && s.Threads > 2 {
 		// A timed attempt need not time out, so leaving these out loses little.
 		x.Attempts = slices.DeleteFunc(slices.Clone(s.Attempts), func(a model.Attempt) bool {
@@ -157,7 +163,8 @@ func (v *verifier) depth(s model.Subject) search.Depth {
 		d.Required = cmp.Or(o.Preemptions, 3)
 	}
 	// If two rounds do not fit, one round has to.
-	if o.Rounds == 0 && o.Preemptions == 0 && !o.Exhaustive && (s.Interactive || s.Threads > 2 && s.Rounds > 1 && s.Preemptions == 0) {
+	isUnbounded := o.Rounds == 0 && o.Preemptions == 0 && !o.Exhaustive
+	if isUnbounded && (s.Interactive || s.Threads > 2 && s.Rounds > 1 && s.Preemptions == 0) {
 		d.Most = mostByDefault
 	}
 	return d

@@ -126,7 +126,8 @@ func Verify(ctx context.Context, lock experiment.LockChoice, options Options) (R
 		subjects = append(subjects, s)
 	}
 	if file := subjects[0].EditedFile(); file != "" {
-		result.Verdict, result.Detail = model.Unchecked, file+" has changed since the simulator's copy was made; run go generate ./... and build again"
+		result.Verdict = model.Unchecked
+		result.Detail = file + " has changed since the simulator's copy was made; run go generate ./... and build again"
 		return result, nil
 	}
 	v := &verifier{Result: result, options: options, coverage: model.NewCoverage()}

@@ -10,8 +10,8 @@ func beyondMutexLocks() []Entry {
 			Summary: "A ttas lock that its holder may take again",
 			How: "The lock notes its owner and a depth. The owner's further acquires only raise the depth, and the " +
 				"last release frees the inner lock.",
-			Guarantee: "Mutual exclusion, and some thread always gets in. Any one thread may starve. The holder may take it " +
-				"again.",
+			Guarantee: "Mutual exclusion, and some thread always gets in. Any one thread may starve. " +
+				"The holder may take it again.",
 			Limit:     "Each release sends all waiters for the line at once, as in ttas.",
 			Space:     "O(L)",
 			Origin:    "Folklore",
@@ -26,8 +26,8 @@ func beyondMutexLocks() []Entry {
 				"revokes the bias for good, and all then use a ttas lock. With cooperative=1 the favourite needs no " +
 				"fence, but a revoker must wait for it to call in.",
 			Guarantee: "Mutual exclusion, and some thread always gets in. Any one thread may starve.",
-			Limit: "The fence costs as much as a swap, so only the cooperative form gains. There an idle favourite holds " +
-				"up everyone.",
+			Limit: "The fence costs as much as a swap, so only the cooperative form gains. " +
+				"There an idle favourite holds up everyone.",
 			Space:  "O(L)",
 			Origin: "Kawachiya, Koseki and Onodera, 2002",
 			Differs: "In the paper the favourite needs no atomic operation, and a revoker stops its thread, which Go " +
@@ -45,11 +45,11 @@ func beyondMutexLocks() []Entry {
 		{
 			Name:    "rw-reader",
 			Summary: "Readers join those inside, so writers can starve",
-			How: "The first reader in locks the room for all readers, and the last one out unlocks it. A writer needs " +
-				"the room to itself.",
+			How: "The first reader in locks the room for all readers, and the last one out unlocks it. " +
+				"A writer needs the room to itself.",
 			Guarantee: "Many readers or one writer. While readers are inside, another may join them, whoever waits.",
-			Limit: "Writers starve for as long as the readers overlap. After a writer, readers race the other writers, " +
-				"and may starve too.",
+			Limit: "Writers starve for as long as the readers overlap. " +
+				"After a writer, readers race the other writers, and may starve too.",
 			Space:   "O(L)",
 			Origin:  "Courtois, Heymans and Parnas, 1971",
 			Differs: "Two ttas locks stand in for the paper's semaphores, so waiters spin.",
@@ -65,16 +65,16 @@ func beyondMutexLocks() []Entry {
 			Limit:     "Readers starve for as long as the writers overlap.",
 			Space:     "O(L)",
 			Origin:    "Courtois, Heymans and Parnas, 1971",
-			Differs: "The paper solves this problem with semaphores. This is a monitor whose waiters spin, and a writer " +
-				"counts itself before it enters the monitor.",
+			Differs: "The paper solves this problem with semaphores. " +
+				"This is a monitor whose waiters spin, and a writer counts itself before it enters the monitor.",
 			Readers: true,
 			build:   func(Setup) Instance { return anySize(NewRWWriter()) },
 		},
 		{
 			Name:    "rw-phase-fair",
 			Summary: "Readers and writers take turns; neither side starves",
-			How: "Writers queue with tickets. The first shuts out new readers and waits for the old ones to leave. Its " +
-				"release lets in all waiting readers, ahead of the next writer.",
+			How: "Writers queue with tickets. The first shuts out new readers and waits for the old ones to leave. " +
+				"Its release lets in all waiting readers, ahead of the next writer.",
 			Guarantee: "Many readers or one writer, and nobody starves. A reader waits for one writer at most.",
 			Limit:     "All waiters watch one cache line, and a preempted one holds up the rest.",
 			Space:     "O(L)",
@@ -88,8 +88,8 @@ func beyondMutexLocks() []Entry {
 			How: "A writer makes a counter odd while it writes. A reader notes the counter, reads, and starts again " +
 				"unless the counter was even and is unchanged.",
 			Guarantee: "Mutual exclusion. A read that is not retried is whole.",
-			Limit: "Writers can keep a reader retrying without end. It may see torn data first, so it must not act on that, " +
-				"or follow a pointer.",
+			Limit: "Writers can keep a reader retrying without end. " +
+				"It may see torn data first, so it must not act on that, or follow a pointer.",
 			Space:      "O(L)",
 			Origin:     "Lamport, 1977; Hemminger, 2003",
 			Differs:    "Writers take the counter itself with a CAS. Linux has a spin lock beside it.",
@@ -113,15 +113,18 @@ func beyondMutexLocks() []Entry {
 		{
 			Name:    "bravo",
 			Summary: "Readers mark a table while no writer has come of late",
-			How: "While the lock is biased, a reader marks a slot in a large table, and leaves the inner rw-phase-fair " +
-				"lock alone. A writer ends the bias and waits for all marks to go. The bias stays off nine times as long as that took.",
+			How: "While the lock is biased, a reader marks a slot in a large table, and leaves the inner " +
+				"rw-phase-fair lock alone. A writer ends the bias and waits for all marks to go. " +
+				"The bias stays off nine times as long as that took.",
 			Guarantee: "Many readers or one writer.",
-			Limit:     "The writer that ends the bias reads the whole table. With frequent writes the bias is mostly off.",
-			Space:     "O(L)",
-			Origin:    "Dice and Kogan, 2019",
-			Differs:   "Each lock has its own table of flags. In the paper all locks share one, whose slots name the lock.",
-			Readers:   true,
-			Knobs:     []Knob{countKnob("slots", "places in the readers' table", defaultBravoSlots, 1, 1<<16)},
+			Limit: "The writer that ends the bias reads the whole table. " +
+				"With frequent writes the bias is mostly off.",
+			Space:  "O(L)",
+			Origin: "Dice and Kogan, 2019",
+			Differs: "Each lock has its own table of flags. " +
+				"In the paper all locks share one, whose slots name the lock.",
+			Readers: true,
+			Knobs:   []Knob{countKnob("slots", "places in the readers' table", defaultBravoSlots, 1, 1<<16)},
 			Events: []Event{
 				{Name: "fast_path", Kind: EventShare, Counter: bravoFastPath},
 				{Name: "revocations", Kind: EventTotal, Counter: bravoRevocation},

@@ -30,9 +30,10 @@ func oneWordLocks() []Entry {
 			build:     func(Setup) Instance { return anySize(NewTTAS()) },
 		},
 		{
-			Name:      "cas",
-			Summary:   "Like tas, with a compare-and-swap",
-			How:       "A thread tries to turn the lock word from false to true, until that works. A release stores false.",
+			Name:    "cas",
+			Summary: "Like tas, with a compare-and-swap",
+			How: "A thread tries to turn the lock word from false to true, until that works. " +
+				"A release stores false.",
 			Guarantee: "Mutual exclusion, and some thread always gets in. Any one thread may starve.",
 			Limit:     "A failed CAS writes nothing, but on x86 it still takes the cache line.",
 			Space:     "O(L)",
@@ -86,8 +87,8 @@ func oneWordLocks() []Entry {
 			How: "A waiter knows from its number how many are ahead of it. It stays away for that many times a base " +
 				"delay before it looks at the serving counter again.",
 			Guarantee: "Mutual exclusion. First come, first served.",
-			Limit: "The lock lies idle if the base is longer than a turn takes. A preempted waiter holds up all behind " +
-				"it.",
+			Limit: "The lock lies idle if the base is longer than a turn takes. " +
+				"A preempted waiter holds up all behind it.",
 			Space:  "O(L)",
 			Origin: "Mellor-Crummey and Scott, 1991",
 			FIFO:   true,

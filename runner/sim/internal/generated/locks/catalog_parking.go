@@ -8,10 +8,10 @@ func parkingLocks() []Entry {
 		{
 			Name:    "thin",
 			Summary: "One word until threads collide; then a sleeping lock",
-			How: "One CAS puts the holder's name in the word. A thread that had to wait inflates the lock: it makes a " +
-				"fat lock, whose waiters sleep, and points the word there for good.",
-			Guarantee: "Mutual exclusion, and some thread always gets in. Any one thread may starve. The holder may take it " +
-				"again.",
+			How: "One CAS puts the holder's name in the word. A thread that had to wait inflates the lock: " +
+				"it makes a fat lock, whose waiters sleep, and points the word there for good.",
+			Guarantee: "Mutual exclusion, and some thread always gets in. Any one thread may starve. " +
+				"The holder may take it again.",
 			Limit:  "It never deflates, so one collision makes it slow for good.",
 			Space:  "O(L+n) by design, O(Ln) here",
 			Origin: "Bacon, Konuru, Murthy and Serrano, 1998",
@@ -32,21 +32,22 @@ func parkingLocks() []Entry {
 			How: "A waiter spins on its own node until its budget runs out, and then sleeps. That leaves the CPUs to " +
 				"threads that can use them. A releaser wakes its successor if need be.",
 			Guarantee: "Mutual exclusion. First come, first served.",
-			Limit:     "The longest waiter is the likeliest to be asleep, so in a crowd every handover pays for a wake-up.",
-			Space:     "O(L+n) by design, O(Ln) here",
-			Origin:    "Mellor-Crummey and Scott, 1991; Ousterhout, 1982",
-			FIFO:      true,
-			Nodes:     true,
-			Parks:     true,
-			Knobs:     []Knob{spinKnob()},
-			Events:    []Event{{Name: "parks", Kind: EventShare, Counter: eventParked}},
-			build:     func(s Setup) Instance { return anySize(NewMCSPark(s.time("spin"))) },
+			Limit: "The longest waiter is the likeliest to be asleep, so in a crowd every handover " +
+				"pays for a wake-up.",
+			Space:  "O(L+n) by design, O(Ln) here",
+			Origin: "Mellor-Crummey and Scott, 1991; Ousterhout, 1982",
+			FIFO:   true,
+			Nodes:  true,
+			Parks:  true,
+			Knobs:  []Knob{spinKnob()},
+			Events: []Event{{Name: "parks", Kind: EventShare, Counter: eventParked}},
+			build:  func(s Setup) Instance { return anySize(NewMCSPark(s.time("spin"))) },
 		},
 		{
 			Name:    "mcscr",
 			Summary: "Malthusian: a few threads circulate, the surplus sleeps",
-			How: "A releaser that sees two waiters moves the first to a passive list, where it soon sleeps. The newest " +
-				"comes back when the queue runs dry, and the oldest now and then by lot.",
+			How: "A releaser that sees two waiters moves the first to a passive list, where it soon sleeps. " +
+				"The newest comes back when the queue runs dry, and the oldest now and then by lot.",
 			Guarantee: "Mutual exclusion, and in the long run nobody starves.",
 			Limit:     "Very unfair over short spans, by design. On few CPUs it does no better than mcs-park.",
 			Space:     "O(L+n) by design, O(Ln) here",
@@ -57,7 +58,8 @@ func parkingLocks() []Entry {
 			Parks: true,
 			Knobs: []Knob{
 				spinKnob(),
-				countKnob("odds", "one release in this many goes to the oldest passive thread", defaultMCSCROdds, 1, largestCount),
+				countKnob("odds", "one release in this many goes to the oldest passive thread",
+					defaultMCSCROdds, 1, largestCount),
 			},
 			Events: []Event{
 				{Name: "parks", Kind: EventShare, Counter: eventParked},
@@ -70,13 +72,14 @@ func parkingLocks() []Entry {
 			Name:    "futex",
 			Summary: "The usual system mutex: one CAS, or else sleep in the kernel",
 			How: "The word is free, held or contended. A thread that finds it taken marks it contended, and asks the " +
-				"kernel to sleep if it still is. Only a release that finds that mark calls the kernel, to wake one sleeper.",
+				"kernel to sleep if it still is. " +
+				"Only a release that finds that mark calls the kernel, to wake one sleeper.",
 			Guarantee: "Mutual exclusion, and some thread always gets in. Any one thread may starve.",
 			Limit:     "It never spins, so even a short wait costs system calls.",
 			Space:     "O(L)",
 			Origin:    "Franke, Russell and Kirkwood, 2002; Drepper, 2004",
-			Differs: "It is Drepper's third mutex, but swaps once more before the first sleep. Windows has WaitOnAddress for " +
-				"the futex call, and on macOS Go's scheduler stands in.",
+			Differs: "It is Drepper's third mutex, but swaps once more before the first sleep. " +
+				"Windows has WaitOnAddress for the futex call, and on macOS Go's scheduler stands in.",
 			Parks: true,
 			Events: []Event{
 				{Name: "wait_calls", Kind: EventShare, Counter: futexWaited},
@@ -87,14 +90,15 @@ func parkingLocks() []Entry {
 		{
 			Name:    "parking-lot",
 			Summary: "Two bits; the sleepers queue in a table outside the lock",
-			How: "A waiter spins briefly, sets a bit, and sleeps in a table of queues that many locks can share. A release " +
-				"wakes the first sleeper to compete, and twice a millisecond hands it the lock outright.",
+			How: "A waiter spins briefly, sets a bit, and sleeps in a table of queues that many locks can share. " +
+				"A release wakes the first sleeper to compete, and twice a millisecond hands it the lock outright.",
 			Guarantee: "Mutual exclusion, and some thread always gets in. A thread may be overtaken.",
 			Limit:     "Sleeping and waking take a second lock, that of the queue.",
 			Space:     "O(L+n) by design, O(Ln) here",
 			Origin:    "Pizlo, 2016; d'Antras, 2016",
-			Differs: "The original is one byte, with one table for the process. Go has no atomic byte, and each lock that the " +
-				"lab builds has its own table, of one queue. It spins by the clock, and hands over at fixed times, not random ones.",
+			Differs: "The original is one byte, with one table for the process. Go has no atomic byte, and each lock " +
+				"that the lab builds has its own table, of one queue. " +
+				"It spins by the clock, and hands over at fixed times, not random ones.",
 			Parks: true,
 			Knobs: []Knob{timeKnob("spin", "how long a waiter spins before it sleeps", defaultParkingSpin, 0)},
 			Events: []Event{

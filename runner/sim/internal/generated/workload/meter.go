@@ -81,7 +81,8 @@ func (m *Meter) Sample() {
 func (m *Meter) sampleBusywork() {
 	for _, t := range m.run.threads {
 		// A thread sets the think last.
-		if thought, held := t.tuner.thought.Load(), t.tuner.held.Load(); thought > 0 || held > 0 && m.run.job.Think == 0 {
+		thought, held := t.tuner.thought.Load(), t.tuner.held.Load()
+		if thought > 0 || held > 0 && m.run.job.Think == 0 {
 			m.busywork.Checks++
 			m.busywork.Hold += float64(held) / 1000
 			m.busywork.Think += float64(thought) / 1000
@@ -164,7 +165,8 @@ func (m *Meter) HasStuckThread() bool {
 	const turnsEach = 20
 	job := m.run.job
 	longest := job.Duration / 4
-	if job.Kind().Tested || job.Oversubscribed() || job.Workload != experiment.WorkloadCounter || longest < 10*(job.Hold+job.Think) {
+	isExempt := job.Kind().Tested || job.Oversubscribed() || job.Workload != experiment.WorkloadCounter
+	if isExempt || longest < 10*(job.Hold+job.Think) {
 		return false
 	}
 	now := mem.Now()
