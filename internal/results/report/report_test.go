@@ -10,7 +10,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"golang.org/x/perf/benchfmt"
 
@@ -21,30 +20,15 @@ import (
 	"github.com/locklab/locklab/internal/results/arrange"
 	"github.com/locklab/locklab/internal/results/metric"
 	"github.com/locklab/locklab/internal/results/pages"
+	"github.com/locklab/locklab/internal/results/resulttest"
 	"github.com/locklab/locklab/internal/results/verdict"
 	"github.com/locklab/locklab/locks"
-	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
 var wide = View{Width: 200}
 
-// made returns a result with seven rounds within 3% of a rate in millions.
-func made(lock string, millions, jain float64, tail time.Duration) experiment.Result {
-	r := experiment.Result{Name: lock, Status: experiment.StatusOK}
-	r.Lock, r.Settings = lock, experiment.Defaults()
-	r.Threads, r.Duration, r.Broken = 4, time.Second, r.Entry().Broken()
-	r.OpsPerSec, r.Jain, r.WaitTime = new(millions*1e6), &jain, &experiment.Quantiles{P99: tail, P999: tail}
-	for i := range 7 {
-		r.Rounds = append(r.Rounds, millions*1e4*float64(97+i))
-	}
-	return r
-}
-
-func ranked(results ...experiment.Result) []experiment.Result {
-	runner.Rank(results)
-	return results
-}
+var made, ranked = resulttest.Made, resulttest.Ranked
 
 func findingsOf(results []experiment.Result) []string {
 	return plain(verdict.CommandLine.Findings(arrange.Results(results)))

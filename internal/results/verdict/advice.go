@@ -115,12 +115,8 @@ func passedOver(p arrange.Point, pick arrange.Entry) doc.Notes {
 	case 0:
 		return nil
 	case 1:
-		return doc.Notes{
-			{
-				Text: fmt.Sprintf("%s gave %s that speed, but it %s.",
-					ahead[0].ID, timesOf(ahead[0], pick), unfitness(ahead[0])),
-			},
-		}
+		e := ahead[0]
+		return doc.Notes{{Text: fmt.Sprintf("%s gave %s that speed, but it %s.", e.ID, timesOf(e, pick), unfitness(e))}}
 	}
 	return doc.Notes{{Text: "Faster, but ruled out: " + strings.Join(ruledOut(ahead), "; ") + "."}}
 }

@@ -4,7 +4,6 @@
 package verdict
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -76,8 +75,10 @@ func indexOf(r *experiment.Result) float64 {
 	if len(sides) == 1 {
 		return *r.Jain
 	}
-	for _, side := range sides {
-		index = min(index, *cmp.Or(experiment.Jain(side), &index))
+	for _, counts := range sides {
+		if jain := experiment.Jain(counts); jain != nil {
+			index = min(index, *jain)
+		}
 	}
 	return index
 }
@@ -89,34 +90,43 @@ func meanOf(counts []uint64) (mean float64) {
 	return mean
 }
 
-// starvedSide returns 0 if the readers got next to nothing, 1 if the writers did, and otherwise -1.
+// side is a place in what Sides returns.
+type side int
+
+const (
+	neitherSide side = iota - 1
+	readSide
+	writeSide
+)
+
+// starvedSide says whether the readers or the writers got next to nothing.
 // Readers run side by side and writers one at a time, so all the writers together are held against one reader.
-func starvedSide(r *experiment.Result) int {
+func starvedSide(r *experiment.Result) side {
 	sides := Sides(r.Spec, r.PerThread)
 	if len(sides) == 1 {
-		return -1
+		return neitherSide
 	}
-	reader, writer := meanOf(sides[0]), meanOf(sides[1])
-	switch writers := writer * float64(len(sides[1])); {
+	reader, writer := meanOf(sides[readSide]), meanOf(sides[writeSide])
+	switch writers := writer * float64(len(sides[writeSide])); {
 	case writer >= fewestToStarve && reader < starvedBelow*writer:
-		return 0
+		return readSide
 	case reader >= fewestToStarve && writers < starvedBelow*reader:
-		return 1
+		return writeSide
 	}
-	return -1
+	return neitherSide
 }
 
 // Starved returns the threads that got next to nothing.
 func Starved(r *experiment.Result) (threads []int) {
 	first, shutOut := 0, starvedSide(r)
-	for i, side := range Sides(r.Spec, r.PerThread) {
-		even := meanOf(side)
-		for thread, n := range side {
-			if i == shutOut || even >= fewestToStarve && float64(n) < starvedBelow*even {
+	for i, counts := range Sides(r.Spec, r.PerThread) {
+		even := meanOf(counts)
+		for thread, n := range counts {
+			if side(i) == shutOut || even >= fewestToStarve && float64(n) < starvedBelow*even {
 				threads = append(threads, first+thread)
 			}
 		}
-		first += len(side)
+		first += len(counts)
 	}
 	return threads
 }

@@ -36,9 +36,9 @@ func unfitness(e arrange.Entry) string {
 		return "failed with other settings"
 	case e.HasPatience() && !e.GivesUp():
 		return "cannot time out"
-	case starvedSide(e.Result) == 0:
+	case starvedSide(e.Result) == readSide:
 		return "starves the readers"
-	case starvedSide(e.Result) == 1:
+	case starvedSide(e.Result) == writeSide:
 		return "starves the writers"
 	case e.Entry().Optimistic && e.HasReaders():
 		return "is safe only for plain values, not maps or pointers"

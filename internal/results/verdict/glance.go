@@ -47,13 +47,11 @@ func GlanceAt(p arrange.Point) Glance {
 	case last.HasStanding(experiment.StandingSlower) && last.VsBest.High < collapse:
 		return Glance{last.ID + " collapses, to " + timesOf(last, best) + " the speed of " + best.ID + ".", last}
 	case isUnfair(best) && len(fair) > 0:
-		return Glance{
-			best.ID + " leads but is unfair; " + fair[0].ID + " is fair, at " + timesOf(fair[0], best) + ".", best,
-		}
+		price := timesOf(fair[0], best)
+		return Glance{best.ID + " leads but is unfair; " + fair[0].ID + " is fair, at " + price + ".", best}
 	case len(near) == 0:
-		return Glance{
-			Sentence: best.ID + " is fastest; next is " + slower[0].ID + " at " + timesOf(slower[0], best) + ".",
-		}
+		next := slower[0]
+		return Glance{Sentence: best.ID + " is fastest; next is " + next.ID + " at " + timesOf(next, best) + "."}
 	case len(contenders.Standing(experiment.StandingUnresolved)) > 0:
 		rival := contenders.Standing(experiment.StandingUnresolved)[0]
 		return Glance{Sentence: best.ID + " leads " + rival.ID + ", but that may be noise."}

@@ -13,7 +13,6 @@ import (
 	"github.com/locklab/locklab/internal/draw/theme"
 	"github.com/locklab/locklab/internal/results/arrange"
 	"github.com/locklab/locklab/internal/results/metric"
-	"github.com/locklab/locklab/runner/experiment"
 )
 
 // decided is a point of a sweep that has a comparison and a candidate.
@@ -165,13 +164,10 @@ func (r allRounder) compromise(a arrange.Set) doc.Notes {
 	if r.worstRatio < tolerable {
 		return nil
 	}
-	return doc.Notes{
-		{
-			Text: fmt.Sprintf("If one lock must serve everywhere, %s loses least: "+
-				"at its worst, with %s, it gave %s the speed of the best choice.",
-				r.worst.ID, arrange.Describe(r.worst.Settings, a.Varied), metric.Ratio.Format(r.worstRatio)),
-		},
-	}
+	text := fmt.Sprintf("If one lock must serve everywhere, %s loses least: "+
+		"at its worst, with %s, it gave %s the speed of the best choice.",
+		r.worst.ID, arrange.Describe(r.worst.Settings, a.Varied), metric.Ratio.Format(r.worstRatio))
+	return doc.Notes{{Text: text}}
 }
 
 // leadersAlong names the leaders along each sweep, and joins neighbours that agree.
@@ -224,18 +220,20 @@ func sweepTradeOff(a arrange.Set) doc.Notes {
 	if !pick.leadsEverywhere {
 		return nil
 	}
-	cost := func(i int) (n int) {
-		if _, found := withShorterTail(candidatesAt(points[i].Point), pick.entries[i]); found {
-			n++
-		}
+	// Unfairness counts most, then a long tail, and then the number of threads.
+	cost := func(i int) []int {
+		unfairness, longTail := 0, 0
 		if isUnfair(pick.entries[i]) {
-			n += 2
+			unfairness = 1
 		}
-		return n*experiment.MaxThreads + pick.entries[i].Threads
+		if _, found := withShorterTail(candidatesAt(points[i].Point), pick.entries[i]); found {
+			longTail = 1
+		}
+		return []int{unfairness, longTail, pick.entries[i].Threads}
 	}
 	at := 0
 	for i := range points {
-		if cost(i) > cost(at) {
+		if slices.Compare(cost(i), cost(at)) > 0 {
 			at = i
 		}
 	}

@@ -34,12 +34,18 @@ const (
 
 func (r relation) holds(order int) bool {
 	switch r {
-	case above, below:
-		return order != 0 && (order > 0) == (r == above)
-	case atLeast, atMost:
-		return order == 0 || (order > 0) == (r == atLeast)
+	case above:
+		return order > 0
+	case below:
+		return order < 0
+	case atLeast:
+		return order >= 0
+	case atMost:
+		return order <= 0
+	case equal:
+		return order == 0
 	}
-	return (order == 0) == (r == equal)
+	return order != 0
 }
 
 var relationSigns = strings.NewReplacer("≥", ">=", "≤", "<=", "≠", "!=", "==", "=")
