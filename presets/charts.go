@@ -91,7 +91,7 @@ func (r run) table(figures []expr.Figure) doc.Page {
 	}}, table}
 }
 
-// bars returns one for each row of a table, whose first figure is f.
+// bars returns a bar for each row of a table, whose first figure is f.
 func (r run) bars(f expr.Figure, table doc.Table) (bars []chart.Bar, highest float64) {
 	labels := expr.Distinct(r.rows, expr.Row.Label)
 	colours := theme.Locks(labels)

@@ -254,7 +254,7 @@ func (s Step) where(r run) string {
 	return "on " + r.machines("this machine", "simulated")
 }
 
-// machines lists those of a run, in the given words for the two kinds.
+// machines lists the machines of a run, in the given words for the two kinds.
 func (r run) machines(realCores, simulated string) string {
 	return words.And(expr.Distinct(r.rows, func(row expr.Row) string {
 		if row.Machine.Simulated() {

@@ -59,7 +59,7 @@ func listingOf(lock *usercode.Lock) doc.Page {
 	return doc.Page{listing}
 }
 
-// Hints returns those that the student has asked for.
+// Hints returns the hints that the student has asked for.
 func (s Step) Hints(view View) []string { return view.Draw(s.hints()...) }
 
 func (s Step) hints() (all doc.Page) {

@@ -20,7 +20,7 @@ import (
 
 var hostModel = sync.OnceValue(func() string { return readModel("/proc") })
 
-// pinFailure tries it, since a sandbox may forbid or ignore what the system offers.
+// pinFailure tries to pin a thread, since a sandbox may forbid or ignore what the system offers.
 var pinFailure = sync.OnceValue(func() string {
 	cpus, _ := allowedCPUs() // Discover has checked
 	failure := make(chan error)

@@ -85,7 +85,7 @@ func (w *warnings) add(code WarningCode, severity Severity, extent float64, text
 	*w = append(*w, Warning{Code: code, Text: text, Fix: fix, Severity: severity, Extent: extent})
 }
 
-// BuildWarnings returns those of Warnings that hold even for a job that never ran.
+// BuildWarnings returns the warnings that hold even for a job that never ran.
 func (j Job) BuildWarnings() []Warning {
 	w := warnings{}
 	if len(j.StaleFiles) == 0 {
@@ -224,7 +224,7 @@ func (j Job) settingWarnings() (w warnings) {
 	return w
 }
 
-// ignoredSettings returns those that the user changed to no effect.
+// ignoredSettings returns the settings that the user changed to no effect.
 func (j Job) ignoredSettings() (names []SettingName) {
 	for _, setting := range Table() {
 		if value := setting.Get(j.Settings); !j.Workload.Heeds(setting.Name) && value != setting.Get(Defaults()) {

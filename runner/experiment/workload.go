@@ -59,7 +59,7 @@ var workloads = []workloadRow{
 
 var holdAndThink = []SettingName{SettingHold, SettingLines, SettingThink}
 
-// unknownWorkload stands for one that a saved result names and this build lacks.
+// unknownWorkload stands for a workload that a saved result names and this build lacks.
 var unknownWorkload = workloadRow{unit: "acquisitions", lock: guardsData, heeds: holdAndThink}
 
 func (w Workload) row() *workloadRow {

@@ -103,7 +103,7 @@ func allCPUs(n int) topology.CPUSet {
 	return cpus
 }
 
-// settleLevels keeps those that the file has. With none, its clusters are the one level.
+// settleLevels keeps the levels that the file has. With none, its clusters are the one level.
 func (m *model) settleLevels(file *tomlfile.Value) error {
 	m.levels = slices.DeleteFunc(m.levels, func(l *level) bool { return file.Get(string(l.name)) == nil })
 	if len(m.levels) == 0 {

@@ -38,7 +38,7 @@ type port struct {
 	optimistic loop.OptimisticLocker
 }
 
-// newStripes makes one at the least. On a simulated machine the order in which memory is allocated decides
+// newStripes makes one stripe at the least. On a simulated machine the order in which memory is allocated decides
 // which bus serves each line, so a change of that order changes simulated results.
 func newStripes(job experiment.Job) (stripes []stripe, err error) {
 	stripes = make([]stripe, 1)

@@ -41,7 +41,7 @@ const (
 	Recycles Rule = "recycles"
 )
 
-// AllRules lists them.
+// AllRules lists the rules that a code task can set.
 var AllRules = []Rule{Timeout, Readers, Nodes, MaySleep, Fair, Recycles}
 
 // Claim says what verify has to find.

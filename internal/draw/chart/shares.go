@@ -15,7 +15,7 @@ type ShareAxis struct {
 	top   float64
 }
 
-// NewShareAxis returns one that has room for the values.
+// NewShareAxis returns an axis that has room for the values.
 func NewShareAxis(values []float64, width int) ShareAxis {
 	axis := ShareAxis{width: max(width, 0), top: 2}
 	for len(values) > 0 && axis.top < slices.Max(values) {

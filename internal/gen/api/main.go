@@ -116,7 +116,7 @@ func (s *surface) addMembers(named *types.Named) {
 	}
 }
 
-// addFields takes in those of embedded structs too.
+// addFields takes in the fields of embedded structs too.
 func (s *surface) addFields(name string, fields *types.Struct) {
 	for field := range fields.Fields() {
 		if field.Exported() {

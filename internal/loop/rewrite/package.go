@@ -93,7 +93,7 @@ func (l Loop) hiddenName(file *ast.File) string {
 	return ""
 }
 
-// addMethods adds those that the loop calls, by the type of their receiver.
+// addMethods adds the methods that the loop calls, by the type of their receiver.
 func (p Package) addMethods(file *ast.File, handles map[string]map[string]Method) {
 	for _, declaration := range file.Decls {
 		f, is := declaration.(*ast.FuncDecl)

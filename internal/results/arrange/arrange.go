@@ -58,15 +58,15 @@ func (e Entry) Deciding() experiment.State {
 	return experiment.State{OpsPerSec: e.Rate(), Rank: e.Rank, Placing: e.Placing}
 }
 
-// Entries is a list of them.
+// Entries is a list of entries, from one point or from several.
 type Entries []Entry
 
-// Where returns those that meet a condition.
+// Where returns the entries that meet a condition.
 func (all Entries) Where(keep func(Entry) bool) Entries {
 	return slices.DeleteFunc(slices.Clone(all), func(e Entry) bool { return !keep(e) })
 }
 
-// Standing returns those that have one of the standings.
+// Standing returns the entries that have one of the standings.
 func (all Entries) Standing(wanted ...experiment.Standing) Entries {
 	return all.Where(func(e Entry) bool { return e.HasStanding(wanted...) })
 }
@@ -137,7 +137,7 @@ type Set struct {
 	Varied []experiment.Setting
 }
 
-// Results arranges them. The entries point into results.
+// Results sorts results into points. The entries point into results.
 func Results(results []experiment.Result) (s Set) {
 	var settings []experiment.Settings
 	var ids, locks []string
@@ -196,7 +196,7 @@ func Varying(all []experiment.Settings) (varied []experiment.Setting) {
 	return varied
 }
 
-// Entries returns those of all points.
+// Entries returns the entries of all points.
 func (s Set) Entries() (all Entries) {
 	for _, p := range s.Points {
 		all = append(all, p.Entries...)

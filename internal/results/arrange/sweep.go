@@ -56,7 +56,7 @@ func Curves[K comparable](lists []Entries, keyOf func(Entry) K) (all []Curve) {
 	return all
 }
 
-// Curves returns one for each lock.
+// Curves returns a curve for each lock.
 func (s Sweep) Curves() []Curve {
 	lists := make([]Entries, len(s.Points))
 	for i, p := range s.Points {

@@ -116,7 +116,7 @@ var Glossary = []Definition{
 	{Preset, "An exercise or a saved setup. An exercise asks a question, runs an experiment and explains the result."},
 }
 
-// ReportTerms are those that a report of a comparison uses.
+// ReportTerms are the terms that a report of a comparison uses.
 var ReportTerms = []Term{Acquisition, Hold, Think, Round, Rank, Range, Fair, Percentile, Handoff}
 
 // Meaning returns what the glossary says of the term.

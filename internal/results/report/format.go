@@ -36,7 +36,7 @@ const (
 	Perfetto  Format = "perfetto" // for a timeline only
 )
 
-// Formats returns those that results can have.
+// Formats returns the formats that results can have.
 func Formats() []Format { return []Format{Table, JSON, CSV, Markdown, Benchstat, SVG, HTML} }
 
 var extensions = map[Format][]string{

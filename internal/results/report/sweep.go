@@ -13,7 +13,7 @@ import (
 	"github.com/locklab/locklab/runner/experiment"
 )
 
-// CurveFigures are those that a sweep shows.
+// CurveFigures are the figures that a sweep shows.
 var CurveFigures = []metric.Name{metric.Throughput, metric.TimedOut, metric.Misses, metric.Fairness, metric.TailWait}
 
 // Curves draws a plot in at most the given height.

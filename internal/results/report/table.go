@@ -68,7 +68,7 @@ func spreadText(spread float64) string {
 	return fmt.Sprintf("±%.0f%%", 100*spread)
 }
 
-// FigureColumns leaves out those that would be empty.
+// FigureColumns returns a column for each figure that some entry has.
 func FigureColumns(entries arrange.Entries, figures ...metric.Figure) (columns []doc.Column) {
 	for _, f := range figures {
 		cell := func(e arrange.Entry) doc.Cell { return figureCell(f, e) }

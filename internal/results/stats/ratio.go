@@ -78,7 +78,7 @@ func (s Series) blocks() []int {
 	return blocks
 }
 
-// Values returns them in the order of their blocks.
+// Values returns the values in the order of their blocks.
 func (s Series) Values() []float64 {
 	values := make([]float64, 0, len(s))
 	for _, block := range s.blocks() {

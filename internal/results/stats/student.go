@@ -11,7 +11,7 @@ type studentKey struct {
 	errorRate float64
 }
 
-// studentQuantiles remembers them, since each is found by bisection.
+// studentQuantiles remembers the quantiles of Student's t, since each is found by bisection.
 var studentQuantiles = struct {
 	sync.Mutex
 	known map[studentKey]float64

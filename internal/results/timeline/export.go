@@ -146,7 +146,7 @@ func (r *Recording) boxes(w Window) (lanes []chart.Lane) {
 	return lanes
 }
 
-// traceEvent is one of Chrome's, whose times are microseconds.
+// traceEvent is an event in Chrome's trace format, whose times are microseconds.
 type traceEvent struct {
 	Name    string            `json:"name"`
 	Phase   string            `json:"ph"`

@@ -33,10 +33,10 @@ func (r Remark) Headline() string {
 	return r.Brief
 }
 
-// Remarks is a list of them.
+// Remarks is a list of remarks, the gravest first.
 type Remarks []Remark
 
-// Notes returns them in full.
+// Notes returns the remarks in full.
 func (all Remarks) Notes() (notes doc.Notes) {
 	for _, remark := range all {
 		notes = append(notes, remark.Note)

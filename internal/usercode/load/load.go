@@ -139,7 +139,7 @@ func check(files []usercode.File, text func(usercode.File) string) (*Checked, er
 
 var aboutImports = regexp.MustCompile(`^could not import|" imported (as \S+ )?and not used$`)
 
-// Sizes are those of a 64-bit machine, whatever this one is.
+// Sizes are the sizes of types on a 64-bit machine, whatever this one is.
 var Sizes = types.SizesFor("gc", "amd64")
 
 func (c *Checked) checkPackage(path string, files []*ast.File) Package {

@@ -25,7 +25,7 @@ const (
 	roleInit    role = "Init"
 )
 
-// otherNames are those that people also use. Letter case makes no difference.
+// otherNames are the other names that people give to each method. Letter case makes no difference.
 var otherNames = map[role][]string{
 	roleLock:    {"WriteLock", "WLock", "Acquire"},
 	roleUnlock:  {"WriteUnlock", "WUnlock", "Release"},

@@ -42,7 +42,7 @@ var stubOf = map[string]string{
 
 func hasStub(path string) bool { return stubOf[path] != "" || path == "unsafe" }
 
-// stubs imports them.
+// stubs is a types.Importer for the stubs of the standard packages.
 type stubs Checked
 
 func (s *stubs) Import(path string) (*types.Package, error) {

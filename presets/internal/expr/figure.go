@@ -77,7 +77,7 @@ func LookupFigure(name string, k Kind) (Figure, error) {
 	return Figure{}, fmt.Errorf("a %s step has no figure %s%s", k, words.Quote(name), words.BestGuess(folded, names))
 }
 
-// Figures returns those of all kinds of step.
+// Figures returns the figures of all kinds of step.
 var Figures = sync.OnceValue(func() (all []Figure) {
 	for _, f := range metric.Table() {
 		all = append(all, Figure{Figure: f, kinds: []Kind{Measure}})

@@ -79,7 +79,7 @@ func isProgram(name string) bool {
 // Selection is one result of a step, named as in a figure's brackets.
 type Selection struct{ *reference }
 
-// ParseSelection reads one.
+// ParseSelection reads a selection such as "mcs, threads=4".
 func (s Scope) ParseSelection(text string) (Selection, error) {
 	r, err := s.parseReference("status", text)
 	return Selection{r}, err

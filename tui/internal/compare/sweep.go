@@ -53,7 +53,7 @@ func (c *sweep) finished(point int) bool {
 	return !slices.ContainsFunc(c.point(point), func(r experiment.Result) bool { return !r.IsComplete() })
 }
 
-// rounds counts those that are measured, and those that the plan asks for.
+// rounds counts the rounds that are measured, and those that the plan asks for.
 func (c *sweep) rounds() (done, total int) {
 	for _, r := range c.record.Results {
 		done, total = done+len(r.Rounds), total+len(r.Rounds)

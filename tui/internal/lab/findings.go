@@ -169,7 +169,7 @@ func (l *Lab) measuredAgain() string {
 	return theme.Faint.Paint(" " + words.Plural(discarded, "disturbed round") + " measured again ")
 }
 
-// FindingsKey shows them in full.
+// FindingsKey shows the findings in full.
 func (l *Lab) FindingsKey() widget.Binding {
 	return widget.Bind("w", "all findings and warnings, in full", l.showFindings)
 }

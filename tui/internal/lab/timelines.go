@@ -33,7 +33,7 @@ type still struct {
 	window timeline.Window
 }
 
-// askForTimelines asks for those that are on screen and stale.
+// askForTimelines asks for the timelines that are on screen and stale.
 func (l *Lab) askForTimelines() {
 	for _, i := range append([]int{l.focus}, l.viewer.shown...) {
 		t := l.runs[i]

@@ -53,7 +53,7 @@ func (s *Session) ReadError(title string, err error) {
 // DocView lays documents out for this terminal.
 func (s *Session) DocView(width int) doc.View { return doc.View{Width: width, Terminal: s.Terminal} }
 
-// ReportView lays reports out for it.
+// ReportView returns the layout of a report in this terminal, at the given width.
 func (s *Session) ReportView(width int) report.View {
 	return report.On(report.View{Width: width, Style: chart.Style(s.Terminal)}, verdict.Medium{Screen: true})
 }
@@ -84,7 +84,7 @@ func (s *Session) CommandLine(plan experiment.Plan, command ...string) string {
 	return words.Line(report.CommandLine(plan, slices.Concat(command, s.RemoteFlags)...))
 }
 
-// ShowCommands shows those that repeat a plan.
+// ShowCommands shows the command lines that repeat a plan.
 func (s *Session) ShowCommands(plan experiment.Plan) {
 	page := doc.Tight{doc.Paragraph{Text: "# without the screen"}, doc.Command(s.CommandLine(plan, "compare"))}
 	if len(plan.Swept()) == 0 {

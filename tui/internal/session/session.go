@@ -77,7 +77,7 @@ type Recorder interface {
 	IsPrecious() bool
 }
 
-// Options are those of tui.Run.
+// Options are the options of tui.Run.
 type Options struct {
 	Host        runner.Host
 	Remote      string

@@ -143,7 +143,7 @@ func (s *screen) timeoutKey() widget.Binding {
 	return s.act("t", "make it time out at its next look at the clock", explore.Timeout)
 }
 
-// threadKeys returns those that choose a thread, and those that steer it in ways other than a plain step.
+// threadKeys returns the keys that choose a thread, and those that steer it in ways other than a plain step.
 func (s *screen) threadKeys(withBuffers bool) (choosing, steering []widget.Binding) {
 	threads := s.replay.Setup().Threads
 	steering = []widget.Binding{

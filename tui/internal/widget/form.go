@@ -64,7 +64,7 @@ func (f *Form) ValueKeys(rows []Row, editKey string) []Binding {
 	return table
 }
 
-// Keys are those of a panel.
+// Keys are the keys that move through the rows and change their values.
 func (f *Form) Keys(rows []Row) []Binding {
 	return append([]Binding{
 		Bind("up k", "choose a setting", func() { f.Move(rows, -1) }).Labelled("↑↓").Hinted("setting"),

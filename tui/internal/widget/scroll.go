@@ -93,7 +93,7 @@ func (p *Pager) View(width, height int) []string {
 	return draw(Panel{Title: p.Title, Foot: p.More()}, body, width)
 }
 
-// Keys are those of less.
+// Keys are the keys of the pager less.
 func (p *Pager) Keys() []Binding {
 	return append(p.Scroll.Keys(),
 		Bind("space f", "", func() { p.port.PageDown() }), Bind("b", "", func() { p.port.PageUp() }),

@@ -160,7 +160,7 @@ func (c *compiler) markLive(needed []bool, readers [][]int) {
 	}
 }
 
-// boundCounters finds those that only grow, and are only compared with constants or divided
+// boundCounters finds the variables that only grow, and are only compared with constants or divided
 // by them. Past the largest constant, such a counter can go round and act just the same.
 func (c *compiler) boundCounters(writers, readers [][]int) {
 	for i := range c.code {

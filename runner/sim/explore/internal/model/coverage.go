@@ -21,7 +21,7 @@ type Coverage struct {
 	NewNode Position
 }
 
-// NewCoverage returns one in which nothing has run yet.
+// NewCoverage returns a record of coverage in which nothing has run yet.
 func NewCoverage() *Coverage {
 	return &Coverage{
 		catalogLines: map[string]bool{}, userLines: map[interp.Line]bool{}, chances: map[interp.Line]interp.Ways{},

@@ -127,7 +127,7 @@ type reference struct {
 	Field, Text string
 }
 
-// references lists them, for the picture. It returns previous if nothing has changed.
+// references lists the handle's references to nodes, for the picture. It returns previous if nothing has changed.
 func (r *replay) references(previous []reference) []reference {
 	if !r.Subject.Pictured || r.actor.handle == nil {
 		return nil

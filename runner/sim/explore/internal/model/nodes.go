@@ -2,7 +2,7 @@ package model
 
 import "slices"
 
-// mostNodes bounds those that a thread has made and that are not garbage, where garbage is collected.
+// mostNodes bounds the nodes that a thread has made and that are not garbage, where garbage is collected.
 const mostNodes = 32
 
 // allocate returns the id of a new block for thread t, which has the lowest number that is

@@ -269,7 +269,7 @@ func (x *Search) enqueueAll(n uint32) {
 	}
 }
 
-// Schedules counts those that were followed, each to its end or to a known state.
+// Schedules counts the schedules that were followed, each to its end or to a known state.
 func (x *Search) Schedules() int {
 	count := 1 - len(x.States)
 	for _, e := range x.edges {

@@ -124,7 +124,7 @@ func searchOf(x *search.Search, end search.Outcome) Search {
 	return s
 }
 
-// String tells it in few words, such as "2×2 all" or "3×2 ≤2 preemptions". A
+// String describes the search in few words, such as "2×2 all" or "3×2 ≤2 preemptions". A
 // star marks a forgetful search.
 func (s Search) String() string {
 	text := fmt.Sprintf("%d×%d ", s.Threads, s.Rounds)
