@@ -125,7 +125,8 @@ func checkAllocation(s *subject) error {
 			}
 			return nil
 		})
-		if runtime.ReadMemStats(&after); err != nil || after.Mallocs-before.Mallocs < rounds {
+		runtime.ReadMemStats(&after)
+		if err != nil || after.Mallocs-before.Mallocs < rounds {
 			return err
 		}
 	}

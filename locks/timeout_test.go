@@ -81,7 +81,8 @@ func checkDelayEndsAtDeadline(s *subject) error {
 		for range 3 {
 			start := time.Now()
 			handles[1].(TimedHandle).TryLockFor(100 * time.Microsecond)
-			if took = time.Since(start); took < 50*time.Millisecond {
+			took = time.Since(start)
+			if took < 50*time.Millisecond {
 				return nil
 			}
 		}

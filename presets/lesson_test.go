@@ -76,7 +76,8 @@ func TestALessonSaysOnlyWhatTheDataShow(t *testing.T) {
 					t.Errorf("the wrong explanation is in:\n%s", text)
 				}
 			}
-			if wantAll(t, told(e), c.says); c.want != expr.Shown {
+			wantAll(t, told(e), c.says)
+			if c.want != expr.Shown {
 				wantNone(t, told(e), "What happened", "Shown on")
 			}
 		})

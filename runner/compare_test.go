@@ -213,7 +213,8 @@ var errLinkLost = errors.New("link lost")
 func (s *scripted) Run(
 	_ context.Context, job experiment.Job, _ func(experiment.Snapshot),
 ) (round experiment.Round, err error) {
-	if s.asked = append(s.asked, job.Name); len(s.asked) == s.failAt {
+	s.asked = append(s.asked, job.Name)
+	if len(s.asked) == s.failAt {
 		return round, errLinkLost
 	}
 	round.Elapsed, round.Threads = time.Second, []experiment.ThreadTally{{Acquisitions: 1000}}
@@ -231,7 +232,8 @@ func TestLocksTakeTurnsInShuffledOrder(t *testing.T) {
 	orders := map[string]bool{}
 	for turn := range slices.Chunk(host.asked, 3) {
 		orders[strings.Join(turn, " ")] = true
-		if slices.Sort(turn); !slices.Equal(turn, []string{"clh", "mcs", "tas"}) {
+		slices.Sort(turn)
+		if !slices.Equal(turn, []string{"clh", "mcs", "tas"}) {
 			t.Fatalf("one turn ran %v", turn)
 		}
 	}

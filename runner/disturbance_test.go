@@ -41,7 +41,8 @@ func (n *neighbour) Run(
 		round.Threads[0].Acquisitions, round.OtherLoads[0].Busy = 500, time.Second/2
 		time.Sleep(30 * time.Millisecond) // it is wasted time that makes the runner give up
 	}
-	if n.rounds++; n.change != nil {
+	n.rounds++
+	if n.change != nil {
 		n.change(&round)
 	}
 	return round, nil

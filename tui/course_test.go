@@ -76,7 +76,8 @@ func TestAnExerciseFromQuestionToLab(t *testing.T) {
 		}
 	}
 	d.Hit("t")
-	if d.Shows("[Lab]"); d.Setup.Locks[0].Lock != "clh" || d.Setup.Base.Threads != 3 {
+	d.Shows("[Lab]")
+	if d.Setup.Locks[0].Lock != "clh" || d.Setup.Base.Threads != 3 {
 		t.Errorf("the lab has %+v", d.Setup)
 	}
 	d.goTo(session.Presets)

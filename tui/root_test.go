@@ -205,7 +205,8 @@ func TestTheMouseOpensTabsAndIsLetGoWhereTextIsToBeCopied(t *testing.T) {
 		keys string
 		held bool
 	}{{"", true}, {"c", false}, {"esc", true}, {"M", false}, {"c esc", false}, {"M", true}} {
-		if d.Hit(step.keys); d.holdsMouse != step.held {
+		d.Hit(step.keys)
+		if d.holdsMouse != step.held {
 			t.Errorf("after %q it is not %v that the mouse is held", step.keys, step.held)
 		}
 	}

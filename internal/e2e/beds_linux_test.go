@@ -44,7 +44,8 @@ func isolated(t *testing.T) bool {
 		"sh", "-c", setUp, "sh", os.Args[0], "-test.v", "-test.run", "^"+t.Name()+"$")
 	again.Env = append(os.Environ(), marker+"=1")
 	output, err := again.CombinedOutput()
-	if t.Logf("%s", output); err != nil || !strings.Contains(string(output), "--- PASS: "+t.Name()+" ") {
+	t.Logf("%s", output)
+	if err != nil || !strings.Contains(string(output), "--- PASS: "+t.Name()+" ") {
 		t.Error("the isolated run did not pass:", err)
 	}
 	return false

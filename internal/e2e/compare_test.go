@@ -45,7 +45,8 @@ func TestASavedComparisonIsShownAgain(t *testing.T) {
 		t.Errorf("writing over the results gave %+v", got)
 	}
 	table := succeed(t, "report "+saved)
-	if wantTexts(t, table, "SIMULATED", "ttas", "mcs"); strings.Contains(table, "mutex") {
+	wantTexts(t, table, "SIMULATED", "ttas", "mcs")
+	if strings.Contains(table, "mutex") {
 		t.Errorf("a simulated machine was given one of Go's own locks:\n%s", table)
 	}
 	wantTexts(t, succeed(t, "report "+saved+" "+saved), "B vs A")
@@ -140,7 +141,8 @@ func TestAClosedStdoutLosesNothing(t *testing.T) {
 	defer writer.Close()
 	cmd := clitest.Command(t, "compare", "ttas", "--threads=1", "--repeat=1", "--duration=1ms")
 	cmd.Stdout = writer
-	if _ = cmd.Run(); cmd.ProcessState.ExitCode() != exitFailed || len(loadOnly(t, cmd.Dir)[0].Results) != 1 {
+	_ = cmd.Run()
+	if cmd.ProcessState.ExitCode() != exitFailed || len(loadOnly(t, cmd.Dir)[0].Results) != 1 {
 		t.Errorf("it ended with %v", cmd.ProcessState)
 	}
 }

@@ -25,7 +25,8 @@ func TestAStudentBreaksALockWritesOneAndHandsItIn(t *testing.T) {
 		{"e", "Passed."}, {"H", "Your name"}, {"Ada\r", "write-tas-hand-in.json"}, {"\r", "Saved"},
 	} {
 		term.Send(turn[0])
-		if term.WaitFor(turn[1]); strings.Contains(term.Screen(), "miss") {
+		term.WaitFor(turn[1])
+		if strings.Contains(term.Screen(), "miss") {
 			t.Errorf("caches are not taught yet:\n%s", term.Screen())
 		}
 	}

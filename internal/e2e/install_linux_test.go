@@ -35,7 +35,8 @@ func wantMeasured(t *testing.T, got clitest.Outcome) experiment.Record {
 }
 
 func TestLongInstallingOverSSH(t *testing.T) {
-	if needBed(t, "/usr/sbin/sshd", "tcsh", "fish", "ip"); !isolated(t) {
+	needBed(t, "/usr/sbin/sshd", "tcsh", "fish", "ip")
+	if !isolated(t) {
 		return
 	}
 	s, static := startSSHServer(t), clitest.Release(t, "linux", runtime.GOARCH)
@@ -130,7 +131,8 @@ func TestLongInstallingOverSSH(t *testing.T) {
 
 	afresh("a folder of someone else's", func(t *testing.T) {
 		sh(t, `mkdir -p "$1"; chown nobody "$1"`, kept)
-		if wantTexts(t, visit(t, static), "belongs to someone else"); copies() != nil {
+		wantTexts(t, visit(t, static), "belongs to someone else")
+		if copies() != nil {
 			t.Errorf("it has %q", copies())
 		}
 	})

@@ -222,7 +222,8 @@ func TestRandomKeysLeaveTheLabNoWorker(t *testing.T) {
 	term.WaitFor("No violations")
 	keys := []string{"\t", "\t", " ", "\r", "\x1b[A", "\x1b[B", "\x1b[C", "\x1b[D", "n", "e", "r", "h", "2"}
 	for range 120 {
-		if term.Send(keys[random.IntN(len(keys))]); random.IntN(8) == 0 {
+		term.Send(keys[random.IntN(len(keys))])
+		if random.IntN(8) == 0 {
 			term.Resize(random.IntN(120), random.IntN(40))
 		}
 		time.Sleep(10 * time.Millisecond)

@@ -150,7 +150,8 @@ func TestADecimalCommaIsPointedOut(t *testing.T) {
 
 func TestNoCommandAsksATerminalOfNoType(t *testing.T) {
 	term := clitest.StartSilent(t, script(t, `unset TERM CI; "$LAB" --version`), 80, 24)
-	if term.Wait(); strings.Contains(term.Raw(), "\x1b") {
+	term.Wait()
+	if strings.Contains(term.Raw(), "\x1b") {
 		t.Errorf("it wrote %q", term.Raw())
 	}
 }

@@ -58,7 +58,8 @@ func TestWithoutPinningNothingIsClaimedAboutCPUs(t *testing.T) {
 }
 
 func TestLongWindowsUnderWine(t *testing.T) {
-	if needBed(t, "wine", "x86_64-w64-mingw32-ld", "ip"); !isolated(t) {
+	needBed(t, "wine", "x86_64-w64-mingw32-ld", "ip")
+	if !isolated(t) {
 		return
 	}
 	t.Setenv("WINEPREFIX", "/var/tmp/wine")

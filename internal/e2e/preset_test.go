@@ -90,7 +90,8 @@ func TestPresetOnATerminal(t *testing.T) {
 	}
 	term.Send("\r")
 	term.WaitFor("Right:", "Claim")
-	if term.Send("q"); term.Wait() != exitDone {
+	term.Send("q")
+	if term.Wait() != exitDone {
 		t.Error("it did not end well")
 	}
 }

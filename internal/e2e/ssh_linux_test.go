@@ -99,11 +99,12 @@ func TestSSH(t *testing.T) {
 
 	t.Run("the lab asks for a passphrase before it takes the screen", func(t *testing.T) {
 		term := clitest.Start(t, s.command(t, s.program, "ttas --threads 1 --ssh locked"), 80, 24)
-		if term.WaitFor("Enter passphrase"); term.OnAltScreen() {
+		term.WaitFor("Enter passphrase")
+		if term.OnAltScreen() {
 			t.Error("the prompt is on the lab's screen")
 		}
 		term.Send(passphrase + "\r")
-		term.WaitFor("acquisitions", "M/s")
+		term.WaitFor("No violations", "/s")
 		term.Send("q")
 		if status := term.Wait(); status != exitDone {
 			t.Errorf("status %d", status)

@@ -78,7 +78,8 @@ PartitionName=all Nodes=ALL Default=YES`, dir, runtime.NumCPU()))
 }
 
 func TestLongSlurm(t *testing.T) {
-	if needBed(t, "slurmctld", "slurmd", "srun", "munged", "/usr/sbin/sshd", "ip"); !isolated(t) {
+	needBed(t, "slurmctld", "slurmd", "srun", "munged", "/usr/sbin/sshd", "ip")
+	if !isolated(t) {
 		return
 	}
 	startSlurm(t)

@@ -63,7 +63,8 @@ func TestStep(t *testing.T) {
 			if err := setting.Set(&s, c.from); err != nil {
 				t.Fatal(err)
 			}
-			if setting.Step(&s, up); setting.Get(s) != want {
+			setting.Step(&s, up)
+			if setting.Get(s) != want {
 				t.Errorf("%s went from %s to %s, want %s", c.name, c.from, setting.Get(s), want)
 			}
 		}

@@ -84,7 +84,8 @@ func TestSleepersInSyncAreAlwaysWoken(t *testing.T) {
 		s.advance(job.Duration, 1<<30)
 		s.run.Stop()
 		s.advance(never/8, 1<<30)
-		if s.halt(); s.scheduler.finished != job.Threads {
+		s.halt()
+		if s.scheduler.finished != job.Threads {
 			t.Errorf("%d threads of %d came to an end in %s", s.scheduler.finished, job.Threads, code)
 		}
 	}

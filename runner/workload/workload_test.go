@@ -243,12 +243,14 @@ func TestEveryWorkloadChecksItsAnswer(t *testing.T) {
 		for _, sabotaged := range []bool{false, true} {
 			run, meter := newRun(t, "mcs", 1, func(j *experiment.Job) { j.Workload = workload })
 			for i := range candidates + 10 {
-				if run.threads[0].step(); sabotaged && i == 1 {
+				run.threads[0].step()
+				if sabotaged && i == 1 {
 					sabotage(run)
 				}
 			}
 			tally := meter.Take()
-			if run.Audit(&tally); tally.Checks == 0 || tally.Violated() != sabotaged {
+			run.Audit(&tally)
+			if tally.Checks == 0 || tally.Violated() != sabotaged {
 				t.Errorf("%s, sabotaged %v: %d of %d checks failed", workload, sabotaged, tally.Wrong, tally.Checks)
 			}
 		}

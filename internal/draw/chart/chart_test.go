@@ -111,7 +111,8 @@ func TestEveryMachineFits(t *testing.T) {
 		for i, size := range [][2]int{{40, 8}, {78, 14}, {198, 55}} {
 			for _, load := range []map[int]float64{nil, {0: 1, 1: 0.3}} {
 				lines := Machine(Seating{m, layout.Seats, load}, size[0], size[1])
-				if checkFits(t, styles[i], lines, size[0], size[1]); len(lines) == 0 {
+				checkFits(t, styles[i], lines, size[0], size[1])
+				if len(lines) == 0 {
 					t.Errorf("%d CPUs have no picture at %v", cpus, size)
 				}
 			}
@@ -140,7 +141,8 @@ func TestHeatMapShowsClustersAndNotNoise(t *testing.T) {
 	}
 	for _, size := range [][2]int{{20, 10}, {78, 14}, {300, 60}} {
 		lines := HeatMap(costs(200), size[0], size[1])
-		if checkFits(t, s, lines, size[0], size[1]); len(lines) == 0 {
+		checkFits(t, s, lines, size[0], size[1])
+		if len(lines) == 0 {
 			t.Errorf("there is no map at %v", size)
 		}
 	}

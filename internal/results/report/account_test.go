@@ -92,7 +92,8 @@ func (m *madeUpMachine) Run(
 	if random.IntN(15) == 0 {
 		rate *= 0.05 + random.Float64()
 	}
-	if round.Stalled = job.Lock == m.stalls && random.IntN(2) == 0; round.Stalled {
+	round.Stalled = job.Lock == m.stalls && random.IntN(2) == 0
+	if round.Stalled {
 		rate = 0
 	}
 	favoured := 0.5

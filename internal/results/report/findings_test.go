@@ -163,7 +163,8 @@ func TestALockThatFailsAtOnePointIsNotRecommendedForTheSweep(t *testing.T) {
 		}
 		results[0].Threads, results[1].Threads, results[2].Status = 2, 2, status
 		text := said(results...)
-		if wantAll(t, text, want); strings.Contains(text, "Use tas") {
+		wantAll(t, text, want)
+		if strings.Contains(text, "Use tas") {
 			t.Errorf("%s:\n%s", status, text)
 		}
 	}

@@ -26,7 +26,8 @@ func TestEveryChangeSinceGenerateIsFound(t *testing.T) {
 		tree := fstest.MapFS{"locks/tas.go": file("package locks\n"), "internal/loop/count.go": file("package loop\n")}
 		originals, _ := Originals(tree)
 		tree[SumsFile] = file(string(SumsOf(originals)))
-		if tree[c.path] = c.now; c.now == nil {
+		tree[c.path] = c.now
+		if c.now == nil {
 			delete(tree, c.path)
 		}
 		var want []string

@@ -116,7 +116,8 @@ func FuzzSchedule(f *testing.F) {
 		}
 		s := must(NewSession(scenes.SetupOf("composite-fast", 3, 2)))
 		_ = s.Run(schedule[:min(len(schedule), 200)]) // most are impossible at some point
-		if s.Picture(); s.Finding() != nil {
+		s.Picture()
+		if s.Finding() != nil {
 			t.Errorf("%s: %v", s.Command(), s.Finding())
 		}
 	})

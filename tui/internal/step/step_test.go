@@ -14,7 +14,8 @@ import (
 func screenOn(t *testing.T, name string) *screen {
 	t.Helper()
 	s := &screen{Session: &session.Session{}}
-	if s.openByName(name); s.replay == nil {
+	s.openByName(name)
+	if s.replay == nil {
 		t.Fatal(name, "does not open")
 	}
 	return s

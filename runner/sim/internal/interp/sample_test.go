@@ -104,7 +104,8 @@ func (s *sample) Lock() {
 	for _, p := range s.pairs {
 		s.note(uint64(p.small), uint64(p.big), uint64(p.real*1000), uint64(math.Pow(2, float64(p.small%9))))
 	}
-	if s.area = s.pairs[0]; y%2 == 0 || s.pairs[0] == (pair{small: 2}) {
+	s.area = s.pairs[0]
+	if y%2 == 0 || s.pairs[0] == (pair{small: 2}) {
 		s.area = new(counted)
 	}
 	switch area := s.area.(type) {
