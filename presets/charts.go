@@ -104,7 +104,7 @@ func (r run) bars(f expr.Figure, table doc.Table) (bars []chart.Bar, highest flo
 			b.Label += ", " + key.Title + " " + key.Cells[i].Text
 		}
 		// The speed of a lock that lets everybody in gets no bar.
-		if value, _ := f.In(row); f.Shown&metric.OfFailure != 0 || row.Result.Status != experiment.StatusViolated {
+		if value, _ := f.In(row); f.Shown&metric.DespiteFailure != 0 || row.Result.Status != experiment.StatusViolated {
 			b.Value = max(value.Number, 0)
 		}
 		bars, highest = append(bars, b), max(highest, b.Value)

@@ -83,12 +83,12 @@ func TestTheDocsNameEveryKeyAndFigureAndTheirExampleLoads(t *testing.T) {
 	page := string(must(os.ReadFile("../docs/reference/preset-files.md")))
 	for _, key := range load.Keys() {
 		if !regexp.MustCompile("`\\[*" + key + "\\]*`").MatchString(page) {
-			t.Errorf("the key %s is not documented", key)
+			t.Errorf("docs/reference/preset-files.md lacks the key %s", key)
 		}
 	}
 	for _, f := range expr.Figures() {
 		if f.Group == nil && !strings.Contains(page, "`"+string(f.Name)) { // the others' page is generated
-			t.Errorf("the figure %s is not documented", string(f.Name))
+			t.Errorf("docs/reference/preset-files.md does not say that a text can quote %s", string(f.Name))
 		}
 	}
 	examples := regexp.MustCompile("(?s)```toml\n(.*?)```").FindAllStringSubmatch(page, -1)

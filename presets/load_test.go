@@ -56,7 +56,7 @@ func TestTheSampleRunsWithEveryKey(t *testing.T) {
 	both = append(both, anotherName...)
 	for _, key := range load.Keys() {
 		if !regexp.MustCompile(`(?m)^\[*` + key + `\b`).Match(both) {
-			t.Errorf("the sample lacks the key %s", key)
+			t.Errorf("testdata/sample.toml lacks the key %s", key)
 		}
 	}
 	e := must(p.Start(speeds(map[string]uint64{"ttas": 3e6, "ticket": 1e6, "backoff": 1e6}), nil))

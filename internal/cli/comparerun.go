@@ -123,6 +123,11 @@ func (c *comparison) write(out output, sources []report.Source) error {
 		return report.WriteAll(to.format, view, sources)
 	}
 	c.sayIfAbsent(c.shown, sources)
+	if out.format == report.CSV { // it has only the codes of warnings
+		for _, w := range c.runs[0].jobs[0].BuildWarnings() {
+			c.say("warning: " + w.Text)
+		}
+	}
 	data, err := render(out)
 	if err != nil {
 		return err

@@ -72,13 +72,14 @@ func TestFigures(t *testing.T) {
 	whole.Add(half)
 	for tally, wants := range map[*Tally][]string{
 		&whole: {
-			`"ops_per_sec":40,"attempts":100,"acquisitions":80,"success_rate":0.8,"per_thread":[60,20],"jain":0.8,`,
-			`"handoff_rate":0.5,"cross_cluster_rate":0.25,`, `"violations":2,`, `"cpu_ns_per_op":10,`, `"traffic":null`,
+			`"ops_per_sec":40,`, `"attempts":100,`, `"acquisitions":80,`, `"success_rate":0.8,`,
+			`"per_thread":[60,20],`, `"jain":0.8,`, `"handoff_rate":0.5,`, `"cross_cluster_rate":0.25,`,
+			`"violations":2,`, `"cpu_ns_per_op":10,`, `"traffic":null`,
 			`"nodes":{"live_peak":3,"queued_peak":2,"abandoned_peak":1}`,
 		},
 		{Elapsed: time.Second, Threads: make([]ThreadTally, 2)}: {
-			`"ops_per_sec":0,`, `"success_rate":null,`,
-			`"jain":null,"handoff_rate":null,`, `"wait_ns":null,"overshoot_ns":null,`,
+			`"ops_per_sec":0,`, `"success_rate":null,`, `"jain":null,`, `"handoff_rate":null,`,
+			`"wait_ns":null,`, `"overshoot_ns":null,`,
 		},
 	} {
 		for _, want := range wants {

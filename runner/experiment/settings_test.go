@@ -213,3 +213,15 @@ func TestTheBooksNamesAreAccepted(t *testing.T) {
 		}
 	}
 }
+
+func TestASettingCanBelongToOneWorkloadThatIsNotTheDefault(t *testing.T) {
+	usual := workloads
+	t.Cleanup(func() { workloads = usual })
+	workloads = append(slices.Clone(usual), workloadRow{name: "lottery", heeds: []SettingName{SettingSeed}})
+	if !Workload("lottery").Heeds(SettingSeed) || WorkloadCounter.Heeds(SettingSeed) {
+		t.Error("the setting that only one row lists is not that workload's alone")
+	}
+	if !Workload("lottery").Heeds(SettingThreads) {
+		t.Error("a setting that no row lists is ignored")
+	}
+}

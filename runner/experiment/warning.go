@@ -197,7 +197,7 @@ func (j Job) settingWarnings() (w warnings) {
 	}
 	if ignored := j.ignoredSettings(); ignored != nil {
 		note(WarnIgnored, fmt.Sprintf("the %s workload ignores %s", j.Workload, words.And(ignored)),
-			"--workload counter uses every setting")
+			fmt.Sprintf("--workload %s uses %s", firstToHeed(ignored[0]), ignored[0]))
 	}
 	if j.Entry().Allocates && j.Workload.UsesLock() && !j.Machine.Simulated() {
 		note(WarnAllocates, j.Lock+" allocates memory; it pays for new pages here, but not for garbage collection",

@@ -22,7 +22,8 @@ type workloadRow struct {
 	name Workload
 	unit string // what it counts, in the plural
 	lock lockUse
-	// heeds lists the settings that have an effect, of those in the first row. All others always have one.
+	// heeds lists the settings that shape this workload. A setting that no row lists, such as threads,
+	// applies to every workload.
 	heeds   []SettingName
 	sleeps  bool
 	hasLaps bool
@@ -37,7 +38,7 @@ const (
 	guardsData
 )
 
-// workloads is the table. The first row is the default, which heeds every setting.
+// workloads is the table. The first row is the default.
 var workloads = []workloadRow{
 	{
 		name: WorkloadCounter, unit: "acquisitions", lock: guardsData,
@@ -90,7 +91,17 @@ func (w Workload) Guards() bool { return w.row().lock == guardsData }
 
 // Heeds reports whether a setting has any effect on the workload.
 func (w Workload) Heeds(name SettingName) bool {
-	return slices.Contains(w.row().heeds, name) || !slices.Contains(workloads[0].heeds, name)
+	return slices.Contains(w.row().heeds, name) || firstToHeed(name) == ""
+}
+
+// firstToHeed returns the first workload whose row lists a setting, or "" if none does.
+func firstToHeed(name SettingName) Workload {
+	for i := range workloads {
+		if slices.Contains(workloads[i].heeds, name) {
+			return workloads[i].name
+		}
+	}
+	return ""
 }
 
 // Sleeps reports whether the workload's threads may sleep, whatever the lock.

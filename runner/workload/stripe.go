@@ -72,7 +72,7 @@ type catalogGuard struct{ lock locks.Instance }
 func newCatalogGuard(name string, job experiment.Job) (catalogGuard, error) {
 	entry, found := locks.Lookup(name)
 	if !found {
-		return catalogGuard{}, fmt.Errorf("this build has no lock %q", name)
+		return catalogGuard{}, fmt.Errorf("this build has no lock %q; if it is new, run go generate ./...", name)
 	}
 	setup := locks.Setup{Threads: job.Threads, Clusters: job.Layout.Clusters, Knobs: job.Knobs, AllowBroken: true}
 	lock, err := entry.New(setup)

@@ -91,7 +91,9 @@ func (t *thread) gaveUp(as loop.Role) {
 	t.Failures.Add(1)
 }
 
-// The rest serves the workloads whose operations are too long for a call to matter.
+// The methods below are what a workload is written with. An operation calls Acquire, write once, Unlock
+// and think, and reports on its own answer with check. Only the counter workload is short enough to
+// need the inlined loop.
 
 // write is a writer's critical section, and counts one acquisition.
 func (t *thread) write() {

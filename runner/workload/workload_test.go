@@ -232,14 +232,22 @@ func TestReadsAreTheirShareOfAttempts(t *testing.T) {
 func TestEveryWorkloadChecksItsAnswer(t *testing.T) {
 	repeatCandidates := func(r *Run) { r.task.(*primes).drawn.Store(0) }
 	doubleAnItem := func(r *Run) { r.task.(*buffer).slots[1].Store(7) }
-	for workload, sabotage := range map[experiment.Workload]func(*Run){
+	sabotages := map[experiment.Workload]func(*Run){
 		experiment.WorkloadCounter:      func(r *Run) { r.stripes[0].section.Count.Store(0) },
 		experiment.WorkloadPrimes:       repeatCandidates,
 		experiment.WorkloadPrimesStatic: func(r *Run) { r.task.(*primes).found.Store(1) },
 		experiment.WorkloadPrimesAtomic: func(r *Run) { r.task.(*primes).added.Store(0) },
 		experiment.WorkloadBuffer:       doubleAnItem,
 		experiment.WorkloadBufferSpin:   doubleAnItem,
-	} {
+	}
+	for workload := range tasks {
+		if workload == experiment.WorkloadBarrier || workload == experiment.WorkloadBarrierFlags {
+			continue // a barrier needs two threads, and is tried below
+		}
+		sabotage := sabotages[workload]
+		if sabotage == nil {
+			t.Fatalf("add a way to make the answer of %s wrong", workload)
+		}
 		for _, sabotaged := range []bool{false, true} {
 			run, meter := newRun(t, "mcs", 1, func(j *experiment.Job) { j.Workload = workload })
 			for i := range candidates + 10 {

@@ -42,8 +42,11 @@ type Shown uint8
 const (
 	Column Shown = 1 << iota // in a report's table for its group
 	Gauge                    // in the lab
-	// OfFailure marks a figure that means something however the run ended.
-	OfFailure
+	// DespiteFailure marks a figure that means something however the run ended.
+	DespiteFailure
+
+	// NoColumn adds no column and no gauge. The figure is still in CSV, and --figure or a preset can ask for it.
+	NoColumn Shown = 0
 )
 
 // Group is figures on one subject.

@@ -62,24 +62,26 @@ func Table() []Figure { return table() }
 var table = sync.OnceValue(func() []Figure {
 	return slices.Concat(
 		in(Main,
-			row(Throughput, "throughput", Rate, 0, "Acquisitions of the lock per second, as the median of the rounds").
+			row(Throughput, "throughput", Rate, NoColumn,
+				"Acquisitions of the lock per second, as the median of the rounds").
 				titled("ops/s").
 				saying("All threads together take the lock at %s."),
-			row(TimeEach, "time each", Time, 0, "One over the throughput").derived(timeEach),
-			row("status", "status", Word, OfFailure, "How the run ended").among("ok", "violated", "stalled", "failed"),
-			row("rank", "rank", Count, 0, "Its place among results of equal settings"),
-			row("standing", "standing", Word, 0, "How it compares with the best").
+			row(TimeEach, "time each", Time, NoColumn, "One over the throughput").derived(timeEach),
+			row("status", "status", Word, DespiteFailure, "How the run ended").
+				among("ok", "violated", "stalled", "failed"),
+			row("rank", "rank", Count, NoColumn, "Its place among results of equal settings"),
+			row("standing", "standing", Word, NoColumn, "How it compares with the best").
 				among("best", "tied", "slower", "unresolved"),
-			row("shares_rank", "shared rank", Word, 0, "Why it has the rank of a faster lock").
+			row("shares_rank", "shared rank", Word, NoColumn, "Why it has the rank of a faster lock").
 				among("tied", "unresolved"),
-			row(VsBest, "against the best", Ratio, 0, "Throughput divided by that of the fastest correct lock"),
-			row("vs_best.low", "at least", Ratio, 0, "The lower end of that ratio's interval"),
-			row("vs_best.high", "at most", Ratio, 0, "The upper end"),
+			row(VsBest, "against the best", Ratio, NoColumn, "Throughput divided by that of the fastest correct lock"),
+			row("vs_best.low", "at least", Ratio, NoColumn, "The lower end of that ratio's interval"),
+			row("vs_best.high", "at most", Ratio, NoColumn, "The upper end"),
 			row(Fairness, "fairness", Index, Column,
 				"Jain's index over all rounds: 1 if every thread got the lock equally often, "+
 					"and 1/n if one of n threads got it every time").
 				titled("Jain"),
-			row("round_jain", "fairness in a round", Index, 0, "The median of each round's own index"),
+			row("round_jain", "fairness in a round", Index, NoColumn, "The median of each round's own index"),
 			row(TailWait, "p99.9 wait", Time, Column, "The wait that 99.9% of attempts did not exceed").
 				titled("p99.9").
 				saying("One attempt in a thousand waited longer than %s."),
@@ -93,40 +95,40 @@ var table = sync.OnceValue(func() []Figure {
 			row("wait_ns.p99", "p99 wait", Time, Column, "The wait that 99% of attempts did not exceed").
 				titled("p99").
 				saying("One attempt in a hundred waited longer than %s."),
-			row("wait_ns.p50", "median wait", Time, 0,
+			row("wait_ns.p50", "median wait", Time, NoColumn,
 				"The median time from the start of an attempt to its success or timeout").
 				titled("p50").
 				saying("Half of the attempts waited %s or less."),
-			row(Longest, "longest wait", Time, 0, "The longest wait that was timed").
+			row(Longest, "longest wait", Time, NoColumn, "The longest wait that was timed").
 				saying("No timed wait was longer than %s."),
 			row("cpu_ns_per_op", "CPU time each", Time, Column|Gauge,
 				"The CPU time of all threads, divided by the acquisitions").
 				titled("CPU/op").
 				saying("Each acquisition cost %s of CPU time, which includes spinning."),
-			row("interval.low", "throughput at least", Rate, 0,
+			row("interval.low", "throughput at least", Rate, NoColumn,
 				"The lower end of the median's 95% confidence interval"),
-			row("interval.high", "throughput at most", Rate, 0, "The upper end"),
-			row("rounds.min", "slowest round", Rate, 0, "`rounds` has each round's acquisitions a second"),
-			row("rounds.max", "fastest round", Rate, 0, ""),
-			row("stalled_rounds", "stalled rounds", Count, OfFailure,
+			row("interval.high", "throughput at most", Rate, NoColumn, "The upper end"),
+			row("rounds.min", "slowest round", Rate, NoColumn, "`rounds` has each round's acquisitions a second"),
+			row("rounds.max", "fastest round", Rate, NoColumn, ""),
+			row("stalled_rounds", "stalled rounds", Count, DespiteFailure,
 				"Rounds with no acquisition in their second half"),
-			row("discarded_rounds", "discarded rounds", Count, OfFailure,
+			row("discarded_rounds", "discarded rounds", Count, DespiteFailure,
 				"Rounds that another program disturbed, and that were measured again"),
-			row("line_cost_ns.min", "fastest line", Time, 0,
+			row("line_cost_ns.min", "fastest line", Time, NoColumn,
 				"`line_cost_ns` has, for each round, what a cache line took between two CPUs"),
-			row("line_cost_ns.max", "slowest line", Time, 0, ""),
-			row("attempts", "attempts", Count, 0, "Over all rounds"),
-			row("acquisitions", "acquisitions", Count, OfFailure, "The attempts that succeeded"),
-			row("success_rate", "success", Share, 0, "The share of attempts that got the lock").
+			row("line_cost_ns.max", "slowest line", Time, NoColumn, ""),
+			row("attempts", "attempts", Count, NoColumn, "Over all rounds"),
+			row("acquisitions", "acquisitions", Count, DespiteFailure, "The attempts that succeeded"),
+			row("success_rate", "success", Share, NoColumn, "The share of attempts that got the lock").
 				saying("%s of the attempts got the lock before their timeout."),
-			row("per_thread.min", "fewest turns", Count, 0, "`per_thread` has each thread's acquisitions"),
-			row("per_thread.max", "most turns", Count, 0, ""),
-			row("busywork_ns.hold", "hold taken", Time, 0,
+			row("per_thread.min", "fewest turns", Count, NoColumn, "`per_thread` has each thread's acquisitions"),
+			row("per_thread.max", "most turns", Count, NoColumn, ""),
+			row("busywork_ns.hold", "hold taken", Time, NoColumn,
 				"What the hold really took, if it or the think is under 1 µs"),
-			row("busywork_ns.think", "think taken", Time, 0, "The same of the think"),
-			row("violations", "violations", Count, OfFailure,
+			row("busywork_ns.think", "think taken", Time, NoColumn, "The same of the think"),
+			row("violations", "violations", Count, DespiteFailure,
 				"Times that two threads were seen inside the lock at once"),
-			row("lost_updates", "lost updates", Count, OfFailure, "Increments that the counter lost")),
+			row("lost_updates", "lost updates", Count, DespiteFailure, "Increments that the counter lost")),
 		in(Timeouts,
 			row(TimedOut, "timed out", Share, Column|Gauge, "The share of attempts that timed out").derived(timedOut).
 				saying("%s of the attempts gave up at their timeout."),
@@ -134,26 +136,27 @@ var table = sync.OnceValue(func() []Figure {
 				"The share of the threads' time spent past a timeout, waiting for a neighbour in the queue").
 				titled("held up").
 				saying("Threads that had timed out spent %s of all time unable to leave."),
-			row("held_up.rate", "attempts held up", Share, 0, "The failed attempts that did so"),
+			row("held_up.rate", "attempts held up", Share, NoColumn, "The failed attempts that did so"),
 			row("overshoot_ns.p50", "median overshoot", Time, Column|Gauge,
 				"How long an attempt that timed out took to return, after its deadline").
 				titled("overshoot p50").
 				saying("Half of the attempts that timed out returned at most %s late."),
 			row("overshoot_ns.p99", "p99 overshoot", Time, Column, "").
 				titled("p99"),
-			row("overshoot_ns.p999", "p99.9 overshoot", Time, 0, ""),
+			row("overshoot_ns.p999", "p99.9 overshoot", Time, NoColumn, ""),
 			row("overshoot_ns.max", "longest overshoot", Time, Column, "").
 				titled("max"),
-			row("scott.t_a", "T_a", Time, 0, "Scott's passing time, with more threads than CPUs"),
-			row("scott.t_l", "T_l", Time, 0, "His loop overhead"),
+			row("scott.t_a", "T_a", Time, NoColumn, "Scott's passing time, with more threads than CPUs"),
+			row("scott.t_l", "T_l", Time, NoColumn, "His loop overhead"),
 			row("scott.t_x", "T_x", Time, Column, "His time lost to preemption, for each critical section").
 				titled("Scott's T_x"),
 			row("scott.t_h", "T_h at least", Time, Column, "His bound on the time that it takes to give up").
 				titled("T_h")),
 		side("read"), side("write"),
 		in(Work,
-			row("answer.checks", "answers", Count, Column|OfFailure, "Times that the workload checked its own work"),
-			row("answer.wrong", "wrong answers", Count, Column|OfFailure, "The checks that failed"),
+			row("answer.checks", "answers", Count, Column|DespiteFailure,
+				"Times that the workload checked its own work"),
+			row("answer.wrong", "wrong answers", Count, Column|DespiteFailure, "The checks that failed"),
 			row("busy_share.min", "idlest thread busy", Share, Column|Gauge,
 				"`busy_share` has each thread's time at work, in the prime workloads").
 				titled("least busy"),
@@ -192,10 +195,10 @@ var table = sync.OnceValue(func() []Figure {
 			row("traffic.remote", "remote each", Count, Column|Gauge, "Cache misses that another cluster served").
 				titled("remote").
 				saying("%s misses for each acquisition went to another cluster."),
-			row("traffic.lock_atomics", "lock's atomics", Count, 0,
+			row("traffic.lock_atomics", "lock's atomics", Count, NoColumn,
 				"The lock's own part of the first three, without the guarded data"),
-			row("traffic.lock_reads", "lock's reads", Count, 0, ""),
-			row("traffic.lock_writes", "lock's writes", Count, 0, ""),
+			row("traffic.lock_reads", "lock's reads", Count, NoColumn, ""),
+			row("traffic.lock_writes", "lock's writes", Count, NoColumn, ""),
 			row("traffic.quiescence_ns", "time to quiescence", Time, Column|Gauge,
 				"After a release, the waiters fetch the lock's cache lines again. "+
 					"This is the time from the release to the last of those misses").
@@ -255,9 +258,9 @@ func side(verb string) []Figure {
 		row(name+"ops_per_sec", verb+"s", Rate, Column|Gauge, "The throughput of the "+verb+"s alone").
 			titled(verb+"s/s").
 			saying("The "+verb+"s ran at %s."),
-		row(name+"wait_ns.p50", "median "+verb+" wait", Time, 0, "The waits of the "+verb+"s alone"),
+		row(name+"wait_ns.p50", "median "+verb+" wait", Time, NoColumn, "The waits of the "+verb+"s alone"),
 		row(name+"wait_ns.p99", "p99 "+verb+" wait", Time, Column, "").titled(verb+" p99"),
-		row(name+"wait_ns.p999", "p99.9 "+verb+" wait", Time, 0, ""),
+		row(name+"wait_ns.p999", "p99.9 "+verb+" wait", Time, NoColumn, ""),
 		row(name+"wait_ns.max", "longest "+verb+" wait", Time, Column, "").titled(verb+" max"))
 }
 

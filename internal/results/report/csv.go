@@ -15,7 +15,8 @@ import (
 	"github.com/locklab/locklab/runner/experiment"
 )
 
-// releasedColumns keep their places, for whoever reads a CSV by number. Others follow.
+// releasedColumns keep their places, for whoever reads a CSV by number. Others follow,
+// and are added to this list when they are released.
 var releasedColumns = strings.Fields(`lock name status broken simulated threads clusters place
 	patience_ns hold_ns think_ns
 	workload reads readers lines wait cpus machine seed duration_ns repeat knobs rank ops_per_sec spread interval_low
@@ -30,7 +31,8 @@ var releasedColumns = strings.Fields(`lock name status broken simulated threads 
 	stripes ns_per_op standing shares_rank vs_best_ratio vs_best_low vs_best_high rounds_min rounds_max
 	stalled_rounds line_cost_min_ns line_cost_max_ns per_thread_min per_thread_max busywork_hold_ns
 	busywork_think_ns lost_updates timed_out scott_t_a_ns scott_t_l_ns answer_checks busy_share_min busy_share_max
-	traffic_lock_atomics traffic_lock_reads traffic_lock_writes traffic_quiescence_ns still_waiting no_lock`)
+	traffic_lock_atomics traffic_lock_reads traffic_lock_writes traffic_quiescence_ns still_waiting no_lock
+	discarded_rounds`)
 
 // csvRow holds fields by their columns' names, and the order in which they came.
 type csvRow struct {

@@ -114,8 +114,12 @@ func (m Medium) extremes(a arrange.Set, sound arrange.Entries) doc.Notes {
 		return units.Rate(e.Rate()) + " at " + arrange.Describe(e.Settings, a.Varied)
 	}
 	text := at(sound[0])
-	if len(sound) > 1 {
-		text = "from " + at(slices.MaxFunc(sound, byRate)) + " down to " + at(slices.MinFunc(sound, byRate))
+	fastest, slowest := slices.MaxFunc(sound, byRate), slices.MinFunc(sound, byRate)
+	switch {
+	case fastest != slowest:
+		text = "from " + at(fastest) + " down to " + at(slowest)
+	case len(sound) > 1:
+		text = units.Rate(fastest.Rate()) + " at each of " + words.Plural(len(sound), "point")
 	}
 	return doc.Notes{headline(sound.Names(), text+simulatedIn(sound)+".")}
 }

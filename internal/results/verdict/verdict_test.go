@@ -102,6 +102,7 @@ func TestTheAnswer(t *testing.T) {
 		{results{made("clh", 10, 1, time.Millisecond), fair("mcs", 9.9)}, "and its long waits are shorter"},
 		{results{fair("tas", 10), changed(fair("mcs", 9), isNoisy)}, "too noisy to rule out mcs"},
 		{results{changed(fair("cas", 90), violates), fair("none", 80), fair("tas", 10), fair("mcs", 5)}, "Use tas:"},
+		{results{fair("mcs", 5), withThreads(8, fair("mcs", 5))}, "mcs: 5.00 M/s at each of 2 points."},
 		{results{fair("sharded", 90), fair("tas", 10), fair("mcs", 5)}, "Use tas:"},
 		{results{changed(fair("mcs", 10), timesOut), changed(fair("clh-nb", 5), timesOut)}, "Use clh-nb:"},
 		{results{changed(fair("mcs", 10), timesOut), changed(fair("clh", 5), timesOut)}, "No lock here can be"},

@@ -233,7 +233,7 @@ func (l Lesson) Text(v Verdict) Prose {
 
 // CountsFailures reports whether the lesson rests on what went wrong, and on no speed or share.
 func (l Lesson) CountsFailures() bool {
-	return !slices.ContainsFunc(l.Checks, func(c Check) bool { return c.left.top.Shown&metric.OfFailure == 0 })
+	return !slices.ContainsFunc(l.Checks, func(c Check) bool { return c.left.top.Shown&metric.DespiteFailure == 0 })
 }
 
 // Judge decides a lesson. One check that fails outweighs any that cannot be told.

@@ -195,7 +195,7 @@ func (r *reference) read(rows []Row, mayStall bool) (reading, error) {
 		return reading{}, errors.New(from.Result.Reason)
 	case status == experiment.StatusInterrupted, status == experiment.StatusViolated && !from.Result.IsComplete():
 		return reading{}, errors.New("the run was interrupted")
-	case r.Shown&metric.OfFailure != 0:
+	case r.Shown&metric.DespiteFailure != 0:
 	case from.Result.Failed():
 		return reading{}, errors.New(from.Label() + " broke mutual exclusion")
 	case mayStall:

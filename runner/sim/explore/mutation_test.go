@@ -108,7 +108,7 @@ func TestLongEachSharedAccessMatters(t *testing.T) {
 		if entry.Native || entry.Broken() {
 			continue
 		}
-		all, _ := must(model.NewSubject(scenes.SetupOf(entry.Name, 2, 2))).Source()
+		all := must(model.NewSubject(scenes.SetupOf(entry.Name, 2, 2))).Source()
 		for _, access := range all {
 			users[access] = append(users[access], entry.Name)
 		}
@@ -121,11 +121,14 @@ func TestLongEachSharedAccessMatters(t *testing.T) {
 			line := access.File + " " + access.Method + " " + at.Code()
 			t.Run(fmt.Sprint(at, ".", access.Method), func(t *testing.T) {
 				t.Parallel()
-				convicting := func(lock string) bool { return findsBug(t, binary, lock, at, access.Method) }
-				switch isKnown := slices.Contains(known, line); {
-				case isKnown && !*trySurvivors, isKnown && !slices.ContainsFunc(slices.Compact(names), convicting):
-					survivors.Add(1)
-				case !isKnown && !slices.ContainsFunc(slices.Compact(names), convicting):
+				isKnown := slices.Contains(known, line)
+				showsBug := func(lock string) bool { return findsBug(t, binary, lock, at, access.Method) }
+				isTried := !isKnown || *trySurvivors
+				if isTried && slices.ContainsFunc(slices.Compact(names), showsBug) {
+					return
+				}
+				survivors.Add(1)
+				if !isKnown {
 					t.Errorf("it survives; widen the lock's searches, or say why in testdata/survivors.txt:\n%s", line)
 				}
 			})

@@ -26,9 +26,6 @@ type plantedBug struct {
 
 type edit struct{ file, old, new string }
 
-// staleFile is left out of go generate.
-const staleFile = "cohort.go"
-
 var plantedBugs = []plantedBug{
 	{"peterson", "the fence comes too early", Exclusion, []edit{
 		{"peterson.go", "l.flag[me].StoreRelease(true)", "l.flag[me].Store(true)"},
@@ -146,10 +143,6 @@ var subtleBugs = []plantedBug{
 	{"tas", "it gives up at once", ZeroPatience, []edit{{"tas.go", "h.Deadline(patience)", "h.Deadline(0)"}}},
 	{"lock-one", "threads give way to each other", Livelock, []edit{{"lockone.go", "\t\th.Pause()",
 		"\t\th.lock.flag[me].Store(false)\n\t\th.Pause()\n\t\th.lock.flag[me].Store(true)"}}},
-	{
-		"cohort", "it was edited since go generate", Unchecked,
-		[]edit{{staleFile, "h.checkLock()", "h.checkLock()\n\th.Pause()"}},
-	},
 	{"tas-b-try", "a sound lock uses one deadline after another", Holds, []edit{{"tasbtry.go", "h.checkUnlock()",
 		"h.checkUnlock()\n\tfor range 2 {\n\t\tfor wait := h.Deadline(time.Microsecond); !wait.Expired(); {\n" +
 			"\t\t\th.Pause()\n\t\t}\n\t}"}}},
@@ -217,9 +210,7 @@ func buildWithBugs(t *testing.T, bugs []plantedBug) (binary string) {
 				t.Fatalf("%s no longer has %q; plant the bug anew", name, e.old)
 			}
 			changed[name] = []byte(strings.Replace(string(source), e.old, e.new, 1))
-			if e.file != staleFile {
-				tree[name] = &fstest.MapFile{Data: changed[name]}
-			}
+			tree[name] = &fstest.MapFile{Data: changed[name]}
 		}
 	}
 	maps.Copy(changed, must(copies.Generate(tree)))
@@ -257,6 +248,31 @@ func TestLongPlantedBugsAreCaught(t *testing.T) {
 	checkBugs(t, subtleBugs)
 }
 
+// The edit is to alock.go, and the commands name other locks, which may well call into that file.
+func TestLongAStaleBuildSaysSoInEveryResult(t *testing.T) {
+	slowtest.Long(t)
+	const edited = "locks/alock.go"
+	source := must(os.ReadFile("../../../" + edited))
+	binary := buildWith(t, map[string][]byte{edited: append(source, "\n// An edit.\n"...)})
+	const brief = " --threads 1 --duration 1ms --repeat 1"
+	for line, succeeds := range map[string]bool{
+		"compare mcs" + brief:                        true,
+		"compare mcs --format json" + brief:          true,
+		"compare mcs --format csv" + brief:           true,
+		"compare mcs --machine sim-bus" + brief:      true,
+		"timeline mcs --machine sim-bus --threads 2": true,
+		"verify alock-unpadded":                      false,
+		"trace mcs":                                  false,
+		"trace clh-handoff":                          false,
+	} {
+		output, err := exec.Command(binary, strings.Fields(line)...).CombinedOutput()
+		said := strings.Join(strings.Fields(string(output)), " ")
+		if (err == nil) != succeeds || !strings.Contains(said, edited) || !strings.Contains(said, "go generate") {
+			t.Errorf("%s ended with %v:\n%s", line, err, output)
+		}
+	}
+}
+
 func checkBugs(t *testing.T, bugs []plantedBug) {
 	binary := buildWithBugs(t, bugs)
 	for _, bug := range bugs {
@@ -275,7 +291,7 @@ func checkBugs(t *testing.T, bugs []plantedBug) {
 			if result.Verdict != bug.want {
 				t.Fatalf("%s: the verdict is %s (%s), want %s", bug.what, result.Verdict, result.Detail, bug.want)
 			}
-			if bug.want == Holds || bug.edits[0].file == staleFile {
+			if bug.want == Holds {
 				return
 			}
 			t.Logf("%s: %s: %s, in %d steps", bug.what, result.Verdict, result.Detail, len(result.Trace.Steps))

@@ -95,7 +95,7 @@ func TestTheWordUnfairHasTheFigureThatItRestsOn(t *testing.T) {
 		d.feed(0, tenth(2000, 0), tenth(0, 2000))
 	}
 	d.Shows("unfair 0.50")
-	d.Lacks("1.00")
+	d.Lacks("fair 1.00")
 }
 
 func TestTheWaitHistogramHasNoGapsBetweenTheClocksValues(t *testing.T) {

@@ -65,7 +65,7 @@ var catalog = sync.OnceValue(func() *source {
 })
 
 // Of returns what some methods of a type of handle can reach. isWord knows the names of mem's words.
-func Of(handle string, methods []string, isWord func(string) bool) (accesses []Access, files []string) {
+func Of(handle string, methods []string, isWord func(string) bool) (accesses []Access) {
 	s := catalog()
 	var reached []token.Pos
 	reach := func(object types.Object) {
@@ -81,9 +81,6 @@ func Of(handle string, methods []string, isWord func(string) bool) (accesses []A
 	}
 	for i := 0; i < len(reached); i++ { //nolint:intrange // it grows
 		file := path.Base(s.positions.File(reached[i]).Name())
-		if !slices.Contains(files, file) {
-			files = append(files, file)
-		}
 		for node := range ast.Preorder(s.bodies[reached[i]]) {
 			if name, is := node.(*ast.Ident); is {
 				reach(s.info.Uses[name])
@@ -93,7 +90,7 @@ func Of(handle string, methods []string, isWord func(string) bool) (accesses []A
 			}
 		}
 	}
-	return accesses, files
+	return accesses
 }
 
 func (s *source) receiverInMem(selector *ast.SelectorExpr) string {

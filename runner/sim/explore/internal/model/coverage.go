@@ -2,11 +2,9 @@ package model
 
 import (
 	"cmp"
-	"path"
 	"reflect"
 	"slices"
 
-	"github.com/locklab/locklab/internal/system/rebuild"
 	compiled "github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/sim/explore/internal/accesses"
 	"github.com/locklab/locklab/runner/sim/internal/interp"
@@ -76,8 +74,7 @@ func (e *replayer) cover(c *Coverage) {
 }
 
 func (e *replayer) unreached(c *Coverage) (missed []Position) {
-	all, _ := e.Subject.Source()
-	for _, access := range all {
+	for _, access := range e.Subject.Source() {
 		if at := (Position{File: access.File, Line: access.Line}); !c.catalogLines[at.String()] {
 			missed = append(missed, at)
 		}
@@ -118,32 +115,15 @@ func (s Subject) compiledHandle() (handle compiled.Handle) {
 	return handle
 }
 
-// Source returns the accesses in a lock of the catalog, and the files that it runs.
-func (s Subject) Source() ([]accesses.Access, []string) {
+// Source returns the accesses in a lock of the catalog.
+func (s Subject) Source() []accesses.Access {
 	handle := s.compiledHandle()
 	if handle == nil {
-		return nil, nil
+		return nil
 	}
 	methods := []string{"Lock", "Unlock", "TryLockFor", "RLock", "RUnlock", "BeginRead", "EndRead"}
 	return accesses.Of(reflect.TypeOf(handle).Elem().Name(), methods, func(name string) bool {
 		_, is := wordKinds[name]
 		return is
 	})
-}
-
-// EditedFile returns a file of the lock that differs from the simulator's copy, if any does.
-func (s Subject) EditedFile() string {
-	if s.compiledHandle() == nil {
-		return ""
-	}
-	_, files := s.Source()
-	if files == nil {
-		return "the lock"
-	}
-	for _, file := range files {
-		if name := path.Join("locks", file); slices.Contains(rebuild.Stale(), name) {
-			return name
-		}
-	}
-	return ""
 }

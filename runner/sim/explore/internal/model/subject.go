@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/system/rebuild"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore/internal/programs"
 	"github.com/locklab/locklab/runner/sim/internal/generated/locks"
@@ -114,7 +115,19 @@ func NewSubject(setup Setup) (Subject, error) {
 	if setup.Lock.Kind().FromFile {
 		return s.interpreted()
 	}
+	// A lock can call into any file of its package, so one edited file puts every lock in doubt.
+	if edited := rebuild.Stale(); len(edited) > 0 {
+		return s, StaleError{edited[0]}
+	}
 	return s, nil
+}
+
+// StaleError refuses a lock of the catalog, since the simulator's copy may not be what the source now says.
+type StaleError struct{ file string }
+
+func (e StaleError) Error() string {
+	return words.Line(e.file) + " has changed since the simulator's copy was made; " +
+		"run go generate ./... and build again"
 }
 
 // EntryOf returns the simulator's own copy of an entry.

@@ -111,9 +111,11 @@ func Verify(ctx context.Context, lock experiment.LockChoice, options Options) (R
 	var subjects []model.Subject
 	for _, search := range options.plan(entry) {
 		s, err := search.subject(lock)
-		switch _, refused := errors.AsType[load.Refusal](err); {
+		_, isRefused := errors.AsType[load.Refusal](err)
+		_, isStale := errors.AsType[model.StaleError](err)
+		switch {
 		case err == nil:
-		case refused:
+		case isRefused || isStale:
 			result.Verdict, result.Detail, result.About = model.Unchecked, err.Error(), blamedBy(err)
 			return result, nil
 		case !found && lock.Kind().IsLock:
@@ -124,11 +126,6 @@ func Verify(ctx context.Context, lock experiment.LockChoice, options Options) (R
 		}
 		s.NonBlocking = s.NonBlocking || options.NonBlocking && s.Timed()
 		subjects = append(subjects, s)
-	}
-	if file := subjects[0].EditedFile(); file != "" {
-		result.Verdict = model.Unchecked
-		result.Detail = file + " has changed since the simulator's copy was made; run go generate ./... and build again"
-		return result, nil
 	}
 	v := &verifier{Result: result, options: options, coverage: model.NewCoverage()}
 	limited, cancel := context.WithTimeout(ctx, cmp.Or(options.TimeLimit, time.Duration(1<<62)))

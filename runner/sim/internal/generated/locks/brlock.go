@@ -5,7 +5,7 @@ package locks
 
 import "github.com/locklab/locklab/runner/sim/internal/mem"
 
-// BRLock, the big-reader lock, is a small spin lock for each thread, on a cache line
+// BRLock is the big-reader lock: a small spin lock for each thread, on a cache line
 // of its own. A reader takes only its own, so readers never disturb each other. A
 // writer takes them all, in order.
 //

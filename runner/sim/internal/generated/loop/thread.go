@@ -62,7 +62,7 @@ type Thread struct {
 
 	// Due is the number of attempts at which the loop returns.
 	Due mem.Counter
-	// Lead is added to that number. With OneAtATime, the loop returns after each attempt.
+	// Lead is added to the count of attempts before it is compared with Due. It is 0 or OneAtATime.
 	Lead   uint64
 	timing bool
 	began  mem.Instant
@@ -77,7 +77,8 @@ type Thread struct {
 	LockFree   LockFreeCounter  // nil unless the thread counts without a lock
 }
 
-// OneAtATime is a Lead beyond any Due.
+// OneAtATime is a Lead so large that the loop returns after each attempt, at no extra cost to other runs.
+// A striped workload uses it, to pick the next stripe.
 const OneAtATime = 1 << 62
 
 // TimedLocker is a lock whose attempts can give up.
