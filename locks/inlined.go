@@ -18,10 +18,12 @@ func (handle *alockHandle) Inlined() func(*loop.Thread) {
 
 func (handle *alockHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *alockHandle) {
 				l := h.lock
 				h.turn = l.tail.FetchAdd(1)
@@ -31,7 +33,7 @@ func (handle *alockHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *alockHandle) {
 					l := h.lock
@@ -128,10 +130,12 @@ func (handle *alockUnpaddedHandle) Inlined() func(*loop.Thread) {
 
 func (handle *alockUnpaddedHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *alockUnpaddedHandle) {
 				h.turn = h.lock.tail.FetchAdd(1)
 				h.Doorway()
@@ -141,7 +145,7 @@ func (handle *alockUnpaddedHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *alockUnpaddedHandle) {
 					h.turn = h.lock.tail.FetchAdd(1)
@@ -238,10 +242,12 @@ func (handle *backoffHandle) Inlined() func(*loop.Thread) {
 
 func (handle *backoffHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *backoffHandle) {
 				func(h *backoffHandle, patience time.Duration) (got bool) {
 					deadline, limits := h.Deadline(patience), h.lock.limits
@@ -263,7 +269,7 @@ func (handle *backoffHandle) inlined(t *loop.Thread) {
 				}(h, mem.Forever)
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *backoffHandle) {
 					func(h *backoffHandle, patience time.Duration) (got bool) {
@@ -414,10 +420,12 @@ func (handle *badCLHHandle) Inlined() func(*loop.Thread) {
 
 func (handle *badCLHHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *badCLHHandle) {
 				h.node.locked.StoreRelease(true)
 				pred := h.at(h.lock.tail.Swap(h.mine))
@@ -427,7 +435,7 @@ func (handle *badCLHHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *badCLHHandle) {
 					h.node.locked.StoreRelease(true)
@@ -522,10 +530,12 @@ func (handle *bakeryHandle) Inlined() func(*loop.Thread) {
 
 func (handle *bakeryHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *bakeryHandle) {
 				l, me := h.lock, h.slot.id
 				l.flag[me].Store(true)
@@ -543,7 +553,7 @@ func (handle *bakeryHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *bakeryHandle) {
 					l, me := h.lock, h.slot.id
@@ -652,10 +662,12 @@ func (handle *biasedHandle) Inlined() func(*loop.Thread) {
 
 func (handle *biasedHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *biasedHandle) {
 				l := h.lock
 				if h.favourite || h.claimBias() {
@@ -674,7 +686,7 @@ func (handle *biasedHandle) inlined(t *loop.Thread) {
 				h.lockWithoutBias()
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *biasedHandle) {
 					l := h.lock
@@ -801,10 +813,12 @@ func (handle *bravoHandle) Inlined() func(*loop.Thread) {
 
 func (handle *bravoHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *bravoHandle) {
 				h.rwPhaseFairHandle.Lock()
 				if h.whole.biased.Load() {
@@ -812,7 +826,7 @@ func (handle *bravoHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *bravoHandle) {
 					h.rwPhaseFairHandle.Lock()
@@ -922,17 +936,19 @@ func (handle *brlockHandle) Inlined() func(*loop.Thread) {
 
 func (handle *brlockHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *brlockHandle) {
 				for i := range h.lock.held {
 					h.take(i)
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *brlockHandle) {
 					for i := range h.lock.held {
@@ -1027,17 +1043,19 @@ func (handle *casHandle) Inlined() func(*loop.Thread) {
 
 func (handle *casHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *casHandle) {
 				for !h.lock.held.CAS(false, true) {
 					h.Pause()
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *casHandle) {
 					for !h.lock.held.CAS(false, true) {
@@ -1142,16 +1160,17 @@ func (handle *clhHandle) Inlined() func(*loop.Thread) {
 
 func (handle *clhHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *clhHandle) {
-				h.node.locked.StoreRelease(true)
+				h.lock.nodes.At(h.mine).locked.StoreRelease(true)
 				h.pred = h.lock.tail.Swap(h.mine)
 				h.Doorway()
 				pred := h.lock.nodes.At(h.pred)
-				h.predNode = pred
 				h.Enqueued()
 				if pred.locked.Load() {
 					h.waitFor(&pred.locked, false)
@@ -1159,14 +1178,13 @@ func (handle *clhHandle) inlined(t *loop.Thread) {
 				mem.Reclaim(&h.Thread, pred)
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *clhHandle) {
-					h.node.locked.StoreRelease(true)
+					h.lock.nodes.At(h.mine).locked.StoreRelease(true)
 					h.pred = h.lock.tail.Swap(h.mine)
 					h.Doorway()
 					pred := h.lock.nodes.At(h.pred)
-					h.predNode = pred
 					h.Enqueued()
 					if pred.locked.Load() {
 						h.waitFor(&pred.locked, false)
@@ -1191,11 +1209,10 @@ func (handle *clhHandle) inlined(t *loop.Thread) {
 			t.Begin(loop.Reader)
 			if t.Timed == nil {
 				func(h *clhHandle) {
-					h.node.locked.StoreRelease(true)
+					h.lock.nodes.At(h.mine).locked.StoreRelease(true)
 					h.pred = h.lock.tail.Swap(h.mine)
 					h.Doorway()
 					pred := h.lock.nodes.At(h.pred)
-					h.predNode = pred
 					h.Enqueued()
 					if pred.locked.Load() {
 						h.waitFor(&pred.locked, false)
@@ -1208,9 +1225,9 @@ func (handle *clhHandle) inlined(t *loop.Thread) {
 			}
 			t.Read()
 			func(h *clhHandle) {
-				h.node.locked.StoreRelease(false)
+				h.lock.nodes.At(h.mine).locked.StoreRelease(false)
 				h.Dequeued()
-				h.mine, h.node = h.pred, h.predNode
+				h.mine = h.pred
 			}(handle)
 			goto think
 		}
@@ -1229,9 +1246,9 @@ func (handle *clhHandle) inlined(t *loop.Thread) {
 			last := guarded.Leave(me, found)
 			t.Writes.Add(1)
 			func(h *clhHandle) {
-				h.node.locked.StoreRelease(false)
+				h.lock.nodes.At(h.mine).locked.StoreRelease(false)
 				h.Dequeued()
-				h.mine, h.node = h.pred, h.predNode
+				h.mine = h.pred
 			}(handle)
 			if !found.Alone(me, last) {
 				t.NoteOthers(found, last)
@@ -1264,10 +1281,12 @@ func (handle *clhNBHandle) Inlined() func(*loop.Thread) {
 
 func (handle *clhNBHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *clhNBHandle) {
 				func(h *clhNBHandle, patience time.Duration) (got bool) {
 					h.mine = h.pool.take(&h.Thread)
@@ -1279,7 +1298,7 @@ func (handle *clhNBHandle) inlined(t *loop.Thread) {
 				}(h, mem.Forever)
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *clhNBHandle) {
 					func(h *clhNBHandle, patience time.Duration) (got bool) {
@@ -1400,10 +1419,12 @@ func (handle *clhTryHandle) Inlined() func(*loop.Thread) {
 
 func (handle *clhTryHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *clhTryHandle) {
 				func(h *clhTryHandle, patience time.Duration) (got bool) {
 					h.node.status.StoreRelease(clhTryWaiting)
@@ -1418,7 +1439,7 @@ func (handle *clhTryHandle) inlined(t *loop.Thread) {
 				}(h, mem.Forever)
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *clhTryHandle) {
 					func(h *clhTryHandle, patience time.Duration) (got bool) {
@@ -1545,10 +1566,12 @@ func (handle *cnaHandle) Inlined() func(*loop.Thread) {
 
 func (handle *cnaHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *cnaHandle) {
 				h.node.next.StoreRelease(0)
 				pred := h.lock.tail.Swap(h.mine)
@@ -1563,7 +1586,7 @@ func (handle *cnaHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *cnaHandle) {
 					h.node.next.StoreRelease(0)
@@ -1672,10 +1695,12 @@ func (handle *cohortHandle) Inlined() func(*loop.Thread) {
 
 func (handle *cohortHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *cohortHandle) {
 				h.node.next.StoreRelease(0)
 				h.node.status.StoreRelease(cohortWait)
@@ -1687,7 +1712,7 @@ func (handle *cohortHandle) inlined(t *loop.Thread) {
 				h.Count(cohortAcquired, 1)
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *cohortHandle) {
 					h.node.next.StoreRelease(0)
@@ -1796,10 +1821,12 @@ func (handle *compositeFastHandle) Inlined() func(*loop.Thread) {
 
 func (handle *compositeFastHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *compositeFastHandle) {
 				func(h *compositeFastHandle, patience time.Duration) (got bool) {
 					tail := h.lock.tail.Load()
@@ -1812,7 +1839,7 @@ func (handle *compositeFastHandle) inlined(t *loop.Thread) {
 				}(h, mem.Forever)
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *compositeFastHandle) {
 					func(h *compositeFastHandle, patience time.Duration) (got bool) {
@@ -1935,10 +1962,12 @@ func (handle *compositeHandle) Inlined() func(*loop.Thread) {
 
 func (handle *compositeHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *compositeHandle) {
 				func(h *compositeHandle, patience time.Duration) (got bool) {
 					deadline := h.Deadline(patience)
@@ -1946,7 +1975,7 @@ func (handle *compositeHandle) inlined(t *loop.Thread) {
 				}(h, mem.Forever)
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *compositeHandle) {
 					func(h *compositeHandle, patience time.Duration) (got bool) {
@@ -2043,10 +2072,12 @@ func (handle *filterHandle) Inlined() func(*loop.Thread) {
 
 func (handle *filterHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *filterHandle) {
 				l, me := h.lock, h.slot.id
 				for level := uint32(1); level <= l.top(); level++ {
@@ -2060,7 +2091,7 @@ func (handle *filterHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *filterHandle) {
 					l, me := h.lock, h.slot.id
@@ -2161,10 +2192,12 @@ func (handle *fissileHandle) Inlined() func(*loop.Thread) {
 
 func (handle *fissileHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *fissileHandle) {
 				if !h.whole.outer.CAS(fissileFree, fissileHeld) {
 					h.goThroughQueue()
@@ -2173,7 +2206,7 @@ func (handle *fissileHandle) inlined(t *loop.Thread) {
 				h.Count(fissileFastPath, 1)
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *fissileHandle) {
 					if !h.whole.outer.CAS(fissileFree, fissileHeld) {
@@ -2264,17 +2297,19 @@ func (handle *futexHandle) Inlined() func(*loop.Thread) {
 
 func (handle *futexHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *futexHandle) {
 				if !h.lock.state.CAS(futexFree, futexHeld) {
 					h.Count(futexWaited, h.lock.contend())
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *futexHandle) {
 					if !h.lock.state.CAS(futexFree, futexHeld) {
@@ -2367,15 +2402,17 @@ func (handle *goChanHandle) Inlined() func(*loop.Thread) {
 
 func (handle *goChanHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *goChanHandle) {
 				h.lock.token <- struct{}{}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *goChanHandle) {
 					h.lock.token <- struct{}{}
@@ -2490,15 +2527,17 @@ func (handle *goMutexHandle) Inlined() func(*loop.Thread) {
 
 func (handle *goMutexHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *goMutexHandle) {
 				h.lock.mu.Lock()
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *goMutexHandle) {
 					h.lock.mu.Lock()
@@ -2581,15 +2620,17 @@ func (handle *goRWMutexHandle) Inlined() func(*loop.Thread) {
 
 func (handle *goRWMutexHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *goRWMutexHandle) {
 				h.lock.mu.Lock()
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *goRWMutexHandle) {
 					h.lock.mu.Lock()
@@ -2676,10 +2717,12 @@ func (handle *hboHandle) Inlined() func(*loop.Thread) {
 
 func (handle *hboHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *hboHandle) {
 				func(h *hboHandle, patience time.Duration) (got bool) {
 					here := uint32(h.Cluster) + 1
@@ -2699,7 +2742,7 @@ func (handle *hboHandle) inlined(t *loop.Thread) {
 				}(h, mem.Forever)
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *hboHandle) {
 					func(h *hboHandle, patience time.Duration) (got bool) {
@@ -2842,10 +2885,12 @@ func (handle *hclhHandle) Inlined() func(*loop.Thread) {
 
 func (handle *hclhHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *hclhHandle) {
 				h.mine = mem.FreshNode[hclhNode](&h.Thread)
 				h.mine.state.StoreRelease(hclhMustWait)
@@ -2861,7 +2906,7 @@ func (handle *hclhHandle) inlined(t *loop.Thread) {
 				h.Count(hclhJoined, 1)
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *hclhHandle) {
 					h.mine = mem.FreshNode[hclhNode](&h.Thread)
@@ -2970,10 +3015,12 @@ func (handle *hemlockHandle) Inlined() func(*loop.Thread) {
 
 func (handle *hemlockHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *hemlockHandle) {
 				pred := h.lock.tail.Swap(h.mine)
 				h.Doorway()
@@ -2986,7 +3033,7 @@ func (handle *hemlockHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *hemlockHandle) {
 					pred := h.lock.tail.Swap(h.mine)
@@ -3097,10 +3144,12 @@ func (handle *hmcsHandle) Inlined() func(*loop.Thread) {
 
 func (handle *hmcsHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *hmcsHandle) {
 				h.Enqueued()
 				for g, node := h.leaf, h.node; h.await(g, node) == hmcsClimb; g, node = g.parent, g.node {
@@ -3114,7 +3163,7 @@ func (handle *hmcsHandle) inlined(t *loop.Thread) {
 				h.Count(hmcsLevels, h.levels)
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *hmcsHandle) {
 					h.Enqueued()
@@ -3217,10 +3266,12 @@ func (handle *lamportFastHandle) Inlined() func(*loop.Thread) {
 
 func (handle *lamportFastHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *lamportFastHandle) {
 				for !h.compete() {
 					for h.lock.y.Load() != nobody {
@@ -3229,7 +3280,7 @@ func (handle *lamportFastHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *lamportFastHandle) {
 					for !h.compete() {
@@ -3322,10 +3373,12 @@ func (handle *lockOneHandle) Inlined() func(*loop.Thread) {
 
 func (handle *lockOneHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *lockOneHandle) {
 				me, other := h.slot.id, 1-h.slot.id
 				h.lock.flag[me].Store(true)
@@ -3334,7 +3387,7 @@ func (handle *lockOneHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *lockOneHandle) {
 					me, other := h.slot.id, 1-h.slot.id
@@ -3425,10 +3478,12 @@ func (handle *lockTwoHandle) Inlined() func(*loop.Thread) {
 
 func (handle *lockTwoHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *lockTwoHandle) {
 				me := uint32(h.slot.id)
 				h.lock.victim.Store(me)
@@ -3437,7 +3492,7 @@ func (handle *lockTwoHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *lockTwoHandle) {
 					me := uint32(h.slot.id)
@@ -3526,10 +3581,12 @@ func (handle *mcsAbortHandle) Inlined() func(*loop.Thread) {
 
 func (handle *mcsAbortHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *mcsAbortHandle) {
 				func(h *mcsAbortHandle, patience time.Duration) (got bool) {
 					h.mine = mem.FreshNode[mcsAbortNode](&h.Thread)
@@ -3540,7 +3597,7 @@ func (handle *mcsAbortHandle) inlined(t *loop.Thread) {
 				}(h, mem.Forever)
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *mcsAbortHandle) {
 					func(h *mcsAbortHandle, patience time.Duration) (got bool) {
@@ -3659,10 +3716,12 @@ func (handle *mcsCRHandle) Inlined() func(*loop.Thread) {
 
 func (handle *mcsCRHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *mcsCRHandle) {
 				h.node.next.StoreRelease(0)
 				pred := h.lock.tail.Swap(h.mine)
@@ -3674,7 +3733,7 @@ func (handle *mcsCRHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *mcsCRHandle) {
 					h.node.next.StoreRelease(0)
@@ -3777,10 +3836,12 @@ func (handle *mcsHandle) Inlined() func(*loop.Thread) {
 
 func (handle *mcsHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *mcsHandle) {
 				h.node.next.StoreRelease(0)
 				pred := h.lock.tail.Swap(h.mine)
@@ -3791,7 +3852,7 @@ func (handle *mcsHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *mcsHandle) {
 					h.node.next.StoreRelease(0)
@@ -3896,10 +3957,12 @@ func (handle *mcsNBHandle) Inlined() func(*loop.Thread) {
 
 func (handle *mcsNBHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *mcsNBHandle) {
 				func(h *mcsNBHandle, patience time.Duration) (got bool) {
 					h.mine = h.pool.take(&h.Thread)
@@ -3912,7 +3975,7 @@ func (handle *mcsNBHandle) inlined(t *loop.Thread) {
 				}(h, mem.Forever)
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *mcsNBHandle) {
 					func(h *mcsNBHandle, patience time.Duration) (got bool) {
@@ -4033,10 +4096,12 @@ func (handle *mcsParkHandle) Inlined() func(*loop.Thread) {
 
 func (handle *mcsParkHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *mcsParkHandle) {
 				h.node.next.StoreRelease(0)
 				pred := h.lock.tail.Swap(h.mine)
@@ -4049,7 +4114,7 @@ func (handle *mcsParkHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *mcsParkHandle) {
 					h.node.next.StoreRelease(0)
@@ -4154,10 +4219,12 @@ func (handle *mcsTPHandle) Inlined() func(*loop.Thread) {
 
 func (handle *mcsTPHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *mcsTPHandle) {
 				for !func(h *mcsTPHandle, patience time.Duration) (got bool) {
 					deadline := h.Deadline(patience)
@@ -4175,7 +4242,7 @@ func (handle *mcsTPHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *mcsTPHandle) {
 					for !func(h *mcsTPHandle, patience time.Duration) (got bool) {
@@ -4318,10 +4385,12 @@ func (handle *mcsTryHandle) Inlined() func(*loop.Thread) {
 
 func (handle *mcsTryHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *mcsTryHandle) {
 				func(h *mcsTryHandle, patience time.Duration) (got bool) {
 					h.node.next.StoreRelease(tryNil)
@@ -4336,7 +4405,7 @@ func (handle *mcsTryHandle) inlined(t *loop.Thread) {
 				}(h, mem.Forever)
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *mcsTryHandle) {
 					func(h *mcsTryHandle, patience time.Duration) (got bool) {
@@ -4463,14 +4532,16 @@ func (handle *noLockHandle) Inlined() func(*loop.Thread) {
 
 func (handle *noLockHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *noLockHandle) {
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *noLockHandle) {
 				}(handle)
@@ -4549,10 +4620,12 @@ func (handle *parkingHandle) Inlined() func(*loop.Thread) {
 
 func (handle *parkingHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *parkingHandle) {
 				if !h.lock.state.CAS(0, bitHeld) {
 					for !h.spinFor() && !h.park() {
@@ -4560,7 +4633,7 @@ func (handle *parkingHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *parkingHandle) {
 					if !h.lock.state.CAS(0, bitHeld) {
@@ -4653,10 +4726,12 @@ func (handle *petersonHandle) Inlined() func(*loop.Thread) {
 
 func (handle *petersonHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *petersonHandle) {
 				l, me, other := h.lock, uint32(h.slot.id), 1-h.slot.id
 				l.flag[me].StoreRelease(true)
@@ -4667,7 +4742,7 @@ func (handle *petersonHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *petersonHandle) {
 					l, me, other := h.lock, uint32(h.slot.id), 1-h.slot.id
@@ -4762,10 +4837,12 @@ func (handle *qspinHandle) Inlined() func(*loop.Thread) {
 
 func (handle *qspinHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *qspinHandle) {
 				switch {
 				case h.lock.word.CAS(0, qspinLocked):
@@ -4778,7 +4855,7 @@ func (handle *qspinHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *qspinHandle) {
 					switch {
@@ -4877,10 +4954,12 @@ func (handle *reciprocatingHandle) Inlined() func(*loop.Thread) {
 
 func (handle *reciprocatingHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *reciprocatingHandle) {
 				h.node.gate.StoreRelease(0)
 				h.next, h.end = h.lock.arrivals.Swap(h.mine), h.mine
@@ -4890,7 +4969,7 @@ func (handle *reciprocatingHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *reciprocatingHandle) {
 					h.node.gate.StoreRelease(0)
@@ -4995,10 +5074,12 @@ func (handle *reentrantHandle) Inlined() func(*loop.Thread) {
 
 func (handle *reentrantHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *reentrantHandle) {
 				func(h *reentrantHandle, patience time.Duration) (got bool) {
 					switch l := h.lock; {
@@ -5013,7 +5094,7 @@ func (handle *reentrantHandle) inlined(t *loop.Thread) {
 				}(h, mem.Forever)
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *reentrantHandle) {
 					func(h *reentrantHandle, patience time.Duration) (got bool) {
@@ -5154,10 +5235,12 @@ func (handle *rwPhaseFairHandle) Inlined() func(*loop.Thread) {
 
 func (handle *rwPhaseFairHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *rwPhaseFairHandle) {
 				l := h.lock
 				h.ticket = l.writersIn.FetchAdd(1)
@@ -5170,7 +5253,7 @@ func (handle *rwPhaseFairHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *rwPhaseFairHandle) {
 					l := h.lock
@@ -5278,15 +5361,17 @@ func (handle *rwReaderHandle) Inlined() func(*loop.Thread) {
 
 func (handle *rwReaderHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *rwReaderHandle) {
 				h.lock.room.acquire(&h.Thread)
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *rwReaderHandle) {
 					h.lock.room.acquire(&h.Thread)
@@ -5387,10 +5472,12 @@ func (handle *rwWriterHandle) Inlined() func(*loop.Thread) {
 
 func (handle *rwWriterHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *rwWriterHandle) {
 				l := h.lock
 				l.writers.FetchAdd(1)
@@ -5402,7 +5489,7 @@ func (handle *rwWriterHandle) inlined(t *loop.Thread) {
 				l.mutex.release()
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *rwWriterHandle) {
 					l := h.lock
@@ -5526,10 +5613,12 @@ func (handle *seqlockHandle) Inlined() func(*loop.Thread) {
 
 func (handle *seqlockHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *seqlockHandle) {
 				for {
 					h.seen = h.lock.sequence.Load()
@@ -5541,7 +5630,7 @@ func (handle *seqlockHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *seqlockHandle) {
 					for {
@@ -5558,7 +5647,7 @@ func (handle *seqlockHandle) inlined(t *loop.Thread) {
 				goto think
 			}
 		case t.Optimistic != nil && mode != loop.Reads:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *seqlockHandle) {
 				for {
 					h.seen = h.lock.sequence.Load()
@@ -5679,17 +5768,19 @@ func (handle *tasBHandle) Inlined() func(*loop.Thread) {
 
 func (handle *tasBHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *tasBHandle) {
 				if h.lock.held.Swap(true) {
 					h.backOff()
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *tasBHandle) {
 					if h.lock.held.Swap(true) {
@@ -5776,17 +5867,19 @@ func (handle *tasBTryHandle) Inlined() func(*loop.Thread) {
 
 func (handle *tasBTryHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *tasBTryHandle) {
 				func(h *tasBTryHandle, patience time.Duration) (got bool) {
 					return !h.lock.held.Swap(true) || h.backOff(patience)
 				}(h, mem.Forever)
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *tasBTryHandle) {
 					func(h *tasBTryHandle, patience time.Duration) (got bool) {
@@ -5877,17 +5970,19 @@ func (handle *tasHandle) Inlined() func(*loop.Thread) {
 
 func (handle *tasHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *tasHandle) {
 				for h.lock.held.Swap(true) {
 					h.Pause()
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *tasHandle) {
 					for h.lock.held.Swap(true) {
@@ -5992,10 +6087,12 @@ func (handle *thinHandle) Inlined() func(*loop.Thread) {
 
 func (handle *thinHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *thinHandle) {
 				switch l := h.lock; {
 				case l.word.CAS(thinFree, thinWord(h.name())):
@@ -6007,7 +6104,7 @@ func (handle *thinHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *thinHandle) {
 					switch l := h.lock; {
@@ -6124,10 +6221,12 @@ func (handle *ticketBackoffHandle) Inlined() func(*loop.Thread) {
 
 func (handle *ticketBackoffHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *ticketBackoffHandle) {
 				h.mine = h.lock.next.FetchAdd(1)
 				h.Doorway()
@@ -6140,7 +6239,7 @@ func (handle *ticketBackoffHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *ticketBackoffHandle) {
 					h.mine = h.lock.next.FetchAdd(1)
@@ -6239,10 +6338,12 @@ func (handle *ticketHandle) Inlined() func(*loop.Thread) {
 
 func (handle *ticketHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *ticketHandle) {
 				h.mine = h.lock.next.FetchAdd(1)
 				h.Doorway()
@@ -6251,7 +6352,7 @@ func (handle *ticketHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *ticketHandle) {
 					h.mine = h.lock.next.FetchAdd(1)
@@ -6342,10 +6443,12 @@ func (handle *toHandle) Inlined() func(*loop.Thread) {
 
 func (handle *toHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *toHandle) {
 				func(h *toHandle, patience time.Duration) (got bool) {
 					h.mine = mem.FreshNode[toNode](&h.Thread)
@@ -6356,7 +6459,7 @@ func (handle *toHandle) inlined(t *loop.Thread) {
 				}(h, mem.Forever)
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *toHandle) {
 					func(h *toHandle, patience time.Duration) (got bool) {
@@ -6473,17 +6576,19 @@ func (handle *ttasHandle) Inlined() func(*loop.Thread) {
 
 func (handle *ttasHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *ttasHandle) {
 				if !h.lock.take() {
 					h.wait()
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *ttasHandle) {
 					if !h.lock.take() {
@@ -6588,10 +6693,12 @@ func (handle *twaHandle) Inlined() func(*loop.Thread) {
 
 func (handle *twaHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *twaHandle) {
 				h.mine = h.lock.next.FetchAdd(1)
 				h.Doorway()
@@ -6606,7 +6713,7 @@ func (handle *twaHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *twaHandle) {
 					h.mine = h.lock.next.FetchAdd(1)
@@ -6711,10 +6818,12 @@ func (handle *unfencedPetersonHandle) Inlined() func(*loop.Thread) {
 
 func (handle *unfencedPetersonHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			func(h *unfencedPetersonHandle) {
 				l, me, other := h.lock, uint32(h.slot.id), 1-h.slot.id
 				l.flag[me].StoreRelease(true)
@@ -6724,7 +6833,7 @@ func (handle *unfencedPetersonHandle) inlined(t *loop.Thread) {
 				}
 			}(handle)
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				func(h *unfencedPetersonHandle) {
 					l, me, other := h.lock, uint32(h.slot.id), 1-h.slot.id

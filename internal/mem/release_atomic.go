@@ -39,3 +39,9 @@ func (w *Uint64) swapPart(part, v uint64) (old uint64) {
 		}
 	}
 }
+
+// Set replaces the count. Only the owner may call it.
+func (c *Counter) Set(n uint64) { c.word.Store(n) }
+
+// Add raises the count. Only the owner may call it.
+func (c *Counter) Add(n uint64) { c.word.Store(c.word.v + n) }

@@ -56,3 +56,18 @@ func (w *Uint64) StoreReleasePart(part, v uint64) {
 func (w *Uint64) SwapHigh(v uint32) uint32 {
 	return atomic.SwapUint32((*uint32)(unsafe.Add(unsafe.Pointer(&w.v), 4)), v)
 }
+
+// A Counter does not go through StoreRelease, because each level of inlining leaves a
+// no-op in the measuring loop, and a handful of those cost it a cycle.
+
+// Set replaces the count. Only the owner may call it.
+func (c *Counter) Set(n uint64) {
+	c.word.v = n
+	runtime.KeepAlive(nil)
+}
+
+// Add raises the count. Only the owner may call it.
+func (c *Counter) Add(n uint64) {
+	c.word.v += n
+	runtime.KeepAlive(nil)
+}

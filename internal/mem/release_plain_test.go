@@ -23,7 +23,7 @@ func TestReleaseStoreIsOneOrderedMove(t *testing.T) {
 	for _, m := range regexp.MustCompile(`MOV[LQ]\t\$(\d+), \d*\(`).FindAllStringSubmatch(listing, -1) {
 		stored = append(stored, m[1])
 	}
-	want := strings.Fields("101 102 103 104 105 106 107 108 109 110 111 112 113 0")
+	want := strings.Fields("101 102 103 104 105 106 107 108 109 110 111 112 113 0 114 115")
 	if !slices.Equal(stored, want) {
 		t.Errorf("the compiler stores %v, want %v:\n%s", stored, want, listing)
 	}

@@ -95,13 +95,7 @@ func (w *Plain) Store(v uint64) { w.v = v }
 type Counter struct{ word Uint64 }
 
 // Load reads the count.
-func (c *Counter) Load() uint64 { return c.word.Load() }
-
-// Set replaces the count. Only the owner may call it.
-func (c *Counter) Set(n uint64) { c.word.StoreRelease(n) }
-
-// Add raises the count. Only the owner may call it.
-func (c *Counter) Add(n uint64) { c.word.StoreRelease(c.word.v + n) }
+func (c *Counter) Load() uint64 { return atomic.LoadUint64(&c.word.v) }
 
 // Publish is a Store that another thread may Reload at the same time.
 func (w *Plain) Publish(v uint64) { (*Uint64)(w).StoreRelease(v) }

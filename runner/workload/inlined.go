@@ -14,7 +14,9 @@ func (handle *atomicAdder) Inlined() func(*loop.Thread) {
 
 func (handle *atomicAdder) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case t.LockFree != nil:
 			if t.AnyInside {
@@ -33,10 +35,10 @@ func (handle *atomicAdder) inlined(t *loop.Thread) {
 			}
 			goto think
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			t.Lock.Lock()
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				t.Lock.Lock()
 			} else if !t.Timed.TryLockFor(t.Patience) {
@@ -110,7 +112,9 @@ func (handle *shardAdder) Inlined() func(*loop.Thread) {
 
 func (handle *shardAdder) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case t.LockFree != nil:
 			if t.AnyInside {
@@ -129,10 +133,10 @@ func (handle *shardAdder) inlined(t *loop.Thread) {
 			}
 			goto think
 		case mode == loop.Waits:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			t.Lock.Lock()
 		case mode == loop.Tries:
-			t.Begin(loop.Writer)
+			t.Waiting.Set(uint64(loop.Writer))
 			if t.Timed == nil {
 				t.Lock.Lock()
 			} else if !t.Timed.TryLockFor(t.Patience) {

@@ -35,3 +35,9 @@ func Relink(link *mem.Pointer[int], node *int) {
 	link.StoreRelease(nil)
 	link.StoreRelease(node)
 }
+
+// Wait raises a flag for a moment, as the measuring loop does.
+func Wait(waiting *mem.Counter) {
+	waiting.Set(114)
+	waiting.Set(115)
+}

@@ -48,9 +48,8 @@ func (l *CLH) IsLocked() bool {
 
 type clhHandle struct {
 	thread
-	lock           *CLH
-	mine, pred     mem.Ref[clhNode]
-	node, predNode *clhNode // the nodes that those name
+	lock       *CLH
+	mine, pred mem.Ref[clhNode]
 }
 
 // NewHandle returns a handle for one goroutine.
@@ -58,17 +57,16 @@ func (l *CLH) NewHandle(options ...Option) Handle {
 	checkBuilt(l.tail.Load() != 0, "NewCLH")
 	h := newHandle[clhHandle](options)
 	h.lock = l
-	h.mine, h.node = l.nodes.Add(&h.Thread)
+	h.mine, _ = l.nodes.Add(&h.Thread)
 	return h
 }
 
 func (h *clhHandle) Lock() {
 	h.checkLock()
-	h.node.locked.StoreRelease(true)
+	h.lock.nodes.At(h.mine).locked.StoreRelease(true)
 	h.pred = h.lock.tail.Swap(h.mine)
 	h.Doorway()
 	pred := h.lock.nodes.At(h.pred)
-	h.predNode = pred
 	h.Enqueued()
 	if pred.locked.Load() {
 		h.waitFor(&pred.locked, false)
@@ -78,9 +76,9 @@ func (h *clhHandle) Lock() {
 
 func (h *clhHandle) Unlock() {
 	h.checkUnlock()
-	h.node.locked.StoreRelease(false)
+	h.lock.nodes.At(h.mine).locked.StoreRelease(false)
 	h.Dequeued()
-	h.mine, h.node = h.pred, h.predNode
+	h.mine = h.pred
 }
 
 func (h *clhHandle) Close() {

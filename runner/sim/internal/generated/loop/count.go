@@ -8,13 +8,16 @@ package loop
 //
 // A setting that is off costs one branch that always goes the same way. A write
 // makes no call, since Go keeps no register across one, and few jumps, since each
-// costs a tenth as much as a free lock. That is why conditions nest here.
+// costs a tenth as much as a free lock. That is why conditions nest here. It sets
+// Waiting without Begin, since even an inlined call leaves a no-op behind.
 //
 // Real cores run a copy that package rewrite has made for the lock. The simulator
 // and a timeline run this function as it is.
 func Count(t *Thread) {
 	guarded, me := t.Section, t.Stamp
-	for attempt := t.Attempts() + 1 + t.Lead; ; attempt++ {
+	attempt := t.Attempts() + t.Lead
+	for {
+		attempt++
 		switch mode := t.Mode; {
 		case t.LockFree != nil:
 			if t.AnyInside { // with no lock, the hold is private work
@@ -31,10 +34,10 @@ func Count(t *Thread) {
 			}
 			goto think
 		case mode == Waits:
-			t.Begin(Writer)
+			t.Waiting.Set(uint64(Writer))
 			t.Lock.Lock()
 		case mode == Tries:
-			t.Begin(Writer)
+			t.Waiting.Set(uint64(Writer))
 			if t.Timed == nil {
 				t.Lock.Lock()
 			} else if !t.Timed.TryLockFor(t.Patience) {
@@ -42,7 +45,7 @@ func Count(t *Thread) {
 				goto think
 			}
 		case t.Optimistic != nil && mode != Reads:
-			t.Begin(Writer)
+			t.Waiting.Set(uint64(Writer))
 			t.Lock.Lock()
 			t.WriteInView()
 			t.Lock.Unlock()
