@@ -84,27 +84,21 @@ func (s Step) briefing() (b doc.Page) {
 	case s.plan.Task != nil:
 		b = append(b, s.assignment()...)
 	case s.shortfall == "":
-	case len(s.runs) > 1:
-		b = append(b, doc.Paragraph{
-			Lead: "Note:",
-			Role: theme.Caution,
-			Text: s.shortfall + " So the " + s.runs[1].machines("real cores", "simulated") +
-				" runs beside it, and decides.",
-		})
-	case s.runs[0].simulated():
-		b = append(b, doc.Paragraph{
-			Lead: "Note:",
-			Role: theme.Caution,
-			Text: s.shortfall + " So the " + s.runs[0].machines("real cores", "simulated") + " runs in its place.",
-		})
 	default:
-		b = append(b, doc.Paragraph{
-			Lead: "Note:",
-			Role: theme.Caution,
-			Text: s.shortfall + " So this run cannot settle the question.",
-		})
+		b = append(b, doc.Paragraph{Lead: "Note:", Role: theme.Caution, Text: s.shortfall + " " + s.standIn()})
 	}
 	return b
+}
+
+// standIn says what makes up for real cores that fall short of the step.
+func (s Step) standIn() string {
+	switch {
+	case len(s.runs) > 1:
+		return "So the " + s.runs[1].machines("real cores", "simulated") + " runs beside it, and decides."
+	case s.runs[0].simulated():
+		return "So the " + s.runs[0].machines("real cores", "simulated") + " runs in its place."
+	}
+	return "So this run cannot settle the question."
 }
 
 func (s Step) asking(marked int) doc.Page {
@@ -235,20 +229,12 @@ func (s Step) verdictOn(l expr.Lesson, r run) doc.Paragraph {
 	if v == expr.Shown {
 		return doc.Paragraph{Bullet: "  ", Lead: "Shown", Role: theme.Good, Text: s.where(r) + "."}
 	}
+	lead := "Not shown"
 	if v == expr.Undecided {
-		return doc.Paragraph{
-			Bullet: "  ",
-			Lead:   "Cannot tell",
-			Role:   theme.Caution,
-			Text:   s.where(r) + ": " + causeOf(v, findings) + ".",
-		}
+		lead = "Cannot tell"
 	}
-	return doc.Paragraph{
-		Bullet: "  ",
-		Lead:   "Not shown",
-		Role:   theme.Caution,
-		Text:   s.where(r) + ": " + causeOf(v, findings) + ".",
-	}
+	cause := s.where(r) + ": " + causeOf(v, findings) + "."
+	return doc.Paragraph{Bullet: "  ", Lead: lead, Role: theme.Caution, Text: cause}
 }
 
 // answer returns the choice that the results bear out, or -1.

@@ -81,8 +81,7 @@ func startLive(
 	jobs []experiment.Job,
 	first int,
 	record <-chan int,
-	asTurn func(job experiment.Job,
-		running int) experiment.Job,
+	asTurn func(job experiment.Job, running int) experiment.Job,
 ) *Live {
 	var order []int
 	for i, job := range jobs {
