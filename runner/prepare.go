@@ -62,7 +62,7 @@ func Prepare(host Host, specs ...experiment.Spec) ([]experiment.Job, error) {
 
 	jobs := make([]experiment.Job, len(specs))
 	for i, spec := range specs {
-		spec.Stripes = cmp.Or(spec.Stripes, 1)
+		spec.Settings = spelledOut(spec.Settings)
 		err := spec.Validate()
 		if _, known := targets[spec.Machine]; err == nil && !known {
 			targets[spec.Machine], err = targetOf(host, spec.Machine)
@@ -81,6 +81,17 @@ func Prepare(host Host, specs ...experiment.Spec) ([]experiment.Job, error) {
 	return jobs, nil
 }
 
+// spelledOut replaces the values that stand for others.
+func spelledOut(s experiment.Settings) experiment.Settings {
+	s.Stripes = cmp.Or(s.Stripes, 1)
+	s.Scheduler = cmp.Or(s.Scheduler, experiment.SchedulerThreads)
+	s.Vary = cmp.Or(s.Vary, experiment.VaryNone)
+	if s.OnGoroutines() && s.Place == experiment.Defaults().Place {
+		s.Place = topology.PlaceNone
+	}
+	return s
+}
+
 // seat returns a job that has its threads, CPUs and layout. The seats of a sweep mostly
 // begin alike, and then share the memory of the longest.
 func (t target) seat(spec experiment.Spec, longest *[]topology.Seat) (job experiment.Job, err error) {
@@ -90,7 +101,11 @@ func (t target) seat(spec experiment.Spec, longest *[]topology.Seat) (job experi
 	}
 	job.CPUs = experiment.CPUList(usable.CPUs.String())
 	job.Threads = cmp.Or(spec.Threads, min(len(usable.CPUs), experiment.MaxThreads))
-	if job.Layout, err = usable.Arrange(job.Threads, spec.Place, spec.Clusters); err != nil {
+	place := spec.Place
+	if job.Threads > experiment.MaxThreads { // they are goroutines, and WhyUnfit refuses any other place
+		place = topology.PlaceNone
+	}
+	if job.Layout, err = usable.Arrange(job.Threads, place, spec.Clusters); err != nil {
 		return job, fmt.Errorf("%s: %w", experiment.SettingClusters, err)
 	}
 	job.Place, job.PinFailure = spec.Place, usable.PinFailure

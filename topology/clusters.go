@@ -8,8 +8,12 @@ import (
 	"strings"
 )
 
-// maxThreads bounds the threads of a layout, and so the clusters too.
-const maxThreads = 4096
+const (
+	// maxThreads bounds the pinned threads of a layout, and the clusters too.
+	maxThreads = 4096
+	// maxUnpinned is higher, since those may be goroutines.
+	maxUnpinned = 100_000
+)
 
 // Clusters says how threads are grouped into clusters, in the canonical text
 // that [ParseClusters] gives. Beside the constants it can be:

@@ -22,14 +22,18 @@ type Layout struct {
 	PlacedBy Clusters `json:"placed_by,omitempty"`
 }
 
-// Arrange gives each of 1 to 4096 threads a CPU and a cluster. An empty place
-// means [PlaceCores], and empty clusters mean [ClustersAuto].
+// Arrange gives each of 1 to 4096 threads a CPU and a cluster; [PlaceNone] takes up to 100,000.
+// An empty place means [PlaceCores], and empty clusters mean [ClustersAuto].
 //
 // A count and a per-thread mapping only label the threads, which sit where
 // they would under auto. Where threads cannot be pinned, every place is [PlaceNone].
 func (m Machine) Arrange(threads int, place Place, clusters Clusters) (Layout, error) {
-	if threads < 1 || threads > maxThreads {
-		return Layout{}, fmt.Errorf("cannot place %d threads: use 1 to %d", threads, maxThreads)
+	most := maxThreads
+	if place == PlaceNone {
+		most = maxUnpinned
+	}
+	if threads < 1 || threads > most {
+		return Layout{}, fmt.Errorf("cannot place %d threads: use 1 to %d", threads, most)
 	}
 	if len(m.CPUs) == 0 {
 		return Layout{}, errNoCPUs

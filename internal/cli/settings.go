@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -16,8 +17,10 @@ import (
 // settingFlags are the flags that a command makes from the table of settings.
 type settingFlags struct {
 	values []*settingValue
-	lists  bool
-	note   func(string) // is told of a list that may not mean what the user did
+	// goroutines has what was given to goroutinesFlag.
+	goroutines settingValue
+	lists      bool
+	note       func(string) // is told of a list that may not mean what the user did
 }
 
 // settingValue keeps a flag's text, which is read once all flags are known.
@@ -25,6 +28,9 @@ type settingValue struct {
 	setting experiment.Setting
 	given   []string
 }
+
+// goroutinesFlag is short for the scheduler of that name, with so many threads.
+const goroutinesFlag = "goroutines"
 
 func (v *settingValue) Set(text string) error {
 	v.given = append(v.given, text)
@@ -64,9 +70,20 @@ func newSettingFlags(cmd *cobra.Command, lists bool, only []experiment.SettingNa
 			cmd.Flags().Var(value, "timeout", "another name for --patience")
 			completeFlag(cmd, "timeout", completeSetting(setting, lists))
 		}
+		if setting.Name == experiment.SettingThreads && only == nil {
+			f.addGoroutines(cmd, setting)
+		}
 		completeFlag(cmd, string(setting.Name), completeSetting(setting, lists))
 	}
 	return f
+}
+
+func (f *settingFlags) addGoroutines(cmd *cobra.Command, threads experiment.Setting) {
+	usage := "run `N` goroutines, as a Go program would; short for --scheduler goroutines --threads N"
+	f.goroutines.setting = threads
+	cmd.Flags().Var(&f.goroutines, goroutinesFlag, usage)
+	cmd.Flag(goroutinesFlag).DefValue = ""
+	completeFlag(cmd, goroutinesFlag, completeSetting(threads, f.lists))
 }
 
 // plan returns the named locks under the defaults and the flags. With no lock
@@ -84,28 +101,49 @@ func (f *settingFlags) plan(lockArgs []string) (experiment.Plan, error) {
 // apply changes those settings of a plan whose flags were given.
 func (f *settingFlags) apply(plan *experiment.Plan) error {
 	for _, value := range f.values {
-		given := value.given
-		if f.lists && value.setting.Sweeps && given != nil {
-			given = []string{strings.Join(given, ",")}
+		if err := f.applyOne(plan, string(value.setting.Name), value); err != nil {
+			return err
 		}
-		for _, text := range given {
-			if err := plan.Set(value.setting.Name, text); err != nil {
-				return badUsage(fmt.Errorf("--%w", err))
-			}
-			switch doubt := units.CommaInList(text); {
-			case !value.setting.Sweeps:
-			case !f.lists && strings.Contains(plan.Get(value.setting), ","):
-				return badUsage(fmt.Errorf("--%s takes one value here, not %s; %s",
-					value.setting.Name, words.Quote(text), cmp.Or(doubt, "'locklab compare' takes lists")))
-			case doubt != "":
-				f.note("--" + string(value.setting.Name) + ": " + doubt)
-			}
+	}
+	if f.goroutines.given == nil {
+		return nil
+	}
+	if f.hasFlag(experiment.SettingThreads) || f.hasFlag(experiment.SettingScheduler) && !plan.Base.OnGoroutines() {
+		return badUsage(errors.New("--goroutines N is short for --scheduler goroutines --threads N; use one form"))
+	}
+	plan.Base.Scheduler = experiment.SchedulerGoroutines
+	return f.applyOne(plan, goroutinesFlag, &f.goroutines)
+}
+
+func (f *settingFlags) applyOne(plan *experiment.Plan, flag string, value *settingValue) error {
+	given, setting := value.given, value.setting
+	if f.lists && setting.Sweeps && given != nil {
+		given = []string{strings.Join(given, ",")}
+	}
+	for _, text := range given {
+		if err := plan.Set(setting.Name, text); err != nil && flag == goroutinesFlag {
+			return badUsage(fmt.Errorf("--%s gives the number of %w", flag, err))
+		} else if err != nil {
+			return badUsage(fmt.Errorf("--%w", err))
+		}
+		switch doubt := units.CommaInList(text); {
+		case !setting.Sweeps:
+		case !f.lists && strings.Contains(plan.Get(setting), ","):
+			return badUsage(fmt.Errorf("--%s takes one value here, not %s; %s",
+				flag, words.Quote(text), cmp.Or(doubt, "'locklab compare' takes lists")))
+		case doubt != "":
+			f.note("--" + flag + ": " + doubt)
 		}
 	}
 	return nil
 }
 
-// given reports whether a setting's flag was on the command line.
+// given reports whether the command line set a setting.
 func (f *settingFlags) given(name experiment.SettingName) bool {
+	isPartOfGoroutines := name == experiment.SettingThreads || name == experiment.SettingScheduler
+	return f.hasFlag(name) || isPartOfGoroutines && f.goroutines.given != nil
+}
+
+func (f *settingFlags) hasFlag(name experiment.SettingName) bool {
 	return slices.ContainsFunc(f.values, func(v *settingValue) bool { return v.setting.Name == name && v.given != nil })
 }

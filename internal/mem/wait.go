@@ -19,7 +19,7 @@ func (t *Thread) Pause() {
 	switch {
 	case t.Policy == Yield:
 		YieldCPU()
-	case t.Policy == Cooperate && t.Pauses.Load()%spinsPerTurn == 0:
+	case t.Policy == Gosched, t.Policy == Cooperate && t.Pauses.Load()%spinsPerTurn == 0:
 		runtime.Gosched()
 	default:
 		spinHint()
@@ -36,7 +36,7 @@ func (t *Thread) countPause() {
 // GiveWay offers the CPU to another thread, for algorithms that do so by design.
 func (t *Thread) GiveWay() {
 	t.countPause()
-	if t.Policy == Cooperate {
+	if t.Policy == Cooperate || t.Policy == Gosched {
 		runtime.Gosched()
 	} else {
 		YieldCPU()

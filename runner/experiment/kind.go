@@ -52,7 +52,7 @@ func (s Spec) WhyUnfit() string {
 	case s.Machine.Simulated() && s.Entry().Native:
 		return s.Lock + " is part of Go, so the simulator cannot see inside it; it runs on real cores"
 	}
-	return ""
+	return s.whySenseless()
 }
 
 // WhyNoTimeline is empty if a timeline can be recorded.
@@ -64,6 +64,8 @@ func (s Spec) WhyNoTimeline() string {
 		return s.Lock + " takes no lock, so it has no timeline"
 	case s.IsStriped():
 		return "a timeline is of one lock, so it needs stripes to be 1"
+	case s.Threads > MaxThreads:
+		return fmt.Sprintf("a timeline has a lane for each goroutine, and takes at most %d", MaxThreads)
 	}
 	return ""
 }

@@ -72,7 +72,7 @@ var numberRange = regexp.MustCompile(`^\s*([0-9]+)\s*[-–]\s*([0-9]+)\s*$`)
 // parseList returns the values in canonical form, each once, in the order given.
 func parseList(setting Setting, text string) (values []string, err error) {
 	var scratch Settings
-	var spelled [MaxThreads + 1]bool // numbers that a range has had, so that a repeated one costs little
+	var spelled [MaxGoroutines + 1]bool // numbers that a range has had, so that a repeated one costs little
 	seen := map[string]bool{}
 	add := func(value string) {
 		if !seen[value] {
@@ -85,6 +85,9 @@ func parseList(setting Setting, text string) (values []string, err error) {
 			err = setting.Set(&scratch, item)
 			add(setting.Get(scratch))
 		}
+		if err == nil && to >= len(spelled) {
+			err = fmt.Errorf("%s: a range can go up to 100000; list the values, as in 100k,200k,500k", setting.Name)
+		}
 		if err != nil {
 			if doubt := units.CommaInList(text); doubt != "" {
 				err = fmt.Errorf("%s: %s", setting.Name, doubt)
@@ -94,7 +97,8 @@ func parseList(setting Setting, text string) (values []string, err error) {
 		for n := from; isRange && n <= to; n++ {
 			if !spelled[n] {
 				spelled[n] = true
-				add(strconv.Itoa(n))
+				_ = setting.Set(&scratch, strconv.Itoa(n)) // it lies between two values that were accepted
+				add(setting.Get(scratch))
 			}
 		}
 		if len(values) > MaxResults {

@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -31,6 +32,14 @@ type binding struct {
 
 func (s Setting) bind(b binding) Setting {
 	s.binding = b
+	return s
+}
+
+// orDefault takes an empty word for the first choice, since programs that were written before the setting
+// leave its field empty.
+func (s Setting) orDefault() Setting {
+	get, first := s.get, s.usual[0]
+	s.get = func(from Settings) string { return cmp.Or(get(from), first) }
 	return s
 }
 
@@ -82,7 +91,7 @@ type parser[T comparable] func(string) (T, error)
 
 type integer interface{ ~int | ~int64 }
 
-func within[T integer](parse parser[T], lowest, highest T) parser[T] {
+func within[T ~int | ~int64 | ~float64](parse parser[T], lowest, highest T) parser[T] {
 	return func(text string) (T, error) {
 		v, err := parse(text)
 		switch {
@@ -112,6 +121,17 @@ func number[T integer](parse parser[int64], lowest, highest int64) codec[T] {
 }
 
 func count(lowest, highest int64) codec[int] { return number[int](units.ParseCount, lowest, highest) }
+
+func decimal(parse parser[float64], highest float64) codec[float64] {
+	return codec[float64]{within(parse, 0, highest), units.ExactDecimal}
+}
+
+func rate(lowest, highest int64) codec[ArrivalRate] {
+	return codec[ArrivalRate]{
+		convert[ArrivalRate](within(units.ParseRate, lowest, highest)),
+		func(r ArrivalRate) string { return units.ExactRate(int64(r)) },
+	}
+}
 
 func duration[T integer](lowest, highest time.Duration) codec[T] {
 	return codec[T]{
@@ -152,17 +172,31 @@ func (c codec[T]) or(special T, word string) codec[T] {
 	}
 }
 
-func (c codec[T]) bind(field func(*Settings) *T, usual []T, next func(from T, up bool) T) binding {
+// property reads and writes one value of Settings.
+type property[T comparable] struct {
+	get func(Settings) T
+	put func(*Settings, T)
+}
+
+// fieldAt is the property of a value that has a field to itself.
+func fieldAt[T comparable](field func(*Settings) *T) property[T] {
+	return property[T]{
+		get: func(s Settings) T { return *field(&s) },
+		put: func(s *Settings, v T) { *field(s) = v },
+	}
+}
+
+func (c codec[T]) bind(value property[T], usual []T, next func(from T, up bool) T) binding {
 	b := binding{
-		get: func(s Settings) string { return c.format(*field(&s)) },
+		get: func(s Settings) string { return c.format(value.get(s)) },
 		set: func(s *Settings, text string) error {
 			v, err := c.parse(text)
 			if err == nil {
-				*field(s) = v
+				value.put(s, v)
 			}
 			return err
 		},
-		step: func(s *Settings, up bool) { *field(s) = next(*field(s), up) },
+		step: func(s *Settings, up bool) { value.put(s, next(value.get(*s), up)) },
 	}
 	for _, v := range usual {
 		b.usual = append(b.usual, c.format(v))
@@ -170,26 +204,31 @@ func (c codec[T]) bind(field func(*Settings) *T, usual []T, next func(from T, up
 	return b
 }
 
-// ordered binds a number, which steps along a rising ladder and stops at its ends.
-func ordered[T integer](field func(*Settings) *T, c codec[T], ladder ...T) binding {
-	return c.bind(field, ladder, func(from T, up bool) T {
-		i, found := slices.BinarySearch(ladder, from)
+// ordered binds a field that holds a number.
+func ordered[T cmp.Ordered](field func(*Settings) *T, c codec[T], rungs ...T) binding {
+	return ladder(fieldAt(field), c, rungs...)
+}
+
+// ladder binds a number, which steps along rising values and stops at their ends.
+func ladder[T cmp.Ordered](value property[T], c codec[T], rungs ...T) binding {
+	return c.bind(value, rungs, func(from T, up bool) T {
+		i, found := slices.BinarySearch(rungs, from)
 		switch {
 		case !up:
 			i--
 		case found:
 			i++
 		}
-		if i < 0 || i >= len(ladder) {
+		if i < 0 || i >= len(rungs) {
 			return from
 		}
-		return ladder[i]
+		return rungs[i]
 	})
 }
 
-// cyclic binds a word, which steps round and round.
-func cyclic[T ~string](field func(*Settings) *T, c codec[T], ring ...T) binding {
-	return c.bind(field, ring, func(from T, up bool) T {
+// cyclic binds a value that has no order, which steps round and round.
+func cyclic[T comparable](field func(*Settings) *T, c codec[T], ring ...T) binding {
+	return c.bind(fieldAt(field), ring, func(from T, up bool) T {
 		i := slices.Index(ring, from)
 		if up {
 			return ring[(i+1)%len(ring)]

@@ -32,6 +32,12 @@ const (
 	SettingSeed     SettingName = "seed"
 	SettingDuration SettingName = "duration"
 	SettingRepeat   SettingName = "repeat"
+
+	SettingScheduler SettingName = "scheduler"
+	SettingVary      SettingName = "vary"
+	SettingSpike     SettingName = "spike"
+	SettingSkew      SettingName = "skew"
+	SettingRate      SettingName = "rate"
 )
 
 // MaxThreads is the most threads that an experiment can have.
@@ -42,6 +48,8 @@ const (
 	ms = time.Millisecond
 	// automatic is the text of a setting that is left to the machine.
 	automatic = "auto"
+	// off is the text of a setting that is not in use.
+	off = "none"
 )
 
 // Table returns every setting, in the order of the setup panel. Flags, preset
@@ -54,10 +62,13 @@ var table = sync.OnceValue(func() []Setting {
 	return []Setting{
 		Setting{
 			Name: SettingThreads, Sweeps: true, Summary: "threads that compete for the lock",
-			Accepts: "1 to 4096, or auto for one on each CPU",
+			Accepts: "1 to 4096 (100000 as goroutines), or auto for one on each CPU",
 		}.bind(ordered(func(s *Settings) *int { return &s.Threads },
-			count(1, MaxThreads).or(0, automatic),
-			1, 2, 3, 4, 5, 6, 7, 8, 12, 16, 24, 32, 48, 64, 96, 128, 200, 256, 512, 1024, 2048, MaxThreads)),
+			count(1, MaxGoroutines).or(0, automatic),
+			1, 2, 3, 4, 5, 6, 7, 8, 12, 16, 24, 32, 48, 64, 96, 128, 200, 256, 512, 1024, 2048, MaxThreads,
+			10_000, MaxGoroutines)),
+		choice(SettingScheduler, "whether the contenders are pinned threads, or goroutines as in a Go program",
+			func(s *Settings) *Scheduler { return &s.Scheduler }, SchedulerThreads, SchedulerGoroutines).orDefault(),
 		Setting{
 			Name: SettingClusters, Summary: "how threads are grouped into clusters",
 			Accepts: "auto, numa, socket, llc, a count, CPU lists such as 0-3/4-7, or a letter a thread " +
@@ -72,7 +83,7 @@ var table = sync.OnceValue(func() []Setting {
 			Name: SettingPatience, Sweeps: true, Summary: "the timeout: how long an attempt waits for the lock",
 			Accepts: "none, 0 to try once, or a time up to 1m such as 15us",
 		}.bind(ordered(func(s *Settings) *Patience { return &s.Patience },
-			duration[Patience](0, time.Minute).or(Unlimited, "none"),
+			duration[Patience](0, time.Minute).or(Unlimited, off),
 			Unlimited, 0, 200, 500, 1e3, 2e3, 5e3, 15e3, 50e3, 225e3, 1e6, 10e6)),
 		Setting{Name: SettingHold, Sweeps: true, Summary: "time spent inside the lock", Accepts: busyworkAccepts}.
 			bind(ordered(func(s *Settings) *time.Duration { return &s.Hold },
@@ -82,16 +93,32 @@ var table = sync.OnceValue(func() []Setting {
 			Accepts: busyworkAccepts,
 		}.bind(ordered(func(s *Settings) *time.Duration { return &s.Think },
 			duration[time.Duration](0, time.Second), busywork...)),
+		choice(SettingVary, "whether hold and think times are fixed, or drawn from an exponential distribution",
+			func(s *Settings) *Vary { return &s.Vary }, VaryNone, VaryExp).orDefault(),
+		Setting{
+			Name: SettingSpike, Summary: "a long hold, and the share of attempts that make it, as writers",
+			Accepts: "none, or a time up to 1s and a percentage, such as 50us@0.2%",
+		}.bind(cyclic(func(s *Settings) *Spike { return &s.Spike },
+			codec[Spike]{parseSpike, formatSpike}.or(Spike{}, off),
+			Spike{}, Spike{10 * us, 0.01}, Spike{50 * us, 0.002}, Spike{ms, 0.0001})),
+		Setting{
+			Name: SettingRate, Sweeps: true, Summary: "requests that arrive each second, over all threads",
+			Accepts: "none for as fast as possible, or 1 to 1G, such as 500k or 1.5M",
+		}.bind(ordered(func(s *Settings) *ArrivalRate { return &s.ArrivalRate },
+			rate(1, 1e9).or(0, off),
+			0, 1e3, 2e3, 5e3, 10e3, 20e3, 50e3, 100e3, 200e3, 500e3, 1e6, 1.5e6, 2e6, 3e6, 5e6, 10e6, 20e6, 50e6)),
 		choice(SettingWorkload, "what the threads do", func(s *Settings) *Workload { return &s.Workload },
 			workloadNames()...),
-		Setting{Name: SettingReads, Summary: "percentage of attempts that only read", Accepts: "0 to 100"}.
-			bind(ordered(func(s *Settings) *int { return &s.Reads },
-				number[int](units.ParsePercent, 0, 100), 0, 10, 25, 50, 75, 90, 95, 99, 100)),
+		Setting{
+			Name: SettingReads, Sweeps: true, Summary: "percentage of attempts that only read",
+			Accepts: "0 to 100, such as 90 or 99.9",
+		}.bind(ladder(property[float64]{Settings.ReadPercent, (*Settings).SetReadPercent},
+			decimal(units.ParsePercent, 100), 0, 10, 25, 50, 75, 90, 95, 99, 99.9, 100)),
 		Setting{
 			Name: SettingReaders, Summary: "threads that do nothing but read",
 			Accepts: "0 to the number of threads",
 		}.bind(ordered(func(s *Settings) *int { return &s.Readers },
-			count(0, MaxThreads), 0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 63)),
+			count(0, MaxGoroutines), 0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 63)),
 		Setting{Name: SettingLines, Summary: "shared cache lines written inside the lock", Accepts: "1 to 4096"}.
 			bind(ordered(func(s *Settings) *int { return &s.Lines }, count(1, 4096), 1, 2, 4, 8, 16, 32, 64, 256)),
 		Setting{
@@ -100,7 +127,12 @@ var table = sync.OnceValue(func() []Setting {
 			Summary: "locks that the data is split over; each attempt picks one at random",
 			Accepts: "1 to 1024",
 		}.bind(ordered(func(s *Settings) *int { return &s.Stripes }, count(1, 1024), 1, 2, 4, 8, 16, 32, 64, 256)),
-		choice(SettingWait, "whether a waiter keeps its CPU or offers it to the kernel",
+		Setting{
+			Name: SettingSkew, Sweeps: true, Summary: "how much the attempts favour hot keys, and so a few stripes",
+			Accepts: "0 for evenly, or a Zipf exponent up to 10, such as 1.2",
+		}.bind(ordered(func(s *Settings) *float64 { return &s.Skew },
+			decimal(units.ParseDecimal, 10), 0, 0.5, 0.8, 1, 1.2, 1.5, 2, 3)),
+		choice(SettingWait, "whether a waiter keeps its CPU or offers it to others",
 			func(s *Settings) *Wait { return &s.Wait }, WaitSpin, WaitYield),
 		Setting{Name: SettingCPUs, Summary: "the CPUs to use", Accepts: "all, or a list such as 0-3,8"}.
 			bind(cyclic(func(s *Settings) *CPUList { return &s.CPUs }, text(parseCPUList), AllCPUs)),

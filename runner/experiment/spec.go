@@ -31,13 +31,21 @@ type Settings struct {
 	CPUs     CPUList           `json:"cpus"`
 	Wait     Wait              `json:"wait"`
 	Workload Workload          `json:"workload"`
-	Reads    int               `json:"reads"`    // a percentage of attempts
+	Reads    int               `json:"reads"`    // a percentage of attempts, without its decimals
 	Readers  int               `json:"readers"`  // threads that do nothing but read
 	Duration time.Duration     `json:"duration"` // 0: the machine's default
 	Repeat   int               `json:"repeat"`   // 0: the machine's default
 	Machine  Machine           `json:"machine"`
 	Seed     int64             `json:"seed"`
 	Stripes  int               `json:"stripes"` // locks that the data is split over; 0 means 1
+
+	// ReadsFraction has the decimals of Reads, and is below 1. A results file adds it to its field reads.
+	ReadsFraction float64     `json:"reads_fraction,omitempty"`
+	Scheduler     Scheduler   `json:"scheduler"`
+	Vary          Vary        `json:"vary"`
+	Spike         Spike       `json:"spike"`
+	Skew          float64     `json:"skew"` // the exponent of the keys' Zipf distribution
+	ArrivalRate   ArrivalRate `json:"rate"`
 }
 
 // Defaults returns the settings that apply where the user says nothing.
@@ -46,11 +54,12 @@ func Defaults() Settings {
 		Hold: 100 * time.Nanosecond, Think: 200 * time.Nanosecond, Lines: 1, Stripes: 1, Patience: Unlimited,
 		Clusters: topology.ClustersAuto, Place: topology.PlaceCores, CPUs: AllCPUs,
 		Wait: WaitSpin, Workload: WorkloadCounter, Machine: Real, Seed: 1,
+		Scheduler: SchedulerThreads, Vary: VaryNone,
 	}
 }
 
 // ShortestRound is the least in which a stall can be told from busywork.
-func (s Settings) ShortestRound() time.Duration { return 4 * (s.Hold + s.Think) }
+func (s Settings) ShortestRound() time.Duration { return 4 * (max(s.Hold, s.Spike.Hold) + s.Think) }
 
 // Within returns the part of a machine that the settings allow.
 func (s Settings) Within(machine topology.Machine) (topology.Machine, error) {
@@ -83,7 +92,7 @@ func (s Spec) Validate() error {
 			return err
 		}
 	}
-	return nil
+	return s.checkThreads()
 }
 
 // Patience is how long an attempt waits before it gives up.
@@ -152,7 +161,7 @@ func (s Settings) HasPatience() bool {
 
 // HasReaders reports whether some attempts under s only read.
 func (s Settings) HasReaders() bool {
-	return (s.Reads > 0 || s.Readers > 0) && s.Workload.Heeds(SettingReads)
+	return (s.ReadPercent() > 0 || s.Readers > 0) && s.Workload.Heeds(SettingReads)
 }
 
 // IsStriped reports whether the data is split over several locks.

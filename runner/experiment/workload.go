@@ -44,21 +44,25 @@ var workloads = []workloadRow{
 		name: WorkloadCounter, unit: "acquisitions", lock: guardsData,
 		heeds: []SettingName{
 			SettingHold, SettingLines, SettingThink, SettingPatience, SettingReads, SettingReaders, SettingStripes,
+			SettingVary, SettingSpike, SettingSkew, SettingRate,
 		},
 	},
 	{
 		name: WorkloadPrimes, unit: "candidates", lock: guardsData, hasLaps: true,
-		heeds: []SettingName{SettingHold, SettingLines, SettingPatience},
+		heeds: []SettingName{SettingHold, SettingLines, SettingPatience, SettingVary, SettingSpike},
 	},
 	{name: WorkloadPrimesStatic, unit: "candidates", lock: ignoresLock, hasLaps: true},
 	{name: WorkloadPrimesAtomic, unit: "candidates", lock: ignoresLock, hasLaps: true},
 	{name: WorkloadBuffer, unit: "puts and gets", lock: guardsData, heeds: holdAndThink, sleeps: true},
 	{name: WorkloadBufferSpin, unit: "puts and gets", lock: guardsData, heeds: holdAndThink},
-	{name: WorkloadBarrier, unit: "crossings", lock: borrowsLock, heeds: []SettingName{SettingThink}},
-	{name: WorkloadBarrierFlags, unit: "crossings", lock: ignoresLock, heeds: []SettingName{SettingThink}},
+	{name: WorkloadBarrier, unit: "crossings", lock: borrowsLock, heeds: onlyThink},
+	{name: WorkloadBarrierFlags, unit: "crossings", lock: ignoresLock, heeds: onlyThink},
 }
 
-var holdAndThink = []SettingName{SettingHold, SettingLines, SettingThink}
+var (
+	holdAndThink = []SettingName{SettingHold, SettingLines, SettingThink, SettingVary, SettingSpike}
+	onlyThink    = []SettingName{SettingThink, SettingVary}
+)
 
 // unknownWorkload stands for a workload that a saved result names and this build lacks.
 var unknownWorkload = workloadRow{unit: "acquisitions", lock: guardsData, heeds: holdAndThink}

@@ -8,7 +8,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/system/files/textfile"
@@ -138,42 +137,4 @@ func (m *model) withBackoff(chosen experiment.LockChoice) experiment.LockChoice 
 		}
 	}
 	return full
-}
-
-// defaultDuration is the machine's own, stretched where the settings make things
-// happen slowly. It is the same for all locks, so that they can be ranked.
-func (m *model) defaultDuration(job experiment.Job) time.Duration {
-	const (
-		operations     = 200
-		longestStretch = 100
-		usualThreads   = 64 // that the machine's duration is enough for
-		// tenLaps is about the work of that many, in a workload that has laps.
-		tenLaps   = 64 * time.Millisecond
-		turns     = 10 // on a shared CPU, for each thread
-		mostTurns = 100
-	)
-	cpus := len(job.CPUsInUse())
-	running := time.Duration(min(job.Threads, cpus))
-	work := operations * max(job.Hold, job.Think/running)
-	switch {
-	case job.Workload.HasLaps():
-		work = max(work, tenLaps/running)
-	case !job.Workload.Guards():
-		work = operations * job.Think
-	}
-	crowd := (running + usualThreads - 1) / usualThreads
-	duration := min(max(crowd*m.duration, work), longestStretch*m.duration)
-	if job.Oversubscribed() {
-		perCPU := (job.Threads + cpus - 1) / cpus
-		duration = max(duration, m.kernel.slice*time.Duration(min(turns*perCPU, mostTurns)))
-	}
-	return duration
-}
-
-// warmUp does not depend on the job's own duration, so a longer round only goes on
-// where a shorter one stops.
-func (m *model) warmUp(job experiment.Job) time.Duration {
-	// All threads have started after a miss for each; give them as long again.
-	started := m.kernel.contextSwitch + 2*m.cost.miss*time.Duration(job.Threads)
-	return max(m.defaultDuration(job)/5, started)
 }

@@ -178,6 +178,18 @@ func (e *engine) sleep(length time.Duration) {
 	e.suspend(t)
 }
 
+// IdleUntil spins on a CPU that no other thread wants, and otherwise sleeps, as on real cores.
+func (e *engine) IdleUntil(end mem.Instant) {
+	t := e.current
+	if t.queue.crowded {
+		e.sleep(time.Duration(end) - t.now - e.kernel.call)
+		return
+	}
+	t.round.markUnrepeatable()
+	e.spinUntil(t, time.Duration(end))
+	t.workEnded = t.now // it comes back as a new arrival
+}
+
 func (e *engine) Unpark(p *mem.Parker) {
 	e.enterKernel()
 	sleepers := e.scheduler.sleepers

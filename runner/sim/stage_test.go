@@ -212,10 +212,12 @@ func (s *stage) Park(p *mem.Parker) {
 	delete(s.permits, p)
 }
 
-func (s *stage) Unpark(p *mem.Parker)                    { s.permits[p] = true }
-func (s *stage) Now() mem.Instant                        { return mem.Instant(s.tick) * mem.Instant(s.steps) }
-func (s *stage) Passed(i mem.Instant) bool               { return s.Now() >= i }
-func (s *stage) GiveWay(t *mem.Thread)                   { s.Pause(t) }
+func (s *stage) Unpark(p *mem.Parker)      { s.permits[p] = true }
+func (s *stage) Now() mem.Instant          { return mem.Instant(s.tick) * mem.Instant(s.steps) }
+func (s *stage) Passed(i mem.Instant) bool { return s.Now() >= i }
+func (s *stage) GiveWay(t *mem.Thread)     { s.Pause(t) }
+func (*stage) IdleUntil(mem.Instant)       {}
+
 func (s *stage) DelayUntil(t *mem.Thread, _ mem.Instant) { s.Pause(t) }
 func (*stage) Work(time.Duration)                        {}
 func (*stage) Choose(_, drawn int) int                   { return drawn }

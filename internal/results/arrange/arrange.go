@@ -234,6 +234,10 @@ func Notable(values experiment.Settings) []experiment.Setting {
 			return !values.Workload.Heeds(s.Name)
 		case experiment.SettingDuration, experiment.SettingRepeat, experiment.SettingCPUs, experiment.SettingMachine:
 			return true
+		case experiment.SettingPlace:
+			if values.OnGoroutines() { // which are never pinned
+				return true
+			}
 		}
 		return s.Get(values) == s.Get(experiment.Defaults())
 	})

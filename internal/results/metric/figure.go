@@ -159,10 +159,14 @@ func fieldsOf(t reflect.Type) map[string][]int {
 }
 
 // Position orders the values of a setting. A word comes last, and so do "as many as
-// there are" and "for ever".
+// there are", "as fast as possible" and "for ever".
 func Position(name experiment.SettingName, s experiment.Settings) float64 {
 	n, isNumber := numberIn(member(reflect.ValueOf(s), string(name)))
-	if !isNumber || n < 0 || n == 0 && name == experiment.SettingThreads {
+	zeroIsMost := name == experiment.SettingThreads || name == experiment.SettingRate
+	switch {
+	case name == experiment.SettingReads:
+		return s.ReadPercent()
+	case !isNumber || n < 0 || n == 0 && zeroIsMost:
 		return math.Inf(1)
 	}
 	return n

@@ -94,6 +94,8 @@ func csvRowOf(source Source, r experiment.Result) *csvRow {
 	for _, setting := range experiment.Table() {
 		if at := metric.Position(setting.Name, r.Settings); metric.IsTime(setting.Name) {
 			row.number(string(setting.Name)+"_ns", at, !math.IsInf(at, 0))
+		} else if setting.Name == experiment.SettingRate {
+			row.number(string(setting.Name), at, r.HasRate())
 		} else {
 			row.text(string(setting.Name), setting.Get(r.Settings))
 		}

@@ -49,6 +49,14 @@ func (h *fileHost) UnmarshalJSON(data []byte) error {
 type fileResult struct {
 	Host string `json:"host,omitempty"` // a label in Hosts
 	experiment.Result
+	// ReadPercent takes the place of the result's Reads, which has no decimals.
+	ReadPercent float64 `json:"reads"`
+}
+
+func fileResultOf(host string, result experiment.Result) fileResult {
+	percent := result.ReadPercent()
+	result.ReadsFraction = 0
+	return fileResult{host, result, percent}
 }
 
 // UnmarshalJSON gives a setting that the file lacks its default, so that files
@@ -56,7 +64,9 @@ type fileResult struct {
 func (r *fileResult) UnmarshalJSON(data []byte) error {
 	type plain fileResult
 	r.Settings = experiment.Defaults()
-	return json.Unmarshal(data, (*plain)(r))
+	err := json.Unmarshal(data, (*plain)(r))
+	r.SetReadPercent(r.ReadPercent + r.ReadsFraction) // package runner's own JSON has the two apart
+	return err
 }
 
 // fileDifference compares two results, by their places in Results.
@@ -78,10 +88,10 @@ func fileOf(sources []Source) file {
 		}
 		for i, result := range source.Results {
 			if source.isCeiling(&result) {
-				f.Ceilings = append(f.Ceilings, fileResult{label, result})
+				f.Ceilings = append(f.Ceilings, fileResultOf(label, result))
 				continue
 			}
-			place[&source.Results[i]], f.Results = len(f.Results), append(f.Results, fileResult{label, result})
+			place[&source.Results[i]], f.Results = len(f.Results), append(f.Results, fileResultOf(label, result))
 		}
 	}
 	if len(sources) == 1 {

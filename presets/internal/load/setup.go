@@ -34,12 +34,16 @@ type Needs struct {
 	PlainStores    bool
 }
 
-// timeoutKey is another name for the patience.
-const timeoutKey = "timeout"
+const (
+	// timeoutKey is another name for the patience.
+	timeoutKey = "timeout"
+	// goroutinesKey is short for the scheduler of that name, with so many threads.
+	goroutinesKey = "goroutines"
+)
 
 // planKeys are the locks and the settings.
 func planKeys() []string {
-	keys := []string{"locks", timeoutKey}
+	keys := []string{"locks", timeoutKey, goroutinesKey}
 	for _, setting := range experiment.Table() {
 		keys = append(keys, string(setting.Name))
 	}
@@ -94,6 +98,14 @@ func (l *loader) readPlan(table *tomlfile.Value, plan experiment.Plan) experimen
 		default:
 			l.setList(&plan, setting.Name, v)
 		}
+	}
+	if v := table.Get(goroutinesKey); v != nil {
+		has := func(name experiment.SettingName) bool { return table.Get(string(name)) != nil }
+		if has(experiment.SettingThreads) || has(experiment.SettingScheduler) && !plan.Base.OnGoroutines() {
+			l.keep(v.Errorf(`goroutines = N is short for scheduler = "goroutines" and threads = N; use one form`))
+		}
+		plan.Base.Scheduler = experiment.SchedulerGoroutines
+		l.setList(&plan, experiment.SettingThreads, v)
 	}
 	return plan
 }

@@ -62,7 +62,7 @@ func startContenders(job experiment.Job) (*contenders, error) {
 	close(c.probe)
 	<-c.start
 	for !c.allAre(&c.awake) {
-		nap(100 * time.Microsecond)
+		mem.Nap(100 * time.Microsecond)
 	}
 	return c, nil
 }
@@ -148,7 +148,7 @@ func (c *contenders) timeALine(first bool) {
 func (c *contenders) doze() {
 	const crowd, napPerThread = 128, 40 * time.Microsecond
 	for c.started.Add(1); c.perCPU >= crowd && !c.allAre(&c.started); {
-		nap(time.Duration(c.perCPU) * napPerThread)
+		mem.Nap(time.Duration(c.perCPU) * napPerThread)
 	}
 }
 
@@ -198,7 +198,7 @@ func (c *contenders) niceness() int {
 // of preempted threads can take seconds to drain, and is not waited for.
 func (c *contenders) rest() bool {
 	const longestWait = 10 * time.Millisecond
-	for end := mem.Now().Add(longestWait); !c.allAre(&c.resting); nap(50 * time.Microsecond) {
+	for end := mem.Now().Add(longestWait); !c.allAre(&c.resting); mem.Nap(50 * time.Microsecond) {
 		if mem.Passed(end) {
 			return false
 		}

@@ -9,13 +9,6 @@ import (
 	"unsafe"
 )
 
-// nap sleeps without telling Go's scheduler, which would wake other threads to
-// look for work, and so disturb the ones being measured.
-func nap(d time.Duration) {
-	length := syscall.NsecToTimespec(max(int64(d), 0))
-	_, _, _ = syscall.RawSyscall(syscall.SYS_NANOSLEEP, uintptr(unsafe.Pointer(&length)), 0, 0)
-}
-
 // lowerPriority makes the calling thread nicer by the given number of steps.
 func lowerPriority(steps int) {
 	// The system call gives 20 less the nice value.

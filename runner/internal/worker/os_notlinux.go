@@ -4,8 +4,6 @@ package worker
 
 import "time"
 
-func nap(d time.Duration) { time.Sleep(d) }
-
 // lowerPriority does nothing, since only Linux gives each thread a nice value.
 func lowerPriority(int) {}
 

@@ -148,7 +148,7 @@ func (r *reporter) sampleUntil(end mem.Instant) bool {
 		if allocatedBytes() > r.allowance {
 			return false
 		}
-		nap(min(r.sampleEvery, end.Sub(mem.Now())))
+		mem.Nap(min(r.sampleEvery, end.Sub(mem.Now())))
 		r.meter.Sample()
 	}
 	return true

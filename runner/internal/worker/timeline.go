@@ -24,7 +24,7 @@ func record(job experiment.Job) (round experiment.Round, ended bool, err error) 
 	const longestNap = 20 * time.Millisecond
 	goesOn := func() bool { return !threads.run.HasRecorded() && allocatedBytes() < allowance }
 	for next := time.Millisecond; goesOn(); next = min(2*next, longestNap) {
-		nap(max(from.Sub(mem.Now()), 0) + next)
+		mem.Nap(max(from.Sub(mem.Now()), 0) + next)
 	}
 	round.Timeline, round.PinFailure = threads.run.Timeline(nil), threads.pinFailure
 	if len(resumed) > 0 {

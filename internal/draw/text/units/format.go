@@ -16,6 +16,27 @@ func ExactTime(d time.Duration) string {
 	return strings.Replace(d.String(), "µ", "u", 1)
 }
 
+// ExactDecimal writes n so that ParseDecimal gives it back.
+func ExactDecimal(n float64) string { return strconv.FormatFloat(n, 'f', -1, 64) }
+
+// ExactShare writes a share of 1 so that ParseShare gives it back: 0.2%.
+func ExactShare(share float64) string {
+	// Multiplying by 100 would round, so the exponent is moved instead.
+	digits, exponent, _ := strings.Cut(strconv.FormatFloat(share, 'e', -1, 64), "e")
+	power, _ := strconv.Atoi(exponent)
+	percent, _ := strconv.ParseFloat(digits+"e"+strconv.Itoa(power+2), 64)
+	return ExactDecimal(percent) + "%"
+}
+
+// ExactRate writes a number per second so that ParseRate gives it back: 800, 500k, 1.5M.
+func ExactRate(perSecond int64) string {
+	unit, prefixes := 1.0, []string{"", "k", "M", "G"}
+	for len(prefixes) > 1 && float64(perSecond) >= 1000*unit {
+		unit, prefixes = 1000*unit, prefixes[1:]
+	}
+	return ExactDecimal(float64(perSecond)/unit) + prefixes[0]
+}
+
 // Time writes d to three figures at most: 610ns, 2.14µs, 120ms.
 func Time(d time.Duration) string {
 	if d.Abs() < time.Microsecond {

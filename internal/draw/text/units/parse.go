@@ -17,7 +17,7 @@ var (
 	spaceBeforeUnit = regexp.MustCompile(`([0-9.])[\s\p{Zs}]+(\pL)`)
 	bareNumber      = regexp.MustCompile(`^[0-9]*\.?[0-9]+$`)
 	longUnit        = regexp.MustCompile(`secs?$|seconds?$`)
-	decimalComma    = regexp.MustCompile(`(?i)(?:^|,)\s*([0-9]+),([0-9]+)\s*([uµμm]?s)\s*(?:,|$)`)
+	decimalComma    = regexp.MustCompile(`(?i)(?:^|,)\s*([0-9]+),([0-9]+)\s*([uµμm]?s|[kmg])\s*(?:,|$)`)
 	wholeNumber     = regexp.MustCompile(`^\+?([0-9]+)(\.0*)?$`)
 )
 
@@ -46,7 +46,7 @@ func ParseTime(text string) (time.Duration, error) {
 	return d, nil
 }
 
-// CommaInList explains a list of times such as 0,5us, which may be meant as one time with a
+// CommaInList explains a list such as 0,5us or 1,5M, which may be meant as one value with a
 // decimal comma. It is empty for any other.
 func CommaInList(list string) string {
 	m := decimalComma.FindStringSubmatch(list)
@@ -97,9 +97,65 @@ func ParseCount(text string) (int64, error) {
 	return n, nil
 }
 
-// ParsePercent reads a whole percentage, with or without its sign.
-func ParsePercent(text string) (int64, error) {
-	return ParseCount(strings.TrimSuffix(strings.TrimSpace(text), "%"))
+// ParseDecimal reads a number that is not negative, such as 1.2.
+func ParseDecimal(text string) (float64, error) { return parseScaled(text, 0) }
+
+// parseScaled returns the number times a power of ten, rounded only once.
+func parseScaled(text string, exponent int) (float64, error) {
+	digits := strings.TrimSuffix(strings.TrimPrefix(strings.TrimSpace(text), "+"), ".")
+	switch {
+	case bareNumber.MatchString(digits):
+	case strings.HasPrefix(digits, "-") && bareNumber.MatchString(digits[1:]):
+		return 0, errors.New("is negative")
+	case bareNumber.MatchString(strings.Replace(digits, ",", ".", 1)):
+		return 0, errors.New("has a comma; write a fraction with a point")
+	default:
+		return 0, errors.New("is not a number")
+	}
+	n, err := strconv.ParseFloat(digits+"e"+strconv.Itoa(exponent), 64)
+	if err != nil {
+		return 0, errors.New("is too large")
+	}
+	return n, nil
+}
+
+// ParsePercent reads a percentage such as 99.9, with or without its sign.
+func ParsePercent(text string) (float64, error) {
+	return ParseDecimal(strings.TrimSuffix(strings.TrimSpace(text), "%"))
+}
+
+// ParseShare reads a percentage with its sign, and returns it as a share of 1.
+func ParseShare(text string) (float64, error) {
+	digits, hasSign := strings.CutSuffix(strings.TrimSpace(text), "%")
+	share, err := parseScaled(digits, -2)
+	if err == nil && !hasSign {
+		return 0, errors.New("needs a % sign")
+	}
+	return share, err
+}
+
+var rateParts = regexp.MustCompile(`(?is)^(.*?)(?:e\+?([0-9]))?[\s\p{Zs}]*([kmg]?)(?:/s)?$`)
+
+// ParseRate reads a whole number of events a second, such as 800, 500k, 1.5M/s or 2e6.
+func ParseRate(text string) (int64, error) {
+	m := rateParts.FindStringSubmatch(strings.TrimSpace(text))
+	if m == nil {
+		return 0, errors.New("is not a number")
+	}
+	exponent, _ := strconv.Atoi(m[2]) // 0 if there is none
+	if prefix := strings.ToLower(m[3]); prefix != "" {
+		exponent += 3 * (1 + strings.Index("kmg", prefix))
+	}
+	n, err := parseScaled(m[1], exponent)
+	switch {
+	case err != nil:
+		return 0, err
+	case n >= math.MaxInt64:
+		return 0, errors.New("is too large")
+	case n != math.Trunc(n):
+		return 0, errors.New("is not a whole number")
+	}
+	return int64(n), nil
 }
 
 // ParseBasisPoints reads a percentage such as 12.5%, in hundredths of a percent.

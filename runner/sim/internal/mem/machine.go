@@ -17,6 +17,8 @@ type Machine interface {
 	Pause(*Thread)
 	GiveWay(*Thread)
 	DelayUntil(*Thread, Instant)
+	// IdleUntil waits for the thread's next request, and keeps no other thread from its CPU meanwhile.
+	IdleUntil(Instant)
 	// Work is computing that touches no shared memory.
 	Work(time.Duration)
 

@@ -13,6 +13,8 @@ const (
 	Spin
 	// Yield offers the CPU to the kernel every time.
 	Yield
+	// Gosched lets other goroutines run every time.
+	Gosched
 )
 
 // Config is what a thread is told when it gets its handle.

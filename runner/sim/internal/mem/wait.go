@@ -28,6 +28,9 @@ func (t *Thread) delayUntil(end Instant) {
 	world.machine.DelayUntil(t, end)
 }
 
+// IdleUntil waits for the thread's next request. The machine knows whether others want its CPU.
+func (t *Thread) IdleUntil(end Instant, _ bool) { world.machine.IdleUntil(end) }
+
 // Random returns a number from 0 to n-1 that steers the algorithm.
 func (t *Thread) Random(n int) int { return world.machine.Choose(n, int(t.below(uint64(n)))) }
 

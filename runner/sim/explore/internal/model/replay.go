@@ -336,7 +336,11 @@ func (r *replay) Pause(*mem.Thread) {
 	}
 }
 
-func (r *replay) GiveWay(t *mem.Thread)                   { r.Pause(t) }
+func (r *replay) GiveWay(t *mem.Thread) { r.Pause(t) }
+
+// IdleUntil is never called, since a schedule has no arrival rate.
+func (*replay) IdleUntil(mem.Instant) {}
+
 func (r *replay) DelayUntil(t *mem.Thread, _ mem.Instant) { r.Pause(t) }
 func (*replay) Work(time.Duration)                        {}
 

@@ -111,11 +111,22 @@ func (r *Run) configure(id, stripe int, log *recorder) locks.Option {
 		if log != nil {
 			c.OnPause = log.pause
 		}
-		c.Policy = mem.Spin
-		if r.job.Wait == experiment.WaitYield {
-			c.Policy = mem.Yield
-		}
+		c.Policy = policyOf(r.job.Settings)
 	}
+}
+
+// policyOf says how a lock of the catalog waits. Goroutines get the default of package locks, as
+// a program would: they spin briefly, and then let others run.
+func policyOf(s experiment.Settings) mem.Policy {
+	switch yields := s.Wait == experiment.WaitYield; {
+	case s.OnGoroutines() && yields:
+		return mem.Gosched
+	case s.OnGoroutines():
+		return mem.Cooperate
+	case yields:
+		return mem.Yield
+	}
+	return mem.Spin
 }
 
 // Work runs thread id until Stop. All threads must have joined. It may never

@@ -1,0 +1,62 @@
+package sim
+
+import (
+	"time"
+
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+// defaultDuration is the machine's own, stretched where the settings make things
+// happen slowly. It is the same for all locks, so that they can be ranked.
+func (m *model) defaultDuration(job experiment.Job) time.Duration {
+	const (
+		operations     = 200
+		longestStretch = 100
+		usualThreads   = 64 // that the machine's duration is enough for
+		// tenLaps is about the work of that many, in a workload that has laps.
+		tenLaps   = 64 * time.Millisecond
+		turns     = 10 // on a shared CPU, for each thread
+		mostTurns = 100
+	)
+	cpus := len(job.CPUsInUse())
+	running := time.Duration(min(job.Threads, cpus))
+	work := operations * max(job.MeanHold(), job.Think/running)
+	switch {
+	case job.Workload.HasLaps():
+		work = max(work, tenLaps/running)
+	case !job.Workload.Guards():
+		work = operations * job.Think
+	}
+	crowd := (running + usualThreads - 1) / usualThreads
+	duration := min(max(crowd*m.duration, work), longestStretch*m.duration)
+	duration = max(duration, durationToSample(job, running))
+	if job.Oversubscribed() {
+		perCPU := (job.Threads + cpus - 1) / cpus
+		duration = max(duration, m.kernel.slice*time.Duration(min(turns*perCPU, mostTurns)))
+	}
+	return duration
+}
+
+// durationToSample is the time in which a round meets enough spikes, and with a rate enough requests for
+// the tail of their response times. It is 0 for a job that has neither.
+func durationToSample(job experiment.Job, running time.Duration) time.Duration {
+	const requests, spikes, spikesWithRate, mostAttempts = 5000, 20, 200, 50_000
+	each := float64(max(job.MeanHold(), job.Think/running))
+	attempts, wantedSpikes := 0.0, float64(spikes)
+	if job.HasRate() {
+		each = max(each, 1e9/float64(job.ArrivalRate))
+		attempts, wantedSpikes = requests, spikesWithRate
+	}
+	if job.Spike.Share > 0 {
+		attempts = max(attempts, wantedSpikes/job.Spike.Share)
+	}
+	return min(time.Duration(min(attempts, mostAttempts)*each).Round(time.Microsecond), time.Hour)
+}
+
+// warmUp does not depend on the job's own duration, so a longer round only goes on
+// where a shorter one stops.
+func (m *model) warmUp(job experiment.Job) time.Duration {
+	// All threads have started after a miss for each; give them as long again.
+	started := m.kernel.contextSwitch + 2*m.cost.miss*time.Duration(job.Threads)
+	return max(m.defaultDuration(job)/5, started)
+}
