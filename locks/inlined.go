@@ -18,7 +18,7 @@ func (handle *alockHandle) Inlined() func(*loop.Thread) {
 
 func (handle *alockHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -51,15 +51,11 @@ func (handle *alockHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *alockHandle) {
 					l := h.lock
 					h.turn = l.tail.FetchAdd(1)
@@ -72,12 +68,33 @@ func (handle *alockHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *alockHandle) {
-				mine, next := h.lock.flag(h.turn), h.lock.flag(h.turn+1)
-				mine.StoreRelease(false)
-				next.StoreRelease(true)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *alockHandle) {
+					mine, next := h.lock.flag(h.turn), h.lock.flag(h.turn+1)
+					mine.StoreRelease(false)
+					next.StoreRelease(true)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -109,12 +126,24 @@ func (handle *alockHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*alockHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -130,7 +159,7 @@ func (handle *alockUnpaddedHandle) Inlined() func(*loop.Thread) {
 
 func (handle *alockUnpaddedHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -163,15 +192,11 @@ func (handle *alockUnpaddedHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *alockUnpaddedHandle) {
 					h.turn = h.lock.tail.FetchAdd(1)
 					h.Doorway()
@@ -184,12 +209,33 @@ func (handle *alockUnpaddedHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *alockUnpaddedHandle) {
-				mine, next := h.lock.flag(h.turn), h.lock.flag(h.turn+1)
-				mine.StoreRelease(false)
-				next.StoreRelease(true)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *alockUnpaddedHandle) {
+					mine, next := h.lock.flag(h.turn), h.lock.flag(h.turn+1)
+					mine.StoreRelease(false)
+					next.StoreRelease(true)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -221,12 +267,24 @@ func (handle *alockUnpaddedHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*alockUnpaddedHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -242,7 +300,7 @@ func (handle *backoffHandle) Inlined() func(*loop.Thread) {
 
 func (handle *backoffHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -316,15 +374,11 @@ func (handle *backoffHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *backoffHandle) {
 					func(h *backoffHandle, patience time.Duration) (got bool) {
 						deadline, limits := h.Deadline(patience), h.lock.limits
@@ -366,10 +420,31 @@ func (handle *backoffHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *backoffHandle) {
-				h.lock.held.StoreRelease(false)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *backoffHandle) {
+					h.lock.held.StoreRelease(false)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -399,12 +474,24 @@ func (handle *backoffHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*backoffHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -420,7 +507,7 @@ func (handle *badCLHHandle) Inlined() func(*loop.Thread) {
 
 func (handle *badCLHHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -453,15 +540,11 @@ func (handle *badCLHHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *badCLHHandle) {
 					h.node.locked.StoreRelease(true)
 					pred := h.at(h.lock.tail.Swap(h.mine))
@@ -474,11 +557,32 @@ func (handle *badCLHHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *badCLHHandle) {
-				h.node.locked.StoreRelease(false)
-				h.Dequeued()
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *badCLHHandle) {
+					h.node.locked.StoreRelease(false)
+					h.Dequeued()
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -509,12 +613,24 @@ func (handle *badCLHHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*badCLHHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -530,7 +646,7 @@ func (handle *bakeryHandle) Inlined() func(*loop.Thread) {
 
 func (handle *bakeryHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -579,15 +695,11 @@ func (handle *bakeryHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *bakeryHandle) {
 					l, me := h.lock, h.slot.id
 					l.flag[me].Store(true)
@@ -608,10 +720,31 @@ func (handle *bakeryHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *bakeryHandle) {
-				h.lock.flag[h.slot.id].StoreRelease(false)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *bakeryHandle) {
+					h.lock.flag[h.slot.id].StoreRelease(false)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -641,12 +774,24 @@ func (handle *bakeryHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*bakeryHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -662,7 +807,7 @@ func (handle *biasedHandle) Inlined() func(*loop.Thread) {
 
 func (handle *biasedHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -713,15 +858,11 @@ func (handle *biasedHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *biasedHandle) {
 					l := h.lock
 					if h.favourite || h.claimBias() {
@@ -743,18 +884,39 @@ func (handle *biasedHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *biasedHandle) {
-				l := h.lock
-				if !h.favourite {
-					l.fallback.release()
-					return
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
 				}
-				l.inside.StoreRelease(false)
-				if l.cooperative && l.mode.Load() == biasRevoking {
-					h.giveUpBias()
-				}
-			}(handle)
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *biasedHandle) {
+					l := h.lock
+					if !h.favourite {
+						l.fallback.release()
+						return
+					}
+					l.inside.StoreRelease(false)
+					if l.cooperative && l.mode.Load() == biasRevoking {
+						h.giveUpBias()
+					}
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -792,12 +954,24 @@ func (handle *biasedHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*biasedHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -813,7 +987,7 @@ func (handle *bravoHandle) Inlined() func(*loop.Thread) {
 
 func (handle *bravoHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -842,36 +1016,25 @@ func (handle *bravoHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			func(h *bravoHandle) {
-				l := h.whole
-				if l.biased.Load() && h.mark.CAS(false, true) {
-					if l.biased.Load() {
-						h.marked = true
-						h.Count(bravoFastPath, 1)
-						return
-					}
-					h.mark.StoreRelease(false)
-				}
-				h.rwPhaseFairHandle.RLock()
-				if !l.biased.Load() && mem.Passed(mem.Instant(l.inhibitUntil.Load())) {
-					l.biased.StoreRelease(true)
-				}
-			}(handle)
-			t.Read()
-			func(h *bravoHandle) {
-				if !h.marked {
-					h.rwPhaseFairHandle.RUnlock()
-					return
-				}
-				h.marked = false
-				h.mark.StoreRelease(false)
-			}(handle)
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				func(h *bravoHandle) {
+					l := h.whole
+					if l.biased.Load() && h.mark.CAS(false, true) {
+						if l.biased.Load() {
+							h.marked = true
+							h.Count(bravoFastPath, 1)
+							return
+						}
+						h.mark.StoreRelease(false)
+					}
+					h.rwPhaseFairHandle.RLock()
+					if !l.biased.Load() && mem.Passed(mem.Instant(l.inhibitUntil.Load())) {
+						l.biased.StoreRelease(true)
+					}
+				}(handle)
+			} else if t.Timed == nil {
 				func(h *bravoHandle) {
 					h.rwPhaseFairHandle.Lock()
 					if h.whole.biased.Load() {
@@ -882,10 +1045,38 @@ func (handle *bravoHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *bravoHandle) {
-				h.rwPhaseFairHandle.Unlock()
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				func(h *bravoHandle) {
+					if !h.marked {
+						h.rwPhaseFairHandle.RUnlock()
+						return
+					}
+					h.marked = false
+					h.mark.StoreRelease(false)
+				}(handle)
+			} else {
+				func(h *bravoHandle) {
+					h.rwPhaseFairHandle.Unlock()
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -915,12 +1106,24 @@ func (handle *bravoHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*bravoHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -936,7 +1139,7 @@ func (handle *brlockHandle) Inlined() func(*loop.Thread) {
 
 func (handle *brlockHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -963,19 +1166,13 @@ func (handle *brlockHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			func(h *brlockHandle) {
-				h.take(h.slot.id)
-			}(handle)
-			t.Read()
-			func(h *brlockHandle) {
-				h.lock.held[h.slot.id].StoreRelease(false)
-			}(handle)
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				func(h *brlockHandle) {
+					h.take(h.slot.id)
+				}(handle)
+			} else if t.Timed == nil {
 				func(h *brlockHandle) {
 					for i := range h.lock.held {
 						h.take(i)
@@ -985,12 +1182,35 @@ func (handle *brlockHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *brlockHandle) {
-				for i := len(h.lock.held) - 1; i >= 0; i-- {
-					h.lock.held[i].StoreRelease(false)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
 				}
-			}(handle)
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				func(h *brlockHandle) {
+					h.lock.held[h.slot.id].StoreRelease(false)
+				}(handle)
+			} else {
+				func(h *brlockHandle) {
+					for i := len(h.lock.held) - 1; i >= 0; i-- {
+						h.lock.held[i].StoreRelease(false)
+					}
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -1022,12 +1242,24 @@ func (handle *brlockHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*brlockHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -1043,7 +1275,7 @@ func (handle *casHandle) Inlined() func(*loop.Thread) {
 
 func (handle *casHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -1079,15 +1311,11 @@ func (handle *casHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *casHandle) {
 					for !h.lock.held.CAS(false, true) {
 						h.Pause()
@@ -1106,10 +1334,31 @@ func (handle *casHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *casHandle) {
-				h.lock.held.StoreRelease(false)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *casHandle) {
+					h.lock.held.StoreRelease(false)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -1139,12 +1388,24 @@ func (handle *casHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*casHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -1160,7 +1421,7 @@ func (handle *clhHandle) Inlined() func(*loop.Thread) {
 
 func (handle *clhHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -1199,15 +1460,11 @@ func (handle *clhHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *clhHandle) {
 					h.lock.nodes.At(h.mine).locked.StoreRelease(true)
 					h.pred = h.lock.tail.Swap(h.mine)
@@ -1223,12 +1480,33 @@ func (handle *clhHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *clhHandle) {
-				h.lock.nodes.At(h.mine).locked.StoreRelease(false)
-				h.Dequeued()
-				h.mine = h.pred
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *clhHandle) {
+					h.lock.nodes.At(h.mine).locked.StoreRelease(false)
+					h.Dequeued()
+					h.mine = h.pred
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -1260,12 +1538,24 @@ func (handle *clhHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*clhHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -1281,7 +1571,7 @@ func (handle *clhNBHandle) Inlined() func(*loop.Thread) {
 
 func (handle *clhNBHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -1325,15 +1615,11 @@ func (handle *clhNBHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *clhNBHandle) {
 					func(h *clhNBHandle, patience time.Duration) (got bool) {
 						h.mine = h.pool.take(&h.Thread)
@@ -1355,15 +1641,36 @@ func (handle *clhNBHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *clhNBHandle) {
-				h.Dequeued()
-				if h.lock.tail.CAS(h.mine, nil) {
-					h.mine.inUse.Free()
-					return
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
 				}
-				h.mine.prev.StoreRelease(&h.lock.available)
-			}(handle)
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *clhNBHandle) {
+					h.Dequeued()
+					if h.lock.tail.CAS(h.mine, nil) {
+						h.mine.inUse.Free()
+						return
+					}
+					h.mine.prev.StoreRelease(&h.lock.available)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -1398,12 +1705,24 @@ func (handle *clhNBHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*clhNBHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -1419,7 +1738,7 @@ func (handle *clhTryHandle) Inlined() func(*loop.Thread) {
 
 func (handle *clhTryHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -1472,15 +1791,11 @@ func (handle *clhTryHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *clhTryHandle) {
 					func(h *clhTryHandle, patience time.Duration) (got bool) {
 						h.node.status.StoreRelease(clhTryWaiting)
@@ -1508,12 +1823,33 @@ func (handle *clhTryHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *clhTryHandle) {
-				h.announce(clhTryAvailable)
-				h.Dequeued()
-				h.mine, h.node = h.pred, h.at(h.pred)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *clhTryHandle) {
+					h.announce(clhTryAvailable)
+					h.Dequeued()
+					h.mine, h.node = h.pred, h.at(h.pred)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -1545,12 +1881,24 @@ func (handle *clhTryHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*clhTryHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -1566,7 +1914,7 @@ func (handle *cnaHandle) Inlined() func(*loop.Thread) {
 
 func (handle *cnaHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -1609,15 +1957,11 @@ func (handle *cnaHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *cnaHandle) {
 					h.node.next.StoreRelease(0)
 					pred := h.lock.tail.Swap(h.mine)
@@ -1635,13 +1979,34 @@ func (handle *cnaHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *cnaHandle) {
-				if heir := h.chooseHeir(); heir != 0 {
-					h.at(heir).granted.StoreRelease(true)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
 				}
-				h.retire()
-			}(handle)
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *cnaHandle) {
+					if heir := h.chooseHeir(); heir != 0 {
+						h.at(heir).granted.StoreRelease(true)
+					}
+					h.retire()
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -1674,12 +2039,24 @@ func (handle *cnaHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*cnaHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -1695,7 +2072,7 @@ func (handle *cohortHandle) Inlined() func(*loop.Thread) {
 
 func (handle *cohortHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -1732,15 +2109,11 @@ func (handle *cohortHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *cohortHandle) {
 					h.node.next.StoreRelease(0)
 					h.node.status.StoreRelease(cohortWait)
@@ -1755,16 +2128,37 @@ func (handle *cohortHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *cohortHandle) {
-				if !h.passBoth() {
-					h.lock.held.StoreRelease(false)
-					if next := h.successor(&h.local.tail, h.mine, &h.node.next); next != 0 {
-						h.at(next).status.StoreRelease(cohortCompete)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
 					}
 				}
-				h.retire()
-			}(handle)
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *cohortHandle) {
+					if !h.passBoth() {
+						h.lock.held.StoreRelease(false)
+						if next := h.successor(&h.local.tail, h.mine, &h.node.next); next != 0 {
+							h.at(next).status.StoreRelease(cohortCompete)
+						}
+					}
+					h.retire()
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -1800,12 +2194,24 @@ func (handle *cohortHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*cohortHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -1821,7 +2227,7 @@ func (handle *compositeFastHandle) Inlined() func(*loop.Thread) {
 
 func (handle *compositeFastHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -1868,15 +2274,11 @@ func (handle *compositeFastHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *compositeFastHandle) {
 					func(h *compositeFastHandle, patience time.Duration) (got bool) {
 						tail := h.lock.tail.Load()
@@ -1900,14 +2302,35 @@ func (handle *compositeFastHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *compositeFastHandle) {
-				if h.fast {
-					h.lock.tail.FetchAnd(^tailFast)
-				} else {
-					h.leaveQueue()
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
 				}
-			}(handle)
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *compositeFastHandle) {
+					if h.fast {
+						h.lock.tail.FetchAnd(^tailFast)
+					} else {
+						h.leaveQueue()
+					}
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -1941,12 +2364,24 @@ func (handle *compositeFastHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*compositeFastHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -1962,7 +2397,7 @@ func (handle *compositeHandle) Inlined() func(*loop.Thread) {
 
 func (handle *compositeHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -1994,15 +2429,11 @@ func (handle *compositeHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *compositeHandle) {
 					func(h *compositeHandle, patience time.Duration) (got bool) {
 						deadline := h.Deadline(patience)
@@ -2016,11 +2447,32 @@ func (handle *compositeHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *compositeHandle) {
-				h.Dequeued()
-				h.lock.slot(h.mine).state.StoreRelease(slotReleased)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *compositeHandle) {
+					h.Dequeued()
+					h.lock.slot(h.mine).state.StoreRelease(slotReleased)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -2051,12 +2503,24 @@ func (handle *compositeHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*compositeHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -2072,7 +2536,7 @@ func (handle *filterHandle) Inlined() func(*loop.Thread) {
 
 func (handle *filterHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -2113,15 +2577,11 @@ func (handle *filterHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *filterHandle) {
 					l, me := h.lock, h.slot.id
 					for level := uint32(1); level <= l.top(); level++ {
@@ -2138,10 +2598,31 @@ func (handle *filterHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *filterHandle) {
-				h.lock.level[h.slot.id].StoreRelease(0)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *filterHandle) {
+					h.lock.level[h.slot.id].StoreRelease(0)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -2171,12 +2652,24 @@ func (handle *filterHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*filterHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -2192,7 +2685,7 @@ func (handle *fissileHandle) Inlined() func(*loop.Thread) {
 
 func (handle *fissileHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -2223,15 +2716,11 @@ func (handle *fissileHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *fissileHandle) {
 					if !h.whole.outer.CAS(fissileFree, fissileHeld) {
 						h.goThroughQueue()
@@ -2243,10 +2732,31 @@ func (handle *fissileHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *fissileHandle) {
-				h.whole.outer.StoreRelease(h.whole.release.Load())
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *fissileHandle) {
+					h.whole.outer.StoreRelease(h.whole.release.Load())
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -2276,12 +2786,24 @@ func (handle *fissileHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*fissileHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -2297,7 +2819,7 @@ func (handle *futexHandle) Inlined() func(*loop.Thread) {
 
 func (handle *futexHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -2324,15 +2846,11 @@ func (handle *futexHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *futexHandle) {
 					if !h.lock.state.CAS(futexFree, futexHeld) {
 						h.Count(futexWaited, h.lock.contend())
@@ -2342,13 +2860,34 @@ func (handle *futexHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *futexHandle) {
-				if h.lock.state.Swap(futexFree) == futexContended {
-					mem.FutexWake(&h.lock.sleepers, &h.lock.state)
-					h.Count(futexWoke, 1)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
 				}
-			}(handle)
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *futexHandle) {
+					if h.lock.state.Swap(futexFree) == futexContended {
+						mem.FutexWake(&h.lock.sleepers, &h.lock.state)
+						h.Count(futexWoke, 1)
+					}
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -2381,12 +2920,24 @@ func (handle *futexHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*futexHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -2402,7 +2953,7 @@ func (handle *goChanHandle) Inlined() func(*loop.Thread) {
 
 func (handle *goChanHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -2441,15 +2992,11 @@ func (handle *goChanHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *goChanHandle) {
 					h.lock.token <- struct{}{}
 				}(handle)
@@ -2473,10 +3020,31 @@ func (handle *goChanHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *goChanHandle) {
-				<-h.lock.token
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *goChanHandle) {
+					<-h.lock.token
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -2506,12 +3074,24 @@ func (handle *goChanHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*goChanHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -2527,7 +3107,7 @@ func (handle *goMutexHandle) Inlined() func(*loop.Thread) {
 
 func (handle *goMutexHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -2550,15 +3130,11 @@ func (handle *goMutexHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *goMutexHandle) {
 					h.lock.mu.Lock()
 				}(handle)
@@ -2566,10 +3142,31 @@ func (handle *goMutexHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *goMutexHandle) {
-				h.lock.mu.Unlock()
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *goMutexHandle) {
+					h.lock.mu.Unlock()
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -2599,12 +3196,24 @@ func (handle *goMutexHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*goMutexHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -2620,7 +3229,7 @@ func (handle *goRWMutexHandle) Inlined() func(*loop.Thread) {
 
 func (handle *goRWMutexHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -2643,19 +3252,13 @@ func (handle *goRWMutexHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			func(h *goRWMutexHandle) {
-				h.lock.mu.RLock()
-			}(handle)
-			t.Read()
-			func(h *goRWMutexHandle) {
-				h.lock.mu.RUnlock()
-			}(handle)
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				func(h *goRWMutexHandle) {
+					h.lock.mu.RLock()
+				}(handle)
+			} else if t.Timed == nil {
 				func(h *goRWMutexHandle) {
 					h.lock.mu.Lock()
 				}(handle)
@@ -2663,10 +3266,33 @@ func (handle *goRWMutexHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *goRWMutexHandle) {
-				h.lock.mu.Unlock()
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				func(h *goRWMutexHandle) {
+					h.lock.mu.RUnlock()
+				}(handle)
+			} else {
+				func(h *goRWMutexHandle) {
+					h.lock.mu.Unlock()
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -2696,12 +3322,24 @@ func (handle *goRWMutexHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*goRWMutexHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -2717,7 +3355,7 @@ func (handle *hboHandle) Inlined() func(*loop.Thread) {
 
 func (handle *hboHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -2785,15 +3423,11 @@ func (handle *hboHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *hboHandle) {
 					func(h *hboHandle, patience time.Duration) (got bool) {
 						here := uint32(h.Cluster) + 1
@@ -2831,10 +3465,31 @@ func (handle *hboHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *hboHandle) {
-				h.lock.owner.StoreRelease(hboFree)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *hboHandle) {
+					h.lock.owner.StoreRelease(hboFree)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -2864,12 +3519,24 @@ func (handle *hboHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*hboHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -2885,7 +3552,7 @@ func (handle *hclhHandle) Inlined() func(*loop.Thread) {
 
 func (handle *hclhHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -2930,15 +3597,11 @@ func (handle *hclhHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *hclhHandle) {
 					h.mine = mem.FreshNode[hclhNode](&h.Thread)
 					h.mine.state.StoreRelease(hclhMustWait)
@@ -2957,12 +3620,33 @@ func (handle *hclhHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *hclhHandle) {
-				h.mine.state.StoreRelease(h.mine.state.Load() &^ hclhMustWait)
-				h.Dequeued()
-				h.dropPredecessors()
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *hclhHandle) {
+					h.mine.state.StoreRelease(h.mine.state.Load() &^ hclhMustWait)
+					h.Dequeued()
+					h.dropPredecessors()
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -2994,12 +3678,24 @@ func (handle *hclhHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*hclhHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -3015,7 +3711,7 @@ func (handle *hemlockHandle) Inlined() func(*loop.Thread) {
 
 func (handle *hemlockHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -3054,15 +3750,11 @@ func (handle *hemlockHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *hemlockHandle) {
 					pred := h.lock.tail.Swap(h.mine)
 					h.Doorway()
@@ -3078,16 +3770,37 @@ func (handle *hemlockHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *hemlockHandle) {
-				if !h.lock.tail.CAS(h.mine, 0) {
-					h.node.grant.StoreRelease(hemlockThisLock)
-					for h.ownGrant() != hemlockNoGrant {
-						h.Pause()
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
 					}
 				}
-				h.retire()
-			}(handle)
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *hemlockHandle) {
+					if !h.lock.tail.CAS(h.mine, 0) {
+						h.node.grant.StoreRelease(hemlockThisLock)
+						for h.ownGrant() != hemlockNoGrant {
+							h.Pause()
+						}
+					}
+					h.retire()
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -3123,12 +3836,24 @@ func (handle *hemlockHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*hemlockHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -3144,7 +3869,7 @@ func (handle *hmcsHandle) Inlined() func(*loop.Thread) {
 
 func (handle *hmcsHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -3185,15 +3910,11 @@ func (handle *hmcsHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *hmcsHandle) {
 					h.Enqueued()
 					for g, node := h.leaf, h.node; h.await(g, node) == hmcsClimb; g, node = g.parent, g.node {
@@ -3210,11 +3931,32 @@ func (handle *hmcsHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *hmcsHandle) {
-				h.release(h.leaf, h.node)
-				h.Dequeued()
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *hmcsHandle) {
+					h.release(h.leaf, h.node)
+					h.Dequeued()
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -3245,12 +3987,24 @@ func (handle *hmcsHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*hmcsHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -3266,7 +4020,7 @@ func (handle *lamportFastHandle) Inlined() func(*loop.Thread) {
 
 func (handle *lamportFastHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -3297,15 +4051,11 @@ func (handle *lamportFastHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *lamportFastHandle) {
 					for !h.compete() {
 						for h.lock.y.Load() != nobody {
@@ -3317,11 +4067,32 @@ func (handle *lamportFastHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *lamportFastHandle) {
-				h.lock.y.StoreRelease(nobody)
-				h.lock.trying[h.slot.id].StoreRelease(false)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *lamportFastHandle) {
+					h.lock.y.StoreRelease(nobody)
+					h.lock.trying[h.slot.id].StoreRelease(false)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -3352,12 +4123,24 @@ func (handle *lamportFastHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*lamportFastHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -3373,7 +4156,7 @@ func (handle *lockOneHandle) Inlined() func(*loop.Thread) {
 
 func (handle *lockOneHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -3404,15 +4187,11 @@ func (handle *lockOneHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *lockOneHandle) {
 					me, other := h.slot.id, 1-h.slot.id
 					h.lock.flag[me].Store(true)
@@ -3424,10 +4203,31 @@ func (handle *lockOneHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *lockOneHandle) {
-				h.lock.flag[h.slot.id].StoreRelease(false)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *lockOneHandle) {
+					h.lock.flag[h.slot.id].StoreRelease(false)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -3457,12 +4257,24 @@ func (handle *lockOneHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*lockOneHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -3478,7 +4290,7 @@ func (handle *lockTwoHandle) Inlined() func(*loop.Thread) {
 
 func (handle *lockTwoHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -3509,15 +4321,11 @@ func (handle *lockTwoHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *lockTwoHandle) {
 					me := uint32(h.slot.id)
 					h.lock.victim.Store(me)
@@ -3529,9 +4337,30 @@ func (handle *lockTwoHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *lockTwoHandle) {
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *lockTwoHandle) {
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -3560,12 +4389,24 @@ func (handle *lockTwoHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*lockTwoHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -3581,7 +4422,7 @@ func (handle *mcsAbortHandle) Inlined() func(*loop.Thread) {
 
 func (handle *mcsAbortHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -3622,15 +4463,11 @@ func (handle *mcsAbortHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *mcsAbortHandle) {
 					func(h *mcsAbortHandle, patience time.Duration) (got bool) {
 						h.mine = mem.FreshNode[mcsAbortNode](&h.Thread)
@@ -3650,16 +4487,37 @@ func (handle *mcsAbortHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *mcsAbortHandle) {
-				h.Dequeued()
-				next := h.unlink(h.mine)
-				h.mine = nil
-				for next != nil && !next.status.CAS(mcsAbortWaiting, mcsAbortGranted) {
-					next = h.unlink(next)
-					h.Cleared()
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
 				}
-			}(handle)
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *mcsAbortHandle) {
+					h.Dequeued()
+					next := h.unlink(h.mine)
+					h.mine = nil
+					for next != nil && !next.status.CAS(mcsAbortWaiting, mcsAbortGranted) {
+						next = h.unlink(next)
+						h.Cleared()
+					}
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -3695,12 +4553,24 @@ func (handle *mcsAbortHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*mcsAbortHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -3716,7 +4586,7 @@ func (handle *mcsCRHandle) Inlined() func(*loop.Thread) {
 
 func (handle *mcsCRHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -3753,15 +4623,11 @@ func (handle *mcsCRHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *mcsCRHandle) {
 					h.node.next.StoreRelease(0)
 					pred := h.lock.tail.Swap(h.mine)
@@ -3776,13 +4642,34 @@ func (handle *mcsCRHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *mcsCRHandle) {
-				if heir := h.chooseHeir(); heir != 0 {
-					h.at(heir).grant()
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
 				}
-				h.retire()
-			}(handle)
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *mcsCRHandle) {
+					if heir := h.chooseHeir(); heir != 0 {
+						h.at(heir).grant()
+					}
+					h.retire()
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -3815,12 +4702,24 @@ func (handle *mcsCRHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*mcsCRHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -3836,7 +4735,7 @@ func (handle *mcsHandle) Inlined() func(*loop.Thread) {
 
 func (handle *mcsHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -3871,15 +4770,11 @@ func (handle *mcsHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *mcsHandle) {
 					h.node.next.StoreRelease(0)
 					pred := h.lock.tail.Swap(h.mine)
@@ -3893,15 +4788,36 @@ func (handle *mcsHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *mcsHandle) {
-				next := h.node.next.Load()
-				if next != 0 || !h.lock.tail.CAS(h.mine, 0) {
-					h.handOver(next)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
 				}
-				h.Dequeued()
-				mem.Reclaim(&h.Thread, h.node)
-			}(handle)
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *mcsHandle) {
+					next := h.node.next.Load()
+					if next != 0 || !h.lock.tail.CAS(h.mine, 0) {
+						h.handOver(next)
+					}
+					h.Dequeued()
+					mem.Reclaim(&h.Thread, h.node)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -3936,12 +4852,24 @@ func (handle *mcsHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*mcsHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -3957,7 +4885,7 @@ func (handle *mcsNBHandle) Inlined() func(*loop.Thread) {
 
 func (handle *mcsNBHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -4004,15 +4932,11 @@ func (handle *mcsNBHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *mcsNBHandle) {
 					func(h *mcsNBHandle, patience time.Duration) (got bool) {
 						h.mine = h.pool.take(&h.Thread)
@@ -4036,13 +4960,34 @@ func (handle *mcsNBHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *mcsNBHandle) {
-				h.Dequeued()
-				if !h.publish(&h.lock.available) && h.lock.tail.CAS(h.mine, nil) {
-					h.mine.inUse.Free()
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
 				}
-			}(handle)
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *mcsNBHandle) {
+					h.Dequeued()
+					if !h.publish(&h.lock.available) && h.lock.tail.CAS(h.mine, nil) {
+						h.mine.inUse.Free()
+					}
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -4075,12 +5020,24 @@ func (handle *mcsNBHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*mcsNBHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -4096,7 +5053,7 @@ func (handle *mcsParkHandle) Inlined() func(*loop.Thread) {
 
 func (handle *mcsParkHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -4135,15 +5092,11 @@ func (handle *mcsParkHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *mcsParkHandle) {
 					h.node.next.StoreRelease(0)
 					pred := h.lock.tail.Swap(h.mine)
@@ -4159,13 +5112,34 @@ func (handle *mcsParkHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *mcsParkHandle) {
-				if next := h.successor(&h.lock.tail, h.mine, &h.node.next); next != 0 {
-					h.at(next).grant()
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
 				}
-				h.retire()
-			}(handle)
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *mcsParkHandle) {
+					if next := h.successor(&h.lock.tail, h.mine, &h.node.next); next != 0 {
+						h.at(next).grant()
+					}
+					h.retire()
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -4198,12 +5172,24 @@ func (handle *mcsParkHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*mcsParkHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -4219,7 +5205,7 @@ func (handle *mcsTPHandle) Inlined() func(*loop.Thread) {
 
 func (handle *mcsTPHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -4280,15 +5266,11 @@ func (handle *mcsTPHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *mcsTPHandle) {
 					for !func(h *mcsTPHandle, patience time.Duration) (got bool) {
 						deadline := h.Deadline(patience)
@@ -4321,15 +5303,36 @@ func (handle *mcsTPHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *mcsTPHandle) {
-				next := h.successor(&h.lock.tail, h.mine, &h.node.next)
-				h.node.status.StoreRelease(mcsTPOut)
-				h.Dequeued()
-				if next != 0 && !h.grant(next) {
-					h.passOver(next)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
 				}
-			}(handle)
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *mcsTPHandle) {
+					next := h.successor(&h.lock.tail, h.mine, &h.node.next)
+					h.node.status.StoreRelease(mcsTPOut)
+					h.Dequeued()
+					if next != 0 && !h.grant(next) {
+						h.passOver(next)
+					}
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -4364,12 +5367,24 @@ func (handle *mcsTPHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*mcsTPHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -4385,7 +5400,7 @@ func (handle *mcsTryHandle) Inlined() func(*loop.Thread) {
 
 func (handle *mcsTryHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -4438,15 +5453,11 @@ func (handle *mcsTryHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *mcsTryHandle) {
 					func(h *mcsTryHandle, patience time.Duration) (got bool) {
 						h.node.next.StoreRelease(tryNil)
@@ -4474,12 +5485,33 @@ func (handle *mcsTryHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *mcsTryHandle) {
-				for !h.release() {
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
 				}
-				h.retire()
-			}(handle)
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *mcsTryHandle) {
+					for !h.release() {
+					}
+					h.retire()
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -4511,12 +5543,24 @@ func (handle *mcsTryHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*mcsTryHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -4532,7 +5576,7 @@ func (handle *noLockHandle) Inlined() func(*loop.Thread) {
 
 func (handle *noLockHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -4553,24 +5597,41 @@ func (handle *noLockHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *noLockHandle) {
 				}(handle)
 			} else if !t.Timed.TryLockFor(t.Patience) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *noLockHandle) {
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *noLockHandle) {
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -4599,12 +5660,24 @@ func (handle *noLockHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*noLockHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -4620,7 +5693,7 @@ func (handle *parkingHandle) Inlined() func(*loop.Thread) {
 
 func (handle *parkingHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -4649,15 +5722,11 @@ func (handle *parkingHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *parkingHandle) {
 					if !h.lock.state.CAS(0, bitHeld) {
 						for !h.spinFor() && !h.park() {
@@ -4668,12 +5737,33 @@ func (handle *parkingHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *parkingHandle) {
-				if !h.lock.state.CAS(bitHeld, 0) {
-					h.unparkOne()
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
 				}
-			}(handle)
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *parkingHandle) {
+					if !h.lock.state.CAS(bitHeld, 0) {
+						h.unparkOne()
+					}
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -4705,12 +5795,24 @@ func (handle *parkingHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*parkingHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -4726,7 +5828,7 @@ func (handle *petersonHandle) Inlined() func(*loop.Thread) {
 
 func (handle *petersonHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -4761,15 +5863,11 @@ func (handle *petersonHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *petersonHandle) {
 					l, me, other := h.lock, uint32(h.slot.id), 1-h.slot.id
 					l.flag[me].StoreRelease(true)
@@ -4783,10 +5881,31 @@ func (handle *petersonHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *petersonHandle) {
-				h.lock.flag[h.slot.id].StoreRelease(false)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *petersonHandle) {
+					h.lock.flag[h.slot.id].StoreRelease(false)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -4816,12 +5935,24 @@ func (handle *petersonHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*petersonHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -4837,7 +5968,7 @@ func (handle *qspinHandle) Inlined() func(*loop.Thread) {
 
 func (handle *qspinHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -4876,15 +6007,11 @@ func (handle *qspinHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *qspinHandle) {
 					switch {
 					case h.lock.word.CAS(0, qspinLocked):
@@ -4900,10 +6027,31 @@ func (handle *qspinHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *qspinHandle) {
-				h.lock.word.StoreReleasePart(qspinLockedByte, 0)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *qspinHandle) {
+					h.lock.word.StoreReleasePart(qspinLockedByte, 0)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -4933,12 +6081,24 @@ func (handle *qspinHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*qspinHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -4954,7 +6114,7 @@ func (handle *reciprocatingHandle) Inlined() func(*loop.Thread) {
 
 func (handle *reciprocatingHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -4987,15 +6147,11 @@ func (handle *reciprocatingHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *reciprocatingHandle) {
 					h.node.gate.StoreRelease(0)
 					h.next, h.end = h.lock.arrivals.Swap(h.mine), h.mine
@@ -5008,16 +6164,37 @@ func (handle *reciprocatingHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *reciprocatingHandle) {
-				switch l := h.lock; {
-				case h.next != 0:
-					h.at(h.next).gate.StoreRelease(h.end)
-				case !l.arrivals.CAS(h.end, 0):
-					h.at(l.arrivals.Swap(l.empty)).gate.StoreRelease(h.end)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
 				}
-				h.retire()
-			}(handle)
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *reciprocatingHandle) {
+					switch l := h.lock; {
+					case h.next != 0:
+						h.at(h.next).gate.StoreRelease(h.end)
+					case !l.arrivals.CAS(h.end, 0):
+						h.at(l.arrivals.Swap(l.empty)).gate.StoreRelease(h.end)
+					}
+					h.retire()
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -5053,12 +6230,24 @@ func (handle *reciprocatingHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*reciprocatingHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -5074,7 +6263,7 @@ func (handle *reentrantHandle) Inlined() func(*loop.Thread) {
 
 func (handle *reentrantHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -5127,15 +6316,11 @@ func (handle *reentrantHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *reentrantHandle) {
 					func(h *reentrantHandle, patience time.Duration) (got bool) {
 						switch l := h.lock; {
@@ -5163,19 +6348,40 @@ func (handle *reentrantHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *reentrantHandle) {
-				l := h.lock
-				if l.owner.Load() != h.name() {
-					panic(notHolder)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
 				}
-				if depth := l.depth.Load(); depth > 0 {
-					l.depth.StoreRelease(depth - 1)
-					return
-				}
-				l.owner.StoreRelease(nobody)
-				l.inner.release()
-			}(handle)
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *reentrantHandle) {
+					l := h.lock
+					if l.owner.Load() != h.name() {
+						panic(notHolder)
+					}
+					if depth := l.depth.Load(); depth > 0 {
+						l.depth.StoreRelease(depth - 1)
+						return
+					}
+					l.owner.StoreRelease(nobody)
+					l.inner.release()
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -5214,12 +6420,24 @@ func (handle *reentrantHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*reentrantHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -5235,7 +6453,7 @@ func (handle *rwPhaseFairHandle) Inlined() func(*loop.Thread) {
 
 func (handle *rwPhaseFairHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -5274,22 +6492,16 @@ func (handle *rwPhaseFairHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			func(h *rwPhaseFairHandle) {
-				writer := h.lock.readersIn.FetchAdd(oneReader) & writerBits
-				for writer != 0 && h.lock.readersIn.Load()&writerBits == writer {
-					h.Pause()
-				}
-			}(handle)
-			t.Read()
-			func(h *rwPhaseFairHandle) {
-				h.lock.readersOut.FetchAdd(oneReader)
-			}(handle)
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				func(h *rwPhaseFairHandle) {
+					writer := h.lock.readersIn.FetchAdd(oneReader) & writerBits
+					for writer != 0 && h.lock.readersIn.Load()&writerBits == writer {
+						h.Pause()
+					}
+				}(handle)
+			} else if t.Timed == nil {
 				func(h *rwPhaseFairHandle) {
 					l := h.lock
 					h.ticket = l.writersIn.FetchAdd(1)
@@ -5305,11 +6517,34 @@ func (handle *rwPhaseFairHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *rwPhaseFairHandle) {
-				h.lock.readersIn.FetchAnd(^writerBits)
-				h.lock.writersOut.StoreRelease(h.ticket + 1)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				func(h *rwPhaseFairHandle) {
+					h.lock.readersOut.FetchAdd(oneReader)
+				}(handle)
+			} else {
+				func(h *rwPhaseFairHandle) {
+					h.lock.readersIn.FetchAnd(^writerBits)
+					h.lock.writersOut.StoreRelease(h.ticket + 1)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -5340,12 +6575,24 @@ func (handle *rwPhaseFairHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*rwPhaseFairHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -5361,7 +6608,7 @@ func (handle *rwReaderHandle) Inlined() func(*loop.Thread) {
 
 func (handle *rwReaderHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -5384,33 +6631,20 @@ func (handle *rwReaderHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			func(h *rwReaderHandle) {
-				l := h.lock
-				l.gate.acquire(&h.Thread)
-				readers := l.readers.Load() + 1
-				l.readers.StoreRelease(readers)
-				if readers == 1 {
-					l.room.acquire(&h.Thread)
-				}
-				l.gate.release()
-			}(handle)
-			t.Read()
-			func(h *rwReaderHandle) {
-				l := h.lock
-				l.gate.acquire(&h.Thread)
-				readers := l.readers.Load() - 1
-				l.readers.StoreRelease(readers)
-				if readers == 0 {
-					l.room.release()
-				}
-				l.gate.release()
-			}(handle)
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				func(h *rwReaderHandle) {
+					l := h.lock
+					l.gate.acquire(&h.Thread)
+					readers := l.readers.Load() + 1
+					l.readers.StoreRelease(readers)
+					if readers == 1 {
+						l.room.acquire(&h.Thread)
+					}
+					l.gate.release()
+				}(handle)
+			} else if t.Timed == nil {
 				func(h *rwReaderHandle) {
 					h.lock.room.acquire(&h.Thread)
 				}(handle)
@@ -5418,10 +6652,40 @@ func (handle *rwReaderHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *rwReaderHandle) {
-				h.lock.room.release()
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				func(h *rwReaderHandle) {
+					l := h.lock
+					l.gate.acquire(&h.Thread)
+					readers := l.readers.Load() - 1
+					l.readers.StoreRelease(readers)
+					if readers == 0 {
+						l.room.release()
+					}
+					l.gate.release()
+				}(handle)
+			} else {
+				func(h *rwReaderHandle) {
+					h.lock.room.release()
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -5451,12 +6715,24 @@ func (handle *rwReaderHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*rwReaderHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -5472,7 +6748,7 @@ func (handle *rwWriterHandle) Inlined() func(*loop.Thread) {
 
 func (handle *rwWriterHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -5509,32 +6785,19 @@ func (handle *rwWriterHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			func(h *rwWriterHandle) {
-				l := h.lock
-				l.mutex.acquire(&h.Thread)
-				for l.writers.Load() > 0 {
-					h.wait()
-				}
-				l.readers.StoreRelease(l.readers.Load() + 1)
-				l.mutex.release()
-			}(handle)
-			t.Read()
-			func(h *rwWriterHandle) {
-				l := h.lock
-				l.mutex.acquire(&h.Thread)
-				readers := l.readers.Load() - 1
-				l.readers.StoreRelease(readers)
-				if readers == 0 {
-					l.broadcast()
-				}
-				l.mutex.release()
-			}(handle)
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				func(h *rwWriterHandle) {
+					l := h.lock
+					l.mutex.acquire(&h.Thread)
+					for l.writers.Load() > 0 {
+						h.wait()
+					}
+					l.readers.StoreRelease(l.readers.Load() + 1)
+					l.mutex.release()
+				}(handle)
+			} else if t.Timed == nil {
 				func(h *rwWriterHandle) {
 					l := h.lock
 					l.writers.FetchAdd(1)
@@ -5549,15 +6812,45 @@ func (handle *rwWriterHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *rwWriterHandle) {
-				l := h.lock
-				l.mutex.acquire(&h.Thread)
-				l.writing.StoreRelease(false)
-				l.writers.FetchAdd(math.MaxUint32)
-				l.broadcast()
-				l.mutex.release()
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				func(h *rwWriterHandle) {
+					l := h.lock
+					l.mutex.acquire(&h.Thread)
+					readers := l.readers.Load() - 1
+					l.readers.StoreRelease(readers)
+					if readers == 0 {
+						l.broadcast()
+					}
+					l.mutex.release()
+				}(handle)
+			} else {
+				func(h *rwWriterHandle) {
+					l := h.lock
+					l.mutex.acquire(&h.Thread)
+					l.writing.StoreRelease(false)
+					l.writers.FetchAdd(math.MaxUint32)
+					l.broadcast()
+					l.mutex.release()
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -5592,12 +6885,24 @@ func (handle *rwWriterHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*rwWriterHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -5613,7 +6918,7 @@ func (handle *seqlockHandle) Inlined() func(*loop.Thread) {
 
 func (handle *seqlockHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -5691,15 +6996,11 @@ func (handle *seqlockHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *seqlockHandle) {
 					for {
 						h.seen = h.lock.sequence.Load()
@@ -5714,10 +7015,31 @@ func (handle *seqlockHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *seqlockHandle) {
-				h.lock.sequence.StoreRelease(h.seen + 2)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *seqlockHandle) {
+					h.lock.sequence.StoreRelease(h.seen + 2)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -5747,12 +7069,24 @@ func (handle *seqlockHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*seqlockHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -5768,7 +7102,7 @@ func (handle *tasBHandle) Inlined() func(*loop.Thread) {
 
 func (handle *tasBHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -5795,15 +7129,11 @@ func (handle *tasBHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *tasBHandle) {
 					if h.lock.held.Swap(true) {
 						h.backOff()
@@ -5813,10 +7143,31 @@ func (handle *tasBHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *tasBHandle) {
-				h.lock.held.StoreRelease(false)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *tasBHandle) {
+					h.lock.held.StoreRelease(false)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -5846,12 +7197,24 @@ func (handle *tasBHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*tasBHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -5867,7 +7230,7 @@ func (handle *tasBTryHandle) Inlined() func(*loop.Thread) {
 
 func (handle *tasBTryHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -5896,15 +7259,11 @@ func (handle *tasBTryHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *tasBTryHandle) {
 					func(h *tasBTryHandle, patience time.Duration) (got bool) {
 						return !h.lock.held.Swap(true) || h.backOff(patience)
@@ -5916,10 +7275,31 @@ func (handle *tasBTryHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *tasBTryHandle) {
-				h.lock.held.StoreRelease(false)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *tasBTryHandle) {
+					h.lock.held.StoreRelease(false)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -5949,12 +7329,24 @@ func (handle *tasBTryHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*tasBTryHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -5970,7 +7362,7 @@ func (handle *tasHandle) Inlined() func(*loop.Thread) {
 
 func (handle *tasHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -6006,15 +7398,11 @@ func (handle *tasHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *tasHandle) {
 					for h.lock.held.Swap(true) {
 						h.Pause()
@@ -6033,10 +7421,31 @@ func (handle *tasHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *tasHandle) {
-				h.lock.held.StoreRelease(false)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *tasHandle) {
+					h.lock.held.StoreRelease(false)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -6066,12 +7475,24 @@ func (handle *tasHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*tasHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -6087,7 +7508,7 @@ func (handle *thinHandle) Inlined() func(*loop.Thread) {
 
 func (handle *thinHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -6124,15 +7545,11 @@ func (handle *thinHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *thinHandle) {
 					switch l := h.lock; {
 					case l.word.CAS(thinFree, thinWord(h.name())):
@@ -6147,20 +7564,41 @@ func (handle *thinHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *thinHandle) {
-				l := h.lock
-				switch word, depth := l.word.Load(), l.depth.Load(); {
-				case l.owner(word) != h.name():
-					panic(notHolder)
-				case depth > 0:
-					l.depth.StoreRelease(depth - 1)
-				case word == thinInflated:
-					l.fat.Load().release(&h.Thread)
-				default:
-					l.word.StoreRelease(thinFree)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
 				}
-			}(handle)
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *thinHandle) {
+					l := h.lock
+					switch word, depth := l.word.Load(), l.depth.Load(); {
+					case l.owner(word) != h.name():
+						panic(notHolder)
+					case depth > 0:
+						l.depth.StoreRelease(depth - 1)
+					case word == thinInflated:
+						l.fat.Load().release(&h.Thread)
+					default:
+						l.word.StoreRelease(thinFree)
+					}
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -6200,12 +7638,24 @@ func (handle *thinHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*thinHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -6221,7 +7671,7 @@ func (handle *ticketBackoffHandle) Inlined() func(*loop.Thread) {
 
 func (handle *ticketBackoffHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -6260,15 +7710,11 @@ func (handle *ticketBackoffHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *ticketBackoffHandle) {
 					h.mine = h.lock.next.FetchAdd(1)
 					h.Doorway()
@@ -6284,10 +7730,31 @@ func (handle *ticketBackoffHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *ticketBackoffHandle) {
-				h.lock.serving.StoreRelease(h.mine + 1)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *ticketBackoffHandle) {
+					h.lock.serving.StoreRelease(h.mine + 1)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -6317,12 +7784,24 @@ func (handle *ticketBackoffHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*ticketBackoffHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -6338,7 +7817,7 @@ func (handle *ticketHandle) Inlined() func(*loop.Thread) {
 
 func (handle *ticketHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -6369,15 +7848,11 @@ func (handle *ticketHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *ticketHandle) {
 					h.mine = h.lock.next.FetchAdd(1)
 					h.Doorway()
@@ -6389,10 +7864,31 @@ func (handle *ticketHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *ticketHandle) {
-				h.lock.serving.StoreRelease(h.mine + 1)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *ticketHandle) {
+					h.lock.serving.StoreRelease(h.mine + 1)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -6422,12 +7918,24 @@ func (handle *ticketHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*ticketHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -6443,7 +7951,7 @@ func (handle *toHandle) Inlined() func(*loop.Thread) {
 
 func (handle *toHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -6484,15 +7992,11 @@ func (handle *toHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *toHandle) {
 					func(h *toHandle, patience time.Duration) (got bool) {
 						h.mine = mem.FreshNode[toNode](&h.Thread)
@@ -6512,15 +8016,36 @@ func (handle *toHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *toHandle) {
-				h.Dequeued()
-				if h.lock.tail.CAS(h.mine, nil) {
-					mem.Discard(&h.Thread, h.mine)
-					return
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
 				}
-				h.mine.prev.StoreRelease(&h.lock.available)
-			}(handle)
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *toHandle) {
+					h.Dequeued()
+					if h.lock.tail.CAS(h.mine, nil) {
+						mem.Discard(&h.Thread, h.mine)
+						return
+					}
+					h.mine.prev.StoreRelease(&h.lock.available)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -6555,12 +8080,24 @@ func (handle *toHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*toHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -6576,7 +8113,7 @@ func (handle *ttasHandle) Inlined() func(*loop.Thread) {
 
 func (handle *ttasHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -6612,15 +8149,11 @@ func (handle *ttasHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *ttasHandle) {
 					if !h.lock.take() {
 						h.wait()
@@ -6639,10 +8172,31 @@ func (handle *ttasHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *ttasHandle) {
-				h.lock.held.StoreRelease(false)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *ttasHandle) {
+					h.lock.held.StoreRelease(false)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -6672,12 +8226,24 @@ func (handle *ttasHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*ttasHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -6693,7 +8259,7 @@ func (handle *twaHandle) Inlined() func(*loop.Thread) {
 
 func (handle *twaHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -6736,15 +8302,11 @@ func (handle *twaHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *twaHandle) {
 					h.mine = h.lock.next.FetchAdd(1)
 					h.Doorway()
@@ -6762,11 +8324,32 @@ func (handle *twaHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *twaHandle) {
-				h.lock.serving.StoreRelease(h.mine + 1)
-				h.lock.counter(h.mine + 2).FetchAdd(1)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *twaHandle) {
+					h.lock.serving.StoreRelease(h.mine + 1)
+					h.lock.counter(h.mine + 2).FetchAdd(1)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -6797,12 +8380,24 @@ func (handle *twaHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*twaHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -6818,7 +8413,7 @@ func (handle *unfencedPetersonHandle) Inlined() func(*loop.Thread) {
 
 func (handle *unfencedPetersonHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -6851,15 +8446,11 @@ func (handle *unfencedPetersonHandle) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				func(h *unfencedPetersonHandle) {
 					l, me, other := h.lock, uint32(h.slot.id), 1-h.slot.id
 					l.flag[me].StoreRelease(true)
@@ -6872,10 +8463,31 @@ func (handle *unfencedPetersonHandle) inlined(t *loop.Thread) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			func(h *unfencedPetersonHandle) {
-				h.lock.flag[h.slot.id].StoreRelease(false)
-			}(handle)
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				func(h *unfencedPetersonHandle) {
+					h.lock.flag[h.slot.id].StoreRelease(false)
+				}(handle)
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -6905,12 +8517,24 @@ func (handle *unfencedPetersonHandle) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*unfencedPetersonHandle)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {

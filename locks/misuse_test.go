@@ -170,7 +170,8 @@ func checkMeasuringLoop(s *subject) error {
 		return nil
 	}
 	count := generated.Inlined()
-	t := loop.Thread{Lock: handles[0], Section: new(loop.Section), Stamp: loop.StampOf(0, 0), Patience: -1}
+	port := loop.Port{Lock: handles[0], Section: new(loop.Section)}
+	t := loop.Thread{Ports: []loop.Port{port}, Stamp: loop.StampOf(0, 0), Patience: -1}
 	t.Prepare()
 	for range 3 {
 		if text := panicOf(func() { t.Time(func() { count(&t) }) }); text != "" {

@@ -60,6 +60,33 @@ func rateInC(tb testing.TB, program string, job experiment.Job) float64 {
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 
+// alternation holds the rates of our rounds and of another program's, which take turns at going first.
+type alternation struct{ ours, theirs, ratios []float64 }
+
+func (a *alternation) add(b *testing.B, host Host, job experiment.Job, theirRate func() float64) {
+	var ours, theirs float64
+	turns := []func(){
+		func() { theirs = theirRate() },
+		func() {
+			round, err := host.Run(b.Context(), job, nil)
+			if err != nil || round.Violated() {
+				b.Fatalf("%s: %v, %d violations", job.Name, err, round.Violations())
+			}
+			ours = round.Rate()
+		},
+	}
+	turns[len(a.ours)%2]()
+	turns[1-len(a.ours)%2]()
+	a.ours, a.theirs, a.ratios = append(a.ours, ours), append(a.theirs, theirs), append(a.ratios, ours/theirs)
+}
+
+// String has both times of an operation, and the ratio with its quartiles.
+func (a alternation) String() string {
+	sorted := slices.Sorted(slices.Values(a.ratios))
+	return fmt.Sprintf("%8.1f %7.1f %6.2f  %.2f-%.2f",
+		1e9/median(a.ours), 1e9/median(a.theirs), median(sorted), sorted[len(sorted)/4], sorted[len(sorted)*3/4])
+}
+
 // BenchmarkBesideC runs real rounds, with all measuring on, in alternation with
 // the C loop. Each iteration is one round of each; give it -benchtime 15x.
 func BenchmarkBesideC(b *testing.B) {
@@ -71,25 +98,10 @@ func BenchmarkBesideC(b *testing.B) {
 	jobs := append(jobsFor(b, host, locks+"threads=1 hold=0,1ns"), jobsFor(b, host, locks+"threads=2 hold=0")...)
 	jobs = slices.Concat(jobs, jobsFor(b, host, "futex threads=1,8 cpus=0-1 hold=0 think=0 duration=100ms"),
 		jobsFor(b, host, "futex threads=1,8 cpus=0-1 duration=100ms"))
-	type series struct{ ours, theirs, ratios []float64 }
-	all := make([]series, len(jobs))
+	all := make([]alternation, len(jobs))
 	for b.Loop() {
 		for i, job := range jobs {
-			s := &all[i]
-			var ours, theirs float64
-			turns := []func(){
-				func() { theirs = rateInC(b, program, job) },
-				func() {
-					round, err := host.Run(b.Context(), job, nil)
-					if err != nil || round.Violated() {
-						b.Fatalf("%s: %v, %d violations", job.Name, err, round.Violations())
-					}
-					ours = round.Rate()
-				},
-			}
-			turns[len(s.ours)%2]()
-			turns[1-len(s.ours)%2]()
-			s.ours, s.theirs, s.ratios = append(s.ours, ours), append(s.theirs, theirs), append(s.ratios, ours/theirs)
+			all[i].add(b, host, job, func() float64 { return rateInC(b, program, job) })
 		}
 	}
 
@@ -101,9 +113,7 @@ func BenchmarkBesideC(b *testing.B) {
 		if job.Threads == 1 && job.Lock != "ticket" && job.Lock != "futex" {
 			likeForLike[job.Hold] = append(likeForLike[job.Hold], ratio)
 		}
-		slices.Sort(s.ratios)
-		table += fmt.Sprintf("\n%-7s %7d %5d %8.1f %7.1f %6.2f  %.2f-%.2f", job.Lock, job.Threads, job.Hold,
-			1e9/median(s.ours), 1e9/median(s.theirs), ratio, s.ratios[len(s.ratios)/4], s.ratios[len(s.ratios)*3/4])
+		table += fmt.Sprintf("\n%-7s %7d %5d %s", job.Lock, job.Threads, job.Hold, s)
 	}
 	fmt.Println(table) // b.Log would cut it at ten lines
 	b.ReportMetric(0, "ns/op")

@@ -26,6 +26,10 @@ const (
 	// length. So many short rounds tell more than a few long ones.
 	shortRound = 8 * time.Millisecond
 	mostBlocks = 100
+	// Go preempts a goroutine after 10 ms, and a round takes several such slices.
+	goroutineRound, longestGoroutineRound = 50 * time.Millisecond, 500 * time.Millisecond
+	// ratedRound keeps the reporter's own readings from delaying one request in a thousand.
+	ratedRound = 100 * time.Millisecond
 	// These keep a bare compare, of eight locks at most, under three seconds as a rule,
 	// and always under six.
 	targetPerLock = 320 * time.Millisecond
@@ -53,6 +57,10 @@ func paceOf(jobs []experiment.Job) pace {
 	}
 	job.Duration = roundLength(job)
 	p := pace{duration: job.Duration, block: time.Duration(len(jobs)) * roundTime(job)}
+	if job.HasRate() { // there are no standings to settle
+		p.fewest, p.most = realRepeat, realRepeat
+		return p
+	}
 	timed := time.Duration(max(len(jobs), fewestTimed))
 	p.target, p.limit = timed*targetPerLock, timed*limitPerLock
 	p.enough = realRepeat
@@ -62,7 +70,7 @@ func paceOf(jobs []experiment.Job) pace {
 	smallestBlock := time.Duration(min(len(jobs), 2)) * roundTime(job)
 	p.most = min(max(int(p.limit/smallestBlock), p.enough), mostBlocks)
 	p.fewest = min(max(fewestToRest, fewestRounds/len(jobs)), p.most)
-	if !job.Oversubscribed() {
+	if !job.Oversubscribed() && !job.OnGoroutines() {
 		p.cutOff = max(p.limit, time.Duration(p.enough)*p.block) * 9 / 8
 	}
 	return p
@@ -144,26 +152,50 @@ func lacksRounds(r experiment.Result, all []experiment.Result) bool {
 	return len(r.States[usual].Blocks) < needed
 }
 
-// roundLength is as short as lets the job fall into its pattern.
+// roundLength is as short as lets the job fall into its pattern, and meet enough of its rare events.
 func roundLength(job experiment.Job) time.Duration {
-	const operations = 400
+	const requests, spikes, longest = 500, 30, time.Second
+	each := float64(timeEach(job))
+	var rare float64
+	if job.HasRate() {
+		each = max(each, 1e9/float64(job.ArrivalRate))
+		rare = max(requests*each, float64(ratedRound))
+	}
+	if job.Spike.Share > 0 {
+		rare = max(rare, spikes/job.Spike.Share*each)
+	}
+	return max(patternLength(job), time.Duration(min(rare, float64(longest))).Round(time.Millisecond))
+}
+
+// timeEach is about the least that can pass from one acquisition to the next.
+func timeEach(job experiment.Job) time.Duration {
+	running := min(job.Threads, len(job.CPUsInUse()))
+	return job.MeanHold() + job.Think/time.Duration(running)
+}
+
+func patternLength(job experiment.Job) time.Duration {
+	const operations, turnsEach = 400, 20
+	// A thread's turn can take a hold of every other, and fairness needs many turns.
+	work := time.Duration(max(operations, turnsEach*job.Threads)) * timeEach(job)
 	switch {
-	case job.Oversubscribed(): // it takes many time slices
-		return realDuration
 	case job.Workload.HasLaps():
 		return realDuration
-	}
-	// A thread's turn can take a hold of every other, and fairness needs many turns.
-	turns := max(operations, 20*job.Threads)
-	work := time.Duration(turns) * (job.Hold + job.Think/time.Duration(job.Threads))
-	if !job.Workload.Guards() {
+	case job.OnGoroutines():
+		return min(max(goroutineRound, work), longestGoroutineRound).Round(time.Millisecond)
+	case job.Oversubscribed(): // it takes many time slices
+		return realDuration
+	case !job.Workload.Guards():
 		work = operations * job.Think
 	}
 	return min(max(shortRound, work, min(startUp(job), 5*shortRound)).Round(time.Millisecond), realDuration)
 }
 
 func startUp(job experiment.Job) time.Duration {
-	return 3*time.Millisecond + time.Duration(job.Threads)*200*time.Microsecond
+	each := 200 * time.Microsecond
+	if job.Roams() {
+		each = 5 * time.Microsecond
+	}
+	return 3*time.Millisecond + time.Duration(job.Threads)*each
 }
 
 // roundTime is 0 for a simulation, whose time cannot be told beforehand.
@@ -173,5 +205,8 @@ func roundTime(job experiment.Job) time.Duration {
 	}
 	// The reporter may have to wait for some time slices before it can end a round.
 	late := time.Duration(max(job.Threads/len(job.CPUsInUse())-1, 0)) * 2 * time.Millisecond
+	if job.Roams() {
+		late = 10 * time.Millisecond
+	}
 	return startUp(job) + worker.WarmUp(job) + job.Duration + late
 }

@@ -51,11 +51,12 @@ func Prepare(host Host, specs ...experiment.Spec) ([]experiment.Job, error) {
 	targets := map[experiment.Machine]target{}
 	// A sweep has far more jobs than layouts, and a layout can be large.
 	type seating struct {
-		machine  experiment.Machine
-		cpus     experiment.CPUList
-		threads  int
-		place    topology.Place
-		clusters topology.Clusters
+		machine   experiment.Machine
+		cpus      experiment.CPUList
+		threads   int
+		scheduler experiment.Scheduler
+		place     topology.Place
+		clusters  topology.Clusters
 	}
 	layouts := map[seating]experiment.Job{}
 	var longest []topology.Seat
@@ -67,7 +68,8 @@ func Prepare(host Host, specs ...experiment.Spec) ([]experiment.Job, error) {
 		if _, known := targets[spec.Machine]; err == nil && !known {
 			targets[spec.Machine], err = targetOf(host, spec.Machine)
 		}
-		t, key := targets[spec.Machine], seating{spec.Machine, spec.CPUs, spec.Threads, spec.Place, spec.Clusters}
+		t := targets[spec.Machine]
+		key := seating{spec.Machine, spec.CPUs, spec.Threads, spec.Scheduler, spec.Place, spec.Clusters}
 		if _, known := layouts[key]; err == nil && !known {
 			layouts[key], err = t.seat(spec, &longest)
 		}
@@ -101,11 +103,14 @@ func (t target) seat(spec experiment.Spec, longest *[]topology.Seat) (job experi
 	}
 	job.CPUs = experiment.CPUList(usable.CPUs.String())
 	job.Threads = cmp.Or(spec.Threads, min(len(usable.CPUs), experiment.MaxThreads))
-	place := spec.Place
+	place, clusters := spec.Place, spec.Clusters
+	if spec.OnGoroutines() && clusters == topology.ClustersAuto { // they move between the real ones
+		clusters = "1"
+	}
 	if job.Threads > experiment.MaxThreads { // they are goroutines, and WhyUnfit refuses any other place
 		place = topology.PlaceNone
 	}
-	if job.Layout, err = usable.Arrange(job.Threads, place, spec.Clusters); err != nil {
+	if job.Layout, err = usable.Arrange(job.Threads, place, clusters); err != nil {
 		return job, fmt.Errorf("%s: %w", experiment.SettingClusters, err)
 	}
 	job.Place, job.PinFailure = spec.Place, usable.PinFailure
@@ -126,7 +131,12 @@ func (t target) seat(spec experiment.Spec, longest *[]topology.Seat) (job experi
 }
 
 // mostStripeParts bounds the memory of a round, in which each thread has a handle for each stripe.
-const mostStripeParts = 1 << 16
+func mostStripeParts(s experiment.Settings) int {
+	if s.OnGoroutines() && !s.Machine.Simulated() {
+		return 1 << 19
+	}
+	return 1 << 16
+}
 
 func (t target) complete(spec experiment.Spec, seated experiment.Job) experiment.Job {
 	job := t.choose(experiment.Job{
@@ -143,9 +153,9 @@ func (t target) complete(spec experiment.Spec, seated experiment.Job) experiment
 		job.Skip = fmt.Sprintf("%d readers need at least as many threads, not %d", job.Readers, job.Threads)
 	case job.WhyUnfit() != "":
 		job.Skip = job.WhyUnfit()
-	case job.IsStriped() && job.Stripes*max(job.Threads, job.Lines) > mostStripeParts:
+	case job.IsStriped() && job.Stripes*max(job.Threads, job.Lines) > mostStripeParts(job.Settings):
 		job.Skip = fmt.Sprintf("stripes times threads, or times lines, can be %d at most; use fewer stripes",
-			mostStripeParts)
+			mostStripeParts(job.Settings))
 	case job.IsStriped() && job.Machine.Simulated() && job.Kind().FromFile && job.Own.Variable != "":
 		job.Skip = fmt.Sprintf("the stripes of %s would share its package variable %s, "+
 			"which a simulated machine cannot show; "+

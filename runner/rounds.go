@@ -46,6 +46,7 @@ type Rounds struct {
 	lostShares []float64
 	discarded  int
 	stuck      int
+	requests   requestRounds
 	// settled says that the comparison needs no more rounds, although the job may ask for more.
 	settled bool
 	failure error
@@ -76,6 +77,10 @@ func (r *Rounds) addIn(block int, round experiment.Round) {
 	r.lineCosts = append(r.lineCosts, nil)
 	if round.LineCost > 0 {
 		r.lineCosts[len(r.lineCosts)-1] = new(math.Round(round.LineCost*10) / 10)
+	}
+	if r.job.HasRate() {
+		r.requests.add(r.job, round)
+		round.Stalled = round.Stalled && round.Requests.Backlog > 0 // or else no request came
 	}
 	if round.Stalled {
 		r.stalled++
@@ -129,12 +134,13 @@ func (r *Rounds) resultIn(around *surroundings) experiment.Result {
 	if r.failure != nil {
 		result.Reason = r.failure.Error()
 	}
+	if seats := len(result.Placement); seats > experiment.MaxThreads || seats > mostIdleSeats && len(r.rates) == 0 {
+		result.Placement = []topology.Seat{}
+	}
 	if len(r.rates) == 0 {
-		if len(result.Placement) > mostIdleSeats {
-			result.Placement = []topology.Seat{}
-		}
 		return result
 	}
+	result.RoundTails = slices.Clone(r.requests.tails)
 	result.Figures = r.total.Figures(job.Spec)
 	summarize(&result, r.rates)
 	result.StalledRounds, result.DiscardedRounds = new(r.stalled), r.discarded
@@ -183,7 +189,9 @@ func (r *Rounds) status() experiment.Status {
 }
 
 func (r *Rounds) warnings(result experiment.Result) []experiment.Warning {
-	return slices.Concat(r.unstable(result), r.tooShort(result), r.inexactBusywork(result))
+	return slices.Concat(
+		r.requestWarnings(result), r.unstable(result), r.tooShort(result), r.fewSpikes(result),
+		r.inexactBusywork(result))
 }
 
 func warning(
@@ -203,6 +211,7 @@ func (r *Rounds) unstable(result experiment.Result) []experiment.Warning {
 		return warning(experiment.WarnUnstable, experiment.SeveritySerious, stalled,
 			fmt.Sprintf("%d of %d rounds stalled", r.stalled, rounds),
 			"a longer --duration shows whether the lock recovers")
+	case r.job.HasRate(): // the arrivals decide the throughput
 	case result.Spread != nil && *result.Spread > unstableSpread:
 		fix := "raise --duration"
 		if !result.Simulated {
@@ -235,10 +244,10 @@ func (r *Rounds) tooShort(result experiment.Result) []experiment.Warning {
 		}
 		return warning(experiment.WarnShortRounds, experiment.SeveritySerious, 1/float64(each+1),
 			"a round had "+seen, "raise --duration")
-	case r.stalled < rounds && each < uint64(r.job.Threads)*3/2:
+	case r.stalled < rounds && each < uint64(r.job.Threads)*3/2 && !r.job.HasRate():
 		return warning(experiment.WarnShortRounds, experiment.SeverityCaution, float64(r.job.Threads)/float64(each),
-			fmt.Sprintf("a round had only about %d acquisitions for %d threads, too few to judge fairness",
-				each, r.job.Threads),
+			fmt.Sprintf("a round had only about %d acquisitions for %s, too few to judge fairness",
+				each, words.Plural(r.job.Threads, r.job.Contender())),
 			"raise --duration")
 	}
 	return nil

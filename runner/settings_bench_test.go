@@ -13,7 +13,8 @@ func BenchmarkSettings(b *testing.B) {
 	locks := []string{"ttas", "mcs", "tas-b-try", "clh-nb", "seqlock"}
 	settings := []string{
 		"hold=1ns", "hold=2ns", "think=3ns", "lines=3", "patience=70us",
-		"reads=100", "stripes=4", "hold=20ns think=20ns", "hold=100ns think=200ns",
+		"reads=100", "reads=99.9", "stripes=4", "stripes=64 skew=1.2", "spike=1ns@0.2%", "rate=1G",
+		"hold=20ns think=20ns vary=exp", "hold=1ns vary=exp", "hold=20ns think=20ns", "hold=100ns think=200ns",
 	}
 	nanoseconds := func(line string) float64 {
 		round, err := host.Run(b.Context(), jobsFor(b, host, "threads=1 hold=0 think=0 duration=8ms "+line)[0], nil)

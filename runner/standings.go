@@ -20,7 +20,7 @@ func Differ(a, b []float64) (differ, canTell bool) { return stats.Differ(a, b) }
 
 // Rank gives each result its place among those of equal settings. If the machine changed
 // meanwhile, it says so, and takes both the places and the throughputs from one state of
-// the machine, so that they agree.
+// the machine, so that they agree. Results with an arrival rate get no place, since the rate decides their throughput.
 func Rank(results []experiment.Result) {
 	for _, point := range experiment.Points(results) {
 		var measured []*experiment.Result
@@ -34,7 +34,7 @@ func Rank(results []experiment.Result) {
 				return w.Code == experiment.WarnMachineChanged
 			})
 			broke := r.Status == experiment.StatusViolated || r.Status == experiment.StatusFailed
-			if len(r.Rounds) >= fewestToRank && !broke && !r.MostlyStalled() {
+			if len(r.Rounds) >= fewestToRank && !broke && !r.MostlyStalled() && !r.HasRate() {
 				measured = append(measured, r)
 			}
 		}

@@ -12,7 +12,7 @@ package loop
 // and a timeline run this function as it is.
 func Count(t *Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -23,7 +23,7 @@ func Count(t *Thread) {
 					t.Hold.Watch()
 				}
 			}
-			if (mode == Waits || mode == Tries) && t.Lead != OneAtATime {
+			if mode == Waits || mode == Tries {
 				t.LockFree.Increment(t)
 				t.Writes.Add(1)
 			} else {
@@ -64,22 +64,39 @@ func Count(t *Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				t.Lock.Lock()
 			} else if !t.Timed.TryLockFor(t.Patience) {
 				t.GaveUp(Reader)
 				goto think
 			}
-			t.Read()
-			t.Lock.Unlock()
+			if t.Timing {
+				t.EndWait(Reader)
+			}
+			t.Waiting.Set(uint64(Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				t.Lock.Unlock()
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(Idle))
@@ -110,12 +127,24 @@ func Count(t *Thread) {
 
 	think:
 		if t.AnyOutside {
+			// The draws come first, so that the CPU can make them beside the think.
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {

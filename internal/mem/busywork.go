@@ -8,12 +8,18 @@ import (
 // Busywork is a stretch of computing that touches no shared memory. Short work is
 // a number of multiplications, and long work watches the clock.
 type Busywork struct {
-	some   bool
-	steps  int
-	length time.Duration // by the clock
-	reads  time.Duration // what reading the clock adds to that
-	gap    time.Duration // the most that can pass between two readings on a CPU
+	steps   int
+	watched time.Duration // the time to watch the clock for
+	length  time.Duration // as it was asked for
+
+	// These are of the machine.
+	shortestWatched time.Duration
+	stepsPerUnit    int64         // in 1<<stepShift nanoseconds
+	reads           time.Duration // what reading the clock adds to watched
+	gap             time.Duration // the most that can pass between two readings on a CPU
 }
+
+const stepShift = 20
 
 // watchFrom is the length from which busywork watches the clock, which stays
 // right when the CPU changes speed. Below it a reading costs too much.
@@ -22,19 +28,35 @@ const watchFrom = time.Microsecond
 // NewBusywork returns work of the given length, for one thread, on a machine
 // with the costs that Calibrate and ClockStep found.
 func NewBusywork(length, clockCost, clockStep time.Duration, stepsPerNanosecond float64) Busywork {
-	switch {
-	case length == 0:
-		return Busywork{}
-	case length < max(watchFrom, 10*clockCost, 20*clockStep):
-		return Busywork{some: true, steps: max(int(float64(length)*stepsPerNanosecond+0.5), 1)}
+	b := Busywork{
+		shortestWatched: max(watchFrom, 10*clockCost, 20*clockStep),
+		stepsPerUnit:    int64(stepsPerNanosecond * (1 << stepShift)),
+		reads:           clockCost * 3 / 2, // the first reading, and on average half of the last
+		gap:             watchFrom + 2*clockCost + clockStep,
 	}
-	// The first reading, and on average half of the last, come on top.
-	reads := clockCost * 3 / 2
-	return Busywork{some: true, length: length - reads, reads: reads, gap: watchFrom + 2*clockCost + clockStep}
+	b.Resize(length)
+	if b.Any() && !b.Watched() {
+		b.steps = max(b.steps, 1)
+	}
+	return b
 }
 
+// Resize gives the work another length.
+func (b *Busywork) Resize(length time.Duration) {
+	const half = 1 << stepShift / 2
+	b.length = length
+	if length < b.shortestWatched {
+		b.steps, b.watched = int((int64(length)*b.stepsPerUnit+half)>>stepShift), 0
+	} else {
+		b.steps, b.watched = 0, length-b.reads
+	}
+}
+
+// Length returns the time that the work is meant to take.
+func (b *Busywork) Length() time.Duration { return b.length }
+
 // Any reports whether there is work to do.
-func (b *Busywork) Any() bool { return b.some }
+func (b *Busywork) Any() bool { return b.length > 0 }
 
 // Do does the work, and cannot begin before the CPU knows input. Whatever is to
 // come after it must use the result, or the CPU may overlap the two.
@@ -61,12 +83,12 @@ func (b *Busywork) Multiply(x uint64) uint64 {
 }
 
 // Watched reports whether the work is long.
-func (b *Busywork) Watched() bool { return b.length != 0 }
+func (b *Busywork) Watched() bool { return b.watched != 0 }
 
 // Watch is Do for long work.
 func (b *Busywork) Watch() {
 	// Time spent preempted is not work done, so a long gap counts as a short one.
-	for left, last := b.length, Now(); left > 0; {
+	for left, last := b.watched, Now(); left > 0; {
 		now := Now()
 		left -= min(now.Sub(last), b.gap)
 		last = now
@@ -75,7 +97,10 @@ func (b *Busywork) Watch() {
 
 // Takes returns the nanoseconds that the work takes on a CPU of the given speed.
 func (b *Busywork) Takes(stepsPerNanosecond float64) float64 {
-	return float64(b.length+b.reads) + float64(b.steps)/stepsPerNanosecond
+	if b.Watched() {
+		return float64(b.length)
+	}
+	return float64(b.steps) / stepsPerNanosecond
 }
 
 // multiplyApart makes the steps although nothing uses their result.

@@ -97,5 +97,8 @@ type Counter struct{ word Uint64 }
 // Load reads the count.
 func (c *Counter) Load() uint64 { return atomic.LoadUint64(&c.word.v) }
 
+// AddShared is Add for a count that several threads raise.
+func (c *Counter) AddShared(n uint64) { c.word.FetchAdd(n) }
+
 // Publish is a Store that another thread may Reload at the same time.
 func (w *Plain) Publish(v uint64) { (*Uint64)(w).StoreRelease(v) }

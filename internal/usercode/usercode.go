@@ -51,6 +51,9 @@ type Source struct {
 	// Pauses are the functions with no body that only pass time.
 	Pauses []string
 
+	// Reschedules says that it calls runtime.Gosched or time.Sleep.
+	Reschedules bool
+
 	Tries     bool
 	TakesNode bool // each thread passes a node of its own
 	Counts    bool // the constructor is told the number of threads
@@ -111,8 +114,8 @@ func (s Source) Hash() string {
 
 // Roams reports whether the lock's goroutines are left to Go's scheduler on real cores. For one
 // that is locked to a thread, runtime.Gosched takes a hundred times as long as it usually does.
-// A lock that sleeps in sync is run as the catalog's are.
-func (l *Lock) Roams() bool { return l != nil && l.Yields && !l.Sleeps }
+// A lock that does no more than sleep in sync is run as the catalog's are.
+func (l *Lock) Roams() bool { return l != nil && (l.Reschedules || l.Yields && !l.Sleeps) }
 
 // PathOr returns what to type for a lock, which is the given label if l is nil.
 func (l *Lock) PathOr(label string) string {

@@ -31,6 +31,14 @@ type Figures struct {
 	BusyShare        []float64          `json:"busy_share"` // of each thread's time, in the prime workloads
 	Events           map[string]float64 `json:"events"`
 	Traffic          *Traffic           `json:"traffic"`
+	Response         *Response          `json:"response_ns"`
+}
+
+// Response sums up the times from when a request was due until its release, or until it timed out.
+// A request that had not ended when its round did counts with the time that it had had.
+type Response struct {
+	Mean time.Duration `json:"mean"`
+	Quantiles
 }
 
 // NodePeaks are the most nodes that there were at once.
@@ -119,6 +127,9 @@ func (t Tally) Figures(spec Spec) Figures {
 			f.LostUpdates = &t.LostUpdates
 		}
 	}
+	if q := waitQuantiles(t.Requests.Responses); q != nil {
+		f.Response = &Response{mergeWaits(t.Requests.Responses).mean(), *q}
+	}
 	if spec.HasReaders() {
 		f.ReadSide = &Side{t.perSecond(total.Reads), waitQuantiles(t.Readers)}
 		f.WriteSide = &Side{t.perSecond(writes), waitQuantiles(t.Writers)}
@@ -131,7 +142,7 @@ func (t Tally) Figures(spec Spec) Figures {
 	}
 	if total.Acquisitions > 0 {
 		each := func(n uint64) float64 { return float64(n) / float64(total.Acquisitions) }
-		if t.CPUTime > 0 {
+		if t.CPUTime > 0 && !spec.HasRate() { // an idle thread may spin until its next request
 			f.CPUPerOp = new(each(uint64(t.CPUTime)))
 		}
 		if c := t.Traffic; spec.Machine.Simulated() {

@@ -105,6 +105,15 @@ func (h Histogram) Total() (total uint64) {
 	return total
 }
 
+// mean needs a histogram that is not empty.
+func (h Histogram) mean() time.Duration {
+	var sum float64
+	for middle, weight := range h.All() {
+		sum += float64(float64(middle) * float64(weight)) // rounded, so that CPUs with FMA agree
+	}
+	return time.Duration(math.Round(sum / float64(h.Total())))
+}
+
 // Quantile returns the shortest time that a share q of all times do not exceed.
 func (h Histogram) Quantile(q float64) (at time.Duration) {
 	wanted := uint64(math.Ceil(q * float64(h.Total())))

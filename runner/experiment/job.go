@@ -69,7 +69,7 @@ func (j Job) CPUsInUse() topology.CPUSet {
 
 // SeatsUnder returns where the threads really were.
 func (j Job) SeatsUnder(c Conditions) []topology.Seat {
-	if c.PinFailure == "" && (!j.Own.Roams() || j.Machine.Simulated()) {
+	if c.PinFailure == "" && !j.Roams() {
 		return j.Layout.Seats
 	}
 	seats := slices.Clone(j.Layout.Seats)

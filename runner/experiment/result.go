@@ -62,6 +62,8 @@ type Result struct {
 	Reason    string `json:"reason,omitempty"` // why it was skipped, or failed
 	Figures
 	Rounds []float64 `json:"rounds"`
+	// RoundTails has each round's p99 response, if there is an arrival rate.
+	RoundTails []float64 `json:"round_response_p99_ns,omitempty"`
 	// Blocks has the block that each round ran in. It is nil if the lock ran in every block.
 	Blocks []int `json:"blocks,omitempty"`
 	// DiscardedRounds were measured again, because another program disturbed them.

@@ -25,6 +25,8 @@ type Tally struct {
 	HeldUp           uint64    // those of them that waited on past their deadline
 	HeldUpFor        time.Duration
 
+	Requests Requests // only with an arrival rate
+
 	Nodes     NodeCounts // at the last sample
 	NodePeaks NodeCounts
 
@@ -53,6 +55,16 @@ type Waits struct {
 	Unended Histogram
 	// Longest is the longest wait that the reporter saw, sampled or not.
 	Longest time.Duration
+}
+
+// Requests is what became of the requests that arrived.
+type Requests struct {
+	// Responses run from when a request was due. Every request is counted, and the open ones are the backlog.
+	Responses Waits
+	// Lateness is the part of all response times that idle threads took to start on a request.
+	Lateness time.Duration
+	// Backlog is the requests that were due and had not ended, at the end of the stretch.
+	Backlog, BacklogGrowth float64
 }
 
 // BusyworkSums add up what a hold and a think took, in nanoseconds, each time that a
@@ -102,6 +114,7 @@ func (t *Tally) Add(next Tally) {
 	t.Overshoot.Merge(next.Overshoot)
 	t.HeldUp += next.HeldUp
 	t.HeldUpFor += next.HeldUpFor
+	t.Requests.add(next.Requests)
 	t.Nodes, t.NodePeaks = next.Nodes, t.NodePeaks.Max(next.NodePeaks)
 	for i, n := range next.Events {
 		t.Events[i] += n
@@ -116,7 +129,7 @@ func (t *Tally) Add(next Tally) {
 // EndRun counts the attempts that still wait as ended. Call it on the last
 // stretch of a run, or Add would take them to go on in the next.
 func (t *Tally) EndRun() {
-	for _, waits := range []*Waits{&t.Writers, &t.Readers} {
+	for _, waits := range []*Waits{&t.Writers, &t.Readers, &t.Requests.Responses} {
 		waits.Ended.Merge(waits.Open)
 		waits.Unended.Merge(waits.Open)
 		waits.Open = Histogram{}
@@ -135,6 +148,13 @@ func (w *Waits) add(next Waits) {
 	w.Unended.Merge(next.Unended)
 	w.Open = next.Open.Clone()
 	w.Longest = max(w.Longest, next.Longest)
+}
+
+func (r *Requests) add(next Requests) {
+	r.Responses.add(next.Responses)
+	r.Lateness += next.Lateness
+	r.Backlog = next.Backlog
+	r.BacklogGrowth += next.BacklogGrowth
 }
 
 func (c *TrafficCounts) add(next TrafficCounts) {

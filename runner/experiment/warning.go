@@ -32,6 +32,9 @@ const (
 	WarnBusywork       WarningCode = "busywork"
 	WarnCoarseClock    WarningCode = "coarse-clock"
 	WarnMixedCores     WarningCode = "mixed-cores"
+	WarnOverloaded     WarningCode = "overloaded"
+	WarnIdleSkew       WarningCode = "skew-without-stripes"
+	WarnLateStart      WarningCode = "late-start"
 	warnUserLock       WarningCode = "own-lock"
 	warnStaleCode      WarningCode = "stale-code"
 )
@@ -108,7 +111,7 @@ func (j Job) cpuWarnings(c Conditions) (w warnings) {
 	if c.PinFailure != "" {
 		cpus = c.AllowedCPUs // 0 if that is not known either
 	}
-	if cpus > 0 && j.Threads > cpus {
+	if cpus > 0 && j.Threads > cpus && !j.OnGoroutines() && !j.Roams() {
 		w.add(WarnOversubscribed, SeverityCaution, float64(j.Threads)/float64(cpus),
 			fmt.Sprintf("%d threads share %s, so preemption decides the result", j.Threads, words.Plural(cpus, "CPU")),
 			fmt.Sprintf("--threads %d measures the lock alone", cpus))
@@ -145,6 +148,7 @@ func (j Job) cpuWarnings(c Conditions) (w warnings) {
 
 func (j Job) placementWarnings(c Conditions) (w warnings) {
 	switch {
+	case j.OnGoroutines(): // which are not meant to be pinned
 	case c.PinFailure != "":
 		w.add(WarnUnpinned, SeveritySerious, 0,
 			"threads could not be pinned ("+c.PinFailure+"), so trust only large differences", "")
@@ -199,6 +203,9 @@ func (j Job) settingWarnings() (w warnings) {
 		note(WarnIgnored, fmt.Sprintf("the %s workload ignores %s", j.Workload, words.And(ignored)),
 			fmt.Sprintf("--workload %s uses %s", firstToHeed(ignored[0]), ignored[0]))
 	}
+	if j.Skew > 0 && !j.IsStriped() {
+		note(WarnIdleSkew, "skew has no effect on one stripe, since every key has the same lock", "add --stripes")
+	}
 	if j.Entry().Allocates && j.Workload.UsesLock() && !j.Machine.Simulated() {
 		note(WarnAllocates, j.Lock+" allocates memory; it pays for new pages here, but not for garbage collection",
 			"a simulated --machine shows the algorithm alone")
@@ -209,13 +216,13 @@ func (j Job) settingWarnings() (w warnings) {
 		note(warnUserLock, j.Lock+" uses sync or a channel, "+
 			"which the simulator models as a short spin and then a sleep",
 			"real cores run Go's own")
-	case j.Machine.Simulated():
-	case j.Own.Roams():
-		note(warnUserLock, j.Lock+" calls Go's scheduler, so its goroutines are not pinned, as in any program",
+	case j.Machine.Simulated(), j.OnGoroutines():
+	case j.Roams():
+		note(warnUserLock, j.Lock+" calls Go's scheduler, so it runs on goroutines and not on pinned threads",
 			"a lock that only spins would be pinned")
 	case j.Own.Sleeps:
 		note(warnUserLock, j.Lock+" may sleep, which costs more here than in most programs, "+
-			"since each goroutine is locked to a thread", "")
+			"since each goroutine is locked to a thread", "--goroutines runs it as a program would")
 	}
 	if j.MachineKnobs != "" && j.Workload.UsesLock() {
 		note(WarnMachineKnobs, j.Lock+" runs with this machine's "+j.MachineKnobs+" in place of its defaults",

@@ -79,7 +79,7 @@ func (b *buffer) lockUnless(t *thread, blocked func() bool, changed *locks.Cond)
 	for blocked() {
 		if b.spin {
 			t.handle.Unlock()
-			t.core.Delay(0)
+			t.Core.Delay(0)
 			t.handle.Lock()
 		} else {
 			changed.Wait(t.handle)

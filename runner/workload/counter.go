@@ -22,7 +22,7 @@ func newCounter(job experiment.Job) task {
 	return counter{}
 }
 
-func (counter) join(t *thread) (func(), error) { return t.countThrough(t.ports), nil }
+func (counter) join(t *thread) (func(), error) { return t.count(), nil }
 
 func (counter) total(stripes []stripe) (sum uint64) {
 	for _, s := range stripes {
@@ -31,45 +31,39 @@ func (counter) total(stripes []stripe) (sum uint64) {
 	return sum
 }
 
-// countThrough returns the function that makes attempts, each through a random one of the ports.
-func (t *thread) countThrough(ports []port) (operate func()) {
-	loops := make([]func(*loop.Thread), len(ports))
-	for i, p := range ports {
-		loops[i] = t.loopFor(p)
-	}
-	if count := loops[0]; len(loops) == 1 {
-		return func() { count(&t.Thread) }
-	}
-	t.Lead = loop.OneAtATime
-	return func() {
-		for {
-			i := oneOf(len(loops), t.Draws.Uint64())
-			t.turnTo(i)
-			loops[i](&t.Thread)
-			if t.Attempts() >= t.Due.Load() {
-				return
-			}
+// count returns the function that makes the thread's attempts.
+func (t *thread) count() (operate func()) {
+	t.chooseLoops()
+	return func() { t.Loop(&t.Thread) }
+}
+
+// chooseLoops gives each port its handle's own copy of the loop, where that can be used. A timeline has to stand
+// between the loop and the lock. If any copy may be stale none is used, so that all locks are still measured alike.
+func (t *thread) chooseLoops() {
+	usesCopies := t.log == nil && len(t.run.job.StaleFiles) == 0 && inlinerOf(t.Port) != nil
+	for i := range t.Ports {
+		p := &t.Ports[i]
+		if !usesCopies {
+			p.Loop = loop.Count
+			continue
 		}
+		if user, is := p.Lock.(*userHandle); is {
+			user.stopChecks()
+		}
+		p.Inliner = inlinerOf(p)
+		p.Loop = p.Inliner.Inlined()
 	}
 }
 
-// loopFor returns the port's own copy of the loop, where that can be used. A timeline has to stand between
-// the loop and the lock. If any copy may be stale none is used, so that all locks are still measured alike.
-func (t *thread) loopFor(p port) func(*loop.Thread) {
-	if inliner := p.inliner(); inliner != nil && t.log == nil && len(t.run.job.StaleFiles) == 0 {
-		return inliner.Inlined()
+// inlinerOf is nil in the simulator, which has no copies of the loop.
+func inlinerOf(p *loop.Port) (inliner loop.Inliner) {
+	switch user, isUsers := p.Lock.(*userHandle); {
+	case isUsers:
+		inliner, _ = user.user.(loop.Inliner)
+	case p.LockFree != nil:
+		inliner, _ = p.LockFree.(loop.Inliner)
+	default:
+		inliner, _ = p.Lock.(loop.Inliner)
 	}
-	return loop.Count
-}
-
-// inliner is nil in the simulator, which has no copies of the loop.
-func (p port) inliner() loop.Inliner {
-	if user, is := p.handle.(*userHandle); is {
-		return user.inliner()
-	}
-	if inliner, is := p.handle.(loop.Inliner); is {
-		return inliner
-	}
-	inliner, _ := p.lockFree.(loop.Inliner)
 	return inliner
 }

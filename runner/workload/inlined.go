@@ -14,7 +14,7 @@ func (handle *atomicAdder) Inlined() func(*loop.Thread) {
 
 func (handle *atomicAdder) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -25,7 +25,7 @@ func (handle *atomicAdder) inlined(t *loop.Thread) {
 					t.Hold.Watch()
 				}
 			}
-			if (mode == loop.Waits || mode == loop.Tries) && t.Lead != loop.OneAtATime {
+			if mode == loop.Waits || mode == loop.Tries {
 				func(a *atomicAdder, t *loop.Thread) {
 					t.Chain += a.word.FetchAdd(1)
 				}(handle, t)
@@ -49,22 +49,39 @@ func (handle *atomicAdder) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				t.Lock.Lock()
 			} else if !t.Timed.TryLockFor(t.Patience) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			t.Lock.Unlock()
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				t.Lock.Unlock()
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -92,12 +109,24 @@ func (handle *atomicAdder) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*atomicAdder)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -112,7 +141,7 @@ func (handle *shardAdder) Inlined() func(*loop.Thread) {
 
 func (handle *shardAdder) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
-	attempt := t.Attempts() + t.Lead
+	attempt := t.Attempts()
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -123,7 +152,7 @@ func (handle *shardAdder) inlined(t *loop.Thread) {
 					t.Hold.Watch()
 				}
 			}
-			if (mode == loop.Waits || mode == loop.Tries) && t.Lead != loop.OneAtATime {
+			if mode == loop.Waits || mode == loop.Tries {
 				func(s *shardAdder, _ *loop.Thread) {
 					s.mine.StoreRelease(s.mine.Load() + 1)
 				}(handle, t)
@@ -147,22 +176,39 @@ func (handle *shardAdder) inlined(t *loop.Thread) {
 			if !t.Acquire() {
 				goto think
 			}
-		case t.Shared != nil:
-			t.Begin(loop.Reader)
-			t.Shared.RLock()
-			t.Read()
-			t.Shared.RUnlock()
-			goto think
 		default:
-			t.Begin(loop.Reader)
-			if t.Timed == nil {
+			t.Waiting.Set(uint64(loop.Reader))
+			if t.Shared != nil {
+				t.Shared.RLock()
+			} else if t.Timed == nil {
 				t.Lock.Lock()
 			} else if !t.Timed.TryLockFor(t.Patience) {
 				t.GaveUp(loop.Reader)
 				goto think
 			}
-			t.Read()
-			t.Lock.Unlock()
+			if t.Timing {
+				t.EndWait(loop.Reader)
+			}
+			t.Waiting.Set(uint64(loop.Idle))
+			found := guarded.Look()
+			if t.AnyInside {
+				if t.LongInside {
+					loop.Scan(t.Lines)
+					if t.Hold.Watched() {
+						t.Hold.Watch()
+					}
+				}
+				t.Chain = t.Hold.Multiply(t.Chain + found.Count)
+			}
+			if !guarded.Unchanged(found) {
+				t.Intrusions.Add(1)
+			}
+			t.Reads.Add(1)
+			if t.Shared != nil {
+				t.Shared.RUnlock()
+			} else {
+				t.Lock.Unlock()
+			}
 			goto think
 		}
 		t.Waiting.Set(uint64(loop.Idle))
@@ -190,12 +236,24 @@ func (handle *shardAdder) inlined(t *loop.Thread) {
 		}
 	think:
 		if t.AnyOutside {
+			if t.AnyDrawn {
+				drawn := t.Draws.Next()
+				t.Mode = t.ModeFor(uint32(drawn))
+				if t.Picker != nil {
+					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+					handle = t.Inliner.(*shardAdder)
+					guarded = t.Section
+				}
+				if t.Uneven {
+					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				}
+				if t.Released != nil {
+					t.Released()
+				}
+			}
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
-			}
-			if t.ReadShare != 0 {
-				t.Draw()
 			}
 		}
 		if attempt >= t.Due.Load() {

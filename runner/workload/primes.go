@@ -72,6 +72,7 @@ func (s *primeSearch) testFromCounter() {
 	s.write()
 	s.primes.drawn.Store(i + 1)
 	s.Lock.Unlock()
+	s.drawLengths()
 	if i < candidates {
 		s.test(i)
 	} else {
@@ -103,7 +104,7 @@ func (s *primeSearch) test(i uint64) {
 	for divisor*divisor <= n && n%divisor != 0 {
 		divisor += 2
 	}
-	s.core.Computed(time.Duration(divisor/2) * divisionTime)
+	s.Core.Computed(time.Duration(divisor/2) * divisionTime)
 	s.tested++
 	if divisor*divisor > n {
 		s.found++
@@ -121,7 +122,7 @@ func (s *primeSearch) endLap() {
 	s.tested, s.found = 0, 0
 	if p.arrived.FetchAdd(1)+1 < p.threads {
 		for p.lap.Load() == lap {
-			s.core.GiveWay()
+			s.Core.GiveWay()
 		}
 		return
 	}

@@ -19,6 +19,8 @@ type reading struct {
 	events              [mem.MaxEvents]uint64
 	waits               [loop.Roles][experiment.Buckets]uint64
 	overshoot           [experiment.Buckets]uint64
+	responses           [experiment.Buckets]uint64
+	lateness            uint64
 }
 
 func newReading(r *Run) *reading {
@@ -42,11 +44,14 @@ func (r *Run) read() *reading {
 			break
 		}
 	}
-	for _, t := range r.threads {
-		for as, waits := range t.waits {
+	for _, h := range r.histograms {
+		for as, waits := range h.waits {
 			waits.addTo(&now.waits[as])
 		}
-		t.overshoot.addTo(&now.overshoot)
+		h.overshoot.addTo(&now.overshoot)
+		if h.responses != nil {
+			h.responses.addTo(&now.responses)
+		}
 	}
 	return now
 }
@@ -64,9 +69,13 @@ func (r *reading) addCounts(i int, t *thread) {
 	r.wrong += t.wrong.Load()
 	r.heldUp += t.heldUp.Load()
 	r.heldUpFor += t.heldUpFor.Load()
-	for e := range r.events {
-		for _, p := range t.ports {
-			r.events[e] += p.core.Events[e].Load()
+	r.lateness += t.arrivals.lateness.Load()
+	if len(t.run.entry.Events) == 0 {
+		return
+	}
+	for i := range t.Ports {
+		for e := range r.events {
+			r.events[e] += t.Ports[i].Core.Events[e].Load()
 		}
 	}
 }
@@ -83,6 +92,7 @@ func (r *reading) since(earlier *reading) experiment.Tally {
 		HeldUp:     r.heldUp - earlier.heldUp,
 		HeldUpFor:  time.Duration(r.heldUpFor - earlier.heldUpFor),
 	}
+	tally.Requests.Lateness = time.Duration(r.lateness - earlier.lateness)
 	for i, now := range r.threads {
 		then := earlier.threads[i]
 		tally.Threads[i] = experiment.ThreadTally{
@@ -97,6 +107,7 @@ func (r *reading) since(earlier *reading) experiment.Tally {
 		tally.Writers.Ended.AddToBucket(bucket, r.waits[loop.Writer][bucket]-earlier.waits[loop.Writer][bucket])
 		tally.Readers.Ended.AddToBucket(bucket, r.waits[loop.Reader][bucket]-earlier.waits[loop.Reader][bucket])
 		tally.Overshoot.AddToBucket(bucket, r.overshoot[bucket]-earlier.overshoot[bucket])
+		tally.Requests.Responses.Ended.AddToBucket(bucket, r.responses[bucket]-earlier.responses[bucket])
 	}
 	return tally
 }

@@ -13,10 +13,8 @@ import (
 // lock, and reads the clock inside the critical section at both ends, so the holds of a
 // sound lock never overlap. In a run that records nothing it is nil.
 type recorder struct {
-	handle locks.Handle
-	window *window
-	// waiting is the thread's own note of what it asks the lock for.
-	waiting     *mem.Counter
+	handle      locks.Handle
+	window      *window
 	mayBeBroken bool
 
 	attempts, absences log
@@ -24,8 +22,9 @@ type recorder struct {
 	// explains has been off its CPU. Waiting loops read it in every round,
 	// but for those of a user's lock.
 	watchesSilence bool
-	hold, think    time.Duration
-	seen, work     mem.Counter // the last reading, and the work that follows it
+	thread         *thread
+	lines, think   time.Duration // what an attempt takes besides its Hold and its Think
+	seen, work     mem.Counter   // the last reading, and the work that follows it
 }
 
 // window is the stretch of time that is kept. Until it is set, that is none.
@@ -59,7 +58,7 @@ func newRecorder(r *Run) *recorder {
 	job, rec := r.job, mem.New[recorder]()
 	rec.window, rec.watchesSilence = r.window, !job.Machine.Simulated() && job.Kind().Instrumented
 	rec.mayBeBroken = job.Entry().Broken() || !job.Kind().Tested
-	rec.hold, rec.think = job.Hold+time.Duration(job.Lines-1)*slowestLine, job.Think
+	rec.lines = time.Duration(job.Lines-1) * slowestLine
 	if !job.Workload.Heeds(experiment.SettingThink) {
 		rec.think = time.Millisecond // the longest that a test for a prime takes
 	}
@@ -119,6 +118,15 @@ func (r *recorder) expect(work time.Duration) {
 	}
 }
 
+// expectThink says that the think has been drawn anew.
+func (r *recorder) expectThink() {
+	if r != nil {
+		r.stampBeforeThink()
+	}
+}
+
+func (r *recorder) stampBeforeThink() mem.Instant { return r.stamp(r.think + r.thread.Think.Length()) }
+
 func (r *recorder) begin() {
 	if r != nil {
 		r.attempts.current().began.Set(uint64(r.stamp(0)))
@@ -129,20 +137,20 @@ func (r *recorder) endWait(outcome uint64) {
 	if r != nil {
 		e := r.attempts.current()
 		e.outcome.Set(outcome)
-		e.got.Set(uint64(r.stamp(r.hold)))
+		e.got.Set(uint64(r.stamp(r.lines + r.thread.Hold.Length())))
 	}
 }
 
 func (r *recorder) end() {
 	if r != nil {
-		r.attempts.finish(r.stamp(r.think), r.window)
+		r.attempts.finish(r.stampBeforeThink(), r.window)
 	}
 }
 
 // endEmpty ends an attempt that has held nothing.
 func (r *recorder) endEmpty(outcome uint64) {
 	if r != nil {
-		e, now := r.attempts.current(), r.stamp(r.think)
+		e, now := r.attempts.current(), r.stampBeforeThink()
 		e.outcome.Set(outcome)
 		e.got.Set(uint64(now))
 		r.attempts.finish(now, r.window)
@@ -168,7 +176,7 @@ func (r *recorder) TryLockFor(patience time.Duration) bool {
 // holdOrRead is the outcome of taking an exclusive lock. If a lock that may be broken lets two
 // readers in at once, no harm is done, so there a reader's turn counts as a read.
 func (r *recorder) holdOrRead() uint64 {
-	if r.mayBeBroken && r.waiting.Load() == uint64(loop.Reader) {
+	if r.mayBeBroken && r.thread.Waiting.Load() == uint64(loop.Reader) {
 		return read
 	}
 	return held
@@ -200,7 +208,7 @@ func (r *recorder) BeginRead() {
 }
 
 func (r *recorder) EndRead() (accepted bool) {
-	ended := r.stamp(r.think)
+	ended := r.stampBeforeThink()
 	if !r.handle.(loop.OptimisticLocker).EndRead() {
 		r.attempts.current().got.Set(0)
 		return false
@@ -211,15 +219,23 @@ func (r *recorder) EndRead() (accepted bool) {
 
 // interpose makes a thread's loop go through the recorder.
 func (r *recorder) interpose(t *thread) {
-	r.handle, t.log, t.Lock = t.handle, r, r
-	r.waiting = &t.Waiting
-	if t.Timed != nil {
-		t.Timed = r
+	p := &t.Ports[0]
+	r.thread, r.handle, t.log, p.Lock = t, t.handle, r, r
+	if p.Timed != nil {
+		p.Timed = r
 	}
-	if t.Shared != nil {
-		t.Shared = r
+	if p.Shared != nil {
+		p.Shared = r
 	}
-	if t.Optimistic != nil {
-		t.Optimistic = r
+	if p.Optimistic != nil {
+		p.Optimistic = r
+	}
+	if respond := t.Released; t.Lengths.Varies {
+		t.Released = func() {
+			if respond != nil {
+				respond()
+			}
+			r.expectThink()
+		}
 	}
 }

@@ -16,46 +16,80 @@ type thread struct {
 	heldUp          mem.Counter // failures that waited on past their deadline
 	heldUpFor, busy mem.Counter // nanoseconds
 
-	run   *Run
-	id    int
-	ports []port
-	// handle and core are those of the port in use. Only the thread itself may read them.
+	run *Run
+	id  int
+	// handle is that of the first port. Only the counter workload has others.
 	handle locks.Handle
-	core   *mem.Thread
 	// operate does one operation, or as many as it takes to reach Due.
 	operate func()
 	log     *recorder
 
-	tuner     tuner
-	sampler   sampler
-	waits     [loop.Roles]*histogram
-	overshoot *histogram
+	tuner    *tuner
+	speed    float64 // that the busywork is made for
+	sampler  sampler
+	arrivals arrivals
+	*histograms
 }
 
-func newThread(r *Run, id int, ports []port) *thread {
-	t := mem.New[thread]()
-	t.run, t.id, t.ports, t.GaveUp = r, id, ports, t.gaveUp
-	t.turnTo(0)
-	t.Stamp, t.Patience = loop.StampOf(id, r.job.Layout.Seats[id].Cluster), time.Duration(r.job.Patience)
-	t.setBusywork(r.job.Calibration.StepsPerNanosecond)
-	t.ReadShare = uint64(r.job.Reads)
-	if id < r.job.Readers {
-		t.ReadShare = 100
+func newThread(r *Run, id int, ports []loop.Port, log *recorder) *thread {
+	t, job := mem.New[thread](), &r.job
+	t.run, t.id, t.Ports, t.Picker, t.GaveUp = r, id, ports, r.picker, t.gaveUp
+	t.handle, _ = ports[0].Lock.(locks.Handle)
+	t.Stamp, t.Patience = loop.StampOf(id, job.Layout.Seats[id].Cluster), time.Duration(job.Patience)
+	t.tuner, t.histograms = r.nextTuner(), r.nextHistograms(id)
+	t.sampler = newSampler(job, r.running, id)
+	t.setBusywork(job.Calibration.StepsPerNanosecond, job.Hold, job.Think)
+
+	seeds := rand.NewPCG(ports[0].Core.Seed, uint64(id))
+	t.Draws, t.Lengths = loop.Draws(seeds.Uint64()), lengthsOf(job)
+	t.Spikes, t.ReadChance = loop.ChanceOf(job.Spike.Share), loop.ChanceOf((1-job.Spike.Share)*job.ReadPercent()/100)
+	if id < job.Readers && job.HasReaders() {
+		t.Spikes, t.ReadChance = 0, loop.ChanceOf(1)
 	}
-	t.Draws = *rand.NewPCG(t.core.Seed, t.ReadShare)
+	if job.HasRate() {
+		t.arrivals = arrivals{meanGap: meanGap(job), draws: loop.Draws(seeds.Uint64()), responses: t.responses}
+		t.Released = t.respond
+	}
+	if log != nil {
+		log.interpose(t)
+	}
 	t.Prepare()
-	t.sampler = newSampler(r.job, r.running, id)
-	t.waits, t.overshoot = [loop.Roles]*histogram{newHistogram(), newHistogram()}, newHistogram()
 	return t
+}
+
+func (r *Run) nextTuner() *tuner {
+	if len(r.tuners) == 0 || !r.job.Roams() {
+		r.tuners = append(r.tuners, &new(struct {
+			_ mem.Pad
+			tuner
+			_ mem.Pad
+		}).tuner)
+	}
+	return r.tuners[len(r.tuners)-1]
 }
 
 // work alternates a batch of operations that are only counted with one that is
 // also timed. Each sample of the meter cuts a batch short, so that the sampler
-// notices when operations have become slow.
+// notices when operations have become slow. So does a pause between requests.
 func (t *thread) work() {
+	hasRate := t.run.job.HasRate()
+	if hasRate {
+		t.arrivals.next = float64(mem.Now())
+		t.arrivals.advance()
+	}
 	for t.run.stop.Load() == 0 {
-		t.tune()
-		if t.batch(t.sampler.nextBatch(t.Attempts())) {
+		now := mem.Now()
+		if t.run.needsTuning {
+			t.tune(now)
+		}
+		if from := t.run.giveWayFrom; from != nil && now >= mem.Instant(from.Load()) {
+			t.Core.GiveWay()
+		}
+		untimed := t.sampler.nextBatch(t.Attempts(), now)
+		if hasRate && !t.awaitRequest() {
+			return
+		}
+		if t.batch(untimed) {
 			t.timedAttempt()
 		}
 	}
@@ -79,12 +113,12 @@ func (t *thread) timedAttempt() {
 
 func (t *thread) gaveUp(as loop.Role) {
 	// Every failure is measured, or rare ones would leave no trace.
-	late := max(mem.Now().Sub(t.core.MissedDeadline)-t.sampler.clockCost, 0)
+	late := max(mem.Now().Sub(t.Core.MissedDeadline)-t.sampler.clockCost, 0)
 	t.EndWait(as)
 	if t.run.kind.Instrumented { // any other lock does not say when it was due
 		t.overshoot.add(late, 1)
 	}
-	if t.core.WaitedSinceExpiry() {
+	if t.Core.WaitedSinceExpiry() {
 		t.heldUp.Add(1)
 		t.heldUpFor.Add(uint64(late))
 	}
@@ -92,8 +126,8 @@ func (t *thread) gaveUp(as loop.Role) {
 }
 
 // The methods below are what a workload is written with. An operation calls Acquire, write once, Unlock
-// and think, and reports on its own answer with check. Only the counter workload is short enough to
-// need the inlined loop.
+// and think, or drawLengths if it has no think. It reports on its own answer with check. Only the counter
+// workload is short enough to need the inlined loop.
 
 // write is a writer's critical section, and counts one acquisition.
 func (t *thread) write() {
@@ -104,7 +138,18 @@ func (t *thread) write() {
 	t.Writes.Add(1)
 }
 
-func (t *thread) think() { t.Chain = t.Think.Do(t.Chain) }
+func (t *thread) think() {
+	t.drawLengths()
+	t.Chain = t.Think.Do(t.Chain)
+}
+
+// drawLengths is for a workload that does not go round the measuring loop.
+func (t *thread) drawLengths() {
+	if t.Uneven {
+		t.DrawLengths(loop.Chance(uint32(t.Draws.Next())) < t.Spikes)
+		t.log.expectThink()
+	}
+}
 
 // check records one comparison of the workload's answer with the right one.
 func (t *thread) check(right bool) {

@@ -25,10 +25,10 @@ func newUserStripe(job experiment.Job) (stripe, error) {
 	return s, err
 }
 
-func (g userGuard) join(id int, configure locks.Option) (port, error) {
+func (g userGuard) join(id int, configure locks.Option) (loop.Port, error) {
 	p, err := g.catalogGuard.join(id, configure)
 	if err == nil {
-		p.handle = &userHandle{p.handle, g.joinUser(id, p.core)}
+		p.Lock = &userHandle{p.Lock.(locks.Handle), g.joinUser(id, p.Core)}
 	}
 	return p, err
 }
@@ -60,15 +60,5 @@ func (h *userHandle) TryLockFor(patience time.Duration) bool {
 func (h *userHandle) RLock()   { h.user.(loop.ReadLocker).RLock() }
 func (h *userHandle) RUnlock() { h.user.(loop.ReadLocker).RUnlock() }
 
-// inliner returns h if the user's lock was compiled with a copy of the loop.
-func (h *userHandle) inliner() loop.Inliner {
-	if _, has := h.user.(loop.Inliner); has {
-		return h
-	}
-	return nil
-}
-
-func (h *userHandle) Inlined() func(*loop.Thread) {
-	h.Handle.(loop.Inliner).Inlined() // which turns off its checks, since the user's copy tells it nothing
-	return h.user.(loop.Inliner).Inlined()
-}
+// stopChecks is for a run of the user's own copy of the loop, which tells the embedded handle nothing.
+func (h *userHandle) stopChecks() { h.Handle.(loop.Inliner).Inlined() }

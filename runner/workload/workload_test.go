@@ -65,12 +65,13 @@ func TestEveryLockHasACopyOfTheLoopThatCountsTheSame(t *testing.T) {
 			func(j *experiment.Job) { j.Hold, j.Think = 0, 0 },
 			func(j *experiment.Job) { j.Reads, j.Lines = 50, 3 },
 			func(j *experiment.Job) { j.Reads, j.Patience = 50, 1000 },
+			func(j *experiment.Job) { j.Reads, j.Stripes, j.Skew, j.Vary = 50, 4, 1, experiment.VaryExp },
 		} {
 			var counted [2]experiment.Tally
 			for i := range counted {
 				run, meter := newRun(t, entry.Name, 1, change)
 				th := run.threads[0]
-				if th.ports[0].inliner() == nil {
+				if th.Inliner == nil {
 					t.Fatalf("%s has no copy; run go generate ./...", entry.Name)
 				}
 				if i == 1 {
@@ -113,7 +114,8 @@ func TestAnIntruderIsSeenFromEverySide(t *testing.T) {
 	holder, section := run.threads[0], run.stripes[0].section
 
 	found := section.Enter(holder.Stamp)
-	run.threads[1].Read()
+	run.threads[1].Mode = loop.Reads
+	run.threads[1].step()
 	run.threads[2].step()
 	holder.NoteOthers(found, section.Leave(holder.Stamp, found))
 	holder.Writes.Add(1)
@@ -169,7 +171,7 @@ func TestOnlyWaitingPastTheDeadlineIsHeldUp(t *testing.T) {
 	if held := meter.Take().Figures(run.job.Spec).HeldUp; *held != (experiment.HeldUp{}) {
 		t.Errorf("clh-nb was held up: %+v", held)
 	}
-	leaver.core.Delay(time.Millisecond)
+	leaver.Core.Delay(time.Millisecond)
 	leaver.gaveUp(loop.Writer)
 	if tally := meter.Take(); tally.HeldUp != 1 || tally.HeldUpFor < time.Millisecond {
 		t.Errorf("a wait of 1ms past the deadline counts as %d, for %v", tally.HeldUp, tally.HeldUpFor)
@@ -289,7 +291,7 @@ func TestThreadsShareNoLines(t *testing.T) {
 	}
 	for _, th := range run.threads {
 		claim(unsafe.Pointer(th), unsafe.Sizeof(*th))
-		claim(unsafe.Pointer(th.core), unsafe.Sizeof(*th.core))
+		claim(unsafe.Pointer(th.Core), unsafe.Sizeof(*th.Core))
 	}
 }
 
@@ -312,7 +314,7 @@ func TestAStaleBuildUsesNoCopyOfTheLoop(t *testing.T) {
 	for _, stale := range [][]string{nil, {"locks/bakery.go"}} {
 		run, _ := newRun(t, "ttas", 1, func(j *experiment.Job) { j.StaleFiles = stale })
 		th := run.threads[0]
-		isPlain := reflect.ValueOf(th.loopFor(th.ports[0])).Pointer() == reflect.ValueOf(loop.Count).Pointer()
+		isPlain := reflect.ValueOf(th.Loop).Pointer() == reflect.ValueOf(loop.Count).Pointer()
 		if isPlain != (stale != nil) {
 			t.Errorf("with the stale files %v, using loop.Count itself is %v", stale, isPlain)
 		}

@@ -4,7 +4,7 @@
 // In a copy they are direct calls, or the very text of the methods. The catalog, users' locks and the
 // counters that take no lock all get their copies here, so a change to the loop reaches all of them.
 //
-// The rewriter works on the syntax tree. All that it knows about the loop is in [interfaces].
+// The rewriter works on the syntax tree. All that it knows about the loop is in [interfaces] and [turnMethod].
 package rewrite
 
 import (
@@ -31,6 +31,9 @@ var interfaces = []threadField{
 	{name: "Optimistic", methods: []string{"BeginRead", "EndRead"}, isRare: true},
 	{name: "LockFree", methods: []string{"Increment"}, isRare: true},
 }
+
+// After the loop has called this method of loop.Thread, its handle is the one in that field.
+const turnMethod, handleField = "TurnTo", "Inliner"
 
 type threadField struct {
 	name    string
@@ -115,6 +118,12 @@ func (l Loop) CopyFor(h Handle) string {
 			if len(node.List) == 1 && l.isNeverTrue(node.List[0], h) {
 				at.Delete()
 			}
+		case *ast.ExprStmt:
+			if call := callIn(node); call != nil {
+				if on, name := selection(call.Fun); isNamed(on, l.thread) && name == turnMethod {
+					at.InsertAfter(l.changeOfHandle(h))
+				}
+			}
 		case *ast.CallExpr:
 			if field, name := selection(node.Fun); l.fieldOf(field) != nil {
 				at.Replace(callOn(copyReceiver, name, node, h.Methods))
@@ -130,6 +139,15 @@ func (l Loop) CopyFor(h Handle) string {
 		Recv: &ast.FieldList{List: []*ast.Field{receiver}},
 		Name: ast.NewIdent("inlined"), Type: function.Type, Body: function.Body,
 	}) + "\n"
+}
+
+// changeOfHandle returns a statement such as handle = t.Inliner.(*mcsHandle).
+func (l Loop) changeOfHandle(h Handle) ast.Stmt {
+	next := &ast.TypeAssertExpr{
+		X:    &ast.SelectorExpr{X: ast.NewIdent(l.thread), Sel: ast.NewIdent(handleField)},
+		Type: &ast.StarExpr{X: ast.NewIdent(h.Type)},
+	}
+	return &ast.AssignStmt{Lhs: []ast.Expr{ast.NewIdent(copyReceiver)}, Tok: token.ASSIGN, Rhs: []ast.Expr{next}}
 }
 
 // qualify writes the names of package loop as another package must.

@@ -172,7 +172,8 @@ func (c *Checked) noteUses(lock *usercode.Lock) {
 		}
 		name := object.Pkg().Path() + "." + object.Name()
 		prints := object.Pkg().Path() == "fmt" || object.Pkg().Path() == "log"
-		lock.Yields = lock.Yields || name == "runtime.Gosched" || name == "time.Sleep" || prints
+		lock.Reschedules = lock.Reschedules || name == "runtime.Gosched" || name == "time.Sleep"
+		lock.Yields = lock.Yields || lock.Reschedules || prints
 		blocking := []string{"sync.Mutex", "sync.RWMutex", "sync.Cond", "sync.Once"}
 		lock.Sleeps = lock.Sleeps || slices.Contains(blocking, name)
 	}

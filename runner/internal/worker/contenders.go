@@ -13,8 +13,8 @@ import (
 	"github.com/locklab/locklab/topology"
 )
 
-// contenders are the threads of one round on real cores, each a locked and pinned
-// thread of the operating system.
+// contenders are the threads of one round on real cores. Each is a locked and pinned
+// thread of the operating system, unless the job roams; goroutines.go has that case.
 type contenders struct {
 	job        experiment.Job
 	run        *workload.Run
@@ -43,7 +43,11 @@ func startContenders(job experiment.Job) (*contenders, error) {
 		return nil, err
 	}
 	c := &contenders{job: job, run: run, probe: make(chan struct{}), start: make(chan struct{})}
-	c.sleeps = job.Entry().Parks || job.Workload.Sleeps()
+	c.sleeps = job.Entry().Parks || job.Workload.Sleeps() || job.Roams()
+	if job.Roams() {
+		return c, c.startGoroutines()
+	}
+	runtime.LockOSThread() // the reporter's own
 	c.perCPU = float64(job.Threads) / float64(len(job.CPUsInUse()))
 	c.partner = partnerOfFirst(job.Layout.Seats)
 	c.lastQueues = make([]atomic.Pointer[runQueue], job.Threads)
@@ -54,7 +58,7 @@ func startContenders(job experiment.Job) (*contenders, error) {
 			return nil, err
 		}
 	}
-	if c.partner > 0 && c.pinFailure == "" && !job.Own.Roams() {
+	if c.partner > 0 && c.pinFailure == "" {
 		c.rally = newRally(briefRally)
 	} else {
 		close(c.start)
@@ -96,6 +100,9 @@ func (c *contenders) thread(seat topology.Seat, joined chan<- error) {
 	// Waking takes a while, and the first thread up must not have the lock to
 	// itself. So each one sleeps until all exist, then yields until all are awake.
 	lowerPriority(c.niceness())
+	if c.job.HasRate() {
+		sharpenTimers()
+	}
 	releaseProcessor := func() {}
 	if !c.sleeps {
 		releaseProcessor = keepProcessor()
@@ -104,9 +111,6 @@ func (c *contenders) thread(seat topology.Seat, joined chan<- error) {
 	c.awake.Add(1)
 	for !c.allAre(&c.awake) {
 		mem.YieldCPU()
-	}
-	if c.job.Own.Roams() {
-		runtime.UnlockOSThread()
 	}
 	c.run.Work(seat.Thread)
 	releaseProcessor()
@@ -118,9 +122,6 @@ func (c *contenders) thread(seat topology.Seat, joined chan<- error) {
 
 // place pins the calling thread, or else keeps it to the job's CPUs.
 func (c *contenders) place(seat topology.Seat) error {
-	if c.job.Own.Roams() {
-		return nil // the whole process is kept to them
-	}
 	if seat.CPU != topology.Unpinned {
 		return topology.Pin(seat.CPU)
 	}
@@ -153,8 +154,8 @@ func (c *contenders) doze() {
 }
 
 func (c *contenders) cpuTime() time.Duration {
-	if c.job.Own.Roams() {
-		return cpuTimeOf(clocksOfOtherThreads())
+	if c.job.Roams() {
+		return processCPUTime()
 	}
 	return cpuTimeOf(c.clocks)
 }
@@ -197,8 +198,12 @@ func (c *contenders) niceness() int {
 // rest stops the threads, and reports whether they all stopped promptly. A queue
 // of preempted threads can take seconds to drain, and is not waited for.
 func (c *contenders) rest() bool {
-	const longestWait = 10 * time.Millisecond
-	for end := mem.Now().Add(longestWait); !c.allAre(&c.resting); mem.Nap(50 * time.Microsecond) {
+	longestWait, look := 10*time.Millisecond, 50*time.Microsecond
+	if c.job.Roams() {
+		const eachGoroutine = 5 * time.Microsecond
+		longestWait, look = 3*longestWait+time.Duration(c.job.Threads)*eachGoroutine, longestWait/10
+	}
+	for end := mem.Now().Add(longestWait); !c.allAre(&c.resting); c.pause(look) {
 		if mem.Passed(end) {
 			return false
 		}

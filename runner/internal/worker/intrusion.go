@@ -35,7 +35,7 @@ type intrusion struct {
 // watchIntrusion returns nil where the threads can keep each other from a CPU, since the
 // kernel's counts cannot tell that from the work of another program.
 func watchIntrusion(c *contenders) *intrusion {
-	unpinned := c.pinFailure != "" || c.job.Place == topology.PlaceNone || c.job.Own.Roams()
+	unpinned := c.pinFailure != "" || c.job.Place == topology.PlaceNone || c.job.Roams()
 	if !hasThreadClocks || unpinned || c.job.Oversubscribed() {
 		return nil
 	}

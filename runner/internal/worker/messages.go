@@ -56,7 +56,7 @@ func (req request) timeLimit() time.Duration {
 	case job.Endless || job.Machine.Simulated():
 		return mem.Forever
 	}
-	grace := 5*time.Second + time.Duration(job.Threads)*15*time.Millisecond
+	grace := 5*time.Second + time.Duration(min(job.Threads, experiment.MaxThreads))*15*time.Millisecond
 	return WarmUp(*job) + job.Duration + grace
 }
 
@@ -72,10 +72,14 @@ func (req request) environment() []string {
 		if job.Machine.Simulated() {
 			return []string{race}
 		}
-		threads = job.Threads
-		if job.Own.Roams() {
-			spareProcessors = 1 // each Gosched would wake a thread for an idle one
+		if cpus := job.CPUsInUse(); job.Roams() {
+			// A worker that is kept to some CPUs cannot serve a job on others, so they are named here.
+			return []string{
+				race, "GOGC=off", "GOMEMLIMIT=off", "GODEBUG=", "GOMAXPROCS=" + strconv.Itoa(len(cpus)),
+				"LOCKLAB_WORKER_CPUS=" + cpus.String(),
+			}
 		}
+		threads = job.Threads
 	}
 	// With a processor for every thread and some to spare, it is the kernel that
 	// preempts. A collection would have to stop them all, which can take seconds.

@@ -17,6 +17,12 @@ func lowerPriority(steps int) {
 	}
 }
 
+// sharpenTimers has the kernel wake the calling thread on time, and not up to 50 µs later.
+func sharpenTimers() {
+	const setTimerSlack, nanoseconds = 29, 1
+	_, _, _ = syscall.RawSyscall(syscall.SYS_PRCTL, setTimerSlack, nanoseconds, 0)
+}
+
 // keepProcessor stops Go's scheduler from preempting the calling goroutine, which
 // must not block meanwhile. Otherwise a thread that waits over 10 ms for a CPU is
 // sent through that scheduler as soon as it gets one, and loses its turn.
@@ -54,16 +60,6 @@ func clockOf(thread int) threadClock {
 }
 
 func clockOfThisThread() threadClock { return clockOf(syscall.Gettid()) }
-
-func clocksOfOtherThreads() (clocks []threadClock) {
-	threads, _ := os.ReadDir("/proc/self/task")
-	for _, entry := range threads {
-		if thread, _ := strconv.Atoi(entry.Name()); thread != syscall.Gettid() {
-			clocks = append(clocks, clockOf(thread))
-		}
-	}
-	return clocks
-}
 
 // cpuTimeOf is exact. The process's own clock sees running threads only at a tick.
 func cpuTimeOf(clocks []threadClock) (total time.Duration) {

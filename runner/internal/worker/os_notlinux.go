@@ -7,6 +7,8 @@ import "time"
 // lowerPriority does nothing, since only Linux gives each thread a nice value.
 func lowerPriority(int) {}
 
+func sharpenTimers() {}
+
 // keepProcessor does nothing, since here a thread that yields may block.
 func keepProcessor() (release func()) { return func() {} }
 
@@ -18,7 +20,5 @@ type threadClock struct{}
 func (threadClock) runQueue() runQueue { return runQueue{} }
 
 func clockOfThisThread() threadClock { return threadClock{} }
-
-func clocksOfOtherThreads() []threadClock { return nil }
 
 func cpuTimeOf([]threadClock) time.Duration { return processCPUTime() }

@@ -177,7 +177,7 @@ func (l *Launcher) childFor(req request, program string) (p *child, err error) {
 		return nil, err
 	}
 	p.requests, p.reports = gob.NewEncoder(stdin), gob.NewDecoder(stdout)
-	if lock := req.userLock(); lock.Roams() {
+	if req.Job != nil && req.Job.Roams() {
 		return p, startOn(req.Job.CPUsInUse(), p.command)
 	}
 	return p, p.command.Start()

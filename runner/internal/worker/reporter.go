@@ -15,12 +15,17 @@ const (
 	// SnapshotEvery is the time between the snapshots of a job that streams.
 	SnapshotEvery = 100 * time.Millisecond
 	// memoryCap ends a round early, since a worker collects no garbage.
-	memoryCap = 256 << 20
+	memoryCap    = 256 << 20
+	settlingTime = 2 * time.Millisecond
 )
 
 // WarmUp is how long the threads run before measuring starts. Threads that share
 // a CPU need several time slices to fall into their pattern.
 func WarmUp(job experiment.Job) time.Duration {
+	if job.Roams() {
+		const eachGoroutine = 2 * time.Microsecond // to be woken, and to reach the lock
+		return 20*time.Millisecond + time.Duration(job.Threads)*eachGoroutine
+	}
 	if job.Oversubscribed() {
 		return 50 * time.Millisecond
 	}
@@ -44,7 +49,6 @@ type cpuReading struct {
 
 // measure runs one round on real cores, and reports whether its threads have ended.
 func measure(job experiment.Job, stream func(experiment.Snapshot)) (round experiment.Round, ended bool, err error) {
-	runtime.LockOSThread()
 	resumed, stopWatching := watchResume()
 	defer stopWatching()
 	threads, err := startContenders(job)
@@ -56,6 +60,9 @@ func measure(job experiment.Job, stream func(experiment.Snapshot)) (round experi
 	r.threads.cpuTime()
 	noise.take()
 	intrusion := watchIntrusion(threads)
+	if job.HasRate() { // the readings above took a CPU, and requests have queued up
+		r.sampleUntil(mem.Now().Add(settlingTime))
+	}
 	r.meter.EndWarmUp()
 	r.lastCPU = r.readCPU()
 
@@ -131,6 +138,15 @@ func newReporter(c *contenders) *reporter {
 		meter: c.run.NewMeter(), threads: c,
 		sampleEvery: min(max(c.job.Duration/samplesPerRound, 2*time.Millisecond), 4*time.Millisecond),
 	}
+	// A sample visits every thread, which should take a small part of one CPU.
+	const perThread = 10 * time.Microsecond
+	if c.job.Roams() {
+		r.sampleEvery = max(r.sampleEvery, time.Duration(c.job.Threads)*perThread)
+	}
+	// With a rate, each request that a sample delays would show in the tail.
+	if c.job.HasRate() && !c.job.Entry().Allocates {
+		r.sampleEvery = max(r.sampleEvery, SnapshotEvery)
+	}
 	r.allowance = allocatedBytes() + memoryCap
 	return r
 }
@@ -148,8 +164,10 @@ func (r *reporter) sampleUntil(end mem.Instant) bool {
 		if allocatedBytes() > r.allowance {
 			return false
 		}
-		mem.Nap(min(r.sampleEvery, end.Sub(mem.Now())))
-		r.meter.Sample()
+		r.threads.pause(min(r.sampleEvery, end.Sub(mem.Now())))
+		if !mem.Passed(end) { // a Take follows, and has its own sample
+			r.meter.Sample()
+		}
 	}
 	return true
 }

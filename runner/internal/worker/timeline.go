@@ -1,7 +1,6 @@
 package worker
 
 import (
-	"runtime"
 	"time"
 
 	"github.com/locklab/locklab/internal/mem"
@@ -10,7 +9,6 @@ import (
 
 // record makes a timeline on real cores, and reports whether its threads have ended.
 func record(job experiment.Job) (round experiment.Round, ended bool, err error) {
-	runtime.LockOSThread()
 	resumed, stopWatching := watchResume()
 	defer stopWatching()
 	threads, err := startContenders(job)
@@ -24,7 +22,7 @@ func record(job experiment.Job) (round experiment.Round, ended bool, err error) 
 	const longestNap = 20 * time.Millisecond
 	goesOn := func() bool { return !threads.run.HasRecorded() && allocatedBytes() < allowance }
 	for next := time.Millisecond; goesOn(); next = min(2*next, longestNap) {
-		mem.Nap(max(from.Sub(mem.Now()), 0) + next)
+		threads.pause(max(from.Sub(mem.Now()), 0) + next)
 	}
 	round.Timeline, round.PinFailure = threads.run.Timeline(nil), threads.pinFailure
 	if len(resumed) > 0 {

@@ -38,9 +38,9 @@ func TestExactTimeRoundTrips(t *testing.T) {
 }
 
 func TestParseCountAndPercent(t *testing.T) {
-	for text, want := range map[string]int64{"90": 90, "90%": 90, "90 %": 90, "+4": 4, "4.0": 4, "010": 10} {
+	for text, want := range map[string]float64{"99.9": 99.9, "90%": 90, "90 %": 90, "+4": 4, "4.0": 4, "010": 10} {
 		if got, err := ParsePercent(text); got != want || err != nil {
-			t.Errorf("%q gave %d, %v; want %d", text, got, err, want)
+			t.Errorf("%q gave %v, %v; want %v", text, got, err, want)
 		}
 	}
 	for _, text := range []string{"", "0.9", "-1", "1e3", "0x10", "4%", "99999999999999999999"} {

@@ -52,6 +52,12 @@ type Busywork struct{ length time.Duration }
 // NewBusywork returns work of the given length. It needs no calibration.
 func NewBusywork(length, _, _ time.Duration, _ float64) Busywork { return Busywork{length} }
 
+// Resize gives the work another length.
+func (b *Busywork) Resize(length time.Duration) { b.length = length }
+
+// Length returns the time that the work is meant to take.
+func (b *Busywork) Length() time.Duration { return b.length }
+
 // Any reports whether there is work to do.
 func (b *Busywork) Any() bool { return b.length > 0 }
 

@@ -98,3 +98,6 @@ func (c *Counter) Set(n uint64) { c.n = n }
 
 // Add raises the count.
 func (c *Counter) Add(n uint64) { c.n += n }
+
+// AddShared is Add for a count that several threads raise.
+func (c *Counter) AddShared(n uint64) { c.n += n }

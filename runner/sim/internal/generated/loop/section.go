@@ -64,6 +64,13 @@ func (v Visit) Alone(me, last Stamp) bool { return v.previous == me && last == m
 // Look begins a read.
 func (s *Section) Look() Visit { return Visit{Stamp(s.writer.Reload()), s.Count.Reload()} }
 
+// Scan reads more lines of guarded data.
+func Scan(lines []Line) {
+	for i := range lines {
+		lines[i].Word.Reload()
+	}
+}
+
 // Unchanged reports whether no writer was inside at any time since Look.
 func (s *Section) Unchanged(found Visit) bool { return found.previous&inside == 0 && s.Look() == found }
 

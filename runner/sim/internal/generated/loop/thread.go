@@ -4,7 +4,6 @@
 package loop
 
 import (
-	"math/rand/v2"
 	"sync"
 	"time"
 
@@ -34,37 +33,58 @@ const (
 	WritesInView // of readers that take no lock
 )
 
+// Port is one thread's access to one stripe: a lock, and the data that it guards.
+type Port struct {
+	Section *Section
+	Lines   []Line
+	// Loop is Count, or else the copy of it that Inliner has. It goes on to the other ports by itself.
+	Loop    func(*Thread)
+	Inliner Inliner
+
+	Lock       sync.Locker
+	Timed      TimedLocker      // nil unless attempts can give up
+	Shared     ReadLocker       // nil unless readers can share the lock, and never give up
+	Optimistic OptimisticLocker // nil unless there are readers that do not keep writers out
+	LockFree   LockFreeCounter  // nil unless the thread counts without a lock
+	Core       *mem.Thread
+}
+
 // Thread is one contender's side of the loop. The meter reads its counters, and
 // writes nothing here but Due.
 type Thread struct {
-	Lock   sync.Locker
-	Timed  TimedLocker // nil unless attempts can give up
-	Shared ReadLocker  // nil unless readers can share the lock, and never give up
+	*Port  // of the next attempt
+	Ports  []Port
+	Picker Picker // nil unless there are several
 	GaveUp func(Role)
+	// Released, if set, is called after each attempt, before the think.
+	Released func()
 
 	Patience    time.Duration // below 0 for none
-	ReadShare   uint64        // of 100 attempts
-	Draws       rand.PCG
-	Section     *Section
-	Lines       []Line
 	Stamp       Stamp
 	Hold, Think mem.Busywork
 
-	// Prepare sums the settings up, so that one branch skips several.
-	AnyInside  bool // a write has Lines or a Hold
-	LongInside bool // it has Lines, or a Hold that is watched
-	AnyOutside bool // there is a Think, or a role to draw
+	Draws   Draws
+	Lengths Lengths
+	// One draw decides both of these. Spikes take the lowest values, and reads the highest.
+	Spikes, ReadChance Chance
 
-	Mode Mode // of the next attempt
+	// Prepare sums the settings up, so that one branch skips several.
+	AnyInside  bool // an attempt has Lines or a Hold
+	LongInside bool // it has Lines, or a Hold that may be watched
+	AnyOutside bool // there is a Think, or AnyDrawn is set
+	AnyDrawn   bool // the attempts differ, or Released is set
+	Uneven     bool // they differ in their lengths
+
+	toWrite Mode
+	Mode    Mode // of the next attempt
 	// Chain runs from the guarded data through every piece of busywork. Without it
 	// the CPU would overlap the pieces, and start a hold while it fetches the lock.
 	Chain uint64
 
 	// Due is the number of attempts at which the loop returns.
 	Due mem.Counter
-	// Lead is added to the count of attempts before it is compared with Due. It is 0 or OneAtATime.
-	Lead   uint64
-	timing bool
+	// Timing says that this attempt's wait is timed.
+	Timing bool
 	began  mem.Instant
 	timed  Wait
 
@@ -72,14 +92,7 @@ type Thread struct {
 	Writes, Reads, Failures mem.Counter
 	Handoffs, Crossings     mem.Counter
 	Intrusions              mem.Counter
-
-	Optimistic OptimisticLocker // nil unless there are readers that do not keep writers out
-	LockFree   LockFreeCounter  // nil unless the thread counts without a lock
 }
-
-// OneAtATime is a Lead so large that the loop returns after each attempt, at no extra cost to other runs.
-// A striped workload uses it, to pick the next stripe.
-const OneAtATime = 1 << 62
 
 // TimedLocker is a lock whose attempts can give up.
 type TimedLocker interface {
@@ -117,12 +130,25 @@ var BuildUserLock func(threads int) (join func(me int, core *mem.Thread) sync.Lo
 
 // Prepare makes the thread ready for its first attempt, once its settings are made.
 func (t *Thread) Prepare() {
-	t.AnyInside = len(t.Lines) > 0 || t.Hold.Any()
-	t.LongInside = len(t.Lines) > 0 || t.Hold.Watched()
-	t.AnyOutside = t.ReadShare != 0 || t.Think.Any()
+	t.Port, t.toWrite = &t.Ports[0], t.modeToWrite()
+	t.Uneven = t.Lengths.Varies || t.Spikes != 0
+	t.AnyDrawn = t.Uneven || t.ReadChance != 0 || t.Picker != nil || t.Released != nil
+	t.AnyInside = len(t.Lines) > 0 || t.Uneven || t.Hold.Any()
+	t.LongInside = len(t.Lines) > 0 || t.Uneven || t.Hold.Watched()
+	t.AnyOutside = t.AnyDrawn || t.Think.Any()
 	t.Waiting.Set(uint64(Idle))
-	t.Draw()
+
+	// Of thousands of goroutines each makes few attempts, so the first must be drawn like any other.
+	drawn := t.Draws.Next()
+	t.Mode = t.ModeFor(uint32(drawn))
+	if t.Picker != nil {
+		t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
+	}
+	t.DrawLengths(Chance(uint32(drawn)) < t.Spikes)
 }
+
+// TurnTo points the next attempt at a stripe. A copy of the loop also changes its handle there.
+func (t *Thread) TurnTo(stripe uint32) { t.Port = &t.Ports[stripe] }
 
 // Attempts returns the number that have ended.
 func (t *Thread) Attempts() uint64 { return t.Writes.Load() + t.Reads.Load() + t.Failures.Load() }
@@ -132,7 +158,7 @@ func (t *Thread) Begin(as Role) { t.Waiting.Set(uint64(as)) }
 
 // EndWait notes that an attempt has the lock, or has given up.
 func (t *Thread) EndWait(as Role) {
-	if t.timing {
+	if t.Timing {
 		t.timed = Wait{as, mem.Now().Sub(t.began)}
 	}
 	t.Waiting.Set(uint64(Idle))
@@ -150,11 +176,11 @@ func (t *Thread) Time(operate func()) Wait {
 		t.Mode = WritesTimed
 	}
 	t.Due.Set(0)
-	t.timing, t.timed.As, t.began = true, Idle, mem.Now()
+	t.Timing, t.timed.As, t.began = true, Idle, mem.Now()
 	operate()
-	t.timing = false
+	t.Timing = false
 	if t.Mode == WritesTimed {
-		t.Mode = t.modeToWrite()
+		t.Mode = t.toWrite
 	}
 	return t.timed
 }
@@ -162,7 +188,7 @@ func (t *Thread) Time(operate func()) Wait {
 // BeginWrite is Begin for a workload that does other work first.
 func (t *Thread) BeginWrite() {
 	t.Begin(Writer)
-	if t.timing {
+	if t.Timing {
 		t.began = mem.Now()
 	}
 }
@@ -180,16 +206,16 @@ func (t *Thread) Acquire() (acquired bool) {
 	return true
 }
 
-// Draw chooses whether the next attempt reads or writes.
-func (t *Thread) Draw() {
-	t.Mode = t.modeToWrite()
-	if t.Draws.Uint64()%100 < t.ReadShare {
-		t.Mode = Reads
+// ModeFor turns a draw into a read or a write.
+func (t *Thread) ModeFor(draw uint32) Mode {
+	if Chance(^draw) < t.ReadChance {
+		return Reads
 	}
+	return t.toWrite
 }
 
 func (t *Thread) modeToWrite() Mode {
-	if t.Optimistic != nil {
+	if t.Ports[0].Optimistic != nil {
 		return WritesInView
 	}
 	// A lock that cannot give up comes the same way, so that it pays the same jumps.
@@ -212,24 +238,10 @@ func (t *Thread) NoteOthers(found Visit, last Stamp) {
 	}
 }
 
-// Read ends a reader's wait, is its critical section, and counts one acquisition.
-func (t *Thread) Read() {
-	t.EndWait(Reader)
-	found := t.Section.Look()
-	for i := range t.Lines {
-		t.Lines[i].Word.Reload()
-	}
-	t.Chain = t.Hold.Do(t.Chain + found.Count)
-	if !t.Section.Unchanged(found) {
-		t.Intrusions.Add(1)
-	}
-	t.Reads.Add(1)
-}
-
 // WriteInView ends a writer's wait, is its critical section while readers look on, and counts one acquisition.
 // Like the write in Count, it makes no call that it can do without.
 func (t *Thread) WriteInView() {
-	if t.timing {
+	if t.Timing {
 		t.EndWait(Writer)
 	}
 	t.Begin(Idle)
@@ -246,14 +258,16 @@ func (t *Thread) WriteInView() {
 // Glimpse is one try at a read that does not keep writers out. The wait lasts until the last
 // try begins. It reports whether it saw one write whole.
 func (t *Thread) Glimpse() (isWhole bool) {
-	if t.timing {
+	if t.Timing {
 		t.timed = Wait{Reader, mem.Now().Sub(t.began)}
 	}
 	found, isWhole := t.Section.Look(), true
 	for i := range t.Lines {
 		isWhole = t.Lines[i].Word.Reload() == found.Count && isWhole
 	}
-	t.Chain = t.Hold.Do(t.Chain + found.Count)
+	if t.AnyInside {
+		t.Chain = t.Hold.Do(t.Chain + found.Count)
+	}
 	return t.Section.Unchanged(found) && isWhole
 }
 

@@ -13,10 +13,10 @@ import (
 // noGuard stands where a stripe has no lock.
 type noGuard struct{}
 
-func (noGuard) join(_ int, configure locks.Option) (port, error) {
+func (noGuard) join(_ int, configure locks.Option) (loop.Port, error) {
 	core := mem.New[mem.Thread]()
 	configure(&core.Config)
-	return port{core: core}, nil
+	return loop.Port{Core: core}, nil
 }
 
 func (noGuard) ownNodes() int { return 0 }
@@ -39,19 +39,19 @@ func newLockFreeCounter(job experiment.Job) *lockFreeCounter {
 }
 
 func (c *lockFreeCounter) join(t *thread) (func(), error) {
-	ports := t.ports
+	var shard *shardAdder
 	if c.isSharded {
-		mine := mem.New[mem.Uint64]() // made here, to lie near its thread
-		c.words = append(c.words, mine)
-		ports = ports[:1] // stripes could split it no further
-		ports[0].lockFree = &shardAdder{mine, c}
-	} else {
-		for i := range ports {
-			ports[i].lockFree = &atomicAdder{c.words[i]}
+		shard = &shardAdder{mem.New[mem.Uint64](), c} // made here, to lie near its thread
+		c.words = append(c.words, shard.mine)
+	}
+	for i := range t.Ports {
+		if c.isSharded {
+			t.Ports[i].LockFree = shard // stripes could split it no further
+		} else {
+			t.Ports[i].LockFree = &atomicAdder{c.words[i]}
 		}
 	}
-	t.turnTo(0)
-	return t.countThrough(ports), nil
+	return t.count(), nil
 }
 
 func (c *lockFreeCounter) total([]stripe) (sum uint64) {

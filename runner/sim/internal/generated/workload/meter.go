@@ -21,6 +21,7 @@ type Meter struct {
 	longest  [loop.Roles]time.Duration
 	now, top experiment.NodeCounts
 	busywork experiment.BusyworkSums
+	backlog  float64 // at the last Take
 	// breached says that exclusion failed in the warm-up, and no Take has told yet.
 	breached bool
 }
@@ -79,9 +80,9 @@ func (m *Meter) Sample() {
 }
 
 func (m *Meter) sampleBusywork() {
-	for _, t := range m.run.threads {
+	for _, tuner := range m.run.tuners {
 		// A thread sets the think last.
-		thought, held := t.tuner.thought.Load(), t.tuner.held.Load()
+		thought, held := tuner.thought.Load(), tuner.held.Load()
 		if thought > 0 || held > 0 && m.run.job.Think == 0 {
 			m.busywork.Checks++
 			m.busywork.Hold += float64(held) / 1000
@@ -93,13 +94,16 @@ func (m *Meter) sampleBusywork() {
 // countNodes reads what adds nodes before what takes them away. The threads run
 // on meanwhile, so a count can come out too low, but not too high.
 func (m *Meter) countNodes() experiment.NodeCounts {
+	if !m.run.entry.Nodes {
+		return experiment.NodeCounts{}
+	}
 	var own, kept, fresh, queued, abandoned int
 	for _, s := range m.run.stripes {
 		own += s.guard.ownNodes()
 	}
 	for _, t := range m.run.threads {
-		for _, p := range t.ports {
-			nodes := &p.core.Nodes
+		for i := range t.Ports {
+			nodes := &t.Ports[i].Core.Nodes
 			kept += int(nodes.Kept.Load())
 			fresh += int(nodes.Fresh.Load())
 			queued += int(nodes.Queued.Load())
@@ -107,9 +111,10 @@ func (m *Meter) countNodes() experiment.NodeCounts {
 		}
 	}
 	for _, t := range m.run.threads {
-		for _, p := range t.ports {
-			fresh -= int(p.core.Nodes.Discarded.Load())
-			abandoned -= int(p.core.Nodes.Cleared.Load())
+		for i := range t.Ports {
+			nodes := &t.Ports[i].Core.Nodes
+			fresh -= int(nodes.Discarded.Load())
+			abandoned -= int(nodes.Cleared.Load())
 		}
 	}
 	abandoned = max(abandoned, 0)
@@ -136,10 +141,20 @@ func (m *Meter) Take() experiment.Tally {
 	for as, side := range sides {
 		side.Longest = m.longest[as]
 	}
+	if m.run.job.HasRate() {
+		m.takeBacklog(&tally.Requests, next.at)
+	}
 	tally.Nodes, tally.NodePeaks = m.now, m.top
 	tally.Busywork, m.busywork = m.busywork, experiment.BusyworkSums{}
 	m.longest, m.top = [loop.Roles]time.Duration{}, experiment.NodeCounts{}
 	return tally
+}
+
+func (m *Meter) takeBacklog(into *experiment.Requests, at mem.Instant) {
+	for _, t := range m.run.threads {
+		into.Backlog += t.arrivals.addBacklog(at, &into.Responses.Open)
+	}
+	into.BacklogGrowth, m.backlog = into.Backlog-m.backlog, into.Backlog
 }
 
 // EndWarmUp throws away what has been counted so far, except for the workload's
@@ -166,7 +181,8 @@ func (m *Meter) HasStuckThread() bool {
 	job := m.run.job
 	longest := job.Duration / 4
 	isExempt := job.Kind().Tested || job.Oversubscribed() || job.Workload != experiment.WorkloadCounter
-	if isExempt || longest < 10*(job.Hold+job.Think) {
+	isIdleAtTimes := job.HasRate() || job.IsUneven()
+	if isExempt || isIdleAtTimes || longest < 10*(job.Hold+job.Think) {
 		return false
 	}
 	now := mem.Now()

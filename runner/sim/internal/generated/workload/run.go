@@ -9,6 +9,7 @@ import (
 
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/internal/generated/locks"
+	"github.com/locklab/locklab/runner/sim/internal/generated/loop"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
@@ -23,10 +24,19 @@ type Run struct {
 	kind    experiment.Kind
 	stripes []stripe
 	threads []*thread
-	running int // the most threads that have a CPU at once
+	running int // the threads that run within a time slice
 	stop    *mem.Counter
 	task    task
 	window  *window // nil unless the job asks for a timeline
+
+	givesUp, sharesReads, needsTuning bool
+	hasOwnCPUs                        bool // no thread has to share one
+	picker                            loop.Picker
+	// histograms has those of each thread, until there are so many goroutines that they share them.
+	histograms []*histograms
+	tuners     []*tuner
+	// giveWayFrom is the Instant from which goroutines let others run between their batches.
+	giveWayFrom *mem.Counter
 
 	lostInWarmUp uint64
 }
@@ -61,6 +71,15 @@ func New(job experiment.Job) (*Run, error) {
 	r := &Run{
 		job: job, kind: job.Kind(), threads: make([]*thread, job.Threads),
 		running: min(job.Threads, len(job.CPUsInUse())),
+		givesUp: job.GivesUp(), sharesReads: job.Entry().Readers,
+		needsTuning: needsTuning(&job), hasOwnCPUs: !job.Oversubscribed() && !job.Roams(),
+	}
+	if job.Roams() {
+		r.running, r.giveWayFrom = job.Threads, mem.New[mem.Counter]()
+		r.GiveWayFrom(mem.Now().Add(mem.Forever))
+	}
+	if job.IsStriped() {
+		r.picker = loop.NewPicker(job.StripeShares())
 	}
 	if r.kind.IsLock && !r.kind.FromFile {
 		r.entry, _ = locks.Lookup(job.Lock) // newStripes reports a lock that is missing
@@ -85,18 +104,16 @@ func (r *Run) Join(id int) (err error) {
 	if r.job.Timeline {
 		log = newRecorder(r)
 	}
-	ports := make([]port, len(r.stripes))
+	ports := make([]loop.Port, len(r.stripes))
 	for i, s := range r.stripes {
 		if ports[i], err = s.guard.join(id, r.configure(id, i, log)); err != nil {
 			return err
 		}
+		ports[i].Section, ports[i].Lines = s.section, s.lines
 		r.chooseCalls(&ports[i])
 	}
-	t := newThread(r, id, ports)
+	t := newThread(r, id, ports, log)
 	r.threads[id] = t
-	if log != nil {
-		log.interpose(t)
-	}
 	t.operate, err = r.task.join(t)
 	return err
 }
@@ -111,17 +128,18 @@ func (r *Run) configure(id, stripe int, log *recorder) locks.Option {
 		if log != nil {
 			c.OnPause = log.pause
 		}
-		c.Policy = policyOf(r.job.Settings)
+		c.Policy = policyOf(&r.job.Spec)
 	}
 }
 
 // policyOf says how a lock of the catalog waits. Goroutines get the default of package locks, as
 // a program would: they spin briefly, and then let others run.
-func policyOf(s experiment.Settings) mem.Policy {
+func policyOf(s *experiment.Spec) mem.Policy {
+	areGoroutines := s.OnGoroutines() || s.Roams()
 	switch yields := s.Wait == experiment.WaitYield; {
-	case s.OnGoroutines() && yields:
+	case areGoroutines && yields:
 		return mem.Gosched
-	case s.OnGoroutines():
+	case areGoroutines:
 		return mem.Cooperate
 	case yields:
 		return mem.Yield
@@ -132,6 +150,9 @@ func policyOf(s experiment.Settings) mem.Policy {
 // Work runs thread id until Stop. All threads must have joined. It may never
 // return, if the lock deadlocks or the thread waits for one that has stopped.
 func (r *Run) Work(id int) { r.threads[id].work() }
+
+// GiveWayFrom has the goroutines let others run after every batch, from the given time on.
+func (r *Run) GiveWayFrom(at mem.Instant) { r.giveWayFrom.Set(uint64(at)) }
 
 // Stop asks every thread to return after its current operation.
 func (r *Run) Stop() {

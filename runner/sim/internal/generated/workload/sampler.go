@@ -32,7 +32,7 @@ const (
 	maxWeight     = 4096
 )
 
-func newSampler(job experiment.Job, running, id int) sampler {
+func newSampler(job *experiment.Job, running, id int) sampler {
 	// One reading falls inside the lock, so all running threads share the budget.
 	return sampler{
 		weight:    1,
@@ -43,9 +43,8 @@ func newSampler(job experiment.Job, running, id int) sampler {
 }
 
 // nextBatch returns how many attempts to leave out before the next timed one.
-func (s *sampler) nextBatch(attemptsSoFar uint64) int {
+func (s *sampler) nextBatch(attemptsSoFar uint64, now mem.Instant) int {
 	if done := attemptsSoFar - s.paceCount; done > 0 {
-		now := mem.Now()
 		elapsed := max(now.Sub(s.paceFrom), 1)
 		s.paceFrom, s.paceCount = now, attemptsSoFar
 		// Rising by doubling keeps one lucky attempt from earning a huge weight.

@@ -5,7 +5,6 @@ package workload
 
 import (
 	"fmt"
-	"math/bits"
 
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/internal/generated/locks"
@@ -24,21 +23,9 @@ type stripe struct {
 // and noGuard for a count that needs none.
 type guard interface {
 	// join returns the port of thread id. It is called on that thread.
-	join(id int, configure locks.Option) (port, error)
+	join(id int, configure locks.Option) (loop.Port, error)
 	// ownNodes returns the number of queue nodes that belong to no thread.
 	ownNodes() int
-}
-
-// port is one thread's access to one stripe.
-type port struct {
-	core *mem.Thread
-	// Either handle or lockFree is set.
-	handle   locks.Handle
-	lockFree loop.LockFreeCounter
-	// These are the handle again, where the settings have the loop make those calls.
-	timed      loop.TimedLocker
-	shared     loop.ReadLocker
-	optimistic loop.OptimisticLocker
 }
 
 // newStripes makes one stripe at the least. On a simulated machine the order in which memory is allocated decides
@@ -82,38 +69,24 @@ func newCatalogGuard(name string, job experiment.Job) (catalogGuard, error) {
 	return catalogGuard{lock}, err
 }
 
-func (g catalogGuard) join(_ int, configure locks.Option) (port, error) {
+func (g catalogGuard) join(_ int, configure locks.Option) (loop.Port, error) {
 	handle, err := g.lock.NewHandle(configure)
 	if err != nil {
-		return port{}, err
+		return loop.Port{}, err
 	}
-	return port{core: mem.ThreadOf(handle), handle: handle}, nil
+	return loop.Port{Core: mem.ThreadOf(handle), Lock: handle}, nil
 }
 
 func (g catalogGuard) ownNodes() int { return g.lock.OwnNodes() }
 
 // chooseCalls decides how the loop asks for the lock, apart from Lock.
-func (r *Run) chooseCalls(p *port) {
+func (r *Run) chooseCalls(p *loop.Port) {
 	switch {
-	case r.job.GivesUp():
-		p.timed, _ = p.handle.(loop.TimedLocker)
-	case r.job.Entry().Readers:
-		p.shared, _ = p.handle.(loop.ReadLocker)
+	case r.givesUp:
+		p.Timed, _ = p.Lock.(loop.TimedLocker)
+	case r.sharesReads:
+		p.Shared, _ = p.Lock.(loop.ReadLocker)
 	case r.entry.Optimistic && r.job.HasReaders():
-		p.optimistic = p.handle.(loop.OptimisticLocker)
+		p.Optimistic = p.Lock.(loop.OptimisticLocker)
 	}
-}
-
-// turnTo points the next attempt at stripe i.
-func (t *thread) turnTo(i int) {
-	p, s := &t.ports[i], &t.run.stripes[i]
-	t.handle, t.core = p.handle, p.core
-	t.Lock, t.Timed, t.Shared, t.Optimistic, t.LockFree = p.handle, p.timed, p.shared, p.optimistic, p.lockFree
-	t.Section, t.Lines = s.section, s.lines
-}
-
-// oneOf turns a random draw into a number below n.
-func oneOf(n int, draw uint64) int {
-	i, _ := bits.Mul64(draw, uint64(n))
-	return int(i)
 }
