@@ -134,8 +134,8 @@ func (handle *alockHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*alockHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -275,8 +275,8 @@ func (handle *alockUnpaddedHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*alockUnpaddedHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -482,8 +482,8 @@ func (handle *backoffHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*backoffHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -621,8 +621,8 @@ func (handle *badCLHHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*badCLHHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -782,8 +782,8 @@ func (handle *bakeryHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*bakeryHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -962,8 +962,8 @@ func (handle *biasedHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*biasedHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -1114,8 +1114,8 @@ func (handle *bravoHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*bravoHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -1250,8 +1250,8 @@ func (handle *brlockHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*brlockHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -1396,8 +1396,8 @@ func (handle *casHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*casHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -1546,8 +1546,8 @@ func (handle *clhHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*clhHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -1713,8 +1713,8 @@ func (handle *clhNBHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*clhNBHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -1889,8 +1889,8 @@ func (handle *clhTryHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*clhTryHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -2047,8 +2047,8 @@ func (handle *cnaHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*cnaHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -2202,8 +2202,8 @@ func (handle *cohortHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*cohortHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -2372,8 +2372,8 @@ func (handle *compositeFastHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*compositeFastHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -2511,8 +2511,8 @@ func (handle *compositeHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*compositeHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -2660,8 +2660,8 @@ func (handle *filterHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*filterHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -2794,8 +2794,8 @@ func (handle *fissileHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*fissileHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -2928,8 +2928,8 @@ func (handle *futexHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*futexHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -3082,8 +3082,8 @@ func (handle *goChanHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*goChanHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -3204,8 +3204,8 @@ func (handle *goMutexHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*goMutexHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -3330,8 +3330,8 @@ func (handle *goRWMutexHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*goRWMutexHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -3527,8 +3527,8 @@ func (handle *hboHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*hboHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -3686,8 +3686,8 @@ func (handle *hclhHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*hclhHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -3844,8 +3844,8 @@ func (handle *hemlockHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*hemlockHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -3995,8 +3995,8 @@ func (handle *hmcsHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*hmcsHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -4131,8 +4131,8 @@ func (handle *lamportFastHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*lamportFastHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -4265,8 +4265,8 @@ func (handle *lockOneHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*lockOneHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -4397,8 +4397,8 @@ func (handle *lockTwoHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*lockTwoHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -4561,8 +4561,8 @@ func (handle *mcsAbortHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*mcsAbortHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -4710,8 +4710,8 @@ func (handle *mcsCRHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*mcsCRHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -4860,8 +4860,8 @@ func (handle *mcsHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*mcsHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -5028,8 +5028,8 @@ func (handle *mcsNBHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*mcsNBHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -5180,8 +5180,8 @@ func (handle *mcsParkHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*mcsParkHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -5375,8 +5375,8 @@ func (handle *mcsTPHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*mcsTPHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -5551,8 +5551,8 @@ func (handle *mcsTryHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*mcsTryHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -5668,8 +5668,8 @@ func (handle *noLockHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*noLockHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -5803,8 +5803,8 @@ func (handle *parkingHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*parkingHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -5943,8 +5943,8 @@ func (handle *petersonHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*petersonHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -6089,8 +6089,8 @@ func (handle *qspinHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*qspinHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -6238,8 +6238,8 @@ func (handle *reciprocatingHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*reciprocatingHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -6428,8 +6428,8 @@ func (handle *reentrantHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*reentrantHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -6583,8 +6583,8 @@ func (handle *rwPhaseFairHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*rwPhaseFairHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -6723,8 +6723,8 @@ func (handle *rwReaderHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*rwReaderHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -6893,8 +6893,8 @@ func (handle *rwWriterHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*rwWriterHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -7077,8 +7077,8 @@ func (handle *seqlockHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*seqlockHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -7205,8 +7205,8 @@ func (handle *tasBHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*tasBHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -7337,8 +7337,8 @@ func (handle *tasBTryHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*tasBTryHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -7483,8 +7483,8 @@ func (handle *tasHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*tasHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -7646,8 +7646,8 @@ func (handle *thinHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*thinHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -7792,8 +7792,8 @@ func (handle *ticketBackoffHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*ticketBackoffHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -7926,8 +7926,8 @@ func (handle *ticketHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*ticketHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -8088,8 +8088,8 @@ func (handle *toHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*toHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -8234,8 +8234,8 @@ func (handle *ttasHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*ttasHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -8388,8 +8388,8 @@ func (handle *twaHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*twaHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -8525,8 +8525,8 @@ func (handle *unfencedPetersonHandle) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*unfencedPetersonHandle)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()

@@ -135,8 +135,8 @@ func Count(t *Thread) {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(Chance(uint32(drawn)) < t.Spikes)
+				if Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()

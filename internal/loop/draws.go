@@ -20,25 +20,54 @@ func (d *Draws) Next() uint64 {
 // Chance is a probability. A 32-bit draw that is below it has that probability.
 type Chance uint64
 
+const certain Chance = 1 << 32
+
 // ChanceOf converts a share from 0 to 1.
-func ChanceOf(share float64) Chance { return Chance(math.Round(share * (1 << 32))) }
+func ChanceOf(share float64) Chance { return Chance(math.Round(share * float64(certain))) }
+
+// Factor is a multiple of a mean, in fixed point.
+type Factor uint16
+
+// Once is the Factor 1.
+const Once Factor = 1 << 11
+
+// Of returns the multiple, to the nearest nanosecond.
+func (f Factor) Of(mean time.Duration) time.Duration {
+	return time.Duration((uint64(mean)*uint64(f) + uint64(Once)/2) / uint64(Once))
+}
 
 // Exponential turns 32 random bits into a draw from the exponential distribution with mean 1.
 //
-// That is minus the logarithm of a uniform draw. Each leading zero halves the uniform draw, which adds
-// ln 2, and the last eight bits choose the rest from a table. The largest result is about 17.
-func Exponential(draw uint32) float32 {
-	return halvings[bits.LeadingZeros32(draw|0xff)&31] + withinAHalving[uint8(draw)]
+// Ten bits choose one of 1,024 equally likely values. The largest of those would lie too far apart. But the
+// distribution has no memory, so its tail is the whole of it again, moved along, and the next bits draw from that.
+func Exponential(draw uint32) Factor {
+	factor := factors[draw%factorCount]
+	if factor == tailBegins {
+		factor = inTail(draw / factorCount)
+	}
+	return factor
 }
 
-var halvings, withinAHalving = func() (whole [32]float32, part [256]float32) {
-	for zeros := range whole {
-		whole[zeros] = float32(float64(zeros) * math.Ln2)
+const (
+	factorCount = 1024
+	// tailBegins is ln 64, so one draw in 64 goes on into the tail.
+	tailBegins Factor = 8517
+)
+
+func inTail(draw uint32) Factor {
+	factor := factors[draw%factorCount]
+	if factor == tailBegins {
+		factor += factors[draw/factorCount%factorCount]
 	}
-	for i := range part {
-		part[i] = float32(-math.Log(0.5 + (float64(i)+0.5)/(2*float64(len(part)))))
+	return tailBegins + factor
+}
+
+var factors = func() (all [factorCount]Factor) {
+	for i := range all {
+		exact := -math.Log((float64(i) + 0.5) / factorCount)
+		all[i] = min(Factor(math.Round(exact*float64(Once))), tailBegins)
 	}
-	return whole, part
+	return all
 }()
 
 // Picker chooses among stripes with given shares, in constant time, by Walker's alias method. A draw
@@ -64,7 +93,7 @@ func NewPicker(shares []float64) Picker {
 	}
 	for i, share := range shares {
 		stripe := uint32(i)
-		p[i], left[i] = column{ChanceOf(1), [2]uint32{stripe, stripe}}, share*float64(len(shares))
+		p[i], left[i] = column{certain, [2]uint32{stripe, stripe}}, share*float64(len(shares))
 		file(stripe)
 	}
 	// A stripe that cannot fill its column lets one that has too much fill the rest.
@@ -90,23 +119,25 @@ type Lengths struct {
 	Hold, Think time.Duration // or their means
 	Varies      bool
 	Spike       time.Duration
+
+	// These are drawn one attempt ahead, so that the work need not wait for the arithmetic.
+	nextHold, nextThink time.Duration
 }
 
-// DrawLengths sets the think that comes next, and the hold after it.
-func (t *Thread) DrawLengths(isSpike bool) {
-	hold := t.Lengths.Hold
-	if t.Lengths.Varies {
-		draw := t.Draws.Next()
-		hold = varied(hold, uint32(draw))
-		t.Think.Resize(varied(t.Lengths.Think, uint32(draw>>32)))
+// DrawLengths sets the think that comes next, and the hold after it. The draw says whether that is a spike.
+func (t *Thread) DrawLengths(draw uint32) {
+	l := &t.Lengths
+	hold := l.Hold
+	t.NewLengths = t.Spikes
+	if l.Varies {
+		hold, t.NewLengths = l.nextHold, certain
+		t.Think.Resize(l.nextThink)
+		more := t.Draws.Next()
+		l.nextHold = Exponential(uint32(more)).Of(l.Hold)
+		l.nextThink = Exponential(uint32(more >> 32)).Of(l.Think)
 	}
-	if isSpike {
-		hold = t.Lengths.Spike
+	if Chance(draw) < t.Spikes {
+		hold, t.NewLengths = l.Spike, certain
 	}
 	t.Hold.Resize(hold)
-}
-
-func varied(mean time.Duration, draw uint32) time.Duration {
-	// The inner conversion keeps CPUs with a fused multiply-add from rounding otherwise.
-	return time.Duration(float32(float32(mean)*Exponential(draw)) + 0.5)
 }

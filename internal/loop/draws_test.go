@@ -10,7 +10,7 @@ func TestExponentialHasItsMeanVarianceAndTail(t *testing.T) {
 	const draws = 1 << 21
 	var sum, squares, pastSeven float64
 	for stream, i := Draws(1), 0; i < draws; i++ {
-		x := float64(Exponential(uint32(stream.Next())))
+		x := float64(Exponential(uint32(stream.Next()))) / float64(Once)
 		sum, squares = sum+x, squares+x*x
 		if x > 7 {
 			pastSeven++

@@ -69,6 +69,8 @@ type Thread struct {
 	Lengths Lengths
 	// One draw decides both of these. Spikes take the lowest values, and reads the highest.
 	Spikes, ReadChance Chance
+	// NewLengths is the chance that the next attempt's lengths are not those of the last.
+	NewLengths Chance
 
 	// Prepare sums the settings up, so that one branch skips several.
 	AnyInside  bool // an attempt has Lines or a Hold
@@ -146,7 +148,8 @@ func (t *Thread) Prepare() {
 	if t.Picker != nil {
 		t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
 	}
-	t.DrawLengths(Chance(uint32(drawn)) < t.Spikes)
+	t.DrawLengths(uint32(drawn)) // which only fills the lengths that are drawn ahead
+	t.DrawLengths(uint32(drawn))
 }
 
 // TurnTo points the next attempt at a stripe. A copy of the loop also changes its handle there.

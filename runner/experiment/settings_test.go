@@ -13,7 +13,9 @@ import (
 func TestEveryFieldOfSettingsHasARow(t *testing.T) {
 	var fields, rows []string
 	for field := range reflect.TypeFor[Settings]().Fields() {
-		fields = append(fields, field.Tag.Get("json"))
+		if field.Name != "ReadsFraction" { // which is part of reads
+			fields = append(fields, field.Tag.Get("json"))
+		}
 	}
 	for _, setting := range Table() {
 		rows = append(rows, string(setting.Name))
@@ -52,7 +54,9 @@ func TestStep(t *testing.T) {
 	}{
 		{SettingThreads, "1", "1", "2"},
 		{SettingThreads, "10", "8", "12"},
-		{SettingThreads, "4096", "2048", "4096"},
+		{SettingThreads, "100000", "10000", "100000"},
+		{SettingReads, "99", "95", "99.9"},
+		{SettingRate, "1k", "none", "2k"},
 		{SettingPatience, "0", "none", "200ns"},
 		{SettingPlace, "cores", "none", "compact"},
 		{SettingClusters, "0/1", "8", "auto"},

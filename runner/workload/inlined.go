@@ -117,8 +117,8 @@ func (handle *atomicAdder) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*atomicAdder)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()
@@ -244,8 +244,8 @@ func (handle *shardAdder) inlined(t *loop.Thread) {
 					handle = t.Inliner.(*shardAdder)
 					guarded = t.Section
 				}
-				if t.Uneven {
-					t.DrawLengths(loop.Chance(uint32(drawn)) < t.Spikes)
+				if loop.Chance(uint32(drawn)) < t.NewLengths {
+					t.DrawLengths(uint32(drawn))
 				}
 				if t.Released != nil {
 					t.Released()

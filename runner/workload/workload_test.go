@@ -211,7 +211,7 @@ func TestSampledWeightsAddUpToTheAttempts(t *testing.T) {
 		const samples = 20_000
 		attempts := 0
 		for range samples {
-			attempts += s.nextBatch(0) + 1
+			attempts += s.nextBatch(0, 0) + 1
 		}
 		if ratio := float64(samples*weight) / float64(attempts); math.Abs(ratio-1) > 0.03 {
 			t.Errorf("at weight %d the samples stand for %.3f of the attempts", weight, ratio)

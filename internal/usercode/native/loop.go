@@ -24,6 +24,6 @@ func loopFor(lock *usercode.Lock, carried rebuild.Files) (string, error) {
 	if lock.Reads {
 		methods["RLock"], methods["RUnlock"] = rewrite.Method{}, rewrite.Method{}
 	}
-	inlined := loop.CopyFor(rewrite.Handle{Type: "handle", Methods: methods})
+	inlined := loop.CopyFor(rewrite.Handle{Type: "userHandle", Methods: methods})
 	return fmt.Sprintf("package main\n\nimport %q\n\n%s", module+"/internal/loop", inlined), nil
 }

@@ -43,15 +43,15 @@ import (
 	user "` + module + `/` + lockDir + `"
 )
 
-type handle struct{ user.LocklabThread }
+type userHandle struct{ user.LocklabThread }
 
-func (h *handle) Inlined() func(*loop.Thread) { return h.inlined }
+func (h *userHandle) Inlined() func(*loop.Thread) { return h.inlined }
 
 func main() {
 	loop.BuildUserLock = func(threads int) func(int, *mem.Thread) sync.Locker {
 		lock := user.LocklabNew(threads)
 		return func(me int, _ *mem.Thread) sync.Locker {
-			h := mem.New[handle]()
+			h := mem.New[userHandle]()
 			h.LocklabThread = user.LocklabJoin(lock, me)
 			return h
 		}

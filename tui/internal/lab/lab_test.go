@@ -269,7 +269,7 @@ func TestOneKeyGoesToTheSimulatorAndBack(t *testing.T) {
 func TestTypedValuesAndKnobs(t *testing.T) {
 	d := drive(t, "backoff threads=2")
 	d.Hit("9000 enter")
-	d.Shows(`threads: "9000" is too large`)
+	d.Shows("threads: 9000 is too large", "scheduler goroutines")
 	d.Hit("ctrl+u 2,3 enter")
 	d.Shows("takes one value")
 	d.Hit("ctrl+u 5 enter , 1ns enter")

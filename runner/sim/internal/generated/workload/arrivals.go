@@ -30,7 +30,7 @@ func meanGap(job *experiment.Job) float64 {
 }
 
 func (a *arrivals) advance() {
-	a.next += float64(a.meanGap * float64(loop.Exponential(uint32(a.draws.Next()))))
+	a.next += a.meanGap * float64(loop.Exponential(uint32(a.draws.Next()))) / float64(loop.Once)
 	a.due.Set(uint64(int64(a.next)))
 }
 

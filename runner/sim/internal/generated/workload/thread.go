@@ -149,7 +149,7 @@ func (t *thread) think() {
 // drawLengths is for a workload that does not go round the measuring loop.
 func (t *thread) drawLengths() {
 	if t.Uneven {
-		t.DrawLengths(loop.Chance(uint32(t.Draws.Next())) < t.Spikes)
+		t.DrawLengths(uint32(t.Draws.Next()))
 		t.log.expectThink()
 	}
 }
