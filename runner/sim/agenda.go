@@ -9,74 +9,110 @@ import (
 // never is later than any event. All times count from the start of the run.
 const never time.Duration = math.MaxInt64
 
-// agenda is a heap of the threads that have something due, earliest first and
-// in order of entry among equals. It is written out because container/heap's
-// indirect calls would be a large part of every simulated operation.
+// agenda holds the threads that have something due, earliest first and in order of entry among equals.
+//
+// Nearly every simulated operation enters a thread and pops one, and most are due within microseconds.
+// Those go on a wheel with a slot for each nanosecond, which takes the same time however many there are.
+// The rest go on a heap. Of two threads that are due at the same time, one on the heap was entered
+// before one on the wheel, since the time was then further off.
 type agenda struct {
-	events  []event
-	entered uint64
+	earliest time.Duration
+	popped   time.Duration // when the latest event was due; the wheel covers the time from there
+
+	// slots holds the last thread of each slot's ring, whose follower is the first.
+	slots   [wheelSlots]*thread
+	filled  [wheelSlots / 64]uint64 // a bit for each slot that has a thread
+	onWheel int
+	later   eventHeap
 }
 
-type event struct {
-	at     time.Duration
-	serial uint64
-	thread *thread
+const wheelSlots = 1 << 13
+
+// booking is a thread's entry on the agenda.
+type booking struct {
+	at       time.Duration
+	place    int     // the index on the heap, or one of the constants below
+	follower *thread // in its slot of the wheel
 }
 
-// offAgenda is the place of a thread that has nothing due.
-const offAgenda = -1
+const (
+	offAgenda = -1
+	onWheel   = -2
+)
 
-// precedes is 1 if e is due before other, and else 0. It subtracts, since a branch here
-// would be mispredicted half the time.
-func (e *event) precedes(other *event) int {
-	_, borrow := bits.Sub64(e.serial, other.serial, 0)
-	_, borrow = bits.Sub64(uint64(e.at), uint64(other.at), borrow)
-	return int(borrow)
-}
-
-func (a *agenda) earliest() time.Duration {
-	if len(a.events) == 0 {
-		return never
-	}
-	return a.events[0].at
-}
+func slotAt(at time.Duration) uint { return uint(at) % wheelSlots }
 
 // enter makes t due at the given time, unless it is due sooner.
 func (a *agenda) enter(t *thread, at time.Duration) {
-	if t.place == offAgenda {
-		t.place, a.events = len(a.events), append(a.events, event{})
-	} else if a.events[t.place].at <= at {
+	if t.place != offAgenda {
+		if t.at <= at {
+			return
+		}
+		a.remove(t)
+	}
+	t.at, a.earliest = at, min(a.earliest, at)
+	if at-a.popped >= wheelSlots {
+		a.later.push(t)
 		return
 	}
-	a.entered++
-	a.raise(t.place, event{at, a.entered, t})
+	slot := slotAt(at)
+	if last := a.slots[slot]; last == nil {
+		t.follower = t
+		a.filled[slot/64] |= 1 << (slot % 64)
+	} else {
+		t.follower, last.follower = last.follower, t
+	}
+	a.slots[slot], t.place = t, onWheel
+	a.onWheel++
 }
 
-func (a *agenda) pop() event {
-	events, end := a.events, len(a.events)-1
-	first, last := events[0], events[end]
-	a.events = events[:end]
-	if end > 0 {
-		// The last event belongs near the bottom, so take the hole all the way down.
-		hole := 0
-		events[end].at = never // so that a lone child needs no test
-		for child := 1; child < end; child = 2*hole + 1 {
-			child += events[child+1].precedes(&events[child])
-			events[hole], events[child].thread.place = events[child], hole
-			hole = child
+// pop takes off the thread that is due first.
+func (a *agenda) pop() (t *thread) {
+	a.popped = a.earliest
+	if a.later.earliest() == a.popped {
+		t = a.later.events[0].thread
+	} else {
+		t = a.slots[slotAt(a.popped)].follower
+	}
+	a.remove(t)
+	a.earliest = min(a.earliestOnWheel(), a.later.earliest())
+	return t
+}
+
+// remove leaves earliest to its caller.
+func (a *agenda) remove(t *thread) {
+	if t.place != onWheel {
+		a.later.remove(t)
+		t.place = offAgenda
+		return
+	}
+	t.place = offAgenda
+	a.onWheel--
+	slot := slotAt(t.at)
+	if t.follower == t {
+		a.slots[slot] = nil
+		a.filled[slot/64] &^= 1 << (slot % 64)
+		return
+	}
+	before := a.slots[slot]
+	for before.follower != t {
+		before = before.follower
+	}
+	before.follower = t.follower
+	if a.slots[slot] == t {
+		a.slots[slot] = before
+	}
+}
+
+func (a *agenda) earliestOnWheel() time.Duration {
+	if a.onWheel == 0 {
+		return never
+	}
+	for at := a.popped; ; {
+		slot := slotAt(at)
+		if ahead := a.filled[slot/64] >> (slot % 64); ahead != 0 {
+			return at + time.Duration(bits.TrailingZeros64(ahead))
 		}
-		a.raise(hole, last)
+		at += time.Duration(64 - slot%64)
 	}
-	first.thread.place = offAgenda
-	return first
 }
-
-func (a *agenda) raise(hole int, e event) {
-	for hole > 0 && e.precedes(&a.events[(hole-1)/2]) == 1 {
-		a.put(hole, a.events[(hole-1)/2])
-		hole = (hole - 1) / 2
-	}
-	a.put(hole, e)
-}
-
-func (a *agenda) put(place int, e event) { a.events[place], e.thread.place = e, place }

@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"iter"
 	"math/rand/v2"
 	"time"
 
@@ -25,8 +24,8 @@ type engine struct {
 	random *rand.Rand
 
 	now     time.Duration
-	agenda  agenda
 	threads []*thread
+	troupe  troupe
 	current *thread // nil outside any thread
 	// The present call of advance ends at the limit, or when the budget of events is spent.
 	limit  time.Duration
@@ -35,6 +34,7 @@ type engine struct {
 	memory    memory
 	scheduler scheduler
 	traffic   traffic
+	agenda    agenda
 	// everyRound turns off the skipping of rounds, to check that it changes nothing.
 	everyRound bool
 }
@@ -43,9 +43,9 @@ type engine struct {
 type thread struct {
 	// now may be a little ahead of the engine's, since a thread has to
 	// wait for the others only before it does something that they could notice.
-	now   time.Duration
-	place int // on the agenda
-	due   step
+	now time.Duration
+	booking
+	due step
 
 	access    mem.Access    // the one under way
 	exclusive bool          // it needs the only copy
@@ -61,9 +61,7 @@ type thread struct {
 	inSection bool          // its last access was to guarded data
 	workEnded time.Duration // when it last finished any busywork
 
-	resume func() (*thread, bool)
-	yield  func(*thread) bool
-	stop   func()
+	coroutine coroutine
 }
 
 // step is what a thread's event stands for. Only the first needs its coroutine.
@@ -76,12 +74,10 @@ const (
 	stepWake        // it has slept, and is ready for a CPU
 )
 
-// halted unwinds a thread that is still running when the simulation ends.
-type halted struct{}
-
 func newEngine(m model, seed int64, round int) *engine {
 	return &engine{
 		model:     m,
+		agenda:    agenda{earliest: never},
 		random:    rand.New(rand.NewPCG(uint64(seed), uint64(round))),
 		memory:    memory{busFree: make([]time.Duration, m.bus.count)},
 		scheduler: scheduler{sleepers: map[*mem.Parker]*thread{}, futexes: map[*mem.Uint32][]*thread{}},
@@ -90,14 +86,8 @@ func newEngine(m model, seed int64, round int) *engine {
 
 // spawn adds a thread that will run body once it is given a CPU.
 func (e *engine) spawn(body func()) *thread {
-	t := &thread{place: offAgenda}
-	t.resume, t.stop = iter.Pull(func(yield func(*thread) bool) {
-		defer func() {
-			if cause := recover(); cause != nil && cause != (halted{}) {
-				panic(cause)
-			}
-		}()
-		t.yield = yield
+	t := &thread{booking: booking{place: offAgenda}}
+	e.troupe.add(&t.coroutine, func() {
 		body()
 		e.catchUp(t)
 		e.scheduler.finished++
@@ -109,31 +99,26 @@ func (e *engine) spawn(body func()) *thread {
 }
 
 // halt ends all coroutines.
-func (e *engine) halt() {
-	for _, t := range e.threads {
-		t.stop()
-	}
-}
+func (e *engine) halt() { e.troupe.halt() }
 
 // advance runs the machine up to the limit, or for so many events if that is
 // sooner. Where it stops has no bearing on what the threads do.
 func (e *engine) advance(limit time.Duration, events int) {
 	e.limit, e.budget = limit, events
-	for e.current = e.nextToRun(); e.current != nil; {
-		e.current, _ = e.current.resume()
+	if e.current = e.nextToRun(); e.current != nil {
+		e.troupe.enter(&e.current.coroutine)
 	}
 }
 
 // nextToRun works through the agenda until a thread has code to run.
 func (e *engine) nextToRun() *thread {
 	for e.budget > 0 {
-		if e.agenda.earliest() >= e.limit {
+		if e.agenda.earliest >= e.limit {
 			e.now = e.limit
 			break
 		}
-		next := e.agenda.pop()
-		t := next.thread
-		e.now, t.now = next.at, next.at
+		t := e.agenda.pop()
+		e.now, t.now = t.at, t.at
 		e.budget--
 		switch t.due {
 		case stepResume:
@@ -159,14 +144,18 @@ func (e *engine) schedule(t *thread, at time.Duration, due step) {
 
 // suspend returns when it is t's turn to run code again.
 func (e *engine) suspend(t *thread) {
-	if next := e.nextToRun(); next != t && !t.yield(next) {
-		panic(halted{})
+	switch e.current = e.nextToRun(); e.current {
+	case t:
+	case nil:
+		e.troupe.pass(&t.coroutine, &e.troupe.outside)
+	default:
+		e.troupe.pass(&t.coroutine, &e.current.coroutine)
 	}
 }
 
 // leads moves the engine's clock up to t's, if nothing else is due until then.
 func (e *engine) leads(t *thread) bool {
-	if t.now >= min(e.agenda.earliest(), e.limit) || e.budget <= 0 {
+	if t.now >= min(e.agenda.earliest, e.limit) || e.budget <= 0 {
 		return false
 	}
 	e.now = t.now

@@ -86,7 +86,10 @@ func (e *engine) Access(a mem.Access) uint64 {
 	if t == nil {
 		return a.Apply()
 	}
-	t.access, t.line = a, e.lineAt(a.Address)
+	// A copy of the whole struct would go through memory, and stall on its narrow fields.
+	t.access.Address, t.access.Op, t.access.Wide = a.Address, a.Op, a.Wide
+	t.access.Value, t.access.Expected, t.access.Kept = a.Value, a.Expected, a.Kept
+	t.line = e.lineAt(a.Address)
 	// Today's CPUs see the store that follows a load, and ask for the line once.
 	t.exclusive = a.Op.Writes() || a.ToWrite && e.directory
 	e.traffic.countAccess(t)
@@ -119,13 +122,14 @@ func (e *engine) issue(t *thread) (hit bool) {
 // perform is the instant at which an access takes effect.
 func (e *engine) perform(t *thread) {
 	a := &t.access
-	t.found = a.Apply()
+	var changed bool
+	t.found, changed = a.Perform()
 	if a.Op >= mem.Store {
 		t.now += e.cost.atomic
 	} else {
 		t.now += e.cost.hit
 	}
-	if a.Op.Writes() && a.Peek() != t.found {
+	if changed {
 		t.round.markUnrepeatable()
 		e.disturb(t.line)
 	}

@@ -180,7 +180,7 @@ func (s *simulation) advanceToSample() {
 		next = min(next, half)
 	case !s.byWall():
 		next = min(next, s.measuredFrom+s.job.Duration)
-	case s.agenda.earliest() == never:
+	case s.agenda.earliest == never:
 		time.Sleep(time.Millisecond) // a deadlock is no reason to keep a real CPU busy
 	}
 	s.advance(next, eventsPerSample)

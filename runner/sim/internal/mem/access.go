@@ -41,7 +41,7 @@ type Access struct {
 }
 
 // Peek returns what memory holds now.
-func (a Access) Peek() uint64 {
+func (a *Access) Peek() uint64 {
 	if a.Wide {
 		return *(*uint64)(a.pointer())
 	}
@@ -49,7 +49,7 @@ func (a Access) Peek() uint64 {
 }
 
 // After returns what a word that held old holds after the operation. It may be wider than the word.
-func (a Access) After(old uint64) uint64 {
+func (a *Access) After(old uint64) uint64 {
 	next := a.Value | old&a.Kept
 	switch {
 	case !a.takesEffect(old):
@@ -64,21 +64,29 @@ func (a Access) After(old uint64) uint64 {
 	return next
 }
 
-func (a Access) takesEffect(old uint64) bool {
+func (a *Access) takesEffect(old uint64) bool {
 	return a.Op.Writes() && (a.Op != CAS || old == a.Expected)
 }
 
 // Apply carries out the operation on memory, and returns the old value.
 func (a Access) Apply() (old uint64) {
-	old = a.Peek()
-	switch {
-	case !a.takesEffect(old):
-	case a.Wide:
-		*(*uint64)(a.pointer()) = a.After(old)
-	default:
-		*(*uint32)(a.pointer()) = uint32(a.After(old))
-	}
+	old, _ = a.Perform()
 	return old
+}
+
+// Perform is Apply, and also reports whether the word changed.
+func (a *Access) Perform() (old uint64, changed bool) {
+	old = a.Peek()
+	if !a.takesEffect(old) {
+		return old, false
+	}
+	next := a.After(old)
+	if a.Wide {
+		*(*uint64)(a.pointer()) = next
+		return old, next != old
+	}
+	*(*uint32)(a.pointer()) = uint32(next)
+	return old, uint32(next) != uint32(old)
 }
 
 func access[W uint32 | uint64](word *W, op Op, value, expected W) W {

@@ -105,7 +105,8 @@ func (b *Block) firstStatus() nodeStatus {
 // settle records what the words of b hold at the start.
 func (m *Model) settle(b *Block) {
 	for _, c := range b.Cells {
-		word := mem.Access{Address: mem.Address{Block: &b.real, Offset: c.Offset &^ 3}, Wide: c.size == 8}.Peek()
+		load := mem.Access{Address: mem.Address{Block: &b.real, Offset: c.Offset &^ 3}, Wide: c.size == 8}
+		word := load.Peek()
 		c.values[0] = c.fit(word >> (c.Offset % 4 * 8))
 		c.Targets[0] = m.Target(c, c.values[0])
 	}
