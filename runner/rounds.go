@@ -125,6 +125,7 @@ func (r *Rounds) resultIn(around *surroundings) experiment.Result {
 		Broken:    job.Entry().Broken(),
 		NoLock:    !job.Kind().IsLock,
 		Simulated: job.Machine.Simulated(),
+		ModelOf:   job.GoModel(),
 		Status:    r.status(),
 		Reason:    job.Skip,
 		Rounds:    append([]float64{}, r.rates...),

@@ -58,8 +58,10 @@ type Result struct {
 	Broken    bool   `json:"broken"`
 	NoLock    bool   `json:"no_lock"` // it is of FamilyNoLock
 	Simulated bool   `json:"simulated"`
-	Status    Status `json:"status"`
-	Reason    string `json:"reason,omitempty"` // why it was skipped, or failed
+	// ModelOf is the version of Go that the simulator's model stood in for, if the figures depend on that.
+	ModelOf string `json:"model_of,omitempty"`
+	Status  Status `json:"status"`
+	Reason  string `json:"reason,omitempty"` // why it was skipped, or failed
 	Figures
 	Rounds []float64 `json:"rounds"`
 	// RoundTails has each round's p99 response, if there is an arrival rate.

@@ -30,6 +30,8 @@ type Span struct {
 	Earlier time.Duration `json:"earlier_ns,omitempty"`
 	// Unended says that it went on after the timeline's end.
 	Unended bool `json:"unended,omitempty"`
+	// HandedOver marks a hold that Go's mutex kept for the thread, in starvation mode. Only a simulation knows that.
+	HandedOver bool `json:"handed_over,omitempty"`
 }
 
 // SpanState is what a thread is doing.

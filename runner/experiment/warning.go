@@ -36,6 +36,7 @@ const (
 	WarnIdleSkew       WarningCode = "skew-without-stripes"
 	WarnLateStart      WarningCode = "late-start"
 	warnUserLock       WarningCode = "own-lock"
+	warnGoModel        WarningCode = "go-model"
 	warnStaleCode      WarningCode = "stale-code"
 )
 
@@ -77,7 +78,8 @@ const (
 // Warnings returns the caveats of running the job under the given conditions.
 func (j Job) Warnings(c Conditions) []Warning {
 	all := slices.Concat(
-		j.BuildWarnings(), j.cpuWarnings(c), j.placementWarnings(c), clockWarnings(c), j.settingWarnings())
+		j.BuildWarnings(), j.cpuWarnings(c), j.placementWarnings(c), clockWarnings(c), j.settingWarnings(),
+		j.modelWarnings())
 	return append([]Warning{}, all...)
 }
 
@@ -212,10 +214,6 @@ func (j Job) settingWarnings() (w warnings) {
 	}
 	switch {
 	case !j.Kind().FromFile:
-	case j.Machine.Simulated() && j.Own.Sleeps:
-		note(warnUserLock, j.Lock+" uses sync or a channel, "+
-			"which the simulator models as a short spin and then a sleep",
-			"real cores run Go's own")
 	case j.Machine.Simulated(), j.OnGoroutines():
 	case j.Roams():
 		note(warnUserLock, j.Lock+" calls Go's scheduler, so it runs on goroutines and not on pinned threads",
