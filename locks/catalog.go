@@ -70,7 +70,7 @@ type Entry struct {
 	Readers   bool // its handles are RWHandles
 	Reentrant bool // the holder may acquire it again
 	Parks     bool // a waiter may sleep
-	Native    bool // it is part of Go, so the simulator cannot see inside
+	Native    bool // real cores run Go's own code, which counts no Events; the simulator runs a model of it
 
 	Optimistic bool // its handles are OptimisticHandles
 	Clusters   bool // it heeds InCluster

@@ -1,6 +1,14 @@
 package locks
 
+import "github.com/locklab/locklab/internal/mem"
+
+const (
+	mutexStarved mem.Event = eventParked + 1 + iota
+	mutexHandedOver
+)
+
 func goLocks() []Entry {
+	const dearOnThreads = "On the lab's pinned threads, sleeping is dearer than in a Go program; use --goroutines."
 	return []Entry{
 		{
 			Name:    "mutex",
@@ -8,13 +16,17 @@ func goLocks() []Entry {
 			How: "A waiter spins a few times and then sleeps. Newcomers may overtake sleepers, " +
 				"until one has waited a millisecond; then the lock is handed over in order.",
 			Guarantee: "Mutual exclusion.",
-			Limit: "Unfair over short spans. " +
-				"The lab locks each goroutine to a thread, which makes sleeping dearer than usual.",
-			Space:  "O(L+n)",
-			Origin: "The Go standard library",
-			Parks:  true,
-			Native: true,
-			build:  func(Setup) Instance { return anySize(newGoMutex()) },
+			Limit:     "Unfair over short spans. " + dearOnThreads,
+			Space:     "O(L+n)",
+			Origin:    "The Go standard library",
+			Parks:     true,
+			Native:    true,
+			Events: []Event{
+				{Name: "parks", Kind: EventShare, Counter: eventParked},
+				{Name: "starvations", Kind: EventTotal, Counter: mutexStarved},
+				{Name: "handed_over", Kind: EventShare, Counter: mutexHandedOver},
+			},
+			build: func(Setup) Instance { return anySize(newGoMutex()) },
 		},
 		{
 			Name:    "rwmutex",
@@ -22,14 +34,14 @@ func goLocks() []Entry {
 			How: "Readers add to one counter. A writer takes a mutex, shuts out new readers and sleeps until the old " +
 				"ones have left. Its release wakes the readers that came meanwhile.",
 			Guarantee: "Many readers or one writer.",
-			Limit: "Readers all write one cache line. The lab locks each goroutine to a thread, which makes sleeping " +
-				"dearer than usual.",
-			Space:   "O(L+n)",
-			Origin:  "The Go standard library",
-			Readers: true,
-			Parks:   true,
-			Native:  true,
-			build:   func(Setup) Instance { return anySize(newGoRWMutex()) },
+			Limit:     "Readers all write one cache line. " + dearOnThreads,
+			Space:     "O(L+n)",
+			Origin:    "The Go standard library",
+			Readers:   true,
+			Parks:     true,
+			Native:    true,
+			Events:    []Event{{Name: "handed_over", Kind: EventShare, Counter: mutexHandedOver}},
+			build:     func(Setup) Instance { return anySize(newGoRWMutex()) },
 		},
 		{
 			Name:    "chan",
@@ -37,13 +49,15 @@ func goLocks() []Entry {
 			How: "A send acquires the lock and a receive releases it. A sender that finds the channel full sleeps in " +
 				"its queue. A timed attempt selects on a timer too.",
 			Guarantee: "Mutual exclusion.",
-			Limit:     "Every contended handover is a wake-up, and a timer is late by far more than a spinning waiter.",
-			Space:     "O(L+n)",
-			Origin:    "The Go language",
-			Timeout:   NonBlockingTimeout,
-			Parks:     true,
-			Native:    true,
-			build:     func(Setup) Instance { return anySize(newGoChan()) },
+			Limit: "Every contended handover is a wake-up, and a timer is late by far more than a spinning waiter. " +
+				"Giving up needs the channel's internal lock.",
+			Space:   "O(L+n)",
+			Origin:  "The Go language",
+			Timeout: BlockingTimeout,
+			Parks:   true,
+			Native:  true,
+			Events:  []Event{{Name: "parks", Kind: EventShare, Counter: eventParked}},
+			build:   func(Setup) Instance { return anySize(newGoChan()) },
 		},
 	}
 }

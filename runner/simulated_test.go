@@ -41,15 +41,16 @@ func TestASimulatedComparisonIsLabelledRankedAndRepeatable(t *testing.T) {
 	if second, _ := Compare(t.Context(), host, jobs, nil); !reflect.DeepEqual(first.Results, second.Results) {
 		t.Error("the same seed gave two results")
 	}
-	for i, rank := range []int{2, 1} {
+	for i, rank := range []int{3, 1} {
 		r := first.Results[i]
 		hasItsRank := r.Rank != nil && *r.Rank == rank
 		if !r.Simulated || r.Machine != "sim-bus" || r.Traffic == nil || !hasItsRank || len(r.Warnings) > 0 {
 			t.Errorf("%s: want a simulated result of rank %d with traffic and no warning, got %+v", r.Name, rank, r)
 		}
 	}
-	if r := first.Results[2]; r.Status != experiment.StatusSkipped || !strings.Contains(r.Reason, "part of Go") {
-		t.Errorf("Go's mutex is %s: %s", r.Status, r.Reason)
+	r := first.Results[2]
+	if r.ModelOf != experiment.ModelledGo || len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0].Text, r.ModelOf) {
+		t.Errorf("Go's mutex is a model of %q, with the warnings %v", r.ModelOf, r.Warnings)
 	}
 }
 

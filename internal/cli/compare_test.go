@@ -68,7 +68,7 @@ func TestTheDefaultLocksAnswerTheQuestion(t *testing.T) {
 		{"threads=2,16", "futex ttas", "seqlock"},
 		{"threads=16 reads=50 patience=1us", "futex seqlock clh-nb", "ticket"},
 		{"workload=primes", "ttas", "atomic-add sharded"},
-		{"machine=sim-bus", "sharded", "mutex"},
+		{"machine=sim-bus", "sharded mutex", "futex"},
 	} {
 		c := comparison{plan: experiment.NewPlan(experiment.LockChoice{Lock: "ttas"}), chooses: true}
 		for setting := range strings.FieldsSeq(want.settings) {

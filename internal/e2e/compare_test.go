@@ -45,10 +45,7 @@ func TestASavedComparisonIsShownAgain(t *testing.T) {
 		t.Errorf("writing over the results gave %+v", got)
 	}
 	table := succeed(t, "report "+saved)
-	wantTexts(t, table, "SIMULATED", "ttas", "mcs")
-	if strings.Contains(table, "mutex") {
-		t.Errorf("a simulated machine was given one of Go's own locks:\n%s", table)
-	}
+	wantTexts(t, table, "SIMULATED", "ttas", "mcs", "mutex", "go-model")
 	wantTexts(t, succeed(t, "report "+saved+" "+saved), "B vs A")
 }
 

@@ -32,7 +32,7 @@ func TestVerifyAndTraceSayWhatHappenedAndExitAccordingly(t *testing.T) {
 		{"trace mcs --schedule A,Bx", 2, "entry 2"},
 		{"trace mcs --schedule Ag,Bg,Bt", 2, "mcs has no timeout"},
 		{"trace peterson --threads 3", 2, "at most 2 threads"},
-		{"trace chan", 2, "part of Go"},
+		{"trace mutex", 0, "held+1 asleep"},
 		{"trace mcs --step", 2, "needs a terminal"},
 	} {
 		got := clitest.Run(t, strings.Fields(c.command)...)

@@ -14,6 +14,10 @@ const (
 	Gosched
 )
 
+// SpinsPerTurn is how many rounds a cooperating goroutine spins before it lets
+// another run: about as long as a switch of goroutines takes.
+const SpinsPerTurn = 16
+
 // Config is what a thread is told when it gets its handle.
 type Config struct {
 	Cluster int

@@ -7,10 +7,6 @@ import (
 	"time"
 )
 
-// spinsPerTurn is how many rounds a cooperating goroutine spins before it lets
-// another run: about as long as a switch of goroutines takes.
-const spinsPerTurn = 16
-
 // Pause ends one round of a waiting loop. It promises that the next round will
 // do just the same, unless a word read since the last Pause changes or an
 // instant asked about has passed. The simulator relies on that to skip rounds.
@@ -19,7 +15,7 @@ func (t *Thread) Pause() {
 	switch {
 	case t.Policy == Yield:
 		YieldCPU()
-	case t.Policy == Gosched, t.Policy == Cooperate && t.Pauses.Load()%spinsPerTurn == 0:
+	case t.Policy == Gosched, t.Policy == Cooperate && t.Pauses.Load()%SpinsPerTurn == 0:
 		runtime.Gosched()
 	default:
 		spinHint()

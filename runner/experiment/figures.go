@@ -138,7 +138,9 @@ func (t Tally) Figures(spec Spec) Figures {
 		if entry.Nodes {
 			f.Nodes = new(NodePeaks(t.NodePeaks))
 		}
-		f.Events = t.events(entry.Events, total.Acquisitions)
+		if spec.CountsEvents() {
+			f.Events = t.events(entry.Events, total.Acquisitions)
+		}
 	}
 	if total.Acquisitions > 0 {
 		each := func(n uint64) float64 { return float64(n) / float64(total.Acquisitions) }

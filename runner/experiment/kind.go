@@ -41,7 +41,7 @@ func (s Spec) TakesLock() bool { return s.Workload.UsesLock() && s.Kind().IsLock
 // NeedsCompiling reports whether a worker has to be compiled for the entry before it can run.
 func (s Spec) NeedsCompiling() bool { return s.Kind().FromFile && !s.Machine.Simulated() }
 
-// WhyUnfit is empty unless the entry can never run the workload or the machine, with any number of threads.
+// WhyUnfit is empty unless the entry can never run the workload, with any number of threads.
 func (s Spec) WhyUnfit() string {
 	switch isLock := s.Kind().IsLock; {
 	case !isLock && s.Workload != WorkloadCounter:
@@ -49,11 +49,12 @@ func (s Spec) WhyUnfit() string {
 			s.Lock, s.Workload)
 	case !isLock && s.Lines > 1:
 		return fmt.Sprintf("%s can update one word, and not %d lines together; that takes a lock", s.Lock, s.Lines)
-	case s.Machine.Simulated() && s.Entry().Native:
-		return s.Lock + " is part of Go, so the simulator cannot see inside it; it runs on real cores"
 	}
 	return s.whySenseless()
 }
+
+// CountsEvents reports whether the Events of the entry are counted. Go's own locks count none on real cores.
+func (s Spec) CountsEvents() bool { return s.Machine.Simulated() || !s.Entry().Native }
 
 // WhyNoTimeline is empty if a timeline can be recorded.
 func (s Spec) WhyNoTimeline() string {

@@ -79,6 +79,14 @@ func (a *agenda) pop() (t *thread) {
 	return t
 }
 
+// cancel takes t off, if it is on.
+func (a *agenda) cancel(t *thread) {
+	if t.place != offAgenda {
+		a.remove(t)
+		a.earliest = min(a.earliestOnWheel(), a.later.earliest())
+	}
+}
+
 // remove leaves earliest to its caller.
 func (a *agenda) remove(t *thread) {
 	if t.place != onWheel {

@@ -30,7 +30,13 @@ func (m *model) defaultDuration(job experiment.Job) time.Duration {
 	crowd := (running + usualThreads - 1) / usualThreads
 	duration := min(max(crowd*m.duration, work), longestStretch*m.duration)
 	duration = max(duration, durationToSample(job, running))
-	if job.Oversubscribed() {
+	switch {
+	case job.OnGoroutines():
+		// Go's patterns take milliseconds to come round. A large machine gets fewer, since each costs more.
+		const mostSlices = 5
+		slices := min(max(usualThreads/running, 1), mostSlices)
+		duration = max(duration, slices*m.goCost.slice)
+	case job.Oversubscribed():
 		perCPU := (job.Threads + cpus - 1) / cpus
 		duration = max(duration, m.kernel.slice*time.Duration(min(turns*perCPU, mostTurns)))
 	}
@@ -53,10 +59,16 @@ func durationToSample(job experiment.Job, running time.Duration) time.Duration {
 	return min(time.Duration(min(attempts, mostAttempts)*each).Round(time.Microsecond), time.Hour)
 }
 
+// goWarmUp lets a sync.Mutex get past its first millisecond, in which no waiter can starve.
+const goWarmUp = 3 * time.Millisecond
+
 // warmUp does not depend on the job's own duration, so a longer round only goes on
 // where a shorter one stops.
 func (m *model) warmUp(job experiment.Job) time.Duration {
 	// All threads have started after a miss for each; give them as long again.
 	started := m.kernel.contextSwitch + 2*m.cost.miss*time.Duration(job.Threads)
+	if job.GoModel() != "" {
+		started += goWarmUp
+	}
 	return max(m.defaultDuration(job)/5, started)
 }

@@ -33,8 +33,16 @@ type engine struct {
 
 	memory    memory
 	scheduler scheduler
+	occupancy occupancy
+	sleepers  sleepers
+	finished  int // threads
 	traffic   traffic
 	agenda    agenda
+
+	semaphoreLocks [semaphoreLocks]turnstile
+	// handOvers has the times at which each thread woke with a mutex that was kept for it. It is nil unless
+	// a timeline is being made.
+	handOvers map[*thread][]time.Duration
 	// everyRound turns off the skipping of rounds, to check that it changes nothing.
 	everyRound bool
 }
@@ -54,34 +62,45 @@ type thread struct {
 	arrival   time.Duration // of the answer, if it missed
 
 	cpu      int
-	queue    *runQueue
+	queue    *runQueue // nil for a goroutine
 	sliceEnd time.Duration
 	round    round
+	pauses   int // of a goroutine, since it last yielded in one
 
 	inSection bool          // its last access was to guarded data
 	workEnded time.Duration // when it last finished any busywork
 
+	timedPark *mem.Parker // on which it last slept with a timer
+	timedOut  bool
+	hasPermit bool // it was woken with a permit of its semaphore
+	isInCall  bool // it is a goroutine that sleeps in the kernel
+
 	coroutine coroutine
+	onAlarm   func() // only of an entry on the agenda that is no thread
 }
 
 // step is what a thread's event stands for. Only the first needs its coroutine.
 type step uint8
 
 const (
-	stepResume step = iota
-	stepIssue       // the access goes to the cache
-	stepServe       // its miss reaches the line
-	stepWake        // it has slept, and is ready for a CPU
+	stepResume  step = iota
+	stepIssue        // the access goes to the cache
+	stepServe        // its miss reaches the line
+	stepWake         // it has slept, and is ready for a CPU
+	stepTimeOut      // nobody has woken it in time
+	stepAlarm
 )
 
 func newEngine(m model, seed int64, round int) *engine {
-	return &engine{
-		model:     m,
-		agenda:    agenda{earliest: never},
-		random:    rand.New(rand.NewPCG(uint64(seed), uint64(round))),
-		memory:    memory{busFree: make([]time.Duration, m.bus.count)},
-		scheduler: scheduler{sleepers: map[*mem.Parker]*thread{}, futexes: map[*mem.Uint32][]*thread{}},
+	e := &engine{
+		model:    m,
+		agenda:   agenda{earliest: never},
+		random:   rand.New(rand.NewPCG(uint64(seed), uint64(round))),
+		memory:   memory{busFree: make([]time.Duration, m.bus.count)},
+		sleepers: sleepers{parked: map[*mem.Parker]*thread{}, queued: map[*mem.Uint32][]*thread{}},
 	}
+	e.scheduler = kernelScheduler{e}
+	return e
 }
 
 // spawn adds a thread that will run body once it is given a CPU.
@@ -90,9 +109,8 @@ func (e *engine) spawn(body func()) *thread {
 	e.troupe.add(&t.coroutine, func() {
 		body()
 		e.catchUp(t)
-		e.scheduler.finished++
-		e.vacate(t)
-		e.suspend(t)
+		e.finished++
+		e.leaveCPU(t)
 	})
 	e.threads = append(e.threads, t)
 	return t
@@ -131,7 +149,11 @@ func (e *engine) nextToRun() *thread {
 			e.serve(t)
 			return t
 		case stepWake:
-			e.ready(t)
+			e.scheduler.ready(t)
+		case stepTimeOut:
+			e.timeOut(t)
+		case stepAlarm:
+			t.onAlarm()
 		}
 	}
 	return nil

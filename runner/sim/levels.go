@@ -169,3 +169,16 @@ func (m *model) distanceTo(which reach, copies *set, cpu int) distance {
 	}
 	return distance{m.cost.remoteMiss, m.levels[len(m.levels)-1].name != levelCore}
 }
+
+// missBetween returns what it takes a CPU to fetch a line from another, and 0 if they are the same.
+func (m *model) missBetween(from, to int) time.Duration {
+	if from == to {
+		return 0
+	}
+	for _, l := range m.levels {
+		if len(l.groups) == 1 || l.near[to].has(from) {
+			return l.miss
+		}
+	}
+	return m.cost.remoteMiss
+}

@@ -110,7 +110,7 @@ func (m Machine) Complete(job experiment.Job) experiment.Job {
 	}
 	job.MachineKnobs = strings.Join(replaced, ",")
 	if job.Kind().FromFile && job.Own.Files != nil {
-		job.Skip = refusalOf(job.Own)
+		job.Skip = m.model.refusalOf(job.Own)
 	}
 	return job
 }

@@ -94,7 +94,7 @@ func (e *engine) Access(a mem.Access) uint64 {
 	t.exclusive = a.Op.Writes() || a.ToWrite && e.directory
 	e.traffic.countAccess(t)
 	if t.now >= t.sliceEnd {
-		e.offerCPU(t)
+		e.scheduler.preempt(t)
 	}
 	if !e.leads(t) {
 		e.schedule(t, t.now, stepIssue)

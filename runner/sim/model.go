@@ -32,6 +32,7 @@ type model struct {
 		sharedReads       bool
 	}
 	kernel  struct{ slice, contextSwitch, call, wake time.Duration }
+	goCost  struct{ slice, goroutineSwitch, call, wake, nap time.Duration }
 	backoff map[string]time.Duration // by the name of the knob
 }
 
@@ -91,6 +92,11 @@ func (m *model) keys() []key {
 		{"kernel.switch", length(&m.kernel.contextSwitch, 0, ms)},
 		{"kernel.call", length(&m.kernel.call, 1, ms)},
 		{"kernel.wake", length(&m.kernel.wake, 0, 10*ms)},
+		{"go.slice", length(&m.goCost.slice, 10*us, time.Second)},
+		{"go.switch", length(&m.goCost.goroutineSwitch, 4, ms)},
+		{"go.call", length(&m.goCost.call, 0, ms)},
+		{"go.wake", length(&m.goCost.wake, 0, 10*ms)},
+		{"go.nap", length(&m.goCost.nap, us, 10*ms)},
 	}
 	for _, name := range levelNames {
 		m.levels = append(m.levels, &level{name: name})

@@ -90,10 +90,6 @@ func TestEveryPromiseOnAPageIsKept(t *testing.T) {
 		for _, sentence := range promisesOf(entry) {
 			delete(unused, sentence)
 			switch {
-			case entry.Native && sentence != "Mutual exclusion" && sentence != "Many readers or one writer":
-				t.Errorf("%s: only the conformance suite can check it, and that has no check for %q",
-					entry.Name, sentence)
-			case entry.Native:
 			case promises[sentence] == nil:
 				t.Errorf("%s: nothing checks %q; add it to promises", entry.Name, sentence)
 			case !keeps(t, entry, sentence):

@@ -121,26 +121,6 @@ func (s *simulation) measure(stream func(experiment.Snapshot)) (round experiment
 	return round
 }
 
-// record makes a timeline. The clock is free here, so it disturbs nothing.
-func (s *simulation) record() experiment.Round {
-	s.scheduler.absences = map[*thread][]workload.Absence{}
-	s.warmUp()
-	// A thread may be a little ahead of the engine, and must not be past the start.
-	from := s.now
-	for _, t := range s.threads {
-		from = max(from, t.now)
-	}
-	s.run.Record(mem.Instant(from+1), s.job.Duration)
-	for began := time.Now(); !s.run.HasRecorded() && (!s.byWall() || time.Since(began) < 4*s.job.Turn); {
-		s.advance(s.now+s.job.Duration/samplesPerRound+1, eventsPerSample)
-	}
-	absences := make([][]workload.Absence, len(s.threads))
-	for i, t := range s.threads {
-		absences[i] = s.scheduler.absences[t]
-	}
-	return experiment.Round{Timeline: s.run.Timeline(absences)}
-}
-
 // warmUp lets queues form and time slices fall out of step. A screen is not kept
 // waiting for that.
 func (s *simulation) warmUp() {
@@ -164,7 +144,7 @@ func (s *simulation) take() experiment.Snapshot {
 func (s *simulation) audit(into *experiment.Tally) {
 	s.run.Stop()
 	s.advance(s.now+time.Minute, eventsPerSample+100*len(s.threads))
-	if s.scheduler.finished == len(s.threads) {
+	if s.finished == len(s.threads) {
 		s.run.Audit(into)
 	}
 }

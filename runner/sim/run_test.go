@@ -151,7 +151,7 @@ func checkSound(
 }
 
 func soundLocks() []locks.Entry {
-	return slices.DeleteFunc(locks.Catalog(), func(e locks.Entry) bool { return e.Native || e.Broken() })
+	return slices.DeleteFunc(locks.Catalog(), locks.Entry.Broken)
 }
 
 func TestEverySoundLockAndWorkloadRuns(t *testing.T) {

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -76,29 +77,21 @@ func (e *engine) Passed(i mem.Instant) bool {
 
 func (e *engine) Pause(core *mem.Thread) {
 	t := e.current
-	e.pauseOnce(t, core.Policy)
+	e.scheduler.pause(t, core.Policy)
 	if t.round.willRepeat() && !e.everyRound {
-		e.skipRounds(t)
+		e.skipRounds(t, e.scheduler.plainPauses(t, core.Policy))
 	} else if t.round.operations == (operations{}) {
 		e.spinUntil(t, t.now)
 	}
 	t.round.begin(t.now)
 }
 
-func (e *engine) pauseOnce(t *thread, policy mem.Policy) {
-	if policy != mem.Yield {
-		t.now += e.cost.pause
-		return
-	}
-	t.now += e.kernel.call
-	if t.queue.crowded {
-		e.offerCPU(t)
-	}
-}
-
-func (e *engine) skipRounds(t *thread) {
+func (e *engine) skipRounds(t *thread, most int) {
 	r := &t.round
-	length, end := t.now-r.start, min(r.deadline, t.sliceEnd)
+	from, length, end := t.now, t.now-r.start, min(r.deadline, t.sliceEnd)
+	if most != math.MaxInt {
+		end = min(end, from+time.Duration(most)*length)
+	}
 	if end-t.now < length {
 		e.spinUntil(t, t.now)
 		return
@@ -112,6 +105,9 @@ func (e *engine) skipRounds(t *thread) {
 	}
 	e.suspend(t)
 	e.countSkipped(t)
+	if most != math.MaxInt {
+		t.pauses += int((t.now - from) / length)
+	}
 	r.length = 0
 	r.spell++
 }
@@ -149,9 +145,9 @@ func (e *engine) countSkipped(t *thread) {
 func (e *engine) DelayUntil(core *mem.Thread, end mem.Instant) {
 	t := e.current
 	t.round.markUnrepeatable()
-	e.pauseOnce(t, core.Policy)
-	for core.Policy == mem.Yield && t.queue.crowded && t.now < time.Duration(end) {
-		e.pauseOnce(t, core.Policy)
+	e.scheduler.pause(t, core.Policy)
+	for t.now < time.Duration(end) && e.scheduler.plainPauses(t, core.Policy) != math.MaxInt {
+		e.scheduler.pause(t, core.Policy)
 	}
 	e.spinUntil(t, time.Duration(end))
 }

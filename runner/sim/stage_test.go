@@ -222,3 +222,30 @@ func (s *stage) DelayUntil(t *mem.Thread, _ mem.Instant) { s.Pause(t) }
 func (*stage) Work(time.Duration)                        {}
 func (*stage) Choose(_, drawn int) int                   { return drawn }
 func (*stage) Mark(mem.Mark, *mem.Block)                 {}
+
+// The stage's runtime keeps no queues, so any sleeper may be the next to take a permit.
+func (s *stage) Acquire(semaphore *mem.Uint32, _ mem.Place) {
+	for !takePermit(semaphore) {
+		s.Pause(nil)
+	}
+}
+
+func (s *stage) LockRuntime(word *mem.Uint32) {
+	for word.Swap(1) != 0 {
+		s.Pause(nil)
+	}
+}
+
+func (s *stage) ParkUntil(p *mem.Parker, end mem.Instant, _ *mem.Bool) (woken bool) {
+	for !s.permits[p] && !s.Passed(end) {
+		s.Pause(nil)
+	}
+	woken = s.permits[p]
+	delete(s.permits, p)
+	return woken
+}
+
+func (*stage) Release(semaphore *mem.Uint32, _ bool) { semaphore.FetchAdd(1) }
+func (*stage) UnlockRuntime(word *mem.Uint32)        { word.Store(0) }
+func (*stage) MaySpin(spins int) bool                { return spins < mostSpins }
+func (s *stage) Spin()                               { s.Pause(nil) }

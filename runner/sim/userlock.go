@@ -8,6 +8,7 @@ import (
 	"unsafe"
 
 	"github.com/locklab/locklab/internal/usercode"
+	"github.com/locklab/locklab/runner/sim/internal/generated/locks"
 	"github.com/locklab/locklab/runner/sim/internal/interp"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
@@ -20,7 +21,7 @@ type userLock struct {
 	first    *interp.Thread
 	threads  []*interp.Thread
 	due      uintptr                  // the size of the heap at which to collect garbage
-	sleepers map[uint64][]*userThread // by the address that they wait at
+	awaiting map[uint64][]*userThread // by the address that they wait at
 }
 
 // userFailure unwinds a simulation in which a user's lock cannot go on.
@@ -50,12 +51,14 @@ func compiled(lock *usercode.Lock) (program *interp.Program, err error) {
 }
 
 // refusalOf says why a lock cannot be simulated, or is "".
-func refusalOf(lock *usercode.Lock) string {
+func (m model) refusalOf(lock *usercode.Lock) string {
 	mem.Turn.Lock()
 	defer mem.Turn.Unlock()
 	program, err := compiled(lock)
 	if err == nil {
-		_, _, err = program.Build(new(interp.Heap), 1)
+		e := newEngine(m, 0, 0)
+		mem.Reset(e)
+		_, _, err = program.Build(&e.newUserLock().heap, 1)
 	}
 	if _, panics := errors.AsType[interp.Fault](err); err == nil || panics { // perhaps only for one thread
 		return ""
@@ -63,20 +66,31 @@ func refusalOf(lock *usercode.Lock) string {
 	return err.Error()
 }
 
-func (e *engine) buildUserLock(lock *usercode.Lock, threads int) (join func(int, *mem.Thread) sync.Locker) {
-	l := &userLock{engine: e, sleepers: map[uint64][]*userThread{}}
+func (e *engine) newUserLock() *userLock {
+	l := &userLock{engine: e, awaiting: map[uint64][]*userThread{}}
 	l.heap.Place = func(words int) *mem.Block {
 		return mem.AddressOf(unsafe.Pointer(&mem.NewArray[uint64](words)[0])).Block
 	}
+	constructor := locks.NewSyncCaller()
+	l.heap.Sync = func(r *interp.Request) (bool, error) { return l.callSync(constructor, r) }
+	return l
+}
+
+func (e *engine) buildUserLock(lock *usercode.Lock, threads int) (join func(int, *mem.Thread) sync.Locker) {
+	l := e.newUserLock()
 	var err error
 	_, l.first, err = check(compiled(lock)).Build(&l.heap, threads)
 	check(0, err)
 	return func(me int, core *mem.Thread) sync.Locker {
+		if core.Policy == mem.Cooperate || core.Policy == mem.Gosched {
+			core.Policy = mem.Spin // a user's goroutine yields only where its code says so
+		}
 		t := &userThread{
 			userLock: l,
 			thread:   check(l.first.Join(&l.heap, me)),
 			core:     core,
 			parker:   mem.NewParker(),
+			caller:   locks.NewSyncCaller(),
 			rounds:   map[*interp.Site][]byte{},
 		}
 		l.threads = append(l.threads, t.thread)
@@ -107,6 +121,7 @@ type userThread struct {
 	core     *mem.Thread
 	patience time.Duration
 
+	caller  locks.SyncCaller
 	parker  *mem.Parker
 	awaited interp.Request
 	changed []uint64 // words of sync whose sleepers it has yet to look at
@@ -173,6 +188,10 @@ func (t *userThread) serve(r *interp.Request) (answer uint64) {
 		return t.try(r)
 	case interp.Await:
 		t.await(r)
+	case interp.Sync:
+		if check(t.callSync(t.caller, r)) {
+			return 1
+		}
 	case interp.Now:
 		t.current.round.markUnrepeatable()
 		t.current.now += t.cost.clock
@@ -228,14 +247,11 @@ func (t *userThread) try(r *interp.Request) (added uint64) {
 	return added
 }
 
-// await is the model of sync and of channels: spin a little, and then sleep until woken.
+// await is the sleep in sync.Cond.
 func (t *userThread) await(r *interp.Request) {
-	const spins, pausesEach = 4, 30 // as in sync.Mutex
-	for n := 0; t.try(r) == 0; n++ {
-		if n < spins {
-			t.core.Delay(pausesEach * t.cost.pause)
-		} else if !r.Admits(t.peek(r.Address)) {
-			t.awaited, t.sleepers[r.Address] = *r, append(t.sleepers[r.Address], t)
+	for t.try(r) == 0 {
+		if !r.Admits(t.peek(r.Address)) {
+			t.awaited, t.awaiting[r.Address] = *r, append(t.awaiting[r.Address], t)
 			t.parker.Park()
 		}
 	}
@@ -249,19 +265,19 @@ func (l *userLock) peek(address uint64) uint64 {
 func (t *userThread) wakeSleepers() {
 	var woken []*userThread
 	for _, address := range t.changed {
-		if t.sleepers[address] == nil {
+		if t.awaiting[address] == nil {
 			continue
 		}
 		word := t.peek(address)
-		t.sleepers[address] = slices.DeleteFunc(t.sleepers[address], func(sleeper *userThread) bool {
+		t.awaiting[address] = slices.DeleteFunc(t.awaiting[address], func(sleeper *userThread) bool {
 			admitted := sleeper.awaited.Admits(word)
 			if admitted {
 				word, woken = word+sleeper.awaited.Value, append(woken, sleeper)
 			}
 			return admitted
 		})
-		if len(t.sleepers[address]) == 0 {
-			delete(t.sleepers, address)
+		if len(t.awaiting[address]) == 0 {
+			delete(t.awaiting, address)
 		}
 	}
 	t.changed = t.changed[:0]

@@ -85,8 +85,8 @@ func TestSleepersInSyncAreAlwaysWoken(t *testing.T) {
 		s.run.Stop()
 		s.advance(never/8, 1<<30)
 		s.halt()
-		if s.scheduler.finished != job.Threads {
-			t.Errorf("%d threads of %d came to an end in %s", s.scheduler.finished, job.Threads, code)
+		if s.finished != job.Threads {
+			t.Errorf("%d threads of %d came to an end in %s", s.finished, job.Threads, code)
 		}
 	}
 }

@@ -57,7 +57,7 @@ func addLoops(made, originals Files) error {
 	for dir, handles := range inlining {
 		handles.Files = Files{}
 		for name, source := range originals {
-			if path.Dir(name) == dir {
+			if path.Dir(name) == dir && !bytes.HasPrefix(source, []byte(simulatedOnly)) {
 				handles.Files[name] = source
 			}
 		}

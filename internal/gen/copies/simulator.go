@@ -24,11 +24,18 @@ var simulatorDirs = map[string]string{
 	"internal/mem":    "runner/sim/internal/mem", // beside the primitives that the simulator has its own version of
 }
 
+// A file that starts with one of these lines is for one side alone. No build sets the tag: the
+// simulator's copy of a file leaves out all that comes before its package clause.
+const (
+	realOnly      = "//go:build !simulated\n"
+	simulatedOnly = "//go:build simulated\n"
+)
+
 // addSimulatorCopies adds the simulator's copy of each original.
 func addSimulatorCopies(made, originals Files) (err error) {
 	for name, source := range originals {
 		dir := path.Dir(name)
-		if path.Base(name) == "doc.go" {
+		if path.Base(name) == "doc.go" || bytes.HasPrefix(source, []byte(realOnly)) {
 			continue
 		}
 		if made[path.Join(simulatorDirs[dir], path.Base(name))], err = copyOf(name, source); err != nil {

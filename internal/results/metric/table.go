@@ -289,7 +289,8 @@ func OfEvent(event locks.Event) Figure {
 }
 
 func counts(spec experiment.Spec, event string) bool {
-	return slices.ContainsFunc(spec.Entry().Events, func(e locks.Event) bool { return e.Name == event })
+	isNamed := func(e locks.Event) bool { return e.Name == event }
+	return spec.CountsEvents() && slices.ContainsFunc(spec.Entry().Events, isNamed)
 }
 
 func timeEach(r *experiment.Result) (float64, bool) {

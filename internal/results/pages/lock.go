@@ -75,7 +75,12 @@ func Lock(entry locks.Entry, space Space) doc.Page {
 	for _, event := range entry.Events {
 		events = append(events, metric.OfEvent(event).Label)
 	}
-	fact("Counts", words.And(events))
+	if entry.Native {
+		fact("Simulated", "Real cores run Go's own code. Simulated machines, Step and verify run a model of "+
+			experiment.ModelledGo+", which also counts "+words.And(events)+".")
+	} else {
+		fact("Counts", words.And(events))
+	}
 	fact("Family", string(entry.Family))
 	fact("Origin", entry.Origin)
 	fact("Differs", entry.Differs)

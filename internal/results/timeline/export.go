@@ -107,6 +107,9 @@ func (r *Recording) SVG(notes doc.Notes) []byte {
 	}
 	page.Note(theme.Faint,
 		"A bar holds the lock, a half bar reads, a line waits, a red line gives up, and a pale band is off its CPU.")
+	if slices.ContainsFunc(r.turns, func(t turn) bool { return t.handedOver }) {
+		page.Note(theme.Faint, "A bar in the colour of the text was handed over, in starvation mode.")
+	}
 	for _, note := range notes {
 		page.Note(theme.Faint, note.String())
 	}
@@ -135,6 +138,9 @@ func (r *Recording) boxes(w Window) (lanes []chart.Lane) {
 				experiment.SpanGaveUp: {Role: theme.Bad, Height: 0.15},
 				experiment.SpanOffCPU: {Role: theme.Caution, Height: 1, Pale: true},
 			}[s.State])
+			if s.HandedOver {
+				add(stretch{s.From, s.To}, chart.Box{Role: theme.Strong, Height: 0.8})
+			}
 		}
 		for _, o := range r.overlaps {
 			if slices.Contains(o.threads[:], thread) {
@@ -194,6 +200,9 @@ func (r *Recording) Perfetto() ([]byte, error) {
 			}
 			if s.State == experiment.SpanOffCPU {
 				e.Track++
+			}
+			if s.HandedOver {
+				e.Name += ", handed over"
 			}
 			events = append(events, e)
 		}

@@ -28,21 +28,23 @@ const (
 	holdsBriefly // another thread held the lock for more of the column
 	holdsAgain   // the hold ends, and the same thread's next follows at once
 	holds
+	holdsHandedOver
 	absentHolding
 	overlaps
 )
 
 var (
-	glyphs   = []rune(" ░░─✗▒▄▊█▓!")
+	glyphs   = []rune(" ░░─✗▒▄▊█H▓!")
 	meanings = map[mark]string{
-		holds:         "holds",
-		waits:         "waits",
-		reads:         "reads",
-		givesUp:       "gives up",
-		absent:        "off its CPU",
-		absentWaiting: "off its CPU",
-		absentHolding: "holds, off its CPU",
-		overlaps:      "two inside",
+		holds:           "holds",
+		holdsHandedOver: "holds, handed over",
+		waits:           "waits",
+		reads:           "reads",
+		givesUp:         "gives up",
+		absent:          "off its CPU",
+		absentWaiting:   "off its CPU",
+		absentHolding:   "holds, off its CPU",
+		overlaps:        "two inside",
 	}
 )
 
@@ -65,6 +67,7 @@ type column struct {
 	holding, reading, waiting, absent time.Duration
 	// A turn shows in the column that has its middle, however short it is.
 	middle, ends, givesUp bool
+	handedOver            bool
 }
 
 // grid divides a window into columns.
@@ -94,6 +97,7 @@ func (g grid) sum(lane experiment.Lane) []column {
 			switch s.State {
 			case experiment.SpanHolds:
 				c.holding, c.middle = c.holding+part, c.middle || x == g.at((s.From+s.To)/2)
+				c.handedOver = c.handedOver || s.HandedOver && part > 0
 				c.ends = c.ends || !s.Unended && x == g.at(s.To-g.column(x).length()/2)
 			case experiment.SpanReads:
 				c.reading += part
@@ -140,6 +144,8 @@ func (c column) mark(length time.Duration, holdsMost bool) mark {
 	switch {
 	case c.holding >= half && c.absent >= half:
 		return absentHolding
+	case c.handedOver && (c.middle || holdsMost && c.holding >= half):
+		return holdsHandedOver
 	case holdsMost && (c.middle || c.holding >= half):
 		return holds
 	case c.middle:
@@ -228,7 +234,9 @@ func (r *Recording) draw(w Window, colour theme.Role, width, height int) (p Pict
 	}
 	seen[absent] = seen[absent] && !seen[absentWaiting]
 	var items []string
-	for _, m := range []mark{holds, reads, waits, givesUp, absent, absentWaiting, absentHolding, overlaps} {
+	for _, m := range []mark{
+		holds, holdsHandedOver, reads, waits, givesUp, absent, absentWaiting, absentHolding, overlaps,
+	} {
 		if seen[m] {
 			items = append(items, m.role(colour).Paint(string(glyphs[m]))+" "+theme.Faint.Paint(meanings[m]))
 		}

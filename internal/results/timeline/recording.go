@@ -39,6 +39,8 @@ type turn struct {
 	thread int
 	asked  time.Duration
 	shared bool
+	// handedOver says that Go's mutex was in starvation mode, and kept itself for this thread.
+	handedOver bool
 }
 
 // overlap is a breach of mutual exclusion.
@@ -63,12 +65,14 @@ func Read(t *experiment.Timeline) *Recording {
 				wait = s
 			case s.State == experiment.SpanOffCPU:
 				r.absences[thread] = append(r.absences[thread], stretch{s.From, s.To})
-			case wait.To == s.From:
-				r.turns = append(r.turns, turn{
-					stretch{s.From, s.To}, thread, wait.From - wait.Earlier, s.State == experiment.SpanReads,
-				})
 			default:
-				r.turns = append(r.turns, turn{stretch{s.From, s.To}, thread, s.From, s.State == experiment.SpanReads})
+				asked := s.From
+				if wait.To == s.From {
+					asked = wait.From - wait.Earlier
+				}
+				r.turns = append(r.turns, turn{
+					stretch{s.From, s.To}, thread, asked, s.State == experiment.SpanReads, s.HandedOver,
+				})
 			}
 		}
 	}
@@ -103,7 +107,8 @@ type Window struct {
 
 func (w Window) stretch() stretch { return stretch{w.From, w.From + w.Length} }
 
-// Opening returns a window with so many turns, around the first overlap if there is one.
+// Opening returns a window with so many turns, around the first overlap if there is one. If Go's mutex enters
+// starvation mode, the window shows that.
 func (r *Recording) Opening(turns int) Window {
 	w := Window{Length: r.Length}
 	if turns < len(r.turns) {
@@ -111,6 +116,9 @@ func (r *Recording) Opening(turns int) Window {
 	}
 	if r.overlaps != nil && r.overlaps[0].from > w.Length*3/4 {
 		w.From = r.overlaps[0].from - w.Length/4
+	}
+	if switches := r.switchesToStarvation(); switches != nil && r.overlaps == nil {
+		return r.aroundSwitch(switches)
 	}
 	return r.Clamp(w)
 }

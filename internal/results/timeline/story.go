@@ -25,9 +25,11 @@ func (r *Recording) tell() string {
 	share := func(d time.Duration) float64 { return float64(d) / float64(r.Length) }
 	waits, unended, gaveUp := r.countWaits()
 	held, next := r.delays(whole)
-	switch {
+	switch starvation := r.starvationStory(); {
 	case r.overlaps != nil:
 		return "Two threads are inside at once, " + words.Times(uint64(len(r.overlaps))) + "."
+	case starvation != "":
+		return starvation
 	case share(sum(next)) > 0.5:
 		return "The lock is free " + units.Percent(share(sum(next))) + " of the time: the next in line is off its CPU."
 	case share(sum(held)) > 0.3:

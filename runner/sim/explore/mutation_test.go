@@ -105,7 +105,7 @@ func TestLongEachSharedAccessMatters(t *testing.T) {
 	slowtest.Long(t)
 	binary, users := buildMutator(t), map[accesses.Access][]string{}
 	for _, entry := range locks.Catalog() {
-		if entry.Native || entry.Broken() {
+		if entry.Broken() {
 			continue
 		}
 		all := must(model.NewSubject(scenes.SetupOf(entry.Name, 2, 2))).Source()

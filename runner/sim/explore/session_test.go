@@ -17,7 +17,7 @@ import (
 
 func sessionsOfSoundLocks(rounds int) (sessions []*Session) {
 	for _, entry := range locks.Catalog() {
-		if !entry.Native && !entry.Broken() {
+		if !entry.Broken() {
 			threads := UsualThreads(experiment.LockChoice{Lock: entry.Name})
 			sessions = append(sessions, must(NewSession(scenes.SetupOf(entry.Name, threads, rounds))))
 		}

@@ -40,12 +40,8 @@ func checkSoundLocksHold(t *testing.T, every int) {
 		if entry.Broken() || i%every != 0 {
 			continue
 		}
-		want := Holds
-		if entry.Native {
-			want = Skipped
-		}
 		result := verified(t, entry.Name, Options{Threads: 2, Rounds: 1})
-		if result.Verdict != want || !result.Complete {
+		if result.Verdict != Holds || !result.Complete {
 			t.Errorf("%s: %s: %s", entry.Name, result.Verdict, result.Detail)
 		}
 	}
@@ -144,7 +140,7 @@ func TestLongWholeCatalog(t *testing.T) {
 			t.Parallel()
 			result := verified(t, entry.Name, Options{})
 			t.Log(result.Verdict, result.Bounds)
-			if result.Surprising() || !result.Complete || entry.Broken() == (result.Verdict == Holds) && !entry.Native {
+			if result.Surprising() || !result.Complete || entry.Broken() == (result.Verdict == Holds) {
 				t.Fatalf("%s: %s", result.Verdict, result.Detail)
 			}
 			promisesTurns := entry.FIFO || strings.Contains(entry.Guarantee, "nobody starves")

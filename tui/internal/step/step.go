@@ -112,7 +112,7 @@ func (s *screen) pickScene() {
 	for _, scene := range explore.Scenes() {
 		scenes = append(scenes, widget.Item{Group: "scenes", Name: scene.Name, Detail: scene.Title})
 	}
-	canStep := func(c experiment.LockChoice) bool { return c.Kind().IsLock && !c.Entry().Native }
+	canStep := func(c experiment.LockChoice) bool { return c.Kind().IsLock }
 	items := slices.Concat(scenes, s.LockItems(canStep))
 	picker := widget.NewPicker(&s.Zones, "Scenes and locks", items, cmp.Or(s.scene.Name, s.replay.Setup().Lock.Lock))
 	open := func() {

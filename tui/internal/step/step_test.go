@@ -44,13 +44,11 @@ func TestEverySceneAndLockFitsAStandardTerminal(t *testing.T) {
 		checkWhole(t, screenOn(t, scene.Name))
 	}
 	for _, entry := range locks.Catalog() {
-		if !entry.Native {
-			s := screenOn(t, entry.Name)
-			for range 30 {
-				s.forward()
-			}
-			checkWhole(t, s)
+		s := screenOn(t, entry.Name)
+		for range 30 {
+			s.forward()
 		}
+		checkWhole(t, s)
 	}
 }
 

@@ -33,8 +33,11 @@ func GaveUp()
 // Unbuffered refuses the lock.
 func Unbuffered()
 
-// channel counts its elements, and forgets their values.
-type channel struct{ queued, room int32 }
+// channel counts its elements, and forgets their values. A timed run lays the catalog's chan over it.
+type channel struct {
+	queued, room int32
+	_            [24]byte
+}
 
 func makeChannel(room int) *channel {
 	if room < 1 {

@@ -1,5 +1,6 @@
 // Package sync is a model of Go's, with the same sizes. A plain access here happens
-// in the same instant as the Await or Try before it.
+// in the same instant as the Await or Try before it. A timed run
+// lays the catalog's mutex and rwmutex over Mutex and RWMutex, in place of their methods here.
 package sync
 
 import "locklab/machine"

@@ -30,7 +30,7 @@ func (c *compiler) callFunction(f *ssa.Function, arguments, captured []value) va
 	case within != nil && within.Pkg.Path() == "sync/atomic" && f.Name() != "init":
 		return c.atomic(f, arguments)
 	case f.Blocks != nil:
-		return c.inline(f, arguments, captured)
+		return c.callStub(f, arguments, captured)
 	case within == c.machine:
 		return c.ofMachine(f.Name(), slices.Concat(arguments...))
 	case f.Name() == "init":

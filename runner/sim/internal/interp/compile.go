@@ -43,7 +43,7 @@ func Compile(lock *usercode.Lock, purpose Purpose) (p *Program, err error) {
 	}()
 	s := newSource(lock, checked)
 	for {
-		c := &compiler{source: s, Program: &Program{registers: []uint64{0}, texts: []string{""}}}
+		c := &compiler{source: s, purpose: purpose, Program: &Program{registers: []uint64{0}, texts: []string{""}}}
 		c.compile()
 		if !c.again {
 			c.markFixed()
@@ -124,7 +124,8 @@ func newSource(lock *usercode.Lock, checked *load.Checked) *source {
 type compiler struct {
 	*source
 	*Program
-	again bool
+	purpose Purpose
+	again   bool
 
 	frame     *frame
 	forked    bool // the constructor is over

@@ -255,7 +255,7 @@ func (c *compiler) index(in *ssa.Index) value {
 }
 
 func (c *compiler) onChannel(stub string, argument ssa.Value) value {
-	return c.inline(c.machine.Func(stub), []value{c.valueOf(argument)}, nil)
+	return c.callStub(c.machine.Func(stub), []value{c.valueOf(argument)}, nil)
 }
 
 func (c *compiler) selectOne(in *ssa.Select) value {

@@ -17,6 +17,8 @@ type Heap struct {
 	Bytes  uintptr
 	// Place makes the memory for a block, if that has to be part of a simulation.
 	Place func(words int) *mem.Block
+	// Sync answers a constructor's Sync requests, and must not wait.
+	Sync func(*Request) (succeeded bool, err error)
 }
 
 // Block is one allocation.
@@ -96,17 +98,25 @@ func (r Request) Stray() error { return r.Site.Refusal(pointerTricks, insteadOf[
 
 // Access carries out a request, or a part of one, by the given means.
 func (h *Heap) Access(r *Request, by func(mem.Access) uint64) (old uint64, err error) {
-	id, offset := r.Address>>32, uintptr(uint32(r.Address))
-	if id >= uint64(len(h.Blocks)) || h.Blocks[id] == nil || offset+uintptr(r.Size) > h.Blocks[id].Size {
-		return 0, r.Stray()
+	block, offset, err := h.locate(r)
+	if err != nil {
+		return 0, err
 	}
 	// A byte, or a pair, is a part of its word.
 	shift, mask := 8*(offset%4), number{spare: 64 - 8*r.Size}.fit(^uint64(0))
 	old = by(mem.Access{
-		Address: mem.Address{Block: h.Blocks[id].Block, Offset: offset &^ 3}, Op: r.Op, Wide: r.Size == 8,
+		Address: mem.Address{Block: block, Offset: offset &^ 3}, Op: r.Op, Wide: r.Size == 8,
 		Value: r.Value << shift, Expected: r.Expected, Kept: uint64(uint32(^(mask << shift))),
 	})
 	return old >> shift & mask, nil
+}
+
+func (h *Heap) locate(r *Request) (block *mem.Block, offset uintptr, err error) {
+	id, offset := r.Address>>32, uintptr(uint32(r.Address))
+	if id >= uint64(len(h.Blocks)) || h.Blocks[id] == nil || offset+uintptr(r.Size) > h.Blocks[id].Size {
+		return nil, 0, r.Stray()
+	}
+	return h.Blocks[id].Block, offset, nil
 }
 
 // Collect passes to drop each block that the threads cannot reach. Any number that
@@ -168,8 +178,12 @@ func (t *Thread) runAlone(h *Heap, answer uint64, thread int) (r *Request, err e
 			answer = Epoch + uint64(n)*1000
 		case Await, Try:
 			answer, err = h.Try(r, mem.Access.Apply)
+		case Sync:
+			var succeeded bool
+			succeeded, err = h.Sync(r)
+			answer = bit(succeeded)
 		}
-		if n == mostRequests || r.Kind == Await && answer == 0 {
+		if n == mostRequests || err == nil && r.waits() && answer == 0 {
 			err = r.Site.Refusal("a constructor that does not return", "have it only set the lock up")
 		}
 	}

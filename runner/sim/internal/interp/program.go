@@ -99,6 +99,7 @@ const (
 	Access               // the word's old value
 	Await                // none; wait until the Request admits the word, and add Value to it
 	Try                  // whether it did that without waiting
+	Sync                 // whether the SyncCall in Value succeeded; only in a timed run
 	Allocate             // the address of Value zero values of the Shape
 	Now                  // a time
 	Draw                 // a number below Value

@@ -104,6 +104,10 @@ func (t *Thread) ask(in *instruction) *Request {
 	asked.Address += r[in.a]
 	asked.Value = r[in.b]
 	switch asked.Kind {
+	case Sync:
+		if asked.Address>>32 == 0 {
+			return t.panics(in, "nil pointer dereference")
+		}
 	case Access, Await, Try:
 		if asked.Address>>32 == 0 {
 			return t.panics(in, "nil pointer dereference")

@@ -31,6 +31,8 @@ type Machine interface {
 	FutexWait(sleepers, word *Uint32, expected uint32)
 	FutexWake(sleepers *Uint32)
 
+	Runtime
+
 	// Mark passes on what a lock says about itself. block is nil for MarkDoorway.
 	Mark(mark Mark, block *Block)
 }

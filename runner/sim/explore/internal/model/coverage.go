@@ -124,6 +124,6 @@ func (s Subject) Source() []accesses.Access {
 	methods := []string{"Lock", "Unlock", "TryLockFor", "RLock", "RUnlock", "BeginRead", "EndRead"}
 	return accesses.Of(reflect.TypeOf(handle).Elem().Name(), methods, func(name string) bool {
 		_, is := wordKinds[name]
-		return is
+		return is && name != "Semaphore" && name != "RuntimeLock" // whose steps are the runtime's
 	})
 }

@@ -26,6 +26,7 @@ var wordKinds = map[string]wordKind{
 	"Uint32": wordNumber, "Uint64": wordNumber, "Plain": wordNumber, "Bool": wordFlag,
 	"Pointer": wordPointer, "Link": wordLink, "Enum": wordEnum, "Enum64": wordEnum,
 	"Sleepers": wordNumber, "InUse": WordInUse, "Memo": WordMemo,
+	"Semaphore": wordEnum, "RuntimeLock": wordFlag,
 }
 
 var memPath = reflect.TypeFor[mem.Thread]().PkgPath()
@@ -59,6 +60,9 @@ func (f field) fit(value uint64) uint64 { return value << (64 - 8*f.size) >> (64
 func (f field) Describe(word uint64, nodeName string) mem.Description {
 	if f.Kind != wordEnum {
 		return mem.Description{}
+	}
+	if f.typ == reflect.TypeFor[mem.Semaphore]() {
+		return mem.Description{Text: unpackSemaphore(uint32(word)).String()}
 	}
 	return reflect.New(f.typ).Interface().(mem.Describer).Describe(word, nodeName)
 }

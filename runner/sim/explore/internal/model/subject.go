@@ -89,8 +89,6 @@ func NewSubject(setup Setup) (Subject, error) {
 	case !found:
 		return s, fmt.Errorf("the simulator has no lock %s; if it is new, run go generate ./... and build again",
 			words.Quote(setup.Lock.Lock))
-	case entry.Native:
-		return s, fmt.Errorf("%s %s", entry.Name, nativeReason)
 	case s.Threads < 1 || s.Threads > MaxThreads:
 		return s, fmt.Errorf("a schedule takes 1 to %d threads, not %d", MaxThreads, s.Threads)
 	case entry.MaxThreads != 0 && s.Threads > entry.MaxThreads:
@@ -168,8 +166,6 @@ func UsualClusters(entry locks.Entry) int {
 	}
 	return 1
 }
-
-const nativeReason = "is part of Go, so the simulator cannot see inside it"
 
 // WithSmallKnobs returns the given knobs, and smallCount for each other one that counts something.
 func WithSmallKnobs(entry locks.Entry, given map[string]int64) map[string]int64 {
