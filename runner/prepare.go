@@ -130,10 +130,13 @@ func (t target) seat(spec experiment.Spec, longest *[]topology.Seat) (job experi
 	return job, nil
 }
 
+// mostSleepersInKernel leaves some threads to Go's runtime.
+const mostSleepersInKernel = 9900
+
 // mostStripeParts bounds the memory of a round, in which each thread has a handle for each stripe.
 func mostStripeParts(s experiment.Settings) int {
 	if s.OnGoroutines() && !s.Machine.Simulated() {
-		return 1 << 19
+		return 1 << 18
 	}
 	return 1 << 16
 }
@@ -149,6 +152,9 @@ func (t target) complete(spec experiment.Spec, seated experiment.Job) experiment
 	case job.NeedsCompiling() && !job.Own.Trusted:
 		job.Skip = fmt.Sprintf("real cores would run %s with your rights; if you trust it, add --allow %[1]s",
 			shell.Quote(job.Own.Path))
+	case spec.Entry().SleepsInKernel && job.Roams() && job.Threads > mostSleepersInKernel:
+		job.Skip = fmt.Sprintf("%s keeps a thread for each goroutine that waits, and Go ends a program at 10,000 "+
+			"threads; it takes at most %d goroutines", job.Lock, mostSleepersInKernel)
 	case job.Readers > job.Threads:
 		job.Skip = fmt.Sprintf("%d readers need at least as many threads, not %d", job.Readers, job.Threads)
 	case job.WhyUnfit() != "":

@@ -31,6 +31,7 @@ func (c *contenders) startGoroutines() error {
 	if c.job.HasRate() {
 		go c.keepTimersPrompt()
 	}
+	c.expectTurnIn(0)
 	close(c.start)
 	return nil
 }
@@ -44,15 +45,19 @@ func (c *contenders) keepTimersPrompt() {
 }
 
 // pause is how the reporter waits. Among goroutines it must give up its processor meanwhile.
-//
-// Its timer then puts it at the front of a run queue. But if it is preempted, it goes behind all the
-// contenders, each of which may run for 10 ms. So they are told to give way once it is overdue.
 func (c *contenders) pause(length time.Duration) {
-	const overdue = 25 * time.Millisecond
 	if !c.job.Roams() {
 		mem.Nap(length)
 		return
 	}
-	c.run.GiveWayFrom(mem.Now().Add(length + overdue + time.Duration(c.job.Threads)*time.Microsecond))
+	c.expectTurnIn(length)
 	time.Sleep(length)
+}
+
+// expectTurnIn keeps the reporter from starving. Its timer puts it at the front of a run queue. But if it
+// is preempted, it goes behind all the contenders, each of which may run for 10 ms. So they are told
+// to give way once it is overdue.
+func (c *contenders) expectTurnIn(length time.Duration) {
+	const overdue = 25 * time.Millisecond
+	c.run.GiveWayFrom(mem.Now().Add(length + overdue + time.Duration(c.job.Threads)*time.Microsecond))
 }

@@ -75,6 +75,9 @@ type Entry struct {
 	Parks     bool // a waiter may sleep
 	Native    bool // real cores run Go's own code, which counts no Events; the simulator runs a model of it
 
+	// SleepsInKernel says that a waiter keeps a thread while it sleeps, even if it is a goroutine.
+	SleepsInKernel bool
+
 	Optimistic bool // its handles are OptimisticHandles
 	Clusters   bool // it heeds InCluster
 	Levels     bool // it heeds InGroups

@@ -80,7 +80,7 @@ func parkingLocks() []Entry {
 			Origin:    "Franke, Russell and Kirkwood, 2002; Drepper, 2004",
 			Differs: "It is Drepper's third mutex, but swaps once more before the first sleep. " +
 				"Windows has WaitOnAddress for the futex call, and on macOS Go's scheduler stands in.",
-			Parks: true,
+			Parks: true, SleepsInKernel: true,
 			Events: []Event{
 				{Name: "wait_calls", Kind: EventShare, Counter: futexWaited},
 				{Name: "wake_calls", Kind: EventShare, Counter: futexWoke},
@@ -99,7 +99,7 @@ func parkingLocks() []Entry {
 			Differs: "The original is one byte, with one table for the process. Go has no atomic byte, and each lock " +
 				"that the lab builds has its own table, of one queue. " +
 				"It spins by the clock, and hands over at fixed times, not random ones.",
-			Parks: true,
+			Parks: true, SleepsInKernel: true,
 			Knobs: []Knob{timeKnob("spin", "how long a waiter spins before it sleeps", defaultParkingSpin, 0)},
 			Events: []Event{
 				{Name: "parks", Kind: EventShare, Counter: eventParked},
