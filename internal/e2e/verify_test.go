@@ -21,7 +21,7 @@ func TestVerifyAndTraceSayWhatHappenedAndExitAccordingly(t *testing.T) {
 		{"verify peterson-unfenced --no-store-buffer", 0, "buffering was off."},
 		{"verify clh-try --non-blocking --threads 3 --rounds 1", 1, "cannot give up until"},
 		{"verify composite --threads 4 --time 10ms", 0, "undecided"},
-		{"verify mutex", 2, "nothing could be checked"},
+		{"verify sharded", 2, "nothing could be checked"},
 		{"verify mcs --threads 0", 2, "it takes 1 to 6"},
 		{"verify mcs --time soon", 2, "no length of time"},
 		{"verify mcs --exhaustive --preemptions 2", 2, "exhaustive"},
