@@ -21,25 +21,30 @@ cost = { miss = "%.0fns", hit = "1ns", atomic = "6ns", pause = "20ns", clock = "
 bus = { count = 16, request = "2ns", transfer = "3ns", shared-reads = false }
 `
 
-// BenchmarkGoModel sets Go's locks on real cores beside two models of this host, in nanoseconds for each
+// BenchmarkGoModel sets locks on real goroutines beside two models of this host, in nanoseconds for each
 // acquisition. The first model knows only what a cache line takes here, and the second also what it takes to
 // wake a thread. Give it -benchtime 5x.
 func BenchmarkGoModel(b *testing.B) {
 	host, release := forManyRounds(local(b))
 	defer release()
-	cpus := host.Topology().CPUs
-	if len(cpus) < 2 {
+	if len(host.Topology().CPUs) < 2 {
 		b.Skip("it takes two CPUs")
 	}
+	wakeUps := measureWakeUps()
+	fmt.Print(wakeUps)
+	for _, lock := range []string{"mutex", "rwmutex", "rwmutex reads=90", "chan", "ttas", "mcs", "futex"} {
+		b.Run(lock, func(b *testing.B) { compareWithModels(b, host, lock, wakeUps) })
+	}
+}
+
+func compareWithModels(b *testing.B, host Host, lock, wakeUps string) {
 	var grid []string
-	for _, lock := range []string{"mutex", "rwmutex reads=90", "chan"} {
-		for _, hold := range []string{"100ns", "1us", "10us"} {
-			for _, goroutines := range []int{2, 16, 200} {
-				grid = append(grid, fmt.Sprintf("%s hold=%s threads=%d", lock, hold, goroutines))
-			}
+	for _, hold := range []string{"100ns", "1us", "10us"} {
+		for _, goroutines := range []int{2, 16, 200} {
+			grid = append(grid, fmt.Sprintf("%s hold=%s threads=%d", lock, hold, goroutines))
 		}
 	}
-	wakeUps := measureWakeUps()
+	cpus := host.Topology().CPUs
 	times := map[string]*[3][]float64{}
 	for seed := 1; b.Loop(); seed++ {
 		for _, point := range grid {
@@ -54,15 +59,11 @@ func BenchmarkGoModel(b *testing.B) {
 			}
 			for i, machine := range []string{"real", saved(b, model), saved(b, model+wakeUps)} {
 				line := fmt.Sprint(point, " scheduler=goroutines duration=100ms seed=", seed, " machine=", machine)
-				round, err := host.Run(b.Context(), jobsFor(b, host, line)[0], nil)
-				if err != nil {
-					b.Fatal(err)
-				}
-				times[point][i] = append(times[point][i], 1e9/round.Rate())
+				times[point][i] = append(times[point][i], quietTime(b, host, line))
 			}
 		}
 	}
-	fmt.Printf("\n%s\n%-42s%9s%18s%18s\n", wakeUps, "", "real", "lines known", "wake-ups too")
+	fmt.Printf("\n%-42s%9s%18s%18s\n", "", "real", "lines known", "wake-ups too")
 	var factors [3][]float64
 	for _, point := range grid {
 		actual := median(times[point][0])
@@ -77,6 +78,22 @@ func BenchmarkGoModel(b *testing.B) {
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(slices.Max(factors[1]), "worst-with-lines")
 	b.ReportMetric(slices.Max(factors[2]), "worst-with-wake-ups")
+}
+
+// quietTime returns the nanoseconds for each acquisition, in a round that other programs left alone.
+func quietTime(b *testing.B, host Host, line string) float64 {
+	const mostTries = 300
+	for range mostTries {
+		round, err := host.Run(b.Context(), jobsFor(b, host, line)[0], nil)
+		if err != nil {
+			b.Fatal(err)
+		}
+		if c := round.Conditions; 10*(c.OtherLoad+c.Steal) <= c.Watched {
+			return 1e9 / round.Rate()
+		}
+	}
+	b.Skip("the machine is too busy")
+	return 0
 }
 
 func saved(b *testing.B, content string) (path string) {

@@ -59,8 +59,12 @@ func durationToSample(job experiment.Job, running time.Duration) time.Duration {
 	return min(time.Duration(min(attempts, mostAttempts)*each).Round(time.Microsecond), time.Hour)
 }
 
-// goWarmUp lets a sync.Mutex get past its first millisecond, in which no waiter can starve.
-const goWarmUp = 3 * time.Millisecond
+const (
+	// goWarmUp lets a sync.Mutex get past its first millisecond, in which no waiter can starve.
+	goWarmUp = 3 * time.Millisecond
+	// goWarmUpEach lets a goroutine get a P and reach the lock, while thousands of others do the same.
+	goWarmUpEach = 2 * time.Microsecond
+)
 
 // warmUp does not depend on the job's own duration, so a longer round only goes on
 // where a shorter one stops.
@@ -68,7 +72,7 @@ func (m *model) warmUp(job experiment.Job) time.Duration {
 	// All threads have started after a miss for each; give them as long again.
 	started := m.kernel.contextSwitch + 2*m.cost.miss*time.Duration(job.Threads)
 	if job.GoModel() != "" {
-		started += goWarmUp
+		started += goWarmUp + time.Duration(job.Threads)*goWarmUpEach
 	}
 	return max(m.defaultDuration(job)/5, started)
 }

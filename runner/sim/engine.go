@@ -40,6 +40,7 @@ type engine struct {
 	agenda    agenda
 
 	semaphoreLocks [semaphoreLocks]turnstile
+	spunOn         map[*mem.Uint32]bool // the runtime's locks that have a spinner
 	// handOvers has the times at which each thread woke with a mutex that was kept for it. It is nil unless
 	// a timeline is being made.
 	handOvers map[*thread][]time.Duration
@@ -97,6 +98,7 @@ func newEngine(m model, seed int64, round int) *engine {
 		agenda:   agenda{earliest: never},
 		random:   rand.New(rand.NewPCG(uint64(seed), uint64(round))),
 		memory:   memory{busFree: make([]time.Duration, m.bus.count)},
+		spunOn:   map[*mem.Uint32]bool{},
 		sleepers: sleepers{parked: map[*mem.Parker]*thread{}, queued: map[*mem.Uint32][]*thread{}},
 	}
 	e.scheduler = kernelScheduler{e}

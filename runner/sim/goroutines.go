@@ -196,8 +196,18 @@ func (g *goScheduler) yield(t *thread) {
 	g.suspend(t)
 }
 
-// yieldToKernel only takes time, since no other thread wants the CPU.
-func (g *goScheduler) yieldToKernel(*thread) { g.spend(g.kernel.call) }
+// doze puts the goroutine's thread to sleep, and its P with it.
+func (g *goScheduler) doze(t *thread) {
+	g.noteAbsence(t)
+	g.occupy(-1)
+	g.suspend(t)
+	g.occupy(+1)
+}
+
+func (g *goScheduler) rouse(waker, sleeper *thread) {
+	g.resume(sleeper, sleeper.cpu, waker.now+g.vary(g.goCost.wake))
+	g.spend(g.goCost.call)
+}
 
 func (g *goScheduler) holdOffPreemption(t *thread, on bool) {
 	t.sliceEnd = g.onCPU[t.cpu].sliceEnd

@@ -101,7 +101,7 @@ func (e *engine) Spin() {
 	e.spinUntil(t, t.now+pausesInASpin*e.cost.pause)
 }
 
-// LockRuntime spins, and after a few spins also calls the kernel, in case the holder needs the CPU.
+// LockRuntime lets one waiter spin for a while. The others sleep at once, so that they keep off the lock's line.
 func (e *engine) LockRuntime(word *mem.Uint32) {
 	t := e.current
 	if t == nil {
@@ -109,19 +109,39 @@ func (e *engine) LockRuntime(word *mem.Uint32) {
 		return
 	}
 	e.scheduler.holdOffPreemption(t, true)
-	for spins := 0; word.Swap(1) != 0; {
-		for ; word.Load() != 0; spins++ {
-			e.Spin()
-			if spins >= mostSpins {
-				e.scheduler.yieldToKernel(t)
-			}
+	for word.Swap(1) != 0 && !e.spinFor(word) {
+		e.spend(e.kernel.call)
+		if mem.Peek(word) != 0 {
+			e.sleepers.queued[word] = append(e.sleepers.queued[word], t)
+			e.scheduler.doze(t)
 		}
 	}
 }
 
+// spinFor reports whether the thread became the spinner of a runtime lock, and won that.
+func (e *engine) spinFor(word *mem.Uint32) (won bool) {
+	if e.spunOn[word] {
+		return false
+	}
+	e.spunOn[word] = true
+	for spins := 0; spins < mostSpins && !won; spins++ {
+		e.Spin()
+		won = word.Load() == 0 && word.Swap(1) == 0
+	}
+	delete(e.spunOn, word)
+	return won
+}
+
 func (e *engine) UnlockRuntime(word *mem.Uint32) {
 	word.Swap(0)
-	if t := e.current; t != nil {
-		e.scheduler.holdOffPreemption(t, false)
+	t := e.current
+	if t == nil {
+		return
 	}
+	if !e.spunOn[word] {
+		if first := e.sleepers.takeFirst(word); first != nil {
+			e.scheduler.rouse(t, first)
+		}
+	}
+	e.scheduler.holdOffPreemption(t, false)
 }

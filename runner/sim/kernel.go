@@ -104,7 +104,12 @@ func (k kernelScheduler) yield(t *thread) {
 	k.preempt(t)
 }
 
-func (k kernelScheduler) yieldToKernel(t *thread) { k.yield(t) }
+func (k kernelScheduler) doze(t *thread) { k.leaveCPU(t) }
+
+func (k kernelScheduler) rouse(waker, sleeper *thread) {
+	k.spend(k.kernel.call)
+	k.wake(waker, sleeper)
+}
 
 // holdOffPreemption does nothing, since the kernel knows nothing of Go's locks.
 func (kernelScheduler) holdOffPreemption(*thread, bool) {}

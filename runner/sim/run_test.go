@@ -61,6 +61,7 @@ func TestSkippingRoundsChangesNoFigure(t *testing.T) {
 		{"clh-nb", "threads=8 hold=1us patience=3us"},
 		{"mcs-tp", "threads=8 hold=1us"},
 		{"clh", "threads=4 wait=yield hold=2us"},
+		{"mcs", onGoroutines + "threads=4 cpus=0-3 hold=2us"},
 	} {
 		figures := func(everyRound bool) []float64 {
 			s, err := newSimulation(jobFor(t, "sim-bus", c.lock, c.settings+" duration=1ms"))

@@ -32,8 +32,9 @@ type scheduler interface {
 	// preempt ends a time slice, and yield gives up the rest of one.
 	preempt(*thread)
 	yield(*thread)
-	// yieldToKernel and holdOffPreemption are for the locks inside Go's runtime.
-	yieldToKernel(*thread)
+	// doze, rouse and holdOffPreemption are for the locks inside Go's runtime.
+	doze(*thread)
+	rouse(waker, sleeper *thread)
 	holdOffPreemption(t *thread, on bool)
 	// pause ends one round of a waiting loop.
 	pause(*thread, mem.Policy)

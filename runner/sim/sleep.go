@@ -10,7 +10,7 @@ import (
 type sleepers struct {
 	// parked has the thread that sleeps on a Parker, or nil if the wake-up came first.
 	parked map[*mem.Parker]*thread
-	// queued has the sleepers of each futex and each semaphore, in order.
+	// queued has the sleepers of each futex, semaphore and lock of the runtime, in order.
 	queued map[*mem.Uint32][]*thread
 }
 

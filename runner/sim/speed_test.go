@@ -44,7 +44,7 @@ func BenchmarkOperations(b *testing.B) {
 
 func benchmarkOperations(b *testing.B, machine string) {
 	for _, entry := range locks.Catalog() {
-		if lock := entry.Name; !entry.Native && entry.MaxThreads == 0 && entry.Flaw == "" {
+		if lock := entry.Name; entry.MaxThreads == 0 && entry.Flaw == "" {
 			b.Run(lock, func(b *testing.B) {
 				var jobs []experiment.Job
 				for _, cpus := range []int{64, 640} {

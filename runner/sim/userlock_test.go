@@ -15,9 +15,8 @@ import (
 func userJob(t *testing.T, code, settings string) experiment.Job {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "my.go")
-	if err := os.WriteFile(path, []byte("package p; import (\"sync\"; \"sync/atomic\")\n"+code), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	const head = `package p; import ("runtime"; "sync"; "sync/atomic")`
+	must(t, os.WriteFile(path, []byte(head+"\n"+code), 0o600))
 	job, err := jobFor(t, "sim-bus", "tas", settings), error(nil)
 	if job.LockChoice, err = load.Choice(path, false); err != nil {
 		t.Fatal(err)

@@ -46,9 +46,9 @@ func (r *Recording) starvationStory() string {
 	case handedOver == 0:
 		return ""
 	case switches == 0:
-		return "The mutex is in starvation mode from the start: " + share + " of the turns are handed over in order."
+		return "The mutex is in starvation mode from the start: " + share + " of the turns are handed to a sleeper."
 	default:
 		return fmt.Sprintf("Sleepers are overtaken until one has waited over 1 ms, and then starvation mode "+
-			"hands the mutex over in order: %s, for %s of the turns.", words.Times(uint64(switches)), share)
+			"hands the mutex from sleeper to sleeper: %s, for %s of the turns.", words.Times(uint64(switches)), share)
 	}
 }

@@ -61,10 +61,30 @@ func TestEachEffectShowsAndIsTold(t *testing.T) {
 		"lock-one machine=sim-bus threads=2 think=0":             "Nobody holds the lock",
 		"mcs machine=sim-bus threads=2 think=50us":               "Threads seldom meet",
 		"mcs machine=sim-bus threads=4 workload=barrier":         "wait for each other",
+		"mutex machine=sim-bus threads=4 hold=50us think=0":      "overtaken until one has waited over 1 ms",
+		"mutex machine=sim-bus threads=64 hold=50us":             "in starvation mode from the start",
 	} {
 		if got := record(t, setup).Story(); !strings.Contains(got, want) {
 			t.Errorf("%s: %s", setup, got)
 		}
+	}
+}
+
+func TestAMutexShowsBargingAndThenTheSwitchAtAMillisecond(t *testing.T) {
+	r := record(t, "mutex machine=sim-2socket scheduler=goroutines threads=4 hold=50us think=0")
+	switches := r.switchesToStarvation()
+	if len(switches) < 10 {
+		t.Fatalf("it switches %d times in %v", len(switches), r.Length)
+	}
+	for _, first := range switches {
+		if waited := first.from - first.asked; waited < time.Millisecond || waited > 2*time.Millisecond {
+			t.Errorf("starvation mode began with a turn that had waited %v", waited)
+		}
+	}
+	picture := r.Draw(r.Opening(25), theme.Plain, 80, 10)
+	lanes := ansi.Strip(fmt.Sprint(picture.Rows))
+	if strings.Count(lanes, "▊") < 10 || !regexp.MustCompile("░{40}.?H").MatchString(lanes) {
+		t.Errorf("want many turns of one goroutine, and a long sleep that ends in a hand-over:\n%s", lanes)
 	}
 }
 

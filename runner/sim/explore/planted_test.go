@@ -43,6 +43,10 @@ var plantedBugs = []plantedBug{
 		"mem.FutexWait(&l.sleepers, &l.state, futexContended)",
 		"mem.FutexWait(&l.sleepers, &l.state, futexContended)\n\t\tif l.state.CAS(futexFree, futexHeld) {\n" +
 			"\t\t\tbreak\n\t\t}"}}},
+	{"mutex", "an arrival takes a mutex that is being handed over", Exclusion, []edit{{"mutex.go",
+		"return !s.has(mutexHeld | mutexStarvation)", "return !s.has(mutexHeld)"}}},
+	{"chan", "a leaver does not look whether it was served", Deadlock, []edit{{"chan.go",
+		"if me.queued.Load() {", "if me.queued.Load() || true {"}}},
 	{
 		"parking-lot", "a waiter parks without a last look", Deadlock,
 		[]edit{{"parkinglot.go", "h.lock.state.Load() != bitHeld|bitParked", "false"}},

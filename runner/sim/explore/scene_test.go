@@ -57,6 +57,10 @@ var sceneClaims = map[string]struct {
 		v.passes("holds", "spins on n2.locked", "spins on n3.locked")
 		v.shows("A n2.locked = false", "B n2.locked: false (miss)", "C n3.locked: true (hit)", "C CAS tail = nil")
 	}},
+	"mutex-starvation": {Holds, func(v viewing) {
+		v.shows("A state = free+rival", "A state = held+rival", "B the time has passed", "B state = held+starvation",
+			"A permit for B", "A state = free+starvation+2 asleep", "B holds", "A state = held, was free+starvation")
+	}},
 	"mcs-release-race": {Holds, func(v viewing) {
 		v.passes("releasing, spins on n1.next", "acquiring")
 		v.shows("A CAS tail fails", "B n1.next = n2", "A has released", "B holds")

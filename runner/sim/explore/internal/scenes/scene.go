@@ -19,7 +19,7 @@ type Scene struct {
 }
 
 // Scenes returns the ready-made schedules.
-func Scenes() []Scene { return slices.Concat(queueScenes(), timeoutScenes(), trapScenes()) }
+func Scenes() []Scene { return slices.Concat(queueScenes(), timeoutScenes(), goScenes(), trapScenes()) }
 
 // LookupScene finds a scene by its name, in any letter case.
 func LookupScene(name string) (Scene, bool) {
