@@ -13,14 +13,19 @@ import (
 )
 
 const (
-	// A round is disturbed if other programs kept one of its threads from its CPU for more than this share.
-	disturbedShare = 0.05
 	// A median bears this share of disturbed rounds.
 	bearableShare = 0.25
 	// From this share of the CPUs on, other programs decide the result.
 	seriousLoad = 0.15
 	idleLoad    = 0.10
 )
+
+// isDisturbed reports whether other programs kept a thread from its CPU for too large a share of a round.
+// With a rate it takes less, since one percent of the time would decide the p99 response.
+func isDisturbed(job experiment.Job, lostShare float64) bool {
+	const ofThroughput, ofResponses = 0.05, 0.005
+	return lostShare > ofThroughput || job.HasRate() && lostShare > ofResponses
+}
 
 // lostShare returns the largest share of a round for which another program had one of its CPUs.
 // It is not known where the experiment itself keeps threads from running.
@@ -62,7 +67,7 @@ func (u *undisturbed) run(
 		round.Discarded = discarded
 		share, known := lostShare(job, round)
 		round.OtherLoads = u.onUsableCPUs(round.OtherLoads)
-		if share <= disturbedShare {
+		if !isDisturbed(job, share) {
 			if known {
 				u.tries, u.wasted = 0, 0
 			}
@@ -140,7 +145,7 @@ func (r *Rounds) withBusyWarning(warnings []experiment.Warning, around *surround
 	disturbed, mean := 0, 0.0
 	for _, share := range r.lostShares {
 		mean += share / float64(len(r.lostShares))
-		if share > disturbedShare {
+		if isDisturbed(r.job, share) {
 			disturbed++
 		}
 	}

@@ -67,7 +67,7 @@ func (r *Rounds) addIn(block int, round experiment.Round) {
 		r.lostShares = append(r.lostShares, share)
 	}
 	// A thread that has lost its CPU looks stuck too.
-	if round.HasStuckThread && (r.job.Machine.Simulated() || known && share <= disturbedShare) {
+	if round.HasStuckThread && (r.job.Machine.Simulated() || known && !isDisturbed(r.job, share)) {
 		r.stuck++
 	}
 	r.rates = append(r.rates, round.Rate())

@@ -17,18 +17,20 @@ func storyLocks(jobs []experiment.Job) (choices []experiment.LockChoice) {
 	if !jobs[0].Workload.UsesLock() {
 		return []experiment.LockChoice{{Lock: "ttas"}}
 	}
+	isCrowded := func(j experiment.Job) bool { return j.Oversubscribed() && !j.OnGoroutines() }
+	isPlain := func(j experiment.Job) bool {
+		return !j.HasReaders() && !j.HasPatience() && !j.Oversubscribed() && !j.OnGoroutines()
+	}
 	var stories [][]string
 	for _, story := range []struct {
 		fits  func(experiment.Job) bool
 		locks string
 	}{
+		{experiment.Job.OnGoroutines, "mutex chan ttas backoff mcs-park sharded atomic-add"},
 		{experiment.Job.HasReaders, "rw-phase-fair rwmutex seqlock mutex bravo brlock ttas rw-reader rw-writer"},
 		{experiment.Job.HasPatience, "tas-b-try clh-nb mcs-tp chan clh-try mcs-try mcs-nb composite tolock"},
-		{experiment.Job.Oversubscribed, "futex mutex parking-lot sharded atomic-add ttas mcs-park mcs"},
-		{
-			func(j experiment.Job) bool { return !j.HasReaders() && !j.HasPatience() && !j.Oversubscribed() },
-			"ttas mcs mutex sharded atomic-add backoff ticket cohort tas clh",
-		},
+		{isCrowded, "futex mutex parking-lot sharded atomic-add ttas mcs-park mcs"},
+		{isPlain, "ttas mcs mutex sharded atomic-add backoff ticket cohort tas clh"},
 	} {
 		if slices.ContainsFunc(jobs, story.fits) {
 			stories = append(stories, strings.Fields(story.locks))

@@ -22,6 +22,7 @@ func markerOf(i int) rune {
 // It returns nothing if there is too little room.
 func Curves(p Plot, width, height int) []string {
 	const axisRows, leastRows, leastColumns = 3, 3, 8
+	p = p.onLinearAxis()
 	var names, legend []string
 	for i, series := range p.Series {
 		names = append(names, series.Role.Paint(string(markerOf(i))+" "+words.Line(series.Name)))
@@ -32,7 +33,7 @@ func Curves(p Plot, width, height int) []string {
 		legend = legend[:min(len(legend), max(height-axisRows-leastRows, 0))]
 	}
 	rows := height - axisRows - len(legend)
-	step, steps, rowsPerStep := fullestScale(p.highestReach(), rows)
+	step, steps, rowsPerStep := p.fullestScale(rows)
 	labels := make([]string, steps+1)
 	for i := range labels {
 		labels[i] = p.Label(float64(i) * step)
@@ -69,11 +70,14 @@ func Curves(p Plot, width, height int) []string {
 }
 
 // fullestScale has round steps on whole rows, and of such scales fills the rows best.
-func fullestScale(highest float64, rows int) (step float64, steps, rowsPerStep int) {
+func (p Plot) fullestScale(rows int) (step float64, steps, rowsPerStep int) {
 	for most := max((rows-1)/2, 1); most >= max((rows-1)/5, 1); most-- {
-		next, n := Scale(highest, most)
+		next, n := p.scale(p.highestReach(), most)
 		if each := max((rows-1)/n, 1); steps == 0 || float64(each)/next > float64(rowsPerStep)/step {
 			step, steps, rowsPerStep = next, n, each
+		}
+		if p.LogY { // it is hard to read without every power of ten
+			break
 		}
 	}
 	return step, steps, rowsPerStep

@@ -16,6 +16,8 @@ type Plot struct {
 	Series []Series
 	// Format writes a value of the y axis. It may be nil.
 	Format func(float64) string
+	// LogY gives each power of ten the same height. The series must have no whiskers.
+	LogY bool
 }
 
 // Tick is one measured place on the x axis. At is NaN for one that is no number.
@@ -93,6 +95,40 @@ func (p Plot) Highest() (highest float64) {
 		}
 	}
 	return highest
+}
+
+// onLinearAxis returns the plot to draw. A logarithmic one has its values in powers of ten above its lowest.
+func (p Plot) onLinearAxis() Plot {
+	if !p.LogY || p.Highest() == 0 {
+		return p
+	}
+	lowest := math.Inf(1)
+	drawn := p
+	drawn.Series = slices.Clone(p.Series)
+	for n, series := range p.Series {
+		drawn.Series[n].Values = slices.Clone(series.Values)
+		for _, value := range series.Values {
+			if isFinite(value) {
+				lowest = min(lowest, math.Floor(math.Log10(max(value, 1))))
+			}
+		}
+	}
+	for _, series := range drawn.Series {
+		for i, value := range series.Values {
+			series.Values[i] = math.Log10(max(value, 1)) - lowest
+		}
+	}
+	drawn.Format = func(powers float64) string { return p.Label(math.Pow(10, lowest+powers)) }
+	return drawn
+}
+
+// scale is Scale for the y axis, on which a logarithmic plot takes whole powers of ten.
+func (p Plot) scale(highest float64, mostSteps int) (step float64, steps int) {
+	if !p.LogY {
+		return Scale(highest, mostSteps)
+	}
+	step = max(math.Ceil(highest/float64(max(mostSteps, 1))), 1)
+	return step, max(int(math.Ceil(highest/step)), 1)
 }
 
 // highestReach is Highest with the whiskers, as long as they leave the curves half the height.

@@ -10,6 +10,7 @@ import (
 // Curves draws a line chart.
 func (d *SVG) Curves(plot Plot, yTitle string) {
 	const left, height, inset, longestName = 88.0, 320.0, 14.0, 36
+	plot = plot.onLinearAxis()
 	legendWidth, highest := 0.0, plot.Highest()
 	for _, series := range plot.Series {
 		legendWidth = max(legendWidth, labelWidth(shorten(series.Name, longestName)))
@@ -19,7 +20,7 @@ func (d *SVG) Curves(plot Plot, yTitle string) {
 	}
 	top, right := d.y+16, pageWidth-pageMargin-legendWidth-56
 	bottom := top + height
-	step, steps := Scale(highest, 7)
+	step, steps := plot.scale(highest, 7)
 	places, xTitle := plot.XAxis()
 	x := func(tick int) float64 { return left + inset + places[tick]*(right-left-2*inset) }
 	y := func(value float64) float64 { return bottom - value/(step*float64(steps))*height }

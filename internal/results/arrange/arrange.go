@@ -45,6 +45,9 @@ func (e Entry) Warns(codes ...experiment.WarningCode) bool {
 	return slices.ContainsFunc(e.Warnings, func(w experiment.Warning) bool { return slices.Contains(codes, w.Code) })
 }
 
+// IsOverloaded reports whether requests arrived faster than they were served.
+func (e Entry) IsOverloaded() bool { return e.Warns(experiment.WarnOverloaded) }
+
 // HasStanding reports whether the entry has one of the standings.
 func (e Entry) HasStanding(wanted ...experiment.Standing) bool {
 	return e.Standing != nil && slices.Contains(wanted, *e.Standing)
@@ -92,7 +95,7 @@ func (all Entries) names() (names []string) {
 }
 
 // ByRank returns the best first, by the given state of each, and last those that broke
-// exclusion or did not run.
+// exclusion or did not run. With an arrival rate, the best has the shortest p99 response.
 func (all Entries) ByRank(stateOf func(Entry) experiment.State) Entries {
 	key := func(e Entry) []float64 {
 		s := stateOf(e)
@@ -101,6 +104,10 @@ func (all Entries) ByRank(stateOf func(Entry) experiment.State) Entries {
 			return []float64{math.Inf(1), 2}
 		case e.Violated():
 			return []float64{math.Inf(1), 1}
+		case e.IsOverloaded():
+			return []float64{math.Inf(1), 0.5, -e.Rate()}
+		case e.Response != nil:
+			return []float64{math.Inf(1), 0, float64(e.Response.P99), float64(e.Response.Mean)}
 		case s.Rank == nil || s.VsBest == nil:
 			return []float64{math.Inf(1), -s.OpsPerSec}
 		case s.SharesRank == nil:
@@ -203,6 +210,21 @@ func (s Set) Entries() (all Entries) {
 	}
 	return all
 }
+
+// Where returns the set with only the points whose settings meet a condition.
+func (s Set) Where(keep func(experiment.Settings) bool) (some Set) {
+	var settings []experiment.Settings
+	for _, p := range s.Points {
+		if keep(p.Settings) {
+			some.Points, settings = append(some.Points, p), append(settings, p.Settings)
+		}
+	}
+	some.Varied = Varying(settings)
+	return some
+}
+
+// HasRate reports whether requests arrive at a rate at any point.
+func (s Set) HasRate() bool { return slices.ContainsFunc(s.Points, Point.HasRate) }
 
 // Locate names an entry, and in a sweep its point.
 func (s Set) Locate(e Entry) string {

@@ -18,13 +18,14 @@ type Sweep struct {
 	Points []Point
 }
 
-// Sweeps sorts the points along the first setting that varies. It returns nothing if
-// none does.
+// Sweeps sorts the points along the rate if that varies, and else along the first setting that does.
+// It returns nothing if none does.
 func (s Set) Sweeps() (sweeps []Sweep) {
 	if len(s.Varied) == 0 {
 		return nil
 	}
 	at := max(slices.IndexFunc(s.Varied, func(s experiment.Setting) bool { return s.Sweeps }), 0)
+	at = max(at, slices.IndexFunc(s.Varied, func(s experiment.Setting) bool { return s.Name == experiment.SettingRate }))
 	axis, others := s.Varied[at], slices.Delete(slices.Clone(s.Varied), at, at+1)
 	for _, points := range GroupBy(s.Points, func(p Point) string { return Describe(p.Settings, others) }) {
 		slices.SortStableFunc(points, func(a, b Point) int {
@@ -68,7 +69,7 @@ func (s Sweep) Curves() []Curve {
 // Plot returns a curve of the figure for each lock. A result that broke exclusion
 // leaves a gap, and the name of its curve says so. A lock that has no value has no curve.
 func (s Sweep) Plot(figure metric.Figure) chart.Plot {
-	plot := chart.Plot{XTitle: string(s.Axis.Name), Format: figure.Unit.Short}
+	plot := chart.Plot{XTitle: string(s.Axis.Name), Format: figure.Unit.Short, LogY: figure.Group == metric.Responses}
 	for _, p := range s.Points {
 		plot.Ticks = append(plot.Ticks, chart.Tick{
 			At:    metric.Position(s.Axis.Name, p.Settings),

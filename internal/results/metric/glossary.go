@@ -15,6 +15,10 @@ const (
 	Patience        Term = "patience"
 	Pinning         Term = "pinned"
 	Preemption      Term = "preemption"
+	Goroutine       Term = "goroutine"
+	ArrivalRate     Term = "rate"
+	Response        Term = "response time"
+	Overloaded      Term = "overloaded"
 	Round           Term = "round"
 	Disturbed       Term = "disturbed round"
 	Stall           Term = "stalled"
@@ -30,6 +34,7 @@ const (
 	CacheLine       Term = "cache line"
 	Topology        Term = "core, socket, NUMA node"
 	Stripe          Term = "stripe"
+	Skew            Term = "skew"
 	Knob            Term = "knob"
 	Sweep           Term = "sweep"
 	Simulated       Term = "simulated"
@@ -59,11 +64,20 @@ var Glossary = []Definition{
 	{Pinning, "A pinned thread always runs on the same CPU."},
 	{Preemption, "The operating system takes the CPU from a thread to run another. " +
 		"If that thread holds the lock or is next in line, all the others wait for it."},
+	{Goroutine, "What a Go program runs in place of a thread. Go's scheduler shares the CPUs among goroutines, " +
+		"and switches between them far more cheaply than the operating system does between threads."},
+	{ArrivalRate, "The requests that arrive each second. They come at random, whether or not earlier ones have " +
+		"ended. Each is one attempt. Without a rate, a thread starts its next attempt as soon as it can."},
+	{Response, "The time from when a request was due until it released the lock. " +
+		"It includes the wait behind the thread's earlier requests. With a rate, locks are compared by its p99."},
+	{Overloaded, "Requests arrive faster than they are served. " +
+		"The queue then grows, so response times depend on how long a round lasts."},
 	{
 		Round,
 		"One short measurement of one lock. The locks take turns, a round each, and one turn of them all is a block.",
 	},
-	{Disturbed, "A round in which another program took over 5% of a CPU that the round needed. It is measured again."},
+	{Disturbed, "A round in which another program took over 5% of a CPU that the round needed, " +
+		"or over 0.5% with a rate. It is measured again."},
 	{
 		Stall,
 		"No thread got the lock in the second half of a round, as in a deadlock, or when the next thread " +
@@ -72,7 +86,7 @@ var Glossary = []Definition{
 	{Rank, "The order by throughput. Locks share a rank if they are within 5% of each other (=), " +
 		"or if the rounds are too noisy to tell them apart (?)."},
 	{Range, "The confidence interval of a ratio, at 99% or more. The true ratio very probably lies inside it."},
-	{Percentile, "Percentiles of the wait for the lock. Half of the attempts wait longer than p50, " +
+	{Percentile, "Percentiles of a wait or a response time. Half of the attempts take longer than p50, " +
 		"one in a hundred longer than p99, and one in a thousand longer than p99.9."},
 	{
 		Fair,
@@ -102,6 +116,8 @@ var Glossary = []Definition{
 	{Topology, "A core runs one or more CPUs (hardware threads). A socket is a chip with several cores. " +
 		"A NUMA node is a group of cores with its own memory."},
 	{Stripe, "A part of the data that has a lock of its own. More stripes mean less contention for each lock."},
+	{Skew, "How strongly the attempts favour a few hot keys. Key k has the weight 1/k^skew (a Zipf distribution). " +
+		"A key always has the same stripe, so more stripes cannot spread one hot key."},
 	{Knob, "A parameter of one lock, such as the longest delay of backoff."},
 	{Sweep, "A comparison that is repeated for each value of a setting. Each value is a point."},
 	{

@@ -15,7 +15,9 @@ import (
 
 // The groups, in the order of a report's tables.
 var (
-	Main     = &Group{}
+	Main      = &Group{}
+	Responses = &Group{"Response times, from when a request was due until its release", needs(
+		func(s experiment.Spec) bool { return s.HasRate() }, "no requests arrive here; set a rate")}
 	Timeouts = &Group{"Timeouts; overshoot is how late an attempt that timed out returned", needs(
 		experiment.Spec.GivesUp, "no attempt gives up here; it takes a patience, and a lock with timeout")}
 	Sides = &Group{"Readers and writers", needs(
@@ -30,7 +32,7 @@ var (
 	Events = &Group{"The locks' own counts", needs(
 		func(s experiment.Spec) bool { return s.TakesLock() }, "no lock is taken")}
 
-	Groups = []*Group{Main, Timeouts, Sides, Work, Nodes, Clusters, Traffic, Events}
+	Groups = []*Group{Main, Responses, Timeouts, Sides, Work, Nodes, Clusters, Traffic, Events}
 )
 
 func needs(has func(experiment.Spec) bool, otherwise string) func(experiment.Spec) string {
@@ -54,7 +56,16 @@ const (
 	Spread     Name = "spread"
 	VsBest     Name = "vs_best.ratio"
 	Writes     Name = "write_side.ops_per_sec"
+
+	MeanResponse   Name = "response_ns.mean"
+	MedianResponse Name = "response_ns.p50"
+	// TailResponse is what locks are compared by when requests arrive at a rate.
+	TailResponse    Name = "response_ns.p99"
+	FarTailResponse Name = "response_ns.p999"
 )
+
+// ResponseQuantiles are what is drawn against a rate.
+var ResponseQuantiles = []Name{MedianResponse, TailResponse, FarTailResponse}
 
 // Table returns every figure. Do not change the slice.
 func Table() []Figure { return table() }
@@ -129,6 +140,26 @@ var table = sync.OnceValue(func() []Figure {
 			row("violations", "violations", Count, DespiteFailure,
 				"Times that two threads were seen inside the lock at once"),
 			row("lost_updates", "lost updates", Count, DespiteFailure, "Increments that the counter lost")),
+		in(Responses,
+			row(MeanResponse, "mean response", Time, Column|Gauge,
+				"The mean time from when a request was due until its release, or until it timed out").
+				titled("mean").
+				saying("On average a request ended %s after it was due."),
+			row(MedianResponse, "median response", Time, Column|Gauge, "The response time that half did not exceed").
+				titled("p50").
+				saying("Half of the requests ended within %s."),
+			row(TailResponse, "p99 response", Time, Column|Gauge, "The response time that 99% did not exceed").
+				titled("p99").
+				saying("One request in a hundred took longer than %s."),
+			row(FarTailResponse, "p99.9 response", Time, Column|Gauge, "The response time that 99.9% did not exceed").
+				titled("p99.9").
+				saying("One request in a thousand took longer than %s."),
+			row("response_ns.max", "longest response", Time, Column, "").
+				titled("max").
+				saying("No request took longer than %s."),
+			row("round_response_p99_ns.min", "best round's p99", Time, NoColumn,
+				"`round_response_p99_ns` has each round's own p99 response"),
+			row("round_response_p99_ns.max", "worst round's p99", Time, NoColumn, "")),
 		in(Timeouts,
 			row(TimedOut, "timed out", Share, Column|Gauge, "The share of attempts that timed out").derived(timedOut).
 				saying("%s of the attempts gave up at their timeout."),
@@ -310,6 +341,14 @@ func timedOut(r *experiment.Result) (float64, bool) {
 // Figure returns the row of a name that the table has.
 func (n Name) Figure() Figure {
 	return Table()[slices.IndexFunc(Table(), func(f Figure) bool { return f.Name == n })]
+}
+
+// Figures returns the rows of some names that the table has.
+func Figures(names []Name) (figures []Figure) {
+	for _, name := range names {
+		figures = append(figures, name.Figure())
+	}
+	return figures
 }
 
 // Charted returns the figure with a name that the user gave, if it is a number.

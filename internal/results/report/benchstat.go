@@ -31,7 +31,7 @@ func writeBenchstat(sources []Source) []byte {
 			words.Line(host.OS), words.Line(host.Arch), words.Line(host.Model))
 		for _, e := range a.Entries() {
 			name := benchmarkName(host, e)
-			for _, round := range e.Rounds {
+			for place, round := range e.Rounds {
 				// An empty round counts as one operation, so that benchstat does not pass over it.
 				each := float64(e.Duration)
 				if round > 0 {
@@ -39,6 +39,9 @@ func writeBenchstat(sources []Source) []byte {
 				}
 				operations := min(max(math.Round(round*e.Duration.Seconds()), 1), 1e18)
 				text = fmt.Appendf(text, "%s\t%.0f\t%.2f ops/s\t%.3f ns/op", name, operations, round, each)
+				if place < len(e.RoundTails) {
+					text = fmt.Appendf(text, "\t%.0f p99-response-ns", e.RoundTails[place])
+				}
 				if e.Violated() {
 					text = append(text, "\t1 VIOLATED"...)
 				}

@@ -69,7 +69,7 @@ type View struct {
 	// everything is set for a file, which has room for all but the tables at each point of a sweep.
 	everything bool
 	medium     verdict.Medium
-	figure     metric.Name // that the charts show; empty for throughput
+	figure     metric.Name // that the charts show, if one was asked for
 }
 
 // Charting returns the view with another figure in its charts.
@@ -86,7 +86,22 @@ func On(view View, medium verdict.Medium) View {
 
 func (v View) isShort() bool { return !v.Details && !v.everything }
 
-func (v View) charted() metric.Figure { return cmp.Or(v.figure, metric.Throughput).Figure() }
+// charted returns the figure that was asked for, or else the one that the locks are compared by.
+func (v View) charted(a arrange.Set) metric.Figure {
+	if a.HasRate() {
+		return cmp.Or(v.figure, metric.TailResponse).Figure()
+	}
+	return cmp.Or(v.figure, metric.Throughput).Figure()
+}
+
+// curves returns the figures that are drawn along a sweep.
+func (v View) curves(s arrange.Sweep) []metric.Figure {
+	a := arrange.Set{Points: s.Points}
+	if v.figure == "" && a.HasRate() {
+		return metric.Figures(metric.ResponseQuantiles)
+	}
+	return []metric.Figure{v.charted(a)}
+}
 
 // Draw writes blocks for the terminal.
 func (v View) Draw(blocks ...doc.Block) []string {
@@ -123,7 +138,7 @@ func WriteAll(format Format, view View, sources []Source) ([]byte, error) {
 	case Benchstat:
 		return writeBenchstat(sources), nil
 	case SVG:
-		return writeSVG(view.charted(), sources), nil
+		return writeSVG(view, sources), nil
 	case HTML:
 		view.everything = true
 		return writeHTML(view, sources), nil

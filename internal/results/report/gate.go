@@ -51,14 +51,20 @@ func (g *Gate) judge(before, after Source, tolerated float64, where string) {
 		case !d.CanTell:
 			g.Doubts = append(g.Doubts,
 				name+" has too few rounds for any change to be significant; measure with --repeat 5 or more")
-		case d.Change >= -tolerated:
+		case d.Loss() <= tolerated:
 		case d.Sure:
-			g.Failures = append(g.Failures, name+" is "+units.Percent(-d.Change)+" slower")
+			g.Failures = append(g.Failures, name+" "+lossText(d))
 		default:
-			slower := units.Percent(-d.Change)
-			g.Doubts = append(g.Doubts, name+" is "+slower+" slower, but that is within the noise of its rounds")
+			g.Doubts = append(g.Doubts, name+" "+lossText(d)+", but that is within the noise of its rounds")
 		}
 	}
+}
+
+func lossText(d verdict.Difference) string {
+	if d.OfTail {
+		return "has a longer p99 response (" + d.Size() + ")"
+	}
+	return "is " + units.Percent(d.Loss()) + " slower"
 }
 
 // whyLost says what keeps a later result from standing in for an earlier one. Either may have no Result.

@@ -89,8 +89,14 @@ func (p pairing) keyed(caption string) doc.Table {
 
 func (p pairing) tables(view View) doc.Page {
 	g := p.keyed("Throughput, in ops a second:")
+	if slices.ContainsFunc(p.arranged, arrange.Set.HasRate) {
+		g.Caption = "p99 response, or with no rate the throughput:"
+	}
+	if !slices.ContainsFunc(p.rows, func(row arrange.Curve) bool { return !row.First.HasRate() }) {
+		g.Caption = "p99 response:"
+	}
 	for i := range p.sources {
-		g.Columns = append(g.Columns, p.column(i, throughputCell))
+		g.Columns = append(g.Columns, p.column(i, decidingCell))
 		if i > 0 {
 			changes, _ := p.changes(i)
 			g.Columns = append(g.Columns, changes)
@@ -102,7 +108,7 @@ func (p pairing) tables(view View) doc.Page {
 // chart sets a figure of all sources side by side. A terminal gets it as a table, and only for
 // a figure that was asked for.
 func (p pairing) chart(view View) doc.Block {
-	figure := view.charted()
+	figure := view.charted(p.arranged[0])
 	var page doc.Page
 	if len(p.swept) == 0 {
 		page = append(page, &doc.Picture{SVG: func() []byte {
@@ -112,7 +118,7 @@ func (p pairing) chart(view View) doc.Block {
 			return svg.Bytes()
 		}})
 	}
-	if figure.Name == metric.Throughput {
+	if view.figure == "" || figure.Name == metric.Throughput {
 		return page
 	}
 	table := p.keyed(FigureTitle(figure) + ":")
@@ -166,7 +172,7 @@ func (p pairing) changes(source int) (doc.Column, doc.Note) {
 			unknown++
 		case !d.Sure:
 			same++
-		case d.Change > 0:
+		case d.Loss() < 0:
 			faster, next.Role = faster+1, theme.Good
 		default:
 			slower, next.Role = slower+1, theme.Caution

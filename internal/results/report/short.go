@@ -29,7 +29,7 @@ func shortReport(view View, host experiment.Host, a arrange.Set, remarks verdict
 	facts := append(measuredOn(host, a), Discarded(a)...)
 	var marks doc.Notes
 	if len(a.Points) == 1 {
-		marks = stillWaiting(a, []metric.Figure{metric.TailWait.Figure()})
+		marks = stillWaiting(a, shortFigures(a.Points[0]))
 		// The table shows the figure that such a verdict rests on.
 		remarks = slices.DeleteFunc(remarks, func(r verdict.Remark) bool { return r.Lead == verdict.FairnessLead })
 	}
@@ -48,7 +48,7 @@ func shortReport(view View, host experiment.Host, a arrange.Set, remarks verdict
 				last = append(last, note)
 			}
 		}
-		return doc.Page{first, tables, slices.Concat(last, facts, more(view, len(remarks)-shown))}
+		return doc.Page{first, tables, slices.Concat(last, facts, more(view, a, len(remarks)-shown))}
 	}
 	if len(a.Points) > 1 || view.figure != "" {
 		return page(len(remarks), len(remarks))
@@ -72,14 +72,18 @@ func shortReport(view View, host experiment.Host, a arrange.Set, remarks verdict
 	return page(inFull, shown)
 }
 
-func more(view View, hidden int) doc.Notes {
+func more(view View, a arrange.Set, hidden int) doc.Notes {
+	flags := "--details"
+	if run := view.medium.GoroutineRun(a); run != "" {
+		flags += ". For a Go program, measure with " + run
+	}
 	switch {
 	case view.medium.Screen:
 		return nil
 	case hidden > 0:
-		return doc.Notes{doc.Noted("More, with "+words.Plural(hidden, "warning"), theme.Faint, "--details")}
+		return doc.Notes{doc.Noted("More, with "+words.Plural(hidden, "warning"), theme.Faint, flags)}
 	}
-	return doc.Notes{doc.Noted("More", theme.Faint, "--details")}
+	return doc.Notes{doc.Noted("More", theme.Faint, flags)}
 }
 
 // measuredOn is the introduction in a sentence or two.
@@ -88,10 +92,12 @@ func measuredOn(host experiment.Host, a arrange.Set) doc.Notes {
 	if len(a.Points) > 1 || !p.Workload.Heeds(experiment.SettingHold) {
 		return introduction(host, a)
 	}
-	threads := words.Plural(p.Threads, "thread")
+	threads := words.Plural(p.Threads, p.Contender())
 	text := fmt.Sprintf("%s, %s inside the lock and %s outside",
 		threads, units.ExactTime(p.Hold), units.ExactTime(p.Think))
-	told := []experiment.SettingName{experiment.SettingThreads, experiment.SettingHold, experiment.SettingThink}
+	told := []experiment.SettingName{
+		experiment.SettingThreads, experiment.SettingScheduler, experiment.SettingHold, experiment.SettingThink,
+	}
 	others := slices.DeleteFunc(arrange.Notable(p.Settings), func(s experiment.Setting) bool {
 		return slices.Contains(told, s.Name)
 	})
@@ -111,6 +117,9 @@ func measuredOn(host experiment.Host, a arrange.Set) doc.Notes {
 
 // shortTable has the figures that the answer rests on, and its key.
 func shortTable(p arrange.Point) doc.Block {
+	if p.HasRate() {
+		return responseTable(p)
+	}
 	entries := inRankOrder(p)
 	rank, places := placeColumns(entries, arrange.Entry.Deciding)
 	ratios, ranges := places[0], places[1]
@@ -127,12 +136,7 @@ func shortTable(p arrange.Point) doc.Block {
 		}
 		return verdict.FairnessCell(e.Result)
 	})
-	tail := metric.TailWait.Figure()
-	tail.Title = tail.Label
-	figures := []metric.Figure{tail, metric.TimedOut.Figure()}
-	if p.Readers > 0 {
-		figures = append(figures, metric.Writes.Figure())
-	}
+	figures := FigureColumns(entries, shortFigures(p)...)
 	columns := []doc.Column{rank, names}
 	columns = append(columns, FigureColumns(entries, metric.Throughput.Figure())...)
 	columns = append(columns, barColumn(entries))
@@ -140,7 +144,31 @@ func shortTable(p arrange.Point) doc.Block {
 		columns = append(columns, slices.DeleteFunc([]doc.Column{ratios, ranges}, doc.Column.IsEmpty)...)
 	}
 	columns = append(columns, slices.DeleteFunc([]doc.Column{fairness}, doc.Column.IsEmpty)...)
-	return doc.Tight{
-		doc.Table{Keys: 2, Columns: append(columns, FigureColumns(entries, figures...)...)}, rankLegend(entries),
+	return doc.Tight{doc.Table{Keys: 2, Columns: append(columns, figures...)}, rankLegend(entries)}
+}
+
+// responseTable stands in for the ranking where requests arrive at a rate.
+func responseTable(p arrange.Point) doc.Table {
+	entries := inRankOrder(p)
+	columns := FigureColumns(entries, append([]metric.Figure{metric.Throughput.Figure()}, shortFigures(p)...)...)
+	if slices.ContainsFunc(entries, func(e arrange.Entry) bool { return outcomeCell(e).Text != "" }) {
+		columns = append(columns, doc.ColumnOf("status", doc.Names, entries, outcomeCell))
 	}
+	columns = slices.Insert(columns, 0, nameColumn(entries))
+	return doc.Table{Caption: metric.Responses.Caption + ":", Keys: 1, Columns: columns}
+}
+
+// shortFigures are those of the short table that follow the throughput.
+func shortFigures(p arrange.Point) []metric.Figure {
+	tail := metric.TailWait.Figure()
+	tail.Title = tail.Label
+	figures := []metric.Figure{tail}
+	if p.HasRate() {
+		figures = append([]metric.Figure{metric.MeanResponse.Figure()}, metric.Figures(metric.ResponseQuantiles)...)
+	}
+	figures = append(figures, metric.TimedOut.Figure())
+	if p.Readers > 0 {
+		figures = append(figures, metric.Writes.Figure())
+	}
+	return figures
 }

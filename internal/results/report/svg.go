@@ -18,7 +18,7 @@ import (
 )
 
 // writeSVG draws a figure: as bars, or as curves if there is a sweep.
-func writeSVG(figure metric.Figure, sources []Source) []byte {
+func writeSVG(view View, sources []Source) []byte {
 	var page chart.SVG
 	write := func(notes doc.Notes) {
 		for _, note := range notes {
@@ -33,6 +33,7 @@ func writeSVG(figure metric.Figure, sources []Source) []byte {
 	}
 	p := newPairing(sources)
 	if len(p.swept) == 0 && len(sources) > 1 {
+		figure := view.charted(p.arranged[0])
 		page.Heading(titleOf(FigureTitle(figure), p.arranged...))
 		write(p.summaries())
 		page.Bars(p.bars(figure), unitOf(figure, p.arranged[0]), figure.Unit.Short)
@@ -45,22 +46,27 @@ func writeSVG(figure metric.Figure, sources []Source) []byte {
 		return page.Bytes()
 	}
 	for i, source := range sources {
-		a, title := p.arranged[i], FigureTitle(figure)
-		if len(sources) > 1 {
-			title = source.Label + ": " + figure.Label
+		a := p.arranged[i]
+		title := func(figure metric.Figure) string {
+			if len(sources) > 1 {
+				return source.Label + ": " + figure.Label
+			}
+			return FigureTitle(figure)
 		}
 		answer := verdict.CommandLine.Answer(a)
-		if len(a.Points) <= 1 {
-			page.Heading(titleOf(title, a))
+		if figure := view.charted(a); len(a.Points) <= 1 {
+			page.Heading(titleOf(title(figure), a))
 			write(answer)
 			page.Bars(rankedBars(figure, a.Entries()), unitOf(figure, a), figure.Unit.Short)
 		}
 		for _, sweep := range a.Sweeps() {
-			subject := strings.TrimSuffix(fmt.Sprintf("%s by %s, %s", title, sweep.Axis.Name, sweep.Fixed), ", ")
-			page.Heading(titleOf(subject, a))
-			write(answer)
-			answer = nil
-			page.Curves(sweep.Plot(figure), unitOf(figure, a))
+			for _, figure := range view.curves(sweep) {
+				subject := fmt.Sprintf("%s by %s, %s", title(figure), sweep.Axis.Name, sweep.Fixed)
+				page.Heading(titleOf(strings.TrimSuffix(subject, ", "), a))
+				write(answer)
+				answer = nil
+				page.Curves(sweep.Plot(figure), unitOf(figure, a))
+			}
 		}
 		write(append(introduction(source.Host, a), verdict.CommandLine.Remarks(a).Notes()...))
 	}
@@ -84,6 +90,8 @@ func FigureTitle(figure metric.Figure) string {
 // unitOf is the title of a figure's axis.
 func unitOf(figure metric.Figure, a arrange.Set) string {
 	switch {
+	case figure.Group == metric.Responses && len(a.Points) > 1:
+		return figure.Label + " (log scale)"
 	case figure.Name != metric.Throughput:
 		return figure.Label
 	case len(a.Points) == 0 || arrange.Includes(a.Varied, experiment.SettingWorkload):
@@ -102,7 +110,7 @@ func barOf(figure metric.Figure, e arrange.Entry) chart.Bar {
 		b.Value = max(value.Number, 0)
 	}
 	switch outcome := outcomeCell(e); {
-	case verdict.OutcomeOf(e.Result) == verdict.Partial:
+	case verdict.OutcomeOf(e.Result) == verdict.Partial, outcome.Text == string(metric.Overloaded):
 		b.Figure, b.FigureRole = b.Figure+" "+outcome.Text, outcome.Role
 	case outcome.Text != "":
 		b.Figure, b.FigureRole = outcome.Text, outcome.Role
@@ -127,7 +135,7 @@ func rankedBars(figure metric.Figure, entries arrange.Entries) (bars []chart.Bar
 // figureChart has a bar for each result of one point. A terminal gets it only for a figure
 // that was asked for, since the table has the bars of throughput.
 func figureChart(view View, a arrange.Set) *doc.Picture {
-	figure, entries := view.charted(), inRankOrder(a.Points[0])
+	figure, entries := view.charted(a), inRankOrder(a.Points[0])
 	picture := &doc.Picture{Title: titleOf(FigureTitle(figure), a)}
 	picture.SVG = func() []byte {
 		var page chart.SVG
@@ -135,7 +143,7 @@ func figureChart(view View, a arrange.Set) *doc.Picture {
 		page.Bars(rankedBars(figure, entries), unitOf(figure, a), figure.Unit.Short)
 		return page.Bytes()
 	}
-	if figure.Name == metric.Throughput {
+	if view.figure == "" || figure.Name == metric.Throughput {
 		return picture
 	}
 	highest := math.SmallestNonzeroFloat64

@@ -13,8 +13,16 @@ import (
 	"github.com/locklab/locklab/runner/experiment"
 )
 
-// CurveFigures are the figures that a sweep shows.
-var CurveFigures = []metric.Name{metric.Throughput, metric.TimedOut, metric.Misses, metric.Fairness, metric.TailWait}
+// CurveFigures returns the figures that a sweep shows. The locks are compared by the first.
+func CurveFigures(hasRate bool) []metric.Name {
+	if hasRate {
+		return []metric.Name{
+			metric.TailResponse, metric.MedianResponse, metric.FarTailResponse, metric.MeanResponse,
+			metric.Throughput, metric.TimedOut, metric.Misses,
+		}
+	}
+	return []metric.Name{metric.Throughput, metric.TimedOut, metric.Misses, metric.Fairness, metric.TailWait}
+}
 
 // Curves draws a plot in at most the given height.
 func Curves(title string, plot chart.Plot, height int) *doc.Picture {
@@ -35,7 +43,14 @@ func sweepTables(view View, s arrange.Sweep) (page doc.Page) {
 	if s.Fixed != "" {
 		page = append(page, doc.Heading{Level: 2, Text: s.Fixed})
 	}
+	isRated := arrange.Set{Points: s.Points}.HasRate()
 	caption := "Throughput, in " + s.Points[0].Workload.Unit() + " a second"
+	if isRated {
+		caption = FigureTitle(metric.TailResponse.Figure())
+	}
+	if isRated && !s.Points[len(s.Points)-1].HasRate() {
+		caption += ", or with no rate the throughput"
+	}
 	marks := map[arrange.Entry]doc.Cell{}
 	for _, p := range s.Points {
 		leaders, unresolved := verdict.Leaders(p)
@@ -50,22 +65,24 @@ func sweepTables(view View, s arrange.Sweep) (page doc.Page) {
 		caption += " (* a lock to use, ? too noisy to tell)"
 	}
 	page = append(page, grid(s, caption, func(e arrange.Entry) doc.Cell {
-		c := throughputCell(e)
+		c := decidingCell(e)
 		if mark, marked := marks[e]; marked {
 			return doc.Cell{Text: mark.Text + c.Text, Role: mark.Role}
 		}
 		return c
 	}))
-	charted := view.charted()
-	if plot := s.Plot(charted); len(s.Points) > 1 && plot.Highest() > 0 {
-		page = append(page, sweepChart(charted, s, plot))
+	curves := view.curves(s)
+	for _, figure := range curves {
+		if plot := s.Plot(figure); len(s.Points) > 1 && plot.Highest() > 0 {
+			page = append(page, sweepChart(figure, s, plot, len(curves)))
+		}
 	}
-	others := CurveFigures[1:]
+	others := CurveFigures(isRated)[1:]
 	if view.isShort() {
 		others = []metric.Name{metric.TimedOut}
 	}
-	if charted.Name != metric.Throughput && !slices.Contains(others, charted.Name) {
-		others = append([]metric.Name{charted.Name}, others...)
+	if asked := view.figure; asked != "" && asked != CurveFigures(isRated)[0] && !slices.Contains(others, asked) {
+		others = append([]metric.Name{asked}, others...)
 	}
 	for _, name := range others {
 		page = append(page, Grid(s, FigureTitle(name.Figure()), name.Figure()))
@@ -73,10 +90,20 @@ func sweepTables(view View, s arrange.Sweep) (page doc.Page) {
 	return page
 }
 
-func sweepChart(figure metric.Figure, s arrange.Sweep, plot chart.Plot) *doc.Picture {
+// sweepChart is lower if it is one of several.
+func sweepChart(figure metric.Figure, s arrange.Sweep, plot chart.Plot, charts int) *doc.Picture {
+	const alone, amongSeveral = 18, 14
+	height := alone
+	if charts > 1 {
+		height = amongSeveral
+	}
 	set := arrange.Set{Points: s.Points, Varied: []experiment.Setting{s.Axis}}
-	title := titleOf(FigureTitle(figure)+" by "+string(s.Axis.Name), set)
-	picture := Curves(title, plot, 18+len(plot.Series)/5)
+	title := FigureTitle(figure) + " by " + string(s.Axis.Name)
+	if plot.LogY {
+		title += ", on a log scale"
+	}
+	title = titleOf(title, set)
+	picture := Curves(title, plot, height+len(plot.Series)/5)
 	picture.SVG = func() []byte {
 		var page chart.SVG
 		page.Heading(title)
@@ -86,17 +113,17 @@ func sweepChart(figure metric.Figure, s arrange.Sweep, plot chart.Plot) *doc.Pic
 	return picture
 }
 
-// throughputCell has the rate with its spread, or what became of the result.
-func throughputCell(e arrange.Entry) doc.Cell {
-	c, rate := outcomeCell(e), figureCell(metric.Throughput.Figure(), e)
+// decidingCell has the throughput with its spread, or with a rate the p99 response, or what became of the result.
+func decidingCell(e arrange.Entry) doc.Cell {
+	c, figure := outcomeCell(e), figureCell(CurveFigures(e.HasRate())[0].Figure(), e)
 	switch {
-	case c.Text == "" && e.Spread != nil:
-		rate.Text += " " + text.Right(spreadText(*e.Spread), len("+0.1%"))
-		return rate
+	case c.Text == "" && e.Spread != nil && !e.HasRate():
+		figure.Text += " " + text.Right(spreadText(*e.Spread), len("+0.1%"))
+		return figure
 	case c.Text == "":
-		return rate
+		return figure
 	case verdict.OutcomeOf(e.Result) == verdict.Partial:
-		c.Text = rate.Text + " " + c.Text
+		c.Text = figure.Text + " " + c.Text
 	}
 	return c
 }

@@ -45,6 +45,9 @@ func nameColumn(entries arrange.Entries) doc.Column {
 // outcomeCell is empty for a result that ended well.
 func outcomeCell(e arrange.Entry) doc.Cell {
 	outcome := verdict.OutcomeOf(e.Result)
+	if outcome == verdict.Ran && e.IsOverloaded() {
+		return doc.Cell{Text: string(metric.Overloaded), Role: theme.Caution}
+	}
 	return doc.Cell{Text: string(outcome), Role: outcome.Role()}
 }
 
@@ -91,7 +94,7 @@ func barColumn(entries arrange.Entries) doc.Column {
 			return outcome
 		case !e.Kind().IsLock:
 			return doc.Cell{Text: "no lock", Role: theme.Faint}
-		case fastest == 0:
+		case fastest == 0 || e.HasRate():
 			return doc.Cell{}
 		}
 		return doc.Cell{Share: e.Rate() / fastest, Role: e.Colour}

@@ -24,13 +24,19 @@ func (m Medium) Answer(a arrange.Set) doc.Notes {
 	case 1:
 		return m.pointAnswer(a.Points[0])
 	}
-	return slices.Concat(m.sweepAnswer(a), stripeGains(a))
+	if a.HasRate() {
+		return m.responseSweepAnswer(a.Where(experiment.Settings.HasRate))
+	}
+	return slices.Concat(m.sweepAnswer(a), m.stripeGains(a))
 }
 
 // Further has the advice that only a full report has room for.
 func (m Medium) Further(a arrange.Set) (notes doc.Notes) {
+	if a.HasRate() {
+		return m.forGoPrograms(a)
+	}
 	if len(a.Points) != 1 {
-		return slices.Concat(sweepTradeOff(a), m.withoutALock(a))
+		return slices.Concat(sweepTradeOff(a), m.withoutALock(a), m.forGoPrograms(a))
 	}
 	p := a.Points[0]
 	if f, found := fieldAt(p); found && Compared(p) {
@@ -39,7 +45,26 @@ func (m Medium) Further(a arrange.Set) (notes doc.Notes) {
 		}
 		notes = append(notes, doc.Noted("What could change the answer", theme.Good, m.whatWouldChange(p, f)))
 	}
-	return append(notes, m.withoutALock(a)...)
+	return slices.Concat(notes, m.withoutALock(a), m.forGoPrograms(a))
+}
+
+// GoroutineRun is how to get advice for a Go program. It is empty if the results are of such a run, or of no lock.
+func (m Medium) GoroutineRun(a arrange.Set) string {
+	switch onThreads := func(s experiment.Settings) bool { return !s.OnGoroutines() && s.Workload.UsesLock() }; {
+	case len(a.Points) == 0 || len(a.Where(onThreads).Points) < len(a.Points):
+		return ""
+	case m.Screen:
+		return m.setting(experiment.SettingScheduler, string(experiment.SchedulerGoroutines))
+	}
+	return "--goroutines N"
+}
+
+func (m Medium) forGoPrograms(a arrange.Set) doc.Notes {
+	if m.GoroutineRun(a) == "" {
+		return nil
+	}
+	return doc.Notes{doc.Noted("For a Go program", theme.Good, "these figures are of threads, and do not carry over "+
+		"to goroutines. Measure again with "+m.GoroutineRun(a)+".")}
 }
 
 // Findings are the answer and all that follows from it.
@@ -50,7 +75,7 @@ func headline(lead, text string) doc.Note { return doc.Noted(lead, theme.Good|th
 
 // speedOf gives an entry's rate, with what it was measured under.
 func speedOf(e arrange.Entry) string {
-	text := units.Rate(e.Rate()) + " with " + words.Plural(e.Threads, "thread")
+	text := units.Rate(e.Rate()) + " with " + words.Plural(e.Threads, e.Contender())
 	if e.Simulated {
 		text += " (simulated)"
 	}
@@ -62,6 +87,8 @@ func (m Medium) pointAnswer(p arrange.Point) doc.Notes {
 	switch {
 	case len(sound) == 0:
 		return withoutSoundLock(p)
+	case p.HasRate():
+		return m.responseAnswer(p, sound)
 	case len(sound) == 1:
 		return loneAnswer(p, sound[0])
 	case !p.Workload.UsesLock():
@@ -72,8 +99,7 @@ func (m Medium) pointAnswer(p arrange.Point) doc.Notes {
 	}
 	f, found := fieldAt(p)
 	if !found {
-		why := strings.Join(ruledOut(contendersAt(p)), "; ") + "."
-		return doc.Notes{doc.Noted("No lock here can be recommended", theme.Caution, why)}
+		return noneSuits(contendersAt(p))
 	}
 	pick := f.pick()
 	notes := doc.Notes{headline("Use "+pick.ID, speedOf(pick)+". "+whyPick(p, f, pick)+caveatOf(pick))}
@@ -81,6 +107,11 @@ func (m Medium) pointAnswer(p arrange.Point) doc.Notes {
 		notes = append(notes, doc.Note{Text: pick.ID + " " + fairnessCost(p, pick)})
 	}
 	return append(notes, passedOver(p, pick)...)
+}
+
+func noneSuits(unfit arrange.Entries) doc.Notes {
+	why := strings.Join(ruledOut(unfit), "; ") + "."
+	return doc.Notes{doc.Noted("No lock here can be recommended", theme.Caution, why)}
 }
 
 func whyPick(p arrange.Point, f field, pick arrange.Entry) string {
@@ -140,6 +171,9 @@ func withoutSoundLock(p arrange.Point) doc.Notes {
 		return nil
 	}
 	fastest := lockFree.ByRank(arrange.Entry.Deciding)[0]
+	if fastest.Response != nil {
+		return doc.Notes{headline(fastest.ID, responseOf(fastest)+", without a lock.")}
+	}
 	return doc.Notes{headline(fastest.ID, speedOf(fastest)+", without a lock.")}
 }
 
@@ -182,8 +216,7 @@ func (m Medium) whatWouldChange(p arrange.Point, f field) string {
 	}
 	settings := slices.DeleteFunc(arrange.Notable(p.Settings), func(s experiment.Setting) bool { return !s.Sweeps })
 	causes = append(causes, "settings other than "+arrange.Describe(p.Settings, settings))
-	return strings.Join(causes, "; ") + ". A Go program runs goroutines, not pinned threads, " +
-		"so measure it before you replace its lock."
+	return strings.Join(causes, "; ") + "."
 }
 
 // otherStates names the states of a machine that changed in which another candidate was faster.

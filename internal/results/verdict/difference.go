@@ -9,10 +9,20 @@ import (
 	"github.com/locklab/locklab/runner/experiment"
 )
 
-// Difference is how one throughput compares with another that was measured apart.
+// Difference is how one throughput compares with another that was measured apart. If both results have
+// an arrival rate, which decides their throughput, it is of the p99 response.
 type Difference struct {
 	Change        float64 // as a share of the base
 	Sure, CanTell bool
+	OfTail        bool
+}
+
+// Loss returns the share of the speed that was lost. It is below 0 for a gain.
+func (d Difference) Loss() float64 {
+	if d.OfTail {
+		return d.Change / (1 + d.Change)
+	}
+	return -d.Change
 }
 
 // DifferenceOf returns false if either result has no speed to speak of.
@@ -25,9 +35,20 @@ func DifferenceOf(base, other *experiment.Result) (d Difference, applies bool) {
 	if base.MostlyStalled() || *base.OpsPerSec == 0 {
 		return d, false
 	}
+	if base.Response != nil && other.Response != nil {
+		return differenceOfTails(base, other), true
+	}
 	d.Change = *other.OpsPerSec / *base.OpsPerSec - 1
 	d.Sure, d.CanTell = stats.Differ(decidingRounds(base).Values(), decidingRounds(other).Values())
 	return d, true
+}
+
+func differenceOfTails(base, other *experiment.Result) Difference {
+	d := Difference{Change: tailOf(other)/tailOf(base) - 1, OfTail: true}
+	d.Sure, d.CanTell = stats.Differ(base.RoundTails, other.RoundTails)
+	// One bad round can move the pooled figure against all the other rounds.
+	d.Sure = d.Sure && d.Change > 0 == (stats.Median(other.RoundTails) > stats.Median(base.RoundTails))
+	return d
 }
 
 // MayBeTheMachine reports whether the cost of a cache line moved between the two results,

@@ -47,7 +47,7 @@ func FairnessOf(r *experiment.Result) Fairness {
 		allowance = 1 / (4 * turns * turns)
 	}
 	switch {
-	case r.Jain == nil:
+	case r.Jain == nil || r.HasRate():
 		return TooFewToTell
 	case len(Starved(r)) > 0:
 		return Starving
@@ -103,7 +103,7 @@ const (
 // Readers run side by side and writers one at a time, so all the writers together are held against one reader.
 func starvedSide(r *experiment.Result) side {
 	sides := Sides(r.Spec, r.PerThread)
-	if len(sides) == 1 {
+	if len(sides) == 1 || r.HasRate() {
 		return neitherSide
 	}
 	reader, writer := meanOf(sides[readSide]), meanOf(sides[writeSide])
@@ -116,8 +116,11 @@ func starvedSide(r *experiment.Result) side {
 	return neitherSide
 }
 
-// Starved returns the threads that got next to nothing.
+// Starved returns the threads that got next to nothing, although they kept asking.
 func Starved(r *experiment.Result) (threads []int) {
+	if r.HasRate() {
+		return nil
+	}
 	first, shutOut := 0, starvedSide(r)
 	for i, counts := range Sides(r.Spec, r.PerThread) {
 		even := meanOf(counts)
@@ -143,6 +146,10 @@ func FairnessFigure(r *experiment.Result) string {
 	case UnevenInEachRound:
 		return below(*r.RoundJain)
 	case Starving:
+		const mostCounted = 999 // for the width of a column
+		if starved := len(Starved(r)); starved > mostCounted {
+			return fmt.Sprintf("%d%% starved", min(max(100*starved/r.Threads, 1), 99))
+		}
 		return fmt.Sprintf("%d starved", len(Starved(r)))
 	}
 	return ""
@@ -165,6 +172,8 @@ func FairnessCell(r *experiment.Result) doc.Cell {
 func fairnessText(r *experiment.Result) string {
 	starved := len(Starved(r))
 	switch verdict := FairnessOf(r); {
+	case r.HasRate():
+		return "is not judged for fairness, since the arrivals decide each share"
 	case verdict == TooFewToTell:
 		return "had too few acquisitions to judge its fairness"
 	case verdict == Fair && len(Sides(r.Spec, r.PerThread)) > 1:
@@ -174,9 +183,10 @@ func fairnessText(r *experiment.Result) string {
 	case verdict == Fair:
 		return "was fair here, though it promises no order"
 	case verdict == UnevenInEachRound:
-		return "is unfair within a round (index " + FairnessFigure(r) + "), though the favoured threads change"
+		return "is unfair within a round (index " + FairnessFigure(r) + "), though the favoured " +
+			r.Contender() + "s change"
 	case starved > 0:
-		return fmt.Sprintf("is unfair (%d of %d threads starved)", starved, r.Threads)
+		return fmt.Sprintf("is unfair (%d of %d %ss starved)", starved, r.Threads, r.Contender())
 	case len(r.PerThread) == 0 || r.Acquisitions == nil || len(Sides(r.Spec, r.PerThread)) > 1:
 		return "is unfair (index " + FairnessFigure(r) + ")"
 	}
@@ -186,7 +196,7 @@ func fairnessText(r *experiment.Result) string {
 	if even*even > most*least { // the least is further from an even share
 		extreme = least
 	}
-	return "is unfair (one thread got " + metric.Ratio.Format(extreme/even) + " its share)"
+	return "is unfair (one " + r.Contender() + " got " + metric.Ratio.Format(extreme/even) + " its share)"
 }
 
 func isFair(e arrange.Entry) bool { return FairnessOf(e.Result) == Fair }

@@ -13,7 +13,7 @@ import (
 
 // contendersAt returns the ranked results of sound locks that finished, the best first.
 func contendersAt(p arrange.Point) arrange.Entries {
-	isRanked := func(e arrange.Entry) bool { return isSound(e) && e.Standing != nil }
+	isRanked := func(e arrange.Entry) bool { return isSound(e) && (e.Standing != nil || hasComparableTail(e)) }
 	return p.Entries.Where(isRanked).ByRank(arrange.Entry.Deciding)
 }
 
@@ -22,7 +22,10 @@ func isSound(e arrange.Entry) bool { return OutcomeOf(e.Result) == Ran && !e.Bro
 // Compared reports whether there is a finished comparison of locks to speak of.
 func Compared(p arrange.Point) bool {
 	contenders := contendersAt(p)
-	return len(contenders) > 1 && contenders[0].HasStanding(experiment.StandingBest) && p.Workload.UsesLock()
+	if len(contenders) < 2 || !p.Workload.UsesLock() {
+		return false
+	}
+	return p.HasRate() || contenders[0].HasStanding(experiment.StandingBest)
 }
 
 // candidatesAt returns the contenders that do the job, the best first. All advice comes from these.
@@ -42,6 +45,10 @@ func unfitness(e arrange.Entry) string {
 		return "starves the writers"
 	case e.Entry().Optimistic && e.HasReaders():
 		return "is safe only for plain values, not maps or pointers"
+	case e.IsOverloaded():
+		return fallsBehind
+	case shedsLoad(e):
+		return "gives up on over 1% of the requests"
 	}
 	return ""
 }
@@ -64,7 +71,14 @@ func ruledOut(unfit arrange.Entries) (reasons []string) {
 // caveatOf is what to know before using a candidate. It is empty, or starts with a space.
 func caveatOf(e arrange.Entry) (caveat string) {
 	if most := e.Entry().MaxThreads; most > 0 {
-		caveat = " It works for at most " + words.Plural(most, "thread") + "."
+		caveat = " It works for at most " + words.Plural(most, e.Contender()) + "."
+	}
+	switch entry := e.Entry(); {
+	case !e.OnGoroutines() || e.Kind().FromFile:
+	case entry.SleepsInKernel:
+		caveat += " Each goroutine that waits for it keeps a thread."
+	case !entry.Parks:
+		caveat += " Its waiters spin, which takes CPU time from the rest of a program."
 	}
 	if e.Kind().FromFile {
 		caveat += fmt.Sprintf(" Check it first with 'locklab verify %s'.", shell.Quote(e.Own.Path))
@@ -99,6 +113,9 @@ func fieldAt(p arrange.Point) (f field, found bool) {
 }
 
 func standingAgainst(e, leader arrange.Entry) experiment.Standing {
+	if e.HasRate() {
+		return tailStanding(e, leader)
+	}
 	if leader.HasStanding(experiment.StandingBest) {
 		return *e.Standing
 	}

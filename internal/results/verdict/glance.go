@@ -33,8 +33,10 @@ func GlanceAt(p arrange.Point) Glance {
 	switch {
 	case len(contenders) == 0 || !p.Workload.UsesLock():
 		return Glance{}
+	case p.HasRate():
+		return responseGlance(p)
 	case !Compared(p) && p.Threads == 1:
-		return Glance{Sentence: "One thread shows only what the lock costs when it is free."}
+		return Glance{Sentence: "One " + p.Contender() + " shows only what the lock costs when it is free."}
 	case !Compared(p):
 		return Glance{Sentence: contenders[0].ID + " " + fairnessText(contenders[0].Result) + "."}
 	}

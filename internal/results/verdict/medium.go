@@ -54,7 +54,7 @@ var onScreen = map[experiment.WarningCode]struct{ brief, action string }{
 	experiment.WarnUnpinned:       {"Threads are not pinned to CPUs", ""},
 	experiment.WarnMadeUpClusters: {"The clusters are made up", "set clusters to auto"},
 	experiment.WarnNoTimeout:      {"A lock here cannot time out", ""},
-	experiment.WarnUnstable:       {"Throughput varies between rounds", "raise duration"},
+	experiment.WarnUnstable:       {"The figures vary between rounds", "raise duration"},
 	experiment.WarnIgnored:        {"This workload ignores a setting", "set workload to counter"},
 	experiment.WarnShortRounds:    {"The rounds are too short, or ended early", "change duration"},
 	experiment.WarnSlowClock:      {"The clock is slow to read", ""},
@@ -63,5 +63,8 @@ var onScreen = map[experiment.WarningCode]struct{ brief, action string }{
 	experiment.WarnMachineKnobs:   {"This machine sets a lock's knobs", ""},
 	experiment.WarnBusywork:       {"The hold and think times are inexact", "raise hold and think to 1us"},
 	experiment.WarnCoarseClock:    {"The clock moves in coarse steps", ""},
+	experiment.WarnOverloaded:     {"Requests arrive faster than they are served", "lower rate"},
+	experiment.WarnIdleSkew:       {"Skew needs stripes", "raise stripes"},
+	experiment.WarnLateStart:      {"Waking up is much of the response time", ""},
 	experiment.WarnMixedCores:     {"The cores differ in speed", "set cpus to the fastest"},
 }

@@ -185,6 +185,9 @@ func (m Medium) warnings(a arrange.Set) (all Remarks) {
 			if w.Code == experiment.WarnUnstable && w.Severity == experiment.SeverityCaution && isExplained {
 				continue
 			}
+			if w.Code == experiment.WarnIdleSkew && arrange.Includes(a.Varied, experiment.SettingStripes) {
+				continue // one stripe is what the others are compared with
+			}
 			kind := warningKind{code: w.Code, severity: w.Severity}
 			if w.Severity == "" || w.Code == experiment.WarnMachineKnobs {
 				kind.text = w.Text

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/locklab/locklab/internal/draw/doc"
+	"github.com/locklab/locklab/internal/draw/text/units"
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/draw/theme"
 	"github.com/locklab/locklab/internal/results/arrange"
@@ -17,8 +18,8 @@ import (
 // muchBetter is the gain that is worth changing a program's data for.
 const muchBetter = 1.5
 
-// busiestPoint is where advice on other ways speaks of: the point with the most threads, and the
-// fewest stripes, that has a candidate.
+// busiestPoint is where advice on other ways speaks of: the point with the most threads, the
+// fewest stripes and the most skew, that has a candidate.
 func busiestPoint(a arrange.Set) (p arrange.Point, found bool) {
 	points := slices.DeleteFunc(slices.Clone(a.Points), func(p arrange.Point) bool {
 		return len(candidatesAt(p)) == 0 || !p.Workload.UsesLock()
@@ -26,7 +27,9 @@ func busiestPoint(a arrange.Set) (p arrange.Point, found bool) {
 	if len(points) == 0 {
 		return p, false
 	}
-	byContention := func(a, b arrange.Point) int { return cmp.Or(a.Threads-b.Threads, b.Stripes-a.Stripes) }
+	byContention := func(a, b arrange.Point) int {
+		return cmp.Or(a.Threads-b.Threads, b.Stripes-a.Stripes, cmp.Compare(a.Skew, b.Skew))
+	}
 	return slices.MaxFunc(points, byContention), true
 }
 
@@ -70,7 +73,7 @@ func (m Medium) withoutALock(a arrange.Set) doc.Notes {
 }
 
 // stripeGains says what each candidate gained from its best number of stripes.
-func stripeGains(a arrange.Set) doc.Notes {
+func (m Medium) stripeGains(a arrange.Set) doc.Notes {
 	whole, found := busiestPoint(a)
 	if !found {
 		return nil
@@ -106,6 +109,18 @@ func stripeGains(a arrange.Set) doc.Notes {
 	if len(others) > 0 {
 		lead += ", with " + arrange.Describe(whole.Settings, others)
 	}
-	const assumption = ". This assumes that your keys spread evenly."
-	return doc.Notes{doc.Noted(lead, theme.Good, strings.Join(gains, "; ")+assumption)}
+	most := slices.MaxFunc(split, func(a, b arrange.Entry) int { return a.Stripes - b.Stripes })
+	return doc.Notes{doc.Noted(lead, theme.Good, strings.Join(gains, "; ")+". "+m.keySpread(most.Settings))}
+}
+
+// keySpread says what the gain from stripes rests on.
+func (m Medium) keySpread(s experiment.Settings) string {
+	if s.Skew == 0 {
+		return "This assumes that your keys spread evenly; " + m.setting(experiment.SettingSkew, "1.2") +
+			" tries hot keys."
+	}
+	hottest := slices.Max(s.StripeShares())
+	return fmt.Sprintf("The hottest of %d stripes gets %s of the attempts, "+
+		"so together they can do no more than %s what that one does.",
+		s.Stripes, units.Percent(hottest), metric.Ratio.Format(1/hottest))
 }

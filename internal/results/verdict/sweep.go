@@ -31,17 +31,12 @@ func decidedAmong(points []arrange.Point) (all []decided) {
 }
 
 func (m Medium) sweepAnswer(a arrange.Set) (notes doc.Notes) {
-	points, sound := decidedAmong(a.Points), a.Entries().Where(isSound)
-	var unfit arrange.Entries
-	for _, p := range a.Points {
-		unfit = append(unfit, contendersAt(p).Where(func(e arrange.Entry) bool { return !isFit(e) })...)
-	}
+	points, sound, unfit := decidedAmong(a.Points), a.Entries().Where(isSound), unfitAlong(a)
 	switch {
 	case len(sound) == 0:
 		return nil
 	case len(points) == 0 && len(unfit) > 0 && len(sound.ByLock()) > 1:
-		why := strings.Join(ruledOut(unfit), "; ") + "."
-		return doc.Notes{doc.Noted("No lock here can be recommended", theme.Caution, why)}
+		return noneSuits(unfit)
 	case len(points) == 0:
 		return m.extremes(a, sound)
 	}
@@ -65,6 +60,13 @@ func (m Medium) sweepAnswer(a arrange.Set) (notes doc.Notes) {
 		}
 	}
 	return slices.Concat(notes, unfairAmong(a, advised), ruledOutAlong(a, unfit))
+}
+
+func unfitAlong(a arrange.Set) (unfit arrange.Entries) {
+	for _, p := range a.Points {
+		unfit = append(unfit, contendersAt(p).Where(func(e arrange.Entry) bool { return !isFit(e) })...)
+	}
+	return unfit
 }
 
 // unfairAmong warns of each advised lock that is unfair somewhere, by its last such point.
@@ -192,6 +194,9 @@ func leadersAlong(a arrange.Set, simulated string) (notes doc.Notes) {
 			}
 		}
 		lead := "Which lock to use"
+		if sweep.Points[0].HasRate() {
+			lead = "Shortest p99 response"
+		}
 		if sweep.Fixed != "" {
 			lead += " with " + sweep.Fixed
 		}

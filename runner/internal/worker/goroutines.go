@@ -37,9 +37,11 @@ func (c *contenders) startGoroutines() error {
 }
 
 // keepTimersPrompt keeps Go's scheduler awake. Once it has nothing to run it sleeps for whole milliseconds,
-// and every request would start late by as much. This gives way to any goroutine that has work.
+// and every request would start late by as much. This gives way to any goroutine that has work, and to
+// any thread that the kernel has woken on the same CPU.
 func (c *contenders) keepTimersPrompt() {
 	for !c.allAre(&c.resting) {
+		mem.YieldCPU()
 		runtime.Gosched()
 	}
 }

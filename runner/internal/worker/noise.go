@@ -27,7 +27,8 @@ func newNoise(c *contenders) *noise {
 	if c.pinFailure != "" {
 		return &noise{}
 	}
-	return &noise{cpus: c.job.CPUsInUse(), neverIdle: !c.sleeps && c.job.Place != topology.PlaceNone}
+	sleeps := c.sleeps || c.job.HasRate() && c.job.Oversubscribed() // between requests
+	return &noise{cpus: c.job.CPUsInUse(), neverIdle: !sleeps && c.job.Place != topology.PlaceNone}
 }
 
 // due spaces the readings out, since on a large machine each takes milliseconds.

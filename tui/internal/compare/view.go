@@ -133,7 +133,8 @@ func (c *screen) curvesPanel(after int) widget.Drawer {
 		if sweeps == nil {
 			return p.Say("The swept values come to the same.", width, height)
 		}
-		worthy := slices.DeleteFunc(slices.Clone(report.CurveFigures), func(name metric.Name) bool {
+		hasRate := slices.ContainsFunc(c.run.jobs, experiment.Job.HasRate)
+		worthy := slices.DeleteFunc(report.CurveFigures(hasRate), func(name metric.Name) bool {
 			return !slices.ContainsFunc(c.run.jobs, func(job experiment.Job) bool {
 				return name.Figure().Lacking(job.Spec) == ""
 			})
@@ -212,10 +213,7 @@ func (c *screen) Explain(width int) []string {
 		"The chart has a curve for each lock, and the table has the results at one value."}}
 	if c.run != nil && c.run.finished(c.shownPoint()) {
 		p := arrange.Results(c.run.point(c.shownPoint())).Points[0]
-		figures := []metric.Figure{metric.Throughput.Figure(), metric.VsBest.Figure()}
-		for _, name := range report.CurveFigures[1:] {
-			figures = append(figures, name.Figure())
-		}
+		figures := metric.Figures(slices.Insert(report.CurveFigures(p.HasRate()), 1, metric.VsBest))
 		for _, e := range p.Entries.ByRank(arrange.Entry.Deciding) {
 			page = append(page, doc.Tight{doc.Heading{Level: 3, Text: e.Shown()}, report.Explain(p, e, figures...)})
 		}

@@ -104,7 +104,7 @@ func TestTheWaitHistogramHasNoGapsBetweenTheClocksValues(t *testing.T) {
 		run.waits.Add(waited, 100)
 	}
 	axis, total := timeAxis{from: 1, to: 6, width: 150}, 0.0
-	for x, c := range axis.columns(run)[:axis.place(300)+1] {
+	for x, c := range axis.columns(run, waitTimes)[:axis.place(300)+1] {
 		if math.IsNaN(c.Value) && x < axis.place(290) {
 			t.Errorf("column %d is empty", x)
 		} else if !math.IsNaN(c.Value) {

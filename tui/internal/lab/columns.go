@@ -147,22 +147,22 @@ func (l *Lab) fairnessColumn(chartWidth int) column {
 	}
 }
 
-func (l *Lab) waitColumn(chartWidth, figureWidth int) column {
-	axis := l.waitAxis(chartWidth)
+func (l *Lab) timesColumn(of times, chartWidth, figureWidth int) column {
+	axis := l.axisOf(of, chartWidth)
 	charts, top := map[*lockRun][]chart.Column{}, 0.0
 	for _, t := range l.runs {
-		charts[t] = axis.columns(t)
+		charts[t] = axis.columns(t, of)
 		for x := range charts[t] { // or one narrow peak would flatten the other locks
 			charts[t][x].Value = math.Sqrt(charts[t][x].Value)
 		}
 		top = max(top, chart.Highest(charts[t]))
 	}
 	return column{
-		heads:       []string{"wait " + theme.Faint.Paint(axis.String()), "wait"},
+		heads:       []string{of.name + " " + theme.Faint.Paint(axis.String()), of.name},
 		chartWidth:  chartWidth,
 		figureWidth: figureWidth,
 		chart:       func(t *lockRun, rows int) []string { return chart.Low(charts[t], top, rows, t.colour) },
-		figures:     func(t *lockRun) []string { return t.stacked(figureWidth, medianWait, longWait, metric.TailWait) },
+		figures:     func(t *lockRun) []string { return t.stacked(figureWidth, of.figures...) },
 	}
 }
 
@@ -191,14 +191,28 @@ func (l *Lab) successColumn() column {
 // divider stands between two columns.
 const divider = " │ "
 
+// roomBeside returns what some columns leave of a width.
+func roomBeside(columns []column, width int) int {
+	for _, c := range columns {
+		width -= c.width() + text.Width(divider)
+	}
+	return width
+}
+
+// leastSparkline is the width below which other columns give way.
+const leastSparkline = 10
+
 // columns shares out a width. The narrower it is, the fewer of the charts and figures beside
 // the sparklines show.
 func (l *Lab) columns(width int) []column {
 	const (
-		leastSparkline, widestSparkline = 10, 50 // the widest fills in six seconds
-		leastWaits, waitFigures         = 13, len("p99.9 >1.23ms")
-		medium, roomy, wide             = 72, 92, 120
+		widestSparkline         = 50 // which fills in six seconds
+		leastWaits, waitFigures = 13, len("p99.9 >1.23ms")
+		medium, roomy, wide     = 72, 92, 120
 	)
+	if l.Setup.Base.HasRate() {
+		return l.responseColumns(width)
+	}
 	var before, after []column
 	if width >= medium && len(l.runs) > 1 {
 		before = append(before, l.standingColumn())
@@ -218,16 +232,10 @@ func (l *Lab) columns(width int) []column {
 	if base.Workload.UsesLock() && slices.ContainsFunc(l.runs, func(t *lockRun) bool { return t.job.Entry().Nodes }) {
 		after = append(after, l.nodesColumn(smallChart))
 	}
-	left := func(others []column) int {
-		left := width
-		for _, c := range others {
-			left -= c.width() + text.Width(divider)
-		}
-		return left
-	}
+	left := func(others []column) int { return roomBeside(others, width) }
 	charts := left(slices.Concat(before, after)) - text.Width(divider) - min(figures, 1) - figures
 	if waits := max(charts*9/20, charts-widestSparkline, leastWaits); charts-waits >= leastSparkline {
-		before = append(before, l.waitColumn(waits, figures))
+		before = append(before, l.timesColumn(waitTimes, waits, figures))
 	}
 	others := slices.Concat(before, after)
 	for left(others) < leastSparkline && len(others) > 0 {

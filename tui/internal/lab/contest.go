@@ -197,14 +197,20 @@ func (c *change) measure(after arrange.Entries) {
 	c.effects = nil
 	for i, before := range c.before {
 		d, applies := verdict.DifferenceOf(before, after[i].Result)
+		size := d.Size()
+		if d.OfTail {
+			size = "p99 " + size
+		}
 		switch name := after[i].Colour.Paint(after[i].ID); {
 		case !applies:
 		case verdict.OutcomeOf(after[i].Result) == verdict.Stalled:
 			c.effects = append(c.effects, name+" stalls")
+		case after[i].IsOverloaded():
+			c.effects = append(c.effects, name+" is overloaded")
 		case d.Sure && !d.MayBeTheMachine(before, after[i].Result):
-			c.effects = append(c.effects, name+" "+d.Size())
+			c.effects = append(c.effects, name+" "+size)
 		default:
-			c.effects = append(c.effects, name+" "+theme.Faint.Paint(d.Size()+"?"))
+			c.effects = append(c.effects, name+" "+theme.Faint.Paint(size+"?"))
 		}
 	}
 }

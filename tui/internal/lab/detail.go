@@ -19,7 +19,11 @@ func (l *Lab) detail(width, height int) []string {
 	if !t.runs() {
 		return about(width, height)
 	}
-	panels := []widget.Drawer{l.fairnessPanel, l.waitPanel}
+	panels := []widget.Drawer{l.fairnessPanel, l.timesPanel(waitTimes)}
+	if t.job.HasRate() { // the arrivals decide the shares
+		overTime := l.gaugePanel("Response over time", "", metric.Responses)
+		panels = []widget.Drawer{l.timesPanel(responseTimes), overTime, l.timesPanel(waitTimes)}
+	}
 	if t.job.Entry().Nodes && t.job.Workload.UsesLock() {
 		panels = append(panels, l.nodesPanel)
 	}

@@ -66,9 +66,14 @@ func (l *Lab) explainCharts(t *lockRun) doc.Block {
 	if s := l.viewer.stillOf(t); s != nil && l.viewer.shown != nil {
 		add("Timeline", s.Story()+" ("+metric.Timeline.Meaning()+")")
 	}
-	add("throughput",
-		"Each lock's throughput over the last seconds, with the newest at the right. ┊ marks a change of the setup.")
-	add("Fairness", metric.EvenShare.Meaning())
+	const overTime = " over the last seconds, with the newest at the right. ┊ marks a change of the setup."
+	if t.job.HasRate() {
+		add("p99 response", "Each lock's p99 response, on a log scale,"+overTime)
+		add("Response", "A histogram of the response times. "+metric.Response.Meaning())
+	} else {
+		add("throughput", "Each lock's throughput"+overTime)
+		add("Fairness", metric.EvenShare.Meaning())
+	}
 	add("Wait", "A histogram of how long attempts waited for the lock. "+
 		"Each mark on the axis is at least ten times the one before.")
 	add("colours", "Each lock has its own colour, in every chart.")
@@ -89,7 +94,13 @@ func (l *Lab) terms() []metric.Term {
 		terms = append(terms, metric.Knob)
 	}
 	if job.IsStriped() {
-		terms = append(terms, metric.Stripe)
+		terms = append(terms, metric.Stripe, metric.Skew)
+	}
+	if job.OnGoroutines() {
+		terms = append(terms, metric.Goroutine)
+	}
+	if job.HasRate() {
+		terms = append(terms, metric.ArrivalRate, metric.Overloaded)
 	}
 	if job.Machine.Simulated() {
 		return append(terms, metric.Simulated)

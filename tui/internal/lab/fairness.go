@@ -26,9 +26,12 @@ type share struct {
 func (s share) name() string { return pages.ThreadName(s.Thread) }
 
 func sharesOf(r *experiment.Result) []share {
-	shares := make([]share, min(len(r.PerThread), len(r.Placement)))
+	shares := make([]share, len(r.PerThread))
 	for i := range shares {
-		shares[i] = share{Seat: r.Placement[i], part: float64(r.PerThread[i]) / float64(max(*r.Acquisitions, 1))}
+		shares[i] = share{Seat: topology.Seat{Thread: i}, part: float64(r.PerThread[i]) / float64(max(*r.Acquisitions, 1))}
+		if i < len(r.Placement) { // a crowd of goroutines has none
+			shares[i].Seat = r.Placement[i]
+		}
 	}
 	for _, thread := range verdict.Starved(r) {
 		shares[thread].starved = true
@@ -88,8 +91,8 @@ func (l *Lab) fairnessIn(colour theme.Role, width, height int) []string {
 		bars = nil
 	}
 	histogram, top := t.histogram(colour, w, h-len(bars))
-	counted := " of threads"
-	if len(t.timesEven) > len(shares) {
+	counted := " of " + t.job.Contender() + "s"
+	if len(t.timesEven) > t.job.Threads {
 		counted = ", round by round"
 	}
 	p.Under, p.Foot = starvation(shares, w), theme.Faint.Paint("0–"+units.Percent(top)+counted)

@@ -26,6 +26,7 @@ func (l *Lab) nextKey(glance verdict.Glance) (key, does string) {
 	job, cpus := l.focused().job, len(l.Host.Topology().CPUs)
 	trouble := slices.IndexFunc(l.point().Entries, func(e arrange.Entry) bool { return e.ID == glance.Trouble.ID })
 	hasTimelines := !job.IsStriped() && job.Workload.UsesLock()
+	onRate := job.HasRate() && l.rows()[l.form.Current(l.rows())].Name == string(experiment.SettingRate)
 	if !hasTimelines {
 		trouble = -1
 	}
@@ -41,6 +42,10 @@ func (l *Lab) nextKey(glance verdict.Glance) (key, does string) {
 		return "t", "see it happen"
 	case trouble == l.focus && l.viewer.remark == "":
 		return "g", "its longest wait"
+	case onRate && len(l.point().Entries.Where(arrange.Entry.IsOverloaded)) == len(l.runs):
+		return "←", "a lower rate"
+	case onRate:
+		return "→", "a higher rate"
 	case len(l.runs) == 1:
 		return "l", "add a lock"
 	case !job.Machine.Simulated() && cpus <= 4 && l.Setup.Base.Threads == 0:
@@ -48,7 +53,7 @@ func (l *Lab) nextKey(glance verdict.Glance) (key, does string) {
 	case hasTimelines && (job.Oversubscribed() || l.form.Current(l.rows()) > 0):
 		return "t", "compare their timelines"
 	}
-	return "→", "more threads"
+	return "→", "more " + job.Contender() + "s"
 }
 
 // glanceLine tells what to look at. The key gives way to the sentence.

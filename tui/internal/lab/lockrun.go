@@ -42,9 +42,9 @@ type lockRun struct {
 	acquisitions, checks uint64
 	mostNodes            int
 
-	// result is what compare would make of the latest rounds, and waits are theirs.
-	result experiment.Result
-	waits  experiment.Histogram
+	// result is what compare would make of the latest rounds, and the histograms are theirs.
+	result           experiment.Result
+	waits, responses experiment.Histogram
 	// timesEven has the threads' shares in those rounds, and clockStep is what their waits are multiples of.
 	timesEven []float64
 	clockStep time.Duration
@@ -158,7 +158,7 @@ func (t *lockRun) judge(rounds []experiment.Round) {
 		rounds = append([]experiment.Round{*t.breach}, rounds[min(len(rounds), 1):]...)
 	}
 	job := t.job
-	job.Repeat, t.waits = max(len(rounds), 1), experiment.Histogram{}
+	job.Repeat, t.waits, t.responses = max(len(rounds), 1), experiment.Histogram{}, experiment.Histogram{}
 	var lengths []float64
 	for _, round := range rounds {
 		lengths = append(lengths, float64(round.Elapsed))
@@ -166,6 +166,8 @@ func (t *lockRun) judge(rounds []experiment.Round) {
 			t.waits.Merge(side.Ended)
 			t.waits.Merge(side.Open)
 		}
+		t.responses.Merge(round.Requests.Responses.Ended)
+		t.responses.Merge(round.Requests.Responses.Open)
 		t.clockStep = round.ClockStep
 	}
 	if lengths != nil {

@@ -18,6 +18,9 @@ func barOrder(given experiment.Settings) []experiment.SettingName {
 	order := []experiment.SettingName{
 		experiment.SettingThreads, experiment.SettingHold, experiment.SettingThink, experiment.SettingPatience,
 	}
+	if given.HasRate() {
+		order = slices.Insert(order, 0, experiment.SettingRate)
+	}
 	for _, setting := range slices.Concat(arrange.Notable(given), experiment.Table()) {
 		if !slices.Contains(order, setting.Name) {
 			order = append(order, setting.Name)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/locklab/locklab/internal/draw/text"
 	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/arrange"
 	"github.com/locklab/locklab/internal/results/metric"
 	"github.com/locklab/locklab/internal/results/verdict"
 	"github.com/locklab/locklab/tui/internal/session"
@@ -24,6 +25,8 @@ func (t *lockRun) rate() string {
 		return theme.Faint.Paint(string(outcome))
 	case !t.measured():
 		return theme.Faint.Paint("…")
+	case (arrange.Entry{Result: &t.result}).IsOverloaded():
+		return (theme.Caution | theme.Strong).Paint(t.figure(metric.Throughput))
 	}
 	return theme.Strong.Paint(t.figure(metric.Throughput))
 }

@@ -9,51 +9,87 @@ import (
 	"github.com/locklab/locklab/internal/draw/chart"
 	"github.com/locklab/locklab/internal/draw/text"
 	"github.com/locklab/locklab/internal/draw/text/units"
+	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/draw/theme"
 	"github.com/locklab/locklab/internal/results/metric"
+	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/tui/internal/widget"
 )
 
-func (l *Lab) waitPanel(width, height int) []string {
-	t, p := l.focused(), widget.Panel{Title: "Wait"}
-	w, h := widget.Inside(width, height)
-	switch {
-	case !t.measured() || w == 0:
-		return p.Say(t.nothingYet(), width, height)
-	case t.result.WaitTime == nil:
-		return p.Say("No wait was timed.", width, height)
+// times is a kind of time that the lab draws a histogram of.
+type times struct {
+	name       string
+	figures    []metric.Name
+	longest    metric.Name
+	histogram  func(*lockRun) experiment.Histogram
+	quantiles  func(*lockRun) *experiment.Quantiles // nil if none was timed
+	shortest   int                                  // the power of ten nanoseconds at which the axis starts
+	shareOfAll string
+}
+
+var (
+	waitTimes = times{
+		name: "wait", figures: []metric.Name{medianWait, longWait, metric.TailWait}, longest: metric.Longest,
+		histogram: func(t *lockRun) experiment.Histogram { return t.waits },
+		quantiles: func(t *lockRun) *experiment.Quantiles { return t.result.WaitTime },
+		shortest:  1, shareOfAll: " of waits",
 	}
-	p.Note = theme.Faint.Paint("max ") + t.figure(metric.Longest)
-	figures := text.Flow(t.captioned(medianWait, longWait, metric.TailWait), w)[:1]
-	if sides := t.captioned("read_side.wait_ns.p99", "write_side.wait_ns.p99"); sides != nil && h >= 5 {
-		figures = text.Flow(sides, w)
+	responseTimes = times{
+		name: "response", figures: metric.ResponseQuantiles, longest: "response_ns.max",
+		histogram: func(t *lockRun) experiment.Histogram { return t.responses },
+		quantiles: func(t *lockRun) *experiment.Quantiles {
+			if t.result.Response == nil {
+				return nil
+			}
+			return &t.result.Response.Quantiles
+		},
+		shortest: 2, shareOfAll: " of requests",
 	}
-	axis := l.waitAxis(w)
-	columns := axis.columns(t)
-	top := min(chart.Top(chart.Highest(columns)), 1)
-	p.Foot = theme.Faint.Paint("0–" + units.Percent(top) + " of waits")
-	if t.hangs() {
-		p.Foot = theme.Bad.Paint("some still waited")
+)
+
+func (l *Lab) timesPanel(of times) widget.Drawer {
+	return func(width, height int) []string {
+		t, p := l.focused(), widget.Panel{Title: words.Capital(of.name)}
+		w, h := widget.Inside(width, height)
+		switch {
+		case !t.measured() || w == 0:
+			return p.Say(t.nothingYet(), width, height)
+		case of.quantiles(t) == nil:
+			return p.Say("No "+of.name+" was timed.", width, height)
+		}
+		p.Note = theme.Faint.Paint("max ") + t.figure(of.longest)
+		figures := text.Flow(t.captioned(of.figures...), w)[:1]
+		sides := t.captioned("read_side.wait_ns.p99", "write_side.wait_ns.p99")
+		if sides != nil && h >= 5 && of.name == waitTimes.name {
+			figures = text.Flow(sides, w)
+		}
+		axis := l.axisOf(of, w)
+		columns := axis.columns(t, of)
+		top := min(chart.Top(chart.Highest(columns)), 1)
+		p.Foot = theme.Faint.Paint("0–" + units.Percent(top) + of.shareOfAll)
+		if t.hangs(of) {
+			p.Foot = theme.Bad.Paint("some still waited")
+		}
+		body := chart.Columns(columns, top, max(h-1-len(figures), 1), t.colour)
+		return p.Draw(slices.Concat(body, []string{theme.Faint.Paint(axis.labels())}, figures), width, height)
 	}
-	body := chart.Columns(columns, top, max(h-1-len(figures), 1), t.colour)
-	return p.Draw(slices.Concat(body, []string{theme.Faint.Paint(axis.labels())}, figures), width, height)
 }
 
 // hangs reports whether a thread was still waiting at the end of a round, after most of it.
-func (t *lockRun) hangs() bool {
-	q := t.result.WaitTime
+func (t *lockRun) hangs(of times) bool {
+	q := of.quantiles(t)
 	return q != nil && q.StillWaiting.Max && q.Max >= t.result.Duration*3/4
 }
 
 // timeAxis is logarithmic, from one power of ten nanoseconds to another.
 type timeAxis struct{ from, to, width int }
 
-// waitAxis is the same for all locks, and covers at least 10 ns to 1 ms so that it seldom
-// moves. Shorter waits are below what the clock can tell, and fall into the first column.
-func (l *Lab) waitAxis(width int) timeAxis {
-	axis := timeAxis{from: 1, to: 6, width: width}
+// axisOf is the same for all locks, and reaches at least 1 ms so that it seldom moves.
+// Times below its start fall into the first column.
+func (l *Lab) axisOf(of times, width int) timeAxis {
+	axis := timeAxis{from: of.shortest, to: 6, width: width}
 	for _, t := range l.runs {
-		axis.to = max(axis.to, int(math.Log10(float64(max(t.waits.Quantile(0.999), 1))))+1)
+		axis.to = max(axis.to, int(math.Log10(float64(max(of.histogram(t).Quantile(0.999), 1))))+1)
 	}
 	return axis
 }
@@ -72,10 +108,10 @@ func (a timeAxis) placeOf(nanoseconds float64) int {
 	return max(min(int(along*float64(a.width)), a.width-1), 0)
 }
 
-// columns gives each column's share of the waits. An empty one is a gap.
-func (a timeAxis) columns(t *lockRun) []chart.Column {
-	columns, total := make([]chart.Column, a.width), float64(t.waits.Total())
-	for waited, count := range t.waits.All() {
+// columns gives each column's share of the times. An empty one is a gap.
+func (a timeAxis) columns(t *lockRun, of times) []chart.Column {
+	columns, total := make([]chart.Column, a.width), float64(of.histogram(t).Total())
+	for waited, count := range of.histogram(t).All() {
 		a.spread(columns, waited, t.clockStep, float64(count)/total)
 	}
 	for i, c := range columns {
@@ -83,8 +119,8 @@ func (a timeAxis) columns(t *lockRun) []chart.Column {
 			columns[i].Value = math.NaN()
 		}
 	}
-	if t.hangs() {
-		columns[a.place(t.result.WaitTime.Max)].Role = theme.Bad
+	if t.hangs(of) {
+		columns[a.place(of.quantiles(t).Max)].Role = theme.Bad
 	}
 	return columns
 }

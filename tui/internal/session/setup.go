@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/locklab/locklab/internal/draw/text/units"
+	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim"
@@ -22,10 +23,6 @@ func LabSetup(plan experiment.Plan) experiment.Plan {
 	setup := experiment.Plan{Locks: plan.Locks, Base: cmp.Or(plan.Base, experiment.Defaults())}
 	if len(setup.Locks) == 0 {
 		setup.Locks = openingLocks
-		if setup.Base.Machine.Simulated() { // which cannot run Go's own
-			ticket := experiment.LockChoice{Lock: "ticket"}
-			setup.Locks = append(slices.Clone(openingLocks[:len(openingLocks)-1]), ticket)
-		}
 	}
 	return setup
 }
@@ -108,6 +105,8 @@ const automatic = "auto"
 func shownValue(setting experiment.Setting, in experiment.Settings, job experiment.Job) string {
 	value := setting.Get(in)
 	switch {
+	case setting.Name == experiment.SettingThreads && in.OnGoroutines():
+		return words.Plural(job.Threads, in.Contender())
 	case setting.Name == experiment.SettingThreads:
 		return strconv.Itoa(job.Threads)
 	case setting.Name == experiment.SettingClusters && value != strconv.Itoa(job.Layout.Clusters):
