@@ -32,6 +32,8 @@ func (m *model) defaultDuration(job experiment.Job) time.Duration {
 	duration = max(duration, durationToSample(job, running))
 	switch {
 	case job.OnGoroutines():
+		const longest = 250 * time.Millisecond // since every turn of a waiter that yields is simulated
+		duration = min(duration, max(longest, work))
 		// Go's patterns take milliseconds to come round. A large machine gets fewer, since each costs more.
 		const mostSlices = 5
 		slices := min(max(usualThreads/running, 1), mostSlices)

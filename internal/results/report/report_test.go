@@ -67,8 +67,9 @@ func TestFindingsComeOnlyFromSoundRankedResults(t *testing.T) {
 		"Use backoff: 10.0 M/s with 4 threads. It is the fastest; ticket is next, at 0.50×.",
 		"backoff is unfair (index 0.40); ticket is fair, at 0.50× the speed.",
 		"Long waits: the p99.9 wait of backoff is 9.00µs; ticket has 2.00µs, at 0.50× the speed.",
-		"What could change the answer: settings other than threads 4, hold 100ns, think 200ns. " +
-			"A Go program runs goroutines, not pinned threads, so measure it before you replace its lock.",
+		"What could change the answer: settings other than threads 4, hold 100ns, think 200ns.",
+		"For a Go program: these figures are of threads, and do not carry over to goroutines. " +
+			"Measure again with --goroutines N.",
 	}
 	if got := findingsOf(results); !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
@@ -81,7 +82,7 @@ func TestNoWinnerFromNoise(t *testing.T) {
 	wantAll(t, text.Join(findingsOf(ranked(a, b))), "too noisy to rule out mcs", "--repeat 28")
 	wantAll(t, text.Join(tableOf(ranked(a, b))), "1? mcs", "unresolved")
 	a.Rounds, b.Rounds = a.Rounds[:3], b.Rounds[4:]
-	if got := findingsOf(ranked(a, b)); len(got) != 1 || !strings.Contains(got[0], "too few rounds") {
+	if got := findingsOf(ranked(a, b)); len(got) != 2 || !strings.Contains(got[0], "too few rounds") {
 		t.Errorf("got %q", got)
 	}
 }

@@ -39,3 +39,23 @@ func Ranked(results ...experiment.Result) []experiment.Result {
 	runner.Rank(results)
 	return results
 }
+
+// AtRate returns a result that kept up with some thousands of requests a second. Its seven rounds
+// have a p99 response within 3% of the given one.
+func AtRate(lock string, thousands int, tail time.Duration) experiment.Result {
+	r := Fair(lock, float64(thousands)/1000)
+	r.ArrivalRate, r.SuccessRate = experiment.ArrivalRate(1000*thousands), new(1.0)
+	r.Response = &experiment.Response{
+		Mean: tail / 4, Quantiles: experiment.Quantiles{P50: tail / 8, P99: tail, P999: 2 * tail, Max: 3 * tail},
+	}
+	for percent := 97; percent <= 103; percent++ {
+		r.RoundTails = append(r.RoundTails, float64(tail)*float64(percent)/100)
+	}
+	return r
+}
+
+// Overloaded returns the result as if requests had piled up.
+func Overloaded(r experiment.Result) experiment.Result {
+	r.Warnings = []experiment.Warning{{Code: experiment.WarnOverloaded, Severity: experiment.SeverityCaution}}
+	return r
+}

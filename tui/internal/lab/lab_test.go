@@ -171,7 +171,8 @@ func TestTheLabSaysWhatTheReportSaysOfTheSameRounds(t *testing.T) {
 	printed, _ := report.Write(report.Table, report.View{Width: 76, Details: true}, record)
 	for _, line := range d.lab.findingsInFull(76) {
 		line = ansi.Strip(line)
-		if !strings.Contains(string(printed), line) && !strings.Contains(line, "No violations") {
+		isTheLabsOwn := strings.Contains(line, "No violations") || strings.Contains(line, "with scheduler goroutines")
+		if !strings.Contains(string(printed), line) && !isTheLabsOwn {
 			t.Errorf("the report does not say %q", line)
 		}
 	}

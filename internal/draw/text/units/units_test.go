@@ -1,6 +1,8 @@
 package units
 
 import (
+	"fmt"
+	"math"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -86,6 +88,34 @@ func TestAPercentageMayHaveAFraction(t *testing.T) {
 	} {
 		if got, err := ParseBasisPoints(text); err == nil && got != want || (err != nil) != (want < 0) {
 			t.Errorf("%q gives %d (%v)", text, got, err)
+		}
+	}
+}
+
+func TestRatesAndSharesRoundTrip(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	for range 2000 {
+		rate := (1 + random.Int64N(2000)) * int64(math.Pow10(random.IntN(7)))
+		if got, err := ParseRate(ExactRate(rate)); got != rate || err != nil {
+			t.Fatalf("%d became %q and then %d, %v", rate, ExactRate(rate), got, err)
+		}
+		typed := fmt.Sprintf("%d.%04d%%", random.IntN(100), random.IntN(10_000))
+		share, err := ParseShare(typed)
+		if again, _ := ParseShare(ExactShare(share)); again != share || err != nil || len(ExactShare(share)) > len(typed) {
+			t.Fatalf("%s became %v and then %s, %v", typed, share, ExactShare(share), err)
+		}
+	}
+}
+
+func TestParseRate(t *testing.T) {
+	for text, want := range map[string]int64{"800": 800, "500K": 500_000, "1.5 M/s": 1_500_000, "2e6": 2_000_000} {
+		if got, err := ParseRate(text); got != want || err != nil {
+			t.Errorf("%q gave %d, %v; want %d", text, got, err, want)
+		}
+	}
+	for _, text := range []string{"", "k", "-1k", "0.5", "1.0005k", "Inf", "1e99", "5us"} {
+		if got, err := ParseRate(text); err == nil {
+			t.Errorf("%q gave %d", text, got)
 		}
 	}
 }
