@@ -19,6 +19,7 @@ func (handle *alockHandle) Inlined() func(*loop.Thread) {
 func (handle *alockHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -131,8 +132,6 @@ func (handle *alockHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*alockHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -144,6 +143,11 @@ func (handle *alockHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*alockHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -160,6 +164,7 @@ func (handle *alockUnpaddedHandle) Inlined() func(*loop.Thread) {
 func (handle *alockUnpaddedHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -272,8 +277,6 @@ func (handle *alockUnpaddedHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*alockUnpaddedHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -285,6 +288,11 @@ func (handle *alockUnpaddedHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*alockUnpaddedHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -301,6 +309,7 @@ func (handle *backoffHandle) Inlined() func(*loop.Thread) {
 func (handle *backoffHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -479,8 +488,6 @@ func (handle *backoffHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*backoffHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -492,6 +499,11 @@ func (handle *backoffHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*backoffHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -508,6 +520,7 @@ func (handle *badCLHHandle) Inlined() func(*loop.Thread) {
 func (handle *badCLHHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -618,8 +631,6 @@ func (handle *badCLHHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*badCLHHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -631,6 +642,11 @@ func (handle *badCLHHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*badCLHHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -647,6 +663,7 @@ func (handle *bakeryHandle) Inlined() func(*loop.Thread) {
 func (handle *bakeryHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -779,8 +796,6 @@ func (handle *bakeryHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*bakeryHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -792,6 +807,11 @@ func (handle *bakeryHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*bakeryHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -808,6 +828,7 @@ func (handle *biasedHandle) Inlined() func(*loop.Thread) {
 func (handle *biasedHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -959,8 +980,6 @@ func (handle *biasedHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*biasedHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -972,6 +991,11 @@ func (handle *biasedHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*biasedHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -988,6 +1012,7 @@ func (handle *bravoHandle) Inlined() func(*loop.Thread) {
 func (handle *bravoHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -1111,8 +1136,6 @@ func (handle *bravoHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*bravoHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -1124,6 +1147,11 @@ func (handle *bravoHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*bravoHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -1140,6 +1168,7 @@ func (handle *brlockHandle) Inlined() func(*loop.Thread) {
 func (handle *brlockHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -1247,8 +1276,6 @@ func (handle *brlockHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*brlockHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -1260,6 +1287,11 @@ func (handle *brlockHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*brlockHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -1276,6 +1308,7 @@ func (handle *casHandle) Inlined() func(*loop.Thread) {
 func (handle *casHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -1393,8 +1426,6 @@ func (handle *casHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*casHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -1406,6 +1437,11 @@ func (handle *casHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*casHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -1422,6 +1458,7 @@ func (handle *clhHandle) Inlined() func(*loop.Thread) {
 func (handle *clhHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -1543,8 +1580,6 @@ func (handle *clhHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*clhHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -1556,6 +1591,11 @@ func (handle *clhHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*clhHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -1572,6 +1612,7 @@ func (handle *clhNBHandle) Inlined() func(*loop.Thread) {
 func (handle *clhNBHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -1710,8 +1751,6 @@ func (handle *clhNBHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*clhNBHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -1723,6 +1762,11 @@ func (handle *clhNBHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*clhNBHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -1739,6 +1783,7 @@ func (handle *clhTryHandle) Inlined() func(*loop.Thread) {
 func (handle *clhTryHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -1886,8 +1931,6 @@ func (handle *clhTryHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*clhTryHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -1899,6 +1942,11 @@ func (handle *clhTryHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*clhTryHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -1915,6 +1963,7 @@ func (handle *cnaHandle) Inlined() func(*loop.Thread) {
 func (handle *cnaHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -2044,8 +2093,6 @@ func (handle *cnaHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*cnaHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -2057,6 +2104,11 @@ func (handle *cnaHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*cnaHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -2073,6 +2125,7 @@ func (handle *cohortHandle) Inlined() func(*loop.Thread) {
 func (handle *cohortHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -2199,8 +2252,6 @@ func (handle *cohortHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*cohortHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -2212,6 +2263,11 @@ func (handle *cohortHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*cohortHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -2228,6 +2284,7 @@ func (handle *compositeFastHandle) Inlined() func(*loop.Thread) {
 func (handle *compositeFastHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -2369,8 +2426,6 @@ func (handle *compositeFastHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*compositeFastHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -2382,6 +2437,11 @@ func (handle *compositeFastHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*compositeFastHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -2398,6 +2458,7 @@ func (handle *compositeHandle) Inlined() func(*loop.Thread) {
 func (handle *compositeHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -2508,8 +2569,6 @@ func (handle *compositeHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*compositeHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -2521,6 +2580,11 @@ func (handle *compositeHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*compositeHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -2537,6 +2601,7 @@ func (handle *filterHandle) Inlined() func(*loop.Thread) {
 func (handle *filterHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -2657,8 +2722,6 @@ func (handle *filterHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*filterHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -2670,6 +2733,11 @@ func (handle *filterHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*filterHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -2686,6 +2754,7 @@ func (handle *fissileHandle) Inlined() func(*loop.Thread) {
 func (handle *fissileHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -2791,8 +2860,6 @@ func (handle *fissileHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*fissileHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -2804,6 +2871,11 @@ func (handle *fissileHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*fissileHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -2820,6 +2892,7 @@ func (handle *futexHandle) Inlined() func(*loop.Thread) {
 func (handle *futexHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -2925,8 +2998,6 @@ func (handle *futexHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*futexHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -2938,6 +3009,11 @@ func (handle *futexHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*futexHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -2954,6 +3030,7 @@ func (handle *goChanHandle) Inlined() func(*loop.Thread) {
 func (handle *goChanHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -3079,8 +3156,6 @@ func (handle *goChanHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*goChanHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -3092,6 +3167,11 @@ func (handle *goChanHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*goChanHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -3108,6 +3188,7 @@ func (handle *goMutexHandle) Inlined() func(*loop.Thread) {
 func (handle *goMutexHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -3201,8 +3282,6 @@ func (handle *goMutexHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*goMutexHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -3214,6 +3293,11 @@ func (handle *goMutexHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*goMutexHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -3230,6 +3314,7 @@ func (handle *goRWMutexHandle) Inlined() func(*loop.Thread) {
 func (handle *goRWMutexHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -3327,8 +3412,6 @@ func (handle *goRWMutexHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*goRWMutexHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -3340,6 +3423,11 @@ func (handle *goRWMutexHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*goRWMutexHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -3356,6 +3444,7 @@ func (handle *hboHandle) Inlined() func(*loop.Thread) {
 func (handle *hboHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -3524,8 +3613,6 @@ func (handle *hboHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*hboHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -3537,6 +3624,11 @@ func (handle *hboHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*hboHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -3553,6 +3645,7 @@ func (handle *hclhHandle) Inlined() func(*loop.Thread) {
 func (handle *hclhHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -3683,8 +3776,6 @@ func (handle *hclhHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*hclhHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -3696,6 +3787,11 @@ func (handle *hclhHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*hclhHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -3712,6 +3808,7 @@ func (handle *hemlockHandle) Inlined() func(*loop.Thread) {
 func (handle *hemlockHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -3841,8 +3938,6 @@ func (handle *hemlockHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*hemlockHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -3854,6 +3949,11 @@ func (handle *hemlockHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*hemlockHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -3870,6 +3970,7 @@ func (handle *hmcsHandle) Inlined() func(*loop.Thread) {
 func (handle *hmcsHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -3992,8 +4093,6 @@ func (handle *hmcsHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*hmcsHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -4005,6 +4104,11 @@ func (handle *hmcsHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*hmcsHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -4021,6 +4125,7 @@ func (handle *lamportFastHandle) Inlined() func(*loop.Thread) {
 func (handle *lamportFastHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -4128,8 +4233,6 @@ func (handle *lamportFastHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*lamportFastHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -4141,6 +4244,11 @@ func (handle *lamportFastHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*lamportFastHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -4157,6 +4265,7 @@ func (handle *lockOneHandle) Inlined() func(*loop.Thread) {
 func (handle *lockOneHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -4262,8 +4371,6 @@ func (handle *lockOneHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*lockOneHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -4275,6 +4382,11 @@ func (handle *lockOneHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*lockOneHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -4291,6 +4403,7 @@ func (handle *lockTwoHandle) Inlined() func(*loop.Thread) {
 func (handle *lockTwoHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -4394,8 +4507,6 @@ func (handle *lockTwoHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*lockTwoHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -4407,6 +4518,11 @@ func (handle *lockTwoHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*lockTwoHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -4423,6 +4539,7 @@ func (handle *mcsAbortHandle) Inlined() func(*loop.Thread) {
 func (handle *mcsAbortHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -4558,8 +4675,6 @@ func (handle *mcsAbortHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*mcsAbortHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -4571,6 +4686,11 @@ func (handle *mcsAbortHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*mcsAbortHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -4587,6 +4707,7 @@ func (handle *mcsCRHandle) Inlined() func(*loop.Thread) {
 func (handle *mcsCRHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -4707,8 +4828,6 @@ func (handle *mcsCRHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*mcsCRHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -4720,6 +4839,11 @@ func (handle *mcsCRHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*mcsCRHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -4736,6 +4860,7 @@ func (handle *mcsHandle) Inlined() func(*loop.Thread) {
 func (handle *mcsHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -4857,8 +4982,6 @@ func (handle *mcsHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*mcsHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -4870,6 +4993,11 @@ func (handle *mcsHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*mcsHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -4886,6 +5014,7 @@ func (handle *mcsNBHandle) Inlined() func(*loop.Thread) {
 func (handle *mcsNBHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -5025,8 +5154,6 @@ func (handle *mcsNBHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*mcsNBHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -5038,6 +5165,11 @@ func (handle *mcsNBHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*mcsNBHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -5054,6 +5186,7 @@ func (handle *mcsParkHandle) Inlined() func(*loop.Thread) {
 func (handle *mcsParkHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -5177,8 +5310,6 @@ func (handle *mcsParkHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*mcsParkHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -5190,6 +5321,11 @@ func (handle *mcsParkHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*mcsParkHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -5206,6 +5342,7 @@ func (handle *mcsTPHandle) Inlined() func(*loop.Thread) {
 func (handle *mcsTPHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -5372,8 +5509,6 @@ func (handle *mcsTPHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*mcsTPHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -5385,6 +5520,11 @@ func (handle *mcsTPHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*mcsTPHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -5401,6 +5541,7 @@ func (handle *mcsTryHandle) Inlined() func(*loop.Thread) {
 func (handle *mcsTryHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -5548,8 +5689,6 @@ func (handle *mcsTryHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*mcsTryHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -5561,6 +5700,11 @@ func (handle *mcsTryHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*mcsTryHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -5577,6 +5721,7 @@ func (handle *noLockHandle) Inlined() func(*loop.Thread) {
 func (handle *noLockHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -5665,8 +5810,6 @@ func (handle *noLockHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*noLockHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -5678,6 +5821,11 @@ func (handle *noLockHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*noLockHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -5694,6 +5842,7 @@ func (handle *parkingHandle) Inlined() func(*loop.Thread) {
 func (handle *parkingHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -5800,8 +5949,6 @@ func (handle *parkingHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*parkingHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -5813,6 +5960,11 @@ func (handle *parkingHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*parkingHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -5829,6 +5981,7 @@ func (handle *petersonHandle) Inlined() func(*loop.Thread) {
 func (handle *petersonHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -5940,8 +6093,6 @@ func (handle *petersonHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*petersonHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -5953,6 +6104,11 @@ func (handle *petersonHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*petersonHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -5969,6 +6125,7 @@ func (handle *qspinHandle) Inlined() func(*loop.Thread) {
 func (handle *qspinHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -6086,8 +6243,6 @@ func (handle *qspinHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*qspinHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -6099,6 +6254,11 @@ func (handle *qspinHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*qspinHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -6115,6 +6275,7 @@ func (handle *reciprocatingHandle) Inlined() func(*loop.Thread) {
 func (handle *reciprocatingHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -6235,8 +6396,6 @@ func (handle *reciprocatingHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*reciprocatingHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -6248,6 +6407,11 @@ func (handle *reciprocatingHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*reciprocatingHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -6264,6 +6428,7 @@ func (handle *reentrantHandle) Inlined() func(*loop.Thread) {
 func (handle *reentrantHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -6425,8 +6590,6 @@ func (handle *reentrantHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*reentrantHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -6438,6 +6601,11 @@ func (handle *reentrantHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*reentrantHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -6454,6 +6622,7 @@ func (handle *rwPhaseFairHandle) Inlined() func(*loop.Thread) {
 func (handle *rwPhaseFairHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -6580,8 +6749,6 @@ func (handle *rwPhaseFairHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*rwPhaseFairHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -6593,6 +6760,11 @@ func (handle *rwPhaseFairHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*rwPhaseFairHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -6609,6 +6781,7 @@ func (handle *rwReaderHandle) Inlined() func(*loop.Thread) {
 func (handle *rwReaderHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -6720,8 +6893,6 @@ func (handle *rwReaderHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*rwReaderHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -6733,6 +6904,11 @@ func (handle *rwReaderHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*rwReaderHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -6749,6 +6925,7 @@ func (handle *rwWriterHandle) Inlined() func(*loop.Thread) {
 func (handle *rwWriterHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -6890,8 +7067,6 @@ func (handle *rwWriterHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*rwWriterHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -6903,6 +7078,11 @@ func (handle *rwWriterHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*rwWriterHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -6919,6 +7099,7 @@ func (handle *seqlockHandle) Inlined() func(*loop.Thread) {
 func (handle *seqlockHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -7074,8 +7255,6 @@ func (handle *seqlockHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*seqlockHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -7087,6 +7266,11 @@ func (handle *seqlockHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*seqlockHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -7103,6 +7287,7 @@ func (handle *tasBHandle) Inlined() func(*loop.Thread) {
 func (handle *tasBHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -7202,8 +7387,6 @@ func (handle *tasBHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*tasBHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -7215,6 +7398,11 @@ func (handle *tasBHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*tasBHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -7231,6 +7419,7 @@ func (handle *tasBTryHandle) Inlined() func(*loop.Thread) {
 func (handle *tasBTryHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -7334,8 +7523,6 @@ func (handle *tasBTryHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*tasBTryHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -7347,6 +7534,11 @@ func (handle *tasBTryHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*tasBTryHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -7363,6 +7555,7 @@ func (handle *tasHandle) Inlined() func(*loop.Thread) {
 func (handle *tasHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -7480,8 +7673,6 @@ func (handle *tasHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*tasHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -7493,6 +7684,11 @@ func (handle *tasHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*tasHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -7509,6 +7705,7 @@ func (handle *thinHandle) Inlined() func(*loop.Thread) {
 func (handle *thinHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -7643,8 +7840,6 @@ func (handle *thinHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*thinHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -7656,6 +7851,11 @@ func (handle *thinHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*thinHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -7672,6 +7872,7 @@ func (handle *ticketBackoffHandle) Inlined() func(*loop.Thread) {
 func (handle *ticketBackoffHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -7789,8 +7990,6 @@ func (handle *ticketBackoffHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*ticketBackoffHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -7802,6 +8001,11 @@ func (handle *ticketBackoffHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*ticketBackoffHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -7818,6 +8022,7 @@ func (handle *ticketHandle) Inlined() func(*loop.Thread) {
 func (handle *ticketHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -7923,8 +8128,6 @@ func (handle *ticketHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*ticketHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -7936,6 +8139,11 @@ func (handle *ticketHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*ticketHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -7952,6 +8160,7 @@ func (handle *toHandle) Inlined() func(*loop.Thread) {
 func (handle *toHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -8085,8 +8294,6 @@ func (handle *toHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*toHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -8098,6 +8305,11 @@ func (handle *toHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*toHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -8114,6 +8326,7 @@ func (handle *ttasHandle) Inlined() func(*loop.Thread) {
 func (handle *ttasHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -8231,8 +8444,6 @@ func (handle *ttasHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*ttasHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -8244,6 +8455,11 @@ func (handle *ttasHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*ttasHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -8260,6 +8476,7 @@ func (handle *twaHandle) Inlined() func(*loop.Thread) {
 func (handle *twaHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -8385,8 +8602,6 @@ func (handle *twaHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*twaHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -8398,6 +8613,11 @@ func (handle *twaHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*twaHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -8414,6 +8634,7 @@ func (handle *unfencedPetersonHandle) Inlined() func(*loop.Thread) {
 func (handle *unfencedPetersonHandle) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -8522,8 +8743,6 @@ func (handle *unfencedPetersonHandle) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*unfencedPetersonHandle)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -8535,6 +8754,11 @@ func (handle *unfencedPetersonHandle) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*unfencedPetersonHandle)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {

@@ -15,6 +15,7 @@ func (handle *atomicAdder) Inlined() func(*loop.Thread) {
 func (handle *atomicAdder) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -114,8 +115,6 @@ func (handle *atomicAdder) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*atomicAdder)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -127,6 +126,11 @@ func (handle *atomicAdder) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*atomicAdder)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {
@@ -142,6 +146,7 @@ func (handle *shardAdder) Inlined() func(*loop.Thread) {
 func (handle *shardAdder) inlined(t *loop.Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe:
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -241,8 +246,6 @@ func (handle *shardAdder) inlined(t *loop.Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					handle = t.Inliner.(*shardAdder)
-					guarded = t.Section
 				}
 				if loop.Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -254,6 +257,11 @@ func (handle *shardAdder) inlined(t *loop.Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				handle = t.Inliner.(*shardAdder)
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {

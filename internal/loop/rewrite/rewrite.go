@@ -4,7 +4,7 @@
 // In a copy they are direct calls, or the very text of the methods. The catalog, users' locks and the
 // counters that take no lock all get their copies here, so a change to the loop reaches all of them.
 //
-// The rewriter works on the syntax tree. All that it knows about the loop is in [interfaces] and [turnMethod].
+// The rewriter works on the syntax tree. All that it knows about the loop is in [interfaces] and [dataField].
 package rewrite
 
 import (
@@ -32,8 +32,8 @@ var interfaces = []threadField{
 	{name: "LockFree", methods: []string{"Increment"}, isRare: true},
 }
 
-// After the loop has called this method of loop.Thread, its handle is the one in that field.
-const turnMethod, handleField = "TurnTo", "Inliner"
+// Where the loop changes to the data in the first of these fields of loop.Thread, its handle is in the second.
+const dataField, handleField = "Section", "Inliner"
 
 type threadField struct {
 	name    string
@@ -118,11 +118,10 @@ func (l Loop) CopyFor(h Handle) string {
 			if len(node.List) == 1 && l.isNeverTrue(node.List[0], h) {
 				at.Delete()
 			}
-		case *ast.ExprStmt:
-			if call := callIn(node); call != nil {
-				if on, name := selection(call.Fun); isNamed(on, l.thread) && name == turnMethod {
-					at.InsertAfter(l.changeOfHandle(h))
-				}
+		case *ast.AssignStmt:
+			on, name := selection(node.Rhs[0])
+			if node.Tok == token.ASSIGN && isNamed(on, l.thread) && name == dataField {
+				at.InsertAfter(l.changeOfHandle(h))
 			}
 		case *ast.CallExpr:
 			if field, name := selection(node.Fun); l.fieldOf(field) != nil {

@@ -16,6 +16,7 @@ package loop
 func Count(t *Thread) {
 	guarded, me := t.Section, t.Stamp
 	attempt := t.Attempts()
+onStripe: // A change of stripe enters the loop anew, so that Go saves no more registers in every round of it.
 	for {
 		attempt++
 		switch mode := t.Mode; {
@@ -136,7 +137,6 @@ func Count(t *Thread) {
 				t.Mode = t.ModeFor(uint32(drawn))
 				if t.Picker != nil {
 					t.TurnTo(t.Picker.Pick(uint32(drawn >> 32)))
-					guarded = t.Section
 				}
 				if Chance(uint32(drawn)) < t.NewLengths {
 					t.DrawLengths(uint32(drawn))
@@ -148,6 +148,10 @@ func Count(t *Thread) {
 			t.Chain = t.Think.Multiply(t.Chain)
 			if t.Think.Watched() {
 				t.Think.Watch()
+			}
+			if t.Picker != nil && attempt < t.Due.Load() {
+				guarded = t.Section
+				goto onStripe
 			}
 		}
 		if attempt >= t.Due.Load() {

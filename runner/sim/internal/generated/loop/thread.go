@@ -83,7 +83,7 @@ type Thread struct {
 	// the CPU would overlap the pieces, and start a hold while it fetches the lock.
 	Chain uint64
 
-	// Due is the number of attempts at which the loop returns.
+	// Due is the number of attempts at which the loop returns. Other threads only ever lower it.
 	Due mem.Counter
 	// Timing says that this attempt's wait is timed.
 	Timing bool
@@ -150,7 +150,7 @@ func (t *Thread) Prepare() {
 	t.DrawLengths(uint32(drawn))
 }
 
-// TurnTo points the next attempt at a stripe. A copy of the loop also changes its handle there.
+// TurnTo points the next attempt at a stripe.
 func (t *Thread) TurnTo(stripe uint32) { t.Port = &t.Ports[stripe] }
 
 // Attempts returns the number that have ended.
