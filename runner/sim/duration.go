@@ -48,7 +48,7 @@ func (m *model) defaultDuration(job experiment.Job) time.Duration {
 // durationToSample is the time in which a round meets enough spikes, and with a rate enough requests for
 // the tail of their response times. It is 0 for a job that has neither.
 func durationToSample(job experiment.Job, running time.Duration) time.Duration {
-	const requests, spikes, spikesWithRate, mostAttempts = 5000, 20, 200, 100_000
+	const requests, spikes, spikesWithRate, mostAttempts = 5000, 20, 200, 150_000
 	each := float64(max(job.MeanHold(), job.Think/running))
 	attempts, wantedSpikes := 0.0, float64(spikes)
 	if job.HasRate() {
@@ -61,10 +61,10 @@ func durationToSample(job experiment.Job, running time.Duration) time.Duration {
 	return min(time.Duration(min(attempts, mostAttempts)*each).Round(time.Microsecond), time.Hour)
 }
 
-// requestsToSettle gives the mean response of five rounds a standard error of about 3%. A queue's length
+// requestsToSettle gives the mean response of five rounds a standard error of 2 to 3%. A queue's length
 // wanders the more slowly, the nearer it is to full load and the more uneven the holds are.
 func requestsToSettle(job experiment.Job) float64 {
-	const atNoLoad, heaviestLoad = 450, 0.8
+	const atNoLoad, heaviestLoad = 1000, 0.8
 	mean := float64(job.MeanHold())
 	load := mean * float64(job.ArrivalRate) / 1e9
 	if load == 0 || load >= 1 {
