@@ -2,16 +2,16 @@ package runner
 
 import (
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"runtime"
-	"slices"
 	"sync/atomic"
 	"testing"
 	"time"
 
 	"github.com/locklab/locklab/internal/mem"
+	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/topology"
 )
 
 // modelOfHost is what topology --save-machine writes for a machine of one level.
@@ -30,70 +30,86 @@ func BenchmarkGoModel(b *testing.B) {
 	if len(host.Topology().CPUs) < 2 {
 		b.Skip("it takes two CPUs")
 	}
-	wakeUps := measureWakeUps()
+	measured := make(chan string)
+	go func() { measured <- measureWakeUps(host.Topology().CPUs) }() // its thread ends with it
+	wakeUps := <-measured
 	fmt.Print(wakeUps)
 	for _, lock := range []string{"mutex", "rwmutex", "rwmutex reads=90", "chan", "ttas", "mcs", "futex"} {
 		b.Run(lock, func(b *testing.B) { compareWithModels(b, host, lock, wakeUps) })
 	}
 }
 
+// modelPoint is one setting. A hypervisor may move the CPUs apart at any time, which makes another machine of them.
+type modelPoint struct {
+	line  string
+	apart bool
+}
+
 func compareWithModels(b *testing.B, host Host, lock, wakeUps string) {
+	const apartFrom = 100 // nanoseconds for a cache line
 	var grid []string
 	for _, hold := range []string{"100ns", "1us", "10us"} {
 		for _, goroutines := range []int{2, 16, 200} {
 			grid = append(grid, fmt.Sprintf("%s hold=%s threads=%d", lock, hold, goroutines))
 		}
 	}
-	cpus := host.Topology().CPUs
-	times := map[string]*[3][]float64{}
+	actual, simulated := map[modelPoint][]float64{}, [2]map[modelPoint][]float64{{}, {}}
 	for seed := 1; b.Loop(); seed++ {
-		for _, point := range grid {
-			// A hypervisor may move the CPUs apart at any time.
-			costs, err := host.LineCosts(b.Context(), cpus[:2])
-			if err != nil {
-				b.Fatal(err)
-			}
-			model := fmt.Sprintf(modelOfHost, len(cpus), costs.Pairs[0].Nanoseconds)
-			if times[point] == nil {
-				times[point] = new([3][]float64)
-			}
-			for i, machine := range []string{"real", saved(b, model), saved(b, model+wakeUps)} {
-				line := fmt.Sprint(point, " scheduler=goroutines duration=100ms seed=", seed, " machine=", machine)
-				times[point][i] = append(times[point][i], quietTime(b, host, line))
+		for _, line := range grid {
+			settings := fmt.Sprint(line, " scheduler=goroutines duration=100ms seed=", seed)
+			round, lineCost := steadyRound(b, host, settings)
+			point := modelPoint{line, lineCost >= apartFrom}
+			actual[point] = append(actual[point], 1e9/round.Rate())
+			model := fmt.Sprintf(modelOfHost, len(host.Topology().CPUs), lineCost)
+			for i, machine := range []string{saved(b, model), saved(b, model+wakeUps)} {
+				simulated[i][point] = append(simulated[i][point], 1e9/roundAt(b, host, settings+" machine="+machine).Rate())
 			}
 		}
 	}
-	fmt.Printf("\n%-42s%9s%18s%18s\n", "", "real", "lines known", "wake-ups too")
-	var factors [3][]float64
-	for _, point := range grid {
-		actual := median(times[point][0])
-		fmt.Printf("%-42s%9.0f", point, actual)
-		for i := 1; i < len(factors); i++ {
-			ours := median(times[point][i])
-			fmt.Printf("%11.0f%6.2f×", ours, ours/actual)
-			factors[i] = append(factors[i], math.Max(ours/actual, actual/ours))
+	fmt.Printf("\n%-40s%7s%7s%9s%18s%18s\n", "", "apart", "rounds", "real", "lines known", "wake-ups too")
+	for _, apart := range []bool{false, true} {
+		for _, line := range grid {
+			if point := (modelPoint{line, apart}); actual[point] != nil {
+				took := median(actual[point])
+				fmt.Printf("%-40s%7v%7d%9.0f", line, apart, len(actual[point]), took)
+				for _, ours := range simulated {
+					fmt.Printf("%11.0f%6.2f×", median(ours[point]), median(ours[point])/took)
+				}
+				fmt.Println()
+			}
 		}
-		fmt.Println()
 	}
 	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(slices.Max(factors[1]), "worst-with-lines")
-	b.ReportMetric(slices.Max(factors[2]), "worst-with-wake-ups")
 }
 
-// quietTime returns the nanoseconds for each acquisition, in a round that other programs left alone.
-func quietTime(b *testing.B, host Host, line string) float64 {
+func roundAt(b *testing.B, host Host, settings string) experiment.Round {
+	round, err := host.Run(b.Context(), jobsFor(b, host, settings)[0], nil)
+	if err != nil {
+		b.Fatal(err)
+	}
+	return round
+}
+
+// steadyRound returns a round that other programs left alone, with a cache line as quick after it as before.
+func steadyRound(b *testing.B, host Host, settings string) (round experiment.Round, lineCost float64) {
 	const mostTries = 300
-	for range mostTries {
-		round, err := host.Run(b.Context(), jobsFor(b, host, line)[0], nil)
+	timeALine := func() float64 {
+		costs, err := host.LineCosts(b.Context(), host.Topology().CPUs[:2])
 		if err != nil {
 			b.Fatal(err)
 		}
-		if c := round.Conditions; 10*(c.OtherLoad+c.Steal) <= c.Watched {
-			return 1e9 / round.Rate()
+		return costs.Pairs[0].Nanoseconds
+	}
+	for range mostTries {
+		before := timeALine()
+		round = roundAt(b, host, settings)
+		after, c := timeALine(), round.Conditions
+		if 10*(c.OtherLoad+c.Steal) <= c.Watched && max(before, after) < 2*min(before, after) {
+			return round, min(before, after)
 		}
 	}
 	b.Skip("the machine is too busy")
-	return 0
+	return round, 0
 }
 
 func saved(b *testing.B, content string) (path string) {
@@ -105,7 +121,7 @@ func saved(b *testing.B, content string) (path string) {
 }
 
 // measureWakeUps returns the [go] section of a machine file. It times the kernel, and no lock.
-func measureWakeUps() string {
+func measureWakeUps(cpus topology.CPUSet) string {
 	const tries, goNap, asleepAfter = 500, 3 * time.Microsecond, 30 * time.Microsecond
 	var (
 		word               mem.Enum[uint32]
@@ -114,7 +130,12 @@ func measureWakeUps() string {
 		calls, wakes, naps []float64
 	)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4)) // so that the sleeper keeps its P
+	pin := func(cpu int) {
+		runtime.LockOSThread()
+		_ = topology.Pin(cpu) // where that is refused, the kernel may put both threads on one CPU
+	}
 	go func() {
+		pin(cpus[1])
 		for range tries {
 			for word.Swap(0) == 0 {
 				mem.FutexWait(&sleepers, &word, 0)
@@ -122,6 +143,7 @@ func measureWakeUps() string {
 			woke.Store(int64(mem.Now()))
 		}
 	}()
+	pin(cpus[0])
 	for range tries {
 		began := mem.Now()
 		mem.Nap(goNap)
