@@ -45,7 +45,7 @@ var plantedBugs = []plantedBug{
 			"\t\t\tbreak\n\t\t}"}}},
 	{"mutex", "an arrival takes a mutex that is being handed over", Exclusion, []edit{{"mutex.go",
 		"return !s.has(mutexHeld | mutexStarvation)", "return !s.has(mutexHeld)"}}},
-	{"chan", "a leaver does not look whether it was served", Deadlock, []edit{{"chan.go",
+	{"chan", "a leaver does not look whether it was served", ZeroPatience, []edit{{"chan.go",
 		"if me.queued.Load() {", "if me.queued.Load() || true {"}}},
 	{
 		"parking-lot", "a waiter parks without a last look", Deadlock,
