@@ -14,16 +14,21 @@ import (
 	"github.com/locklab/locklab/topology"
 )
 
-// modelOfHost is what topology --save-machine writes for a machine of one level.
+// modelOfHost is what topology --save-machine writes for a machine of one level, but for usualPause.
 const modelOfHost = `cpus = %d
 directory = true
-cost = { miss = "%.0fns", hit = "1ns", atomic = "6ns", pause = "20ns", clock = "25ns" }
 bus = { count = 16, request = "2ns", transfer = "3ns", shared-reads = false }
+cost.miss = "%.0fns"
+cost.hit = "1ns"
+cost.atomic = "6ns"
+cost.clock = "25ns"
 `
+
+const usualPause = "cost.pause = '20ns'\n"
 
 // BenchmarkGoModel sets locks on real goroutines beside two models of this host, in nanoseconds for each
 // acquisition. The first model knows only what a cache line takes here, and the second also what it takes to
-// wake a thread. Give it -benchtime 5x.
+// pause and to wake a thread. Give it -benchtime 5x.
 func BenchmarkGoModel(b *testing.B) {
 	host, release := forManyRounds(local(b))
 	defer release()
@@ -32,10 +37,10 @@ func BenchmarkGoModel(b *testing.B) {
 	}
 	measured := make(chan string)
 	go func() { measured <- measureWakeUps(host.Topology().CPUs) }() // its thread ends with it
-	wakeUps := <-measured
-	fmt.Print(wakeUps)
+	waiting := <-measured + measurePause()
+	fmt.Print(waiting)
 	for _, lock := range []string{"mutex", "rwmutex", "rwmutex reads=90", "chan", "ttas", "mcs", "futex"} {
-		b.Run(lock, func(b *testing.B) { compareWithModels(b, host, lock, wakeUps) })
+		b.Run(lock, func(b *testing.B) { compareWithModels(b, host, lock, waiting) })
 	}
 }
 
@@ -45,7 +50,7 @@ type modelPoint struct {
 	apart bool
 }
 
-func compareWithModels(b *testing.B, host Host, lock, wakeUps string) {
+func compareWithModels(b *testing.B, host Host, lock, waiting string) {
 	const apartFrom = 100 // nanoseconds for a cache line
 	var grid []string
 	for _, hold := range []string{"100ns", "1us", "10us"} {
@@ -61,12 +66,13 @@ func compareWithModels(b *testing.B, host Host, lock, wakeUps string) {
 			point := modelPoint{line, lineCost >= apartFrom}
 			actual[point] = append(actual[point], 1e9/round.Rate())
 			model := fmt.Sprintf(modelOfHost, len(host.Topology().CPUs), lineCost)
-			for i, machine := range []string{saved(b, model), saved(b, model+wakeUps)} {
-				simulated[i][point] = append(simulated[i][point], 1e9/roundAt(b, host, settings+" machine="+machine).Rate())
+			for i, machine := range []string{saved(b, model+usualPause), saved(b, model+waiting)} {
+				round = roundAt(b, host, settings+" machine="+machine)
+				simulated[i][point] = append(simulated[i][point], 1e9/round.Rate())
 			}
 		}
 	}
-	fmt.Printf("\n%-40s%7s%7s%9s%18s%18s\n", "", "apart", "rounds", "real", "lines known", "wake-ups too")
+	fmt.Printf("\n%-40s%7s%7s%9s%18s%18s\n", "", "apart", "rounds", "real", "lines known", "waiting too")
 	for _, apart := range []bool{false, true} {
 		for _, line := range grid {
 			if point := (modelPoint{line, apart}); actual[point] != nil {
@@ -118,6 +124,20 @@ func saved(b *testing.B, content string) (path string) {
 		b.Fatal(err)
 	}
 	return path
+}
+
+// measurePause returns its line of a machine file.
+func measurePause() string {
+	const pauses = 1000
+	spinner, times := mem.Thread{Config: mem.Config{Policy: mem.Spin}}, make([]float64, 101)
+	for i := range times {
+		began := mem.Now()
+		for range pauses {
+			spinner.Pause()
+		}
+		times[i] = float64(mem.Now()-began) / pauses
+	}
+	return fmt.Sprintf("cost.pause = \"%.0fns\"\n", max(median(times), 1))
 }
 
 // measureWakeUps returns the [go] section of a machine file. It times the kernel, and no lock.

@@ -48,7 +48,7 @@ func (r *Recording) starvationStory() string {
 	case switches == 0:
 		return "The mutex is in starvation mode from the start: " + share + " of the turns are handed to a sleeper."
 	default:
-		return fmt.Sprintf("Sleepers are overtaken until one has waited over 1 ms, and then starvation mode "+
-			"hands the mutex from sleeper to sleeper: %s, for %s of the turns.", words.Times(uint64(switches)), share)
+		return fmt.Sprintf("Sleepers are overtaken until one has waited 1 ms; then starvation mode hands over "+
+			"(%s, %s of turns).", words.Times(uint64(switches)), share)
 	}
 }

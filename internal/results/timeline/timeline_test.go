@@ -61,7 +61,7 @@ func TestEachEffectShowsAndIsTold(t *testing.T) {
 		"lock-one machine=sim-bus threads=2 think=0":             "Nobody holds the lock",
 		"mcs machine=sim-bus threads=2 think=50us":               "Threads seldom meet",
 		"mcs machine=sim-bus threads=4 workload=barrier":         "wait for each other",
-		"mutex machine=sim-bus threads=4 hold=50us think=0":      "overtaken until one has waited over 1 ms",
+		"mutex machine=sim-bus threads=4 hold=50us think=0":      "overtaken until one has waited 1 ms",
 		"mutex machine=sim-bus threads=64 hold=50us":             "in starvation mode from the start",
 	} {
 		if got := record(t, setup).Story(); !strings.Contains(got, want) {
