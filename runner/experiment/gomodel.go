@@ -22,9 +22,9 @@ func (j Job) modelWarnings() (w warnings) {
 	switch version := j.GoModel(); {
 	case version == "":
 	case j.OnGoroutines():
-		w.add(warnGoModel, SeverityNote, 0, "Go's scheduler and locks are a model of "+version, fix)
+		w.add(WarnGoModel, SeverityNote, 0, "Go's scheduler and locks are a model of "+version, fix)
 	default:
-		w.add(warnGoModel, SeverityNote, 0, "Go's locks are a model of "+version+", and their waiters sleep as threads",
+		w.add(WarnGoModel, SeverityNote, 0, "Go's locks are a model of "+version+", and their waiters sleep as threads",
 			"--goroutines also models Go's scheduler")
 	}
 	return w

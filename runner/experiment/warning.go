@@ -36,7 +36,7 @@ const (
 	WarnIdleSkew       WarningCode = "skew-without-stripes"
 	WarnLateStart      WarningCode = "late-start"
 	warnUserLock       WarningCode = "own-lock"
-	warnGoModel        WarningCode = "go-model"
+	WarnGoModel        WarningCode = "go-model"
 	warnStaleCode      WarningCode = "stale-code"
 )
 

@@ -57,6 +57,7 @@ var onScreen = map[experiment.WarningCode]struct{ brief, action string }{
 	experiment.WarnUnstable:       {"The figures vary between rounds", "raise duration"},
 	experiment.WarnIgnored:        {"This workload ignores a setting", "set workload to counter"},
 	experiment.WarnShortRounds:    {"The rounds are too short, or ended early", "change duration"},
+	experiment.WarnGoModel:        {"A model stands in for " + experiment.ModelledGo, ""},
 	experiment.WarnSlowClock:      {"The clock is slow to read", ""},
 	experiment.WarnAllocates:      {"Garbage collection is not measured", ""},
 	experiment.WarnMachineChanged: {"The machine changed speed", ""},
