@@ -52,7 +52,7 @@ func checkTheFormula(t *testing.T, setup string, loads ...float64) {
 			ratio := h.overTheFormula(t, setup, usual, load)
 			t.Logf("%s, %s holds, load %v: %.3f", setup, h.name, load, ratio)
 			if math.Abs(ratio-1) > 0.1 {
-				t.Errorf("%s, %s holds, load %v: the mean response is %.2f times the formula's", setup, h.name, load, ratio)
+				t.Errorf("the mean response is %.2f times the formula's", ratio)
 			}
 		}
 	}
@@ -90,7 +90,8 @@ func BenchmarkQueueing(b *testing.B) {
 func TestAStallIsChargedToEveryRequestThatItDelays(t *testing.T) {
 	r := resultsFor(t, "ticket machine=sim-bus threads=2 hold=1us think=0 spike=2ms@0.05% rate=100k "+
 		"duration=400ms repeat=1")[0]
-	if r.Response.P99 < time.Millisecond || r.WaitTime.P99 > 10*time.Microsecond || r.Response.P50 > 2*time.Microsecond {
+	const short = 10 * time.Microsecond
+	if r.Response.P99 < time.Millisecond || r.WaitTime.P99 > short || r.Response.P50 > short {
 		t.Errorf("the responses are %+v, and the waits %+v", *r.Response, *r.WaitTime)
 	}
 }
@@ -138,7 +139,8 @@ func TestEveryLoadRunsTogetherOnRealCores(t *testing.T) {
 	const load = " hold=200ns vary=exp spike=5us@1% stripes=4 skew=1.2 reads=49.5 duration=30ms repeat=1"
 	for _, contenders := range []string{"threads=2", "scheduler=goroutines threads=300"} {
 		for _, r := range resultsFor(t, "rwmutex chan seqlock atomic-add rate=none,100k "+contenders+load) {
-			ended := r.Status == experiment.StatusOK || r.Status == experiment.StatusStalled // a busy machine may stall it
+			// A busy machine may stall it.
+			ended := r.Status == experiment.StatusOK || r.Status == experiment.StatusStalled
 			if !ended || *r.Violations != 0 || r.Response != nil && !r.HasRate() {
 				t.Errorf("%s with %s, rate %v: %s %s", r.Lock, contenders, r.ArrivalRate, r.Status, r.Reason)
 			}

@@ -36,7 +36,7 @@ func (r *Rounds) requestWarnings(result experiment.Result) []experiment.Warning 
 	if r.requests.isOverloaded() {
 		offered := float64(r.job.ArrivalRate)
 		return warning(experiment.WarnOverloaded, experiment.SeverityCaution, offered/max(*result.OpsPerSec, 1),
-			fmt.Sprintf("requests arrive at %s and only %s are served, so response times grow for as long as a round lasts",
+			fmt.Sprintf("requests arrive at %s and only %s are served, so the queue grows all through a round",
 				units.Rate(offered), units.Rate(float64(*result.Attempts)/r.total.Elapsed.Seconds())),
 			"lower --rate")
 	}

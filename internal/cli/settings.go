@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -115,6 +116,8 @@ func (f *settingFlags) apply(plan *experiment.Plan) error {
 	return f.applyOne(plan, goroutinesFlag, &f.goroutines)
 }
 
+var looksLikeAShare = regexp.MustCompile(`^0?\.\d+$`)
+
 func (f *settingFlags) applyOne(plan *experiment.Plan, flag string, value *settingValue) error {
 	given, setting := value.given, value.setting
 	if f.lists && setting.Sweeps && given != nil {
@@ -133,6 +136,8 @@ func (f *settingFlags) applyOne(plan *experiment.Plan, flag string, value *setti
 				flag, words.Quote(text), cmp.Or(doubt, "'locklab compare' takes lists")))
 		case doubt != "":
 			f.note("--" + flag + ": " + doubt)
+		case f.lists && setting.Name == experiment.SettingReads && looksLikeAShare.MatchString(text):
+			f.note("--reads is a percentage, so 0.9 means nine attempts in a thousand")
 		}
 	}
 	return nil

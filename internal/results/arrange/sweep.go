@@ -25,7 +25,8 @@ func (s Set) Sweeps() (sweeps []Sweep) {
 		return nil
 	}
 	at := max(slices.IndexFunc(s.Varied, func(s experiment.Setting) bool { return s.Sweeps }), 0)
-	at = max(at, slices.IndexFunc(s.Varied, func(s experiment.Setting) bool { return s.Name == experiment.SettingRate }))
+	isRate := func(s experiment.Setting) bool { return s.Name == experiment.SettingRate }
+	at = max(at, slices.IndexFunc(s.Varied, isRate))
 	axis, others := s.Varied[at], slices.Delete(slices.Clone(s.Varied), at, at+1)
 	for _, points := range GroupBy(s.Points, func(p Point) string { return Describe(p.Settings, others) }) {
 		slices.SortStableFunc(points, func(a, b Point) int {

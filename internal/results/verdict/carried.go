@@ -48,10 +48,11 @@ func tailExtremes(a arrange.Set, lock arrange.Entries) doc.Notes {
 		return nil
 	}
 	at := func(e arrange.Entry) string {
+		where := " at " + arrange.Describe(e.Settings, a.Varied)
 		if e.IsOverloaded() {
-			return "overloaded at " + arrange.Describe(e.Settings, a.Varied)
+			return "overloaded" + where
 		}
-		return "a p99 response of " + figureText(metric.TailResponse, e) + " at " + arrange.Describe(e.Settings, a.Varied)
+		return "a p99 response of " + figureText(metric.TailResponse, e) + where
 	}
 	text := at(lock[0])
 	if len(lock) > 1 {

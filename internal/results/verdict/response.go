@@ -56,10 +56,11 @@ func tailStanding(e, leader arrange.Entry) experiment.Standing {
 
 // responseOf gives an entry's tail, with what it was measured under.
 func responseOf(e arrange.Entry) string {
-	text := fmt.Sprintf("its p99 response is %s at %s with %s", figureText(metric.TailResponse, e),
-		units.Rate(float64(e.ArrivalRate)), words.Plural(e.Threads, e.Contender()))
+	offered := units.Rate(float64(e.ArrivalRate))
+	text := fmt.Sprintf("its p99 response is %s at %s with %s",
+		figureText(metric.TailResponse, e), offered, words.Plural(e.Threads, e.Contender()))
 	if e.IsOverloaded() {
-		text = "it " + fallsBehind + ", and serves " + units.Rate(e.Rate()) + " of " + units.Rate(float64(e.ArrivalRate))
+		text = "it " + fallsBehind + ", and serves " + units.Rate(e.Rate()) + " of " + offered
 	}
 	return text + simulatedIn(arrange.Entries{e})
 }

@@ -71,7 +71,8 @@ func TestAnswersAboutTheLoad(t *testing.T) {
 				"That is the highest rate tried at which most rounds have a p99 response under 200µs.", "Ruled out",
 		},
 		"one stall does not move the limit": {
-			results{stalledOnce, atRate("ticket", 200, 90*us), atRate("ticket", 400, 2000*us)}, "ticket 200 k/s.", "more",
+			results{stalledOnce, atRate("ticket", 200, 90*us), atRate("ticket", 400, 2000*us)},
+			"ticket 200 k/s.", "more",
 		},
 		"a gap is told": {
 			results{atRate("mcs", 100, 10*us), atRate("mcs", 200, 900*us), atRate("mcs", 400, 50*us)},

@@ -28,7 +28,7 @@ func (s share) name() string { return pages.ThreadName(s.Thread) }
 func sharesOf(r *experiment.Result) []share {
 	shares := make([]share, len(r.PerThread))
 	for i := range shares {
-		shares[i] = share{Seat: topology.Seat{Thread: i}, part: float64(r.PerThread[i]) / float64(max(*r.Acquisitions, 1))}
+		shares[i].Thread, shares[i].part = i, float64(r.PerThread[i])/float64(max(*r.Acquisitions, 1))
 		if i < len(r.Placement) { // a crowd of goroutines has none
 			shares[i].Seat = r.Placement[i]
 		}

@@ -101,8 +101,9 @@ func TestRatesAndSharesRoundTrip(t *testing.T) {
 		}
 		typed := fmt.Sprintf("%d.%04d%%", random.IntN(100), random.IntN(10_000))
 		share, err := ParseShare(typed)
-		if again, _ := ParseShare(ExactShare(share)); again != share || err != nil || len(ExactShare(share)) > len(typed) {
-			t.Fatalf("%s became %v and then %s, %v", typed, share, ExactShare(share), err)
+		written := ExactShare(share)
+		if again, _ := ParseShare(written); again != share || err != nil || len(written) > len(typed) {
+			t.Fatalf("%s became %v and then %s, %v", typed, share, written, err)
 		}
 	}
 }
