@@ -222,7 +222,8 @@ func TestOneSeedGivesOneResultOnGoroutines(t *testing.T) {
 func TestTheModelIsOfTheGoThatBuildsTheProject(t *testing.T) {
 	module, err := os.ReadFile("../../go.mod")
 	must(t, err)
-	if line := "\ngo " + strings.TrimPrefix(experiment.ModelledGo, "go") + "."; !strings.Contains(string(module), line) {
+	line := "\ngo " + strings.TrimPrefix(experiment.ModelledGo, "go") + "."
+	if !strings.Contains(string(module), line) {
 		t.Errorf("go.mod has moved on from %s; compare the model with the new runtime, and then raise ModelledGo",
 			experiment.ModelledGo)
 	}

@@ -35,7 +35,8 @@ func TestBargingIsFarFasterThanHandingOverAmongThreads(t *testing.T) {
 	barging := timeOf(figuresOf(t, "sim-xeon", "mutex", settings))
 	inOrder := figuresOf(t, "sim-xeon", "chan", settings)
 	if timeOf(inOrder) < 10*barging || *inOrder.Jain < 0.99 {
-		t.Errorf("mutex takes %.0f ns, and chan %.0f ns with Jain's index %.2f", barging, timeOf(inOrder), *inOrder.Jain)
+		t.Errorf("mutex takes %.0f ns, and chan %.0f ns with Jain's index %.2f",
+			barging, timeOf(inOrder), *inOrder.Jain)
 	}
 }
 
@@ -94,10 +95,11 @@ func TestAUsersTriesAndConstructorAgreeWithGo(t *testing.T) {
 func TestAUsersMisuseOfSyncIsToldWithItsLine(t *testing.T) {
 	const locker = "type L struct{ m sync.Mutex; rw sync.RWMutex; p *sync.Mutex }; func (*L) Unlock() {}; "
 	for code, want := range map[string]string{
-		"func (l *L) Lock() { l.m.Unlock() }":                                                  "my.go:2 panics: sync: unlock of unlocked mutex",
-		"func (l *L) Lock() { l.rw.Unlock() }":                                                 "my.go:2 panics: sync: Unlock of unlocked RWMutex",
-		"func (l *L) Lock() { l.rw.RUnlock() }":                                                "my.go:2 panics: sync: RUnlock of unlocked RWMutex",
-		"func (l *L) Lock() { l.p.Lock() }":                                                    "my.go:2 panics: nil pointer",
+		"func (l *L) Lock() { l.m.Unlock() }":   "my.go:2 panics: sync: unlock of unlocked mutex",
+		"func (l *L) Lock() { l.rw.Unlock() }":  "my.go:2 panics: sync: Unlock of unlocked RWMutex",
+		"func (l *L) Lock() { l.rw.RUnlock() }": "my.go:2 panics: sync: RUnlock of unlocked RWMutex",
+		"func (l *L) Lock() { l.p.Lock() }":     "my.go:2 panics: nil pointer",
+
 		"func (*L) Lock() {}; func New() *L { l := new(L); l.m.Lock(); l.m.Lock(); return l }": "does not return",
 	} {
 		_, err := Run(userJob(t, locker+code, "threads=1 duration=10us"), nil)
