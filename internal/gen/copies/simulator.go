@@ -27,8 +27,8 @@ var simulatorDirs = map[string]string{
 // A file that starts with one of these lines is for one side alone. No build sets the tag: the
 // simulator's copy of a file leaves out all that comes before its package clause.
 const (
-	realOnly      = "//go:build !simulated\n"
-	simulatedOnly = "//go:build simulated\n"
+	realOnly      = "//go:build !simulated"
+	simulatedOnly = "//go:build simulated"
 )
 
 // addSimulatorCopies adds the simulator's copy of each original.
