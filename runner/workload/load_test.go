@@ -44,6 +44,19 @@ func TestReadsSpikesAndVariedLengthsHaveTheirShares(t *testing.T) {
 	}
 }
 
+func TestTheHoldAfterASpikeIsTheUsualOne(t *testing.T) {
+	const attempts = 100_000
+	run, _ := newRun(t, "ticket", 1, func(j *experiment.Job) {
+		j.Hold, j.Spike = 20, experiment.Spike{Hold: 900, Share: 0.01}
+	})
+	th, holds := run.threads[0], map[time.Duration]float64{}
+	th.Released = func() { holds[th.Hold.Length()]++ }
+	th.batch(attempts)
+	if len(holds) != 2 || !near(holds[900], 0.01*attempts, 0.1) {
+		t.Errorf("the holds were %v", holds)
+	}
+}
+
 func TestASkewSendsEachStripeItsShare(t *testing.T) {
 	const attempts = 50_000
 	run, _ := newRun(t, "ticket", 1, func(j *experiment.Job) { j.Stripes, j.Skew, j.Hold, j.Think = 8, 1.2, 0, 0 })

@@ -192,6 +192,9 @@ func fairnessText(r *experiment.Result) string {
 	}
 	even := float64(*r.Acquisitions) / float64(len(r.PerThread))
 	most, least := float64(slices.Max(r.PerThread)), float64(slices.Min(r.PerThread))
+	if least == 0 {
+		return "is unfair (some " + r.Contender() + "s never got it)"
+	}
 	extreme := most
 	if even*even > most*least { // the least is further from an even share
 		extreme = least
