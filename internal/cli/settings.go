@@ -116,7 +116,8 @@ func (f *settingFlags) apply(plan *experiment.Plan) error {
 	return f.applyOne(plan, goroutinesFlag, &f.goroutines)
 }
 
-var looksLikeAShare = regexp.MustCompile(`^0?\.\d+$`)
+// These are valid percentages that are seldom meant.
+var looksLikeAShare, looksLikeAFraction = regexp.MustCompile(`^0?\.\d+$`), regexp.MustCompile(`^\d\d,\d%?$`)
 
 func (f *settingFlags) applyOne(plan *experiment.Plan, flag string, value *settingValue) error {
 	given, setting := value.given, value.setting
@@ -136,8 +137,11 @@ func (f *settingFlags) applyOne(plan *experiment.Plan, flag string, value *setti
 				flag, words.Quote(text), cmp.Or(doubt, "'locklab compare' takes lists")))
 		case doubt != "":
 			f.note("--" + flag + ": " + doubt)
-		case f.lists && setting.Name == experiment.SettingReads && looksLikeAShare.MatchString(text):
+		case !f.lists || setting.Name != experiment.SettingReads:
+		case looksLikeAShare.MatchString(text):
 			f.note("--reads is a percentage, so 0.9 means nine attempts in a thousand")
+		case looksLikeAFraction.MatchString(text):
+			f.note("--reads: a comma parts a list; write a fraction with a point, as in 99.9")
 		}
 	}
 	return nil

@@ -40,3 +40,14 @@ func TestALoadThatMakesNoSenseIsRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestReadsThatMayBeMistypedGetANote(t *testing.T) {
+	for reads, note := range map[string]string{
+		"0.9": "is a percentage", "99,9": "with a point", "0.9%": "", "9,99": "",
+	} {
+		got := clitest.Run(t, strings.Fields("compare mcs --machine sim-bus --threads 2 --repeat 1 --reads "+reads)...)
+		if got.Status != exitDone || !strings.Contains(got.Stderr, note) || note == "" && got.Stderr != "" {
+			t.Errorf("%s gave %+v", reads, got)
+		}
+	}
+}
