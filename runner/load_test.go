@@ -109,6 +109,14 @@ func TestOnlyALockThatFallsBehindIsOverloaded(t *testing.T) {
 	}
 }
 
+func TestOverloadByTheThinkIsNotBlamedOnTheLock(t *testing.T) {
+	r := resultsFor(t, "mcs machine=sim-bus threads=2 hold=0 think=50us rate=100k repeat=1 duration=5ms")[0]
+	says := func(w experiment.Warning) bool { return strings.Contains(w.Text, "only 40.0 k/s, whatever the lock") }
+	if !slices.ContainsFunc(r.Warnings, says) {
+		t.Errorf("the warnings are %+v", r.Warnings)
+	}
+}
+
 // If a thread spun until its next request, the others on its CPU would wait for a time slice.
 func TestAnIdleThreadLeavesItsCPUToOneThatHasWork(t *testing.T) {
 	for _, scheduler := range []string{"threads", "goroutines"} {

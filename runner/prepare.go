@@ -160,8 +160,8 @@ func (t target) complete(spec experiment.Spec, seated experiment.Job) experiment
 	case job.WhyUnfit() != "":
 		job.Skip = job.WhyUnfit()
 	case job.IsStriped() && job.Stripes*max(job.Threads, job.Lines) > mostStripeParts(job.Settings):
-		job.Skip = fmt.Sprintf("stripes times threads, or times lines, can be %d at most; use fewer stripes",
-			mostStripeParts(job.Settings))
+		job.Skip = fmt.Sprintf("stripes times %ss, or times lines, can be %d at most here; use fewer stripes",
+			job.Contender(), mostStripeParts(job.Settings))
 	case job.IsStriped() && job.Machine.Simulated() && job.Kind().FromFile && job.Own.Variable != "":
 		job.Skip = fmt.Sprintf("the stripes of %s would share its package variable %s, "+
 			"which a simulated machine cannot show; "+

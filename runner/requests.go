@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/internal/draw/text/units"
+	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/results/stats"
 	"github.com/locklab/locklab/runner/experiment"
 )
@@ -35,12 +36,24 @@ func (r *Rounds) requestWarnings(result experiment.Result) []experiment.Warning 
 	}
 	if r.requests.isOverloaded() {
 		offered := float64(r.job.ArrivalRate)
+		if most := mostWithoutALock(r.job); offered > most {
+			return warning(experiment.WarnOverloaded, experiment.SeveritySerious, offered/most,
+				fmt.Sprintf("with this hold and think, %s on these CPUs can serve only %s, whatever the lock",
+					words.Plural(r.job.Threads, r.job.Contender()), units.Rate(most)),
+				"lower --rate or --think, or use more "+r.job.Contender()+"s and CPUs")
+		}
 		return warning(experiment.WarnOverloaded, experiment.SeverityCaution, offered/max(*result.OpsPerSec, 1),
 			fmt.Sprintf("requests arrive at %s and only %s are served, so the queue grows all through a round",
 				units.Rate(offered), units.Rate(float64(*result.Attempts)/r.total.Elapsed.Seconds())),
 			"lower --rate")
 	}
 	return append(r.lateStarts(result), r.unsteadyTail(result)...)
+}
+
+// mostWithoutALock is the rate that the threads could serve if none ever waited.
+func mostWithoutALock(job experiment.Job) float64 {
+	running := min(job.Threads, len(job.CPUsInUse()))
+	return float64(running) / (job.MeanHold() + job.Think).Seconds()
 }
 
 // lateStarts tells when the response times are more about waking up than about the lock.
@@ -56,8 +69,8 @@ func (r *Rounds) lateStarts(result experiment.Result) []experiment.Warning {
 		fix = "a thread for each CPU shows the lock alone"
 	}
 	return warning(experiment.WarnLateStart, experiment.SeverityNote, share,
-		fmt.Sprintf("%s of the mean response, %s, passed before an idle %s started on its request",
-			units.Percent(share), units.Time(each), r.job.Contender()), fix)
+		fmt.Sprintf("waking an idle %s took %s a request, which is %s of the mean response",
+			r.job.Contender(), units.Time(each), units.Percent(share)), fix)
 }
 
 func (r *Rounds) unsteadyTail(result experiment.Result) []experiment.Warning {

@@ -126,7 +126,7 @@ func (f *settingFlags) applyOne(plan *experiment.Plan, flag string, value *setti
 	}
 	for _, text := range given {
 		if err := plan.Set(setting.Name, text); err != nil && flag == goroutinesFlag {
-			return badUsage(fmt.Errorf("--%s gives the number of %w", flag, err))
+			return badUsage(fmt.Errorf("--%s, which sets %w", flag, err))
 		} else if err != nil {
 			return badUsage(fmt.Errorf("--%w", err))
 		}

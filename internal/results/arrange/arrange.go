@@ -239,13 +239,23 @@ func Includes(settings []experiment.Setting, name experiment.SettingName) bool {
 	return slices.ContainsFunc(settings, func(s experiment.Setting) bool { return s.Name == name })
 }
 
-// Describe writes some settings as in "threads 4, hold 1us".
+// Describe writes some settings as in "threads 4, hold 1us", or "goroutines 200".
 func Describe(values experiment.Settings, settings []experiment.Setting) string {
 	var parts []string
 	for _, setting := range settings {
-		parts = append(parts, string(setting.Name)+" "+setting.Get(values))
+		isTold := setting.Name == experiment.SettingScheduler && Includes(settings, experiment.SettingThreads)
+		if !isTold {
+			parts = append(parts, nameUnder(values, setting)+" "+setting.Get(values))
+		}
 	}
 	return strings.Join(parts, ", ")
+}
+
+func nameUnder(values experiment.Settings, setting experiment.Setting) string {
+	if setting.Name == experiment.SettingThreads {
+		return values.Contender() + "s"
+	}
+	return string(setting.Name)
 }
 
 // Notable returns the settings that belong in a short account of an experiment.

@@ -37,6 +37,9 @@ func (s Set) Sweeps() (sweeps []Sweep) {
 	return sweeps
 }
 
+// AxisName names the setting that the sweep runs along.
+func (s Sweep) AxisName() string { return nameUnder(s.Points[0].Settings, s.Axis) }
+
 // Curve is one lock's entry at each point. Where it has none, Result is nil.
 type Curve struct {
 	First   Entry
@@ -70,7 +73,7 @@ func (s Sweep) Curves() []Curve {
 // Plot returns a curve of the figure for each lock. A result that broke exclusion
 // leaves a gap, and the name of its curve says so. A lock that has no value has no curve.
 func (s Sweep) Plot(figure metric.Figure) chart.Plot {
-	plot := chart.Plot{XTitle: string(s.Axis.Name), Format: figure.Unit.Short, LogY: figure.Group == metric.Responses}
+	plot := chart.Plot{XTitle: s.AxisName(), Format: figure.Unit.Short, LogY: figure.Group == metric.Responses}
 	for _, p := range s.Points {
 		plot.Ticks = append(plot.Ticks, chart.Tick{
 			At:    metric.Position(s.Axis.Name, p.Settings),

@@ -64,8 +64,11 @@ const (
 	FarTailResponse Name = "response_ns.p999"
 )
 
-// ResponseQuantiles are what is drawn against a rate.
-var ResponseQuantiles = []Name{MedianResponse, TailResponse, FarTailResponse}
+// The quantiles that are shown together, in rising order.
+var (
+	ResponseQuantiles = []Name{MedianResponse, TailResponse, FarTailResponse}
+	WaitQuantiles     = []Name{"wait_ns.p50", "wait_ns.p99", TailWait}
+)
 
 // Table returns every figure. Do not change the slice.
 func Table() []Figure { return table() }

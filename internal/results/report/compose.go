@@ -238,7 +238,7 @@ func stillWaiting(a arrange.Set, shown []metric.Figure) doc.Notes {
 	for _, f := range shown {
 		for _, e := range a.Entries() {
 			if value, _ := f.Of(e.Result); value.AtLeast {
-				const meaning = "at least so long; a thread was still waiting when its round ended"
+				const meaning = "at least so long; an attempt was still waiting when its round ended"
 				return doc.Notes{doc.Noted("≥", theme.Caution, meaning)}
 			}
 		}

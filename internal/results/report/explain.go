@@ -32,6 +32,9 @@ func Explain(p arrange.Point, e arrange.Entry, figures ...metric.Figure) *doc.Ta
 		}
 	}
 	for _, f := range figures {
+		if p.HasRate() {
+			f.Title = f.Label // since a p99 may be of the waits or of the responses
+		}
 		switch value, applies := f.Of(e.Result); {
 		case !applies:
 		case f.Name == metric.Fairness:

@@ -82,7 +82,11 @@ func whyLost(old, now arrange.Entry) string {
 		return strings.TrimSuffix("did not run to the end: "+now.Reason, ": ")
 	case outcome == verdict.Stalled || outcome == verdict.TooShort:
 		return "stalled"
-	case outcome == verdict.Ran || !wasMeasured:
+	case outcome == verdict.Ran && wasMeasured && now.IsOverloaded() && !old.IsOverloaded():
+		return "is overloaded"
+	case outcome == verdict.Ran && wasMeasured:
+		return verdict.WhyIncomparable(old.Result, now.Result)
+	case !wasMeasured:
 		return ""
 	case outcome == verdict.Skipped:
 		return "was skipped"

@@ -42,7 +42,11 @@ func newPairing(sources []Source) pairing {
 		lists[i] = a.Entries()
 	}
 	p.rows = arrange.Curves(lists, func(e arrange.Entry) [2]string {
-		return [2]string{e.ID, arrange.Describe(e.Settings, p.swept)}
+		var values []string
+		for _, setting := range p.swept {
+			values = append(values, setting.Get(e.Settings))
+		}
+		return [2]string{e.ID, strings.Join(values, " ")}
 	})
 	return p
 }
@@ -92,7 +96,8 @@ func (p pairing) tables(view View) doc.Page {
 	if slices.ContainsFunc(p.arranged, arrange.Set.HasRate) {
 		g.Caption = "p99 response, or with no rate the throughput:"
 	}
-	if !slices.ContainsFunc(p.rows, func(row arrange.Curve) bool { return !row.First.HasRate() }) {
+	lacksRate := func(a arrange.Set) bool { return len(a.Where(experiment.Settings.HasRate).Points) < len(a.Points) }
+	if !slices.ContainsFunc(p.arranged, lacksRate) {
 		g.Caption = "p99 response:"
 	}
 	for i := range p.sources {
@@ -187,7 +192,7 @@ func (p pairing) changes(source int) (doc.Column, doc.Note) {
 		parts = append(parts, fmt.Sprintf("%d with too few rounds to tell (?)", unknown))
 	}
 	if lost > 0 {
-		parts = append(parts, fmt.Sprintf("%d missing or failed", lost))
+		parts = append(parts, fmt.Sprintf("%d missing, failed or not comparable", lost))
 	}
 	if parts == nil {
 		parts = []string{"no results in common to compare"}

@@ -40,7 +40,7 @@ func TestASweepOfTheRateDrawsThreeQuantiles(t *testing.T) {
 func TestOneRateHasATableOfResponses(t *testing.T) {
 	one := sourceOf(atRate("ttas", 100, 80*us), atRate("mcs", 100, 8*us))
 	table := writtenAs(t, Table, one)
-	wantAll(t, table, "lock ops/s mean p50 p99 p99.9 mcs 100 k 2.00µs 1.00µs 8.00µs 16.0µs ttas")
+	wantAll(t, table, "lock ops/s mean p50 p99 p99.9 max mcs 100 k 2.00µs 1.00µs 8.00µs 16.0µs 24.0µs ttas")
 	if strings.Contains(table, "fair") || strings.Contains(table, "best") {
 		t.Errorf("the arrivals decide fairness and throughput:\n%s", table)
 	}
@@ -56,6 +56,24 @@ func TestALongerTailFailsTheGate(t *testing.T) {
 		t.Errorf("a shorter tail fails: %v", failures)
 	}
 	wantAll(t, writtenAs(t, Table, before, after), "0 faster, 1 slower", "p99 response:", "8.00µs 16.0µs 2.00×")
+}
+
+func TestTheGateFailsWhatItCannotCompare(t *testing.T) {
+	shedding := atRate("chan", 100, us)
+	shedding.SuccessRate = new(0.8)
+	served := atRate("chan", 100, 8*us)
+	for want, pair := range map[string][2]experiment.Result{
+		"in only one of the runs": {served, made("chan", 3, 1, us)},
+		"gives up on over 1%":     {served, shedding},
+		"gave up on over 1%":      {shedding, served},
+		"is overloaded":           {served, resulttest.Overloaded(atRate("chan", 100, 8*us))},
+	} {
+		before, after := sourceOf(pair[0]), sourceOf(pair[1])
+		wantAll(t, strings.Join(Judge([]Source{before}, []Source{after}, 0.05).Failures, ""), want)
+		if table := writtenAs(t, Table, before, after); strings.Contains(table, "1 faster") {
+			t.Errorf("%s:\n%s", want, table)
+		}
+	}
 }
 
 func TestTheLoadSurvivesSaving(t *testing.T) {

@@ -164,7 +164,7 @@ func shortFigures(p arrange.Point) []metric.Figure {
 	tail.Title = tail.Label
 	figures := []metric.Figure{tail}
 	if p.HasRate() {
-		figures = append([]metric.Figure{metric.MeanResponse.Figure()}, metric.Figures(metric.ResponseQuantiles)...)
+		figures = metric.Select(metric.Column, metric.Responses)
 	}
 	figures = append(figures, metric.TimedOut.Figure())
 	if p.Readers > 0 {

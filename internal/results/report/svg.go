@@ -61,7 +61,7 @@ func writeSVG(view View, sources []Source) []byte {
 		}
 		for _, sweep := range a.Sweeps() {
 			for _, figure := range view.curves(sweep) {
-				subject := fmt.Sprintf("%s by %s, %s", title(figure), sweep.Axis.Name, sweep.Fixed)
+				subject := fmt.Sprintf("%s by %s, %s", title(figure), sweep.AxisName(), sweep.Fixed)
 				page.Heading(titleOf(strings.TrimSuffix(subject, ", "), a))
 				write(answer)
 				answer = nil

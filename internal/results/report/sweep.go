@@ -98,7 +98,7 @@ func sweepChart(figure metric.Figure, s arrange.Sweep, plot chart.Plot, charts i
 		height = amongSeveral
 	}
 	set := arrange.Set{Points: s.Points, Varied: []experiment.Setting{s.Axis}}
-	title := FigureTitle(figure) + " by " + string(s.Axis.Name)
+	title := FigureTitle(figure) + " by " + s.AxisName()
 	if plot.LogY {
 		title += ", on a log scale"
 	}
@@ -143,7 +143,7 @@ func grid(s arrange.Sweep, caption string, cellOf func(arrange.Entry) doc.Cell) 
 		return cellOf(e)
 	}
 	var columns []doc.Column
-	key := doc.ColumnOf(`lock \ `+string(s.Axis.Name), doc.Names, curves, func(c arrange.Curve) doc.Cell {
+	key := doc.ColumnOf(`lock \ `+s.AxisName(), doc.Names, curves, func(c arrange.Curve) doc.Cell {
 		return NameCell(c.First)
 	})
 	if len(s.Points) <= len(curves) {
@@ -152,7 +152,7 @@ func grid(s arrange.Sweep, caption string, cellOf func(arrange.Entry) doc.Cell) 
 			columns = append(columns, doc.ColumnOf(s.Axis.Get(p.Settings), doc.Numbers, curves, cell))
 		}
 	} else {
-		key = doc.ColumnOf(string(s.Axis.Name), doc.Numbers, s.Points, func(p arrange.Point) doc.Cell {
+		key = doc.ColumnOf(s.AxisName(), doc.Numbers, s.Points, func(p arrange.Point) doc.Cell {
 			return doc.Cell{Text: s.Axis.Get(p.Settings)}
 		})
 		for _, c := range curves {

@@ -16,8 +16,18 @@ import (
 func pointTables(p arrange.Point) doc.Page {
 	entries := inRankOrder(p)
 	page := doc.Page{ranking(entries), rankLegend(entries), stateTables(entries)}
+	if p.HasRate() {
+		waits := FigureColumns(entries, metric.Figures(metric.WaitQuantiles)...)
+		page = doc.Page{responseTable(p)}
+		if waits != nil {
+			page = append(page, doc.Table{
+				Caption: "Waits for the lock alone, from the start of each attempt:", Keys: 1,
+				Columns: slices.Insert(waits, 0, nameColumn(entries)),
+			})
+		}
+	}
 	for _, group := range metric.Groups[1:] {
-		if metric.Tells(group, entries[0].Result) {
+		if metric.Tells(group, entries[0].Result) && group != metric.Responses {
 			page = append(page, groupTable(group, entries))
 		}
 	}

@@ -48,25 +48,6 @@ func (m Medium) Further(a arrange.Set) (notes doc.Notes) {
 	return slices.Concat(notes, m.withoutALock(a), m.forGoPrograms(a))
 }
 
-// GoroutineRun is how to get advice for a Go program. It is empty if the results are of such a run, or of no lock.
-func (m Medium) GoroutineRun(a arrange.Set) string {
-	switch onThreads := func(s experiment.Settings) bool { return !s.OnGoroutines() && s.Workload.UsesLock() }; {
-	case len(a.Points) == 0 || len(a.Where(onThreads).Points) < len(a.Points):
-		return ""
-	case m.Screen:
-		return m.setting(experiment.SettingScheduler, string(experiment.SchedulerGoroutines))
-	}
-	return "--goroutines N"
-}
-
-func (m Medium) forGoPrograms(a arrange.Set) doc.Notes {
-	if m.GoroutineRun(a) == "" {
-		return nil
-	}
-	return doc.Notes{doc.Noted("For a Go program", theme.Good, "these figures are of threads, and do not carry over "+
-		"to goroutines. Measure again with "+m.GoroutineRun(a)+".")}
-}
-
 // Findings are the answer and all that follows from it.
 func (m Medium) Findings(a arrange.Set) doc.Notes { return append(m.Answer(a), m.Further(a)...) }
 

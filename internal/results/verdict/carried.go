@@ -64,7 +64,7 @@ func tailExtremes(a arrange.Set, lock arrange.Entries) doc.Notes {
 // usualTail is the median round's p99 response, which one stall of the machine cannot move.
 // It is infinite unless the lock served the requests.
 func usualTail(e arrange.Entry) float64 {
-	if e.Result == nil || OutcomeOf(e.Result) != Ran || len(e.RoundTails) == 0 || e.IsOverloaded() || shedsLoad(e) {
+	if e.Result == nil || OutcomeOf(e.Result) != Ran || len(e.RoundTails) == 0 || e.IsOverloaded() || shedsLoad(e.Result) {
 		return math.Inf(1)
 	}
 	return stats.Median(e.RoundTails)
@@ -94,7 +94,7 @@ func tailLimit(lightest arrange.Point) float64 {
 type carrier struct {
 	arrange.Entry
 	point int    // -1 if it carries none
-	gap   string // names a lower rate that it does not carry, if there is one
+	gap   string // says where the rule falls short, if anywhere
 }
 
 // loadCarried says how much load each lock carries before its tail takes off.
@@ -128,18 +128,38 @@ func loadCarried(sweep arrange.Sweep) doc.Notes {
 		}
 		parts = append(parts, locks.Names()+" "+describe(alike[0]))
 	}
-	return doc.Notes{headline(lead, fmt.Sprintf(
-		"%s. That is the highest rate tried at which most rounds have a p99 response under %s.",
-		strings.Join(parts, "; "), metric.Time.Format(limit)))}
+	if parts == nil {
+		return nil
+	}
+	text := fmt.Sprintf("%s. That is the highest rate tried at which most rounds have a p99 response under %s",
+		strings.Join(parts, "; "), metric.Time.Format(limit))
+	if sweep.Points[0].HasPatience() {
+		text += ", and at most 1% time out"
+	}
+	if isHeavy(sweep.Points[0].Settings) {
+		text += ". Even the lowest rate is a heavy load, which makes that limit lax; add a lower one"
+	}
+	return doc.Notes{headline(lead, text+".")}
 }
 
-// carriersIn returns the locks that carry most first. It leaves out those that are broken or did not finish.
+// isHeavy reports whether the holds alone keep a lock busy for most of the time.
+func isHeavy(s experiment.Settings) bool {
+	const heavy = 0.5
+	writes := float64(s.ArrivalRate) * (1 - s.ReadPercent()/100) * slices.Max(s.StripeShares())
+	return writes*s.MeanHold().Seconds() > heavy
+}
+
+// carriersIn returns the locks that carry most first. It leaves out those that did not finish, or that
+// are ruled out for something other than the load.
 func carriersIn(sweep arrange.Sweep, limit float64) (all []carrier) {
 	for _, curve := range sweep.Curves() {
-		isUnknown := func(e arrange.Entry) bool {
-			return e.Result == nil || OutcomeOf(e.Result) != Ran && OutcomeOf(e.Result) != Stalled
+		isLeftOut := func(e arrange.Entry) bool {
+			if e.Result == nil || OutcomeOf(e.Result) != Ran && OutcomeOf(e.Result) != Stalled {
+				return true
+			}
+			return !slices.Contains([]string{"", fallsBehind, givesUpTooOften}, unfitness(e))
 		}
-		if !curve.First.Kind().IsLock || curve.First.Broken || slices.ContainsFunc(curve.Entries, isUnknown) {
+		if !curve.First.Kind().IsLock || curve.First.Broken || slices.ContainsFunc(curve.Entries, isLeftOut) {
 			continue
 		}
 		c := carrier{Entry: curve.First, point: -1}
@@ -151,6 +171,9 @@ func carriersIn(sweep arrange.Sweep, limit float64) (all []carrier) {
 		tooLong := func(e arrange.Entry) bool { return usualTail(e) > limit }
 		if i := slices.IndexFunc(curve.Entries, tooLong); i >= 0 && i < c.point {
 			c.gap = " (but not " + units.Rate(float64(curve.Entries[i].ArrivalRate)) + ")"
+		}
+		if c.point >= 0 && tailOf(curve.Entries[c.point].Result) > limit {
+			c.gap += " (in most rounds, not all)"
 		}
 		all = append(all, c)
 	}

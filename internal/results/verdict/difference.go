@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/locklab/locklab/internal/results/arrange"
 	"github.com/locklab/locklab/internal/results/metric"
 	"github.com/locklab/locklab/internal/results/stats"
 	"github.com/locklab/locklab/runner/experiment"
@@ -25,7 +26,7 @@ func (d Difference) Loss() float64 {
 	return -d.Change
 }
 
-// DifferenceOf returns false if either result has no speed to speak of.
+// DifferenceOf returns false if either result has no speed to speak of, or the two have none of one kind.
 func DifferenceOf(base, other *experiment.Result) (d Difference, applies bool) {
 	for _, r := range []*experiment.Result{base, other} {
 		if r == nil || r.OpsPerSec == nil || OutcomeOf(r) == Violated || OutcomeOf(r) == Failed {
@@ -35,13 +36,33 @@ func DifferenceOf(base, other *experiment.Result) (d Difference, applies bool) {
 	if base.MostlyStalled() || *base.OpsPerSec == 0 {
 		return d, false
 	}
-	if base.Response != nil && other.Response != nil {
+	if WhyIncomparable(base, other) != "" {
+		return d, false
+	}
+	// The tail of a lock that is overloaded says how long the round was. Its throughput is its own.
+	if base.Response != nil && other.Response != nil && !(isOverloaded(base) && isOverloaded(other)) {
 		return differenceOfTails(base, other), true
 	}
 	d.Change = *other.OpsPerSec / *base.OpsPerSec - 1
 	d.Sure, d.CanTell = stats.Differ(decidingRounds(base).Values(), decidingRounds(other).Values())
 	return d, true
 }
+
+// WhyIncomparable says what keeps a result from being set against an earlier one, in words that can follow
+// the lock's name. It is empty if nothing does.
+func WhyIncomparable(earlier, later *experiment.Result) string {
+	switch {
+	case earlier.HasRate() != later.HasRate():
+		return "has an arrival rate in only one of the runs, so they cannot be compared"
+	case shedsLoad(later):
+		return givesUpTooOften + ", so its response times cannot be compared"
+	case shedsLoad(earlier):
+		return "gave up on over 1% of the requests before, so its response times cannot be compared"
+	}
+	return ""
+}
+
+func isOverloaded(r *experiment.Result) bool { return arrange.Entry{Result: r}.IsOverloaded() }
 
 func differenceOfTails(base, other *experiment.Result) Difference {
 	d := Difference{Change: tailOf(other)/tailOf(base) - 1, OfTail: true}

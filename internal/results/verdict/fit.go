@@ -5,8 +5,10 @@ import (
 	"maps"
 
 	"github.com/locklab/locklab/internal/draw/text/shell"
+	"github.com/locklab/locklab/internal/draw/text/units"
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/results/arrange"
+	"github.com/locklab/locklab/internal/results/metric"
 	"github.com/locklab/locklab/internal/results/stats"
 	"github.com/locklab/locklab/runner/experiment"
 )
@@ -45,12 +47,20 @@ func unfitness(e arrange.Entry) string {
 		return "starves the writers"
 	case e.Entry().Optimistic && e.HasReaders():
 		return "is safe only for plain values, not maps or pointers"
+	case timesOutAlmostAlways(e):
+		return "times out on over 99% of its attempts"
 	case e.IsOverloaded():
 		return fallsBehind
-	case shedsLoad(e):
-		return "gives up on over 1% of the requests"
+	case shedsLoad(e.Result):
+		return givesUpTooOften
 	}
 	return ""
+}
+
+// timesOutAlmostAlways leaves out a patience of 0, which is meant to fail whenever the lock is taken.
+func timesOutAlmostAlways(e arrange.Entry) bool {
+	failed, _ := metric.TimedOut.Figure().Of(e.Result)
+	return failed.Number > 0.99 && e.Patience > 0 && !e.HasRate()
 }
 
 func isFit(e arrange.Entry) bool { return unfitness(e) == "" }
@@ -72,6 +82,10 @@ func ruledOut(unfit arrange.Entries) (reasons []string) {
 func caveatOf(e arrange.Entry) (caveat string) {
 	if most := e.Entry().MaxThreads; most > 0 {
 		caveat = " It works for at most " + words.Plural(most, e.Contender()) + "."
+	}
+	const often = 0.1
+	if failed, _ := metric.TimedOut.Figure().Of(e.Result); failed.Number > often {
+		caveat += " But " + units.Percent(failed.Number) + " of its attempts timed out."
 	}
 	switch entry := e.Entry(); {
 	case !e.OnGoroutines() || e.Kind().FromFile:

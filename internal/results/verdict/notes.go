@@ -74,7 +74,7 @@ func (m Medium) Remarks(a arrange.Set) (all Remarks) {
 		note := doc.Noted(lead, theme.Caution, sentence)
 		all = append(all, Remark{Note: note, Brief: "Some results are unfinished", Grave: true})
 	}
-	return slices.Concat(all, unseenFlaws(a), m.warnings(a), hiddenUnfairness(a))
+	return slices.Concat(all, unseenFlaws(a), m.mixedSchedulers(a), m.warnings(a), m.fewSlices(a), hiddenUnfairness(a))
 }
 
 func (m Medium) explain(a arrange.Set, e arrange.Entry, outcome Outcome) string {

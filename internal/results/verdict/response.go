@@ -20,7 +20,9 @@ const (
 	tailTie = 1.25
 	// fewestTails is the number of rounds from which tails are compared.
 	fewestTails = 5
-	fallsBehind = "cannot keep up with the requests"
+
+	fallsBehind     = "cannot keep up with the requests"
+	givesUpTooOften = "gives up on over 1% of the requests"
 )
 
 func hasComparableTail(e arrange.Entry) bool {
@@ -30,10 +32,10 @@ func hasComparableTail(e arrange.Entry) bool {
 func tailOf(r *experiment.Result) float64 { return float64(max(r.Response.P99, 1)) }
 
 // shedsLoad reports whether so many requests time out that the p99 response says nothing of being served.
-func shedsLoad(e arrange.Entry) bool {
+func shedsLoad(r *experiment.Result) bool {
 	const beyondTheTail = 0.01
-	failed, _ := metric.TimedOut.Figure().Of(e.Result)
-	return e.HasRate() && failed.Number > beyondTheTail
+	failed, _ := metric.TimedOut.Figure().Of(r)
+	return r.HasRate() && failed.Number > beyondTheTail
 }
 
 // tailStanding takes a leader whose p99 over all rounds is the shorter. The single rounds must agree with that.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/locklab/locklab/internal/results/arrange"
 	"github.com/locklab/locklab/internal/results/resulttest"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -78,6 +79,23 @@ func TestAnswersAboutTheLoad(t *testing.T) {
 			results{atRate("mcs", 100, 10*us), atRate("mcs", 200, 900*us), atRate("mcs", 400, 50*us)},
 			"400 k/s or more (but not 200 k/s)", "Use",
 		},
+		"a lock that is ruled out carries nothing": {
+			results{
+				givesUp(0, atRate("mutex", 100, us)), givesUp(0, atRate("chan", 100, us)),
+				givesUp(0, atRate("mutex", 200, us)), givesUp(0.2, atRate("chan", 200, us)),
+			},
+			"takes off: chan 100 k/s. That is the highest rate tried at which most rounds have a p99 response " +
+				"under 100µs, and at most 1% time out.", "mutex 200",
+		},
+		"a sweep needs a light load": {
+			results{atRate("mcs", 8000, 90*us), atRate("mcs", 9000, 200*us)}, "add a lower one", "Use",
+		},
+		"a lock that hardly ever succeeds is no advice": {
+			results{givesUp(0.999, fair("chan", 2)), givesUp(0.3, fair("clh-nb", 1))},
+			"Use clh-nb: 1.00 M/s with 4 threads. It is the only lock here that suits. " +
+				"But 30% of its attempts timed out.",
+			"Use chan",
+		},
 		"threads are no advice for Go": {
 			results{fair("ttas", 2), fair("mutex", 1)}, "Measure again with --goroutines N", "waiters spin",
 		},
@@ -110,5 +128,32 @@ func TestArrivalsAreNotJudgedForFairness(t *testing.T) {
 	r.ArrivalRate = 1000
 	if FairnessOf(&r) != TooFewToTell || Starved(&r) != nil {
 		t.Errorf("the verdict is %v, and %v starve", FairnessOf(&r), Starved(&r))
+	}
+}
+
+func TestRemarksOnGoroutines(t *testing.T) {
+	yielding := fair("mine.go", 2)
+	yielding.Own = &usercode.Lock{Source: usercode.Source{Reschedules: true}}
+	crowd := func(duration time.Duration) experiment.Result {
+		r := made("mutex", 1, 0.4, us)
+		r.Scheduler, r.Threads, r.CPUs, r.Duration = experiment.SchedulerGoroutines, 200, "0-1", duration
+		return r
+	}
+	for _, c := range []struct {
+		results []experiment.Result
+		want    string
+	}{
+		{[]experiment.Result{yielding, fair("mutex", 1)}, "Only some locks run on goroutines"},
+		{[]experiment.Result{yielding}, ""},
+		{[]experiment.Result{crowd(50 * time.Millisecond)}, "Unfairness may be the scheduler's"},
+		{[]experiment.Result{crowd(2 * time.Second)}, ""},
+	} {
+		got := ""
+		for _, remark := range CommandLine.Remarks(arrange.Results(c.results)) {
+			got += remark.Brief
+		}
+		if got != c.want {
+			t.Errorf("the remarks are %q, want %q", got, c.want)
+		}
 	}
 }

@@ -190,7 +190,7 @@ func leadersAlong(a arrange.Set, simulated string) (notes doc.Notes) {
 				where += " to " + sweep.Axis.Get(sweep.Points[i-1].Settings)
 			}
 			if names != "" {
-				parts = append(parts, fmt.Sprintf("at %s %s, %s", sweep.Axis.Name, where, names))
+				parts = append(parts, fmt.Sprintf("at %s %s, %s", sweep.AxisName(), where, names))
 			}
 		}
 		lead := "Which lock to use"

@@ -205,8 +205,11 @@ func (l *loader) shownFigures(table *tomlfile.Value, step *Step, k expr.Kind) (f
 		expr.Measure: {"ops_per_sec", "jain", "handoff_rate", "wait_ns.p99"},
 		expr.Space:   {"lock_bytes", "handle_bytes"},
 	}[k]
-	sweepsPatience := func() bool { return arrange.Includes(step.Plan.Swept(), experiment.SettingPatience) }
-	if k == expr.Measure && (step.Plan.Base.Patience != experiment.Unlimited || sweepsPatience()) {
+	sweeps := func(name experiment.SettingName) bool { return arrange.Includes(step.Plan.Swept(), name) }
+	if k == expr.Measure && (step.Plan.Base.HasRate() || sweeps(experiment.SettingRate)) {
+		names = []string{"response_ns.p99", "response_ns.p50", "response_ns.p999", "ops_per_sec"}
+	}
+	if k == expr.Measure && (step.Plan.Base.HasPatience() || sweeps(experiment.SettingPatience)) {
 		names = append(names, "success_rate")
 	}
 	for _, name := range names {

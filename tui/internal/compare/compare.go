@@ -4,7 +4,6 @@ package compare
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -48,6 +47,8 @@ func (c *screen) Enter(to session.Destination) tea.Cmd {
 	case to.Plan != nil:
 		c.isEdited = true
 		c.begin(*to.Plan)
+	case !c.isEdited && c.Setup.Base.HasRate():
+		c.begin(c.sweeping(c.Setup, experiment.SettingRate))
 	case !c.isEdited:
 		c.begin(c.sweeping(c.Setup, experiment.SettingThreads))
 	}
@@ -241,30 +242,4 @@ func (c *screen) rows() []widget.Row {
 		Plan: c.plan, Job: c.jobs[0], Sweeps: true,
 		Change: func(to experiment.Plan, _ experiment.Setting) error { return c.edit(to) },
 	})...)
-}
-
-// sweeping returns the plan with one setting swept over telling values. Whatever it
-// swept before goes back to the lab's value.
-func (c *screen) sweeping(plan experiment.Plan, name experiment.SettingName) experiment.Plan {
-	for _, setting := range plan.Swept() {
-		_ = plan.Set(setting.Name, setting.Get(c.Setup.Base)) // the lab has checked it
-	}
-	values := "0,100ns,500ns,2us,10us"
-	switch name {
-	case experiment.SettingPatience:
-		values = "0,500ns,2us,15us,225us"
-	case experiment.SettingStripes:
-		values = "1,2,4,16,64"
-	case experiment.SettingThreads:
-		// A small machine gets a few more threads than CPUs, to have a curve at all.
-		machine, _ := runner.TopologyOf(c.Host, plan.Base.Machine)
-		most := min(max(len(machine.CPUs), 4), experiment.MaxThreads)
-		values = ""
-		for n := 1; n < most; n *= 2 {
-			values += strconv.Itoa(n) + ","
-		}
-		values += strconv.Itoa(most)
-	}
-	_ = plan.Set(name, values) // "nothing" is no setting, and leaves the plan as it is
-	return plan
 }

@@ -21,7 +21,7 @@ func (l *Lab) detail(width, height int) []string {
 	}
 	panels := []widget.Drawer{l.fairnessPanel, l.timesPanel(waitTimes)}
 	if t.job.HasRate() { // the arrivals decide the shares
-		overTime := l.gaugePanel("Response over time", "", metric.Responses)
+		overTime := l.gaugePanel("Response times", "", metric.Responses)
 		panels = []widget.Drawer{l.timesPanel(responseTimes), overTime, l.timesPanel(waitTimes)}
 	}
 	if t.job.Entry().Nodes && t.job.Workload.UsesLock() {

@@ -14,17 +14,17 @@ import (
 // Explain speaks of the chosen lock, and starts with the part of the screen that is enlarged.
 func (l *Lab) Explain(width int) []string {
 	t, e := l.focused(), l.point().Entries[l.focus]
-	var figures []metric.Figure
-	for _, name := range []metric.Name{
+	figures := metric.Figures([]metric.Name{
 		metric.Throughput, metric.VsBest, metric.Fairness, medianWait, longWait, metric.TailWait, metric.Longest,
-	} {
-		figures = append(figures, name.Figure())
+	})
+	if t.job.HasRate() {
+		figures = append(metric.Select(metric.Column, metric.Responses), figures...)
 	}
 	if t.job.GivesUp() {
 		figures = append(figures, success.Figure())
 	}
 	for _, f := range t.gauged[1:] {
-		if metric.Tells(f.Group, &t.result) {
+		if metric.Tells(f.Group, &t.result) && f.Group != metric.Responses {
 			figures = append(figures, f)
 		}
 	}

@@ -29,7 +29,7 @@ type times struct {
 
 var (
 	waitTimes = times{
-		name: "wait", figures: []metric.Name{medianWait, longWait, metric.TailWait}, longest: metric.Longest,
+		name: "wait", figures: metric.WaitQuantiles, longest: metric.Longest,
 		histogram: func(t *lockRun) experiment.Histogram { return t.waits },
 		quantiles: func(t *lockRun) *experiment.Quantiles { return t.result.WaitTime },
 		shortest:  1, shareOfAll: " of waits",
