@@ -193,3 +193,15 @@ func TestARateTakesLessToDisturb(t *testing.T) {
 		t.Error("2% of a round should disturb response times and not throughput, and 0.4% neither")
 	}
 }
+
+func TestTheModelOfGoSaysWhereItIsDoubtful(t *testing.T) {
+	const line = "mutex machine=sim-bus cpus=0-1 scheduler=goroutines threads=2,16 hold=100ns,2us repeat=1 duration=1ms"
+	for _, r := range resultsFor(t, line) {
+		doubts := slices.ContainsFunc(r.Warnings, func(w experiment.Warning) bool {
+			return w.Code == experiment.WarnGoModel && w.Severity == experiment.SeverityCaution
+		})
+		if doubts != (r.Threads == 16 && r.Hold == 100) {
+			t.Errorf("%d goroutines with a hold of %v have %+v", r.Threads, r.Hold, r.Warnings)
+		}
+	}
+}

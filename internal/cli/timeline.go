@@ -12,6 +12,7 @@ import (
 	"github.com/locklab/locklab/internal/results/arrange"
 	"github.com/locklab/locklab/internal/results/report"
 	"github.com/locklab/locklab/internal/results/timeline"
+	"github.com/locklab/locklab/internal/results/verdict"
 	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
@@ -104,7 +105,7 @@ func (f timelineFile) write(format report.Format, view report.View) ([]byte, err
 		notes = append(notes, report.Host(f.Host))
 	}
 	for _, w := range f.Warnings {
-		notes = append(notes, doc.Noted("warning ("+string(w.Code)+")", theme.Caution, w.Text))
+		notes = append(notes, doc.Noted(verdict.LeadOf(w), theme.Caution, w.Text))
 	}
 	switch format {
 	case report.JSON:

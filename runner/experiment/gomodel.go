@@ -1,5 +1,7 @@
 package experiment
 
+import "time"
+
 // ModelledGo is the version of Go whose scheduler, sync and channels the simulator models.
 const ModelledGo = "go1.26"
 
@@ -21,6 +23,10 @@ func (j Job) modelWarnings() (w warnings) {
 	const fix = "real cores run Go's own"
 	switch version := j.GoModel(); {
 	case version == "":
+	case j.OnGoroutines() && j.UsesGoLocks() && j.Oversubscribed() && j.MeanHold() < time.Microsecond:
+		w.add(WarnGoModel, SeverityCaution, 0, "Go's scheduler and locks are a model of "+version+
+			", which has been off by up to 3.5× with so short a hold and more goroutines than CPUs",
+			"confirm the order on real cores")
 	case j.OnGoroutines():
 		w.add(WarnGoModel, SeverityNote, 0, "Go's scheduler and locks are a model of "+version, fix)
 	default:

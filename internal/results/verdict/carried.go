@@ -64,7 +64,8 @@ func tailExtremes(a arrange.Set, lock arrange.Entries) doc.Notes {
 // usualTail is the median round's p99 response, which one stall of the machine cannot move.
 // It is infinite unless the lock served the requests.
 func usualTail(e arrange.Entry) float64 {
-	if e.Result == nil || OutcomeOf(e.Result) != Ran || len(e.RoundTails) == 0 || e.IsOverloaded() || shedsLoad(e.Result) {
+	wasMeasured := e.Result != nil && OutcomeOf(e.Result) == Ran && len(e.RoundTails) > 0
+	if !wasMeasured || e.IsOverloaded() || shedsLoad(e.Result) {
 		return math.Inf(1)
 	}
 	return stats.Median(e.RoundTails)

@@ -40,7 +40,8 @@ func DifferenceOf(base, other *experiment.Result) (d Difference, applies bool) {
 		return d, false
 	}
 	// The tail of a lock that is overloaded says how long the round was. Its throughput is its own.
-	if base.Response != nil && other.Response != nil && !(isOverloaded(base) && isOverloaded(other)) {
+	bothOverloaded := isOverloaded(base) && isOverloaded(other)
+	if base.Response != nil && other.Response != nil && !bothOverloaded {
 		return differenceOfTails(base, other), true
 	}
 	d.Change = *other.OpsPerSec / *base.OpsPerSec - 1

@@ -35,8 +35,9 @@ func (m Medium) fewSlices(a arrange.Set) Remarks {
 	if len(doubtful) == 0 {
 		return nil
 	}
-	sentence := "the unfairness of " + doubtful.Names() + " may be that of Go's scheduler, since a round is too short " +
-		"to give each goroutine 10 ms; a longer " + m.setting(experiment.SettingDuration, "") + " tells them apart"
+	sentence := "the unfairness of " + doubtful.Names() + " may be that of Go's scheduler, " +
+		"since a round is too short to give each goroutine 10 ms; " +
+		"a longer " + m.setting(experiment.SettingDuration, "") + " tells them apart"
 	note := doc.Noted("note (goroutines)", theme.Caution, sentence)
 	return Remarks{{Note: note, Brief: "Unfairness may be the scheduler's"}}
 }

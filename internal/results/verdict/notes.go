@@ -208,10 +208,7 @@ func (m Medium) warnings(a arrange.Set) (all Remarks) {
 	const mostOfACode = 12
 	said := map[experiment.WarningCode]int{}
 	for _, kind := range kinds {
-		lead := "warning (" + string(kind.code) + ")"
-		if kind.severity == experiment.SeverityNote {
-			lead = "note (" + string(kind.code) + ")"
-		}
+		lead := LeadOf(cases[kind][0].Warning)
 		remark := Remark{
 			Brief: cmp.Or(onScreen[kind.code].brief, "There is a note on your lock"),
 			Grave: kind.severity == experiment.SeveritySerious,
@@ -228,6 +225,14 @@ func (m Medium) warnings(a arrange.Set) (all Remarks) {
 		all = append(all, remark)
 	}
 	return all
+}
+
+// LeadOf returns the words before a warning's text.
+func LeadOf(w experiment.Warning) string {
+	if w.Severity == experiment.SeverityNote {
+		return "note (" + string(w.Code) + ")"
+	}
+	return "warning (" + string(w.Code) + ")"
 }
 
 func (m Medium) worstOf(a arrange.Set, all []warned, measured int) string {

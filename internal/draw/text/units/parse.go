@@ -134,7 +134,7 @@ func ParseShare(text string) (float64, error) {
 	return share, err
 }
 
-var rateParts = regexp.MustCompile(`(?is)^(.*?)(?:e\+?([0-9]))?[\s\p{Zs}]*([kmg]?)(?:/s)?$`)
+var rateParts = regexp.MustCompile(`(?is)^(.*?)(?:e\+?0?([0-9]))?[\s\p{Zs}]*([kmg]?)(?:/s)?$`)
 
 // ParseRate reads a whole number of events a second, such as 800, 500k, 1.5M/s or 2e6.
 func ParseRate(text string) (int64, error) {

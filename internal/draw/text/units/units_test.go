@@ -109,7 +109,7 @@ func TestRatesAndSharesRoundTrip(t *testing.T) {
 }
 
 func TestParseRate(t *testing.T) {
-	for text, want := range map[string]int64{"800": 800, "500K": 500_000, "1.5 M/s": 1_500_000, "2e6": 2_000_000} {
+	for text, want := range map[string]int64{"800": 800, "500K": 500_000, "1.5 M/s": 1_500_000, "2e+06": 2_000_000} {
 		if got, err := ParseRate(text); got != want || err != nil {
 			t.Errorf("%q gave %d, %v; want %d", text, got, err, want)
 		}
