@@ -6,7 +6,7 @@ import (
 )
 
 // BenchmarkSettings gives what each setting adds to one thread's operation, in
-// nanoseconds, from real rounds in alternation. Give it -benchtime 101x.
+// nanoseconds, from real rounds in alternation. Give it -benchtime 61x.
 func BenchmarkSettings(b *testing.B) {
 	host, release := forManyRounds(local(b))
 	defer release()
