@@ -176,6 +176,7 @@ func TestASenselessLoadIsSkippedWithItsReason(t *testing.T) {
 		"mcs scheduler=goroutines place=compact":             "cannot be pinned",
 		"mcs vary=exp hold=0 think=0":                        "needs a hold or a think",
 		"rwmutex threads=2 readers=2 spike=1us@1%":           "every thread is a reader",
+		"filter scheduler=goroutines threads=5000":           "n² steps",
 		"futex scheduler=goroutines threads=20000":           "keeps a thread for each goroutine",
 		"mutex scheduler=goroutines threads=90000 stripes=4": "use fewer stripes",
 	} {

@@ -130,6 +130,9 @@ func (t target) seat(spec experiment.Spec, longest *[]topology.Seat) (job experi
 	return job, nil
 }
 
+// quadraticLock would need minutes for one acquisition among the most goroutines.
+const quadraticLock = "filter"
+
 // mostSleepersInKernel leaves some threads to Go's runtime.
 const mostSleepersInKernel = 9900
 
@@ -155,6 +158,9 @@ func (t target) complete(spec experiment.Spec, seated experiment.Job) experiment
 	case spec.Entry().SleepsInKernel && job.Roams() && job.Threads > mostSleepersInKernel:
 		job.Skip = fmt.Sprintf("%s keeps a thread for each goroutine that waits, and Go ends a program at 10,000 "+
 			"threads; it takes at most %d goroutines", job.Lock, mostSleepersInKernel)
+	case job.Lock == quadraticLock && job.Threads > experiment.MaxThreads:
+		job.Skip = fmt.Sprintf("one acquisition of %s takes n² steps, so it takes at most %d goroutines",
+			job.Lock, experiment.MaxThreads)
 	case job.Readers > job.Threads:
 		job.Skip = fmt.Sprintf("%d readers need at least as many threads, not %d", job.Readers, job.Threads)
 	case job.WhyUnfit() != "":
