@@ -159,7 +159,7 @@ func TestLongAUsersLockRunsOnRealCores(t *testing.T) {
 	race(exitDone, "STALLED", d.edit("for {\n}"))
 	race(exitFailed, "mylock.go:22 panics: nil pointer", d.edit("l = nil\nl.held.Load()\nl.held.Store(true)"))
 	race(exitFailed, "mylock.go:21 panics: no", d.edit(`panic("no")`), "--threads", "1")
-	race(exitDone, "not pinned", d.write("a_test.go", `package main
+	race(exitDone, "runs on goroutines", d.write("a_test.go", `package main
 		import ("fmt"; "runtime"; "sync/atomic"; "time"; _ "unsafe")
 		type L struct{ n atomic.Int32 }
 		//go:linkname procyield runtime.procyield
