@@ -47,6 +47,12 @@ func TestSSH(t *testing.T) {
 		s.awaitProcesses(t, none)
 	})
 
+	t.Run("every setting of the load", func(t *testing.T) {
+		got := clitest.Finish(t, s.command(t, s.program, everyLoad+"--ssh direct"))
+		wantResponsesAndReads(t, got.Stdout)
+		s.awaitProcesses(t, none)
+	})
+
 	t.Run("a missing or mismatched binary", func(t *testing.T) {
 		for program, want := range map[string]string{
 			s.path("absent"): "was not found there",

@@ -172,10 +172,16 @@ func TestLongSlurm(t *testing.T) {
 	})
 }
 
-func TestEveryLoadReachesAnotherHost(t *testing.T) {
-	const load = "compare mutex --goroutines 8 --vary exp --spike 5us@1% --skew 1.2 --stripes 4 --reads 49.5 " +
-		"--rate 50k --duration 30ms --repeat 1 --format json --via env --remote-path "
-	result := decodeOutput[struct{ Results []jsonObject }](t, succeed(t, load+clitest.Binary(t))).Results[0]
+const everyLoad = "compare mutex --goroutines 8 --vary exp --spike 5us@1% --skew 1.2 --stripes 4 --reads 49.5 " +
+	"--rate 50k --duration 30ms --repeat 1 --format json "
+
+func wantResponsesAndReads(t *testing.T, output string) {
+	t.Helper()
+	result := decodeOutput[struct{ Results []jsonObject }](t, output).Results[0]
 	wantFields(t, decodeOutput[jsonObject](t, string(result["response_ns"])), "mean p50 p99 p999 max")
 	wantFields(t, decodeOutput[jsonObject](t, string(result["read_side"])), "ops_per_sec")
+}
+
+func TestEveryLoadReachesAnotherHost(t *testing.T) {
+	wantResponsesAndReads(t, succeed(t, everyLoad+"--via env --remote-path "+clitest.Binary(t)))
 }

@@ -15,7 +15,7 @@ import (
 const rateWidth = len("9.12 M/s")
 
 // rate is the throughput, or else what became of the lock.
-func (t *lockRun) rate() string {
+func (t *lockRun) rate(e arrange.Entry) string {
 	switch outcome := verdict.OutcomeOf(&t.result); {
 	case outcome.Role() == theme.Bad:
 		return (theme.Bad | theme.Strong | theme.Marked).Paint(string(outcome))
@@ -25,7 +25,7 @@ func (t *lockRun) rate() string {
 		return theme.Faint.Paint(string(outcome))
 	case !t.measured():
 		return theme.Faint.Paint("…")
-	case (arrange.Entry{Result: &t.result}).IsOverloaded():
+	case e.IsOverloaded():
 		return (theme.Caution | theme.Strong).Paint(t.figure(metric.Throughput))
 	}
 	return theme.Strong.Paint(t.figure(metric.Throughput))
@@ -91,7 +91,8 @@ func (l *Lab) locksPanel(rows, width, height int) []string {
 		if i == l.focus {
 			marker = theme.Selected.Paint("▸ ")
 		}
-		lines := []string{marker + text.Fit(names[i], nameWidth) + " " + text.Right(t.rate(), rateWidth)}
+		rate := text.Right(t.rate(l.point().Entries[i]), rateWidth)
+		lines := []string{marker + text.Fit(names[i], nameWidth) + " " + rate}
 		for _, side := range t.stacked(labelWidth-4, "read_side.ops_per_sec", metric.Writes) {
 			lines = append(lines, "    "+side)
 		}
