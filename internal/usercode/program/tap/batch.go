@@ -1,0 +1,68 @@
+// Package tap is locklab's side of the memory that it shares with recorded programs. It beats the
+// clock that they read, and collects what they write.
+package tap
+
+import (
+	"time"
+
+	"github.com/locklab/locklab/internal/usercode/profile"
+	"github.com/locklab/locklab/internal/usercode/program/layout"
+)
+
+// Batch is all that was recorded since the one before. It is plain data, so that it can cross to another
+// process or computer. Its instants are nanoseconds of that computer's monotonic clock.
+type Batch struct {
+	Now int64
+	// Recorded is the time so far in which some recorded process ran.
+	Recorded time.Duration
+	// Processes has those that run, and those that have ended since the last batch.
+	Processes []Process
+	Symbols   []Symbol
+	// Events has the process's number in Sequence. Asked and Got are filled in for those that were not timed.
+	Events Events
+	// These count from the start: events that found no room, and processes that found none.
+	Dropped uint64
+	Refused int
+	// OwnCPU is the CPU time that the process of the tap has used.
+	OwnCPU time.Duration
+}
+
+// Process is one run of a recorded program. Its figures count from its start.
+type Process struct {
+	Number     int // unlike the PID, it is never used again
+	PID        int
+	Ended      bool
+	GoVersion  string
+	Processors int
+	Race       bool
+	CPU        time.Duration
+	// The nanoseconds that the recorder adds to each acquisition, and to each that it times.
+	AcquisitionCost, SampleCost float64
+	// What it measures for a wait, a hold and a think with nothing in them.
+	EmptyWait, EmptyHold, EmptyThink time.Duration
+	// Counts has the acquisitions of each site.
+	Counts map[uint64]uint64
+	// Open has the long waits that have not ended, and the holds that they wait for.
+	Open []Open
+}
+
+// Open is a wait or a hold that goes on.
+type Open struct {
+	Lock, Site uint64
+	Flags      layout.Flags
+	Holding    bool
+	Goroutines int
+	// How long the oldest has lasted, and all of them together.
+	Longest, Total time.Duration
+}
+
+// Symbol gives the frames of a site, or of a stack that leads to it.
+type Symbol struct {
+	Process int
+	Site    uint64
+	Stack   uint32
+	Frames  []profile.Frame
+}
+
+// Events are many events.
+type Events []layout.Event
