@@ -1,0 +1,32 @@
+//go:build outside
+
+package main
+
+import "sync"
+
+// Table keeps the routes of every host.
+type Table struct {
+	mu     sync.RWMutex
+	routes map[string][]Route
+}
+
+// NewTable returns a table that already holds the given routes.
+func NewTable(initial map[string][]Route) *Table {
+	return &Table{routes: initial}
+}
+
+// Lookup returns the backend for a request.
+// The prefixes are matched outside the lock. That is safe because a slice of routes is replaced, never changed.
+func (t *Table) Lookup(host, path string) string {
+	t.mu.RLock()
+	routes := t.routes[host]
+	t.mu.RUnlock()
+	return match(routes, path)
+}
+
+// Replace sets all routes of a host.
+func (t *Table) Replace(host string, routes []Route) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.routes[host] = routes
+}

@@ -1,0 +1,34 @@
+//go:build outside
+
+package main
+
+import (
+	"crypto/sha256"
+	"sync"
+)
+
+// Receipts remembers the last receipt of each customer.
+type Receipts struct {
+	mu   sync.Mutex
+	last map[int]string
+}
+
+// NewReceipts returns an empty set of receipts.
+func NewReceipts() *Receipts {
+	return &Receipts{last: map[int]string{}}
+}
+
+// Record replaces the customer's receipt. The text is formatted outside the lock.
+func (r *Receipts) Record(customer, cents int, digest [sha256.Size]byte) {
+	receipt := describe(cents, digest)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.last[customer] = receipt
+}
+
+// Last returns the customer's receipt, or an empty string.
+func (r *Receipts) Last(customer int) string {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.last[customer]
+}
