@@ -51,7 +51,8 @@ type Cost struct {
 	// The program measures both as it starts.
 	Acquisition float64 `json:"acquisition_ns"`
 	Sample      float64 `json:"sample_ns"`
-	// Share is the sum of those, and of locklab's own CPU time on that host, over the program's CPU time.
+	// Share estimates the throughput that the program lost. It is the sum of those over the program's CPU time,
+	// and the share of the program's CPUs that locklab itself used.
 	Share float64 `json:"share"`
 }
 

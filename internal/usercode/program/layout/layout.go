@@ -14,14 +14,14 @@ const Marker = "locklab recorder, layout 1."
 // The sizes of the tables.
 const (
 	Processes    = 64      // at one time
-	EventSlots   = 1 << 16 // in the ring
-	SymbolSlots  = 1 << 13 // in the ring
+	EventSlots   = 1 << 15 // in the ring
+	SymbolSlots  = 1 << 12 // in the ring
 	Counters     = 1 << 16 // of one process: one for each call site on each P
-	Goroutines   = 1 << 17 // of one process; any more are recorded, but their unended waits are not seen
+	Goroutines   = 1 << 16 // of one process; any more are recorded, but their unended waits are not seen
 	Nesting      = 4       // the holds of one goroutine that are watched for their length
 	SymbolBytes  = 2024
-	HeaderBytes  = 32 << 20
-	RegionBytes  = 48 << 20
+	HeaderBytes  = 16 << 20
+	RegionBytes  = 28 << 20
 	StackFrames  = 12
 	LongTicks    = 2 // a wait or a hold that lasts so many ticks is long, and is seen whether timed or not
 	VersionBytes = 32
@@ -33,8 +33,8 @@ type Header struct {
 	Tick     uint32 // about every millisecond
 	Epoch    uint32 // a new one starts a stretch of timeline at every site
 	Traced   uint32 // the acquisitions in such a stretch
-	Interval uint32 // the nanoseconds to aim for between two samples of one site on one P
-	_        [112]byte
+	Interval uint32 // the nanoseconds to aim for between two samples of one site on one P; 0 to take none
+	Marker   [112]byte
 
 	EventRing  Ring
 	SymbolRing Ring
@@ -105,21 +105,23 @@ type Goroutine struct {
 	Phase Phase
 	// Entered is the tick at which the present call of Lock or Unlock began.
 	Entered uint32
-	Flags   Flags // Thinking, or 0
-	Holds   [Nesting]Hold
+	// Flags has Thinking, and says whether the present call is Timed or ends a LongHold.
+	Flags Flags
+	Holds [Nesting]Hold
 
-	ID uint64
 	// These count ticks outside the calls of Lock and Unlock, up to the tick Since.
 	Working, Asleep uint32
 	Since           uint32
-	Syscall         uint32 // the tick at which the latest system call began
+	Syscall         uint32 // the tick at which its system call began, or 0
 	OffCPU          int64  // when it stopped running, if it holds a lock
+	Released        int64  // when the hold ended that it has yet to report
 
 	// These describe the release that a timed think began at.
 	ThinkFrom            int64
 	ThinkLock, ThinkSite uintptr
 	ThinkWeight          uint32
 	ThinkLeft            uint32 // acquisitions of other locks, before the think is given up
+	_                    [16]byte
 }
 
 // Phase says whether a goroutine is inside the code of a lock.
@@ -154,6 +156,7 @@ type Flags uint32
 const (
 	OfRWMutex Flags = 1 << iota
 	Reader
+	Tried // by TryLock or TryRLock
 	Timed
 	Contended
 	LongWait
@@ -164,8 +167,9 @@ const (
 	Traces     // it belongs to a stretch of timeline
 	LastTraced // it ends that stretch, at its site
 	Thinking
-	// ReadersShift is the place of the number of readers that were inside.
-	ReadersShift = 16
+	// Above those lie four bits of the epoch, and the number of readers that were inside at the release.
+	EpochShift, EpochMask = 12, 0xf
+	ReadersShift          = 16
 )
 
 // EventKind says what an Event reports.

@@ -4,6 +4,7 @@ package tap
 
 import (
 	"time"
+	"unsafe"
 
 	"github.com/locklab/locklab/internal/usercode/profile"
 	"github.com/locklab/locklab/internal/usercode/program/layout"
@@ -36,12 +37,15 @@ type Process struct {
 	Processors int
 	Race       bool
 	CPU        time.Duration
+	// Delayed is the time for which its threads were ready to run and the kernel ran others, out of Watched.
+	Delayed, Watched time.Duration
 	// The nanoseconds that the recorder adds to each acquisition, and to each that it times.
 	AcquisitionCost, SampleCost float64
 	// What it measures for a wait, a hold and a think with nothing in them.
 	EmptyWait, EmptyHold, EmptyThink time.Duration
 	// Counts has the acquisitions of each site.
 	Counts map[uint64]uint64
+	IsFull bool // it has more sites than counters
 	// Open has the long waits that have not ended, and the holds that they wait for.
 	Open []Open
 }
@@ -64,5 +68,22 @@ type Symbol struct {
 	Frames  []profile.Frame
 }
 
-// Events are many events.
+// Events cross a stream as the bytes that they are, which takes a tenth of the time that gob would.
+// Every computer that locklab runs on has the same byte order.
 type Events []layout.Event
+
+const eventBytes = int(unsafe.Sizeof(layout.Event{}))
+
+func (e Events) bytes() []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(e))), len(e)*eventBytes)
+}
+
+// GobEncode returns the events' memory.
+func (e Events) GobEncode() ([]byte, error) { return e.bytes(), nil }
+
+// GobDecode reads what GobEncode wrote.
+func (e *Events) GobDecode(data []byte) error {
+	*e = make(Events, len(data)/eventBytes)
+	copy(e.bytes(), data)
+	return nil
+}
