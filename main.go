@@ -24,6 +24,8 @@ import (
 //go:embed internal/system/files/textfile internal/system/files/tomlfile internal/system/process internal/system/rebuild
 //go:embed internal/usercode/*.go internal/usercode/load/*.go
 //go:embed internal/usercode/load/_stubs/*.go internal/usercode/native
+//go:embed internal/usercode/profile/*.go internal/usercode/program/layout/*.go
+//go:embed internal/usercode/program/tap/*.go internal/usercode/program/keeper/*.go
 var source embed.FS
 
 func main() {

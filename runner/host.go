@@ -15,6 +15,7 @@ import (
 
 	"github.com/locklab/locklab/internal/mem"
 	"github.com/locklab/locklab/internal/system/process"
+	"github.com/locklab/locklab/internal/usercode/program/keeper"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/internal/remote"
 	"github.com/locklab/locklab/runner/internal/version"
@@ -41,6 +42,7 @@ type Host interface {
 // Then it runs its jobs and exits.
 func ServeIfWorker() {
 	worker.ServeIfAsked()
+	keeper.ServeIfAsked()
 	if !remote.IsAgent() {
 		return
 	}
