@@ -13,6 +13,7 @@ import (
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/mem"
 	"github.com/locklab/locklab/internal/results/arrange"
+	"github.com/locklab/locklab/internal/usercode/profile"
 	"github.com/locklab/locklab/presets/internal/expr"
 	"github.com/locklab/locklab/presets/internal/load"
 	"github.com/locklab/locklab/runner"
@@ -161,6 +162,13 @@ func (f fitter) fitAll(plans []experiment.Plan, s load.Setup) (fitted []experime
 // fit applies the overrides, and settles the CPUs and the numbers of threads.
 func (f fitter) fit(plan experiment.Plan, s load.Setup) (experiment.Plan, error) {
 	forRealCores := !plan.Base.Machine.Simulated()
+	if like, given := f.overrides[experiment.SettingLike]; given {
+		written := plan
+		isWritten := func(setting experiment.Setting) bool { return !profile.IsImplied(written, setting) }
+		if err := profile.Choose(&plan, like, isWritten); err != nil {
+			return plan, err
+		}
+	}
 	for name, text := range f.overrides {
 		onlyReal := name == experiment.SettingDuration || name == experiment.SettingCPUs ||
 			name == experiment.SettingMachine

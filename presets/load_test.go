@@ -65,6 +65,7 @@ func TestTheSampleRunsWithEveryKey(t *testing.T) {
 		"needs 16 CPUs, and this machine has 2 CPUs", "On SIMULATED small-machine.toml", "Cannot tell on this machine",
 		"(Simulated figures.) It was 3.00× as fast.", "That was 4 threads, in {braces}.",
 		"while serving != mine { pause }",
+		"It was profile.json:Cache.mu, with a hold of 1µs, a think of 650ns and 200 goroutines.",
 		"A thousand take", "DEADLOCK", "Shown in the simulator", "locklab trace aba", "locklab ttas ticket --threads 3")
 }
 

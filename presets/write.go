@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/usercode/profile"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim"
 )
@@ -27,11 +28,15 @@ func FromPlan(plan experiment.Plan, path string) ([]byte, error) {
 	text := fmt.Appendf(nil, "title = %s\nlocks = [%s]\n", quoted(title), strings.Join(labels, ", "))
 	for _, setting := range experiment.Table() {
 		value := plan.Get(setting)
-		if value == setting.Get(experiment.Defaults()) {
+		if profile.IsImplied(plan, setting) {
 			continue
 		}
 		if setting.Name == experiment.SettingMachine {
 			value = machineFrom(filepath.Dir(path), value)
+		}
+		if setting.Name == experiment.SettingLike {
+			file, _ := profile.Split(plan.Base.Like)
+			value = machineFrom(filepath.Dir(path), file) + strings.TrimPrefix(value, file)
 		}
 		if _, notNumber := strconv.Atoi(value); notNumber != nil {
 			value = quoted(value)

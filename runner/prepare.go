@@ -60,11 +60,13 @@ func Prepare(host Host, specs ...experiment.Spec) ([]experiment.Job, error) {
 	}
 	layouts := map[seating]experiment.Job{}
 	var longest []topology.Seat
+	replays := newReplays(host)
 
 	jobs := make([]experiment.Job, len(specs))
 	for i, spec := range specs {
 		spec.Settings = spelledOut(spec.Settings)
-		err := spec.Validate()
+		cuts, err := replays.fit(&spec.Settings)
+		err = cmp.Or(err, spec.Validate())
 		if _, known := targets[spec.Machine]; err == nil && !known {
 			targets[spec.Machine], err = targetOf(host, spec.Machine)
 		}
@@ -78,6 +80,9 @@ func Prepare(host Host, specs ...experiment.Spec) ([]experiment.Job, error) {
 		}
 		job := layouts[key]
 		spec.Threads, spec.CPUs, spec.Place = job.Threads, job.CPUs, job.Place
+		if job.Replay, err = replays.tableFor(spec.Settings, cuts); err != nil {
+			return nil, err
+		}
 		jobs[i] = t.complete(spec, job)
 	}
 	return jobs, nil
@@ -147,7 +152,7 @@ func mostStripeParts(s experiment.Settings) int {
 func (t target) complete(spec experiment.Spec, seated experiment.Job) experiment.Job {
 	job := t.choose(experiment.Job{
 		Spec: spec, Name: spec.Label(), Layout: seated.Layout, PinFailure: seated.PinFailure, Speeds: seated.Speeds,
-		StaleFiles: rebuild.Stale(),
+		Replay: seated.Replay, StaleFiles: rebuild.Stale(),
 	})
 	switch most := spec.Entry().MaxThreads; {
 	case most != 0 && job.Threads > most:

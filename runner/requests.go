@@ -53,6 +53,10 @@ func (r *Rounds) requestWarnings(result experiment.Result) []experiment.Warning 
 // mostWithoutALock is the rate that the threads could serve if none ever waited.
 func mostWithoutALock(job experiment.Job) float64 {
 	running := min(job.Threads, len(job.CPUsInUse()))
+	if job.Replay != nil {
+		means := job.Replay.Means()
+		return 1e9 * min(float64(running)/means.Busy, float64(job.Threads)/(means.Busy+means.Asleep))
+	}
 	return float64(running) / (job.MeanHold() + job.Think).Seconds()
 }
 

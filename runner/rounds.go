@@ -126,6 +126,7 @@ func (r *Rounds) resultIn(around *surroundings) experiment.Result {
 		NoLock:    !job.Kind().IsLock,
 		Simulated: job.Machine.Simulated(),
 		ModelOf:   job.GoModel(),
+		Replay:    replayed(job),
 		Status:    r.status(),
 		Reason:    job.Skip,
 		Rounds:    append([]float64{}, r.rates...),
@@ -192,7 +193,7 @@ func (r *Rounds) status() experiment.Status {
 func (r *Rounds) warnings(result experiment.Result) []experiment.Warning {
 	return slices.Concat(
 		r.requestWarnings(result), r.unstable(result), r.tooShort(result), r.fewSpikes(result),
-		r.inexactBusywork(result))
+		r.fewPauses(result), r.inexactBusywork(result))
 }
 
 func warning(
@@ -232,7 +233,7 @@ func (r *Rounds) unstable(result experiment.Result) []experiment.Warning {
 
 func (r *Rounds) tooShort(result experiment.Result) []experiment.Warning {
 	rounds := len(r.rates)
-	isSlowByDesign := r.job.Hold+r.job.Think > r.job.Duration/fewestAcquisitions
+	isSlowByDesign := r.job.Hold+r.job.Think+longPause(r.job) > r.job.Duration/fewestAcquisitions
 	switch each := *result.Acquisitions / uint64(rounds); {
 	case r.cutShort > 0:
 		return warning(experiment.WarnShortRounds, experiment.SeverityNote, float64(r.cutShort)/float64(rounds),

@@ -10,7 +10,8 @@ import (
 // for: attempts that give up, among more threads than CPUs.
 func wantsScott(job experiment.Job) bool {
 	return job.Skip == "" && job.Workload == experiment.WorkloadCounter && job.GivesUp() &&
-		!job.OnGoroutines() && !job.HasRate() && !job.IsUneven() && job.Oversubscribed() && len(job.CPUsInUse()) > 1
+		!job.OnGoroutines() && !job.HasRate() && !job.IsUneven() && job.Like == "" &&
+		job.Oversubscribed() && len(job.CPUsInUse()) > 1
 }
 
 // referenceRounds is the number of rounds that estimateScott runs.

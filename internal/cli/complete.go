@@ -7,6 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/usercode/profile"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim"
@@ -43,12 +45,18 @@ func completeLocks(_ *cobra.Command, _ []string, typed string) ([]string, cobra.
 }
 
 func completeSetting(setting experiment.Setting, lists bool) cobra.CompletionFunc {
-	return func(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
+	return func(cmd *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
 		offers := setting.Usual()
 		if setting.Name == experiment.SettingMachine {
 			for _, name := range sim.Names() {
 				offers = append(offers, string(name))
 			}
+		}
+		if setting.Name == experiment.SettingOutside {
+			offers = append(offers, recordedSites(cmd)...)
+		}
+		if setting.Name == experiment.SettingLike {
+			return completeLike(typed)
 		}
 		if lists && setting.Sweeps {
 			settled := typed[:strings.LastIndex(typed, ",")+1]
@@ -62,6 +70,33 @@ func completeSetting(setting experiment.Setting, lists bool) cobra.CompletionFun
 		}
 		return offers, cobra.ShellCompDirectiveNoFileComp | cobra.ShellCompDirectiveKeepOrder
 	}
+}
+
+// completeLike offers files, and after a colon the locks of the profile.
+func completeLike(typed string) ([]string, cobra.ShellCompDirective) {
+	file, _ := profile.Split(experiment.Like(typed))
+	if file == typed {
+		return nil, cobra.ShellCompDirectiveDefault
+	}
+	recorded, _ := profile.Find(experiment.Like(file)) // a bad file has no locks
+	var offers []string
+	for _, lock := range recorded.Profile.Locks {
+		offers = append(offers, file+":"+words.Line(lock.Name))
+	}
+	return startingWith(typed, offers), cobra.ShellCompDirectiveNoFileComp | cobra.ShellCompDirectiveKeepOrder
+}
+
+// recordedSites returns those of the lock that the command line names so far.
+func recordedSites(cmd *cobra.Command) (sites []string) {
+	given := cmd.Flag(string(experiment.SettingLike)).Value.(*settingValue).given
+	if given == nil {
+		return nil
+	}
+	recorded, _ := profile.Find(experiment.Like(given[len(given)-1])) // a bad file has no sites
+	for _, site := range recorded.Lock.Sites {
+		sites = append(sites, words.Line(site.Site))
+	}
+	return sites
 }
 
 func startingWith(typed string, offers []string) []string {

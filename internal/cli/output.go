@@ -12,6 +12,7 @@ import (
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/results/report"
 	"github.com/locklab/locklab/internal/system/files"
+	"github.com/locklab/locklab/internal/usercode/profile"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -70,6 +71,10 @@ func isInput(cmd *cobra.Command, writingFlag, path string) bool {
 		case *settingValue:
 			if value.setting.Name == experiment.SettingMachine {
 				named = append(named, value.given...)
+			}
+			if value.setting.Name == experiment.SettingLike {
+				file, _ := profile.Split(experiment.Like(value.given[len(value.given)-1]))
+				named = append(named, file)
 			}
 		case pflag.SliceValue:
 			named = append(named, value.GetSlice()...)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/locklab/locklab/internal/draw/text/units"
 	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/usercode/profile"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -101,6 +102,9 @@ func (f *settingFlags) plan(lockArgs []string) (experiment.Plan, error) {
 
 // apply changes those settings of a plan whose flags were given.
 func (f *settingFlags) apply(plan *experiment.Plan) error {
+	if err := f.applyLike(plan); err != nil {
+		return err
+	}
 	for _, value := range f.values {
 		if err := f.applyOne(plan, string(value.setting.Name), value); err != nil {
 			return err
@@ -114,6 +118,19 @@ func (f *settingFlags) apply(plan *experiment.Plan) error {
 	}
 	plan.Base.Scheduler = experiment.SchedulerGoroutines
 	return f.applyOne(plan, goroutinesFlag, &f.goroutines)
+}
+
+// applyLike comes first, so that the other flags replace what was recorded.
+func (f *settingFlags) applyLike(plan *experiment.Plan) error {
+	for _, value := range f.values {
+		if value.setting.Name != experiment.SettingLike || value.given == nil {
+			continue
+		}
+		if err := profile.Choose(plan, value.given[len(value.given)-1], nil); err != nil {
+			return badUsage(fmt.Errorf("--%w", err))
+		}
+	}
+	return nil
 }
 
 // These are valid percentages that are seldom meant.

@@ -9,7 +9,7 @@ import (
 // a number of multiplications, and long work watches the clock.
 type Busywork struct {
 	steps   int
-	watched time.Duration // the time to watch the clock for
+	watched time.Duration // the time to watch the clock for, or diverted
 	length  time.Duration // as it was asked for
 
 	// These are of the machine.
@@ -17,9 +17,14 @@ type Busywork struct {
 	stepsPerUnit    int64         // in 1<<stepShift nanoseconds
 	reads           time.Duration // what reading the clock adds to watched
 	gap             time.Duration // the most that can pass between two readings on a CPU
+
+	instead func()
 }
 
-const stepShift = 20
+const (
+	stepShift               = 20
+	diverted  time.Duration = -1
+)
 
 // watchFrom is the length from which busywork watches the clock, which stays
 // right when the CPU changes speed. Below it a reading costs too much.
@@ -51,6 +56,9 @@ func (b *Busywork) Resize(length time.Duration) {
 		b.steps, b.watched = 0, length-b.reads
 	}
 }
+
+// Divert has the work call a function in its place, until the next Resize.
+func (b *Busywork) Divert(instead func()) { b.steps, b.watched, b.instead = 0, diverted, instead }
 
 // Length returns the time that the work is meant to take.
 func (b *Busywork) Length() time.Duration { return b.length }
@@ -87,6 +95,10 @@ func (b *Busywork) Watched() bool { return b.watched != 0 }
 
 // Watch is Do for long work.
 func (b *Busywork) Watch() {
+	if b.watched == diverted {
+		b.instead()
+		return
+	}
 	// Time spent preempted is not work done, so a long gap counts as a short one.
 	for left, last := b.watched, Now(); left > 0; {
 		now := Now()

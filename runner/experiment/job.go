@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/topology"
 )
 
@@ -11,7 +12,7 @@ import (
 // every thread has a seat. It is all that a worker is told.
 //
 // A Job crosses to another process, and perhaps to another computer. So it holds only data, and it carries
-// what that side could not look up: the text of a machine file, and the source of a user's lock.
+// what that side could not look up: the text of a machine file, the source of a user's lock, and a profile's table.
 type Job struct {
 	Spec
 	// Name is the lock as the user wrote it, since Spec now has every knob set.
@@ -32,6 +33,8 @@ type Job struct {
 	Groups [][]int
 	// Model is the description of a simulated machine.
 	Model []byte
+	// Replay is the lock that Like names, under these settings. It is nil without one.
+	Replay *usercode.Replay
 	// StaleFiles were edited between go generate and this build, so the generated code is not of them.
 	StaleFiles []string
 

@@ -48,6 +48,8 @@ type Vary string
 const (
 	VaryNone Vary = "none"
 	VaryExp  Vary = "exp" // by an exponential distribution
+	// VaryRecorded is by the distributions of the lock that Like names, scaled to the means.
+	VaryRecorded Vary = "recorded"
 )
 
 // Spike is a rare, long hold. The zero value is none.
@@ -109,7 +111,9 @@ func (s *Settings) SetReadPercent(percent float64) {
 }
 
 // IsUneven reports whether the holds differ from one attempt to the next.
-func (s Settings) IsUneven() bool { return s.Vary == VaryExp || s.Spike.Share > 0 }
+func (s Settings) IsUneven() bool {
+	return s.Vary == VaryExp || s.Vary == VaryRecorded || s.Spike.Share > 0
+}
 
 // MeanHold returns the mean time inside the lock, spikes included.
 func (s Settings) MeanHold() time.Duration {
@@ -165,7 +169,7 @@ func (s Settings) checkThreads() error {
 
 // whySenseless is empty unless a setting of the load contradicts another setting.
 func (s Settings) whySenseless() string {
-	for _, name := range []SettingName{SettingVary, SettingSpike, SettingSkew, SettingRate} {
+	for _, name := range []SettingName{SettingLike, SettingVary, SettingSpike, SettingSkew, SettingRate} {
 		setting, _ := LookupSetting(name) // the table has it
 		if !s.Workload.Heeds(name) && setting.Get(s) != setting.Get(Defaults()) {
 			return fmt.Sprintf("%s does not go with the %s workload, which %s; use the workload %s",
@@ -187,6 +191,7 @@ func (s Settings) whySenseless() string {
 
 // lacks says why a workload has no use for a setting.
 var lacks = map[SettingName]string{
+	SettingLike:  "has operations of its own",
 	SettingVary:  "has no hold or think time",
 	SettingSpike: "has no hold time",
 	SettingSkew:  "has no stripes",

@@ -60,8 +60,10 @@ type Result struct {
 	Simulated bool   `json:"simulated"`
 	// ModelOf is the version of Go that the simulator's model stood in for, if the figures depend on that.
 	ModelOf string `json:"model_of,omitempty"`
-	Status  Status `json:"status"`
-	Reason  string `json:"reason,omitempty"` // why it was skipped, or failed
+	// Replay is nil without Like.
+	Replay *Replayed `json:"replay,omitempty"`
+	Status Status    `json:"status"`
+	Reason string    `json:"reason,omitempty"` // why it was skipped, or failed
 	Figures
 	Rounds []float64 `json:"rounds"`
 	// RoundTails has each round's p99 response, if there is an arrival rate.

@@ -150,9 +150,11 @@ func text[T ~string](parse parser[T]) codec[T] {
 			}
 			return v, nil
 		},
-		func(v T) string { return string(v) },
+		asText[T],
 	}
 }
+
+func asText[T ~string](v T) string { return string(v) }
 
 // or adds a value that goes by a word.
 func (c codec[T]) or(special T, word string) codec[T] {
@@ -246,7 +248,7 @@ func choice[T ~string](name SettingName, summary string, field func(*Settings) *
 			}
 			return "", errors.New("is unknown" + words.DidYouMean(text, choices))
 		},
-		format: func(v T) string { return string(v) },
+		format: asText[T],
 	}
 	return Setting{Name: name, Summary: summary, Accepts: words.Or(choices)}.bind(cyclic(field, c, choices...))
 }

@@ -38,6 +38,8 @@ const (
 	SettingSpike     SettingName = "spike"
 	SettingSkew      SettingName = "skew"
 	SettingRate      SettingName = "rate"
+	SettingLike      SettingName = "like"
+	SettingOutside   SettingName = "outside"
 )
 
 // MaxThreads is the most threads that an experiment can have.
@@ -93,8 +95,8 @@ var table = sync.OnceValue(func() []Setting {
 			Accepts: busyworkAccepts,
 		}.bind(ordered(func(s *Settings) *time.Duration { return &s.Think },
 			duration[time.Duration](0, time.Second), busywork...)),
-		choice(SettingVary, "whether hold and think times are fixed, or drawn from an exponential distribution",
-			func(s *Settings) *Vary { return &s.Vary }, VaryNone, VaryExp).orDefault(),
+		choice(SettingVary, "whether hold and think times are fixed, exponentially distributed, or as in the profile",
+			func(s *Settings) *Vary { return &s.Vary }, VaryNone, VaryExp, VaryRecorded).orDefault(),
 		Setting{
 			Name: SettingSpike, Summary: "a long hold, and the share of attempts that make it, as writers",
 			Accepts: "none, or a time up to 1s and a percentage, such as 50us@0.2%",
@@ -107,6 +109,16 @@ var table = sync.OnceValue(func() []Setting {
 		}.bind(ordered(func(s *Settings) *ArrivalRate { return &s.ArrivalRate },
 			rate(1, 1e9).or(0, off),
 			0, 1e3, 2e3, 5e3, 10e3, 20e3, 50e3, 100e3, 200e3, 500e3, 1e6, 1.5e6, 2e6, 3e6, 5e6, 10e6, 20e6, 50e6)),
+		Setting{
+			Name: SettingLike, Summary: "a recorded lock to replay; it brings its goroutines, holds, thinks and reads",
+			Accepts: "none, a profile such as app.json, or one of its locks as in app.json:Cache.mu",
+		}.bind(cyclic(func(s *Settings) *Like { return &s.Like },
+			codec[Like]{parseLike, asText[Like]}.or("", off), "")),
+		Setting{
+			Name: SettingOutside, Sweeps: true, Summary: "a recorded call site whose work is moved out of the lock",
+			Accepts: "none, a site such as cache.go:57, or a part of its work as in cache.go:57@50%",
+		}.bind(cyclic(func(s *Settings) *Outside { return &s.Outside },
+			codec[Outside]{parseOutside, asText[Outside]}.or("", off), "")),
 		choice(SettingWorkload, "what the threads do", func(s *Settings) *Workload { return &s.Workload },
 			workloadNames()...),
 		Setting{
@@ -134,7 +146,7 @@ var table = sync.OnceValue(func() []Setting {
 			decimal(units.ParseDecimal, 10), 0, 0.5, 0.8, 1, 1.2, 1.5, 2, 3)),
 		choice(SettingWait, "whether a waiter keeps its CPU or offers it to others",
 			func(s *Settings) *Wait { return &s.Wait }, WaitSpin, WaitYield),
-		Setting{Name: SettingCPUs, Summary: "the CPUs to use", Accepts: "all, or a list such as 0-3,8"}.
+		Setting{Name: SettingCPUs, Summary: "the CPUs to use", Accepts: "all, a list such as 0-3,8, or recorded"}.
 			bind(cyclic(func(s *Settings) *CPUList { return &s.CPUs }, text(parseCPUList), AllCPUs)),
 		Setting{
 			Name: SettingMachine, Summary: "real cores, or a simulated machine",
@@ -158,8 +170,8 @@ var table = sync.OnceValue(func() []Setting {
 })
 
 func parseCPUList(text string) (CPUList, error) {
-	if strings.EqualFold(text, string(AllCPUs)) {
-		return AllCPUs, nil
+	if word := CPUList(strings.ToLower(text)); word == AllCPUs || word == RecordedCPUs {
+		return word, nil
 	}
 	set, err := topology.ParseCPUSet(text)
 	return CPUList(set.String()), err

@@ -96,7 +96,7 @@ func TestBadSettingsNameTheCauseAndTheFix(t *testing.T) {
 		{SettingRate, "0", "is too small"},
 		{SettingRate, "2G", "is too large"},
 		{SettingSkew, "NaN", "a Zipf exponent"},
-		{SettingVary, "normal", "none or exp"},
+		{SettingVary, "normal", "none, exp or recorded"},
 		{SettingLines, "1,2", "not a whole number"},
 		{SettingPlace, "scater", "did you mean scatter?"},
 		{SettingClusters, "0", "clusters: "},

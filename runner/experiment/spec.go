@@ -46,6 +46,8 @@ type Settings struct {
 	Spike         Spike       `json:"spike"`
 	Skew          float64     `json:"skew"` // the exponent of the keys' Zipf distribution
 	ArrivalRate   ArrivalRate `json:"rate"`
+	Like          Like        `json:"like"`
+	Outside       Outside     `json:"outside"`
 }
 
 // Defaults returns the settings that apply where the user says nothing.
@@ -92,7 +94,7 @@ func (s Spec) Validate() error {
 			return err
 		}
 	}
-	return s.checkThreads()
+	return cmp.Or(s.checkThreads(), s.checkReplay())
 }
 
 // Patience is how long an attempt waits before it gives up.
@@ -125,9 +127,13 @@ type CPUList string
 // AllCPUs stands for every CPU that the process may use.
 const AllCPUs CPUList = "all"
 
-// Set returns the CPUs, and nil for AllCPUs.
+// RecordedCPUs stands for as many CPUs as the program of Like had, on the computer that it ran on.
+// On any other machine it means AllCPUs.
+const RecordedCPUs CPUList = "recorded"
+
+// Set returns the CPUs. It returns nil for AllCPUs, and for RecordedCPUs, which Prepare spells out.
 func (l CPUList) Set() (topology.CPUSet, error) {
-	if l == AllCPUs {
+	if l == AllCPUs || l == RecordedCPUs {
 		return nil, nil
 	}
 	return topology.ParseCPUSet(string(l))

@@ -38,6 +38,7 @@ const (
 	warnUserLock       WarningCode = "own-lock"
 	WarnGoModel        WarningCode = "go-model"
 	warnStaleCode      WarningCode = "stale-code"
+	WarnReplay         WarningCode = "replay"
 )
 
 // Severity says how much a warning bears on the figures.
@@ -79,7 +80,7 @@ const (
 func (j Job) Warnings(c Conditions) []Warning {
 	all := slices.Concat(
 		j.BuildWarnings(), j.cpuWarnings(c), j.placementWarnings(c), clockWarnings(c), j.settingWarnings(),
-		j.modelWarnings())
+		j.modelWarnings(), j.replayWarnings())
 	return append([]Warning{}, all...)
 }
 

@@ -44,7 +44,7 @@ var workloads = []workloadRow{
 		name: WorkloadCounter, unit: "acquisitions", lock: guardsData,
 		heeds: []SettingName{
 			SettingHold, SettingLines, SettingThink, SettingPatience, SettingReads, SettingReaders, SettingStripes,
-			SettingVary, SettingSpike, SettingSkew, SettingRate,
+			SettingVary, SettingSpike, SettingSkew, SettingRate, SettingLike, SettingOutside,
 		},
 	},
 	{

@@ -42,7 +42,20 @@ func (m *model) defaultDuration(job experiment.Job) time.Duration {
 		perCPU := (job.Threads + cpus - 1) / cpus
 		duration = max(duration, m.kernel.slice*time.Duration(min(turns*perCPU, mostTurns)))
 	}
-	return duration
+	return max(duration, durationToReplay(job))
+}
+
+// durationToReplay is the time in which a round meets enough of a recorded lock's long holds and sleeps,
+// as far as so many attempts can be simulated. It is 0 for a job that replays nothing.
+func durationToReplay(job experiment.Job) time.Duration {
+	const pauses, operations, mostAttempts, longest = 16, 400, 150_000, 10 * time.Second
+	if job.Replay == nil {
+		return 0
+	}
+	cpus := len(job.CPUsInUse())
+	each := min(job.Replay.TimeEach(job.Threads, cpus), longest)
+	wanted := max(pauses*job.Replay.LongPause(job.Threads, cpus), operations*each)
+	return min(wanted, mostAttempts*each, longest).Round(time.Microsecond)
 }
 
 // durationToSample is the time in which a round meets enough spikes, and with a rate enough requests for
@@ -77,6 +90,13 @@ func requestsToSettle(job experiment.Job) float64 {
 	}
 	// The conversions keep CPUs with a fused multiply-add from rounding otherwise.
 	meanSquare := float64((1-job.Spike.Share)*usualSquare) + float64(job.Spike.Share*spike*spike)
+	if job.Replay != nil {
+		meanSquare = 0
+		for _, step := range job.Replay.Steps {
+			hold := float64(step.Hold.Length()) / mean
+			meanSquare += float64(step.Share * hold * hold)
+		}
+	}
 	idle := 1 - min(load, heaviestLoad)
 	return atNoLoad * meanSquare / (idle * idle)
 }

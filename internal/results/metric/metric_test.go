@@ -30,6 +30,8 @@ func leaves(t reflect.Type, path string) (paths []string) {
 
 func TestEveryNumberInTheJSONHasARowAndEveryRowANumber(t *testing.T) {
 	settings := append(leaves(reflect.TypeFor[experiment.Spec](), ""), "blocks.max") // which only numbers the rounds
+	// What a result keeps of its profile is not measured either.
+	settings = append(settings, leaves(reflect.TypeFor[experiment.Replayed](), "replay")...)
 	inJSON := slices.DeleteFunc(leaves(reflect.TypeFor[experiment.Result](), ""), func(path string) bool {
 		return slices.Contains(settings, path)
 	})

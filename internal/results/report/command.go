@@ -6,21 +6,22 @@ import (
 
 	"github.com/locklab/locklab/internal/draw/text/shell"
 	"github.com/locklab/locklab/internal/results/arrange"
+	"github.com/locklab/locklab/internal/usercode/profile"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim"
 )
 
 // CommandLine returns the command that repeats a plan, safe to paste into a
 // shell. The words, such as "compare" or "--ssh" and a host, follow "locklab".
-// Settings that have their defaults are left out.
+// Settings that have their defaults, or come with the recorded lock, are left out.
 func CommandLine(plan experiment.Plan, words ...string) string {
 	args := slices.Concat([]string{"locklab"}, words)
 	for _, lock := range plan.Locks {
 		args = append(args, lock.Own.PathOr(lock.Label()))
 	}
 	for _, setting := range experiment.Table() {
-		if value := plan.Get(setting); value != setting.Get(experiment.Defaults()) {
-			args = append(args, "--"+string(setting.Name), value)
+		if !profile.IsImplied(plan, setting) {
+			args = append(args, "--"+string(setting.Name), plan.Get(setting))
 		}
 	}
 	return shell.Join(shell.Quote, args)
@@ -41,18 +42,20 @@ func commandOf(source Source) string {
 				values = append(values, value)
 			}
 		}
-		if len(values) == 0 || len(values) > 1 && !setting.Sweeps || isLeftOut(setting, source, a.Points[0].Settings) {
+		if len(values) == 0 || len(values) > 1 && !setting.Sweeps {
 			continue
 		}
-		if list := strings.Join(values, ","); list != setting.Get(experiment.Defaults()) {
+		first, list := a.Points[0].Settings, strings.Join(values, ",")
+		if setting.Name == experiment.SettingCPUs && !usesSomeCPUs(source.Host, first) {
+			list = string(experiment.AllCPUs)
+		}
+		// The profile may be gone, so nothing is left to it.
+		mayBeRecorded := first.Like != "" && slices.Contains(profile.Adopted, setting.Name)
+		if mayBeRecorded || list != setting.Get(experiment.Defaults()) {
 			args = append(args, "--"+string(setting.Name), list)
 		}
 	}
 	return shell.Join(shell.Quote, args)
-}
-
-func isLeftOut(setting experiment.Setting, source Source, s experiment.Settings) bool {
-	return setting.Name == experiment.SettingCPUs && !usesSomeCPUs(source.Host, s)
 }
 
 // usesSomeCPUs reports whether the settings keep to a part of the machine.

@@ -137,17 +137,17 @@ func loadCarried(sweep arrange.Sweep) doc.Notes {
 	if sweep.Points[0].HasPatience() {
 		text += ", and at most 1% time out"
 	}
-	if isHeavy(sweep.Points[0].Settings) {
+	if isHeavy(sweep.Points[0].Entries[0].Result) {
 		text += ". Even the lowest rate is a heavy load, which makes that limit lax; add a lower one"
 	}
 	return doc.Notes{headline(lead, text+".")}
 }
 
 // isHeavy reports whether the holds alone keep a lock busy for most of the time.
-func isHeavy(s experiment.Settings) bool {
+func isHeavy(r *experiment.Result) bool {
 	const heavy = 0.5
-	writes := float64(s.ArrivalRate) * (1 - s.ReadPercent()/100) * slices.Max(s.StripeShares())
-	return writes*s.MeanHold().Seconds() > heavy
+	writes := float64(r.ArrivalRate) * (1 - r.ReadPercent()/100) * slices.Max(r.StripeShares())
+	return writes*r.MeanHold().Seconds() > heavy
 }
 
 // carriersIn returns the locks that carry most first. It leaves out those that did not finish, or that

@@ -67,5 +67,6 @@ var onScreen = map[experiment.WarningCode]struct{ brief, action string }{
 	experiment.WarnOverloaded:     {"Requests arrive faster than they are served", "lower rate"},
 	experiment.WarnIdleSkew:       {"Skew needs stripes", "raise stripes"},
 	experiment.WarnLateStart:      {"Waking up is much of the response time", ""},
+	experiment.WarnReplay:         {"The replay differs from the program", ""},
 	experiment.WarnMixedCores:     {"The cores differ in speed", "set cpus to the fastest"},
 }

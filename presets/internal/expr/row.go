@@ -85,6 +85,10 @@ func SettingText(setting experiment.Setting, s experiment.Settings) string {
 		return "simulated " + words.Line(filepath.Base(text))
 	case setting.Name == experiment.SettingMachine:
 		return "real cores"
+	case setting.Name == experiment.SettingLike:
+		return words.Line(filepath.Base(text))
+	case setting.Name == experiment.SettingOutside:
+		return words.Line(text)
 	case setting.Sweeps:
 		return strings.Replace(text, "us", "µs", 1)
 	}

@@ -53,6 +53,7 @@ type Suggestion struct {
 type loader struct {
 	folder     string // empty if there are no files to read
 	source     []byte
+	top        *tomlfile.Value
 	machines   map[string]bool // files that are known to be good
 	references int
 	userLocks  []experiment.LockChoice
@@ -96,7 +97,7 @@ func parse(path, folder string, source []byte) (*File, error) {
 	if err := file.Only(Keys()...); err != nil {
 		return nil, err
 	}
-	l := &loader{folder: folder, source: source, machines: map[string]bool{}}
+	l := &loader{folder: folder, source: source, top: file, machines: map[string]bool{}}
 	name := words.Line(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)))
 	p := &File{
 		Name:         name,

@@ -13,6 +13,7 @@ import (
 	"github.com/locklab/locklab/internal/system/files/tomlfile"
 	"github.com/locklab/locklab/internal/usercode"
 	ownload "github.com/locklab/locklab/internal/usercode/load"
+	"github.com/locklab/locklab/internal/usercode/profile"
 	"github.com/locklab/locklab/presets/internal/expr"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim"
@@ -81,6 +82,9 @@ func (l *loader) readPlan(table *tomlfile.Value, plan experiment.Plan) experimen
 	if v := table.Get("locks"); v != nil {
 		plan.Locks = l.locks(v)
 	}
+	if v := table.Get(string(experiment.SettingLike)); v != nil { // first, so that the other keys replace its settings
+		plan = l.like(v, plan)
+	}
 	for _, setting := range experiment.Table() {
 		v := table.Get(string(setting.Name))
 		if alias := table.Get(timeoutKey); alias != nil && setting.Name == experiment.SettingPatience {
@@ -90,7 +94,7 @@ func (l *loader) readPlan(table *tomlfile.Value, plan experiment.Plan) experimen
 			v = alias
 		}
 		switch {
-		case v == nil:
+		case v == nil, setting.Name == experiment.SettingLike:
 		case setting.Name == experiment.SettingMachine:
 			plan.Base.Machine = l.machine(v)
 		case v.Kind == tomlfile.List && !setting.Sweeps && setting.Name != experiment.SettingCPUs && len(v.Items) > 1:
@@ -108,6 +112,41 @@ func (l *loader) readPlan(table *tomlfile.Value, plan experiment.Plan) experimen
 		l.setList(&plan, experiment.SettingThreads, v)
 	}
 	return plan
+}
+
+// like returns plan with the settings of a recorded lock, but for those that the file has set already.
+func (l *loader) like(v *tomlfile.Value, plan experiment.Plan) experiment.Plan {
+	text := strings.TrimSpace(l.scalar(v))
+	if l.err == nil && !strings.EqualFold(text, "none") {
+		var err error
+		text, err = l.profileLock(text)
+		l.at(v, err)
+	}
+	if l.err != nil {
+		return plan
+	}
+	inherited := plan
+	l.at(v, profile.Choose(&plan, text, func(setting experiment.Setting) bool {
+		return l.top.Get(string(setting.Name)) != nil || !profile.IsImplied(inherited, setting)
+	}))
+	return plan
+}
+
+// profileLock reads FILE[:NAME], with the file's path from the preset's folder.
+func (l *loader) profileLock(text string) (string, error) {
+	like, err := l.pathOf(text)
+	if err != nil {
+		return "", err
+	}
+	file, _ := profile.Split(experiment.Like(like))
+	if info, err := os.Stat(file); err != nil || !info.Mode().IsRegular() {
+		return "", fmt.Errorf("there is no profile %s; its path starts from the preset's folder", words.Line(file))
+	}
+	if _, err := profile.Load(file); err != nil {
+		// The message may quote the file, which a stranger's preset must not be able to show.
+		return "", fmt.Errorf("%s is not a valid profile; 'locklab report FILE' says why", words.Line(file))
+	}
+	return like, nil
 }
 
 func (l *loader) setList(plan *experiment.Plan, name experiment.SettingName, v *tomlfile.Value) {

@@ -43,7 +43,7 @@ func startContenders(job experiment.Job) (*contenders, error) {
 		return nil, err
 	}
 	c := &contenders{job: job, run: run, probe: make(chan struct{}), start: make(chan struct{})}
-	c.sleeps = job.Entry().Parks || job.Workload.Sleeps() || job.Roams()
+	c.sleeps = job.Entry().Parks || job.Workload.Sleeps() || job.Roams() || job.Replay.Sleeps()
 	if job.Roams() {
 		return c, c.startGoroutines()
 	}
@@ -100,7 +100,7 @@ func (c *contenders) thread(seat topology.Seat, joined chan<- error) {
 	// Waking takes a while, and the first thread up must not have the lock to
 	// itself. So each one sleeps until all exist, then yields until all are awake.
 	lowerPriority(c.niceness())
-	if c.job.HasRate() {
+	if c.job.HasRate() || c.job.Replay.Sleeps() {
 		sharpenTimers()
 	}
 	releaseProcessor := func() {}

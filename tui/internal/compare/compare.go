@@ -217,7 +217,7 @@ const sweepRow = "sweep"
 func (c *screen) rows() []widget.Row {
 	choices, swept := []experiment.SettingName{"nothing"}, []string{}
 	for _, setting := range experiment.Table() {
-		if setting.Sweeps {
+		if setting.Sweeps && (setting.Name != experiment.SettingOutside || c.plan.Base.Like != "") {
 			choices = append(choices, setting.Name)
 		}
 	}

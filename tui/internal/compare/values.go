@@ -9,6 +9,7 @@ import (
 
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/tui/internal/session"
 )
 
 // sweeping returns the plan with one setting swept over telling values. Whatever it
@@ -28,6 +29,8 @@ func (c *screen) sweeping(plan experiment.Plan, name experiment.SettingName) exp
 		values = "0,50,90,99,100"
 	case experiment.SettingSkew:
 		values = "0,0.8,1,1.2,2"
+	case experiment.SettingOutside:
+		values = sitesOf(plan.Base.Like)
 	case experiment.SettingRate:
 		values = ratesFor(plan.Base, len(machine.CPUs))
 	case experiment.SettingThreads:
@@ -35,6 +38,17 @@ func (c *screen) sweeping(plan experiment.Plan, name experiment.SettingName) exp
 	}
 	_ = plan.Set(name, values) // "nothing" is no setting, and leaves the plan as it is
 	return plan
+}
+
+// sitesOf lists none, and the few sites that hold the lock longest.
+func sitesOf(like experiment.Like) string {
+	const mostValues = 5
+	values := []string{"none"}
+	all := session.Outsides(like)
+	for _, site := range all[1:min(len(all), mostValues)] {
+		values = append(values, string(site))
+	}
+	return strings.Join(values, ",")
 }
 
 // countsFor doubles the threads up to the number of CPUs. Goroutines go on to the lab's number, in longer steps.

@@ -18,6 +18,12 @@ func barOrder(given experiment.Settings) []experiment.SettingName {
 	order := []experiment.SettingName{
 		experiment.SettingThreads, experiment.SettingHold, experiment.SettingThink, experiment.SettingPatience,
 	}
+	if given.Like != "" { // these ask what would help the program
+		order = []experiment.SettingName{
+			experiment.SettingLike, experiment.SettingOutside, experiment.SettingStripes, experiment.SettingThreads,
+			experiment.SettingHold, experiment.SettingThink, experiment.SettingReads,
+		}
+	}
 	if given.HasRate() {
 		order = slices.Insert(order, 0, experiment.SettingRate)
 	}

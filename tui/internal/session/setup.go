@@ -3,11 +3,13 @@ package session
 import (
 	"cmp"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strconv"
 
 	"github.com/locklab/locklab/internal/draw/text/units"
 	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/usercode/profile"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim"
@@ -22,9 +24,22 @@ var openingLocks = []experiment.LockChoice{{Lock: "mcs"}, {Lock: "ttas"}, {Lock:
 func LabSetup(plan experiment.Plan) experiment.Plan {
 	setup := experiment.Plan{Locks: plan.Locks, Base: cmp.Or(plan.Base, experiment.Defaults())}
 	if len(setup.Locks) == 0 {
-		setup.Locks = openingLocks
+		setup.Locks = locksToOpenOn(setup.Base.Like)
 	}
 	return setup
+}
+
+// locksToOpenOn starts a replay with the program's own lock, and then what a Go program could use in its place.
+func locksToOpenOn(like experiment.Like) []experiment.LockChoice {
+	if like == "" {
+		return openingLocks
+	}
+	locks := []experiment.LockChoice{{Lock: "mutex"}, {Lock: "rwmutex"}, {Lock: "chan"}}
+	// An error shows when the jobs are made.
+	if recorded, _ := profile.Find(like); recorded.Lock.Kind == profile.RWMutex {
+		locks[0], locks[1] = locks[1], locks[0]
+	}
+	return locks
 }
 
 // JobsOf checks a plan against its machine.
@@ -65,7 +80,7 @@ func (s *Session) SettingRows(e Editor) (rows []widget.Row) {
 		}
 		set := func(typed string) error {
 			plan := e.Plan
-			if err := plan.Set(setting.Name, typed); err != nil {
+			if err := setTyped(&plan, setting, typed); err != nil {
 				return err
 			}
 			doubt := units.CommaInList(typed)
@@ -79,7 +94,8 @@ func (s *Session) SettingRows(e Editor) (rows []widget.Row) {
 		row := widget.Row{
 			Name: string(setting.Name), Value: value, About: setting.Summary,
 			Ignored: !base.Workload.Heeds(setting.Name) ||
-				setting.Name == experiment.SettingSeed && !base.Machine.Simulated(),
+				setting.Name == experiment.SettingSeed && !base.Machine.Simulated() ||
+				setting.Name == experiment.SettingOutside && base.Like == "",
 			Edit: func(typed string) {
 				s.Ask(string(setting.Name)+": "+setting.Summary, accepts, value, set).Begin(typed)
 			},
@@ -87,7 +103,9 @@ func (s *Session) SettingRows(e Editor) (rows []widget.Row) {
 		if len(e.Plan.Swept()) == 0 {
 			row.Value = shownValue(setting, base, e.Job)
 		}
-		if value == setting.Get(base) {
+		if setting.Name == experiment.SettingLike {
+			row.Value = filepath.Base(value) // the folder would push the lock's name out of sight
+		} else if value == setting.Get(base) {
 			row.Step = func(up bool) error {
 				return stepSetting(setting, base, e.Job, up, func(to experiment.Settings) error {
 					return set(setting.Get(to))
@@ -97,6 +115,29 @@ func (s *Session) SettingRows(e Editor) (rows []widget.Row) {
 		rows = append(rows, row)
 	}
 	return rows
+}
+
+// setTyped lets a recorded lock bring its settings.
+func setTyped(plan *experiment.Plan, setting experiment.Setting, typed string) error {
+	if setting.Name == experiment.SettingLike {
+		return profile.Choose(plan, typed, nil)
+	}
+	return plan.Set(setting.Name, typed)
+}
+
+// Outsides returns none, and then the sites of a recorded lock, with those first that hold it longest.
+func Outsides(like experiment.Like) []experiment.Outside {
+	all := []experiment.Outside{""}
+	if like == "" {
+		return all
+	}
+	recorded, _ := profile.Find(like) // an error shows when the jobs are made
+	for _, site := range recorded.Lock.Sites {
+		if outside := experiment.Outside(site.Site); !slices.Contains(all, outside) {
+			all = append(all, outside)
+		}
+	}
+	return all
 }
 
 const automatic = "auto"
@@ -129,9 +170,12 @@ func stepSetting(setting experiment.Setting, from experiment.Settings, job exper
 	var refusal error
 	for range len(setting.Usual()) + 1 {
 		before := to
-		if setting.Name == experiment.SettingMachine {
+		switch setting.Name {
+		case experiment.SettingMachine:
 			to.Machine = nextMachine(to.Machine, up)
-		} else {
+		case experiment.SettingOutside:
+			to.Outside = Turned(Outsides(to.Like), to.Outside, up)
+		default:
 			setting.Step(&to, up)
 		}
 		if to == before || to == from {

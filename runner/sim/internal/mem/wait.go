@@ -31,6 +31,21 @@ func (t *Thread) delayUntil(end Instant) {
 // IdleUntil waits for the thread's next request. The machine knows whether others want its CPU.
 func (t *Thread) IdleUntil(end Instant, _ bool) { world.machine.IdleUntil(end) }
 
+// Punctuality says how much it matters when a sleep ends. A simulated timer is never late.
+type Punctuality bool
+
+// The choices.
+const (
+	Roughly  Punctuality = false
+	Promptly Punctuality = true
+)
+
+// Sleep leaves the CPU to others, and returns how long the thread slept, without its wait for a CPU.
+func (t *Thread) Sleep(length time.Duration, _ Punctuality) (slept time.Duration) {
+	world.machine.IdleUntil(Now().Add(length))
+	return length
+}
+
 // Random returns a number from 0 to n-1 that steers the algorithm.
 func (t *Thread) Random(n int) int { return world.machine.Choose(n, int(t.below(uint64(n)))) }
 
@@ -47,13 +62,19 @@ func (t *Thread) below(n uint64) uint64 {
 func freshSeed() uint64 { return 1 }
 
 // Busywork is a stretch of computing.
-type Busywork struct{ length time.Duration }
+type Busywork struct {
+	length  time.Duration
+	instead func()
+}
 
 // NewBusywork returns work of the given length. It needs no calibration.
-func NewBusywork(length, _, _ time.Duration, _ float64) Busywork { return Busywork{length} }
+func NewBusywork(length, _, _ time.Duration, _ float64) Busywork { return Busywork{length: length} }
 
 // Resize gives the work another length.
-func (b *Busywork) Resize(length time.Duration) { b.length = length }
+func (b *Busywork) Resize(length time.Duration) { b.length, b.instead = length, nil }
+
+// Divert has the work call a function in its place, until the next Resize.
+func (b *Busywork) Divert(instead func()) { b.instead = instead }
 
 // Length returns the time that the work is meant to take.
 func (b *Busywork) Length() time.Duration { return b.length }
@@ -68,7 +89,13 @@ func (b *Busywork) Multiply(x uint64) uint64 { return x }
 func (b *Busywork) Watched() bool { return b.Any() }
 
 // Watch does the work.
-func (b *Busywork) Watch() { world.machine.Work(b.length) }
+func (b *Busywork) Watch() {
+	if b.instead != nil {
+		b.instead()
+		return
+	}
+	world.machine.Work(b.length)
+}
 
 // Do does the work, if there is any.
 func (b *Busywork) Do(input uint64) (result uint64) {

@@ -34,14 +34,19 @@ func (a *arrivals) advance() {
 	a.due.Set(uint64(int64(a.next)))
 }
 
-// respond ends a request, just after its release. It has the loop return if the thread will be idle.
-func (t *thread) respond() {
+// respond is the loop's hook for a job that has a rate.
+func (t *thread) respond() { t.endRequest() }
+
+// endRequest is called just after a release. It has the loop return if the thread will be idle.
+func (t *thread) endRequest() (willBeIdle bool) {
 	now, a := mem.Now(), &t.arrivals
 	a.responses.add(now.Sub(mem.Instant(a.next))-t.sampler.clockCost, 1)
 	a.advance()
-	if mem.Instant(a.next) > now.Add(t.Think.Length()) {
+	willBeIdle = mem.Instant(a.next) > now.Add(t.Think.Length())
+	if willBeIdle {
 		t.Due.Set(0)
 	}
+	return willBeIdle
 }
 
 // awaitRequest returns when the next request is due, or with false when the run is stopped.

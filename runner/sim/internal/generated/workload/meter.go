@@ -181,7 +181,7 @@ func (m *Meter) HasStuckThread() bool {
 	job := m.run.job
 	longest := job.Duration / 4
 	isExempt := job.Kind().Tested || job.Oversubscribed() || job.Workload != experiment.WorkloadCounter
-	isIdleAtTimes := job.HasRate() || job.IsUneven()
+	isIdleAtTimes := job.HasRate() || job.IsUneven() || job.Replay != nil
 	if isExempt || isIdleAtTimes || longest < 10*(job.Hold+job.Think) {
 		return false
 	}

@@ -233,7 +233,7 @@ func (r *recorder) interpose(t *thread) {
 	if p.Optimistic != nil {
 		p.Optimistic = r
 	}
-	if respond := t.Released; t.Lengths.Varies {
+	if respond := t.Released; t.Lengths.Varies || t.player != nil {
 		t.Released = func() {
 			if respond != nil {
 				respond()

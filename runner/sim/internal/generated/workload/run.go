@@ -32,6 +32,7 @@ type Run struct {
 	givesUp, sharesReads, needsTuning bool
 	hasOwnCPUs                        bool // no thread has to share one
 	picker                            loop.Picker
+	script                            *script // nil unless the job replays a recorded lock
 	// histograms has those of each thread, until there are so many goroutines that they share them.
 	histograms []*histograms
 	tuners     []*tuner
@@ -80,6 +81,9 @@ func New(job experiment.Job) (*Run, error) {
 	}
 	if job.IsStriped() {
 		r.picker = loop.NewPicker(job.StripeShares())
+	}
+	if job.Replay != nil {
+		r.script = newScript(job.Replay)
 	}
 	if r.kind.IsLock && !r.kind.FromFile {
 		r.entry, _ = locks.Lookup(job.Lock) // newStripes reports a lock that is missing

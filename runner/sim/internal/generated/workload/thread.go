@@ -31,6 +31,7 @@ type thread struct {
 	speed    float64 // that the busywork is made for
 	sampler  sampler
 	arrivals arrivals
+	player   *player // nil unless the job replays a recorded lock
 	*histograms
 }
 
@@ -46,17 +47,24 @@ func newThread(r *Run, id int, ports []loop.Port, log *recorder) *thread {
 	seeds := rand.NewPCG(ports[0].Core.Seed, uint64(id))
 	t.Draws, t.Lengths = loop.Draws(seeds.Uint64()), lengthsOf(job)
 	t.Spikes, t.ReadChance = loop.ChanceOf(job.Spike.Share), loop.ChanceOf((1-job.Spike.Share)*job.ReadPercent()/100)
-	if id < job.Readers && job.HasReaders() {
+	onlyReads := id < job.Readers && job.HasReaders()
+	if onlyReads {
 		t.Spikes, t.ReadChance = 0, loop.ChanceOf(1)
 	}
 	if job.HasRate() {
 		t.arrivals = arrivals{meanGap: meanGap(job), draws: loop.Draws(seeds.Uint64()), responses: t.responses}
 		t.Released = t.respond
 	}
+	if r.script != nil {
+		t.replay(r.script, onlyReads)
+	}
 	if log != nil {
 		log.interpose(t)
 	}
 	t.Prepare()
+	if t.player != nil {
+		t.player.begin()
+	}
 	return t
 }
 
@@ -80,6 +88,9 @@ func (t *thread) work() {
 		t.arrivals.next = float64(mem.Now())
 		t.arrivals.advance()
 	}
+	if t.player != nil {
+		t.player.startOutOfPhase()
+	}
 	for t.run.stop.Load() == 0 {
 		now := mem.Now()
 		if t.run.needsTuning {
@@ -91,6 +102,9 @@ func (t *thread) work() {
 		untimed := t.sampler.nextBatch(t.Attempts(), now)
 		if hasRate && !t.awaitRequest() {
 			return
+		}
+		if t.player != nil {
+			t.player.prepareRequest()
 		}
 		if t.batch(untimed) {
 			t.timedAttempt()

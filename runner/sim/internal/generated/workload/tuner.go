@@ -31,6 +31,9 @@ func (t *thread) tune(now mem.Instant) {
 	}
 	if speed := math.Float64frombits(t.tuner.speed.Load()); speed != 0 && speed != t.speed {
 		t.setBusywork(speed, t.Hold.Length(), t.Think.Length())
+		if t.player != nil {
+			t.player.setHold()
+		}
 	}
 }
 
@@ -40,7 +43,7 @@ func (u *tuner) measure(job *experiment.Job, now mem.Instant) {
 	if !ok {
 		return
 	}
-	if before := math.Float64frombits(u.speed.Load()); before != 0 {
+	if before := math.Float64frombits(u.speed.Load()); before != 0 && job.Replay == nil { // which has no one length
 		hold, think := busywork(job, job.Hold, before), busywork(job, job.Think, before)
 		u.held.Set(uint64(1000 * hold.Takes(speed)))
 		u.thought.Set(uint64(1000 * think.Takes(speed)))
@@ -55,7 +58,7 @@ func needsTuning(job *experiment.Job) bool {
 		work := busywork(job, length, 1)
 		return work.Any() && !work.Watched()
 	}
-	varies := job.Vary == experiment.VaryExp && !job.Machine.Simulated()
+	varies := (job.Vary == experiment.VaryExp || job.Replay != nil) && !job.Machine.Simulated()
 	return varies || isShort(job.Hold) || isShort(job.Think) || isShort(job.Spike.Hold)
 }
 
