@@ -25,6 +25,9 @@ type SSH struct {
 	Via []string
 	// Reconnect makes a lost link again, if it leads to the same CPUs. Meanwhile calls fail with ErrLinkLost.
 	Reconnect bool
+	// OutlastInterrupt keeps the link through Ctrl-C, which otherwise ends ssh too. It is for a caller
+	// that passes the signal on, and waits for the outcome.
+	OutlastInterrupt bool
 }
 
 // Remote is a Host at the far end of an SSH connection, until its Close.

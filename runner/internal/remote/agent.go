@@ -52,6 +52,7 @@ type agent struct {
 	running map[uint64]runningCall
 	beat    time.Duration
 	workers shelf
+	streams streams
 
 	writing sync.Mutex
 	answers *gob.Encoder
@@ -64,7 +65,15 @@ type runningCall struct {
 
 // serveAgent returns, with its workers killed, when the link closes or stays silent.
 func serveAgent(host Host, in io.Reader, out io.Writer, beat time.Duration) {
-	a := &agent{host: host, running: map[uint64]runningCall{}, beat: beat, answers: gob.NewEncoder(dataWriter{out})}
+	a := &agent{
+		host:    host,
+		running: map[uint64]runningCall{},
+		beat:    beat,
+		streams: streams{},
+		answers: gob.NewEncoder(dataWriter{out}),
+	}
+	// A recorded program cannot be run again as a round can, so it goes on through a silence, until we leave.
+	defer a.streams.end(ErrLinkLost)
 	defer a.workers.clear(0)
 	defer a.stopAll()
 	// The login shell may have left a line unfinished.
@@ -113,6 +122,10 @@ func (a *agent) take(c call) {
 		}
 	}
 	switch {
+	case c.Stream != nil && c.Stream.Open:
+		a.openKeeper(c.Stream.Stream)
+	case c.Stream != nil:
+		a.streams.take(*c.Stream)
 	case c.ID == 0:
 		if c.Worker != nil {
 			a.workers.add(c.Worker)

@@ -33,6 +33,7 @@ type connection struct {
 	mu      sync.Mutex
 	lastID  uint64
 	waiting map[uint64]*pendingCall
+	streams streams
 }
 
 type pendingCall struct {
@@ -55,6 +56,7 @@ func newConnection(l *link, answers *gob.Decoder, h hello, allotted bool) *conne
 		outgoing: make(chan call, 64),
 		lost:     make(chan struct{}),
 		waiting:  map[uint64]*pendingCall{},
+		streams:  streams{},
 	}
 	go c.receive(answers)
 	go c.transmit()
@@ -69,6 +71,9 @@ func (c *connection) lose(why func() string) {
 		c.link.close()
 		c.cause = fmt.Errorf("%s: %w (%s)", c.link.name, ErrLinkLost, why())
 		close(c.lost)
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		c.streams.end(c.cause)
 	})
 }
 
@@ -165,6 +170,8 @@ func (c *connection) receive(answers *gob.Decoder) {
 		c.unheard.Store(0)
 		c.mu.Lock()
 		switch pending := c.waiting[next.ID]; {
+		case next.Stream != nil:
+			c.streams.take(*next.Stream)
 		case pending == nil:
 		case next.Snapshot == nil:
 			pending.last <- next

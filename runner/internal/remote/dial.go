@@ -7,10 +7,12 @@ import (
 	"encoding/gob"
 	"errors"
 	"fmt"
+	"os"
 	"os/exec"
 	"regexp"
 	"slices"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/locklab/locklab/internal/draw/text/shell"
@@ -62,7 +64,12 @@ func (r Route) dial(ctx context.Context, unattended bool) (*connection, error) {
 	if unattended {
 		process.KeepFromTerminal(command)
 	}
-	l, err := startLink(r.Name(), command)
+	askToEnd := os.Interrupt
+	if r.OutlastInterrupt {
+		process.KeepFromInterrupt(command)
+		askToEnd = syscall.SIGTERM
+	}
+	l, err := startLink(r.Name(), command, askToEnd)
 	switch {
 	case err != nil && r.Host != "":
 		return nil, fmt.Errorf("%s: cannot start ssh; install the OpenSSH client: %w", r.Host, err)

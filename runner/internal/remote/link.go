@@ -19,6 +19,7 @@ import (
 type link struct {
 	name      string
 	process   *exec.Cmd
+	askToEnd  os.Signal
 	stdin     io.WriteCloser
 	stdout    *os.File
 	lines     *bufio.Reader // of stdout
@@ -27,8 +28,8 @@ type link struct {
 	heartbeat time.Duration
 }
 
-func startLink(name string, command *exec.Cmd) (*link, error) {
-	l := &link{name: name, process: command, exited: make(chan struct{}), heartbeat: heartbeat}
+func startLink(name string, command *exec.Cmd, askToEnd os.Signal) (*link, error) {
+	l := &link{name: name, process: command, askToEnd: askToEnd, exited: make(chan struct{}), heartbeat: heartbeat}
 	// Not StdoutPipe, which Wait would close before all is read.
 	ours, theirs, err := os.Pipe()
 	if err != nil {
@@ -59,7 +60,7 @@ func (l *link) close() {
 	for _, step := range []struct {
 		after  time.Duration
 		signal os.Signal
-	}{{2 * stopLag, os.Interrupt}, {8 * stopLag, os.Kill}} {
+	}{{2 * stopLag, l.askToEnd}, {8 * stopLag, os.Kill}} {
 		select {
 		case <-l.exited:
 		case <-time.After(step.after):

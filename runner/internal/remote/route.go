@@ -23,6 +23,7 @@ type Route struct {
 	Notice                func(line string)
 	Via                   []string
 	Reconnect             bool
+	OutlastInterrupt      bool
 }
 
 // ssh's configuration can hand the user and host to a shell, as in a ProxyCommand.

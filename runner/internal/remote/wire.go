@@ -39,6 +39,8 @@ type call struct {
 	Worker *workerPart
 	// Allotted says, in a heartbeat, that others may be waiting for these CPUs.
 	Allotted bool
+	// Stream has no ID either, and is not echoed.
+	Stream *streamPart
 }
 
 // answer is a message from an agent. One with no Snapshot is the last to its call.
@@ -51,6 +53,7 @@ type answer struct {
 	OfTheLock bool            // the Failure is that of a user's lock
 	Blamed    []usercode.Line // by such a Failure
 	Stopped   bool
+	Stream    *streamPart // belongs to no call
 }
 
 // build identifies a locklab binary.
