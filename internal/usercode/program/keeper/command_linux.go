@@ -25,9 +25,8 @@ func (k *keeper) locate() (string, error) {
 	if home, err := os.UserHomeDir(); err == nil && os.Chdir(home) == nil {
 		_ = os.Setenv("PWD", home)
 	}
-	if program := k.Program; program != nil {
-		k.Program = nil
-		return keepInMemory(filepath.Base(path), program)
+	if k.Program != nil {
+		return keepInMemory(filepath.Base(path), k.Program)
 	}
 	if inHome, found := strings.CutPrefix(path, "~/"); found {
 		path = "./" + inHome
@@ -58,7 +57,27 @@ func keepInMemory(name string, program []byte) (path string, err error) {
 	return fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), fd), nil
 }
 
+// linkAs gives a file a name for a moment, since a process is called after the path that started it. One
+// from memory would be a number in top. If no link can be made, the path is returned as it is.
+func linkAs(name, path string) (link string, remove func()) {
+	folder, err := os.MkdirTemp("", "locklab-")
+	if err != nil {
+		return path, func() {}
+	}
+	link = filepath.Join(folder, name)
+	if os.Symlink(path, link) != nil {
+		link = path
+	}
+	return link, func() { _ = os.RemoveAll(folder) }
+}
+
 func (k *keeper) startCommand(path string) (err error) {
+	if k.Program != nil {
+		var remove func()
+		path, remove = linkAs(filepath.Base(k.Request.Path), path)
+		defer remove()
+		k.Program = nil
+	}
 	command := &exec.Cmd{Path: path, Args: k.Request.Args}
 	command.Env = append(os.Environ(), k.Request.Env...)
 	if variable := k.tap.Environment(); variable != "" {

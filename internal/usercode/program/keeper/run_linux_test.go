@@ -225,6 +225,7 @@ func TestWhichFileRunsOnAHost(t *testing.T) {
 	here, home := t.TempDir(), t.TempDir()
 	t.Chdir(here)
 	t.Setenv("HOME", home)
+	t.Setenv("TMPDIR", t.TempDir())
 	fit, script := withRecorder(t), []byte("#!/bin/sh\n")
 	for _, file := range []struct {
 		name        string
@@ -256,6 +257,10 @@ func TestWhichFileRunsOnAHost(t *testing.T) {
 		runs, _ := os.Readlink(inProc + "/exe")
 		if dir, _ := os.Readlink(inProc + "/cwd"); runs != file.runs || dir != home {
 			t.Errorf("%s: %s runs in %s", file.name, runs, dir)
+		}
+		left, _ := os.ReadDir(os.TempDir())
+		if called, _ := os.ReadFile(inProc + "/comm"); string(called) != file.name+"\n" || len(left) > 0 {
+			t.Errorf("%s: it is called %q, and has left %v", file.name, called, left)
 		}
 	}
 }
