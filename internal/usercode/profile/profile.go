@@ -198,3 +198,6 @@ type Stuck struct {
 	Goroutines int           `json:"goroutines"`
 	Longest    time.Duration `json:"longest_ns"`
 }
+
+// HeldShare is the sum of the site's holds over the time. Readers and instances can take it above 1.
+func (s Site) HeldShare() float64 { return s.OpsPerSec * s.Hold.Mean / 1e9 }
