@@ -34,6 +34,7 @@ const (
 	SVG       Format = "svg"
 	HTML      Format = "html"
 	Perfetto  Format = "perfetto" // for a timeline only
+	Pprof     Format = "pprof"    // for a profile only
 )
 
 // Formats returns the formats that results can have.
@@ -42,6 +43,7 @@ func Formats() []Format { return []Format{Table, JSON, CSV, Markdown, Benchstat,
 var extensions = map[Format][]string{
 	Table: {".txt"}, JSON: {".json"}, CSV: {".csv"}, Markdown: {".md", ".markdown"},
 	Benchstat: {".bench", ".benchstat"}, SVG: {".svg"}, HTML: {".html", ".htm"}, Perfetto: {".trace", ".perfetto"},
+	Pprof: {".pprof", ".prof"},
 }
 
 // FormatOfPath returns the one among choices that a file's extension stands for.

@@ -195,7 +195,9 @@ func (f *family) holdParts() (working, asleep float64) {
 }
 
 // cycle is the time in which each goroutine makes one acquisition, by Little's law.
-func (f *family) cycle() float64 { return ratio(float64(f.Goroutines)*f.BusySeconds*1e9, f.acquisitions) }
+func (f *family) cycle() float64 {
+	return ratio(float64(f.Goroutines)*f.BusySeconds*1e9, f.acquisitions)
+}
 
 // follow takes the think and the sleep from the goroutines' own clocks.
 func (f *family) follow(work effort) {

@@ -11,7 +11,7 @@ import (
 )
 
 // Batch is all that was recorded since the one before. It is plain data, so that it can cross to another
-// process or computer. Its instants are nanoseconds of that computer's monotonic clock.
+// process or computer. Its instants are nanoseconds of that computer's monotonic clock, less any pauses.
 type Batch struct {
 	Now int64
 	// Recorded is the time so far in which some recorded process ran.

@@ -129,7 +129,7 @@ func (t *Tap) openIn(goroutines []layout.Goroutine, now int64) (open []Open) {
 	places, awaited := map[group]int{}, map[uintptr]bool{}
 	add := func(hold layout.Hold, holding bool) {
 		key := group{hold.Lock, hold.Site, holding}
-		lasted := time.Duration(now - t.ticks.during(hold.Tick))
+		lasted := time.Duration(t.pauses.without(now) - t.pauses.without(t.ticks.during(hold.Tick)))
 		_, known := places[key]
 		if lasted < layout.LongTicks*tickLength || !known && len(open) == mostGroups {
 			return

@@ -63,6 +63,8 @@ func (t *Tap) takeEvents() Events {
 		case event.Kind == layout.EndedHold && !isTimed:
 			event.Got, event.Stack = min(t.ticks.during(event.Began), event.Ended), 0
 		}
+		event.Asked, event.Got = t.pauses.without(event.Asked), t.pauses.without(event.Got)
+		event.Ended = t.pauses.without(event.Ended)
 		events = append(events, event)
 	}
 	return events

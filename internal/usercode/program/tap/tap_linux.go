@@ -21,11 +21,13 @@ type Tap struct {
 	memory  []byte
 	header  *layout.Header
 	closing atomic.Bool
+	paused  atomic.Bool
 	closed  chan struct{}
 
 	mu        sync.Mutex
 	ticks     ticks
 	pace      pace
+	pauses    pauses
 	processes [layout.Processes]*process
 	started   int // processes so far
 	looked    int64
@@ -51,7 +53,8 @@ func Start(remote bool) (*Tap, error) {
 	}
 	t.header = (*layout.Header)(unsafe.Pointer(&t.memory[0]))
 	copy(t.header.Marker[:], layout.Marker)
-	t.header.Tick = t.ticks.add(now())
+	t.looked = now()
+	t.header.Tick = t.ticks.add(t.looked)
 	t.pace.start(t.header)
 	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), 2)) // the beat keeps one
 	go t.beat()
@@ -90,7 +93,7 @@ func (t *Tap) beat() {
 	pause := unix.NsecToTimespec(int64(tickLength))
 	for !t.closing.Load() {
 		_, _, interrupted := unix.RawSyscall(unix.SYS_NANOSLEEP, uintptr(unsafe.Pointer(&pause)), 0, 0)
-		if interrupted != 0 {
+		if interrupted != 0 || t.paused.Load() {
 			continue
 		}
 		at := now()
@@ -105,7 +108,13 @@ func (t *Tap) beat() {
 
 // look notes the processes that have started or ended since the last look, and sets the pace of the samples.
 func (t *Tap) look(to int64) {
-	const suspended = time.Second // as by Ctrl-Z, which stops the program too
+	if t.paused.Load() {
+		return
+	}
+	if time.Duration(to-t.looked) > suspended {
+		t.pauses.add(t.looked, to)
+		t.looked = to
+	}
 	since, runs := to, false
 	for place := range t.processes {
 		if p := t.watch(place, to); p != nil && !p.wasCounted {
@@ -116,8 +125,8 @@ func (t *Tap) look(to int64) {
 			p.isNew, p.wasCounted = false, p.Ended
 		}
 	}
-	if passed := time.Duration(to - since); runs && 0 < passed && passed < suspended {
-		t.recorded += passed
+	if runs {
+		t.recorded += time.Duration(max(to-since, 0))
 	}
 	t.pace.adjust(t.header, to)
 	t.looked = max(t.looked, to)
@@ -132,7 +141,7 @@ func (t *Tap) Take() Batch {
 	}
 	t.look(now())
 	b := Batch{
-		Now:      t.looked,
+		Now:      t.pauses.without(t.looked),
 		Recorded: t.recorded,
 		Dropped:  atomic.LoadUint64(&t.header.EventRing.Dropped),
 		Refused:  int(atomic.LoadUint32(&t.header.Refused)),

@@ -16,5 +16,8 @@ func (t *Tap) Environment() string { return "" }
 // Take returns nothing.
 func (t *Tap) Take() Batch { return Batch{} }
 
+// Pause does nothing.
+func (t *Tap) Pause(bool) {}
+
 // Close does nothing.
 func (t *Tap) Close() {}
