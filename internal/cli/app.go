@@ -20,6 +20,8 @@ type app struct {
 	stdin, stdout, stderr *os.File
 	ascii, noMouse        bool
 	keeping               atomic.Bool
+	// passesSignals says that a user's program decides when the command ends.
+	passesSignals atomic.Bool
 }
 
 func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }

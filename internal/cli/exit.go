@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"errors"
+	"fmt"
 	"syscall"
 )
 
@@ -26,7 +27,15 @@ func badUsage(err error) error {
 	return usageError{err}
 }
 
+// programStatus is the exit status of a user's program, which locklab takes for its own.
+type programStatus int
+
+func (s programStatus) Error() string { return fmt.Sprintf("the program exited with status %d", int(s)) }
+
 func exitStatus(err error) int {
+	if status, isTheProgram := errors.AsType[programStatus](err); isTheProgram {
+		return int(status)
+	}
 	switch {
 	case err == nil:
 		return exitDone
@@ -40,5 +49,5 @@ func exitStatus(err error) int {
 
 // isSilent reports whether the user caused err, and needs no message.
 func isSilent(err error) bool {
-	return errors.Is(err, context.Canceled) || errors.Is(err, syscall.EPIPE)
+	return errors.Is(err, context.Canceled) || errors.Is(err, syscall.EPIPE) || errors.As(err, new(programStatus))
 }

@@ -40,6 +40,7 @@ func (a *app) rootCommand() *cobra.Command {
 	cobra.EnableCommandSorting = false
 	root.AddCommand(
 		a.compareCommand(),
+		a.profileCommand(),
 		a.timelineCommand(),
 		a.reportCommand(),
 		a.presetCommand(),

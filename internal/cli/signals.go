@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/internal/system/process"
+	"github.com/locklab/locklab/internal/usercode/program"
 )
 
 const (
@@ -46,10 +47,39 @@ func (a *app) signalContext() (context.Context, context.CancelFunc) {
 			}
 		})
 		for next := range signals {
-			if next != syscall.SIGHUP && time.Since(first) > doubleTap {
+			if next != syscall.SIGHUP && time.Since(first) > doubleTap && !a.passesSignals.Load() {
 				os.Exit(exitInterrupted)
 			}
 		}
 	}()
 	return ctx, cancel
+}
+
+// passSignalsTo leaves signals to a program, as if it ran alone. One that ignores Ctrl-C is ended by a
+// later one, with its profile kept.
+func (a *app) passSignalsTo(recording *program.Recording) (release func()) {
+	a.passesSignals.Store(true)
+	signals := make(chan os.Signal, len(process.ProgramSignals))
+	for _, s := range process.ProgramSignals {
+		if !signal.Ignored(s) {
+			signal.Notify(signals, s)
+		}
+	}
+	go func() {
+		var first time.Time
+		for next := range signals {
+			recording.Signal(next)
+			switch {
+			case next != os.Interrupt:
+			case first.IsZero():
+				first = time.Now()
+			case time.Since(first) > doubleTap:
+				recording.Stop()
+			}
+		}
+	}()
+	return func() {
+		signal.Stop(signals)
+		close(signals)
+	}
 }

@@ -2,11 +2,8 @@ package report
 
 import (
 	"encoding/json"
-	"fmt"
-	"strings"
-	"time"
 
-	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/system/files/textfile"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -20,6 +17,7 @@ type file struct {
 	Ceilings    []fileResult     `json:"ceilings,omitempty"`
 	LeftOut     int              `json:"left_out,omitempty"`
 	Differences []fileDifference `json:"differences,omitempty"`
+	WhatIf      json.RawMessage  `json:"what_if,omitempty"` // the first source's
 }
 
 type fileHost struct {
@@ -34,16 +32,11 @@ func (h *fileHost) UnmarshalJSON(data []byte) error {
 		*plain
 		Time string `json:"time"`
 	}{plain: (*plain)(h)}
-	if err := json.Unmarshal(data, &loose); err != nil || loose.Time == "" {
-		return err
+	err := json.Unmarshal(data, &loose)
+	if err == nil {
+		h.Time, err = textfile.ParseTime(loose.Time)
 	}
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05Z0700"} {
-		if at, err := time.Parse(layout, strings.Replace(loose.Time, " ", "T", 1)); err == nil {
-			h.Time = at.UTC()
-			return nil
-		}
-	}
-	return fmt.Errorf("the time %s is not written as in 2026-01-31T12:00:00Z", words.Quote(loose.Time))
+	return err
 }
 
 type fileResult struct {

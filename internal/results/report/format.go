@@ -4,6 +4,7 @@ package report
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -120,6 +121,8 @@ type Source struct {
 	AddedCeilings bool
 	// Command repeats the run. If it is empty, one is made from the results.
 	Command string
+	// WhatIf is the answer that package whatif has drawn from the results, if they are those of its changes.
+	WhatIf json.RawMessage
 }
 
 func (s Source) isCeiling(r *experiment.Result) bool { return s.AddedCeilings && !r.Kind().IsLock }

@@ -31,6 +31,8 @@ func Load(path string) (sources []Source, err error) {
 
 var errForeign = errors.New("these are not locklab results; save some with 'locklab compare --output FILE.json'")
 
+var errProfile = errors.New("this is a profile, which stands only beside another profile, and must be a plain file")
+
 func parse(text io.Reader) ([]Source, error) {
 	f, err := newReader(text).file()
 	if err != nil {
@@ -59,7 +61,7 @@ func parse(text io.Reader) ([]Source, error) {
 		sources[i].AddedCeilings = n >= len(f.Results)
 		sources[i].Results = append(sources[i].Results, result.Result)
 	}
-	sources[0].LeftOut = max(f.LeftOut, 0)
+	sources[0].LeftOut, sources[0].WhatIf = max(f.LeftOut, 0), f.WhatIf
 	for _, source := range sources {
 		runner.Rank(source.Results)
 	}
@@ -114,6 +116,8 @@ func (r *reader) file() (f file, err error) {
 		_, err = r.Token()
 	}
 	switch {
+	case errors.Is(r.damage, errProfile):
+		return f, errProfile
 	case f.Format > experiment.Format:
 		return f, fmt.Errorf("the file has format %d, and this locklab reads format %d; use a newer locklab",
 			f.Format, experiment.Format)
@@ -147,6 +151,10 @@ func (r *reader) field(f *file) error {
 		return decode(r, name, &f.Hosts)
 	case "left_out":
 		return decode(r, name, &f.LeftOut)
+	case "what_if":
+		return decode(r, name, &f.WhatIf)
+	case "profile_format":
+		r.damage, f.Format = errProfile, experiment.Format
 	case "results":
 		return r.results(f, &f.Results)
 	case "ceilings":
@@ -211,7 +219,7 @@ func decode[T any](r *reader, name string, into *T) error {
 	r.from.bytes = 0
 	text, err := textfile.Decode(raw)
 	if err == nil {
-		err = json.Unmarshal(withoutEmptyFractions(text), into)
+		err = json.Unmarshal(textfile.WithoutEmptyFractions(text), into)
 	}
 	if wrong, is := errors.AsType[*json.UnmarshalTypeError](err); is {
 		field := cmp.Or(wrong.Field[strings.LastIndexByte(wrong.Field, '.')+1:], name)
@@ -235,30 +243,6 @@ func (r *reader) explain(err error) error {
 		unread = unread[min(int(again.Offset)-1, len(unread)):]
 	}
 	return fmt.Errorf("the JSON is damaged at line %d: %w", 1+r.from.lines-bytes.Count(unread, []byte("\n")), err)
-}
-
-// withoutEmptyFractions turns 7.0 into 7, since some programs write every number
-// so, and encoding/json refuses that for a count.
-func withoutEmptyFractions(text []byte) []byte {
-	kept := make([]byte, 0, len(text))
-	for i, inString := 0, false; i < len(text); i++ {
-		switch c := text[i]; {
-		case inString && c == '\\' && i+1 < len(text):
-			kept = append(kept, c)
-			i++
-		case c == '"':
-			inString = !inString
-		case !inString && c == '.':
-			rest := bytes.TrimLeft(text[i+1:], "0")
-			zeros := len(text[i+1:]) - len(rest)
-			if zeros > 0 && (len(rest) == 0 || strings.IndexByte(",]} \t\r\n", rest[0]) >= 0) {
-				i += zeros
-				continue
-			}
-		}
-		kept = append(kept, text[i])
-	}
-	return kept
 }
 
 func checkResult(r experiment.Result) error {

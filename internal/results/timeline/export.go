@@ -11,7 +11,6 @@ import (
 	"github.com/locklab/locklab/internal/draw/text/units"
 	"github.com/locklab/locklab/internal/draw/theme"
 	"github.com/locklab/locklab/internal/results/metric"
-	"github.com/locklab/locklab/internal/results/pages"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/topology"
 )
@@ -119,7 +118,7 @@ func (r *Recording) SVG(notes doc.Notes) []byte {
 func (r *Recording) boxes(w Window) (lanes []chart.Lane) {
 	for _, thread := range slices.Concat(r.byCluster()...) {
 		cluster, colour := r.Threads[thread].Cluster, theme.Locks([]string{r.Lock})[0]
-		lane := chart.Lane{Label: pages.ThreadName(thread)}
+		lane := chart.Lane{Label: r.name(thread)}
 		if r.clusters > 1 {
 			lane.Label, colour = lane.Label+" "+topology.ClusterName(cluster), theme.Series(cluster)
 		}
@@ -185,9 +184,9 @@ func (r *Recording) Perfetto() ([]byte, error) {
 	}
 	for thread, lane := range r.Threads {
 		process, track := lane.Cluster+1, r.clusters+1+2*thread
-		name("thread_name", process, track, pages.ThreadName(thread))
+		name("thread_name", process, track, r.name(thread))
 		if r.absences[thread] != nil {
-			name("thread_name", process, track+1, pages.ThreadName(thread)+" off its CPU")
+			name("thread_name", process, track+1, r.name(thread)+" off its CPU")
 		}
 		for _, s := range lane.Spans {
 			e := traceEvent{

@@ -10,7 +10,6 @@ import (
 	"github.com/locklab/locklab/internal/draw/text"
 	"github.com/locklab/locklab/internal/draw/theme"
 	"github.com/locklab/locklab/internal/results/arrange"
-	"github.com/locklab/locklab/internal/results/pages"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/topology"
 )
@@ -193,7 +192,7 @@ type request struct {
 }
 
 func (r *Recording) draw(w Window, colour theme.Role, width, height int) (p Picture) {
-	nameWidth := len(pages.ThreadName(len(r.Threads) - 1))
+	nameWidth := len(r.name(len(r.Threads) - 1))
 	if len(r.Threads) > height {
 		nameWidth = max(nameWidth, len("all"))
 	}
@@ -223,7 +222,7 @@ func (r *Recording) draw(w Window, colour theme.Role, width, height int) (p Pict
 			spare--
 		}
 		for _, thread := range shown {
-			switch name := pages.ThreadName(thread); {
+			switch name := r.name(thread); {
 			case r.Threads[thread].Cluster != cluster:
 			case thread == w.Subject-1:
 				add(theme.Selected.Paint(name), thread, cluster, marks[thread])

@@ -5,9 +5,11 @@ package timeline
 import (
 	"cmp"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/locklab/locklab/internal/results/metric"
+	"github.com/locklab/locklab/internal/results/pages"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -18,6 +20,8 @@ type Recording struct {
 	overlaps []overlap
 	absences [][]stretch // by thread
 	clusters int
+	// ofProgram says that the lanes are a program's goroutines, under their own numbers.
+	ofProgram bool
 
 	// A screen asks for the same again and again.
 	story    string
@@ -88,6 +92,29 @@ func Read(t *experiment.Timeline) *Recording {
 		inside = append(inside, next)
 	}
 	return r
+}
+
+// ReadProgram is Read for the timeline of a profile.
+func ReadProgram(t *experiment.Timeline) *Recording {
+	r := Read(t)
+	r.ofProgram = true
+	return r
+}
+
+// name is what a lane is called.
+func (r *Recording) name(thread int) string {
+	if r.ofProgram {
+		return "g" + strconv.Itoa(r.Threads[thread].Thread)
+	}
+	return pages.ThreadName(thread)
+}
+
+// contender is the word for what a lane shows.
+func (r *Recording) contender() string {
+	if r.ofProgram {
+		return "goroutine"
+	}
+	return "thread"
 }
 
 // absent returns how much of a stretch a thread spent off its CPU.

@@ -8,7 +8,6 @@ import (
 
 	"github.com/locklab/locklab/internal/draw/text/units"
 	"github.com/locklab/locklab/internal/draw/text/words"
-	"github.com/locklab/locklab/internal/results/pages"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -27,7 +26,7 @@ func (r *Recording) tell() string {
 	held, next := r.delays(whole)
 	switch starvation := r.starvationStory(); {
 	case r.overlaps != nil:
-		return "Two threads are inside at once, " + words.Times(uint64(len(r.overlaps))) + "."
+		return "Two " + r.contender() + "s are inside at once, " + words.Times(uint64(len(r.overlaps))) + "."
 	case starvation != "":
 		return starvation
 	case share(sum(next)) > 0.5:
@@ -37,7 +36,7 @@ func (r *Recording) tell() string {
 	case gaveUp > 0 && 10*gaveUp >= waits:
 		return units.Percent(float64(gaveUp)/float64(waits)) + " of the attempts give up."
 	case waits == 0 && r.turns == nil:
-		return "No thread asks for the lock."
+		return "No " + r.contender() + " asks for the lock."
 	case r.turns == nil && unended == waits && 2*r.absentInAll(whole) > r.Length*time.Duration(len(r.Threads)):
 		return "Nobody gets the lock, and most threads are off their CPUs."
 	case r.turns == nil && unended == waits:
@@ -45,7 +44,7 @@ func (r *Recording) tell() string {
 	case r.turns == nil:
 		return "The threads wait for each other, and go on together."
 	case len(r.Threads) == 1:
-		return "One thread has the lock to itself."
+		return "One " + r.contender() + " has the lock to itself."
 	case len(r.turns) < 4:
 		return "The lock hardly changes hands."
 	}
@@ -57,15 +56,15 @@ func (r *Recording) tell() string {
 
 func (r *Recording) orderStory() string {
 	contended, retaken, overtaking, crossings := r.countHandoffs()
-	handoffs := len(r.turns) - 1
+	handoffs, all := len(r.turns)-1, words.Capital(r.contender())+"s"
 	percent := func(n, of int) string { return units.Percent(float64(n) / float64(of)) }
 	switch {
 	case 5*contended < handoffs:
-		return "Threads seldom meet: " + percent(handoffs-contended, handoffs) + " of the releases find nobody waiting."
+		return all + " seldom meet: " + percent(handoffs-contended, handoffs) + " of the releases find nobody waiting."
 	case 3*retaken >= contended:
 		return "The holder takes it straight back, past a waiter, in " + percent(retaken, contended) + " of turns."
 	case overtaking == 0:
-		return "Threads get the lock in the order in which they came."
+		return all + " get the lock in the order in which they came."
 	case r.clusters > 1 && crossings == 0:
 		return fmt.Sprintf("One cluster keeps the lock for all %d turns.", len(r.turns))
 	case r.clusters > 1 && handoffs >= 4*crossings:
@@ -73,9 +72,9 @@ func (r *Recording) orderStory() string {
 			(handoffs+crossings/2)/crossings)
 	case 10*overtaking <= contended:
 		inOrder := percent(contended-overtaking, contended)
-		return "Threads get the lock in the order in which they came, in " + inOrder + " of turns."
+		return all + " get the lock in the order in which they came, in " + inOrder + " of turns."
 	}
-	return percent(overtaking, contended) + " of the turns overtake a thread that came earlier."
+	return percent(overtaking, contended) + " of the turns overtake a " + r.contender() + " that came earlier."
 }
 
 func (r *Recording) countWaits() (all, unended, gaveUp int) {
@@ -204,7 +203,7 @@ func (r *Recording) Around(w Wait) Window {
 // Explain says in one sentence what a thread was waiting behind.
 func (r *Recording) Explain(w Wait) string {
 	during := stretch{w.From, w.To}
-	waited := pages.ThreadName(w.Thread) + " waited "
+	waited := r.name(w.Thread) + " waited "
 	if w.Unended {
 		waited += "at least "
 	}
@@ -225,7 +224,7 @@ func (r *Recording) cause(waiter int, during stretch) string {
 	next[waiter] = 0
 	// culprits names the worst of those that were off their CPUs.
 	culprits := func(delays []time.Duration) string {
-		worst := pages.ThreadName(slices.Index(delays, slices.Max(delays)))
+		worst := r.name(slices.Index(delays, slices.Max(delays)))
 		if 10*slices.Max(delays) < 9*sum(delays) {
 			return worst + " and others"
 		}
@@ -244,7 +243,7 @@ func (r *Recording) cause(waiter int, during stretch) string {
 		}
 	}
 	most := slices.Max(turns)
-	busiest := pages.ThreadName(slices.Index(turns, most))
+	busiest := r.name(slices.Index(turns, most))
 	switch {
 	case sum(held) > half:
 		return "behind " + culprits(held) + ", off the CPU with the lock held"
@@ -261,7 +260,7 @@ func (r *Recording) cause(waiter int, during stretch) string {
 	case most == total:
 		return "behind " + words.Plural(total, "turn") + " of " + busiest
 	case most == 1:
-		return fmt.Sprintf("behind one turn each of %d threads", total)
+		return fmt.Sprintf("behind one turn each of %d %ss", total, r.contender())
 	}
 	return fmt.Sprintf("behind %d turns, %d of them %s's", total, most, busiest)
 }
@@ -280,7 +279,7 @@ func (r *Recording) Describe(thread int, around Window) string {
 		return r.Explain(Wait{found, thread})
 	case found.State != "":
 		return fmt.Sprintf("%s %s for %s, from %s.",
-			pages.ThreadName(thread), found.State, units.Time(found.To-found.From), units.Time(found.From))
+			r.name(thread), found.State, units.Time(found.To-found.From), units.Time(found.From))
 	}
-	return pages.ThreadName(thread) + " does not want the lock here."
+	return r.name(thread) + " does not want the lock here."
 }

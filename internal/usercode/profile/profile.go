@@ -201,3 +201,31 @@ type Stuck struct {
 
 // HeldShare is the sum of the site's holds over the time. Readers and instances can take it above 1.
 func (s Site) HeldShare() float64 { return s.OpsPerSec * s.Hold.Mean / 1e9 }
+
+// Busy returns the share of a profile's time in which the lock was in use. It is 1 if that is not known.
+func (l Lock) Busy(p Profile) float64 {
+	if l.BusySeconds <= 0 || l.BusySeconds >= p.Seconds {
+		return 1
+	}
+	return l.BusySeconds / p.Seconds
+}
+
+// Waiting returns how many goroutines were waiting for the lock, on average over a profile's time.
+func (l Lock) Waiting(p Profile) float64 {
+	if l.WaitSeconds == 0 || p.Seconds == 0 {
+		return l.OpsPerSec * l.Wait.Mean / 1e9
+	}
+	return l.WaitSeconds / p.Seconds
+}
+
+// ShareOfHolds returns a site's part of all the time for which the lock was held.
+func (l Lock) ShareOfHolds(s Site) float64 {
+	var all float64
+	for _, other := range l.Sites {
+		all += other.HeldShare()
+	}
+	if all == 0 {
+		return 0
+	}
+	return s.HeldShare() / all
+}
