@@ -10,6 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/locklab/locklab/internal/results/report"
+	"github.com/locklab/locklab/internal/results/whatif"
+	"github.com/locklab/locklab/internal/usercode/profile"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
 )
@@ -20,12 +22,14 @@ func (a *app) compareCommand() *cobra.Command {
 		Short: "Measure locks without the screen, and rank them",
 		Long: `Measure locks in short rounds that take turns, and say which one to use. With no
 lock named, it picks about eight that suit the settings, and takes about three
-seconds. A list of values, such as 1,2,4-8, makes a sweep.`,
+seconds. A list of values, such as 1,2,4-8, makes a sweep.
+With --like and no lock named, it predicts what would help a recorded program.`,
 		Example: `  locklab compare
   locklab compare ttas mcs backoff:min=100ns,max=20us
   locklab compare tas clh --threads 1,2,4-8 --output sweep.svg
   locklab compare clh-try clh-nb --threads 16 --patience 15us
   locklab compare mutex mcs --figure wait_ns.p999 --output report.html
+  locklab compare --like app.json
   locklab compare --ssh web1 --ssh web2 --output hosts.json`,
 		ValidArgsFunction: completeLocks,
 	}
@@ -40,7 +44,14 @@ seconds. A list of values, such as 1,2,4-8, makes a sweep.`,
 		if c.plan, err = settings.plan(args); err != nil {
 			return err
 		}
-		if len(args) == 0 {
+		var recorded profile.Recorded
+		switch {
+		case len(args) > 0:
+		case c.plan.Base.Like != "":
+			if recorded, c.plan.Locks, err = recordedLock(c.plan.Base.Like); err != nil {
+				return err
+			}
+		default:
 			c.plan.Locks, c.chooses = []experiment.LockChoice{{Lock: "ttas"}}, true
 			c.quick = len(c.plan.Swept()) == 0 && !slices.ContainsFunc([]experiment.SettingName{
 				experiment.SettingThreads, experiment.SettingDuration, experiment.SettingRepeat,
@@ -49,6 +60,10 @@ seconds. A list of values, such as 1,2,4-8, makes a sweep.`,
 		out, err := outputs.check()
 		if err = cmp.Or(err, shown.check()); err != nil {
 			return err
+		}
+		if len(args) == 0 && whatif.CanAsk(c.plan) && !hosts.areSeveral() {
+			q := whatif.Question{Recorded: recorded, Plan: c.plan, Given: settings.given}
+			return c.askWhatIf(cmd.Context(), q, hosts, out)
 		}
 		defer c.release()
 		if err := c.prepare(cmd.Context(), hosts); err != nil {

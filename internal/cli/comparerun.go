@@ -10,6 +10,7 @@ import (
 
 	"github.com/locklab/locklab/internal/draw/text/units"
 	"github.com/locklab/locklab/internal/results/report"
+	"github.com/locklab/locklab/internal/results/whatif"
 	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
@@ -120,10 +121,10 @@ func (c *comparison) write(out output, sources []report.Source) error {
 	render := func(to output) ([]byte, error) {
 		view := c.shown.in(c.view(to))
 		view.EachSource = true
-		return report.WriteAll(to.format, view, sources)
+		return whatif.WriteAll(to.format, view, sources)
 	}
 	c.sayIfAbsent(c.shown, sources)
-	if out.format == report.CSV { // it has only the codes of warnings
+	if out.format == report.CSV && c.runs != nil { // it has only the codes of warnings
 		for _, w := range c.runs[0].jobs[0].BuildWarnings() {
 			c.say("warning: " + w.Text)
 		}

@@ -30,7 +30,9 @@ func badUsage(err error) error {
 // programStatus is the exit status of a user's program, which locklab takes for its own.
 type programStatus int
 
-func (s programStatus) Error() string { return fmt.Sprintf("the program exited with status %d", int(s)) }
+func (s programStatus) Error() string {
+	return fmt.Sprintf("the program exited with status %d", int(s))
+}
 
 func exitStatus(err error) int {
 	if status, isTheProgram := errors.AsType[programStatus](err); isTheProgram {

@@ -46,6 +46,9 @@ func addHosts(cmd *cobra.Command) *hostFlags {
 // remote reports whether the flags name another computer.
 func (f *hostFlags) remote() bool { return f.names != nil || f.cmd.Flags().Changed("via") }
 
+// areSeveral reports whether the flags name more than one.
+func (f *hostFlags) areSeveral() bool { return strings.Contains(strings.Join(f.names, ","), ",") }
+
 // route returns what the ways to all hosts have in common.
 func (f *hostFlags) route() (route runner.SSH, err error) {
 	route = runner.SSH{

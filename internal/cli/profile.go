@@ -108,7 +108,7 @@ func (r *recorder) run(ctx context.Context) error {
 	defer release()
 	r.options.Host = host.Info()
 	if remote, isRemote := host.(*runner.Remote); isRemote {
-		if r.options.Keeper, err = remote.OpenKeeper(ctx); err != nil {
+		if r.options.Keeper, err = remote.OpenKeeper(); err != nil {
 			return err
 		}
 	}

@@ -59,8 +59,8 @@ func (a *app) signalContext() (context.Context, context.CancelFunc) {
 // later one, with its profile kept.
 func (a *app) passSignalsTo(recording *program.Recording) (release func()) {
 	a.passesSignals.Store(true)
-	signals := make(chan os.Signal, len(process.ProgramSignals))
-	for _, s := range process.ProgramSignals {
+	signals := make(chan os.Signal, len(programSignals))
+	for _, s := range programSignals {
 		if !signal.Ignored(s) {
 			signal.Notify(signals, s)
 		}

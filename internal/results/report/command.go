@@ -27,8 +27,8 @@ func CommandLine(plan experiment.Plan, words ...string) string {
 	return shell.Join(shell.Quote, args)
 }
 
-// commandOf makes the command that repeats saved results, on the host that they come from.
-func commandOf(source Source) string {
+// CommandOf makes the command that repeats saved results, on the host that they come from.
+func CommandOf(source Source) string {
 	args, a := []string{"locklab", "compare"}, arrange.Results(source.Results)
 	for _, lock := range a.Entries().ByLock() {
 		if !source.AddedCeilings {

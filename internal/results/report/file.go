@@ -17,7 +17,7 @@ type file struct {
 	Ceilings    []fileResult     `json:"ceilings,omitempty"`
 	LeftOut     int              `json:"left_out,omitempty"`
 	Differences []fileDifference `json:"differences,omitempty"`
-	WhatIf      json.RawMessage  `json:"what_if,omitempty"` // the first source's
+	WhatIf      json.RawMessage  `json:"what_if,omitempty"` // of a lone source
 }
 
 type fileHost struct {
@@ -72,6 +72,9 @@ type fileDifference struct {
 
 func fileOf(sources []Source) file {
 	f := file{Format: experiment.Format, Host: fileHost{Host: sources[0].Host}, Results: []fileResult{}}
+	if len(sources) == 1 {
+		f.WhatIf = sources[0].WhatIf
+	}
 	place := map[*experiment.Result]int{}
 	for _, source := range sources {
 		label := ""

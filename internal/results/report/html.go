@@ -17,7 +17,7 @@ func writeHTML(view View, sources []Source) []byte {
 	for _, source := range sources {
 		command := source.Command
 		if command == "" {
-			command = commandOf(source)
+			command = CommandOf(source)
 		}
 		if !slices.Contains(commands, command) {
 			commands, page = append(commands, command), append(page, doc.Command(command))

@@ -196,10 +196,13 @@ func asSetting(nanoseconds float64) time.Duration {
 	return time.Duration(math.Round(min(nanoseconds, float64(longestMean))))
 }
 
-// readPercent keeps three digits of the rarer side, since one write in a million may be what matters.
-func (r Recorded) readPercent() float64 {
+func (r Recorded) readPercent() float64 { return ReadPercent(r.Lock.ReadShare) }
+
+// ReadPercent makes a setting of a share of reads. It keeps three digits of the rarer side, since one write in
+// a million may be what matters.
+func ReadPercent(share float64) float64 {
 	const mostDecimals = 9
-	percent := 100 * min(max(r.Lock.ReadShare, 0), 1)
+	percent := 100 * min(max(share, 0), 1)
 	decimals := min(2-math.Floor(math.Log10(min(percent, 100-percent))), mostDecimals)
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(percent, 'f', int(decimals), 64), 64)
 	return rounded

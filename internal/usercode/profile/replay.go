@@ -269,8 +269,7 @@ func (r Recorded) moveOutside(steps []acquisition, outside experiment.Outside) e
 	if err := r.checkSite(name); err != nil {
 		return err
 	}
-	const highestFloor = 100
-	floor := min(max(cmp.Or(r.Lock.Hold.P50, medianOf(steps)), 0), highestFloor)
+	floor := r.Remainder()
 	for i := range steps {
 		if a := &steps[i]; a.site.Site == name {
 			rest := max(a.Length-floor, 0)
@@ -279,6 +278,12 @@ func (r Recorded) moveOutside(steps []acquisition, outside experiment.Outside) e
 		}
 	}
 	return nil
+}
+
+// Remainder is the nanoseconds of a hold that stay inside the lock when its work is moved out.
+func (r Recorded) Remainder() float64 {
+	const most = 100
+	return min(max(cmp.Or(r.Lock.Hold.P50, medianOf(r.steps())), 0), most)
 }
 
 func (r Recorded) checkSite(name string) error {

@@ -97,9 +97,13 @@ func (c Command) Start(options Options) (*Recording, error) {
 	if c.built != nil {
 		request.Path, request.Args, request.Env, request.IsGo = c.built.Path, c.built.Args, c.built.Env, true
 	}
+	finder := names.NewFinder()
+	if c.built != nil {
+		finder.GOROOT = c.built.GOROOT
+	}
 	r := &Recording{
 		command: c, options: options, began: make(chan struct{}), done: make(chan struct{}),
-		tally: tally.New(names.NewFinder().Find), end: keeper.End{Ending: profile.Running},
+		tally: tally.New(finder.Find), end: keeper.End{Ending: profile.Running},
 	}
 	var err error
 	if options.Keeper != nil {

@@ -1,0 +1,240 @@
+package whatif
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/locklab/locklab/internal/results/profiles"
+	"github.com/locklab/locklab/internal/results/stats"
+	"github.com/locklab/locklab/runner"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+// Answer is what the replay says. It is saved beside the results that it was drawn from.
+type Answer struct {
+	Lock string `json:"lock"`
+	// Recorded is the program's own throughput while it used the lock, and Replayed is the replay's.
+	Recorded float64 `json:"recorded_ops_per_sec"`
+	Replayed float64 `json:"replayed_ops_per_sec"`
+	// IsAsRecorded says that the replay had the program's machine and settings, so those two should agree.
+	IsAsRecorded bool `json:"as_recorded"`
+	// IsLockBound says that the replay kept the lock held for most of the time.
+	IsLockBound bool `json:"lock_bound"`
+	// Changes are ranked, with the program as it is among them.
+	Changes []Change `json:"changes"`
+	// Unknown says what every range depends on.
+	Unknown string `json:"unknown"`
+	// Notes and Doubts are sentences.
+	Notes  []string `json:"notes"`
+	Doubts []string `json:"doubts"`
+}
+
+// Change is the prediction for one.
+type Change struct {
+	Kind  Kind   `json:"kind"`
+	Title string `json:"title"`
+	// Result is the place in the results of its replay under the usual guess.
+	Result    int     `json:"result"`
+	OpsPerSec float64 `json:"ops_per_sec"`
+	// Gain is its throughput over that of the program as it is. Low and High bound that over what the profile
+	// cannot know, which Unknown names.
+	Gain    float64 `json:"gain"`
+	Low     float64 `json:"gain_low"`
+	High    float64 `json:"gain_high"`
+	Unknown string  `json:"unknown"`
+	// IsNoisy says that the rounds could not tell its gain from none.
+	IsNoisy  bool          `json:"noisy"`
+	TailWait time.Duration `json:"wait_p999_ns"`
+	Verdict  Verdict       `json:"verdict"`
+}
+
+// Verdict says what to make of a change.
+type Verdict string
+
+// The verdicts. The first two are advice to make the change.
+const (
+	Faster      Verdict = "faster"
+	ShorterTail Verdict = "shorter-tail"
+	MayHelp     Verdict = "may-help"
+	NoGain      Verdict = "no-gain"
+	Slower      Verdict = "slower"
+	Unchanged   Verdict = "unchanged" // of the program as it is
+)
+
+// IsAdvised reports whether the answer says to make the change.
+func (c Change) IsAdvised() bool { return c.Verdict == Faster || c.Verdict == ShorterTail }
+
+const (
+	// worthwhile is the least gain to advise a change for. Predictions are no more exact than that.
+	worthwhile = 1.15
+	// tolerable is the least that an advised change may come to under any guess.
+	tolerable = 0.95
+)
+
+// Ask replays the lock. progress gets the share that is done. The record has a result for each change.
+func Ask(
+	ctx context.Context, host runner.Host, q Question, progress func(done float64),
+) (Answer, experiment.Record, error) {
+	candidates, skipped := q.candidates()
+	usualJobs, err := q.jobs(host, candidates, usual)
+	if err != nil {
+		return Answer{}, experiment.Record{}, err
+	}
+	otherJobs, err := q.jobs(host, candidates, favourable, unfavourable)
+	if err != nil {
+		return Answer{}, experiment.Record{}, err
+	}
+	usualBlocks, otherBlocks := q.blocks()
+	usualRounds := usualBlocks * len(usualJobs)
+	follow := func(before int) func(runner.Progress) {
+		return func(p runner.Progress) {
+			progress(float64(before+p.Done) / float64(usualRounds+otherBlocks*len(otherJobs)))
+		}
+	}
+	record, err := runner.Alternate(ctx, host, usualJobs, usualBlocks, follow(0))
+	if err != nil {
+		return Answer{}, record, err
+	}
+	others, err := runner.Alternate(ctx, host, otherJobs, otherBlocks, follow(usualRounds))
+	if err != nil {
+		return Answer{}, record, err
+	}
+	a, err := q.answer(candidates, record, others.Results)
+	a.Notes = append(a.Notes, skipped...)
+	return a, record, err
+}
+
+// blocks returns how many to run under the usual guess, and under the others.
+func (q Question) blocks() (usual, others int) {
+	switch base := q.Plan.Base; {
+	case base.Repeat > 0:
+		return base.Repeat, (base.Repeat + 1) / 2
+	case base.Machine.Simulated():
+		return 3, 1
+	}
+	return 9, 3
+}
+
+// BadQuestion is the error of settings that cannot run.
+type BadQuestion struct{ error }
+
+func (q Question) jobs(host runner.Host, candidates []candidate, guesses ...guess) ([]experiment.Job, error) {
+	var specs []experiment.Spec
+	for _, g := range guesses {
+		for _, c := range candidates {
+			specs = append(specs, q.spec(c, g))
+		}
+	}
+	jobs, err := runner.Prepare(host, specs...)
+	if i := slices.IndexFunc(jobs, func(job experiment.Job) bool { return job.Skip != "" }); i >= 0 {
+		err = errors.New(jobs[i].Skip)
+	}
+	if err != nil {
+		return nil, BadQuestion{err}
+	}
+	return jobs, nil
+}
+
+var errTooSlow = errors.New("the lock is taken too seldom for a round to see it; " +
+	"give longer rounds, as with --duration 5s --repeat 3")
+
+// answer takes the results of the other guesses one guess after the other.
+func (q Question) answer(candidates []candidate, record experiment.Record, others []experiment.Result) (Answer, error) {
+	asItIs := record.Results[0]
+	if slices.ContainsFunc(slices.Concat(record.Results, others), func(r experiment.Result) bool {
+		return r.OpsPerSec == nil || *r.OpsPerSec == 0
+	}) {
+		return Answer{}, errTooSlow
+	}
+	a := Answer{
+		Lock:         q.Lock.Name,
+		Recorded:     q.Lock.OpsPerSec / q.Lock.Busy(q.Profile),
+		Replayed:     *asItIs.OpsPerSec,
+		IsAsRecorded: q.isAsRecorded(record.Host, asItIs),
+	}
+	const mostOfTheTime = 0.6
+	a.IsLockBound = a.Replayed*asItIs.MeanHold().Seconds()*(1-q.Lock.ReadShare) >= mostOfTheTime*float64(asItIs.Stripes)
+	if !q.Given(experiment.SettingLines) {
+		a.Unknown = "whether a hold writes 1 or 4 cache lines"
+	}
+	for i, candidate := range candidates {
+		r := record.Results[i]
+		c := Change{
+			Kind: candidate.kind, Title: candidate.title, Unknown: candidate.unknown, Result: i,
+			OpsPerSec: *r.OpsPerSec, Gain: *r.OpsPerSec / a.Replayed, IsNoisy: i > 0 && isNoisy(r, asItIs),
+		}
+		c.Low, c.High = c.Gain, c.Gain
+		for guessed := range slices.Chunk(others, len(candidates)) {
+			gain := *guessed[i].OpsPerSec / *guessed[0].OpsPerSec
+			c.Low, c.High = min(c.Low, gain), max(c.High, gain)
+		}
+		if r.WaitTime != nil {
+			c.TailWait = r.WaitTime.P999
+		}
+		a.Changes = append(a.Changes, c)
+	}
+	for i := range a.Changes {
+		a.Changes[i].Verdict = q.judge(a.Changes[i], a.Changes[0])
+	}
+	rank(a.Changes)
+	a.Notes, a.Doubts = q.notes(a, asItIs), q.doubts(a, record.Results)
+	return a, nil
+}
+
+// isNoisy reports whether a result beat the other in too few blocks to be believed.
+func isNoisy(r, other experiment.Result) bool {
+	const mostlyAhead = 0.75
+	if len(r.Rounds) != len(other.Rounds) || len(r.Rounds) == 0 {
+		return true
+	}
+	leads := make([]float64, len(r.Rounds))
+	for i := range leads {
+		leads[i] = r.Rounds[i] - other.Rounds[i]
+	}
+	return stats.Quantile(leads, 1-mostlyAhead) <= 0 && stats.Quantile(leads, mostlyAhead) >= 0
+}
+
+func (q Question) judge(c, asItIs Change) Verdict {
+	const longTail, muchShorter = 100 * time.Microsecond, 4
+	isSafe := c.Low >= tolerable
+	// The program itself must have had the long tail, or it may be the replay's own.
+	hasTail := asItIs.TailWait >= longTail && q.Lock.Wait.P999 >= float64(longTail)
+	switch {
+	case c.Kind == None:
+		return Unchanged
+	case c.Gain >= worthwhile && isSafe && !c.IsNoisy:
+		return Faster
+	case hasTail && c.TailWait*muchShorter <= asItIs.TailWait && isSafe && profiles.IsContended(q.Profile, q.Lock):
+		return ShorterTail
+	case c.High >= worthwhile:
+		return MayHelp
+	case c.Gain < 1/worthwhile && !c.IsNoisy:
+		return Slower
+	}
+	return NoGain
+}
+
+// rank puts the advised changes first, and then orders by throughput. Of two within 5%, the shorter tail leads.
+func rank(changes []Change) {
+	const tie = 0.05
+	slices.SortStableFunc(changes, func(a, b Change) int {
+		switch {
+		case a.IsAdvised() && !b.IsAdvised():
+			return -1
+		case b.IsAdvised() && !a.IsAdvised():
+			return 1
+		}
+		return cmp.Compare(b.Gain, a.Gain)
+	})
+	for i := 1; i < len(changes); i++ {
+		a, b := &changes[i-1], &changes[i]
+		if a.IsAdvised() == b.IsAdvised() && math.Abs(a.Gain/b.Gain-1) < tie && 2*b.TailWait < a.TailWait {
+			*a, *b = *b, *a
+			i++
+		}
+	}
+}
