@@ -164,14 +164,14 @@ func roundLength(job experiment.Job) time.Duration {
 	if job.Spike.Share > 0 {
 		rare = max(rare, spikes/job.Spike.Share*each)
 	}
-	rare = max(rare, pausesInARound*float64(longPause(job)))
+	rare = max(rare, pausesInARound*float64(job.Replay.LongPause()))
 	return max(patternLength(job), time.Duration(min(rare, float64(longest))).Round(time.Millisecond))
 }
 
 // timeEach is about the least that can pass from one acquisition to the next.
 func timeEach(job experiment.Job) time.Duration {
 	if job.Replay != nil {
-		return job.Replay.TimeEach(job.Threads, len(job.CPUsInUse()))
+		return max(job.MeanHold(), job.Replay.TimeEach())
 	}
 	running := min(job.Threads, len(job.CPUsInUse()))
 	return job.MeanHold() + job.Think/time.Duration(running)

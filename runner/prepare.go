@@ -80,7 +80,7 @@ func Prepare(host Host, specs ...experiment.Spec) ([]experiment.Job, error) {
 		}
 		job := layouts[key]
 		spec.Threads, spec.CPUs, spec.Place = job.Threads, job.CPUs, job.Place
-		if job.Replay, err = replays.tableFor(spec.Settings, cuts); err != nil {
+		if job.Replay, err = replays.tableFor(spec.Settings, len(job.CPUsInUse()), cuts); err != nil {
 			return nil, err
 		}
 		jobs[i] = t.complete(spec, job)

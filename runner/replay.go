@@ -70,7 +70,7 @@ func (r replays) cpusFor(recorded profile.Recorded, machine experiment.Machine) 
 }
 
 // tableFor takes settings that fit has seen. It returns nil if they replay nothing.
-func (r replays) tableFor(s experiment.Settings, cut cuts) (*usercode.Replay, error) {
+func (r replays) tableFor(s experiment.Settings, cpus int, cut cuts) (*usercode.Replay, error) {
 	if s.Like == "" || r.tables[s] != nil {
 		return r.tables[s], nil
 	}
@@ -79,6 +79,7 @@ func (r replays) tableFor(s experiment.Settings, cut cuts) (*usercode.Replay, er
 	if err != nil {
 		return nil, err
 	}
+	table.Goroutines, table.CPUs, table.Stripes = s.Threads, cpus, s.Stripes
 	if had := recorded.Lock.Goroutines; cut.goroutines {
 		note := fmt.Sprintf("the lock had %d goroutines, and the limit here is %d", had, s.Threads)
 		if table.Sleep > 0 {
@@ -96,14 +97,6 @@ func (r replays) tableFor(s experiment.Settings, cut cuts) (*usercode.Replay, er
 	return table, nil
 }
 
-// longPause is 0 for a job that replays nothing.
-func longPause(job experiment.Job) time.Duration {
-	if job.Replay == nil {
-		return 0
-	}
-	return job.Replay.LongPause(job.Threads, len(job.CPUsInUse()))
-}
-
 func replayed(job experiment.Job) *experiment.Replayed {
 	if job.Replay == nil {
 		return nil
@@ -113,7 +106,7 @@ func replayed(job experiment.Job) *experiment.Replayed {
 		Hold:      job.MeanHold(),
 		Busy:      time.Duration(math.Round(means.Busy)),
 		Asleep:    time.Duration(math.Round(means.Asleep)),
-		LongPause: longPause(job),
+		LongPause: job.Replay.LongPause(),
 	}
 }
 

@@ -233,7 +233,7 @@ func (r *Rounds) unstable(result experiment.Result) []experiment.Warning {
 
 func (r *Rounds) tooShort(result experiment.Result) []experiment.Warning {
 	rounds := len(r.rates)
-	isSlowByDesign := r.job.Hold+r.job.Think+longPause(r.job) > r.job.Duration/fewestAcquisitions
+	isSlowByDesign := r.job.Hold+r.job.Think+r.job.Replay.LongPause() > r.job.Duration/fewestAcquisitions
 	switch each := *result.Acquisitions / uint64(rounds); {
 	case r.cutShort > 0:
 		return warning(experiment.WarnShortRounds, experiment.SeverityNote, float64(r.cutShort)/float64(rounds),

@@ -13,6 +13,8 @@ type Replay struct {
 	Thinks []Think
 	// Sleep is the mean time asleep between two acquisitions of one goroutine.
 	Sleep time.Duration
+	// Goroutines, CPUs and Stripes are those of the job, and 1 at the least.
+	Goroutines, CPUs, Stripes int
 	// Notes say, in sentences, where the replay departs from the recording.
 	Notes []string
 }
@@ -40,7 +42,8 @@ type Think struct {
 
 // Means are the nanoseconds that an acquisition of a replay takes, on average.
 type Means struct {
-	Hold float64 // asleep or not
+	Hold      float64 // asleep or not
+	WriteHold float64 // the part of Hold that the writers have
 	// Busy and Asleep cover a whole cycle: the hold, and all that lies between two holds.
 	Busy, Asleep float64
 }
@@ -52,6 +55,9 @@ func (r *Replay) Means() Means {
 	m := Means{Asleep: float64(r.Sleep)}
 	for _, step := range r.Steps {
 		m.Hold += part(step.Share, step.Hold.Length())
+		if !step.Reads {
+			m.WriteHold += part(step.Share, step.Hold.Length())
+		}
 		m.Busy += part(step.Share, step.Hold.Busy+step.Before.Busy)
 		m.Asleep += part(step.Share, step.Hold.Asleep+step.Before.Asleep)
 	}
@@ -64,20 +70,24 @@ func (r *Replay) Means() Means {
 // Sleeps reports whether a goroutine ever sleeps. It is false for nil.
 func (r *Replay) Sleeps() bool { return r != nil && r.Means().Asleep > 0 }
 
-// TimeEach is about the least that can pass from one acquisition to the next.
-func (r *Replay) TimeEach(goroutines, cpus int) time.Duration {
+// TimeEach is about the least that can pass from one acquisition to the next, under the best of locks.
+func (r *Replay) TimeEach() time.Duration {
 	m := r.Means()
-	onCPUs := m.Busy / float64(min(goroutines, cpus))
-	return time.Duration(max(m.Hold, onCPUs, (m.Busy+m.Asleep)/float64(goroutines), 1))
+	inLocks, onCPUs := m.WriteHold/float64(r.Stripes), m.Busy/float64(min(r.Goroutines, r.CPUs))
+	return time.Duration(max(inLocks, onCPUs, (m.Busy+m.Asleep)/float64(r.Goroutines), 1))
 }
 
 // LongPause returns the length of the holds, thinks or sleeps that make one round unlike another. Since they
 // are rare, the median round meets too few of them, and its throughput is too high by about a sixth of
 // LongPause over the round's length. That is the third moment of the pauses over the second.
-func (r *Replay) LongPause(goroutines, cpus int) time.Duration {
+// It is 0 for nil.
+func (r *Replay) LongPause() time.Duration {
+	if r == nil {
+		return 0
+	}
 	type pause struct{ share, length float64 }
 	// A hold can stop every goroutine. Any other pause stops one of several.
-	running, all := float64(min(goroutines, cpus)), float64(goroutines)
+	running, all := float64(min(r.Goroutines, r.CPUs)), float64(r.Goroutines)
 	pauses := []pause{{1, float64(r.Sleep) / all}}
 	for _, step := range r.Steps {
 		before := float64(step.Before.Busy)/running + float64(step.Before.Asleep)/all
@@ -90,7 +100,7 @@ func (r *Replay) LongPause(goroutines, cpus int) time.Duration {
 
 	// The very longest are left out, for as long as missing them altogether would not matter.
 	const negligible = 0.02
-	allowance := negligible * float64(r.TimeEach(goroutines, cpus))
+	allowance := negligible * float64(r.TimeEach())
 	var second, third float64
 	for _, p := range pauses {
 		each := float64(p.share * p.length)

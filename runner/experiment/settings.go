@@ -110,7 +110,7 @@ var table = sync.OnceValue(func() []Setting {
 			rate(1, 1e9).or(0, off),
 			0, 1e3, 2e3, 5e3, 10e3, 20e3, 50e3, 100e3, 200e3, 500e3, 1e6, 1.5e6, 2e6, 3e6, 5e6, 10e6, 20e6, 50e6)),
 		Setting{
-			Name: SettingLike, Summary: "a recorded lock to replay; it brings its goroutines, holds, thinks and reads",
+			Name: SettingLike, Summary: "a recorded lock to replay, which brings its own settings",
 			Accepts: "none, a profile such as app.json, or one of its locks as in app.json:Cache.mu",
 		}.bind(cyclic(func(s *Settings) *Like { return &s.Like },
 			codec[Like]{parseLike, asText[Like]}.or("", off), "")),

@@ -48,13 +48,12 @@ func (m *model) defaultDuration(job experiment.Job) time.Duration {
 // durationToReplay is the time in which a round meets enough of a recorded lock's long holds and sleeps,
 // as far as so many attempts can be simulated. It is 0 for a job that replays nothing.
 func durationToReplay(job experiment.Job) time.Duration {
-	const pauses, operations, mostAttempts, longest = 16, 400, 150_000, 10 * time.Second
+	const pauses, operations, mostAttempts, longest = 16, 400, 500_000, 10 * time.Second
 	if job.Replay == nil {
 		return 0
 	}
-	cpus := len(job.CPUsInUse())
-	each := min(job.Replay.TimeEach(job.Threads, cpus), longest)
-	wanted := max(pauses*job.Replay.LongPause(job.Threads, cpus), operations*each)
+	each := min(job.Replay.TimeEach(), longest)
+	wanted := max(pauses*job.Replay.LongPause(), operations*each)
 	return min(wanted, mostAttempts*each, longest).Round(time.Microsecond)
 }
 

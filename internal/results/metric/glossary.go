@@ -35,6 +35,7 @@ const (
 	Topology        Term = "core, socket, NUMA node"
 	Stripe          Term = "stripe"
 	Skew            Term = "skew"
+	Replay          Term = "replay"
 	Knob            Term = "knob"
 	Sweep           Term = "sweep"
 	Simulated       Term = "simulated"
@@ -118,6 +119,8 @@ var Glossary = []Definition{
 	{Stripe, "A part of the data that has a lock of its own. More stripes mean less contention for each lock."},
 	{Skew, "How strongly the attempts favour a few hot keys. Key k has the weight 1/k^skew (a Zipf distribution). " +
 		"A key always has the same stripe, so more stripes cannot spread one hot key."},
+	{Replay, "A run with the load of a recorded lock: its goroutines, its reads, and its holds, thinks and sleeps. " +
+		"The setting like chooses the lock, and outside moves the work of one call site to before the acquisition."},
 	{Knob, "A parameter of one lock, such as the longest delay of backoff."},
 	{Sweep, "A comparison that is repeated for each value of a setting. Each value is a point."},
 	{

@@ -104,6 +104,9 @@ func measuredOn(host experiment.Host, a arrange.Set) doc.Notes {
 	if len(others) > 0 {
 		text += ", " + arrange.Describe(p.Settings, others)
 	}
+	if p.Like != "" && usesSomeCPUs(host, p.Settings) { // which the profile may have chosen
+		text += ", cpus " + string(p.CPUs)
+	}
 	if p.Workload != experiment.WorkloadCounter {
 		text += " (ops are " + p.Workload.Unit() + ")"
 	}

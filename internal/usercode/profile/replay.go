@@ -122,16 +122,26 @@ func (r Recorded) steps() (steps []acquisition) {
 	return steps
 }
 
-// sites returns a copy of those that were used, or else one that stands for the whole lock.
+// sites returns a copy of those that were used. If they leave out much, one with no name stands for the rest.
 func (r Recorded) sites() []Site {
-	const mostOps = 1e15
+	const mostOps, much = 1e15, 0.05
 	sites := slices.DeleteFunc(slices.Clone(r.Lock.Sites), func(s Site) bool {
 		return !(s.OpsPerSec > 0 && s.OpsPerSec < mostOps)
 	})
 	if len(sites) == 0 {
 		return []Site{{OpsPerSec: 1, Hold: r.Lock.Hold}}
 	}
-	return sites
+	rest := Site{OpsPerSec: min(r.Lock.OpsPerSec, mostOps), Hold: r.Lock.Hold}
+	held := float64(rest.OpsPerSec * rest.Hold.Mean)
+	for _, site := range sites {
+		rest.OpsPerSec -= site.OpsPerSec
+		held -= float64(site.OpsPerSec * cmp.Or(site.Hold.Mean, site.Holds.Mean()))
+	}
+	if rest.OpsPerSec <= much*r.Lock.OpsPerSec {
+		return sites
+	}
+	rest.Hold.Mean = max(held/rest.OpsPerSec, rest.Hold.P50/2) // as half the holds are at least the median
+	return append(sites, rest)
 }
 
 // tidied returns a copy in order, whose shares add up to 1 and whose mean is above 0. It is nil if nothing is left.

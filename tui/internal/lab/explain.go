@@ -99,6 +99,9 @@ func (l *Lab) terms() []metric.Term {
 	if job.OnGoroutines() {
 		terms = append(terms, metric.Goroutine)
 	}
+	if job.Like != "" {
+		terms = append(terms, metric.Replay)
+	}
 	if job.HasRate() {
 		terms = append(terms, metric.ArrivalRate, metric.Overloaded)
 	}

@@ -20,7 +20,7 @@ func barOrder(given experiment.Settings) []experiment.SettingName {
 	}
 	if given.Like != "" { // these ask what would help the program
 		order = []experiment.SettingName{
-			experiment.SettingLike, experiment.SettingOutside, experiment.SettingStripes, experiment.SettingThreads,
+			experiment.SettingStripes, experiment.SettingOutside, experiment.SettingLike, experiment.SettingThreads,
 			experiment.SettingHold, experiment.SettingThink, experiment.SettingReads,
 		}
 	}
