@@ -69,6 +69,7 @@ func (n namer) place(e ast.Expr, depth int) place {
 		if v, ok := info.Uses[e].(*types.Var); ok {
 			return n.variable(v, depth)
 		}
+		return n.borrowed(n.unit.name+"."+e.Name, e) // its file was not read
 	case *ast.SelectorExpr:
 		if selection := info.Selections[e]; selection != nil {
 			return n.through(n.place(e.X, depth), selection)

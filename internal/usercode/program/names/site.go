@@ -23,6 +23,8 @@ type site struct {
 	file   *file
 	call   *ast.CallExpr
 	around []ast.Node // the innermost first
+	// deferred says that the line only ends the function, and that the call was deferred before it.
+	deferred bool
 }
 
 // function returns the innermost function around the call, and its body. Both are nil if there is none.
@@ -54,7 +56,7 @@ func (w *world) find(frame profile.Frame, method string) Call {
 	}
 }
 
-// sites returns the calls on a line, if it is in the function that the frame names.
+// sites returns the calls on a line, and then those deferred to it, if it is in the frame's function.
 func (w *world) sites(frame profile.Frame) (sites []site) {
 	folder, name := w.folders.ofFile(frame.File), filepath.Base(frame.File)
 	if folder == "" {
@@ -68,23 +70,48 @@ func (w *world) sites(frame profile.Frame) (sites []site) {
 	if f := u.file(name); f != nil {
 		searched = []*file{f}
 	}
+	isOnLine := func(pos token.Pos) bool {
+		at := w.positions.Position(pos) // which obeys //line, as the compiler does
+		return at.Line == frame.Line && filepath.Base(at.Filename) == name
+	}
+	var deferred []site
 	for _, f := range searched {
 		ast.PreorderStack(f.syntax, nil, func(n ast.Node, stack []ast.Node) bool {
-			call, ok := n.(*ast.CallExpr)
-			if !ok {
-				return true
+			// The compiler gives a call the line of its parenthesis.
+			call, isCall := n.(*ast.CallExpr)
+			if isCall && isOnLine(call.Lparen) && isIn(stack[1], frame.Function) {
+				sites = append(sites, newSite(f, call, stack))
 			}
-			// The compiler gives a call the line of its parenthesis, and obeys //line.
-			at := w.positions.Position(call.Lparen)
-			if at.Line == frame.Line && filepath.Base(at.Filename) == name && isIn(stack[1], frame.Function) {
-				around := slices.Clone(stack)
-				slices.Reverse(around)
-				sites = append(sites, site{f, call, around})
+			if deferral, ok := n.(*ast.DeferStmt); ok && isIn(stack[1], frame.Function) {
+				s := newSite(f, deferral.Call, append(stack, deferral))
+				if s.deferred = slices.ContainsFunc(s.exits(), isOnLine); s.deferred {
+					deferred = append(deferred, s)
+				}
 			}
 			return true
 		})
 	}
-	return sites
+	return append(sites, deferred...)
+}
+
+func newSite(f *file, call *ast.CallExpr, stack []ast.Node) site {
+	around := slices.Clone(stack)
+	slices.Reverse(around)
+	return site{file: f, call: call, around: around}
+}
+
+// exits returns the places after a call where its function returns. A stack shows a deferred call there.
+func (s site) exits() []token.Pos {
+	_, body := s.function()
+	exits := []token.Pos{body.Rbrace}
+	ast.Inspect(body, func(n ast.Node) bool {
+		if _, ok := n.(*ast.ReturnStmt); ok && n.Pos() > s.call.Pos() {
+			exits = append(exits, n.Pos())
+		}
+		_, isClosure := n.(*ast.FuncLit)
+		return !isClosure
+	})
+	return exits
 }
 
 // isIn guards against source that is not what was compiled. The runtime's name for a closure may have those
@@ -109,13 +136,18 @@ type taking struct {
 func (w *world) describe(sites []site, frame profile.Frame, method string, blame *blame) Call {
 	var takings []taking
 	for _, s := range sites {
+		if s.deferred && len(takings) > 0 && !takings[0].deferred {
+			break
+		}
 		if t, ok := (namer{w, s.file.unit, blame}).taking(s, method); ok {
 			takings = append(takings, t)
 		}
 	}
 	call := unnamed(method)
 	if len(takings) == 0 {
-		call.Source = w.source(sites[0], token.NoPos)
+		if !sites[0].deferred {
+			call.Source = w.source(sites[0], token.NoPos)
+		}
 		return call
 	}
 	takings = inTheRightFunction(takings, frame.Function)
