@@ -23,6 +23,8 @@ const (
 	batchInterval = 100 * time.Millisecond
 	// grace is the time between SIGINT and SIGKILL.
 	grace = 2 * time.Second
+	// sameKeypress is the time in which a Stop is taken to come from the SIGINT before it.
+	sameKeypress = 500 * time.Millisecond
 	// tidyingTime is how long the go tool may outlive the rest, to remove its temporary folder.
 	tidyingTime = 250 * time.Millisecond
 )
@@ -54,6 +56,8 @@ type keeper struct {
 	recorded []int
 	// cutShort is TimeUp or Interrupted once we have ended the recording.
 	cutShort profile.Ending
+	// interrupted is when locklab last told of a SIGINT.
+	interrupted time.Time
 
 	nextBatch *time.Timer
 	// These are nil until they are due.
@@ -188,8 +192,12 @@ func (k *keeper) watch(orders <-chan order, children <-chan os.Signal) error {
 func (k *keeper) obey(o order) {
 	switch o.Kind {
 	case passSignal:
-		if s, known := signalNamed(o.Signal); known {
+		s, known := signalNamed(o.Signal)
+		if known {
 			k.relay.unlessGroupGot(s, func() { k.pass(s) })
+		}
+		if s == syscall.SIGINT {
+			k.interrupted = time.Now()
 		}
 	case stop:
 		k.stop(profile.Interrupted)
@@ -234,11 +242,15 @@ func (k *keeper) endRecording(ending profile.Ending) {
 }
 
 func (k *keeper) stop(ending profile.Ending) {
-	if k.cutShort == "" {
-		k.endRecording(ending)
-		k.relay.unlessGroupGot(syscall.SIGINT, k.interrupt)
-		k.graceOver = time.After(grace)
+	if k.cutShort != "" {
+		return
 	}
+	k.endRecording(ending)
+	// One Ctrl-C may lead to both Signal and Stop, and many programs give up tidying at a second.
+	if time.Since(k.interrupted) > sameKeypress {
+		k.relay.unlessGroupGot(syscall.SIGINT, k.interrupt)
+	}
+	k.graceOver = time.After(grace)
 }
 
 // reap reports whether the run is over.

@@ -153,7 +153,7 @@ func (r *Run) Signal(s os.Signal) {
 }
 
 // Stop ends the recording with a last batch, and sends SIGINT as Ctrl-C would. It kills all of the command's
-// processes that are left 2 s later. It does not block.
+// processes that are left 2 s later. Right after Signal with SIGINT, it sends no second one. It does not block.
 func (r *Run) Stop() { r.stop.Do(func() { go r.send(order{Kind: stop}) }) }
 
 // Kill is Stop without the 2 s. It may follow Stop.

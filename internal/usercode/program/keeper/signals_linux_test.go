@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/creack/pty"
+
+	"github.com/locklab/locklab/internal/usercode/profile"
 )
 
 func TestEachSignalArrivesOnce(t *testing.T) {
@@ -41,6 +43,22 @@ func TestEachSignalArrivesOnce(t *testing.T) {
 		if status := j.status(); status != 7 || text(j.Stdout) != want {
 			t.Errorf("%s, %s: got status %d after %q", c.route, c.output, status, text(j.Stdout))
 		}
+	}
+}
+
+func TestOneKeypressInterruptsOnce(t *testing.T) {
+	t.Parallel()
+	run := started(t, Start, shell("exec "+program))
+	run.untilSaid("ready")
+	began := time.Now()
+	run.Signal(syscall.SIGINT)
+	run.untilSaid("got interrupt.")
+	run.Stop()
+	if time.Since(began) > sameKeypress/2 {
+		t.Skip("the machine is too busy for the two to count as one keypress")
+	}
+	if end := run.untilEnd(); end.Ending != profile.Interrupted || strings.Count(run.output, "got") != 1 {
+		t.Errorf("got %+v after %q", end, run.output)
 	}
 }
 
