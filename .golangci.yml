@@ -52,6 +52,7 @@ linters:
             - pkg: github.com/locklab/locklab/tui/internal/compare
             - pkg: github.com/locklab/locklab/tui/internal/course
             - pkg: github.com/locklab/locklab/tui/internal/step
+            - pkg: github.com/locklab/locklab/tui/internal/recorded
             - pkg: github.com/locklab/locklab/tui/internal/machine
         machine-screen:
           list-mode: lax
@@ -62,6 +63,7 @@ linters:
             - pkg: github.com/locklab/locklab/tui/internal/compare
             - pkg: github.com/locklab/locklab/tui/internal/course
             - pkg: github.com/locklab/locklab/tui/internal/step
+            - pkg: github.com/locklab/locklab/tui/internal/recorded
         course:
           list-mode: lax
           files:

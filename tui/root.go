@@ -12,10 +12,12 @@ import (
 	"github.com/locklab/locklab/internal/draw/text"
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/usercode/program"
 	"github.com/locklab/locklab/tui/internal/compare"
 	"github.com/locklab/locklab/tui/internal/course"
 	"github.com/locklab/locklab/tui/internal/lab"
 	"github.com/locklab/locklab/tui/internal/machine"
+	"github.com/locklab/locklab/tui/internal/recorded"
 	"github.com/locklab/locklab/tui/internal/session"
 	"github.com/locklab/locklab/tui/internal/step"
 	"github.com/locklab/locklab/tui/internal/widget"
@@ -26,15 +28,19 @@ type tab struct {
 	session.Screen
 }
 
-func tabs(s *session.Session) []tab {
+// tabs starts with the program that is being recorded, if there is one.
+func tabs(s *session.Session, recording *program.Recording) (all []tab) {
+	if recording != nil {
+		all = []tab{{session.Program, recorded.New(s, recording)}}
+	}
 	liveLab := lab.New(s)
-	return []tab{
+	return append(all, []tab{
 		{session.Lab, liveLab},
 		{session.Compare, compare.New(s)},
 		{session.Presets, course.New(s)},
 		{session.Step, step.New(s)},
 		{session.Machine, machine.New(s, liveLab)},
-	}
+	}...)
 }
 
 // root is the model that Bubble Tea runs.
@@ -57,7 +63,7 @@ func newRoot(ctx context.Context, options Options) *root {
 	return &root{
 		Session:    s,
 		start:      options.Start.shared(),
-		tabs:       tabs(s),
+		tabs:       tabs(s, program.FromContext(ctx)),
 		width:      80,
 		height:     24,
 		wantsMouse: !options.NoMouse,

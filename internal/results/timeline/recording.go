@@ -4,6 +4,7 @@ package timeline
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strconv"
 	"time"
@@ -156,6 +157,19 @@ func (r *Recording) Clamp(w Window) Window {
 	w.Length = min(max(w.Length, shortest), r.Length)
 	w.From = max(min(w.From, r.Length-w.Length), 0)
 	return w
+}
+
+// Scrolled moves a window by quarters of its length.
+func (r *Recording) Scrolled(w Window, quarters int) Window {
+	w.From += time.Duration(quarters) * w.Length / 4
+	return r.Clamp(w)
+}
+
+// Zoomed halves a window so many times, around its middle.
+func (r *Recording) Zoomed(w Window, halvings int) Window {
+	length := time.Duration(math.Ldexp(float64(w.Length), -halvings))
+	w.From, w.Length = w.From+(w.Length-length)/2, length
+	return r.Clamp(w)
 }
 
 // Cost says how far the recording can be trusted.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/charmbracelet/x/ansi"
 
+	"github.com/locklab/locklab/internal/draw/chart"
 	"github.com/locklab/locklab/internal/results/metric"
 	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/topology"
@@ -103,9 +104,9 @@ func TestTheWaitHistogramHasNoGapsBetweenTheClocksValues(t *testing.T) {
 	for waited := time.Duration(10); waited < 300; waited += 10 {
 		run.waits.Add(waited, 100)
 	}
-	axis, total := timeAxis{from: 1, to: 6, width: 150}, 0.0
-	for x, c := range axis.columns(run, waitTimes)[:axis.place(300)+1] {
-		if math.IsNaN(c.Value) && x < axis.place(290) {
+	axis, total := chart.TimeAxis{From: 1, To: 6, Width: 150}, 0.0
+	for x, c := range run.timeColumns(axis, waitTimes)[:axis.Place(300)+1] {
+		if math.IsNaN(c.Value) && x < axis.Place(290) {
 			t.Errorf("column %d is empty", x)
 		} else if !math.IsNaN(c.Value) {
 			total += c.Value

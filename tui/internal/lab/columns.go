@@ -12,6 +12,7 @@ import (
 	"github.com/locklab/locklab/internal/results/metric"
 	"github.com/locklab/locklab/internal/results/verdict"
 	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/tui/internal/widget"
 )
 
 // The figures that the lab names.
@@ -22,35 +23,7 @@ const (
 	success    metric.Name = "success_rate"
 )
 
-// column is one subject of the table of locks: a chart, and beside it a stack of figures. Either
-// may have no width. All the locks are drawn to one scale.
-type column struct {
-	heads                   []string // the first that fits is used
-	chartWidth, figureWidth int
-	chart                   func(t *lockRun, rows int) []string
-	// figures has the most telling first. As many show as the row has lines.
-	figures func(t *lockRun) []string
-}
-
-func (c column) width() int {
-	if c.chartWidth > 0 && c.figureWidth > 0 {
-		return c.chartWidth + 1 + c.figureWidth
-	}
-	return c.chartWidth + c.figureWidth
-}
-
-func (c column) cell(t *lockRun, rows int) []string {
-	lines := make([]string, rows)
-	if c.chartWidth > 0 {
-		lines = text.Fill(c.chart(t, rows), rows)
-	}
-	if c.figureWidth > 0 {
-		for y, figure := range text.Fill(c.figures(t), rows) {
-			lines[y] = text.Spread(lines[y], figure, c.width())
-		}
-	}
-	return lines
-}
+type column = widget.Column[*lockRun]
 
 func (t *lockRun) figure(name metric.Name) string {
 	if value, applies := name.Figure().Of(&t.result); applies {
@@ -94,8 +67,8 @@ func (l *Lab) overTime(name metric.Name, width int) (c column, top float64) {
 		top, draw = max(top, 4), chart.Trace
 	}
 	c = column{
-		chartWidth: width,
-		chart:      func(t *lockRun, rows int) []string { return draw(charts[t], top, rows, t.colour) },
+		ChartWidth: width,
+		Chart:      func(t *lockRun, rows int) []string { return draw(charts[t], top, rows, t.colour) },
 	}
 	return c, top
 }
@@ -104,19 +77,19 @@ func (l *Lab) overTime(name metric.Name, width int) (c column, top float64) {
 func (l *Lab) throughputColumn(width int) column {
 	c, top := l.overTime(metric.Throughput, width)
 	if top > 1 {
-		c.heads = []string{theme.Faint.Paint("0–" + units.Rate(top))}
+		c.Heads = []string{theme.Faint.Paint("0–" + units.Rate(top))}
 	}
 	if unit := l.Setup.Base.Workload.Unit(); top > 1 && l.Setup.Base.Workload != experiment.WorkloadCounter {
-		c.heads = slices.Insert(c.heads, 0, c.heads[0]+theme.Faint.Paint(", in "+unit))
+		c.Heads = slices.Insert(c.Heads, 0, c.Heads[0]+theme.Faint.Paint(", in "+unit))
 	}
 	return c
 }
 
 func (l *Lab) standingColumn() column {
 	return column{
-		heads:       []string{"vs best"},
-		figureWidth: len(experiment.StandingUnresolved),
-		figures: func(t *lockRun) []string {
+		Heads:       []string{"vs best"},
+		FigureWidth: len(experiment.StandingUnresolved),
+		Figures: func(t *lockRun) []string {
 			r := t.result
 			switch {
 			case r.VsBest == nil:
@@ -135,12 +108,12 @@ func (l *Lab) standingColumn() column {
 func (l *Lab) fairnessColumn(chartWidth int) column {
 	const figureWidth = len("unfair 0.62")
 	return column{
-		heads: []string{"fairness"}, chartWidth: chartWidth, figureWidth: figureWidth,
-		chart: func(t *lockRun, rows int) []string {
+		Heads: []string{"fairness"}, ChartWidth: chartWidth, FigureWidth: figureWidth,
+		Chart: func(t *lockRun, rows int) []string {
 			columns, _ := t.shareColumns(chartWidth)
 			return chart.Low(columns, 1, rows, t.colour)
 		},
-		figures: func(t *lockRun) []string {
+		Figures: func(t *lockRun) []string {
 			cell := verdict.FairnessCell(&t.result)
 			return []string{cell.Role.Paint(cell.Text)}
 		},
@@ -151,52 +124,41 @@ func (l *Lab) timesColumn(of times, chartWidth, figureWidth int) column {
 	axis := l.axisOf(of, chartWidth)
 	charts, top := map[*lockRun][]chart.Column{}, 0.0
 	for _, t := range l.runs {
-		charts[t] = axis.columns(t, of)
+		charts[t] = t.timeColumns(axis, of)
 		for x := range charts[t] { // or one narrow peak would flatten the other locks
 			charts[t][x].Value = math.Sqrt(charts[t][x].Value)
 		}
 		top = max(top, chart.Highest(charts[t]))
 	}
 	return column{
-		heads:       []string{of.name + " " + theme.Faint.Paint(axis.String()), of.name},
-		chartWidth:  chartWidth,
-		figureWidth: figureWidth,
-		chart:       func(t *lockRun, rows int) []string { return chart.Low(charts[t], top, rows, t.colour) },
-		figures:     func(t *lockRun) []string { return t.stacked(figureWidth, of.figures...) },
+		Heads:       []string{of.name + " " + theme.Faint.Paint(axis.String()), of.name},
+		ChartWidth:  chartWidth,
+		FigureWidth: figureWidth,
+		Chart:       func(t *lockRun, rows int) []string { return chart.Low(charts[t], top, rows, t.colour) },
+		Figures:     func(t *lockRun) []string { return t.stacked(figureWidth, of.figures...) },
 	}
 }
 
 func (l *Lab) nodesColumn(chartWidth int) column {
 	c, top := l.overTime(liveNodes, chartWidth)
-	c.heads, c.figureWidth = []string{"nodes"}, len("1.23 k")
+	c.Heads, c.FigureWidth = []string{"nodes"}, len("1.23 k")
 	if chartWidth > 0 {
-		c.heads = []string{"queue nodes " + theme.Faint.Paint("0–"+metric.Count.Format(top)), "queue nodes", "nodes"}
+		c.Heads = []string{"queue nodes " + theme.Faint.Paint("0–"+metric.Count.Format(top)), "queue nodes", "nodes"}
 	}
-	c.figures = func(t *lockRun) []string { return []string{t.figure(liveNodes)} }
+	c.Figures = func(t *lockRun) []string { return []string{t.figure(liveNodes)} }
 	return c
 }
 
 func (l *Lab) successColumn() column {
 	return column{
-		heads: []string{"success"}, figureWidth: len("success"),
-		figures: func(t *lockRun) []string {
+		Heads: []string{"success"}, FigureWidth: len("success"),
+		Figures: func(t *lockRun) []string {
 			if !t.job.GivesUp() {
 				return []string{doc.Absent} // it waits as long as it takes
 			}
 			return []string{t.figure(success)}
 		},
 	}
-}
-
-// divider stands between two columns.
-const divider = " │ "
-
-// roomBeside returns what some columns leave of a width.
-func roomBeside(columns []column, width int) int {
-	for _, c := range columns {
-		width -= c.width() + text.Width(divider)
-	}
-	return width
 }
 
 // leastSparkline is the width below which other columns give way.
@@ -232,8 +194,8 @@ func (l *Lab) columns(width int) []column {
 	if base.Workload.UsesLock() && slices.ContainsFunc(l.runs, func(t *lockRun) bool { return t.job.Entry().Nodes }) {
 		after = append(after, l.nodesColumn(smallChart))
 	}
-	left := func(others []column) int { return roomBeside(others, width) }
-	charts := left(slices.Concat(before, after)) - text.Width(divider) - min(figures, 1) - figures
+	left := func(others []column) int { return widget.RoomBeside(others, width) }
+	charts := left(slices.Concat(before, after)) - widget.DividerWidth - min(figures, 1) - figures
 	if waits := max(charts*9/20, charts-widestSparkline, leastWaits); charts-waits >= leastSparkline {
 		before = append(before, l.timesColumn(waitTimes, waits, figures))
 	}

@@ -12,8 +12,6 @@ import (
 	"github.com/locklab/locklab/tui/internal/widget"
 )
 
-const rateWidth = len("9.12 M/s")
-
 // rate is the throughput, or else what became of the lock.
 func (t *lockRun) rate(e arrange.Entry) string {
 	switch outcome := verdict.OutcomeOf(&t.result); {
@@ -70,72 +68,21 @@ func (l *Lab) locksPanel(rows, width, height int) []string {
 		}
 		names[i] = l.name(i, max(w/share, 12))
 	}
-	const locksHead, rateHead = "Locks", "throughput"
-	// The head of the rates reaches back over the names, and must not meet the panel's title.
-	nameWidth := max(text.Widest(names), len(locksHead+"   "+rateHead)-rateWidth-3)
-	labelWidth := 2 + nameWidth + 1 + rateWidth
-	columns := l.columns(w - labelWidth - 2)
-	p := widget.Panel{Heads: []widget.Head{
-		{Text: theme.Strong.Paint(locksHead)}, {At: labelWidth - len(rateHead), Text: rateHead},
-	}}
-	at := labelWidth + 2
-	for _, c := range columns {
-		if i := slices.IndexFunc(c.heads, func(head string) bool { return text.Width(head) <= c.width() }); i >= 0 {
-			p.Heads = append(p.Heads, widget.Head{At: at, Text: c.heads[i]})
-		}
-		at += c.width() + text.Width(divider)
-	}
-	var body []string
+	table := widget.Locks[*lockRun]{Zones: &l.Zones, Focus: l.focus, Follow: l.follow, Open: func() { l.toggle(detailOnly) }}
 	for i, t := range l.runs {
-		marker := "  "
-		if i == l.focus {
-			marker = theme.Selected.Paint("▸ ")
+		row := widget.LockRow[*lockRun]{Lock: t, Name: names[i], Rate: t.rate(l.point().Entries[i])}
+		row.Below = func(width int) []string { return t.stacked(width, "read_side.ops_per_sec", metric.Writes) }
+		if !t.runs() {
+			row.Remark = t.nothingYet()
 		}
-		rate := text.Right(t.rate(l.point().Entries[i]), rateWidth)
-		lines := []string{marker + text.Fit(names[i], nameWidth) + " " + rate}
-		for _, side := range t.stacked(labelWidth-4, "read_side.ops_per_sec", metric.Writes) {
-			lines = append(lines, "    "+side)
-		}
-		body = append(body, l.fillRow(i, text.Fill(lines, rows), labelWidth, columns, w)...)
+		row.IsUnmeasured = !t.measured()
+		table.Rows = append(table.Rows, row)
 	}
+	p, body := table.Lay(l.columns, rows, w)
 	var change []string
 	p.Under, change = l.changeLines(width)
 	change = change[:min(len(change), max(h-rows*min(len(l.runs), 6), 0))]
 	body = l.table.Around(body, l.focus*rows+rows/2, h-len(change))
 	p.Foot = l.table.More()
 	return p.Draw(slices.Concat(body, change), width, height)
-}
-
-// fillRow puts a lock's cells after its label. A second click on a row enlarges the detail.
-func (l *Lab) fillRow(i int, lines []string, labelWidth int, columns []column, width int) []string {
-	t := l.runs[i]
-	for y := range lines {
-		lines[y] = text.Fit(lines[y], labelWidth)
-	}
-	for n, c := range columns {
-		if !t.runs() || n > 0 && !t.measured() {
-			break
-		}
-		gap := theme.Faint.Paint(divider)
-		if n == 0 {
-			gap = "  " // the sparkline belongs to the rate
-		}
-		for y, line := range c.cell(t, len(lines)) {
-			lines[y] += gap + text.Fit(line, c.width())
-		}
-	}
-	if !t.runs() {
-		lines[0] += "  " + theme.Faint.Paint(t.nothingYet())
-	}
-	spot := widget.OnClick(func() {
-		if l.focus == i {
-			l.toggle(detailOnly)
-		}
-		l.follow(i)
-	})
-	spot.Wheel = func(by int) { l.follow(max(min(l.focus+by, len(l.runs)-1), 0)) }
-	for y, line := range lines {
-		lines[y] = l.Zones.Mark(text.Fit(line, width), spot)
-	}
-	return lines
 }

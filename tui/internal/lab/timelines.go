@@ -6,7 +6,6 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/locklab/locklab/internal/draw/text"
 	"github.com/locklab/locklab/internal/draw/text/units"
 	"github.com/locklab/locklab/internal/draw/theme"
 	"github.com/locklab/locklab/internal/results/timeline"
@@ -85,8 +84,7 @@ func (l *Lab) toggleFreeze() {
 
 func (l *Lab) scroll(by int) {
 	if s := l.freeze(); s != nil {
-		s.window.From += time.Duration(by) * s.window.Length / 4
-		s.window = s.Clamp(s.window)
+		s.window = s.Scrolled(s.window, by)
 	}
 }
 
@@ -97,9 +95,7 @@ func (l *Lab) zoom(by int) {
 		l.viewer.zoom = max(min(l.viewer.zoom+by, mostSteps), -mostSteps)
 		return
 	}
-	length := time.Duration(math.Ldexp(float64(s.window.Length), -by))
-	s.window.From, s.window.Length = s.window.From+(s.window.Length-length)/2, length
-	s.window = s.Clamp(s.window)
+	s.window = s.Zoomed(s.window, by)
 }
 
 func (l *Lab) jumpToLongest() {
@@ -168,10 +164,7 @@ func (l *Lab) timelinePanel(i, width, height int) []string {
 	if l.viewer.frozen != nil {
 		scale = scale + " at " + units.Time(s.window.From)
 	}
-	if room := w - text.Width(heading+scale+picture.Legend); room >= 6 {
-		p.Heads = append(p.Heads, widget.Head{At: w - text.Width(scale+picture.Legend) - 3, Text: picture.Legend})
-	}
-	p.Heads = append(p.Heads, widget.Head{At: w - text.Width(scale), Text: scale})
+	p.Heads = widget.TimelineHeads(heading, picture.Legend, scale, w)
 	p.Under, p.Foot = s.Story(), theme.Faint.Paint(s.Cost())
 	return p.Draw(l.lanes(i, s, picture, h), width, height)
 }

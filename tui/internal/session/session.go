@@ -25,6 +25,7 @@ type Name string
 
 // The screens.
 const (
+	Program Name = "Program"
 	Lab     Name = "Lab"
 	Compare Name = "Compare"
 	Presets Name = "Presets"

@@ -28,6 +28,15 @@ type Head struct {
 	Text string
 }
 
+// TimelineHeads has a heading on the left and a scale on the right, with a legend before that if it fits.
+func TimelineHeads(heading, legend, scale string, width int) []Head {
+	heads := []Head{{Text: heading}}
+	if room := width - text.Width(heading+scale+legend); room >= 6 {
+		heads = append(heads, Head{At: width - text.Width(scale+legend) - 3, Text: legend})
+	}
+	return append(heads, Head{At: width - text.Width(scale), Text: scale})
+}
+
 var border = lipgloss.RoundedBorder()
 
 // Inside returns the room for text in a panel of the given size.

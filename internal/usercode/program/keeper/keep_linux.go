@@ -33,6 +33,7 @@ const (
 type recorder interface {
 	Environment() string
 	Take() tap.Batch
+	Pause(isPaused bool)
 	Close()
 }
 
@@ -58,6 +59,7 @@ type keeper struct {
 	cutShort profile.Ending
 	// interrupted is when locklab last told of a SIGINT.
 	interrupted time.Time
+	isPaused    bool
 
 	nextBatch *time.Timer
 	// These are nil until they are due.
@@ -199,6 +201,8 @@ func (k *keeper) obey(o order) {
 		if s == syscall.SIGINT {
 			k.interrupted = time.Now()
 		}
+	case pause, resume:
+		k.pause(o.Kind == pause && k.cutShort == "")
 	case stop:
 		k.stop(profile.Interrupted)
 	default:
@@ -234,6 +238,21 @@ func (k *keeper) takeInTurn() {
 	}
 }
 
+// pause keeps the tap's clock stopped for longer than the program, so that no hold gets any of the pause.
+func (k *keeper) pause(isPaused bool) {
+	all := func(process.Descendant) bool { return true }
+	switch {
+	case isPaused == k.isPaused:
+	case isPaused:
+		k.tap.Pause(true)
+		signalDescendants(syscall.SIGSTOP, all)
+	default:
+		signalDescendants(syscall.SIGCONT, all)
+		k.tap.Pause(false)
+	}
+	k.isPaused = isPaused
+}
+
 func (k *keeper) endRecording(ending profile.Ending) {
 	if k.cutShort == "" {
 		k.take()
@@ -246,6 +265,7 @@ func (k *keeper) stop(ending profile.Ending) {
 		return
 	}
 	k.endRecording(ending)
+	k.pause(false)
 	// One Ctrl-C may lead to both Signal and Stop, and many programs give up tidying at a second.
 	if time.Since(k.interrupted) > sameKeypress {
 		k.relay.unlessGroupGot(syscall.SIGINT, k.interrupt)

@@ -39,6 +39,7 @@ type fakeTap struct {
 }
 
 func (f *fakeTap) Environment() string { return "FAKE_TAP=" + f.folder }
+func (f *fakeTap) Pause(bool)          {}
 func (f *fakeTap) Close()              {}
 
 func (f *fakeTap) Take() tap.Batch {

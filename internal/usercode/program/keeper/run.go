@@ -159,6 +159,16 @@ func (r *Run) Stop() { r.stop.Do(func() { go r.send(order{Kind: stop}) }) }
 // Kill is Stop without the 2 s. It may follow Stop.
 func (r *Run) Kill() { r.kill.Do(func() { go r.send(order{Kind: kill}) }) }
 
+// Pause stops all the command's processes, or lets them go on. The recording leaves that time out.
+// It does not block, unless many orders are waiting for a slow link.
+func (r *Run) Pause(isPaused bool) {
+	if isPaused {
+		r.send(order{Kind: pause})
+	} else {
+		r.send(order{Kind: resume})
+	}
+}
+
 func (r *Run) send(o order) {
 	select {
 	case r.orders <- o:

@@ -70,6 +70,8 @@ const (
 	passSignal orderKind = iota
 	stop
 	kill
+	pause
+	resume
 	feedInput
 	closeInput
 	closeOutput // nobody reads this channel any more

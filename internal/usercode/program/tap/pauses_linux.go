@@ -31,8 +31,7 @@ func (p *pauses) without(instant int64) int64 {
 	return instant - paused
 }
 
-// Pause stops the clock, or lets it go on. Call it right after stopping the program, and right before
-// continuing it.
+// Pause stops the clock, or lets it go on. The program must be stopped meanwhile.
 func (t *Tap) Pause(isPaused bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
