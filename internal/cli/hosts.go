@@ -27,6 +27,8 @@ type hostFlags struct {
 	via             string
 	// onScreen says that a screen will use the host, and so that a lost link is made again.
 	onScreen bool
+	// forProgram says that a user's program runs there, and decides itself what Ctrl-C does.
+	forProgram bool
 }
 
 func addHosts(cmd *cobra.Command) *hostFlags {
@@ -52,9 +54,10 @@ func (f *hostFlags) areSeveral() bool { return strings.Contains(strings.Join(f.n
 // route returns what the ways to all hosts have in common.
 func (f *hostFlags) route() (route runner.SSH, err error) {
 	route = runner.SSH{
-		Program:   cmp.Or(f.program, os.Getenv(remotePathVariable)),
-		Config:    f.config,
-		Reconnect: f.onScreen,
+		Program:          cmp.Or(f.program, os.Getenv(remotePathVariable)),
+		Config:           f.config,
+		Reconnect:        f.onScreen,
+		OutlastInterrupt: f.forProgram,
 	}
 	route.Via, err = shellquote.Split(f.via)
 	switch {

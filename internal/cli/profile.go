@@ -96,11 +96,10 @@ type recorder struct {
 }
 
 func (r *recorder) run(ctx context.Context) error {
-	if r.command.OnlyBuilds() && (r.out.path != "" || r.toStdout || r.options.For != 0) {
-		return badUsage(errors.New("this command only builds, so there is nothing to record; build without " +
-			"--output, --format and --for, and then give the binary to 'locklab profile'"))
+	if r.command.OnlyBuilds() {
+		return r.build(ctx)
 	}
-	r.hosts.onScreen = r.isLive
+	r.hosts.onScreen, r.hosts.forProgram = r.isLive, true
 	host, release, err := r.hosts.open(ctx)
 	if err != nil {
 		return err
@@ -116,8 +115,6 @@ func (r *recorder) run(ctx context.Context) error {
 		return err
 	}
 	switch {
-	case r.command.OnlyBuilds():
-		r.isLive = false
 	case r.isLive:
 		r.options.Output = keeper.Captured
 	case r.toStdout:
@@ -136,6 +133,25 @@ func (r *recorder) run(ctx context.Context) error {
 	defer r.passSignalsTo(recording)()
 	<-recording.Done()
 	return r.conclude(recording)
+}
+
+func (r *recorder) build(ctx context.Context) error {
+	if r.out.path != "" || r.toStdout || r.options.For != 0 {
+		return badUsage(errors.New("this command only builds, so there is nothing to record; build without " +
+			"--output, --format and --for, and then give the binary to 'locklab profile'"))
+	}
+	if err := r.compile(ctx); err != nil {
+		return err
+	}
+	switch status, err := r.command.Build(ctx); {
+	case err != nil:
+		return err
+	case status != 0:
+		r.say("go failed, so nothing was built; fix the error above and try again")
+		return programStatus(status)
+	}
+	r.say("built with the recorder; 'locklab profile -- BINARY' records it")
+	return nil
 }
 
 // compile shows the progress of a build that takes long.
@@ -186,9 +202,6 @@ func (r *recorder) conclude(recording *program.Recording) error {
 		r.say(end.Cause)
 	}
 	switch {
-	case r.command.OnlyBuilds() && status == nil:
-		r.say("built with the recorder; 'locklab profile -- BINARY' records it")
-		return nil
 	case p.Processes == 0 && end.Ending == profile.Interrupted:
 		return status
 	case p.Processes == 0:

@@ -132,7 +132,7 @@ func Name(l profile.Lock) string {
 // Function is a site's, without its package's path and the marks of a pointer: cache.Cache.Get.
 func Function(s profile.Site) string {
 	name := s.Function[strings.LastIndexByte(s.Function, '/')+1:]
-	return strings.NewReplacer("(*", "", ")", "", "[...]", "").Replace(name)
+	return strings.NewReplacer("(*", "", ")", "").Replace(name)
 }
 
 // Explanation defines the figures.

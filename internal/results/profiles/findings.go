@@ -18,10 +18,11 @@ const contendedFrom = 0.05
 
 // IsContended reports whether a lock's goroutines waited for it enough to matter, while it was in use.
 func IsContended(p profile.Profile, l profile.Lock) bool {
-	const halfAGoroutine, leastSeconds = 0.5, 0.02
+	const halfAGoroutine, leastSeconds, leastMeanWait = 0.5, 0.02, 15
 	waiting := l.Waiting(p) / l.Busy(p)
-	isLongEnough := l.Waiting(p)*p.Seconds >= leastSeconds
-	return isLongEnough && (waiting >= contendedFrom*float64(max(l.Goroutines, 1)) || waiting >= halfAGoroutine)
+	// Even a free lock takes some nanoseconds to get, which add up if it is taken often.
+	isReal := l.Waiting(p)*p.Seconds >= leastSeconds && l.Wait.Mean >= leastMeanWait && l.Goroutines != 1
+	return (isReal || len(l.Stuck) > 0) && (waiting >= contendedFrom*float64(max(l.Goroutines, 1)) || waiting >= halfAGoroutine)
 }
 
 // NoLocks says what to do about a program that took none.
@@ -93,7 +94,7 @@ func seconds(s float64) string { return units.Time(time.Duration(min(s*1e9, 1e18
 
 // Doubts are what makes the figures uncertain, the worst first. lock may be nil.
 func Doubts(p profile.Profile, lock *profile.Lock) (notes doc.Notes) {
-	const shortest, mostError, mostCost = 0.2, 0.1, 0.1
+	const shortest, mostError, mostCost, littleHeld = 0.2, 0.15, 0.1, 0.05
 	add := func(text string) { notes = append(notes, doc.Noted("Caution", theme.Caution, text)) }
 	if p.Race {
 		add("The race detector was on, which makes holds many times as long. Record without -race for true times.")
@@ -110,13 +111,13 @@ func Doubts(p profile.Profile, lock *profile.Lock) (notes doc.Notes) {
 	if p.Seconds < shortest {
 		add("The program ran for only " + seconds(p.Seconds) + ", so the rates and shares are rough. " +
 			"Record a second or more.")
-	} else if lock.HoldError > mostError {
+	} else if lock.HoldError > mostError && lock.HeldShare > littleHeld {
 		add(fmt.Sprintf("The mean hold of %s and its time held are uncertain by about %s, since few of its long "+
 			"holds were sampled. Record for longer.", lock.Name, units.Percent(min(lock.HoldError, 1))))
 	}
-	if p.Cost.Share > mostCost {
-		add("The program takes locks so often that recording slowed it by about " + units.Percent(p.Cost.Share) +
-			". Without it, the rates would be higher.")
+	if lock.OpsPerSec*p.Seconds*p.Cost.Acquisition/1e9 > mostCost*p.CPUSeconds && p.Cost.Share > mostCost {
+		add("The program takes locks so often that recording may have slowed it by " + units.Percent(p.Cost.Share) +
+			", so the rates may be too low.")
 	}
 	return notes
 }
@@ -143,7 +144,7 @@ func Ended(p profile.Profile) string {
 
 // Cost says what recording took from the program.
 func Cost(p profile.Profile) string {
-	return fmt.Sprintf("Recording added %s to each acquisition, and cost about %s of the throughput.",
+	return fmt.Sprintf("Recording added %s to each acquisition, and cost at most about %s of the throughput.",
 		metric.Time.Format(p.Cost.Acquisition), units.Percent(p.Cost.Share))
 }
 

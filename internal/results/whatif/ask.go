@@ -79,7 +79,10 @@ const (
 func Ask(
 	ctx context.Context, host runner.Host, q Question, progress func(done float64),
 ) (Answer, experiment.Record, error) {
-	candidates, skipped := q.candidates()
+	candidates, skipped := q.candidates(func(c candidate) bool {
+		_, err := q.jobs(host, []candidate{c}, unfavourable)
+		return err == nil
+	})
 	usualJobs, err := q.jobs(host, candidates, usual)
 	if err != nil {
 		return Answer{}, experiment.Record{}, err

@@ -76,8 +76,7 @@ type candidate struct {
 }
 
 // candidates returns the program as it is first. skipped says why a usual change is not among them.
-func (q Question) candidates() (all []candidate, skipped []string) {
-	const splitInto, mostStripes = 16, 1024
+func (q Question) candidates(canRun func(candidate) bool) (all []candidate, skipped []string) {
 	asRecorded := candidate{kind: None, title: "as recorded", lock: q.Lock.Kind, stripes: q.Stripes()}
 	all = []candidate{asRecorded}
 	if q.Given(experiment.SettingStripes) || q.Given(experiment.SettingOutside) {
@@ -96,10 +95,14 @@ func (q Question) candidates() (all []candidate, skipped []string) {
 	} else {
 		skipped = append(skipped, "No call site holds the lock long enough to have work to move out of it.")
 	}
-	if asRecorded.stripes*splitInto <= mostStripes {
-		all = append(all, q.rearranged(asRecorded.stripes*splitInto, ""))
+	splits := []candidate{
+		q.rearranged(16*asRecorded.stripes, ""), q.rearranged(4*asRecorded.stripes, ""),
+		q.rearranged(2*asRecorded.stripes, ""),
+	}
+	if most := slices.IndexFunc(splits, canRun); most >= 0 {
+		all = append(all, splits[most])
 	} else {
-		skipped = append(skipped, "The lock has so many instances already that splitting it was not tried.")
+		skipped = append(skipped, "The lock has too many instances or goroutines for a replay with more stripes.")
 	}
 	return append(all, q.swapped(asRecorded)), skipped
 }

@@ -12,6 +12,8 @@ import (
 	"errors"
 	"io"
 	"os"
+	"os/exec"
+	"path/filepath"
 	"slices"
 	"sync"
 	"time"
@@ -61,6 +63,18 @@ func (c Command) Compile(ctx context.Context, progress func(done, total int)) {
 	}
 }
 
+// Build runs a command that only builds, on our own files. It needs no keeper, and so works on any system.
+func (c Command) Build(ctx context.Context) (status int, err error) {
+	build := exec.CommandContext(ctx, c.built.Path, c.built.Args[1:]...)
+	build.Env = append(os.Environ(), c.built.Env...)
+	build.Stdin, build.Stdout, build.Stderr = os.Stdin, os.Stdout, os.Stderr
+	err = build.Run()
+	if failure, hasRun := errors.AsType[*exec.ExitError](err); hasRun {
+		return max(failure.ExitCode(), 1), ctx.Err()
+	}
+	return 0, err
+}
+
 // Close is called when the command has ended.
 func (c Command) Close() {
 	if c.built != nil {
@@ -100,6 +114,7 @@ func (c Command) Start(options Options) (*Recording, error) {
 	finder := names.NewFinder()
 	if c.built != nil {
 		finder.GOROOT = c.built.GOROOT
+		finder.Folder, _ = filepath.Abs(c.built.Folder()) // if that fails, it is the current one
 	}
 	r := &Recording{
 		command: c, options: options, began: make(chan struct{}), done: make(chan struct{}),

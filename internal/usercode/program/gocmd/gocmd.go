@@ -31,6 +31,18 @@ type Command struct {
 	store   *store
 }
 
+// Folder is where go builds: that of its flag -C, or else the current one.
+func (c Command) Folder() string {
+	if len(c.line.chdir) == 0 {
+		return "."
+	}
+	last := c.line.chdir[len(c.line.chdir)-1]
+	if _, folder, isJoined := strings.Cut(last, "="); isJoined && len(c.line.chdir) == 1 {
+		return folder
+	}
+	return last
+}
+
 var goName = regexp.MustCompile(`^go(tip|-?1(\.\d+)*((rc|beta)\d+)?)?(\.exe)?$`)
 
 // IsGo reports whether a program is go, a path to it, or a wrapper such as go1.25.3.

@@ -62,7 +62,7 @@ func (s *site) useOf(g *group, flags layout.Flags) *use {
 // acquisitions is the use's part of its site's count.
 func (u *use) acquisitions() float64 {
 	if u.site.weight == 0 {
-		return float64(u.site.count) / float64(len(u.site.uses))
+		return float64(u.site.count) / float64(max(len(u.site.uses), 1))
 	}
 	return max(float64(u.site.count)/u.site.weight, 1) * u.weight
 }

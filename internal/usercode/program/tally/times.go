@@ -113,7 +113,8 @@ func (t *times) distribution() profile.Distribution {
 
 // rounded keeps five digits, which is more than any figure here has.
 func rounded(x float64) float64 {
-	if x <= 0 {
+	const tiniest = 1e-20
+	if !(x > tiniest) {
 		return 0
 	}
 	power := 4 - int(math.Floor(math.Log10(x)))

@@ -85,18 +85,22 @@ func now() int64 {
 	return time.Nano()
 }
 
-// beat sleeps behind the back of Go's scheduler, which would wake two more threads each time.
+// napForTick sleeps behind the back of Go's scheduler, which would use three times the CPU time to do it.
+func napForTick() (isWhole bool) {
+	length := unix.NsecToTimespec(int64(tickLength))
+	_, _, interrupted := unix.RawSyscall(unix.SYS_NANOSLEEP, uintptr(unsafe.Pointer(&length)), 0, 0)
+	return interrupted == 0
+}
+
 func (t *Tap) beat() {
 	const ticksBetweenLooks = 4
 	defer close(t.closed)
-	runtime.LockOSThread()
-	pause := unix.NsecToTimespec(int64(tickLength))
 	for !t.closing.Load() {
-		_, _, interrupted := unix.RawSyscall(unix.SYS_NANOSLEEP, uintptr(unsafe.Pointer(&pause)), 0, 0)
-		if interrupted != 0 || t.paused.Load() {
+		isWhole := napForTick()
+		at := now() // also where the garbage collector gets to stop this goroutine, once it has cut the nap short
+		if !isWhole || t.paused.Load() {
 			continue
 		}
-		at := now()
 		tick := t.ticks.add(at)
 		atomic.StoreUint32(&t.header.Tick, tick)
 		if tick%ticksBetweenLooks == 0 && t.mu.TryLock() {
@@ -147,16 +151,25 @@ func (t *Tap) Take() Batch {
 		Refused:  int(atomic.LoadUint32(&t.header.Refused)),
 		OwnCPU:   cpuTime(unix.CLOCK_PROCESS_CPUTIME_ID),
 	}
-	// A site is described before its first event, so the events are taken first.
+	// A site has its symbol before it has a count or an event, so the symbols are taken last.
+	var described [layout.Processes]Process
+	for place, p := range t.processes {
+		if p != nil {
+			described[place] = t.describe(place)
+		}
+	}
 	b.Events = t.takeEvents()
 	b.Symbols = t.takeSymbols()
 	for place, p := range t.processes {
-		if p == nil {
-			continue
-		}
-		b.Processes = append(b.Processes, t.describe(place))
-		if p.Ended {
-			t.free(place)
+		switch {
+		case p == nil:
+		case described[place].Number == 0: // it has started meanwhile
+			b.Processes = append(b.Processes, p.Process)
+		default:
+			b.Processes = append(b.Processes, described[place])
+			if described[place].Ended {
+				t.free(place)
+			}
 		}
 	}
 	return b

@@ -203,18 +203,41 @@ func (s *layout.Symbol) addFrames(pc uintptr) (isWhole bool) {
 		if function.funcID == abi.FuncIDWrapper || function.funcID == abi.FuncID_goexit {
 			continue
 		}
-		name, typeArguments, rest := funcNamePiecesForPrint(function.name())
 		file, line := calls.fileLine(call)
 		var digits [20]byte
 		number := itoa(digits[:], uint64(line))
-		if int(s.Length)+len(name)+len(typeArguments)+len(rest)+len(file)+len(number)+3 > len(s.Text) {
+		before := s.Length
+		isWhole := s.addFunction(function.name()) && s.addLine(file) && s.addLine(unsafe.String(&number[0], len(number)))
+		if !isWhole {
+			s.Length = before
 			return false
 		}
-		for _, part := range [...]string{name, typeArguments, rest, "\n", file, "\n"} {
-			s.Length += uint16(copy(s.Text[s.Length:], part))
-		}
-		s.Length += uint16(copy(s.Text[s.Length:], number))
-		s.Length += uint16(copy(s.Text[s.Length:], "\n"))
 	}
+	return true
+}
+
+// addFunction leaves out type arguments, which the compiler writes at length.
+func (s *layout.Symbol) addFunction(name string) (fits bool) {
+	for i, depth := 0, 0; i < len(name) && int(s.Length) < len(s.Text); i++ {
+		switch {
+		case name[i] == '[':
+			depth++
+		case name[i] == ']':
+			depth--
+		case depth == 0:
+			s.Text[s.Length] = name[i]
+			s.Length++
+		}
+	}
+	return s.addLine("")
+}
+
+func (s *layout.Symbol) addLine(text string) (fits bool) {
+	if int(s.Length)+len(text) >= len(s.Text) {
+		return false
+	}
+	s.Length += uint16(copy(s.Text[s.Length:], text))
+	s.Text[s.Length] = '\n'
+	s.Length++
 	return true
 }
