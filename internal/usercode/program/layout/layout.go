@@ -89,7 +89,8 @@ type Counter struct {
 	Sampled uint64 // the Count of the next sample
 
 	Samples, LongWaits, LongHolds Pace
-	_                             [16]byte
+	// These count the short waits and holds that a tick fell into, whether timed or not.
+	WaitTicks, HoldTicks uint64
 }
 
 // Pace lets through one of every so many things, at random, so that about one passes in each Interval.
@@ -105,7 +106,7 @@ type Goroutine struct {
 	Phase Phase
 	// Entered is the tick at which the present call of Lock or Unlock began.
 	Entered uint32
-	// Flags has Thinking, and says whether the present call is Timed or ends a LongHold.
+	// Flags has Thinking, and says whether the present call is Timed, or ends a hold to report.
 	Flags Flags
 	Holds [Nesting]Hold
 
@@ -161,14 +162,15 @@ const (
 	Contended
 	LongWait
 	LongHold
+	Ticked // a short hold that a tick fell into
 	// Detached is a hold whose goroutine no longer watched it, and Foreign one that another goroutine released.
 	Detached
 	Foreign
 	Traces     // it belongs to a stretch of timeline
 	LastTraced // it ends that stretch, at its site
 	Thinking
-	// Above those lie four bits of the epoch, and the number of readers that were inside at the release.
-	EpochShift, EpochMask = 12, 0xf
+	// Above those lie three bits of the epoch, and the number of readers that were inside at the release.
+	EpochShift, EpochMask = 13, 7
 	ReadersShift          = 16
 )
 

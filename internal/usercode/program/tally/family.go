@@ -19,8 +19,8 @@ type family struct {
 	uses    []*use
 	unended []unended
 
-	acquisitions float64
-	holds, waits times
+	acquisitions, contended float64
+	holds, waits            times
 }
 
 // busiest returns the group with the most acquisitions.
@@ -30,24 +30,21 @@ func (f *family) busiest() *group {
 	})
 }
 
-func (f *family) sumUp(p *profile.Profile, waitedBy map[uint64]float64) {
-	// A program can end before the first look at it.
-	seconds := max(p.Seconds, 1e-3)
+func (f *family) sumUp(seconds float64) {
 	f.Kind = profile.Mutex
 	if slices.ContainsFunc(f.groups, func(g *group) bool { return g.isRW }) {
 		f.Kind = profile.RWMutex
 	}
 	f.sumUpSites(seconds)
-	var weight, reads, contended float64
+	var reads float64
 	for _, u := range f.uses {
 		f.Samples += u.samples
-		weight, contended = weight+u.weight, contended+u.contended
 		if u.isReader {
 			reads += u.acquisitions()
 		}
 	}
 	f.Acquisitions, f.OpsPerSec = uint64(math.Round(f.acquisitions)), rounded(f.acquisitions/seconds)
-	f.ReadShare, f.ContendedShare = rounded(ratio(reads, f.acquisitions)), rounded(ratio(contended, weight))
+	f.ReadShare, f.ContendedShare = rounded(min(ratio(reads, f.acquisitions), 1)), rounded(min(ratio(f.contended, f.acquisitions), 1))
 	f.Hold, f.Wait = f.holds.summary(), f.waits.summary()
 	f.HoldError = rounded(ratio(math.Sqrt(f.holds.variance), f.holds.total.length))
 	f.WaitSeconds = f.waits.total.length / 1e9
@@ -58,7 +55,6 @@ func (f *family) sumUp(p *profile.Profile, waitedBy map[uint64]float64) {
 	f.Instances, f.HeldShare = min(max(len(held), 1), profile.MostInstances), rounded(min(longest/seconds, 1))
 	f.WaitSeconds = rounded(f.WaitSeconds)
 	f.BusySeconds = rounded(min(max(f.busiest().activity.busySeconds(seconds), longest), seconds))
-	f.sumUpGoroutines(p, weight, waitedBy)
 }
 
 func (f *family) sumUpSites(seconds float64) {
@@ -75,8 +71,10 @@ func (f *family) sumUpSites(seconds float64) {
 		var acquisitions float64
 		for _, u := range uses {
 			acquisitions += u.acquisitions()
-			holds.merge(u.holds.whole(u.acquisitions()), 1)
-			waits.merge(u.waits.whole(u.acquisitions()), 1)
+			holds.merge(u.holdTimes(), 1)
+			waited, contended := u.waitTimes()
+			waits.merge(waited, 1)
+			f.contended += contended
 		}
 		access := cmp.Or(c.site.call.Access, profile.Unknown)
 		if c.isReader {
@@ -106,11 +104,24 @@ func (f *family) sumUpSites(seconds float64) {
 	})
 }
 
+// sampled returns the total length of the holds or waits as they came, before they were scaled and trimmed.
+func (f *family) sampled(of func(*use) *strata) (nanoseconds float64) {
+	for _, u := range f.uses {
+		nanoseconds += of(u).short.total.length + of(u).long.total.length
+	}
+	return nanoseconds
+}
+
+// waitScale corrects the waits of single goroutines as the sites' were.
+func (f *family) waitScale() float64 {
+	return ratio(f.waits.total.length, f.sampled(func(u *use) *strata { return &u.waits }))
+}
+
 func (f *family) heldByInstance() map[uint64]float64 {
-	held := map[uint64]float64{}
+	held, scale := map[uint64]float64{}, ratio(f.holds.total.length, f.sampled(func(u *use) *strata { return &u.holds }))
 	for _, g := range f.groups {
 		for address, i := range g.instances {
-			held[address] += i.held
+			held[address] += i.held * scale
 		}
 	}
 	return held
@@ -147,7 +158,11 @@ func (f *family) sumUpUnended(held map[uint64]float64) {
 }
 
 // sumUpGoroutines finds how many there were, how fairly they were served, and what they did in between.
-func (f *family) sumUpGoroutines(p *profile.Profile, weight float64, waitedBy map[uint64]float64) {
+func (f *family) sumUpGoroutines(p *profile.Profile, waitedBy map[uint64]float64) {
+	var weight float64
+	for _, u := range f.uses {
+		weight += u.weight
+	}
 	main := f.busiest()
 	byID := regulars(main.goroutines.byID)
 	goroutines := slices.Collect(maps.Values(byID))
@@ -160,11 +175,11 @@ func (f *family) sumUpGoroutines(p *profile.Profile, weight float64, waitedBy ma
 	f.Jain = experiment.Jain(f.PerGoroutine)
 
 	work := main.goroutines.effort
-	var blockedElsewhere float64
+	blockedElsewhere, ownScale := 0.0, f.waitScale()
 	for id, g := range byID {
 		work.add(g)
 		if g.isFollowed() {
-			blockedElsewhere += max(waitedBy[id]-g.waited, 0)
+			blockedElsewhere += max(waitedBy[id]-g.waited*ownScale, 0)
 		}
 	}
 	// Where a lock has several names, the acquisitions under the others lay between these too.

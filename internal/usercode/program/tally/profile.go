@@ -19,6 +19,9 @@ import (
 // mostTimelines keeps a profile small.
 const mostTimelines = 12
 
+// shortestRun stands for the time of a program that ended before the first look at it.
+const shortestRun = time.Millisecond
+
 // Profile returns what has been recorded so far. The caller adds the host, the command and the ending.
 func (t *Tally) Profile() profile.Profile {
 	sums := t.ended
@@ -27,7 +30,7 @@ func (t *Tally) Profile() profile.Profile {
 	}
 	p := profile.Profile{
 		Format:     profile.Format,
-		Seconds:    rounded(t.recorded.Seconds()),
+		Seconds:    rounded(max(t.recorded, shortestRun).Seconds()),
 		GoVersion:  t.goVersion,
 		Processors: t.processors,
 		Processes:  sums.processes,
@@ -39,9 +42,12 @@ func (t *Tally) Profile() profile.Profile {
 		Doubts:     t.doubts(sums),
 	}
 	families := t.families()
+	for _, f := range families {
+		f.sumUp(p.Seconds)
+	}
 	waitedBy := waitsByGoroutine(families)
 	for _, f := range families {
-		f.sumUp(&p, waitedBy)
+		f.sumUpGoroutines(&p, waitedBy)
 	}
 	families = slices.DeleteFunc(families, (*family).isGosOwnAndIdle)
 	slices.SortStableFunc(families, func(a, b *family) int {
@@ -124,9 +130,10 @@ func (t *Tally) families() (all []*family) {
 func waitsByGoroutine(families []*family) map[uint64]float64 {
 	waited := map[uint64]float64{}
 	for _, f := range families {
+		scale := f.waitScale()
 		for _, group := range f.groups {
 			for id, g := range group.goroutines.byID {
-				waited[id] += g.waited
+				waited[id] += g.waited * scale
 			}
 		}
 	}

@@ -25,7 +25,9 @@ type site struct {
 	count  uint64  // of acquisitions, exactly
 	weight float64 // of its samples, which comes a little short of that
 
-	isReleasedByOthers bool
+	waitTicks, holdTicks ticked
+	// isDetached says that the recorder lost track of some holds, and so did not see all the ticks in them.
+	isReleasedByOthers, isDetached bool
 }
 
 type siteKey struct {
@@ -41,10 +43,11 @@ type use struct {
 	group    *group
 	isReader bool
 
-	samples           uint64
-	weight, contended float64
-	holds, waits      strata
-	stacks            map[*stack]*profile.Stack
+	samples      uint64
+	weight       float64
+	contended    float64 // the weight of the short waits that found the lock taken
+	holds, waits strata
+	stacks       map[*stack]*profile.Stack
 }
 
 func (s *site) useOf(g *group, flags layout.Flags) *use {
@@ -65,6 +68,35 @@ func (u *use) acquisitions() float64 {
 		return float64(u.site.count) / float64(max(len(u.site.uses), 1))
 	}
 	return max(float64(u.site.count)/u.site.weight, 1) * u.weight
+}
+
+// holdTimes returns all the use's holds.
+func (u *use) holdTimes() *times {
+	const median = 0.5
+	all := u.holds.scaled(u.acquisitions())
+	if !u.site.isDetached {
+		all.trim(u.part(u.site.holdTicks, func(u *use) *strata { return &u.holds }), median)
+	}
+	all.merge(&u.holds.long, 1)
+	return all
+}
+
+// waitTimes returns all the use's waits, and how many of them were contended.
+func (u *use) waitTimes() (all *times, contended float64) {
+	all = u.waits.scaled(u.acquisitions())
+	contended = u.contended * ratio(all.total.weight, u.waits.short.total.weight)
+	contended *= all.trim(u.part(u.site.waitTicks, func(u *use) *strata { return &u.waits }), 0)
+	all.merge(&u.waits.long, 1)
+	return all, contended + u.waits.long.total.weight
+}
+
+// part divides what the ticks allow a site among its uses, as their samples do.
+func (u *use) part(ticks ticked, of func(*use) *strata) (nanoseconds float64) {
+	var all float64
+	for _, other := range u.site.uses {
+		all += of(other).short.total.length
+	}
+	return ticks.atMost() * ratio(of(u).short.total.length, all)
 }
 
 // stack is the frames from a site outwards.

@@ -70,7 +70,7 @@ type totals struct {
 func (t *totals) add(p *process) {
 	var acquisitions float64
 	for _, count := range p.Counts {
-		acquisitions += float64(count)
+		acquisitions += float64(count.Acquisitions)
 	}
 	t.processes++
 	t.cpu, t.delayed, t.watched = t.cpu+p.CPU, t.delayed+p.Delayed, t.watched+p.Watched
@@ -93,7 +93,7 @@ func (t *Tally) Add(b tap.Batch) {
 		t.learn(symbol)
 	}
 	for _, described := range b.Processes {
-		t.update(described)
+		t.update(described, b.TickLength)
 	}
 	// The owners come first, so that it does not matter which site of a lock was sampled first.
 	for i := range b.Events {
@@ -127,11 +127,14 @@ func (t *Tally) process(number int) *process {
 	return t.running[number]
 }
 
-func (t *Tally) update(described tap.Process) {
+func (t *Tally) update(described tap.Process, tick time.Duration) {
 	p := t.process(described.Number)
 	for address, count := range described.Counts {
-		if before := p.Counts[address]; count > before {
-			t.siteAt(p, address).count += count - before
+		if before := p.Counts[address]; count != before {
+			s := t.siteAt(p, address)
+			s.count += max(count.Acquisitions, before.Acquisitions) - before.Acquisitions
+			s.waitTicks.add(before.WaitTicks, count.WaitTicks, tick)
+			s.holdTicks.add(before.HoldTicks, count.HoldTicks, tick)
 		}
 	}
 	p.Process = described
@@ -185,9 +188,10 @@ func (t *Tally) takeSample(p *process, u *use, e *layout.Event) {
 	u.group.activity.now += weight
 	u.group.instance(p.identify(e.Lock))
 	u.stackTotals(p.stacks[e.Stack]).Acquisitions += weight
-	if e.Flags&(layout.Contended|layout.LongWait) != 0 {
+	if e.Flags&(layout.Contended|layout.LongWait) == layout.Contended {
 		u.contended += weight
 	}
+	u.site.isDetached = u.site.isDetached || e.Flags&layout.Detached != 0
 	t.goroutine(u.group, p, e).add(e)
 
 	alone := *e

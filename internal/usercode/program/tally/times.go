@@ -80,7 +80,7 @@ func (t *times) summary() profile.Times {
 		passed += b.weight
 		for q, into := range quantiles {
 			if passed >= q*t.total.weight*(1-1e-9) {
-				*into = math.Round(b.length / b.weight)
+				*into = math.Round(ratio(b.length, b.weight))
 				delete(quantiles, q)
 			}
 		}
@@ -128,12 +128,57 @@ func rounded(x float64) float64 {
 // With one sample for both, a rare long one would be missed, or else taken for hundreds.
 type strata struct{ short, long times }
 
-// whole returns them together. The short ones stand for all the acquisitions that were not long.
-func (s *strata) whole(acquisitions float64) *times {
-	var all times
-	all.merge(&s.long, 1)
-	all.merge(&s.short, ratio(acquisitions-s.long.total.weight, s.short.total.weight))
-	return &all
+// scaled returns the short ones, which stand for all the acquisitions that were not long.
+func (s *strata) scaled(acquisitions float64) *times {
+	var short times
+	short.merge(&s.short, ratio(acquisitions-s.long.total.weight, s.short.total.weight))
+	return &short
+}
+
+// ticked is a second measure of a site's short waits or holds in all: the ticks that fell into them.
+//
+// Samples can overstate those. Timing an acquisition slows it, so at millions a second it meets more
+// contention than the others do. And one sample in which the kernel took the CPU away stands for hundreds.
+type ticked struct{ count, nanoseconds float64 }
+
+func (t *ticked) add(before, now uint64, tick time.Duration) {
+	more := float64(max(now, before) - before)
+	t.count, t.nanoseconds = t.count+more, t.nanoseconds+more*float64(tick)
+}
+
+// atMost is two standard errors above the estimate.
+func (t ticked) atMost() (nanoseconds float64) {
+	const fewMore = 5 // so that no tick at all does not mean no time
+	tick := max(ratio(t.nanoseconds, t.count), float64(time.Millisecond))
+	return (t.count + 2*math.Sqrt(t.count) + fewMore) * tick
+}
+
+// trim brings the total length down to a limit, by making the times above a quantile rarer. What they lose
+// goes to the length at that quantile, or with the quantile 0 to no length. It returns what is left of their weight.
+func (t *times) trim(limit, quantile float64) (kept float64) {
+	if t.total.length <= limit {
+		return 1
+	}
+	var pivot, passed, excess float64
+	var above []*bucket
+	for _, place := range slices.Sorted(maps.Keys(t.buckets)) {
+		if b := t.buckets[place]; passed < quantile*t.total.weight {
+			pivot, passed = ratio(b.length, b.weight), passed+b.weight
+		} else {
+			above, excess = append(above, b), excess+b.length-pivot*b.weight
+		}
+	}
+	lost := min(ratio(t.total.length-limit, excess), 0.99)
+	var moved float64
+	for _, b := range above {
+		moved += lost * b.weight
+		t.total.add(*b, -lost)
+		b.add(*b, -lost)
+	}
+	t.variance *= (1 - lost) * (1 - lost)
+	t.bucket(experiment.BucketOf(time.Duration(pivot))).add(bucket{weight: 1, length: pivot}, moved)
+	t.total.add(bucket{weight: 1, length: pivot}, moved)
+	return 1 - lost
 }
 
 // activity finds the rate that a lock's acquisitions met on average, which is above its mean rate if the

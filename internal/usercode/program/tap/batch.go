@@ -16,6 +16,8 @@ type Batch struct {
 	Now int64
 	// Recorded is the time so far in which some recorded process ran.
 	Recorded time.Duration
+	// TickLength is the mean time between two of the latest ticks.
+	TickLength time.Duration
 	// Processes has those that run, and those that have ended since the last batch.
 	Processes []Process
 	Symbols   []Symbol
@@ -43,11 +45,18 @@ type Process struct {
 	AcquisitionCost, SampleCost float64
 	// What it measures for a wait, a hold and a think with nothing in them.
 	EmptyWait, EmptyHold, EmptyThink time.Duration
-	// Counts has the acquisitions of each site.
-	Counts map[uint64]uint64
+	// Counts has those of each site.
+	Counts map[uint64]Count
 	IsFull bool // it has more sites than counters
 	// Open has the long waits that have not ended, and the holds that they wait for.
 	Open []Open
+}
+
+// Count is what one site has counted.
+type Count struct {
+	Acquisitions uint64
+	// These count the short waits and holds that a tick fell into.
+	WaitTicks, HoldTicks uint64
 }
 
 // Open is a wait or a hold that goes on.

@@ -22,20 +22,21 @@ func (t *ticks) add(at int64) (tick uint32) {
 	return tick
 }
 
+func (t *ticks) instant(tick uint32) int64 { return t.at[tick%uint32(len(t.at))].Load() }
+
 // during estimates when something began that saw a tick and then lasted beyond the next. That was half a
 // tick before the next one. If the next one came late, this errs towards a shorter wait or hold.
 func (t *ticks) during(tick uint32) int64 {
 	kept := uint32(len(t.at)) - 1000 // the oldest are about to be written again
 	latest := t.latest.Load()
-	instant := func(tick uint32) int64 { return t.at[tick%uint32(len(t.at))].Load() }
 	switch age := latest - tick; {
 	case int32(age) <= 0:
-		return instant(latest)
+		return t.instant(latest)
 	case age > kept:
-		usualLength := (instant(latest) - instant(latest-kept)) / int64(kept)
-		return instant(latest) - int64(age)*usualLength
+		usualLength := (t.instant(latest) - t.instant(latest-kept)) / int64(kept)
+		return t.instant(latest) - int64(age)*usualLength
 	}
-	return instant(tick+1) - int64(tickLength/2)
+	return t.instant(tick+1) - int64(tickLength/2)
 }
 
 // pace keeps the events of all sites together to a budget, and starts the stretches of timeline.

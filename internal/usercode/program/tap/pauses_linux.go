@@ -31,6 +31,14 @@ func (p *pauses) without(instant int64) int64 {
 	return instant - paused
 }
 
+func (t *Tap) tickLength() time.Duration {
+	const latestTicks = 100
+	latest := t.ticks.latest.Load()
+	ticks := min(latest-1, latestTicks)
+	passed := t.pauses.without(t.ticks.instant(latest)) - t.pauses.without(t.ticks.instant(latest-ticks))
+	return max(time.Duration(passed)/time.Duration(max(ticks, 1)), tickLength)
+}
+
 // Pause stops the clock, or lets it go on. The program must be stopped meanwhile.
 func (t *Tap) Pause(isPaused bool) {
 	t.mu.Lock()

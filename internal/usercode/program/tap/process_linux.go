@@ -107,10 +107,14 @@ func (t *Tap) describe(place int) Process {
 	t.processes[place].readDelay()
 	described, shared := t.processes[place].Process, &t.header.Process[place]
 	counters := t.region(place).Counters[:min(atomic.LoadUint32(&shared.Counters), layout.Counters)]
-	described.Counts = map[uint64]uint64{}
+	described.Counts = map[uint64]Count{}
 	for i := range counters {
 		if count := atomic.LoadUint64(&counters[i].Count); count > 0 {
-			described.Counts[uint64(counters[i].Site)] += count
+			c := &counters[i]
+			sum := described.Counts[uint64(c.Site)]
+			described.Counts[uint64(c.Site)] = Count{
+				sum.Acquisitions + count, sum.WaitTicks + c.WaitTicks, sum.HoldTicks + c.HoldTicks,
+			}
 		}
 	}
 	described.IsFull = len(counters) == layout.Counters

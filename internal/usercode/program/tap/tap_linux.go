@@ -145,11 +145,12 @@ func (t *Tap) Take() Batch {
 	}
 	t.look(now())
 	b := Batch{
-		Now:      t.pauses.without(t.looked),
-		Recorded: t.recorded,
-		Dropped:  atomic.LoadUint64(&t.header.EventRing.Dropped),
-		Refused:  int(atomic.LoadUint32(&t.header.Refused)),
-		OwnCPU:   cpuTime(unix.CLOCK_PROCESS_CPUTIME_ID),
+		Now:        t.pauses.without(t.looked),
+		Recorded:   t.recorded,
+		TickLength: t.tickLength(),
+		Dropped:    atomic.LoadUint64(&t.header.EventRing.Dropped),
+		Refused:    int(atomic.LoadUint32(&t.header.Refused)),
+		OwnCPU:     cpuTime(unix.CLOCK_PROCESS_CPUTIME_ID),
 	}
 	// A site has its symbol before it has a count or an event, so the symbols are taken last.
 	var described [layout.Processes]Process

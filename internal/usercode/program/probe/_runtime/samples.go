@@ -149,17 +149,24 @@ func (me *layout.Goroutine) forget(place uint32) {
 	}
 }
 
+// locklabToReport marks the holds whose end locklab is told of.
+const locklabToReport = layout.Timed | layout.LongHold | layout.Ticked
+
 //go:noinline
 func locklabLeaveSlowly(lock unsafe.Pointer, how layout.Flags) *layout.Goroutine {
 	me, tick := locklabMe(), locklabShared.Tick
 	hold := me.release(uintptr(lock), how)
-	if hold != nil && hold.Flags&layout.Detached == 0 && tick-hold.Tick >= layout.LongTicks {
+	switch {
+	case hold == nil || hold.Flags&layout.Detached != 0:
+	case tick-hold.Tick >= layout.LongTicks:
 		hold.Flags |= layout.LongHold
+	case tick != hold.Tick:
+		hold.Flags |= layout.Ticked
 	}
-	if hold != nil && hold.Flags&(layout.Timed|layout.LongHold) != 0 {
+	if hold != nil && hold.Flags&locklabToReport != 0 {
 		// The report waits until the lock is free.
 		me.Released = nanotime()
-		me.Flags |= hold.Flags & (layout.Timed | layout.LongHold)
+		me.Flags |= hold.Flags & locklabToReport
 		if how == LocklabReader {
 			const mostReaders = 1<<(32-layout.ReadersShift) - 1
 			hold.Flags |= layout.Flags(min(locklabReaders(lock)&(1<<30-1), mostReaders)) << layout.ReadersShift
@@ -206,7 +213,7 @@ func locklabReturnSlowly(me *layout.Goroutine) {
 	me.settle(tick)
 	if me.Phase == layout.Acquiring {
 		me.beginHold(tick)
-	} else if me.Flags&(layout.Timed|layout.LongHold) != 0 {
+	} else if me.Flags&locklabToReport != 0 {
 		me.reportHold(&me.Holds[me.Depth%layout.Nesting])
 	}
 }
@@ -216,6 +223,8 @@ func (me *layout.Goroutine) beginHold(tick uint32) {
 	isTimed, isLong := me.Flags&layout.Timed != 0, tick-me.Entered >= layout.LongTicks
 	if isLong {
 		me.reportLong(layout.EndedWait, hold, nanotime(), tick)
+	} else if tick != me.Entered {
+		locklabCounterAt(hold.Site).WaitTicks++
 	}
 	hold.Tick = tick
 	if !isTimed {
@@ -234,7 +243,7 @@ func (me *layout.Goroutine) beginHold(tick uint32) {
 // reportLong reports a long wait or hold, unless the site has so many that a share of them is enough.
 func (me *layout.Goroutine) reportLong(kind layout.EventKind, hold *layout.Hold, ended int64, tick uint32) {
 	mp := acquirem()
-	counter := locklabFind(hold.Site, 0, false)
+	counter := locklabCounterAt(hold.Site)
 	pace := &counter.LongHolds
 	if kind == layout.EndedWait {
 		pace = &counter.LongWaits
@@ -247,7 +256,10 @@ func (me *layout.Goroutine) reportLong(kind layout.EventKind, hold *layout.Hold,
 }
 
 func (me *layout.Goroutine) reportHold(hold *layout.Hold) {
-	me.Flags &^= layout.Timed | layout.LongHold
+	me.Flags &^= locklabToReport
+	if hold.Flags&layout.Ticked != 0 {
+		locklabCounterAt(hold.Site).HoldTicks++
+	}
 	if hold.Flags&layout.LongHold != 0 {
 		me.reportLong(layout.EndedHold, hold, me.Released, me.Entered)
 	}

@@ -43,6 +43,14 @@ func locklabCounterFor(site uintptr) *layout.Counter {
 	return locklabFind(site, site, false)
 }
 
+// locklabCounterAt is for a site that has been described. Once it returns, the goroutine may move to another P.
+func locklabCounterAt(site uintptr) *layout.Counter {
+	mp := acquirem()
+	counter := locklabFind(site, 0, false)
+	releasem(mp)
+	return counter
+}
+
 // locklabSpareCounter serves the sites that find no room.
 var locklabSpareCounter layout.Counter
 
@@ -54,7 +62,7 @@ func locklabUncounted() *layout.Counter {
 }
 
 // locklabFind returns nil for a site that only passes the call on, if it may. innermost is the site that
-// called sync, or 0 if the site has been described.
+// called sync, or 0 if the site has been described. The goroutine must be kept on its P.
 func locklabFind(site, innermost uintptr, mayForward bool) *layout.Counter {
 	const mostProbes = 64
 	pp := getg().m.p.ptr()
