@@ -78,7 +78,7 @@ func Detailed(p Saved) doc.Page {
 	for _, l := range p.Locks[:min(len(p.Locks), mostDetailed)] {
 		page = append(page, doc.Heading{Level: 2, Text: Name(l)}, LockPage(p.Profile, l))
 		if l.Timeline != nil {
-			page = append(page, timeline.ReadProgram(l.Timeline).Glance())
+			page = append(page, timeline.ReadProgram(l.Timeline, l.Goroutines).Glance())
 		}
 	}
 	return append(page, doc.Heading{Level: 2, Text: "The figures"}, Explanation(),

@@ -4,6 +4,7 @@ package timeline
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -95,10 +96,13 @@ func Read(t *experiment.Timeline) *Recording {
 	return r
 }
 
-// ReadProgram is Read for the timeline of a profile.
-func ReadProgram(t *experiment.Timeline) *Recording {
+// ReadProgram is Read for the timeline of a recorded lock, which had so many goroutines.
+func ReadProgram(t *experiment.Timeline, goroutines int) *Recording {
 	r := Read(t)
 	r.ofProgram = true
+	if len(t.Threads) < goroutines { // the others may be waiting, so nothing can be said of the order
+		r.story = fmt.Sprintf("This moment shows %d of the %d goroutines.", len(t.Threads), goroutines)
+	}
 	return r
 }
 

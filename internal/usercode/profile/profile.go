@@ -87,8 +87,8 @@ type Lock struct {
 	Samples      uint64  `json:"samples"` // acquisitions that were timed
 	// HoldError is the standard error of the mean hold, as a share of it.
 	HoldError float64 `json:"hold_error"`
-	// BusySeconds is how long the lock was in use, at the rate that most acquisitions met. It is less than the
-	// profile's Seconds if the lock served one phase of the program.
+	// BusySeconds is how long the lock was in use. It is less than the profile's Seconds if the lock served
+	// one phase of the program.
 	BusySeconds float64 `json:"busy_seconds"`
 	// Jain is Jain's index of the goroutines' acquisitions. It is nil if goroutines came and went, or
 	// there are too few samples to tell.

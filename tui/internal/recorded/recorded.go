@@ -192,9 +192,9 @@ func (s *Screen) Keys() []widget.Binding {
 	}
 	keys = append(keys,
 		widget.Bind("o", "show the program's output", func() { s.toggle(outputOnly) }).Hinted("output"),
+		widget.Bind("s", "save the profile", s.save).Hinted("save"),
 		widget.Bind("enter e", "show all the lock's call sites, with their source", func() { s.toggle(sitesOnly) }).
 			Hinted("sites"),
-		widget.Bind("s", "save the profile", s.save).Hinted("save"),
 		widget.Bind("t", "enlarge the timeline", func() { s.toggle(timelineOnly) }).Hinted("timeline"),
 		widget.Bind("l", "replay this lock in the lab, beside other locks", s.openLab).Hinted("lab"),
 		widget.Bind("w", "show the cautions, and what recording costs", s.showCautions))

@@ -26,7 +26,7 @@ func (v *viewer) follow(l profile.Lock, width int) {
 	case l.Timeline == nil:
 		v.Recording = nil
 	case v.Recording == nil || v.Timeline != l.Timeline:
-		v.Recording = timeline.ReadProgram(l.Timeline)
+		v.Recording = timeline.ReadProgram(l.Timeline, l.Goroutines)
 		v.window = v.Opening(max(width/columnsPerTurn, 8))
 	}
 }

@@ -54,7 +54,7 @@ func (f *family) sumUp(seconds float64) {
 	longest := slices.Max(append(slices.Collect(maps.Values(held)), 0)) / 1e9
 	f.Instances, f.HeldShare = min(max(len(held), 1), profile.MostInstances), rounded(min(longest/seconds, 1))
 	f.WaitSeconds = rounded(f.WaitSeconds)
-	f.BusySeconds = rounded(min(max(f.busiest().activity.busySeconds(seconds), longest), seconds))
+	f.BusySeconds = rounded(min(max(f.busiest().activity.busySeconds(), longest, shortestRun.Seconds()), seconds))
 }
 
 func (f *family) sumUpSites(seconds float64) {

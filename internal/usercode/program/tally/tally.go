@@ -106,9 +106,6 @@ func (t *Tally) Add(b tap.Batch) {
 			t.take(p, &b.Events[i])
 		}
 	}
-	for _, g := range t.groups {
-		g.activity.endStretch(passed)
-	}
 	for _, described := range b.Processes {
 		p := t.process(described.Number)
 		t.noteUnended(p)
@@ -116,6 +113,9 @@ func (t *Tally) Add(b tap.Batch) {
 			t.ended.add(p)
 			delete(t.running, p.Number)
 		}
+	}
+	for _, g := range t.groups {
+		g.activity.endStretch(passed)
 	}
 	t.forgetGoroutines(b.Now)
 }
@@ -249,6 +249,7 @@ func (t *Tally) noteUnended(p *process) {
 		g := p.groupOf(s, open.Lock)
 		g.isRW = g.isRW || open.Flags&layout.OfRWMutex != 0
 		g.instance(p.identify(open.Lock))
+		g.activity.isAwaited = true
 		t.unended[p.Number] = append(t.unended[p.Number], unended{open, s.useOf(g, open.Flags), p.identify(open.Lock)})
 	}
 }

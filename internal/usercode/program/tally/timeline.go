@@ -109,7 +109,9 @@ func (s stretch) drawn(lock string) *experiment.Timeline {
 		lane.Spans = s.withSpan(s.withSpan(lane.Spans, experiment.SpanWaits, t.asked, t.got), inside, t.got, t.ended)
 	}
 	busiestFirst := func(a, b *experiment.Lane) int { return cmp.Or(len(b.Spans)-len(a.Spans), a.Thread-b.Thread) }
-	for _, lane := range slices.SortedFunc(maps.Values(lanes), busiestFirst) {
+	inOrder := slices.SortedFunc(maps.Values(lanes), busiestFirst)
+	slices.Reverse(inOrder[min(len(inOrder), mostLanes/2):]) // half of the lanes go to goroutines that only wait
+	for _, lane := range inOrder {
 		if len(drawn.Threads) < mostLanes && lane.Spans != nil {
 			slices.SortStableFunc(lane.Spans, func(a, b experiment.Span) int { return cmp.Compare(a.From, b.From) })
 			drawn.Threads = append(drawn.Threads, *lane)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"math"
+	"math/bits"
 	"slices"
 	"time"
 
@@ -181,25 +182,50 @@ func (t *times) trim(limit, quantile float64) (kept float64) {
 	return 1 - lost
 }
 
-// activity finds the rate that a lock's acquisitions met on average, which is above its mean rate if the
-// lock was idle for a time.
+// activity tells the time in which a lock was in use from that in which it was idle, as when it serves one
+// benchmark of several. Time passes in stretches, one for each batch.
 type activity struct {
-	now          float64 // acquisitions in the present stretch
-	total, pairs float64
+	now, total float64 // acquisitions, in the present stretch and before it
+	isAwaited  bool    // at the end of the present stretch
+	// byRate has the stretches with some acquisitions, by the bits of their rate.
+	byRate [64]struct{ acquisitions, seconds float64 }
+	// awaited is the time of the stretches that ended with a goroutine waiting, which are never idle.
+	awaited float64
+	// sinceFirst is the time since the first acquisition, and span the part of it up to the last.
+	sinceFirst, span float64
 }
 
 func (a *activity) endStretch(length time.Duration) {
-	// The last stretch of a program may be so short that its rate is chance.
-	const shortest = 50 * time.Millisecond
-	a.total += a.now
-	a.pairs += a.now * max(a.now-1, 0) / max(length, shortest).Seconds()
-	a.now = 0
+	seconds := length.Seconds()
+	if a.total += a.now; a.total > 0 {
+		a.sinceFirst += seconds
+	}
+	if a.now > 0 || a.isAwaited {
+		a.span = a.sinceFirst
+	}
+	stretches := &a.byRate[bits.Len64(uint64(min(ratio(a.now, seconds), 1e15)))]
+	stretches.acquisitions += a.now
+	if a.isAwaited {
+		a.awaited += seconds
+	} else if a.now > 0 {
+		stretches.seconds += seconds
+	}
+	a.now, a.isAwaited = 0, false
 }
 
-// busySeconds is how long all the acquisitions would take at that rate.
-func (a activity) busySeconds(atMost float64) float64 {
-	if a.pairs == 0 {
-		return atMost
+// busySeconds leaves out the stretches with under about a tenth of the rate that most acquisitions met.
+func (a *activity) busySeconds() float64 {
+	const idleBelow, rare = 3, 8 // in bits; a rare lock has stretches without an acquisition by chance
+	usual, passed := 0, a.byRate[0].acquisitions
+	for ; passed < a.total/2 && usual < len(a.byRate)-1; passed += a.byRate[usual].acquisitions {
+		usual++
 	}
-	return min(a.total*a.total/a.pairs, atMost)
+	if usual <= rare {
+		return a.span
+	}
+	busy := a.awaited
+	for _, stretches := range a.byRate[usual-idleBelow:] {
+		busy += stretches.seconds
+	}
+	return busy
 }
