@@ -12,7 +12,6 @@ import (
 	"github.com/locklab/locklab/internal/draw/text"
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/draw/theme"
-	"github.com/locklab/locklab/internal/usercode/program"
 	"github.com/locklab/locklab/tui/internal/compare"
 	"github.com/locklab/locklab/tui/internal/course"
 	"github.com/locklab/locklab/tui/internal/lab"
@@ -28,19 +27,20 @@ type tab struct {
 	session.Screen
 }
 
-// tabs starts with the program that is being recorded, if there is one.
-func tabs(s *session.Session, recording *program.Recording) (all []tab) {
-	if recording != nil {
-		all = []tab{{session.Program, recorded.New(s, recording)}}
-	}
+func tabs(s *session.Session) []tab {
 	liveLab := lab.New(s)
-	return append(all, []tab{
+	return []tab{
 		{session.Lab, liveLab},
 		{session.Compare, compare.New(s)},
 		{session.Presets, course.New(s)},
 		{session.Step, step.New(s)},
 		{session.Machine, machine.New(s, liveLab)},
-	}...)
+	}
+}
+
+// showProgram puts the screen of a program that is being recorded before the others.
+func (r *root) showProgram(source recorded.Source) {
+	r.tabs = slices.Insert(r.tabs, 0, tab{session.Program, recorded.New(r.Session, source)})
 }
 
 // root is the model that Bubble Tea runs.
@@ -63,7 +63,7 @@ func newRoot(ctx context.Context, options Options) *root {
 	return &root{
 		Session:    s,
 		start:      options.Start.shared(),
-		tabs:       tabs(s, program.FromContext(ctx)),
+		tabs:       tabs(s),
 		width:      80,
 		height:     24,
 		wantsMouse: !options.NoMouse,

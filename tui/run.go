@@ -12,6 +12,7 @@ import (
 	"github.com/locklab/locklab/internal/draw/text"
 	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/internal/system/process"
+	userprogram "github.com/locklab/locklab/internal/usercode/program"
 	"github.com/locklab/locklab/tui/internal/session"
 	"github.com/locklab/locklab/tui/internal/widget"
 )
@@ -30,6 +31,9 @@ func Run(ctx context.Context, options Options) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	r := newRoot(ctx, options)
+	if recording := userprogram.FromContext(ctx); recording != nil {
+		r.showProgram(recording)
+	}
 	program := tea.NewProgram(r, tea.WithAltScreen(), tea.WithoutSignalHandler(),
 		tea.WithFPS(framesPerSecond), tea.WithOutput(terminal{os.Stdout, stop}))
 	defer context.AfterFunc(ctx, program.Quit)()

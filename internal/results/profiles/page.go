@@ -176,12 +176,12 @@ func Source(s profile.Site, most int) doc.Block {
 	return doc.Listing(lines[:min(len(lines), most)])
 }
 
-// SourceLines returns the raw text of Source.
+// SourceLines returns the lines of Source, made safe for a terminal.
 func SourceLines(s profile.Site) (lines []string) {
 	first, _ := strconv.Atoi(s.Site[strings.LastIndexByte(s.Site, ':')+1:]) // 0 only in an edited file
 	width := len(strconv.Itoa(first + len(s.Source)))
 	for i, line := range s.Source {
-		lines = append(lines, fmt.Sprintf("%*d  %s", width, first+i, line))
+		lines = append(lines, fmt.Sprintf("%*d  %s", width, first+i, words.Line(line)))
 	}
 	return lines
 }

@@ -72,7 +72,7 @@ func parse(text []byte) (p Profile, err error) {
 		return p, errForeign
 	}
 	if p.Host.Time, err = textfile.ParseTime(loose.Host.Time); err == nil {
-		err = p.check()
+		err = p.Check()
 	}
 	if err != nil {
 		return p, fmt.Errorf("the profile is damaged: %w", err)
@@ -96,8 +96,8 @@ func explain(err error, text []byte) error {
 	return fmt.Errorf("the JSON is damaged at line %d: %w", 1+bytes.Count(text[:syntax.Offset], []byte("\n")), err)
 }
 
-// check refuses what no recording gives, and what would be shown as a wrong figure.
-func (p Profile) check() error {
+// Check refuses what no recording gives, and what would be shown as a wrong figure.
+func (p Profile) Check() error {
 	if p.Locks == nil {
 		return errors.New("it has no list of locks")
 	}

@@ -51,7 +51,7 @@ func (s *Screen) sitesPanel(l profile.Lock, width, height int) []string {
 			body = append(body, "", theme.Strong.Paint(words.Line(site.Site)))
 		}
 		for _, line := range source {
-			body = append(body, "  "+theme.Faint.Paint(words.Printable(line)))
+			body = append(body, "  "+theme.Faint.Paint(line))
 		}
 	}
 	if len(body) > h || shown < len(l.Sites) {

@@ -43,7 +43,7 @@ func (s *Screen) locksPanel(linesEach, width, height int) []string {
 
 // columns shares out a width. The narrower it is, the fewer figures show beside the sparklines.
 func (s *Screen) columns(width int) []column {
-	const leastSparkline, widestSparkline, gaugeWidth, waitsWidth = 4, 40, 10, 18
+	const leastSparkline, widestSparkline, gaugeWidth, waitsWidth = 3, 40, 10, 18
 	held, waits := s.figureColumn(profiles.Held, len("<0.1%")), s.figureColumn(profiles.TailWait, len("p99.9 wait"))
 	held.Chart = func(l profile.Lock, _ int) []string {
 		return []string{colour(l).Paint(chart.Gauge(l.HeldShare, gaugeWidth))}
@@ -54,7 +54,7 @@ func (s *Screen) columns(width int) []column {
 	}}
 	waiting := s.figureColumn(profiles.Waiting, len("waiting"))
 	others := []column{held, waiting, waits, fairness}
-	fits := func(more int) bool { return widget.RoomBeside(others, width)-more >= 4*leastSparkline }
+	fits := func(more int) bool { return widget.RoomBeside(others, width)-more >= 5*leastSparkline }
 	if hold := s.figureColumn(profiles.MedianHold, len("p50 hold")); fits(hold.FigureWidth + widget.DividerWidth) {
 		others = slices.Insert(others, 1, hold)
 	}

@@ -117,13 +117,16 @@ func (s stretch) drawn(lock string) *experiment.Timeline {
 			drawn.Threads = append(drawn.Threads, *lane)
 		}
 	}
+	if drawn.Threads == nil {
+		return nil
+	}
 	slices.SortFunc(drawn.Threads, func(a, b experiment.Lane) int { return a.Thread - b.Thread })
 	return drawn
 }
 
 // withSpan appends the part of a span that lies in the stretch.
 func (s stretch) withSpan(spans []experiment.Span, state experiment.SpanState, from, to int64) []experiment.Span {
-	if to <= s.from || from >= s.to {
+	if to <= s.from || from >= s.to || to < from {
 		return spans
 	}
 	return append(spans, experiment.Span{

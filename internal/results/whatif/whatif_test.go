@@ -1,0 +1,137 @@
+package whatif
+
+import (
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/locklab/locklab/internal/results/report"
+	"github.com/locklab/locklab/internal/usercode/profile"
+	"github.com/locklab/locklab/runner/experiment"
+)
+
+// question is about the sample, with some settings such as "stripes=4".
+func question(t *testing.T, settings ...string) Question {
+	t.Helper()
+	plan, given := experiment.NewPlan(), []experiment.SettingName{}
+	if err := profile.Choose(&plan, "../../usercode/profile/testdata/format1.json", nil); err != nil {
+		t.Fatal(err)
+	}
+	for _, setting := range settings {
+		name, value, _ := strings.Cut(setting, "=")
+		if given = append(given, experiment.SettingName(name)); plan.Set(experiment.SettingName(name), value) != nil {
+			t.Fatal("cannot set", setting)
+		}
+	}
+	recorded, _ := profile.Find(plan.Base.Like)
+	return Question{recorded, plan, func(name experiment.SettingName) bool { return slices.Contains(given, name) }}
+}
+
+func titlesOf(q Question) string {
+	candidates, _ := q.candidates(func(candidate) bool { return true })
+	var titles []string
+	for _, c := range candidates[1:] {
+		titles = append(titles, c.title)
+	}
+	return strings.Join(titles, "; ")
+}
+
+func TestTheChangesAreThoseThatAProgrammerCanMake(t *testing.T) {
+	for wanted, q := range map[string]Question{
+		"move the work at original.go:28 out of the lock; split the lock into 16 stripes; " +
+			"use a sync.RWMutex, with RLock at original.go:45": question(t),
+		"split the lock into 4 stripes":                          question(t, "stripes=1,4"),
+		"move 50% of the work at original.go:45 out of the lock": question(t, "outside=original.go:45@50%"),
+	} {
+		if got := titlesOf(q); got != wanted {
+			t.Errorf("got %q, want %q", got, wanted)
+		}
+	}
+	q := question(t)
+	q.Lock.Hold.P50, q.Lock.Kind = 90, profile.RWMutex
+	if got := titlesOf(q); got != "split the lock into 16 stripes; use a sync.Mutex" {
+		t.Errorf("with nothing to move, got %q", got)
+	}
+	if CanAsk(question(t, "threads=2,4").Plan) || CanAsk(question(t, "rate=1k").Plan) || !CanAsk(question(t).Plan) {
+		t.Error("a sweep or a rate is a question, or the plain one is not")
+	}
+}
+
+func TestWhatTheUserKnowsIsNotGuessed(t *testing.T) {
+	split := candidate{lock: profile.Mutex, stripes: 16, outside: "original.go:28"}
+	guessed := question(t).spec(split, unfavourable)
+	if guessed.Skew != 1.2 || guessed.Lines != 4 || guessed.Outside != "original.go:28@50%" || guessed.Reads != 9 {
+		t.Errorf("got %+v", guessed.Settings)
+	}
+	if s := question(t, "skew=0.5", "lines=8", "reads=70").spec(split, unfavourable); s.Skew != 0.5 || s.Lines != 8 || s.Reads != 70 {
+		t.Errorf("got %+v", s.Settings)
+	}
+}
+
+// measured is what one change comes to under each guess, as a multiple of the program's rate.
+type measured struct {
+	usual, favourable, unfavourable float64
+	tail                            time.Duration
+	isNoisy                         bool
+}
+
+// answerTo makes results up for the three usual changes.
+func answerTo(t *testing.T, changes ...measured) (Answer, experiment.Record) {
+	t.Helper()
+	q := question(t)
+	candidates, _ := q.candidates(func(candidate) bool { return true })
+	changes = slices.Insert(changes, 0, measured{1, 1, 1, time.Millisecond, false})
+	results := make([]experiment.Result, 3*len(changes))
+	for i, m := range changes {
+		for guess, gain := range []float64{m.usual, m.favourable, m.unfavourable} {
+			r, rate := &results[guess*len(changes)+i], gain*q.Lock.OpsPerSec
+			r.Spec, r.Status, r.OpsPerSec = q.spec(candidates[i], usual), experiment.StatusOK, &rate
+			r.Rounds, r.WaitTime = []float64{rate, rate, rate, rate, rate}, &experiment.Quantiles{P999: m.tail}
+			if m.isNoisy {
+				r.Rounds[0], r.Rounds[1] = rate/3, rate/3
+			}
+		}
+	}
+	record := experiment.Record{Format: 1, Results: results[:len(changes)]}
+	a, err := q.answer(candidates, record, results[len(changes):])
+	if err != nil {
+		t.Fatal(err)
+	}
+	return a, record
+}
+
+func TestOnlyASureGainIsAdvised(t *testing.T) {
+	const ms = time.Millisecond
+	same := measured{1.02, 1.05, 0.99, ms, false}
+	for wanted, changes := range map[string][]measured{
+		"Split the lock into 16 stripes: about 2.00× the throughput of Cache.mu (1.20–3.00×).": {
+			{1.5, 1.5, 1.5, ms, false}, {2, 3, 1.2, ms, false}, same,
+		},
+		// The larger gain may be a loss.
+		"Move the work at original.go:28 out of the lock: about 1.50×": {
+			{1.5, 1.5, 1.5, ms, false}, {2, 3, 0.8, ms, false}, same,
+		},
+		"Split the lock into 16 stripes: about 1.48×": {{1.5, 1.5, 1.5, ms, false}, {1.48, 2, 1.2, ms / 10, false}, same},
+		"The best hope is to use a sync.RWMutex":      {same, same, {0.9, 4, 0.9, ms, false}},
+		"too noisy to tell":                           {same, {1.3, 1.3, 1.3, ms, true}, same},
+		"falls from 1.00ms to 10.0µs":                 {{1, 1, 1, ms / 100, false}, same, same},
+		"Cache.mu is not the problem":                 {same, same, {0.5, 0.5, 0.5, ms / 100, false}},
+	} {
+		if a, _ := answerTo(t, changes...); !strings.Contains(a.Advice(), wanted) {
+			t.Errorf("got %q, want %q", a.Advice(), wanted)
+		}
+	}
+}
+
+func TestASavedAnswerIsShownAgainAndASimulatedOneSaysSo(t *testing.T) {
+	gain := measured{2, 2, 2, time.Millisecond, false}
+	a, record := answerTo(t, gain, gain, gain)
+	record.Results[0].Simulated, record.Results[0].Machine = true, "sim-graviton"
+	for _, format := range []report.Format{report.Table, report.Markdown, report.HTML} {
+		data, err := WriteAll(format, report.View{Width: 80}, Sources(a, record))
+		if text := string(data); err != nil || !strings.Contains(text, "SIMULATED") || !strings.Contains(text, "about 2.00×") {
+			t.Errorf("%s: %v\n%s", format, err, text)
+		}
+	}
+}
