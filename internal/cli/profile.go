@@ -44,7 +44,7 @@ The exit status is the program's, or 0 if --for ended it.`,
 	completeFlag(cmd, "for", cobra.NoFileCompletions)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if len(args) == 0 {
-			return badUsage(errors.New("name the command to record, as in 'locklab profile -- go test -bench . ./cache'"))
+			return badUsage(errors.New("name the command to record, as in 'locklab profile -- go run .'"))
 		}
 		if profile.IsIn(args[0]) {
 			return badUsage(fmt.Errorf("%s is a saved profile; 'locklab report' shows it", words.Line(args[0])))
@@ -159,7 +159,8 @@ func (r *recorder) compile(ctx context.Context) error {
 	line, isTold := r.newProgress(), isTerminal(r.stderr)
 	defer line.clear()
 	r.command.Compile(ctx, func(done, total int) {
-		line.show(float64(done)/float64(max(total, 1)), fmt.Sprintf("compiling with the recorder, %d of %d", done, total))
+		status := fmt.Sprintf("compiling with the recorder, %d of %d", done, total)
+		line.show(float64(done)/float64(max(total, 1)), status)
 		if !isTold {
 			r.say("compiling " + words.Plural(total, "package") + " with the recorder; later builds are quicker")
 			isTold = true

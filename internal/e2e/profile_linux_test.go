@@ -95,7 +95,8 @@ func testFiles(t *testing.T, subject string) {
 	}
 	got := clitest.Run(t, "profile", "--format", "json", "--", subject, "echo", "0")
 	var p profile.Profile
-	if json.Unmarshal([]byte(got.Stdout), &p) != nil || lockOf(t, p, "main.mu").Acquisitions != 1000 || got.Stderr != "out: err: " {
+	if json.Unmarshal([]byte(got.Stdout), &p) != nil || lockOf(t, p, "main.mu").Acquisitions != 1000 ||
+		got.Stderr != "out: err: " {
 		t.Errorf("got %+v", got)
 	}
 	got = clitest.Run(t, "profile", "--", subject, "misuse")
@@ -117,7 +118,8 @@ func savedBy(t *testing.T, cmd *exec.Cmd) profile.Profile {
 func testCrash(t *testing.T, subject string) {
 	cmd := clitest.Command(t, "profile", "-o", "app.json", "--", subject, "crash")
 	status := clitest.Finish(t, cmd).Status
-	if p := savedBy(t, cmd); status != 128+9 || p.Ending != profile.Signalled || lockOf(t, p, "main.mu").Acquisitions != 1000 {
+	p := savedBy(t, cmd)
+	if status != 128+9 || p.Ending != profile.Signalled || lockOf(t, p, "main.mu").Acquisitions != 1000 {
 		t.Errorf("got the status %d and %+v", status, p)
 	}
 }
@@ -227,7 +229,8 @@ func TestWhatWouldHelpIsSavedAndShownAgain(t *testing.T) {
 	got := clitest.Run(t, "compare", "--like", recorded, "--machine", "sim-graviton", "--cpus", "0-7",
 		"--goroutines", "8", "--duration", "500us", "--repeat", "1", "-o", saved)
 	shown := clitest.Run(t, "report", saved)
-	if got.Status != 0 || !strings.HasPrefix(shown.Stdout, "SIMULATED") || !strings.Contains(shown.Stdout, "as recorded") {
+	if got.Status != 0 || !strings.HasPrefix(shown.Stdout, "SIMULATED") ||
+		!strings.Contains(shown.Stdout, "as recorded") {
 		t.Errorf("got %+v, and then %+v", got, shown)
 	}
 }

@@ -112,7 +112,8 @@ func BenchmarkRecordingAccuracy(b *testing.B) {
 				for b.Loop() {
 					truth, _, p := recordNumbers(b, recorded, "timed", goroutines, steps, "1s")
 					l := lockOf(b, p, "Counter.mu")
-					excesses, rates = append(excesses, l.Hold.P50-truth[0]), append(rates, l.OpsPerSec/l.Busy(p)/truth[1])
+					excesses = append(excesses, l.Hold.P50-truth[0])
+					rates = append(rates, l.OpsPerSec/truth[1])
 				}
 				b.ReportMetric(stats.Median(excesses), "ns-over")
 				b.ReportMetric(stats.Median(rates), "rate/true")
@@ -189,7 +190,8 @@ func tryProgram(b *testing.B, name string) (trials []trial) {
 		if i := slices.IndexFunc(saved.WhatIf.Changes, func(c whatif.Change) bool { return c.Kind == kind }); i >= 0 {
 			t.Change = saved.WhatIf.Changes[i]
 		}
-		trials, binaries = append(trials, t), append(binaries, buildIn(b, "programs", false, "-tags", string(kind), "./"+name))
+		trials = append(trials, t)
+		binaries = append(binaries, buildIn(b, "programs", false, "-tags", string(kind), "./"+name))
 	}
 	rates := make([][]float64, len(binaries))
 	for range rounds {

@@ -84,7 +84,8 @@ func (a TimeAxis) Labels() string {
 	line := ""
 	for power := a.From; power < a.To; power++ {
 		label := "▏" + powerOfTen(power)
-		if x := a.Place(math.Pow10(power)); (power-3)%stride == 0 && x >= text.Width(line) && x+text.Width(label) <= a.Width {
+		x := a.Place(math.Pow10(power))
+		if (power-3)%stride == 0 && x >= text.Width(line) && x+text.Width(label) <= a.Width {
 			line += text.Spaces(x-text.Width(line)) + label
 		}
 	}

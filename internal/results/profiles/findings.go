@@ -22,7 +22,8 @@ func IsContended(p profile.Profile, l profile.Lock) bool {
 	waiting := l.Waiting(p) / l.Busy(p)
 	// Even a free lock takes some nanoseconds to get, which add up if it is taken often.
 	isReal := l.Waiting(p)*p.Seconds >= leastSeconds && l.Wait.Mean >= leastMeanWait && l.Goroutines != 1
-	return (isReal || len(l.Stuck) > 0) && (waiting >= contendedFrom*float64(max(l.Goroutines, 1)) || waiting >= halfAGoroutine)
+	isMuch := waiting >= contendedFrom*float64(max(l.Goroutines, 1)) || waiting >= halfAGoroutine
+	return isReal && isMuch || len(l.Stuck) > 0
 }
 
 // NoLocks says what to do about a program that took none.

@@ -91,7 +91,8 @@ func LockPage(p profile.Profile, l profile.Lock) doc.Page {
 	page := doc.Page{doc.Paragraph{Text: Summary(p, l) + " " + between(l)}, SiteTable(l, mostSites)}
 	for i, s := range l.Sites[:min(len(l.Sites), mostSources)] {
 		if len(s.Source) > 0 && (i == 0 || l.ShareOfHolds(s) >= leastShare) {
-			page = append(page, doc.Tight{doc.Heading{Level: 3, Text: s.Site + " in " + Function(s)}, Source(s, allLines)})
+			heading := doc.Heading{Level: 3, Text: s.Site + " in " + Function(s)}
+			page = append(page, doc.Tight{heading, Source(s, allLines)})
 		}
 	}
 	return page
@@ -115,9 +116,8 @@ func lockTable(p profile.Profile, locks []profile.Lock, figures []Figure) *doc.T
 		return doc.Cell{Text: shortened(Name(l)), Role: theme.Strong}
 	}))
 	for _, f := range figures {
-		table.Columns = append(table.Columns, doc.ColumnOf(f.Heading, doc.Numbers, locks, func(l profile.Lock) doc.Cell {
-			return doc.Cell{Text: f.Text(p, l)}
-		}))
+		cell := func(l profile.Lock) doc.Cell { return doc.Cell{Text: f.Text(p, l)} }
+		table.Columns = append(table.Columns, doc.ColumnOf(f.Heading, doc.Numbers, locks, cell))
 	}
 	fairness := doc.ColumnOf("fairness", doc.Names, locks, Fairness)
 	fairness.Optional = len(figures) == len(shortFigures)

@@ -49,7 +49,7 @@ func TestTheAnswerSuitsTheLock(t *testing.T) {
 		"took no sync.Mutex":         func(p *profile.Profile) { p.Locks = nil },
 		"No lock is much contended":  func(p *profile.Profile) { p.Locks[0].WaitSeconds = 0.3 },
 		"waited most for Cache.mu, ": func(p *profile.Profile) { p.Locks[0].Wait.Mean = 3 },
-		"held 99.0% of the 250ms":      func(p *profile.Profile) { p.Locks[0].BusySeconds = 0.25 },
+		"held 99.0% of the 250ms":    func(p *profile.Profile) { p.Locks[0].BusySeconds = 0.25 },
 		"Still holding it: 1 goroutine at a.go:1 for 2": func(p *profile.Profile) {
 			p.Locks[0].Stuck = []profile.Stuck{{Site: "a.go:1", Holding: true, Goroutines: 1, Longest: 2 * time.Second}}
 		},
@@ -66,7 +66,8 @@ func TestAProgramsTextStaysTextInEveryFormat(t *testing.T) {
 	const hostile = "=<script>\x1b[2J"
 	p := sample(t)
 	l := &p.Locks[0]
-	p.Command, p.Doubts, p.Host.Name, l.Name, l.Timeline.Lock = []string{hostile}, []string{hostile}, hostile, hostile, hostile
+	p.Command, p.Doubts = []string{hostile}, []string{hostile}
+	p.Host.Name, l.Name, l.Timeline.Lock = hostile, hostile, hostile
 	l.Sites[0].Site, l.Sites[0].Function, l.Sites[0].Source = hostile, hostile, []string{hostile}
 	for format, forbidden := range map[report.Format]string{
 		report.Table: "\x1b", report.Markdown: "\x1b", report.HTML: "<script>", report.CSV: ",=", report.JSON: "\x1b",

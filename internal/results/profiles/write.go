@@ -45,7 +45,7 @@ func WriteBoth(format report.Format, view report.View, before, after Saved) ([]b
 	case report.CSV:
 		return writeCSV(before, after)
 	case report.Pprof:
-		return nil, errors.New("a pprof file holds one profile; export each, and use 'go tool pprof -diff_base OLD NEW'")
+		return nil, errors.New("a pprof file holds one profile; export each, for 'go tool pprof -diff_base OLD NEW'")
 	}
 	page := Beside(before, after, view.Details || format != report.Table)
 	return WritePage(format, view, "The locks before and after", page), nil

@@ -32,7 +32,8 @@ func (q Question) notes(a Answer, asItIs experiment.Result) []string {
 	cycle := float64(lock.Goroutines) * 1e9 / a.Recorded
 	if asleep := lock.Between.Sleep / cycle; asleep > 0.2 {
 		notes = append(notes, fmt.Sprintf("The goroutines were asleep or blocked elsewhere for %s of the time, which "+
-			"the replay keeps. If they were waiting for work, more work would show more gain.", units.Percent(min(asleep, 1))))
+			"the replay keeps. If they were waiting for work, more work would show more gain.",
+			units.Percent(min(asleep, 1))))
 	}
 	if asItIs.Threads < cpus && cpus > q.Profile.Processors && !q.Given(experiment.SettingThreads) {
 		notes = append(notes, fmt.Sprintf("The replay keeps the recorded %s. If the program starts more on %d CPUs, "+

@@ -60,7 +60,8 @@ func CanAsk(plan experiment.Plan) bool {
 	const mostChanges = 12
 	plan.Locks = []experiment.LockChoice{{Lock: string(profile.Mutex)}}
 	specs, _ := plan.Specs() // too many are none
-	return plan.Base.Like != "" && !sweepsOther && !plan.Base.HasRate() && len(specs) > 0 && len(specs) <= mostChanges &&
+	return plan.Base.Like != "" && !sweepsOther && !plan.Base.HasRate() &&
+		len(specs) > 0 && len(specs) <= mostChanges &&
 		plan.Base.Workload == experiment.WorkloadCounter && !plan.Base.HasPatience()
 }
 

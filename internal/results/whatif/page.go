@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/locklab/locklab/internal/draw/chart"
 	"github.com/locklab/locklab/internal/draw/doc"
@@ -65,13 +66,14 @@ func (a Answer) Advice() string {
 		return fmt.Sprintf("%s: about %s the throughput of %s (%s).",
 			words.Capital(best.Title), gain(best.Gain), a.Lock, best.span())
 	case best.Verdict == ShorterTail:
-		return fmt.Sprintf("%s: the p99.9 wait for %s falls from %s to %s, at %s the throughput.", words.Capital(best.Title),
-			a.Lock, units.Time(asItIs.TailWait), units.Time(best.TailWait), gain(best.Gain))
+		return fmt.Sprintf("%s: the p99.9 wait for %s falls from %s to %s, at %s the throughput.",
+			words.Capital(best.Title), a.Lock, units.Time(asItIs.TailWait), units.Time(best.TailWait), gain(best.Gain))
 	case hopeful.Verdict == MayHelp && hopeful.IsNoisy && hopeful.Gain >= worthwhile:
 		return fmt.Sprintf("No change is sure to help %s. The best is to %s, but its rounds were too noisy to tell.",
 			a.Lock, hopeful.Title)
 	case hopeful.Verdict == MayHelp:
-		return fmt.Sprintf("No change is sure to help %s. The best hope is to %s (%s).", a.Lock, hopeful.Title, hopeful.span())
+		return fmt.Sprintf("No change is sure to help %s. The best hope is to %s (%s).",
+			a.Lock, hopeful.Title, hopeful.span())
 	case len(a.Changes) == 2 && a.Changes[0].Verdict != Slower && a.Changes[1].Verdict != Slower:
 		return "This change would make little difference to " + a.Lock + "."
 	case !a.IsLockBound:
@@ -134,11 +136,7 @@ func (a Answer) unknowns() []string {
 	if len(unknowns) == 0 || len(a.Changes) == 1 {
 		return nil
 	}
-	text := "The ranges cover what a profile cannot know: " + unknowns[0]
-	for _, unknown := range unknowns[1:] {
-		text += "; " + unknown
-	}
-	return []string{text + "."}
+	return []string{"The ranges cover what a profile cannot know: " + strings.Join(unknowns, "; ") + "."}
 }
 
 func (a Answer) conditions(record experiment.Record) string {
@@ -147,9 +145,11 @@ func (a Answer) conditions(record experiment.Record) string {
 	if r.Simulated {
 		where = "the " + words.Plural(cpusOf(r), "simulated CPU") + " of " + filepath.Base(string(r.Machine))
 	}
-	text := fmt.Sprintf("These are predictions, and may be off by 1.3× or more. They come from a replay with %s on %s.", words.Plural(r.Threads, r.Contender()), where)
+	text := fmt.Sprintf("These are predictions, and may be off by 1.3× or more. "+
+		"They come from a replay with %s on %s.", words.Plural(r.Threads, r.Contender()), where)
 	if a.IsAsRecorded {
-		return text + fmt.Sprintf(" It ran at %s the program's own %s.", gain(a.Replayed/a.Recorded), units.Rate(a.Recorded))
+		return text + fmt.Sprintf(" It ran at %s the program's own %s.",
+			gain(a.Replayed/a.Recorded), units.Rate(a.Recorded))
 	}
 	return text + " The program itself made " + units.Rate(a.Recorded) + " as recorded."
 }
@@ -170,7 +170,8 @@ func (a Answer) chart(isSimulated bool) []byte {
 	var page chart.SVG
 	var bars []chart.Bar
 	for _, c := range a.Changes {
-		bars = append(bars, chart.Bar{Label: c.Title, Value: c.Gain, Role: theme.Accent, Figure: gain(c.Gain) + "  " + c.span()})
+		figure := gain(c.Gain) + "  " + c.span()
+		bars = append(bars, chart.Bar{Label: c.Title, Value: c.Gain, Role: theme.Accent, Figure: figure})
 	}
 	title := "The predicted gain of each change"
 	if isSimulated {

@@ -64,7 +64,8 @@ func TestWhatTheUserKnowsIsNotGuessed(t *testing.T) {
 	if guessed.Skew != 1.2 || guessed.Lines != 4 || guessed.Outside != "original.go:28@50%" || guessed.Reads != 9 {
 		t.Errorf("got %+v", guessed.Settings)
 	}
-	if s := question(t, "skew=0.5", "lines=8", "reads=70").spec(split, unfavourable); s.Skew != 0.5 || s.Lines != 8 || s.Reads != 70 {
+	s := question(t, "skew=0.5", "lines=8", "reads=70").spec(split, unfavourable)
+	if s.Skew != 0.5 || s.Lines != 8 || s.Reads != 70 {
 		t.Errorf("got %+v", s.Settings)
 	}
 }
@@ -112,11 +113,13 @@ func TestOnlyASureGainIsAdvised(t *testing.T) {
 		"Move the work at original.go:28 out of the lock: about 1.50×": {
 			{1.5, 1.5, 1.5, ms, false}, {2, 3, 0.8, ms, false}, same,
 		},
-		"Split the lock into 16 stripes: about 1.48×": {{1.5, 1.5, 1.5, ms, false}, {1.48, 2, 1.2, ms / 10, false}, same},
-		"The best hope is to use a sync.RWMutex":      {same, same, {0.9, 4, 0.9, ms, false}},
-		"too noisy to tell":                           {same, {1.3, 1.3, 1.3, ms, true}, same},
-		"falls from 1.00ms to 10.0µs":                 {{1, 1, 1, ms / 100, false}, same, same},
-		"Cache.mu is not the problem":                 {same, same, {0.5, 0.5, 0.5, ms / 100, false}},
+		"Split the lock into 16 stripes: about 1.48×": {
+			{1.5, 1.5, 1.5, ms, false}, {1.48, 2, 1.2, ms / 10, false}, same,
+		},
+		"The best hope is to use a sync.RWMutex": {same, same, {0.9, 4, 0.9, ms, false}},
+		"too noisy to tell":                      {same, {1.3, 1.3, 1.3, ms, true}, same},
+		"falls from 1.00ms to 10.0µs":            {{1, 1, 1, ms / 100, false}, same, same},
+		"Cache.mu is not the problem":            {same, same, {0.5, 0.5, 0.5, ms / 100, false}},
 	} {
 		if a, _ := answerTo(t, changes...); !strings.Contains(a.Advice(), wanted) {
 			t.Errorf("got %q, want %q", a.Advice(), wanted)
@@ -130,7 +133,8 @@ func TestASavedAnswerIsShownAgainAndASimulatedOneSaysSo(t *testing.T) {
 	record.Results[0].Simulated, record.Results[0].Machine = true, "sim-graviton"
 	for _, format := range []report.Format{report.Table, report.Markdown, report.HTML} {
 		data, err := WriteAll(format, report.View{Width: 80}, Sources(a, record))
-		if text := string(data); err != nil || !strings.Contains(text, "SIMULATED") || !strings.Contains(text, "about 2.00×") {
+		text := string(data)
+		if err != nil || !strings.Contains(text, "SIMULATED") || !strings.Contains(text, "about 2.00×") {
 			t.Errorf("%s: %v\n%s", format, err, text)
 		}
 	}

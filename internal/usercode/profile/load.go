@@ -125,7 +125,8 @@ func isDrawable(t *experiment.Timeline) bool {
 		return s.From > s.To || s.To > t.Length || spans > mostSpans
 	}
 	hasWrong := func(l experiment.Lane) bool { return l.Cluster != 0 || slices.ContainsFunc(l.Spans, isWrong) }
-	return t.Length > 0 && len(t.Threads) > 0 && len(t.Threads) <= mostLanes && !slices.ContainsFunc(t.Threads, hasWrong)
+	return t.Length > 0 && len(t.Threads) > 0 && len(t.Threads) <= mostLanes &&
+		!slices.ContainsFunc(t.Threads, hasWrong)
 }
 
 // checkNumbers finds one that is negative, or so far from 1 that a product or a ratio could overflow.

@@ -23,7 +23,8 @@ func TestTheSampleOfFormat1OpensWhole(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if l := p.Locks[0]; l.Name != "Cache.mu" || l.Goroutines != 200 || l.Hold.P50 != 22 || l.Sites[1].Access != OnlyReads {
+	l := p.Locks[0]
+	if l.Name != "Cache.mu" || l.Goroutines != 200 || l.Hold.P50 != 22 || l.Sites[1].Access != OnlyReads {
 		t.Errorf("got %+v", l)
 	}
 	again, _ := json.Marshal(p)

@@ -68,7 +68,9 @@ func (l *Lab) locksPanel(rows, width, height int) []string {
 		}
 		names[i] = l.name(i, max(w/share, 12))
 	}
-	table := widget.Locks[*lockRun]{Zones: &l.Zones, Focus: l.focus, Follow: l.follow, Open: func() { l.toggle(detailOnly) }}
+	table := widget.Locks[*lockRun]{
+		Zones: &l.Zones, Focus: l.focus, Follow: l.follow, Open: func() { l.toggle(detailOnly) },
+	}
 	for i, t := range l.runs {
 		row := widget.LockRow[*lockRun]{Lock: t, Name: names[i], Rate: t.rate(l.point().Entries[i])}
 		row.Below = func(width int) []string { return t.stacked(width, "read_side.ops_per_sec", metric.Writes) }

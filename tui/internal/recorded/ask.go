@@ -93,7 +93,8 @@ func (s *Screen) answerPanel(width, height int) []string {
 		if !s.hasEnded() {
 			doing += " The program is paused meanwhile."
 		}
-		return p.Draw(append([]string{chart.Progress(q.done), ""}, text.Wrap(doing+" esc cancels.", w)...), width, height)
+		body := append([]string{chart.Progress(q.done), ""}, text.Wrap(doing+" esc cancels.", w)...)
+		return p.Draw(body, width, height)
 	case q.outcome.err != nil:
 		return p.Say(words.Capital(words.Line(q.outcome.err.Error()))+".", width, height)
 	}

@@ -2,7 +2,6 @@ package recorded
 
 import (
 	"math"
-	"slices"
 
 	"github.com/locklab/locklab/internal/draw/chart"
 	"github.com/locklab/locklab/internal/draw/text"
@@ -128,7 +127,7 @@ func fairnessPanel(l profile.Lock, width, height int) []string {
 	axis := chart.NewShareAxis(timesEven, w)
 	columns := axis.Columns(timesEven)
 	top := min(chart.Top(chart.Highest(columns)), 1)
-	body := slices.Concat(chart.Columns(columns, top, max(h-1, 1), colour(l)), []string{theme.Faint.Paint(axis.Labels())})
+	body := append(chart.Columns(columns, top, max(h-1, 1), colour(l)), theme.Faint.Paint(axis.Labels()))
 	p := widget.Panel{Title: "Fairness", Foot: theme.Faint.Paint("0–" + units.Percent(top) + " of goroutines")}
 	return p.Draw(body, width, height)
 }

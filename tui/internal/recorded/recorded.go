@@ -61,7 +61,7 @@ const (
 
 // New returns the screen.
 func New(s *session.Session, source Source) *Screen {
-	return &Screen{Session: s, source: source, rates: map[string][]float64{}, latest: profile.Profile{Ending: profile.Running}}
+	return &Screen{Session: s, source: source, latest: profile.Profile{Ending: profile.Running}}
 }
 
 // news is the state of the program.
@@ -186,7 +186,8 @@ func (s *Screen) Keys() []widget.Binding {
 		keys = append(keys, s.timelineKeys()...)
 	}
 	keys = append(keys, back,
-		widget.Bind("a", "ask what would help this lock; the program is paused meanwhile", s.askHere).Hinted("what helps"))
+		widget.Bind("a", "ask what would help this lock; the program is paused meanwhile", s.askHere).
+			Hinted("what helps"))
 	if s.showing == answerOnly {
 		keys = append(keys, widget.Bind("x", "ask the same of 64 simulated CPUs", s.askSimulator).Hinted("64 CPUs"))
 	}

@@ -48,10 +48,11 @@ func (s *Screen) columns(width int) []column {
 	held.Chart = func(l profile.Lock, _ int) []string {
 		return []string{colour(l).Paint(chart.Gauge(l.HeldShare, gaugeWidth))}
 	}
-	fairness := column{Heads: []string{"fairness"}, FigureWidth: len("unfair 0.62"), Figures: func(l profile.Lock) []string {
+	fairness := column{Heads: []string{"fairness"}, FigureWidth: len("unfair 0.62")}
+	fairness.Figures = func(l profile.Lock) []string {
 		cell := profiles.Fairness(l)
 		return []string{cell.Role.Paint(cell.Text)}
-	}}
+	}
 	waiting := s.figureColumn(profiles.Waiting, len("waiting"))
 	others := []column{held, waiting, waits, fairness}
 	fits := func(more int) bool { return widget.RoomBeside(others, width)-more >= 5*leastSparkline }

@@ -63,7 +63,7 @@ func (s *Screen) timelinePanel(l profile.Lock, width, height int) []string {
 	p, v := widget.Panel{Heads: []widget.Head{{Text: heading}}}, &s.viewer
 	v.follow(l, w)
 	if v.Recording == nil || h == 0 {
-		return p.Say("Only the first twelve locks have a timeline, once they have been taken a few times.", width, height)
+		return p.Say("Only the first twelve locks have a timeline, after a few acquisitions.", width, height)
 	}
 	picture, scale := v.Draw(v.window, colour(l), w, h), units.Time(v.window.Length)
 	if v.isFrozen {

@@ -170,8 +170,9 @@ const (
 	LastTraced // it ends that stretch, at its site
 	Thinking
 	// Above those lie three bits of the epoch, and the number of readers that were inside at the release.
-	EpochShift, EpochMask = 13, 7
-	ReadersShift          = 16
+	EpochShift   = 13
+	EpochMask    = 7
+	ReadersShift = 16
 )
 
 // EventKind says what an Event reports.

@@ -44,7 +44,8 @@ func (f *family) sumUp(seconds float64) {
 		}
 	}
 	f.Acquisitions, f.OpsPerSec = uint64(math.Round(f.acquisitions)), rounded(f.acquisitions/seconds)
-	f.ReadShare, f.ContendedShare = rounded(min(ratio(reads, f.acquisitions), 1)), rounded(min(ratio(f.contended, f.acquisitions), 1))
+	f.ReadShare = rounded(min(ratio(reads, f.acquisitions), 1))
+	f.ContendedShare = rounded(min(ratio(f.contended, f.acquisitions), 1))
 	f.Hold, f.Wait = f.holds.summary(), f.waits.summary()
 	f.HoldError = rounded(ratio(math.Sqrt(f.holds.variance), f.holds.total.length))
 	f.WaitSeconds = f.waits.total.length / 1e9
@@ -118,7 +119,8 @@ func (f *family) waitScale() float64 {
 }
 
 func (f *family) heldByInstance() map[uint64]float64 {
-	held, scale := map[uint64]float64{}, ratio(f.holds.total.length, f.sampled(func(u *use) *strata { return &u.holds }))
+	held := map[uint64]float64{}
+	scale := ratio(f.holds.total.length, f.sampled(func(u *use) *strata { return &u.holds }))
 	for _, g := range f.groups {
 		for address, i := range g.instances {
 			held[address] += i.held * scale

@@ -70,11 +70,6 @@ func (e *effort) add(g *goroutine) {
 	e.asleep += tick * float64(g.last.asleep-g.first.asleep)
 }
 
-func (e *effort) merge(other effort) {
-	e.acquisitions, e.span, e.ticks = e.acquisitions+other.acquisitions, e.span+other.span, e.ticks+other.ticks
-	e.working, e.asleep = e.working+other.working, e.asleep+other.asleep
-}
-
 // population is the goroutines of a group.
 type population struct {
 	byID map[uint64]*goroutine

@@ -3,7 +3,6 @@ package tally
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"math"
 	"path"
 	"slices"
@@ -188,16 +187,16 @@ const mostStacks = 24
 func stacksOf(uses []*use, acquisitions, held, waited float64) (stacks []profile.Stack) {
 	var sum profile.Stack
 	for _, u := range uses {
-		for _, s := range slices.Collect(maps.Values(u.stacks)) {
+		for _, s := range u.stacks {
 			stacks = append(stacks, *s)
-			sum.Acquisitions, sum.Held, sum.Waited = sum.Acquisitions+s.Acquisitions, sum.Held+s.Held, sum.Waited+s.Waited
+			addTotals(&sum, *s)
 		}
 	}
 	slices.SortFunc(stacks, func(a, b profile.Stack) int { return cmp.Compare(b.Held+b.Waited, a.Held+a.Waited) })
 	if len(stacks) > mostStacks {
 		rest := profile.Stack{Frames: []profile.Frame{uses[0].site.Frame}}
 		for _, s := range stacks[mostStacks-1:] {
-			rest.Acquisitions, rest.Held, rest.Waited = rest.Acquisitions+s.Acquisitions, rest.Held+s.Held, rest.Waited+s.Waited
+			addTotals(&rest, s)
 		}
 		stacks = append(stacks[:mostStacks-1], rest)
 	}
@@ -207,4 +206,10 @@ func stacksOf(uses []*use, acquisitions, held, waited float64) (stacks []profile
 		s.Held, s.Waited = math.Round(s.Held*ratio(held, sum.Held)), math.Round(s.Waited*ratio(waited, sum.Waited))
 	}
 	return stacks
+}
+
+func addTotals(to *profile.Stack, s profile.Stack) {
+	to.Acquisitions += s.Acquisitions
+	to.Held += s.Held
+	to.Waited += s.Waited
 }

@@ -58,7 +58,8 @@ func (t *timeline) addSample(p *process, e *layout.Event) {
 func (t *timeline) addWait(p *process, e *layout.Event) {
 	d := &t.draft
 	if e.Flags&layout.Traces == 0 && e.Asked < d.from && e.Ended > d.from && len(d.turns) < 2*mostTurns {
-		d.turns = append(d.turns, turn{instance: p.identify(e.Lock), goroutine: e.Goroutine, asked: e.Asked, got: e.Ended})
+		wait := turn{instance: p.identify(e.Lock), goroutine: e.Goroutine, asked: e.Asked, got: e.Ended}
+		d.turns = append(d.turns, wait)
 	}
 }
 

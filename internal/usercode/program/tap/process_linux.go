@@ -140,7 +140,9 @@ func (t *Tap) openIn(goroutines []layout.Goroutine, now int64) (open []Open) {
 		}
 		if !known {
 			places[key] = len(open)
-			open = append(open, Open{Lock: uint64(key.lock), Site: uint64(key.site), Flags: hold.Flags, Holding: holding})
+			open = append(open, Open{
+				Lock: uint64(key.lock), Site: uint64(key.site), Flags: hold.Flags, Holding: holding,
+			})
 		}
 		o := &open[places[key]]
 		o.Goroutines, o.Longest, o.Total = o.Goroutines+1, max(o.Longest, lasted), o.Total+lasted

@@ -213,9 +213,10 @@ func (s *layout.Symbol) addFrames(pc uintptr) (isWhole bool) {
 		}
 		file, line := calls.fileLine(call)
 		var digits [20]byte
-		number := itoa(digits[:], uint64(line))
+		written := itoa(digits[:], uint64(line))
+		number := unsafe.String(&written[0], len(written))
 		before := s.Length
-		isWhole := s.addFunction(function.name()) && s.addLine(file) && s.addLine(unsafe.String(&number[0], len(number)))
+		isWhole := s.addFunction(function.name()) && s.addLine(file) && s.addLine(number)
 		if !isWhole {
 			s.Length = before
 			return false
