@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"reflect"
 	"regexp"
@@ -90,7 +91,7 @@ func explain(err error, text []byte) error {
 	switch {
 	case !is:
 		return errForeign
-	case int(syntax.Offset) >= len(text):
+	case errors.Is(json.NewDecoder(bytes.NewReader(text)).Decode(new(json.RawMessage)), io.ErrUnexpectedEOF):
 		return errors.New("the file is cut off; copy or save it again")
 	}
 	return fmt.Errorf("the JSON is damaged at line %d: %w", 1+bytes.Count(text[:syntax.Offset], []byte("\n")), err)

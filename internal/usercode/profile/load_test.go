@@ -72,6 +72,7 @@ func TestABadProfileIsRefusedWithItsCause(t *testing.T) {
 		{`"cluster": 0`, `"cluster": 99999999`, "impossible timeline"},
 		{`"instances": 1,`, `"instances": 1`, "damaged at line"},
 		{"\n}\n", "", "cut off"},
+		{"\n}\n", ",\n}", "damaged at line"},
 	} {
 		text := bytes.Replace(sample(t), []byte(c.old), []byte(c.changed), 1)
 		if _, err := parse(text); err == nil || !strings.Contains(err.Error(), c.wanted) {
