@@ -50,7 +50,7 @@ func (r replays) fit(s *experiment.Settings) (cut cuts, err error) {
 	}
 	if s.Stripes == recorded.Stripes() {
 		s.Stripes = max(min(s.Stripes, mostStripeParts(*s)/max(s.Threads, s.Lines, 1)), 1)
-		cut.stripes = s.Stripes < recorded.Lock.Instances
+		cut.stripes = s.Stripes < recorded.Lock.InUse()
 	}
 	return cut, nil
 }
@@ -91,7 +91,7 @@ func (r replays) tableFor(s experiment.Settings, cpus int, cut cuts) (*usercode.
 	if cut.stripes {
 		table.Notes = append(table.Notes, fmt.Sprintf(
 			"the lock had %d instances, and the limit here is %d stripes, which collide more often",
-			recorded.Lock.Instances, s.Stripes))
+			recorded.Lock.InUse(), s.Stripes))
 	}
 	r.tables[s] = table
 	return table, nil

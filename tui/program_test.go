@@ -52,7 +52,7 @@ func TestTheProgramScreenShowsLocksSitesAndOutput(t *testing.T) {
 	d.Shows("100% done", "red")
 	d.Lacks("10%")
 	d.Hit("esc enter")
-	d.Shows("original.go:28 in main.Cache.Get")
+	d.Shows("original.go:28 in Cache.Get")
 	d.Hit("s enter")
 	if saved, err := profile.Load("profile.json"); err != nil || len(saved.Locks) != 2 {
 		entries, _ := os.ReadDir(".")

@@ -185,8 +185,8 @@ func (r *recorder) watch(ctx context.Context, host runner.Host, recording *progr
 	}
 	recording.Stop()
 	<-recording.Done()
-	if dropped := recording.Replay(r.stdout); dropped > 0 {
-		r.say("the first " + units.Count(uint64(dropped)) + " bytes of the program's output were not kept")
+	if isWhole := recording.Replay(r.stdout); !isWhole {
+		r.say("that is only the end of the program's output; with --output there is no screen, and nothing is cut")
 	}
 	ended := r.conclude(recording)
 	return cmp.Or(err, ctx.Err(), ended)
@@ -217,8 +217,8 @@ func (r *recorder) whyNothing(end keeper.End) string {
 	case r.command.IsGo() && end.Status != 0:
 		return "nothing was recorded, because go failed before a program ran; fix the error above and try again"
 	case r.command.IsGo():
-		return "nothing was recorded, because no program ran or none uses package sync; " +
-			"check that the packages have tests, or name a main package"
+		return "nothing was recorded: either the program does not use package sync, and so takes no lock, " +
+			"or go found no tests to run"
 	}
 	return "nothing was recorded, because the program could not reach locklab through /proc; " +
 		"run it as the same user, outside any sandbox"

@@ -47,7 +47,7 @@ func checkShapes(t *testing.T, p profile.Profile) {
 	var got []string
 	for _, l := range p.Locks {
 		got = append(got, fmt.Sprintf("%s %s ×%d: %d at %d sites, %g reads",
-			l.Kind, l.Name, l.Instances, l.Acquisitions, len(l.Sites), l.ReadShare))
+			l.Kind, l.Name, l.InUse(), l.Acquisitions, len(l.Sites), l.ReadShare))
 	}
 	slices.Sort(got)
 	if wanted := []string{

@@ -28,7 +28,7 @@ func (f Figure) Text(p profile.Profile, l profile.Lock) string {
 	switch value := f.Of(p, l); {
 	case f.Unit == metric.Count && value > 0 && value < 0.01:
 		return "<0.01"
-	case f.Unit == metric.Time && l.Samples == 0 && value == 0:
+	case f.Unit == metric.Time && l.Samples == 0 && l.Hold.Max+l.Wait.Max == 0:
 		return doc.Absent
 	default:
 		return f.Unit.Format(value)
@@ -121,17 +121,18 @@ func Fairness(l profile.Lock) doc.Cell {
 // Name is a lock's, with the number of its instances if there are several.
 func Name(l profile.Lock) string {
 	switch {
-	case l.Instances >= profile.MostInstances:
-		return l.Name + " ×" + strconv.Itoa(l.Instances) + "+"
-	case l.Instances > 1:
-		return l.Name + " ×" + strconv.Itoa(l.Instances)
+	case l.InUse() >= profile.MostInstances:
+		return l.Name + " ×" + strconv.Itoa(l.InUse()) + "+"
+	case l.InUse() > 1:
+		return l.Name + " ×" + strconv.Itoa(l.InUse())
 	}
 	return l.Name
 }
 
-// Function is a site's, without its package's path and the marks of a pointer: cache.Cache.Get.
+// Function is a site's, without its package and the marks of a pointer: Cache.Get.
 func Function(s profile.Site) string {
 	name := s.Function[strings.LastIndexByte(s.Function, '/')+1:]
+	name = name[strings.IndexByte(name, '.')+1:]
 	return strings.NewReplacer("(*", "", ")", "").Replace(name)
 }
 
@@ -143,7 +144,7 @@ func Explanation() doc.Block {
 	}
 	table.Add(doc.Cell{Text: "fairness", Role: theme.Strong}, doc.Cell{Text: FairnessMeaning})
 	table.Add(doc.Cell{Text: "×16", Role: theme.Strong}, doc.Cell{
-		Text: "So many mutexes have this name, as the stripes of a map do. They are counted by their addresses.",
+		Text: "So many mutexes of this name were in use at one time, as the stripes of a map are.",
 	})
 	return table
 }

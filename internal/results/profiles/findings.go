@@ -2,6 +2,7 @@ package profiles
 
 import (
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/locklab/locklab/internal/draw/doc"
@@ -23,27 +24,38 @@ func IsContended(p profile.Profile, l profile.Lock) bool {
 	// Even a free lock takes some nanoseconds to get, which add up if it is taken often.
 	isReal := l.Waiting(p)*p.Seconds >= leastSeconds && l.Wait.Mean >= leastMeanWait && l.Goroutines != 1
 	isMuch := waiting >= contendedFrom*float64(max(l.Goroutines, 1)) || waiting >= halfAGoroutine
-	return isReal && isMuch || len(l.Stuck) > 0
+	return isReal && isMuch || l.IsStuck()
 }
 
 // NoLocks says what to do about a program that took none.
 const NoLocks = "The program took no sync.Mutex or sync.RWMutex, apart from a few calls in Go's own library. " +
-	"Record it while it has work to do. Channels, atomics and sync.Map are not recorded; for those, use Go's " +
-	"block and CPU profiles."
+	"Record it while it has work to do. Channels, atomics, spin locks and sync.Map are not recorded; for " +
+	"those, use Go's block and CPU profiles."
 
 // Answer says in a sentence or two which lock to look at.
 func Answer(p profile.Profile) string {
 	if len(p.Locks) == 0 {
 		return NoLocks
 	}
+	const mostStuck = 2
+	var stuck []string
 	for _, l := range p.Locks {
-		if len(l.Stuck) > 0 {
-			return stuckText(l)
+		if len(l.Stuck) > 0 && len(stuck) < mostStuck {
+			stuck = append(stuck, stuckText(l))
 		}
 	}
+	if stuck != nil {
+		return strings.Join(stuck, " ")
+	}
 	l := p.Locks[0]
-	if !IsContended(p, l) {
-		return fmt.Sprintf("No lock is much contended. Goroutines waited most for %s, %s in all.",
+	switch {
+	case l.Waiting(p) == 0:
+		return "No goroutine waited for a lock."
+	case l.IsOnce && IsContended(p, l):
+		return fmt.Sprintf("Goroutines waited most for %s, a sync.Once whose function took up to %s.",
+			l.Name, metric.Time.Format(l.Hold.Max))
+	case !IsContended(p, l):
+		return fmt.Sprintf("No lock is much contended. Even for %s, all waits together took only %s.",
 			l.Name, seconds(l.Waiting(p)*p.Seconds))
 	}
 	return "Goroutines waited most for " + l.Name + ". " + Summary(p, l)
@@ -56,7 +68,7 @@ func Summary(p profile.Profile, l profile.Lock) string {
 		return stuckText(l)
 	}
 	subject, during, busy := "It was", "of the time", 1.0
-	if l.Instances > 1 {
+	if l.InUse() > 1 {
 		subject = "Its busiest instance was"
 	}
 	if l.Busy(p) < mostOfTheTime {
@@ -66,6 +78,11 @@ func Summary(p profile.Profile, l profile.Lock) string {
 	if !IsContended(p, l) {
 		return text + ", and goroutines hardly waited for it."
 	}
+	const seldom = 0.001
+	if l.ReadShare > 0.5 && l.ContendedShare < seldom && l.Wait.P50 > l.Wait.Mean/4 {
+		return text + ". Readers seldom found it taken, but spent " + metric.Time.Format(l.Wait.Mean) +
+			" in each RLock, taking its cache line from each other."
+	}
 	return text + fmt.Sprintf(", and on average %s of its %s waited.",
 		metric.Count.Format(min(l.Waiting(p)/busy, float64(l.Goroutines))), words.Plural(l.Goroutines, "goroutine"))
 }
@@ -73,7 +90,10 @@ func Summary(p profile.Profile, l profile.Lock) string {
 func stuckText(l profile.Lock) string {
 	var waits, holds []string
 	for _, s := range l.Stuck {
-		who := fmt.Sprintf("%s at %s for %s", words.Plural(s.Goroutines, "goroutine"), s.Site, units.Time(s.Longest))
+		who := words.Plural(s.Goroutines, "goroutine") + " at " + s.Site
+		if l.IsStuck() {
+			who += " for " + units.Time(s.Longest)
+		}
 		if s.Holding {
 			holds = append(holds, who)
 		} else {
@@ -82,6 +102,9 @@ func stuckText(l profile.Lock) string {
 	}
 	const mostNamed = 2
 	text := l.Name + " may be stuck."
+	if !l.IsStuck() {
+		text = "The program crashed while goroutines waited for " + l.Name + "."
+	}
 	if waits != nil {
 		text += " Still waiting: " + words.And(waits[:min(len(waits), mostNamed)]) + "."
 	}
@@ -93,9 +116,12 @@ func stuckText(l profile.Lock) string {
 
 func seconds(s float64) string { return units.Time(time.Duration(min(s*1e9, 1e18))) }
 
+// shortest is the seconds below which a recording is rough.
+const shortest = 0.2
+
 // Doubts are what makes the figures uncertain, the worst first. lock may be nil.
 func Doubts(p profile.Profile, lock *profile.Lock) (notes doc.Notes) {
-	const shortest, mostError, mostCost, littleHeld = 0.2, 0.15, 0.1, 0.05
+	const mostError, mostCost, littleHeld = 0.15, 0.1, 0.05
 	add := func(text string) { notes = append(notes, doc.Noted("Caution", theme.Caution, text)) }
 	if p.Race {
 		add("The race detector was on, which makes holds many times as long. Record without -race for true times.")
@@ -145,8 +171,11 @@ func Ended(p profile.Profile) string {
 
 // Cost says what recording took from the program.
 func Cost(p profile.Profile) string {
-	return fmt.Sprintf("Recording added %s to each acquisition, and cost at most about %s of the throughput.",
-		metric.Time.Format(p.Cost.Acquisition), units.Percent(p.Cost.Share))
+	text := "Recording added " + metric.Time.Format(p.Cost.Acquisition) + " to each acquisition"
+	if p.Seconds < shortest { // reading the source outweighs all else
+		return text + "."
+	}
+	return text + ", and cost an estimated " + units.Percent(p.Cost.Share) + " of the throughput."
 }
 
 // Conditions says what was recorded, where, and at what cost.

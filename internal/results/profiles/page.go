@@ -8,6 +8,7 @@ import (
 
 	"github.com/locklab/locklab/internal/draw/chart"
 	"github.com/locklab/locklab/internal/draw/doc"
+	"github.com/locklab/locklab/internal/draw/text"
 	"github.com/locklab/locklab/internal/draw/text/shell"
 	"github.com/locklab/locklab/internal/draw/text/units"
 	"github.com/locklab/locklab/internal/draw/text/words"
@@ -35,6 +36,9 @@ func Short(p Saved) doc.Page {
 		locks = append(locks, doc.Paragraph{Text: "and " + words.Plural(more, "more lock")})
 	}
 	sites := doc.Tight{SiteTable(first, mostSites)}
+	if more := len(first.Sites) - mostSites; more > 0 {
+		sites = append(sites, doc.Paragraph{Text: "and " + words.Plural(more, "more call site")})
+	}
 	if len(first.Sites) > 0 {
 		sites = append(sites, Source(first.Sites[0], sourceLines))
 	}
@@ -99,12 +103,15 @@ func LockPage(p profile.Profile, l profile.Lock) doc.Page {
 }
 
 func between(l profile.Lock) string {
-	const enough = 100
+	const enough, shortestThink = 100, 5
 	if l.Acquisitions < enough || l.Between.Inferred {
 		return ""
 	}
 	text := "Between two acquisitions a goroutine worked for " + metric.Time.Format(l.Between.Think)
-	if l.Between.Sleep > l.Between.Think/10 {
+	if l.Between.Think < shortestThink {
+		text = "Between two acquisitions a goroutine did next to no work"
+	}
+	if l.Between.Sleep > max(l.Between.Think/10, shortestThink) {
 		text += " and was blocked elsewhere for " + metric.Time.Format(l.Between.Sleep)
 	}
 	return text + ", on average."
@@ -144,11 +151,16 @@ func SiteTable(l profile.Lock, most int) *doc.Table {
 		c.Optional = optional
 		return c
 	}
+	hold := func(of func(profile.Times) float64) func(profile.Site) string {
+		return func(s profile.Site) string {
+			if s.Holds != nil && len(s.Holds) == 0 { // none has ended
+				return doc.Absent
+			}
+			return metric.Time.Format(of(s.Hold))
+		}
+	}
 	function := doc.ColumnOf("function", doc.Names, sites, func(s profile.Site) doc.Cell {
 		name := Function(s)
-		if _, inPackage, found := strings.Cut(name, "."); found {
-			name = inPackage
-		}
 		if s.Access == profile.Shared {
 			name += " (R)"
 		}
@@ -161,9 +173,9 @@ func SiteTable(l profile.Lock, most int) *doc.Table {
 		function,
 		number("of held", false, func(s profile.Site) string { return units.Percent(l.ShareOfHolds(s)) }),
 		number("calls", false, func(s profile.Site) string { return units.Rate(s.OpsPerSec) }),
-		number("mean hold", false, func(s profile.Site) string { return metric.Time.Format(s.Hold.Mean) }),
-		number("p50", true, func(s profile.Site) string { return metric.Time.Format(s.Hold.P50) }),
-		number("max", true, func(s profile.Site) string { return metric.Time.Format(s.Hold.Max) }),
+		number("mean hold", false, hold(func(t profile.Times) float64 { return t.Mean })),
+		number("p50", true, hold(func(t profile.Times) float64 { return t.P50 })),
+		number("max", true, hold(func(t profile.Times) float64 { return t.Max })),
 	}}
 }
 
@@ -173,7 +185,12 @@ func Source(s profile.Site, most int) doc.Block {
 	if lines == nil {
 		return doc.Page{}
 	}
-	return doc.Listing(lines[:min(len(lines), most)])
+	const widest = 76 // beside the indentation; a wrapped line would look like two
+	lines = lines[:min(len(lines), most)]
+	for i, line := range lines {
+		lines[i] = text.Cut(line, widest)
+	}
+	return doc.Listing(lines)
 }
 
 // SourceLines returns the lines of Source, made safe for a terminal.

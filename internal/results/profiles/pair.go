@@ -20,7 +20,7 @@ type Change struct {
 }
 
 // Changes pairs the locks of two profiles by name. Splitting a lock often renames it, so the first lock of
-// each is paired too if neither is found in the other profile.
+// each is paired too if neither is found in the other profile, and the program seems to be the same.
 func Changes(before, after profile.Profile) []Change {
 	find := func(p profile.Profile, name string) *profile.Lock {
 		if i := slices.IndexFunc(p.Locks, func(l profile.Lock) bool { return l.Name == name }); i >= 0 {
@@ -35,7 +35,7 @@ func Changes(before, after profile.Profile) []Change {
 	for i, l := range after.Locks {
 		switch {
 		case find(before, l.Name) != nil:
-		case i == 0 && len(changes) > 0 && changes[0].After == nil:
+		case i == 0 && len(changes) > 0 && changes[0].After == nil && isSameProgram(before, after):
 			changes[0].After = &after.Locks[0]
 		default:
 			changes = append(changes, Change{After: &after.Locks[i]})
@@ -49,11 +49,20 @@ func Changes(before, after profile.Profile) []Change {
 	return changes
 }
 
+// isSameProgram goes by the command, or else by the functions and files that take the first locks.
+func isSameProgram(a, b profile.Profile) bool {
+	return slices.Equal(a.Command, b.Command) || slices.ContainsFunc(a.Locks[0].Sites, func(s profile.Site) bool {
+		return slices.ContainsFunc(b.Locks[0].Sites, func(other profile.Site) bool {
+			return s.Function == other.Function || s.File == other.File
+		})
+	})
+}
+
 func (c Change) name() string {
 	switch {
 	case c.Before == nil:
 		return Name(*c.After)
-	case c.After == nil || c.After.Name == c.Before.Name && c.After.Instances == c.Before.Instances:
+	case c.After == nil || c.After.Name == c.Before.Name && c.After.InUse() == c.Before.InUse():
 		return Name(*c.Before)
 	}
 	return Name(*c.Before) + " → " + Name(*c.After)
@@ -105,7 +114,7 @@ func changeText(c Change, before, after Saved) string {
 		if c.After.Name != subject {
 			subject = c.After.Name + ", which seems to replace " + subject + ","
 		}
-		text = fmt.Sprintf("%s is taken %s as often. The goroutines that wait for it went from %s to %s on average.",
+		text = fmt.Sprintf("%s has %s the throughput. The goroutines waiting for it went from %s to %s on average.",
 			subject, metric.Ratio.Format(*c.Ratio),
 			Waiting.Text(before.Profile, *c.Before), Waiting.Text(after.Profile, *c.After))
 	}

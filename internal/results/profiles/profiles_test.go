@@ -46,10 +46,10 @@ func TestTheShortReportFitsAScreenAndAnswersFirst(t *testing.T) {
 
 func TestTheAnswerSuitsTheLock(t *testing.T) {
 	for wanted, change := range map[string]func(*profile.Profile){
-		"took no sync.Mutex":         func(p *profile.Profile) { p.Locks = nil },
-		"No lock is much contended":  func(p *profile.Profile) { p.Locks[0].WaitSeconds = 0.3 },
-		"waited most for Cache.mu, ": func(p *profile.Profile) { p.Locks[0].Wait.Mean = 3 },
-		"held 99.0% of the 250ms":    func(p *profile.Profile) { p.Locks[0].BusySeconds = 0.25 },
+		"took no sync.Mutex":        func(p *profile.Profile) { p.Locks = nil },
+		"No lock is much contended": func(p *profile.Profile) { p.Locks[0].WaitSeconds = 0.3 },
+		"Even for Cache.mu, ":       func(p *profile.Profile) { p.Locks[0].Wait.Mean = 3 },
+		"held 99.0% of the 250ms":   func(p *profile.Profile) { p.Locks[0].BusySeconds = 0.25 },
 		"Still holding it: 1 goroutine at a.go:1 for 2": func(p *profile.Profile) {
 			p.Locks[0].Stuck = []profile.Stuck{{Site: "a.go:1", Holding: true, Goroutines: 1, Longest: 2 * time.Second}}
 		},
@@ -105,7 +105,7 @@ func TestTwoProfilesPairARenamedLock(t *testing.T) {
 	l := &after.Locks[0]
 	l.Name, l.Instances, l.OpsPerSec, after.Processors = "shard.mu", 16, 2*l.OpsPerSec, 8
 	data, _ := WriteBoth(report.Table, report.View{Width: 200}, before, after)
-	for _, wanted := range []string{"seems to replace Cache.mu, is taken 2.00× as often", "different machines"} {
+	for _, wanted := range []string{"seems to replace Cache.mu, has 2.00× the throughput", "different machines"} {
 		if !strings.Contains(string(data), wanted) {
 			t.Errorf("it lacks %q:\n%s", wanted, data)
 		}

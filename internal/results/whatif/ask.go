@@ -24,6 +24,8 @@ type Answer struct {
 	IsAsRecorded bool `json:"as_recorded"`
 	// IsLockBound says that the replay kept the lock held for most of the time.
 	IsLockBound bool `json:"lock_bound"`
+	// Limit is a sentence on what else in the program holds some gain down, if anything does.
+	Limit string `json:"limit"`
 	// Changes are ranked, with the program as it is among them.
 	Changes []Change `json:"changes"`
 	// Unknown says what every range depends on.
@@ -38,7 +40,8 @@ type Change struct {
 	Kind  Kind   `json:"kind"`
 	Title string `json:"title"`
 	// Result is the place in the results of its replay under the usual guess.
-	Result    int     `json:"result"`
+	Result int `json:"result"`
+	// OpsPerSec is that result's, or less if the answer has a Limit.
 	OpsPerSec float64 `json:"ops_per_sec"`
 	// Gain is its throughput over that of the program as it is. Low and High bound that over what the profile
 	// cannot know, which Unknown names.
@@ -79,6 +82,9 @@ const (
 func Ask(
 	ctx context.Context, host runner.Host, q Question, progress func(done float64),
 ) (Answer, experiment.Record, error) {
+	if err := q.check(); err != nil {
+		return Answer{}, experiment.Record{}, BadQuestion{err}
+	}
 	candidates, skipped := q.candidates(func(c candidate) bool {
 		_, err := q.jobs(host, []candidate{c}, unfavourable)
 		return err == nil
@@ -87,7 +93,7 @@ func Ask(
 	if err != nil {
 		return Answer{}, experiment.Record{}, err
 	}
-	otherJobs, err := q.jobs(host, candidates, favourable, unfavourable)
+	otherJobs, err := q.jobs(host, candidates, otherGuesses...)
 	if err != nil {
 		return Answer{}, experiment.Record{}, err
 	}
@@ -155,7 +161,7 @@ func (q Question) answer(candidates []candidate, record experiment.Record, other
 	}
 	a := Answer{
 		Lock:         q.Lock.Name,
-		Recorded:     q.Lock.OpsPerSec / q.Lock.Busy(q.Profile),
+		Recorded:     q.recordedRate(),
 		Replayed:     *asItIs.OpsPerSec,
 		IsAsRecorded: q.isAsRecorded(record.Host, asItIs),
 	}
@@ -164,15 +170,34 @@ func (q Question) answer(candidates []candidate, record experiment.Record, other
 	if !q.Given(experiment.SettingLines) {
 		a.Unknown = "whether a hold writes 1 or 4 cache lines"
 	}
+	// limited returns a replay's throughput, unless the rest of the program allows less.
+	limited := func(r experiment.Result, g guess) float64 {
+		const noticeable = 1.1
+		most := q.ceiling(g, cpusOf(asItIs))
+		if a.IsAsRecorded { // a gain is over the replay's own speed
+			most.rate = a.Replayed * max(most.rate/a.Recorded, 1)
+		}
+		if *r.OpsPerSec > noticeable*most.rate {
+			a.Limit = cmp.Or(a.Limit, most.why)
+		}
+		return min(*r.OpsPerSec, most.rate)
+	}
 	for i, candidate := range candidates {
 		r := record.Results[i]
 		c := Change{
 			Kind: candidate.kind, Title: candidate.title, Unknown: candidate.unknown, Result: i,
-			OpsPerSec: *r.OpsPerSec, Gain: *r.OpsPerSec / a.Replayed, IsNoisy: i > 0 && isNoisy(r, asItIs),
+			OpsPerSec: limited(r, usual), IsNoisy: i > 0 && isNoisy(r, asItIs),
 		}
+		c.Gain = c.OpsPerSec / limited(asItIs, usual)
 		c.Low, c.High = c.Gain, c.Gain
-		for guessed := range slices.Chunk(others, len(candidates)) {
-			gain := *guessed[i].OpsPerSec / *guessed[0].OpsPerSec
+		for n, g := range otherGuesses {
+			guessed := others[n*len(candidates):]
+			gain := limited(guessed[i], g) / limited(guessed[0], g)
+			c.Low, c.High = min(c.Low, gain), max(c.High, gain)
+		}
+		// What the replay misses of the program may or may not be there after the change.
+		if a.isFarOff() && i > 0 {
+			gain := min(*r.OpsPerSec/a.Recorded, max(q.ceiling(favourable, cpusOf(asItIs)).rate/a.Recorded, 1))
 			c.Low, c.High = min(c.Low, gain), max(c.High, gain)
 		}
 		if r.WaitTime != nil {
@@ -186,6 +211,12 @@ func (q Question) answer(candidates []candidate, record experiment.Record, other
 	rank(a.Changes)
 	a.Notes, a.Doubts = q.notes(a, asItIs), q.doubts(a, record.Results)
 	return a, nil
+}
+
+// isFarOff reports whether the replay should have run at the program's speed, and did not.
+func (a Answer) isFarOff() bool {
+	const farApart = 1.4
+	return a.IsAsRecorded && max(a.Replayed/a.Recorded, a.Recorded/a.Replayed) > farApart
 }
 
 // isNoisy reports whether a result beat the other in too few blocks to be believed.
@@ -203,9 +234,11 @@ func isNoisy(r, other experiment.Result) bool {
 
 func (q Question) judge(c, asItIs Change) Verdict {
 	const longTail, muchShorter = 100 * time.Microsecond, 4
-	isSafe := c.Low >= tolerable
+	isSafe := c.Low >= tolerable && !q.restsOnOneHold()
 	// The program itself must have had the long tail, or it may be the replay's own.
-	hasTail := asItIs.TailWait >= longTail && q.Lock.Wait.P999 >= float64(longTail)
+	// And where the goroutines would only wait for another lock instead, nothing is won.
+	hasTail := asItIs.TailWait >= longTail && q.Lock.Wait.P999 >= float64(longTail) &&
+		(q.Lock.Rival == nil || q.Lock.Rival.HeldShare < 1/worthwhile)
 	switch {
 	case c.Kind == None:
 		return Unchanged
@@ -215,7 +248,7 @@ func (q Question) judge(c, asItIs Change) Verdict {
 		return ShorterTail
 	case c.High >= worthwhile:
 		return MayHelp
-	case c.Gain < 1/worthwhile && !c.IsNoisy:
+	case c.Gain < 1/worthwhile && (!c.IsNoisy || c.High < 1):
 		return Slower
 	}
 	return NoGain

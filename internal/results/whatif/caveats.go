@@ -8,7 +8,6 @@ import (
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/results/metric"
 	"github.com/locklab/locklab/internal/results/profiles"
-	"github.com/locklab/locklab/internal/usercode/profile"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -18,11 +17,16 @@ func cpusOf(r experiment.Result) int {
 }
 
 func (q Question) isAsRecorded(host experiment.Host, r experiment.Result) bool {
-	changes := func(name experiment.SettingName) bool {
-		return name != experiment.SettingStripes && name != experiment.SettingSkew && q.Given(name)
-	}
-	return !r.Simulated && host.Name == q.Profile.Host.Name && cpusOf(r) == q.Profile.Processors &&
-		!slices.ContainsFunc(profile.Adopted, changes) && r.Spike.Share == 0
+	isSameMachine := !r.Simulated && host.Name == q.Profile.Host.Name && cpusOf(r) == q.Profile.Processors
+	return isSameMachine && !q.changesTheLoad() && !q.Given(experiment.SettingThreads) &&
+		!q.Given(experiment.SettingScheduler)
+}
+
+// changesTheLoad reports whether the user has given other times than the recorded ones.
+func (q Question) changesTheLoad() bool {
+	return slices.ContainsFunc([]experiment.SettingName{
+		experiment.SettingHold, experiment.SettingThink, experiment.SettingVary, experiment.SettingSpike,
+	}, q.Given)
 }
 
 // notes name the assumptions that no range covers.
@@ -43,11 +47,14 @@ func (q Question) notes(a Answer, asItIs experiment.Result) []string {
 }
 
 func (q Question) doubts(a Answer, results []experiment.Result) []string {
-	const farApart = 1.5
 	doubts := []string{}
-	if ratio := a.Replayed / a.Recorded; a.IsAsRecorded && (ratio > farApart || ratio < 1/farApart) {
+	if a.isFarOff() {
 		doubts = append(doubts, fmt.Sprintf("The replay ran at %s the program's speed, so it misses something of the "+
-			"program, and the gains are rough.", metric.Ratio.Format(ratio)))
+			"program. The gains are rough, and the ranges allow for that.", metric.Ratio.Format(a.Replayed/a.Recorded)))
+	}
+	if q.restsOnOneHold() {
+		doubts = append(doubts, "A single hold of "+metric.Time.Format(q.Lock.Hold.Max)+" is most of the time held, "+
+			"and the replay repeats it. If it happens only once, nothing is to be gained.")
 	}
 	if q.Lock.Between.Inferred {
 		doubts = append(doubts, "Most goroutines took the lock only a few times, so their number and their work "+

@@ -9,6 +9,7 @@ package whatif
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/locklab/locklab/internal/draw/text/units"
@@ -32,15 +33,24 @@ const (
 type guess struct {
 	lines int
 	skew  float64
-	moved float64 // the share of a site's work
+	// moved is the share of a site's work that can move, and movesSyscalls says that its system calls are
+	// part of that. They often cannot run side by side, as with writes to one file.
+	moved         float64
+	movesSyscalls bool
 	// readers are the accesses that can be made under RLock.
 	readers []profile.Access
+	// growing is the share of the program's other CPU time that grows with the lock's throughput.
+	growing float64
 }
 
 var (
-	usual        = guess{2, 0.8, 1, []profile.Access{profile.OnlyReads}}
-	favourable   = guess{1, 0, 1, []profile.Access{profile.OnlyReads, profile.Unknown}}
-	unfavourable = guess{4, 1.2, 0.5, []profile.Access{profile.OnlyReads}}
+	usual        = guess{lines: 2, skew: 0.8, moved: 1, readers: sureReaders, growing: 0.5}
+	favourable   = guess{lines: 1, moved: 1, movesSyscalls: true, readers: possibleReaders}
+	unfavourable = guess{lines: 4, skew: 1.2, moved: 0.5, readers: sureReaders, growing: 1}
+
+	otherGuesses    = []guess{favourable, unfavourable}
+	possibleReaders = []profile.Access{profile.OnlyReads, profile.Unknown}
+	sureReaders     = []profile.Access{profile.OnlyReads}
 )
 
 // Question asks what would help a recorded lock.
@@ -133,12 +143,17 @@ func (q Question) rearranged(stripes int, outside experiment.Outside) candidate 
 		c.kind = Outside
 		if share < 1 {
 			titles = append(titles, "move "+units.Percent(share)+" of the work at "+site+" out of the lock")
+		} else if q.syscallsAt(site) > 0 {
+			titles = append(titles, "move all but the system calls at "+site+" out of the lock")
+			unknowns = append(unknowns, "whether those calls can move too and run side by side, as writes to one file cannot")
 		} else {
 			titles = append(titles, "move the work at "+site+" out of the lock")
 			unknowns = append(unknowns, "whether all of that work can move, or half of it")
 		}
 	}
-	if stripes != q.Stripes() {
+	if stripes < q.Stripes() {
+		titles = append(titles, "use only "+words.Plural(stripes, "instance")+" of the lock")
+	} else if stripes > q.Stripes() {
 		titles = append(titles, fmt.Sprintf("split the lock into %s", words.Plural(stripes, "stripe")))
 		if !q.Given(experiment.SettingSkew) {
 			unknowns = append(unknowns, "whether the keys are even or a few are hot")
@@ -146,6 +161,17 @@ func (q Question) rearranged(stripes int, outside experiment.Outside) candidate 
 	}
 	c.title, c.unknown = words.And(titles), words.And(unknowns)
 	return c
+}
+
+// syscallsAt returns the share of a site's holds that went to system calls. It is 0 if that hardly matters, or
+// if the user has said that the site's work can move.
+func (q Question) syscallsAt(site string) float64 {
+	const least = 0.1
+	i := slices.IndexFunc(q.Lock.Sites, func(s profile.Site) bool { return s.Site == site })
+	if i < 0 || q.Lock.Sites[i].SyscallShare < least || q.Given(experiment.SettingOutside) {
+		return 0
+	}
+	return min(q.Lock.Sites[i].SyscallShare, 1)
 }
 
 func (q Question) swapped(c candidate) candidate {
@@ -195,8 +221,14 @@ func (q Question) spec(c candidate, g guess) experiment.Spec {
 	} else if c.stripes == 1 {
 		s.Skew = 0
 	}
-	if _, share, _ := c.outside.Split(); share == 1 && g.moved < 1 {
-		s.Outside += experiment.Outside("@" + units.ExactShare(g.moved))
+	if site, share, _ := c.outside.Split(); share == 1 {
+		moved := g.moved
+		if !g.movesSyscalls {
+			moved = math.Round(100*moved*(1-q.syscallsAt(site))) / 100
+		}
+		if moved < 1 {
+			s.Outside += experiment.Outside("@" + units.ExactShare(moved))
+		}
 	}
 	// A site that only reads writes no cache line, whichever lock it takes.
 	if q.Lock.Kind == profile.Mutex && !q.Given(experiment.SettingReads) {

@@ -74,12 +74,14 @@ func (a Answer) Advice() string {
 	case hopeful.Verdict == MayHelp:
 		return fmt.Sprintf("No change is sure to help %s. The best hope is to %s (%s).",
 			a.Lock, hopeful.Title, hopeful.span())
+	case a.Limit != "":
+		return "Changing " + a.Lock + " alone gains little. " + a.Limit
 	case len(a.Changes) == 2 && a.Changes[0].Verdict != Slower && a.Changes[1].Verdict != Slower:
 		return "This change would make little difference to " + a.Lock + "."
 	case !a.IsLockBound:
-		return a.Lock + " is not the problem: no change to it gains 15%. Look at the program's CPU profile instead."
+		return a.Lock + " is not the problem: no change to it gains much. Look at the program's CPU profile instead."
 	}
-	return "None of these changes gains 15%, although " + a.Lock + " limits the program. Take it less often."
+	return "None of these changes gains much, although " + a.Lock + " limits the program. Take it less often."
 }
 
 var verdictCells = map[Verdict]doc.Cell{
@@ -111,6 +113,9 @@ func (a Answer) Page(record experiment.Record, details bool) doc.Page {
 	var notes doc.Notes
 	for _, doubt := range a.Doubts {
 		notes = append(notes, doc.Noted("Caution", theme.Caution, doubt))
+	}
+	if a.Limit != "" && !strings.HasSuffix(advice.Text, a.Limit) {
+		notes = append(notes, doc.Note{Text: a.Limit})
 	}
 	for _, note := range append(a.unknowns(), a.Notes...) {
 		notes = append(notes, doc.Note{Text: note})

@@ -77,24 +77,26 @@ type measured struct {
 	isNoisy                         bool
 }
 
+const sampleRate = 3194800
+
 // answerTo makes results up for the three usual changes.
-func answerTo(t *testing.T, changes ...measured) (Answer, experiment.Record) {
+func answerTo(t *testing.T, q Question, changes ...measured) (Answer, experiment.Record) {
 	t.Helper()
-	q := question(t)
 	candidates, _ := q.candidates(func(candidate) bool { return true })
 	changes = slices.Insert(changes, 0, measured{1, 1, 1, time.Millisecond, false})
 	results := make([]experiment.Result, 3*len(changes))
 	for i, m := range changes {
 		for guess, gain := range []float64{m.usual, m.favourable, m.unfavourable} {
-			r, rate := &results[guess*len(changes)+i], gain*q.Lock.OpsPerSec
+			r, rate := &results[guess*len(changes)+i], gain*sampleRate
 			r.Spec, r.Status, r.OpsPerSec = q.spec(candidates[i], usual), experiment.StatusOK, &rate
+			r.CPUs = "0-1"
 			r.Rounds, r.WaitTime = []float64{rate, rate, rate, rate, rate}, &experiment.Quantiles{P999: m.tail}
 			if m.isNoisy {
 				r.Rounds[0], r.Rounds[1] = rate/3, rate/3
 			}
 		}
 	}
-	record := experiment.Record{Format: 1, Results: results[:len(changes)]}
+	record := experiment.Record{Format: 1, Host: q.Profile.Host, Results: results[:len(changes)]}
 	a, err := q.answer(candidates, record, results[len(changes):])
 	if err != nil {
 		t.Fatal(err)
@@ -121,7 +123,7 @@ func TestOnlyASureGainIsAdvised(t *testing.T) {
 		"falls from 1.00ms to 10.0µs":            {{1, 1, 1, ms / 100, false}, same, same},
 		"Cache.mu is not the problem":            {same, same, {0.5, 0.5, 0.5, ms / 100, false}},
 	} {
-		if a, _ := answerTo(t, changes...); !strings.Contains(a.Advice(), wanted) {
+		if a, _ := answerTo(t, question(t), changes...); !strings.Contains(a.Advice(), wanted) {
 			t.Errorf("got %q, want %q", a.Advice(), wanted)
 		}
 	}
@@ -129,13 +131,62 @@ func TestOnlyASureGainIsAdvised(t *testing.T) {
 
 func TestASavedAnswerIsShownAgainAndASimulatedOneSaysSo(t *testing.T) {
 	gain := measured{2, 2, 2, time.Millisecond, false}
-	a, record := answerTo(t, gain, gain, gain)
+	a, record := answerTo(t, question(t), gain, gain, gain)
 	record.Results[0].Simulated, record.Results[0].Machine = true, "sim-graviton"
 	for _, format := range []report.Format{report.Table, report.Markdown, report.HTML} {
 		data, err := WriteAll(format, report.View{Width: 80}, Sources(a, record))
 		text := string(data)
 		if err != nil || !strings.Contains(text, "SIMULATED") || !strings.Contains(text, "about 2.00×") {
 			t.Errorf("%s: %v\n%s", format, err, text)
+		}
+	}
+}
+
+func TestTheRestOfTheProgramLimitsAGain(t *testing.T) {
+	gain := measured{4, 4, 4, time.Millisecond, false}
+	for wanted, change := range map[string]func(*Question){
+		"Changing Cache.mu alone gains little. The same goroutines also take DB.mu": func(q *Question) {
+			q.Lock.Rival = &profile.Rival{Name: "DB.mu", HeldShare: 0.95}
+		},
+		"Cache.mu is not the problem": func(q *Question) { q.Lock.WaitSeconds = 0.1 },
+		// The lock's goroutines explain none of the one CPU that the program used.
+		"about 4.00× the throughput of Cache.mu (2.00–4.00×)": func(q *Question) {
+			q.Profile.CPUSeconds, q.Lock.ContendedShare, q.Lock.Between.Think = q.Profile.Seconds, 0, 0
+			q.Lock.Sites = slices.Clone(q.Lock.Sites)
+			q.Lock.Sites[0].Holds, q.Lock.Sites[1].Holds = nil, nil
+		},
+		"No change is sure to help": func(q *Question) { q.Lock.Hold.Max = 2e8 },
+		// The replay ran at a fifth of the program's speed, and the changes may not make up for that.
+		"(0.80–4.00×)": func(q *Question) { q.Lock.OpsPerSec *= 5 },
+	} {
+		q := question(t)
+		change(&q)
+		if a, _ := answerTo(t, q, gain, gain, gain); !strings.Contains(a.Advice(), wanted) {
+			t.Errorf("got %q, want %q", a.Advice(), wanted)
+		}
+	}
+}
+
+func TestSystemCallsAreNotExpectedToMove(t *testing.T) {
+	q := question(t)
+	q.Lock.Sites[0].SyscallShare = 0.9
+	move := q.rearranged(1, "original.go:28")
+	if q.spec(move, usual).Outside != "original.go:28@10%" || q.spec(move, favourable).Outside != "original.go:28" ||
+		!strings.Contains(move.title, "all but the system calls") {
+		t.Errorf("got %+v", move)
+	}
+}
+
+func TestWhatIsNoSteadyLoadIsNotReplayed(t *testing.T) {
+	for wanted, change := range map[string]func(*profile.Lock){
+		"sync.Once":    func(l *profile.Lock) { l.IsOnce = true },
+		"stuck":        func(l *profile.Lock) { l.Stuck = []profile.Stuck{{Longest: time.Second}} },
+		"only 4 times": func(l *profile.Lock) { l.Acquisitions = 4 },
+	} {
+		q := question(t)
+		change(&q.Lock)
+		if _, _, err := Ask(t.Context(), nil, q, nil); err == nil || !strings.Contains(err.Error(), wanted) {
+			t.Errorf("got %v, want %q", err, wanted)
 		}
 	}
 }

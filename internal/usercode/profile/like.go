@@ -187,7 +187,7 @@ func (r Recorded) Goroutines() int { return min(max(r.Lock.Goroutines, 1), exper
 const mostStripes = 1024
 
 // Stripes returns the lock's instances, within the limits of the setting.
-func (r Recorded) Stripes() int { return min(max(r.Lock.Instances, 1), mostStripes) }
+func (r Recorded) Stripes() int { return min(r.Lock.InUse(), mostStripes) }
 
 // longestMean is the limit of the settings hold and think.
 const longestMean = time.Second

@@ -3,6 +3,8 @@
 package profile
 
 import (
+	"cmp"
+	"slices"
 	"time"
 
 	"github.com/locklab/locklab/runner/experiment"
@@ -69,8 +71,12 @@ const (
 type Lock struct {
 	Name string `json:"name"`
 	Kind Kind   `json:"kind"`
+	// IsOnce says that it is the mutex in a sync.Once.
+	IsOnce bool `json:"once"`
 	// Instances counts their addresses, up to MostInstances.
 	Instances int `json:"instances"`
+	// AtOnce is how many of them were in use at one time. Those that followed one another count as one.
+	AtOnce int `json:"instances_at_once"`
 	// Goroutines is the most that were using the lock at one time.
 	Goroutines int     `json:"goroutines"`
 	OpsPerSec  float64 `json:"ops_per_sec"`
@@ -96,9 +102,11 @@ type Lock struct {
 	// PerGoroutine has the acquisitions that Jain is taken over, most first.
 	PerGoroutine []uint64 `json:"per_goroutine"`
 	Between      Between  `json:"between"`
+	Rival        *Rival   `json:"rival"`
 	// Sites are in the order of the time for which they held the lock.
 	Sites []Site `json:"sites"`
-	// Stuck are the goroutines that had waited long, and those that they waited for, when the profile was taken.
+	// Stuck are the goroutines that waited for a lock that nobody had released for StuckAfter, or that waited
+	// when the program crashed, and those that they waited for.
 	Stuck []Stuck `json:"stuck"`
 	// Timeline is a short stretch of one instance. Each lane's thread is the number of a goroutine.
 	Timeline *experiment.Timeline `json:"timeline"`
@@ -106,6 +114,16 @@ type Lock struct {
 
 // MostInstances is where the count of a lock's instances stops.
 const MostInstances = 4096
+
+// StuckAfter is the wait from which a goroutine may be stuck.
+const StuckAfter = 500 * time.Millisecond
+
+// Rival is another lock that a lock's goroutines take. They cannot go faster than it allows.
+type Rival struct {
+	Name string `json:"name"`
+	// HeldShare is the share of its time in use for which writers held it.
+	HeldShare float64 `json:"held_share"`
+}
 
 // Times sums up holds or waits, in nanoseconds.
 type Times struct {
@@ -157,6 +175,8 @@ type Site struct {
 	OpsPerSec float64 `json:"ops_per_sec"`
 	Hold      Times   `json:"hold_ns"`
 	Wait      Times   `json:"wait_ns"`
+	// SyscallShare is the part of its holds that went to short system calls, such as writes to a file.
+	SyscallShare float64 `json:"syscall_share"`
 	// Holds and Waits leave out nothing but, in Holds, the time in which the holder waited for a CPU.
 	Holds Distribution `json:"holds"`
 	Waits Distribution `json:"waits"`
@@ -228,4 +248,22 @@ func (l Lock) ShareOfHolds(s Site) float64 {
 		return 0
 	}
 	return s.HeldShare() / all
+}
+
+// ShareOfHoldsBy is ShareOfHolds for all the sites with an access.
+func (l Lock) ShareOfHoldsBy(access Access) (share float64) {
+	for _, s := range l.Sites {
+		if s.Access == access {
+			share += l.ShareOfHolds(s)
+		}
+	}
+	return min(share, 1)
+}
+
+// InUse returns the number of instances that shared the lock's load.
+func (l Lock) InUse() int { return max(cmp.Or(l.AtOnce, l.Instances), 1) }
+
+// IsStuck reports whether goroutines had waited long for the lock when the profile was taken.
+func (l Lock) IsStuck() bool {
+	return slices.ContainsFunc(l.Stuck, func(s Stuck) bool { return s.Longest >= StuckAfter })
 }

@@ -170,11 +170,14 @@ func (r *Recording) End() keeper.End {
 	return r.end
 }
 
+// goCrashed is the exit status of a panic or a fatal error.
+const goCrashed = 2
+
 // Profile returns what has been recorded so far.
 func (r *Recording) Profile() profile.Profile {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	p := r.tally.Profile()
+	p := r.tally.Profile(r.end.Ending == profile.Exited && r.end.Status == goCrashed)
 	p.Host, p.Command, p.Ending = r.options.Host, slices.Clone(r.command.typed), r.end.Ending
 	if p.Ending == profile.Exited || p.Ending == profile.Signalled {
 		p.ExitStatus = new(r.end.Status)
@@ -189,15 +192,15 @@ func (r *Recording) Lines() []string {
 	return r.output.lines()
 }
 
-// Replay writes the captured output, and returns how many bytes of its start were too many to keep.
-func (r *Recording) Replay(to *os.File) (dropped int) {
+// Replay writes the captured output, and reports whether all of it was kept.
+func (r *Recording) Replay(to *os.File) (isWhole bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	_, _ = to.Write(r.output.kept) // the terminal may be gone
 	if len(r.output.kept) > 0 && r.output.kept[len(r.output.kept)-1] != '\n' {
 		_, _ = to.WriteString("\n")
 	}
-	return r.output.dropped
+	return !r.output.isCut
 }
 
 type contextKey struct{}

@@ -8,8 +8,8 @@ import (
 
 // transcript is the end of a program's output.
 type transcript struct {
-	kept    []byte
-	dropped int
+	kept  []byte
+	isCut bool
 }
 
 const mostKept = 4 << 20
@@ -17,8 +17,7 @@ const mostKept = 4 << 20
 func (t *transcript) write(output []byte) {
 	t.kept = append(t.kept, output...)
 	if len(t.kept) > mostKept {
-		kept := wholeLines(t.kept, mostKept/2)
-		t.dropped, t.kept = t.dropped+len(t.kept)-len(kept), slices.Clone(kept)
+		t.isCut, t.kept = true, slices.Clone(wholeLines(t.kept, mostKept/2))
 	}
 }
 

@@ -44,7 +44,7 @@ func (s *Screen) locksPanel(linesEach, width, height int) []string {
 // columns shares out a width. The narrower it is, the fewer figures show beside the sparklines.
 func (s *Screen) columns(width int) []column {
 	const leastSparkline, widestSparkline, gaugeWidth, waitsWidth = 3, 40, 10, 18
-	held, waits := s.figureColumn(profiles.Held, len("<0.1%")), s.figureColumn(profiles.TailWait, len("p99.9 wait"))
+	held, waits := s.figureColumn(profiles.Held, len(">99.9%")), s.figureColumn(profiles.TailWait, len("p99.9 wait"))
 	held.Chart = func(l profile.Lock, _ int) []string {
 		return []string{colour(l).Paint(chart.Gauge(l.HeldShare, gaugeWidth))}
 	}

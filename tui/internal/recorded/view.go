@@ -76,7 +76,7 @@ func (s *Screen) bar(width int) string {
 	p := s.latest
 	facts := units.Time(time.Duration(p.Seconds * 1e9).Round(100 * time.Millisecond))
 	if p.Processors > 0 {
-		facts += " on " + words.Plural(p.Processors, "CPU") + " · recording costs ≤" + units.Percent(p.Cost.Share)
+		facts += " on " + words.Plural(p.Processors, "CPU") + " · recording costs ~" + units.Percent(p.Cost.Share)
 	}
 	command := text.Cut(profiles.CommandLine(p), max(width-text.Width(facts)-4, 8))
 	return text.Spread(" "+theme.Strong.Paint(command), theme.Faint.Paint(facts)+" ", width)

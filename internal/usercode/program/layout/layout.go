@@ -16,14 +16,15 @@ const (
 	Processes    = 64      // at one time
 	EventSlots   = 1 << 15 // in the ring
 	SymbolSlots  = 1 << 12 // in the ring
-	Counters     = 1 << 16 // of one process: one for each call site on each P
-	Goroutines   = 1 << 16 // of one process; any more are recorded, but their unended waits are not seen
+	Counters     = 40_000  // of one process: one for each call site on each P
+	Goroutines   = 50_000  // of one process; any more are recorded, but their unended waits are not seen
 	Nesting      = 4       // the holds of one goroutine that are watched for their length
 	SymbolBytes  = 2024
 	HeaderBytes  = 16 << 20
 	RegionBytes  = 28 << 20
 	StackFrames  = 12
-	LongTicks    = 2 // a wait or a hold that lasts so many ticks is long, and is seen whether timed or not
+	LongTicks    = 2      // a wait or a hold that lasts so many ticks is long, and is seen whether timed or not
+	Lateness     = 50_000 // nanoseconds, which is more than locklab's own waking delays a thread
 	VersionBytes = 32
 )
 
@@ -34,7 +35,8 @@ type Header struct {
 	Epoch    uint32 // a new one starts a stretch of timeline at every site
 	Traced   uint32 // the acquisitions in such a stretch
 	Interval uint32 // the nanoseconds to aim for between two samples of one site on one P; 0 to take none
-	Marker   [112]byte
+	TickTime int64  // the instant of the latest tick
+	Marker   [104]byte
 
 	EventRing  Ring
 	SymbolRing Ring
@@ -89,8 +91,18 @@ type Counter struct {
 	Sampled uint64 // the Count of the next sample
 
 	Samples, LongWaits, LongHolds Pace
-	// These count the short waits and holds that a tick fell into, whether timed or not.
-	WaitTicks, HoldTicks uint64
+	Waits, Holds                  Ticks
+	_                             [16]byte
+}
+
+// Ticks counts the short waits or holds that a tick fell into, whether they were timed or not. Each such tick
+// stands for a tick's length of them.
+type Ticks struct {
+	All uint64
+	// Early are those that came more than Lateness before the end. The rest are sums over these: the
+	// nanoseconds from the tick to the end, and the microseconds that are in Hold.
+	Early, Remaining uint64
+	Asleep, Queued   uint32
 }
 
 // Pace lets through one of every so many things, at random, so that about one passes in each Interval.
@@ -115,6 +127,7 @@ type Goroutine struct {
 	Since           uint32
 	Syscall         uint32 // the tick at which its system call began, or 0
 	OffCPU          int64  // when it stopped running, if it holds a lock
+	SyscallFrom     int64  // when its system call began, in a timed hold
 	Released        int64  // when the hold ended that it has yet to report
 
 	// These describe the release that a timed think began at.
@@ -122,7 +135,7 @@ type Goroutine struct {
 	ThinkLock, ThinkSite uintptr
 	ThinkWeight          uint32
 	ThinkLeft            uint32 // acquisitions of other locks, before the think is given up
-	_                    [16]byte
+	_                    [40]byte
 }
 
 // Phase says whether a goroutine is inside the code of a lock.
@@ -148,6 +161,7 @@ type Hold struct {
 	Asked, Got int64
 	Weight     uint32
 	Stack      uint32
+	InSyscalls uint32 // nanoseconds in short ones
 }
 
 // Flags describe an acquisition.
@@ -200,11 +214,11 @@ type Event struct {
 	Site      uint64
 	Goroutine uint64
 
-	Asked, Got, Ended int64
-	Weight            uint32 // the acquisitions that it stands for; 0 if it is only for the timeline
-	Stack             uint32
-	Began, Tick       uint32 // Tick is that of Ended
-	Asleep, Queued    uint32 // as in Hold
+	Asked, Got, Ended          int64
+	Weight                     uint32 // the acquisitions that it stands for; 0 if it is only for the timeline
+	Stack                      uint32
+	Began, Tick                uint32 // Tick is that of Ended
+	Asleep, Queued, InSyscalls uint32 // as in Hold
 	// The goroutine's own ticks so far.
 	Working, Sleeping uint32
 }

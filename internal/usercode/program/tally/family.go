@@ -2,13 +2,11 @@ package tally
 
 import (
 	"cmp"
-	"maps"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/locklab/locklab/internal/usercode/profile"
-	"github.com/locklab/locklab/runner/experiment"
 )
 
 // family is one lock of a profile, and the groups that it is made from.
@@ -20,6 +18,7 @@ type family struct {
 	unended []unended
 
 	acquisitions, contended float64
+	endedHolds              float64 // nanoseconds
 	holds, waits            times
 }
 
@@ -30,11 +29,12 @@ func (f *family) busiest() *group {
 	})
 }
 
-func (f *family) sumUp(seconds float64) {
+func (f *family) sumUp(seconds float64, stuckAfter time.Duration) {
 	f.Kind = profile.Mutex
 	if slices.ContainsFunc(f.groups, func(g *group) bool { return g.isRW }) {
 		f.Kind = profile.RWMutex
 	}
+	f.IsOnce = !slices.ContainsFunc(f.uses, func(u *use) bool { return !u.site.isOnce })
 	f.sumUpSites(seconds)
 	var reads float64
 	for _, u := range f.uses {
@@ -47,14 +47,14 @@ func (f *family) sumUp(seconds float64) {
 	f.ReadShare = rounded(min(ratio(reads, f.acquisitions), 1))
 	f.ContendedShare = rounded(min(ratio(f.contended, f.acquisitions), 1))
 	f.Hold, f.Wait = f.holds.summary(), f.waits.summary()
-	f.HoldError = rounded(ratio(math.Sqrt(f.holds.variance), f.holds.total.length))
-	f.WaitSeconds = f.waits.total.length / 1e9
+	f.HoldError = rounded(ratio(math.Sqrt(f.holds.total.variance), f.holds.total.length))
+	f.WaitSeconds = rounded(f.waits.total.length / 1e9)
 
-	held := f.heldByInstance()
-	f.sumUpUnended(held)
-	longest := slices.Max(append(slices.Collect(maps.Values(held)), 0)) / 1e9
-	f.Instances, f.HeldShare = min(max(len(held), 1), profile.MostInstances), rounded(min(longest/seconds, 1))
-	f.WaitSeconds = rounded(f.WaitSeconds)
+	lives := f.lives(seconds)
+	atOnce, longest := succession(lives)
+	f.Instances, f.AtOnce = min(max(len(lives), 1), profile.MostInstances), min(atOnce, profile.MostInstances)
+	f.HeldShare = rounded(min(longest/seconds, 1))
+	f.findStuck(stuckAfter)
 	f.BusySeconds = rounded(min(max(f.busiest().activity.busySeconds(), longest, shortestRun.Seconds()), seconds))
 }
 
@@ -69,13 +69,17 @@ func (f *family) sumUpSites(seconds float64) {
 	}
 	for c, uses := range usesOf {
 		var holds, waits times
-		var acquisitions float64
+		var acquisitions, timed, inSyscalls float64
 		for _, u := range uses {
+			timed, inSyscalls = timed+u.timed, inSyscalls+u.inSyscalls
 			acquisitions += u.acquisitions()
-			holds.merge(u.holdTimes(), 1)
+			held := u.holdTimes()
+			holds.merge(held, 1)
+			f.endedHolds += held.total.length
 			waited, contended := u.waitTimes()
 			waits.merge(waited, 1)
 			f.contended += contended
+			f.addUnended(u, &holds, &waits)
 		}
 		access := cmp.Or(c.site.call.Access, profile.Unknown)
 		if c.isReader {
@@ -84,17 +88,18 @@ func (f *family) sumUpSites(seconds float64) {
 			access = profile.Unknown
 		}
 		f.Sites = append(f.Sites, profile.Site{
-			Site:      c.site.label(),
-			Function:  c.site.Function,
-			File:      c.site.File,
-			Access:    access,
-			OpsPerSec: rounded(acquisitions / seconds),
-			Hold:      holds.summary(),
-			Wait:      waits.summary(),
-			Holds:     holds.distribution(),
-			Waits:     waits.distribution(),
-			Source:    c.site.call.Source,
-			Stacks:    stacksOf(uses, acquisitions, holds.total.length, waits.total.length),
+			Site:         c.site.label(),
+			Function:     c.site.Function,
+			File:         c.site.File,
+			Access:       access,
+			OpsPerSec:    rounded(acquisitions / seconds),
+			Hold:         holds.summary(),
+			Wait:         waits.summary(),
+			SyscallShare: rounded(ratio(inSyscalls, timed)),
+			Holds:        holds.distribution(),
+			Waits:        waits.distribution(),
+			Source:       c.site.call.Source,
+			Stacks:       stacksOf(uses, acquisitions, holds.total.length, waits.total.length),
 		})
 		f.acquisitions += acquisitions
 		f.holds.merge(&holds, 1)
@@ -118,31 +123,26 @@ func (f *family) waitScale() float64 {
 	return ratio(f.waits.total.length, f.sampled(func(u *use) *strata { return &u.waits }))
 }
 
-func (f *family) heldByInstance() map[uint64]float64 {
-	held := map[uint64]float64{}
-	scale := ratio(f.holds.total.length, f.sampled(func(u *use) *strata { return &u.holds }))
-	for _, g := range f.groups {
-		for address, i := range g.instances {
-			held[address] += i.held * scale
+// addUnended counts the waits and holds that go on, so that a program that hangs does not look idle.
+func (f *family) addUnended(of *use, holds, waits *times) {
+	for _, u := range f.unended {
+		into := waits
+		if u.Holding {
+			into = holds
+		}
+		if u.use == of {
+			var each times
+			each.add(float64(u.Total)/float64(u.Goroutines), 1)
+			into.merge(&each, float64(u.Goroutines))
+			into.longest = max(into.longest, float64(u.Longest))
 		}
 	}
-	return held
 }
 
-// sumUpUnended counts the waits and holds that go on, so that a program that hangs does not look idle.
-func (f *family) sumUpUnended(held map[uint64]float64) {
-	const stuckAfter = 500 * time.Millisecond
+func (f *family) findStuck(after time.Duration) {
 	f.Stuck = []profile.Stuck{}
-	heldFor := map[uint64]time.Duration{} // readers overlap
 	for _, u := range f.unended {
-		if u.Holding {
-			heldFor[u.instance] = max(heldFor[u.instance], u.Longest)
-			f.Hold.Max = max(f.Hold.Max, float64(u.Longest))
-		} else {
-			f.WaitSeconds += u.Total.Seconds()
-			f.Wait.Max = max(f.Wait.Max, float64(u.Longest))
-		}
-		if u.Longest < stuckAfter {
+		if min(u.Longest, max(u.stalled, 0)) < after {
 			continue
 		}
 		site := u.use.site.label()
@@ -153,88 +153,5 @@ func (f *family) sumUpUnended(held map[uint64]float64) {
 		f.Stuck[at].Goroutines += u.Goroutines
 		f.Stuck[at].Longest = max(f.Stuck[at].Longest, u.Longest)
 	}
-	for address, length := range heldFor {
-		held[address] += float64(length)
-	}
 	slices.SortFunc(f.Stuck, func(a, b profile.Stuck) int { return cmp.Compare(b.Longest, a.Longest) })
-}
-
-// sumUpGoroutines finds how many there were, how fairly they were served, and what they did in between.
-func (f *family) sumUpGoroutines(p *profile.Profile, waitedBy map[uint64]float64) {
-	var weight float64
-	for _, u := range f.uses {
-		weight += u.weight
-	}
-	main := f.busiest()
-	byID := regulars(main.goroutines.byID)
-	goroutines := slices.Collect(maps.Values(byID))
-	waiting := 0
-	for _, u := range f.unended {
-		waiting += u.Goroutines
-	}
-	f.Goroutines = max(main.goroutines.peak, peakOf(goroutines), waiting, 1)
-	f.PerGoroutine = contenders(goroutines, main.activity.total, f.Goroutines)
-	f.Jain = experiment.Jain(f.PerGoroutine)
-
-	work := main.goroutines.effort
-	blockedElsewhere, ownScale := 0.0, f.waitScale()
-	for id, g := range byID {
-		work.add(g)
-		if g.isFollowed() {
-			blockedElsewhere += max(waitedBy[id]-g.waited*ownScale, 0)
-		}
-	}
-	// Where a lock has several names, the acquisitions under the others lay between these too.
-	work.acquisitions *= max(ratio(weight, main.activity.total), 1)
-	const fewestTicks = 20
-	if work.acquisitions >= weight/2 && work.ticks >= fewestTicks {
-		work.asleep += blockedElsewhere
-		f.follow(work)
-	} else {
-		f.infer(p, main)
-	}
-	f.Between.Think, f.Between.Sleep = rounded(f.Between.Think), rounded(f.Between.Sleep)
-	f.Between.Thinks = main.thinks.distribution()
-	scale := ratio(f.Between.Think, f.Between.Thinks.Mean())
-	const fewestSteps = 3
-	if scale == 0 || len(f.Between.Thinks) < fewestSteps {
-		f.Between.Thinks = profile.Distribution{}
-	}
-	for i := range f.Between.Thinks {
-		f.Between.Thinks[i].Length = rounded(f.Between.Thinks[i].Length * scale)
-	}
-}
-
-// holdParts returns the work and the sleep of a mean hold.
-func (f *family) holdParts() (working, asleep float64) {
-	h := f.holds.total
-	return ratio(h.length-h.asleep-h.queued, h.weight), ratio(h.asleep, h.weight)
-}
-
-// cycle is the time in which each goroutine makes one acquisition, by Little's law.
-func (f *family) cycle() float64 {
-	return ratio(float64(f.Goroutines)*f.BusySeconds*1e9, f.acquisitions)
-}
-
-// follow takes the think and the sleep from the goroutines' own clocks.
-func (f *family) follow(work effort) {
-	working, asleep := f.holdParts()
-	f.Between.Think = work.working/work.acquisitions - working
-	sleepShare := min(ratio(work.asleep-asleep*work.acquisitions, work.span), 1)
-	f.Between.Sleep = sleepShare * f.cycle()
-}
-
-// infer is for goroutines that take the lock only a few times each.
-func (f *family) infer(p *profile.Profile, main *group) {
-	const saturated = 0.85
-	working, _ := f.holdParts()
-	f.Between.Inferred = true
-	f.Between.Think = max(ratio(p.CPUSeconds*1e9*ratio(f.BusySeconds, p.Seconds), f.acquisitions)-working, 0)
-	// Most goroutines of a short life were never sampled, but these many must have been there on average.
-	each := f.waits.mean() + f.holds.mean() + f.Between.Think
-	present := ratio(each*f.acquisitions, f.BusySeconds*1e9)
-	f.Goroutines = max(f.Goroutines, min(int(math.Ceil(present)), len(main.goroutines.byID)))
-	if p.CPUSeconds < saturated*p.Seconds*float64(p.Processors) {
-		f.Between.Sleep = f.cycle() - each
-	}
 }

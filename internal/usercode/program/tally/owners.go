@@ -1,6 +1,8 @@
 package tally
 
 import (
+	"cmp"
+
 	"github.com/locklab/locklab/internal/usercode/profile"
 	"github.com/locklab/locklab/internal/usercode/program/layout"
 	"github.com/locklab/locklab/internal/usercode/program/names"
@@ -27,7 +29,12 @@ type groupKey struct{ name, path string }
 
 // instance is one address of a group.
 type instance struct {
-	held float64 // nanoseconds
+	written, sampledReads float64 // nanoseconds
+	// read has the readers whose every hold is known.
+	read     cover
+	from, to int64 // when it was first and last seen
+	samples  int
+	weight   float64
 	// belongsTo is a group with a better name for it.
 	belongsTo *group
 }
@@ -51,6 +58,14 @@ func (g *group) instance(address uint64) *instance {
 		}
 	}
 	return found
+}
+
+func (i *instance) add(e *layout.Event) {
+	if i.samples == 0 {
+		i.from = e.Asked
+	}
+	i.from, i.to = min(i.from, e.Asked), max(i.to, e.Ended)
+	i.samples, i.weight = i.samples+1, i.weight+float64(e.Weight)
 }
 
 func (g *group) root() *group {
@@ -89,7 +104,8 @@ func (s *site) isBetterNamedThan(other *site) bool {
 	if s.call.Rank != other.call.Rank {
 		return s.call.Rank > other.call.Rank
 	}
-	return s.group.order < other.group.order
+	// Any order will do, if it is the same in every recording.
+	return cmp.Or(cmp.Compare(s.group.name, other.group.name), cmp.Compare(s.group.path, other.group.path)) < 0
 }
 
 func (t *Tally) noteOwner(p *process, e *layout.Event) {

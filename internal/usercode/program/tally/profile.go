@@ -21,8 +21,13 @@ const mostTimelines = 12
 // shortestRun stands for the time of a program that ended before the first look at it.
 const shortestRun = time.Millisecond
 
-// Profile returns what has been recorded so far. The caller adds the host, the command and the ending.
-func (t *Tally) Profile() profile.Profile {
+// Profile returns what has been recorded so far. The caller adds the host, the command and the ending. If the
+// program has crashed, as at a deadlock that Go has found, even the shortest wait that was left counts as stuck.
+func (t *Tally) Profile(hasCrashed bool) profile.Profile {
+	stuckAfter := profile.StuckAfter
+	if hasCrashed {
+		stuckAfter = 0
+	}
 	sums := t.ended
 	for _, p := range t.running {
 		sums.add(p)
@@ -42,7 +47,7 @@ func (t *Tally) Profile() profile.Profile {
 	}
 	families := t.families()
 	for _, f := range families {
-		f.sumUp(p.Seconds)
+		f.sumUp(p.Seconds, stuckAfter)
 	}
 	waitedBy := waitsByGoroutine(families)
 	for _, f := range families {
@@ -53,6 +58,7 @@ func (t *Tally) Profile() profile.Profile {
 		return cmp.Or(cmp.Compare(b.WaitSeconds, a.WaitSeconds), cmp.Compare(b.HeldShare, a.HeldShare))
 	})
 	tellApart(families)
+	findRivals(families, p)
 	for i, f := range families {
 		if i < mostTimelines {
 			f.Timeline = f.busiest().timeline.best().drawn(f.Name)
@@ -64,7 +70,9 @@ func (t *Tally) Profile() profile.Profile {
 
 func (t *Tally) cost(sums totals) profile.Cost {
 	inside := ratio(sums.acquisitionCost+sums.sampleCost, float64(sums.cpu))
-	beside := ratio(t.ownCPU.Seconds(), t.recorded.Seconds()*float64(t.processors))
+	// locklab's own CPU time takes from the program only as far as the CPUs are busy.
+	capacity := float64(t.recorded) * float64(t.processors)
+	beside := ratio(float64(t.ownCPU), capacity) * min(2*ratio(float64(sums.cpu), capacity), 1)
 	return profile.Cost{
 		Acquisition: rounded(ratio(sums.acquisitionCost, sums.acquisitions)),
 		Sample:      rounded(ratio(sums.sampleCost, sums.samples)),
@@ -73,11 +81,13 @@ func (t *Tally) cost(sums totals) profile.Cost {
 }
 
 func (t *Tally) doubts(sums totals) []string {
-	const mostDelay, leastWatched = 0.2, 200 * time.Millisecond
+	const mostDelay, leastDelay = 0.25, 100 * time.Millisecond
 	doubts := []string{}
-	if delay := ratio(float64(sums.delayed), float64(sums.watched)); delay > mostDelay && sums.watched > leastWatched {
+	delay := ratio(float64(sums.delayed), float64(sums.watched))
+	if delay > mostDelay && sums.delayed > max(leastDelay, t.recorded/4) {
 		doubts = append(doubts, fmt.Sprintf("The program's threads spent %s of their time waiting for a CPU, which "+
-			"lengthens holds and waits. Record on a quieter machine, or one package at a time.", units.Percent(delay)))
+			"lengthens holds and waits. If other programs were running, record again without them; "+
+			"go test runs one package at a time with -p 1.", units.Percent(delay)))
 	}
 	if float64(t.dropped) > sums.samples/100 {
 		doubts = append(doubts, fmt.Sprintf("%s samples were lost because locklab fell behind. Rates are exact, "+
@@ -139,10 +149,40 @@ func waitsByGoroutine(families []*family) map[uint64]float64 {
 	return waited
 }
 
+// findRivals gives each of the first locks the other one that would limit its goroutines soonest.
+func findRivals(families []*family, p profile.Profile) {
+	const mostLocks, leastHeld, fewest, most = 32, 0.1, 100, 0.5
+	first := families[:min(len(families), mostLocks)]
+	for _, f := range first {
+		for _, other := range first {
+			written := 1 - other.ShareOfHoldsBy(profile.Shared)
+			held := min(other.HeldShare/other.Busy(p), 1) * written
+			isWorst := held >= leastHeld && (f.Rival == nil || held > f.Rival.HeldShare)
+			if other != f && isWorst && other.Acquisitions >= fewest && f.sharedWith(other) >= most &&
+				other.sharedWith(f) >= most {
+				f.Rival = &profile.Rival{Name: other.Name, HeldShare: rounded(held)}
+			}
+		}
+	}
+}
+
+// sharedWith returns the share of a lock's acquisitions that came from goroutines that took another lock too.
+func (f *family) sharedWith(other *family) float64 {
+	var all, shared float64
+	others := other.busiest().goroutines.byID
+	for id, g := range f.busiest().goroutines.byID {
+		all += g.acquisitions
+		if others[id] != nil {
+			shared += g.acquisitions
+		}
+	}
+	return ratio(shared, all)
+}
+
 // isGosOwnAndIdle is true of the locks that the standard library takes a few times in every program.
 func (f *family) isGosOwnAndIdle() bool {
 	const few, brief = 100, 0.01
-	return f.Acquisitions < few && f.WaitSeconds < brief && f.Hold.Max < brief*1e9 &&
+	return f.Acquisitions < few && f.WaitSeconds < brief &&
 		!slices.ContainsFunc(f.uses, func(u *use) bool { return !isInStandardLibrary(u.site.Frame) })
 }
 

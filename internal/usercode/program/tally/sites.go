@@ -15,7 +15,8 @@ import (
 // site is one call in the source. The compiler may have made many copies of it, in many processes.
 type site struct {
 	profile.Frame
-	call names.Call
+	call   names.Call
+	isOnce bool // it calls Once.Do
 	// group is the lock that its name stands for.
 	group *group
 	// reaches has the other groups whose locks it has surely taken.
@@ -43,11 +44,13 @@ type use struct {
 	group    *group
 	isReader bool
 
-	samples      uint64
-	weight       float64
-	contended    float64 // the weight of the short waits that found the lock taken
-	holds, waits strata
-	stacks       map[*stack]*profile.Stack
+	samples   uint64
+	weight    float64
+	contended float64 // the weight of the short waits that found the lock taken
+	// timed is the nanoseconds of the timed holds, and inSyscalls their part in short system calls.
+	timed, inSyscalls float64
+	holds, waits      strata
+	stacks            map[*stack]*profile.Stack
 }
 
 func (s *site) useOf(g *group, flags layout.Flags) *use {
@@ -70,33 +73,43 @@ func (u *use) acquisitions() float64 {
 	return max(float64(u.site.count)/u.site.weight, 1) * u.weight
 }
 
-// holdTimes returns all the use's holds.
+// holdTimes returns all the use's holds that have ended.
 func (u *use) holdTimes() *times {
 	const median = 0.5
 	all := u.holds.scaled(u.acquisitions())
 	if !u.site.isDetached {
-		all.trim(u.part(u.site.holdTicks, func(u *use) *strata { return &u.holds }), median)
+		u.correct(all, u.site.holdTicks, func(u *use) *strata { return &u.holds }, median)
 	}
 	all.merge(&u.holds.long, 1)
 	return all
 }
 
-// waitTimes returns all the use's waits, and how many of them were contended.
+// waitTimes returns all the use's waits that have ended, and how many of them were contended.
 func (u *use) waitTimes() (all *times, contended float64) {
 	all = u.waits.scaled(u.acquisitions())
 	contended = u.contended * ratio(all.total.weight, u.waits.short.total.weight)
-	contended *= all.trim(u.part(u.site.waitTicks, func(u *use) *strata { return &u.waits }), 0)
+	if contended == 0 && !u.isReader { // then nothing but interrupts made it slow
+		weight := all.total.weight
+		all = &times{}
+		all.add(0, weight)
+	} else {
+		contended *= u.correct(all, u.site.waitTicks, func(u *use) *strata { return &u.waits }, 0)
+	}
 	all.merge(&u.waits.long, 1)
 	return all, contended + u.waits.long.total.weight
 }
 
-// part divides what the ticks allow a site among its uses, as their samples do.
-func (u *use) part(ticks ticked, of func(*use) *strata) (nanoseconds float64) {
+// correct divides a site's ticks among its uses, as their samples do.
+func (u *use) correct(short *times, ticks ticked, of func(*use) *strata, quantile float64) (kept float64) {
 	var all float64
 	for _, other := range u.site.uses {
 		all += of(other).short.total.length
 	}
-	return ticks.atMost() * ratio(of(u).short.total.length, all)
+	part := ratio(u.weight, u.site.weight)
+	if all > 0 {
+		part = of(u).short.total.length / all
+	}
+	return ticks.correct(short, part, ratio(u.weight, float64(u.samples)), quantile)
 }
 
 // stack is the frames from a site outwards.
@@ -166,6 +179,7 @@ func (t *Tally) siteOf(call profile.Frame, forwarders []profile.Frame) *site {
 		return s
 	}
 	s := &site{Frame: call, call: t.find(call, key.method), reaches: map[*group]bool{}}
+	s.isOnce = len(forwarders) > 0 && strings.HasPrefix(forwarders[0].Function, "sync.(*Once).")
 	named := s.call
 	// A pointer to a type with a Lock method of its own has the name of the mutex that the method takes.
 	for _, inner := range slices.Backward(forwarders) {

@@ -108,7 +108,7 @@ func (t *Tally) Add(b tap.Batch) {
 	}
 	for _, described := range b.Processes {
 		p := t.process(described.Number)
-		t.noteUnended(p)
+		t.noteUnended(p, b.Now)
 		if p.Ended {
 			t.ended.add(p)
 			delete(t.running, p.Number)
@@ -133,8 +133,8 @@ func (t *Tally) update(described tap.Process, tick time.Duration) {
 		if before := p.Counts[address]; count != before {
 			s := t.siteAt(p, address)
 			s.count += max(count.Acquisitions, before.Acquisitions) - before.Acquisitions
-			s.waitTicks.add(before.WaitTicks, count.WaitTicks, tick)
-			s.holdTicks.add(before.HoldTicks, count.HoldTicks, tick)
+			s.waitTicks.add(before.Waits, count.Waits, tick)
+			s.holdTicks.add(before.Holds, count.Holds, tick)
 		}
 	}
 	p.Process = described
@@ -176,6 +176,9 @@ func (t *Tally) take(p *process, e *layout.Event) {
 // Such a sample would stand for hundreds, and outweigh all the rest.
 const longestShort = int64(10 * time.Millisecond)
 
+// shortestWait is what the clock's jitter can add to taking a free lock. Millions of those would look like a wait.
+const shortestWait = 30
+
 func (t *Tally) takeSample(p *process, u *use, e *layout.Event) {
 	u.group.timeline.addSample(p, e)
 	if e.Weight == 0 {
@@ -186,7 +189,7 @@ func (t *Tally) takeSample(p *process, u *use, e *layout.Event) {
 	u.weight, u.site.weight = u.weight+weight, u.site.weight+weight
 	u.site.isReleasedByOthers = u.site.isReleasedByOthers || e.Flags&layout.Foreign != 0
 	u.group.activity.now += weight
-	u.group.instance(p.identify(e.Lock))
+	u.group.instance(p.identify(e.Lock)).add(e)
 	u.stackTotals(p.stacks[e.Stack]).Acquisitions += weight
 	if e.Flags&(layout.Contended|layout.LongWait) == layout.Contended {
 		u.contended += weight
@@ -198,6 +201,8 @@ func (t *Tally) takeSample(p *process, u *use, e *layout.Event) {
 	alone.Weight = 1
 	switch waited := e.Got - e.Asked - int64(p.EmptyWait); {
 	case e.Flags&layout.LongWait != 0:
+	case waited < shortestWait && e.Flags&layout.Contended == 0:
+		t.takeWait(p, u, e, &u.waits.short, 0)
 	case waited > longestShort:
 		t.takeWait(p, u, &alone, &u.waits.long, waited)
 	default:
@@ -226,9 +231,17 @@ func (p *process) takeHold(u *use, e *layout.Event, into *times, nanoseconds int
 	asleep := min(float64(e.Asleep)*1000, length)
 	into.addHold(length, weight, asleep, min(float64(e.Queued)*1000, length-asleep))
 	u.stackTotals(p.stacks[e.Stack]).Held += length * weight
-	// Readers that are inside together share that time.
-	inside := float64(max(e.Flags>>layout.ReadersShift, 1))
-	u.group.instance(p.identify(e.Lock)).held += length * weight / inside
+	if e.Flags&layout.Timed != 0 {
+		u.timed, u.inSyscalls = u.timed+length*weight, u.inSyscalls+min(float64(e.InSyscalls), length)*weight
+	}
+	switch i := u.group.instance(p.identify(e.Lock)); {
+	case !u.isReader:
+		i.written += length * weight
+	case e.Weight == 1:
+		i.read.add(e.Ended-int64(length), e.Ended)
+	default: // readers that are inside together share that time
+		i.sampledReads += length * weight / float64(max(e.Flags>>layout.ReadersShift, 1))
+	}
 }
 
 // unended is a wait or a hold that went on at the end of a batch.
@@ -236,9 +249,11 @@ type unended struct {
 	tap.Open
 	use      *use
 	instance uint64
+	// stalled is the time since the lock was last released. A long wait in a queue that moves is not stuck.
+	stalled time.Duration
 }
 
-func (t *Tally) noteUnended(p *process) {
+func (t *Tally) noteUnended(p *process, now int64) {
 	const mostProcesses = 1000
 	delete(t.unended, p.Number)
 	for _, open := range p.Open {
@@ -248,8 +263,9 @@ func (t *Tally) noteUnended(p *process) {
 		}
 		g := p.groupOf(s, open.Lock)
 		g.isRW = g.isRW || open.Flags&layout.OfRWMutex != 0
-		g.instance(p.identify(open.Lock))
+		address := p.identify(open.Lock)
+		stalled := time.Duration(now - g.instance(address).to)
 		g.activity.isAwaited = true
-		t.unended[p.Number] = append(t.unended[p.Number], unended{open, s.useOf(g, open.Flags), p.identify(open.Lock)})
+		t.unended[p.Number] = append(t.unended[p.Number], unended{open, s.useOf(g, open.Flags), address, stalled})
 	}
 }

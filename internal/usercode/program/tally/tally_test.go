@@ -62,7 +62,7 @@ func (p *program) take(site int, address uint64, weight uint32, hold time.Durati
 
 func (p *program) ticks(site int, inWaits, inHolds uint64) {
 	count := p.counts[uint64(site)]
-	count.WaitTicks, count.HoldTicks = count.WaitTicks+inWaits, count.HoldTicks+inHolds
+	count.Waits.All, count.Holds.All = count.Waits.All+inWaits, count.Holds.All+inHolds
 	p.counts[uint64(site)] = count
 }
 
@@ -82,7 +82,7 @@ func (p *program) endBatch() {
 
 func (p *program) locks() map[string]profile.Lock {
 	byName := map[string]profile.Lock{}
-	for _, l := range p.Profile().Locks {
+	for _, l := range p.Profile(false).Locks {
 		byName[l.Name] = l
 	}
 	return byName
@@ -226,8 +226,15 @@ func TestAHangIsNamedAndCounted(t *testing.T) {
 		{Site: "cache.go:1", Holding: true, Goroutines: 1, Longest: time.Second},
 		{Site: "cache.go:2", Goroutines: 3, Longest: 900 * time.Millisecond},
 	}
-	if !slices.Equal(l.Stuck, wanted) || l.WaitSeconds != 2 || l.HeldShare != 1 {
+	if !slices.Equal(l.Stuck, wanted) || l.WaitSeconds != 2 || l.HeldShare != 1 ||
+		l.Sites[0].Site != "cache.go:1" || l.Sites[0].Hold.Mean != 1e9 {
 		t.Errorf("got %+v", l)
+	}
+	p.open = p.open[1:]
+	p.take(get, 1, 1, 30*time.Millisecond)
+	p.endBatch()
+	if stuck := p.locks()["Cache.mu"].Stuck; len(stuck) > 0 {
+		t.Errorf("in a queue that moves, got %+v", stuck)
 	}
 }
 
@@ -264,7 +271,7 @@ func TestAnyEventsGiveAProfileThatOpens(t *testing.T) {
 			}
 			p.endBatch()
 		}
-		if err := p.Profile().Check(); err != nil {
+		if err := p.Profile(false).Check(); err != nil {
 			t.Errorf("seed %d: %v", seed, err)
 		}
 	}
@@ -282,5 +289,70 @@ func TestOnlyGosOwnLibraryIsTakenForIt(t *testing.T) {
 		if got := isInStandardLibrary(profile.Frame{Function: function, File: file}); got != wanted {
 			t.Errorf("%s: got %t", call, got)
 		}
+	}
+}
+
+func TestRareHoldsOfAMillisecondAreFoundByTheirTicks(t *testing.T) {
+	p := newProgram()
+	for range 10 {
+		for range 500 {
+			p.take(get, 1, 3000, 10)
+		}
+		// Twenty holds of 1 ms, which no sample met, and 15 ms of short ones.
+		count := p.counts[get]
+		count.Holds.All, count.Holds.Early = count.Holds.All+35, count.Holds.Early+19
+		count.Holds.Remaining += 19 * 525_000
+		p.counts[get] = count
+		p.endBatch()
+	}
+	l := p.locks()["Cache.mu"]
+	expectNear(t, "the share held", l.HeldShare, 0.35)
+	expectNear(t, "the longest hold", l.Hold.Max, 1e6)
+	expectNear(t, "the median", l.Hold.P50, 10)
+}
+
+func TestReadersWhoOverlapCountOnce(t *testing.T) {
+	p := newProgram()
+	for range 10 {
+		for reader := range 4 {
+			e := p.take(get, 1, 1, time.Duration(17+reader)*time.Millisecond)
+			e.Flags |= layout.OfRWMutex | layout.Reader | layout.Detached | layout.Flags(4-reader)<<layout.ReadersShift
+		}
+		p.endBatch()
+	}
+	expectNear(t, "the share held", p.locks()["Cache.mu"].HeldShare, 0.2)
+}
+
+func TestMutexesThatFollowOneAnotherAreNotStripes(t *testing.T) {
+	p := newProgram()
+	for batch := range uint64(10) {
+		for n := range uint64(40) {
+			p.take(get, 1+batch/4, 1, 2*time.Millisecond)
+			p.take(other, 100+n%4, 1, 2*time.Millisecond)
+		}
+		p.ticks(get, 0, 80)
+		p.ticks(other, 0, 80)
+		p.endBatch()
+	}
+	successive, striped := p.locks()["Cache.mu"], p.locks()["Pool.mu"]
+	if successive.Instances != 3 || successive.InUse() != 1 || striped.InUse() != 4 {
+		t.Errorf("got %d of %d, and %d", successive.InUse(), successive.Instances, striped.InUse())
+	}
+	expectNear(t, "the share held in succession", successive.HeldShare, 0.8)
+	expectNear(t, "that of a stripe", striped.HeldShare, 0.2)
+	if rival := striped.Rival; rival == nil || rival.Name != "Cache.mu" {
+		t.Errorf("the same goroutine took both, and the rival is %v", rival)
+	}
+}
+
+func TestAFreeLockIsNotWaitedFor(t *testing.T) {
+	p := newProgram()
+	for n := range int64(1000) {
+		p.take(get, 1, 30_000, 5).Asked -= n % 100
+	}
+	p.ticks(get, 1000, 150)
+	p.endBatch()
+	if l := p.locks()["Cache.mu"]; l.WaitSeconds != 0 {
+		t.Errorf("got %g s", l.WaitSeconds)
 	}
 }

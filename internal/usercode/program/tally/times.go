@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"math"
-	"math/bits"
 	"slices"
 	"time"
 
@@ -18,18 +17,21 @@ type times struct {
 	buckets map[int]*bucket
 	total   bucket
 	longest float64
-	// variance is that of the total length, from sampling.
-	variance float64
 }
 
 // bucket has sums of weights, and of nanoseconds times weights.
-type bucket struct{ weight, length, asleep, queued float64 }
+type bucket struct {
+	weight, length, asleep, queued float64
+	// variance is that of length, from sampling.
+	variance float64
+}
 
 func (b *bucket) add(other bucket, scale float64) {
 	b.weight += other.weight * scale
 	b.length += other.length * scale
 	b.asleep += other.asleep * scale
 	b.queued += other.queued * scale
+	b.variance += other.variance * scale * scale
 }
 
 func (t *times) bucket(place int) *bucket {
@@ -45,11 +47,10 @@ func (t *times) bucket(place int) *bucket {
 func (t *times) add(length, weight float64) { t.addHold(length, weight, 0, 0) }
 
 func (t *times) addHold(length, weight, asleep, queued float64) {
-	sample := bucket{1, length, asleep, queued}
-	t.bucket(experiment.BucketOf(time.Duration(length))).add(sample, weight)
-	t.total.add(sample, weight)
+	sample := bucket{weight, weight * length, weight * asleep, weight * queued, weight * (weight - 1) * length * length}
+	t.bucket(experiment.BucketOf(time.Duration(length))).add(sample, 1)
+	t.total.add(sample, 1)
 	t.longest = max(t.longest, length)
-	t.variance += weight * (weight - 1) * length * length
 }
 
 func (t *times) merge(other *times, scale float64) {
@@ -60,7 +61,15 @@ func (t *times) merge(other *times, scale float64) {
 		t.bucket(place).add(*b, scale)
 	}
 	t.total.add(other.total, scale)
-	t.longest, t.variance = max(t.longest, other.longest), t.variance+other.variance*scale*scale
+	t.longest = max(t.longest, other.longest)
+}
+
+// recount makes the total again, after buckets have changed.
+func (t *times) recount() {
+	t.total = bucket{}
+	for _, b := range t.buckets {
+		t.total.add(*b, 1)
+	}
 }
 
 func (t *times) mean() float64 { return ratio(t.total.length, t.total.weight) }
@@ -134,98 +143,4 @@ func (s *strata) scaled(acquisitions float64) *times {
 	var short times
 	short.merge(&s.short, ratio(acquisitions-s.long.total.weight, s.short.total.weight))
 	return &short
-}
-
-// ticked is a second measure of a site's short waits or holds in all: the ticks that fell into them.
-//
-// Samples can overstate those. Timing an acquisition slows it, so at millions a second it meets more
-// contention than the others do. And one sample in which the kernel took the CPU away stands for hundreds.
-type ticked struct{ count, nanoseconds float64 }
-
-func (t *ticked) add(before, now uint64, tick time.Duration) {
-	more := float64(max(now, before) - before)
-	t.count, t.nanoseconds = t.count+more, t.nanoseconds+more*float64(tick)
-}
-
-// atMost is two standard errors above the estimate.
-func (t ticked) atMost() (nanoseconds float64) {
-	const fewMore = 5 // so that no tick at all does not mean no time
-	tick := max(ratio(t.nanoseconds, t.count), float64(time.Millisecond))
-	return (t.count + 2*math.Sqrt(t.count) + fewMore) * tick
-}
-
-// trim brings the total length down to a limit, by making the times above a quantile rarer. What they lose
-// goes to the length at that quantile, or with the quantile 0 to no length. It returns what is left of their weight.
-func (t *times) trim(limit, quantile float64) (kept float64) {
-	if t.total.length <= limit {
-		return 1
-	}
-	var pivot, passed, excess float64
-	var above []*bucket
-	for _, place := range slices.Sorted(maps.Keys(t.buckets)) {
-		if b := t.buckets[place]; passed < quantile*t.total.weight {
-			pivot, passed = ratio(b.length, b.weight), passed+b.weight
-		} else {
-			above, excess = append(above, b), excess+b.length-pivot*b.weight
-		}
-	}
-	lost := min(ratio(t.total.length-limit, excess), 0.99)
-	var moved float64
-	for _, b := range above {
-		moved += lost * b.weight
-		t.total.add(*b, -lost)
-		b.add(*b, -lost)
-	}
-	t.variance *= (1 - lost) * (1 - lost)
-	t.bucket(experiment.BucketOf(time.Duration(pivot))).add(bucket{weight: 1, length: pivot}, moved)
-	t.total.add(bucket{weight: 1, length: pivot}, moved)
-	return 1 - lost
-}
-
-// activity tells the time in which a lock was in use from that in which it was idle, as when it serves one
-// benchmark of several. Time passes in stretches, one for each batch.
-type activity struct {
-	now, total float64 // acquisitions, in the present stretch and before it
-	isAwaited  bool    // at the end of the present stretch
-	// byRate has the stretches with some acquisitions, by the bits of their rate.
-	byRate [64]struct{ acquisitions, seconds float64 }
-	// awaited is the time of the stretches that ended with a goroutine waiting, which are never idle.
-	awaited float64
-	// sinceFirst is the time since the first acquisition, and span the part of it up to the last.
-	sinceFirst, span float64
-}
-
-func (a *activity) endStretch(length time.Duration) {
-	seconds := length.Seconds()
-	if a.total += a.now; a.total > 0 {
-		a.sinceFirst += seconds
-	}
-	if a.now > 0 || a.isAwaited {
-		a.span = a.sinceFirst
-	}
-	stretches := &a.byRate[bits.Len64(uint64(min(ratio(a.now, seconds), 1e15)))]
-	stretches.acquisitions += a.now
-	if a.isAwaited {
-		a.awaited += seconds
-	} else if a.now > 0 {
-		stretches.seconds += seconds
-	}
-	a.now, a.isAwaited = 0, false
-}
-
-// busySeconds leaves out the stretches with under about a tenth of the rate that most acquisitions met.
-func (a *activity) busySeconds() float64 {
-	const idleBelow, rare = 3, 8 // in bits; a rare lock has stretches without an acquisition by chance
-	usual, passed := 0, a.byRate[0].acquisitions
-	for ; passed < a.total/2 && usual < len(a.byRate)-1; passed += a.byRate[usual].acquisitions {
-		usual++
-	}
-	if usual <= rare {
-		return a.span
-	}
-	busy := a.awaited
-	for _, stretches := range a.byRate[usual-idleBelow:] {
-		busy += stretches.seconds
-	}
-	return busy
 }

@@ -48,15 +48,15 @@ type Process struct {
 	// Counts has those of each site.
 	Counts map[uint64]Count
 	IsFull bool // it has more sites than counters
-	// Open has the long waits that have not ended, and the holds that they wait for.
+	// Open has the long waits that have not ended, and the holds that they wait for. Once the process has
+	// ended, it has the short ones too.
 	Open []Open
 }
 
 // Count is what one site has counted.
 type Count struct {
 	Acquisitions uint64
-	// These count the short waits and holds that a tick fell into.
-	WaitTicks, HoldTicks uint64
+	Waits, Holds layout.Ticks
 }
 
 // Open is a wait or a hold that goes on.

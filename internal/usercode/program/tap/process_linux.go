@@ -109,22 +109,18 @@ func (t *Tap) describe(place int) Process {
 	counters := t.region(place).Counters[:min(atomic.LoadUint32(&shared.Counters), layout.Counters)]
 	described.Counts = map[uint64]Count{}
 	for i := range counters {
-		if count := atomic.LoadUint64(&counters[i].Count); count > 0 {
-			c := &counters[i]
-			sum := described.Counts[uint64(c.Site)]
-			described.Counts[uint64(c.Site)] = Count{
-				sum.Acquisitions + count, sum.WaitTicks + c.WaitTicks, sum.HoldTicks + c.HoldTicks,
-			}
+		if c := &counters[i]; atomic.LoadUint64(&c.Count) > 0 {
+			described.Counts[uint64(c.Site)] = described.Counts[uint64(c.Site)].with(c)
 		}
 	}
 	described.IsFull = len(counters) == layout.Counters
 	goroutines := t.region(place).Goroutines[:min(atomic.LoadUint32(&shared.Goroutines), layout.Goroutines)]
-	described.Open = t.openIn(goroutines, t.processes[place].seen)
+	described.Open = t.openIn(goroutines, t.processes[place])
 	return described
 }
 
 // openIn reads the goroutines' records while they change. One that has stayed the same for some ticks is whole.
-func (t *Tap) openIn(goroutines []layout.Goroutine, now int64) (open []Open) {
+func (t *Tap) openIn(goroutines []layout.Goroutine, p *process) (open []Open) {
 	type group struct {
 		lock, site uintptr
 		holding    bool
@@ -133,9 +129,9 @@ func (t *Tap) openIn(goroutines []layout.Goroutine, now int64) (open []Open) {
 	places, awaited := map[group]int{}, map[uintptr]bool{}
 	add := func(hold layout.Hold, holding bool) {
 		key := group{hold.Lock, hold.Site, holding}
-		lasted := time.Duration(t.pauses.without(now) - t.pauses.without(t.ticks.during(hold.Tick)))
+		lasted := time.Duration(max(t.pauses.without(p.seen)-t.pauses.without(t.ticks.during(hold.Tick)), 0))
 		_, known := places[key]
-		if lasted < layout.LongTicks*tickLength || !known && len(open) == mostGroups {
+		if lasted < layout.LongTicks*tickLength && !p.Ended || !known && len(open) == mostGroups {
 			return
 		}
 		if !known {
@@ -178,4 +174,14 @@ func (t *Tap) free(place int) {
 		*shared = layout.Process{PID: shared.PID}
 		atomic.StoreUint32(&shared.PID, 0)
 	}
+}
+
+func (c Count) with(more *layout.Counter) Count {
+	sum := func(a, b layout.Ticks) layout.Ticks {
+		return layout.Ticks{
+			All: a.All + b.All, Early: a.Early + b.Early, Remaining: a.Remaining + b.Remaining,
+			Asleep: a.Asleep + b.Asleep, Queued: a.Queued + b.Queued,
+		}
+	}
+	return Count{c.Acquisitions + more.Count, sum(c.Waits, more.Waits), sum(c.Holds, more.Holds)}
 }

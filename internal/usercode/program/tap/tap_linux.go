@@ -102,6 +102,7 @@ func (t *Tap) beat() {
 			continue
 		}
 		tick := t.ticks.add(at)
+		atomic.StoreInt64(&t.header.TickTime, at)
 		atomic.StoreUint32(&t.header.Tick, tick)
 		if tick%ticksBetweenLooks == 0 && t.mu.TryLock() {
 			t.look(at)

@@ -109,8 +109,15 @@ func (me *layout.Goroutine) addToHolds(slept bool, microseconds uint32) {
 //
 //go:nosplit
 func locklabEnterSyscall() {
-	if me := getg().recorded(); me != nil {
-		me.Syscall = locklabShared.Tick
+	me := getg().recorded()
+	if me == nil {
+		return
+	}
+	me.Syscall, me.SyscallFrom = locklabShared.Tick, 0
+	for i := range me.held() {
+		if me.Holds[i%layout.Nesting].Flags&layout.Timed != 0 {
+			me.SyscallFrom = nanotime()
+		}
 	}
 }
 
@@ -127,7 +134,16 @@ func locklabExitSyscall() {
 	}
 	began, tick := me.Syscall, locklabShared.Tick
 	me.Syscall = 0
-	if began == 0 || tick-began < layout.LongTicks || gp.syscallpc-abi.FuncPCABIInternal(cgocall) < bytesInCgocall {
+	if began == 0 || gp.syscallpc-abi.FuncPCABIInternal(cgocall) < bytesInCgocall {
+		return
+	}
+	if tick-began < layout.LongTicks {
+		if me.SyscallFrom != 0 {
+			took := uint32(nanotime() - me.SyscallFrom)
+			for i := range me.held() {
+				me.Holds[i%layout.Nesting].InSyscalls += took
+			}
+		}
 		return
 	}
 	me.settle(began)

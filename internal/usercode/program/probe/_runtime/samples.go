@@ -44,7 +44,8 @@ func locklabArriveSlowly(lock unsafe.Pointer, site uintptr, how layout.Flags) *l
 	stack := locklabStackOf(site, counter.Site)
 	hold := me.beginWait(uintptr(lock), counter.Site, how&^layout.Tried|timed, locklabShared.Tick)
 	me.Flags |= layout.Timed
-	hold.Weight, hold.Stack, hold.Asked = weight, stack, nanotime()
+	hold.Weight, hold.Stack, hold.InSyscalls = weight, stack, 0
+	hold.Asked = nanotime()
 	if how&layout.Tried == 0 && locklabIsTaken(lock, how) {
 		hold.Flags |= layout.Contended
 	}
@@ -224,7 +225,7 @@ func (me *layout.Goroutine) beginHold(tick uint32) {
 	if isLong {
 		me.reportLong(layout.EndedWait, hold, nanotime(), tick)
 	} else if tick != me.Entered {
-		locklabCounterAt(hold.Site).WaitTicks++
+		locklabCounterAt(hold.Site).Waits.count(hold, nanotime())
 	}
 	hold.Tick = tick
 	if !isTimed {
@@ -238,6 +239,17 @@ func (me *layout.Goroutine) beginHold(tick uint32) {
 	timed.hold, timed.by = *hold, me
 	now := nanotime()
 	hold.Got, timed.hold.Got = now, now
+}
+
+// count notes that the latest tick fell into a wait or a hold that has ended.
+func (t *layout.Ticks) count(hold *layout.Hold, ended int64) {
+	t.All++
+	if remaining := ended - locklabShared.TickTime; remaining > layout.Lateness {
+		t.Early++
+		t.Remaining += uint64(remaining)
+		t.Asleep += hold.Asleep
+		t.Queued += hold.Queued
+	}
 }
 
 // reportLong reports a long wait or hold, unless the site has so many that a share of them is enough.
@@ -258,7 +270,7 @@ func (me *layout.Goroutine) reportLong(kind layout.EventKind, hold *layout.Hold,
 func (me *layout.Goroutine) reportHold(hold *layout.Hold) {
 	me.Flags &^= locklabToReport
 	if hold.Flags&layout.Ticked != 0 {
-		locklabCounterAt(hold.Site).HoldTicks++
+		locklabCounterAt(hold.Site).Holds.count(hold, me.Released)
 	}
 	if hold.Flags&layout.LongHold != 0 {
 		me.reportLong(layout.EndedHold, hold, me.Released, me.Entered)
@@ -307,7 +319,7 @@ func (me *layout.Goroutine) report(kind layout.EventKind, hold *layout.Hold, wei
 		event.Lock, event.Site, event.Goroutine = uint64(hold.Lock), uint64(hold.Site), getg().goid
 		event.Asked, event.Got, event.Ended = hold.Asked, hold.Got, ended
 		event.Began, event.Tick = hold.Tick, tick
-		event.Asleep, event.Queued = hold.Asleep, hold.Queued
+		event.Asleep, event.Queued, event.InSyscalls = hold.Asleep, hold.Queued, hold.InSyscalls
 		event.Working, event.Sleeping = me.Working, me.Asleep
 		atomic.StoreRel64(&event.Sequence, place+1)
 	}
