@@ -17,7 +17,8 @@ import (
 // Answer is what the replay says. It is saved beside the results that it was drawn from.
 type Answer struct {
 	Lock string `json:"lock"`
-	// Recorded is the program's own throughput while it used the lock, and Replayed is the replay's.
+	// Recorded is the program's own throughput while it used the lock, with the cost of recording added back.
+	// Replayed is the replay's.
 	Recorded float64 `json:"recorded_ops_per_sec"`
 	Replayed float64 `json:"replayed_ops_per_sec"`
 	// IsAsRecorded says that the replay had the program's machine and settings, so those two should agree.
@@ -234,7 +235,7 @@ func isNoisy(r, other experiment.Result) bool {
 
 func (q Question) judge(c, asItIs Change) Verdict {
 	const longTail, muchShorter = 100 * time.Microsecond, 4
-	isSafe := c.Low >= tolerable && !q.restsOnOneHold()
+	isSafe := c.Low >= tolerable && !q.restsOnOneHold() && (c.Kind != Swap || !q.isTooQuick())
 	// The program itself must have had the long tail, or it may be the replay's own.
 	// And where the goroutines would only wait for another lock instead, nothing is won.
 	hasTail := asItIs.TailWait >= longTail && q.Lock.Wait.P999 >= float64(longTail) &&

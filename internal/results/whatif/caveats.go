@@ -56,6 +56,10 @@ func (q Question) doubts(a Answer, results []experiment.Result) []string {
 		doubts = append(doubts, "A single hold of "+metric.Time.Format(q.Lock.Hold.Max)+" is most of the time held, "+
 			"and the replay repeats it. If it happens only once, nothing is to be gained.")
 	}
+	if q.isTooQuick() && slices.ContainsFunc(a.Changes, func(c Change) bool { return c.Kind == Swap }) {
+		doubts = append(doubts, "The lock is taken so often that a few nanoseconds decide between a Mutex and an "+
+			"RWMutex. Measure both in the program.")
+	}
 	if q.Lock.Between.Inferred {
 		doubts = append(doubts, "Most goroutines took the lock only a few times, so their number and their work "+
 			"between acquisitions are estimates.")

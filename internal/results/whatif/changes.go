@@ -141,14 +141,17 @@ func (q Question) rearranged(stripes int, outside experiment.Outside) candidate 
 	var titles, unknowns []string
 	if site, share, _ := outside.Split(); outside != "" { // the setting has checked it
 		c.kind = Outside
-		if share < 1 {
-			titles = append(titles, "move "+units.Percent(share)+" of the work at "+site+" out of the lock")
-		} else if q.syscallsAt(site) > 0 {
-			titles = append(titles, "move all but the system calls at "+site+" out of the lock")
-			unknowns = append(unknowns, "whether those calls can move too and run side by side, as writes to one file cannot")
-		} else {
-			titles = append(titles, "move the work at "+site+" out of the lock")
-			unknowns = append(unknowns, "whether all of that work can move, or half of it")
+		moved, unknown := "the work", "whether all of that work can move, or half of it"
+		switch {
+		case share < 1:
+			moved, unknown = units.Percent(share)+" of the work", ""
+		case q.syscallsAt(site) > 0:
+			moved = "all but the system calls"
+			unknown = "whether those calls can move too and run side by side, as writes to one file cannot"
+		}
+		titles = append(titles, "move "+moved+" at "+site+" out of the lock")
+		if unknown != "" {
+			unknowns = append(unknowns, unknown)
 		}
 	}
 	if stripes < q.Stripes() {

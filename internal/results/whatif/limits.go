@@ -21,8 +21,20 @@ type ceiling struct {
 	why string
 }
 
-// recordedRate is the lock's throughput while it was in use.
-func (q Question) recordedRate() float64 { return q.Lock.OpsPerSec / q.Lock.Busy(q.Profile) }
+// recordedRate is the lock's throughput while it was in use, as it would have been without the recorder.
+func (q Question) recordedRate() float64 {
+	return q.Lock.OpsPerSec / q.Lock.Busy(q.Profile) / (1 - q.slowed())
+}
+
+// slowed returns the share of the lock's goroutines' time that went to the recorder.
+func (q Question) slowed() float64 {
+	const most = 0.5
+	running := float64(max(min(q.Lock.Goroutines, q.Profile.Processors), 1))
+	return min(q.Lock.OpsPerSec/q.Lock.Busy(q.Profile)*q.Profile.Cost.Acquisition/1e9/running, most)
+}
+
+// isTooQuick reports whether a few nanoseconds decide between a Mutex and an RWMutex, which no replay gets right.
+func (q Question) isTooQuick() bool { return q.slowed() > 0.06 }
 
 // ceiling returns the lowest, on so many CPUs.
 func (q Question) ceiling(g guess, cpus int) ceiling {

@@ -25,6 +25,7 @@ func question(t *testing.T, settings ...string) Question {
 		}
 	}
 	recorded, _ := profile.Find(plan.Base.Like)
+	recorded.Profile.Cost.Acquisition = 0 // so that the made-up results can have the program's rate
 	return Question{recorded, plan, func(name experiment.SettingName) bool { return slices.Contains(given, name) }}
 }
 
@@ -187,6 +188,17 @@ func TestWhatIsNoSteadyLoadIsNotReplayed(t *testing.T) {
 		change(&q.Lock)
 		if _, _, err := Ask(t.Context(), nil, q, nil); err == nil || !strings.Contains(err.Error(), wanted) {
 			t.Errorf("got %v, want %q", err, wanted)
+		}
+	}
+}
+
+func TestNoSwapIsAdvisedWhereNanosecondsDecide(t *testing.T) {
+	same, gain := measured{1, 1, 1, time.Millisecond, false}, measured{1.3, 1.3, 1.3, time.Millisecond, false}
+	for cost, wanted := range map[float64]Verdict{5: Faster, 50: MayHelp} {
+		q := question(t)
+		q.Profile.Cost.Acquisition = cost
+		if a, _ := answerTo(t, q, same, same, gain); a.Changes[0].Kind != Swap || a.Changes[0].Verdict != wanted {
+			t.Errorf("at %g ns, got %+v", cost, a.Changes[0])
 		}
 	}
 }

@@ -50,9 +50,16 @@ func (f *family) sumUp(seconds float64, stuckAfter time.Duration) {
 	f.HoldError = rounded(ratio(math.Sqrt(f.holds.total.variance), f.holds.total.length))
 	f.WaitSeconds = rounded(f.waits.total.length / 1e9)
 
-	lives := f.lives(seconds)
+	lives, addresses := f.lives(seconds)
 	atOnce, longest := succession(lives)
-	f.Instances, f.AtOnce = min(max(len(lives), 1), profile.MostInstances), min(atOnce, profile.MostInstances)
+	f.Instances = min(max(addresses, 1), profile.MostInstances)
+	f.AtOnce = min(atOnce, f.Instances)
+	if f.Instances == 1 { // then all its lives are surely one mutex's
+		longest = 0
+		for _, l := range lives {
+			longest += l.held
+		}
+	}
 	f.HeldShare = rounded(min(longest/seconds, 1))
 	f.findStuck(stuckAfter)
 	f.BusySeconds = rounded(min(max(f.busiest().activity.busySeconds(), longest, shortestRun.Seconds()), seconds))

@@ -3,7 +3,6 @@ package tally
 import (
 	"cmp"
 
-	"github.com/locklab/locklab/internal/usercode/profile"
 	"github.com/locklab/locklab/internal/usercode/program/layout"
 	"github.com/locklab/locklab/internal/usercode/program/names"
 )
@@ -19,6 +18,7 @@ type group struct {
 
 	uses       []*use
 	instances  map[uint64]*instance
+	earlier    []stint // of the instances
 	goroutines population
 	thinks     times
 	activity   activity
@@ -27,18 +27,6 @@ type group struct {
 
 type groupKey struct{ name, path string }
 
-// instance is one address of a group.
-type instance struct {
-	written, sampledReads float64 // nanoseconds
-	// read has the readers whose every hold is known.
-	read     cover
-	from, to int64 // when it was first and last seen
-	samples  int
-	weight   float64
-	// belongsTo is a group with a better name for it.
-	belongsTo *group
-}
-
 func (t *Tally) groupNamed(call names.Call) *group {
 	key := groupKey{call.Name, call.Path}
 	if t.byName[key] == nil {
@@ -46,26 +34,6 @@ func (t *Tally) groupNamed(call names.Call) *group {
 		t.byName[key], t.groups = g, append(t.groups, g)
 	}
 	return t.byName[key]
-}
-
-// instance returns one that is not kept, once the group has the most.
-func (g *group) instance(address uint64) *instance {
-	found := g.instances[address]
-	if found == nil {
-		found = &instance{}
-		if len(g.instances) < profile.MostInstances {
-			g.instances[address] = found
-		}
-	}
-	return found
-}
-
-func (i *instance) add(e *layout.Event) {
-	if i.samples == 0 {
-		i.from = e.Asked
-	}
-	i.from, i.to = min(i.from, e.Asked), max(i.to, e.Ended)
-	i.samples, i.weight = i.samples+1, i.weight+float64(e.Weight)
 }
 
 func (g *group) root() *group {

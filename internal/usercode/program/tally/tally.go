@@ -189,7 +189,7 @@ func (t *Tally) takeSample(p *process, u *use, e *layout.Event) {
 	u.weight, u.site.weight = u.weight+weight, u.site.weight+weight
 	u.site.isReleasedByOthers = u.site.isReleasedByOthers || e.Flags&layout.Foreign != 0
 	u.group.activity.now += weight
-	u.group.instance(p.identify(e.Lock)).add(e)
+	u.group.noteSample(p.identify(e.Lock), e)
 	u.stackTotals(p.stacks[e.Stack]).Acquisitions += weight
 	if e.Flags&(layout.Contended|layout.LongWait) == layout.Contended {
 		u.contended += weight

@@ -327,15 +327,19 @@ func TestMutexesThatFollowOneAnotherAreNotStripes(t *testing.T) {
 	p := newProgram()
 	for batch := range uint64(10) {
 		for n := range uint64(40) {
-			p.take(get, 1+batch/4, 1, 2*time.Millisecond)
+			p.take(get, 1+batch/4%2, 1, 2*time.Millisecond)
 			p.take(other, 100+n%4, 1, 2*time.Millisecond)
+			for _, e := range []*layout.Event{&p.events[2*n], &p.events[2*n+1]} {
+				shift := int64(n) * int64(2500*time.Microsecond)
+				e.Asked, e.Got, e.Ended = e.Asked+shift, e.Got+shift, e.Ended+shift
+			}
 		}
 		p.ticks(get, 0, 80)
 		p.ticks(other, 0, 80)
 		p.endBatch()
 	}
 	successive, striped := p.locks()["Cache.mu"], p.locks()["Pool.mu"]
-	if successive.Instances != 3 || successive.InUse() != 1 || striped.InUse() != 4 {
+	if successive.Instances != 2 || successive.InUse() != 1 || striped.InUse() != 4 {
 		t.Errorf("got %d of %d, and %d", successive.InUse(), successive.Instances, striped.InUse())
 	}
 	expectNear(t, "the share held in succession", successive.HeldShare, 0.8)
