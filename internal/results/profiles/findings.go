@@ -58,7 +58,12 @@ func Answer(p profile.Profile) string {
 		return fmt.Sprintf("No lock is much contended. Even for %s, all waits together took only %s.",
 			l.Name, seconds(l.Waiting(p)*p.Seconds))
 	}
-	return "Goroutines waited most for " + l.Name + ". " + Summary(p, l)
+	text := "Goroutines waited most for " + l.Name + ". " + Summary(p, l)
+	const little = 0.1
+	if p.FillsItsCPUs() && l.HeldShare/l.Busy(p) < little && l.Goroutines > p.Processors {
+		text += " But all CPUs were busy, so they might have waited for a CPU instead."
+	}
+	return text
 }
 
 // Summary describes one lock, while it was in use.

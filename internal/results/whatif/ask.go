@@ -237,15 +237,16 @@ func (q Question) judge(c, asItIs Change) Verdict {
 	const longTail, muchShorter = 100 * time.Microsecond, 4
 	isSafe := c.Low >= tolerable && !q.restsOnOneHold() && (c.Kind != Swap || !q.isTooQuick())
 	// The program itself must have had the long tail, or it may be the replay's own.
-	// And where the goroutines would only wait for another lock instead, nothing is won.
-	hasTail := asItIs.TailWait >= longTail && q.Lock.Wait.P999 >= float64(longTail) &&
-		(q.Lock.Rival == nil || q.Lock.Rival.HeldShare < 1/worthwhile)
+	hasTail := asItIs.TailWait >= longTail && q.Lock.Wait.P999 >= float64(longTail)
+	// Nothing is won if the goroutines would then wait for a CPU, or for another lock.
+	waitsElsewhere := q.Profile.FillsItsCPUs() || q.Lock.Rival != nil && q.Lock.Rival.HeldShare >= 1/worthwhile
+	hasTail = hasTail && !waitsElsewhere && profiles.IsContended(q.Profile, q.Lock)
 	switch {
 	case c.Kind == None:
 		return Unchanged
 	case c.Gain >= worthwhile && isSafe && !c.IsNoisy:
 		return Faster
-	case hasTail && c.TailWait*muchShorter <= asItIs.TailWait && isSafe && profiles.IsContended(q.Profile, q.Lock):
+	case hasTail && c.TailWait*muchShorter <= asItIs.TailWait && isSafe:
 		return ShorterTail
 	case c.High >= worthwhile:
 		return MayHelp

@@ -202,3 +202,11 @@ func TestNoSwapIsAdvisedWhereNanosecondsDecide(t *testing.T) {
 		}
 	}
 }
+
+func TestAShorterTailIsNoGainIfTheCPUsAreFull(t *testing.T) {
+	same, q := measured{1, 1, 1, time.Millisecond, false}, question(t)
+	q.Profile.CPUSeconds = 2 * q.Profile.Seconds
+	if a, _ := answerTo(t, q, measured{1, 1, 1, time.Microsecond, false}, same, same); a.Changes[0].IsAdvised() {
+		t.Errorf("got %q", a.Advice())
+	}
+}

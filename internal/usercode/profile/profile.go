@@ -267,3 +267,9 @@ func (l Lock) InUse() int { return max(cmp.Or(l.AtOnce, l.Instances), 1) }
 func (l Lock) IsStuck() bool {
 	return slices.ContainsFunc(l.Stuck, func(s Stuck) bool { return s.Longest >= StuckAfter })
 }
+
+// FillsItsCPUs reports whether the program kept all its CPUs busy.
+func (p Profile) FillsItsCPUs() bool {
+	const nearlyAll = 0.85
+	return p.CPUSeconds > nearlyAll*p.Seconds*float64(p.Processors)
+}

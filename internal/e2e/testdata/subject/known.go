@@ -20,7 +20,8 @@ func work(x uint64, steps int) uint64 {
 
 // timeOfWork returns the median nanoseconds of a call.
 func timeOfWork(steps int) float64 {
-	const batches, calls = 51, 200
+	const batches, stepsInBatch = 51, 20_000
+	calls := max(stepsInBatch/steps, 1)
 	var times []float64
 	var x uint64
 	for range batches {
@@ -28,7 +29,7 @@ func timeOfWork(steps int) float64 {
 		for range calls {
 			x = work(x, steps)
 		}
-		times = append(times, float64(time.Since(began))/calls)
+		times = append(times, float64(time.Since(began))/float64(calls))
 	}
 	slices.Sort(times)
 	return times[batches/2]

@@ -76,7 +76,6 @@ func (f *family) follow(work effort) {
 
 // infer is for goroutines that take the lock only a few times each.
 func (f *family) infer(p *profile.Profile, main *group) {
-	const saturated = 0.85
 	working, _ := f.holdParts()
 	f.Between.Inferred = true
 	f.Between.Think = max(ratio(p.CPUSeconds*1e9*ratio(f.BusySeconds, p.Seconds), f.acquisitions)-working, 0)
@@ -84,7 +83,7 @@ func (f *family) infer(p *profile.Profile, main *group) {
 	each := f.waits.mean() + f.holds.mean() + f.Between.Think
 	present := ratio(each*f.acquisitions, f.BusySeconds*1e9)
 	f.Goroutines = max(f.Goroutines, min(int(math.Ceil(present)), len(main.goroutines.byID)))
-	if p.CPUSeconds < saturated*p.Seconds*float64(p.Processors) {
+	if !p.FillsItsCPUs() {
 		f.Between.Sleep = f.cycle() - each
 	}
 }
