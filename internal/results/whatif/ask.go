@@ -240,11 +240,11 @@ func (q Question) judge(c, asItIs Change) Verdict {
 	hasTail := asItIs.TailWait >= longTail && q.Lock.Wait.P999 >= float64(longTail)
 	// Nothing is won if the goroutines would then wait for a CPU, or for another lock.
 	waitsElsewhere := q.Profile.FillsItsCPUs() || q.Lock.Rival != nil && q.Lock.Rival.HeldShare >= 1/worthwhile
-	hasTail = hasTail && !waitsElsewhere && profiles.IsContended(q.Profile, q.Lock)
+	hasTail = hasTail && !waitsElsewhere && !q.Plan.Base.Machine.Simulated() && profiles.IsContended(q.Profile, q.Lock)
 	switch {
 	case c.Kind == None:
 		return Unchanged
-	case c.Gain >= worthwhile && isSafe && !c.IsNoisy:
+	case c.Gain >= q.sureGain() && isSafe && !c.IsNoisy:
 		return Faster
 	case hasTail && c.TailWait*muchShorter <= asItIs.TailWait && isSafe:
 		return ShorterTail
@@ -254,6 +254,14 @@ func (q Question) judge(c, asItIs Change) Verdict {
 		return Slower
 	}
 	return NoGain
+}
+
+// sureGain is higher on a simulated machine, whose ratios are off by about so much.
+func (q Question) sureGain() float64 {
+	if q.Plan.Base.Machine.Simulated() {
+		return 1.5
+	}
+	return worthwhile
 }
 
 // rank puts the advised changes first, and then orders by throughput. Of two within 5%, the shorter tail leads.

@@ -146,12 +146,14 @@ func (a Answer) unknowns() []string {
 
 func (a Answer) conditions(record experiment.Record) string {
 	r := record.Results[0]
+	doubt := "1.3×"
 	where := words.Plural(cpusOf(r), "CPU") + " of " + record.Host.Name
 	if r.Simulated {
 		where = "the " + words.Plural(cpusOf(r), "simulated CPU") + " of " + filepath.Base(string(r.Machine))
+		doubt = "1.5×"
 	}
-	text := fmt.Sprintf("These are predictions, and may be off by 1.3× or more. "+
-		"They come from a replay with %s on %s.", words.Plural(r.Threads, r.Contender()), where)
+	text := fmt.Sprintf("These are predictions, and may be off by %s or more. "+
+		"They come from a replay with %s on %s.", doubt, words.Plural(r.Threads, r.Contender()), where)
 	if a.IsAsRecorded {
 		return text + fmt.Sprintf(" It ran at %s the program's own %s.",
 			gain(a.Replayed/a.Recorded), units.Rate(a.Recorded))
