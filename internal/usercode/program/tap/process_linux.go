@@ -145,8 +145,8 @@ func (t *Tap) openIn(goroutines []layout.Goroutine, p *process) (open []Open) {
 		awaited[hold.Lock] = true
 	}
 	for i := range goroutines {
-		if g := &goroutines[i]; g.Phase == layout.Acquiring {
-			add(g.Holds[(g.Depth-1)%layout.Nesting], false)
+		if wait, isWaiting := waitOf(&goroutines[i]); isWaiting {
+			add(wait, false)
 		}
 	}
 	for i := 0; i < len(goroutines) && len(open) > 0; i++ {
@@ -162,6 +162,16 @@ func (t *Tap) openIn(goroutines []layout.Goroutine, p *process) (open []Open) {
 		}
 	}
 	return open
+}
+
+// waitOf tells a wait from a call that ended while it was being read, which leaves an old hold on top.
+func waitOf(g *layout.Goroutine) (wait layout.Hold, isWaiting bool) {
+	if g.Phase != layout.Acquiring {
+		return wait, false
+	}
+	depth := atomic.LoadUint32(&g.Depth)
+	wait = g.Holds[(depth-1)%layout.Nesting]
+	return wait, depth > 0 && wait.Tick == atomic.LoadUint32(&g.Entered)
 }
 
 // free gives a region's memory back, and lets another process have the place.

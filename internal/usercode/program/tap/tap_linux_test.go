@@ -50,3 +50,14 @@ func TestASlotThatIsNeverFinishedHoldsUpTheRingOnlyForAWhile(t *testing.T) {
 		}
 	}
 }
+
+func TestACallThatEndedWhileItWasReadIsNoWait(t *testing.T) {
+	g := layout.Goroutine{Phase: layout.Acquiring, Entered: 900}
+	g.Holds[0].Tick, g.Holds[1].Tick = 5, 900
+	for depth, wanted := range []bool{false, false, true} {
+		g.Depth = uint32(depth)
+		if _, isWaiting := waitOf(&g); isWaiting != wanted {
+			t.Errorf("at the depth %d, got %t", depth, isWaiting)
+		}
+	}
+}
