@@ -234,13 +234,9 @@ func isNoisy(r, other experiment.Result) bool {
 }
 
 func (q Question) judge(c, asItIs Change) Verdict {
-	const longTail, muchShorter = 100 * time.Microsecond, 4
+	const muchShorter = 4
 	isSafe := c.Low >= tolerable && !q.restsOnOneHold() && (c.Kind != Swap || !q.isTooQuick())
-	// The program itself must have had the long tail, or it may be the replay's own.
-	hasTail := asItIs.TailWait >= longTail && q.Lock.Wait.P999 >= float64(longTail)
-	// Nothing is won if the goroutines would then wait for a CPU, or for another lock.
-	waitsElsewhere := q.Profile.FillsItsCPUs() || q.Lock.Rival != nil && q.Lock.Rival.HeldShare >= 1/worthwhile
-	hasTail = hasTail && !waitsElsewhere && !q.Plan.Base.Machine.Simulated() && profiles.IsContended(q.Profile, q.Lock)
+	hasTail := asItIs.TailWait >= longTail && q.causesItsTail()
 	switch {
 	case c.Kind == None:
 		return Unchanged
@@ -254,6 +250,19 @@ func (q Question) judge(c, asItIs Change) Verdict {
 		return Slower
 	}
 	return NoGain
+}
+
+const longTail = 100 * time.Microsecond
+
+// causesItsTail reports whether the program had long waits that a change to the lock would end. Where the lock
+// is hardly held, they are the scheduler's. And goroutines that would then wait for a CPU or another lock win nothing.
+func (q Question) causesItsTail() bool {
+	const much = 0.25
+	l := q.Lock
+	hadTail := l.Wait.P999 >= float64(longTail) && profiles.IsContended(q.Profile, l)
+	isHeld := l.HeldShare/l.Busy(q.Profile) >= much || l.Hold.P999 >= float64(longTail)
+	waitsElsewhere := q.Profile.FillsItsCPUs() || l.Rival != nil && l.Rival.HeldShare >= 1/worthwhile
+	return hadTail && isHeld && !waitsElsewhere && !q.Plan.Base.Machine.Simulated()
 }
 
 // sureGain is higher on a simulated machine, whose ratios are off by about so much.

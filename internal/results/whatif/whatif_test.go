@@ -121,7 +121,6 @@ func TestOnlyASureGainIsAdvised(t *testing.T) {
 		},
 		"The best hope is to use a sync.RWMutex": {same, same, {0.9, 4, 0.9, ms, false}},
 		"too noisy to tell":                      {same, {1.3, 1.3, 1.3, ms, true}, same},
-		"falls from 1.00ms to 10.0µs":            {{1, 1, 1, ms / 100, false}, same, same},
 		"Cache.mu is not the problem":            {same, same, {0.5, 0.5, 0.5, ms / 100, false}},
 	} {
 		if a, _ := answerTo(t, question(t), changes...); !strings.Contains(a.Advice(), wanted) {
@@ -203,10 +202,17 @@ func TestNoSwapIsAdvisedWhereNanosecondsDecide(t *testing.T) {
 	}
 }
 
-func TestAShorterTailIsNoGainIfTheCPUsAreFull(t *testing.T) {
-	same, q := measured{1, 1, 1, time.Millisecond, false}, question(t)
-	q.Profile.CPUSeconds = 2 * q.Profile.Seconds
-	if a, _ := answerTo(t, q, measured{1, 1, 1, time.Microsecond, false}, same, same); a.Changes[0].IsAdvised() {
-		t.Errorf("got %q", a.Advice())
+func TestAShorterTailIsAdvisedOnlyIfTheLockCausedIt(t *testing.T) {
+	same := measured{1, 1, 1, time.Millisecond, false}
+	for _, c := range []struct {
+		cpus, held float64
+		wanted     string
+	}{{1, 0.5, "falls from 1.00ms to 10.0µs"}, {2, 0.5, "not the problem"}, {1, 0.05, "not the problem"}} {
+		q := question(t)
+		q.Profile.CPUSeconds, q.Lock.HeldShare = c.cpus*q.Profile.Seconds, c.held
+		a, _ := answerTo(t, q, measured{1, 1, 1, 10 * time.Microsecond, false}, same, same)
+		if !strings.Contains(a.Advice(), c.wanted) {
+			t.Errorf("%+v: got %q", c, a.Advice())
+		}
 	}
 }
