@@ -220,6 +220,14 @@ func testProfileOverSSH(t *testing.T, subject string) {
 		t.Fatalf("got %+v", got)
 	}
 	checkShapes(t, savedBy(t, cmd))
+
+	cmd = s.command(t, s.program, "compare --ssh relayed --stripes 1,4 --goroutines 4 --duration 20ms --repeat 1")
+	recorded, _ := filepath.Abs("../usercode/profile/testdata/format1.json")
+	cmd.Args = append(cmd.Args, "--like", recorded)
+	got := clitest.Finish(t, cmd)
+	if got.Status != 0 || !strings.Contains(got.Stdout, "split the lock into 4 stripes") {
+		t.Errorf("asking there what would help gave %+v", got)
+	}
 }
 
 func TestWhatWouldHelpIsSavedAndShownAgain(t *testing.T) {
