@@ -37,11 +37,19 @@ type Source struct {
 	Files []File
 	// Adapter is one more file of the package. It gives a lock of any shape these names:
 	//
-	//	func LocklabNew(threads int) *T
+	//	func LocklabNew(threads, permits int) *T
 	//	func LocklabJoin(lock *T, me int) LocklabThread
 	//	func (*LocklabThread) Lock(), Unlock()
 	//
-	// and TryLock, TryLockFor, RLock and RUnlock if the lock has them.
+	// If the lock has them, a thread also has RLock and RUnlock, and these, which report success:
+	//
+	//	TryLock(), TryLockFor(time.Duration), LockContext(context.Context)
+	//	TryRLock(), TryRLockFor(time.Duration), RLockContext(context.Context)
+	//
+	// If the lock has Keys or is Weighted, Use(key, weight int) says what the next calls are about. Until
+	// then the key is number 0 and the weight is 1. A measurement builds a semaphore with one permit.
+	//
+	// For a Function the adapter has only func LocklabRun(), which calls it.
 	Adapter string
 
 	// Inferred tells how the lock is made and called, such as "MakeArrayLock(threads)".
@@ -54,6 +62,26 @@ type Source struct {
 	// Reschedules says that it calls runtime.Gosched or time.Sleep.
 	Reschedules bool
 
+	// Function is the name of a func() or a func(*testing.T) that is checked as a program. It is "" for a lock.
+	Function string
+	// Keys is how many different keys the threads use, and 0 for a lock without keys.
+	Keys int
+	// Permits is how many a semaphore has, and 0 for any other lock.
+	Permits int
+	// Weighted says that a call of a semaphore asks for some number of its permits.
+	Weighted bool
+	// Flags are those that the user gave to say how the file is read, such as "--keys 2".
+	Flags []string
+	// Readings are other ways to take the file, of which it shows signs. A verdict holds only if all agree.
+	Readings []Reading
+	// NotCalled lists the lock's exported methods that the adapter does not call, and the file's other lock types.
+	NotCalled []string
+
+	// These say which of the adapter's optional methods it has, beside Timed and Reads.
+	Contexts, TriesRead, TimedRead, ContextRead bool
+	// TimedByContext says that the adapter made its TryLockFor of a context, which only a measurement uses.
+	TimedByContext bool
+
 	Tries     bool
 	TakesNode bool // each thread passes a node of its own
 	Counts    bool // the constructor is told the number of threads
@@ -61,6 +89,13 @@ type Source struct {
 	Variable string
 	// Trusted says that the user named the file, so that real cores may run it.
 	Trusted bool
+}
+
+// Reading is a lock as it would be taken with one more flag.
+type Reading struct {
+	Flag string // such as "--keys 2"
+	Sign string // that speaks for it, as in "Lock's parameter is called key"
+	Lock *Lock
 }
 
 // Failure is an error that a lock's own code caused, such as a panic. Other locks can still be measured.

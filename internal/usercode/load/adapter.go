@@ -218,7 +218,7 @@ func (s *shape) lock() *usercode.Lock {
 
 const adapter = `package %[1]s
 
-%[2]sfunc LocklabNew(threads int) *%[3]s {
+%[2]sfunc LocklabNew(threads, permits int) *%[3]s {
 %[4]s
 }
 

@@ -4,6 +4,7 @@ package load
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"go/ast"
@@ -91,8 +92,12 @@ func find(files []usercode.File, path, typeName string) (lock *usercode.Lock, mi
 type Checked struct {
 	Positions *token.FileSet
 	Package
-	// Stubs are the packages that it imports, each after those that it imports itself.
-	Stubs []Package
+	// Imports are all the other packages, each after those that it imports itself.
+	Imports []Package
+	// Links has the target of each go:linkname on a function with no body, such as sync.runtime_Semacquire.
+	Links map[*types.Func]string
+	// BufferedTimers says that the module asks for Go 1.22 or older, whose timers keep a tick through Stop and Reset.
+	BufferedTimers bool
 
 	errors []types.Error
 }
@@ -102,14 +107,35 @@ type Package struct {
 	Types *types.Package
 	Files []*ast.File
 	Info  *types.Info
+
+	Origin Origin
+	// Sources has, for each of Files, the text to show beside a schedule. It is nil for a file that locklab
+	// wrote, and shorter than Files if only such files follow. Stubs and standard packages have none.
+	Sources []*usercode.File
 }
+
+// Origin says where a package's code came from.
+type Origin uint8
+
+// The origins.
+const (
+	Own        Origin = iota // the package of the file that the user named
+	Dependency               // another of its module, or of a module that it requires
+	Standard                 // plain Go from the installation
+	Stub                     // locklab's model of a standard package
+	// Opaque has types, and no Files. Whatever calls its functions or reads its variables is refused.
+	Opaque
+)
 
 // Check works out the types of a lock and of a driver, which is one more file of its package.
 // It refuses a lock that uses something without a stub.
-func Check(lock *usercode.Lock, driver string) (*Checked, error) {
+func Check(_ context.Context, lock *usercode.Lock, driver string) (*Checked, error) {
 	c, err := checkKept(lock, usercode.File{Name: "locklab_driver.go", Kept: driver})
 	if err != nil {
 		return nil, err
+	}
+	for i := range lock.Files {
+		c.Sources = append(c.Sources, &lock.Files[i])
 	}
 	return c, cmp.Or(c.beyondStubs(), c.mistakes())
 }

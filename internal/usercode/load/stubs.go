@@ -9,6 +9,7 @@ import (
 	"go/parser"
 	"go/token"
 	"go/types"
+	"io/fs"
 	"regexp"
 	"slices"
 	"strconv"
@@ -21,26 +22,16 @@ import (
 // Machine is the path of the stub whose functions are the interpreter's own operations.
 const Machine = "locklab/machine"
 
-//go:embed _stubs/*.go
+//go:embed all:_stubs
 var stubFiles embed.FS
 
-var stubOf = map[string]string{
-	Machine:        "machine",
-	"errors":       "errors",
-	"fmt":          "fmt",
-	"log":          "log",
-	"math":         "math",
-	"math/bits":    "bits",
-	"math/rand":    "rand",
-	"math/rand/v2": "rand",
-	"os":           "os",
-	"runtime":      "runtime",
-	"sync":         "sync",
-	"sync/atomic":  "atomic",
-	"time":         "time",
+// filesOfStub returns the names of a stub's files. Its folder is named by its import path.
+func filesOfStub(path string) []string {
+	names, _ := fs.Glob(stubFiles, "_stubs/"+path+"/*.go") // a bad pattern is the path of no stub
+	return names
 }
 
-func hasStub(path string) bool { return stubOf[path] != "" || path == "unsafe" }
+func hasStub(path string) bool { return filesOfStub(path) != nil || path == "unsafe" }
 
 // stubs is a types.Importer for the stubs of the standard packages.
 type stubs Checked
@@ -49,24 +40,32 @@ func (s *stubs) Import(path string) (*types.Package, error) {
 	if path == "unsafe" {
 		return types.Unsafe, nil
 	}
-	for _, known := range s.Stubs {
+	for _, known := range s.Imports {
 		if known.Types.Path() == path {
 			return known.Types, nil
 		}
 	}
-	text, err := stubFiles.ReadFile("_stubs/" + stubOf[path] + ".go")
-	if err != nil {
-		return nil, err
+	if !hasStub(path) {
+		return nil, fs.ErrNotExist
 	}
-	if path == "sync/atomic" {
-		text = forEachInteger(text)
+	var files []*ast.File
+	for _, name := range filesOfStub(path) {
+		text, err := stubFiles.ReadFile(name)
+		if err != nil {
+			return nil, err
+		}
+		if name == "_stubs/sync/atomic/atomic.go" {
+			text = forEachInteger(text)
+		}
+		file, err := parser.ParseFile(s.Positions, name, text, parser.SkipObjectResolution)
+		if err != nil {
+			return nil, err
+		}
+		files = append(files, file)
 	}
-	file, err := parser.ParseFile(s.Positions, path, text, parser.SkipObjectResolution)
-	if err != nil {
-		return nil, err
-	}
-	stub := (*Checked)(s).checkPackage(path, []*ast.File{file})
-	s.Stubs = append(s.Stubs, stub)
+	stub := (*Checked)(s).checkPackage(path, files)
+	stub.Origin = Stub
+	s.Imports = append(s.Imports, stub)
 	return stub.Types, nil
 }
 

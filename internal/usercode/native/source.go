@@ -49,7 +49,7 @@ func (h *userHandle) Inlined() func(*loop.Thread) { return h.inlined }
 
 func main() {
 	loop.BuildUserLock = func(threads int) func(int, *mem.Thread) sync.Locker {
-		lock := user.LocklabNew(threads)
+		lock := user.LocklabNew(threads, 1)
 		return func(me int, _ *mem.Thread) sync.Locker {
 			h := mem.New[userHandle]()
 			h.LocklabThread = user.LocklabJoin(lock, me)

@@ -1,6 +1,7 @@
 package interp
 
 import (
+	"context"
 	"fmt"
 	"go/types"
 	"slices"
@@ -24,7 +25,7 @@ const (
 
 // Compile turns a lock into a program. What it cannot simulate gives a [load.Refusal].
 func Compile(lock *usercode.Lock, purpose Purpose) (p *Program, err error) {
-	checked, err := load.Check(lock, driverOf(lock))
+	checked, err := load.Check(context.TODO(), lock, driverOf(lock))
 	if err != nil {
 		return nil, err
 	}
@@ -76,7 +77,7 @@ import (
 )
 
 func locklabMain() {
-	lock := LocklabNew(locklabMachine.Threads())
+	lock := LocklabNew(locklabMachine.Threads(), 1)
 	me := locklabMachine.Fork(locklabUnsafe.Pointer(lock))
 	t := LocklabJoin(lock, me)
 	for {
@@ -109,7 +110,7 @@ func newSource(lock *usercode.Lock, checked *load.Checked) *source {
 	s := &source{lock: lock, named: map[string]bool{}, escaped: map[origin]bool{}}
 	program := ssa.NewProgram(checked.Positions, ssa.InstantiateGenerics|ssa.BuildSerially)
 	program.CreatePackage(types.Unsafe, nil, nil, true)
-	for _, p := range append(slices.Clip(checked.Stubs), checked.Package) {
+	for _, p := range append(slices.Clip(checked.Imports), checked.Package) {
 		s.main = program.CreatePackage(p.Types, p.Files, p.Info, true)
 		for _, object := range p.Info.Uses {
 			s.named[object.Name()] = true
