@@ -5,12 +5,14 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/locklab/locklab/internal/draw/text/words"
 )
 
-// Package is the name that every kept file has for its package.
+// Package is the name of the package in an adapter, and in every kept file.
 const Package = "userlock"
 
 // Lock is a user's lock as it was when it was read. An edit does not change it. A saved
@@ -33,8 +35,20 @@ type Lock struct {
 
 // Source is what it takes to run a Lock.
 type Source struct {
-	// Files are the user's, and then the siblings that it needs.
+	// Files are the one that the user named, and then the others of its package that count.
 	Files []File
+	// Dependencies are all the packages outside the standard library that Files import, directly or not.
+	Dependencies []Dependency
+	// PackageName is the one in the package clause of Files.
+	PackageName string
+	// Folder is the absolute path of the package, if Files are all of it. It is "" if the file is judged apart from
+	// its folder, or came from text.
+	Folder string
+	// Apart says why the file is judged without some files of its folder, if it is.
+	Apart string
+	// Module is the one around the named file, even if that is judged apart. It is zero if there is none.
+	Module Module
+
 	// Adapter is one more file of the package. It gives a lock of any shape these names:
 	//
 	//	func LocklabNew(threads, permits int) *T
@@ -91,6 +105,23 @@ type Source struct {
 	Trusted bool
 }
 
+// Module is what a go.mod says of the code in it.
+type Module struct {
+	Root      string // the absolute path of the folder that has the go.mod
+	GoVersion string // of its go line, such as "go1.21"
+	// BufferedTimers says that timers are those of Go 1.22 and older.
+	BufferedTimers bool
+}
+
+// Dependency is a package of the user's module, or of one that it requires.
+type Dependency struct {
+	Path      string // by which it is imported
+	Folder    string // absolute
+	GoVersion string
+	// Files are named with the last part of Path, as in semaphore/semaphore.go.
+	Files []File
+}
+
 // Reading is a lock as it would be taken with one more flag.
 type Reading struct {
 	Flag string // such as "--keys 2"
@@ -107,7 +138,7 @@ func (f Failure) Error() string { return string(f) }
 type File struct {
 	Name string
 	Text string
-	// Kept is Text with all that the lock does not reach blanked out. Lines stay where they were.
+	// Kept is Text in package [Package], less its build constraints and unused imports. Lines stay where they were.
 	Kept string
 }
 
@@ -126,24 +157,45 @@ func (f *File) Lines() (lines []string) {
 // IsPath reports whether a lock's name is that of a user's file.
 func IsPath(name string) bool {
 	file, _ := SplitPath(name)
-	return strings.HasSuffix(file, ".go")
+	return isGo(file)
 }
 
-// SplitPath parts dir/spin.go:Fair into the file and the type.
-func SplitPath(path string) (file, typeName string) {
-	if i := strings.LastIndex(path, ".go:"); i >= 0 && !strings.HasSuffix(path, ".go") {
-		return path[:i+len(".go")], path[i+len(".go:"):]
+func isGo(file string) bool { return strings.EqualFold(filepath.Ext(file), ".go") }
+
+// SplitPath parts dir/spin.go:Fair into the file and the name of a type or a function.
+func SplitPath(path string) (file, name string) {
+	for i := len(path) - 1; i >= 0 && !isGo(path); i-- {
+		if path[i] == ':' && isGo(path[:i]) {
+			return path[:i], path[i+1:]
+		}
 	}
 	return path, ""
+}
+
+var otherLanguages = []string{
+	".c", ".h", ".cc", ".cpp", ".cxx", ".hpp", ".rs", ".java", ".kt", ".py", ".zig", ".cs", ".swift", ".js", ".ts",
+}
+
+// CheckLanguage returns an error for the name of a source file that is not Go.
+func CheckLanguage(file string) error {
+	if !slices.Contains(otherLanguages, strings.ToLower(filepath.Ext(file))) {
+		return nil
+	}
+	return fmt.Errorf("%s is not a Go file, and locks are written in Go; 'locklab new mylock' writes one to start from",
+		words.Line(file))
 }
 
 // Hash stands for the code that runs.
 func (s Source) Hash() string {
 	sum := sha256.New()
-	for _, file := range s.Files {
-		fmt.Fprintf(sum, "%q %q\n", file.Name, file.Kept)
+	own := Dependency{GoVersion: s.Module.GoVersion, Files: s.Files}
+	for _, p := range append([]Dependency{own}, s.Dependencies...) {
+		fmt.Fprintf(sum, "%q %q %d\n", p.Path, p.GoVersion, len(p.Files))
+		for _, file := range p.Files {
+			fmt.Fprintf(sum, "%q %d\n%s", file.Name, len(file.Text), file.Text)
+		}
 	}
-	fmt.Fprint(sum, s.Adapter)
+	fmt.Fprintln(sum, s.Module.BufferedTimers, s.Keys, s.Permits, s.Adapter)
 	return hex.EncodeToString(sum.Sum(nil))
 }
 

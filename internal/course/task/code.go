@@ -103,7 +103,10 @@ func (c *Code) Check(ctx context.Context, source string) (Checked, error) {
 	if strings.TrimSpace(source) == "" {
 		return Checked{Judgment: Judgment{Mark: Missing, Detail: "there is no code in " + c.File}}, nil
 	}
-	lock, err := c.compile(source)
+	lock, err := c.compile(ctx, source)
+	if ctx.Err() != nil {
+		return Checked{}, ctx.Err()
+	}
 	if err != nil {
 		judgment := Judgment{Mark: Failed, Stage: Compiling, Detail: err.Error()}
 		return Checked{Judgment: judgment, Blamed: usercode.Blamed(err)}, nil
@@ -143,7 +146,7 @@ func (c *Code) Check(ctx context.Context, source string) (Checked, error) {
 	return checked, nil
 }
 
-func (c *Code) compile(source string) (*usercode.Lock, error) {
+func (c *Code) compile(ctx context.Context, source string) (*usercode.Lock, error) {
 	if len(source) > LongestSource {
 		return nil, fmt.Errorf("%s has more than %d KiB", c.File, LongestSource>>10)
 	}
@@ -154,7 +157,7 @@ func (c *Code) compile(source string) (*usercode.Lock, error) {
 		}
 		all = slices.Insert(all, 0, usercode.File{Name: HarnessFile, Text: c.Harness})
 	}
-	lock, err := load.FromText(all...)
+	lock, err := load.ReadText(ctx, all...)
 	if _, several := errors.AsType[load.Several](err); several {
 		return nil, errors.New(c.File + " has several locks; call the one to be judged Lock")
 	}

@@ -148,17 +148,17 @@ func (s *shape) makerOf(node types.Type) *types.Func {
 }
 
 func (s *shape) mixedForms(c call) error {
-	return s.errorAt(c.method.Pos(), fmt.Sprintf("%s and %s take different arguments; "+
+	return errorAt(c.method.Pos(), fmt.Sprintf("%s and %s take different arguments; "+
 		"give every method the same ones, such as (me int), or none",
 		c.text(), s.calls[roleLock].text()))
 }
 
 func (s *shape) needsWrapper(c call, because string) error {
-	return s.errorAt(c.method.Pos(), fmt.Sprintf("%s %s. Add a type that calls it, and name that, as in %s:Wrapper:\n"+
+	return errorAt(c.method.Pos(), fmt.Sprintf("%s %s. Add a type that calls it, and name that, as in %s:Wrapper:\n"+
 		"\n    type Wrapper struct{ inner %s }\n"+
 		"    func (w *Wrapper) Lock(me int)   { /* call w.inner until it has the lock */ }\n"+
 		"    func (w *Wrapper) Unlock(me int) { /* call w.inner to give it back */ }",
-		c.method.Name(), because, s.Positions.File(s.Files[0].Pos()).Name(), s.named.Obj().Name()))
+		c.method.Name(), because, positions.File(s.Files[0].Pos()).Name(), s.named.Obj().Name()))
 }
 
 // text is the call as the user is told of it.

@@ -3,16 +3,23 @@ package load
 import (
 	"context"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/locklab/locklab/internal/system/files/textfile"
 	"github.com/locklab/locklab/internal/usercode"
+	"github.com/locklab/locklab/internal/usercode/gomod"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
 // Choice reads a user's file as a choice of lock. Only a trusted one may run on real cores.
 func Choice(path string, trusted bool) (experiment.LockChoice, error) {
-	lock, err := Lock(path)
+	return ReadChoice(context.Background(), path, Options{}, trusted)
+}
+
+// ReadChoice is [Choice] with a time limit and options.
+func ReadChoice(ctx context.Context, path string, options Options, trusted bool) (experiment.LockChoice, error) {
+	lock, err := Read(ctx, path, options)
 	if err != nil {
 		return experiment.LockChoice{}, err
 	}
@@ -29,12 +36,20 @@ func (t Texts) Add(lock *usercode.Lock) {
 	for _, file := range lock.Files {
 		t[filepath.Join(filepath.Dir(path), file.Name)] = file.Text
 	}
+	for _, d := range lock.Dependencies {
+		if strings.Contains(d.Folder, "@v") {
+			continue // the module cache does not change
+		}
+		for _, file := range d.Files {
+			t[filepath.Join(d.Folder, filepath.Base(file.Name))] = file.Text
+		}
+	}
 }
 
 // Look notes what a file holds now, and reports whether that is news.
 func (t Texts) Look(path string) (changed bool) {
 	path = filepath.Clean(path)
-	text, _, _ := textfile.Read(path, textfile.MiB) // one that cannot be read is as good as empty
+	text, _, _ := textfile.Read(path, gomod.MostBytes) // one that cannot be read is as good as empty
 	changed, t[path] = t[path] != string(text), string(text)
 	return changed
 }

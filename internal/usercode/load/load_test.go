@@ -26,7 +26,6 @@ var shapes = []struct{ code, want string }{
 	{plain + "func MakeIt(size int64) sync.Locker { return new(L) }", "MakeIt(threads) Lock() Unlock()"},
 	{plain + "func newL() (L, error) { return L{}, nil }", "newL() Lock() Unlock()"},
 	{plain + "func (*L) TryLock(time.Duration) bool { return true }", "new(L) Lock() Unlock() TryLock(patience)"},
-	{plain + "func main() { go assert.Equal(nope) }", "new(L) Lock() Unlock()"},
 	{"type L uint32; func (L) lock(id int32) {}; func (L) UnLock(id uint) {}", "new(L) lock(me) UnLock(me)"},
 	{
 		"type N struct{}; type L struct{}; func (*L) Lock(*N) {}; func (*L) Unlock(*N) {}",

@@ -37,7 +37,7 @@ var otherNames = map[role][]string{
 
 // shape is how a lock is made and called.
 type shape struct {
-	*Checked
+	*pkg
 	named       *types.Named
 	constructor *types.Func // nil for the zero value
 	limit       *types.Const
@@ -49,7 +49,7 @@ type shape struct {
 	ignored  []string
 }
 
-func (c *Checked) shapeOf(path, typeName string) (*shape, error) {
+func (c *pkg) shapeOf(path, typeName string) (*shape, error) {
 	found := c.lockTypes()
 	var names, paths []string
 	for _, named := range found {
@@ -63,17 +63,17 @@ func (c *Checked) shapeOf(path, typeName string) (*shape, error) {
 	}
 	switch {
 	case found == nil:
-		return nil, cmp.Or(c.mistakesIfNoneForeign(), c.noLock())
+		return nil, c.noLock()
 	case chosen < 0:
 		return nil, fmt.Errorf("%s has no lock %s; it has %s",
 			words.Line(path), words.Quote(typeName), words.And(names))
 	case typeName == "" && len(found) > 1:
 		return nil, Several{paths}
 	}
-	s := &shape{Checked: c, named: found[chosen], calls: map[role]call{}}
+	s := &shape{pkg: c, named: found[chosen], calls: map[role]call{}}
 	s.limit, _ = c.Types.Scope().Lookup("MaxThreads").(*types.Const)
 	if err := s.findCalls(); err != nil {
-		return nil, cmp.Or(c.mistakesIfNoneForeign(), err)
+		return nil, err
 	}
 	for _, method := range methodsFor(s.named, "TryRLock") {
 		s.ignored = append(s.ignored, method.Name())
@@ -82,12 +82,12 @@ func (c *Checked) shapeOf(path, typeName string) (*shape, error) {
 }
 
 // noLock suggests a type, which calls the file's functions if it has suitable ones.
-func (c *Checked) noLock() error {
+func (c *pkg) noLock() error {
 	for _, name := range c.Types.Scope().Names() {
 		declared := c.Types.Scope().Lookup(name)
 		named, is := declared.Type().(*types.Named)
 		if is && named.Obj() == declared && named.TypeParams() != nil && methodsFor(named, roleLock) != nil {
-			return c.errorAt(declared.Pos(), fmt.Sprintf("%s is generic, so it needs type arguments. "+
+			return errorAt(declared.Pos(), fmt.Sprintf("%s is generic, so it needs type arguments. "+
 				"Add, for example:\n\n    type MyLock struct{ %s[%sint] }",
 				name, name, strings.Repeat("int, ", named.TypeParams().Len()-1)))
 		}
@@ -101,14 +101,14 @@ func (c *Checked) noLock() error {
 		}
 		return otherwise
 	}
-	return c.errorAt(c.Files[0].Package, fmt.Sprintf("there is no type with the methods Lock and Unlock. "+
+	return errorAt(c.Files[0].Package, fmt.Sprintf("there is no type with the methods Lock and Unlock. "+
 		"Add one, such as:\n\n    type MyLock struct{}\n    func (l *MyLock) Lock()   { %s }\n"+
 		"    func (l *MyLock) Unlock() { %s }",
 		call(roleLock, "/* take it */"), call(roleUnlock, "/* give it back */")))
 }
 
 // onlyReads reports whether a Lock is that of a reader's side, as RLocker returns.
-func (c *Checked) onlyReads(lock *types.Func) bool {
+func (c *pkg) onlyReads(lock *types.Func) bool {
 	for _, declaration := range c.Files[0].Decls {
 		f, is := declaration.(*ast.FuncDecl)
 		if is && c.Info.Defs[f.Name] == lock && f.Body != nil && len(f.Body.List) == 1 {
@@ -123,15 +123,8 @@ func (c *Checked) onlyReads(lock *types.Func) bool {
 	return false
 }
 
-func (c *Checked) mistakesIfNoneForeign() error {
-	if c.beyondStubs() != nil {
-		return nil
-	}
-	return c.mistakes()
-}
-
 // lockTypes leaves out a type that only embeds a lock or reads under one, if there are others.
-func (c *Checked) lockTypes() []*types.Named {
+func (c *pkg) lockTypes() []*types.Named {
 	var written, embedding []*types.Named
 	for _, u := range unitsOf(c.Files[0]) {
 		for _, name := range u.names {
@@ -207,7 +200,7 @@ func (s *shape) findConstructor(onlyLock bool) error {
 		name = "NewForThreads"
 	}
 	results := cmp.Or(s.typeText(all[0].Signature().Results()), "*"+s.named.Obj().Name())
-	return s.errorAt(all[0].Pos(), fmt.Sprintf("%s takes more than the number of threads, so it cannot be called. "+
+	return errorAt(all[0].Pos(), fmt.Sprintf("%s takes more than the number of threads, so it cannot be called. "+
 		"Add:\n\n    func %s(threads int) %s { return %s(%s) }",
 		all[0].Name(), name, results, all[0].Name(), strings.Join(blanks, ", ")))
 }
@@ -278,18 +271,4 @@ func (s *shape) maxThreads() int {
 	}
 	n, _ := constant.Int64Val(constant.ToInt(s.limit.Val()))
 	return int(max(n, 0))
-}
-
-// roots are the declarations that the adapter names.
-func (s *shape) roots() []types.Object {
-	roots := []types.Object{s.named.Obj()}
-	for _, f := range []*types.Func{s.constructor, s.makeNode} {
-		if f != nil {
-			roots = append(roots, f)
-		}
-	}
-	for _, c := range s.calls {
-		roots = append(roots, c.method)
-	}
-	return roots
 }

@@ -271,7 +271,7 @@ var userCases = []userCase{
 	{"a map", tas(spins+"; seen[1]++", "var seen = map[int]int{}"), Unchecked, "a map"},
 	{"recursion", tas("if l.held.Swap(true) { l.Lock() }"), Unchecked, "write a loop"},
 	{"recover", tas("defer func() { recover() }()"), Unchecked, "recover"},
-	{"a timer", tas("<-time.After(1)"), Unchecked, "time.Now"},
+	{"a timer", tas("<-time.After(1)"), Unchecked, "time.After"},
 	{"a pool", tas("pool.Get()", "var pool sync.Pool"), Unchecked, "sync.Pool"},
 	{"no buffer", tas("make(chan int) <- 1"), Unchecked, "buffered"},
 	{"two words as one", tas("atomic.AddUint64((*uint64)(unsafe.Pointer(l)), 1)"), Unchecked, "cast"},

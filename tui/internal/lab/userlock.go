@@ -62,7 +62,7 @@ func (l *Lab) reload(news saved) {
 	setup, edited := l.Setup, ""
 	setup.Locks, l.mistake = news.locks, ""
 	for i, lock := range news.locks {
-		if news.err == nil && lock.Kind().FromFile && !slices.Equal(lock.Own.Files, l.Setup.Locks[i].Own.Files) {
+		if news.err == nil && lock.Kind().FromFile && lock.Own.SHA256 != l.Setup.Locks[i].Own.SHA256 {
 			edited = lock.Lock
 		}
 	}

@@ -8,6 +8,7 @@ package names
 import (
 	"time"
 
+	"github.com/locklab/locklab/internal/usercode/gomod"
 	"github.com/locklab/locklab/internal/usercode/profile"
 )
 
@@ -64,7 +65,7 @@ func (f *Finder) Find(call profile.Frame, method string) Call {
 		return unnamed(method)
 	}
 	if f.world == nil {
-		f.world = newWorld(&folders{start: f.Folder, goroot: f.GOROOT})
+		f.world = newWorld(gomod.From(f.Folder, f.GOROOT))
 	} else if f.world.size > mostCached {
 		f.world = newWorld(f.world.folders)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/tools/txtar"
 
+	"github.com/locklab/locklab/internal/usercode/gomod"
 	"github.com/locklab/locklab/internal/usercode/profile"
 )
 
@@ -49,7 +50,7 @@ func rankAndName(c Call) string {
 func TestEveryMarkedLine(t *testing.T) {
 	folder, program := unpack(t)
 	used := NewFinder()
-	found := &folders{}
+	found := gomod.From("", "")
 	for _, f := range program.Files {
 		for i, line := range strings.Split(string(f.Data), "\n") {
 			frame := profile.Frame{File: filepath.Join(folder, f.Name), Line: i + 1}
@@ -82,9 +83,7 @@ func lineOf(t *testing.T, file, text string) int {
 
 func TestFramesAsABinaryRecordsThem(t *testing.T) {
 	folder, _ := unpack(t)
-	std := &folders{}
-	std.prepare()
-	once := lineOf(t, filepath.Join(std.goroot, "src/sync/once.go"), "o.m.Lock()")
+	once := lineOf(t, filepath.Join(gomod.Installed().Root, "src/sync/once.go"), "o.m.Lock()")
 	spin := lineOf(t, "names.go", "s.inner.Lock()")
 	for _, c := range []struct {
 		function, file string
@@ -213,7 +212,7 @@ func FuzzFind(f *testing.F) {
 		f.Add(seed)
 	}
 	path := filepath.Join(f.TempDir(), "p.go")
-	nowhere := &folders{ready: true, modules: map[string]modules{}}
+	nowhere := gomod.From(f.TempDir(), f.TempDir())
 	f.Fuzz(func(t *testing.T, rest string) {
 		write(t, path, "package p; import \"sync\"\nvar a, b sync.RWMutex; func f() {\n"+rest)
 		call := newWorld(nowhere).find(profile.Frame{File: path, Line: 3}, "")

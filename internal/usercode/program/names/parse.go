@@ -16,11 +16,12 @@ import (
 	"strings"
 
 	"github.com/locklab/locklab/internal/system/files"
+	"github.com/locklab/locklab/internal/usercode/gomod"
 )
 
 // Syntax and types take some 20 times the room of their source, which these limits count in bytes.
 const (
-	mostInPackage = 3 << 20
+	mostInPackage = gomod.MostBytes
 	mostCached    = 3 << 20
 )
 
@@ -63,11 +64,11 @@ func readHeader(folder, name string) (h header, ok bool) {
 	}
 	const mode = parser.PackageClauseOnly | parser.ParseComments | parser.SkipObjectResolution
 	const usual = 2 << 10
-	start := readStart(path, usual)
+	start := gomod.ReadStart(path, usual)
 	start = start[:bytes.LastIndexByte(start, '\n')+1] // so that the package's name is not cut
 	syntax, err := parser.ParseFile(token.NewFileSet(), name, start, mode)
 	if err != nil {
-		syntax, err = parser.ParseFile(token.NewFileSet(), name, string(readSmall(path)), mode)
+		syntax, err = parser.ParseFile(token.NewFileSet(), name, string(gomod.ReadSmall(path)), mode)
 	}
 	if err != nil {
 		return header{}, false
@@ -152,7 +153,7 @@ type file struct {
 
 // parse adds a file to a unit, unless that would make the unit too large.
 func (w *world) parse(u *unit, name string) {
-	text := readSmall(filepath.Join(u.folder, name))
+	text := gomod.ReadSmall(filepath.Join(u.folder, name))
 	if text == nil || u.size+len(text) > mostInPackage {
 		u.partial = true
 		return

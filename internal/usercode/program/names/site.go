@@ -58,7 +58,7 @@ func (w *world) find(frame profile.Frame, method string) Call {
 
 // sites returns the calls on a line, and then those deferred to it, if it is in the frame's function.
 func (w *world) sites(frame profile.Frame) (sites []site) {
-	folder, name := w.folders.ofFile(frame.File), filepath.Base(frame.File)
+	folder, name := w.folders.OfFile(frame.File), filepath.Base(frame.File)
 	if folder == "" {
 		return nil
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/usercode/gomod"
 )
 
 // source returns the lines from a call to end, or if that is not set to the end of the function.
@@ -21,7 +22,7 @@ func (w *world) source(s site, end token.Pos) []string {
 
 	var lines []string
 	indent, number := mostInPackage, 0
-	for text := range bytes.Lines(readSmall(filepath.Join(s.file.unit.folder, s.file.name))) {
+	for text := range bytes.Lines(gomod.ReadSmall(filepath.Join(s.file.unit.folder, s.file.name))) {
 		if number++; number < first {
 			continue
 		} else if number > last {

@@ -10,11 +10,13 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/locklab/locklab/internal/usercode/gomod"
 )
 
 // world is all the source that has been read. When it grows too large, the Finder starts a new one.
 type world struct {
-	folders   *folders
+	folders   *gomod.Folders
 	positions *token.FileSet
 	listed    map[string][]header // by folder
 	units     map[unitKey]*unit
@@ -23,7 +25,7 @@ type world struct {
 	size      int
 }
 
-func newWorld(folders *folders) *world {
+func newWorld(folders *gomod.Folders) *world {
 	w := &world{
 		folders:   folders,
 		positions: token.NewFileSet(),
@@ -117,7 +119,7 @@ func (w *world) unit(key unitKey) *unit {
 	}
 	u := &unit{unitKey: key, path: key.folder}
 	if key.name != "main" {
-		u.path = importPathOf(key.folder)
+		u.path = gomod.ImportPathOf(key.folder)
 	}
 	if key.tests && strings.HasSuffix(key.name, "_test") {
 		u.path += "_test"
@@ -210,7 +212,7 @@ func (w *world) keyOfImport(importPath string, from *unit) unitKey {
 	if isPlain && !w.wanted[importPath] {
 		return key
 	}
-	folder := w.folders.ofImport(importPath, from.folder)
+	folder := w.folders.OfImport(importPath, from.folder)
 	if folder == "" {
 		return key
 	}

@@ -39,6 +39,10 @@ func (c *compiler) callFunction(f *ssa.Function, arguments, captured []value) va
 	case slices.Contains(c.lock.Pauses, f.Name()):
 		c.ask(Pause, 0)
 	default:
+		declared, _ := f.Object().(*types.Func)
+		if refusal, isUnfollowed := c.unfollowed[declared]; isUnfollowed {
+			panic(refusal)
+		}
 		c.refuse(noBody)
 	}
 	return nil

@@ -98,6 +98,7 @@ type source struct {
 	main, machine *ssa.Package
 	named         map[string]bool // the fields that some code names
 	layouts       typeutil.Map
+	unfollowed    map[*types.Func]load.Refusal
 
 	// A pass takes these to be complete. If it has to add to one, another pass follows.
 	escaped map[origin]bool
@@ -108,6 +109,7 @@ type source struct {
 
 func newSource(lock *usercode.Lock, checked *load.Checked) *source {
 	s := &source{lock: lock, named: map[string]bool{}, escaped: map[origin]bool{}}
+	s.unfollowed = checked.Unfollowed
 	program := ssa.NewProgram(checked.Positions, ssa.InstantiateGenerics|ssa.BuildSerially)
 	program.CreatePackage(types.Unsafe, nil, nil, true)
 	for _, p := range append(slices.Clip(checked.Imports), checked.Package) {

@@ -1,9 +1,11 @@
 package interp
 
 import (
+	"os"
 	"slices"
 	"testing"
 
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
@@ -22,8 +24,9 @@ func TestTheInterpreterAgreesWithTheCompiler(t *testing.T) {
 	for range calls {
 		compiled.Lock()
 	}
+	file := usercode.File{Name: "sample.go", Text: string(must(os.ReadFile("sample_test.go")))}
 	for _, purpose := range []Purpose{Timing, Checking} {
-		got := storesOf(t, must(Compile(must(load.Lock("sample_test.go")), purpose)), calls)
+		got := storesOf(t, must(Compile(must(load.FromText(file)), purpose)), calls)
 		if !slices.Equal(got, want) {
 			i := 0
 			for i < min(len(got), len(want)) && got[i] == want[i] {

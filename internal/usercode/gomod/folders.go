@@ -1,4 +1,5 @@
-package names
+// Package gomod finds the source of Go packages on this computer, and never uses the network.
+package gomod
 
 import (
 	"cmp"
@@ -9,47 +10,57 @@ import (
 	"path"
 	"path/filepath"
 	"strings"
+	"sync"
 	"time"
 
 	"golang.org/x/mod/modfile"
 	"golang.org/x/mod/module"
 	"golang.org/x/mod/semver"
-
-	"github.com/locklab/locklab/internal/system/files"
 )
 
-// folders finds the source of packages. It reads go.mod and go.work itself, since go list takes longer than
+// Folders finds the source of packages. It reads go.mod and go.work itself, since go list takes longer than
 // all the rest, and may write to the module or use the network.
-type folders struct {
+type Folders struct {
 	start, goroot, modcache string
 	ready                   bool
 	modules                 map[string]modules // by the folder of the main module
 }
+
+// From returns the folders of a build that starts in a folder. With no goroot, it is that of the installed Go.
+func From(start, goroot string) *Folders { return &Folders{start: start, goroot: goroot} }
 
 // modules are those that a build can use, by their paths.
 type modules map[string]source
 
 type source struct{ folder, version string }
 
-func (f *folders) prepare() {
+func (f *Folders) prepare() {
 	if f.ready {
 		return
 	}
 	f.ready, f.modules = true, map[string]modules{}
 	f.start, _ = filepath.Abs(f.start)
-	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Second)
+	f.goroot = cmp.Or(f.goroot, Installed().Root)
+	f.modcache = cmp.Or(os.Getenv("GOMODCACHE"), Installed().ModuleCache)
+}
+
+// Installation says where Go keeps its source. Root is "" if there is no Go on the PATH.
+type Installation struct{ Root, ModuleCache string }
+
+// Installed asks the go command, once.
+var Installed = sync.OnceValue(func() Installation {
+	ctx, cancel := context.WithTimeout(context.Background(), 10*time.Second)
 	defer cancel()
 	command := exec.CommandContext(ctx, "go", "env", "GOROOT", "GOMODCACHE")
 	command.Dir = os.TempDir()
-	command.Env = append(os.Environ(), "GOTOOLCHAIN=local", "GOWORK=off", "GOPROXY=off")
-	answer, _ := command.Output()
+	command.Env = append(os.Environ(), "GOTOOLCHAIN=local", "GOWORK=off", "GOPROXY=off", "GOMODCACHE=")
+	answer, _ := command.Output() // no answer means no Go
 	goroot, modcache, _ := strings.Cut(string(answer), "\n")
-	f.goroot = cmp.Or(f.goroot, goroot)
-	f.modcache = cmp.Or(strings.TrimSpace(modcache), os.Getenv("GOMODCACHE"))
-}
+	return Installation{goroot, strings.TrimSpace(modcache)}
+})
 
-// ofFile returns the folder of a file as a binary records it, or "".
-func (f *folders) ofFile(file string) string {
+// OfFile returns the folder of a file as a binary records it, or "".
+func (f *Folders) OfFile(file string) string {
 	if filepath.IsAbs(file) {
 		return existing(filepath.Dir(file))
 	}
@@ -67,11 +78,11 @@ func (f *folders) ofFile(file string) string {
 	if folder == "." || folder == "command-line-arguments" { // go run FILE.go
 		return existing(f.start)
 	}
-	return cmp.Or(f.ofImport(folder, f.start), existing(filepath.Join(f.start, folder)))
+	return cmp.Or(f.OfImport(folder, f.start), existing(filepath.Join(f.start, folder)))
 }
 
-// ofImport returns the folder of a package that is imported in another folder, or "".
-func (f *folders) ofImport(importPath, from string) string {
+// OfImport returns the folder of a package that is imported in another folder, or "".
+func (f *Folders) OfImport(importPath, from string) string {
 	f.prepare()
 	if root, name := moduleAround(from); name == "std" {
 		return cmp.Or(existing(filepath.Join(root, importPath)), existing(filepath.Join(root, "vendor", importPath)))
@@ -90,7 +101,7 @@ func (f *folders) ofImport(importPath, from string) string {
 	return cmp.Or(f.inModules(importPath, from), f.inModules(importPath, f.start))
 }
 
-func (f *folders) inModules(importPath, from string) string {
+func (f *Folders) inModules(importPath, from string) string {
 	usable := f.modulesOf(from)
 	for name := importPath; name != "." && name != "/"; name = path.Dir(name) {
 		if m, ok := usable[name]; ok {
@@ -102,7 +113,7 @@ func (f *folders) inModules(importPath, from string) string {
 	return ""
 }
 
-func (f *folders) modulesOf(folder string) modules {
+func (f *Folders) modulesOf(folder string) modules {
 	root, _ := moduleAround(folder)
 	root = cmp.Or(root, folder)
 	if known, ok := f.modules[root]; ok {
@@ -112,7 +123,7 @@ func (f *folders) modulesOf(folder string) modules {
 	var work *modfile.WorkFile
 	workspace := workspaceAround(root)
 	if workspace != "" {
-		work, _ = modfile.ParseWork(workspace, readSmall(workspace), nil)
+		work, _ = modfile.ParseWork(workspace, ReadSmall(workspace), nil)
 	}
 	if work != nil {
 		workspace = filepath.Dir(workspace)
@@ -150,7 +161,7 @@ func higher(a, b string) string {
 	return b
 }
 
-func (f *folders) replace(replaced map[string]string, rules []*modfile.Replace, required map[string]string, in string) {
+func (f *Folders) replace(replaced map[string]string, rules []*modfile.Replace, required map[string]string, in string) {
 	for _, r := range rules {
 		switch {
 		case r.Old.Version != "" && r.Old.Version != required[r.Old.Path]:
@@ -162,14 +173,14 @@ func (f *folders) replace(replaced map[string]string, rules []*modfile.Replace, 
 	}
 }
 
-func (f *folders) cached(name, version string) string {
+func (f *Folders) cached(name, version string) string {
 	name, _ = module.EscapePath(name) // one that is invalid leads to no folder
 	version, _ = module.EscapeVersion(version)
 	return filepath.Join(f.modcache, name+"@"+version)
 }
 
 func parseGoMod(folder string) *modfile.File {
-	text := readSmall(filepath.Join(folder, "go.mod"))
+	text := ReadSmall(filepath.Join(folder, "go.mod"))
 	file, err := modfile.Parse("go.mod", text, nil)
 	if err != nil {
 		file, err = modfile.ParseLax("go.mod", text, nil) // which skips newer directives, but replace too
@@ -180,8 +191,8 @@ func parseGoMod(folder string) *modfile.File {
 	return file
 }
 
-// importPathOf returns the folder itself if it is in no module.
-func importPathOf(folder string) string {
+// ImportPathOf returns the folder itself if it is in no module.
+func ImportPathOf(folder string) string {
 	root, name := moduleAround(folder)
 	below, err := filepath.Rel(root, folder)
 	if name == "" || err != nil {
@@ -202,7 +213,7 @@ func moduleAround(folder string) (root, name string) {
 	if file == "" {
 		return "", ""
 	}
-	return filepath.Dir(file), modfile.ModulePath(readSmall(file))
+	return filepath.Dir(file), modfile.ModulePath(ReadSmall(file))
 }
 
 func workspaceAround(folder string) string {
@@ -218,7 +229,7 @@ func workspaceAround(folder string) string {
 
 // above returns the nearest file of a name in a folder or those around it, or "".
 func above(folder, name string) string {
-	for ; !files.IsFile(filepath.Join(folder, name)); folder = filepath.Dir(folder) {
+	for ; !isFile(filepath.Join(folder, name)); folder = filepath.Dir(folder) {
 		if folder == filepath.Dir(folder) {
 			return ""
 		}
@@ -233,6 +244,11 @@ func from(folder, name string) string {
 	return filepath.Join(folder, name)
 }
 
+func isFile(name string) bool {
+	info, err := os.Stat(name)
+	return err == nil && info.Mode().IsRegular()
+}
+
 // existing returns a folder's name if there is such a folder, and otherwise "".
 func existing(folder string) string {
 	if info, err := os.Stat(folder); err != nil || !info.IsDir() {
@@ -241,16 +257,20 @@ func existing(folder string) string {
 	return folder
 }
 
-// readSmall returns nil for a file that is huge, special or unreadable.
-func readSmall(name string) []byte {
+// MostBytes is the size of the largest file that [ReadSmall] reads.
+const MostBytes = 3 << 20
+
+// ReadSmall returns nil for a file that is huge, special or unreadable.
+func ReadSmall(name string) []byte {
 	info, err := os.Stat(name)
-	if err != nil || !info.Mode().IsRegular() || info.Size() > mostInPackage {
+	if err != nil || !info.Mode().IsRegular() || info.Size() > MostBytes {
 		return nil
 	}
-	return readStart(name, info.Size())
+	return ReadStart(name, info.Size())
 }
 
-func readStart(name string, size int64) []byte {
+// ReadStart returns the first bytes of a file, or nil if it is unreadable.
+func ReadStart(name string, size int64) []byte {
 	file, err := os.Open(name)
 	if err != nil {
 		return nil

@@ -1,0 +1,250 @@
+package load
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"go/ast"
+	"go/types"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/locklab/locklab/internal/usercode"
+)
+
+// fetcher returns a package outside the standard library, which is imported in a folder.
+type fetcher func(path, from string) (usercode.Dependency, error)
+
+var errNoSuchPackage = errors.New("only the standard library can be imported here")
+
+func nothingButStandard(string, string) (usercode.Dependency, error) {
+	return usercode.Dependency{}, errNoSuchPackage
+}
+
+// fetchFrom serves dependencies that have been read before.
+func fetchFrom(dependencies []usercode.Dependency) fetcher {
+	return func(path, _ string) (usercode.Dependency, error) {
+		for _, d := range dependencies {
+			if d.Path == path {
+				return d, nil
+			}
+		}
+		return usercode.Dependency{}, errNoSuchPackage
+	}
+}
+
+// world loads the packages that one user's package imports.
+type world struct {
+	ctx     context.Context
+	library *library
+	fetch   fetcher
+
+	packages map[string]*pkg
+	fetched  map[*pkg]usercode.Dependency
+}
+
+func newWorld(ctx context.Context, fetch fetcher) *world {
+	return &world{ctx, modelled, fetch, map[string]*pkg{}, map[*pkg]usercode.Dependency{}}
+}
+
+// importer returns the function that finds what a user's code in a folder imports.
+func (w *world) importer(from string) func(path string) *pkg {
+	return func(path string) *pkg {
+		if w.packages[path] == nil {
+			w.packages[path] = absentPackage(path, absence{"its package imports itself through others", true})
+			w.packages[path] = w.load(path, from)
+		}
+		return w.packages[path]
+	}
+}
+
+func (w *world) load(path, from string) *pkg {
+	elements := strings.Split(path, "/")
+	switch {
+	case w.ctx.Err() != nil:
+		return absentPackage(path, absence{w.ctx.Err().Error(), true})
+	case path == "C":
+		return absentPackage(path, absence{advice: withoutC})
+	case !w.library.has(path):
+	case slices.Contains(elements, "internal") || elements[0] == "locklab":
+		return absentPackage(path, absence{"use of internal package " + path + " not allowed", true})
+	default:
+		return w.library.get(path)
+	}
+	d, err := w.fetch(path, from)
+	switch hasDomain := strings.Contains(elements[0], "."); {
+	case err == nil:
+	case hasDomain:
+		return absentPackage(path, absence{err.Error(), true})
+	case w.library.root() == "":
+		advice := fmt.Sprintf("package %s is read from a Go installation, so install Go from go.dev/dl", path)
+		return absentPackage(path, absence{advice: advice})
+	case errors.Is(err, errNoSuchPackage):
+		return absentPackage(path, absence{"package " + path + " is not in the standard library", true})
+	default:
+		return absentPackage(path, absence{"package " + path + " is not in the standard library, and " + err.Error(), true})
+	}
+	files, err := parseAll(d.Files)
+	if err != nil {
+		return absentPackage(path, absence{err.Error(), true})
+	}
+	p := newPackage(Dependency, d.GoVersion, files, w.importer(d.Folder))
+	p.Sources = sourcesOf(d.Files)
+	w.fetched[p] = d
+	if w.library.isReal {
+		p.checkDeclarations(path)
+	} else {
+		p.settle(path)
+	}
+	return p
+}
+
+func sourcesOf(files []usercode.File) (sources []*usercode.File) {
+	for i := range files {
+		sources = append(sources, &files[i])
+	}
+	return sources
+}
+
+// open checks a user's package, and leaves its mistakes to the caller.
+func (w *world) open(source usercode.Source, folder string) (*code, error) {
+	files, err := parseAll(source.Files)
+	if err != nil {
+		return nil, err
+	}
+	own := newPackage(Own, source.Module.GoVersion, files, w.importer(folder))
+	own.check(usercode.Package)
+	return &code{source: source, own: own}, w.ctx.Err()
+}
+
+// compile returns a user's package if Go would compile it.
+func (w *world) compile(source usercode.Source, folder string) (*code, error) {
+	c, err := w.open(source, folder)
+	if err != nil {
+		return nil, err
+	}
+	c.source.PackageName = c.own.Files[0].Name.Name
+	c.source.Files = c.withKept()
+	for _, p := range c.own.withImports() {
+		if d, isFetched := w.fetched[p]; isFetched {
+			c.source.Dependencies = append(c.source.Dependencies, d)
+		}
+		if err := p.missingImport(); err != nil {
+			return nil, err
+		}
+	}
+	if err := w.realMistakes(c); err != nil {
+		return nil, err
+	}
+	return c, c.own.reservedName()
+}
+
+// missingImport returns an error for an import that is used, and that Go could not find either.
+func (p *pkg) missingImport() error {
+	if p.Origin != Own && p.Origin != Dependency {
+		return nil
+	}
+	for _, file := range p.Files {
+		for _, spec := range file.Imports {
+			imported := p.imports[pathOf(spec)]
+			if imported == nil || imported.absent == nil || !imported.absent.isMistake {
+				continue
+			}
+			if p.Origin == Dependency || p.mayUse(file, spec) {
+				return errorAt(spec.Pos(), imported.absent.advice)
+			}
+		}
+	}
+	return nil
+}
+
+// mayUse reports whether a file has a use for a missing import, whose name is only a guess.
+func (p *pkg) mayUse(file *ast.File, spec *ast.ImportSpec) bool {
+	name := p.Info.PkgNameOf(spec)
+	if name == nil || name.Name() == "_" || name.Name() == "." {
+		return true
+	}
+	for node := range ast.Preorder(file) {
+		if selector, is := node.(*ast.SelectorExpr); is {
+			if first, is := selector.X.(*ast.Ident); is && (p.Info.Uses[first] == name || p.Info.Uses[first] == nil) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// realMistakes tells the user's mistakes from the gaps in the stubs.
+func (w *world) realMistakes(c *code) error {
+	switch {
+	case len(c.own.mistakes) == 0:
+		return nil
+	case w.library.root() == "":
+		return mistakesOf(c.own.certainMistakes())
+	}
+	again := newWorld(w.ctx, fetchFrom(c.source.Dependencies))
+	again.library = genuine
+	own := newPackage(Own, c.own.goVersion, c.own.Files, again.importer(""))
+	own.checkWith(types.Config{FakeImportC: true}, usercode.Package)
+	return mistakesOf(own.mistakes)
+}
+
+// completeStubs have every name of the real package, so that a name that they lack is a mistake even with no Go
+// to ask.
+var completeStubs = []string{"sync", "sync/atomic", "context", "errors", "math/rand", "math/rand/v2"}
+
+// certainMistakes leaves out those that may be gaps.
+func (p *pkg) certainMistakes() []types.Error {
+	return slices.DeleteFunc(slices.Clone(p.mistakes), func(mistake types.Error) bool {
+		for _, file := range p.Files {
+			if selector := selectorAt(file, mistake.Pos); selector != nil {
+				_, from := p.originOf(selector)
+				return from != nil && from.Origin != Dependency && !slices.Contains(completeStubs, from.Types.Path())
+			}
+		}
+		return false
+	})
+}
+
+// reservedName returns an error for a declaration that would clash with those that locklab adds to the package.
+func (p *pkg) reservedName() error {
+	for _, name := range p.Types.Scope().Names() {
+		if strings.HasPrefix(strings.ToLower(name), "locklab") {
+			return errorAt(p.Types.Scope().Lookup(name).Pos(),
+				"names that start with locklab are kept for the code that calls the lock; rename "+name)
+		}
+	}
+	return nil
+}
+
+// withKept returns the files with their [usercode.File.Kept].
+func (c *code) withKept() []usercode.File {
+	used := map[types.Object]bool{}
+	for object := range maps.Values(c.own.Info.Uses) {
+		used[object] = true
+	}
+	files := slices.Clone(c.source.Files)
+	for i, tree := range c.own.Files {
+		kept := []byte(files[i].Text)
+		overwrite := func(node ast.Node) []byte { return kept[node.Pos()-tree.FileStart : node.End()-tree.FileStart] }
+		for comment := range commentsOf(tree) {
+			for _, prefix := range []string{"//go:build", "// +build", "//line "} {
+				if strings.HasPrefix(comment.Text, prefix) {
+					copy(overwrite(comment), "//"+strings.Repeat(" ", len(comment.Text)))
+				}
+			}
+		}
+		for _, spec := range tree.Imports {
+			if name := c.own.Info.PkgNameOf(spec); name != nil && !used[name] && len(name.Name()) > 1 {
+				// The shortest import that needs no use.
+				if text := overwrite(spec); len(text) >= len(`_"os"`) {
+					copy(text, `_"os"`+strings.Repeat(" ", len(text)))
+				}
+			}
+		}
+		before, after := kept[:tree.Name.Pos()-tree.FileStart], kept[tree.Name.End()-tree.FileStart:]
+		files[i].Kept = string(before) + usercode.Package + string(after)
+	}
+	return files
+}
