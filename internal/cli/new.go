@@ -13,6 +13,7 @@ import (
 	"github.com/locklab/locklab/internal/draw/text/shell"
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/system/files"
+	"github.com/locklab/locklab/internal/usercode"
 )
 
 //go:embed starter.go.txt
@@ -30,7 +31,14 @@ wherever a lock's name does.`,
 		Args:              atMostArgs(1),
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(_ *cobra.Command, args []string) error {
-			path := strings.TrimSuffix(strings.Join(args, ""), ".go") + ".go"
+			path := strings.Join(args, "")
+			if err := usercode.CheckLanguage(path); err != nil {
+				return badUsage(err)
+			}
+			if extension := filepath.Ext(path); strings.EqualFold(extension, ".go") {
+				path = strings.TrimSuffix(path, extension)
+			}
+			path += ".go"
 			if filepath.Base(path) == ".go" {
 				return badUsage(errors.New("name the lock, as in 'locklab new mylock'"))
 			}

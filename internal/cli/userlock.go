@@ -21,6 +21,9 @@ func parseLock(text string) (experiment.LockChoice, error) {
 	if usercode.IsPath(text) {
 		return load.Choice(text, true)
 	}
+	if err := usercode.CheckLanguage(text); err != nil {
+		return experiment.LockChoice{}, err
+	}
 	choice, err := experiment.ParseLock(text)
 	if err != nil && files.Exists(text+".go") {
 		err = fmt.Errorf("there is no lock %s; for your own, write %s.go", words.Quote(text), words.Line(text))

@@ -27,7 +27,7 @@ type Lock struct {
 	MaxThreads int    `json:"max_threads,omitempty"` // 0 for any number
 	Timed      bool   `json:"timeout,omitempty"`
 	Reads      bool   `json:"readers,omitempty"`
-	Yields     bool   `json:"yields,omitempty"` // it calls on Go's scheduler
+	Yields     bool   `json:"yields,omitempty"` // it may call on Go's scheduler
 	Sleeps     bool   `json:"sleeps,omitempty"` // it uses sync or a channel, which the simulator has models of
 
 	Source `json:"-"`
@@ -84,6 +84,8 @@ type Source struct {
 	Permits int
 	// Weighted says that a call of a semaphore asks for some number of its permits.
 	Weighted bool
+	// Options are those with which the file was read.
+	Options Options
 	// Flags are those that the user gave to say how the file is read, such as "--keys 2".
 	Flags []string
 	// Readings are other ways to take the file, of which it shows signs. A verdict holds only if all agree.
@@ -103,6 +105,23 @@ type Source struct {
 	Variable string
 	// Trusted says that the user named the file, so that real cores may run it.
 	Trusted bool
+}
+
+// Options say what a lock's integers mean. With both at zero, that is inferred.
+type Options struct {
+	Keys    int // the argument is a key, and the threads use this many
+	Permits int // the lock is a semaphore with this many
+}
+
+// Flags returns the options as they are typed.
+func (o Options) Flags() (flags []string) {
+	if o.Keys > 0 {
+		flags = append(flags, fmt.Sprint("--keys ", o.Keys))
+	}
+	if o.Permits > 0 {
+		flags = append(flags, fmt.Sprint("--permits ", o.Permits))
+	}
+	return flags
 }
 
 // Module is what a go.mod says of the code in it.
@@ -202,7 +221,7 @@ func (s Source) Hash() string {
 // Roams reports whether the lock's goroutines are left to Go's scheduler on real cores. For one
 // that is locked to a thread, runtime.Gosched takes a hundred times as long as it usually does.
 // A lock that does no more than sleep in sync is run as the catalog's are.
-func (l *Lock) Roams() bool { return l != nil && (l.Reschedules || l.Yields && !l.Sleeps) }
+func (l *Lock) Roams() bool { return l != nil && l.Reschedules }
 
 // PathOr returns what to type for a lock, which is the given label if l is nil.
 func (l *Lock) PathOr(label string) string {

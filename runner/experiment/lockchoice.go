@@ -45,20 +45,48 @@ func entryOf(name string, l *usercode.Lock) locks.Entry {
 		Name: name, Family: "your own", Summary: "Your own lock, from " + words.Line(l.Path),
 		MaxThreads: l.MaxThreads, Readers: l.Reads, Parks: l.Yields,
 	}
-	if len(l.Inferred) > 0 {
-		entry.How = "Made by " + l.Inferred[0] + ", and called as " + words.And(l.Inferred[1:]) + "."
+	entry.How = howOf(l)
+	if entry.How != "" {
 		entry.Guarantee = "Whatever 'locklab verify' finds."
-	}
-	if len(l.Files) > 1 {
-		entry.How += " It takes names from " + words.Plural(len(l.Files)-1, "more file") + " of its package."
-	}
-	if l.Ignored != nil {
-		entry.How += " Left alone: " + strings.Join(l.Ignored, "; ") + "."
 	}
 	if l.Timed {
 		entry.Timeout = locks.BlockingTimeout
 	}
 	return entry
+}
+
+// howOf tells how a user's file was read. It is "" for a saved result, which has no source.
+func howOf(l *usercode.Lock) string {
+	var sentences []string
+	say := func(parts ...string) { sentences = append(sentences, strings.Join(parts, "")+".") }
+	if l.Function != "" {
+		say(l.Function, " runs as a program, with the goroutines that it starts")
+	} else if len(l.Inferred) > 0 {
+		say("Made by ", l.Inferred[0], ", and called as ", words.And(l.Inferred[1:]))
+	}
+	if l.Keys > 0 {
+		say("It is a lock for each key, and is checked with ", words.Plural(l.Keys, "key"))
+	}
+	if l.Permits > 0 {
+		say("It is a semaphore, and is checked with ", words.Plural(l.Permits, "permit"))
+	}
+	var more []string
+	if len(l.Files) > 1 {
+		more = append(more, words.Plural(len(l.Files)-1, "more file")+" of its package")
+	}
+	if len(l.Dependencies) > 0 {
+		more = append(more, words.Plural(len(l.Dependencies), "imported package"))
+	}
+	if more != nil {
+		say("It is read with ", words.And(more))
+	}
+	if l.Apart != "" {
+		say("The rest of its folder is left out, since that is no valid package: ", l.Apart)
+	}
+	if l.Ignored != nil {
+		say("Left alone: ", strings.Join(l.Ignored, "; "))
+	}
+	return words.Line(strings.Join(sentences, " "))
 }
 
 func (c LockChoice) hasTimeout() bool { return c.Entry().Timeout != locks.NoTimeout }

@@ -188,7 +188,7 @@ func (c *Code) brokenRule(lock *usercode.Lock) string {
 	switch {
 	case lock.Sleeps && !c.has(MaySleep):
 		return "it uses a lock from package sync, or a channel. Those are locks already: build yours from sync/atomic"
-	case c.has(Timeout) && !lock.Timed:
+	case c.has(Timeout) && (!lock.Timed || lock.TimedByContext):
 		return "it needs the method TryLockFor, which takes a time.Duration and returns a bool"
 	case c.has(Readers) && !lock.Reads:
 		return "it needs the methods RLock and RUnlock"

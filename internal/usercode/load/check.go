@@ -187,6 +187,9 @@ func newProgram(own *pkg, generated []*ast.File) *program {
 			p.refusal = u.gap
 		}
 	}
+	if p.refusal == nil {
+		p.refusal = p.unfollowedTestMain()
+	}
 	for _, each := range p.packages {
 		p.checked.Imports = append(p.checked.Imports, each.startingOnly(p.started))
 	}

@@ -228,6 +228,24 @@ var loads = []struct {
 		"a_test.go:F", []string{"file my.go", "file b_test.go", "whole=true"},
 	},
 	{
+		"a TestMain that prepares", "-- a_test.go --\npackage p\nimport \"testing\"\nvar on bool\n" +
+			"func TestMain(*testing.M) { on = true }\nfunc TestA(*testing.T) { _ = on }",
+		"a_test.go:TestA", []string{"refused: a_test.go:4: TestMain"},
+	},
+	{
+		"a TestMain that does not", "-- a_test.go --\npackage p\nimport \"testing\"\nvar on bool\n" +
+			"func TestMain(m *testing.M) { m.Run() }\nfunc TestA(*testing.T) { _ = on }",
+		"a_test.go:TestA", []string{"function=TestA"},
+	},
+	{
+		"a test of one of many locks", idle + "-- a.go --\n" + idle + "-- my_test.go --\npackage p\nfunc F() { enter() }",
+		"my_test.go:F", []string{"file my.go", "!file a.go"},
+	},
+	{
+		"a test of an ignored lock", "//go:build ignore\n\n" + idle + "-- a.go --\n" + idle +
+			"-- my_test.go --\npackage p\nfunc F() { enter() }", "my_test.go:F", []string{"file my.go", "!file a.go"},
+	},
+	{
 		"an external test", idle + module + "-- export_test.go --\npackage p\nvar Enter = enter\n" +
 			"-- a_test.go --\npackage p_test\nimport p \"example.com/m\"\nfunc F() { p.Enter() }",
 		"a_test.go:F", []string{"dependency example.com/m\n", "file m/export_test.go", "whole=true"},
@@ -238,6 +256,9 @@ func TestTheCodeThatCountsIsWhatGoWouldRun(t *testing.T) {
 	t.Setenv("GOWORK", "")
 	for _, c := range loads {
 		t.Run(c.name, func(t *testing.T) {
+			if strings.Contains(c.archive, "testing") && !hasStub("testing") {
+				t.Skip("testing has no stub")
+			}
 			if c.path == "" {
 				c.path = "my.go"
 			}

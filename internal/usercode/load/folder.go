@@ -30,6 +30,8 @@ type folder struct {
 	tested []usercode.File
 	// invalid says why the folder is no valid package, as far as is known.
 	invalid string
+	// leftOut tells of the files that go test would run before a test of the named file, and that are not followed.
+	leftOut []string
 
 	module  usercode.Module
 	folders *gomod.Folders
@@ -68,6 +70,7 @@ func readFolder(ctx context.Context, file string) (*code, error) {
 
 func (f *folder) sourceOf(others []usercode.File) usercode.Source {
 	source := usercode.Source{Files: append([]usercode.File{f.named}, others...), Module: f.module}
+	source.Ignored = f.leftOut
 	for _, file := range source.Files {
 		if setting := timerSetting.FindStringSubmatch(file.Text); setting != nil {
 			source.Module.BufferedTimers = setting[1] != "0"
@@ -109,10 +112,43 @@ func (f *folder) readOthers() (isBuilt bool) {
 			f.tested = append(f.tested, file)
 		case !isTest(name) || clause != wanted+"_test":
 			f.noteInvalid("%s is not in package %s", name, wanted)
+		case declaresAny(file, []string{"init", "TestMain"}):
+			f.leftOut = append(f.leftOut, words.Line(name)+", which prepares tests from outside the package")
 		}
 	}
-	return isBuilt
+	return f.preferSubject() && isBuilt
 }
+
+// preferSubject puts the file that a test is named after first, since others may declare the same names. It reports
+// false if that file is not built with its folder.
+func (f *folder) preferSubject() (isBuilt bool) {
+	stem, isOfTest := strings.CutSuffix(f.named.Name, "_test.go")
+	if !isOfTest {
+		return true
+	}
+	name := strings.TrimSuffix(stem, "_verify") + ".go"
+	if i := slices.IndexFunc(f.others, func(file usercode.File) bool { return file.Name == name }); i >= 0 {
+		f.others[0], f.others[i] = f.others[i], f.others[0]
+		return true
+	}
+	if !slices.Contains(builtIn(withIgnored, f.path), name) {
+		return true
+	}
+	text, _, _ := textfile.Read(filepath.Join(f.path, name), textfile.MiB) // one that cannot be read is not ignored
+	subject := usercode.File{Name: name, Text: string(text)}
+	if !ignoreLine.MatchString(subject.Text) || packageClauseOf(subject) != packageClauseOf(f.named) {
+		return true
+	}
+	f.others = slices.Insert(f.others, 0, subject)
+	f.noteInvalid("%s is not built with its folder", name)
+	return false
+}
+
+var withIgnored = func() build.Context {
+	platform := build.Default
+	platform.BuildTags = []string{"ignore"}
+	return platform
+}()
 
 func (f *folder) noteInvalid(format string, arguments ...any) {
 	if f.invalid == "" {

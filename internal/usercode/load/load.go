@@ -11,22 +11,15 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/usercode"
+	"github.com/locklab/locklab/internal/usercode/load/shape"
 )
 
 // Several is the error for a file with more than one lock, when none was chosen.
-type Several struct{ Paths []string }
+type Several = shape.Several
 
-func (s Several) Error() string {
-	return "the file has several locks; choose " + words.Line(words.Or(s.Paths))
-}
-
-// Options say what a lock's integers mean. With both at zero, that is inferred.
-type Options struct {
-	Keys    int // the argument is a key, and the threads use this many
-	Permits int // the lock is a semaphore with this many
-}
+// Options say what a lock's integers mean.
+type Options = usercode.Options
 
 // Read reads FILE.go, FILE.go:Type or FILE.go:Function. An error names the file and line.
 func Read(ctx context.Context, path string, options Options) (*usercode.Lock, error) {
@@ -66,17 +59,27 @@ func FromText(files ...usercode.File) (*usercode.Lock, error) {
 }
 
 // find returns the lock or the function of a name, or the file's only lock if there is no name.
-func (c *code) find(ctx context.Context, file, name string, _ Options) (*usercode.Lock, error) {
+func (c *code) find(ctx context.Context, file, name string, options Options) (*usercode.Lock, error) {
 	remember(c)
-	lock, name, err := c.shapeOf(file, name)
+	p := shape.Package{Path: file, Positions: positions, Files: c.own.Files, Types: c.own.Types, Info: c.own.Info}
+	lock, name, err := p.Find(name, options)
 	if err != nil {
 		return nil, err
 	}
-	lock.Name, lock.Path = filepath.Base(file), file
 	if name != "" {
-		lock.Name, lock.Path = lock.Name+":"+name, lock.Path+":"+name
+		name = ":" + name
 	}
-	return lock, c.complete(ctx, lock)
+	all := []*usercode.Lock{lock}
+	for _, reading := range lock.Readings {
+		all = append(all, reading.Lock)
+	}
+	for _, each := range all {
+		each.Name, each.Path = filepath.Base(file)+name, file+name
+		if err := c.complete(ctx, each); err != nil {
+			return nil, err
+		}
+	}
+	return lock, nil
 }
 
 // complete adds the code to a lock that has only its adapter, and notes what that code does.
@@ -84,6 +87,7 @@ func (c *code) complete(ctx context.Context, lock *usercode.Lock) error {
 	lock.Files, lock.Dependencies = c.source.Files, c.source.Dependencies
 	lock.PackageName, lock.Module = c.source.PackageName, c.source.Module
 	lock.Folder, lock.Apart = c.source.Folder, c.source.Apart
+	lock.Ignored = append(lock.Ignored, c.source.Ignored...)
 	lock.SHA256 = lock.Hash()
 	p, err := c.link(ctx, lock.Adapter, "")
 	if err != nil {

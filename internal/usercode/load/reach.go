@@ -113,6 +113,37 @@ func (p *program) neededAtStart() (needed []*unit) {
 	return slices.DeleteFunc(starts, func(u *unit) bool { return !all.reached[u] })
 }
 
+// unfollowedTestMain refuses a test whose TestMain, which is not run, may prepare something for it.
+func (p *program) unfollowedTestMain() *Refusal {
+	runsTest := func(object types.Object) bool { return object.Pkg().Path() == "testing" }
+	if !slices.ContainsFunc(p.generated, func(u *unit) bool { return slices.ContainsFunc(u.uses, runsTest) }) {
+		return nil
+	}
+	test := p.newReach()
+	test.add(p.generated...)
+	for _, each := range p.packages {
+		for _, u := range each.units {
+			if f := u.function(); f == nil || f.Recv != nil || f.Name.Name != "TestMain" || !u.isUsers() {
+				continue
+			}
+			if p.reachOf(u).affects(test) {
+				return refusalAt(u.node.Pos(), "TestMain, which shares a variable with the test,",
+					"move what it prepares into the test, or into an init function")
+			}
+		}
+	}
+	return nil
+}
+
+// reachOf returns all of the user's code that a unit may run, even through calls that cannot be seen.
+func (p *program) reachOf(u *unit) *reach {
+	alone := p.newReach()
+	alone.stopsAtLibrary = true
+	alone.add(u)
+	alone.call(anyMethod)
+	return alone
+}
+
 // affects reports whether some code may change what other code sees.
 func (r *reach) affects(other *reach) bool {
 	return slices.ContainsFunc(r.order, func(u *unit) bool {

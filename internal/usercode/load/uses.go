@@ -88,11 +88,7 @@ func (p *program) noteUses(lock *usercode.Lock) {
 			if !u.isUsers() || r.reached[u] || !slices.ContainsFunc(r.order, (*unit).isVariable) {
 				continue
 			}
-			alone := p.newReach()
-			alone.stopsAtLibrary = true
-			alone.add(u)
-			alone.call(anyMethod)
-			if alone.affects(r) {
+			if p.reachOf(u).affects(r) {
 				r.add(u)
 			}
 		}

@@ -49,7 +49,7 @@ func watchUserLocks(ctx context.Context, locks []experiment.LockChoice, post fun
 		news := saved{locks: slices.Clone(locks)}
 		for i, lock := range locks {
 			if lock.Kind().FromFile && news.err == nil {
-				news.locks[i], news.err = load.Choice(lock.Own.Path, lock.Own.Trusted)
+				news.locks[i], news.err = load.ReadChoice(ctx, lock.Own.Path, lock.Own.Options, lock.Own.Trusted)
 				news.locks[i].Lock = lock.Lock
 			}
 		}

@@ -1,0 +1,244 @@
+package shape
+
+import (
+	"fmt"
+	"go/token"
+	"go/types"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/locklab/locklab/internal/draw/text/shell"
+	"github.com/locklab/locklab/internal/draw/text/words"
+)
+
+// told returns how the lock is made, and then each call of it.
+func (s *shape) told() []string {
+	made := "new(" + s.spell(s.lockType) + ")"
+	if c := s.constructor; c != nil && c.signature.Recv() != nil {
+		made += "." + s.tell(c)
+	} else if c != nil {
+		made = s.tell(c)
+	}
+	all := []string{made}
+	if s.nodeMaker != nil {
+		all = append(all, "node = "+s.tell(s.nodeMaker))
+	}
+	for _, c := range s.calls() {
+		text := s.tell(c)
+		of := s.write
+		if s.read != nil && slices.Contains(s.read.ways[:], c) {
+			of = s.read
+		}
+		returned, exit := "ticket", ""
+		if of.exit.ofGuard != nil {
+			returned, exit = "guard", "guard."+of.exit.ofGuard.Name()+"()"
+		} else if of.exit.call == nil {
+			returned, exit = "unlock", "unlock()"
+		}
+		if slices.Contains(c.results, kept) {
+			text = returned + " = " + text
+		} else if slices.Contains(c.results, nextNode) {
+			text = "node = " + text
+		}
+		if c == of.main() && c.canFail() {
+			text += " until it succeeds"
+		}
+		all = append(all, text)
+		if c == of.main() && exit != "" {
+			all = append(all, exit)
+		}
+	}
+	return all
+}
+
+func (s *shape) tell(c *call) string {
+	var arguments []string
+	for _, a := range c.arguments {
+		arguments = append(arguments, string(a))
+	}
+	return s.nameOf(c) + "(" + strings.Join(arguments, ", ") + ")"
+}
+
+// nameOf returns a function's name, with its type arguments.
+func (s *shape) nameOf(c *call) string {
+	if c.method.Signature().TypeParams() == nil {
+		return c.method.Name()
+	}
+	var arguments []string
+	for _, t := range s.typeArguments() {
+		arguments = append(arguments, s.spell(t))
+	}
+	return c.method.Name() + "[" + strings.Join(arguments, ", ") + "]"
+}
+
+// spell writes a type as the user would.
+func (p *Package) spell(t types.Type) string {
+	return types.TypeString(t, func(other *types.Package) string {
+		if other == p.Types {
+			return ""
+		}
+		return other.Name()
+	})
+}
+
+func (p *Package) describe(parameter *types.Var) string {
+	if parameter.Name() == "" || parameter.Name() == "_" {
+		return "an argument of type " + p.spell(parameter.Type())
+	}
+	return parameter.Name() + " " + p.spell(parameter.Type())
+}
+
+func (p *Package) unusedName(wanted string) string {
+	name := wanted
+	for i := 2; p.Types.Scope().Lookup(name) != nil; i++ {
+		name = wanted + strconv.Itoa(i)
+	}
+	return name
+}
+
+// withBlanks writes a call whose arguments the user has to fill in.
+func (p *Package) withBlanks(name string, signature *types.Signature) string {
+	var blanks []string
+	for i, parameter := range parametersOf(signature) {
+		if !signature.Variadic() || i < signature.Params().Len()-1 {
+			blanks = append(blanks, "/* "+strings.TrimPrefix(p.describe(parameter), "an argument of type ")+" */")
+		}
+	}
+	return name + "(" + strings.Join(blanks, ", ") + ")"
+}
+
+// cannotCall is for a lock with no usable way in. problem is nil if no method has a known name.
+func (s *shape) cannotCall(problem *misfit) error {
+	if problem == nil {
+		return s.needsTest(s.declared.Pos(), s.declared.Name()+" has no methods that locklab knows, such as Lock and Unlock")
+	}
+	return s.needsTest(s.placeOf(problem.method), problem.method.Name()+" "+problem.why)
+}
+
+func (s *shape) cannotConstruct(c *call) error {
+	if c.signature.Recv() != nil || len(s.typesMadeBy(c.method)) > 1 {
+		return s.needsTest(s.placeOf(c.method), "locklab cannot tell what to pass to "+c.method.Name())
+	}
+	results := s.spell(c.signature.Results())
+	if c.signature.Results().Len() == 1 {
+		results = s.spell(c.signature.Results().At(0).Type())
+	}
+	return s.errorAt(c.method.Pos(), fmt.Sprintf("locklab cannot tell what to pass to %s. "+
+		"Add this function, with its blanks filled in:\n\n    func %s() %s { return %s }",
+		c.method.Name(), s.unusedName("NewToCheck"), results, s.withBlanks(s.nameOf(c), c.signature)))
+}
+
+// testParts are the lines of a suggested test that depend on the lock.
+type testParts struct{ makes, takes, releases string }
+
+func (s *shape) needsTest(at token.Pos, because string) error {
+	parts := testParts{
+		makes:    "lock := &" + s.spell(s.lockType) + "{ /* its fields */ }",
+		takes:    "/* take the lock */",
+		releases: "/* release it */",
+	}
+	if fieldsOf(s.lockType) == nil {
+		parts.makes = "lock := new(" + s.spell(s.lockType) + ")"
+	}
+	for _, f := range slices.Backward(s.functions) {
+		if c := s.asConstructor(f); c != nil {
+			parts.makes = "lock" + strings.Repeat(", _", c.signature.Results().Len()-1) + " := " +
+				s.withBlanks(s.nameOf(c), c.signature)
+		}
+	}
+	names := slices.DeleteFunc(s.namesOf(s.lockType), func(n methodName) bool { return n.reads })
+	// A method that may fail, or returns what unlocks, needs more than its arguments filled in.
+	isSimple := func(n methodName) bool { return !n.releases && resultsOf(n.method) == nil }
+	if i := slices.IndexFunc(names, isSimple); i >= 0 {
+		if exit := exitFor(names[i], names).method; exit != nil {
+			parts.takes = s.withBlanks("lock."+names[i].method.Name(), names[i].method.Signature())
+			parts.releases = s.withBlanks("lock."+exit.Name(), exit.Signature())
+		}
+	}
+	return s.errorAt(at, because+". "+s.suggestTest("Test"+words.Capital(s.declared.Name()), parts))
+}
+
+const suggestedTest = `Save this test as %[1]s, fill in its blanks, and run
+locklab verify %[2]s
+
+    package %[3]s
+
+    import (
+        "sync"
+        "testing"
+    )
+
+    func %[4]s(t *testing.T) {
+        %[5]s
+        count := 0
+        var done sync.WaitGroup
+        for i := 0; i < 2; i++ {
+            done.Add(1)
+            go func(me int) {
+                defer done.Done()
+                %[6]s
+                count++ // a data race, unless the lock works
+                %[7]s
+            }(i)
+        }
+        done.Wait()
+    }`
+
+func (p *Package) suggestTest(name string, parts testParts) string {
+	stem := strings.TrimSuffix(strings.TrimSuffix(p.Path, filepath.Ext(p.Path)), "_test")
+	file := stem + "_test.go"
+	if _, err := os.Lstat(file); err == nil {
+		// The package's other tests may have the plain name.
+		file, name = stem+"_verify_test.go", name+"Excludes"
+	}
+	name = p.unusedName(name)
+	return fmt.Sprintf(suggestedTest, file, shell.Quote(file+":"+name), p.Types.Name(), name,
+		parts.makes, parts.takes, parts.releases)
+}
+
+// programs returns the names of the named file's tests, and its main.
+func (p *Package) programs() (names []string) {
+	for object := range p.declaredIn(p.Files[0]) {
+		if f, is := object.(*types.Func); is && f.Signature().Recv() == nil && (isTest(f) || f.Name() == "main") {
+			names = append(names, f.Name())
+		}
+	}
+	return names
+}
+
+// noLock points to what there is to check, in the file or beside it.
+func (p *Package) noLock() error {
+	const start = "there is no type with the methods Lock and Unlock"
+	at := p.Files[0].Package
+	if names := p.programs(); names != nil {
+		if len(names) > 1 {
+			return p.errorAt(at, fmt.Sprintf("%s. To check %s as a program, name it: locklab verify %s",
+				start, words.Or(names), shell.Quote(p.Path+":"+names[0])))
+		}
+		return p.errorAt(at, fmt.Sprintf("%s. To check %s as a program, run: locklab verify %s",
+			start, names[0], shell.Quote(p.Path+":"+names[0])))
+	}
+	for _, file := range p.Files[1:] {
+		if found := p.withoutHelpers(p.lockTypes(file)); len(found) > 0 {
+			path := filepath.Join(filepath.Dir(p.Path), p.Positions.File(file.Pos()).Name())
+			return p.errorAt(at, fmt.Sprintf("%s in this file. Its package has %s: locklab verify %s",
+				start, found[0].Name(), shell.Quote(path)))
+		}
+	}
+	functions := map[string]string{}
+	for _, f := range p.functions {
+		if f.Signature().Params().Len() == 0 && isProcedure(f) {
+			functions[strings.ToLower(f.Name())] = f.Name()
+		}
+	}
+	if functions["lock"] != "" && functions["unlock"] != "" {
+		return p.errorAt(at, fmt.Sprintf("%s. Add one that calls your functions:\n\n    type %[2]s struct{}\n"+
+			"    func (l *%[2]s) Lock()   { %[3]s() }\n    func (l *%[2]s) Unlock() { %[4]s() }",
+			start, p.unusedName("MyLock"), functions["lock"], functions["unlock"]))
+	}
+	parts := testParts{"/* make what the goroutines share */", "/* take the lock */", "/* release it */"}
+	return p.errorAt(at, start+". Any other code can be checked through a test. "+p.suggestTest("TestTwoGoroutines", parts))
+}
