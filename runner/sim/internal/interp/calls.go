@@ -1,279 +1,304 @@
 package interp
 
 import (
-	"cmp"
+	"fmt"
 	"go/token"
 	"go/types"
+	"math"
 	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/ssa"
 
-	"github.com/locklab/locklab/runner/sim/internal/mem"
+	"github.com/locklab/locklab/internal/usercode/load"
 )
 
 func (c *compiler) call(call *ssa.CallCommon) value {
-	switch callee := call.Value.(type) {
-	case *ssa.Builtin:
-		return c.builtin(callee.Name(), call.Args)
-	case *ssa.Function:
-		return c.callFunction(callee, c.valuesOf(call.Args), nil)
-	}
 	if call.IsInvoke() {
 		return c.callMethod(call)
+	}
+	switch callee := call.Value.(type) {
+	case *ssa.Builtin:
+		return c.builtin(callee, call.Args)
+	case *ssa.Function:
+		if c.onlyPrints(callee, call.Args) {
+			return c.zero(callee.Signature.Results())
+		}
+		return c.callFunction(callee, c.valuesOf(call.Args), nil)
+	case *ssa.MakeClosure:
+		return c.callFunction(callee.Fn.(*ssa.Function), c.valuesOf(call.Args), c.valuesOf(callee.Bindings))
 	}
 	return c.callClosure(call)
 }
 
 func (c *compiler) callFunction(f *ssa.Function, arguments, captured []value) value {
-	switch within := cmp.Or(f.Origin(), f).Pkg; {
-	case within != nil && within.Pkg.Path() == "sync/atomic" && f.Name() != "init":
-		return c.atomic(f, arguments)
-	case f.Blocks != nil:
-		return c.callStub(f, arguments, captured)
-	case within == c.machine:
-		return c.ofMachine(f.Name(), slices.Concat(arguments...))
-	case f.Name() == "init":
-	case within.Pkg.Path() == "math":
-		return one(c.emit(instruction{opcode: opPower, a: arguments[0][0].register, b: arguments[1][0].register}))
-	case slices.Contains(c.lock.Pauses, f.Name()):
-		c.ask(Pause, 0)
-	default:
-		declared, _ := f.Object().(*types.Func)
-		if refusal, isUnfollowed := c.unfollowed[declared]; isUnfollowed {
-			panic(refusal)
-		}
-		c.refuse(noBody)
-	}
-	return nil
-}
-
-var atomicOps = map[string]mem.Op{
-	"Load":           mem.Load,
-	"Store":          mem.Store,
-	"Swap":           mem.Swap,
-	"CompareAndSwap": mem.CAS,
-	"Add":            mem.Add,
-	"Or":             mem.Or,
-	"And":            mem.And,
-}
-
-func (c *compiler) atomic(f *ssa.Function, arguments []value) value {
-	var op mem.Op
-	for name, named := range atomicOps {
-		if strings.HasPrefix(f.Name(), name) {
-			op = named
-		}
-	}
-	word := f.Signature.Recv()
-	if word == nil {
-		word = f.Signature.Params().At(0)
-	}
-	w, given := c.wordsOf(pointee(word.Type()))[0], [2]register{}
-	for i := range arguments[1:] {
-		given[i] = c.real(arguments[len(arguments)-1-i][0])
-	}
-	old := c.access(Access, op, arguments[0][0], w, given[0], given[1], 0)
-	switch op {
-	case mem.Store:
-		return nil
-	case mem.CAS:
-		return one(c.binary(token.EQL, w.number, old, given[1]))
-	case mem.Add:
-		return one(c.binary(token.ADD, w.number, old, given[0]))
-	}
-	return one(old)
-}
-
-var machineRequests = map[string]Kind{
-	"Await": Await, "Try": Try, "Yield": Yield, "Sleep": Sleep, "Now": Now, "Draw": Draw,
-	"Fork": Fork, "Begin": Begin, "Patience": Patience, "Inside": Inside, "GaveUp": GaveUp,
-}
-
-func (c *compiler) ofMachine(name string, arguments value) value {
-	kind := machineRequests[name]
+	facts := c.factsOf(f)
+	call, isModelled := syncCalls[facts.fullName]
 	switch {
-	case name == "Threads":
-		return one(c.emit(instruction{opcode: opThreads}))
-	case name == "Unbuffered":
-		c.refuseIfReached(otherChannel)
-		return nil
-	case kind == Await || kind == Try:
-		low, high, add := arguments[1].register, arguments[2].register, arguments[3].register
-		return one(c.access(kind, mem.Add, arguments[0], Word{Size: 4}, add, low, high))
+	case f.Synthetic == "package initializer":
+		return nil // each runs once, at the start
+	case isModelled && c.purpose == Timing:
+		return c.callSync(call, f, arguments[0][0])
+	case facts.pkg == "sync/atomic" && isAtomicOperation(f):
+		return c.atomic(f, arguments)
+	case f.Blocks == nil:
+		return c.callBodiless(f, arguments)
+	case facts.isCalled || c.frame.isInside(f):
+		return c.callOutOfLine(f, arguments, captured)
 	}
-	c.forked = c.forked || kind == Fork
-	return one(c.ask(kind, c.real(append(arguments, operand{})[0])))
+	results := c.inline(f, arguments, captured)
+	if facts.pkg == "time" && strings.HasPrefix(facts.name, "Unix") && f.Signature.Recv() != nil {
+		return one(c.expose(results[0].register))
+	}
+	return results
 }
 
-func (c *compiler) refuseIfReached(what string) {
-	c.emit(instruction{opcode: opAsk, request: Request{Kind: Refuse, Text: what}})
+func (c *compiler) expose(r register) register {
+	return c.emit(instruction{opcode: opMove, a: r, exposes: true})
 }
 
-func (c *compiler) builtin(name string, arguments []ssa.Value) value {
-	switch name {
-	case "len", "cap":
-		return c.measure(name, arguments[0])
-	case "min", "max":
-		operator, best := map[string]token.Token{"min": token.LSS, "max": token.GTR}[name], c.word(arguments[0])
-		for _, next := range arguments[1:] {
-			best = c.choose(c.binary(operator, numberOf(next.Type()), c.word(next), best), c.word(next), best)
+// ofStub calls a function of the machine's stub.
+func (c *compiler) ofStub(name string, arguments ...value) value {
+	return c.callFunction(c.machine.Func(name), arguments, nil)
+}
+
+// ofStubMethod calls a method of one of its types, whose first argument is a pointer.
+func (c *compiler) ofStubMethod(t types.Type, name string, arguments ...value) value {
+	return c.callFunction(c.main.Prog.LookupMethod(types.NewPointer(t), c.machine.Pkg, name), arguments, nil)
+}
+
+var printers = []string{
+	"fmt.Print", "fmt.Println", "fmt.Printf", "log.Print", "log.Println", "log.Printf",
+	"(*testing.T).Log", "(*testing.T).Logf", "(*testing.common).Log", "(*testing.common).Logf",
+}
+
+// onlyPrints reports whether a call shows nothing but numbers and strings, to nobody. Formatting those has no
+// effect, so what it alone uses can be left out.
+func (c *compiler) onlyPrints(f *ssa.Function, arguments []ssa.Value) bool {
+	if c.purpose == Running || !slices.Contains(printers, c.factsOf(f).fullName) {
+		return false
+	}
+	if result, is := c.frame.current.(ssa.Value); is && len(*result.Referrers()) > 0 {
+		return false
+	}
+	shown := arguments[len(arguments)-1]
+	list, is := shown.(*ssa.Slice)
+	if !is {
+		return isNil(shown)
+	}
+	array, is := list.X.(*ssa.Alloc)
+	if !is || array.Comment != "varargs" {
+		return false
+	}
+	for _, user := range *array.Referrers() {
+		if element, is := user.(*ssa.IndexAddr); is {
+			made, is := (*element.Referrers())[0].(*ssa.Store).Val.(*ssa.MakeInterface)
+			if !is || !isPlain(made.X.Type()) {
+				return false
+			}
 		}
-		return one(best)
-	case "append":
-		return c.appendSlice(arguments[0], arguments[1])
-	case "copy":
-		return c.copySlice(arguments[0], arguments[1])
-	case "clear":
-		first, length, _, t := c.asSlice(arguments[0])
-		c.repeat(length, func(i register) { c.store(c.element(first, t, i), t, c.zero(t)) })
-	case "ssa:wrapnilchk":
-		return c.valueOf(arguments[0])
-	case "ssa:deferstack":
-		return one(0)
-	case "print", "println":
+	}
+	return true
+}
+
+func isPlain(t types.Type) bool {
+	_, isBasic := types.Unalias(t).(*types.Basic)
+	return isBasic || t.String() == "time.Duration"
+}
+
+// linked has the stub's function for each name in Go's runtime that it stands for.
+var linked = map[string]string{
+	"Semacquire": "semacquire", "SemacquireMutex": "semacquire", "SemacquireRWMutex": "semacquire",
+	"SemacquireRWMutexR": "semacquire", "SemacquireWaitGroup": "semacquire", "semacquire": "semacquire",
+	"Semrelease": "semrelease", "semrelease": "semrelease",
+	"canSpin": "canSpin", "doSpin": "Pause", "procyield": "Pause", "osyield": "Yield", "goyield": "Yield",
+	"nanotime": "nanotime", "nanotime1": "nanotime", "procPin": "procPin", "procUnpin": "procUnpin",
+	"fastrand": "fastrand", "cheaprand": "fastrand", "fastrandn": "fastrandn", "cheaprandn": "fastrandn",
+	"fastrand64": "fastrand64", "rand": "fastrand64", "throw": "throw", "fatal": "throw", "noescape": "noescape",
+}
+
+func (c *compiler) callBodiless(f *ssa.Function, arguments []value) value {
+	facts := c.factsOf(f)
+	if host := hostFunctions[facts.fullName]; host != nil {
+		var words []register
+		for _, o := range slices.Concat(arguments...) {
+			words = append(words, c.real(o))
+		}
+		return one(c.host(host, words...))
+	}
+	if facts.pkg == load.Machine {
+		return c.ofMachine(facts.name, slices.Concat(arguments...))
+	}
+	declared, _ := f.Object().(*types.Func)
+	if declared != nil {
+		declared = declared.Origin()
+	}
+	if stub := c.linkedTo(declared); stub != nil {
+		results := c.callFunction(stub, arguments[:len(stub.Params)], nil)
+		return append(results, c.zero(f.Signature.Results())...)[:len(c.wordsOf(f.Signature.Results()))]
+	}
+	refusal, hasReason := c.checked.Unfollowed[declared]
+	switch {
+	case hasReason:
+		c.refuseAt(refusal)
+	case facts.origin == load.Own && slices.Contains(c.lock.Pauses, f.Name()):
+		c.ask(Pause, 0)
+	case facts.origin >= load.Standard:
+		c.refuseIfReached("a call of "+facts.fullName, insteadOf[foreignCode])
 	default:
-		reasons := map[string]string{"recover": recovering, "close": otherChannel, "delete": aMap, "Add": pointerTricks}
-		c.refuse(cmp.Or(reasons[name], otherConstruct))
+		c.refuseIfReached(fmt.Sprintf("%s, %s,", facts.name, noBody), insteadOf[noBody])
 	}
-	return nil
+	return c.zero(f.Signature.Results())
 }
 
-func (c *compiler) measure(name string, of ssa.Value) value {
-	switch t := of.Type().Underlying().(type) {
-	case *types.Chan:
-		return c.onChannel(map[string]string{"len": "length", "cap": "capacity"}[name], of)
-	case *types.Array:
-		return one(c.constant(uint64(t.Len())))
-	case *types.Basic:
-		return one(c.emit(instruction{opcode: opLength, a: c.word(of)}))
-	case *types.Map:
-		c.refuse(aMap)
+func (c *compiler) linkedTo(f *types.Func) *ssa.Function {
+	pkg, name, _ := strings.Cut(c.checked.Links[f], ".")
+	name = strings.TrimPrefix(strings.TrimPrefix(name, "sync_"), "runtime_")
+	if !slices.Contains([]string{"runtime", "sync", "internal/sync", "sync/atomic"}, pkg) || linked[name] == "" {
+		return nil
 	}
-	_, length, capacity, _ := c.asSlice(of)
-	return one(map[string]register{"len": length, "cap": capacity}[name])
-}
-
-// An interface is the number of a type, and a value of one word or the address of a larger one.
-
-func (c *compiler) typeNumber(t types.Type) register {
-	return c.constant(learn(c, &c.boxed, t, types.Identical))
-}
-
-func (c *compiler) makeInterface(in *ssa.MakeInterface) value {
-	t, held := in.X.Type(), c.valueOf(in.X)
-	if len(held) > 1 {
-		held = value{c.box(in, t, held)}
+	stub := c.machine.Func(linked[name])
+	if stub.Signature.Params().Len() > f.Signature().Params().Len() {
+		return nil
 	}
-	return slices.Concat(one(c.typeNumber(t)), held, one(0))[:2]
-}
-
-func (c *compiler) unbox(v value, t types.Type) value {
-	if n := len(c.wordsOf(t)); n <= 1 {
-		return v[1:][:n]
-	}
-	return c.load(v[1], t)
-}
-
-func (c *compiler) assertType(in *ssa.TypeAssert) value {
-	v, fits := c.valueOf(in.X), register(0)
-	wanted, toInterface := in.AssertedType.Underlying().(*types.Interface)
-	for _, t := range c.boxed {
-		if toInterface && types.Implements(t, wanted) || types.Identical(t, in.AssertedType) {
-			fits = c.binary(token.OR, number{}, fits, c.binary(token.EQL, number{}, v[0].register, c.typeNumber(t)))
-		}
-	}
-	result := c.newValue(in.AssertedType)
-	c.assign(result, c.zero(in.AssertedType))
-	c.when(fits, func() {
-		if !toInterface {
-			v = c.unbox(v, in.AssertedType)
-		}
-		c.assign(result, v)
-	})
-	if in.CommaOk {
-		return append(result, operand{register: fits})
-	}
-	c.when(c.not(fits), func() { c.ask(Panic, c.constant(c.intern("a type assertion fails"))) })
-	return result
+	return stub
 }
 
 func (c *compiler) callMethod(call *ssa.CallCommon) value {
-	receiver, arguments := c.valueOf(call.Value), c.valuesOf(call.Args)
-	var options []option
-	for _, t := range c.boxed {
-		if types.Implements(t, call.Value.Type().Underlying().(*types.Interface)) {
-			method := c.main.Prog.LookupMethod(t, call.Method.Pkg(), call.Method.Name())
-			options = append(options, option{c.typeNumber(t), method, func() value {
-				return c.callFunction(method, append([]value{c.unbox(receiver, t)}, arguments...), nil)
+	wanted, method := call.Value.Type().Underlying().(*types.Interface), call.Method
+	var targets []target
+	for i, t := range c.boxed {
+		if c.implements(t, wanted) {
+			f := c.main.Prog.LookupMethod(t, method.Pkg(), method.Name())
+			targets = append(targets, target{uint64(i + 1), func(receiver value, arguments []value) value {
+				return c.callFunction(f, append([]value{c.unbox(receiver, t)}, arguments...), nil)
 			}})
 		}
 	}
-	return c.dispatch(call, receiver[0].register, options)
+	name := fmt.Sprintf("%p.%s", wanted, method.Id())
+	return c.dispatch(call, name, func(receiver value) register { return receiver[0].register }, targets)
 }
 
-// A function value is the address of its number, followed by what it has captured.
+// A function value is its number. If it has captured something, it is instead the address of that number,
+// which those values follow.
 
 func closureType(f *ssa.Function) *types.Struct {
 	fields := []*types.Var{types.NewField(token.NoPos, nil, "Func", types.Typ[types.Int], false)}
 	for i, captured := range f.FreeVars {
-		name := strings.Repeat("_", i) + "Captured"
-		fields = append(fields, types.NewField(token.NoPos, nil, name, captured.Type(), false))
+		fields = append(fields, types.NewField(token.NoPos, nil, fmt.Sprint("Captured", i), captured.Type(), false))
 	}
 	return types.NewStruct(fields, nil)
 }
 
 func (c *compiler) closure(maker ssa.Value, f *ssa.Function, captured []value) value {
-	id := c.constant(learn(c, &c.funcs, f, equal))
-	return value{c.box(maker, closureType(f), slices.Concat(append([]value{one(id)}, captured...)...))}
+	if len(f.FreeVars) == 0 {
+		return one(c.constant(c.funcs.numberOf(c, f)))
+	}
+	if made, is := maker.(*ssa.MakeClosure); is && isOnlyCalled(made) {
+		return one(0)
+	}
+	id := one(c.constant(c.funcs.numberOf(c, f)))
+	return value{c.box(maker, closureType(f), slices.Concat(append([]value{id}, captured...)...))}
+}
+
+// isOnlyCalled reports whether every use of a closure calls its function directly.
+func isOnlyCalled(made *ssa.MakeClosure) bool {
+	return !slices.ContainsFunc(*made.Referrers(), func(user ssa.Instruction) bool {
+		call, is := user.(ssa.CallInstruction)
+		return !is || call.Common().Value != made || slices.Contains(call.Common().Args, ssa.Value(made))
+	})
 }
 
 func (c *compiler) callClosure(call *ssa.CallCommon) value {
-	address, arguments := c.valueOf(call.Value)[0], c.valuesOf(call.Args)
-	address.selector = "Func"
-	var options []option
-	for i, f := range c.funcs {
+	var targets []target
+	for i, f := range c.funcs.all {
 		if types.Identical(f.Signature, call.Signature()) {
-			options = append(options, option{c.constant(uint64(i + 1)), f, func() value {
-				var captured []value
-				rest := c.load(address, closureType(f))[1:]
-				for _, variable := range f.FreeVars {
-					n := len(c.wordsOf(variable.Type()))
-					captured, rest = append(captured, rest[:n]), rest[n:]
-				}
-				return c.callFunction(f, arguments, captured)
+			targets = append(targets, target{uint64(i + 1), func(closure value, arguments []value) value {
+				return c.callFunction(f, arguments, c.capturedBy(f, closure[0]))
 			}})
 		}
 	}
-	return c.dispatch(call, c.load(address, types.Typ[types.Int])[0].register, options)
+	return c.dispatch(call, fmt.Sprintf("%p", c.canonical(call.Signature())), c.functionNumber, targets)
 }
 
-// option is one function that a call may go to.
-type option struct {
-	number   register
-	function *ssa.Function
-	call     func() value
-}
-
-func (c *compiler) dispatch(call *ssa.CallCommon, chosen register, options []option) value {
-	if i := slices.IndexFunc(options, func(o option) bool { return o.number == chosen }); i >= 0 {
-		return options[i].call()
+// canonical returns the same value for identical types.
+func (c *compiler) canonical(t types.Type) types.Type {
+	known, is := c.signatures.At(t).(types.Type)
+	if !is {
+		known = t
+		c.signatures.Set(t, t)
 	}
-	results := c.newValue(call.Signature().Results())
-	var ends []func()
-	for _, o := range options {
-		c.when(c.binary(token.EQL, number{}, chosen, o.number), func() {
-			if c.frame.isInside(o.function) {
-				c.refuseIfReached(recursion)
-				return
+	return known
+}
+
+func (c *compiler) functionNumber(closure value) register {
+	address := closure[0]
+	address.selector = "Func"
+	if address.local != nil {
+		return c.loadUnchanging(address, types.Typ[types.Int])[0].register
+	}
+	if c.isConstant(address.register) {
+		return address.register
+	}
+	id := c.move(0, address.register)
+	c.when(c.binary(token.GTR, number{}, id, c.constant(math.MaxUint32)), func() {
+		c.move(id, c.loadUnchanging(address, types.Typ[types.Int])[0].register)
+	})
+	return id
+}
+
+func (c *compiler) capturedBy(f *ssa.Function, closure operand) (captured []value) {
+	if len(f.FreeVars) == 0 {
+		return nil
+	}
+	rest := c.loadUnchanging(closure, closureType(f))[1:]
+	for _, variable := range f.FreeVars {
+		n := len(c.wordsOf(variable.Type()))
+		captured, rest = append(captured, rest[:n]), rest[n:]
+	}
+	return captured
+}
+
+// target is one function that a call may go to.
+type target struct {
+	number uint64
+	call   func(callee value, arguments []value) value
+}
+
+// dispatch makes a call through an interface or a function value. If it can go many ways, all such calls share
+// one routine.
+func (c *compiler) dispatch(call *ssa.CallCommon, name string, numberOf func(value) register, targets []target) value {
+	const mostInlined, deepest = 2, 2
+	callee, arguments, results := c.valueOf(call.Value), c.valuesOf(call.Args), call.Signature().Results()
+	choose := func(callee value, arguments []value) value {
+		chosen, returned := numberOf(callee), c.newValue(results)
+		var ends []func()
+		for _, t := range targets {
+			if c.isConstant(chosen) && c.registers[chosen] == t.number {
+				return t.call(callee, arguments)
 			}
-			c.assign(results, o.call())
-			ends = append(ends, c.jump())
-		})
+			c.when(c.binary(token.EQL, number{}, chosen, c.constant(t.number)), func() {
+				c.frame.guesses++
+				c.assign(returned, t.call(callee, arguments))
+				c.frame.guesses--
+				ends = append(ends, c.jump())
+			})
+		}
+		c.emit(instruction{opcode: opNotNil})
+		c.refuseIfReached(pointerTricks, insteadOf[pointerTricks])
+		for _, land := range ends {
+			land()
+		}
+		return returned
 	}
-	c.ask(Panic, c.constant(c.intern("nil pointer dereference")))
-	for _, land := range ends {
-		land()
+	isKnown := callee[0].local != nil || callee[0].offset == 0 && c.isConstant(callee[0].register)
+	if isKnown || len(targets) <= mostInlined && c.frame.guesses < deepest {
+		return choose(callee, arguments)
 	}
-	return results
+	all := append([]value{callee}, arguments...)
+	words, key := slices.Concat(all...), routineKey{role: roleDispatch, name: name}
+	return c.callRoutine(c.routineFor(key, len(words), len(c.wordsOf(results)), func(given value) value {
+		parts := given.splitLike(all)
+		return choose(parts[0], parts[1:])
+	}), words)
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"golang.org/x/tools/go/ssa"
+
+	"github.com/locklab/locklab/internal/usercode/load"
 )
 
 func (c *compiler) valueOf(v ssa.Value) value {
@@ -14,12 +16,28 @@ func (c *compiler) valueOf(v ssa.Value) value {
 	case *ssa.Const:
 		return c.literal(v)
 	case *ssa.Global:
-		learn(c, &c.globals, v, equal)
-		return value{c.variables[v]}
+		return value{c.addressOf(v)}
 	case *ssa.Function:
 		return c.closure(v, v, nil)
 	}
-	return c.frame.values[v]
+	known, isKnown := c.frame.values[v]
+	if !isKnown { // it is computed after a refusal
+		return c.zero(v.Type())
+	}
+	return known
+}
+
+func (c *compiler) addressOf(v *ssa.Global) operand {
+	if c.origins[v.Pkg.Pkg] == load.Opaque {
+		c.refuseIfReached("the variable "+v.String(), insteadOf[foreignCode])
+		return operand{}
+	}
+	c.globals.numberOf(c, v)
+	address := c.variables[v]
+	if address.local != nil && !c.frame.isMain {
+		return operand{register: c.real(address)}
+	}
+	return address
 }
 
 func (c *compiler) valuesOf(all []ssa.Value) (values []value) {
@@ -29,7 +47,7 @@ func (c *compiler) valuesOf(all []ssa.Value) (values []value) {
 	return values
 }
 
-// word returns the register of a value that is one word.
+// word returns the register of a value's first word.
 func (c *compiler) word(v ssa.Value) register { return c.real(c.valueOf(v)[0]) }
 
 func (c *compiler) literal(v *ssa.Const) value {
@@ -37,9 +55,12 @@ func (c *compiler) literal(v *ssa.Const) value {
 	case v.Value == nil:
 		return c.zero(v.Type())
 	case v.Value.Kind() == constant.String:
-		return one(c.constant(c.intern(constant.StringVal(v.Value))))
+		return one(c.text(constant.StringVal(v.Value)))
 	case v.Value.Kind() == constant.Bool:
 		return one(c.constant(bit(constant.BoolVal(v.Value))))
+	case isComplex(v.Type()):
+		z, half := v.Complex128(), halfOf(v.Type())
+		return append(one(c.constant(half.fromFloat(real(z)))), one(c.constant(half.fromFloat(imag(z))))...)
 	case n.float:
 		return one(c.constant(n.fromFloat(v.Float64())))
 	case n.signed:
@@ -51,31 +72,36 @@ func (c *compiler) literal(v *ssa.Const) value {
 func (c *compiler) statement(in ssa.Instruction) {
 	switch in := in.(type) {
 	case *ssa.Store:
-		c.store(c.valueOf(in.Addr)[0], pointee(in.Addr.Type()), c.valueOf(in.Val))
-	case *ssa.Send:
-		c.onChannel("send", in.Chan)
-	case *ssa.Panic:
-		made, _ := in.X.(*ssa.MakeInterface)
-		if made != nil && isString(made.X.Type()) {
-			c.ask(Panic, c.word(made.X))
-		} else {
-			c.ask(Panic, c.constant(c.intern("with a value that is no string")))
+		if field, is := in.Addr.(*ssa.FieldAddr); !is || fieldOf(field).Name() != "_" {
+			c.store(c.notNil(in.Addr), pointee(in.Addr.Type()), c.valueOf(in.Val))
 		}
+	case *ssa.MapUpdate:
+		c.onMap(in.Map, "assign", c.valueOf(in.Key), c.valueOf(in.Value))
+	case *ssa.Send:
+		c.onChannel(in.Chan, "send", c.sent(in.X))
+	case *ssa.Panic:
+		c.panicWith(c.valueOf(in.X))
 	case *ssa.Go:
-		c.refuse(goStatement)
+		c.spawn(in)
+	case *ssa.Defer:
+		c.postpone(in)
+	case *ssa.RunDefers:
+		c.runDefers(in.Block())
 	default:
-		c.refuse(aMap)
+		c.refuse(otherConstruct)
 	}
 }
 
-func isString(t types.Type) bool { return types.Identical(t.Underlying(), types.Typ[types.String]) }
+func fieldOf(in *ssa.FieldAddr) *types.Var {
+	return pointee(in.X.Type()).Underlying().(*types.Struct).Field(in.Field)
+}
 
 func (c *compiler) evaluate(in ssa.Value) value {
 	switch in := in.(type) {
 	case *ssa.Alloc:
 		return value{c.variable(in)}
 	case *ssa.BinOp:
-		return one(c.operate(in))
+		return c.operate(in)
 	case *ssa.UnOp:
 		return c.unary(in)
 	case *ssa.Call:
@@ -90,11 +116,11 @@ func (c *compiler) evaluate(in ssa.Value) value {
 		parts := slices.Collect(in.Tuple.Type().(*types.Tuple).Variables())
 		return c.valueOf(in.Tuple)[len(c.wordsOf(types.NewTuple(parts[:in.Index]...))):][:len(c.wordsOf(in.Type()))]
 	case *ssa.Field:
-		return c.part(in.X, offsetsOf(in.X.Type().Underlying().(*types.Struct))[in.Field], in.Type())
+		return c.fieldOfValue(c.valueOf(in.X), in.X.Type().Underlying().(*types.Struct), in.Field)
 	case *ssa.FieldAddr:
-		address, t := c.valueOf(in.X)[0], pointee(in.X.Type()).Underlying().(*types.Struct)
-		address.offset += offsetsOf(t)[in.Field]
-		address.selector = t.Field(in.Field).Name()
+		address := c.notNil(in.X)
+		address.offset += offsetsOf(pointee(in.X.Type()).Underlying().(*types.Struct))[in.Field]
+		address.selector = fieldOf(in).Name()
 		return value{address}
 	case *ssa.Index:
 		return c.index(in)
@@ -103,78 +129,158 @@ func (c *compiler) evaluate(in ssa.Value) value {
 		return value{c.element(first, t, c.below(c.word(in.Index), length, outOfRange))}
 	case *ssa.Slice:
 		return c.reslice(in)
-	case *ssa.MakeSlice:
-		capacity := c.below(c.word(in.Cap), c.constant(1<<40), "make: the size %d is not from 0 to %d")
-		first := c.allocate(c.shapeOf(in.Type().Underlying().(*types.Slice).Elem(), "", true), capacity)
-		return value{{register: first}, {register: c.word(in.Len)}, {register: capacity}}
-	case *ssa.MakeInterface:
-		return c.makeInterface(in)
+	case *ssa.SliceToArrayPointer:
+		slice, length := c.valueOf(in.X), pointee(in.Type()).Underlying().(*types.Array).Len()
+		c.below(c.constant(uint64(length)), c.successor(slice[1].register),
+			"cannot convert slice with length %[3]d to array or pointer to array with length %[1]d")
+		return one(c.real(slice[0]))
 	case *ssa.TypeAssert:
 		return c.assertType(in)
+	case *ssa.Select:
+		return c.selectCase(in)
+	case *ssa.Lookup:
+		return c.onMap(in.X, "lookup", c.valueOf(in.Index))[:len(c.wordsOf(in.Type()))]
+	case *ssa.Range:
+		return c.beginRange(in)
+	case *ssa.Next:
+		return c.nextInRange(in)
+	}
+	return c.make(in)
+}
+
+func (c *compiler) make(in ssa.Value) value {
+	switch in := in.(type) {
+	case *ssa.MakeSlice:
+		return c.makeSlice(in)
+	case *ssa.MakeInterface:
+		return c.makeInterface(in, in.X.Type(), c.valueOf(in.X))
 	case *ssa.MakeClosure:
 		return c.closure(in, in.Fn.(*ssa.Function), c.valuesOf(in.Bindings))
 	case *ssa.MakeChan:
-		if c.word(in.Size) == 0 {
-			c.refuse(otherChannel)
-		}
-		return c.onChannel("makeChannel", in.Size)
-	case *ssa.Select:
-		return c.selectOne(in)
-	case *ssa.MakeMap, *ssa.Lookup:
-		c.refuse(aMap)
+		return c.makeChannel(in)
+	case *ssa.MakeMap:
+		return one(c.allocate(c.shapeOf(c.mapType(in.Type()), "", false), c.constant(1)))
 	}
 	c.refuse(otherConstruct)
 	return nil
 }
 
 func (c *compiler) binary(operator token.Token, n number, a, b register) register {
-	if c.isConstant(a) && c.isConstant(b) && operator != token.QUO && operator != token.REM {
+	divides := operator == token.QUO || operator == token.REM
+	if c.isConstant(a) && c.isConstant(b) && (!divides || b != 0) {
 		return c.constant(n.binary(operator, c.registers[a], c.registers[b]))
 	}
 	return c.emit(instruction{opcode: opBinary, operator: operator, number: n, a: a, b: b})
 }
 
+func (c *compiler) successor(r register) register {
+	return c.binary(token.ADD, signed64, r, c.constant(1))
+}
+
 func (c *compiler) choose(condition, yes, no register) register {
+	if c.isConstant(condition) && c.isConstant(yes) && c.isConstant(no) {
+		return [...]register{no, yes}[c.registers[condition]]
+	}
 	return c.emit(instruction{opcode: opChoose, a: condition, b: yes, c: no})
 }
 
 func (c *compiler) not(r register) register { return c.binary(token.XOR, number{}, r, c.constant(1)) }
 
-func (c *compiler) operate(in *ssa.BinOp) register {
+func (c *compiler) operate(in *ssa.BinOp) value {
+	t := in.X.Type()
 	switch {
 	case in.Op == token.EQL:
-		return c.same(in.X, in.Y)
+		return one(c.same(in.X, in.Y))
 	case in.Op == token.NEQ:
-		return c.not(c.same(in.X, in.Y))
-	case isString(in.X.Type()) && in.Op == token.ADD:
-		return c.emit(instruction{opcode: opConcatenate, a: c.word(in.X), b: c.word(in.Y)})
-	case isString(in.X.Type()):
-		c.refuse(otherConstruct)
+		return one(c.not(c.same(in.X, in.Y)))
+	case isComparison(in.Op):
+		return one(c.order(in.Op, t, c.word(in.X), c.word(in.Y)))
+	case isString(t):
+		return one(c.host(textJoin, c.word(in.X), c.word(in.Y)))
+	case isComplex(t):
+		return c.operateOnComplex(in.Op, halfOf(t), c.valueOf(in.X), c.valueOf(in.Y))
 	}
 	second := c.word(in.Y)
 	if (in.Op == token.SHL || in.Op == token.SHR) && numberOf(in.Y.Type()).signed {
-		second = c.below(second, c.constant(1<<63), "negative shift amount %[1]d")
+		second = c.below(second, c.constant(1<<63), "negative shift amount")
 	}
-	return c.binary(in.Op, numberOf(in.X.Type()), c.word(in.X), second)
+	return one(c.binary(in.Op, numberOf(t), c.word(in.X), second))
+}
+
+func (c *compiler) order(operator token.Token, t types.Type, a, b register) register {
+	if isString(t) {
+		return c.binary(operator, signed64, c.host(textCompare, a, b), 0)
+	}
+	return c.binary(operator, numberOf(t), a, b)
+}
+
+func (c *compiler) operateOnComplex(operator token.Token, half number, a, b value) (result value) {
+	var wide []register
+	for _, part := range slices.Concat(a, b) {
+		wide = append(wide, c.convertNumber(part.register, half, float64Number))
+	}
+	for i := range 2 {
+		var part register
+		switch operator {
+		case token.MUL:
+			part = c.host(complexProduct[i], wide...)
+		case token.QUO:
+			part = c.host(complexRatio[i], wide...)
+		default:
+			part = c.binary(operator, float64Number, wide[i], wide[2+i])
+		}
+		result = append(result, operand{register: c.convertNumber(part, float64Number, half)})
+	}
+	return result
 }
 
 func (c *compiler) same(x, y ssa.Value) register {
-	a, b, words := c.valueOf(x), c.valueOf(y), c.wordsOf(x.Type())
-	if slices.ContainsFunc([]ssa.Value{x, y}, isNil) {
-		words = words[:1]
-	} else if wanted, is := x.Type().Underlying().(*types.Interface); is {
-		isWide := func(t types.Type) bool { return types.Implements(t, wanted) && len(c.wordsOf(t)) > 1 }
-		if slices.ContainsFunc(c.boxed, isWide) {
-			c.refuse(otherConstruct)
+	if isNil(x) {
+		x, y = y, x
+	}
+	a := c.valueOf(x)
+	switch {
+	case !isNil(y):
+		return c.equal(a, c.valueOf(y), x.Type())
+	case a[0].local != nil:
+		return 0
+	}
+	return c.binary(token.EQL, number{}, c.real(a[0]), 0)
+}
+
+// equal compares part by part, and stops at the first difference, since a later part may panic.
+func (c *compiler) equal(a, b value, t types.Type) register {
+	var parts []func() register
+	switch under := t.Underlying().(type) {
+	case *types.Interface:
+		return c.equalInterfaces(a, b, under)
+	case *types.Struct:
+		for i := range under.NumFields() {
+			if c.isLaidOut(under.Field(i)) {
+				parts = append(parts, func() register {
+					return c.equal(c.fieldOfValue(a, under, i), c.fieldOfValue(b, under, i), under.Field(i).Type())
+				})
+			}
+		}
+	case *types.Array:
+		n := len(c.wordsOf(under.Elem()))
+		for i := 0; i < len(a); i += n {
+			parts = append(parts, func() register { return c.equal(a[i:i+n], b[i:i+n], under.Elem()) })
+		}
+	default:
+		for i, w := range c.wordsOf(t) {
+			parts = append(parts, func() register { return c.binary(token.EQL, w.number, c.real(a[i]), c.real(b[i])) })
 		}
 	}
-	all := c.constant(1)
-	for i, w := range words {
-		equal := c.binary(token.EQL, w.number, c.real(a[i]), c.real(b[i]))
-		if i > 0 {
-			equal = c.binary(token.AND, number{}, all, equal)
-		}
-		all = equal
+	switch len(parts) {
+	case 0:
+		return c.constant(1)
+	case 1:
+		return parts[0]()
+	}
+	all := c.move(0, parts[0]())
+	for _, part := range parts[1:] {
+		c.when(all, func() { c.move(all, part()) })
 	}
 	return all
 }
@@ -185,93 +291,123 @@ func isNil(v ssa.Value) bool {
 }
 
 func (c *compiler) unary(in *ssa.UnOp) value {
-	n := numberOf(in.Type())
 	switch in.Op {
 	case token.MUL:
-		return c.load(c.valueOf(in.X)[0], in.Type())
+		return c.load(c.notNil(in.X), in.Type())
 	case token.NOT:
 		return one(c.not(c.word(in.X)))
 	case token.SUB:
-		return one(c.binary(token.SUB, n, 0, c.word(in.X)))
+		var negated value
+		for i, w := range c.wordsOf(in.Type()) {
+			negated = append(negated, operand{register: c.negate(w.number, c.valueOf(in.X)[i].register)})
+		}
+		return negated
 	case token.XOR:
-		return one(c.binary(token.XOR, n, c.word(in.X), c.constant(^uint64(0))))
+		return one(c.binary(token.XOR, numberOf(in.Type()), c.word(in.X), c.constant(^uint64(0))))
 	}
-	if in.CommaOk || len(*in.Referrers()) > 0 && len(c.wordsOf(in.Type())) > 0 {
-		c.refuse(otherChannel)
+	return c.receive(in)
+}
+
+func (c *compiler) negate(n number, r register) register {
+	if n.float {
+		return c.binary(token.XOR, number{}, r, c.constant(1<<(63-n.spare)))
 	}
-	c.onChannel("receive", in.X)
-	return c.zero(in.Type())
+	return c.binary(token.SUB, n, 0, r)
+}
+
+func (c *compiler) convertNumber(r register, from, to number) register {
+	switch {
+	case from == to:
+		return r
+	case c.isConstant(r):
+		return c.constant(to.convert(c.registers[r], from))
+	}
+	return c.emit(instruction{opcode: opConvert, a: r, from: from, number: to})
 }
 
 func (c *compiler) convert(in *ssa.Convert) value {
-	from, to := c.wordsOf(in.X.Type()), c.wordsOf(in.Type())
+	from, to, v := in.X.Type(), in.Type(), c.valueOf(in.X)
 	switch {
-	case len(from) != 1 || len(to) != 1 || isString(in.Type()):
-		c.refuse(otherConstruct)
-	case c.reinterprets(in):
-		c.refuse(pointerTricks)
-	case from[0].Kind == Pointer && to[0].Kind == Pointer:
+	case isString(from) && isString(to):
+		return v
+	case isString(from):
+		return c.ofStub([...]string{"runesOf", "bytesOf"}[bit(holdsBytes(to))], v)
+	case isString(to) && len(v) == 1:
+		return one(c.host(textOfRune, v[0].register))
+	case isString(to):
+		return c.ofStub([...]string{"stringOfRunes", "stringOfBytes"}[bit(holdsBytes(from))], v)
+	case isAddress(from) || isAddress(to):
+		if c.frame.facts.origin <= load.Dependency && c.frame.function != c.main.Func("locklabMain") {
+			c.casts.note(from, to)
+		}
+		if !isAddress(to) {
+			return one(c.emit(instruction{opcode: opConvert, a: c.word(in.X), exposes: true}))
+		}
 		return one(c.word(in.X))
-	case from[0].Kind == Pointer || to[0].Kind == Pointer:
-		c.refuse(pointerTricks)
 	}
-	return one(c.emit(instruction{opcode: opConvert, a: c.word(in.X), from: from[0].number, number: to[0].number}))
+	var converted value
+	for i, w := range c.wordsOf(to) {
+		part := c.convertNumber(v[i].register, c.wordsOf(from)[i].number, w.number)
+		converted = append(converted, operand{register: part})
+	}
+	return converted
 }
 
-// reinterprets reports whether a conversion plainly reads a word at another size.
-func (c *compiler) reinterprets(in *ssa.Convert) bool {
-	inner, _ := in.X.(*ssa.Convert)
-	if inner == nil {
-		return false
-	}
-	var sizes []uint8
-	for _, t := range []types.Type{inner.X.Type(), in.Type()} {
-		if pointer, is := t.Underlying().(*types.Pointer); is && len(c.wordsOf(pointer.Elem())) > 0 {
-			sizes = append(sizes, c.wordsOf(pointer.Elem())[0].Size)
+func holdsBytes(slice types.Type) bool { return sizeOf(slice.Underlying().(*types.Slice).Elem()) == 1 }
+
+// casts is what a program does with unsafe.Pointer.
+type casts struct {
+	types       []types.Type // that are converted to it, or from it
+	isArbitrary bool
+}
+
+func (all *casts) note(from, to types.Type) {
+	for _, t := range []types.Type{from, to} {
+		pointer, is := t.Underlying().(*types.Pointer)
+		if is && !slices.ContainsFunc(all.types, func(known types.Type) bool { return types.Identical(known, pointer) }) {
+			all.types = append(all.types, pointer)
 		}
 	}
-	return len(sizes) == 2 && sizes[0] != sizes[1]
+	all.isArbitrary = all.isArbitrary || !isAddress(from)
 }
 
-// part returns what lies at an offset in a struct or an array.
-func (c *compiler) part(whole ssa.Value, offset int64, t types.Type) value {
-	first := slices.IndexFunc(c.wordsOf(whole.Type()), func(w Word) bool { return int64(w.Offset) >= offset })
-	return c.valueOf(whole)[max(first, 0):][:len(c.wordsOf(t))]
+// mayReinterpret reports whether a word may be reached under a name that is not its own.
+func (all *casts) mayReinterpret() bool { return all.isArbitrary || len(all.types) > 1 }
+
+// fieldOfValue returns a field of a struct that is in registers.
+func (c *compiler) fieldOfValue(whole value, t *types.Struct, index int) value {
+	if !c.isLaidOut(t.Field(index)) {
+		return c.zero(t.Field(index).Type())
+	}
+	for i := range index {
+		if c.isLaidOut(t.Field(i)) {
+			whole = whole[len(c.wordsOf(t.Field(i).Type())):]
+		}
+	}
+	n := len(c.wordsOf(t.Field(index).Type()))
+	return whole[:n:n]
 }
 
 func (c *compiler) index(in *ssa.Index) value {
 	array, is := in.X.Type().Underlying().(*types.Array)
 	if !is {
-		c.refuse(otherConstruct)
+		text := c.word(in.X)
+		return one(c.host(textByte, text, c.below(c.word(in.Index), c.lengthOfText(text), outOfRange)))
 	}
-	index, chosen := c.below(c.word(in.Index), c.constant(uint64(array.Len())), outOfRange), c.zero(in.Type())
-	for i := range array.Len() {
-		matches := c.binary(token.EQL, number{}, index, c.constant(uint64(i)))
-		for j, o := range c.part(in.X, i*sizeOf(in.Type()), in.Type()) {
+	return c.elementOfValue(c.valueOf(in.X), array, c.below(c.word(in.Index), c.constant(uint64(array.Len())), outOfRange))
+}
+
+func (c *compiler) elementOfValue(whole value, array *types.Array, index register) value {
+	chosen := c.zero(array.Elem())
+	n := len(chosen)
+	if c.isConstant(index) {
+		return whole[int(c.registers[index])*n:][:n:n]
+	}
+	for i := 0; i < len(whole); i += n {
+		matches := c.binary(token.EQL, number{}, index, c.constant(uint64(i/n)))
+		for j, o := range whole[i : i+n] {
 			chosen[j].register = c.choose(matches, c.real(o), chosen[j].register)
 		}
 	}
 	return chosen
-}
-
-func (c *compiler) onChannel(stub string, argument ssa.Value) value {
-	return c.callStub(c.machine.Func(stub), []value{c.valueOf(argument)}, nil)
-}
-
-func (c *compiler) selectOne(in *ssa.Select) value {
-	usesValue := slices.ContainsFunc(*in.Referrers(), func(user ssa.Instruction) bool {
-		part, is := user.(*ssa.Extract)
-		return is && part.Index > 0 && len(c.wordsOf(part.Type())) > 0 && len(*part.Referrers()) > 0
-	})
-	if in.Blocking || len(in.States) != 1 || usesValue {
-		c.refuse(otherChannel)
-	}
-	stub := "tryReceive"
-	if in.States[0].Dir == types.SendOnly {
-		stub = "trySend"
-	}
-	c.frame.at, c.frame.site = in.States[0].Pos, nil
-	result := c.zero(in.Type())
-	result[0].register = c.binary(token.SUB, signed64, c.onChannel(stub, in.States[0].Chan)[0].register, c.constant(1))
-	return result
 }

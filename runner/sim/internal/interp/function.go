@@ -1,55 +1,65 @@
 package interp
 
 import (
-	"fmt"
 	"go/token"
 	"slices"
 
 	"golang.org/x/tools/go/ssa"
+
+	"github.com/locklab/locklab/internal/usercode/load"
 )
 
-// frame is one call that is being inlined.
+// frame is one call that is being inlined, or the start of a routine.
 type frame struct {
 	caller   *frame
-	function *ssa.Function
-	path     string // tells it from all other calls, and is the same in every pass
+	function *ssa.Function // nil at the start of a routine
+	facts    *facts
+	path     *path
 	at       token.Pos
 	site     *Site // for at, once it is needed
 	current  ssa.Instruction
+	isMain   bool // it is inlined in the code that every thread starts with
+	// isDirect says that only wrappers lie between the start of the routine and this code.
+	isDirect bool
+	guesses  int // the dynamic calls that it is inlined in
 
-	blocks   []*ssa.BasicBlock // in an order in which only loops go backward
 	values   map[ssa.Value]value
+	checked  map[ssa.Value][]*ssa.BasicBlock // where each pointer has been found not to be nil
 	starts   map[*ssa.BasicBlock]int
 	arrivals map[*ssa.BasicBlock][]func() // the jumps to land there; for nil, the returns
 	results  value
-	defers   []deferred
-	reached  map[*ssa.Defer]register // whether each has run
-}
-
-type deferred struct {
-	*ssa.Defer
-	call func()
+	deferring
 }
 
 func (f *frame) isInside(function *ssa.Function) bool {
-	return f != nil && f.path != "" && (f.function == function || f.caller.isInside(function))
+	return f != nil && (f.function == function || f.caller.isInside(function))
+}
+
+func (f *frame) moveTo(at token.Pos) {
+	if at.IsValid() {
+		f.at, f.site = at, nil
+	}
 }
 
 // inline compiles a function in place, and returns its results.
 func (c *compiler) inline(function *ssa.Function, arguments, captured []value) value {
-	if c.frame.isInside(function) {
-		c.refuse(recursion)
-	}
+	caller, facts := c.frame, c.factsOf(function)
 	f := &frame{
-		caller:   c.frame,
+		caller:   caller,
 		function: function,
-		path:     fmt.Sprintf("%s/%p%p", c.frame.path, c.frame.current, function),
+		facts:    facts,
+		path:     c.pathTo(caller.path, caller.current, function),
 		at:       function.Pos(),
-		blocks:   inFlowOrder(function.Blocks[0]),
+		isMain:   caller.isMain,
+		isDirect: caller.isDirect && facts.isWrapper,
+		guesses:  caller.guesses,
 		values:   map[ssa.Value]value{},
+		checked:  map[ssa.Value][]*ssa.BasicBlock{},
 		starts:   map[*ssa.BasicBlock]int{},
 		arrivals: map[*ssa.BasicBlock][]func(){},
-		reached:  map[*ssa.Defer]register{},
+	}
+	if facts.isWrapper {
+		f.at = token.NoPos // which would be that of the method
 	}
 	c.frame = f
 	for i, parameter := range function.Params {
@@ -58,46 +68,33 @@ func (c *compiler) inline(function *ssa.Function, arguments, captured []value) v
 	for i, variable := range function.FreeVars {
 		f.values[variable] = captured[i]
 	}
+	c.beginDeferring()
 	returns := 0
-	for _, b := range f.blocks {
+	for _, b := range facts.blocks {
 		for _, in := range b.Instrs {
 			switch in := in.(type) {
 			case *ssa.Phi:
 				f.values[in] = c.newValue(in.Type())
-			case *ssa.Defer:
-				f.reached[in] = c.move(0, 0)
 			case *ssa.Return:
 				returns++
 			}
 		}
 	}
-	if returns != 1 {
+	if returns != 1 || f.isGuarded {
 		f.results = c.newValue(function.Signature.Results())
 	}
-	for _, b := range f.blocks {
-		c.block(b)
-	}
-	f.land(nil)
-	c.frame = f.caller
-	return f.results
-}
-
-// inFlowOrder returns the blocks in reverse postorder.
-func inFlowOrder(entry *ssa.BasicBlock) (order []*ssa.BasicBlock) {
-	seen := map[*ssa.BasicBlock]bool{}
-	var visit func(*ssa.BasicBlock)
-	visit = func(b *ssa.BasicBlock) {
-		if !seen[b] {
-			seen[b] = true
-			for _, next := range slices.Backward(b.Succs) {
-				visit(next)
-			}
-			order = append(order, b)
+	for i, b := range facts.blocks {
+		if i == 0 || f.arrivals[b] != nil || !facts.isReducible {
+			c.block(b)
 		}
 	}
-	visit(entry)
-	slices.Reverse(order)
-	return order
+	c.endDeferring()
+	f.land(nil)
+	c.frame = caller
+	if f.results == nil {
+		return c.zero(function.Signature.Results())
+	}
+	return f.results
 }
 
 func (f *frame) land(b *ssa.BasicBlock) {
@@ -112,30 +109,60 @@ func (c *compiler) block(b *ssa.BasicBlock) {
 	f.land(b)
 	for _, in := range b.Instrs {
 		f.current = in
-		if _, isPhi := in.(*ssa.Phi); in.Pos().IsValid() && !isPhi {
-			f.at, f.site = in.Pos(), nil
+		if _, isPhi := in.(*ssa.Phi); !isPhi {
+			f.moveTo(in.Pos())
 		}
 		switch in := in.(type) {
 		case *ssa.Phi, *ssa.DebugRef:
 		case *ssa.Jump:
 			c.edge(b, b.Succs[0])
 		case *ssa.If:
-			c.when(c.word(in.Cond), func() {
-				c.code[len(c.code)-1].written = c.site().Call == ""
-				c.edge(b, b.Succs[0])
-			})
-			c.edge(b, b.Succs[1])
+			c.branch(b, c.word(in.Cond))
 		case *ssa.Return:
 			c.leave(slices.Concat(c.valuesOf(in.Results)...))
-		case *ssa.Defer:
-			c.postpone(in)
-		case *ssa.RunDefers:
-			c.runDefers(b)
-		case ssa.Value:
-			f.values[in] = c.evaluate(in)
 		default:
-			c.statement(in)
+			if !c.orRefusal(in) {
+				return
+			}
 		}
+	}
+}
+
+// orRefusal compiles an instruction. If that cannot be done, it leaves a refusal for a thread that gets there.
+func (c *compiler) orRefusal(in ssa.Instruction) (compiled bool) {
+	f, length, tries, hushed := c.frame, len(c.code), c.tries, c.hushed
+	defer func() {
+		if compiled || !f.facts.isReducible {
+			return
+		}
+		cause := recover()
+		refusal, is := cause.(load.Refusal)
+		if !is {
+			panic(cause)
+		}
+		c.frame, c.code, c.tries, c.hushed = f, c.code[:length], tries, hushed
+		c.refuseIfReached(refusal.What, refusal.Instead)
+	}()
+	if v, is := in.(ssa.Value); !is {
+		c.statement(in)
+	} else if _, isMadeEarly := f.early[v]; !isMadeEarly {
+		f.values[v] = c.evaluate(v)
+	}
+	return true
+}
+
+func (c *compiler) branch(b *ssa.BasicBlock, condition register) {
+	if c.isConstant(condition) && !c.frame.facts.isReducible {
+		condition = c.move(0, condition)
+	}
+	c.when(condition, func() {
+		if !c.isConstant(condition) {
+			c.last().written = c.frame.facts.origin <= load.Dependency
+		}
+		c.edge(b, b.Succs[0])
+	})
+	if condition == 0 || !c.isConstant(condition) {
+		c.edge(b, b.Succs[1])
 	}
 }
 
@@ -168,102 +195,92 @@ func (c *compiler) edge(from, to *ssa.BasicBlock) {
 		f.arrivals[to] = append(f.arrivals[to], c.jump())
 		return
 	}
-	if f.function != c.main.Func("locklabMain") && !counts(from, to) {
+	if f.function != c.main.Func("locklabMain") && !f.facts.quiet && !counts(from, to) {
 		c.emit(instruction{opcode: opLoop})
 	}
 	c.jumpBack(start)
 }
 
-// counts reports whether the loop from head to last plainly counts to a limit, and so ends.
-func counts(last, head *ssa.BasicBlock) bool {
-	inLoop := func(b *ssa.BasicBlock) bool { return b == last || head.Dominates(b) && leadsTo(b, last, head) }
-	for b := last; b != nil && head.Dominates(b); b = b.Idom() {
-		branch, _ := b.Instrs[len(b.Instrs)-1].(*ssa.If)
-		if branch == nil || inLoop(b.Succs[1]) {
-			continue
-		}
-		test, _ := branch.Cond.(*ssa.BinOp)
-		if test == nil || test.Op == token.EQL {
-			continue
-		}
-		if !bounded(test.Y, inLoop) {
-			continue
-		}
-		for _, in := range head.Instrs {
-			if phi, is := in.(*ssa.Phi); is && steps(phi, phi.Edges[slices.Index(head.Preds, last)], test) {
-				return true
-			}
-		}
-	}
-	return false
+// routineKey tells routines apart. The constructor has routines of its own, since what it writes may be fixed.
+type routineKey struct {
+	role        routineRole
+	function    *ssa.Function
+	instruction ssa.Instruction
+	name        string
+	forked      bool
 }
 
-// steps reports whether next is the counter moved on, toward failing the test.
-func steps(counter *ssa.Phi, next ssa.Value, test *ssa.BinOp) bool {
-	step, _ := next.(*ssa.BinOp)
-	if step == nil || step.X != counter || test.X != counter && test.X != step || numberOf(counter.Type()).float {
-		return false
-	}
-	by, _ := step.Y.(*ssa.Const)
-	up := step.Op == token.ADD && (test.Op == token.LSS || test.Op == token.LEQ)
-	down := step.Op == token.SUB && (test.Op == token.GTR || test.Op == token.GEQ && numberOf(counter.Type()).signed)
-	return by != nil && (up || down) && by.Int64() > 0
-}
+type routineRole uint8
 
-// bounded reports whether a loop's limit cannot run ahead of its counter.
-func bounded(limit ssa.Value, inLoop func(*ssa.BasicBlock) bool) bool {
-	if in, is := limit.(ssa.Instruction); !is || !inLoop(in.Block()) {
-		return true
-	}
-	switch limit := limit.(type) {
-	case *ssa.UnOp:
-		return limit.Op == token.MUL
-	case *ssa.Convert:
-		return bounded(limit.X, inLoop)
-	case *ssa.BinOp:
-		return bounded(limit.X, inLoop) && bounded(limit.Y, inLoop)
-	case *ssa.Call:
-		_, builtin := limit.Call.Value.(*ssa.Builtin)
-		f := limit.Call.StaticCallee()
-		return (builtin || f != nil && f.Pkg != nil && f.Pkg.Pkg.Name() == "rand") &&
-			!slices.ContainsFunc(limit.Call.Args, func(v ssa.Value) bool { return !bounded(v, inLoop) })
-	}
-	return false
-}
+const (
+	roleFunction routineRole = iota + 1
+	roleDeferred
+	roleGoroutine
+	roleDispatch
+	roleOfValues // looks into interfaces
+)
 
-// leadsTo reports whether control can get from one block to another without passing a third.
-func leadsTo(from, to, avoided *ssa.BasicBlock) bool {
-	for reached, i := slices.Clone(from.Succs), 0; i < len(reached); i++ {
-		if reached[i] == to {
-			return true
+// routineFor returns a routine, whose body is compiled after the code at hand.
+func (c *compiler) routineFor(key routineKey, parameters, results int, body func(arguments value) value) *routine {
+	key.forked = c.forked || key.role == roleGoroutine
+	if known := c.routines[key]; known != nil {
+		return known
+	}
+	r := &routine{parameters: c.carriers(parameters), results: c.carriers(results)}
+	c.routines[key] = r
+	c.pending = append(c.pending, func() {
+		c.frame = &frame{path: c.internPath(path{routine: key}), isDirect: true}
+		c.forked, c.tries, r.entry = key.forked, 0, len(c.code)
+		if key.role == roleGoroutine {
+			c.ask(Start, 0)
+			c.last().callee = r
 		}
-		for _, next := range reached[i].Succs {
-			if reached[i] != avoided && !slices.Contains(reached, next) {
-				reached = append(reached, next)
-			}
+		arguments := make(value, parameters)
+		for i, carrier := range r.parameters {
+			arguments[i].register = c.move(0, carrier)
 		}
-	}
-	return false
+		returned := body(arguments)
+		if key.role == roleGoroutine {
+			c.ask(Exit, 0)
+			return
+		}
+		c.carry(r.results, returned)
+		c.emit(instruction{opcode: opReturn})
+	})
+	return r
 }
 
-func (c *compiler) postpone(in *ssa.Defer) {
-	if leadsTo(in.Block(), in.Block(), nil) {
-		c.refuse(deferInLoop)
+func (c *compiler) carriers(count int) (all []register) {
+	for range count {
+		r := c.newRegister()
+		all, c.unsaved[r] = append(all, r), true
 	}
-	f := c.frame
-	c.move(f.reached[in], c.constant(1))
-	f.defers = append(f.defers, deferred{in, func() {
-		f.at, f.site, f.current = in.Pos(), nil, in
-		c.call(&in.Call)
-	}})
+	return all
 }
 
-func (c *compiler) runDefers(b *ssa.BasicBlock) {
-	for _, d := range slices.Backward(c.frame.defers) {
-		if d.Block().Dominates(b) {
-			d.call()
-		} else if leadsTo(d.Block(), b, nil) {
-			c.when(c.frame.reached[d.Defer], d.call)
-		}
+// carry sets the registers that carry values across a call.
+func (c *compiler) carry(carriers []register, v value) {
+	for i, carrier := range carriers {
+		c.move(carrier, c.real(v[i]))
 	}
+}
+
+func (c *compiler) callRoutine(r *routine, arguments value) (results value) {
+	c.carry(r.parameters, arguments)
+	c.emit(instruction{opcode: opCall, callee: r, direct: c.frame.isDirect})
+	for _, carrier := range r.results {
+		results = append(results, operand{register: c.move(0, carrier)})
+	}
+	return results
+}
+
+// callOutOfLine calls a function as a routine.
+func (c *compiler) callOutOfLine(f *ssa.Function, arguments, captured []value) value {
+	all := slices.Concat(arguments, captured)
+	words, results := slices.Concat(all...), len(c.wordsOf(f.Signature.Results()))
+	r := c.routineFor(routineKey{role: roleFunction, function: f}, len(words), results, func(given value) value {
+		parts := given.splitLike(all)
+		return c.inline(f, parts[:len(arguments)], parts[len(arguments):])
+	})
+	return c.callRoutine(r, words)
 }

@@ -30,31 +30,31 @@ const (
 )
 
 var syncCalls = map[string]SyncCall{
-	"(*sync.Mutex).Lock":         LockMutex,
-	"(*sync.Mutex).TryLock":      TryLockMutex,
-	"(*sync.Mutex).Unlock":       UnlockMutex,
-	"(*sync.RWMutex).Lock":       LockRW,
-	"(*sync.RWMutex).TryLock":    TryLockRW,
-	"(*sync.RWMutex).Unlock":     UnlockRW,
-	"(*sync.RWMutex).RLock":      RLockRW,
-	"(*sync.RWMutex).TryRLock":   TryRLockRW,
-	"(*sync.RWMutex).RUnlock":    RUnlockRW,
-	"locklab/machine.send":       Send,
-	"locklab/machine.trySend":    TrySend,
-	"locklab/machine.receive":    Receive,
-	"locklab/machine.tryReceive": TryReceive,
+	"(*sync.Mutex).Lock":           LockMutex,
+	"(*sync.Mutex).TryLock":        TryLockMutex,
+	"(*sync.Mutex).Unlock":         UnlockMutex,
+	"(*sync.RWMutex).Lock":         LockRW,
+	"(*sync.RWMutex).TryLock":      TryLockRW,
+	"(*sync.RWMutex).Unlock":       UnlockRW,
+	"(*sync.RWMutex).RLock":        RLockRW,
+	"(*sync.RWMutex).TryRLock":     TryRLockRW,
+	"(*sync.RWMutex).RUnlock":      RUnlockRW,
+	"locklab/machine.putToken":     Send,
+	"locklab/machine.tryPutToken":  TrySend,
+	"locklab/machine.takeToken":    Receive,
+	"locklab/machine.tryTakeToken": TryReceive,
 }
 
-// callStub makes a request of a function that a timed run has a model for, and inlines any other.
-func (c *compiler) callStub(f *ssa.Function, arguments, captured []value) value {
-	call, isModelled := syncCalls[f.String()]
-	if !isModelled || c.purpose != Timing {
-		return c.inline(f, arguments, captured)
+// callSync makes a request of a function that a timed run has a model for.
+func (c *compiler) callSync(call SyncCall, f *ssa.Function, object operand) value {
+	parameter := f.Signature.Recv()
+	if parameter == nil {
+		parameter = f.Signature.Params().At(0)
 	}
-	object, size := arguments[0][0], sizeOf(pointee(f.Params[0].Type()))
-	object.selector = c.wordsOf(pointee(f.Params[0].Type()))[0].selector
+	t := pointee(parameter.Type())
+	object.selector = c.wordsOf(t)[0].selector
 	answer := c.access(Sync, mem.Add, object, Word{Size: 4}, c.constant(uint64(call)), 0, 0)
-	c.code[len(c.code)-1].request.Size = uint8(size)
+	c.last().request.Size = uint8(sizeOf(t))
 	return one(answer)[:f.Signature.Results().Len()]
 }
 
@@ -86,5 +86,5 @@ func (c SyncCall) WithoutWaiting() SyncCall {
 
 func (r *Request) waits() bool {
 	call := SyncCall(r.Value)
-	return r.Kind == Await || r.Kind == Sync && call != call.WithoutWaiting()
+	return r.Kind == Await || r.Kind == Nap || r.Kind == Sync && call != call.WithoutWaiting()
 }

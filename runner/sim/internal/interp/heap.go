@@ -1,13 +1,12 @@
 package interp
 
 import (
+	"context"
 	"fmt"
+	"iter"
 	"slices"
 	"unsafe"
 
-	"github.com/locklab/locklab/internal/draw/text/words"
-	"github.com/locklab/locklab/internal/usercode"
-	"github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
@@ -15,10 +14,18 @@ import (
 type Heap struct {
 	Blocks []*Block // by ID; nil where there is none
 	Bytes  uintptr
+	// Started holds the goroutines that a constructor has started, which have yet to run.
+	Started []Goroutine
 	// Place makes the memory for a block, if that has to be part of a simulation.
 	Place func(words int) *mem.Block
 	// Sync answers a constructor's Sync requests, and must not wait.
 	Sync func(*Request) (succeeded bool, err error)
+}
+
+// Goroutine is a thread as Child returns it, with its go statement.
+type Goroutine struct {
+	Saved []byte
+	Site  *Site
 }
 
 // Block is one allocation.
@@ -32,43 +39,6 @@ type Block struct {
 
 // mostBytes bounds a heap.
 const mostBytes = 64 << 20
-
-// Fault is a panic of the user's code.
-type Fault struct {
-	Line
-	Text string
-}
-
-func (f Fault) Error() string {
-	if f.File == nil {
-		return "the lock panics: " + words.Line(f.Text)
-	}
-	return words.Line(fmt.Sprintf("%s:%d panics: %s", f.File.Name, f.Number, f.Text))
-}
-
-func (f Fault) Blamed() []usercode.Line {
-	if f.File == nil {
-		return nil
-	}
-	return []usercode.Line{{File: f.File.Name, Number: f.Number}}
-}
-
-// Err returns the error for a Panic or a Refuse.
-func (r Request) Err() error {
-	if r.Kind == Panic {
-		return Fault{r.Site.Line(), r.Text}
-	}
-	return r.Site.Refusal(r.Text, insteadOf[r.Text])
-}
-
-// Refusal says that something at s cannot be simulated.
-func (s *Site) Refusal(what, instead string) load.Refusal {
-	refusal := load.Refusal{File: "the lock", What: what, Instead: instead}
-	if line := s.Line(); line.File != nil {
-		refusal.File, refusal.Line = line.File.Name, line.Number
-	}
-	return refusal
-}
 
 // Allocate answers a request for memory.
 func (h *Heap) Allocate(r *Request, thread int) (address uint64, err error) {
@@ -94,7 +64,7 @@ func (h *Heap) Allocate(r *Request, thread int) (address uint64, err error) {
 }
 
 // Stray is the refusal of an access that finds no word of its size.
-func (r Request) Stray() error { return r.Site.Refusal(pointerTricks, insteadOf[pointerTricks]) }
+func (r *Request) Stray() error { return r.Site.Refusal(pointerTricks, insteadOf[pointerTricks]) }
 
 // Access carries out a request, or a part of one, by the given means.
 func (h *Heap) Access(r *Request, by func(mem.Access) uint64) (old uint64, err error) {
@@ -111,6 +81,11 @@ func (h *Heap) Access(r *Request, by func(mem.Access) uint64) (old uint64, err e
 	return old >> shift & mask, nil
 }
 
+// Peek returns a word, with no cost to anybody.
+func (h *Heap) Peek(address uint64, size uint8) (uint64, error) {
+	return h.Access(&Request{Size: size, Address: address, Site: new(Site)}, mem.Access.Apply)
+}
+
 func (h *Heap) locate(r *Request) (block *mem.Block, offset uintptr, err error) {
 	id, offset := r.Address>>32, uintptr(uint32(r.Address))
 	if id >= uint64(len(h.Blocks)) || h.Blocks[id] == nil || offset+uintptr(r.Size) > h.Blocks[id].Size {
@@ -121,20 +96,21 @@ func (h *Heap) locate(r *Request) (block *mem.Block, offset uintptr, err error) 
 
 // Collect passes to drop each block that the threads cannot reach. Any number that
 // could be an address counts as one.
-func (h *Heap) Collect(threads []*Thread, drop func(*Block)) {
+func (h *Heap) Collect(threads iter.Seq[*Thread], drop func(*Block)) {
 	reached, pending := make([]bool, len(h.Blocks)), []*Block{}
-	reach := func(value *uint64) {
-		if id := *value >> 32; id < uint64(len(reached)) && h.Blocks[id] != nil && !reached[id] {
+	reach := func(value uint64) {
+		if id := value >> 32; id < uint64(len(reached)) && h.Blocks[id] != nil && !reached[id] {
 			reached[id], pending = true, append(pending, h.Blocks[id])
 		}
 	}
-	for _, t := range threads {
+	for t := range threads {
 		t.Values(reach)
+		t.Variables(reach)
 	}
 	for i := 0; i < len(pending); i++ { //nolint:intrange // it grows
 		contents := unsafe.Slice((*uint64)(pending[i].Base), pending[i].Size/8)
-		for j := range contents {
-			reach(&contents[j])
+		for _, word := range contents {
+			reach(word)
 		}
 	}
 	for id, b := range h.Blocks {
@@ -146,45 +122,63 @@ func (h *Heap) Collect(threads []*Thread, drop func(*Block)) {
 	}
 }
 
-// Build runs the lock's constructor. It returns the address of the lock, and a thread
-// for Join.
-func (p *Program) Build(h *Heap, threads int) (lock uint64, first *Thread, err error) {
-	first = &Thread{program: p, threads: threads, registers: slices.Clone(p.registers)}
-	last, err := first.runAlone(h, 0, -1)
+// Build initialises the packages, and runs the lock's constructor. It returns the address of the lock, and a
+// thread for Join.
+func (p *Program) Build(ctx context.Context, h *Heap, setting Setting) (lock uint64, first *Thread, err error) {
+	first = p.newThread(setting)
+	last, err := first.runAlone(ctx, h, 0, -1)
 	return last.Value, first, err
 }
 
+func (p *Program) newThread(setting Setting) *Thread {
+	return &Thread{program: p, setting: setting, registers: slices.Clone(p.registers)}
+}
+
 // Join returns thread me, about to begin its first call.
-func (t *Thread) Join(h *Heap, me int) (*Thread, error) {
+func (t *Thread) Join(ctx context.Context, h *Heap, me int) (*Thread, error) {
 	joined := t.Clone()
-	_, err := joined.runAlone(h, uint64(me), me)
+	_, err := joined.runAlone(ctx, h, uint64(me), me)
 	return joined, err
 }
 
-func (t *Thread) runAlone(h *Heap, answer uint64, thread int) (r *Request, err error) {
-	const mostRequests = 5_000_000
+func (t *Thread) runAlone(ctx context.Context, h *Heap, answer uint64, thread int) (r *Request, err error) {
+	const mostRequests, checkEvery = 5_000_000, 1 << 12
+	clock := uint64(0) // it moves on so that a loop which watches it ends
 	for n := 0; err == nil; n++ {
 		r, answer = t.Run(answer), 0
 		switch r.Kind {
 		case Fork, Begin:
 			return r, nil
-		case Panic, Refuse:
+		case Exit, Quit, Fail, Fatal, Panic, Refuse:
 			err = r.Err()
 		case Access:
 			answer, err = h.Access(r, mem.Access.Apply)
 		case Allocate:
+			r.Site = t.Site()
 			answer, err = h.Allocate(r, thread)
 		case Now:
-			answer = Epoch + uint64(n)*1000
+			clock++
+			answer = Epoch + clock*clock
 		case Await, Try:
 			answer, err = h.Try(r, mem.Access.Apply)
+		case Self:
+			answer = 1
+		case Spawn:
+			h.Started = append(h.Started, Goroutine{t.Child(), t.Site()})
 		case Sync:
 			var succeeded bool
 			succeeded, err = h.Sync(r)
 			answer = bit(succeeded)
 		}
-		if n == mostRequests || err == nil && r.waits() && answer == 0 {
-			err = r.Site.Refusal("a constructor that does not return", "have it only set the lock up")
+		switch {
+		case err != nil:
+		case r.waits() && answer == 0 && h.Started != nil:
+			err = t.Site().Refusal("a constructor or init function that waits for a goroutine",
+				"call the constructor in a test function, and check that")
+		case r.waits() && answer == 0, n == mostRequests:
+			err = t.Site().Refusal("a constructor that does not return", "have it only set the lock up")
+		case n%checkEvery == 0:
+			err = ctx.Err()
 		}
 	}
 	return r, err

@@ -1,10 +1,13 @@
 package interp
 
 import (
+	"cmp"
 	"fmt"
 	"go/types"
 	"slices"
 	"strings"
+
+	"golang.org/x/tools/go/ssa"
 
 	"github.com/locklab/locklab/internal/usercode/load"
 )
@@ -16,6 +19,15 @@ type Shape struct {
 	Size   uintptr
 	Array  bool
 	Struct bool
+	// Label is what to call such a value: its variable, or else its type. It is "" for a part of locklab's
+	// own runtime, such as a channel's queue, and for the copy of a value in an interface.
+	Label string
+}
+
+type shapeKey struct {
+	t           types.Type
+	name, label string
+	isArray     bool
 }
 
 // Word is one number within a value.
@@ -39,8 +51,11 @@ const (
 	Signed
 	Flag
 	Pointer
+	Address       // a uintptr, which may hold one
 	Opaque        // such as a slice's length
 	OpaquePointer // such as the value in an interface, which may be a pointer or not
+	Contents      // stands for all of a map
+	Countdown     // the time that a timer has left
 )
 
 // class is a set of words that the compiler can tell from all others. With no selector
@@ -80,20 +95,18 @@ func (c *compiler) wordsOf(t types.Type) []Word {
 	case *types.Struct:
 		for i, offset := range offsetsOf(under) {
 			field := under.Field(i)
-			_, isArray := field.Type().Underlying().(*types.Array)
+			first := len(all)
 			switch {
-			case field.Name() == "_", isArray && !c.named[field.Name()]:
+			case !c.isLaidOut(field):
 			case field.Pkg() != nil && field.Pkg().Path() == "sync/atomic":
-				add(field.Type(), "", field.Name(), 0)
+				add(field.Type(), "", field.Name(), offset)
 				if strings.HasSuffix(types.Unalias(t).String(), ".Bool") {
 					all[0].Kind = Flag
 				}
 			default:
 				add(field.Type(), field.Name(), field.Name(), offset)
-				if field.Name() == "gate" && field.Pkg().Path() == "sync" {
-					all[len(all)-1].Kind = Opaque
-				}
 			}
+			markInsides(field, all[first:])
 		}
 	case *types.Array:
 		for i := int64(0); i < under.Len() && c.wordsOf(under.Elem()) != nil; i++ {
@@ -108,6 +121,32 @@ func (c *compiler) wordsOf(t types.Type) []Word {
 	}
 	c.layouts.Set(t, all)
 	return all
+}
+
+func (c *compiler) isLaidOut(field *types.Var) bool {
+	_, isArray := field.Type().Underlying().(*types.Array)
+	return field.Name() != "_" && (!isArray || c.named[field.Name()])
+}
+
+// markInsides gives their kinds to the words of a stub that mean nothing to a viewer, or something special.
+func markInsides(field *types.Var, words []Word) {
+	if field.Pkg() == nil || !slices.Contains(quietPackages, field.Pkg().Path()) {
+		return
+	}
+	isMachines := field.Pkg().Path() == load.Machine
+	for i := range words {
+		switch w := &words[i]; {
+		case isMachines && field.Name() == "contents":
+			w.Kind = Contents
+		case isMachines && field.Name() == "due":
+			w.Kind = Countdown
+		case isMachines && (field.Name() == "queued" || field.Name() == "closed" || field.Name() == "entries"):
+		case isMachines && (w.Kind == Pointer || w.Kind == OpaquePointer):
+			w.Kind = OpaquePointer
+		case isMachines, field.Name() == "gate", field.Name() == "permits":
+			w.Kind = Opaque
+		}
+	}
 }
 
 func (c *compiler) wordsOfScalar(t types.Type) []Word {
@@ -125,8 +164,15 @@ func (c *compiler) wordsOfScalar(t types.Type) []Word {
 	case *types.Basic:
 		n, kind := numberOf(t), Unsigned
 		switch {
-		case t.Info()&types.IsComplex != 0:
-			c.refuse(otherConstruct)
+		case t.Kind() == types.Invalid: // of a variable that a range loop does not have
+			return nil
+		case isComplex(t):
+			half := Word{Size: 8 - halfOf(t).spare/8, Kind: Opaque, number: halfOf(t)}
+			second := half
+			second.Offset = uintptr(half.Size)
+			return []Word{half, second}
+		case t.Kind() == types.Uintptr:
+			kind = Address
 		case t.Kind() == types.UnsafePointer || t.Kind() == types.UntypedNil:
 			kind = Pointer
 		case t.Info()&types.IsBoolean != 0:
@@ -145,10 +191,16 @@ func sizeOf(t types.Type) int64 { return load.Sizes.Sizeof(t) }
 
 func offsetsOf(t *types.Struct) []int64 { return load.Sizes.Offsetsof(slices.Collect(t.Fields())) }
 
+// shapeOf returns the shape of what the instruction at hand allocates.
 func (c *compiler) shapeOf(t types.Type, name string, array bool) *Shape {
+	key := shapeKey{c.canonical(t), name, cmp.Or(name, c.labelOf(t)), array}
+	if known := c.shapes[key]; known != nil {
+		return known
+	}
 	_, isStruct := t.Underlying().(*types.Struct)
 	shape := &Shape{
 		Name:   name,
+		Label:  key.label,
 		Words:  slices.Clone(c.wordsOf(t)),
 		Size:   uintptr(sizeOf(t)),
 		Array:  array,
@@ -159,12 +211,36 @@ func (c *compiler) shapeOf(t types.Type, name string, array bool) *Shape {
 			w.selector = elements
 		}
 	}
-	for _, known := range c.shapes {
-		sameShape := known.Size == shape.Size && known.Array == array && slices.Equal(known.Words, shape.Words)
-		if known.Name == name && sameShape {
-			return known
+	c.shapes[key] = shape
+	return shape
+}
+
+// unnamedAllocations are what SSA says of an allocation that is no variable.
+var unnamedAllocations = []string{"", "new", "complit", "slicelit", "makeslice", "varargs"}
+
+func (c *compiler) labelOf(t types.Type) string {
+	typeName, isMachines := "values", false
+	if named, is := types.Unalias(t).(*types.Named); is {
+		typeName, isMachines = named.Obj().Name(), named.Obj().Pkg() == c.machine.Pkg
+	}
+	isVisible := slices.Contains([]string{"Channel", "Map", "Cond"}, typeName)
+	isModel := c.frame.facts != nil && c.frame.facts.quiet
+	if c.hushed || (isModel || isMachines) && !isVisible {
+		return ""
+	}
+	for f := c.frame; f != nil && f.current != nil; f = f.caller {
+		variable, is := f.current.(*ssa.Alloc)
+		if is && !f.facts.quiet && !slices.Contains(unnamedAllocations, variable.Comment) {
+			return variable.Comment
+		}
+		if name := c.variableAt[f.current.Pos()]; name != "" {
+			return name
+		}
+		if f.facts != nil && f.facts.pkg == "context" {
+			typeName = "ctx"
+		} else if f.facts != nil && f.facts.pkg == "time" {
+			typeName = "timer"
 		}
 	}
-	c.shapes = append(c.shapes, shape)
-	return shape
+	return strings.ToLower(typeName[:1]) + typeName[1:]
 }

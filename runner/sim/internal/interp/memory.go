@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"go/token"
 	"go/types"
+	"slices"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -14,9 +15,18 @@ import (
 // value is a Go value, word by word.
 type value []operand
 
+// splitLike cuts v into values as long as the given ones.
+func (v value) splitLike(others []value) (parts []value) {
+	for _, other := range others {
+		parts, v = append(parts, v[:len(other):len(other)]), v[len(other):]
+	}
+	return parts
+}
+
 // operand is one word. If it is an address, the compiler may know more about it.
 type operand struct {
 	register register
+	isValid  bool   // it is not nil
 	local    *local // what it points into, in place of the register
 	offset   int64
 	selector string // by which it was reached
@@ -28,11 +38,12 @@ type local struct {
 	words  map[int64]operand // by offset
 	frozen bool              // it never changes
 	shared bool              // the constructor made it, so that threads must not write their copies
+	tries  int               // as when it was made; a panic would undo a write under more of them
 }
 
 // origin is where a variable is made.
 type origin struct {
-	path  string
+	path  *path
 	value ssa.Value
 }
 
@@ -66,6 +77,28 @@ func (c *compiler) real(o operand) register {
 	return o.register
 }
 
+// notNil returns a pointer, and panics if it is nil.
+func (c *compiler) notNil(v ssa.Value) operand {
+	f, address := c.frame, c.valueOf(v)[0]
+	here := f.current.Block()
+	isChecked := slices.ContainsFunc(f.checked[v], func(b *ssa.BasicBlock) bool { return b.Dominates(here) })
+	if address.local == nil && !address.isValid && !isChecked {
+		c.emit(instruction{opcode: opNotNil, a: c.real(address)})
+		f.checked[v] = append(f.checked[v], here)
+	}
+	address.isValid = true
+	return address
+}
+
+// global makes a package's variable.
+func (c *compiler) global(v *ssa.Global) operand {
+	address := c.variable(v)
+	if address.local == nil {
+		c.pin(address.register)
+	}
+	return address
+}
+
 // variable makes the variable that v is the address of.
 func (c *compiler) variable(v ssa.Value) operand {
 	const mostInRegisters = 64
@@ -76,23 +109,31 @@ func (c *compiler) variable(v ssa.Value) operand {
 	array, isArray := t.Underlying().(*types.Array)
 	switch {
 	case isArray && (c.escaped[key] || array.Len() > mostInRegisters):
-		return operand{register: c.allocate(c.shapeOf(array.Elem(), name, true), c.constant(uint64(array.Len())))}
+		return operand{register: c.allocateArray(array.Elem(), name, c.constant(uint64(array.Len()))), isValid: true}
+	case c.escaped[key] && sizeOf(t) == 0:
+		c.learn(&c.needsZeroBase)
+		return operand{register: c.zeroBase, isValid: true}
 	case c.escaped[key] || len(c.wordsOf(t)) > mostInRegisters:
-		return operand{register: c.allocate(c.shapeOf(t, name, false), c.constant(1)), selector: fmt.Sprintf("%p", v)}
+		address := c.allocate(c.shapeOf(t, name, false), c.constant(1))
+		return operand{register: address, isValid: true, selector: fmt.Sprintf("%p", v)}
 	}
-	l := &local{origin: key, words: map[int64]operand{}, shared: !c.forked}
+	l := &local{origin: key, words: map[int64]operand{}, shared: !c.forked, tries: c.tries}
 	for _, w := range c.wordsOf(t) {
 		l.words[int64(w.Offset)] = operand{register: c.move(0, 0)}
 	}
 	return operand{local: l}
 }
 
-// box returns the address of a copy of v that never changes.
+// box returns the address of a copy of v that never changes. With no maker, that is always in memory.
 func (c *compiler) box(maker ssa.Value, t types.Type, v value) operand {
 	key := origin{c.frame.path, maker}
-	if c.escaped[key] {
-		address := operand{register: c.allocate(c.shapeOf(t, "", false), c.constant(1))}
+	if maker == nil || c.escaped[key] {
+		hushed := c.hushed
+		c.hushed = true
+		shape := c.shapeOf(t, "", false)
+		address := operand{register: c.allocate(shape, c.constant(1)), isValid: true}
 		c.store(address, t, v)
+		c.hushed = hushed
 		return address
 	}
 	l := &local{origin: key, words: map[int64]operand{}, frozen: true}
@@ -102,8 +143,27 @@ func (c *compiler) box(maker ssa.Value, t types.Type, v value) operand {
 	return operand{local: l}
 }
 
+// loadUnchanging reads what box has stored.
+func (c *compiler) loadUnchanging(address operand, t types.Type) value {
+	hushed := c.hushed
+	c.hushed = true
+	v := c.load(address, t)
+	c.hushed = hushed
+	return v
+}
+
 func (c *compiler) allocate(shape *Shape, count register) register {
-	return c.emit(instruction{opcode: opAsk, b: count, request: Request{Kind: Allocate, Shape: shape}})
+	isInModel := c.frame.facts != nil && c.frame.facts.quiet
+	return c.emit(instruction{opcode: opAsk, b: count, request: Request{Kind: Allocate, Shape: shape, Quiet: isInModel}})
+}
+
+// allocateArray gives all that has no size one address, as Go does.
+func (c *compiler) allocateArray(element types.Type, name string, count register) register {
+	if sizeOf(element) == 0 || count == 0 {
+		c.learn(&c.needsZeroBase)
+		return c.zeroBase
+	}
+	return c.allocate(c.shapeOf(element, name, true), count)
 }
 
 func pointee(t types.Type) types.Type { return t.Underlying().(*types.Pointer).Elem() }
@@ -125,7 +185,8 @@ func (c *compiler) load(address operand, t types.Type) (v value) {
 
 func (c *compiler) store(address operand, t types.Type, v value) {
 	for i, w := range c.wordsOf(t) {
-		if held, inRegister := address.at(w); inRegister && address.local.shared != c.forked {
+		held, inRegister := address.at(w)
+		if inRegister && address.local.shared != c.forked && address.local.tries == c.tries {
 			c.move(held.register, c.real(v[i]))
 		} else {
 			c.access(Access, mem.PlainStore, address, w, c.real(v[i]), 0, 0)
@@ -152,113 +213,9 @@ func (c *compiler) access(kind Kind, op mem.Op, address operand, w Word, value, 
 		class:   class{cmp.Or(w.selector, address.selector), w.Size},
 		request: Request{Kind: kind, Op: op, Size: w.Size, Address: uint64(address.offset) + uint64(w.Offset)},
 	}
-	within := c.frame.function.Pkg
-	in.request.Quiet = op.Plain() && within != nil && (within == c.machine || within.Pkg.Path() == "sync")
+	in.request.Quiet = op.Plain() && c.isQuiet()
 	if op.Writes() && c.forked {
 		c.written[in.class] = true
 	}
 	return c.emit(in)
-}
-
-// element returns the address of an element, whose index has been checked.
-func (c *compiler) element(first operand, t types.Type, index register) operand {
-	first.selector = elements
-	if c.isConstant(index) {
-		first.offset += int64(c.registers[index]) * sizeOf(t)
-		return first
-	}
-	distance := c.binary(token.MUL, number{}, index, c.constant(uint64(sizeOf(t))))
-	return operand{register: c.binary(token.ADD, number{}, c.real(first), distance), selector: elements}
-}
-
-// below returns n, and panics with a text for both numbers unless n is below the limit.
-func (c *compiler) below(n, limit register, text string) register {
-	if c.isConstant(n) && c.isConstant(limit) && c.registers[n] < c.registers[limit] {
-		return n
-	}
-	return c.emit(instruction{opcode: opBelow, a: n, b: limit, request: Request{Text: text}})
-}
-
-const outOfRange = "index out of range [%d] with length %d"
-
-// asSlice returns the first element, length and capacity of a slice or an array's address.
-func (c *compiler) asSlice(v ssa.Value) (first operand, length, capacity register, element types.Type) {
-	words := c.valueOf(v)
-	switch t := v.Type().Underlying().(type) {
-	case *types.Slice:
-		return words[0], words[1].register, words[2].register, t.Elem()
-	case *types.Pointer:
-		array := t.Elem().Underlying().(*types.Array)
-		length = c.constant(uint64(array.Len()))
-		return words[0], length, length, array.Elem()
-	}
-	c.refuse(otherConstruct)
-	return
-}
-
-func (c *compiler) reslice(in *ssa.Slice) value {
-	first, high, most, element := c.asSlice(in.X)
-	atMost := func(given ssa.Value, usual, limit register) register {
-		if given == nil {
-			return usual
-		}
-		pastLimit := c.binary(token.ADD, signed64, limit, c.constant(1))
-		return c.below(c.word(given), pastLimit, "slice bound %d is not below %d")
-	}
-	most = atMost(in.Max, most, most)
-	high = atMost(in.High, high, most)
-	low := atMost(in.Low, 0, high)
-	return value{
-		c.element(first, element, low),
-		{register: c.binary(token.SUB, signed64, high, low)}, {register: c.binary(token.SUB, signed64, most, low)},
-	}
-}
-
-// repeat runs body for each index below count.
-func (c *compiler) repeat(count register, body func(index register)) {
-	const mostUnrolled = 8
-	if c.isConstant(count) && c.registers[count] <= mostUnrolled {
-		for i := range c.registers[count] {
-			body(c.constant(i))
-		}
-		return
-	}
-	index, top := c.move(0, 0), len(c.code)
-	c.when(c.binary(token.LSS, signed64, index, count), func() {
-		body(index)
-		c.move(index, c.binary(token.ADD, signed64, index, c.constant(1)))
-		c.jumpBack(top)
-	})
-}
-
-func (c *compiler) copyElement(to, from operand, t types.Type, index register) {
-	c.store(c.element(to, t, index), t, c.load(c.element(from, t, index), t))
-}
-
-func (c *compiler) copySlice(to, from ssa.Value) value {
-	target, room, _, t := c.asSlice(to)
-	source, length, _, _ := c.asSlice(from)
-	count := c.choose(c.binary(token.LSS, signed64, room, length), room, length)
-	backward := c.binary(token.GTR, number{}, c.real(target), c.real(source))
-	last := c.binary(token.SUB, signed64, count, c.constant(1))
-	c.repeat(count, func(i register) {
-		c.copyElement(target, source, t, c.choose(backward, c.binary(token.SUB, signed64, last, i), i))
-	})
-	return one(count)
-}
-
-func (c *compiler) appendSlice(to, more ssa.Value) value {
-	old, length, capacity, t := c.asSlice(to)
-	source, added, _, _ := c.asSlice(more)
-	total := c.binary(token.ADD, signed64, length, added)
-	first, room := operand{register: c.move(0, c.real(old))}, c.move(0, capacity)
-	c.when(c.binary(token.GTR, signed64, total, capacity), func() {
-		double := c.binary(token.ADD, signed64, capacity, capacity)
-		c.move(room, c.choose(c.binary(token.GTR, signed64, total, double), total, double))
-		c.move(first.register, c.allocate(c.shapeOf(t, "", true), room))
-		c.repeat(length, func(i register) { c.copyElement(first, old, t, i) })
-	})
-	end := c.element(first, t, length)
-	c.repeat(added, func(i register) { c.copyElement(end, source, t, i) })
-	return value{first, {register: total}, {register: room}}
 }

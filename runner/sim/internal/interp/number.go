@@ -15,11 +15,36 @@ type number struct {
 	signed, float bool
 }
 
-var signed64 = number{signed: true}
+var (
+	signed64      = number{signed: true}
+	float32Number = number{spare: 32, float: true}
+	float64Number = number{float: true}
+)
+
+func hasInfo(t types.Type, info types.BasicInfo) bool {
+	basic, is := t.Underlying().(*types.Basic)
+	return is && basic.Info()&info != 0
+}
+
+func isString(t types.Type) bool  { return hasInfo(t, types.IsString) }
+func isComplex(t types.Type) bool { return hasInfo(t, types.IsComplex) }
+
+func isAddress(t types.Type) bool {
+	_, isPointer := t.Underlying().(*types.Pointer)
+	return isPointer || t.Underlying() == types.Typ[types.UnsafePointer]
+}
+
+// halfOf returns the type of each part of a complex number.
+func halfOf(t types.Type) number {
+	if t.Underlying() == types.Typ[types.Complex64] {
+		return float32Number
+	}
+	return float64Number
+}
 
 func numberOf(t types.Type) number {
 	basic, is := t.Underlying().(*types.Basic)
-	if !is || basic.Info()&(types.IsNumeric|types.IsBoolean) == 0 {
+	if !is || basic.Info()&(types.IsInteger|types.IsFloat|types.IsBoolean) == 0 {
 		return number{}
 	}
 	return number{
@@ -61,7 +86,12 @@ func (n number) fromFloat(x float64) uint64 {
 }
 
 func (n number) convert(x uint64, from number) uint64 {
-	if n.float || from.float {
+	switch {
+	case n == float32Number && from.signed: // by way of a float64 it would be rounded twice
+		return uint64(math.Float32bits(float32(int64(x))))
+	case n == float32Number && !from.float:
+		return uint64(math.Float32bits(float32(x)))
+	case n.float || from.float:
 		return n.fromFloat(from.toFloat(x))
 	}
 	return n.fit(x)

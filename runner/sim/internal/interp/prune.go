@@ -1,107 +1,171 @@
 package interp
 
-import (
-	"go/token"
-	"math/bits"
-	"slices"
-)
+import "slices"
+
+// pruner knows where each register is written and read.
+type pruner struct {
+	*compiler
+	writers, readers [][]int
+	needed           []bool
+	added            []int // to those, in order
+}
 
 // prune makes each instruction lead straight to the next one that is needed, and notes
 // which registers matter where a thread can stop.
-func (c *compiler) prune(purpose Purpose) {
+func (c *compiler) prune() {
 	c.ask(Panic, 0) // an end for jumps that nothing takes
-	writers, readers := make([][]int, len(c.registers)), make([][]int, len(c.registers))
+	p := &pruner{
+		compiler: c,
+		writers:  make([][]int, len(c.registers)),
+		readers:  make([][]int, len(c.registers)),
+		needed:   make([]bool, len(c.code)),
+	}
 	for i := range c.code {
 		in := &c.code[i]
-		writers[in.to] = append(writers[in.to], i)
+		p.writers[in.to] = append(p.writers[in.to], i)
 		for _, r := range in.sources() {
-			readers[r] = append(readers[r], i)
-		}
-	}
-	c.HeedsPatience = c.flows(Patience, readers, func(*instruction, register) bool { return true })
-	c.KeepsTime = c.flows(Now, readers, func(in *instruction, r register) bool {
-		return in.request.Kind == Access && in.b == r
-	})
-	for _, from := range []Kind{Draw, Now} {
-		c.flows(from, readers, func(in *instruction, _ register) bool {
-			in.chancy = true
-			return false
-		})
-	}
-
-	needed := make([]bool, len(c.code))
-	var need func(int)
-	need = func(i int) {
-		if !needed[i] {
-			needed[i] = true
-			for _, r := range c.code[i].sources() {
-				for _, writer := range writers[r] {
-					need(writer)
-				}
+			if !c.isConstant(r) {
+				p.readers[r] = append(p.readers[r], i)
 			}
 		}
 	}
-	for i := range c.code {
-		in := &c.code[i]
-		takesTime := in.opcode == opBranch || in.opcode == opAsk
-		if in.hasEffect() || purpose != Checking && in.mayPanic() || purpose == Timing && takesTime {
-			need(i)
-		}
-	}
-	ahead, deciders := c.lookAhead(needed)
-	for ; deciders != nil; ahead, deciders = c.lookAhead(needed) {
-		for _, i := range deciders {
-			need(i)
-		}
-	}
+	p.noteChances()
+	ahead := p.findNeeded()
 	for i := range c.code[:len(c.code)-1] {
 		c.code[i].next, c.code[i].target = ahead[c.code[i].next], ahead[c.code[i].target]
 	}
-	for r := range readers {
-		readers[r] = slices.DeleteFunc(readers[r], func(i int) bool { return !needed[i] })
+	for r := range p.readers {
+		p.readers[r] = slices.DeleteFunc(p.readers[r], func(i int) bool { return !p.needed[i] })
 	}
-	c.markLive(needed, readers)
-	if purpose != Timing {
-		c.boundCounters(writers, readers)
+	for _, r := range c.routines {
+		r.entry = ahead[r.entry]
+		r.parameters = slices.DeleteFunc(r.parameters, func(r register) bool { return len(p.readers[r]) == 0 })
 	}
+	p.noteUses()
+	p.markLive()
+	if c.purpose.checks() {
+		c.boundCounters(p.writers, p.readers)
+	}
+}
+
+// findNeeded returns the first needed instruction on the way from each one.
+func (p *pruner) findNeeded() (ahead []int) {
+	keepsPanics := p.purpose != Checking || p.unwinds || p.lock.Function != ""
+	var checks []int
+	for i := range p.code {
+		in := &p.code[i]
+		takesTime := in.opcode == opBranch || in.opcode == opAsk
+		switch {
+		case p.hasEffect(in), !p.purpose.checks() && takesTime, keepsPanics && in.mayPanic():
+			p.need(i)
+		case in.mayPanic() && in.request.Kind != Draw:
+			checks = append(checks, i)
+		}
+	}
+	p.needDeciders()
+	p.keepCheap(slices.DeleteFunc(checks, func(i int) bool { return p.needed[i] }))
+	return p.needDeciders()
+}
+
+func (p *pruner) need(i int) {
+	if p.needed[i] {
+		return
+	}
+	p.needed[i], p.added = true, append(p.added, i)
+	for _, r := range p.code[i].sources() {
+		for _, writer := range p.writers[r] {
+			p.need(writer)
+		}
+	}
+}
+
+// needDeciders adds the branches that decide which needed instruction comes next.
+func (p *pruner) needDeciders() (ahead []int) {
+	for {
+		if err := p.ctx.Err(); err != nil {
+			panic(abandoned{err})
+		}
+		ahead, deciders := p.lookAhead(p.needed)
+		if deciders == nil {
+			return ahead
+		}
+		for _, i := range deciders {
+			p.need(i)
+		}
+	}
+}
+
+// keepCheap keeps each check that can panic, unless it needs a value which only passes time and would multiply
+// the states: a count of a loop's rounds, a draw or the clock.
+func (p *pruner) keepCheap(checks []int) {
+	if len(checks) == 0 {
+		return
+	}
+	before := len(p.added)
+	for _, i := range checks {
+		p.need(i)
+	}
+	p.needDeciders()
+	if !p.multiplyStates(p.added[before:]) {
+		return
+	}
+	for _, i := range p.added[before:] {
+		p.needed[i] = false
+	}
+	p.added = p.added[:before]
+	if half := len(checks) / 2; half > 0 {
+		p.keepCheap(checks[:half])
+		p.keepCheap(checks[half:])
+	}
+}
+
+// multiplyStates reports whether some of the instructions ask for chance or time, or feed themselves.
+func (p *pruner) multiplyStates(instructions []int) bool {
+	const unseen, open, closed = 1, 2, 3
+	states := map[int]uint8{}
+	for _, i := range instructions {
+		states[i] = unseen
+	}
+	var multiplies func(int) bool
+	multiplies = func(i int) bool {
+		if states[i] != unseen {
+			return states[i] == open
+		}
+		states[i] = open
+		in := &p.code[i]
+		for _, r := range in.sources() {
+			if slices.ContainsFunc(p.writers[r], multiplies) {
+				return true
+			}
+		}
+		states[i] = closed
+		return in.request.Kind == Draw || in.request.Kind == Now
+	}
+	return slices.ContainsFunc(instructions, multiplies)
 }
 
 // hasEffect reports whether other threads could tell if the instruction were left out.
-func (in *instruction) hasEffect() bool {
+func (p *pruner) hasEffect(in *instruction) bool {
 	if in.opcode != opAsk {
-		return in.opcode == opLoop
+		return in.opcode >= opLoop
 	}
-	timeless := []Kind{Allocate, Now, Draw, Yield, Pause, Sleep, Patience}
-	return !in.request.Fixed && !slices.Contains(timeless, in.request.Kind)
-}
-
-// flows reports whether the answer to some request can reach a use of the given sort.
-func (c *compiler) flows(from Kind, readers [][]int, is func(*instruction, register) bool) bool {
-	var reached []register
-	for _, in := range c.code {
-		if in.request.Kind == from {
-			reached = append(reached, in.to)
-		}
+	switch r := &in.request; r.Kind {
+	case Access:
+		return !r.Fixed && (r.Op.Writes() || !r.Quiet)
+	case Sleep:
+		return p.lock.Function != "" // it makes timers due
+	case Allocate, Now, Draw, Choose, Yield, Pause, Patience, Print, Self:
+		return false
 	}
-	for i := 0; i < len(reached); i++ {
-		for _, reader := range readers[reached[i]] {
-			switch in := &c.code[reader]; {
-			case in.opcode != opMove && is(in, reached[i]):
-				return true
-			case in.opcode != opAsk && !slices.Contains(reached, in.to):
-				reached = append(reached, in.to)
-			}
-		}
-	}
-	return false
+	return true
 }
 
 // predecessors lists, for each instruction, the chosen ones that lead to it.
 func (c *compiler) predecessors(chosen func(int) bool) [][]int {
 	before := make([][]int, len(c.code))
 	for i := range c.code {
-		for _, next := range c.code[i].successors() {
-			if chosen(i) {
+		if chosen(i) {
+			for _, next := range c.code[i].successors() {
 				before[next] = append(before[next], i)
 			}
 		}
@@ -132,90 +196,39 @@ func (c *compiler) lookAhead(needed []bool) (ahead, deciders []int) {
 	return ahead, deciders
 }
 
-func (c *compiler) markLive(needed []bool, readers [][]int) {
-	before := c.predecessors(func(i int) bool { return needed[i] })
-	seen := make([]register, len(c.code))
-	for r := range register(len(readers)) {
-		if c.isConstant(r) {
+func (p *pruner) markLive() {
+	before := p.predecessors(func(i int) bool { return p.needed[i] })
+	keepsRegisters := make([]bool, len(p.code))
+	for i := range p.code {
+		op := p.code[i].opcode
+		isLoopHead := slices.ContainsFunc(before[i], func(from int) bool { return from >= i })
+		keepsRegisters[i] = op == opAsk || op == opCall || op == opTry || op == opRunDefer || isLoopHead
+	}
+	seen := make([]register, len(p.code))
+	for r := range register(len(p.readers)) {
+		if len(p.readers[r]) == 0 || p.unsaved[r] {
 			continue
 		}
-		var reach func(int)
-		reach = func(i int) {
+		for pending := slices.Clone(p.readers[r]); len(pending) > 0; {
+			i := pending[len(pending)-1]
+			pending = pending[:len(pending)-1]
 			if seen[i] == r {
-				return
+				continue
 			}
 			seen[i] = r
-			if c.code[i].opcode == opAsk || slices.ContainsFunc(before[i], func(from int) bool { return from >= i }) {
-				c.code[i].live = append(c.code[i].live, r)
+			if keepsRegisters[i] {
+				p.code[i].live = append(p.code[i].live, r)
 			}
 			for _, from := range before[i] {
-				if c.code[from].to != r {
-					reach(from)
+				if p.code[from].to != r {
+					pending = append(pending, from)
 				}
 			}
 		}
-		for _, i := range readers[r] {
-			reach(i)
+	}
+	for i := range p.code {
+		if in := &p.code[i]; in.opcode == opAsk && in.callee != nil { // a thread stops with a goroutine's arguments
+			in.live = append(in.live, in.callee.parameters...)
 		}
 	}
-}
-
-// boundCounters finds the variables that only grow, and are only compared with constants or divided
-// by them. Past the largest constant, such a counter can go round and act just the same.
-func (c *compiler) boundCounters(writers, readers [][]int) {
-	for i := range c.code {
-		if in := &c.code[i]; c.increments(in) {
-			in.limit, in.period = c.boundsOf(in.to, writers, readers)
-		}
-	}
-}
-
-func (c *compiler) isSmall(r register) bool { return c.isConstant(r) && c.registers[r] < 1<<30 }
-
-func (c *compiler) increments(in *instruction) bool {
-	isAddition := in.opcode == opBinary && in.operator == token.ADD
-	return isAddition && !in.number.float && in.number.spare <= 32 && c.isSmall(in.b)
-}
-
-// boundsOf returns a period of 0 for what is no such counter.
-func (c *compiler) boundsOf(counter register, writers, readers [][]int) (limit, period uint64) {
-	family, period := []register{counter}, uint64(1)
-	adopt := func(r register) {
-		if !c.isConstant(r) && !slices.Contains(family, r) {
-			family = append(family, r)
-		}
-	}
-	for n := 0; n < len(family); n++ { //nolint:intrange // it grows
-		for _, i := range slices.Concat(writers[family[n]], readers[family[n]]) {
-			in := &c.code[i]
-			operand := c.registers[in.b]
-			switch {
-			case (in.opcode == opMove || c.increments(in)) && (c.isSmall(in.a) || !c.isConstant(in.a)):
-				adopt(in.to)
-				adopt(in.a)
-			case in.opcode != opBinary || in.to == family[n] || !c.isSmall(in.b):
-				return 0, 0
-			case isComparison(in.operator):
-				limit = max(limit, operand)
-			case in.operator == token.AND:
-				period = commonMultiple(period, 1<<bits.Len64(operand))
-			case in.operator == token.REM && operand > 0:
-				period = commonMultiple(period, operand)
-			default:
-				return 0, 0
-			}
-			if limit+period > 1<<30 {
-				return 0, 0
-			}
-		}
-	}
-	return limit, period
-}
-
-func commonMultiple(a, b uint64) uint64 {
-	divisor := a
-	for rest := b; rest != 0; {
-		divisor, rest = rest, divisor%rest
-	}
-	return a / divisor * b
 }

@@ -1,33 +1,46 @@
 package interp
 
+import (
+	"github.com/locklab/locklab/internal/usercode"
+	"github.com/locklab/locklab/internal/usercode/load"
+)
+
 // What the interpreter refuses.
 const (
-	goStatement    = "a go statement"
-	otherChannel   = "this use of a channel"
-	aMap           = "a map"
-	pointerTricks  = "pointer arithmetic, or a cast to another type,"
-	recursion      = "recursion"
-	recovering     = "recover"
-	deferInLoop    = "a defer in a loop"
+	pointerTricks  = "an address outside the variable that it came from"
 	noBody         = "a function with no body"
+	foreignCode    = "code that locklab has no model of"
 	tooLarge       = "code or a type of this size"
+	deepRecursion  = "recursion this deep"
+	tooMuchText    = "so many different strings"
 	otherConstruct = "this construct"
 )
 
 var insteadOf = map[string]string{
-	goStatement: "let the threads that call the lock do all the work",
-	otherChannel: "keep to a buffered channel whose values are not used: " +
-		"a send, a receive, or a select of one of them with a default",
-	aMap: "use a slice, indexed by the thread's number: Lock(me int)",
-	pointerTricks: "convert an unsafe.Pointer only back to the type that it came from, and keep flags in " +
-		"a word of their own",
-	recursion:      "write a loop",
-	recovering:     "leave it out, since a panic is a verdict",
-	deferInLoop:    "move the body of the loop into a function",
+	pointerTricks:  "keep an unsafe.Pointer within its variable, and away from the insides of strings and interfaces",
 	noBody:         "write it in Go with sync/atomic; one that only waits may have pause or yield in its name",
+	foreignCode:    "put it behind an interface or a function value, and check with a stand-in that is plain Go",
 	tooLarge:       "make its arrays smaller, or size a slice by the number of threads",
-	otherConstruct: "keep to integers, floats, pointers, structs, arrays and slices",
+	deepRecursion:  "make sure that it ends, or write a loop",
+	tooMuchText:    "make fewer or shorter ones",
+	otherConstruct: "write it in another way, and please report it",
 }
 
-// refuse ends the compilation.
+// refuse gives up on the instruction at hand.
 func (c *compiler) refuse(what string) { panic(c.site().Refusal(what, insteadOf[what])) }
+
+func (c *compiler) refuseIfReached(what, instead string) {
+	c.emit(instruction{opcode: opAsk, b: c.text(what), c: c.text(instead), request: Request{Kind: Refuse}})
+}
+
+// refuseAt is refuseIfReached for a refusal that has a line of its own.
+func (c *compiler) refuseAt(refusal load.Refusal) {
+	c.refuseIfReached(refusal.What, refusal.Instead)
+	line := Line{File: &usercode.File{Name: refusal.File}, Number: refusal.Line}
+	for _, file := range c.files {
+		if file.Name == refusal.File {
+			line.File = file
+		}
+	}
+	c.last().request.Site = &Site{Lines: append([]Line{line}, c.site().Lines...)}
+}

@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"go/token"
-	"math"
 	"slices"
 
 	"github.com/locklab/locklab/runner/sim/internal/mem"
@@ -13,15 +12,23 @@ import (
 // Thread is one thread of a Program, stopped at a request.
 type Thread struct {
 	program   *Program
-	threads   int
+	setting   Setting
 	at        int
 	waiting   bool // for the answer to the instruction at which it is
 	registers []uint64
+	local     uint64
+	stack     []uint64 // of frames; see stack.go
+	defers    []uint64 // for each call its arguments, the height of its frame, and the place of its opDefer
 	request   Request
 
 	// Path is a hash of the branches taken since it was last set.
 	Path uint64
 }
+
+// Setting is what a program is told about its machine.
+type Setting struct{ Threads, CPUs int }
+
+const nilDereference = "nil pointer dereference"
 
 // Run gives the thread the answer to its last request, and returns the next. That stays
 // valid until the thread runs again.
@@ -29,7 +36,7 @@ func (t *Thread) Run(answer uint64) *Request {
 	code, r := t.program.code, t.registers
 	for {
 		in := &code[t.at]
-		next := in.next
+		next, mistake := in.next, ""
 		switch in.opcode {
 		case opMove:
 			r[in.to] = r[in.a]
@@ -39,22 +46,48 @@ func (t *Thread) Run(answer uint64) *Request {
 			}
 			in.ways |= 1 << bit(r[in.a] == 0)
 			t.Path = t.Path*1_000_003 + uint64(next)
+		case opNotNil:
+			if r[in.a] == 0 {
+				mistake = nilDereference
+			}
 		case opAsk:
-			t.waiting = !t.waiting
 			if t.waiting {
-				return t.ask(in)
+				r[in.to], t.waiting = in.number.fit(answer), false
+			} else if mistake = t.ask(in); mistake == "" {
+				t.waiting = true
+				return &t.request
 			}
-			r[in.to] = in.number.fit(answer)
 		case opLoop, opJump:
-		default:
-			if mistake := t.compute(in); mistake != "" {
-				return t.panics(in, mistake)
+		case opCall, opRunDefer:
+			if len(t.stack) > mostStack {
+				return t.refuses(deepRecursion)
 			}
+			if t.enter(in) {
+				continue
+			}
+			next = in.target
+		case opReturn:
+			in = t.leave()
+			next = in.next
+		case opThrow:
+			if t.throw(thrown{r[in.a], r[in.b], r[in.c], r[in.d]}) {
+				continue
+			}
+		case opTry, opCaught, opEndTry, opDefer, opRecover:
+			t.manage(in)
+		default:
+			mistake = t.compute(in)
+		}
+		if mistake != "" {
+			if ending := t.raise(mistake); ending != nil {
+				return ending
+			}
+			continue
 		}
 		back := next <= t.at && code[next].request.Kind != Begin
 		t.at = next
 		if back {
-			t.request = Request{Kind: Loop, Site: in.request.Site}
+			t.request = Request{Kind: Loop, Site: in.request.Site, Quiet: in.request.Quiet}
 			return &t.request
 		}
 	}
@@ -62,7 +95,7 @@ func (t *Thread) Run(answer uint64) *Request {
 
 // compute returns the text of a panic, if there is one.
 func (t *Thread) compute(in *instruction) (mistake string) {
-	r, texts := t.registers, t.program.texts
+	r := t.registers
 	a, b := r[in.a], r[in.b]
 	switch in.opcode {
 	case opBinary:
@@ -79,38 +112,53 @@ func (t *Thread) compute(in *instruction) (mistake string) {
 		a = in.number.convert(a, in.from)
 	case opBelow:
 		if a >= b {
-			return fmt.Sprintf(in.request.Text, int64(a), int64(b))
+			return boundsText(in.request.Text, int64(a), int64(b))
 		}
-	case opPower:
-		a = math.Float64bits(math.Pow(math.Float64frombits(a), math.Float64frombits(b)))
-	case opLength:
-		a = uint64(len(texts[a]))
-	case opConcatenate:
-		const longestText = 1000
-		if len(texts[a])+len(texts[b]) > longestText {
-			return "a string grows past what the simulator has room for"
+	case opHost:
+		a = in.host.call(&t.program.texts, operands{a, b, r[in.c], r[in.d]})
+		if t.program.texts.isFull() {
+			return tooMuchText
 		}
-		a = t.program.intern(texts[a] + texts[b])
+	case opLookUp:
+		a = in.table[min(a, uint64(len(in.table)-1))]
 	case opThreads:
-		a = uint64(t.threads)
+		a = uint64(t.setting.Threads)
+	case opCPUs:
+		a = uint64(t.setting.CPUs)
+	case opLocal:
+		a = t.local
+	case opSetLocal:
+		t.local = a
+	case opHeight:
+		a = uint64(len(t.stack))
 	}
 	r[in.to] = a
 	return ""
 }
 
-func (t *Thread) ask(in *instruction) *Request {
+// boundsText offers the format a number, the limit that it is not below, and the last that would have done.
+func boundsText(format string, n, limit int64) string {
+	return fmt.Sprintf(format+"%.0[1]s", boundsNumber(n), boundsNumber(limit), boundsNumber(limit-1))
+}
+
+// boundsNumber can also be written as nothing, so that a format need not use it.
+type boundsNumber int64
+
+func (boundsNumber) String() string { return "" }
+
+// ask fills in the thread's request, or else returns the text of a panic.
+func (t *Thread) ask(in *instruction) (mistake string) {
 	r, asked := t.registers, &t.request
 	*asked = in.request
 	asked.Address += r[in.a]
 	asked.Value = r[in.b]
 	switch asked.Kind {
-	case Sync:
+	case Access, Await, Try, Nap, Sync:
 		if asked.Address>>32 == 0 {
-			return t.panics(in, "nil pointer dereference")
+			return nilDereference
 		}
-	case Access, Await, Try:
-		if asked.Address>>32 == 0 {
-			return t.panics(in, "nil pointer dereference")
+		if asked.Kind == Nap || asked.Kind == Sync {
+			break
 		}
 		unsigned := number{spare: 64 - 8*asked.Size}
 		asked.Value = unsigned.fit(asked.Value)
@@ -121,38 +169,99 @@ func (t *Thread) ask(in *instruction) *Request {
 		}
 	case Draw:
 		if int64(asked.Value) <= 0 {
-			return t.panics(in, "math/rand needs a limit above zero; one that keeps growing overflows")
+			return "math/rand needs a limit above zero; one that keeps growing overflows"
 		}
-	case Panic:
-		asked.Text += t.program.texts[asked.Value]
+	case Inside:
+		asked.Expected = r[in.c]
+	case Print, Fail, Fatal, Panic, Refuse:
+		texts := t.program.texts.all
+		asked.Text, asked.Instead = texts[asked.Value], texts[r[in.c]]
 	}
-	return asked
+	switch {
+	case asked.Kind == Panic && t.thrownAt() != nil:
+		asked.Site = t.thrownAt()
+	case asked.Kind >= Exit:
+		asked.Site = t.Site()
+	}
+	return ""
 }
 
-func (t *Thread) panics(in *instruction, text string) *Request {
-	t.request = Request{Kind: Panic, Text: text, Site: in.request.Site}
+func (t *Thread) refuses(what string) *Request {
+	t.request = Request{Kind: Refuse, Text: what, Instead: insteadOf[what], Site: t.Site()}
 	return &t.request
 }
 
 // Clone returns a thread that goes on from the same point.
 func (t *Thread) Clone() *Thread {
 	clone := *t
-	clone.registers = slices.Clone(t.registers)
+	clone.registers, clone.stack, clone.defers = slices.Clone(t.registers), slices.Clone(t.stack), slices.Clone(t.defers)
 	return &clone
 }
 
-// Values calls visit with each number that the thread may still use. It may change them.
-func (t *Thread) Values(visit func(*uint64)) {
+// Child returns the thread that a Spawn starts, as Save would.
+func (t *Thread) Child() []byte {
+	child := Thread{program: t.program, registers: t.registers, waiting: true, at: t.program.code[t.at].callee.entry}
+	return child.Save(nil)
+}
+
+// Depth returns the words on the thread's stack.
+func (t *Thread) Depth() int { return len(t.stack) + len(t.defers) }
+
+// Values calls visit with each number that the thread may still use, apart from the addresses of package variables.
+func (t *Thread) Values(visit func(uint64)) {
 	for _, r := range t.program.code[t.at].live {
-		visit(&t.registers[r])
+		visit(t.registers[r])
+	}
+	for _, word := range t.stack {
+		visit(word)
+	}
+	for _, word := range t.defers {
+		visit(word)
+	}
+}
+
+// Variables calls visit with the address of each package variable.
+func (t *Thread) Variables(visit func(uint64)) {
+	for _, r := range t.program.pinned {
+		visit(t.registers[r])
+	}
+}
+
+// Times calls visit with each number that may have been computed from the clock. It may change them.
+func (t *Thread) Times(visit func(*uint64)) {
+	isTime := t.program.isTime
+	for _, r := range t.program.code[t.at].live {
+		if isTime[r] {
+			visit(&t.registers[r])
+		}
+	}
+	for top := len(t.stack); top > 0; {
+		var pusher *instruction
+		pusher, top = t.frameBelow(top)
+		for i, r := range pusher.live {
+			if isTime[r] {
+				visit(&t.stack[top+i])
+			}
+		}
 	}
 }
 
 // Save appends all that the thread knows. Threads that save the same will act the same.
 func (t *Thread) Save(saved []byte) []byte {
-	saved = binary.AppendUvarint(saved, uint64(t.at)<<1|bit(t.waiting))
+	hasMore := t.local != 0 || len(t.stack) > 0
+	saved = binary.AppendUvarint(saved, uint64(t.at)<<2|bit(hasMore)<<1|bit(t.waiting))
 	for _, r := range t.program.code[t.at].live {
 		saved = binary.AppendUvarint(saved, t.registers[r])
+	}
+	if !hasMore {
+		return saved
+	}
+	saved = binary.AppendUvarint(saved, t.local)
+	for _, words := range [...][]uint64{t.stack, t.defers} {
+		saved = binary.AppendUvarint(saved, uint64(len(words)))
+		for _, word := range words {
+			saved = binary.AppendUvarint(saved, word)
+		}
 	}
 	return saved
 }
@@ -165,6 +274,19 @@ func (t *Thread) Restore(saved []byte) {
 		return n
 	}
 	first := next()
-	t.at, t.waiting = int(first>>1), first&1 != 0
-	t.Values(func(value *uint64) { *value = next() })
+	t.at, t.waiting = int(first>>2), first&1 != 0
+	for _, r := range t.program.code[t.at].live {
+		t.registers[r] = next()
+	}
+	t.local, t.stack, t.defers = 0, t.stack[:0], t.defers[:0]
+	if first&2 == 0 {
+		return
+	}
+	t.local = next()
+	for range next() {
+		t.stack = append(t.stack, next())
+	}
+	for range next() {
+		t.defers = append(t.defers, next())
+	}
 }

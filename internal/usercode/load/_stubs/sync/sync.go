@@ -3,7 +3,10 @@
 // lays the catalog's mutex and rwmutex over Mutex and RWMutex, in place of their methods here.
 package sync
 
-import "locklab/machine"
+import (
+	"locklab/machine"
+	"unsafe"
+)
 
 const many = 1 << 30
 
@@ -22,7 +25,7 @@ func (m *Mutex) TryLock() bool { return machine.Try(&m.locked, 0, 0, 1) }
 
 func (m *Mutex) Unlock() {
 	if !machine.Try(&m.locked, 1, 1, -1) {
-		panic("sync: unlock of unlocked mutex")
+		machine.Crash("sync: unlock of unlocked mutex")
 	}
 }
 
@@ -39,7 +42,7 @@ func (m *RWMutex) TryLock() bool  { return machine.Try(&m.readers, 0, 0, -many) 
 func (m *RWMutex) RUnlock() {
 	machine.Try(&m.readers, -many, many, -1)
 	if m.readers == -1 || m.readers == -many-1 {
-		panic("sync: RUnlock of unlocked RWMutex")
+		machine.Crash("sync: RUnlock of unlocked RWMutex")
 	}
 }
 
@@ -52,9 +55,16 @@ func (m *RWMutex) Lock() {
 
 func (m *RWMutex) Unlock() {
 	if !machine.Try(&m.readers, -many, -many, many) {
-		panic("sync: Unlock of unlocked RWMutex")
+		machine.Crash("sync: Unlock of unlocked RWMutex")
 	}
 }
+
+func (m *RWMutex) RLocker() Locker { return (*readSide)(m) }
+
+type readSide RWMutex
+
+func (r *readSide) Lock()   { (*RWMutex)(r).RLock() }
+func (r *readSide) Unlock() { (*RWMutex)(r).RUnlock() }
 
 type Cond struct {
 	L           Locker
@@ -80,6 +90,7 @@ func (c *Cond) Wait() {
 	}
 	c.last = w
 	c.L.Unlock()
+	machine.Note("waits for a signal on %s", unsafe.Pointer(&c.gate))
 	machine.Await(&w.woken, 1, 1, 0)
 	c.L.Lock()
 }
@@ -114,9 +125,115 @@ func (o *Once) Do(f func()) {
 		return
 	}
 	o.m.Lock()
+	defer o.m.Unlock()
 	if o.done == 0 {
+		defer machine.Try(&o.done, 0, 0, 1) // even if f panics
 		f()
-		machine.Try(&o.done, 0, 0, 1)
 	}
-	o.m.Unlock()
+}
+
+// WaitGroup wakes its waiters when the counter reaches 0, and they must return before it is used again.
+type WaitGroup struct {
+	counter int32
+	waiters int32
+	permits int32
+	_       int32
+}
+
+func (wg *WaitGroup) Add(delta int) { wg.add(delta) }
+func (wg *WaitGroup) Done()         { wg.add(-1) }
+
+func (wg *WaitGroup) add(delta int) {
+	machine.Try(&wg.counter, -many, many, int32(delta))
+	if wg.counter < 0 {
+		panic("sync: negative WaitGroup counter")
+	}
+	if wg.counter == 0 && wg.waiters > 0 {
+		wg.permits, wg.waiters = wg.permits+wg.waiters, 0
+	}
+}
+
+func (wg *WaitGroup) Go(f func()) {
+	wg.Add(1)
+	go func() {
+		defer wg.Done()
+		f()
+	}()
+}
+
+func (wg *WaitGroup) Wait() {
+	machine.Try(&wg.counter, -many, many, 0)
+	if wg.counter == 0 {
+		return
+	}
+	wg.waiters++
+	machine.Note("waits for the WaitGroup %s", unsafe.Pointer(&wg.counter))
+	machine.Await(&wg.permits, 1, many, -1)
+	if wg.counter != 0 {
+		panic("sync: WaitGroup is reused before previous Wait has returned")
+	}
+}
+
+// Pool may return any item that was put into it, or none, as Go's may after a collection or on another CPU.
+type Pool struct {
+	gate   int32
+	count  int32
+	newest *pooled
+	_      [16]byte
+	New    func() any
+}
+
+type pooled struct {
+	item  any
+	older *pooled
+}
+
+// mostPooled keeps the checker's states few. Go's pool may drop an item at any time, too.
+const mostPooled = 3
+
+// enter costs a timed run nothing, since Go's pool has a part for each CPU.
+func (p *Pool) enter() {
+	if machine.Checking() {
+		machine.Try(&p.gate, 0, 0, 0)
+	}
+}
+
+func (p *Pool) Put(x any) {
+	p.enter()
+	if x == nil {
+		return
+	}
+	if machine.Checking() && p.count == mostPooled {
+		p.remove(mostPooled - 1)
+	}
+	p.newest = &pooled{x, p.newest}
+	p.count++
+}
+
+func (p *Pool) Get() any {
+	p.enter()
+	choice := 0
+	if machine.Checking() && p.count > 0 {
+		choice = machine.Choose(int(p.count) + 1)
+	}
+	if choice < int(p.count) {
+		machine.Note("gets a used item from %s", unsafe.Pointer(&p.gate))
+		return p.remove(choice)
+	}
+	machine.Note("gets no item from %s", unsafe.Pointer(&p.gate))
+	if p.New == nil {
+		return nil
+	}
+	return p.New()
+}
+
+func (p *Pool) remove(index int) any {
+	link := &p.newest
+	for range index {
+		link = &(*link).older
+	}
+	found := *link
+	*link = found.older
+	p.count--
+	return found.item
 }

@@ -1,4 +1,8 @@
-// Package machine declares the operations that the interpreter carries out itself.
+// Package machine is the interpreter's runtime. It declares the operations that the interpreter carries out
+// itself, and builds channels, maps and timers from them.
+//
+// A plain access here happens in the same instant as the request before it. So does one in the stubs of sync,
+// sync/atomic, context, time and testing. Code that follows Turn, Try or Await is therefore atomic.
 package machine
 
 import "unsafe"
@@ -8,6 +12,18 @@ func Await(word *int32, low, high, add int32)
 
 // Try is Await that does not wait, and reports whether it added.
 func Try(word *int32, low, high, add int32) bool
+
+// Turn lets other threads go first.
+func Turn()
+
+// Note tells a viewer what the step does. The text is a constant, in which %s stands for the object's name.
+func Note(text string, object unsafe.Pointer)
+
+// Pick is Choose as a step of its own. The text is a constant, in which %d stands for the number.
+func Pick(n int, text string) int
+
+// Checking reports whether all schedules are being tried, so that time has no fixed pace.
+func Checking() bool
 
 // Yield offers up the CPU.
 func Yield()
@@ -27,32 +43,5 @@ func Begin() int
 func Patience() (nanoseconds int64)
 
 // Inside returns when the critical section is over.
-func Inside()
+func Inside(key, weight int)
 func GaveUp()
-
-// Unbuffered refuses the lock.
-func Unbuffered()
-
-// channel counts its elements, and forgets their values. A timed run lays the catalog's chan over it.
-type channel struct {
-	queued, room int32
-	_            [24]byte
-}
-
-func makeChannel(room int) *channel {
-	if room < 1 {
-		Unbuffered()
-	}
-	return &channel{room: int32(room)}
-}
-
-func send(c *channel)            { Await(&c.queued, 0, c.room-1, 1) }
-func receive(c *channel)         { Await(&c.queued, 1, c.room, -1) }
-func trySend(c *channel) bool    { return Try(&c.queued, 0, c.room-1, 1) }
-func tryReceive(c *channel) bool { return Try(&c.queued, 1, c.room, -1) }
-func capacity(c *channel) int    { return int(c.room) }
-
-func length(c *channel) int {
-	Try(&c.queued, 0, c.room, 0)
-	return int(c.queued)
-}

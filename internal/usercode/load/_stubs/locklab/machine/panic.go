@@ -1,0 +1,51 @@
+package machine
+
+// abort is Crash for a panic that the program has asked for.
+func abort(text string)
+
+// runtimeError and plainError are the panics of the language itself. Go gives only the first a prefix.
+type (
+	runtimeError string
+	plainError   string
+)
+
+func (runtimeError) RuntimeError() {}
+func (plainError) RuntimeError()   {}
+
+func (e plainError) Error() string { return string(e) }
+
+func (e runtimeError) Error() string {
+	if e == "nil pointer dereference" {
+		return "runtime error: invalid memory address or nil pointer dereference"
+	}
+	return "runtime error: " + string(e)
+}
+
+// die ends the program with a panic that nobody has recovered.
+func die(value any) {
+	switch value := value.(type) {
+	case runtimeError:
+		Crash(string(value))
+	case plainError:
+		Crash(string(value))
+	case string:
+		abort(value)
+	case error:
+		abort(value.Error())
+	case interface{ String() string }:
+		abort(value.String())
+	case int:
+		abort(FormatInt("%d", int64(value)))
+	}
+	abort("with a value of type " + TypeName(value))
+}
+
+func nilPanic() any { return plainError("panic called with nil argument") }
+
+func failAssertion(static, wanted string, value any) {
+	panic(plainError("interface conversion: " + static + " is " + TypeName(value) + ", not " + wanted))
+}
+
+func failComparison(typeName string) {
+	panic(runtimeError("comparing uncomparable type " + typeName))
+}

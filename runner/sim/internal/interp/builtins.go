@@ -1,0 +1,179 @@
+package interp
+
+import (
+	"go/token"
+	"go/types"
+
+	"golang.org/x/tools/go/ssa"
+)
+
+func (c *compiler) builtin(builtin *ssa.Builtin, arguments []ssa.Value) value {
+	switch name := builtin.Name(); name {
+	case "len", "cap":
+		return c.measure(name, arguments[0])
+	case "min", "max":
+		best := c.word(arguments[0])
+		for _, next := range arguments[1:] {
+			best = c.extreme(name, next.Type(), best, c.word(next))
+		}
+		return one(best)
+	case "append":
+		return c.appendSlice(arguments[0], arguments[1])
+	case "copy":
+		return c.copySlice(arguments[0], arguments[1])
+	case "clear":
+		c.clear(arguments[0])
+	case "delete":
+		c.onMap(arguments[0], "delete", c.valueOf(arguments[1]))
+	case "close":
+		c.closeChannel(arguments[0])
+	case "recover":
+		return c.recovered()
+	case "panic":
+		c.panicWith(c.valueOf(arguments[0]))
+	case "complex":
+		return value{c.valueOf(arguments[0])[0], c.valueOf(arguments[1])[0]}
+	case "real":
+		return c.valueOf(arguments[0])[:1]
+	case "imag":
+		return c.valueOf(arguments[0])[1:]
+	case "print", "println":
+		c.print(arguments, name == "println")
+	case "ssa:wrapnilchk":
+		return value{c.notNil(arguments[0])}
+	case "ssa:deferstack":
+		return one(c.frame.height)
+	default:
+		return c.ofUnsafe(name, arguments)
+	}
+	return nil
+}
+
+func (c *compiler) ofUnsafe(name string, arguments []ssa.Value) value {
+	switch name {
+	case "Add":
+		c.casts.isArbitrary = true
+		return one(c.binary(token.ADD, number{}, c.word(arguments[0]), c.word(arguments[1])))
+	case "Slice", "String":
+		length := c.below(c.word(arguments[1]), c.constant(mostLength), "unsafe."+name+": len out of range")
+		slice := value{{register: c.word(arguments[0])}, {register: length}, {register: length}}
+		if name == "String" {
+			return c.ofStub("stringOfBytes", slice)
+		}
+		c.casts.isArbitrary = true
+		return slice
+	case "SliceData":
+		return one(c.word(arguments[0]))
+	case "StringData":
+		return c.ofStub("bytesOf", c.valueOf(arguments[0]))[:1]
+	case "Sizeof":
+		return one(c.constant(uint64(sizeOf(arguments[0].Type()))))
+	}
+	c.refuse(otherConstruct)
+	return nil
+}
+
+func (c *compiler) measure(name string, of ssa.Value) value {
+	method := map[string]string{"len": "length", "cap": "capacity"}[name]
+	switch t := of.Type().Underlying().(type) {
+	case *types.Chan:
+		return c.onChannel(of, method)
+	case *types.Map:
+		return c.onMap(of, method)
+	case *types.Array:
+		return one(c.constant(uint64(t.Len())))
+	case *types.Pointer:
+		return one(c.constant(uint64(t.Elem().Underlying().(*types.Array).Len())))
+	case *types.Basic:
+		return one(c.lengthOfText(c.word(of)))
+	}
+	return one(c.valueOf(of)[map[string]int{"len": 1, "cap": 2}[name]].register)
+}
+
+func (c *compiler) lengthOfText(text register) register {
+	if c.isConstant(text) {
+		return c.constant(uint64(len(c.texts.all[c.registers[text]])))
+	}
+	return c.host(textLength, text)
+}
+
+func (c *compiler) extreme(name string, t types.Type, a, b register) register {
+	if n := numberOf(t); n.float {
+		f := map[string]*hostFunction{"min": floatMin, "max": floatMax}[name]
+		wide := c.host(f, c.convertNumber(a, n, float64Number), c.convertNumber(b, n, float64Number))
+		return c.convertNumber(wide, float64Number, n)
+	}
+	return c.choose(c.order(map[string]token.Token{"min": token.LSS, "max": token.GTR}[name], t, b, a), b, a)
+}
+
+func (c *compiler) clear(v ssa.Value) {
+	if _, isMap := v.Type().Underlying().(*types.Map); isMap {
+		c.onMap(v, "clear")
+		return
+	}
+	first, length, _, t := c.asSlice(v)
+	c.repeat(length, func(i register) { c.store(c.element(first, t, i), t, c.zero(t)) })
+}
+
+func (c *compiler) print(arguments []ssa.Value, asLine bool) {
+	if c.purpose != Running {
+		return
+	}
+	for i, v := range arguments {
+		if asLine && i > 0 {
+			c.ask(Print, c.text(" "))
+		}
+		c.ask(Print, c.printed(v))
+	}
+	if asLine {
+		c.ask(Print, c.text("\n"))
+	}
+}
+
+// printed returns the text that print writes for a value.
+func (c *compiler) printed(v ssa.Value) register {
+	words, n := c.valueOf(v), numberOf(v.Type())
+	format := func(kind, verb string, more ...register) register {
+		return c.host(hostFunctions["locklab/machine.Format"+kind], append([]register{c.text(verb)}, more...)...)
+	}
+	float := func(verb string, part operand, n number) register {
+		return format("Float", verb, c.convertNumber(part.register, n, float64Number), c.constant(uint64(64-n.spare)))
+	}
+	basic, isBasic := v.Type().Underlying().(*types.Basic)
+	switch {
+	case !isBasic || basic.Kind() == types.UnsafePointer:
+		return c.printedAddress(v, func(r register) register { return format("Uint", "%#x", r) })
+	case isString(basic):
+		return words[0].register
+	case basic.Info()&types.IsBoolean != 0:
+		return c.choose(words[0].register, c.text("true"), c.text("false"))
+	case isComplex(basic):
+		return c.host(textJoin, float("(%g", words[0], halfOf(basic)), float("%+gi)", words[1], halfOf(basic)))
+	case n.float:
+		return float("%g", words[0], n)
+	case n.signed:
+		return format("Int", "%d", words[0].register)
+	}
+	return format("Uint", "%d", words[0].register)
+}
+
+// printedAddress is exact for nil. Any other address differs from run to run in Go, too.
+func (c *compiler) printedAddress(v ssa.Value, inHex func(register) register) register {
+	words := c.valueOf(v)
+	address := inHex(c.real(words[0]))
+	join := func(parts ...register) (all register) {
+		for _, part := range parts {
+			all = c.host(textJoin, all, part)
+		}
+		return all
+	}
+	switch v.Type().Underlying().(type) {
+	case *types.Slice:
+		number := hostFunctions["locklab/machine.FormatInt"]
+		return join(c.host(number, c.text("[%d/"), words[1].register),
+			c.host(number, c.text("%d]"), words[2].register), address)
+	case *types.Interface:
+		return join(c.text("("), address, c.text(","), inHex(c.real(words[1])), c.text(")"))
+	}
+	return address
+}

@@ -1,0 +1,198 @@
+package interp
+
+import (
+	"go/token"
+	"slices"
+
+	"golang.org/x/tools/go/ssa"
+)
+
+// deferring is what a frame knows of its deferred calls. Where the code shows which are pending, and no panic can
+// be recovered, they are inlined at each return. Otherwise the function is guarded: it pushes a frame at
+// which a panic stops, and the thread keeps a list of the calls.
+type deferring struct {
+	defers  []*ssa.Defer
+	reached map[*ssa.Defer]register // whether each has run
+
+	isGuarded bool
+	try       int                // the place of its opTry
+	height    register           // of the stack, with that frame
+	early     map[ssa.Value]bool // its results, which are made before that so that a recovery finds them
+}
+
+func (c *compiler) beginDeferring() {
+	f := c.frame
+	f.isGuarded = f.facts.defers && (c.unwinds || f.facts.defersFreely)
+	if !f.isGuarded {
+		f.reached = map[*ssa.Defer]register{}
+		for _, b := range f.facts.blocks {
+			for _, in := range b.Instrs {
+				if deferred, is := in.(*ssa.Defer); is && deferred.DeferStack == nil {
+					f.reached[deferred] = c.move(0, 0)
+				}
+			}
+		}
+		return
+	}
+	f.early = map[ssa.Value]bool{}
+	if recovery := f.function.Recover; recovery != nil {
+		for _, in := range recovery.Instrs {
+			if load, is := in.(*ssa.UnOp); is && load.Op == token.MUL {
+				f.values[load.X], f.early[load.X] = value{c.variable(load.X)}, true
+			}
+		}
+	}
+	f.try = len(c.code)
+	c.emit(instruction{opcode: opTry})
+	f.height = c.emit(instruction{opcode: opHeight})
+	c.tries++
+}
+
+// endDeferring compiles the way by which a panic leaves a guarded function.
+func (c *compiler) endDeferring() {
+	f := c.frame
+	if !f.isGuarded {
+		return
+	}
+	c.tries--
+	c.code[f.try].target = len(c.code)
+	c.runListed()
+	var cause [len(thrown{})]register
+	for i := range cause {
+		cause[i] = c.emit(instruction{opcode: opCaught, a: c.constant(uint64(i))})
+	}
+	c.emit(instruction{opcode: opEndTry})
+	c.when(cause[thrownCause], func() { c.throw(cause) })
+	if f.function.Recover != nil && c.unwinds {
+		c.block(f.function.Recover)
+	} else {
+		c.leave(c.zero(f.function.Signature.Results()))
+	}
+}
+
+// runListed makes the calls that the frame on top of the stack has deferred.
+func (c *compiler) runListed() {
+	top := len(c.code)
+	height := c.emit(instruction{opcode: opHeight})
+	c.emit(instruction{opcode: opRunDefer, a: height})
+	call := len(c.code) - 1
+	c.jumpBack(top)
+	c.last().request.Quiet = true
+	c.code[call].target = len(c.code)
+}
+
+// throw starts a panic or a Goexit, or passes one on. If no function is left to stop at, the thread ends.
+func (c *compiler) throw(cause [len(thrown{})]register) {
+	if c.unwinds || cause[thrownSite] != 0 {
+		c.emit(instruction{opcode: opThrow, a: cause[0], b: cause[1], c: cause[2], d: cause[3]})
+	}
+	c.when(c.binary(token.AND, number{}, cause[thrownCause], c.constant(byPanic)), func() {
+		c.ofStub("die", value{{register: cause[thrownType]}, {register: cause[thrownValue]}})
+	})
+	c.ask(Exit, c.constant(byGoexit))
+}
+
+func (c *compiler) panicWith(v value) {
+	typeNumber, held := v[0].register, c.real(v[1])
+	if !c.isConstant(typeNumber) || typeNumber == 0 {
+		isNil, other := c.binary(token.EQL, number{}, typeNumber, 0), c.ofStub("nilPanic")
+		typeNumber, held = c.choose(isNil, other[0].register, typeNumber), c.choose(isNil, other[1].register, held)
+	}
+	c.throw([...]register{c.constant(byPanic), typeNumber, held, 0})
+}
+
+func (c *compiler) recovered() value {
+	c.learn(&c.unwinds)
+	typeNumber, held := c.newRegister(), c.newRegister()
+	c.unsaved[typeNumber], c.unsaved[held] = true, true
+	c.emit(instruction{opcode: opRecover, to: typeNumber, direct: c.frame.function == nil})
+	return value{{register: c.move(0, typeNumber)}, {register: c.move(0, held)}}
+}
+
+func (c *compiler) postpone(in *ssa.Defer) {
+	f := c.frame
+	if in.Call.IsInvoke() {
+		c.emit(instruction{opcode: opNotNil, a: c.valueOf(in.Call.Value)[0].register})
+	}
+	if !f.isGuarded && in.DeferStack == nil {
+		c.move(f.reached[in], c.constant(1))
+		f.defers = append(f.defers, in)
+		return
+	}
+	height := f.height
+	if in.DeferStack != nil {
+		height = c.word(in.DeferStack)
+	}
+	c.emit(instruction{opcode: opDefer, a: height, callee: c.detach(roleDeferred, in)})
+}
+
+func (c *compiler) runDefers(b *ssa.BasicBlock) {
+	f := c.frame
+	if f.isGuarded {
+		c.runListed()
+		c.emit(instruction{opcode: opEndTry})
+		return
+	}
+	for _, d := range slices.Backward(f.defers) {
+		call := func() {
+			f.moveTo(d.Pos())
+			f.current = d
+			c.call(&d.Call)
+		}
+		if d.Block().Dominates(b) {
+			call()
+		} else if leadsTo(d.Block(), b, nil) {
+			c.when(f.reached[d], call)
+		}
+	}
+}
+
+func (c *compiler) spawn(in *ssa.Go) {
+	c.emit(instruction{opcode: opAsk, callee: c.detach(roleGoroutine, in), request: Request{Kind: Spawn}})
+	site := *c.site()
+	if in.Call.IsInvoke() {
+		site.Starts = in.Call.Method.Name()
+	} else if callee := in.Call.StaticCallee(); callee != nil && callee.Parent() == nil && site.Call == "" {
+		site.Starts = c.factsOf(callee).name
+	}
+	c.last().request.Site = &site
+}
+
+// detach returns a routine that makes a call later, or in another thread, and sets its arguments.
+func (c *compiler) detach(role routineRole, in ssa.CallInstruction) *routine {
+	call, from := in.Common(), c.frame
+	operands := append([]ssa.Value{call.Value}, call.Args...)
+	if closure, is := call.Value.(*ssa.MakeClosure); is {
+		operands = slices.Concat(closure.Bindings, call.Args)
+	}
+	operands = slices.DeleteFunc(operands, isEverywhere)
+	values := c.valuesOf(operands)
+	words := slices.Concat(values...)
+	r := c.routineFor(routineKey{role: role, instruction: in}, len(words), 0, func(given value) value {
+		f := c.frame
+		f.facts, f.current = from.facts, in
+		f.values, f.checked = map[ssa.Value]value{}, map[ssa.Value][]*ssa.BasicBlock{}
+		f.moveTo(in.Pos())
+		for i, part := range given.splitLike(values) {
+			f.values[operands[i]] = part
+		}
+		return c.call(call)
+	})
+	c.carry(r.parameters, words)
+	return r
+}
+
+// isEverywhere reports whether a value means the same in any function.
+func isEverywhere(v ssa.Value) bool {
+	switch v.(type) {
+	case *ssa.Const, *ssa.Global, *ssa.Function, *ssa.Builtin:
+		return true
+	}
+	return false
+}
+
+// goexit unwinds the stack, as runtime.Goexit does.
+func (c *compiler) goexit() {
+	c.learn(&c.unwinds)
+	c.throw([...]register{c.constant(byGoexit), 0, 0, 0})
+}

@@ -1,0 +1,157 @@
+package interp
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"unicode/utf8"
+)
+
+// texts holds every string that a program has made. A string is its index here, so equal strings are equal words.
+type texts struct {
+	all   []string
+	index map[string]uint64
+	bytes int
+}
+
+func newTexts() texts { return texts{all: []string{""}, index: map[string]uint64{"": 0}} }
+
+func (t *texts) intern(text string) uint64 {
+	const overhead = 64
+	index, known := t.index[text]
+	if !known {
+		index = uint64(len(t.all))
+		t.all, t.index[text] = append(t.all, text), index
+		t.bytes += len(text) + overhead
+	}
+	return index
+}
+
+func (t *texts) isFull() bool { return t.bytes > 2*mostBytes }
+
+type operands [4]uint64
+
+// hostFunction is a pure function that the interpreter leaves to the Go that it was built with.
+type hostFunction struct {
+	call func(*texts, operands) uint64
+}
+
+func ofWords(f func(operands) uint64) *hostFunction {
+	return &hostFunction{func(_ *texts, x operands) uint64 { return f(x) }}
+}
+
+// ofText has a string as its first operand.
+func ofText(f func(s string, x operands) uint64) *hostFunction {
+	return &hostFunction{func(t *texts, x operands) uint64 { return f(t.all[x[0]], x) }}
+}
+
+func toText(f func(all []string, x operands) string) *hostFunction {
+	return &hostFunction{func(t *texts, x operands) uint64 { return t.intern(f(t.all, x)) }}
+}
+
+func ofFloat(f func(float64) float64) *hostFunction {
+	return ofWords(func(x operands) uint64 { return math.Float64bits(f(x.float(0))) })
+}
+
+func ofFloats(f func(x, y float64) float64) *hostFunction {
+	return ofWords(func(x operands) uint64 { return math.Float64bits(f(x.float(0), x.float(1))) })
+}
+
+func (x operands) float(i int) float64 { return math.Float64frombits(x[i]) }
+
+// ofComplex returns the functions for the real and the imaginary part.
+func ofComplex(f func(x, y complex128) complex128) [2]*hostFunction {
+	of := func(x operands) complex128 {
+		return f(complex(x.float(0), x.float(1)), complex(x.float(2), x.float(3)))
+	}
+	return [...]*hostFunction{
+		ofWords(func(x operands) uint64 { return math.Float64bits(real(of(x))) }),
+		ofWords(func(x operands) uint64 { return math.Float64bits(imag(of(x))) }),
+	}
+}
+
+var (
+	textLength  = ofText(func(s string, _ operands) uint64 { return uint64(len(s)) })
+	textByte    = ofText(func(s string, x operands) uint64 { return uint64(s[x[1]]) })
+	textSlice   = toText(func(all []string, x operands) string { return all[x[0]][x[1]:x[2]] })
+	textJoin    = toText(func(all []string, x operands) string { return all[x[0]] + all[x[1]] })
+	textCompare = &hostFunction{func(t *texts, x operands) uint64 {
+		return uint64(cmp.Compare(t.all[x[0]], t.all[x[1]]))
+	}}
+	textOfRune = toText(func(_ []string, x operands) string {
+		return string(rune(min(x[0], utf8.MaxRune+1)))
+	})
+
+	floatMin       = ofFloats(func(x, y float64) float64 { return min(x, y) })
+	floatMax       = ofFloats(func(x, y float64) float64 { return max(x, y) })
+	complexProduct = ofComplex(func(x, y complex128) complex128 { return x * y })
+	complexRatio   = ofComplex(func(x, y complex128) complex128 { return x / y })
+
+	grownCapacity = ofWords(func(x operands) uint64 { return grow(x[0], x[1], x[2]) })
+	sameBits      = ofWords(func(x operands) uint64 { return x[0] })
+)
+
+// grow returns the capacity that append gives a slice, as Go does. Whether two slices share their elements
+// depends on it.
+func grow(capacity, needed, elementSize uint64) uint64 {
+	const doublesUpTo, largestClass, page = 256, 32 << 10, 8 << 10
+	switch {
+	case elementSize == 0 || needed > mostBytes:
+		return needed
+	case needed > 2*capacity:
+		capacity = needed
+	case capacity < doublesUpTo:
+		capacity *= 2
+	}
+	for capacity < needed {
+		capacity += (capacity + 3*doublesUpTo) / 4
+	}
+	bytes := capacity * elementSize
+	if bytes > largestClass {
+		return (bytes + page - 1) / page * page / elementSize
+	}
+	return uint64(cap(allocated(bytes))) / elementSize
+}
+
+// allocated returns a slice on the heap, whose capacity is one of the allocator's sizes.
+//
+//go:noinline
+func allocated(bytes uint64) []byte { return slices.Grow([]byte(nil), int(bytes)) }
+
+// hostFunctions has the stubs' functions that have no body, by their full names.
+var hostFunctions = map[string]*hostFunction{
+	"math.Pow":             ofFloats(math.Pow),
+	"math.Sqrt":            ofFloat(math.Sqrt),
+	"math.Floor":           ofFloat(math.Floor),
+	"math.Ceil":            ofFloat(math.Ceil),
+	"math.Float64bits":     sameBits,
+	"math.Float64frombits": sameBits,
+	"math.Float32bits":     sameBits,
+	"math.Float32frombits": sameBits,
+
+	"locklab/machine.byteString": toText(func(_ []string, x operands) string { return string([]byte{byte(x[0])}) }),
+	"locklab/machine.decodeRune": ofText(func(s string, _ operands) uint64 {
+		first, _ := utf8.DecodeRuneInString(s)
+		return uint64(first)
+	}),
+	"locklab/machine.runeLength": ofText(func(s string, _ operands) uint64 {
+		_, length := utf8.DecodeRuneInString(s)
+		return uint64(length)
+	}),
+	"locklab/machine.FormatInt": toText(func(all []string, x operands) string {
+		return fmt.Sprintf(all[x[0]], int64(x[1]))
+	}),
+	"locklab/machine.FormatUint": toText(func(all []string, x operands) string {
+		return fmt.Sprintf(all[x[0]], x[1])
+	}),
+	"locklab/machine.FormatString": toText(func(all []string, x operands) string {
+		return fmt.Sprintf(all[x[0]], all[x[1]])
+	}),
+	"locklab/machine.FormatFloat": toText(func(all []string, x operands) string {
+		if x[2] == 32 {
+			return fmt.Sprintf(all[x[0]], float32(x.float(1)))
+		}
+		return fmt.Sprintf(all[x[0]], x.float(1))
+	}),
+}

@@ -1,0 +1,84 @@
+package interp
+
+import (
+	"slices"
+
+	"github.com/locklab/locklab/internal/usercode"
+	"github.com/locklab/locklab/internal/usercode/load"
+)
+
+// Site is a point in the user's code, with the calls that led there.
+type Site struct {
+	Lines []Line // innermost first
+	Call  string // the function of a stub that it is in, such as Lock
+	// Starts names the function that a go statement at the site calls. It is "" for a function literal.
+	Starts string
+
+	number uint64 // from 1, once a panic has had to remember the site
+}
+
+// Line is a point in a file.
+type Line struct {
+	File           *usercode.File
+	Number, Column int
+	Function       string
+}
+
+// Line returns the innermost line, or else the zero Line.
+func (s *Site) Line() Line {
+	if len(s.Lines) == 0 {
+		return Line{}
+	}
+	return s.Lines[0]
+}
+
+// Refusal says that something at s cannot be followed.
+func (s *Site) Refusal(what, instead string) load.Refusal {
+	refusal := load.Refusal{File: "the lock", What: what, Instead: instead}
+	if line := s.Line(); line.File != nil {
+		refusal.File, refusal.Line = line.File.Name, line.Number
+	}
+	return refusal
+}
+
+// sites makes one Site of each chain of calls, so that sites can be compared by their addresses.
+type sites struct {
+	joined   map[[2]*Site]*Site
+	numbered []*Site
+}
+
+// mostLines is enough to tell a site, however deep the recursion.
+const mostLines = 6
+
+func (all *sites) join(inner, call *Site) *Site {
+	key := [2]*Site{inner, call}
+	if all.joined[key] == nil {
+		joined := &Site{Lines: slices.Concat(inner.Lines, call.Lines), Call: inner.Call, Starts: inner.Starts}
+		if inner.Lines == nil && inner.Call == "" {
+			joined.Call = call.Call
+		}
+		all.joined[key] = joined
+	}
+	return all.joined[key]
+}
+
+func (all *sites) numberOf(s *Site) uint64 {
+	if s.number == 0 {
+		all.numbered = append(all.numbered, s)
+		s.number = uint64(len(all.numbered))
+	}
+	return s.number
+}
+
+// Site returns where the thread is, with the calls on its stack.
+func (t *Thread) Site() *Site {
+	site := t.program.code[t.at].request.Site
+	for top := len(t.stack); top > 0 && len(site.Lines) < mostLines; {
+		var pusher *instruction
+		pusher, top = t.frameBelow(top)
+		if pusher.opcode != opTry {
+			site = t.program.sites.join(site, pusher.request.Site)
+		}
+	}
+	return site
+}
