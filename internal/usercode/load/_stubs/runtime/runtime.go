@@ -1,11 +1,76 @@
-// Package runtime takes the machine to have a CPU for each thread.
+// Package runtime models the scheduler's side of Go's runtime. The collector never frees anything that a program
+// could notice, so what would observe it is refused.
 package runtime
 
 import "locklab/machine"
 
-func Gosched()           { machine.Yield() }
-func NumCPU() int        { return machine.Threads() }
-func GOMAXPROCS(int) int { return machine.Threads() }
-func KeepAlive(any)      {}
-func LockOSThread()      {}
-func UnlockOSThread()    {}
+const (
+	Compiler        = "gc"
+	GOOS     string = "linux"
+	GOARCH   string = "amd64"
+)
+
+type Error interface {
+	error
+	RuntimeError()
+}
+
+type PanicNilError struct{ _ [0]*PanicNilError }
+
+func (*PanicNilError) RuntimeError() {}
+func (*PanicNilError) Error() string {
+	return "panic called with nil argument (obsolete and discouraged)"
+}
+
+func Gosched()    { machine.Yield() }
+func Goexit()     { machine.Goexit() }
+func NumCPU() int { return machine.CPUs() }
+
+// GOMAXPROCS changes nothing, since every order of steps is possible on any number of CPUs.
+func GOMAXPROCS(int) int { return machine.CPUs() }
+
+func SetDefaultGOMAXPROCS()   {}
+func GC()                     {}
+func KeepAlive(any)           {}
+func LockOSThread()           {}
+func UnlockOSThread()         {}
+func SetBlockProfileRate(int) {}
+
+func SetMutexProfileFraction(int) int { return 0 }
+
+var MemProfileRate int
+
+func refused[T any](name, instead string) (none T) {
+	machine.Refuse("runtime."+name, instead)
+	return none
+}
+
+func Version() string { return refused[string]("Version", "decide with a build constraint") }
+func GOROOT() string  { return refused[string]("GOROOT", "keep files out of the code that is checked") }
+
+func NumGoroutine() int {
+	return refused[int]("NumGoroutine", "wait with a sync.WaitGroup, since the checker finds leaks itself")
+}
+
+const freeByHand = "release the object with a call, such as Close"
+
+func SetFinalizer(_, finalizer any) {
+	if finalizer != nil {
+		refused[bool]("SetFinalizer", freeByHand)
+	}
+}
+
+type Cleanup struct{}
+
+func (Cleanup) Stop() {}
+
+func AddCleanup[T, S any](*T, func(S), S) Cleanup { return refused[Cleanup]("AddCleanup", freeByHand) }
+
+type MemStats struct {
+	Alloc, TotalAlloc, Sys, Lookups, Mallocs, Frees                    uint64
+	HeapAlloc, HeapSys, HeapIdle, HeapInuse, HeapReleased, HeapObjects uint64
+	StackInuse, StackSys, NextGC, LastGC, PauseTotalNs                 uint64
+	NumGC, NumForcedGC                                                 uint32
+}
+
+func ReadMemStats(*MemStats) { refused[bool]("ReadMemStats", "measure memory in a test of its own") }
