@@ -19,7 +19,7 @@ type PanicNilError struct{ _ [0]*PanicNilError }
 
 func (*PanicNilError) RuntimeError() {}
 func (*PanicNilError) Error() string {
-	return "panic called with nil argument (obsolete and discouraged)"
+	return "panic called with nil argument"
 }
 
 func Gosched()    { machine.Yield() }

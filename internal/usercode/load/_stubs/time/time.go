@@ -32,7 +32,17 @@ func (t Time) Before(u Time) bool { return t.nanoseconds < u.nanoseconds }
 func (t Time) Equal(u Time) bool  { return t.nanoseconds == u.nanoseconds }
 func (t Time) IsZero() bool       { return t.nanoseconds == 0 }
 
-func (t Time) Add(d Duration) Time { return Time{nanoseconds: t.nanoseconds + int64(min(d, farthest))} }
+func (t Time) Add(d Duration) Time {
+	sum := Time{nanoseconds: t.nanoseconds + int64(min(d, farthest))}
+	if sum.isAncient() != t.isAncient() {
+		refuseYear()
+	}
+	return sum
+}
+
+func refuseYear() {
+	machine.Refuse("a time before 1969 or after 2259", "keep to times between those years, and the zero Time")
+}
 
 func (t Time) Sub(u Time) Duration {
 	switch {
@@ -60,7 +70,7 @@ func Unix(sec int64, nsec int64) Time {
 	const lastSecond = (1<<63 - 1 - unixEpoch) / int64(Second)
 	whole := sec + nsec/int64(Second)
 	if whole <= (ancient-unixEpoch)/int64(Second) || whole >= lastSecond {
-		machine.Refuse("a time before 1969 or after 2259", "keep to times between those years, and the zero Time")
+		refuseYear()
 	}
 	return Time{nanoseconds: unixEpoch + sec*int64(Second) + nsec}
 }
