@@ -2,11 +2,8 @@ package load
 
 import (
 	"fmt"
-	"go/ast"
 	"go/constant"
 	"go/importer"
-	"go/parser"
-	"go/token"
 	"go/types"
 	"io/fs"
 	"maps"
@@ -18,33 +15,18 @@ import (
 
 // stubsAlone imports stubs and nothing else, as on a computer without Go.
 type stubsAlone struct {
-	positions *token.FileSet
-	known     map[string]*types.Package
+	known map[string]*types.Package
 }
 
 func (s stubsAlone) Import(importPath string) (*types.Package, error) {
 	if known := s.known[importPath]; known != nil {
 		return known, nil
 	}
-	var files []*ast.File
-	for _, name := range filesOfStub(importPath) {
-		text, err := stubFiles.ReadFile(name)
-		if err != nil {
-			return nil, err
-		}
-		if path.Base(name) == "atomic.go" {
-			text = forEachInteger(text)
-		}
-		file, err := parser.ParseFile(s.positions, name, text, parser.SkipObjectResolution)
-		if err != nil {
-			return nil, err
-		}
-		files = append(files, file)
-	}
+	files := parseStub(importPath)
 	if files == nil {
 		return nil, fmt.Errorf("%s has no stub", importPath)
 	}
-	checked, err := (&types.Config{Importer: s}).Check(importPath, s.positions, files, nil)
+	checked, err := (&types.Config{Importer: s}).Check(importPath, positions, files, nil)
 	s.known[importPath] = checked
 	return checked, err
 }
@@ -137,10 +119,10 @@ func TestStubsHaveTheNamesOfGo(t *testing.T) {
 	}
 	// These depend on the computer that runs the test.
 	varying := []string{
-		"runtime.GOOS", "runtime.GOARCH", "os.O_CREATE", "os.O_EXCL", "os.O_TRUNC", "os.O_APPEND",
+		"os.O_CREATE", "os.O_EXCL", "os.O_TRUNC", "os.O_APPEND",
 		"internal/bytealg.MaxLen", "internal/bytealg.MaxBruteForce",
 	}
-	stubs := stubsAlone{token.NewFileSet(), map[string]*types.Package{"unsafe": types.Unsafe}}
+	stubs := stubsAlone{map[string]*types.Package{"unsafe": types.Unsafe}}
 	compiled := importer.Default()
 	for _, importPath := range pathsOfStubs(t) {
 		stub, err := stubs.Import(importPath)

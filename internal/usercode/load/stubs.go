@@ -4,6 +4,7 @@ import (
 	"embed"
 	"fmt"
 	"go/ast"
+	"go/build"
 	"io/fs"
 	"strings"
 )
@@ -31,6 +32,9 @@ func parseStub(path string) (files []*ast.File) {
 		if name == "_stubs/sync/atomic/atomic.go" {
 			text = forEachInteger(text)
 		}
+		if name == "_stubs/runtime/runtime.go" {
+			text = forThisPlatform(text)
+		}
 		file, err := parse(name, string(text))
 		if err != nil {
 			panic(fmt.Sprintf("a stub is not Go: %v", err))
@@ -38,6 +42,12 @@ func parseStub(path string) (files []*ast.File) {
 		files = append(files, file)
 	}
 	return files
+}
+
+// forThisPlatform makes GOOS and GOARCH agree with the build constraints that chose the user's files.
+func forThisPlatform(text []byte) []byte {
+	platform := strings.NewReplacer("$GOOS", build.Default.GOOS, "$GOARCH", build.Default.GOARCH)
+	return []byte(platform.Replace(string(text)))
 }
 
 // forEachInteger repeats the lines about Int32 for the other types.

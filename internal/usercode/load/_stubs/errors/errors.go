@@ -74,10 +74,10 @@ func As(err error, target any) bool {
 		return false
 	case target == nil:
 		panic("errors: target cannot be nil")
-	case machine.KindOf(target) != machine.Pointer || machine.Bits(target) == 0:
+	case machine.KindOf(target) != machine.PointerKind || machine.Bits(target) == 0:
 		panic("errors: target must be a non-nil pointer")
 	}
-	if machine.PartKind(target, 0) != machine.Interface {
+	if machine.PartKind(target, 0) != machine.InterfaceKind {
 		if _, isError := machine.Part(target, 0).(error); !isError {
 			panic("errors: *target must be interface or implement error")
 		}

@@ -243,9 +243,9 @@ func (c cursor) star(a []any) (n int, ok bool, after cursor) {
 	operand := a[c.operand]
 	c.operand++
 	kind := machine.KindOf(operand)
-	if kind < machine.Int || kind > machine.Uintptr {
+	if kind < machine.IntKind || kind > machine.UintptrKind {
 		return 0, false, c
 	}
 	n = int(machine.Bits(operand))
-	return n, -largest <= n && n <= largest && (n >= 0 || kind < machine.Uint), c
+	return n, -largest <= n && n <= largest && (n >= 0 || kind < machine.UintKind), c
 }

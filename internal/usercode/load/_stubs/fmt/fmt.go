@@ -55,7 +55,7 @@ func Sprint(a ...any) string {
 	text := ""
 	afterString := true
 	for _, operand := range a {
-		isString := machine.KindOf(operand) == machine.String
+		isString := machine.KindOf(operand) == machine.StringKind
 		if !isString && !afterString {
 			text += " "
 		}

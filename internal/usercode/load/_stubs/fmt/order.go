@@ -33,14 +33,14 @@ func precedes(a, b any) bool {
 		return machine.TypeName(a) < machine.TypeName(b)
 	}
 	switch machine.KindOf(a) {
-	case machine.String:
+	case machine.StringKind:
 		return machine.Text(a) < machine.Text(b)
-	case machine.Int, machine.Int8, machine.Int16, machine.Int32, machine.Int64:
+	case machine.IntKind, machine.Int8Kind, machine.Int16Kind, machine.Int32Kind, machine.Int64Kind:
 		return int64(machine.Bits(a)) < int64(machine.Bits(b))
-	case machine.Float32, machine.Float64:
+	case machine.Float32Kind, machine.Float64Kind:
 		x, y := floatOf(a), floatOf(b)
 		return x < y || math.IsNaN(x) && !math.IsNaN(y)
-	case machine.Struct, machine.Array, machine.Complex64, machine.Complex128:
+	case machine.StructKind, machine.ArrayKind, machine.Complex64Kind, machine.Complex128Kind:
 		for i := range machine.Len(a) {
 			x, y := machine.Part(a, i), machine.Part(b, i)
 			if precedes(x, y) {

@@ -56,18 +56,18 @@ func (d directive) value(value any, where place) string {
 		}
 	}
 	switch kind := machine.KindOf(value); kind {
-	case machine.Struct:
+	case machine.StructKind:
 		return d.structure(value, where)
-	case machine.Array, machine.Slice:
+	case machine.ArrayKind, machine.SliceKind:
 		return d.list(value, where)
-	case machine.Map:
+	case machine.MapKind:
 		return d.mapping(value, where)
-	case machine.Pointer:
+	case machine.PointerKind:
 		if where&nested == 0 && machine.Bits(value) != 0 && isComposite(machine.PartKind(value, 0)) {
 			return "&" + d.part(value, 0, where)
 		}
 		return d.address(value, where)
-	case machine.Chan, machine.Func, machine.UnsafePointer:
+	case machine.ChanKind, machine.FuncKind, machine.UnsafePointerKind:
 		return d.address(value, where)
 	default:
 		return d.scalar(value, kind, where)
@@ -75,28 +75,32 @@ func (d directive) value(value any, where place) string {
 }
 
 func isComposite(kind machine.Kind) bool {
-	return kind == machine.Struct || kind == machine.Array || kind == machine.Slice || kind == machine.Map
+	switch kind {
+	case machine.StructKind, machine.ArrayKind, machine.SliceKind, machine.MapKind:
+		return true
+	}
+	return false
 }
 
 func (d directive) scalar(value any, kind machine.Kind, where place) string {
 	const integerVerbs, floatVerbs = "vdxXboOcqU", "vfgeFGExXb"
 	switch {
-	case kind == machine.String && d.isAny("vsqxX"):
+	case kind == machine.StringKind && d.isAny("vsqxX"):
 		return machine.FormatString(d.text(), machine.Text(value))
-	case kind == machine.Bool && d.isAny("vt"):
+	case kind == machine.BoolKind && d.isAny("vt"):
 		if machine.Bits(value) != 0 {
 			return d.pad("true")
 		}
 		return d.pad("false")
-	case machine.Int <= kind && kind <= machine.Int64 && d.isAny(integerVerbs):
+	case machine.IntKind <= kind && kind <= machine.Int64Kind && d.isAny(integerVerbs):
 		return machine.FormatInt(d.text(), int64(machine.Bits(value)))
-	case machine.Uint <= kind && kind <= machine.Uintptr && d.isAny(integerVerbs):
+	case machine.UintKind <= kind && kind <= machine.UintptrKind && d.isAny(integerVerbs):
 		return machine.FormatUint(d.text(), machine.Bits(value))
-	case kind == machine.Float32 && d.isAny(floatVerbs):
+	case kind == machine.Float32Kind && d.isAny(floatVerbs):
 		return machine.FormatFloat(d.text(), floatOf(value), 32)
-	case kind == machine.Float64 && d.isAny(floatVerbs):
+	case kind == machine.Float64Kind && d.isAny(floatVerbs):
 		return machine.FormatFloat(d.text(), floatOf(value), 64)
-	case (kind == machine.Complex64 || kind == machine.Complex128) && d.isAny(floatVerbs):
+	case (kind == machine.Complex64Kind || kind == machine.Complex128Kind) && d.isAny(floatVerbs):
 		return "(" + d.part(value, 0, hidden) + d.signed().part(value, 1, hidden) + "i)"
 	}
 	return d.bad(value, where)
@@ -112,7 +116,7 @@ func (d directive) signed() directive {
 
 func (d directive) address(value any, where place) string {
 	kind := machine.KindOf(value)
-	hasAddress := machine.Chan <= kind && kind <= machine.Slice || kind == machine.UnsafePointer
+	hasAddress := machine.ChanKind <= kind && kind <= machine.SliceKind || kind == machine.UnsafePointerKind
 	if !hasAddress || !d.isAny("vpdxXbo") {
 		return d.bad(value, where)
 	}
@@ -178,7 +182,7 @@ func (d directive) structure(value any, where place) string {
 }
 
 func (d directive) list(value any, where place) string {
-	if d.isAny("sqxX") && machine.PartKind(value, 0) == machine.Uint8 {
+	if d.isAny("sqxX") && machine.PartKind(value, 0) == machine.Uint8Kind {
 		return machine.FormatString(d.text(), bytesOf(value))
 	}
 	text, end := "[", "]"
@@ -187,7 +191,7 @@ func (d directive) list(value any, where place) string {
 		if name == "[]uint8" && where&nested == 0 {
 			name = "[]byte"
 		}
-		if machine.KindOf(value) == machine.Slice && machine.Bits(value) == 0 {
+		if machine.KindOf(value) == machine.SliceKind && machine.Bits(value) == 0 {
 			return name + "(nil)"
 		}
 		text, end = name+"{", "}"

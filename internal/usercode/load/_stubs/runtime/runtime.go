@@ -4,10 +4,11 @@ package runtime
 
 import "locklab/machine"
 
+// The loader fills in the platform.
 const (
 	Compiler        = "gc"
-	GOOS     string = "linux"
-	GOARCH   string = "amd64"
+	GOOS     string = "$GOOS"
+	GOARCH   string = "$GOARCH"
 )
 
 type Error interface {

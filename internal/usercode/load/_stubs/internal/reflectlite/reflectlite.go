@@ -18,7 +18,7 @@ func Swapper(slice any) func(i, j int) {
 }
 
 func checkSlice(value any) {
-	if machine.KindOf(value) != machine.Slice {
+	if machine.KindOf(value) != machine.SliceKind {
 		machine.Refuse("sorting what is not a slice", "pass a slice")
 	}
 }

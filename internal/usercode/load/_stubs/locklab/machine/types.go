@@ -2,33 +2,33 @@ package machine
 
 // The kinds, in the order of reflect.Kind.
 const (
-	Invalid Kind = iota
-	Bool
-	Int
-	Int8
-	Int16
-	Int32
-	Int64
-	Uint
-	Uint8
-	Uint16
-	Uint32
-	Uint64
-	Uintptr
-	Float32
-	Float64
-	Complex64
-	Complex128
-	Array
-	Chan
-	Func
-	Interface
-	Map
-	Pointer
-	Slice
-	String
-	Struct
-	UnsafePointer
+	InvalidKind Kind = iota
+	BoolKind
+	IntKind
+	Int8Kind
+	Int16Kind
+	Int32Kind
+	Int64Kind
+	UintKind
+	Uint8Kind
+	Uint16Kind
+	Uint32Kind
+	Uint64Kind
+	UintptrKind
+	Float32Kind
+	Float64Kind
+	Complex64Kind
+	Complex128Kind
+	ArrayKind
+	ChanKind
+	FuncKind
+	InterfaceKind
+	MapKind
+	PointerKind
+	SliceKind
+	StringKind
+	StructKind
+	UnsafePointerKind
 )
 
 // SameType reports whether two values have the same dynamic type.
@@ -37,13 +37,13 @@ func SameType(a, b any) bool { return TypeName(a) == TypeName(b) }
 // Comparable reports whether the dynamic type of a value has the operator ==.
 func Comparable(value any) bool {
 	kind := KindOf(value)
-	return kind != Slice && kind != Map && kind != Func
+	return kind != SliceKind && kind != MapKind && kind != FuncKind
 }
 
 // PartKind returns the declared kind of what Part would return. A slice may be empty, and a pointer nil.
 func PartKind(value any, i int) Kind {
 	if Len(value) == 0 {
-		return Invalid
+		return InvalidKind
 	}
 	return KindOf(Part(value, i))
 }
