@@ -1,7 +1,9 @@
 package sim
 
 import (
+	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -42,7 +44,7 @@ var lastCompiled struct {
 
 func compiled(lock *usercode.Lock) (program *interp.Program, err error) {
 	if lastCompiled.hash != lock.SHA256 {
-		if program, err = interp.Compile(lock, interp.Timing); err != nil {
+		if program, err = interp.Compile(context.Background(), lock, interp.Timing); err != nil {
 			return nil, err
 		}
 		lastCompiled.hash, lastCompiled.program = lock.SHA256, program
@@ -58,7 +60,7 @@ func (m model) refusalOf(lock *usercode.Lock) string {
 	if err == nil {
 		e := newEngine(m, 0, 0)
 		mem.Reset(e)
-		_, _, err = program.Build(&e.newUserLock().heap, 1)
+		_, err = e.newUserLock().build(program, 1)
 	}
 	if _, panics := errors.AsType[interp.Fault](err); err == nil || panics { // perhaps only for one thread
 		return ""
@@ -76,18 +78,31 @@ func (e *engine) newUserLock() *userLock {
 	return l
 }
 
+// build runs the constructor. The lock sees a CPU for each thread.
+func (l *userLock) build(program *interp.Program, threads int) (*interp.Thread, error) {
+	_, first, err := program.Build(context.Background(), &l.heap, interp.Setting{Threads: threads, CPUs: threads})
+	if err == nil && l.heap.Started != nil {
+		err = startsGoroutine(l.heap.Started[0].Site)
+	}
+	return first, err
+}
+
+func startsGoroutine(at *interp.Site) error {
+	return fmt.Errorf("%s starts a goroutine, and a simulated machine has only the threads that take the lock; "+
+		"use real cores", at.Line())
+}
+
 func (e *engine) buildUserLock(lock *usercode.Lock, threads int) (join func(int, *mem.Thread) sync.Locker) {
 	l := e.newUserLock()
-	var err error
-	_, l.first, err = check(compiled(lock)).Build(&l.heap, threads)
-	check(0, err)
+	l.first = check(l.build(check(compiled(lock)), threads))
 	return func(me int, core *mem.Thread) sync.Locker {
 		if core.Policy == mem.Cooperate || core.Policy == mem.Gosched {
 			core.Policy = mem.Spin // a user's goroutine yields only where its code says so
 		}
 		t := &userThread{
 			userLock: l,
-			thread:   check(l.first.Join(&l.heap, me)),
+			thread:   check(l.first.Join(context.Background(), &l.heap, me)),
+			number:   me,
 			core:     core,
 			parker:   mem.NewParker(),
 			caller:   locks.NewSyncCaller(),
@@ -101,7 +116,7 @@ func (e *engine) buildUserLock(lock *usercode.Lock, threads int) (join func(int,
 func (l *userLock) allocate(r *interp.Request) uint64 {
 	const fewestBytes = 16 << 10
 	if l.heap.Bytes > l.due {
-		l.heap.Collect(l.threads, func(b *interp.Block) {
+		l.heap.Collect(slices.Values(l.threads), func(b *interp.Block) {
 			if b.IsNode {
 				l.Mark(mem.MarkDiscard, b.Block)
 			}
@@ -118,6 +133,7 @@ func (l *userLock) allocate(r *interp.Request) uint64 {
 type userThread struct {
 	*userLock
 	thread   *interp.Thread
+	number   int
 	core     *mem.Thread
 	patience time.Duration
 
@@ -150,17 +166,19 @@ func (t *userThread) run(answer uint64) interp.Kind {
 		r := t.thread.Run(answer)
 		answer = 0
 		switch {
-		case r.Fixed || r.Quiet:
+		case r.Kind == interp.Access && (r.Fixed || r.Quiet):
 			answer = check(t.heap.Access(r, mem.Access.Apply))
 			if r.Op.Writes() {
 				t.changed = append(t.changed, r.Address)
 			}
 			continue
 		case r.Kind == interp.Allocate:
+			r.Site = t.thread.Site()
 			answer = t.allocate(r)
 			continue
-		case r.Kind == interp.Loop && r.Site.Call != "":
-			continue // within the same instant of sync
+		case r.Quiet:
+			answer = t.serveAtOnce(r)
+			continue
 		}
 		t.wakeSleepers()
 		if r.Kind == interp.Loop {
@@ -172,12 +190,29 @@ func (t *userThread) run(answer uint64) interp.Kind {
 		switch r.Kind {
 		case interp.Inside, interp.Begin:
 			return r.Kind
-		case interp.Panic, interp.Refuse:
+		case interp.Exit, interp.Quit, interp.Fatal, interp.Panic, interp.Refuse:
 			check(0, r.Err())
+		case interp.Spawn:
+			check(0, startsGoroutine(t.thread.Site()))
 		default:
 			answer = t.serve(r)
 		}
 	}
+}
+
+// serveAtOnce answers a request from within an atomic operation of a stub, so it lets no other thread run.
+func (t *userThread) serveAtOnce(r *interp.Request) (answer uint64) {
+	switch r.Kind {
+	case interp.Now:
+		t.current.round.markUnrepeatable()
+		return interp.Epoch + uint64(t.Now())
+	case interp.Choose:
+		t.current.round.markUnrepeatable()
+		return uint64(t.core.Random(int(r.Value)))
+	case interp.Self:
+		return uint64(t.number + 1)
+	}
+	return 0
 }
 
 func (t *userThread) serve(r *interp.Request) (answer uint64) {
@@ -188,6 +223,8 @@ func (t *userThread) serve(r *interp.Request) (answer uint64) {
 		return t.try(r)
 	case interp.Await:
 		t.await(r)
+	case interp.Nap:
+		return t.nap(r)
 	case interp.Sync:
 		if check(t.callSync(t.caller, r)) {
 			return 1
@@ -196,7 +233,7 @@ func (t *userThread) serve(r *interp.Request) (answer uint64) {
 		t.current.round.markUnrepeatable()
 		t.current.now += t.cost.clock
 		return interp.Epoch + uint64(t.Now())
-	case interp.Draw:
+	case interp.Draw, interp.Choose:
 		t.current.round.markUnrepeatable()
 		return uint64(t.core.Random(int(r.Value)))
 	case interp.Patience:
@@ -247,7 +284,7 @@ func (t *userThread) try(r *interp.Request) (added uint64) {
 	return added
 }
 
-// await is the sleep in sync.Cond.
+// await is the sleep in a channel, a semaphore or the like.
 func (t *userThread) await(r *interp.Request) {
 	for t.try(r) == 0 {
 		if !r.Admits(t.peek(r.Address)) {
@@ -257,9 +294,22 @@ func (t *userThread) await(r *interp.Request) {
 	}
 }
 
-func (l *userLock) peek(address uint64) uint64 {
-	return check(l.heap.Access(&interp.Request{Size: 4, Address: address}, mem.Access.Apply))
+// nap sleeps until the word is 1 or the timer is due, and reports which.
+func (t *userThread) nap(r *interp.Request) (woken uint64) {
+	address, due := r.Address, mem.Instant(check(t.heap.Peek(r.Value, 8))-interp.Epoch)
+	if t.peek(address) == 0 && due > t.Now() {
+		t.awaited, t.awaiting[address] = interp.Request{Low: 1, High: 1}, append(t.awaiting[address], t)
+		if !t.ParkUntil(t.parker, due, nil) {
+			if t.awaiting[address] == nil {
+				t.parker.Park() // a wake-up is on its way
+			}
+			delete(t.awaiting, address)
+		}
+	}
+	return t.peek(address)
 }
+
+func (l *userLock) peek(address uint64) uint64 { return check(l.heap.Peek(address, 4)) }
 
 // wakeSleepers wakes, oldest first, as many as could go on.
 func (t *userThread) wakeSleepers() {

@@ -26,7 +26,7 @@ func TestTheInterpreterAgreesWithTheCompiler(t *testing.T) {
 	}
 	file := usercode.File{Name: "sample.go", Text: string(must(os.ReadFile("sample_test.go")))}
 	for _, purpose := range []Purpose{Timing, Checking} {
-		got := storesOf(t, must(Compile(must(load.FromText(file)), purpose)), calls)
+		got := storesOf(t, must(Compile(t.Context(), must(load.FromText(file)), purpose)), calls)
 		if !slices.Equal(got, want) {
 			i := 0
 			for i < min(len(got), len(want)) && got[i] == want[i] {
@@ -41,12 +41,15 @@ func TestTheInterpreterAgreesWithTheCompiler(t *testing.T) {
 // storesOf goes through Save and Restore at every request, with all else forgotten.
 func storesOf(t *testing.T, p *Program, calls int) (stored []uint64) {
 	var heap Heap
-	_, first, err := p.Build(&heap, 1)
-	thread := must(must(first, err).Join(&heap, 0))
+	_, first, err := p.Build(t.Context(), &heap, Setting{Threads: 1, CPUs: 1})
+	thread := must(must(first, err).Join(t.Context(), &heap, 0))
 	for answer := uint64(CallLock); calls > 0; {
 		r := *thread.Run(answer)
 		saved := thread.Save(nil)
 		copy(thread.registers, p.registers)
+		for _, variable := range p.pinned {
+			thread.registers[variable] = first.registers[variable]
+		}
 		thread.Restore(saved)
 		answer = 0
 		switch r.Kind {
@@ -58,7 +61,7 @@ func storesOf(t *testing.T, p *Program, calls int) (stored []uint64) {
 		case Await, Try:
 			answer = must(heap.Try(&r, mem.Access.Apply))
 		case Allocate:
-			heap.Collect([]*Thread{thread}, func(*Block) {})
+			heap.Collect(slices.Values([]*Thread{thread}), func(*Block) {})
 			answer = must(heap.Allocate(&r, 0))
 		case Begin:
 			calls--

@@ -94,22 +94,19 @@ func (r *Request) Admits(word uint64) bool { return r.Low <= int32(word) && int3
 
 // Fault is a panic of the user's code.
 type Fault struct {
-	Line
+	Line Line
 	Text string
 }
 
 func (f Fault) Error() string {
-	if f.File == nil {
-		return "the lock panics: " + words.Line(f.Text)
-	}
-	return words.Line(fmt.Sprintf("%s:%d panics: %s", f.File.Name, f.Number, f.Text))
+	return fmt.Sprintf("%v panics: %s", f.Line, words.Line(f.Text))
 }
 
 func (f Fault) Blamed() []usercode.Line {
-	if f.File == nil {
+	if f.Line.File == nil {
 		return nil
 	}
-	return []usercode.Line{{File: f.File.Name, Number: f.Number}}
+	return []usercode.Line{{File: f.Line.File.Name, Number: f.Line.Number}}
 }
 
 // Err returns the error for a request that ends the program.

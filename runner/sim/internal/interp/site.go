@@ -2,7 +2,9 @@ package interp
 
 import (
 	"slices"
+	"strconv"
 
+	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/internal/usercode/load"
 )
@@ -22,6 +24,13 @@ type Line struct {
 	File           *usercode.File
 	Number, Column int
 	Function       string
+}
+
+func (l Line) String() string {
+	if l.File == nil {
+		return "the lock"
+	}
+	return words.Line(l.File.Name) + ":" + strconv.Itoa(l.Number)
 }
 
 // Line returns the innermost line, or else the zero Line.

@@ -2,6 +2,7 @@ package model
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -30,7 +31,7 @@ func (s Subject) interpreted() (Subject, error) {
 		s.Attempts = append(s.Attempts, AttemptTry)
 	}
 	compile := func(purpose interp.Purpose) error {
-		code, err := interp.Compile(s.Lock.Own, purpose)
+		code, err := interp.Compile(context.TODO(), s.Lock.Own, purpose)
 		if err != nil {
 			return err
 		}
@@ -81,10 +82,10 @@ const mostWords = 4096
 
 func (e *interpreter) build() error {
 	var heap interp.Heap
-	lock, first, err := e.code.Build(&heap, e.Threads)
+	lock, first, err := e.code.Build(context.TODO(), &heap, interp.Setting{Threads: e.Threads, CPUs: e.Threads})
 	threads := make([]*interp.Thread, e.Threads)
 	for t := 0; t < e.Threads && err == nil; t++ {
-		threads[t], err = first.Join(&heap, t)
+		threads[t], err = first.Join(context.TODO(), &heap, t)
 	}
 	if fault, is := errors.AsType[interp.Fault](err); is {
 		return BuildPanic{fault}
@@ -196,8 +197,8 @@ func (e *interpreter) placeOf(p Place) *Place {
 	if p.Kind == endDone {
 		whole = string(key[:2])
 	} else {
-		e.thread.Values(func(value *uint64) {
-			if id := *value >> 32; id >= uint64(e.Built) && id < uint64(len(e.blocks)) {
+		e.thread.Values(func(value uint64) {
+			if id := value >> 32; id >= uint64(e.Built) && id < uint64(len(e.blocks)) {
 				p.Holds = append(p.Holds, e.blocks[id])
 			}
 		})
@@ -215,7 +216,7 @@ func (e *interpreter) runOn(next, from *Place, answer uint64) (r Request, loops 
 		answer = uint64(callOf[next.Attempt])
 	case AskTimeout, AskTimer:
 		if answer != 0 {
-			e.thread.Values(func(value *uint64) { *value = aged(*value) })
+			e.thread.Times(func(value *uint64) { *value = aged(*value) })
 		}
 		answer = interp.Epoch
 	case askNode:
@@ -259,7 +260,7 @@ func cut(at *site, why string) Request {
 }
 
 func (e *interpreter) knowsATime() (knows bool) {
-	e.thread.Values(func(value *uint64) { knows = knows || aged(*value) != *value })
+	e.thread.Times(func(value *uint64) { knows = knows || aged(*value) != *value })
 	return knows
 }
 
