@@ -51,14 +51,15 @@ func judgeApart(ctx context.Context, r request) (j task.Judgment, err error) {
 	var reply, complaint bytes.Buffer
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = bytes.NewReader(asked), &reply, &complaint
 	process.KeepFromTerminal(cmd)
-	if err := cmd.Start(); err != nil {
+	judge, err := process.StartChild(cmd, process.ChildOptions{})
+	if err != nil {
 		return j, err
 	}
 	// The judge minds its own time. This is for one that no longer can.
 	limited, cancel := context.WithTimeout(ctx, r.TimeLimit+5*time.Second)
 	defer cancel()
-	defer context.AfterFunc(limited, func() { _ = cmd.Process.Kill() })()
-	ending := cmd.Wait()
+	defer context.AfterFunc(limited, judge.Kill)()
+	ending := judge.Wait()
 	switch {
 	case ctx.Err() != nil:
 		return j, ctx.Err()

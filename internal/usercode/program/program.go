@@ -18,6 +18,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/locklab/locklab/internal/system/process"
 	"github.com/locklab/locklab/internal/usercode/profile"
 	"github.com/locklab/locklab/internal/usercode/program/gocmd"
 	"github.com/locklab/locklab/internal/usercode/program/keeper"
@@ -68,7 +69,11 @@ func (c Command) Build(ctx context.Context) (status int, err error) {
 	build := exec.CommandContext(ctx, c.built.Path, c.built.Args[1:]...)
 	build.Env = append(os.Environ(), c.built.Env...)
 	build.Stdin, build.Stdout, build.Stderr = os.Stdin, os.Stdout, os.Stderr
-	err = build.Run()
+	child, err := process.StartChild(build, process.ChildOptions{})
+	if err != nil {
+		return 0, err
+	}
+	err = child.Wait()
 	if failure, hasRun := errors.AsType[*exec.ExitError](err); hasRun {
 		return max(failure.ExitCode(), 1), ctx.Err()
 	}

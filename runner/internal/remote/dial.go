@@ -69,7 +69,11 @@ func (r Route) dial(ctx context.Context, unattended bool) (*connection, error) {
 		process.KeepFromInterrupt(command)
 		askToEnd = syscall.SIGTERM
 	}
-	l, err := startLink(r.Name(), command, askToEnd)
+	start := startFree
+	if r.Host != "" {
+		start = startTied
+	}
+	l, err := startLink(r.Name(), command, start, askToEnd)
 	switch {
 	case err != nil && r.Host != "":
 		return nil, fmt.Errorf("%s: cannot start ssh; install the OpenSSH client: %w", r.Host, err)

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/system/process"
 )
 
 // link is the running process that leads to an agent, such as ssh.
@@ -28,7 +29,24 @@ type link struct {
 	heartbeat time.Duration
 }
 
-func startLink(name string, command *exec.Cmd, askToEnd os.Signal) (*link, error) {
+// starter starts a command, and returns the function that waits for it.
+type starter func(*exec.Cmd) (wait func() error, err error)
+
+// startFree is for a command that ends by itself when its input closes.
+func startFree(command *exec.Cmd) (wait func() error, err error) {
+	return command.Wait, command.Start()
+}
+
+// startTied is for ssh. While it logs in it reads nothing, and so would not notice that locklab has gone.
+func startTied(command *exec.Cmd) (wait func() error, err error) {
+	child, err := process.StartChild(command, process.ChildOptions{Gentle: true})
+	if err != nil {
+		return nil, err
+	}
+	return child.Wait, nil
+}
+
+func startLink(name string, command *exec.Cmd, start starter, askToEnd os.Signal) (*link, error) {
 	l := &link{name: name, process: command, askToEnd: askToEnd, exited: make(chan struct{}), heartbeat: heartbeat}
 	// Not StdoutPipe, which Wait would close before all is read.
 	ours, theirs, err := os.Pipe()
@@ -39,15 +57,16 @@ func startLink(name string, command *exec.Cmd, askToEnd os.Signal) (*link, error
 	// A master connection that ssh leaves in the background can keep stderr open.
 	command.Stdout, command.Stderr, command.WaitDelay = theirs, &l.stderr, stopLag
 	l.stdout, l.lines = ours, bufio.NewReader(ours)
+	var wait func() error
 	if l.stdin, err = command.StdinPipe(); err == nil {
-		err = command.Start()
+		wait, err = start(command)
 	}
 	if err != nil {
 		ours.Close()
 		return nil, err
 	}
 	go func() {
-		_ = command.Wait() // the status is read from ProcessState
+		_ = wait() // the status is read from ProcessState
 		close(l.exited)
 	}()
 	return l, nil

@@ -133,7 +133,7 @@ func TestAnAgentStopsItsWorkAndLeavesWhenTheLinkIsSilent(t *testing.T) {
 }
 
 func TestASilentLinkIsLost(t *testing.T) {
-	l, err := startLink("web1", exec.Command("sh", "-c", "cat >/dev/null"), os.Interrupt)
+	l, err := startLink("web1", exec.Command("sh", "-c", "cat >/dev/null"), startFree, os.Interrupt)
 	if err != nil {
 		t.Skip("there is no sh to stand in for ssh")
 	}

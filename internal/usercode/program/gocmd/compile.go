@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/internal/system/process"
 )
 
@@ -73,37 +72,27 @@ func (c Command) compile(ctx context.Context, scratch, mode string, read func(li
 	runTied(ctx, args, env, read)
 }
 
-// tie runs its arguments, and kills its own process group when its standard input closes. That happens
-// however locklab ends, and it reaches the compilers, which would outlive a go that was killed alone.
-const tie = `exec 3<&0
-(read -r line <&3; kill -s KILL -- -$$) 2>/dev/null &
-"$@" </dev/null 3<&-
-kill $!
-wait 2>/dev/null`
-
+// runTied ends the compilers too when ctx or this program ends. They would outlive a go that was killed alone.
 func runTied(ctx context.Context, args, env []string, read func(line string)) {
-	const shell = "/bin/sh"
-	command := exec.CommandContext(ctx, args[0], args[1:]...)
-	if files.IsFile(shell) {
-		command = exec.CommandContext(ctx, shell, append([]string{"-c", tie, "sh"}, args...)...)
-		lifeline, err := command.StdinPipe()
-		if err != nil {
-			return
-		}
-		command.Cancel = lifeline.Close
-	}
-	process.KeepFromTerminal(command)
+	command := exec.Command(args[0], args[1:]...)
 	command.Env = env
 	stderr, err := command.StderrPipe()
-	if err != nil || command.Start() != nil {
+	if err != nil {
 		return
 	}
-	defer context.AfterFunc(ctx, func() { stderr.Close() })()
+	child, err := process.StartChild(command, process.ChildOptions{Group: true})
+	if err != nil {
+		return
+	}
+	defer context.AfterFunc(ctx, func() {
+		child.Kill()
+		stderr.Close()
+	})()
 	lines := bufio.NewScanner(stderr)
 	lines.Buffer(nil, 1<<24) // -n prints the names of all of a package's files on one line
 	for lines.Scan() {
 		read(lines.Text())
 	}
 	_, _ = io.Copy(io.Discard, stderr)
-	_ = command.Wait()
+	_ = child.Wait()
 }

@@ -1,0 +1,8 @@
+//go:build unix && !linux
+
+package process
+
+import "syscall"
+
+// askKernelToSignal is false, since only Linux offers that.
+func askKernelToSignal(*syscall.SysProcAttr, syscall.Signal) bool { return false }
