@@ -223,6 +223,15 @@ func (s Source) Hash() string {
 // A lock that does no more than sleep in sync is run as the catalog's are.
 func (l *Lock) Roams() bool { return l != nil && l.Reschedules }
 
+// Measurable returns an error for a Function, which has no lock to measure. A nil Lock is one of the catalog.
+func (l *Lock) Measurable() error {
+	if l == nil || l.Function == "" {
+		return nil
+	}
+	return fmt.Errorf("%s is a function and not a lock, so it cannot be measured; check it with 'locklab verify %s'",
+		words.Line(l.Function), words.Line(l.Path))
+}
+
 // PathOr returns what to type for a lock, which is the given label if l is nil.
 func (l *Lock) PathOr(label string) string {
 	if l == nil {

@@ -88,6 +88,9 @@ func (s Spec) Validate() error {
 	if _, err := ParseLock(s.Label()); err != nil && !s.Kind().FromFile {
 		return err
 	}
+	if err := s.Own.Measurable(); err != nil {
+		return err
+	}
 	s.Stripes = cmp.Or(s.Stripes, 1)
 	for _, setting := range Table() {
 		if err := setting.Set(&s.Settings, setting.Get(s.Settings)); err != nil {

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"os/exec"
@@ -13,10 +14,10 @@ import (
 	"runtime"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/system/process"
 )
 
 // Platform is a system and a processor, by Go's names for them.
@@ -27,10 +28,7 @@ var Here = Platform{runtime.GOOS, runtime.GOARCH}
 
 func (p Platform) String() string { return p.OS + "/" + p.Arch }
 
-// ErrNoGo says that nothing can be compiled here.
-var ErrNoGo = errors.New("there is no working 'go' on the PATH")
-
-// Program is a whole module, and how to compile it. The result needs no C library.
+// Program is a whole module, or several with a go.work, and how to compile it. The result needs no C library.
 type Program struct {
 	Files    Files
 	Main     string // the folder of its main package
@@ -38,20 +36,16 @@ type Program struct {
 	// StandardOnly sets the tag stdonly, under which a worker needs no other module, and so
 	// no network and no module cache.
 	StandardOnly bool
+	// Tags are more build tags for a program that is StandardOnly.
+	Tags []string
 }
-
-var goVersion = sync.OnceValues(func() ([]byte, error) {
-	command := exec.Command("go", "env", "GOVERSION")
-	command.Dir, command.Env = os.TempDir(), append(os.Environ(), "GOTOOLCHAIN=local", "GOWORK=off", "GO111MODULE=on")
-	return command.Output()
-})
 
 // Build returns the program's path in the user's cache, and compiles it unless it is there.
 // compiled gets the number of packages that are done, each time it grows.
 func (p Program) Build(ctx context.Context, compiled func(packages int)) (path string, err error) {
-	version, err := goVersion()
+	toolchain, err := FindToolchain()
 	if err != nil {
-		return "", ErrNoGo
+		return "", err
 	}
 	dir, err := os.UserCacheDir()
 	if err == nil {
@@ -61,7 +55,10 @@ func (p Program) Build(ctx context.Context, compiled func(packages int)) (path s
 	if err != nil {
 		return "", fmt.Errorf("there is no folder to keep compiled code in: %w; set XDG_CACHE_HOME to one", err)
 	}
-	recipe := Files{"files": p.Files.hash(), "go": string(version), "platform": p.Platform.String()}
+	recipe := Files{
+		"files": p.Files.hash(), "go": toolchain.codeSettings(), "platform": p.Platform.String(),
+		"tags": strings.Join(p.Tags, ","),
+	}
 	path = filepath.Join(dir, recipe.hash()+".exe")
 	if _, err := os.Stat(path); err == nil {
 		_ = os.Chtimes(path, time.Now(), time.Now()) // so that it is among the last to be cleared
@@ -72,18 +69,24 @@ func (p Program) Build(ctx context.Context, compiled func(packages int)) (path s
 	return path, cmp.Or(ctx.Err(), err)
 }
 
-func (p Program) command(ctx context.Context, output string) *exec.Cmd {
+func (p Program) command(dir, output string) *exec.Cmd {
 	arguments := []string{"build", "-v", "-buildvcs=false", "-o", output,
 		"-ldflags=-s -w -checklinkname=0 -X " + Module + "/internal/system/rebuild.builtFrom=" + Code()}
-	environment := append(os.Environ(), "CGO_ENABLED=0", "GOWORK=off", "GOFLAGS=-mod=mod", "GO111MODULE=on",
-		"GOOS="+p.Platform.OS, "GOARCH="+p.Platform.Arch)
+	// A go that is killed leaves its temporary files, so they go where they will be cleared.
+	environment := append(p.Platform.Environment(), "GOTMPDIR="+dir)
+	if _, isWorkspace := p.Files["go.work"]; isWorkspace {
+		environment = append(environment, "GOWORK="+filepath.Join(dir, "go.work"), "GOFLAGS=-mod=readonly")
+	} else {
+		environment = append(environment, "GOWORK=off", "GOFLAGS=-mod=mod")
+	}
 	if p.StandardOnly {
 		// Each edit of a lock is built in a new folder. With no paths, the rest comes from Go's cache.
-		arguments = append(arguments, "-trimpath", "-tags=stdonly")
-		environment = append(environment, "GOPROXY=off", "GOTOOLCHAIN=local")
+		tags := append([]string{"stdonly"}, p.Tags...)
+		arguments = append(arguments, "-trimpath", "-tags="+strings.Join(tags, ","))
+		environment = append(environment, Offline()...)
 	}
-	command := exec.CommandContext(ctx, "go", append(arguments, "./"+p.Main)...)
-	command.Env, command.WaitDelay = environment, 100*time.Millisecond
+	command := exec.Command("go", append(arguments, "./"+p.Main)...)
+	command.Dir, command.Env = dir, environment
 	return command
 }
 
@@ -101,13 +104,19 @@ func (p Program) compile(ctx context.Context, to string, compiled func(int)) err
 		}
 	}
 	const built = "built.exe"
-	command := p.command(ctx, built)
-	command.Dir = dir
+	command := p.command(dir, built)
 	output, err := command.StderrPipe()
-	if err = cmp.Or(err, command.Start()); err != nil {
+	if err != nil {
 		return err
 	}
-	defer context.AfterFunc(ctx, func() { output.Close() })()
+	child, err := process.StartChild(command, process.ChildOptions{Group: true})
+	if err != nil {
+		return err
+	}
+	defer context.AfterFunc(ctx, func() {
+		child.Kill()
+		output.Close()
+	})()
 	const mostMessages = 5
 	var messages []error
 	for lines, packages := bufio.NewScanner(output), 0; lines.Scan(); {
@@ -120,7 +129,8 @@ func (p Program) compile(ctx context.Context, to string, compiled func(int)) err
 			messages = append(messages, errors.New(words.Tidy(line)))
 		}
 	}
-	if err := command.Wait(); err != nil {
+	_, _ = io.Copy(io.Discard, output) // after a line that was too long
+	if err := child.Wait(); err != nil {
 		return cmp.Or(errors.Join(messages...), fmt.Errorf("go build: %w", err))
 	}
 	return os.Rename(filepath.Join(dir, built), to)

@@ -1,4 +1,9 @@
 // Package native compiles a user's lock, untouched, into a worker for real cores.
+//
+// The worker is built in a Go workspace of its own, which has copies of the user's package, of each package that
+// it imports, and of locklab's measuring code. The go command says where the imported packages are, so vendor,
+// replace and go.work mean what they always do. Nothing is written among the user's files, and a hash of the copies
+// stands for all code in the worker.
 package native
 
 import (
@@ -6,36 +11,53 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
-	"strings"
+	"runtime"
 	"sync"
+	"weak"
 
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/system/rebuild"
 	"github.com/locklab/locklab/internal/usercode"
 )
 
-type workerKey struct {
-	lock     string // its hash
+// UserFolder comes before the name of each file of the user's package, in a worker's stack traces.
+const UserFolder = "locklab-user/"
+
+// reading is one time that a lock was read. The next may have the same text, and other dependencies.
+type reading struct {
+	lock     weak.Pointer[usercode.Lock]
 	platform rebuild.Platform
 }
 
-// built holds, for each workerKey, the worker's path or the error that compiling it gave.
-var built sync.Map
+var (
+	// built holds, for each reading, the worker's path or the error that compiling it gave.
+	built sync.Map
+	// adopted holds a worker's path for each Name.
+	adopted sync.Map
+)
 
-// Adopt takes a worker that was compiled elsewhere for the lock with the given hash.
-func Adopt(hash, path string) { built.Store(workerKey{hash, rebuild.Here}, path) }
+// Name tells a lock from the others of a comparison, also on another host.
+func Name(lock *usercode.Lock) string { return lock.SHA256 + " " + lock.Path }
+
+// Adopt takes a worker that was compiled elsewhere for the lock with the given Name.
+func Adopt(name, path string) { adopted.Store(name, path) }
 
 // Worker returns the path of a lock's worker, and compiles it unless that has been done.
 // progress, if set, gets the share of the work that is over.
 func Worker(
 	ctx context.Context, lock *usercode.Lock, platform rebuild.Platform, progress func(share float64),
 ) (string, error) {
+	if err := lock.Measurable(); err != nil {
+		return "", err
+	}
 	if !lock.Trusted {
 		return "", fmt.Errorf("%s was not named on the command line, so it may not run on real cores",
 			words.Line(lock.Path))
 	}
-	key := workerKey{lock.SHA256, platform}
+	if path, found := adopted.Load(Name(lock)); found {
+		return path.(string), nil
+	}
+	key := reading{weak.Make(lock), platform}
 	switch known, _ := built.Load(key); known := known.(type) {
 	case error:
 		return "", known
@@ -47,17 +69,13 @@ func Worker(
 	if rebuild.Source == nil {
 		return "", errors.New("only the locklab program itself can compile a lock for real cores")
 	}
-	files, err := filesFor(lock)
-	if err != nil {
-		return "", err
-	}
-	program := rebuild.Program{Files: files, Main: mainDir, Platform: platform, StandardOnly: true}
-	path, err := program.Build(ctx, func(packages int) {
+	path, err := compile(ctx, lock, platform, func(packages int) {
 		const packagesInAll = 100
 		if progress != nil {
 			progress(min(float64(packages)/packagesInAll, 0.99))
 		}
 	})
+	runtime.AddCleanup(lock, func(key reading) { built.Delete(key) }, key)
 	switch {
 	case err == nil:
 		built.Store(key, path)
@@ -67,8 +85,6 @@ func Worker(
 	case errors.Is(err, rebuild.ErrNoGo):
 		err = fmt.Errorf("real cores need Go to compile a lock of your own, and %w. Install it from go.dev/dl; "+
 			"'locklab verify' and a simulated --machine, such as sim-bus, need none", err)
-	default:
-		err = errors.New(strings.ReplaceAll(err.Error(), filepath.FromSlash(lockDir+"/"), ""))
 	}
 	built.Store(key, err)
 	return "", err

@@ -28,7 +28,7 @@ type connection struct {
 	cause    error // set before lost is closed
 
 	sending sync.Mutex
-	workers []string // the hashes of the users' locks that the agent has
+	workers []sentWorker
 
 	mu      sync.Mutex
 	lastID  uint64

@@ -21,21 +21,28 @@ const partSize = 64 << 10
 
 // workerPart is a piece of the compiled worker for a user's lock.
 type workerPart struct {
-	Lock        string // its hash
+	Lock        string // its native.Name
 	Bytes       []byte
 	First, Last bool
+}
+
+// sentWorker is a worker that the agent has.
+type sentWorker struct {
+	lock string // its native.Name
+	path string // here, where it stands for the worker's code
 }
 
 // sendWorker gives the agent a lock's worker, unless that was one of the last to be sent.
 func (c *connection) sendWorker(ctx context.Context, lock *usercode.Lock) error {
 	c.sending.Lock()
 	defer c.sending.Unlock()
-	if slices.Contains(c.workers, lock.SHA256) {
-		return nil
-	}
 	path, err := native.Worker(ctx, lock, rebuild.Platform{OS: c.hello.Info.OS, Arch: c.hello.Info.Arch}, nil)
 	if err != nil {
 		return err
+	}
+	sending := sentWorker{native.Name(lock), path}
+	if slices.Contains(c.workers, sending) {
+		return nil
 	}
 	worker, err := os.ReadFile(path)
 	if err != nil {
@@ -46,9 +53,15 @@ func (c *connection) sendWorker(ctx context.Context, lock *usercode.Lock) error 
 			return ctx.Err()
 		}
 		end := min(at+partSize, len(worker))
-		c.send(call{Worker: &workerPart{lock.SHA256, worker[at:end], at == 0, end == len(worker)}})
+		c.send(call{Worker: &workerPart{sending.lock, worker[at:end], at == 0, end == len(worker)}})
 	}
-	c.workers = append(c.workers[max(len(c.workers)-keptWorkers+1, 0):], lock.SHA256)
+	c.workers = c.workers[max(len(c.workers)-keptWorkers+1, 0):]
+	for i := range c.workers {
+		if c.workers[i].lock == sending.lock {
+			c.workers[i] = sentWorker{} // it is replaced, but still has its place on the agent's shelf
+		}
+	}
+	c.workers = append(c.workers, sending)
 	return nil
 }
 

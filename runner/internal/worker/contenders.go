@@ -37,13 +37,13 @@ type contenders struct {
 }
 
 // startContenders returns when every thread is under way.
-func startContenders(job experiment.Job) (*contenders, error) {
+func startContenders(job experiment.Job, usesScheduler bool) (*contenders, error) {
 	run, err := newRun(job)
 	if err != nil {
 		return nil, err
 	}
 	c := &contenders{job: job, run: run, probe: make(chan struct{}), start: make(chan struct{})}
-	c.sleeps = job.Entry().Parks || job.Workload.Sleeps() || job.Roams() || job.Replay.Sleeps()
+	c.sleeps = maySleep(job) || usesScheduler || userLockMayRecover
 	if job.Roams() {
 		return c, c.startGoroutines()
 	}
@@ -69,6 +69,11 @@ func startContenders(job experiment.Job) (*contenders, error) {
 		mem.Nap(100 * time.Microsecond)
 	}
 	return c, nil
+}
+
+// maySleep reports whether a job is known to need Go's scheduler.
+func maySleep(job experiment.Job) bool {
+	return job.Entry().Parks || job.Workload.Sleeps() || job.Roams() || job.Replay.Sleeps()
 }
 
 // partnerOfFirst returns the last thread that has a CPU of its own, which tends to be

@@ -15,11 +15,14 @@ import (
 // stdin, writes reports to stdout, and exits when stdin closes.
 const argument = "--as-locklab-worker"
 
-// request is what a worker is asked to do. Exactly one field is set.
+// request is what a worker is asked to do. Exactly one of Job, Batch and Probe is set.
 type request struct {
 	Job   *experiment.Job
 	Batch *Batch
 	Probe topology.CPUSet // the CPUs to measure line costs between
+
+	// UsesScheduler says that the Job's lock has turned out to need Go's scheduler. See schedulerUsers.
+	UsesScheduler bool
 }
 
 // Batch is simulated rounds for one worker to run in turn.
@@ -81,10 +84,13 @@ func (req request) environment() []string {
 		}
 		threads = job.Threads
 	}
+	preemption := "GODEBUG=asyncpreemptoff=1"
+	if req.userLock() != nil && !req.keepsUserLockFromScheduler() {
+		preemption = "GODEBUG=" // the lock may stop the world, as runtime.GC does, while another thread spins
+	}
 	// With a processor for every thread and some to spare, it is the kernel that
 	// preempts. A collection would have to stop them all, which can take seconds.
 	return []string{
-		race, "GOGC=off", "GOMEMLIMIT=off", "GODEBUG=asyncpreemptoff=1",
-		"GOMAXPROCS=" + strconv.Itoa(threads+spareProcessors),
+		race, "GOGC=off", "GOMEMLIMIT=off", preemption, "GOMAXPROCS=" + strconv.Itoa(threads+spareProcessors),
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -30,7 +31,8 @@ var (
 	errOverdue         = errors.New("the worker did not answer in time; the machine may be overloaded")
 	errUserLockOverdue = usercode.Failure("the lock's code did not return in time: " +
 		"it hangs, or the machine is overloaded")
-	errResumed = errors.New("the worker was suspended")
+	errResumed        = errors.New("the worker was suspended")
+	errNeedsScheduler = errors.New("the lock needs Go's scheduler")
 )
 
 // SignalLag is how long a signal may trail its effects.
@@ -85,13 +87,22 @@ func (l *Launcher) swapIdle(next *child) (previous *child) {
 }
 
 // measure asks again if the answer spans a Ctrl-Z, since it would be wrong.
+// It also does so when a user's lock has turned out to need Go's scheduler.
 func (l *Launcher) measure(ctx context.Context, req request, hear func(report)) (report, error) {
+	lock := req.userLock()
 	for {
+		if lock != nil {
+			_, req.UsesScheduler = schedulerUsers.Load(native.Name(lock))
+		}
 		resumed, stopWatching := watchResume()
 		last, err := l.ask(ctx, req, hear)
 		stopWatching()
 		overdue := errors.Is(err, errOverdue) || errors.Is(err, errUserLockOverdue)
-		if !last.Resumed && (!overdue || len(resumed) == 0) {
+		switch {
+		case last.Resumed, overdue && len(resumed) > 0:
+		case errors.Is(err, errNeedsScheduler), overdue && req.keepsUserLockFromScheduler():
+			schedulerUsers.Store(native.Name(lock), true)
+		default:
 			return last, err
 		}
 	}
@@ -133,6 +144,10 @@ func (l *Launcher) ask(ctx context.Context, req request, hear func(report)) (rep
 		return report{}, ctx.Err()
 	case <-time.After(SignalLag):
 	}
+	lastWords := string(p.stderr.text)
+	if req.keepsUserLockFromScheduler() && mayLackScheduler(lastWords) {
+		return report{}, errNeedsScheduler
+	}
 	if killed && req.userLock() != nil {
 		return report{}, errUserLockOverdue
 	} else if killed {
@@ -142,45 +157,71 @@ func (l *Launcher) ask(ctx context.Context, req request, hear func(report)) (rep
 	if req.userLock() != nil {
 		crash = usercode.Failure(crash.Error())
 	}
-	lastWords := string(p.stderr.text)
 	return report{}, cmp.Or(req.userCrash(lastWords), req.shortage(lastWords), crash)
 }
 
 // child is a running worker.
 type child struct {
-	command     *exec.Cmd
 	environment []string
 	requests    *gob.Encoder
 	reports     *gob.Decoder
 	stderr      firstBytes
+	kill        func()
+	wait        func() error
 }
 
 // childFor returns the idle worker if it suits the request, or else a new one. That is
-// the given program, or else this one.
-func (l *Launcher) childFor(req request, program string) (p *child, err error) {
-	environment, command := req.environment(), exec.Command(program, argument)
-	if program == "" {
-		p = l.swapIdle(nil)
-		if p != nil && slices.Equal(p.environment, environment) {
-			return p, nil
-		}
-		_ = p.end()
-		if command, err = l.Program.Command(argument); err != nil {
-			return nil, err
-		}
+// the given program of a user's lock, or else this one.
+func (l *Launcher) childFor(req request, program string) (*child, error) {
+	if program != "" {
+		return startUserWorker(req, program)
 	}
-	p = &child{command: command, environment: environment}
-	p.command.Env, p.command.Stderr = append(os.Environ(), environment...), &p.stderr
-	stdin, inErr := p.command.StdinPipe()
-	stdout, outErr := p.command.StdoutPipe()
+	p := l.swapIdle(nil)
+	if p != nil && slices.Equal(p.environment, req.environment()) {
+		return p, nil
+	}
+	_ = p.end()
+	command, err := l.Program.Command(argument)
+	if err != nil {
+		return nil, err
+	}
+	p = newChild(req, command)
+	stdin, inErr := command.StdinPipe()
+	stdout, outErr := command.StdoutPipe()
 	if err := errors.Join(inErr, outErr); err != nil {
 		return nil, err
 	}
 	p.requests, p.reports = gob.NewEncoder(stdin), gob.NewDecoder(stdout)
-	if req.Job != nil && req.Job.Roams() {
-		return p, startOn(req.Job.CPUsInUse(), p.command)
+	p.kill, p.wait = func() { _ = command.Process.Kill() }, command.Wait
+	if confine := req.confinement(); confine != nil {
+		return p, startAfter(confine, command)
 	}
-	return p, p.command.Start()
+	return p, command.Start()
+}
+
+func newChild(req request, command *exec.Cmd) *child {
+	p := &child{environment: req.environment()}
+	command.Env, command.Stderr = append(os.Environ(), p.environment...), &p.stderr
+	return p
+}
+
+// confinement returns what keeps a thread to the job's CPUs. It is nil unless a whole worker has to inherit that.
+func (req request) confinement() func() {
+	if req.Job == nil || !req.Job.Roams() {
+		return nil
+	}
+	return func() { _ = topology.Confine(req.Job.CPUsInUse()) } // the result claims no CPUs
+}
+
+// startAfter starts a process from a thread that has been prepared for it.
+func startAfter(prepare func(), command *exec.Cmd) error {
+	started := make(chan error)
+	go func() {
+		runtime.LockOSThread() // for good, so that the thread ends here
+		prepare()
+		started <- command.Start()
+	}()
+	return <-started
 }
 
 func (p *child) converse(req request, hear func(report)) (report, error) {
@@ -196,15 +237,13 @@ func (p *child) converse(req request, hear func(report)) (report, error) {
 	}
 }
 
-func (p *child) kill() { _ = p.command.Process.Kill() }
-
 // end returns when the process, if there is one, is gone.
 func (p *child) end() error {
 	if p == nil {
 		return nil
 	}
 	p.kill()
-	return p.command.Wait()
+	return p.wait()
 }
 
 // firstBytes keeps the start of a crashed worker's last words.

@@ -48,10 +48,12 @@ type cpuReading struct {
 }
 
 // measure runs one round on real cores, and reports whether its threads have ended.
-func measure(job experiment.Job, stream func(experiment.Snapshot)) (round experiment.Round, ended bool, err error) {
+func measure(
+	job experiment.Job, usesScheduler bool, stream func(experiment.Snapshot),
+) (round experiment.Round, ended bool, err error) {
 	resumed, stopWatching := watchResume()
 	defer stopWatching()
-	threads, err := startContenders(job)
+	threads, err := startContenders(job, usesScheduler)
 	if err != nil {
 		return round, false, err
 	}

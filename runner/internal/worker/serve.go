@@ -4,7 +4,6 @@ import (
 	"encoding/gob"
 	"errors"
 	"io"
-	"log"
 	"os"
 	"os/signal"
 
@@ -19,13 +18,20 @@ func ServeIfAsked() {
 	if len(os.Args) != 2 || os.Args[1] != argument {
 		return
 	}
+	in, out := os.Stdin, os.Stdout
+	os.Stdout, os.Stderr = nil, nil // nothing else may write among the reports
+	serve(in, out)
+}
+
+// serve never returns.
+func serve(in io.Reader, reports io.Writer) {
 	process.Name()
 	process.LeaveRealTime()
 	// Ctrl-C is the parent's business.
 	signal.Ignore(os.Interrupt)
 	requests := make(chan request)
 	go func() {
-		for decoder := gob.NewDecoder(os.Stdin); ; {
+		for decoder := gob.NewDecoder(in); ; {
 			var next request
 			// However the parent ends, the kernel closes its end of the pipe.
 			if decoder.Decode(&next) != nil {
@@ -34,9 +40,7 @@ func ServeIfAsked() {
 			requests <- next
 		}
 	}()
-	out := newOutbox(os.Stdout)
-	os.Stdout, os.Stderr = nil, nil // whatever a user's lock prints is dropped
-	log.SetOutput(io.Discard)
+	out := newOutbox(reports)
 	for req := range requests {
 		out.finish(req.serve(out))
 	}
@@ -59,9 +63,9 @@ func (req request) serve(out *outbox) (last report) {
 		last.Round = &round
 	default:
 		if req.Job.Timeline {
-			round, last.Idle, err = record(*req.Job)
+			round, last.Idle, err = record(*req.Job, req.UsesScheduler)
 		} else {
-			round, last.Idle, err = measure(*req.Job, out.offer)
+			round, last.Idle, err = measure(*req.Job, req.UsesScheduler, out.offer)
 		}
 		last.Round, last.Idle = &round, last.Idle && allocatedBytes() < retireAt && req.Job.Kind().Tested
 	}

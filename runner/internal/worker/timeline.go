@@ -8,10 +8,10 @@ import (
 )
 
 // record makes a timeline on real cores, and reports whether its threads have ended.
-func record(job experiment.Job) (round experiment.Round, ended bool, err error) {
+func record(job experiment.Job, usesScheduler bool) (round experiment.Round, ended bool, err error) {
 	resumed, stopWatching := watchResume()
 	defer stopWatching()
-	threads, err := startContenders(job)
+	threads, err := startContenders(job, usesScheduler)
 	if err != nil {
 		return round, false, err
 	}

@@ -2,18 +2,17 @@ package worker
 
 import (
 	"fmt"
-	"os/exec"
 	"regexp"
-	"runtime"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/usercode"
+	"github.com/locklab/locklab/internal/usercode/native"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/workload"
-	"github.com/locklab/locklab/topology"
 )
 
 // userLock returns the user's lock that the request runs on real cores, if there is one.
@@ -24,7 +23,30 @@ func (req request) userLock() *usercode.Lock {
 	return req.Job.Own
 }
 
-var causeOfCrash = regexp.MustCompile(`(?m)^(?:(?:panic|fatal error): )+(.*)`)
+var (
+	causeOfCrash = regexp.MustCompile(`(?m)^(?:(?:panic|fatal error): )+(.*)`)
+	userFrame    = regexp.MustCompile(`(?m)^\t.*` + native.UserFolder + `(.*):(\d+)`)
+	// faultOfLock matches the crashes that any program would have had.
+	faultOfLock = regexp.MustCompile(`(?m)^panic: |^(?:fatal error: )+` +
+		`(?:unexpected signal|fault|panic |concurrent map|sync: |stack overflow|all goroutines are asleep)`)
+)
+
+// schedulerUsers has the native.Name of each lock that crashed or hung while its threads were kept from Go's
+// scheduler. A lock that seems only to spin is kept from it, as the catalog's are. But almost any call into the runtime
+// may block at times, and no reading of the source is sure to see that. So such a round is run again with the
+// scheduler, as are all later ones, and only a failure there is blamed on the lock.
+var schedulerUsers sync.Map
+
+// keepsUserLockFromScheduler reports whether the request is to run a user's lock under keepProcessor.
+func (req request) keepsUserLockFromScheduler() bool {
+	return req.userLock() != nil && !maySleep(*req.Job) && !req.UsesScheduler
+}
+
+// mayLackScheduler reports whether keepProcessor may have caused a crash. The lock's own fault must not be
+// tried again, since it may be too rare to come twice.
+func mayLackScheduler(lastWords string) bool {
+	return causeOfCrash.MatchString(lastWords) && !faultOfLock.MatchString(lastWords)
+}
 
 // userCrash finds the user's line in the last words of a worker. It is nil if none is there.
 func (req request) userCrash(lastWords string) error {
@@ -32,15 +54,11 @@ func (req request) userCrash(lastWords string) error {
 	if lock == nil || cause == nil {
 		return nil
 	}
-	what := cause[1]
+	what, _, _ := strings.Cut(cause[1], "panic: ") // under keepProcessor, two threads may print at once
 	if strings.Contains(what, "unexpected signal") {
 		what = "nil pointer dereference" // which a thread that is kept from Go's scheduler cannot report
 	}
-	var names []string
-	for _, file := range lock.Files {
-		names = append(names, regexp.QuoteMeta(words.Line(file.Name)))
-	}
-	at := regexp.MustCompile(`[\t/](` + strings.Join(names, "|") + `):(\d+)`).FindStringSubmatch(lastWords)
+	at := userFrame.FindStringSubmatch(lastWords)
 	if at == nil {
 		return nil
 	}
@@ -72,15 +90,4 @@ func newRun(job experiment.Job) (*workload.Run, error) {
 	case <-time.After(limit):
 		return nil, fmt.Errorf("the constructor, %s, did not return within %v", job.Own.Inferred[0], limit)
 	}
-}
-
-// startOn starts a process that keeps to some CPUs, where the system lets it inherit that.
-func startOn(cpus topology.CPUSet, command *exec.Cmd) error {
-	started := make(chan error)
-	go func() {
-		runtime.LockOSThread()     // for good, so that the thread ends here
-		_ = topology.Confine(cpus) // the result claims no CPUs
-		started <- command.Start()
-	}()
-	return <-started
 }

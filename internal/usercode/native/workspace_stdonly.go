@@ -3,13 +3,14 @@
 package native
 
 import (
+	"context"
 	"errors"
 
 	"github.com/locklab/locklab/internal/system/rebuild"
 	"github.com/locklab/locklab/internal/usercode"
 )
 
-// loopFor is never needed in a worker, which so compiles without the rewriter.
-func loopFor(*usercode.Lock, rebuild.Files) (string, error) {
+// compile is never needed in a worker, which so builds without a parser or the rewriter.
+func compile(context.Context, *usercode.Lock, rebuild.Platform, func(int)) (string, error) {
 	return "", errors.ErrUnsupported
 }
