@@ -9,6 +9,7 @@ import (
 	"github.com/locklab/locklab/internal/cli"
 	"github.com/locklab/locklab/internal/system/noquery"
 	"github.com/locklab/locklab/internal/system/rebuild"
+	"github.com/locklab/locklab/internal/usercode/preflight"
 	"github.com/locklab/locklab/runner"
 )
 
@@ -33,5 +34,6 @@ func main() {
 	rebuild.Source = source
 	noquery.Restore()
 	runner.ServeIfWorker()
+	preflight.ServeIfAsked()
 	os.Exit(cli.Main(os.Args[1:]))
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/locklab/locklab/internal/usercode/preflight"
 	"github.com/locklab/locklab/tui"
 )
 
@@ -56,6 +57,7 @@ fairness and queue nodes as they do. With no command it opens the live lab.`,
 
 // showScreens gives the terminal to the screens, unless their setup cannot run.
 func (a *app) showScreens(ctx context.Context, options tui.Options) error {
+	preflight.Enable()
 	options.Style, options.NoMouse = a.style(), a.noMouse
 	if err := options.Check(); err != nil {
 		return badUsage(err)

@@ -14,6 +14,7 @@ import (
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/results/report"
 	"github.com/locklab/locklab/internal/system/files"
+	"github.com/locklab/locklab/internal/usercode/preflight"
 	"github.com/locklab/locklab/presets"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
@@ -70,6 +71,9 @@ A preset that is only a setup takes every setting.`,
 			return err
 		}
 		forRunning := len(overrides) > 0 || f.work.answers != nil || f.work.needsText() || f.allowed != nil || f.strict
+		if f.work.watch {
+			preflight.Enable()
+		}
 		if f.strict && f.work.watch {
 			return badUsage(errors.New("--watch never ends, so --strict has no status to give; leave one out"))
 		}

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"runtime/debug"
-	"runtime/metrics"
 	"strings"
 	"time"
 
@@ -87,7 +86,7 @@ func Judge(ctx context.Context, host runner.Host, in io.Reader, out io.Writer) e
 	debug.SetMemoryLimit(memoryLimit * 3 / 4)
 	answer, deadline := make(chan task.Judgment, 1), time.After(r.TimeLimit)
 	go func() { answer <- r.judge(ctx, simulatorOnly{host}) }()
-	for checks := time.Tick(memoryCheck); memoryInUse() <= memoryLimit; {
+	for checks := time.Tick(memoryCheck); process.MemoryInUse() <= memoryLimit; {
 		select {
 		case j := <-answer:
 			return json.NewEncoder(out).Encode(j)
@@ -108,12 +107,6 @@ func (simulatorOnly) Run(_ context.Context, job experiment.Job, _ func(experimen
 		return experiment.Round{}, errors.New("a hand-in is only run on a simulated machine; name one in the step")
 	}
 	return sim.Run(job, nil)
-}
-
-func memoryInUse() uint64 {
-	samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
-	metrics.Read(samples)
-	return samples[0].Value.Uint64() - samples[1].Value.Uint64()
 }
 
 func (r request) judge(ctx context.Context, host runner.Host) task.Judgment {

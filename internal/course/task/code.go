@@ -15,6 +15,7 @@ import (
 	"github.com/locklab/locklab/internal/system/files/textfile"
 	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/internal/usercode/load"
+	"github.com/locklab/locklab/internal/usercode/preflight"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore"
 )
@@ -156,6 +157,9 @@ func (c *Code) compile(ctx context.Context, source string) (*usercode.Lock, erro
 			return nil, err
 		}
 		all = slices.Insert(all, 0, usercode.File{Name: HarnessFile, Text: c.Harness})
+	}
+	if err := preflight.OfText(ctx, all...); err != nil {
+		return nil, err
 	}
 	lock, err := load.ReadText(ctx, all...)
 	if _, several := errors.AsType[load.Several](err); several {

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
+	"runtime/metrics"
 )
 
 // Image is the program that is running, to be started again.
@@ -40,6 +41,13 @@ func (i Image) Command(args ...string) (*exec.Cmd, error) {
 	}
 	command.Path = i.path
 	return command, nil
+}
+
+// MemoryInUse returns the bytes that this program has from the system.
+func MemoryInUse() uint64 {
+	samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+	metrics.Read(samples)
+	return samples[0].Value.Uint64() - samples[1].Value.Uint64()
 }
 
 // Resource is something that the system can run out of.

@@ -2,6 +2,7 @@ package lab
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -12,6 +13,7 @@ import (
 	"github.com/locklab/locklab/internal/system/rebuild"
 	"github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/internal/usercode/native"
+	"github.com/locklab/locklab/internal/usercode/preflight"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -46,15 +48,49 @@ func watchUserLocks(ctx context.Context, locks []experiment.LockChoice, post fun
 		}
 	}
 	for len(texts) > 0 && texts.AwaitSave(ctx) {
-		news := saved{locks: slices.Clone(locks)}
-		for i, lock := range locks {
-			if lock.Kind().FromFile && news.err == nil {
-				news.locks[i], news.err = load.ReadChoice(ctx, lock.Own.Path, lock.Own.Options, lock.Own.Trusted)
-				news.locks[i].Lock = lock.Lock
-			}
+		news, isCurrent := readUnlessSaved(ctx, locks, texts)
+		for !isCurrent && ctx.Err() == nil {
+			news, isCurrent = readUnlessSaved(ctx, locks, texts)
 		}
-		post(news)
+		if isCurrent {
+			post(news)
+		}
 	}
+}
+
+// readUnlessSaved gives up at the next save, so that a file that takes long to load does not hold up its correction.
+func readUnlessSaved(
+	ctx context.Context, locks []experiment.LockChoice, texts load.Texts,
+) (news saved, isCurrent bool) {
+	unchanged, stop := maps.Clone(texts).UntilSaved(ctx)
+	defer stop()
+	news = readAgain(unchanged, locks)
+	isCurrent = unchanged.Err() == nil
+	for path := range texts {
+		if texts.Look(path) {
+			isCurrent = false
+		}
+	}
+	return news, isCurrent
+}
+
+func readAgain(ctx context.Context, locks []experiment.LockChoice) saved {
+	locks = slices.Clone(locks)
+	for i, lock := range locks {
+		if !lock.Kind().FromFile {
+			continue
+		}
+		path, options := lock.Own.Path, lock.Own.Options
+		if err := preflight.OfPath(ctx, path, options); err != nil {
+			return saved{err: err}
+		}
+		again, err := load.ReadChoice(ctx, path, options, lock.Own.Trusted)
+		if err != nil {
+			return saved{err: err}
+		}
+		locks[i].Own = again.Own
+	}
+	return saved{locks: locks}
 }
 
 // reload goes on with the locks as they were, if the new ones will not do.
