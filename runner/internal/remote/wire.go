@@ -6,6 +6,7 @@ import (
 	"hash/crc32"
 	"io"
 	"reflect"
+	"slices"
 	"strings"
 	"time"
 
@@ -78,16 +79,20 @@ func thisBuild() build {
 	return build{strings.Join(strings.Fields(version.String()), "_"), fmt.Sprintf("%08x", sum.Sum32()), rebuild.Code()}
 }
 
-func describeType(to io.Writer, t reflect.Type) {
+// describeType does not enter a struct again that it is already within.
+func describeType(to io.Writer, t reflect.Type, within ...reflect.Type) {
 	fmt.Fprintln(to, t.Kind())
+	if slices.Contains(within, t) {
+		return
+	}
 	switch t.Kind() {
 	case reflect.Pointer, reflect.Slice, reflect.Array, reflect.Map:
-		describeType(to, t.Elem())
+		describeType(to, t.Elem(), within...)
 	case reflect.Struct:
 		for field := range t.Fields() {
 			if field.IsExported() {
 				fmt.Fprintln(to, field.Name)
-				describeType(to, field.Type)
+				describeType(to, field.Type, append(within, t)...)
 			}
 		}
 	}
