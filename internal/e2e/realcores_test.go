@@ -311,7 +311,8 @@ func TestLongAUsersLockIsInlinedIntoTheLoop(t *testing.T) {
 		//go:noinline
 		func tell() {
 			caller, _, _, _ := runtime.Caller(1)
-			if name := runtime.FuncForPC(runtime.FuncForPC(caller).Entry()).Name(); name == "main.(*userHandle).inlined" {
+			name := runtime.FuncForPC(runtime.FuncForPC(caller).Entry()).Name()
+			if name == "main.(*userHandle).inlined" {
 				panic("called from " + name)
 			}
 		}`})
@@ -359,7 +360,7 @@ func TestLongNoCorrectLockCrashesOnRealCores(t *testing.T) {
 			"defer runtime.GC()"),
 		"timers and goroutines": alone(`import "time"`,
 			"done := make(chan bool)\ngo func() { <-time.After(time.Microsecond); close(done) }()\n<-done"),
-		"a deep stack":      alone("func dive(n int) int { if n == 0 { return 0 }; return dive(n-1) + 1 }", "dive(5000)"),
+		"a deep stack":      alone("func dive(n int) { if n > 0 { dive(n-1) } }", "dive(5000)"),
 		"a recovered panic": alone("func try() { defer func() { _ = recover() }(); var p *int; *p = 1 }", "try()"),
 		"printing": alone(`import ("fmt"; "log"; "os")`,
 			"if _, err := fmt.Println(1); err != nil { panic(err) }\nlog.Print(2)\nos.Stderr.Sync()\nprintln(3)"),
@@ -376,7 +377,7 @@ func TestLongNoCorrectLockCrashesOnRealCores(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			d := desk{t, t.TempDir()}
 			d.writeTree(files)
-			result := d.race(exitDone, `"acquisitions"`, "lock.go", "-f", "json", "--threads", "2", "--duration", "200ms")
+			result := d.race(exitDone, `"acquisitions"`, "lock.go", "-f=json", "--threads=2", "--duration=200ms")
 			if isSeen := strings.Contains(result, `"yields"`); isSeen && strings.HasPrefix(name, "unseen") {
 				t.Error("the loader saw through the disguise, so the case proves nothing")
 			}

@@ -30,6 +30,23 @@ func TestLongASuspendedCompareFreesTheRemoteCoresAndGoesOn(t *testing.T) {
 	}
 }
 
+func TestLongEachUsersLockGoesOverSSHWithItsOwnCode(t *testing.T) {
+	slowtest.Long(t)
+	s := startSSHServer(t)
+	for _, version := range []string{"old", "new"} {
+		// The Go files are alike, and so are their hashes.
+		desk{t, s.path(version)}.writeTree(tree{
+			"go.mod":       shopModule,
+			"lock.go":      telling("package shop\nimport \"example.com/shop/lib\"", "lib.Word"),
+			"lib/lib.go":   "package lib\nimport _ \"embed\"\n//go:embed word.txt\nvar Word string",
+			"lib/word.txt": version,
+		})
+	}
+	locks := s.path("old/lock.go") + " " + s.path("new/lock.go")
+	got := clitest.Finish(t, s.command(t, s.program, "compare "+locks+" --threads 1 --repeat 1 --ssh direct"))
+	wantTexts(t, strings.Join(strings.Fields(got.Stdout), " "), "saw old", "saw new")
+}
+
 func TestSSH(t *testing.T) {
 	s := startSSHServer(t)
 	none := func(n int) bool { return n == 0 }

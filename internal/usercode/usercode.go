@@ -232,6 +232,13 @@ func (l *Lock) Measurable() error {
 		words.Line(l.Function), words.Line(l.Path))
 }
 
+// WithoutCode returns a copy for a worker that has the code compiled in, so that it is not sent with every round.
+func (l *Lock) WithoutCode() *Lock {
+	light := *l
+	light.Files, light.Dependencies, light.Readings, light.Adapter = nil, nil, nil, ""
+	return &light
+}
+
 // PathOr returns what to type for a lock, which is the given label if l is nil.
 func (l *Lock) PathOr(label string) string {
 	if l == nil {

@@ -23,7 +23,8 @@ type Toolchain struct {
 
 // FindToolchain asks the go on the PATH, once.
 var FindToolchain = sync.OnceValues(func() (toolchain Toolchain, err error) {
-	command := exec.Command("go", "env", "-json", "GOVERSION", "GOROOT", "GOFLAGS", "GOEXPERIMENT", "GOAMD64", "GOARM64")
+	command := exec.Command("go", "env", "-json",
+		"GOVERSION", "GOROOT", "GOFLAGS", "GOEXPERIMENT", "GOAMD64", "GOARM64")
 	command.Env = append(os.Environ(), "GOTOOLCHAIN=local", "GOWORK=off", "GO111MODULE=on")
 	if _, err := os.Stat(os.TempDir()); err == nil {
 		command.Dir = os.TempDir() // away from any go.mod

@@ -30,7 +30,8 @@ func (t target) list(ctx context.Context, user *userPackage, paths []string) ([]
 	if file := t.Flag("modfile"); file != "" {
 		flags += " -modfile=" + file
 	}
-	environment := slices.Concat(t.platform.Environment(), rebuild.Offline(), []string{"GOFLAGS=" + flags})
+	environment := slices.Concat(t.platform.Environment(), rebuild.Offline())
+	environment = append(environment, "GOFLAGS="+flags, "PWD="+user.folder)
 	if user.module.work != "" {
 		scratch, err := os.MkdirTemp("", "locklab-")
 		if err != nil {
@@ -45,7 +46,7 @@ func (t target) list(ctx context.Context, user *userPackage, paths []string) ([]
 	}
 	arguments := []string{"list", "-e", "-deps", "-buildvcs=false", "-json=" + listedFields, "--"}
 	command := exec.Command("go", append(arguments, paths...)...)
-	command.Dir, command.Env = user.folder, append(environment, "PWD="+user.folder)
+	command.Dir, command.Env = user.folder, environment
 	return outputOf(ctx, command)
 }
 

@@ -86,7 +86,7 @@ func workspaceFor(ctx context.Context, lock *usercode.Lock, t target) ([]copiedP
 	if err != nil {
 		return nil, nil, err
 	}
-	theirs := append(dependencies, own)
+	theirs := append([]copiedPackage{own}, dependencies...)
 	main, err := mainPackage(user, own.path, slices.ContainsFunc(theirs, copiedPackage.mayRecover))
 	if err != nil {
 		return nil, nil, err

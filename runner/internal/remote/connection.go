@@ -82,6 +82,8 @@ func (c *connection) ask(ctx context.Context, question call, watch func(experime
 		if err := c.sendWorker(ctx, job.Own); err != nil {
 			return answer{}, err
 		}
+		question.Job = new(*job)
+		question.Job.Own = job.Own.WithoutCode()
 	}
 	for {
 		last, err := c.askOnce(ctx, question, watch)

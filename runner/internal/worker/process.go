@@ -116,6 +116,8 @@ func (l *Launcher) ask(ctx context.Context, req request, hear func(report)) (rep
 		if program, err = native.Worker(ctx, lock, rebuild.Here, nil); err != nil {
 			return report{}, err
 		}
+		req.Job = new(*req.Job)
+		req.Job.Own = lock.WithoutCode()
 	}
 	p, err := l.childFor(req, program)
 	if err != nil {
