@@ -150,7 +150,7 @@ var loads = []struct {
 	{"unused imports", "package p\nimport (\"io\"; \"x.org/y\")" + spin + "func enter() {}", "", []string{"own "}},
 	{
 		"the interpreter's own package", "package p\nimport \"locklab/machine\"" + spin + "func enter() { machine.Inside() }",
-		"", []string{"error: my.go:2: use of internal package"},
+		"", []string{"error: my.go:2:8: use of internal package"},
 	},
 	{"a name of the adapter's", idle + "func LocklabNew() {}", "", []string{"error: my.go:4:", "rename"}},
 	{
@@ -218,6 +218,11 @@ var loads = []struct {
 		[]string{"file other/o.go@go1.16"},
 	},
 	{"not downloaded", usesOther + module + "require example.com/other v1.0.0\n", "", []string{"my.go:2:", "mod download"}},
+	{
+		"a mistake in a dependency", usesDep + "-- dep/a.go --\npackage dep\nfunc F() {}; func G() { nope() }", "",
+		[]string{"error: dep/a.go:2:25: undefined: nope"},
+	},
+	{"a sibling's import", idle + "-- b.go --\npackage p\nimport _ \"x.org/y\"", "", []string{"apart=b.go:2:8:"}},
 	{"not required", usesOther + module, "", []string{"error: my.go:2:", "go mod tidy"}},
 	{"no module", usesOther, "", []string{"error: my.go:2:", "go mod init"}},
 
@@ -296,7 +301,7 @@ func TestTextCannotImportFromTheDisk(t *testing.T) {
 	t.Chdir(unpack(t, usesDep+"-- dep/a.go --\npackage dep\nfunc F() {}"))
 	text, _, _ := strings.Cut(usesDep, "-- go.mod")
 	_, err := FromText(usercode.File{Name: "my.go", Text: text})
-	expect(t, fmt.Sprint(err), "my.go:2: only the standard library")
+	expect(t, fmt.Sprint(err), "my.go:2:8: only the standard library")
 }
 
 func TestAnotherProcessGetsTheCodeAsItWasRead(t *testing.T) {
@@ -331,7 +336,8 @@ func TestWhatDoublesForEverIsRefused(t *testing.T) {
 		"type T0 int":                    "type T%d struct{ a, b T%d }",
 		"type T0 = int":                  "type T%d = func(T%d, T%[2]d)",
 		"type T0[P any] struct{ a, b P}": "type T%d[P any] struct{ a T%d[T%[2]d[P]] }",
-		"const T0 = `a`":                 "const T%d = T%d + T%[2]d",
+		"var T0 = 1; func two[T any](T) (_ struct{ a, b T }) { return }": "var T%d = two(T%d)",
+		"const T0 = `a`": "const T%d = T%d + T%[2]d",
 	} {
 		code := idle + first + "\n"
 		for i := range 50 {

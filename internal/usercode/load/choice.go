@@ -3,7 +3,6 @@ package load
 import (
 	"context"
 	"path/filepath"
-	"strings"
 	"time"
 
 	"github.com/locklab/locklab/internal/system/files/textfile"
@@ -37,8 +36,8 @@ func (t Texts) Add(lock *usercode.Lock) {
 		t[filepath.Join(filepath.Dir(path), file.Name)] = file.Text
 	}
 	for _, d := range lock.Dependencies {
-		if strings.Contains(d.Folder, "@v") {
-			continue // the module cache does not change
+		if isReleased(d) {
+			continue
 		}
 		for _, file := range d.Files {
 			t[filepath.Join(d.Folder, filepath.Base(file.Name))] = file.Text

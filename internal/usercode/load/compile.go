@@ -43,9 +43,16 @@ type pkg struct {
 // absence is the reason that a package could not be loaded.
 type absence struct {
 	advice string
-	// isMistake says that Go could not build the code either.
-	isMistake bool
+	cause  cause
 }
+
+type cause uint8
+
+const (
+	unsupported   cause = iota // Go could build the code, so each use of the package is a gap
+	notDownloaded              // Go could build the code once it has the module
+	unbuildable
+)
 
 func absentPackage(path string, why absence) *pkg {
 	empty := types.NewPackage(path, usualName(path))

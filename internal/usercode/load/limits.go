@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"go/ast"
 	"go/token"
+	"go/types"
 	"runtime/metrics"
 	"time"
 )
@@ -62,41 +63,68 @@ func heapBytes() uint64 {
 // expansion estimates how large types and string constants are when written out. A few lines can double one forty
 // times, and go/types would walk all of it.
 type expansion struct {
-	declared map[string][]ast.Node // a *ast.TypeSpec, or a constant's value
-	sizes    map[string]float64
+	declared map[string][]ast.Node // a *ast.TypeSpec, or the value of a constant or a variable
+	// repeats has, for a generic function, how often its first result names its type parameters.
+	repeats map[string]float64
+	sizes   map[string]float64
 }
 
 // checkExpansion refuses what go/types would never finish.
 func checkExpansion(files []*ast.File) error {
-	e := expansion{map[string][]ast.Node{}, map[string]float64{}}
+	e := expansion{map[string][]ast.Node{}, map[string]float64{}, map[string]float64{}}
 	var names []*ast.Ident
-	declare := func(name *ast.Ident, node ast.Node) {
-		names = append(names, name)
-		e.declared[name.Name] = append(e.declared[name.Name], node)
+	declare := func(target ast.Expr, node ast.Node) {
+		if name, is := target.(*ast.Ident); is {
+			names = append(names, name)
+			e.declared[name.Name] = append(e.declared[name.Name], node)
+		}
 	}
 	for _, file := range files {
 		for node := range ast.Preorder(file) {
-			if spec, isType := node.(*ast.TypeSpec); isType {
-				declare(spec.Name, spec)
-			}
-			group, isGroup := node.(*ast.GenDecl)
-			if !isGroup || group.Tok != token.CONST {
-				continue
-			}
-			for _, spec := range group.Specs {
-				spec := spec.(*ast.ValueSpec)
-				for i := range min(len(spec.Names), len(spec.Values)) {
-					declare(spec.Names[i], spec.Values[i])
+			switch node := node.(type) {
+			case *ast.TypeSpec:
+				declare(node.Name, node)
+			case *ast.ValueSpec:
+				for i := range min(len(node.Names), len(node.Values)) {
+					declare(node.Names[i], node.Values[i])
 				}
+			case *ast.AssignStmt:
+				for i := range min(len(node.Lhs), len(node.Rhs)) {
+					if _, isCall := node.Rhs[i].(*ast.CallExpr); isCall {
+						declare(node.Lhs[i], node.Rhs[i])
+					}
+				}
+			case *ast.FuncDecl:
+				e.noteRepeats(node)
 			}
 		}
 	}
 	for _, name := range names {
 		if e.ofName(name.Name) > mostExpanded {
-			return *refusalAt(name.Pos(), name.Name+", which has millions of parts,", "make it smaller")
+			return *refusalAt(name.Pos(), "a type or a constant with millions of parts", "make it smaller")
 		}
 	}
 	return nil
+}
+
+func (e expansion) noteRepeats(f *ast.FuncDecl) {
+	if f.Type.TypeParams == nil || f.Type.Results.NumFields() == 0 {
+		return
+	}
+	mentions := map[string]float64{}
+	for node := range ast.Preorder(f.Type.Results.List[0].Type) {
+		switch node := node.(type) {
+		case *ast.Ident:
+			mentions[node.Name]++
+		case *ast.Field:
+			mentions[types.ExprString(node.Type)] += float64(max(len(node.Names)-1, 0))
+		}
+	}
+	for _, group := range f.Type.TypeParams.List {
+		for _, name := range group.Names {
+			e.repeats[f.Name.Name] += mentions[name.Name]
+		}
+	}
 }
 
 func (e expansion) ofName(name string) float64 {
@@ -109,14 +137,15 @@ func (e expansion) ofName(name string) float64 {
 		if spec, isType := node.(*ast.TypeSpec); isType {
 			size = max(size, e.ofType(spec.Type, spec.Assign.IsValid()))
 		} else {
-			size = max(size, e.ofConstant(node))
+			size = max(size, e.ofValue(node))
 		}
 	}
 	e.sizes[name] = size
 	return size
 }
 
-func (e expansion) ofConstant(value ast.Node) float64 {
+// ofValue is the length of a string, or the size of the type that generic functions infer.
+func (e expansion) ofValue(value ast.Node) float64 {
 	switch value := value.(type) {
 	case *ast.BasicLit:
 		if value.Kind == token.STRING {
@@ -125,9 +154,17 @@ func (e expansion) ofConstant(value ast.Node) float64 {
 	case *ast.Ident:
 		return e.ofName(value.Name)
 	case *ast.ParenExpr:
-		return e.ofConstant(value.X)
+		return e.ofValue(value.X)
 	case *ast.BinaryExpr:
-		return e.ofConstant(value.X) + e.ofConstant(value.Y)
+		return e.ofValue(value.X) + e.ofValue(value.Y)
+	case *ast.CallExpr:
+		if name, is := value.Fun.(*ast.Ident); is && e.repeats[name.Name] > 0 {
+			largest := 1.0
+			for _, argument := range value.Args {
+				largest = max(largest, e.ofValue(argument))
+			}
+			return e.repeats[name.Name] * largest
+		}
 	}
 	return 0
 }

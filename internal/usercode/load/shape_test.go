@@ -219,7 +219,9 @@ var whatIntegersMean = []shapeCase{
 		"<New(permits) Acquire(ctx, weight) until it succeeds Release(weight)>", "permits=2", "+weighted", "! or "),
 }
 
-func whenLocking(statements string) string { return typeL + "L.Unlock() {}; L.Lock() { " + statements + " }\n" }
+func whenLocking(statements string) string {
+	return typeL + "L.Unlock() {}; L.Lock() { " + statements + " }\n"
+}
 
 var whatItAsksOfTheRuntime = []shapeCase{
 	takes(whenLocking("new(atomic.Bool).Swap(time.Now().Add(1).IsZero())")+"func main() { runtime.Gosched() }", "!+"),

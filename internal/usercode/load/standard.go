@@ -55,8 +55,12 @@ var (
 
 // has reports whether a path is that of a standard package.
 func (l *library) has(path string) bool {
+	return hasStub(path) || looksStandard(path) && l.folderOf(path) != ""
+}
+
+func looksStandard(path string) bool {
 	first, _, _ := strings.Cut(path, "/")
-	return hasStub(path) || !strings.Contains(first, ".") && l.folderOf(path) != ""
+	return !strings.Contains(first, ".")
 }
 
 func (l *library) folderOf(path string) string {
@@ -84,7 +88,7 @@ func (l *library) find(path string) *pkg {
 	}
 	if l.packages[path] == nil {
 		// A stub may import a package that imports the stub in turn.
-		l.packages[path] = absentPackage(path, absence{advice: "do without it"})
+		l.packages[path] = absentPackage(path, absence{withoutIt, unsupported})
 		l.packages[path] = l.load(path)
 	}
 	return l.packages[path]
@@ -106,7 +110,7 @@ func (l *library) load(path string) *pkg {
 	}
 	files := l.parse(path, build.Default.GOOS, build.Default.GOARCH)
 	if files == nil {
-		return absentPackage(path, absence{advice: "its package is not part of this Go", isMistake: true})
+		return absentPackage(path, absence{"package " + path + " has no files that are built here", unbuildable})
 	}
 	p := newPackage(Opaque, "", declarationsOf(files), l.find)
 	p.checkDeclarations(path)

@@ -3,7 +3,6 @@ package load
 import (
 	"context"
 	"errors"
-	"fmt"
 	"go/ast"
 	"go/types"
 	"maps"
@@ -11,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/locklab/locklab/internal/usercode"
+	"github.com/locklab/locklab/internal/usercode/gomod"
 )
 
 // fetcher returns a package outside the standard library, which is imported in a folder.
@@ -52,7 +52,7 @@ func newWorld(ctx context.Context, fetch fetcher) *world {
 func (w *world) importer(from string) func(path string) *pkg {
 	return func(path string) *pkg {
 		if w.packages[path] == nil {
-			w.packages[path] = absentPackage(path, absence{"its package imports itself through others", true})
+			w.packages[path] = absentPackage(path, absence{"its package imports itself through others", unbuildable})
 			w.packages[path] = w.load(path, from)
 		}
 		return w.packages[path]
@@ -63,41 +63,53 @@ func (w *world) load(path, from string) *pkg {
 	elements := strings.Split(path, "/")
 	switch {
 	case w.ctx.Err() != nil:
-		return absentPackage(path, absence{w.ctx.Err().Error(), true})
+		return absentPackage(path, absence{w.ctx.Err().Error(), unbuildable})
 	case path == "C":
-		return absentPackage(path, absence{advice: withoutC})
+		return absentPackage(path, absence{withoutC, unsupported})
 	case !w.library.has(path):
+		return w.loadDependency(path, from)
 	case slices.Contains(elements, "internal") || elements[0] == "locklab":
-		return absentPackage(path, absence{"use of internal package " + path + " not allowed", true})
-	default:
-		return w.library.get(path)
+		return absentPackage(path, absence{"use of internal package " + path + " not allowed", unbuildable})
 	}
+	return w.library.get(path)
+}
+
+func (w *world) loadDependency(path, from string) *pkg {
 	d, err := w.fetch(path, from)
-	switch hasDomain := strings.Contains(elements[0], "."); {
-	case err == nil:
-	case hasDomain:
-		return absentPackage(path, absence{err.Error(), true})
-	case w.library.root() == "":
-		advice := fmt.Sprintf("package %s is read from a Go installation, so install Go from go.dev/dl", path)
-		return absentPackage(path, absence{advice: advice})
-	case errors.Is(err, errNoSuchPackage):
-		return absentPackage(path, absence{"package " + path + " is not in the standard library", true})
-	default:
-		return absentPackage(path, absence{"package " + path + " is not in the standard library, and " + err.Error(), true})
+	if err != nil {
+		return absentPackage(path, w.whyAbsent(path, err))
 	}
 	files, err := parseAll(d.Files)
 	if err != nil {
-		return absentPackage(path, absence{err.Error(), true})
+		return absentPackage(path, absence{err.Error(), unbuildable})
 	}
 	p := newPackage(Dependency, d.GoVersion, files, w.importer(d.Folder))
 	p.Sources = sourcesOf(d.Files)
 	w.fetched[p] = d
-	if w.library.isReal {
-		p.checkDeclarations(path)
-	} else {
+	switch {
+	case !w.library.isReal:
 		p.settle(path)
+	case isReleased(d):
+		p.checkDeclarations(path)
+	default:
+		p.checkWith(types.Config{FakeImportC: true}, path)
 	}
 	return p
+}
+
+// isReleased reports whether a package is from the module cache, which nobody edits.
+func isReleased(d usercode.Dependency) bool { return strings.Contains(d.Folder, "@v") }
+
+func (w *world) whyAbsent(path string, err error) absence {
+	switch {
+	case errors.As(err, new(gomod.NotDownloaded)):
+		return absence{err.Error(), notDownloaded}
+	case !looksStandard(path):
+		return absence{err.Error(), unbuildable}
+	case w.library.root() == "":
+		return absence{"package " + path + " is read from a Go installation, so install Go from go.dev/dl", unsupported}
+	}
+	return absence{"package " + path + " is neither in the standard library nor in a module here", unbuildable}
 }
 
 func sourcesOf(files []usercode.File) (sources []*usercode.File) {
@@ -148,12 +160,16 @@ func (p *pkg) missingImport() error {
 	for _, file := range p.Files {
 		for _, spec := range file.Imports {
 			imported := p.imports[pathOf(spec)]
-			if imported == nil || imported.absent == nil || !imported.absent.isMistake {
+			if imported == nil || imported.absent == nil || imported.absent.cause == unsupported {
 				continue
 			}
-			if p.Origin == Dependency || p.mayUse(file, spec) {
+			if p.Origin == Own && !p.mayUse(file, spec) {
+				continue
+			}
+			if imported.absent.cause == notDownloaded {
 				return errorAt(spec.Pos(), imported.absent.advice)
 			}
+			return mistakesOf([]types.Error{{Pos: spec.Pos(), Msg: imported.absent.advice}})
 		}
 	}
 	return nil
@@ -175,19 +191,28 @@ func (p *pkg) mayUse(file *ast.File, spec *ast.ImportSpec) bool {
 	return false
 }
 
-// realMistakes tells the user's mistakes from the gaps in the stubs.
+// realMistakes tells the user's mistakes from the gaps in the stubs, by checking the code against the real packages.
 func (w *world) realMistakes(c *code) error {
-	switch {
-	case len(c.own.mistakes) == 0:
+	isDoubtful := func(p *pkg) bool {
+		d, isFetched := w.fetched[p]
+		return isFetched && !isReleased(d) && slices.ContainsFunc(p.units, func(u *unit) bool { return u.gap != nil })
+	}
+	if len(c.own.mistakes) == 0 && !slices.ContainsFunc(c.own.withImports(), isDoubtful) {
 		return nil
-	case w.library.root() == "":
+	}
+	if w.library.root() == "" {
 		return mistakesOf(c.own.certainMistakes())
 	}
 	again := newWorld(w.ctx, fetchFrom(c.source.Dependencies))
 	again.library = genuine
 	own := newPackage(Own, c.own.goVersion, c.own.Files, again.importer(""))
 	own.checkWith(types.Config{FakeImportC: true}, usercode.Package)
-	return mistakesOf(own.mistakes)
+	for _, p := range own.withImports() {
+		if p.mistakes != nil {
+			return mistakesOf(p.mistakes)
+		}
+	}
+	return nil
 }
 
 // completeStubs have every name of the real package, so that a name that they lack is a mistake even with no Go
