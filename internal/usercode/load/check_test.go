@@ -120,7 +120,8 @@ var loads = []struct {
 	{"two packages", idle + "-- b.go --\npackage q\nfunc init() {}", "", []string{"!init b.go", "whole=false"}},
 	{"a broken sibling", idle + "-- b.go --\npackage p\nvar x int = ``", "", []string{"apart=b.go:2:13"}},
 	{
-		"a helper among many locks", "package p" + spin + "-- b.go --\n" + "package p" + spin + "-- c.go --\npackage p\n" +
+		"a helper among many locks", "package p" + spin + "-- b.go --\n" + "package p" + spin +
+			"-- c.go --\npackage p\n" +
 			"func enter() {}", "", []string{"file c.go", "!file b.go"},
 	},
 	{"ignored", "//go:build ignore\n\n" + idle + "-- b.go --\npackage p\nfunc init() {}", "", []string{"!b.go"}},
@@ -134,7 +135,8 @@ var loads = []struct {
 		[]string{"error: my.go:4:21: undefined: rand.Intm"},
 	},
 	{
-		"a name that only the stub lacks", "package p\nimport \"runtime\"" + spin + "func enter() { runtime.StopTrace() }",
+		"a name that only the stub lacks", "package p\nimport \"runtime\"" + spin +
+			"func enter() { runtime.StopTrace() }",
 		"", []string{"unfollowed enter: my.go:4: runtime.StopTrace"},
 	},
 	{
@@ -146,10 +148,14 @@ var loads = []struct {
 		"such a type in the lock", "package p\nimport \"runtime\"\ntype L struct{ r runtime.StackRecord }\n" +
 			"func (*L) Lock() {}; func (*L) Unlock() {}", "", []string{"refused: my.go:3: runtime.StackRecord"},
 	},
-	{"cgo", "package p\nimport \"C\"" + spin + "func enter() { C.f() }", "", []string{"unfollowed enter: my.go:4: C.f"}},
+	{
+		"cgo", "package p\nimport \"C\"" + spin + "func enter() { C.f() }", "",
+		[]string{"unfollowed enter: my.go:4: C.f"},
+	},
 	{"unused imports", "package p\nimport (\"io\"; \"x.org/y\")" + spin + "func enter() {}", "", []string{"own "}},
 	{
-		"the interpreter's own package", "package p\nimport \"locklab/machine\"" + spin + "func enter() { machine.Inside() }",
+		"the interpreter's own package", "package p\nimport \"locklab/machine\"" + spin +
+			"func enter() { machine.Inside() }",
 		"", []string{"error: my.go:2:8: use of internal package"},
 	},
 	{"a name of the adapter's", idle + "func LocklabNew() {}", "", []string{"error: my.go:4:", "rename"}},
@@ -159,7 +165,8 @@ var loads = []struct {
 		[]string{"standard container/list", "!sets unicode.Han\n", "!unfollowed PushBack", "!unfollowed String"},
 	},
 	{
-		"an opaque package", "package p\nimport \"os/user\"" + spin + "func enter() { u, _ := user.Current(); _ = u.Name }",
+		"an opaque package", "package p\nimport \"os/user\"" + spin +
+			"func enter() { u, _ := user.Current(); _ = u.Name }",
 		"", []string{"opaque os/user", "!unfollowed enter"},
 	},
 	{
@@ -180,7 +187,8 @@ var loads = []struct {
 		[]string{"refused: my.go:5: runtime.ReadTrace"},
 	},
 	{
-		"an embedded file", "package p\nimport _ \"embed\"" + spin + "func enter() { _ = v }\n//go:embed my.go\nvar v string",
+		"an embedded file", "package p\nimport _ \"embed\"" + spin +
+			"func enter() { _ = v }\n//go:embed my.go\nvar v string",
 		"", []string{"unfollowed enter: my.go:6:", "go:embed"},
 	},
 	{
@@ -199,11 +207,13 @@ var loads = []struct {
 	{"a new language", idle + module, "", []string{"my.go@go1.24", "buffered=false"}},
 	{"old timers", idle + module + "godebug asynctimerchan=1\n", "", []string{"buffered=true"}},
 	{
-		"too new for its module", "package p" + spin + "func enter() { for range 2 {} }\n-- go.mod --\nmodule m\ngo 1.21",
+		"too new for its module", "package p" + spin + "func enter() { for range 2 {} }\n-- go.mod --\nmodule m\n" +
+			"go 1.21",
 		"", []string{"error:", "requires go1.22"},
 	},
 	{
-		"a replaced module", usesOther + module + "require example.com/other v1.0.0\nreplace example.com/other => ./o\n" +
+		"a replaced module", usesOther + module + "require example.com/other v1.0.0\n" +
+			"replace example.com/other => ./o\n" +
 			"-- o/go.mod --\nmodule example.com/other\ngo 1.19\n-- o/o.go --\npackage other\nfunc F() {}", "",
 		[]string{"file other/o.go@go1.19"},
 	},
@@ -217,7 +227,10 @@ var loads = []struct {
 			"-- o/go.mod --\nmodule example.com/other\n-- o/o.go --\npackage other\nfunc F() {}", "",
 		[]string{"file other/o.go@go1.16"},
 	},
-	{"not downloaded", usesOther + module + "require example.com/other v1.0.0\n", "", []string{"my.go:2:", "mod download"}},
+	{
+		"not downloaded", usesOther + module + "require example.com/other v1.0.0\n", "",
+		[]string{"my.go:2:", "mod download"},
+	},
 	{
 		"a mistake in a dependency", usesDep + "-- dep/a.go --\npackage dep\nfunc F() {}; func G() { nope() }", "",
 		[]string{"error: dep/a.go:2:25: undefined: nope"},
@@ -229,7 +242,8 @@ var loads = []struct {
 	{"main", "package main\nfunc main() {}", "my.go:main", []string{"function=main"}},
 	{"no program", "package p\nfunc F(int) {}", "my.go:F", []string{"error: my.go:2: F must be a func()"}},
 	{
-		"a test file", idle + "-- a_test.go --\npackage p\nfunc F() { enter(); g() }\n-- b_test.go --\npackage p\nfunc g() {}",
+		"a test file", idle + "-- a_test.go --\npackage p\nfunc F() { enter(); g() }\n-- b_test.go --\npackage p\n" +
+			"func g() {}",
 		"a_test.go:F", []string{"file my.go", "file b_test.go", "whole=true"},
 	},
 	{
@@ -243,7 +257,8 @@ var loads = []struct {
 		"a_test.go:TestA", []string{"function=TestA"},
 	},
 	{
-		"a test of one of many locks", idle + "-- a.go --\n" + idle + "-- my_test.go --\npackage p\nfunc F() { enter() }",
+		"a test of one of many locks", idle + "-- a.go --\n" + idle +
+			"-- my_test.go --\npackage p\nfunc F() { enter() }",
 		"my_test.go:F", []string{"file my.go", "!file a.go"},
 	},
 	{
@@ -261,9 +276,6 @@ func TestTheCodeThatCountsIsWhatGoWouldRun(t *testing.T) {
 	t.Setenv("GOWORK", "")
 	for _, c := range loads {
 		t.Run(c.name, func(t *testing.T) {
-			if strings.Contains(c.archive, "testing") && !hasStub("testing") {
-				t.Skip("testing has no stub")
-			}
 			if c.path == "" {
 				c.path = "my.go"
 			}
@@ -290,7 +302,7 @@ func TestWithNoGoOnlyStubsCanBeImported(t *testing.T) {
 	for code, want := range map[string]string{
 		`import "sync"; func enter() { new(sync.Mutex).Lock() }`: "stub sync\n",
 		`import "sync"; func enter() { new(sync.Mutex).Lok() }`:  "error: my.go:2:47: new(sync.Mutex).Lok undefined",
-		`import "container/ring"; func enter() { ring.New(1) }`:  "my.go:2: ring.New cannot be checked or simulated; package container/ring is read from a Go installation",
+		`import "container/ring"; func enter() { ring.New(1) }`:  "install Go from go.dev/dl",
 		`func enter() { var unused int }`:                        "error: my.go:2:20: declared and not used",
 	} {
 		expect(t, facts(t, filepath.Join(unpack(t, "package p\n"+code+spin), "my.go")), want)
@@ -313,7 +325,8 @@ func TestAnotherProcessGetsTheCodeAsItWasRead(t *testing.T) {
 	texts := Texts{}
 	texts.Add(before)
 	edit := write(t, dir, "dep/a.go", "package dep\nfunc F() { G() }; func G() {}")
-	if after, _ := Lock(filepath.Join(dir, "my.go")); after.SHA256 == before.SHA256 || len(texts) != 2 || !texts.Look(edit) {
+	after, _ := Lock(filepath.Join(dir, "my.go"))
+	if after.SHA256 == before.SHA256 || len(texts) != 2 || !texts.Look(edit) {
 		t.Error("an edit of a dependency made no difference")
 	}
 	var wire bytes.Buffer

@@ -221,7 +221,7 @@ func undeclaredIn(err error) (names []string) {
 
 func declaresAny(file usercode.File, names []string) bool {
 	return names != nil && slices.ContainsFunc(unitsOf(skim(file, 0)), func(u *unit) bool {
-		return slices.ContainsFunc(u.names, func(name *ast.Ident) bool { return slices.Contains(names, name.Name) })
+		return u.declaresAny(names...)
 	})
 }
 

@@ -138,7 +138,7 @@ func (p *pkg) explain(u *unit, flaw types.Error) *Refusal {
 		return refusalAt(flaw.Pos, what, withoutIt)
 	}
 	for _, other := range from.units {
-		if other.removed && slices.ContainsFunc(other.names, func(n *ast.Ident) bool { return n.Name == selector.Sel.Name }) {
+		if other.removed && other.declaresAny(selector.Sel.Name) {
 			return other.gap
 		}
 	}

@@ -106,13 +106,15 @@ var whichType = []shapeCase{
 	takes(plain+"type Nop struct{}; Nop.Lock() {}; Nop.Unlock() {}", asIs, "not=[Nop]"),
 	takes("type noCopy struct{}; noCopy.Lock() {}; noCopy.Unlock() {}", "error: my.go:1: there is no type"),
 	takes(plain+"type M int; M.Lock(); M.Unlock()", "my.go:L or"),
-	takes("type L struct{ a part }; L.Lock(); L.Unlock(); type part int; part.Lock(); part.Unlock()", asIs, "not=[part]"),
+	takes("type L struct{ a part }; L.Lock(); L.Unlock(); type part int; part.Lock(); part.Unlock()", asIs,
+		"not=[part]"),
 	takes(plain+"L.RLock(); L.RUnlock(); type R L; R.Lock() { (*L)(l).RLock() }; R.Unlock()", "RUnlock()>", "not=[R]"),
 	takes("type L struct{ sync.Mutex }", "<new(L) Lock() Unlock() TryLock()>"),
 	takes("type entry struct{ sync.Mutex }; type Cache struct{ all []entry }", "error:", "no type"),
 	takes("type e int; e.Lock(); e.Unlock(); type L struct{ e e }; L.LockRange(a, b int); L.UnlockRange(a, b int)",
 		"error: my.go:2: L has no methods that locklab knows", fillIn),
-	takes("type L[K comparable] struct{ k K }; L[K].Lock(k K); L[K].Unlock(k K)", "<new(L[string]) Lock(key)", "keys=2"),
+	takes("type L[K comparable] struct{ k K }; L[K].Lock(k K); L[K].Unlock(k K)", "<new(L[string]) Lock(key)",
+		"keys=2"),
 	takes("type L[K ~int64] struct{ k K }; L[K].Lock(k K); L[K].Unlock(k K)\nfunc New[K ~int64]() *L[K] { return nil }",
 		"<New[int64]() Lock(key)"),
 	takes("type L[V any] struct{ v V }; L[V].Lock() *V; L[V].Unlock()\nfunc New[V any](v V) *L[V] { return nil }",
@@ -159,15 +161,21 @@ var whichMethods = []shapeCase{
 		"TryLock() RLock() RUnlock() TryRLock()>"),
 	takes("type L struct{ sync.RWMutex }; L.Lock() { l.RWMutex.Lock(); defer l.RWMutex.Unlock() }; L.Unlock()",
 		asIs, "RLock", "TryLock, which is that of an embedded lock"),
-	takes("type lock struct{ n int }; lock.Lock(t); lock.Unlock(t); type t int; func me() *lock { return nil }", "<me() "),
+	takes("type g int; g.Lock(); g.Unlock(); type L struct{ g }; L.WriteLock(); L.WriteUnlock()", "WriteUnlock()>"),
+	takes(typeL+"type D int; D.Close(); L.Lock() *D; L.Unlock()", asIs),
+	takes(plain+"L.TryLock(tries int) bool; L.LockFor(ms int) bool", asIs, "not=[LockFor TryLock]"),
+	takes("type lock struct{ n int }; lock.Lock(t); lock.Unlock(t); type t int; func me() *lock { return nil }",
+		"<me() "),
 }
 
 var howItIsMade = []shapeCase{
 	takes(plain+"func MakeIt(size int64) sync.Locker { return new(L) }", "<MakeIt(threads) "),
-	takes(plain+"func New() sync.Locker { var l sync.Locker = f(); return l }; func f() sync.Locker { return &L{} }", "<New()"),
+	takes(plain+
+		"func New() sync.Locker { var l sync.Locker = f(); return l }; func f() sync.Locker { return &L{} }", "<New()"),
 	takes(plain+"func Other() sync.Locker { return new(sync.Mutex) }", asIs),
 	takes(plain+"func newL() (L, error) { return L{}, nil }", "<newL() "),
-	takes(plain+"func New(...func(*L)) *L { return nil }; func NewFair() *L { return nil }", "<New() ", "not=[NewFair]"),
+	takes(plain+"func New(...func(*L)) *L { return nil }; func NewFair() *L { return nil }", "<New() ",
+		"not=[NewFair]"),
 	takes(plain+"func New(fair bool) *L { return nil }", "error: my.go:4:", "{ return New(/* fair bool */) }"),
 	takes(plain+"func New(fair bool) *L { return nil }; func NewToCheck() *L { return New(true) }", "<NewToCheck() "),
 	takes(plain+"L.init()", asIs),
@@ -179,6 +187,10 @@ var howItIsMade = []shapeCase{
 	takes("type L struct{ *sync.Mutex }", "uses L.Mutex"),
 	takes("type L struct{ Hook func() }; L.Lock() { if l.Hook != nil { l.Hook() } }; L.Unlock()", asIs),
 	takes("type L struct{ C chan int }; L.Lock() { select { case l.C <- 1: default: } }; L.Unlock()", asIs),
+	takes("type L chan int; L.Lock(); L.Unlock()", "L is nil until it is made"),
+	takes("type Sem struct{ Free int }; Sem.Acquire() { l.Free-- }; Sem.Release()", "uses Sem.Free"),
+	takes(typeL+"L.Lock() { _ = l.n }; L.Unlock(); func main() { _ = L{n: 2} }", "uses L.n"),
+	takes(typeL+"L.Lock() { _ = l.n }; L.Unlock(); L.SetSpins(n int) { l.n = n }", asIs),
 	takes(typeL+withNode, "error: my.go:4: the lock uses H.id", fillIn),
 	takes(typeL+withNode+"L.Register() *H", "node = Register() Lock(node)", "not=[]"),
 	takes(typeL+withNode+"func NewH(*L, int) (*H, error) { return nil, nil }", "node = NewH(lock, me) Lock(node)"),
@@ -202,7 +214,8 @@ var whatIntegersMean = []shapeCase{
 	takes(typeL+"L.Lock(key uint64); L.Unlock(key uint64)", "keys=0", "or --keys 2 <new(L) Lock(key) Unlock(key)>"),
 	takes("type L struct{ m map[int]int }; L.Lock(id int) { l.get(id) }; L.Unlock(id int); L.get(i int) { l.m[i]++ }",
 		"or --keys 2", "looked up in a map"),
-	takes("type L [4]sync.Mutex; L.Lock(id int) { i := uint(id*31) % 4; (l[i]).Lock() }; L.Unlock(id int)", "picks one"),
+	takes("type L [4]sync.Mutex; L.Lock(id int) { i := uint(id*31) % 4; (l[i]).Lock() }; L.Unlock(id int)",
+		"picks one"),
 	takes(typeL+"L.Lock(key int) func()", "Lock(key)", "keys=2", "! or "),
 	takes(typeL+"L.LockKey(id string); L.UnlockKey(id string) error; func New(shards int) *L { return nil }",
 		"<New(keys) LockKey(key) UnlockKey(key)>"),
@@ -271,7 +284,8 @@ func TestAFlagDecides(t *testing.T) {
 		{Options{Permits: 3}, fmt.Sprintf(counting, "L", "n") + "L.Acquire(x int); L.Release(x int)",
 			"<New(permits) Acquire(weight) Release(weight)> keys=0 permits=3"},
 		{Options{Permits: 1}, fmt.Sprintf(counting, "L", "n") + "L.Acquire(me int); L.Release(me int)", "Acquire(me)"},
-		{Options{Permits: 2}, fmt.Sprintf(counting, "L", "n") + "L.Acquire(k string, n int); L.Release(k string, n int)",
+		{Options{Permits: 2}, fmt.Sprintf(counting, "L", "n") +
+			"L.Acquire(k string, n int); L.Release(k string, n int)",
 			"Acquire(key, weight)"},
 	} {
 		expect(t, describe(t, fileOf(t, c.code), c.options), c.want, "!refused:", "! or --")
@@ -279,9 +293,6 @@ func TestAFlagDecides(t *testing.T) {
 }
 
 func TestTheSuggestedTestCanBeChecked(t *testing.T) {
-	if !hasStub("testing") {
-		t.Skip("testing has no stub")
-	}
 	for _, code := range []string{
 		typeL + "L.Lock(ttl time.Duration); L.Unlock()",
 		"//go:build ignore\n\npackage p\ntype L struct{ P *int }; func (l *L) Lock() { *l.P++ }; func (*L) Unlock() {}",

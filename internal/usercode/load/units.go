@@ -1,6 +1,7 @@
 package load
 
 import (
+	"cmp"
 	"go/ast"
 	"go/token"
 	"go/types"
@@ -55,10 +56,8 @@ func unitsOfGroup(group *ast.GenDecl) (units []*unit) {
 			if group.Tok == token.CONST {
 				constants.names = append(constants.names, spec.Names...)
 				units = []*unit{constants}
-			} else if spec.Doc != nil {
-				units = append(units, &unit{node: spec, doc: spec.Doc, names: spec.Names})
 			} else {
-				units = append(units, &unit{node: spec, doc: group.Doc, names: spec.Names})
+				units = append(units, &unit{node: spec, doc: cmp.Or(spec.Doc, group.Doc), names: spec.Names})
 			}
 		}
 	}
@@ -92,6 +91,10 @@ func edited(file *ast.File, edit func(ast.Node) ast.Node) *ast.File {
 func (u *unit) function() *ast.FuncDecl {
 	f, _ := u.node.(*ast.FuncDecl)
 	return f
+}
+
+func (u *unit) declaresAny(names ...string) bool {
+	return slices.ContainsFunc(u.names, func(name *ast.Ident) bool { return slices.Contains(names, name.Name) })
 }
 
 func (u *unit) isVariable() bool {

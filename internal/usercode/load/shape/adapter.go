@@ -28,11 +28,11 @@ func (s *shape) adapter() string {
 	if s.read != nil {
 		w.writeSide(s.read, "R", "readTicket")
 	}
-	head := "package " + usercode.Package + "\n"
+	parts := []string{"package " + usercode.Package + "\n"}
 	for _, path := range slices.Sorted(maps.Keys(w.imports)) {
-		head += fmt.Sprintf("\nimport %s %q\n", w.imports[path], path)
+		parts = append(parts, fmt.Sprintf("\nimport %s %q\n", w.imports[path], path))
 	}
-	return head + w.text.String()
+	return strings.Join(parts, "") + w.text.String()
 }
 
 func (w *writer) line(format string, arguments ...any) {

@@ -83,6 +83,8 @@ func (s *shape) argumentFor(c *call, i int, way *call) argument {
 		return ctx
 	case isTime && (way != nil || leaseName.MatchString(name)):
 		return ""
+	case isInteger(t) && timeName.MatchString(name):
+		return "" // its unit is not known
 	case isNamed(t, "time.Duration"):
 		return patience
 	case isNamed(t, "time.Time"):

@@ -3,6 +3,7 @@ package shape
 import (
 	"go/types"
 	"slices"
+	"strings"
 )
 
 // argument is a thing that the adapter can pass, under the name by which the user is told of it.
@@ -190,6 +191,8 @@ func (s *shape) disagreement(way *call, m manner, out exit, found *side) string 
 	case s.write != nil && way.takesAny(key) != s.write.main().takesAny(key),
 		found != nil && way.takesAny(key) != found.main().takesAny(key):
 		return "differs from the other methods in whether it takes a key"
+	case found != nil && way.takesAny(me) && !found.main().takesAny(me):
+		return "takes a number that " + found.main().method.Name() + " does not"
 	case found != nil && !out.equals(found.exit):
 		return "is not released in the same way as " + found.main().method.Name()
 	case !s.belongs(way.method, out):
@@ -248,7 +251,7 @@ func (s *shape) wayIn(name methodName, release *types.Func) (way *call, out exit
 		}
 	}
 	if out.tickets == nil || why != "" {
-		if returned, isFound := s.returnedExit(way, name.reads); isFound {
+		if returned, isFound := s.returnedExit(way, name.reads, release != nil && why == ""); isFound {
 			out, why = returned, ""
 		}
 	}
@@ -293,9 +296,12 @@ func (s *shape) findSuccess(name methodName, way *call) (why string) {
 }
 
 // returnedExit looks among a call's results for a function or a guard that unlocks, and keeps it.
-func (s *shape) returnedExit(way *call, reads bool) (out exit, isFound bool) {
+func (s *shape) returnedExit(way *call, reads, hasOtherExit bool) (out exit, isFound bool) {
 	for i, r := range resultsOf(way.method) {
 		out = exit{ofGuard: s.exitOfGuard(r.Type(), reads), tickets: []types.Type{r.Type()}}
+		if out.ofGuard != nil && hasOtherExit && !strings.EqualFold(out.ofGuard.Name(), "Unlock") {
+			continue // it is the guarded data, whose Close or Release means something else
+		}
 		if out.ofGuard != nil || isUnlocker(r.Type()) {
 			clear(way.results)
 			way.results[i] = kept

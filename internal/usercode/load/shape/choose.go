@@ -126,7 +126,8 @@ func (p *Package) isMarker(t *types.TypeName) bool {
 	if !p.doesNothing(t) || t.Name() == "Lock" {
 		return false
 	}
-	return strings.Contains(strings.ToLower(t.Name()), "copy") || !t.Exported() && p.isPartOfAny(t, p.typesIn(p.Files[0]))
+	isNamedSo := strings.Contains(strings.ToLower(t.Name()), "copy")
+	return isNamedSo || !t.Exported() && p.isPartOfAny(t, p.typesIn(p.Files[0]))
 }
 
 // doesNothing reports whether a type has no fields, and no statement in its methods.

@@ -228,7 +228,8 @@ func (s *shape) makerOf(t types.Type) (best *call) {
 		case declarationOf(t) == nil && (isPlainFunction || !isNamedSo || s.isCalledByLock(f)):
 			// Many functions return an int.
 		case !isNamedSo && (!f.Exported() && !isPlainFunction || s.isCalledByLock(f)):
-		case best == nil, f.Exported() && !best.method.Exported(), isNamedSo && !makerName.MatchString(best.method.Name()):
+		case best == nil, f.Exported() && !best.method.Exported(),
+			isNamedSo && !makerName.MatchString(best.method.Name()):
 			best = c
 		}
 	}

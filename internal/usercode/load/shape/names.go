@@ -55,17 +55,16 @@ func (p *Package) namesOf(t types.Type) (names []methodName) {
 			names = append(names, name)
 		}
 	}
+	isOwn := func(n methodName) bool { return declarationOf(n.method.Signature().Recv().Type()) == declarationOf(t) }
 	// Beside an exported Lock of the type's own, a tryLock is a part of it, and may have conditions.
-	if slices.ContainsFunc(names, func(n methodName) bool {
-		return n.method.Exported() && !n.releases && n.method.Pkg() == p.Types
-	}) {
-		names = slices.DeleteFunc(names, func(n methodName) bool { return !n.method.Exported() && !n.isOnlyExit(names) })
+	if slices.ContainsFunc(names, func(n methodName) bool { return n.method.Exported() && !n.releases && isOwn(n) }) {
+		all := slices.Clone(names)
+		names = slices.DeleteFunc(names, func(n methodName) bool { return !n.method.Exported() && !n.isOnlyExit(all) })
 	}
 	slices.SortStableFunc(names, func(a, b methodName) int {
 		return cmp.Or(
-			firstIf(a.method.Pkg() == p.Types && a.verb != b.verb, b.method.Pkg() == p.Types && a.verb != b.verb),
+			firstIf(isOwn(a), isOwn(b)),
 			firstIf(a.verb == "lock", b.verb == "lock"),
-			firstIf(a.method.Pkg() == p.Types, b.method.Pkg() == p.Types),
 			len(a.method.Name())-len(b.method.Name()))
 	})
 	return names
@@ -105,6 +104,7 @@ var (
 	permitsName = oneOf(`(n|num|max|initial)?_?(permits|tokens|capacity|cap|limit|size|count|weight|value|slots|` +
 		`units|concurrency|concurrent|holders) max`)
 	shardsName    = oneOf(`.*(shard|stripe|bucket|keys|size).*`)
+	timeName      = oneOf(`.*(timeout|ttl|millis|seconds|nanos|deadline|patience).* ms secs?`)
 	leaseName     = oneOf(`.*(ttl|lease|expir|hold).*`)
 	successName   = oneOf(`_? ok b res result .*(acquired|locked|success|succeeded|got|held|taken|obtained|granted).*`)
 	semaphoreName = oneOf(`.*(semaphore|weighted|limiter|throttle).* sema? .*sema`)

@@ -112,8 +112,10 @@ func namedBy[T types.Object](p *Package, roots ...T) (all []types.Object) {
 	for _, root := range roots {
 		add(root)
 	}
-	for i := 0; i < len(all); i++ {
-		for node := range ast.Preorder(p.declarations[all[i]]) {
+	for done := 0; done < len(all); {
+		next := all[done]
+		done++
+		for node := range ast.Preorder(p.declarations[next]) {
 			if name, is := node.(*ast.Ident); is {
 				add(p.objectOf(name))
 				add(p.Info.Uses[name]) // an embedded field is also a type

@@ -35,7 +35,8 @@ func (s *shape) otherReadings() (all []reading) {
 	if number != nil && (threadName.MatchString(number.Name()) || ownerName.MatchString(number.Name())) {
 		return nil
 	}
-	if s.meaning.Permits == 0 {
+	mayCount := s.meaning.Permits == 0 && s.read == nil
+	if mayCount {
 		if sign := s.signOfWeight(number); sign != "" {
 			isEvident := isNewShape && parameterFor(s.constructor, threads, threadsOrKeys, keyCount) != nil
 			return []reading{{usercode.Options{Permits: s.likelyPermits()}, sign, isEvident}}
@@ -46,7 +47,7 @@ func (s *shape) otherReadings() (all []reading) {
 			all = append(all, reading{usercode.Options{Keys: usualKeys}, sign, isNewShape})
 		}
 	}
-	if s.meaning.Permits == 0 && number == nil {
+	if mayCount && number == nil {
 		if sign := s.signOfPermits(); sign != "" {
 			all = append(all, reading{Options: usercode.Options{Permits: s.likelyPermits()}, sign: sign})
 		}
@@ -77,12 +78,20 @@ func (s *shape) signOfKey(number *types.Var) string {
 		return whose + "is called " + number.Name()
 	case declared != nil && keyName.MatchString(declared.Name()):
 		return whose + "is of type " + declared.Name()
+	case s.knowsItsThreads():
+		return ""
 	case found.looksUp:
 		return whose + number.Name() + " is looked up in a map"
 	case found.picksLock:
 		return whose + number.Name() + " picks one of several locks"
 	}
 	return ""
+}
+
+// knowsItsThreads reports whether the code says that it is made for some number of threads.
+func (s *shape) knowsItsThreads() bool {
+	size := parameterFor(s.constructor, threads)
+	return s.maxThreads() > 0 || size != nil && threadsName.MatchString(size.Name())
 }
 
 func (s *shape) signOfWeight(number *types.Var) string {

@@ -113,7 +113,8 @@ func (p *Package) withBlanks(name string, signature *types.Signature) string {
 // cannotCall is for a lock with no usable way in. problem is nil if no method has a known name.
 func (s *shape) cannotCall(problem *misfit) error {
 	if problem == nil {
-		return s.needsTest(s.declared.Pos(), s.declared.Name()+" has no methods that locklab knows, such as Lock and Unlock")
+		because := s.declared.Name() + " has no methods that locklab knows, such as Lock and Unlock"
+		return s.needsTest(s.declared.Pos(), because)
 	}
 	return s.needsTest(s.placeOf(problem.method), problem.method.Name()+" "+problem.why)
 }
@@ -240,5 +241,6 @@ func (p *Package) noLock() error {
 			start, p.unusedName("MyLock"), functions["lock"], functions["unlock"]))
 	}
 	parts := testParts{"/* make what the goroutines share */", "/* take the lock */", "/* release it */"}
-	return p.errorAt(at, start+". Any other code can be checked through a test. "+p.suggestTest("TestTwoGoroutines", parts))
+	test := p.suggestTest("TestTwoGoroutines", parts)
+	return p.errorAt(at, start+". Any other code can be checked through a test. "+test)
 }

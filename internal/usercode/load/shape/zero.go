@@ -11,34 +11,51 @@ import (
 // fieldUse is what some code does with the fields of structs.
 type fieldUse struct {
 	read, written map[*types.Var]bool
+	// given are those that a composite literal sets.
+	given map[*types.Var]bool
 	// needed are those whose use panics or blocks if they are nil, and tested are those that are compared with nil.
 	needed, tested map[*types.Var]bool
 }
 
 // checkZeroValues refuses to pass something empty that a program would fill in, and then to blame the lock.
 func (s *shape) checkZeroValues() error {
-	var run, all []ast.Node
-	for _, object := range namedBy(s.Package, s.usedWithCallbacks()...) {
-		run = append(run, s.declarations[object])
+	if s.constructor == nil && canBeNil(s.lockType) {
+		because := s.declared.Name() + " is nil until it is made, and no function makes one"
+		return s.needsTest(s.declared.Pos(), because)
 	}
-	for _, file := range s.Files {
-		all = append(all, file)
+	var run, rest []ast.Node
+	reached := namedBy(s.Package, s.usedWithCallbacks()...)
+	for object, declaration := range s.declarations {
+		if slices.Contains(reached, object) {
+			run = append(run, declaration)
+		} else {
+			rest = append(rest, declaration)
+		}
 	}
-	inRun, anywhere := s.fieldUseIn(run), s.fieldUseIn(all)
+	inRun, elsewhere := s.fieldUseIn(run), s.fieldUseIn(rest)
 	for _, c := range s.calls() {
 		_, path, _ := types.LookupFieldOrMethod(s.lockType, true, s.Types, c.method.Name())
 		if len(path) > 1 {
 			inRun.needed[fieldsOf(s.lockType)[path[0]].Origin()] = true
 		}
 	}
+	isSemaphore := s.meaning.Permits > 0 || semaphoreName.MatchString(s.declared.Name())
 	for _, field := range fieldsOf(s.lockType) {
 		field = field.Origin()
+		// A field that nothing can set is zero in every program.
+		canBeSet := field.Exported() && field.Pkg() == s.Types || elsewhere.written[field]
 		isMissing := canBeNil(field.Type()) && inRun.needed[field] && !inRun.written[field] && !inRun.tested[field]
-		// A field that nothing can set is nil in every program.
-		if isMissing && (field.Exported() && field.Pkg() == s.Types || anywhere.written[field]) {
+		if s.constructor == nil && isInteger(field.Type()) && inRun.read[field] {
+			isMissing = isSemaphore || elsewhere.given[field] && !inRun.written[field]
+		}
+		if isMissing && canBeSet {
 			return s.unfilled(field, s.declared)
 		}
 	}
+	return s.checkZeroNode(inRun)
+}
+
+func (s *shape) checkZeroNode(inRun fieldUse) error {
 	if s.node == nil || s.nodeMaker != nil {
 		return nil
 	}
@@ -52,8 +69,7 @@ func (s *shape) checkZeroValues() error {
 	return nil
 }
 
-// usedWithCallbacks adds to the adapter's functions the methods of the types that they name but the lock's own, since
-// those may be called through an interface.
+// usedWithCallbacks returns the adapter's functions, and the methods that those may call through an interface.
 func (s *shape) usedWithCallbacks() []*types.Func {
 	all := s.used()
 	for _, object := range namedBy(s.Package, all...) {
@@ -79,7 +95,7 @@ func (s *shape) unfilled(field *types.Var, of *types.TypeName) error {
 
 func (p *Package) fieldUseIn(code []ast.Node) fieldUse {
 	set := func() map[*types.Var]bool { return map[*types.Var]bool{} }
-	use := fieldUse{set(), set(), set(), set()}
+	use := fieldUse{set(), set(), set(), set(), set()}
 	mark := func(fields map[*types.Var]bool, expressions ...ast.Expr) {
 		for _, e := range expressions {
 			if field, is := p.objectOf(e).(*types.Var); is && field.IsField() {
@@ -99,7 +115,7 @@ func (p *Package) fieldUseIn(code []ast.Node) fieldUse {
 			mark(use.written, node.X)
 		case *ast.CompositeLit:
 			for field := range p.fieldsSetBy(node) {
-				use.written[field] = true
+				use.written[field], use.given[field] = true, true
 			}
 		case *ast.BinaryExpr:
 			if p.Info.Types[node.X].IsNil() || p.Info.Types[node.Y].IsNil() {
