@@ -126,8 +126,8 @@ type program struct {
 	methods  map[token.Pos][]*unit
 	// generated are the units of the adapter and the driver.
 	generated []*unit
-	// started are the units that run before those.
-	started []*unit
+	// started are the units that run before those. skipped are the user's that would, but cannot be followed.
+	started, skipped []*unit
 
 	checked *Checked
 	refusal *Refusal
@@ -181,7 +181,7 @@ func newProgram(own *pkg, generated []*ast.File) *program {
 			}
 		}
 	}
-	p.started = p.neededAtStart()
+	p.chooseStart()
 	for _, u := range slices.Concat(p.started, p.generated) {
 		if p.refusal == nil && (u.removed || slices.Contains(p.generated, u)) {
 			p.refusal = u.gap

@@ -64,7 +64,7 @@ func facts(t *testing.T, path string) string {
 	buildAll(checked)
 	all := []string{
 		fmt.Sprint("whole=", lock.Folder != ""), "apart=" + lock.Apart, "function=" + lock.Function,
-		fmt.Sprint("buffered=", checked.BufferedTimers),
+		fmt.Sprint("buffered=", checked.BufferedTimers), "ignored=" + strings.Join(lock.Ignored, "; "),
 	}
 	for f, refusal := range checked.Unfollowed {
 		all = append(all, "unfollowed "+f.Name()+": "+refusal.Error())
@@ -190,6 +190,22 @@ var loads = []struct {
 		"an embedded file", "package p\nimport _ \"embed\"" + spin +
 			"func enter() { _ = v }\n//go:embed my.go\nvar v string",
 		"", []string{"unfollowed enter: my.go:6:", "go:embed"},
+	},
+	{
+		"initialisation that cannot be followed", "package p" + spin +
+			"func enter() { _ = on }; var on, spare = 1, 2\n" +
+			"-- b.go --\npackage p\nimport \"os/user\"\nvar p *int\nfunc init() { user.Current(); p = new(int) }\n" +
+			"-- c.go --\npackage p\nfunc init() { *p = 1 }\n-- d.go --\npackage p\nfunc init() { panic(1) }", "",
+		[]string{"!init b.go", "!init c.go", "init d.go", "ignored=the initialisation at b.go:4"},
+	},
+	{
+		"the same through a pointer", "package p" + spin + "func enter() { _ = on }; var on int\n" +
+			"-- b.go --\npackage p\nimport \"os/user\"\nfunc init() { user.Current(); *p = 1 }\n" +
+			"-- a.go --\npackage p\nvar p *int\nfunc init() { p = &on }", "", []string{"init a.go", "init b.go"},
+	},
+	{
+		"the same in the named file", "package p\nimport \"os/user\"" + spin + "func enter() {}\n" +
+			"func init() { user.Current() }", "", []string{"init my.go"},
 	},
 	{
 		"a dependency's init", usesDep + "-- dep/a.go --\npackage dep\nvar on bool\nfunc F() { _ = on }\n" +

@@ -94,5 +94,6 @@ func (c *code) complete(ctx context.Context, lock *usercode.Lock) error {
 		return err
 	}
 	p.noteUses(lock)
+	lock.Ignored = append(lock.Ignored, p.skippedStart()...)
 	return nil
 }

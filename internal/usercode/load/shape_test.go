@@ -164,6 +164,8 @@ var whichMethods = []shapeCase{
 	takes("type g int; g.Lock(); g.Unlock(); type L struct{ g }; L.WriteLock(); L.WriteUnlock()", "WriteUnlock()>"),
 	takes(typeL+"type D int; D.Close(); L.Lock() *D; L.Unlock()", asIs),
 	takes(plain+"L.TryLock(tries int) bool; L.LockFor(ms int) bool", asIs, "not=[LockFor TryLock]"),
+	takes(plain+"L.RLocker() sync.Locker", "guard = RLocker() guard.Lock() guard.Unlock()>", "not=[]"),
+	takes("type P int; P.Lock(); P.Unlock(); type L [2]P; L.Lock(a, b float64); L.Unlock()", "Lock takes a float64"),
 	takes("type lock struct{ n int }; lock.Lock(t); lock.Unlock(t); type t int; func me() *lock { return nil }",
 		"<me() "),
 }

@@ -113,10 +113,6 @@ func addMembers(names map[string]string, owner *types.TypeName) {
 }
 
 func TestStubsHaveTheNamesOfGo(t *testing.T) {
-	complete := []string{
-		"context", "errors", "fmt", "iter", "log", "maps",
-		"math/bits", "math/rand", "math/rand/v2", "sync", "sync/atomic",
-	}
 	// These depend on the computer that runs the test.
 	varying := []string{
 		"os.O_CREATE", "os.O_EXCL", "os.O_TRUNC", "os.O_APPEND",
@@ -144,7 +140,7 @@ func TestStubsHaveTheNamesOfGo(t *testing.T) {
 			}
 		}
 		for _, name := range slices.Sorted(maps.Keys(want)) {
-			if got[name] == "" && slices.Contains(complete, importPath) {
+			if got[name] == "" && slices.Contains(completeStubs, importPath) {
 				t.Errorf("the stub of %s lacks %s", importPath, name)
 			}
 		}

@@ -82,16 +82,8 @@ func (p *program) noteUses(lock *usercode.Lock) {
 	r.stopsAtLibrary = true
 	r.add(p.generated...)
 	// Initialisation may have put anything into a variable that the lock uses.
-	for known := 0; known < len(r.order); {
-		known = len(r.order)
-		for _, u := range p.started {
-			if !u.isUsers() || r.reached[u] || !slices.ContainsFunc(r.order, (*unit).isVariable) {
-				continue
-			}
-			if p.reachOf(u).affects(r) {
-				r.add(u)
-			}
-		}
+	if slices.ContainsFunc(r.order, (*unit).isVariable) {
+		r.addAffecting(slices.DeleteFunc(slices.Clone(p.started), func(u *unit) bool { return !u.isUsers() }))
 	}
 	asked := map[demand]bool{}
 	for known := 0; known < len(r.order); {

@@ -217,7 +217,10 @@ func (w *world) realMistakes(c *code) error {
 
 // completeStubs have every name of the real package, so that a name that they lack is a mistake even with no Go
 // to ask.
-var completeStubs = []string{"sync", "sync/atomic", "context", "errors", "math/rand", "math/rand/v2"}
+var completeStubs = []string{
+	"context", "errors", "fmt", "iter", "log", "maps",
+	"math/bits", "math/rand", "math/rand/v2", "sync", "sync/atomic",
+}
 
 // certainMistakes leaves out those that may be gaps.
 func (p *pkg) certainMistakes() []types.Error {

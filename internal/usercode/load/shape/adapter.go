@@ -289,7 +289,7 @@ func (w *writer) writeSide(of *side, r, tickets string) {
 	}
 	for m, way := range of.ways {
 		if way != nil {
-			w.writeWay(names[manner(m)], manner(m), way, tickets)
+			w.writeWay(names[manner(m)], of, manner(m), tickets)
 		}
 	}
 	if of.main().canFail() {
@@ -325,7 +325,8 @@ func (locklab *LocklabThread) TryLockFor(locklabPatience %[1]s.Duration) bool {
 	return locklab.LockContext(locklabContext)
 }`
 
-func (w *writer) writeWay(name string, m manner, way *call, tickets string) {
+func (w *writer) writeWay(name string, of *side, m manner, tickets string) {
+	way := of.ways[m]
 	parameter, result := "", ""
 	switch m {
 	case cancellable:
@@ -338,6 +339,9 @@ func (w *writer) writeWay(name string, m manner, way *call, tickets string) {
 	}
 	w.line("\nfunc (locklab *LocklabThread) %s(%s)%s {", name, parameter, result)
 	w.writeCall(way, m, tickets)
+	if of.isLocker {
+		w.line("\tlocklab.%s.Lock()", tickets)
+	}
 	w.line("}")
 }
 

@@ -62,6 +62,8 @@ const (
 type side struct {
 	ways [timed + 1]*call
 	exit exit
+	// isLocker says that the way in only returns a sync.Locker, which has yet to be locked.
+	isLocker bool
 }
 
 // exit is how a lock is released: by a method of its own, by a method of a guard, or by a returned function.
@@ -111,8 +113,28 @@ func (s *shape) findCalls() error {
 	if s.write, problem = s.findSide(names, false); s.write == nil {
 		return s.cannotCall(problem)
 	}
-	if s.read, problem = s.findSide(names, true); s.read == nil && problem != nil {
+	s.read, problem = s.findSide(names, true)
+	if problem != nil {
 		s.ignore(*problem)
+	} else if s.read == nil && s.key == nil {
+		s.read = s.findRLocker()
+	}
+	return nil
+}
+
+// findRLocker is for a lock whose readers have no other way in. It returns nil if there is no such method.
+func (s *shape) findRLocker() *side {
+	for _, method := range ownMethodsOf(s.declared) {
+		results := resultsOf(method)
+		if method.Name() != "RLocker" || method.Signature().Params().Len() > 0 || len(results) != 1 {
+			continue
+		}
+		if locker := results[0].Type(); isNamed(locker, "sync.Locker") {
+			found := &side{exit: exit{ofGuard: s.exitOfGuard(locker, false), tickets: []types.Type{locker}}}
+			found.ways[blocking] = &call{method: method, signature: method.Signature(), results: []result{kept}}
+			found.isLocker = true
+			return found
+		}
 	}
 	return nil
 }

@@ -20,20 +20,31 @@ func (p *Package) choose(name string, options usercode.Options) (*types.TypeName
 	if len(candidates) == 0 {
 		return nil, p.noLock()
 	}
-	var callable []*types.TypeName
-	var paths []string
+	var callable, others []*types.TypeName
 	for _, candidate := range candidates {
 		if _, err := p.shapeOf(candidate, options); err == nil {
-			callable, paths = append(callable, candidate), append(paths, p.Path+":"+candidate.Name())
+			callable = append(callable, candidate)
+		} else if p.hasWayIn(candidate) && !p.onlyEmbeds(candidate) {
+			others = append(others, candidate)
 		}
 	}
-	switch len(callable) {
-	case 0:
-		return candidates[0], nil // reading it says what is wrong
-	case 1:
+	// That the parts of a lock hold would be taken for news about that lock.
+	if !slices.ContainsFunc(callable, func(t *types.TypeName) bool { return !p.isPartOfAny(t, others) }) {
+		return append(others, candidates...)[0], nil // reading it says what is wrong
+	}
+	if len(callable) == 1 {
 		return callable[0], nil
 	}
+	var paths []string
+	for _, t := range callable {
+		paths = append(paths, p.Path+":"+t.Name())
+	}
 	return nil, Several{paths}
+}
+
+// hasWayIn reports whether a type has a method with one of the known names for taking a lock.
+func (p *Package) hasWayIn(t *types.TypeName) bool {
+	return slices.ContainsFunc(p.namesOf(t.Type()), func(name methodName) bool { return !name.releases })
 }
 
 func (p *Package) typeCalled(name string) (*types.TypeName, error) {

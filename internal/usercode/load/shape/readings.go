@@ -165,8 +165,8 @@ func (s *shape) fixedCapacity() int {
 			}
 		}
 		for _, value := range values {
-			if known := s.Info.Types[value].Value; known != nil && known.Kind() == constant.Int {
-				n, _ := constant.Int64Val(known)
+			if known := s.Info.Types[value]; known.Value != nil && isInteger(known.Type) {
+				n, _ := constant.Int64Val(constant.ToInt(known.Value))
 				return int(n)
 			}
 		}

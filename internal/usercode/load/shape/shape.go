@@ -210,7 +210,7 @@ func (s *shape) notCalled() (names []string) {
 		}
 	}
 	for _, other := range s.lockTypes(s.Files[0]) {
-		if other != s.declared && !s.isMarker(other) {
+		if other != s.declared && !s.isMarker(other) && (other.Exported() || s.hasWayIn(other)) {
 			names = append(names, other.Name())
 		}
 	}

@@ -47,6 +47,9 @@ func (s *shape) told() []string {
 			text += " until it succeeds"
 		}
 		all = append(all, text)
+		if of.isLocker {
+			all = append(all, "guard.Lock()")
+		}
 		if c == of.main() && exit != "" {
 			all = append(all, exit)
 		}
@@ -127,9 +130,13 @@ func (s *shape) cannotConstruct(c *call) error {
 	if c.signature.Results().Len() == 1 {
 		results = s.spell(c.signature.Results().At(0).Type())
 	}
+	number := "threads"
+	if s.meaning.Permits > 0 || s.acquires() || semaphoreName.MatchString(s.declared.Name()) {
+		number = "permits"
+	}
 	return s.errorAt(c.method.Pos(), fmt.Sprintf("locklab cannot tell what to pass to %s. "+
-		"Add this function, with its blanks filled in:\n\n    func %s() %s { return %s }",
-		c.method.Name(), s.unusedName("NewToCheck"), results, s.withBlanks(s.nameOf(c), c.signature)))
+		"Add this function, with its blanks filled in:\n\n    func %s(%s int) %s { return %s }",
+		c.method.Name(), s.unusedName("NewToCheck"), number, results, s.withBlanks(s.nameOf(c), c.signature)))
 }
 
 // testParts are the lines of a suggested test that depend on the lock.
@@ -215,19 +222,8 @@ func (p *Package) noLock() error {
 	const start = "there is no type with the methods Lock and Unlock"
 	at := p.Files[0].Package
 	if names := p.programs(); names != nil {
-		if len(names) > 1 {
-			return p.errorAt(at, fmt.Sprintf("%s. To check %s as a program, name it: locklab verify %s",
-				start, words.Or(names), shell.Quote(p.Path+":"+names[0])))
-		}
-		return p.errorAt(at, fmt.Sprintf("%s. To check %s as a program, run: locklab verify %s",
-			start, names[0], shell.Quote(p.Path+":"+names[0])))
-	}
-	for _, file := range p.Files[1:] {
-		if found := p.withoutHelpers(p.lockTypes(file)); len(found) > 0 {
-			path := filepath.Join(filepath.Dir(p.Path), p.Positions.File(file.Pos()).Name())
-			return p.errorAt(at, fmt.Sprintf("%s in this file. Its package has %s: locklab verify %s",
-				start, found[0].Name(), shell.Quote(path)))
-		}
+		return p.errorAt(at, fmt.Sprintf("%s. To check %s as a program, name it: locklab verify %s",
+			start, words.Or(names), shell.Quote(p.Path+":"+names[0])))
 	}
 	functions := map[string]string{}
 	for _, f := range p.functions {
@@ -242,5 +238,15 @@ func (p *Package) noLock() error {
 	}
 	parts := testParts{"/* make what the goroutines share */", "/* take the lock */", "/* release it */"}
 	test := p.suggestTest("TestTwoGoroutines", parts)
-	return p.errorAt(at, start+". Any other code can be checked through a test. "+test)
+	return p.errorAt(at, start+p.lockElsewhere()+". Any other code can be checked through a test. "+test)
+}
+
+// lockElsewhere continues a sentence with the first lock in another file of the package, if there is any.
+func (p *Package) lockElsewhere() string {
+	for _, file := range p.Files[1:] {
+		if found := p.withoutHelpers(p.lockTypes(file)); len(found) > 0 {
+			return " in this file, though " + p.Positions.File(file.Pos()).Name() + " has " + found[0].Name()
+		}
+	}
+	return ""
 }
