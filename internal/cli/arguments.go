@@ -14,7 +14,7 @@ import (
 )
 
 // parseLocks reads lock names with their knobs. Commas may part names too.
-func parseLocks(args []string) ([]experiment.LockChoice, error) {
+func (r reading) parseLocks(args []string) ([]experiment.LockChoice, error) {
 	var choices []experiment.LockChoice
 	for _, arg := range args {
 		texts := experiment.SplitLocks(arg)
@@ -25,7 +25,7 @@ func parseLocks(args []string) ([]experiment.LockChoice, error) {
 				"%s is not a lock; part the values of a list with commas, as in --threads 1,2,4", words.Quote(arg)))
 		}
 		for _, text := range texts {
-			choice, err := parseLock(text)
+			choice, err := r.parseLock(text)
 			if err != nil {
 				return nil, badUsage(err)
 			}

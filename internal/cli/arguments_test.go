@@ -33,9 +33,9 @@ func FuzzArguments(f *testing.F) {
 		if strings.Join(joined, "") != strings.Join(args, "") {
 			t.Fatalf("%q became %q", args, joined)
 		}
-		choices, _ := parseLocks(joined)
+		choices, _ := new(reading).parseLocks(joined)
 		for _, choice := range choices {
-			again, err := parseLocks([]string{choice.Label()})
+			again, err := new(reading).parseLocks([]string{choice.Label()})
 			sameLabel := func(a, b experiment.LockChoice) bool { return a.Label() == b.Label() }
 			if err != nil || !slices.EqualFunc(again, []experiment.LockChoice{choice}, sameLabel) {
 				t.Fatalf("%s reads back as %v (%v)", choice.Label(), again, err)

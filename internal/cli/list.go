@@ -25,7 +25,7 @@ func (a *app) listCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		choices, err := parseLocks(args)
+		choices, err := new(reading).parseLocks(args)
 		if err != nil {
 			return err
 		}

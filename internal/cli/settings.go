@@ -91,7 +91,7 @@ func (f *settingFlags) addGoroutines(cmd *cobra.Command, threads experiment.Sett
 // plan returns the named locks under the defaults and the flags. With no lock
 // named, the plan has none.
 func (f *settingFlags) plan(lockArgs []string) (experiment.Plan, error) {
-	choices, err := parseLocks(lockArgs)
+	choices, err := new(reading).parseLocks(lockArgs)
 	if err != nil {
 		return experiment.Plan{}, err
 	}

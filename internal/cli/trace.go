@@ -22,19 +22,20 @@ import (
 type traceFlags struct {
 	setup    explore.Setup
 	schedule string
+	how      *reading
 }
 
 func (a *app) traceCommand() *cobra.Command {
 	var given traceFlags
 	var list, step bool
 	cmd := &cobra.Command{
-		Use:   "trace LOCK|SCENE",
+		Use:   "trace LOCK|SCENE|FILE.go",
 		Short: "Show one simulated schedule, step by step",
 		Long: `Trace runs a lock's own source on a simulated machine, one memory access at a
 time. It follows a schedule that you give, a ready-made one (a scene), or else
 one in which the threads arrive one by one and take turns.
 
-A schedule is a list of steps by the threads A to F:
+A schedule is a list of steps by the threads A, B, C and so on:
 
   A   take one step; A3 takes three
   Ag  go on until A spins, sleeps, holds the lock or is out of it
@@ -44,7 +45,9 @@ A schedule is a list of steps by the threads A to F:
   Ar  begin to read; Al calls Lock, not TryLockFor; An locks twice
   Ay  begin with TryLock; Az with no patience; Aq never comes again
   As  go round a counted loop, alone, until it ends
-  Ad1 draw 1 at random`,
+  Ac  begin with LockContext; to read, Aw does that, Au tries, Av has patience
+  Ad1 draw 1 at random, or take choice 1 of a select
+  Am2 in a function, make only the next two plain accesses`,
 		Example: `  locklab trace mcs
   locklab trace --list
   locklab trace luchangco --step
@@ -59,12 +62,14 @@ A schedule is a list of steps by the threads A to F:
 	flags.IntVar(&given.setup.Rounds, "rounds", 0, "`N` attempts by each thread (default 1; with a schedule, no limit)")
 	flags.IntVar(&given.setup.Clusters, "clusters", 0,
 		"deal the threads into `N` clusters (default 2 for a hierarchical lock)")
+	flags.IntVar(&given.setup.CPUs, "cpus", 0, "tell your code that there are `N` CPUs (default: one for each thread)")
+	given.how = addReadingFlags(cmd)
 	flags.BoolVar(&list, "list", false, "list the scenes")
 	flags.BoolVar(&step, "step", false, "open the schedule on the Step screen")
 	format := addFormat(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		chosen, err := format.get()
-		switch {
+		switch err = errors.Join(err, given.how.check(cmd, args)); {
 		case err != nil:
 			return err
 		case list && len(args) > 0:
@@ -129,7 +134,7 @@ func (f traceFlags) complete(
 	cmd *cobra.Command, name string, schedule explore.Schedule,
 ) (setup explore.Setup, err error) {
 	setup = f.setup
-	if setup.Lock, err = parseLock(name); err != nil {
+	if setup.Lock, err = f.how.parseLock(name); err != nil {
 		if bare, _, _ := strings.Cut(name, ":"); !isLock(bare) && !usercode.IsPath(name) {
 			err = fmt.Errorf("there is no lock or scene %s%s; 'locklab list' and 'locklab trace --list' show them",
 				words.Quote(bare), words.DidYouMean(bare, append(experiment.LockNames(), sceneNames()...)))
@@ -139,7 +144,7 @@ func (f traceFlags) complete(
 	if setup.Threads == 0 {
 		setup.Threads = explore.UsualThreads(setup.Lock)
 		if len(schedule) > 0 {
-			setup.Threads = max(schedule.Threads(), 2)
+			setup.Threads = min(max(schedule.Threads(), 2), explore.MaxThreads)
 		}
 	}
 	if setup.Rounds == 0 && !cmd.Flags().Changed("schedule") {
@@ -148,6 +153,8 @@ func (f traceFlags) complete(
 	return setup, errors.Join(
 		checkCount(cmd, "threads", f.setup.Threads, explore.MaxThreads),
 		checkCount(cmd, "rounds", f.setup.Rounds, explore.MaxRounds),
+		checkCount(cmd, "cpus", f.setup.CPUs, explore.MaxCPUs),
+		refuseLockFlags(cmd, []experiment.LockChoice{setup.Lock}),
 		checkCount(cmd, "clusters", f.setup.Clusters, explore.MaxThreads))
 }
 
@@ -161,7 +168,7 @@ func (a *app) showStepScreen(cmd *cobra.Command, scene explore.Scene, session *e
 	if err != nil {
 		return err
 	}
-	if lock := session.Setup().Lock; lock.Kind().FromFile {
+	if lock := session.Setup().Lock; lock.Kind().FromFile && isNoFunction(lock) {
 		plan.Locks = append(plan.Locks, lock)
 	}
 	host, release, err := addHosts(&cobra.Command{}).open(cmd.Context())

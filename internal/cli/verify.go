@@ -27,17 +27,23 @@ func (a *app) verifyCommand() *cobra.Command {
 	var limit, memory string
 	var watch, strict bool
 	cmd := &cobra.Command{
-		Use:   "verify [LOCK|FILE.go...]",
-		Short: "Check locks over all schedules of a few simulated threads",
+		Use:   "verify [LOCK|FILE.go|FILE.go:FUNCTION...]",
+		Short: "Check a lock or a test over all schedules of a few simulated threads",
 		Long: `Verify runs a lock's own source on a simulated x86, with store buffers and with
 a timeout possible at every look at the clock. It tries every schedule within
 the bounds that it prints, and shows a short one for any broken promise.
 
 By default it covers two threads for two rounds each with at least 3
 preemptions, and three threads with at least 2. With no lock named it checks
-the whole catalog. A file of Go is a lock of your own; see locklab new.`,
+the whole catalog. A file of Go is a lock of your own; see locklab new.
+
+FILE.go:Name checks a func() or a func(*testing.T), and the goroutines that it
+starts, for deadlocks, panics, failed assertions and data races. It tries
+every schedule if that fits, and otherwise random ones.`,
 		Example: `  locklab verify mcs clh-nb
   locklab verify mylock.go --watch
+  locklab verify cache_test.go:TestEvict
+  locklab verify semaphore.go --permits 2
   locklab verify peterson-unfenced --no-store-buffer
   locklab verify clh-try --non-blocking
   locklab verify mcs --threads 4 --rounds 1 --exhaustive --time 1m`,
@@ -53,6 +59,11 @@ the whole catalog. A file of Go is a lock of your own; see locklab new.`,
 	flags.BoolVar(&options.NoStoreBuffer, "no-store-buffer", false, "make every store visible at once")
 	flags.BoolVar(&options.NonBlocking, "non-blocking", false,
 		"require a non-blocking timeout even where it is not promised")
+	flags.BoolVar(&options.AllowLeaks, "allow-leaks", false,
+		"accept goroutines that stay blocked, if the function itself can return")
+	flags.IntVar(&options.Samples, "samples", 0, "try `N` random schedules of a function that is too large to search")
+	flags.IntVar(&options.CPUs, "cpus", 0, "tell your code that there are `N` CPUs (default: try several)")
+	how := addReadingFlags(cmd)
 	flags.StringVar(&limit, "time", "none", "stop each lock's check after this `TIME`")
 	flags.StringVar(&memory, "memory", "2GB", "the most memory to use, as a `SIZE` such as 500MB")
 	flags.BoolVar(&watch, "watch", false, "check a file of your own again at every save")
@@ -62,9 +73,11 @@ the whole catalog. A file of Go is a lock of your own; see locklab new.`,
 	format := addFormat(cmd)
 	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error { return badUsage(cmd.ValidateFlagGroups()) }
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		const mostPreemptions = 1000
+		const mostPreemptions, mostSamples = 1000, 1_000_000_000
 		chosen, err := format.get()
-		err = errors.Join(err,
+		err = errors.Join(err, how.check(cmd, args),
+			checkCount(cmd, "samples", options.Samples, mostSamples),
+			checkCount(cmd, "cpus", options.CPUs, explore.MaxCPUs),
 			checkCount(cmd, "threads", options.Threads, explore.MaxThreads),
 			checkCount(cmd, "rounds", options.Rounds, explore.MaxVerifyRounds),
 			checkCount(cmd, "preemptions", options.Preemptions, mostPreemptions))
@@ -82,14 +95,18 @@ the whole catalog. A file of Go is a lock of your own; see locklab new.`,
 		}
 		options.Memory = min(options.Memory, process.Room())
 		debug.SetMemoryLimit(int64(max(options.Memory-options.Memory/8, 32e6)))
+		ctx, cancel := withinMemory(cmd.Context(), options)
+		defer cancel()
+		how.ctx, how.limit = ctx, options.TimeLimit
 		switch {
 		case watch:
-			return a.watch(cmd.Context(), args, options, chosen)
+			how.ctx = cmd.Context()
+			return a.watch(cmd.Context(), args, *how, options, chosen)
 		case len(args) == 0:
 			args = experiment.LockNames()
 		}
-		choices, err := parseLocks(withEachLock(args))
-		if err != nil {
+		choices, err := how.parseEachLock(args)
+		if err = cmp.Or(err, refuseLockFlags(cmd, choices)); err != nil {
 			return err
 		}
 		results, err := a.verify(cmd.Context(), choices, options, chosen)
@@ -97,6 +114,24 @@ the whole catalog. A file of Go is a lock of your own; see locklab new.`,
 	}
 	return cmd
 }
+
+// withinMemory backs up the searches' own count of their memory, for loading and compiling.
+func withinMemory(ctx context.Context, options explore.Options) (context.Context, context.CancelFunc) {
+	const least = 64e6 // which the program may need before it starts on anything
+	return process.WithinMemory(ctx, max(options.Memory, least))
+}
+
+// refuseLockFlags refuses flags that would mean nothing, since only functions are named.
+func refuseLockFlags(cmd *cobra.Command, choices []experiment.LockChoice) error {
+	for _, flag := range []string{"threads", "rounds", "keys", "permits"} {
+		if cmd.Flags().Changed(flag) && !slices.ContainsFunc(choices, isNoFunction) {
+			return badUsage(fmt.Errorf("--%s is for a lock; a function starts its own goroutines", flag))
+		}
+	}
+	return nil
+}
+
+func isNoFunction(c experiment.LockChoice) bool { return c.Own == nil || c.Own.Function == "" }
 
 // checkCount refuses a flag that was given a value out of range.
 func checkCount(cmd *cobra.Command, flag string, value, most int) error {
@@ -181,6 +216,7 @@ func verifyInParallel(
 ) []chan verified {
 	const leastEach = 500e6 // bytes
 	atOnce := max(min(runtime.GOMAXPROCS(0), len(choices), options.Memory/leastEach), 1)
+	allMemory := options
 	options.Memory /= atOnce
 	pending, queue := make([]chan verified, len(choices)), make(chan int, len(choices))
 	for i := range choices {
@@ -208,15 +244,44 @@ func verifyInParallel(
 				options := options
 				options.Progress = func(threads, states int) {
 					if states > 1 {
-						visited := units.Count(uint64(states))
-						note(i, fmt.Sprintf("%s, %d threads: %s states", choices[i].Lock, threads, visited))
+						note(i, progressText(choices[i], threads, states))
 					}
 				}
-				result, err := explore.Verify(ctx, choices[i], options)
+				result, err := verifyWithinMemory(ctx, choices[i], options, allMemory)
 				note(i, "")
 				pending[i] <- verified{result, err}
 			}
 		}()
 	}
 	return pending
+}
+
+func progressText(choice experiment.LockChoice, threads, count int) string {
+	switch counted := units.Count(uint64(count)); {
+	case isNoFunction(choice):
+		return fmt.Sprintf("%s, %d threads: %s states", choice.Lock, threads, counted)
+	case threads == 0:
+		return fmt.Sprintf("%s: %s random schedules", choice.Lock, counted)
+	default:
+		return fmt.Sprintf("%s: %s states", choice.Lock, counted)
+	}
+}
+
+// verifyWithinMemory stops the check of a user's code when the whole program has used the memory of all.
+func verifyWithinMemory(
+	ctx context.Context, choice experiment.LockChoice, options, all explore.Options,
+) (explore.Result, error) {
+	if !choice.Kind().FromFile {
+		return explore.Verify(ctx, choice, options)
+	}
+	limited, cancel := withinMemory(ctx, all)
+	defer cancel()
+	result, err := explore.Verify(limited, choice, options)
+	if err != nil && errors.Is(context.Cause(limited), process.ErrMemory) {
+		err = nil
+		if !result.Complete {
+			result.Detail = "memory ran out; raise --memory"
+		}
+	}
+	return result, err
 }

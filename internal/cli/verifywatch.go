@@ -11,7 +11,9 @@ import (
 )
 
 // watch verifies the locks again whenever one is saved, even while a check is under way.
-func (a *app) watch(ctx context.Context, args []string, options explore.Options, format report.Format) error {
+func (a *app) watch(
+	ctx context.Context, args []string, how reading, options explore.Options, format report.Format,
+) error {
 	a.keepFromHere()
 	for ctx.Err() == nil {
 		texts := load.Texts{}
@@ -23,7 +25,7 @@ func (a *app) watch(ctx context.Context, args []string, options explore.Options,
 		if len(texts) == 0 {
 			return badUsage(errors.New("--watch needs a file of your own, as in 'locklab verify mylock.go --watch'"))
 		}
-		choices, err := parseLocks(withEachLock(args))
+		choices, err := how.parseEachLock(args)
 		for _, choice := range choices {
 			if choice.Kind().FromFile {
 				texts.Add(choice.Own)

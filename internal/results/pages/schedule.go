@@ -36,7 +36,7 @@ func EventText(e explore.Event) string {
 func Events(events []explore.Event) doc.Table {
 	const usualText, widestCode = 56, 50
 	i := slices.IndexFunc(events, func(e explore.Event) bool { return e.At.File != "" })
-	if i >= 0 && path.Dir(events[i].At.File) == "." {
+	if i >= 0 && !slices.Contains([]string{"locks", "programs"}, path.Dir(events[i].At.File)) {
 		return userLockEvents(events, events[i].At.File)
 	}
 	table := doc.Table{Keys: 2, Columns: []doc.Column{
@@ -74,7 +74,7 @@ func userLockEvents(events []explore.Event, file string) doc.Table {
 	}}
 	for _, e := range events {
 		line := e.At.String()
-		if path.Base(e.At.File) == file {
+		if e.At.File == file {
 			line = strconv.Itoa(e.At.Line)
 		}
 		row := []doc.Cell{
@@ -120,6 +120,9 @@ func Schedule(session *explore.Session) doc.Page {
 		}
 		say(node.Name + owner + ": " + wordList(node.Words))
 	}
+	if own := session.Setup().Lock.Own; own != nil && own.Function != "" {
+		end, picture.Threads = append(end, goroutines(picture.Threads)), nil
+	}
 	for _, thread := range picture.Threads {
 		doing := thread.Doing()
 		if len(thread.Buffer) > 0 {
@@ -128,6 +131,36 @@ func Schedule(session *explore.Session) doc.Page {
 		say(thread.Name + " " + doing)
 	}
 	return doc.Page{doc.Paragraph{Text: session.Label() + ", simulated"}, Events(session.Events()), end}
+}
+
+// goroutines says where each was started, and what it is doing. Of many, it leaves out those that are done.
+func goroutines(all []explore.Thread) doc.Table {
+	const most = 12
+	table := doc.Table{Keys: 1, Columns: []doc.Column{
+		{Title: "goroutine", Kind: doc.Names}, {Title: "started", Kind: doc.Names}, {Title: "now", Kind: doc.Prose},
+	}}
+	shown := slices.Clone(all)
+	if len(all) > most {
+		shown = slices.DeleteFunc(shown, func(g explore.Thread) bool { return g.Activity == explore.Done })
+	}
+	for _, g := range shown[:min(len(shown), most)] {
+		doing := g.Doing()
+		if g.At.File != "" && g.Activity != explore.Done {
+			doing += " (" + g.At.String() + ")"
+		}
+		table.Add(doc.Cell{Text: g.Name, Role: ThreadRole(g.Name)}, doc.Cell{Text: Origin(g)},
+			doc.Cell{Text: words.Line(doing)})
+	}
+	if left := len(all) - min(len(shown), most); left > 0 {
+		table.Add(doc.Cell{}, doc.Cell{Text: "and " + strconv.Itoa(left) + " more", Role: theme.Faint}, doc.Cell{})
+	}
+	return table
+}
+
+// Origin names a goroutine by its go statement and its function, such as "cache.go:12 evict". It is "" for a
+// thread that takes a lock.
+func Origin(g explore.Thread) string {
+	return words.Line(strings.TrimSpace(g.StartedAt.String() + " " + g.Function))
 }
 
 func wordList(list []explore.Word) string {

@@ -21,15 +21,19 @@ func VerifyRow(r explore.Result, choices []experiment.LockChoice, first bool) do
 	switch {
 	case r.Verdict == explore.Skipped:
 		role, schedules = theme.Faint, ""
+	case r.Verdict == explore.Undecided && r.Bounds == nil:
+		role, schedules = theme.Caution, ""
 	case r.Bounds == nil, r.Trace == nil && r.Surprising():
 		role, schedules = theme.Bad, ""
+	case r.Verdict == explore.Holds && r.Bounds.Function:
+		rest = r.Bounds.String()
 	case r.Verdict == explore.Holds:
 		rest = r.Bounds.String() + loweredKnobs(r) + "; " + fairnessOf(r)
 		if len(*r.Unreached) > 0 {
 			rest += "; never ran: " + strings.Join(*r.Unreached, ", ")
 		}
 	case r.Verdict == explore.Undecided:
-		role, rest = theme.Caution, r.Detail+"; "+r.Bounds.String()
+		role, rest = theme.Caution, strings.TrimSuffix(r.Detail+"; "+r.Bounds.String(), "; ")
 	case r.Verdict == explore.Unchecked:
 		role, rest = theme.Bad, "see below"
 	case r.Surprising():
@@ -78,7 +82,7 @@ func loweredKnobs(r explore.Result) string {
 // VerifyOpening says how the user's locks were taken.
 func VerifyOpening(choices []experiment.LockChoice) (lines doc.Tight) {
 	for _, choice := range choices {
-		if choice.Kind().FromFile {
+		if choice.Kind().FromFile && choice.Own.Function == "" {
 			lines = append(lines, doc.Paragraph{
 				Lead: words.Line(choice.Lock) + ":",
 				Role: theme.Strong,
@@ -98,14 +102,26 @@ func VerifyEnding(results []explore.Result, choices []experiment.LockChoice) doc
 	page := doc.Page{notes}
 	for _, r := range results {
 		if r.Trace != nil {
-			page = append(page, doc.Tight{
-				doc.Paragraph{Text: words.Line(r.Lock + ": " + r.Detail + ".")}, Events(r.Trace.Steps),
-				doc.Paragraph{Text: "Replay it, or add --step to open it on the Step screen:"},
-				doc.Command(r.Trace.Command),
-			})
+			page = append(page, counterexample(r))
 		}
 	}
 	return page
+}
+
+func counterexample(r explore.Result) doc.Tight {
+	shown := doc.Tight{doc.Paragraph{Text: words.Line(r.Lock + ": " + r.Detail + ".")}, Events(r.Trace.Steps)}
+	if len(r.Trace.Goroutines) > 0 {
+		shown = append(shown, goroutines(r.Trace.Goroutines))
+	}
+	for _, other := range r.Others {
+		if r.Bounds.Function || other.Verdict != explore.DataRace { // which a lock's detail has
+			shown = append(shown, doc.Paragraph{
+				Lead: "Also " + string(other.Verdict) + ":", Role: theme.Caution, Text: words.Line(other.Text + "."),
+			})
+		}
+	}
+	return append(shown,
+		doc.Paragraph{Text: "Replay it, or add --step to open it on the Step screen:"}, doc.Command(r.Trace.Command))
 }
 
 // boundsNotes has none if every lock failed, since a schedule speaks for itself.
@@ -121,6 +137,9 @@ func boundsNotes(results []explore.Result, choices []experiment.LockChoice) (not
 			continue
 		}
 		b := r.Bounds
+		for _, sentence := range b.Assumes {
+			note(true, words.Line(sentence))
+		}
 		isOwn := slices.ContainsFunc(choices, func(c experiment.LockChoice) bool {
 			return c.Kind().FromFile && c.Lock == r.Lock
 		})
@@ -128,6 +147,9 @@ func boundsNotes(results []explore.Result, choices []experiment.LockChoice) (not
 			if !slices.Contains(checked, check) {
 				checked = append(checked, check)
 			}
+		}
+		if b.Function {
+			continue
 		}
 		note(true, fmt.Sprintf("3×2 means 3 threads for 2 rounds each, and \"all\" every schedule of them. "+
 			"A random draw takes up to %d values.", b.Draws))
@@ -140,7 +162,7 @@ func boundsNotes(results []explore.Result, choices []experiment.LockChoice) (not
 		note(b.Fairness != nil, "Starvation is judged over endless rounds of up to 3 threads, under a fair scheduler. "+
 			"It stays undecided where they have too many states, as with a counter that grows for ever.")
 		for _, search := range b.Searches {
-			note(!slices.Contains(search.Calls, "Lock"),
+			note(!isOwn && !slices.Contains(search.Calls, "Lock"),
 				"With more than two threads, a lock of the catalog that has a timeout "+
 					"is entered through TryLockFor only.")
 			note(search.Forgetful && !isOwn, "* Waiting rounds that changed no memory were left out, "+

@@ -1,6 +1,7 @@
 package explore
 
 import (
+	"context"
 	"encoding/json"
 	"flag"
 	"fmt"
@@ -108,7 +109,7 @@ func TestLongEachSharedAccessMatters(t *testing.T) {
 		if entry.Broken() {
 			continue
 		}
-		all := must(model.NewSubject(scenes.SetupOf(entry.Name, 2, 2))).Source()
+		all := must(model.NewSubject(context.Background(), scenes.SetupOf(entry.Name, 2, 2), nil)).Source()
 		for _, access := range all {
 			users[access] = append(users[access], entry.Name)
 		}

@@ -20,6 +20,7 @@ type Setup = model.Setup
 const (
 	MaxThreads = model.MaxThreads
 	MaxRounds  = model.MaxRounds
+	MaxCPUs    = model.MaxCPUs
 )
 
 // UsualThreads returns a number of threads that shows a lock well.

@@ -59,6 +59,7 @@ const (
 	ZeroPatience    = model.ZeroPatience    // an attempt failed on the idle lock, or with patience left
 	BlockingTimeout = model.BlockingTimeout // giving up needed a step from another thread
 	Panic           = model.Panic
+	Failed          = model.Failed      // a test called t.Error, t.Fatal or the like
 	WrongResult     = model.WrongResult // of a Scene's small program, or of an optimistic read
 	Unchecked       = model.Unchecked   // the lock does something that the explorer cannot follow
 	Skipped         = model.Skipped     // the lock cannot run in the simulator, or with these threads

@@ -38,6 +38,9 @@ type playTick struct{}
 const playEvery = 600 * time.Millisecond
 
 func (s *screen) Badge() string {
+	if s.replay != nil && s.showsFunction() {
+		return theme.Simulated.Badge("SIMULATED")
+	}
 	return theme.Simulated.Badge("SIMULATED") + " x86"
 }
 
@@ -145,7 +148,7 @@ func (s *screen) timeoutKey() widget.Binding {
 
 // threadKeys returns the keys that choose a thread, and those that steer it in ways other than a plain step.
 func (s *screen) threadKeys(withBuffers bool) (choosing, steering []widget.Binding) {
-	threads := s.replay.Setup().Threads
+	threads := len(s.replay.Picture().Threads)
 	steering = []widget.Binding{
 		s.act("g", "let it go on until it spins, holds the lock or is out", explore.Go).Hinted("go on"),
 	}
@@ -160,7 +163,7 @@ func (s *screen) threadKeys(withBuffers bool) (choosing, steering []widget.Bindi
 		s.act("n", "begin a nested acquire, in a reentrant lock", explore.Nest),
 		s.byHand("s", "show the source around the chosen thread", s.readSource).Hinted("source"),
 	)
-	for t := range threads {
+	for t := range min(threads, explore.MaxThreads) {
 		steering = append(steering, s.byHand(string(rune('A'+t)), "", func() { s.take(explore.Step{Thread: t}) }))
 	}
 	return []widget.Binding{
@@ -178,7 +181,7 @@ func (s *screen) Keys() []widget.Binding {
 	if s.playing {
 		play = "pause"
 	}
-	choosing, steering := s.threadKeys(true)
+	choosing, steering := s.threadKeys(!s.showsFunction())
 	return slices.Concat([]widget.Binding{
 		s.byHand("right l", "step forward or back along the schedule", func() { s.forward() }).
 			Labelled("←→").Hinted("step"),
@@ -240,6 +243,8 @@ func (s *screen) skip(steps int) {
 	s.replay.GoTo(at + steps)
 	if schedule := s.replay.Schedule(); len(schedule) > 0 {
 		s.selected, s.moved = schedule[len(schedule)-1].Thread, true
+	} else {
+		s.selected = min(s.selected, len(s.replay.Picture().Threads)-1) // a goroutine may not have started yet
 	}
 }
 
@@ -259,10 +264,17 @@ func (s *screen) restart() {
 		s.openByName(s.scene.Name)
 	}
 	s.replay.GoTo(0)
+	s.skip(0)
+}
+
+// showsFunction reports whether the schedule is one of a user's function, and not of a lock.
+func (s *screen) showsFunction() bool {
+	own := s.replay.Setup().Lock.Own
+	return own != nil && own.Function != ""
 }
 
 func (s *screen) changeThreads(by int) {
-	if s.replay.IsProgram() {
+	if s.replay.IsProgram() || s.showsFunction() {
 		s.Say("This program has a fixed number of threads.")
 		return
 	}

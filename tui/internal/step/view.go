@@ -25,6 +25,9 @@ func (s *screen) View(width, height int) []string {
 	left := width - sourceWidth
 
 	threads := s.threadLines(picture, left-4)
+	if most := max(height/3, explore.MaxThreads); len(picture.Threads) > most {
+		threads = threads[min(max(s.selected-most/2, 0), len(threads)-most):][:most]
+	}
 	var goal []string
 	if s.puzzle != nil {
 		goal = fitAll(s.goalLines(left-2), left)
@@ -36,15 +39,18 @@ func (s *screen) View(width, height int) []string {
 		logHeight = room - diagramHeight
 	}
 	top := s.diagramPanel(picture, events, left, diagramHeight)
-	if s.puzzle != nil && sourceWidth == 0 && !s.isAboutNodes(picture) {
+	if (s.puzzle != nil && !s.isAboutNodes(picture) || s.showsFunction()) && sourceWidth == 0 {
 		top = s.codeAndWords(picture, left, diagramHeight)
 	}
-	columns := "last access · next line"
+	title, columns := "Threads", "last access · next line"
+	if s.showsFunction() {
+		title, columns = "Goroutines", "started at · next line"
+	}
 	if s.puzzle != nil {
 		columns = "next step"
 	}
 	lines := slices.Concat(goal, top,
-		widget.Panel{Title: "Threads", Note: theme.Faint.Paint(columns)}.Draw(threads, left, len(threads)+2),
+		widget.Panel{Title: title, Note: theme.Faint.Paint(columns)}.Draw(threads, left, len(threads)+2),
 		fitAll(text.Fill(s.story(events, left-2, storyHeight), storyHeight), left),
 		s.logPanel(events, left, logHeight))
 	if sourceWidth == 0 {
@@ -69,7 +75,7 @@ func (s *screen) diagramPanel(picture explore.Picture, events []explore.Event, w
 		p.Note += fmt.Sprintf(" of %d", known)
 	}
 	var foot []string
-	if len(events) > 0 && events[at-1].Nodes > 0 && !s.replay.IsProgram() {
+	if len(events) > 0 && events[at-1].Nodes > 0 && !s.replay.IsProgram() && !s.showsFunction() {
 		foot = append(foot, theme.Strong.Paint(words.Plural(events[at-1].Nodes, "node")))
 	}
 	if len(picture.Spare) > 0 {
@@ -77,7 +83,7 @@ func (s *screen) diagramPanel(picture explore.Picture, events []explore.Event, w
 	}
 	p.Foot = strings.Join(append(foot, theme.Faint.Paint("─▶ points at  ╌▲ spins on")), theme.Faint.Paint(" · "))
 	title := "lock"
-	if s.replay.IsProgram() {
+	if s.replay.IsProgram() || s.showsFunction() {
 		title = "shared"
 	}
 	w, h := widget.Inside(width, height)
@@ -97,8 +103,9 @@ func (s *screen) threadLines(picture explore.Picture, width int) (lines []string
 	const cacheWidth, roomForPlaces = 6, 100
 	clustered := s.replay.Setup().Clusters > 1
 	doing, doingWidth, placeWidth := make([]string, len(picture.Threads)), len("spins on n1.locked"), 0
+	originWidth := 0
 	for t, thread := range picture.Threads {
-		doing[t] = thread.Doing()
+		doing[t], originWidth = words.Line(thread.Doing()), max(originWidth, text.Width(pages.Origin(thread)))
 		doingWidth, placeWidth = max(doingWidth, text.Width(doing[t])), max(placeWidth, len(thread.At.String()))
 	}
 	doingWidth = min(doingWidth, width*2/5)
@@ -108,6 +115,9 @@ func (s *screen) threadLines(picture explore.Picture, width int) (lines []string
 			line = theme.Selected.Paint("▸")
 		}
 		line += (pages.ThreadRole(thread.Name) | theme.Strong).Paint(thread.Name) + " "
+		if originWidth > 0 {
+			line += theme.Faint.Paint(text.Fit(pages.Origin(thread), min(originWidth, width/4))) + " "
+		}
 		if clustered {
 			line += theme.Faint.Paint(fmt.Sprintf("cl%d ", thread.Cluster))
 		}
@@ -217,7 +227,7 @@ func sourceLines(picture explore.Picture, at explore.Position) []string {
 		}
 		code = words.Line(strings.ReplaceAll(code, "\t", "  "))
 		number := theme.Faint.Paint(text.Right(strconv.Itoa(i+1), 3))
-		lines[i] = text.Right(marks, len(picture.Threads)+1) + number + " " + codeRole.Paint(code)
+		lines[i] = text.Right(marks, min(len(picture.Threads), explore.MaxThreads)+1) + number + " " + codeRole.Paint(code)
 	}
 	return lines
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"time"
 	"unsafe"
 
 	"github.com/locklab/locklab/runner/sim/internal/mem"
@@ -16,6 +17,10 @@ type Heap struct {
 	Bytes  uintptr
 	// Started holds the goroutines that a constructor has started, which have yet to run.
 	Started []Goroutine
+	// Clock is the time that has passed for the constructor.
+	Clock uint64
+	// Pinned is an address that is never garbage.
+	Pinned uint64
 	// Place makes the memory for a block, if that has to be part of a simulation.
 	Place func(words int) *mem.Block
 	// Sync answers a constructor's Sync requests, and must not wait.
@@ -103,6 +108,7 @@ func (h *Heap) Collect(threads iter.Seq[*Thread], drop func(*Block)) {
 			reached[id], pending = true, append(pending, h.Blocks[id])
 		}
 	}
+	reach(h.Pinned)
 	for t := range threads {
 		t.Values(reach)
 		t.Variables(reach)
@@ -143,7 +149,6 @@ func (t *Thread) Join(ctx context.Context, h *Heap, me int) (*Thread, error) {
 
 func (t *Thread) runAlone(ctx context.Context, h *Heap, answer uint64, thread int) (r *Request, err error) {
 	const mostRequests, checkEvery = 5_000_000, 1 << 12
-	clock := uint64(0) // it moves on so that a loop which watches it ends
 	for n := 0; err == nil; n++ {
 		r, answer = t.Run(answer), 0
 		switch r.Kind {
@@ -157,8 +162,8 @@ func (t *Thread) runAlone(ctx context.Context, h *Heap, answer uint64, thread in
 			r.Site = t.Site()
 			answer, err = h.Allocate(r, thread)
 		case Now:
-			clock++
-			answer = Epoch + clock*clock
+			h.Clock += 1 + min(h.Clock/8, uint64(time.Second)) // so that a loop which watches it ends
+			answer = Epoch + h.Clock
 		case Await, Try:
 			answer, err = h.Try(r, mem.Access.Apply)
 		case Self:

@@ -7,6 +7,9 @@ import (
 // MostDraws is how many values are always tried for a random draw: the lowest ones, and the highest.
 const MostDraws = 4
 
+// MostDrawsOfAFunction is the size of the largest draw of a function whose values are all tried.
+const MostDrawsOfAFunction = 16
+
 func usualDraws(p *Place) []uint64 {
 	values := []uint64{0, 1, 2, 3}[:min(p.Value, MostDraws)]
 	values[len(values)-1] = p.Value - 1
@@ -19,11 +22,19 @@ func (e *interpreter) drawsAt(p *Place) []uint64 {
 		return e.draws[p]
 	}
 	values := usualDraws(p)
+	if e.Subject.IsFunction() && p.Value <= MostDrawsOfAFunction {
+		values = nil
+		for value := range p.Value {
+			values = append(values, value)
+		}
+		e.draws[p] = values
+		return values
+	}
 	const samples, mostPaths, budget = 1024, 12, 1 << 20
 	var paths []uint64
 	isNew := func(value uint64) bool {
 		next, before := *p, e.runs
-		e.thread.Restore([]byte(p.saved))
+		e.restore(p)
 		e.thread.Path = 0
 		e.runOn(&next, p, value)
 		e.probed += e.runs - before
@@ -54,6 +65,7 @@ func (s Subject) waiterPanics() bool {
 	if err != nil || s.Threads < 2 {
 		return false
 	}
+	m.Subject.Learnt = new(Learnt) // what happens here is no search
 	held, code := m.Start(), m.engine.(*interpreter)
 	for n := 0; n < steps && held.Finding == nil && held.Place(0).Kind != AskLeave && !held.Blocked(0); n++ {
 		held.Step(0, uint64(AttemptLock), false)

@@ -21,9 +21,9 @@ type engine interface {
 	// leaptLoops names, as file:line, the loops with an end whose rounds a leap has left out.
 	leaptLoops() []string
 
-	// passTime makes the times that are kept in shared memory much older.
-	passTime(*State)
-	// isTime reports whether a number is a reading of the clock.
+	// childOf returns the first place of the goroutine that is started at p, as thread t.
+	childOf(p *Place, t int) *Place
+	// isTime reports whether a number looks like a reading of the clock. Only pictures ask.
 	isTime(value uint64) bool
 
 	// cover adds to c what has run in the model so far.

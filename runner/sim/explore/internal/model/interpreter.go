@@ -1,178 +1,79 @@
 package model
 
 import (
-	"cmp"
 	"context"
-	"errors"
+	"encoding/binary"
 	"fmt"
 	"slices"
-	"strconv"
-	"time"
 
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/runner/sim/internal/interp"
 )
 
-// interpreter is the engine for a user's lock. A place is its thread's registers, so nothing is guessed.
+// interpreter is the engine for a user's code. A place is its thread's registers, so nothing is guessed.
 type interpreter struct {
 	*Model
+	ctx    context.Context // ends what would take long
 	code   *interp.Program
 	thread *interp.Thread // restored to one place after another
 	leaps  map[[2]*Place]leap
 	draws  map[*Place][]uint64
 	runs   int // of the thread, from one request or round of a loop to the next
 	probed int // those spent in looking for draws that matter
-}
-
-// interpreted returns s with a user's lock compiled for the interpreter.
-func (s Subject) interpreted() (Subject, error) {
-	s.traits, s.Recycles = interpreterTraits, true
-	if s.Lock.Own.Tries {
-		s.Attempts = append(s.Attempts, AttemptTry)
-	}
-	compile := func(purpose interp.Purpose) error {
-		code, err := interp.Compile(context.TODO(), s.Lock.Own, purpose)
-		if err != nil {
-			return err
-		}
-		s.Races, s.heedsPatience = code.Races, code.HeedsPatience
-		s.newEngine = func(m *Model) engine {
-			return &interpreter{Model: m, code: code, leaps: map[[2]*Place]leap{}, draws: map[*Place][]uint64{}}
-		}
-		return nil
-	}
-	// The values that only pass time multiply the states, so they stay only if they cause a panic.
-	err := compile(interp.CheckingPanics)
-	if err == nil && !s.waiterPanics() {
-		err = compile(interp.Checking)
-	}
-	return s, err
-}
-
-// The clock stands still. When a long time passes, the readings that are kept grow older.
-const (
-	interpretedPatience = time.Millisecond
-	longTime            = 1 << 49
-)
-
-func (*interpreter) isTime(value uint64) bool { return isTime(value) }
-
-func isTime(value uint64) bool { return value-(interp.Epoch-2*longTime) < 3*longTime }
-
-func aged(value uint64) uint64 {
-	if isTime(value) && value > interp.Epoch-longTime/2 {
-		return value - longTime
-	}
-	return value
-}
-
-func (e *interpreter) passTime(s *State) {
-	if !e.code.KeepsTime {
-		return
-	}
-	for _, b := range s.Existing() {
-		for _, c := range b.Cells {
-			s.SetValue(c, aged(s.Value(c)))
-		}
-	}
-}
-
-// mostWords bounds one allocation, and all that the constructor makes.
-const mostWords = 4096
-
-func (e *interpreter) build() error {
-	var heap interp.Heap
-	lock, first, err := e.code.Build(context.TODO(), &heap, interp.Setting{Threads: e.Threads, CPUs: e.Threads})
-	threads := make([]*interp.Thread, e.Threads)
-	for t := 0; t < e.Threads && err == nil; t++ {
-		threads[t], err = first.Join(context.TODO(), &heap, t)
-	}
-	if fault, is := errors.AsType[interp.Fault](err); is {
-		return BuildPanic{fault}
-	} else if err != nil {
-		return err
-	}
-	e.thread = first
-	for _, made := range heap.Blocks[min(1, len(heap.Blocks)):] {
-		if e.Width+made.Count*len(made.Shape.Words) > mostWords {
-			return tooManyWords(made.Site)
-		}
-		e.newBlock(e.shapeFor(made.Shape, made.Count)).real = *made.Block
-	}
-	e.Built, e.Root = len(e.blocks), e.blocks[lock>>32]
-	for _, b := range e.blocks[1:] {
-		e.settle(b)
-	}
-	e.nameBlocks(heap.Blocks)
-	for t, thread := range threads {
-		e.thread = thread
-		e.starts = append(e.starts, e.placeOf(Place{thread: t, Request: Request{Kind: AskBegin}}))
-	}
-	return nil
-}
-
-func tooManyWords(at *interp.Site) error {
-	return at.Refusal(fmt.Sprintf("memory of more than %d words", mostWords), "size it by the number of threads")
-}
-
-func (e *interpreter) shapeFor(of *interp.Shape, count int) *shape {
-	s := shape{interpreted: of, size: of.Size, IsNode: of.Struct && !of.Array && of.Name == ""}
-	if of.Array {
-		s.Length = count
-	}
-	return e.intern(s)
-}
-
-// nameBlocks names a block for its variable, or for a word that always points at it.
-func (e *interpreter) nameBlocks(made []*interp.Block) {
-	others := 0
-	for _, b := range append([]*Block{e.Root}, e.blocks[1:]...) {
-		if t := made[min(b.ID, len(made)-1)].Thread; b != e.Root && t >= 0 {
-			e.owned[t]++
-			b.Name = ownedName(t, e.owned[t])
-		} else if b != e.Root && cmp.Or(b.Name, b.interpreted.Name) == "" {
-			others++
-			b.Name = "n" + strconv.Itoa(others)
-		}
-		b.Name = cmp.Or(b.Name, b.interpreted.Name)
-		for _, c := range b.Cells {
-			if target := c.Targets[0]; target != nil && target != e.Root && target.Name == "" && c.Hidden {
-				target.Name = c.FullName()
-				target.shape = e.intern(shape{
-					interpreted: target.interpreted,
-					size:        target.size,
-					Length:      target.Length,
-				})
-			}
-		}
-	}
-	e.Root.shape = e.intern(shape{interpreted: e.Root.interpreted, size: e.Root.size, Length: e.Root.Length})
+	key    []byte
 }
 
 var callOf = map[Attempt]interp.Call{
-	AttemptLock: interp.CallLock, AttemptTimed: interp.CallTryLockFor, AttemptZero: interp.CallTryLockFor,
-	AttemptTry: interp.CallTryLock, AttemptRead: interp.CallRLock,
+	AttemptLock:        interp.CallLock,
+	AttemptTimed:       interp.CallTryLockFor,
+	AttemptZero:        interp.CallTryLockFor,
+	AttemptTry:         interp.CallTryLock,
+	AttemptRead:        interp.CallRLock,
+	AttemptContext:     interp.CallLockContext,
+	AttemptTryRead:     interp.CallTryRLock,
+	AttemptTimedRead:   interp.CallTryRLockFor,
+	AttemptContextRead: interp.CallRLockContext,
+}
+
+func (e *interpreter) restore(p *Place) {
+	e.key = append(e.key[:0], p.saved...)
+	e.thread.Restore(e.key)
 }
 
 func (e *interpreter) extend(p *Place, answer uint64) {
-	e.thread.Restore([]byte(p.saved))
+	e.restore(p)
 	next, loops := e.successor(p, answer, Request{}), false
-	if p.Kind == AskBegin && next.Attempt == AttemptQuit {
+	switch {
+	case p.Kind == AskExit && p.thread >= e.Subject.Threads && !e.Subject.Pictured:
+		p.next = append(p.next, branch{answer: answer, To: e.Places[0]})
+		return
+	case p.Kind == AskExit:
+		next.Request = Request{Kind: endDone}
+	case p.Kind == AskBegin && next.Attempt == AttemptQuit:
 		next.Request = e.Subject.ending(p)
-	} else {
+	default:
 		next.Request, loops = e.runOn(&next, p, answer)
 	}
 	if next.Kind == AskBegin && (next.last || next.round > 0 && next.round == e.Subject.Rounds) {
 		next.Request = e.Subject.ending(&next)
 	}
-	next.again = 0
-	for q, n := p, 0; next.Cell != nil && q != nil && q.Phase == next.Phase && n < longestRound; q, n = q.parent, n+1 {
-		if q.Site == next.Site && q.Cell == next.Cell {
-			next.again = q.again + 1
-			break
-		}
-	}
+	next.again = timesAsked(&next, p)
 	p.next = append(p.next, branch{answer, e.placeOf(next), loops, next.again > 0 || next.Kind == TellPause})
+}
+
+// timesAsked counts how often in a row a thread has come back to the same request in this call.
+func timesAsked(next, parent *Place) int {
+	if next.quiet || next.Cell == nil && next.Kind != AskTurn {
+		return 0
+	}
+	const mostQuiet = 40 * longestRound
+	for q, n, all := parent, 0, 0; q != nil && q.Phase == next.Phase && n < longestRound && all < mostQuiet; all++ {
+		if q.Site == next.Site && q.Cell == next.Cell && q.Kind == next.Kind && !q.quiet {
+			return q.again + 1
+		}
+		q, n = q.parent, n+q.cost()
+	}
+	return 0
 }
 
 // ending returns what a thread asks when its rounds are over.
@@ -183,29 +84,51 @@ func (s Subject) ending(after *Place) Request {
 	return Request{Kind: AskLast}
 }
 
+func (e *interpreter) childOf(p *Place, t int) *Place {
+	e.restore(p)
+	return e.startOf(e.thread.Child(), t, p.Site)
+}
+
+// startOf returns the first place of a goroutine, whose site is that of its go statement.
+func (e *interpreter) startOf(saved []byte, t int, at *site) *Place {
+	e.thread.Restore(saved)
+	return e.placeOf(Place{thread: t, Request: Request{Kind: AskStart, Site: at}})
+}
+
 // placeOf returns the one place for the thread as it is now.
 func (e *interpreter) placeOf(p Place) *Place {
 	if p.Kind == AskBegin || p.Kind == AskLast || p.Kind == endDone {
-		p.Phase, p.Expired = PhaseOutside, false
+		p.Phase, p.Expired, p.timers = PhaseOutside, false, 0
 	}
-	p.saved, p.Holds, p.timers = string(e.thread.Save(nil)), nil, 0
-	key := []byte{byte(p.thread), byte(p.Kind), byte(p.Phase), Bit(p.Expired), Bit(p.last)}
-	if p.Phase == PhaseAcquiring || p.last {
-		key = append(key, byte(p.Attempt))
+	if e.clock == nil {
+		p.timers = 0
 	}
-	whole := strconv.Itoa(p.round) + string(key) + p.saved
-	if p.Kind == endDone {
-		whole = string(key[:2])
-	} else {
-		e.thread.Values(func(value uint64) {
-			if id := value >> 32; id >= uint64(e.Built) && id < uint64(len(e.blocks)) {
-				p.Holds = append(p.Holds, e.blocks[id])
-			}
-		})
+	p.timers = min(p.timers, MostJumps)
+	p.spent = p.Kind == AskTimer && p.timers == MostJumps
+	key := append(binary.AppendUvarint(e.key[:0], uint64(p.thread)), byte(p.Kind))
+	if p.Kind != endDone {
+		key = append(binary.AppendUvarint(key, uint64(p.round)), byte(p.Phase), byte(p.timers), Bit(p.Expired), Bit(p.last))
+		if p.Phase == PhaseAcquiring || p.last {
+			key = append(key, byte(p.Attempt))
+		}
 	}
-	if e.byKey[whole] == nil || p.Kind == endFailed {
-		e.byKey[whole] = e.newPlace(p)
+	start := len(key)
+	if p.Kind != endDone {
+		key = e.thread.Save(key)
 	}
+	e.key = key
+	if known := e.byKey[string(key)]; known != nil && p.Kind != endFailed {
+		return known
+	}
+	whole := string(key)
+	p.saved, p.Holds = whole[start:], nil
+	e.Saved += len(whole)
+	e.thread.Values(func(value uint64) {
+		if id := value >> 32; p.Kind != endDone && id >= uint64(e.Built) && id < uint64(len(e.blocks)) {
+			p.Holds = append(p.Holds, e.blocks[id])
+		}
+	})
+	e.byKey[whole] = e.newPlace(p)
 	return e.byKey[whole]
 }
 
@@ -214,46 +137,53 @@ func (e *interpreter) runOn(next, from *Place, answer uint64) (r Request, loops 
 	switch from.Kind {
 	case AskBegin, AskLast:
 		answer = uint64(callOf[next.Attempt])
-	case AskTimeout, AskTimer:
-		if answer != 0 {
+	case AskTimeout, AskTimer, TellElapse:
+		if e.clock == nil && (answer != 0 || from.IsPatience) {
 			e.thread.Times(func(value *uint64) { *value = aged(*value) })
 		}
-		answer = interp.Epoch
+		answer = interp.Epoch + answer>>1
 	case askNode:
 		if answer == 0 {
-			return cut(from.Site, fmt.Sprintf("a thread had made %d nodes that were not garbage", mostNodes)), false
+			return cut(from.Site, "a thread had made too many nodes that were not garbage"), false
 		}
 		answer <<= 32
+	case AskSpawn:
+		if answer == 0 {
+			return cut(from.Site, fmt.Sprintf("there were more than %d goroutines at once", e.Room)), false
+		}
 	case TellEntered:
-		return Request{Kind: AskLeave}, false
+		return Request{Kind: AskLeave, Value: from.Value, Expected: from.Expected}, false
 	}
-	const mostTurns = 1 << 21
+	const mostTurns, checkEvery = 1 << 21, 1 << 16
 	var circle circle
 	for turns := 0; ; {
 		asked := e.thread.Run(answer)
 		answer, e.runs = 0, e.runs+1
 		switch {
 		case asked.Kind == interp.Loop:
-			loops, turns = true, turns+1
+			loops, turns = loops || !asked.Quiet, turns+1
 			if turns > 1 && circle.closes(e.thread) {
-				return Request{Kind: TellPause, Idles: true, Site: e.siteAt(interpretedSite{asked.Site})}, true
-			} else if turns == mostTurns {
-				site := e.siteAt(interpretedSite{asked.Site})
-				return cut(site, "a loop that touches no shared word did not end"), true
+				return Request{Kind: TellPause, Idles: true, Site: e.siteHere()}, true
+			} else if turns == mostTurns || turns%checkEvery == 0 && e.ctx.Err() != nil {
+				return cut(e.siteHere(), "a loop that touches no shared word did not end"), true
 			}
 		case asked.Kind == interp.Patience:
-			answer = uint64(interpretedPatience) * uint64(Bit(next.Attempt == AttemptTimed))
-		case asked.Kind == interp.Now && !e.code.KeepsTime && !e.knowsATime():
+			answer = uint64(e.Subject.patience) * uint64(Bit(next.Attempt.isPatient()))
+		case asked.Kind == interp.Self:
+			answer = uint64(next.thread + 1)
+		case asked.Kind == interp.Now && e.clock == nil && !e.knowsATime():
 			answer = interp.Epoch
 		default:
 			r = e.translate(asked, next)
 			if !asked.Fixed || r.Kind != AskAccess {
 				return r, loops
 			}
-			answer = r.Cell.values[0]
+			answer = new(State).Value(r.Cell)
 		}
 	}
 }
+
+func (e *interpreter) siteHere() *site { return e.siteAt(interpretedSite{e.thread.Site()}) }
 
 func cut(at *site, why string) Request {
 	return Request{Kind: EndCut, Site: at, Finding: &Finding{Undecided, fmt.Sprintf("%s (%v)", why, at.Position())}}
@@ -268,49 +198,104 @@ var kindOf = [...]requestKind{
 	interp.Access:   AskAccess,
 	interp.Await:    AskAwait,
 	interp.Try:      AskTry,
+	interp.Nap:      AskNap,
+	interp.Turn:     AskTurn,
 	interp.Allocate: askNode,
 	interp.Now:      AskTimer,
 	interp.Draw:     AskDraw,
+	interp.Choose:   AskChoose,
+	interp.Sleep:    AskSleep,
+	interp.Elapse:   TellElapse,
+	interp.Note:     TellNote,
+	interp.Fail:     TellFailed,
+	interp.Spawn:    AskSpawn,
 	interp.Begin:    AskBegin,
 	interp.Inside:   TellEntered,
 	interp.GaveUp:   TellGaveUp,
+	interp.Exit:     AskExit,
+	interp.Quit:     endFailed,
+	interp.Fatal:    endFailed,
 	interp.Panic:    endFailed,
 	interp.Refuse:   endFailed,
 }
 
 func (e *interpreter) translate(asked *interp.Request, p *Place) Request {
+	if asked.Kind < interp.Exit && !asked.Fixed {
+		asked.Site = e.thread.Site()
+	}
 	r := Request{
 		Kind: kindOf[asked.Kind], Op: asked.Op, quiet: asked.Quiet, Value: asked.Value, Expected: asked.Expected,
-		low: asked.Low, high: asked.High, Site: e.siteAt(interpretedSite{asked.Site}),
+		low: asked.Low, high: asked.High, isKept: asked.Kept, Site: e.siteAt(interpretedSite{asked.Site}),
 	}
-	refused := func(err error) Request {
-		return Request{Kind: endFailed, Site: r.Site, Finding: &Finding{Unchecked, err.Error()}}
+	if !r.quiet && e.thread.Depth() > e.deepest() {
+		return cut(r.Site, "the calls went deeper than can be followed")
 	}
 	switch asked.Kind {
-	case interp.Access, interp.Await, interp.Try:
-		if id := asked.Address >> 32; id < uint64(len(e.blocks)) {
-			r.Cell = e.blocks[id].cellAt(uintptr(uint32(asked.Address)))
+	case interp.Access, interp.Await, interp.Try, interp.Nap:
+		r.Cell = e.cellAt(asked.Address, asked.Size)
+		if r.Cell == nil || r.Cell.isFixed && asked.Op.Writes() {
+			asked.Site = e.thread.Site()
+			return refused(r.Site, asked.Stray())
 		}
-		if r.Cell == nil || r.Cell.size != asked.Size {
-			return refused(asked.Stray())
+		if asked.Kind == interp.Nap {
+			r.low, r.high, r.timer = 1, 1, e.cellAt(asked.Value, 8)
 		}
 	case interp.Allocate:
-		if asked.Value*uint64(max(len(asked.Shape.Words), 1)) > mostWords {
-			return refused(tooManyWords(asked.Site))
+		if asked.Value > mostWords || asked.Value*uint64(len(asked.Shape.Words)) > mostWords {
+			return refused(r.Site, tooManyWords(asked.Site))
 		}
 		r.shape = e.shapeFor(asked.Shape, int(asked.Value))
 	case interp.Now:
 		if p.Phase == PhaseAcquiring && p.Attempt.MayGiveUp() && !p.Expired {
 			r.Kind = AskTimeout
 		}
-	case interp.Panic:
-		r.Finding = &Finding{
-			Panic, words.Line(fmt.Sprintf("%s panics at %v: %s", ThreadName(p.thread), r.Site.Position(), asked.Text)),
+	case interp.Elapse:
+		r.IsPatience = e.Subject.isPatience(p, asked.Value)
+	case interp.Note, interp.Choose:
+		r.Value, r.Note = asked.Value|asked.Address, new(asked.Text)
+	case interp.Exit:
+		if p.thread < e.Subject.Threads && !e.Subject.IsFunction() {
+			r.Kind, r.Finding = endFailed, &Finding{Panic, ThreadName(p.thread) + " calls runtime.Goexit in the lock"}
 		}
+	case interp.Fail, interp.Fatal, interp.Panic, interp.Quit:
+		e.noteFailure(&r, asked, p.thread)
 	case interp.Refuse:
-		return refused(asked.Err())
+		return refused(r.Site, asked.Err())
 	}
 	return r
+}
+
+// deepest bounds a thread's stack, in words. A lock that tries again by calling itself has no end of states.
+func (e *interpreter) deepest() int { return [...]int{256, 8192}[Bit(e.Subject.IsFunction())] }
+
+func (e *interpreter) noteFailure(r *Request, asked *interp.Request, t int) {
+	verdict, verb, text := Panic, "panics", asked.Text
+	switch {
+	case asked.Kind == interp.Quit && asked.Value == 0 && e.Subject.IsFunction():
+		r.Kind = endProgram
+		return
+	case asked.Kind == interp.Quit:
+		verb, text = "ends the program", fmt.Sprintf("os.Exit(%d)", int64(asked.Value))
+	case asked.Kind != interp.Panic:
+		verdict, verb = Failed, "fails the test"
+	}
+	r.asserts = asked.Kind != interp.Panic || asked.Deliberate
+	where := fmt.Sprintf("%s %s at %v", ThreadName(t), verb, r.Site.Position())
+	if text != "" {
+		where += ": " + text
+	}
+	r.Finding = &Finding{verdict, words.Line(where)}
+}
+
+func (e *interpreter) cellAt(address uint64, size uint8) *Cell {
+	if id := address >> 32; id > 0 && id < uint64(len(e.blocks)) {
+		return e.blocks[id].viewAt(uintptr(uint32(address)), size)
+	}
+	return nil
+}
+
+func refused(at *site, err error) Request {
+	return Request{Kind: endFailed, Site: at, Finding: &Finding{Unchecked, err.Error()}}
 }
 
 // circle notices when a thread is back in a state that it was in, by Brent's method.
@@ -329,24 +314,4 @@ func (c *circle) closes(t *interp.Thread) bool {
 		c.marked, c.now = c.now, c.marked
 	}
 	return false
-}
-
-func (*interpreter) fieldsOf(s *shape) (fields []field) {
-	for _, w := range s.interpreted.Words {
-		f := field{
-			Name:     w.Name,
-			Offset:   w.Offset,
-			size:     w.Size,
-			unsigned: w.Kind == interp.Unsigned,
-			Hidden:   w.Fixed || w.Kind >= interp.Opaque,
-		}
-		switch w.Kind {
-		case interp.Flag:
-			f.Kind = wordFlag
-		case interp.Pointer, interp.OpaquePointer:
-			f.Kind = wordPointer
-		}
-		fields = append(fields, f)
-	}
-	return fields
 }

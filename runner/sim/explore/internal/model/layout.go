@@ -20,6 +20,9 @@ const (
 	wordEnum
 	WordInUse
 	WordMemo
+	wordAddress   // a number that may be a pointer
+	WordContents  // stands for all of a map
+	wordCountdown // the time that a timer has left
 )
 
 var wordKinds = map[string]wordKind{
@@ -48,7 +51,9 @@ type field struct {
 	typ    reflect.Type
 	size   uint8
 	// Of a user's lock: hidden is what a picture leaves out.
-	unsigned, Hidden bool
+	unsigned, Hidden, isFixed bool
+	// IsOpaque says that its value is no number of the program's, as with a string or a slice's length.
+	IsOpaque bool
 	// Sentinel names the node that the word is part of, if that node lies inside
 	// the lock and serves only as an address.
 	Sentinel string

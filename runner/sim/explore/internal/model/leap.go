@@ -21,7 +21,8 @@ func (e *interpreter) leapFrom(s *State, t int) (l leap, possible bool) {
 	for len(answers) < 2*longestRound {
 		p := way[len(answers)]
 		answer := s.LeapAnswer(p)
-		if p.Changes(answer) || p.Silent() {
+		readsClock := s.clock != nil && (p.Kind == AskTimer || p.Kind == AskTimeout)
+		if p.Changes(answer) || p.Silent() || p.Kind == AskTurn || readsClock {
 			break
 		}
 		way, answers = append(way, s.follow(p, answer).To), append(answers, answer)
@@ -52,7 +53,7 @@ func (e *interpreter) leap(round []*Place, answers []uint64) leap {
 	const mostRuns = 8 << 20
 	next := *round[0]
 	next.parent, next.next, next.depth, next.again = nil, nil, 0, 0
-	e.thread.Restore([]byte(next.saved))
+	e.restore(&next)
 	var circle circle
 	for n, before := 0, e.runs; ; n++ {
 		i := n % len(round)

@@ -24,10 +24,27 @@ func (s *State) UsualChoice(t, draws int) uint64 {
 // ComesToTheClock reports whether thread t, left alone, would soon ask about its patience.
 func (s *State) ComesToTheClock(t int) bool {
 	ahead := s.Clone()
-	for n := 0; n < LookAhead && !ahead.Blocked(t) && ahead.Place(t).Kind != AskTimeout; n++ {
+	for n := 0; n < LookAhead && !ahead.Blocked(t) && ahead.Place(t).Kind != AskTimeout; {
+		n += ahead.Place(t).cost()
 		ahead.Step(t, ahead.UsualChoice(t, 0), false)
 	}
-	return ahead.Place(t).Kind == AskTimeout
+	return ahead.Place(t).Kind == AskTimeout || ahead.AwaitsPatience(t)
+}
+
+// cost is what a request counts for in a look ahead, which must not end within an atomic operation.
+func (r *Request) cost() int { return int(Bit(!r.quiet)) }
+
+// WouldBlock reports whether thread t is blocked, or its next step would only put it to sleep.
+func (s *State) WouldBlock(t int) bool {
+	if s.Place(t).Kind != AskTurn {
+		return s.Blocked(t)
+	}
+	ahead := s.Clone()
+	for ahead.Step(t, 0, false); ahead.Place(t).quiet; {
+		ahead.Step(t, 0, false)
+	}
+	p := ahead.Place(t)
+	return isWakeUp(RawStep{Place: p}) && ahead.Blocked(t)
 }
 
 // ComesToRest reports whether all calls end if the threads simply take turns, as they mostly do.
@@ -38,8 +55,10 @@ func (s *State) ComesToRest() bool {
 		for s.Buffer(t).Stores > 0 {
 			s.Drain(t)
 		}
-		for n := 0; n < LookAhead && s.Place(t).Phase != PhaseOutside && !s.Blocked(t) && s.Finding == nil; n++ {
-			if next := s.Step(t, s.UsualChoice(t, turn/s.Threads), false); next.Waits && !next.To.Silent() {
+		for n := 0; s.Place(t).Phase != PhaseOutside && !s.Blocked(t) && s.Finding == nil; {
+			n += s.Place(t).cost()
+			next := s.Step(t, s.UsualChoice(t, turn/s.Threads), false)
+			if next.Waits && !next.To.Silent() || n >= LookAhead && !next.To.quiet {
 				break
 			}
 		}
@@ -56,15 +75,20 @@ func (s *State) ComesToRest() bool {
 func (m *Mover) RunOutTimers(alone int) (steps []RawStep) {
 	for n := range LongestCall * m.Threads {
 		t := n % m.Threads
-		step := RawStep{Thread: t}
+		step, isFruitful := RawStep{Thread: t}, false
 		if p := m.Place(t); m.Buffer(t).Stores == 0 {
 			step.Place, step.Choice = p, uint64(Bit(p.Kind == AskTimer || p.Kind == AskTimeout && alone >= 0))
 		}
 		if alone >= 0 && t != alone || step.Place != nil && (m.Blocked(t) || step.Place.Phase == PhaseOutside) {
 			continue
 		}
-		steps = append(steps, step)
-		if next := m.Take(step); m.Finding != nil || step.Place != nil && EffectsOf(step, next).Has(DidProgress) {
+		for more := true; more && m.Finding == nil; more = step.Place.quiet {
+			steps = append(steps, step)
+			next := m.Take(step)
+			isFruitful = isFruitful || step.Place != nil && EffectsOf(step, next).Has(DidProgress)
+			step = RawStep{Thread: t, Place: m.Place(t)}
+		}
+		if m.Finding != nil || isFruitful {
 			return steps
 		}
 	}
@@ -74,6 +98,7 @@ func (m *Mover) RunOutTimers(alone int) (steps []RawStep) {
 // Spin runs a thread that cannot progress into the loop where it stays, so that a
 // schedule ends by showing that loop.
 func (m *Mover) Spin(t int, impatient bool) (steps []RawStep) {
+	const mostSpun = 10_000
 	take := func(step RawStep) {
 		m.Take(step)
 		steps = append(steps, step)
@@ -81,8 +106,11 @@ func (m *Mover) Spin(t int, impatient bool) (steps []RawStep) {
 	for m.Buffer(t).Stores > 0 {
 		take(RawStep{Thread: t})
 	}
-	for been, loops := map[*Place]bool{}, 0; !m.Blocked(t) && !been[m.Place(t)] && loops < 3; {
+	for been, loops := map[*Place]bool{}, 0; !m.Blocked(t); {
 		p := m.Place(t)
+		if !p.quiet && (been[p] || loops >= 3 || len(steps) > mostSpun) {
+			break
+		}
 		been[p], loops = true, p.again
 		step := RawStep{Thread: t, Place: p, Choice: uint64(Bit(impatient && p.Kind == AskTimeout))}
 		if p.Kind == AskBegin {

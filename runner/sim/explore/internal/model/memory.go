@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/locklab/locklab/runner/sim/internal/interp"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
@@ -21,6 +22,8 @@ type Block struct {
 	Handle bool
 	Pooled bool // a node with an in-use flag
 	Cells  []*Cell
+	links  []*Cell // those that may point at a block
+	views  []*Cell
 	Status *Cell // holds a nodeStatus
 	swept  int   // the last sweep that reached it
 }
@@ -66,7 +69,12 @@ type Cell struct {
 	Block   *Block
 	Element int // in an array
 	values  []uint64
-	Targets []*Block // the block that each value names, or nil
+	Targets []*Block          // the block that each value names, or nil
+	indexes map[uint64]uint32 // of the values, once they are many
+	// parts are the cells that a view covers. A view is no number in a state.
+	parts []*Cell
+	// contested says that a plain access to such a word has been seen to race. It is nil in the catalog.
+	contested *bool
 }
 
 // address is how a state holds a pointer.
@@ -84,8 +92,12 @@ func (m *Model) newBlock(s *shape) *Block {
 	fields := m.engine.fieldsOf(s)
 	for element := range max(s.Length, 1) {
 		for _, f := range fields {
-			c := m.newCell(0)
+			c := &Cell{Index: m.unchanging, values: []uint64{0}, Targets: []*Block{nil}}
+			if !f.isFixed {
+				c = m.newCell(0)
+			}
 			c.field, c.Block, c.Element = f, b, element
+			m.register(c)
 			c.Offset += uintptr(element) * s.size
 			b.Cells = append(b.Cells, c)
 			b.Pooled = b.Pooled || f.Kind == WordInUse && f.Sentinel == ""
@@ -124,18 +136,28 @@ func (b *Block) cellAt(offset uintptr) *Cell {
 
 // valueIndex returns the number by which a state holds value in c.
 func (m *Model) valueIndex(c *Cell, value uint64) uint32 {
-	i := slices.Index(c.values, value)
-	if i < 0 {
-		i = len(c.values)
-		c.values, c.Targets = append(c.values, value), append(c.Targets, m.Target(c, value))
+	const mostToScan = 32
+	if i := slices.Index(c.values[:min(len(c.values), mostToScan)], value); i >= 0 {
+		return uint32(i)
 	}
-	return uint32(i)
+	if i, known := c.indexes[value]; known {
+		return i
+	}
+	i := uint32(len(c.values))
+	c.values, c.Targets = append(c.values, value), append(c.Targets, m.Target(c, value))
+	if i == mostToScan {
+		c.indexes = map[uint64]uint32{}
+	}
+	if i >= mostToScan {
+		c.indexes[value] = i
+	}
+	return i
 }
 
 // Target returns the block that a value of c names, or nil.
 func (m *Model) Target(c *Cell, value uint64) *Block {
 	switch c.Kind {
-	case wordPointer:
+	case wordPointer, wordAddress:
 		if value>>32 < uint64(len(m.blocks)) { // an interface may hold a number
 			return m.blocks[value>>32]
 		}
@@ -184,7 +206,7 @@ func (m *Model) Text(c *Cell, value uint64) string {
 	switch {
 	case c.Kind == wordNumber && m.engine.isTime(value):
 		return "a time"
-	case c.Kind == wordNumber && c.unsigned:
+	case c.Kind == wordNumber && c.unsigned, c.Kind == wordAddress && target == nil:
 		return strconv.FormatUint(value, 10)
 	case c.Kind == wordNumber:
 		return strconv.FormatInt(int64(value<<(64-8*c.size))>>(64-8*c.size), 10)
@@ -192,7 +214,7 @@ func (m *Model) Text(c *Cell, value uint64) string {
 		return c.Describe(value, target.Name).Text
 	case c.Kind == wordEnum:
 		return c.Describe(value, "").Text
-	case c.Kind != wordPointer && c.Kind != wordLink:
+	case c.Kind != wordPointer && c.Kind != wordLink && c.Kind != wordAddress:
 		return strconv.FormatBool(value != 0)
 	case target == nil:
 		return "nil"
@@ -213,8 +235,31 @@ func (b *Block) nameAt(offset uintptr) string {
 	return b.ElementName(int(offset / max(b.size, 1)))
 }
 
-// ThreadName returns the letter of thread t, from A.
-func ThreadName(t int) string { return string(rune('A' + t)) }
+// Letters is how many threads have a name of one letter.
+const Letters = 26
+
+// ThreadName returns the letter of thread t, from A. After Z come AA, AB and so on.
+func ThreadName(t int) string {
+	last := string(rune('A' + t%Letters))
+	if t < Letters {
+		return last
+	}
+	return ThreadName(t/Letters-1) + last
+}
+
+// ObjectAt names the channel, or the type of sync, whose first word is at an address.
+func (m *Model) ObjectAt(address uint64) string {
+	if address == 0 {
+		return "a nil channel"
+	}
+	return m.blocks[address>>32].cellAt(uintptr(uint32(address))).Object()
+}
+
+// Object names what the word is a field of.
+func (c *Cell) Object() string {
+	name := c.FullName()
+	return cmp.Or(name[:max(strings.LastIndex(name, "."), 0)], "lock")
+}
 
 func (m *Model) Assignment(c *Cell, value uint64) string {
 	return c.FullName() + " = " + m.Text(c, value)

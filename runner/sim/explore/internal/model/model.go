@@ -15,14 +15,21 @@ import (
 // also means that even a look at a state may add to its model: only one goroutine may use a model.
 type Model struct {
 	Subject Subject
+	// Threads grows with the goroutines that are started. The first Subject.Threads are there from the start.
 	Threads int
+	// Room is the most threads that can exist at once.
+	Room  int
+	slots []int // by thread: where its numbers start in a state
 
 	blocks []*Block        // by id; 0 is nil
 	Root   *Block          // the lock itself; nil if it has no memory
 	Built  int             // the blocks below this id exist from the start
 	owned  [MaxThreads]int // of those, the nodes in each thread's pool
 	// later holds the blocks that each thread makes on its way: by number, one of each shape.
-	later  [MaxThreads][][]*Block
+	later [MaxThreads][][]*Block
+	// pools holds those that are no nodes.
+	pools  map[pool][]*Block
+	labels map[string]int // how many blocks have each
 	shapes map[shape]*shape
 	sweeps int
 	Width  int // of a state
@@ -35,21 +42,44 @@ type Model struct {
 	sites  map[site]*site
 	engine engine
 
-	buffers []*buffer // by id; 0 is empty
+	buffers    []*buffer    // by id; 0 is empty
+	footprints []*footprint // likewise
+	// Work counts the steps that were taken, in any state.
+	Work int
+	// Saved counts the bytes of the threads that the places hold.
+	Saved int
+
+	// These serve a user's code.
+	unchanging   int     // the index of every word that nothing writes
+	roots        []*Cell // the other pointers in the blocks that exist from the start
+	countdowns   []*Cell // of all timers
+	clock, stall *Cell   // see time.go; nil where they do not matter
 }
 
 // New builds the lock, and returns a model that knows only where each thread starts.
 func New(s Subject) (*Model, error) {
 	m := &Model{
-		Subject: s, Threads: s.Threads, blocks: []*Block{nil}, Width: s.Threads * slotsPerThread,
+		Subject: s, Room: MaxSearched, blocks: []*Block{nil},
+		pools: map[pool][]*Block{}, labels: map[string]int{}, footprints: []*footprint{{}},
 		shapes: map[shape]*shape{}, permits: map[int]*Cell{}, byKey: map[string]*Place{},
 		sites: map[site]*site{}, buffers: []*buffer{{}},
+	}
+	if s.Pictured {
+		m.Room = MaxGoroutines
+	}
+	for range s.Threads {
+		m.addThread()
 	}
 	m.engine = s.newEngine(m)
 	if err := m.engine.build(); err != nil {
 		return nil, err
 	}
 	return m, nil
+}
+
+func (m *Model) addThread() {
+	m.Threads, m.slots = m.Threads+1, append(m.slots, m.Width)
+	m.Width += slotFootprint + int(Bit(m.Subject.GoMemoryModel))
 }
 
 // BuildPanic is a panic in a lock's constructor or NewHandle.
@@ -111,6 +141,9 @@ func (m *Model) popped(b *buffer) (oldest []Request, rest *buffer) {
 
 // Growing returns a word that has taken so many values that it seems to count for ever.
 func (m *Model) Growing() *Cell {
+	if m.Subject.IsFunction() {
+		return nil
+	}
 	most := 600
 	if m.Subject.Rounds == 0 {
 		most = 48
@@ -122,4 +155,9 @@ func (m *Model) Growing() *Cell {
 		}
 	}
 	return nil
+}
+
+// Bytes estimates the memory that the model takes, with the garbage of growing. It is the same on every machine.
+func (m *Model) Bytes() int {
+	return 700*len(m.Places) + 400*m.Width + 2*m.Saved + 200*len(m.footprints)
 }

@@ -1,5 +1,7 @@
 package model
 
+import "cmp"
+
 // BufferSize is the number of stores that a store buffer holds.
 const BufferSize = 8
 
@@ -8,10 +10,13 @@ const BufferSize = 8
 type Move struct {
 	Effects
 	Looped bool // it went round a loop
+	// Failed is an assertion that failed on the way.
+	Failed *Finding
 	// early is set while all steps so far could as well have come later, so that
 	// other threads need not get a turn yet.
 	early   bool
 	choices uint8
+	steps   uint16 // but for the silent ones
 }
 
 // Effects is a set of the things that happened in a move.
@@ -29,6 +34,8 @@ const (
 	DidDraw
 	DidFire // one of the lock's own timers ran out
 	DidPoll // one had not
+	DidExit // a goroutine
+	DidSkip // some answer to a request was not tried
 )
 
 func (d Effects) Has(some Effects) bool { return d&some != 0 }
@@ -46,6 +53,10 @@ type Mover struct {
 	Attempts  []Attempt
 	Visit     func(Move) // sees the state after the move
 	Steps     []RawStep  // of the current move
+
+	// Pick, if set, chooses one of so many answers. There is then one move, which is not undone, and which
+	// leaves it to the caller to collect the garbage.
+	Pick func(answers int) int
 
 	// These say that some answer was not tried.
 	SkippedTimer, SkippedDraw bool
@@ -74,6 +85,13 @@ func (s *State) Take(step RawStep) branch {
 
 // Moves visits all that thread t can do next, and leaves the state as it was.
 func (m *Mover) Moves(t int, mv Move) {
+	if m.Subject.Races && m.footprint(t).id != 0 && m.CanStep(t) {
+		length := len(m.Log)
+		m.setFootprint(t, m.footprints[0])
+		m.takeEach(t, mv)
+		m.undo(length, len(m.Steps))
+		return
+	}
 	if m.Buffer(t).Stores > 0 {
 		length, writes, drained := len(m.Log), m.Writes, mv
 		m.Steps = append(m.Steps, RawStep{Thread: t})
@@ -81,8 +99,7 @@ func (m *Mover) Moves(t int, mv Move) {
 		drained.Effects |= DidDrain
 		drained.Note(DidWrite, m.Writes != writes)
 		m.done(drained)
-		m.Undo(length)
-		m.Steps = m.Steps[:len(m.Steps)-1]
+		m.undo(length, len(m.Steps)-1)
 	}
 	if m.CanStep(t) {
 		m.takeEach(t, mv)
@@ -91,16 +108,26 @@ func (m *Mover) Moves(t int, mv Move) {
 	}
 }
 
+func (m *Mover) undo(log, steps int) {
+	if m.Pick == nil {
+		m.Undo(log)
+		m.Steps = m.Steps[:steps]
+	}
+}
+
+// CanStep also holds for a thread whose timer has to run out first.
 func (s *State) CanStep(t int) bool {
 	p, stores := s.Place(t), s.Buffer(t).Stores
-	return !s.Blocked(t) && (stores == 0 || !p.Fences()) && (stores < BufferSize || !p.Bufferable())
+	return (p.Kind == AskNap || !s.Blocked(t)) && (stores == 0 || !p.Fences()) && (stores < BufferSize || !p.Bufferable())
 }
 
 func (m *Mover) done(mv Move) {
 	if m.Finding == nil && m.Finished() {
 		m.CheckLeaks()
 	}
-	m.Collect()
+	if m.Pick == nil {
+		m.Sweep()
+	}
 	m.Visit(mv)
 }
 
@@ -108,60 +135,102 @@ func (m *Mover) done(mv Move) {
 func (m *Mover) takeEach(t int, mv Move) {
 	p := m.Place(t)
 	step := RawStep{Thread: t, Place: p, Held: m.Buffering && p.Bufferable()}
-	take := func(choice uint64) {
-		step.Choice = choice
-		m.take(step, mv)
+	each := func(answers int, answer func(int) uint64) {
+		first, last := 0, answers-1
+		if m.Pick != nil {
+			first = m.Pick(answers)
+			last = first
+		}
+		for i := first; i <= last; i++ {
+			step.Choice = answer(i)
+			m.take(step, mv)
+		}
 	}
+	itself := func(i int) uint64 { return uint64(i) }
 	switch {
 	case p.Kind == AskBegin:
-		for _, how := range m.Attempts {
-			take(uint64(how))
-		}
+		each(len(m.Attempts), func(i int) uint64 { return uint64(m.Attempts[i]) })
 	case p.Kind == AskTimeout, p.Kind == AskTimer && !p.spent:
 		mv.choices++
-		take(0)
-		take(1)
+		each(2, itself)
+	case p.Kind == AskChoose:
+		mv.choices += Bit(!p.quiet)
+		each(int(p.Value), itself)
 	case p.Kind == AskDraw:
 		mv.choices++
-		for _, choice := range m.engine.drawsAt(p) {
-			take(choice)
+		values := m.engine.drawsAt(p)
+		skips := uint64(len(values)) < p.Value
+		m.SkippedDraw = m.SkippedDraw || skips
+		mv.Note(DidSkip, skips && m.Subject.IsFunction())
+		if skips && p.isKept {
+			m.Subject.Learnt.UntriedDraw = p.Site.Position()
 		}
-		m.SkippedDraw = m.SkippedDraw || p.Value > MostDraws
+		each(len(values), func(i int) uint64 { return values[i] })
 	default:
 		m.SkippedTimer = m.SkippedTimer || p.spent
+		mv.Note(DidSkip, p.spent && m.Subject.Exact)
 		if m.Subject.Forgetful && p.again >= 2 {
 			_, step.Leaps = m.LeapFrom(t)
 		}
-		take(0)
+		if p.Kind == AskNap || p.Kind == AskSpawn {
+			step.Choice = m.onlyChoice(t)
+		}
+		m.take(step, mv)
 	}
+}
+
+// onlyChoice is for the record: whether a nap ends by its timer, or which thread a new goroutine is.
+func (s *State) onlyChoice(t int) uint64 {
+	if s.Place(t).Kind == AskNap {
+		return uint64(Bit(s.Blocked(t)))
+	}
+	return uint64(s.vacancy())
 }
 
 func (m *Mover) take(step RawStep, mv Move) {
 	t, p, length, writes := step.Thread, step.Place, len(m.Log), m.Writes
 	private := m.private(t)
+	if m.Subject.Races && p.Cell != nil && !p.quiet {
+		m.trace(t, &p.Request)
+	}
 	m.Steps = append(m.Steps, step)
+	steps := len(m.Steps)
 	next := m.Take(step)
 
 	mv.Effects |= EffectsOf(step, next)
 	mv.Note(DidWrite, m.Writes != writes)
 	mv.Looped = mv.Looped || next.Loops
+	if p.Kind == TellFailed {
+		mv.Failed = cmp.Or(mv.Failed, p.Finding)
+	}
 	staysEarly := mv.early && private && p.Kind != TellEntered && !isDoorway(p.Request)
-	mv.early = p.Kind == AskBegin || p.Kind == AskLeave || staysEarly
+	mv.early = p.Kind == AskBegin || p.Kind == AskLeave || p.Kind == AskStart || isWakeUp(step) || staysEarly
 	// A race shows in a state in which both threads are about to make their accesses.
-	mv.early = mv.early && !m.Subject.Races
+	mv.early = mv.early && !(m.Subject.Races && (m.Subject.Learnt.hasContests || m.footprint(t).id != 0))
 	const mostChoices, mostSteps = 4, 200
-	switch inseparable := m.Subject.Exact && next.To.Silent() && next.To.Kind != TellPause; {
-	case m.Finding != nil, len(m.Steps) == mostSteps, !inseparable && (mv.Looped || mv.choices == mostChoices):
+	to := m.Place(t)
+	inseparable := m.Subject.Exact && to.Silent() && to.Kind != TellPause && (to.quiet || to.Kind != askNode)
+	mv.steps += uint16(Bit(!inseparable))
+	staysInLoop := m.Subject.Exact && (to.Kind == askNode || m.isUncontested(to))
+	switch {
+	case m.Finding != nil, mv.steps >= mostSteps:
+		m.done(mv)
+	case !inseparable && (mv.Looped && !staysInLoop || mv.choices >= mostChoices):
 		m.done(mv)
 	case m.private(t):
 		m.takeEach(t, mv)
-	case mv.early && next.To.Kind != AskBegin:
+	case mv.early && to.Kind != AskBegin:
 		m.Moves(t, mv)
 	default:
 		m.done(mv)
 	}
-	m.Undo(length)
-	m.Steps = m.Steps[:len(m.Steps)-1]
+	m.undo(length, steps-1)
+}
+
+// isWakeUp reports whether a step ends a sleep on a word of the thread's own, which nothing can take back.
+func isWakeUp(step RawStep) bool {
+	p := step.Place
+	return p.Kind == AskNap && step.Choice == 0 || p.Kind == AskAwait && p.low == 1 && p.high == 1 && p.Value == 0
 }
 
 // EffectsOf returns what happened in a step that led along the given branch.
@@ -172,10 +241,12 @@ func EffectsOf(step RawStep, next branch) (d Effects) {
 	hasLeft := p.Phase != PhaseOutside && next.To.Phase == PhaseOutside
 	d.Note(DidProgress, p.Kind == TellEntered || hasLeft || p.Kind == TellGaveUp ||
 		p.Kind == AskBegin && Attempt(step.Choice) == AttemptQuit)
-	d.Note(DidTimeOut, p.Kind == AskTimeout && step.Choice != 0)
+	d.Note(DidTimeOut, p.Kind == AskTimeout && step.Choice != 0 || p.IsPatience)
 	d.Note(DidWait, next.Waits)
-	d.Note(DidDraw, p.Kind == AskDraw)
-	d.Note(DidFire, p.Kind == AskTimer && step.Choice != 0)
+	d.Note(DidDraw, p.Kind == AskDraw || p.Kind == AskChoose)
+	d.Note(DidFire, p.Kind == AskTimer && step.Choice != 0 || p.Kind == TellElapse && !p.IsPatience ||
+		p.Kind == AskSleep)
+	d.Note(DidExit, p.Kind == AskExit)
 	d.Note(DidPoll, p.Kind == AskTimer && step.Choice == 0)
 	return d
 }
@@ -183,10 +254,14 @@ func EffectsOf(step RawStep, next branch) (d Effects) {
 // private reports whether no other thread could tell when t takes its next step.
 func (m *Mover) private(t int) bool {
 	switch p := m.Place(t); p.Kind {
-	case AskTimeout, AskTimer, AskDraw:
+	case AskTimeout, AskTimer:
+		return m.clock == nil
+	case AskDraw, AskChoose:
 		return true
+	case AskExit:
+		return !m.Subject.Races || m.footprint(t).id == 0
 	default:
-		return p.Silent() || m.Buffering && p.Bufferable() && m.Buffer(t).Stores < BufferSize
+		return p.Silent() || m.isUncontested(p) || m.Buffering && p.Bufferable() && m.Buffer(t).Stores < BufferSize
 	}
 }
 

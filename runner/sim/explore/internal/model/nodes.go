@@ -1,6 +1,10 @@
 package model
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+	"strconv"
+)
 
 // mostNodes bounds the nodes that a thread has made and that are not garbage, where garbage is collected.
 const mostNodes = 32
@@ -8,6 +12,9 @@ const mostNodes = 32
 // allocate returns the id of a new block for thread t, which has the lowest number that is
 // free. It is 0 if there is none.
 func (s *State) allocate(t int, wanted *shape) uint64 {
+	if s.Subject.GarbageCollected && (!wanted.IsNode || s.Subject.IsFunction() || t >= s.Subject.Threads) {
+		return s.allocateFrom(pool{t, wanted})
+	}
 	s.Collect()
 	n := slices.IndexFunc(s.later[t], func(all []*Block) bool { return !slices.ContainsFunc(all, s.exists) })
 	switch {
@@ -28,6 +35,37 @@ func (s *State) allocate(t int, wanted *shape) uint64 {
 	return uint64(b.ID)
 }
 
+// pool is the blocks of one shape that one thread has made.
+type pool struct {
+	thread int
+	shape  *shape
+}
+
+func (s *State) allocateFrom(p pool) uint64 {
+	const mostOfALock = 4 * mostNodes
+	i := slices.IndexFunc(s.pools[p], func(b *Block) bool { return !s.exists(b) })
+	if i < 0 && len(s.pools[p]) == mostOfALock && !s.Subject.IsFunction() {
+		return 0
+	}
+	if i < 0 {
+		b := s.newBlock(p.shape)
+		b.Name, b.Status.values[0] = s.label(p.shape.interpreted.Label), statusUnborn
+		i, s.pools[p] = len(s.pools[p]), append(s.pools[p], b)
+	}
+	b := s.pools[p][i]
+	s.SetValue(b.Status, StatusShared)
+	return uint64(b.ID)
+}
+
+// label numbers the blocks that would have one name, from the second on.
+func (m *Model) label(name string) string {
+	m.labels[name]++
+	if n := m.labels[name]; n > 1 && name != "" {
+		return name + "#" + strconv.Itoa(n)
+	}
+	return cmp.Or(name, "a value")
+}
+
 func (s *State) exists(b *Block) bool { return s.Value(b.Status) != statusUnborn }
 
 // Existing returns the blocks that have been allocated so far.
@@ -40,16 +78,9 @@ func (s *State) Collect() {
 	if !s.Subject.Recycles || s.Built == len(s.blocks) {
 		return
 	}
-	s.sweeps++
-	for _, b := range s.blocks[1:] {
-		if b.ID < s.Built || !s.Subject.GarbageCollected && s.exists(b) && s.Value(b.Status) != StatusDiscarded {
-			s.reach(b)
-		}
-	}
+	s.reachFromRoots()
 	for t := range s.Threads {
-		for _, b := range s.Place(t).Holds {
-			s.reach(b)
-		}
+		s.reachFrom(t)
 	}
 	for _, b := range s.blocks[s.Built:] {
 		if b.swept != s.sweeps && s.exists(b) {
@@ -59,10 +90,32 @@ func (s *State) Collect() {
 	}
 }
 
+// reachFromRoots starts a sweep.
+func (s *State) reachFromRoots() {
+	s.sweeps++
+	if s.Subject.GarbageCollected {
+		for _, c := range s.roots {
+			s.reach(c.Targets[s.Get(c.Index)])
+		}
+		return
+	}
+	for _, b := range s.blocks[1:] {
+		if b.ID < s.Built || s.exists(b) && s.Value(b.Status) != StatusDiscarded {
+			s.reach(b)
+		}
+	}
+}
+
+func (s *State) reachFrom(t int) {
+	for _, b := range s.Place(t).Holds {
+		s.reach(b)
+	}
+}
+
 func (s *State) reach(b *Block) {
 	if b != nil && b.swept != s.sweeps {
 		b.swept = s.sweeps
-		for _, c := range b.Cells {
+		for _, c := range b.links {
 			s.reach(c.Targets[s.Get(c.Index)])
 		}
 	}

@@ -21,6 +21,13 @@ const (
 	AskPark
 	AskUnpark
 	AskLeave // to leave the critical section
+	AskNap   // whether the word became 1 before a timer ran out
+	AskTurn  // to make an operation on a channel or the like, whose accesses are quiet
+	AskChoose
+	AskSleep
+	AskSpawn // whether there is room for a new goroutine
+	AskStart // of a goroutine
+	AskExit
 
 	// These are no steps of their own. They happen with the step before them.
 
@@ -30,10 +37,14 @@ const (
 	TellEntered
 	TellGaveUp
 	TellOutcome // what a program's operation came to
+	TellElapse  // a timer runs out, which had value left
+	TellNote    // what the step does with the object at value
+	TellFailed  // an assertion
 
 	// These end a thread.
 	endDone
 	endFailed
+	endProgram
 	EndCut // it was followed no further
 )
 
@@ -42,30 +53,41 @@ type Request struct {
 	Kind            requestKind
 	Op              mem.Op
 	Mark            mem.Mark
-	quiet           bool // an access that happens with the step before it
+	quiet           bool // it happens with the step before it
+	asserts         bool // a failure that the program itself declares
+	isKept          bool // a draw whose every value may lead somewhere else
+	IsPatience      bool // a timer that stands for the patience of an attempt
 	Idles           bool // a pause that stands for a loop which touches no shared word
 	low, high       int32
 	Cell            *Cell
+	timer           *Cell // of a nap
 	Block           *Block
 	shape           *shape
 	Value, Expected uint64
 	kept            uint64 // the bits that a write to part of the word leaves alone
 	Site            *site
 	Finding         *Finding
+	Note            *string // of a TellNote, or of an AskChoose
 }
 
-func (r Request) Silent() bool { return r.Kind >= TellPause && r.Kind < endDone || r.quiet }
-func (r Request) ends() bool   { return r.Kind >= endDone }
+func (r *Request) Silent() bool { return r.Kind >= TellPause && r.Kind < endDone || r.quiet }
+func (r *Request) ends() bool   { return r.Kind >= endDone }
 
-func (r Request) Admits(word uint64) bool { return r.low <= int32(word) && int32(word) <= r.high }
+// HasEnded reports whether the thread is done, or has never been started.
+func (r *Request) HasEnded() bool { return r.Kind == endDone }
+
+// IsPlain reports whether the request is an access that is not atomic, and is a step of its own.
+func (r *Request) IsPlain() bool { return r.Kind == AskAccess && r.Op.Plain() && !r.quiet }
+
+func (r *Request) Admits(word uint64) bool { return r.low <= int32(word) && int32(word) <= r.high }
 
 // Bufferable reports whether the request is a store without a fence.
-func (r Request) Bufferable() bool {
+func (r *Request) Bufferable() bool {
 	return r.Kind == AskAccess && (r.Op == mem.PlainStore || r.Op == mem.StoreRelease)
 }
 
 // Fences reports whether the thread's store buffer has to drain first.
-func (r Request) Fences() bool {
+func (r *Request) Fences() bool {
 	return r.Kind == AskAccess && r.Op >= mem.Store || r.Kind == AskPark || r.Kind == AskUnpark
 }
 
@@ -89,9 +111,11 @@ func (r Request) Changes(answer uint64) bool {
 	case AskAccess:
 		return r.Op.Writes() && (!r.Op.Atomic() || r.After(answer) != answer)
 	case AskTimeout, AskTry:
-		return answer != 0
+		return answer&1 != 0
+	case AskTimer, AskDraw, AskChoose, AskTurn, TellPause, TellNote:
+		return false
 	}
-	return r.Kind != AskTimer && r.Kind != AskDraw && r.Kind != TellPause
+	return true
 }
 
 // phase is how far a thread is in a round.
@@ -130,9 +154,10 @@ type Place struct {
 	Queued   bool     // between Enqueued and Dequeued
 	Refs     []reference
 
-	Ran   bool   // in some move of a search
-	saved string // the registers of a user's lock
-	again int    // how many requests in a row it has made before in this call
+	Ran   bool     // in some move of a search
+	child []*Place // of an AskSpawn, by thread
+	saved string   // the registers of a user's lock
+	again int      // how many requests in a row it has made before in this call
 }
 
 // branch is where an answer leads.
@@ -167,7 +192,7 @@ func (m *Model) follow(p *Place, answer uint64) branch {
 func (m *Model) successor(p *Place, answer uint64, r Request) Place {
 	next := *p
 	next.Request, next.parent, next.via, next.next, next.Abandons = r, p, answer, nil, false
-	next.depth, next.Ran = p.depth+1, false
+	next.depth, next.Ran, next.child = p.depth+1, false, nil
 	switch p.Kind {
 	case AskBegin, AskLast:
 		next.Phase, next.Attempt, next.depth, next.timers, next.paused = PhaseAcquiring, Attempt(answer), 0, 0, false
@@ -190,9 +215,11 @@ func (m *Model) successor(p *Place, answer uint64, r Request) Place {
 	case AskLeave:
 		next.Phase, next.depth, next.timers = PhaseReleasing, 0, 0
 	case AskTimeout:
-		next.Expired = answer != 0
+		next.Expired = answer&1 != 0
 	case AskTimer:
-		next.timers += int(answer)
+		next.timers += int(answer & 1)
+	case TellElapse:
+		next.Expired = p.Expired || p.IsPatience
 	}
 	if r.Kind == AskBegin || r.Kind == AskLast || r.Kind == endDone {
 		next.Phase = PhaseOutside

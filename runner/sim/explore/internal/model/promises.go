@@ -24,6 +24,7 @@ const (
 	ZeroPatience    Verdict = "zero-patience"    // an attempt failed on the idle lock, or with patience left
 	BlockingTimeout Verdict = "blocking-timeout" // giving up needed a step from another thread
 	Panic           Verdict = "panic"
+	Failed          Verdict = "failed"       // a test called t.Error, t.Fatal or the like
 	WrongResult     Verdict = "wrong-result" // of a Scene's small program, or of an optimistic read
 	Unchecked       Verdict = "unchecked"    // the lock does something that the explorer cannot follow
 	Skipped         Verdict = "skipped"      // the lock cannot run in the simulator, or with these threads
@@ -45,7 +46,7 @@ func (s *State) fail(verdict Verdict, format string, arguments ...any) {
 // begin notes whom thread t must not overtake.
 func (s *State) begin(t int) {
 	var ahead uint32
-	for u := range s.Threads {
+	for u := range s.Subject.Threads {
 		ahead |= s.order(u) & (1 << u)
 	}
 	s.setOrder(t, ahead)
@@ -53,7 +54,7 @@ func (s *State) begin(t int) {
 
 // stopWaiting takes thread t out of the order.
 func (s *State) stopWaiting(t int) {
-	for u := range s.Threads {
+	for u := range s.Subject.Threads {
 		s.setOrder(u, s.order(u)&^(1<<t))
 	}
 	if s.hasBufferedDoorway(t) {
@@ -69,12 +70,7 @@ func (s *State) hasBufferedDoorway(t int) bool {
 
 func (s *State) enter(t int) {
 	p := s.Place(t)
-	for u := range s.Threads {
-		other := s.Place(u)
-		if other.Phase == PhaseHolding && (p.Attempt != AttemptRead || other.Attempt != AttemptRead) {
-			s.fail(Exclusion, "%s enters while %s holds the lock", ThreadName(t), ThreadName(u))
-		}
-	}
+	s.checkExclusion(t)
 	for u := range s.Threads {
 		if u != t && s.order(t)&(1<<u) != 0 {
 			s.fail(FIFO, "%s enters before %s, which had passed its doorway before %[1]s began",
@@ -88,14 +84,40 @@ func (s *State) enter(t int) {
 	s.setOrder(t, 0)
 }
 
+// checkExclusion takes a request's Value for its key, and Expected for its weight.
+func (s *State) checkExclusion(t int) {
+	p, permits, what := s.Place(t), uint64(0), "the lock"
+	if own := s.Subject.Lock.Own; own != nil {
+		permits = uint64(own.Permits)
+		if own.Keys > 0 {
+			what = "the same key"
+		}
+	}
+	taken := uint64(0)
+	for u := range s.Subject.Threads {
+		switch other := s.Place(u); {
+		case other.Phase != PhaseHolding, other.Value != p.Value, p.Attempt.Reads() && other.Attempt.Reads():
+		case permits > 0:
+			taken += other.Expected
+		default:
+			s.fail(Exclusion, "%s enters while %s holds %s", ThreadName(t), ThreadName(u), what)
+		}
+	}
+	if permits > 0 && taken+p.Expected > permits {
+		s.fail(Exclusion, "%s enters with %s, while others hold %d of the %d that there are",
+			ThreadName(t), words.Plural(int(p.Expected), "permit"), taken, permits)
+	}
+}
+
 func (s *State) giveUp(t int) {
 	switch p := s.Place(t); {
-	case p.last && p.Attempt == AttemptTry:
-		s.fail(ZeroPatience, "%s's TryLock fails, though the lock is free and all others are done", ThreadName(t))
+	case p.last && p.Attempt != AttemptZero:
+		s.fail(ZeroPatience, "%s's %s fails, though the lock is free and all others are done",
+			ThreadName(t), p.Attempt.Method())
 	case p.last:
 		s.fail(ZeroPatience, "%s fails with zero patience, though the lock is free and all others are done",
 			ThreadName(t))
-	case p.Attempt == AttemptTimed && !p.Expired && !s.Subject.heedsPatience:
+	case (p.Attempt == AttemptTimed || p.Attempt == AttemptTimedRead) && !p.Expired && !s.Subject.heedsPatience:
 		s.fail(ZeroPatience, "%s gives up though it has patience left", ThreadName(t))
 	}
 	s.stopWaiting(t)
@@ -159,36 +181,11 @@ func (s *State) publish(t int, c *Cell) {
 	}
 }
 
-// Race returns the finding if two threads are each about to touch one word.
-func (s *State) Race() *Finding {
-	verbs := [...]string{"read", "write"}
-	for t := range s.Threads {
-		for u := range s.Threads {
-			p, q := s.Place(t), s.Place(u)
-			onlyRead := !p.Op.Writes() && !q.Op.Writes()
-			if u == t || p.Kind != AskAccess || p.Cell != q.Cell || !p.Op.Plain() || p.quiet || onlyRead {
-				continue
-			}
-			if p.Site.Position().File == "" { // the call itself reads the lock
-				return &Finding{
-					DataRace,
-					fmt.Sprintf("%s copies the whole lock, %s and all, to call a method with a value receiver; "+
-						"such a method works on its copy, so give it a pointer, as in func (l *Lock)",
-						ThreadName(t), p.Cell.FullName()),
-				}
-			}
-			return &Finding{DataRace, fmt.Sprintf(
-				"%s is about to %s %s without sync/atomic (%v), just as %s is about to %s it (%v); "+
-					"make every access to it atomic, or guard it with a lock",
-				ThreadName(t), verbs[Bit(p.Op.Writes())], p.Cell.FullName(), p.Site.Position(),
-				ThreadName(u), verbs[Bit(q.Op.Writes())], q.Site.Position())}
-		}
-	}
-	return nil
-}
-
 // CheckLeaks looks, when all is over, for a node in use that the lock cannot reach.
 func (s *State) CheckLeaks() {
+	if s.Subject.GarbageCollected {
+		return
+	}
 	blocks, reached := s.Existing(), map[*Block]bool{}
 	var reach func(*Block)
 	reach = func(b *Block) {
@@ -244,7 +241,11 @@ func (s *State) Deadlock() Finding {
 
 // MustGiveUpAlone reports whether thread t has to be able to end its attempt by its own
 // steps. Even a timeout that may block has nobody to wait for while all others are at rest.
+// A lock that has started goroutines may count on those.
 func (s *State) MustGiveUpAlone(t int) bool {
+	if s.Threads > s.Subject.Threads {
+		return false
+	}
 	for u := range s.Threads {
 		if u != t && !s.atRest(u) {
 			return s.Subject.NonBlocking

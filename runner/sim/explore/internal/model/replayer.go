@@ -70,8 +70,8 @@ func (*replayer) leapFrom(*State, int) (l leap, possible bool) { return l, false
 func (*replayer) leaptLoops() []string                         { return nil }
 
 // The catalog asks mem whether a time has passed, and does no sums with readings of the clock.
-func (*replayer) passTime(*State)    {}
-func (*replayer) isTime(uint64) bool { return false }
+func (*replayer) childOf(*Place, int) *Place { return nil }
+func (*replayer) isTime(uint64) bool         { return false }
 
 // nameBlocks names what a lock and its handles start with.
 func (e *replayer) nameBlocks(handles []*mem.Thread) {

@@ -82,6 +82,9 @@ func (s *site) lines() []Position {
 // Call names the method of sync, or the operation on a channel, that is made at the site.
 func (s *site) Call() string { return s.origin.(interpretedSite).Call }
 
+// Starts names the function that a go statement at the site calls, if that has a name.
+func (s *site) Starts() string { return s.origin.(interpretedSite).Starts }
+
 func (s interpretedSite) lines() (positions []Position) {
 	if s.Site == nil {
 		return nil

@@ -6,12 +6,12 @@ import (
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
-// A state starts with these numbers for each thread. The cells follow.
+// A state has these numbers for each thread, beside those of the cells.
 const (
 	slotPlace = iota
 	slotBuffer
-	slotOrder // bit u: thread u had passed its doorway when we began; our own bit: we have passed ours
-	slotsPerThread
+	slotOrder     // bit u: thread u had passed its doorway when we began; our own bit: we have passed ours
+	slotFootprint // only in a user's code
 )
 
 // State is the whole simulated machine at one moment. Numbers past the end are 0.
@@ -74,40 +74,60 @@ func (s *State) Undo(length int) {
 	s.Log, s.Finding = s.Log[:length], nil
 }
 
-func (s *State) Place(t int) *Place   { return s.Places[s.Get(t*slotsPerThread+slotPlace)] }
-func (s *State) Buffer(t int) *buffer { return s.buffers[s.Get(t*slotsPerThread+slotBuffer)] }
-func (s *State) order(t int) uint32   { return s.Get(t*slotsPerThread + slotOrder) }
+func (s *State) Place(t int) *Place   { return s.Places[s.Get(s.slots[t]+slotPlace)] }
+func (s *State) Buffer(t int) *buffer { return s.buffers[s.Get(s.slots[t]+slotBuffer)] }
+func (s *State) order(t int) uint32   { return s.Get(s.slots[t] + slotOrder) }
 
-func (s *State) setBuffer(t int, b *buffer) { s.set(t*slotsPerThread+slotBuffer, b.id) }
-func (s *State) setOrder(t int, o uint32)   { s.set(t*slotsPerThread+slotOrder, o) }
+func (s *State) setBuffer(t int, b *buffer) { s.set(s.slots[t]+slotBuffer, b.id) }
+func (s *State) setOrder(t int, o uint32)   { s.set(s.slots[t]+slotOrder, o) }
 
-func (s *State) Value(c *Cell) uint64           { return c.values[s.Get(c.Index)] }
-func (s *State) SetValue(c *Cell, value uint64) { s.set(c.Index, s.valueIndex(c, value)) }
+func (s *State) Value(c *Cell) uint64 {
+	if c.parts != nil {
+		return s.valueOfView(c)
+	}
+	return c.values[s.Get(c.Index)]
+}
+
+func (s *State) SetValue(c *Cell, value uint64) {
+	if c.parts != nil {
+		s.setView(c, value)
+		return
+	}
+	s.set(c.Index, s.valueIndex(c, value))
+}
 
 func (s *State) arrive(t int, p *Place) {
-	s.set(t*slotsPerThread+slotPlace, p.id)
-	if p.Kind == endFailed && s.Finding == nil {
+	s.set(s.slots[t]+slotPlace, p.id)
+	switch {
+	case p.Kind == endProgram, p.asserts && s.setsAside(p.Finding):
+		s.endProgram()
+	case p.Kind == endFailed && s.Finding == nil:
 		s.Finding = p.Finding
 	}
 }
 
-// Blocked reports whether thread t cannot go on for now, or ever.
+// Blocked reports whether thread t cannot go on for now, or ever. If it naps, its timer can end that.
 func (s *State) Blocked(t int) bool {
 	switch p := s.Place(t); p.Kind {
 	case AskPark:
 		return s.Value(p.Cell) == 0
-	case AskAwait:
+	case AskAwait, AskNap:
 		return !p.Admits(s.Value(p.Cell))
 	case AskLast:
-		return !s.finishedBut(t) || s.Buffer(t).Stores > 0
+		return !s.finishedBut(t) || s.Buffer(t).Stores > 0 || s.goroutinesAreBusy()
 	default:
 		return p.ends()
 	}
 }
 
-// finishedBut reports whether all threads other than t are done, and their stores drained.
+// finishedBut reports whether all threads other than t are done, and their stores drained. A lock's own
+// goroutines need never be.
 func (s *State) finishedBut(t int) bool {
-	for u := range s.Threads {
+	threads := s.Subject.Threads
+	if s.Subject.IsFunction() {
+		threads = s.Threads
+	}
+	for u := range threads {
 		if u != t && (s.Place(u).Kind != endDone || s.Buffer(u).Stores > 0) {
 			return false
 		}
@@ -128,6 +148,7 @@ func (s *State) atRest(t int) bool {
 // needs the buffer empty.
 func (s *State) Step(t int, choice uint64, hold bool) branch {
 	p := s.Place(t)
+	s.Work++
 	switch p.Kind {
 	case AskAccess:
 		choice = s.access(t, p.Request, hold)
@@ -141,9 +162,13 @@ func (s *State) Step(t int, choice uint64, hold bool) branch {
 	case AskBegin:
 		s.begin(t)
 	case AskTimeout, AskTimer:
-		if choice != 0 {
-			s.passTime(t)
-		}
+		choice = s.readClock(t, choice)
+	case AskNap, AskSleep, TellElapse:
+		choice = s.wait(t)
+	case AskSpawn:
+		choice = s.spawn(p)
+	case AskExit:
+		s.noteExit(t)
 	case AskPark:
 		s.SetValue(p.Cell, s.Value(p.Cell)-1)
 	case AskUnpark:
@@ -168,13 +193,6 @@ func (s *State) Step(t int, choice uint64, hold bool) branch {
 	next := s.follow(p, choice)
 	s.arrive(t, next.To)
 	return next
-}
-
-func (s *State) passTime(t int) {
-	if s.Place(t).Kind == AskTimeout {
-		s.stopWaiting(t)
-	}
-	s.engine.passTime(s)
 }
 
 func (s *State) hold(t int, r Request) {
@@ -220,7 +238,9 @@ func (s *State) write(t int, r Request) (old uint64) {
 	if r.Op != mem.CAS || old == r.Expected {
 		s.SetValue(c, r.After(old))
 		s.Writes += int(Bit(r.After(old) != old))
-		s.publish(t, c)
+		if !s.Subject.GarbageCollected {
+			s.publish(t, c)
+		}
 	}
 	return old
 }

@@ -2,6 +2,7 @@ package model
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"maps"
 	"slices"
@@ -18,6 +19,10 @@ import (
 const (
 	MaxThreads = 6
 	MaxRounds  = 1000
+	MaxCPUs    = 64
+	// MaxSearched bounds the goroutines that exist at once in a search, and MaxGoroutines those of one schedule.
+	MaxSearched   = 16
+	MaxGoroutines = 2000
 )
 
 // Setup is what a schedule runs on.
@@ -29,6 +34,7 @@ type Setup struct {
 	Threads  int
 	Rounds   int // attempts by each thread; 0 for no end
 	Clusters int // thread i is in cluster i modulo this; 0 means 2 for a hierarchical lock, and else 1
+	CPUs     int // that a user's code is told of; 0 means one for each thread, and at least 2
 }
 
 // smallCount is what a knob that counts slots or turns is lowered to.
@@ -45,14 +51,21 @@ type Subject struct {
 	Races bool
 	// heedsPatience says that the code computes with its patience, so it may rightly give up before the clock says so.
 	heedsPatience bool
+	// CountsCPUs and HashesAddresses say that the code's behaviour may depend on those.
+	CountsCPUs, HashesAddresses bool
+	patience                    time.Duration // of a timed attempt on a user's lock
+	// Learnt is shared by all searches of a user's code.
+	Learnt *Learnt
 	// Attempts are the ways in which a round may start. The first is the usual one.
-	Attempts    []Attempt
-	Preemptions int // to cover, if not the usual number
-	Unbuffered  bool
-	NonBlocking bool // giving up must need no other thread
-	Forgetful   bool // threads forget the waiting rounds that changed nothing
-	Pictured    bool // places keep what the picture needs
-	Recycles    bool // a node that nothing names is used again, so that endless rounds come full circle
+	Attempts        []Attempt
+	Preemptions     int // to cover, if not the usual number
+	Unbuffered      bool
+	NonBlocking     bool // giving up must need no other thread
+	Forgetful       bool // threads forget the waiting rounds that changed nothing
+	Pictured        bool // places keep what the picture needs
+	IgnoresStranded bool // a search goes on where a goroutine is stranded, to see what else is stuck
+	AllowsLeaks     bool // a goroutine may stay blocked, if the function can return
+	Recycles        bool // a node that nothing names is used again, so that endless rounds come full circle
 }
 
 // Attempt is a way to ask for the lock.
@@ -66,23 +79,52 @@ const (
 	AttemptNested
 	AttemptZero // with no patience
 	AttemptTry
+	AttemptContext
+	AttemptTryRead
+	AttemptTimedRead
+	AttemptContextRead
 	AttemptQuit // none, now or later
 )
 
-func (a Attempt) MayGiveUp() bool { return a == AttemptTimed || a == AttemptZero || a == AttemptTry }
+func (a Attempt) MayGiveUp() bool { return a == AttemptTimed || a >= AttemptZero && a < AttemptQuit }
+func (a Attempt) Reads() bool     { return a == AttemptRead || a >= AttemptTryRead && a < AttemptQuit }
+
+func (a Attempt) isPatient() bool {
+	return a == AttemptTimed || a == AttemptContext || a == AttemptTimedRead || a == AttemptContextRead
+}
+
+var methods = map[Attempt]string{
+	AttemptLock:        "Lock",
+	AttemptTimed:       "TryLockFor",
+	AttemptRead:        "RLock",
+	AttemptNested:      "nested Lock",
+	AttemptZero:        "TryLockFor(0)",
+	AttemptTry:         "TryLock",
+	AttemptContext:     "LockContext",
+	AttemptTryRead:     "TryRLock",
+	AttemptTimedRead:   "TryRLockFor",
+	AttemptContextRead: "RLockContext",
+}
+
+// Method names the call that begins the attempt.
+func (a Attempt) Method() string { return methods[a] }
 
 // patience is that of a timed attempt. The clock stands still, so the length
 // only serves to tell an attempt's deadline from a lock's own timers.
 const patience = time.Hour
 
-// NewSubject checks a setup, and chooses the engine for its lock.
-func NewSubject(setup Setup) (Subject, error) {
+// NewSubject checks a setup, and chooses the engine for its lock. Subjects of one user's lock may share
+// what is learnt of it.
+func NewSubject(ctx context.Context, setup Setup, learnt *Learnt) (Subject, error) {
 	s := Subject{Setup: setup, Attempts: []Attempt{AttemptLock}, traits: replayerTraits, newEngine: newReplayer}
 	if program, found := programs.Lookup(setup.Lock.Lock); found {
 		s.Program, s.Threads, s.Rounds, s.Clusters = &program, program.Threads, 1, 1
 		return s, nil
 	}
 	entry, found := EntryOf(setup.Lock)
+	if s.IsFunction() {
+		s.Threads, s.Rounds = 1, 0
+	}
 	switch {
 	case !setup.Lock.Kind().IsLock:
 		return s, fmt.Errorf("%s takes no lock, so there is nothing to step through or verify", setup.Lock.Lock)
@@ -95,6 +137,8 @@ func NewSubject(setup Setup) (Subject, error) {
 		return s, fmt.Errorf("%s takes at most %d threads, not %d", entry.Name, entry.MaxThreads, s.Threads)
 	case s.Rounds < 0 || s.Rounds > MaxRounds:
 		return s, fmt.Errorf("a schedule takes at most %d rounds, not %d", MaxRounds, s.Rounds)
+	case s.CPUs < 0 || s.CPUs > MaxCPUs:
+		return s, fmt.Errorf("a schedule takes 1 to %d CPUs, not %d", MaxCPUs, s.CPUs)
 	case s.Clusters < 0 || s.Clusters > MaxThreads:
 		return s, fmt.Errorf("a schedule takes 1 to %d clusters, not %d", MaxThreads, s.Clusters)
 	}
@@ -111,7 +155,7 @@ func NewSubject(setup Setup) (Subject, error) {
 		s.Attempts = append(s.Attempts, AttemptNested)
 	}
 	if setup.Lock.Kind().FromFile {
-		return s.interpreted()
+		return s.interpreted(ctx, cmp.Or(learnt, new(Learnt)))
 	}
 	// A lock can call into any file of its package, so one edited file puts every lock in doubt.
 	if edited := rebuild.Stale(); len(edited) > 0 {
@@ -145,7 +189,7 @@ func EntryOf(lock experiment.LockChoice) (entry locks.Entry, found bool) {
 // Probe returns the attempt to make on the idle lock at the end, after the given place.
 // It is attemptQuit if there is none left.
 func (s Subject) Probe(after *Place) Attempt {
-	for _, how := range []Attempt{AttemptZero, AttemptTry} {
+	for _, how := range []Attempt{AttemptZero, AttemptTry, AttemptTryRead} {
 		if after.thread == 0 && slices.Contains(s.Attempts, how) && (!after.last || after.Attempt < how) {
 			return how
 		}
@@ -180,6 +224,9 @@ func WithSmallKnobs(entry locks.Entry, given map[string]int64) map[string]int64 
 }
 
 func (s Subject) Timed() bool { return s.Entry.Timeout != locks.NoTimeout }
+
+// IsFunction reports whether the subject is a user's function, with the goroutines that it starts.
+func (s *Subject) IsFunction() bool { return s.Lock.Own != nil && s.Lock.Own.Function != "" }
 
 // IsProgram reports whether the subject is the small program of a scene, and no lock.
 func (s Subject) IsProgram() bool { return s.Program != nil }

@@ -3,7 +3,9 @@ package picture
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
+	"time"
 
 	"github.com/locklab/locklab/runner/sim/explore/internal/model"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
@@ -47,6 +49,10 @@ type sharers uint8
 
 // touch keeps the caches coherent. Each thread has one, which never overflows.
 func (f *frame) touch(t int, c *model.Cell, writes bool) {
+	if f.Subject.IsFunction() || t >= model.MaxThreads {
+		f.touched = c
+		return
+	}
 	line, me := cacheLine{c.Block, c.Offset / lineSize}, sharers(1)<<t
 	had := f.lines[line]
 	if had == 0 && c.Block.ID >= f.Built {
@@ -65,37 +71,74 @@ func (f *frame) then(format string, arguments ...any) {
 	f.event.Then = append(f.event.Then, fmt.Sprintf(format, arguments...))
 }
 
-// perform carries out a possible step, and the silent requests after it.
-func (f *frame) perform(step Step, choice uint64) {
+// perform carries out a step and the silent requests after it, or says why that is impossible.
+func (f *frame) perform(step Step) error {
+	choice, err := f.choice(step)
 	t := step.Thread
+	if err != nil {
+		return err
+	}
 	if step.Action == Flush {
 		f.event.Text = "flush " + f.flush(t)
-		return
+		return nil
 	}
 	p, hold := f.Place(t), step.Action == Buffer
 	for f.Buffer(t).Stores > 0 && (p.Fences() || p.Bufferable() && !hold) {
 		f.then("first flushed %s", f.flush(t))
 	}
-	f.asked = p.Request
+	f.asked, f.history[t].waits = p.Request, nil
 	f.event.At, f.event.Text = p.Site.Position(), f.describe(t, choice, hold)
 	if step.Action == spin {
 		f.thenRepeats(t)
 	} else if p.Kind == model.AskDraw {
 		f.event.step.Action, f.event.step.Value = Draw, int(choice)
 	}
-	raw := model.RawStep{Thread: t, Place: p, Choice: choice, Held: hold, Leaps: step.Action == spin}
-	for n := 0; n == 0 || n < model.LongestCall && f.Finding == nil && raw.Place.Silent() && !raw.Place.Idles; n++ {
+	inner := noChoice
+	if step.Action == Draw && p.Kind != model.AskDraw && p.Kind != model.AskChoose {
+		inner = step.Value
+	}
+	err = f.takeWithSilent(model.RawStep{Thread: t, Place: p, Choice: choice, Held: hold, Leaps: step.Action == spin}, inner)
+	if p.Phase >= model.PhaseHolding && f.Place(t).Phase == model.PhaseOutside {
+		f.then("has released the lock")
+	}
+	f.event.Text = cmp.Or(f.event.Text, "goes on")
+	return err
+}
+
+const noChoice = -1
+
+// takeWithSilent takes a request, and the silent ones after it. If one of those leaves a choice, inner makes it.
+func (f *frame) takeWithSilent(raw model.RawStep, inner int) error {
+	t := raw.Thread
+	for n := 0; n == 0 || n < model.LongestCall && f.Finding == nil && raw.Place.Silent() && !raw.Place.Idles; {
+		if n > 0 && raw.Place.Kind == model.AskChoose && inner != noChoice {
+			if uint64(inner) >= raw.Place.Value {
+				return fmt.Errorf("%s has only the choices 0 to %d here", model.ThreadName(t), raw.Place.Value-1)
+			}
+			raw.Choice, inner = uint64(inner), noChoice
+		}
 		f.remember(t)
 		next := f.Take(raw)
 		if next.Loops && (next.Waits || !f.Subject.Exact) {
 			f.history[t].waited, f.history[t].looping = true, true
 		}
 		f.did |= model.EffectsOf(raw, next)
-		raw = model.RawStep{Thread: t, Place: next.To}
+		n += int(model.Bit(n == 0 || !f.Subject.Exact || raw.Place.Kind == model.TellPause))
+		raw = model.RawStep{Thread: t, Place: f.Place(t)}
+		f.welcome()
 	}
-	f.Collect()
-	if p.Phase >= model.PhaseHolding && f.Place(t).Phase == model.PhaseOutside {
-		f.then("has released the lock")
+	if inner > 0 {
+		return fmt.Errorf("%s has no choice to make in this step", model.ThreadName(t))
+	}
+	return nil
+}
+
+// tell makes a text the event's own if it has none, and otherwise adds it.
+func (f *frame) tell(text string) {
+	if f.event.Text == "" {
+		f.event.Text = text
+	} else {
+		f.then("%s", text)
 	}
 }
 
@@ -145,6 +188,16 @@ func (f *frame) remember(t int) {
 				f.queued[b] = queuing{q.step, t, true}
 			}
 		}
+	case model.TellNote:
+		text := strings.Replace(*p.Note, "%s", f.ObjectAt(p.Value), 1)
+		if f.tell(text); strings.HasPrefix(text, waitsPrefix) {
+			h.waits = append(slices.Clip(h.waits), strings.TrimPrefix(text, waitsPrefix))
+		}
+	case model.TellElapse:
+		f.tell(timerText(p))
+	case model.TellFailed:
+		f.failed = cmp.Or(f.failed, p.Finding)
+		f.then("fails the test")
 	case model.TellOutcome:
 		f.spoke = true
 		f.then("%s", p.Finding.Text)
@@ -154,6 +207,16 @@ func (f *frame) remember(t int) {
 			delete(f.queued, p.Block)
 		}
 	}
+}
+
+func timerText(p *model.Place) string {
+	switch {
+	case !p.IsPatience:
+		return "a timer runs out"
+	case p.Attempt == model.AttemptContext || p.Attempt == model.AttemptContextRead:
+		return "its context is cancelled"
+	}
+	return "its patience is used up"
 }
 
 var markVerbs = map[mem.Mark]string{mem.MarkReclaim: "reclaims", mem.MarkDiscard: "discards", mem.MarkFree: "frees"}
@@ -174,17 +237,17 @@ func (f *frame) rememberQueuing(t int) {
 	}
 }
 
-var attemptTexts = map[model.Attempt]string{
-	model.AttemptLock:   "calls Lock",
-	model.AttemptTimed:  "calls TryLockFor",
-	model.AttemptRead:   "calls RLock",
-	model.AttemptNested: "calls Lock, and will again inside",
-	model.AttemptZero:   "calls TryLockFor(0)",
-	model.AttemptTry:    "calls TryLock",
-	model.AttemptQuit:   "never wants the lock again",
+func attemptText(how model.Attempt) string {
+	switch how {
+	case model.AttemptNested:
+		return "calls Lock, and will again inside"
+	case model.AttemptQuit:
+		return "never wants the lock again"
+	}
+	return "calls " + how.Method()
 }
 
-// describe tells what thread t's next step does.
+// describe tells what thread t's next step does. It is "" if the notes within the step will tell.
 func (f *frame) describe(t int, choice uint64, hold bool) string {
 	switch p := f.Place(t); {
 	case p.Kind == model.AskAccess:
@@ -196,21 +259,35 @@ func (f *frame) describe(t int, choice uint64, hold bool) string {
 	case p.Kind == model.AskBegin && f.Subject.IsProgram():
 		return "starts"
 	case p.Kind == model.AskBegin:
-		return attemptTexts[model.Attempt(choice)]
+		return attemptText(model.Attempt(choice))
 	case p.Kind == model.AskLast && f.Subject.IsProgram():
 		return "checks the result"
 	case p.Kind == model.AskLast:
-		return attemptTexts[f.Subject.Probe(p)] + " on the idle lock"
-	case p.Kind == model.AskLeave && p.Attempt == model.AttemptRead:
+		return attemptText(f.Subject.Probe(p)) + " on the idle lock"
+	case p.Kind == model.AskLeave && p.Attempt.Reads():
 		return "calls RUnlock"
 	case p.Kind == model.AskLeave:
 		return "calls Unlock"
 	case p.Kind == model.AskTimeout:
 		return [...]string{"clock: patience is left", "clock: patience is used up"}[choice]
+	case p.Kind == model.AskTimer && f.Subject.IsFunction():
+		return [...]string{"reads the clock", "reads the clock, a long time later"}[choice]
 	case p.Kind == model.AskTimer:
 		return [...]string{"clock: not yet", "clock: the time has passed"}[choice]
 	case p.Kind == model.AskDraw:
 		return fmt.Sprintf("draws %d at random", choice)
+	case p.Kind == model.AskChoose:
+		return strings.Replace(*p.Note, "%d", fmt.Sprint(choice+1), 1)
+	case p.Kind == model.AskTurn, p.Kind == model.AskNap:
+		return ""
+	case p.Kind == model.AskSleep:
+		return "sleeps for " + time.Duration(p.Value).String()
+	case p.Kind == model.AskSpawn:
+		return strings.TrimSuffix("starts "+model.ThreadName(f.threads())+": "+p.Site.Starts(), ": ")
+	case p.Kind == model.AskStart:
+		return "starts"
+	case p.Kind == model.AskExit:
+		return "returns"
 	case p.Kind == model.AskPark:
 		return "is woken"
 	case p.Kind == model.AskUnpark:
@@ -222,15 +299,24 @@ func (f *frame) describe(t int, choice uint64, hold bool) string {
 // describeCall tells of a call into sync, or the use of a channel.
 func (f *frame) describeCall(t int, r model.Request) string {
 	f.touch(t, r.Cell, true)
-	name := r.Cell.FullName()
-	text := fmt.Sprintf("%s: %s", cmp.Or(name[:max(strings.LastIndex(name, "."), 0)], "lock"), r.Site.Call())
+	text := callText(&r)
 	switch {
+	case r.Site.Call() == "" || r.Site.Call() == "Get":
+		return ""
 	case !r.Admits(f.Value(r.Cell)):
 		return text + " fails"
 	case r.Site.Call() == "Wait" && r.Kind == model.AskAwait:
 		return "is woken in Wait"
 	}
 	return text
+}
+
+// callText names a call into sync, such as "mu: Lock".
+func callText(r *model.Request) string {
+	if strings.HasPrefix(r.Site.Call(), "sem") {
+		return r.Cell.FullName() + ": " + r.Site.Call()
+	}
+	return r.Cell.Object() + ": " + r.Site.Call()
 }
 
 var opNames = map[mem.Op]string{mem.Swap: "swap", mem.Add: "add:", mem.Or: "or:", mem.And: "and:"}
@@ -243,11 +329,16 @@ func (f *frame) describeAccess(t int, r model.Request, hold bool) string {
 			old, buffered = entry.After(old), true
 		}
 	}
-	f.touched, f.event.Cache = c, Buffered
-	if !buffered {
+	if buffered {
+		f.touched, f.event.Cache = c, Buffered
+	} else {
 		f.touch(t, c, r.Op.Writes())
 	}
 	switch {
+	case c.Kind == model.WordContents:
+		return [...]string{"read the map ", "change the map "}[model.Bit(r.Op.Writes())] + c.Object()
+	case r.Op.Plain() && c.IsOpaque:
+		return [...]string{"read ", "write "}[model.Bit(r.Op.Writes())] + c.FullName()
 	case r.Op == mem.PlainLoad && f.Subject.GoMemoryModel:
 		return fmt.Sprintf("read %s: %s", c.FullName(), f.Text(c, old))
 	case r.Op == mem.PlainStore && f.Subject.GoMemoryModel:

@@ -25,5 +25,5 @@ func Narrate(s *Session, step int, narration string) { s.frames[step].event.Narr
 
 // HasCalledTwice reports whether some thread has begun more than one attempt.
 func HasCalledTwice(s *Session) bool {
-	return slices.ContainsFunc(s.now().history[:], func(h history) bool { return h.calls > 1 })
+	return slices.ContainsFunc(s.now().history, func(h history) bool { return h.calls > 1 })
 }

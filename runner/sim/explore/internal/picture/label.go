@@ -2,6 +2,7 @@ package picture
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/locklab/locklab/internal/draw/text/shell"
 	"github.com/locklab/locklab/internal/draw/text/words"
@@ -14,6 +15,8 @@ func (s *Session) Label() string {
 	setup := s.Setup()
 	label := setup.Lock.Label()
 	switch {
+	case s.model.Subject.IsFunction():
+		return label + ", " + words.Plural(s.now().threads(), "goroutine")
 	case s.IsProgram():
 		label += " (a small program)"
 	case s.model.Subject.Entry.Broken():
@@ -41,6 +44,15 @@ func (s *Session) Command() string {
 		shell.Quote(setup.Lock.Own.PathOr(lock.Label())), setup.Threads)
 	if setup.Rounds != 0 {
 		command += fmt.Sprintf(" --rounds %d", setup.Rounds)
+	}
+	if own := setup.Lock.Own; own != nil {
+		if s.model.Subject.IsFunction() {
+			command = "locklab trace " + shell.Quote(own.Path)
+		}
+		command = strings.Join(append([]string{command}, own.Flags...), " ")
+		if setup.CPUs != model.UsualCPUs(setup.Threads) {
+			command += fmt.Sprintf(" --cpus %d", setup.CPUs)
+		}
 	}
 	if s.IsProgram() {
 		command = "locklab trace " + s.model.Subject.Program.Scene

@@ -66,6 +66,11 @@ type Thread struct {
 	Buffer    []string       `json:"buffer,omitempty"`    // stores that others cannot see yet, oldest first
 	// Cache is where its last access found the word.
 	Cache Cache `json:"cache,omitempty"`
+	// StartedAt is the go statement of a goroutine, and Function what that calls, if it has a name.
+	StartedAt model.Position `json:"started_at,omitzero"`
+	Function  string         `json:"function,omitempty"`
+	// BlockedOn tells what a sleeper in a user's code waits for, such as "waits to receive from done".
+	BlockedOn string `json:"blocked_on,omitempty"`
 }
 
 // Picture returns the present moment.
@@ -73,7 +78,7 @@ func (s *Session) Picture() Picture {
 	f := s.now()
 	picture := Picture{Words: []Word{}, Nodes: []Node{}, Spare: []string{}}
 	spinners := map[*model.Cell][]string{}
-	for t := range f.Threads {
+	for t := range f.threads() {
 		thread, watched := f.thread(t)
 		for _, c := range watched {
 			spinners[c] = append(spinners[c], thread.Name)
@@ -85,7 +90,8 @@ func (s *Session) Picture() Picture {
 	inUse := f.inUse(blocks, spinners)
 	for _, b := range blocks {
 		switch {
-		case b == f.Root || b.Length > 0 && len(b.Cells) <= b.Length ||
+		case f.Subject.GarbageCollected && !b.IsNode && !slices.ContainsFunc(b.Cells, isShown):
+		case f.Subject.IsFunction(), b == f.Root || b.Length > 0 && len(b.Cells) <= b.Length ||
 			f.Subject.GarbageCollected && b.Length == 0 && !b.IsNode:
 			picture.Words = append(picture.Words, f.words(b.Cells, true, spinners)...)
 		case b.Length > 0:
@@ -110,6 +116,8 @@ func (s *Session) Picture() Picture {
 	slices.Sort(picture.Spare)
 	return picture
 }
+
+func isShown(c *model.Cell) bool { return !c.Hidden }
 
 // rank puts first what the lock started with, and last a node that is yet to join.
 func (f *frame) rank(b *model.Block) int {
@@ -209,6 +217,10 @@ func (f *frame) thread(t int) (Thread, []*model.Cell) {
 		Cluster: t % f.Subject.Clusters,
 		At:      f.NextPosition(t),
 		Cache:   f.history[t].cache,
+
+		StartedAt: f.history[t].startedAt,
+		Function:  f.history[t].function,
+		BlockedOn: f.blockedOn(t),
 	}
 	for _, c := range watched {
 		thread.SpinsOn = append(thread.SpinsOn, c.FullName())
@@ -224,17 +236,19 @@ func (f *frame) thread(t int) (Thread, []*model.Cell) {
 		}
 	}
 	switch {
+	case f.isGoroutine(t):
+		thread.Activity = f.activityOfGoroutine(t)
 	case p.Phase == model.PhaseOutside && f.history[t].gaveUp:
 		thread.Activity = GaveUp
 	case p.Phase == model.PhaseOutside && p.Kind == model.AskBegin:
 		thread.Activity = Idle
 	case p.Phase == model.PhaseOutside:
 		thread.Activity = Done
-	case p.Phase == model.PhaseHolding && p.Attempt == model.AttemptRead:
+	case p.Phase == model.PhaseHolding && p.Attempt.Reads():
 		thread.Activity = Reading
 	case p.Phase == model.PhaseHolding:
 		thread.Activity = Holding
-	case (p.Kind == model.AskPark || p.Kind == model.AskAwait) && f.Blocked(t):
+	case (p.Kind == model.AskPark || p.Kind == model.AskAwait || p.Kind == model.AskNap) && f.Blocked(t):
 		thread.Activity = Sleeping
 	case p.Phase == model.PhaseReleasing:
 		thread.Activity = Releasing
@@ -258,6 +272,8 @@ func (t Thread) Doing() string {
 		return "holds the lock"
 	case t.Activity == Reading:
 		return "holds the lock to read"
+	case t.BlockedOn != "":
+		return t.BlockedOn
 	case on == "":
 		return string(t.Activity)
 	case t.Activity == Spinning:

@@ -30,6 +30,12 @@ const (
 	tryIt Action = "y" // begin with TryLock
 	quit  Action = "q" // make no more attempts
 	spin  Action = "s" // go round a counted loop, alone, until it ends
+	moves Action = "m" // in a function, make only Step.Value plain accesses
+
+	withContext     Action = "c" // begin with LockContext
+	tryRead         Action = "u" // begin with TryRLock
+	timedRead       Action = "v" // begin with TryRLockFor
+	readWithContext Action = "w" // begin with RLockContext
 )
 
 // Step is one entry of a Schedule.
@@ -40,8 +46,8 @@ type Step struct {
 }
 
 func (s Step) String() string {
-	if s.Action == Draw {
-		return model.ThreadName(s.Thread) + string(Draw) + strconv.Itoa(s.Value)
+	if s.Action == Draw || s.Action == moves {
+		return model.ThreadName(s.Thread) + string(s.Action) + strconv.Itoa(s.Value)
 	}
 	return model.ThreadName(s.Thread) + string(s.Action)
 }
@@ -76,7 +82,14 @@ func (s Schedule) Threads() (n int) {
 	return n
 }
 
-var stepText = regexp.MustCompile(`^([A-F])(?:([0-9]*)|([bftglrnzyqs])|d([0-9]{1,19}))$`)
+var stepText = regexp.MustCompile(`^([A-Z]{1,3})(?:([0-9]*)|([bftglrnzyqscuvw])|([dm])([0-9]{1,19}))$`)
+
+func threadNamed(name string) (t int) {
+	for _, letter := range name {
+		t = t*model.Letters + int(letter-'A') + 1
+	}
+	return t - 1
+}
 
 // ParseSchedule reads steps with commas or spaces between them. A step is a
 // thread's capital letter, and then a count, the letter of an Action, or nothing.
@@ -85,17 +98,17 @@ func ParseSchedule(text string) (Schedule, error) {
 	for i, word := range strings.FieldsFunc(text, func(r rune) bool { return r == ',' || unicode.IsSpace(r) }) {
 		parts := stepText.FindStringSubmatch(word)
 		if parts == nil {
-			return nil, fmt.Errorf("entry %d, %s, is no step; write a thread from A to F, "+
+			return nil, fmt.Errorf("entry %d, %s, is no step; write a thread, such as A, "+
 				"in capitals and with commas between: alone, with a count (A3), "+
-				"or with one of g, t, b, f, l, r, n, z, y, q, s or d0 (At)", i+1, words.Quote(word))
+				"or with a letter such as g, t or d0 (At); 'locklab trace --help' lists them", i+1, words.Quote(word))
 		}
-		step, count := Step{Thread: int(word[0] - 'A'), Action: Action(parts[3])}, 1
+		step, count := Step{Thread: threadNamed(parts[1]), Action: Action(parts[3])}, 1
 		if parts[2] != "" {
 			count, _ = strconv.Atoi(parts[2]) // too many digits give the largest int
 		}
 		if parts[4] != "" {
-			step.Action = Draw
-			step.Value, _ = strconv.Atoi(parts[4])
+			step.Action = Action(parts[4])
+			step.Value, _ = strconv.Atoi(parts[5])
 		}
 		switch {
 		case count == 0:

@@ -2,6 +2,7 @@ package picture
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -24,7 +25,7 @@ type frame struct {
 	*model.State
 	event   Event
 	touched *model.Cell
-	history [model.MaxThreads]history
+	history []history
 	lines   map[cacheLine]sharers
 	queued  map[*model.Block]queuing
 	did     model.Effects
@@ -33,6 +34,9 @@ type frame struct {
 	spoke bool
 	// stuck is a finding about what could follow. Unlike the others, it can pass.
 	stuck *model.Finding
+	// These are of a function. failed is the first assertion that has, and isJudged says that stuck has been looked for.
+	failed   *model.Finding
+	isJudged bool
 }
 
 // history is what a thread has done lately.
@@ -46,6 +50,10 @@ type history struct {
 	draws    int
 	calls    int
 	began    int // the step at which it began the last
+
+	startedAt model.Position // of a goroutine
+	function  string         // that it runs, if that has a name
+	waits     []string       // what its last step said that it waits for
 }
 
 // queuing is how a node last joined the queue.
@@ -56,7 +64,7 @@ type queuing struct {
 
 // NewSession returns a session at the start, with no steps yet.
 func NewSession(setup model.Setup) (*Session, error) {
-	s, err := model.NewSubject(setup)
+	s, err := model.NewSubject(context.Background(), setup, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -71,6 +79,7 @@ func NewSession(setup model.Setup) (*Session, error) {
 // On returns a session at the start of a model, whose subject must be pictured.
 func On(m *model.Model) *Session {
 	first := &frame{State: m.Start(), lines: map[cacheLine]sharers{}, queued: map[*model.Block]queuing{}}
+	first.welcome()
 	return &Session{model: m, frames: []*frame{first}}
 }
 
@@ -109,10 +118,7 @@ func (s *Session) Schedule() Schedule {
 
 // Finding returns the promise that is broken at this point, or nil.
 func (s *Session) Finding() *model.Finding {
-	if f := s.now(); f.Finding == nil {
-		return f.stuck
-	}
-	return s.now().Finding
+	return cmp.Or(FindingsOf(s)...)
 }
 
 // Finished reports whether all threads are done.
@@ -136,9 +142,9 @@ func (s *Session) Do(step Step) (err error) {
 		s.frames = slices.Clone(frames[:at+1])
 	}
 	switch {
-	case step.Thread < 0 || step.Thread >= s.model.Threads:
+	case step.Thread < 0 || step.Thread >= s.now().threads():
 		err = fmt.Errorf("there is no thread %s; the last is %s",
-			model.ThreadName(step.Thread), model.ThreadName(s.model.Threads-1))
+			model.ThreadName(max(step.Thread, 0)), model.ThreadName(s.now().threads()-1))
 	case step.Action == Go:
 		err = s.goOn(step.Thread)
 	case step.Action == Timeout:
@@ -161,7 +167,8 @@ func (s *Session) goOn(t int) error {
 		f := s.now()
 		phase := f.Place(t).Phase
 		hasEntered := phase == model.PhaseHolding && before != phase
-		if f.Finding != nil || f.Blocked(t) || f.spinsOn(t) != nil || phase == model.PhaseOutside || hasEntered {
+		hasLeft := phase == model.PhaseOutside && !f.isGoroutine(t)
+		if f.Finding != nil || f.Blocked(t) || f.spinsOn(t) != nil || hasLeft || hasEntered {
 			break
 		}
 	}
@@ -173,6 +180,12 @@ func (s *Session) timeOut(t int) error {
 	for n := range model.LongestCall {
 		f := s.now()
 		p := f.Place(t)
+		if subject.IsFunction() || p.Kind == model.AskNap && f.Blocked(t) {
+			return s.take(Step{Thread: t, Action: Timeout})
+		}
+		if choice, found := f.choiceThatTimesOut(t); found {
+			return s.take(Step{Thread: t, Action: Draw, Value: choice})
+		}
 		// A timed attempt passes by the lock's own timers, unless it is at one already.
 		if p.Kind == model.AskTimeout || p.Kind == model.AskTimer && (n == 0 || p.Attempt != model.AttemptTimed) {
 			return s.take(Step{Thread: t, Action: Timeout})
@@ -184,10 +197,26 @@ func (s *Session) timeOut(t int) error {
 			return err
 		}
 	}
-	if !subject.Timed() {
+	if !slices.ContainsFunc(subject.Attempts, model.Attempt.MayGiveUp) {
 		return fmt.Errorf("%s has no timeout, and %s is not waiting for a timer", subject.Lock.Lock, name)
 	}
 	return fmt.Errorf("%s does not come to look at the clock; only a waiter can time out", name)
+}
+
+// choiceThatTimesOut returns the choice by which thread t's next step finds its patience used up.
+func (f *frame) choiceThatTimesOut(t int) (choice int, found bool) {
+	if f.Place(t).Kind != model.AskTurn {
+		return 0, false
+	}
+	m := &model.Mover{State: f.Clone()}
+	m.Visit = func(mv model.Move) {
+		i := slices.IndexFunc(m.Steps, func(raw model.RawStep) bool { return raw.Place.Kind == model.AskChoose })
+		if i >= 0 && mv.Has(model.DidTimeOut) && !found {
+			choice, found = int(m.Steps[i].Choice), true
+		}
+	}
+	m.Moves(t, model.Move{})
+	return choice, found
 }
 
 var attemptOf = map[Action]model.Attempt{
@@ -197,6 +226,11 @@ var attemptOf = map[Action]model.Attempt{
 	zero:  model.AttemptZero,
 	tryIt: model.AttemptTry,
 	quit:  model.AttemptQuit,
+
+	withContext:     model.AttemptContext,
+	tryRead:         model.AttemptTryRead,
+	timedRead:       model.AttemptTimedRead,
+	readWithContext: model.AttemptContextRead,
 }
 
 // choice checks that a step is possible, and returns the answer that it gives.
@@ -211,6 +245,8 @@ func (f *frame) choice(step Step) (uint64, error) {
 		return 0, fmt.Errorf("%s's store buffer is empty", name)
 	case step.Action == Flush:
 		return 0, nil
+	case step.Action == Timeout && p.Kind == model.AskNap && f.Blocked(t):
+		return 1, nil
 	case f.Blocked(t):
 		return 0, fmt.Errorf("%s cannot move: it %s", name, f.whyBlocked(t))
 	case step.Action == spin:
@@ -229,12 +265,16 @@ func (f *frame) choice(step Step) (uint64, error) {
 		return 0, fmt.Errorf("%s has no attempt of that kind", f.Subject.Lock.Lock)
 	case begins:
 		return uint64(how), nil
-	case step.Action == Draw && p.Kind != model.AskDraw:
+	case step.Action == Draw && (p.Kind == model.AskTurn || p.Kind == model.AskTry || p.Kind == model.AskSpawn):
+		return 0, nil // the choice comes within the step
+	case step.Action == Draw && p.Kind != model.AskDraw && p.Kind != model.AskChoose:
 		return 0, fmt.Errorf("%s is not about to draw a random number", name)
 	case step.Action == Draw && uint64(step.Value) >= p.Value:
 		return 0, fmt.Errorf("%s draws a number from 0 to %d", name, p.Value-1)
 	case step.Action == Draw:
 		return uint64(step.Value), nil
+	case step.Action == Timeout && p.Kind != model.AskTimeout && p.Kind != model.AskTimer:
+		return 0, fmt.Errorf("%s is not waiting for a timer", name)
 	case step.Action == Timeout:
 		return 1, nil
 	case step.Action != Next && step.Action != Buffer:
@@ -247,6 +287,8 @@ func (f *frame) whyBlocked(t int) string {
 	switch f.Place(t).Kind {
 	case model.AskPark, model.AskAwait:
 		return "sleeps until another thread wakes it"
+	case model.AskNap:
+		return "sleeps until another thread wakes it, or its timer runs out (t)"
 	case model.AskLast:
 		return "is done, but for a last check after all others are"
 	case model.EndCut:
@@ -258,23 +300,29 @@ func (f *frame) whyBlocked(t int) string {
 // take adds one frame.
 func (s *Session) take(step Step) error {
 	before := s.now()
-	choice, err := before.choice(step)
-	if err != nil {
-		return err
-	}
 	if s.at == MaxSteps {
 		return fmt.Errorf("a schedule has at most %d steps", MaxSteps)
 	}
 	f := &frame{
 		State:   before.Clone(),
-		history: before.history,
+		history: slices.Clone(before.history),
 		lines:   maps.Clone(before.lines),
 		queued:  maps.Clone(before.queued),
+		failed:  before.failed,
 		event:   Event{Number: s.at + 1, Thread: model.ThreadName(step.Thread), step: step},
 	}
-	f.perform(step, choice)
+	perform := f.perform
+	if f.Subject.IsFunction() {
+		perform = f.performInFunction
+	}
+	if err := perform(step); err != nil {
+		return err
+	}
+	f.Collect()
 	f.did.Note(model.DidWrite, f.Writes > 0)
-	f.judge(s.frames)
+	if !f.Subject.IsFunction() {
+		f.judge(s.frames)
+	}
 	f.history[step.Thread].watched = f.spinsOn(step.Thread)
 	f.event.Nodes, f.Log = f.LiveNodes(), nil
 	f.history[step.Thread].cache = cmp.Or(f.event.Cache, f.history[step.Thread].cache)
@@ -298,13 +346,13 @@ func (f *frame) judge(past []*frame) {
 	}
 	m := model.Mover{State: f.State, Attempts: f.Subject.Attempts}
 	waiting, busy := false, false
-	for t := range f.Threads {
+	for t := range f.Subject.Threads {
 		p := f.Place(t)
-		waits := f.history[t].waited || f.Blocked(t)
+		waits := f.history[t].waited || f.WouldBlock(t)
 		waiting = waiting || p.Phase != model.PhaseOutside && waits
 		busy = busy || p.Phase != model.PhaseOutside && !waits
 		mayGiveUp := waits && p.Phase == model.PhaseAcquiring && p.Attempt.MayGiveUp()
-		if mayGiveUp && !f.ComesToTheClock(t) && search.StuckAlone(&m, t) {
+		if mayGiveUp && f.Threads == f.Subject.Threads && !f.ComesToTheClock(t) && search.StuckAlone(&m, t) {
 			f.stuck = new(model.CannotGiveUp(t))
 			if !f.MustGiveUpAlone(t) {
 				f.stuck.Text += "; this lock does not promise otherwise"
@@ -325,17 +373,19 @@ func (f *frame) spinsOn(t int) (watched []*model.Cell) {
 		return nil
 	}
 	ahead := f.Clone()
-	for n, draws := 0, 0; n < model.LookAhead; n++ {
+	for n, draws := 0, 0; n < model.LookAhead; {
 		p := ahead.Place(t)
-		draws += int(model.Bit(p.Kind == model.AskDraw))
+		draws, n = draws+int(model.Bit(p.Kind == model.AskDraw)), n+int(model.Bit(!p.Silent() || p.Kind == model.TellPause))
 		switch {
+		case p.Kind == model.AskSleep:
 		case p.Kind == model.AskTry && !p.Admits(ahead.Value(p.Cell)):
 			watched = append(watched, p.Cell)
 		case p.Kind == model.AskAccess && p.Op.Writes() &&
 			(ahead.Buffer(t).Stores > 0 || p.After(ahead.Value(p.Cell)) != ahead.Value(p.Cell)):
 			return nil
-		case p.Kind == model.AskAccess:
+		case p.Kind == model.AskAccess && (!p.Silent() || !p.Cell.Hidden):
 			watched = append(watched, p.Cell)
+		case p.Kind == model.AskAccess:
 		case p.Kind == model.AskTry || p.Changes(0):
 			return nil
 		}
@@ -354,13 +404,18 @@ func (s *Session) Suggest() (Step, bool) {
 	if f.Finding != nil || s.at == MaxSteps {
 		return Step{}, false
 	}
-	for i := range f.Threads {
-		t := (s.at/turnLength + i) % f.Threads
+	for i := range f.threads() {
+		t := (s.at/turnLength + i) % f.threads()
 		switch {
 		case f.Buffer(t).Stores > 0:
 			return Step{Thread: t, Action: Flush}, true
 		case !f.Blocked(t) && f.spinsOn(t) == nil:
 			return Step{Thread: t}, true
+		}
+	}
+	for t := range f.threads() {
+		if f.Place(t).Kind == model.AskNap && !f.AwaitsPatience(t) {
+			return Step{Thread: t, Action: Timeout}, true
 		}
 	}
 	return Step{}, false

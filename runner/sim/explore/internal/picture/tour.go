@@ -7,7 +7,11 @@ import (
 // Tour takes a session through a schedule that suits any lock: the threads arrive
 // one by one, the second of three or more gives up if it can, and the rest take turns.
 func (s *Session) Tour() {
-	threads := s.model.Threads
+	if s.model.Subject.IsFunction() {
+		s.playOn()
+		return
+	}
+	threads := s.model.Subject.Threads
 	try := func(steps ...Step) { _ = s.Run(steps) } // which takes them for as long as they are possible
 	for t := range threads {
 		try(Step{Thread: t, Action: Go})
@@ -21,10 +25,20 @@ func (s *Session) Tour() {
 	const enough = 300 // steps, if the rounds have no end
 	for before := -1; before < s.at && (s.model.Subject.Rounds > 0 || s.at < enough); {
 		before = s.at
-		for t := range threads {
+		for t := 0; t < s.now().threads(); t++ { //nolint:intrange // goroutines may start
 			if f := s.now(); f.Place(t).Kind != model.AskLast && f.spinsOn(t) == nil {
 				try(Step{Thread: t, Action: Go})
 			}
+		}
+	}
+}
+
+// playOn lets the goroutines take turns until none can, or for long enough to show what they do.
+func (s *Session) playOn() {
+	const enough = 100
+	for s.at < enough {
+		if step, found := s.Suggest(); !found || s.Do(step) != nil {
+			return
 		}
 	}
 }

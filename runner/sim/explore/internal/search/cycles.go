@@ -11,10 +11,10 @@ import (
 // Chance is fair too: a draw that could end a cycle does so in the end, and timers run out.
 
 // actors has a bit for each thread, and above those one for each store buffer.
-type actors uint16
+type actors uint32
 
 func (e edge) actor() actors {
-	return 1 << (e.thread + model.MaxThreads*model.Bit(e.Has(model.DidDrain)))
+	return 1 << (e.thread + model.MaxSearched*model.Bit(e.Has(model.DidDrain)))
 }
 
 // components numbers the strongly connected parts of a graph, by Tarjan's method. An edge
@@ -112,7 +112,12 @@ func (x *Search) fairCycle(allowed func(edge) bool, needed model.Effects) []edge
 
 // findLivelock looks for threads that keep changing memory, and never get anywhere.
 func (x *Search) findLivelock() {
-	isFruitless := func(e edge) bool { return !e.Has(model.DidBegin | model.DidProgress | model.DidTimeOut) }
+	if x.Subject.IsFunction() {
+		return
+	}
+	isFruitless := func(e edge) bool {
+		return !e.Has(model.DidBegin|model.DidProgress|model.DidTimeOut|model.DidSkip) && !x.States[e.from].idle
+	}
 	cycle := x.fairCycle(isFruitless, model.DidWrite)
 	if cycle == nil {
 		return

@@ -15,7 +15,7 @@ func (x *Search) whileAcquiring(t uint8) func(edge) bool {
 }
 
 func (x *Search) Starves() bool {
-	for t := range uint8(x.Threads) {
+	for t := range uint8(x.Subject.Threads) {
 		if x.fairCycle(x.whileAcquiring(t), model.DidEnter) != nil {
 			return true
 		}
@@ -26,7 +26,7 @@ func (x *Search) Starves() bool {
 // Overtakes counts from when a thread first has to wait. Before that, any scheduler can
 // hold it back for as long as it likes.
 func (x *Search) Overtakes() (most Overtakes) {
-	for t := range uint8(x.Threads) {
+	for t := range uint8(x.Subject.Threads) {
 		edges := x.edgesWhere(x.whileAcquiring(t))
 		part := components(x.Covered.states, edges)
 		slices.SortFunc(edges, func(a, b edge) int { return cmp.Compare(part[a.from], part[b.from]) })

@@ -57,6 +57,10 @@ func (l links) spread(marked []bool, n uint32) {
 // findDeadlock looks for a state from which the calls under way cannot all end. A timeout
 // is no way out, since patience may be endless. Nor is a new call, which may never come.
 func (x *Search) findDeadlock(ctx context.Context) {
+	if x.Subject.IsFunction() {
+		x.findStuckGoroutines()
+		return
+	}
 	ahead, noWayOut := x.Fork(), model.DidTimeOut
 	if !x.Subject.IsProgram() {
 		ahead.Attempts, noWayOut = []model.Attempt{model.AttemptQuit}, model.DidTimeOut|model.DidBegin
@@ -83,8 +87,10 @@ func (x *Search) findDeadlock(ctx context.Context) {
 		ahead.Undo(0)
 		switch further, prospect := runIntoTheGround(ahead); prospect {
 		case Hopeless:
-			x.Failure = &Failure{further.Finding, append(x.stepsTo(n), further.Steps...)}
-			return
+			x.note(&x.Subject, &further.Finding, func() []model.RawStep { return append(x.stepsTo(n), further.Steps...) })
+			if x.Failure != nil {
+				return
+			}
 		case unknown:
 			x.Doubt = "it could not be told whether " + ahead.BusyThreads() + " can always get on"
 			return
@@ -96,7 +102,10 @@ func (x *Search) findDeadlock(ctx context.Context) {
 // findBlockingTimeout looks for a state in which a thread cannot end its timed
 // attempt by its own steps, even if its patience runs out.
 func (x *Search) findBlockingTimeout(ctx context.Context) {
-	for t := uint8(0); int(t) < x.Threads && slices.ContainsFunc(x.Attempts, model.Attempt.MayGiveUp); t++ {
+	if x.Threads > x.Subject.Threads || !slices.ContainsFunc(x.Attempts, model.Attempt.MayGiveUp) {
+		return
+	}
+	for t := range uint8(x.Threads) {
 		ways := x.arrivalsBy(func(e edge) bool { return e.thread == t })
 		canEnd := make([]bool, x.Covered.states)
 		for _, e := range x.edges[:x.Covered.edges] {
@@ -105,7 +114,7 @@ func (x *Search) findBlockingTimeout(ctx context.Context) {
 			}
 		}
 		for n, v := range x.States[:x.Covered.states] {
-			if canEnd[n] || x.Covered.moved[n]&v.timed&(1<<t) == 0 || x.Doubt != "" || ctx.Err() != nil {
+			if canEnd[n] || x.Covered.moved[n]&threads(v.timed)&(1<<t) == 0 || x.Doubt != "" || ctx.Err() != nil {
 				continue
 			}
 			x.seen.load(uint32(n), x.State)

@@ -82,15 +82,15 @@ func runIntoTheGround(m *model.Mover) (Failure, prospect) {
 		case unknown:
 			return Failure{}, unknown
 		case Hopeless:
-			for t := range m.Threads {
+			for t := range m.Subject.Threads {
 				steps = append(steps, m.Spin(t, false)...)
 			}
 			return Failure{m.Deadlock(), steps}, Hopeless
 		}
 		for _, step := range way {
 			m.Take(step)
-			m.Collect()
 		}
+		m.Collect()
 		steps = append(steps, way...)
 		if m.Finding != nil {
 			return Failure{*m.Finding, steps}, Hopeless

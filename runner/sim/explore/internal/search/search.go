@@ -2,6 +2,7 @@ package search
 
 import (
 	"context"
+	"slices"
 
 	"github.com/locklab/locklab/runner/sim/explore/internal/model"
 )
@@ -28,28 +29,35 @@ type Search struct {
 	// Covered is how much had been seen when the last level was complete.
 	Covered struct {
 		Preemptions, states, edges int
-		moved                      []uint8 // by state: the threads whose moves are among the edges
+		moved                      []threads // by state: the threads whose moves are among the edges
 	}
 	canFinish []bool // by state, as far as that is known
 
-	Failure *Failure
-	Race    *Failure       // the first; the search goes on as if its accesses were atomic
-	Cut     *model.Finding // why some thread was followed no further
-	Doubt   string         // why the search cannot vouch for what it has covered
-	inOrder bool           // of the number of moves, whatever the preemptions
+	Findings
+	Cut        *model.Finding // why some thread was followed no further
+	Doubt      string         // why the search cannot vouch for what it has covered
+	mostWork   int
+	onlyCovers bool // its caller looks at the graph
+	inOrder    bool // of the number of moves, whatever the preemptions
 }
 
 // visited is what a search keeps about a state.
 type visited struct {
 	parent    uint32
 	mover     uint8
-	queued    uint8 // the threads whose moves from here are queued or done
 	timed     uint8 // the threads that must be able to give up by their own steps
 	acquiring uint8
-	ready     actors // that are in a call, and can move
 	finished  bool
-	idle      bool // no thread is in a call
+	ready     actors  // that are in a call, and can move
+	queued    threads // whose moves from here are queued or done
+	living    threads // of a function
+	idle      bool    // no thread is in a call
+	// escapes says that a move from here ends in a lesser finding, or that a thread is followed no further.
+	escapes bool
 }
+
+// threads has a bit for each.
+type threads uint16
 
 type edge struct {
 	from, to uint32
@@ -62,12 +70,6 @@ type turn struct {
 	thread uint8
 }
 
-// Failure is a finding, with the steps that lead to it.
-type Failure struct {
-	model.Finding
-	Steps []model.RawStep
-}
-
 // Outcome says why a search ended.
 type Outcome uint8
 
@@ -76,8 +78,9 @@ const (
 	Exhausted Outcome = iota
 	Bounded           // it covered at least the preemptions that it had to
 	Failed
-	Stopped // by the context, or for having too many states
-	Full    // for want of memory
+	Outdated // it has to start again; see model.Learnt
+	Stopped  // by the context, or for having too many states
+	Full     // for want of memory
 )
 
 // MostStates keeps the numbers of states and edges within 32 bits.
@@ -88,10 +91,22 @@ type Depth struct {
 	Required int // preemptions
 	Most     int // states, at which it gives up on covering those
 	Budget   int // states, up to which it goes on to more preemptions
+	Work     int // steps, at which it gives up; 0 for no limit
 }
 
-func (x *Search) Run(ctx context.Context, d Depth) Outcome {
+func (x *Search) Run(ctx context.Context, d Depth) Outcome { return x.unlessOutdated(x.run(ctx, d)) }
+
+// unlessOutdated does not trust even a deadlock, since the way out may be a switch that was not tried.
+func (x *Search) unlessOutdated(end Outcome) Outcome {
+	if x.Subject.Learnt.IsOutdated() {
+		return Outdated
+	}
+	return end
+}
+
+func (x *Search) run(ctx context.Context, d Depth) Outcome {
 	x.begin()
+	x.mostWork = d.Work
 	for level, first := 0, 0; ; level++ {
 		for n := first; n < len(x.States); n++ {
 			x.enqueueAll(uint32(n))
@@ -117,7 +132,7 @@ func (x *Search) Run(ctx context.Context, d Depth) Outcome {
 		}
 		// An early look finds a deadlock by a schedule with few preemptions.
 		x.cover()
-		if level <= d.Required {
+		if level <= d.Required || x.Subject.IsFunction() {
 			x.findDeadlock(ctx)
 		}
 		if x.Failure != nil {
@@ -129,6 +144,14 @@ func (x *Search) Run(ctx context.Context, d Depth) Outcome {
 
 // RunInOrder finds each state by the fewest moves.
 func (x *Search) RunInOrder(ctx context.Context, most int) Outcome {
+	return x.unlessOutdated(x.runInOrder(ctx, most))
+}
+
+func (x *Search) runInOrder(ctx context.Context, most int) Outcome {
+	const workEach = 100
+	if x.Subject.IsFunction() {
+		x.mostWork = x.Work + workEach*most
+	}
 	x.inOrder = true
 	x.begin()
 	x.enqueueAll(0)
@@ -137,7 +160,7 @@ func (x *Search) RunInOrder(ctx context.Context, most int) Outcome {
 	switch {
 	case x.Failure != nil:
 		return Failed
-	case !complete:
+	case !complete, x.onlyCovers:
 		return Stopped
 	}
 	return x.conclude(ctx, Exhausted)
@@ -157,6 +180,9 @@ func (x *Search) cover() {
 	x.Covered.moved = x.Covered.moved[:0]
 	for _, v := range x.States {
 		x.Covered.moved = append(x.Covered.moved, v.queued)
+	}
+	for _, left := range x.queue {
+		x.Covered.moved[left.state] &^= 1 << left.thread
 	}
 }
 
@@ -182,14 +208,19 @@ func (x *Search) conclude(ctx context.Context, otherwise Outcome) Outcome {
 // bytes estimates the most memory that the search needs, with the garbage of growing
 // and the work of concluding. It is the same on every machine.
 func (x *Search) bytes() int {
-	return 2*len(x.seen.packed) + 130*len(x.States) + 50*len(x.edges) + 700*len(x.Places) + 400*x.Width
+	return 2*len(x.seen.packed) + 130*len(x.States) + 50*len(x.edges) + x.Model.Bytes()
 }
 
 // runLevel empties the queue, and reports whether it got to the end.
 func (x *Search) runLevel(ctx context.Context, limit int) bool {
 	var current turn
 	x.Visit = func(mv model.Move) { x.arrived(current, mv) }
-	for i := 0; i < len(x.queue); { // the queue grows meanwhile
+	i := 0
+	defer func() { x.queue = slices.Delete(x.queue, 0, i) }()
+	for i < len(x.queue) { // the queue grows meanwhile
+		if x.Subject.Learnt.IsOutdated() || x.mostWork != 0 && x.Work > x.mostWork {
+			return false
+		}
 		if i%1024 == 0 {
 			x.Tick(len(x.States))
 			if x.Growing() != nil {
@@ -203,7 +234,6 @@ func (x *Search) runLevel(ctx context.Context, limit int) bool {
 		x.seen.load(current.state, x.State)
 		x.Moves(int(current.thread), model.Move{})
 	}
-	x.queue = x.queue[:0]
 	return true
 }
 
@@ -214,20 +244,20 @@ func (x *Search) arrived(from turn, mv model.Move) {
 			step.Place.Ran = true
 		}
 	}
+	steps := func() []model.RawStep { return append(x.stepsTo(from.state), x.Steps...) }
+	x.note(&x.Subject, mv.Failed, steps)
 	if x.Finding != nil {
-		if x.Failure == nil {
-			x.Failure = &Failure{*x.Finding, append(x.stepsTo(from.state), x.Steps...)}
-		}
+		x.note(&x.Subject, x.Finding, steps)
+		x.States[from.state].escapes = true
 		return
 	}
 	to := x.record(from.state, from.thread)
 	x.edges = append(x.edges, edge{from.state, to, from.thread, mv.Effects})
-	if x.Race == nil && x.Subject.Races {
-		if race := x.State.Race(); race != nil {
-			x.Race = &Failure{*race, append(x.stepsTo(from.state), x.Steps...)}
-		}
+	if x.Subject.Races && x.Lesser[model.DataRace] == nil {
+		x.note(&x.Subject, x.Race(), steps)
 	}
-	if x.inOrder || (mv.Looped || x.Blocked(t)) && x.Buffer(t).Stores == 0 {
+	isAboutToSleep := x.Place(t).Kind == model.AskSleep
+	if x.inOrder || (mv.Looped || x.Blocked(t) || isAboutToSleep) && x.Buffer(t).Stores == 0 {
 		x.enqueueAll(to)
 	} else {
 		x.enqueue(to, from.thread)
@@ -244,11 +274,13 @@ func (x *Search) record(parent uint32, mover uint8) uint32 {
 			v.idle = v.idle && p.Phase == model.PhaseOutside
 			v.acquiring |= model.Bit(p.Phase == model.PhaseAcquiring) << t
 			v.timed |= model.Bit(p.Phase == model.PhaseAcquiring && p.Attempt.MayGiveUp() && x.MustGiveUpAlone(t)) << t
-			canStep := actors(model.Bit(p.Phase != model.PhaseOutside && x.CanStep(t)))
+			isAtWork := p.Phase != model.PhaseOutside || t >= x.Subject.Threads
+			canStep := actors(model.Bit(isAtWork && x.CanStep(t) && !x.AwaitsPatience(t)))
+			v.living |= threads(model.Bit(!p.HasEnded())) << t
 			canFlush := actors(model.Bit(x.Buffer(t).Stores > 0))
-			v.ready |= canStep<<t | canFlush<<(t+model.MaxThreads)
+			v.ready |= canStep<<t | canFlush<<(t+model.MaxSearched)
 			if p.Kind == model.EndCut {
-				x.Cut = p.Finding
+				x.Cut, v.escapes = p.Finding, true
 			}
 		}
 		x.States = append(x.States, v)
@@ -265,7 +297,9 @@ func (x *Search) enqueue(n uint32, t uint8) {
 
 func (x *Search) enqueueAll(n uint32) {
 	for t := range x.Threads {
-		x.enqueue(n, uint8(t))
+		if t < x.Subject.Threads || x.States[n].living&(1<<t) != 0 {
+			x.enqueue(n, uint8(t))
+		}
 	}
 }
 

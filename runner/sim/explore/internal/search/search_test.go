@@ -1,6 +1,7 @@
 package search
 
 import (
+	"context"
 	"testing"
 
 	"github.com/locklab/locklab/runner/experiment"
@@ -9,7 +10,7 @@ import (
 
 // With no lock, two threads meet inside only if one is stopped there.
 func TestTheBoundOnPreemptionsIsReal(t *testing.T) {
-	subject, err := model.NewSubject(model.Setup{Lock: experiment.LockChoice{Lock: "none"}, Threads: 2, Rounds: 1})
+	subject, err := model.NewSubject(context.Background(), model.Setup{Lock: experiment.LockChoice{Lock: "none"}, Threads: 2, Rounds: 1}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

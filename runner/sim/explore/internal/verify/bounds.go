@@ -28,6 +28,12 @@ type Bounds struct {
 	// both are 0, which means no limit.
 	TimerExpiries int `json:"timer_expiries"`
 	LongestCall   int `json:"longest_call"`
+
+	// Function says that a function was checked, and no lock. Samples counts its random schedules.
+	Function bool `json:"function,omitempty"`
+	Samples  int  `json:"samples,omitempty"`
+	// Assumes has a sentence for each thing that the verdict on a user's code takes for granted.
+	Assumes []string `json:"assumes,omitempty"`
 }
 
 // Search is what was covered for one number of threads.
@@ -51,6 +57,10 @@ type Search struct {
 	Loops  []string         `json:"loops,omitempty"`
 	Knobs  map[string]int64 `json:"knobs,omitempty"` // where they differ from those of the Bounds
 	States int              `json:"states"`
+	// CPUs is the number that a user's code was told of, if it asked.
+	CPUs int `json:"cpus,omitempty"`
+
+	ofFunction bool
 }
 
 func newBounds(s model.Subject, options Options) *Bounds {
@@ -67,6 +77,13 @@ func newBounds(s model.Subject, options Options) *Bounds {
 	if s.Exact {
 		b.TimerExpiries, b.LongestCall = 0, 0
 	}
+	if s.HashesAddresses {
+		b.Assumes = append(b.Assumes, "The code scrambles an address, and only one address was tried for each variable.")
+	}
+	if s.IsFunction() {
+		b.Function, b.Draws = true, model.MostDrawsOfAFunction
+		b.Checks = []model.Verdict{model.Deadlock, model.Panic, model.Failed, model.DataRace}
+	}
 	if s.Entry.Optimistic {
 		b.Checks = append(b.Checks, model.WrongResult)
 	}
@@ -82,15 +99,6 @@ func newBounds(s model.Subject, options Options) *Bounds {
 	return b
 }
 
-var callNames = map[model.Attempt]string{
-	model.AttemptLock:   "Lock",
-	model.AttemptTimed:  "TryLockFor",
-	model.AttemptRead:   "RLock",
-	model.AttemptNested: "nested Lock",
-	model.AttemptZero:   "TryLockFor(0)",
-	model.AttemptTry:    "TryLock",
-}
-
 func (b *Bounds) add(x *search.Search, end search.Outcome) {
 	s := searchOf(x, end)
 	if !maps.Equal(x.Subject.Lock.Knobs, b.Knobs) {
@@ -101,7 +109,7 @@ func (b *Bounds) add(x *search.Search, end search.Outcome) {
 
 func searchOf(x *search.Search, end search.Outcome) Search {
 	s := Search{
-		Threads:    x.Threads,
+		Threads:    x.Subject.Threads,
 		Rounds:     x.Subject.Rounds,
 		Clusters:   x.Subject.Clusters,
 		Exhaustive: end == search.Exhausted,
@@ -111,8 +119,14 @@ func searchOf(x *search.Search, end search.Outcome) Search {
 		States:     len(x.States),
 		Unbuffered: x.Subject.Unbuffered,
 	}
+	if x.Subject.CountsCPUs {
+		s.CPUs = x.Subject.CPUs
+	}
+	if s.ofFunction = x.Subject.IsFunction(); s.ofFunction {
+		s.Threads, s.Calls = x.Threads, []string{}
+	}
 	for _, how := range x.Attempts {
-		s.Calls = append(s.Calls, callNames[how])
+		s.Calls = append(s.Calls, how.Method())
 	}
 	if !s.Exhaustive && !s.Failed && x.Covered.Preemptions >= 0 {
 		s.Preemptions = new(x.Covered.Preemptions)
@@ -131,6 +145,12 @@ func (s Search) String() string {
 	if s.Rounds == 0 {
 		text = fmt.Sprintf("%d×endless ", s.Threads)
 	}
+	if s.ofFunction {
+		text = ""
+	}
+	if s.CPUs != 0 {
+		text += "on " + words.Plural(s.CPUs, "CPU") + " "
+	}
 	for _, knob := range slices.Sorted(maps.Keys(s.Knobs)) {
 		text += fmt.Sprintf("%s=%d ", knob, s.Knobs[knob])
 	}
@@ -143,8 +163,14 @@ func (s Search) String() string {
 	switch {
 	case s.Failed:
 		return text + "fails"
+	case s.Exhaustive && s.ofFunction:
+		text += "every schedule"
 	case s.Exhaustive:
 		text += "all"
+	case s.Preemptions == nil && s.ofFunction:
+		text += "too many schedules to search"
+	case s.ofFunction:
+		text += "every schedule with up to " + words.Plural(*s.Preemptions, "preemption")
 	case s.Preemptions == nil:
 		text += "not covered"
 	default:
@@ -167,6 +193,9 @@ func (b Bounds) String() string {
 	var parts []string
 	for _, s := range b.Searches {
 		parts = append(parts, s.String())
+	}
+	if b.Samples > 0 {
+		parts = append(parts, words.Plural(b.Samples, "random schedule"))
 	}
 	return strings.Join(parts, "; ")
 }

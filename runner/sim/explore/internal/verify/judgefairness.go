@@ -18,12 +18,13 @@ func (v *verifier) judgeFairness(ctx context.Context, s model.Subject) {
 		s.Attempts, s.Forgetful = slices.DeleteFunc(slices.Clone(s.Attempts), model.Attempt.MayGiveUp), true
 	}
 	for _, s.Threads = range slices.Compact([]int{2, most}) {
-		x, err := v.newSearch(s)
+		x, end, err := v.search(s, func(x *search.Search) search.Outcome {
+			x.Attempts = s.Attempts
+			return x.RunInOrder(ctx, budget)
+		})
 		if err != nil {
 			return
 		}
-		x.Attempts = s.Attempts
-		end := x.RunInOrder(ctx, budget)
 		v.noteReached(x)
 		v.Bounds.Fairness, v.Starves = new(searchOf(x, end)), nil
 		if v.Overtakes != nil && *v.Overtakes != search.Unbounded {
@@ -32,7 +33,7 @@ func (v *verifier) judgeFairness(ctx context.Context, s model.Subject) {
 		switch {
 		case end == search.Failed:
 			v.Bounds.add(x, end)
-			v.recordFailure(ctx, x, x.Failure)
+			v.recordFailure(ctx, v.foundBy(ctx, x, x.Failure))
 			return
 		case ctx.Err() != nil:
 			return

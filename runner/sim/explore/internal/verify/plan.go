@@ -2,6 +2,7 @@ package verify
 
 import (
 	"cmp"
+	"context"
 	"maps"
 
 	"github.com/locklab/locklab/runner/experiment"
@@ -42,9 +43,13 @@ var (
 	crowd      = planned{threads: 4, rounds: 2, preemptions: 1}
 )
 
-// plan returns the searches to make, smallest first.
-func (o Options) plan(entry locks.Entry) (searches []planned) {
+// plan returns the searches to make, smallest first. It takes one thread more than a semaphore has permits to
+// show that it lets too many in.
+func (o Options) plan(entry locks.Entry, permits int) (searches []planned) {
 	counts := []int{2, 3}
+	if permits >= 3 {
+		counts = append(counts, min(permits+1, model.MaxThreads))
+	}
 	if o.Threads != 0 || entry.MaxThreads == 1 || entry.MaxThreads == 2 || entry.Name == "" {
 		counts = []int{cmp.Or(o.Threads, entry.MaxThreads, 2)}
 	}
@@ -54,6 +59,9 @@ func (o Options) plan(entry locks.Entry) (searches []planned) {
 			return append(searches, special...)
 		}
 		next := planned{threads: threads, rounds: cmp.Or(o.Rounds, defaultRounds), clusters: 1}
+		if threads > 3 && o.Threads == 0 {
+			next.rounds = cmp.Or(o.Rounds, 1)
+		}
 		// Three threads in two clusters have both neighbours and strangers.
 		if !entry.Clusters || threads <= 2 {
 			searches = append(searches, next)
@@ -66,13 +74,50 @@ func (o Options) plan(entry locks.Entry) (searches []planned) {
 	return searches
 }
 
+// subjects returns what to search, in order. Code that counts the CPUs is searched with several numbers of them.
+func (o Options) subjects(ctx context.Context, lock experiment.LockChoice, entry locks.Entry) ([]model.Subject, error) {
+	var usual, others []model.Subject
+	searches, learnt := o.plan(entry, 0), (*model.Learnt)(nil)
+	if own := lock.Own; own != nil && own.Function != "" {
+		searches, learnt = []planned{{threads: 1}}, new(model.Learnt)
+	} else if own != nil {
+		searches, learnt = o.plan(entry, own.Permits), new(model.Learnt)
+	}
+	for _, search := range searches {
+		s, err := search.subject(ctx, lock, o.CPUs, learnt)
+		if err != nil {
+			return nil, err
+		}
+		s.NonBlocking, s.AllowsLeaks = s.NonBlocking || o.NonBlocking && s.Timed(), o.AllowLeaks
+		usual = append(usual, s)
+		for _, cpus := range otherCPUs(s.Threads) {
+			if s.CountsCPUs && o.CPUs == 0 {
+				s.CPUs = cpus
+				others = append(others, s)
+			}
+		}
+	}
+	return append(usual, others...), nil
+}
+
+// otherCPUs has fewer CPUs than threads, and more, with a number that is no power of two.
+func otherCPUs(threads int) []int {
+	if threads <= 2 {
+		return []int{1, 3}
+	}
+	return []int{threads - 1}
+}
+
 // subject leaves the knobs that the user has set as they are.
-func (p planned) subject(lock experiment.LockChoice) (model.Subject, error) {
+func (p planned) subject(
+	ctx context.Context, lock experiment.LockChoice, cpus int, learnt *model.Learnt,
+) (model.Subject, error) {
 	given := lock.Knobs
 	lock.Knobs = knobs{}
 	maps.Copy(lock.Knobs, p.knobs)
 	maps.Copy(lock.Knobs, given)
-	s, err := model.NewSubject(model.Setup{Lock: lock, Threads: p.threads, Rounds: p.rounds, Clusters: p.clusters})
+	setup := model.Setup{Lock: lock, Threads: p.threads, Rounds: p.rounds, Clusters: p.clusters, CPUs: cpus}
+	s, err := model.NewSubject(ctx, setup, learnt)
 	s.Preemptions, s.Unbuffered = p.preemptions, p.plain
 	if p.plain {
 		s.Attempts = []model.Attempt{model.AttemptLock}

@@ -2,64 +2,79 @@ package verify
 
 import (
 	"context"
+	"math"
 	"slices"
 
+	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/runner/sim/explore/internal/model"
 	"github.com/locklab/locklab/runner/sim/explore/internal/picture"
 	"github.com/locklab/locklab/runner/sim/explore/internal/search"
 )
 
 // recordFailure records a failure, with the shortest schedule for it that can be found.
-func (v *verifier) recordFailure(ctx context.Context, x *search.Search, f *search.Failure) {
+func (v *verifier) recordFailure(ctx context.Context, f found) {
 	v.Verdict, v.Detail, v.Complete = f.Verdict, f.Text, true
-	s := x.Subject
+	s := f.in.Subject
 	s.Pictured, s.Forgetful, s.Recycles = true, false, s.GarbageCollected
 	m, err := model.New(s)
 	if err != nil {
 		return
 	}
-	schedule := picture.ScheduleOf(x.WithLeaps(f.Steps))
-	session := shortest(ctx, m, f.Verdict, schedule, v.byFewestMoves(ctx, x, f.Verdict))
-	if session != nil {
-		v.Detail = session.Finding().Text
-	} else {
-		// It leads up to the failure, though a session cannot see that from there.
-		session = picture.On(m)
-		_ = session.Run(schedule)
+	schedules := picture.SchedulesOf(f.in, f.Steps)
+	schedule := schedules[len(schedules)-1]
+	if f.again != nil {
+		if shorter := f.again(); shorter != nil {
+			schedules = append(schedules, picture.SchedulesOf(f.in, shorter.Steps)...)
+		}
+	}
+	if best := shortest(ctx, m, f.Verdict, schedules...); best != nil {
+		schedule = best.Schedule()
+	}
+	// A new model names its blocks as that of trace will.
+	if fresh, err := model.New(s); err == nil {
+		m = fresh
+	}
+	session := picture.On(m)
+	_ = session.Run(schedule) // it may only lead up to the failure, if a session cannot see that from there
+	if shown := withVerdict(picture.FindingsOf(session), f.Verdict); shown != nil {
+		v.Detail = shown.Text
 	}
 	v.Detail += v.advice(s, f.Verdict, session)
-	if x.Race != nil && f.Verdict != model.DataRace {
-		v.Detail += ". There is also a data race: " + x.Race.Text
-	}
 	v.Trace = &Trace{
 		Command:  session.Command(),
 		Schedule: session.Schedule().String(),
 		Steps:    session.Events(),
 		setup:    session.Setup(),
 	}
+	if s.IsFunction() {
+		v.Trace.Goroutines = session.Picture().Threads
+	}
 }
 
 // byFewestMoves searches again, since the fewest preemptions may take a long way round.
-func (v *verifier) byFewestMoves(ctx context.Context, first *search.Search, verdict model.Verdict) picture.Schedule {
-	const mostStates = 100_000
-	x, err := v.newSearch(first.Subject)
+func (v *verifier) byFewestMoves(
+	ctx context.Context, s model.Subject, buffering bool, attempts []model.Attempt, verdict model.Verdict,
+) *search.Failure {
+	mostStates := 100_000
+	if s.IsFunction() {
+		mostStates /= 5
+	}
+	x, _, err := v.search(s, func(x *search.Search) search.Outcome {
+		x.Buffering, x.Attempts, x.Wanted = buffering, attempts, verdict
+		return x.RunInOrder(ctx, mostStates)
+	})
 	if err != nil {
 		return nil
 	}
-	x.Buffering, x.Attempts = first.Buffering, first.Attempts
-	x.RunInOrder(ctx, mostStates)
-	for _, f := range []*search.Failure{x.Failure, x.Race} {
-		if f != nil && f.Verdict == verdict {
-			return picture.ScheduleOf(x.WithLeaps(f.Steps))
-		}
-	}
-	return nil
+	return x.Of(verdict)
 }
 
 // advice names what a failure of a user's lock may rest on.
 func (v *verifier) advice(s model.Subject, verdict model.Verdict, session *picture.Session) string {
 	switch own := s.Lock.Own; {
 	case !s.Lock.Kind().FromFile:
+	case s.CountsCPUs && s.CPUs != model.UsualCPUs(s.Threads):
+		return ". That is on a machine with " + words.Plural(s.CPUs, "CPU")
 	case verdict == model.Panic && s.Threads > 2 && own.MaxThreads == 0 && v.options.Threads == 0:
 		return ". If the lock is for two threads only, add: const MaxThreads = 2"
 	case own.TakesNode && session != nil && picture.HasCalledTwice(session):
@@ -89,19 +104,34 @@ func shortest(
 func shows(m *model.Model, schedule picture.Schedule, verdict model.Verdict) *picture.Session {
 	s := picture.On(m)
 	for i := 0; ; i++ {
-		if finding := s.Finding(); finding != nil && finding.Verdict == verdict {
+		if withVerdict(picture.PlainFindingsOf(s), verdict) != nil {
 			return s
 		}
 		if i == len(schedule) {
+			if verdict == model.Deadlock && picture.MaySeemStuck(s) && withVerdict(picture.FindingsOf(s), verdict) != nil {
+				return s
+			}
 			return nil
 		}
 		_ = s.Do(schedule[i]) // dropping one step often makes others impossible
 	}
 }
 
+func withVerdict(findings []*model.Finding, verdict model.Verdict) *model.Finding {
+	for _, f := range findings {
+		if f.Verdict == verdict {
+			return f
+		}
+	}
+	return nil
+}
+
 // shorten drops and simplifies steps for as long as the verdict stays.
 func shorten(ctx context.Context, m *model.Model, s *picture.Session, verdict model.Verdict) *picture.Session {
-	effort := 400_000 // steps
+	effort, mostWork := 400_000, math.MaxInt // steps of schedules, and of the model
+	if m.Subject.Exact {
+		effort, mostWork = 100_000_000/max(m.Width, 250), m.Work+3_000_000
+	}
 	cost := func(s *picture.Session) (total int) {
 		schedule := s.Schedule()
 		for i, step := range schedule {
@@ -113,7 +143,7 @@ func shorten(ctx context.Context, m *model.Model, s *picture.Session, verdict mo
 	}
 	for improved := true; improved; {
 		improved = false
-		for i := stepsIn(s) - 1; i >= 0 && effort > 0 && ctx.Err() == nil; i = min(i, stepsIn(s)) - 1 {
+		for i := stepsIn(s) - 1; i >= 0 && effort > 0 && m.Work < mostWork && ctx.Err() == nil; i = min(i, stepsIn(s)) - 1 {
 			for _, simpler := range variations(s.Schedule(), i) {
 				effort -= len(simpler)
 				if shorter := shows(m, simpler, verdict); shorter != nil && cost(shorter) < cost(s) {

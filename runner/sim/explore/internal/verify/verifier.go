@@ -16,28 +16,43 @@ import (
 // verifier makes the searches for one lock.
 type verifier struct {
 	Result
-	options  Options
-	race     func() // records the first race, if nothing worse turns up
+	options Options
+	// lesser has the first failure of each verdict that counts only if nothing worse turns up.
+	lesser   map[model.Verdict]found
 	coverage *model.Coverage
+}
+
+// found is a failure, with the model whose steps it has.
+type found struct {
+	*search.Failure
+	in *model.Model
+	// again looks for a shorter way to it, or is nil.
+	again func() *search.Failure
 }
 
 func (v *verifier) verifyAll(ctx context.Context, subjects []model.Subject) Result {
 	v.Verdict, v.Bounds = model.Holds, newBounds(subjects[0], v.options)
 	widest := subjects[0]
 	for _, s := range subjects {
-		if s.Threads <= 3 && !s.Unbuffered && maps.Equal(s.Lock.Knobs, widest.Lock.Knobs) || v.options.Threads != 0 {
+		isUsual := s.Threads <= 3 && !s.Unbuffered && maps.Equal(s.Lock.Knobs, widest.Lock.Knobs)
+		if (isUsual || v.options.Threads != 0) && (s.CPUs == 0 || s.Threads > widest.Threads) {
 			widest = s
 		}
 	}
 	for i := 0; i < len(subjects) && v.Verdict == model.Holds; i++ {
-		if !v.cover(ctx, subjects[i]) {
+		if widest.IsFunction() {
+			v.coverFunction(ctx, subjects[i])
+		} else if !v.cover(ctx, subjects[i]) {
 			oneRound := subjects[i]
 			oneRound.Rounds = 1
 			subjects = append(subjects, oneRound)
 		}
 	}
-	if v.race != nil && (v.Verdict == model.Holds || v.Verdict == model.Undecided) {
-		v.race()
+	v.recordLesser(ctx, &widest)
+	if widest.IsFunction() {
+		v.judgeAssumptions(&widest)
+	} else {
+		v.doubtPermits(&widest)
 	}
 	if at, found := v.coverage.UntriedChance(); found && v.Verdict == model.Holds {
 		v.Verdict, v.Complete, v.About = model.Undecided, false, at
@@ -57,15 +72,73 @@ func (v *verifier) verifyAll(ctx context.Context, subjects []model.Subject) Resu
 	return v.Result
 }
 
+// noteLesser keeps the lesser findings of a search.
+func (v *verifier) noteLesser(all search.Findings, adopt func(*search.Failure) found) {
+	if v.lesser == nil {
+		v.lesser = map[model.Verdict]found{}
+	}
+	for verdict, f := range all.Lesser {
+		if _, known := v.lesser[verdict]; !known {
+			v.lesser[verdict] = adopt(f)
+		}
+	}
+}
+
+// recordLesser makes the worst of those the verdict if there is no other failure, and lists the rest.
+func (v *verifier) recordLesser(ctx context.Context, s *model.Subject) {
+	for _, verdict := range search.LesserVerdicts(s) {
+		f, isFound := v.lesser[verdict]
+		switch {
+		case !isFound:
+		case v.Verdict == model.Holds || v.Verdict == model.Undecided:
+			v.recordFailure(ctx, f)
+		default:
+			other := &verifier{options: v.options}
+			other.recordFailure(ctx, found{Failure: f.Failure, in: f.in})
+			v.Others = append(v.Others, model.Finding{Verdict: verdict, Text: other.Detail})
+			if verdict == model.DataRace && !s.IsFunction() {
+				v.Detail += ". There is also a data race: " + f.Text
+			}
+		}
+	}
+}
+
+// doubtPermits takes back a verdict on a semaphore that the threads were too few to exhaust.
+func (v *verifier) doubtPermits(s *model.Subject) {
+	own := s.Lock.Own
+	if v.Verdict != model.Holds || own == nil || own.Weighted {
+		return
+	}
+	most := slices.MaxFunc(v.Bounds.Searches, func(a, b Search) int { return a.Threads - b.Threads }).Threads
+	if own.Permits >= most {
+		v.Verdict, v.Complete = model.Undecided, false
+		v.Detail = fmt.Sprintf("%d threads cannot use up %d permits; check it with fewer permits", most, own.Permits)
+	}
+}
+
+// failedToBuild records why a model could not be made.
+func (v *verifier) failedToBuild(ctx context.Context, s model.Subject, err error) {
+	v.Verdict, v.Detail, v.About = model.Unchecked, err.Error(), blamedBy(err)
+	if _, panics := errors.AsType[model.BuildPanic](err); panics {
+		v.Verdict, v.Detail = model.Panic, v.Detail+v.advice(s, model.Panic, nil)
+	} else if ctx.Err() != nil {
+		v.Verdict, v.Complete, v.Detail = model.Undecided, false, timeRanOut
+	}
+}
+
+// foundBy returns a failure of a search.
+func (v *verifier) foundBy(ctx context.Context, x *search.Search, f *search.Failure) found {
+	buffering, attempts := x.Buffering, x.Attempts
+	m := x.Model
+	return found{f, m, func() *search.Failure { return v.byFewestMoves(ctx, m.Subject, buffering, attempts, f.Verdict) }}
+}
+
 // cover makes one search. It reports false if that is to be made again with one round.
 func (v *verifier) cover(ctx context.Context, s model.Subject) (fits bool) {
 	d := v.depth(s)
 	x, end, err := v.searchWithin(ctx, s, d)
-	if _, panics := errors.AsType[model.BuildPanic](err); panics {
-		v.Verdict, v.Detail, v.About = model.Panic, err.Error()+v.advice(s, model.Panic, nil), blamedBy(err)
-		return true
-	} else if err != nil {
-		v.Verdict, v.Detail, v.About = model.Unchecked, err.Error(), blamedBy(err)
+	if err != nil {
+		v.failedToBuild(ctx, s, err)
 		return true
 	}
 	if end >= search.Stopped {
@@ -75,17 +148,15 @@ func (v *verifier) cover(ctx context.Context, s model.Subject) (fits bool) {
 	v.Schedules += x.Schedules()
 	v.Bounds.add(x, end)
 	v.noteReached(x)
-	if race := x.Race; race != nil && v.race == nil {
-		v.race = func() { v.recordFailure(ctx, x, race) }
-	}
+	v.noteLesser(x.Findings, func(f *search.Failure) found { return v.foundBy(ctx, x, f) })
 	doubt := x.Doubt
 	switch {
 	case end == search.Failed:
-		v.recordFailure(ctx, x, x.Failure)
+		v.recordFailure(ctx, v.foundBy(ctx, x, x.Failure))
 		return true
 	case end < search.Stopped:
 	case ctx.Err() != nil:
-		doubt = "time ran out"
+		doubt = timeRanOut
 	case end == search.Full:
 		doubt = fmt.Sprintf("a search needs more than %d MB; raise --memory, or lower the bounds", x.Room/1e6)
 	case x.Growing() != nil:
@@ -107,23 +178,33 @@ func (v *verifier) cover(ctx context.Context, s model.Subject) (fits bool) {
 func (v *verifier) searchWithin(
 	ctx context.Context, s model.Subject, d search.Depth,
 ) (*search.Search, search.Outcome, error) {
-	x, err := v.newSearch(s)
-	if err != nil {
-		return nil, search.Stopped, err
-	}
-	end := x.Run(ctx, search.Depth{Required: d.Required, Most: d.Budget, Budget: d.Budget})
-	if end < search.Stopped && x.Doubt == "" || end == search.Failed || ctx.Err() != nil {
-		return x, end, nil
+	x, end, err := v.search(s, func(x *search.Search) search.Outcome {
+		return x.Run(ctx, search.Depth{Required: d.Required, Most: d.Budget, Budget: d.Budget})
+	})
+	if err != nil || end < search.Stopped && x.Doubt == "" || end == search.Failed || ctx.Err() != nil {
+		return x, end, err
 	}
 	s.Forgetful = true
-	if x, err = v.newSearch(s); err != nil {
-		return nil, search.Stopped, err
+	return v.search(s, func(x *search.Search) search.Outcome { return x.Run(ctx, d) })
+}
+
+// search runs a new search, and another for as long as they learn of words that may race.
+func (v *verifier) search(
+	s model.Subject, run func(*search.Search) search.Outcome,
+) (*search.Search, search.Outcome, error) {
+	for {
+		s.Learnt.Revise()
+		x, err := v.newSearch(s)
+		if err != nil {
+			return nil, search.Stopped, err
+		}
+		if end := run(x); end != search.Outdated {
+			return x, end, nil
+		}
 	}
-	return x, x.Run(ctx, d), nil
 }
 
 func (v *verifier) newSearch(s model.Subject) (*search.Search, error) {
-	const usualMemory = 2e9
 	m, err := model.New(s)
 	if err != nil {
 		return nil, err
@@ -131,7 +212,7 @@ func (v *verifier) newSearch(s model.Subject) (*search.Search, error) {
 	buffering := !v.options.NoStoreBuffer && !s.GoMemoryModel && !s.Unbuffered
 	x := &search.Search{
 		Mover: model.Mover{State: m.Start(), Buffering: buffering, Attempts: s.Attempts},
-		Room:  cmp.Or(v.options.Memory, usualMemory),
+		Room:  v.options.room(),
 	}
 	if s.Timed() && s.Threads > 2 {
 		// A timed attempt need not time out, so leaving these out loses little.
@@ -145,6 +226,11 @@ func (v *verifier) newSearch(s model.Subject) (*search.Search, error) {
 		}
 	}
 	return x, nil
+}
+
+func (o Options) room() int {
+	const usualMemory = 2e9
+	return cmp.Or(o.Memory, usualMemory)
 }
 
 // depth counts states, and not seconds, so that any machine covers the same bounds.

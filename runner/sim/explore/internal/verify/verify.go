@@ -27,10 +27,18 @@ type Options struct {
 	// NonBlocking asks every lock with a timeout to give up without help from
 	// other threads, whether or not it promises that.
 	NonBlocking bool
-	TimeLimit   time.Duration // 0 for none
-	Memory      int           // the bytes that a search may take; 0 for 2 GB
+	// AllowLeaks accepts goroutines that stay blocked for ever, as long as the function that is checked can return.
+	AllowLeaks bool
+	// Samples is how many random schedules to follow of a function that is too large to search. With 0, that is
+	// as many as fit a fixed number of steps.
+	Samples int
+	// CPUs is the one number of CPUs that a user's code is told of. With 0, several are tried if it matters.
+	CPUs      int
+	TimeLimit time.Duration // 0 for none
+	Memory    int           // the bytes that a search may take; 0 for 2 GB
 
-	// Progress, if set, is called often with the states seen so far.
+	// Progress, if set, is called often with the states seen so far. While it samples the schedules of a
+	// function, threads is 0 and states counts those.
 	Progress func(threads, states int)
 }
 
@@ -48,6 +56,12 @@ type Result struct {
 	Schedules int     `json:"schedules"`
 	Bounds    *Bounds `json:"bounds"`
 	Trace     *Trace  `json:"trace"`
+
+	// Others are the lesser findings about a user's code, beside the one that is the verdict.
+	Others []model.Finding `json:"others,omitempty"`
+	// NotCalled lists the exported methods of a user's lock, and the other lock types in its file, that no
+	// schedule exercised.
+	NotCalled []string `json:"not_called"`
 
 	// Starves says whether, under a fair scheduler, one thread can wait for ever while
 	// others enter. It and Overtakes are nil if that is undecided.
@@ -68,6 +82,8 @@ type Trace struct {
 	Command  string          `json:"command"` // replays it
 	Schedule string          `json:"schedule"`
 	Steps    []picture.Event `json:"steps"`
+	// Goroutines are those of a function, as they are at the end.
+	Goroutines []picture.Thread `json:"goroutines,omitempty"`
 
 	setup model.Setup
 }
@@ -100,44 +116,81 @@ const (
 // Verify explores the schedules of a lock. If ctx ends first, it returns what it has
 // with the context's error.
 func Verify(ctx context.Context, lock experiment.LockChoice, options Options) (Result, error) {
-	result := Result{Lock: lock.Label(), Verdict: model.Skipped, Expected: model.Holds, Complete: true}
+	limited, cancel := context.WithTimeout(ctx, cmp.Or(options.TimeLimit, time.Duration(1<<62)))
+	defer cancel()
+	result, err := verifyAsRead(limited, lock, options)
+	if err == nil && lock.Own != nil {
+		result.compareReadings(limited, lock, options)
+	}
+	return result, cmp.Or(err, ctx.Err())
+}
+
+func verifyAsRead(ctx context.Context, lock experiment.LockChoice, options Options) (Result, error) {
+	result := Result{
+		Lock: lock.Label(), Verdict: model.Skipped, Expected: model.Holds, Complete: true, NotCalled: []string{},
+	}
 	entry, found := model.EntryOf(lock)
 	if entry.Broken() {
 		result.Expected = model.Verdict(entry.Flaw)
 	}
+	if lock.Own != nil {
+		result.NotCalled = append(result.NotCalled, lock.Own.NotCalled...)
+	}
 	if err := options.check(); err != nil {
 		return result, err
 	}
-	var subjects []model.Subject
-	for _, search := range options.plan(entry) {
-		s, err := search.subject(lock)
-		_, isRefused := errors.AsType[load.Refusal](err)
-		_, isStale := errors.AsType[model.StaleError](err)
-		switch {
-		case err == nil:
-		case isRefused || isStale:
-			result.Verdict, result.Detail, result.About = model.Unchecked, err.Error(), blamedBy(err)
-			return result, nil
-		case !found && lock.Kind().IsLock:
-			return result, err
-		default:
-			result.Detail = err.Error()
-			return result, nil
-		}
-		s.NonBlocking = s.NonBlocking || options.NonBlocking && s.Timed()
-		subjects = append(subjects, s)
+	subjects, err := options.subjects(ctx, lock, entry)
+	_, isRefused := errors.AsType[load.Refusal](err)
+	_, isStale := errors.AsType[model.StaleError](err)
+	switch {
+	case err == nil:
+	case ctx.Err() != nil:
+		result.Verdict, result.Complete, result.Detail = model.Undecided, false, timeRanOut+" before the search began"
+		return result, nil
+	case isRefused || isStale:
+		result.Verdict, result.Detail, result.About = model.Unchecked, err.Error(), blamedBy(err)
+		return result, nil
+	case !found && lock.Kind().IsLock:
+		return result, err
+	default:
+		result.Detail = err.Error()
+		return result, nil
 	}
 	v := &verifier{Result: result, options: options, coverage: model.NewCoverage()}
-	limited, cancel := context.WithTimeout(ctx, cmp.Or(options.TimeLimit, time.Duration(1<<62)))
-	defer cancel()
-	if hung := model.Watch(func() Result { return v.verifyAll(limited, subjects) }, &result); hung != "" {
+	if hung := model.Watch(func() Result { return v.verifyAll(ctx, subjects) }, &result); hung != "" {
 		result.Verdict, result.Complete = model.Undecided, false
 		if hung == lock.Lock {
 			result.Verdict = model.Unchecked
 		}
 		result.Detail = hung + " loops or blocks without calling mem, so the explorer cannot stop it"
 	}
-	return result, ctx.Err()
+	return result, nil
+}
+
+const timeRanOut = "time ran out"
+
+// compareReadings takes back a verdict that rests on one way to read a file, if it shows signs of another.
+func (r *Result) compareReadings(ctx context.Context, lock experiment.LockChoice, options Options) {
+	own := lock.Own
+	for _, reading := range own.Readings {
+		lock.Own = reading.Lock
+		other, err := verifyAsRead(ctx, lock, options)
+		if err != nil || other.Verdict == r.Verdict {
+			continue
+		}
+		if ctx.Err() != nil {
+			*r = Result{Lock: r.Lock, Verdict: model.Undecided, Expected: r.Expected, NotCalled: r.NotCalled,
+				Detail: timeRanOut + " before it was also checked with " + reading.Flag}
+			return
+		}
+		*r = Result{
+			Lock: r.Lock, Verdict: model.Unchecked, Expected: r.Expected, Complete: true, NotCalled: r.NotCalled,
+			Detail: fmt.Sprintf("the file can be read in two ways, since %s. With its integers as the thread's number "+
+				"and the count of threads, the verdict is %s; with %s it is %s. Give that flag if it is what you mean, "+
+				"and otherwise call those parameters me and threads", reading.Sign, r.Verdict, reading.Flag, other.Verdict),
+		}
+		return
+	}
 }
 
 func (o Options) check() error {
@@ -146,8 +199,10 @@ func (o Options) check() error {
 		return fmt.Errorf("threads must be from 1 to %d, not %d", model.MaxThreads, o.Threads)
 	case o.Rounds < 0 || o.Rounds > MaxVerifyRounds:
 		return fmt.Errorf("rounds must be from 1 to %d, not %d", MaxVerifyRounds, o.Rounds)
-	case o.Preemptions < 0 || o.TimeLimit < 0 || o.Memory < 0:
-		return errors.New("preemptions and the limits on time and memory cannot be negative")
+	case o.CPUs < 0 || o.CPUs > model.MaxCPUs:
+		return fmt.Errorf("CPUs must be from 1 to %d, not %d", model.MaxCPUs, o.CPUs)
+	case o.Preemptions < 0 || o.Samples < 0 || o.TimeLimit < 0 || o.Memory < 0:
+		return errors.New("preemptions, samples and the limits on time and memory cannot be negative")
 	}
 	return nil
 }

@@ -1,0 +1,124 @@
+package model
+
+import (
+	"github.com/locklab/locklab/internal/draw/text/words"
+)
+
+// vacancy returns the thread that the next goroutine would be. A search uses the numbers of those that have ended
+// again, and a picture does not.
+func (s *State) vacancy() int {
+	t := s.Subject.Threads
+	for t < s.Threads && s.Place(t) != s.Places[0] {
+		t++
+	}
+	return t
+}
+
+// spawn returns 0 if there is no room.
+func (s *State) spawn(p *Place) uint64 {
+	t := s.vacancy()
+	if t == s.Room {
+		return 0
+	}
+	if t == s.Threads {
+		s.addThread()
+	}
+	for len(p.child) <= t {
+		p.child = append(p.child, nil)
+	}
+	if p.child[t] == nil {
+		p.child[t] = s.engine.childOf(p, t)
+	}
+	s.arrive(t, p.child[t])
+	return 1
+}
+
+// Exists reports whether thread t has been started, in a state that is pictured.
+func (s *State) Exists(t int) bool { return t < s.Subject.Threads || s.Place(t) != s.Places[0] }
+
+// goroutinesAreBusy reports whether one that a lock has started can still move.
+func (s *State) goroutinesAreBusy() bool {
+	for t := s.Subject.Threads; t < s.Threads; t++ {
+		if s.CanStep(t) {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *State) noteExit(t int) {
+	if t == 0 && s.stall != nil && !s.IsStalled() {
+		s.Subject.Learnt.HasReturned = true
+	}
+}
+
+// endProgram ends every thread.
+func (s *State) endProgram() {
+	s.noteExit(0)
+	for t := range s.Threads {
+		s.set(s.slots[t]+slotPlace, 0)
+		s.setFootprint(t, s.footprints[0])
+	}
+}
+
+// Sweep collects the garbage. For a function, it also finds goroutines that are stranded.
+func (s *State) Sweep() {
+	if s.Subject.IsFunction() && s.Finding == nil && !s.Subject.IgnoresStranded {
+		if stranded := s.Stranded(); s.Subject.Minds(stranded) {
+			s.Finding = new(Stuck(stranded))
+		}
+	}
+	s.Collect()
+}
+
+// Minds reports whether it is a finding that these threads, in order, can never go on.
+func (s *Subject) Minds(stuck []int) bool { return len(stuck) > 0 && (!s.AllowsLeaks || stuck[0] == 0) }
+
+// Stuck is the finding that some goroutines can never go on. A picture can say much more.
+func Stuck(threads []int) Finding {
+	var names []string
+	for _, t := range threads {
+		names = append(names, ThreadName(t))
+	}
+	return Finding{Deadlock, words.And(names) + " can never go on"}
+}
+
+// Stranded returns the goroutines that wait for a word which no other can reach, unless that one is stranded too.
+// Those can never go on, however long the others run.
+func (s *State) Stranded() (stranded []int) {
+	anyRuns := false
+	for t := range s.Threads {
+		if p := s.Place(t); p.Kind == AskAwait && s.Blocked(t) {
+			stranded = append(stranded, t)
+		} else {
+			anyRuns = anyRuns || !p.HasEnded()
+		}
+	}
+	if stranded == nil || !anyRuns {
+		return stranded
+	}
+	s.reachFromRoots()
+	for t, blocked := 0, stranded; t < s.Threads; t++ {
+		if len(blocked) > 0 && blocked[0] == t {
+			blocked = blocked[1:]
+		} else {
+			s.reachFrom(t)
+		}
+	}
+	for before := 0; before != len(stranded); {
+		before = len(stranded)
+		still := stranded[:0]
+		for _, t := range stranded {
+			if b := s.Place(t).Cell.Block; b.ID < s.Built || b.swept == s.sweeps {
+				s.reachFrom(t)
+			} else {
+				still = append(still, t)
+			}
+		}
+		stranded = still
+	}
+	return stranded
+}
+
+// ThreadsAtStart counts the threads, with the goroutines that the constructor has started.
+func (m *Model) ThreadsAtStart() int { return len(m.starts) }

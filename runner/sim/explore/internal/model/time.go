@@ -1,0 +1,138 @@
+package model
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/locklab/locklab/runner/sim/internal/interp"
+)
+
+// Between two looks at the clock, either no time passes or a very long time. Where each reading stays inside a
+// time.Time in its thread's registers, the clock stands still and the readings grow older instead, once, which
+// keeps the states finite. Otherwise the clock is a cell, and it jumps only so often.
+//
+// Any timer may run out at any step, since a goroutine can be held up for any time. A function's sleeps and
+// timers also shorten those that are pending, so that a short one has run out when a long one has. A schedule
+// is stalled once it has held a goroutine up for LongWait. Such a schedule can show a deadlock, a race or a panic of
+// the language. But an assertion that fails in it is set aside, or every test with a watchdog would fail.
+const (
+	longTime = 1 << 49
+	// MostJumps bounds the jumps of a clock that is a cell, in each call of a lock or each goroutine.
+	MostJumps = 2
+	// LongWait is the shortest delay of a goroutine that a test may count on not happening.
+	LongWait = 100 * time.Millisecond
+	// A wait does not shorten a timer that is this many times as long, or a ticker would multiply the states.
+	negligible = 32
+)
+
+// A lock that counts its patience down needs a short one. One with timers needs a patience that none of its own
+// has, and that outlasts them.
+const (
+	shortPatience = time.Millisecond
+	longPatience  = 24*time.Hour + 1
+)
+
+func (*interpreter) isTime(value uint64) bool { return value-(interp.Epoch-2*longTime) < 1<<55 }
+
+func aged(value uint64) uint64 {
+	if value-(interp.Epoch-longTime/2) < longTime {
+		return value - longTime
+	}
+	return value
+}
+
+// readClock returns whether the time has passed, below the clock's cell.
+func (s *State) readClock(t int, passes uint64) uint64 {
+	if passes != 0 && s.Place(t).Kind == AskTimeout {
+		s.stopWaiting(t)
+	}
+	if s.clock == nil {
+		return passes
+	}
+	if passes != 0 {
+		s.passTime(longTime, 0)
+	}
+	return s.Value(s.clock)<<1 | passes
+}
+
+// wait lets a sleep or a timer run out, unless a nap has been ended by a wake-up. It reports that.
+func (s *State) wait(t int) (woken uint64) {
+	p := s.Place(t)
+	switch {
+	case p.Kind == AskNap && !s.Blocked(t):
+		return 1
+	case p.IsPatience:
+		s.passTime(longTime, 0)
+	case !s.Subject.IsFunction():
+	case p.Kind == TellElapse: // the thread could have gone on without it
+		s.passTime(max(int64(p.Value), 0), 0)
+	default:
+		s.passTime(s.timeToStep(t), s.timeToAnyStep())
+	}
+	return 0
+}
+
+func (s *State) timeToAnyStep() int64 {
+	soonest := int64(longTime)
+	for t := 0; t < s.Threads && soonest > 0; t++ {
+		if s.CanStep(t) {
+			soonest = min(soonest, s.timeToStep(t))
+		}
+	}
+	return soonest
+}
+
+// WouldStall reports whether thread t's next step ends a wait so early that the schedule is stalled.
+func (s *State) WouldStall(t int) bool {
+	return s.timeToStep(t) >= int64(LongWait) && s.timeToStep(t)-s.timeToAnyStep() >= int64(LongWait)
+}
+
+// timeToStep returns how long thread t has to wait before a step that it can take.
+func (s *State) timeToStep(t int) int64 {
+	switch p := s.Place(t); {
+	case p.Kind == AskSleep:
+		return min(max(int64(p.Value), 0), longTime)
+	case p.Kind == AskNap && s.Blocked(t):
+		return min(int64(s.Value(p.timer)), longTime)
+	}
+	return 0
+}
+
+// passTime lets so long pass, though some thread could have moved after the second time.
+func (s *State) passTime(length, soonest int64) {
+	if s.clock != nil {
+		s.SetValue(s.clock, s.Value(s.clock)+uint64(length))
+	}
+	if s.stall == nil || length == 0 {
+		return
+	}
+	if length-soonest >= int64(LongWait) {
+		s.SetValue(s.stall, 1)
+	}
+	for _, c := range s.countdowns {
+		if left := int64(s.Value(c)); left > 0 && left/negligible <= length {
+			s.SetValue(c, uint64(max(left-length, 0)))
+		}
+	}
+}
+
+// IsStalled reports whether a function's schedule has held up a goroutine for long.
+func (s *State) IsStalled() bool { return s.stall != nil && s.Value(s.stall) != 0 }
+
+// setsAside reports whether a failed assertion does not count.
+func (s *State) setsAside(f *Finding) bool {
+	if s.IsStalled() {
+		s.Subject.Learnt.SetAside = cmp.Or(s.Subject.Learnt.SetAside, f)
+	}
+	return s.IsStalled()
+}
+
+// AwaitsPatience reports whether thread t sleeps until it is woken or its patience is used up.
+func (s *State) AwaitsPatience(t int) bool {
+	p := s.Place(t)
+	return p.Kind == AskNap && s.Blocked(t) && s.Subject.isPatience(p, s.Value(p.timer))
+}
+
+func (s *Subject) isPatience(p *Place, length uint64) bool {
+	return p.Phase == PhaseAcquiring && p.Attempt.isPatient() && length == uint64(s.patience)
+}

@@ -1,0 +1,188 @@
+package picture
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/runner/sim/explore/internal/model"
+	"github.com/locklab/locklab/runner/sim/explore/internal/search"
+)
+
+// mostPlain bounds the plain accesses that one step of a function makes.
+const mostPlain = 5000
+
+// threads counts those that exist by now.
+func (f *frame) threads() int { return len(f.history) }
+
+// isGoroutine reports whether thread t runs a function, and is not one of those that take a lock.
+func (f *frame) isGoroutine(t int) bool { return t >= f.Subject.Threads || f.Subject.IsFunction() }
+
+// welcome starts the history of each new thread.
+func (f *frame) welcome() {
+	for t := f.threads(); t < f.Threads && f.Exists(t); t++ {
+		var h history
+		if p := f.Place(t); t >= f.Subject.Threads {
+			h.startedAt, h.function = p.Site.Position(), p.Site.Starts()
+		} else if f.Subject.IsFunction() {
+			h.function = f.Subject.Lock.Own.Function
+		}
+		f.history = append(f.history, h)
+	}
+}
+
+// performInFunction makes the thread's plain accesses, and then the operation that follows them.
+func (f *frame) performInFunction(step Step) (err error) {
+	t, most := step.Thread, mostPlain
+	if f.Finding != nil {
+		return errors.New("the schedule has ended with a broken promise")
+	}
+	if step.Action == moves {
+		most = min(step.Value, mostPlain)
+	}
+	hasMoved := f.makePlainAccesses(t, most)
+	p := f.Place(t)
+	switch {
+	case step.Action == moves && !hasMoved:
+		return fmt.Errorf("%s has no plain access to make", model.ThreadName(t))
+	case f.Finding != nil:
+		f.event.At, f.event.Text = p.Site.Position(), ""
+	case hasMoved && f.Blocked(t) && (step.Action != Timeout || p.Kind != model.AskNap):
+		f.event.At, f.event.Text = p.Site.Position(), cmp.Or(f.blockedOn(t), "ends")
+		f.event.step = Step{Thread: t}
+	case step.Action != moves && !p.IsPlain():
+		err = f.perform(step)
+		if next := f.Place(t); err == nil && next.Kind == model.AskExit && f.Finding == nil {
+			f.then("returns")
+			f.Step(t, 0, false)
+		}
+	}
+	if f.Finding != nil {
+		endings := map[model.Verdict]string{model.Panic: "panics", model.Failed: "fails the test"}
+		f.tell(cmp.Or(endings[f.Finding.Verdict], "cannot be followed"))
+	}
+	return err
+}
+
+// makePlainAccesses also starts a goroutine that has not started. It leaves the event telling of the last access.
+func (f *frame) makePlainAccesses(t, most int) (hasMoved bool) {
+	for made := 0; f.Finding == nil; hasMoved = true {
+		p := f.Place(t)
+		if p.Kind != model.AskStart && (!p.IsPlain() || made == most) {
+			break
+		}
+		made += int(model.Bit(p.IsPlain()))
+		f.event.At, f.event.Text = p.Site.Position(), f.describe(t, 0, false)
+		_ = f.takeWithSilent(model.RawStep{Thread: t, Place: p}, noChoice) // which makes no choice
+	}
+	return hasMoved
+}
+
+// waitsPrefix starts each note by which a stub tells what a goroutine is about to wait for.
+const waitsPrefix = "waits "
+
+// blockedOn tells what a thread in a user's code waits for, or is "".
+func (f *frame) blockedOn(t int) string {
+	p := f.Place(t)
+	switch {
+	case p.Kind != model.AskAwait && p.Kind != model.AskNap, !f.Blocked(t):
+		return ""
+	case f.history[t].waits != nil && !strings.HasSuffix(p.Site.Call(), "Lock"):
+		return waitsPrefix + words.Or(f.history[t].waits)
+	case p.Site.Call() == "Lock" && p.Value == 0:
+		return "waits for the readers of " + p.Cell.Object() + " to leave"
+	case p.Site.Call() == "Lock":
+		return "waits to lock " + p.Cell.Object()
+	case p.Site.Call() == "RLock":
+		return "waits to read-lock " + p.Cell.Object()
+	}
+	return "waits in " + callText(&p.Request)
+}
+
+func (f *frame) activityOfGoroutine(t int) Activity {
+	switch {
+	case f.Place(t).HasEnded():
+		return Done
+	case f.blockedOn(t) != "":
+		return Sleeping
+	case f.history[t].watched != nil:
+		return Spinning
+	}
+	return Running
+}
+
+// FindingsOf returns all that is broken at a session's present point, the worst first.
+func FindingsOf(s *Session) []*model.Finding {
+	const mostStates = 2000
+	f := s.now()
+	if !f.isJudged && f.Finding == nil && MaySeemStuck(s) {
+		f.isJudged = true
+		f.judgeFunction(search.StuckOrStranded(context.Background(), f.State, mostStates))
+	}
+	return f.findings()
+}
+
+// PlainFindingsOf is FindingsOf without those that take a search.
+func PlainFindingsOf(s *Session) []*model.Finding {
+	if f := s.now(); f.Subject.IsFunction() && !f.isJudged && f.Finding == nil {
+		f.judgeFunction(f.Stranded())
+	}
+	return s.now().findings()
+}
+
+func (f *frame) findings() []*model.Finding {
+	all := []*model.Finding{f.Finding, f.stuck, f.failed}
+	if f.Subject.IsFunction() && f.Finding == nil {
+		all = append(all, f.Race())
+	}
+	return slices.DeleteFunc(all, func(finding *model.Finding) bool { return finding == nil })
+}
+
+// judgeFunction counts a goroutine that spins or is yet to block only once it has come to where it stays.
+func (f *frame) judgeFunction(stuck []int) {
+	stuck = slices.DeleteFunc(stuck, func(t int) bool { return !f.Blocked(t) && !f.history[t].waited })
+	f.stuck = nil
+	if !f.Subject.Minds(stuck) {
+		return
+	}
+	const mostTold = 4
+	var told []string
+	for _, t := range stuck[:min(len(stuck), mostTold)] {
+		told = append(told, fmt.Sprintf("%s %s (%v)", f.nameOf(t), cmp.Or(f.blockedOn(t), "goes round a loop"),
+			f.Place(t).Site.Position()))
+	}
+	if len(stuck) > mostTold {
+		told = append(told, fmt.Sprintf("and %d more", len(stuck)-mostTold))
+	}
+	opening := words.Plural(len(stuck), "goroutine") + " can never go on"
+	switch function := f.Subject.Lock.Own.Function; {
+	case stuck[0] == 0:
+		opening = function + " can never return"
+	case f.Place(0).HasEnded():
+		opening = fmt.Sprintf("%s has returned, and leaves a leak: %s", function, opening)
+	}
+	f.stuck = &model.Finding{Verdict: model.Deadlock, Text: words.Line(opening + ". " + strings.Join(told, "; "))}
+}
+
+// nameOf names a goroutine by where it was started.
+func (f *frame) nameOf(t int) string {
+	if t == 0 {
+		return model.ThreadName(t)
+	}
+	return fmt.Sprintf("%s, started at %v,", model.ThreadName(t), f.history[t].startedAt)
+}
+
+// MaySeemStuck reports whether a function has a goroutine that waits, without which FindingsOf adds nothing.
+func MaySeemStuck(s *Session) bool {
+	f := s.now()
+	for t := range f.threads() {
+		if f.Subject.IsFunction() && (f.blockedOn(t) != "" || f.history[t].waited && !f.Place(t).HasEnded()) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,140 @@
+package verify
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/locklab/locklab/runner/sim/explore/internal/model"
+	"github.com/locklab/locklab/runner/sim/explore/internal/search"
+)
+
+// The budgets for a function count steps and states, and not seconds, so that any machine gives the same verdict.
+const (
+	firstSamples, firstSteps  = 400, 400_000
+	searchStates, searchSteps = 400_000, 20_000_000
+	laterSamples, laterSteps  = 20_000, 8_000_000
+	shorteningSteps           = 300_000
+)
+
+// coverFunction samples a few schedules, which finds most bugs at once. It then searches, and if that cannot
+// cover everything, it samples many more.
+func (v *verifier) coverFunction(ctx context.Context, s model.Subject) {
+	sampler := &search.Sampler{Subject: s, Room: v.options.room()}
+	if v.sample(ctx, sampler, firstSamples, firstSteps) {
+		return
+	}
+	doubt := v.searchFunction(ctx, s)
+	if doubt == "" {
+		return
+	}
+	schedules, steps := laterSamples, laterSteps
+	if v.options.Samples != 0 {
+		schedules, steps = v.options.Samples, math.MaxInt
+	}
+	if v.sample(ctx, sampler, schedules, steps) {
+		return
+	}
+	if ctx.Err() != nil {
+		doubt = timeRanOut
+	}
+	v.Schedules, v.Bounds.Samples = v.Schedules+sampler.Schedules, v.Bounds.Samples+sampler.Schedules
+	v.Verdict, v.Complete = model.Undecided, false
+	v.Detail = fmt.Sprintf("nothing was found in %d random schedules, but %s", sampler.Schedules, doubt)
+}
+
+// sample reports whether that has settled the verdict.
+func (v *verifier) sample(ctx context.Context, sampler *search.Sampler, schedules, steps int) (isSettled bool) {
+	const reportEvery = 100
+	for sampler.Failure == nil && sampler.Schedules < schedules && sampler.Work < steps && ctx.Err() == nil {
+		if err := sampler.Run(ctx, min(sampler.Schedules+reportEvery, schedules), steps); err != nil {
+			v.failedToBuild(ctx, sampler.Subject, err)
+			return true
+		}
+		if v.options.Progress != nil {
+			v.options.Progress(0, sampler.Schedules)
+		}
+	}
+	tried := sampler.Schedules
+	adopt := func(f *search.Failure) found {
+		return found{f, sampler.Model(), func() *search.Failure {
+			sampler.Shorten(ctx, f.Verdict, shorteningSteps)
+			return sampler.Of(f.Verdict)
+		}}
+	}
+	v.noteLesser(sampler.Findings, adopt)
+	if sampler.Failure == nil {
+		return false
+	}
+	v.Schedules, v.Bounds.Samples = v.Schedules+tried, v.Bounds.Samples+tried
+	v.recordFailure(ctx, adopt(sampler.Failure))
+	return true
+}
+
+// searchFunction returns why the search does not settle the verdict, or "".
+func (v *verifier) searchFunction(ctx context.Context, s model.Subject) (doubt string) {
+	o := v.options
+	d := search.Depth{Required: o.Preemptions, Most: searchStates, Budget: searchStates, Work: searchSteps}
+	if o.Exhaustive {
+		d.Required = search.MostStates
+	}
+	if d.Required != 0 {
+		d.Most, d.Work = search.MostStates, 0
+	}
+	x, end, err := v.search(s, func(x *search.Search) search.Outcome { return x.Run(ctx, d) })
+	if err != nil {
+		v.failedToBuild(ctx, s, err)
+		return ""
+	}
+	v.Schedules += x.Schedules()
+	v.Bounds.add(x, end)
+	v.noteReached(x)
+	v.noteLesser(x.Findings, func(f *search.Failure) found { return v.foundBy(ctx, x, f) })
+	switch {
+	case end == search.Failed:
+		v.recordFailure(ctx, v.foundBy(ctx, x, x.Failure))
+		return ""
+	case end == search.Exhausted && x.SkippedTimer && x.Doubt == "":
+		v.assume(fmt.Sprintf("Each goroutine saw the clock jump ahead at most %d times.", model.MostJumps))
+		return ""
+	case end == search.Exhausted:
+		return x.Doubt
+	case end == search.Full:
+		return fmt.Sprintf("a complete search needs more than %d MB", x.Room/1e6)
+	case x.Cut != nil:
+		return x.Cut.Text
+	}
+	return cmp.Or(x.Doubt, "there are too many to try them all; use fewer goroutines or rounds, or give --exhaustive")
+}
+
+func (v *verifier) assume(sentence string) {
+	for _, known := range v.Bounds.Assumes {
+		if known == sentence {
+			return
+		}
+	}
+	v.Bounds.Assumes = append(v.Bounds.Assumes, sentence)
+}
+
+// judgeAssumptions says what a verdict on a function has left out, and takes back one that rests on too much.
+func (v *verifier) judgeAssumptions(s *model.Subject) {
+	learnt := s.Learnt
+	if v.Verdict != model.Holds && v.Verdict != model.Undecided {
+		return
+	}
+	if learnt.SetAside != nil {
+		v.assume(fmt.Sprintf("No goroutine is held up for %v or more. If one is, %s.", model.LongWait, learnt.SetAside.Text))
+	}
+	switch {
+	case v.Verdict != model.Holds:
+	case learnt.SetAside != nil && !learnt.HasReturned:
+		v.Verdict, v.Complete = model.Undecided, false
+		v.Detail = fmt.Sprintf("it returns only if a wait of %v or more ends while goroutines can run, and then %s; "+
+			"with shorter waits that would count as a failure", model.LongWait, learnt.SetAside.Text)
+	case learnt.UntriedDraw != model.Position{}:
+		v.Verdict, v.Complete, v.About = model.Undecided, false, learnt.UntriedDraw
+		v.Detail = fmt.Sprintf("the random number at %v has too many values to try; draw from at most %d",
+			learnt.UntriedDraw, model.MostDrawsOfAFunction)
+	}
+}
