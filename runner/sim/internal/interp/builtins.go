@@ -5,6 +5,8 @@ import (
 	"go/types"
 
 	"golang.org/x/tools/go/ssa"
+
+	"github.com/locklab/locklab/internal/usercode/load"
 )
 
 func (c *compiler) builtin(builtin *ssa.Builtin, arguments []ssa.Value) value {
@@ -55,7 +57,7 @@ func (c *compiler) ofUnsafe(name string, arguments []ssa.Value) value {
 		c.casts.isArbitrary = true
 		return one(c.binary(token.ADD, number{}, c.word(arguments[0]), c.word(arguments[1])))
 	case "Slice", "String":
-		length := c.below(c.word(arguments[1]), c.constant(mostLength), "unsafe."+name+": len out of range")
+		length := c.lengthAt(arguments[0], c.word(arguments[1]), "unsafe."+name)
 		slice := value{{register: c.word(arguments[0])}, {register: length}, {register: length}}
 		if name == "String" {
 			return c.ofStub("stringOfBytes", slice)
@@ -68,9 +70,25 @@ func (c *compiler) ofUnsafe(name string, arguments []ssa.Value) value {
 		return c.ofStub("bytesOf", c.valueOf(arguments[0]))[:1]
 	case "Sizeof":
 		return one(c.constant(uint64(sizeOf(arguments[0].Type()))))
+	case "Alignof":
+		return one(c.constant(uint64(load.Sizes.Alignof(arguments[0].Type()))))
 	}
 	c.refuse(otherConstruct)
 	return nil
+}
+
+// lengthAt returns a number of elements, and panics unless so many can follow the first.
+func (c *compiler) lengthAt(first ssa.Value, length register, function string) register {
+	address, size := c.word(first), uint64(sizeOf(pointee(first.Type())))
+	length = c.below(length, c.constant(1<<63), function+": len out of range")
+	isNil := c.binary(token.EQL, number{}, address, 0)
+	limit := c.choose(isNil, c.constant(1), c.constant(1<<63))
+	length = c.below(length, limit, function+": ptr is nil and len is not zero")
+	if size == 0 {
+		return length
+	}
+	room := c.binary(token.QUO, number{}, c.negate(number{}, address), c.constant(size))
+	return c.below(length, c.successor(room), function+": len out of range")
 }
 
 func (c *compiler) measure(name string, of ssa.Value) value {

@@ -78,6 +78,9 @@ func (c *compiler) onlyPrints(f *ssa.Function, arguments []ssa.Value) bool {
 	if c.purpose == Running || !slices.Contains(printers, c.factsOf(f).fullName) {
 		return false
 	}
+	if c.redirectsLog && c.factsOf(f).pkg == "log" {
+		return false
+	}
 	if result, is := c.frame.current.(ssa.Value); is && len(*result.Referrers()) > 0 {
 		return false
 	}

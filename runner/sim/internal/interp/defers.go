@@ -13,18 +13,20 @@ import (
 type deferring struct {
 	defers  []*ssa.Defer
 	reached map[*ssa.Defer]register // whether each has run
+	inlined map[*ssa.Defer]bool
 
 	isGuarded bool
 	try       int                // the place of its opTry
 	height    register           // of the stack, with that frame
 	early     map[ssa.Value]bool // its results, which are made before that so that a recovery finds them
+	returns   []func()           // the jumps of returns that leave as a recovered panic does
 }
 
 func (c *compiler) beginDeferring() {
 	f := c.frame
 	f.isGuarded = f.facts.defers && (c.unwinds || f.facts.defersFreely)
 	if !f.isGuarded {
-		f.reached = map[*ssa.Defer]register{}
+		f.reached, f.inlined = map[*ssa.Defer]register{}, map[*ssa.Defer]bool{}
 		for _, b := range f.facts.blocks {
 			for _, in := range b.Instrs {
 				if deferred, is := in.(*ssa.Defer); is && deferred.DeferStack == nil {
@@ -52,10 +54,19 @@ func (c *compiler) beginDeferring() {
 func (c *compiler) endDeferring() {
 	f := c.frame
 	if !f.isGuarded {
+		// A call that no return makes may still recover. Compiling it, where no thread comes, shows that.
+		for _, d := range f.defers {
+			if !f.inlined[d] {
+				c.inlineDeferred(d)
+			}
+		}
 		return
 	}
 	c.tries--
 	c.code[f.try].target = len(c.code)
+	for _, land := range f.returns {
+		land()
+	}
 	c.runListed()
 	var cause [len(thrown{})]register
 	for i := range cause {
@@ -63,7 +74,7 @@ func (c *compiler) endDeferring() {
 	}
 	c.emit(instruction{opcode: opEndTry})
 	c.when(cause[thrownCause], func() { c.throw(cause) })
-	if f.function.Recover != nil && c.unwinds {
+	if f.function.Recover != nil && (c.unwinds || f.returns != nil) {
 		c.block(f.function.Recover)
 	} else {
 		c.leave(c.zero(f.function.Signature.Results()))
@@ -134,17 +145,19 @@ func (c *compiler) runDefers(b *ssa.BasicBlock) {
 		return
 	}
 	for _, d := range slices.Backward(f.defers) {
-		call := func() {
-			f.moveTo(d.Pos())
-			f.current = d
-			c.call(&d.Call)
-		}
 		if d.Block().Dominates(b) {
-			call()
+			c.inlineDeferred(d)
 		} else if leadsTo(d.Block(), b, nil) {
-			c.when(f.reached[d], call)
+			c.when(f.reached[d], func() { c.inlineDeferred(d) })
 		}
 	}
+}
+
+func (c *compiler) inlineDeferred(d *ssa.Defer) {
+	f := c.frame
+	f.moveTo(d.Pos())
+	f.current, f.inlined[d] = d, true
+	c.call(&d.Call)
 }
 
 func (c *compiler) spawn(in *ssa.Go) {

@@ -126,7 +126,7 @@ func (c *compiler) evaluate(in ssa.Value) value {
 		return c.index(in)
 	case *ssa.IndexAddr:
 		first, length, _, t := c.asSlice(in.X)
-		return value{c.element(first, t, c.below(c.word(in.Index), length, outOfRange))}
+		return value{c.element(first, t, c.bounded(in.Index, length, outOfRange))}
 	case *ssa.Slice:
 		return c.reslice(in)
 	case *ssa.SliceToArrayPointer:
@@ -340,6 +340,9 @@ func (c *compiler) convert(in *ssa.Convert) value {
 		if c.frame.facts.origin <= load.Dependency && c.frame.function != c.main.Func("locklabMain") {
 			c.casts.note(from, to)
 		}
+		if inner, is := in.X.(*ssa.Convert); is && exposesInsides(inner.X.Type(), to) {
+			c.refuse(pointerTricks)
+		}
 		if !isAddress(to) {
 			return one(c.emit(instruction{opcode: opConvert, a: c.word(in.X), exposes: true}))
 		}
@@ -354,6 +357,46 @@ func (c *compiler) convert(in *ssa.Convert) value {
 }
 
 func holdsBytes(slice types.Type) bool { return sizeOf(slice.Underlying().(*types.Slice).Elem()) == 1 }
+
+// exposesInsides reports whether a cast between pointers takes a string or an interface for something else, or the
+// other way round. The interpreter does not lay those out as Go does.
+func exposesInsides(from, to types.Type) bool {
+	source, isFromPointer := from.Underlying().(*types.Pointer)
+	target, isToPointer := to.Underlying().(*types.Pointer)
+	if !isFromPointer || !isToPointer {
+		return false
+	}
+	shared := min(sizeOf(source.Elem()), sizeOf(target.Elem()), mostWords)
+	return !slices.Equal(insides(source.Elem(), 0, shared), insides(target.Elem(), 0, shared))
+}
+
+// inside is a string or an interface within a value.
+type inside struct {
+	offset   int64
+	isString bool
+}
+
+// insides lists those of a value that lies at an offset, as far as they start before the end.
+func insides(t types.Type, offset, end int64) (all []inside) {
+	if offset >= end || sizeOf(t) == 0 {
+		return nil
+	}
+	switch under := t.Underlying().(type) {
+	case *types.Struct:
+		for i, at := range offsetsOf(under) {
+			all = append(all, insides(under.Field(i).Type(), offset+at, end)...)
+		}
+	case *types.Array:
+		for at := offset; at < min(end, offset+sizeOf(t)); at += sizeOf(under.Elem()) {
+			all = append(all, insides(under.Elem(), at, end)...)
+		}
+	default:
+		if isString(t) || types.IsInterface(t) {
+			return []inside{{offset, isString(t)}}
+		}
+	}
+	return all
+}
 
 // casts is what a program does with unsafe.Pointer.
 type casts struct {
@@ -392,9 +435,9 @@ func (c *compiler) index(in *ssa.Index) value {
 	array, is := in.X.Type().Underlying().(*types.Array)
 	if !is {
 		text := c.word(in.X)
-		return one(c.host(textByte, text, c.below(c.word(in.Index), c.lengthOfText(text), outOfRange)))
+		return one(c.host(textByte, text, c.bounded(in.Index, c.lengthOfText(text), outOfRange)))
 	}
-	return c.elementOfValue(c.valueOf(in.X), array, c.below(c.word(in.Index), c.constant(uint64(array.Len())), outOfRange))
+	return c.elementOfValue(c.valueOf(in.X), array, c.bounded(in.Index, c.constant(uint64(array.Len())), outOfRange))
 }
 
 func (c *compiler) elementOfValue(whole value, array *types.Array, index register) value {

@@ -119,7 +119,11 @@ func (c *compiler) block(b *ssa.BasicBlock) {
 		case *ssa.If:
 			c.branch(b, c.word(in.Cond))
 		case *ssa.Return:
-			c.leave(slices.Concat(c.valuesOf(in.Results)...))
+			if f.isGuarded && !f.facts.runsDefers && b != f.function.Recover {
+				f.returns = append(f.returns, c.jump())
+			} else {
+				c.leave(slices.Concat(c.valuesOf(in.Results)...))
+			}
 		default:
 			if !c.orRefusal(in) {
 				return

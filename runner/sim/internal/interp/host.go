@@ -30,32 +30,40 @@ func (t *texts) intern(text string) uint64 {
 
 func (t *texts) isFull() bool { return t.bytes > 2*mostBytes }
 
+// has reports whether a word is a string. After a cast through unsafe.Pointer it may be something else.
+func (t *texts) has(word uint64) bool { return word < uint64(len(t.all)) }
+
 type operands [4]uint64
 
 // hostFunction is a pure function that the interpreter leaves to the Go that it was built with.
 type hostFunction struct {
-	call func(*texts, operands) uint64
+	strings int // how many of its first operands are strings
+	call    func(*texts, operands) uint64
 }
 
 func ofWords(f func(operands) uint64) *hostFunction {
-	return &hostFunction{func(_ *texts, x operands) uint64 { return f(x) }}
+	return &hostFunction{0, func(_ *texts, x operands) uint64 { return f(x) }}
 }
 
 // ofText has a string as its first operand.
 func ofText(f func(s string, x operands) uint64) *hostFunction {
-	return &hostFunction{func(t *texts, x operands) uint64 { return f(t.all[x[0]], x) }}
+	return &hostFunction{1, func(t *texts, x operands) uint64 { return f(t.all[x[0]], x) }}
 }
 
-func toText(f func(all []string, x operands) string) *hostFunction {
-	return &hostFunction{func(t *texts, x operands) uint64 { return t.intern(f(t.all, x)) }}
+func toText(strings int, f func(all []string, x operands) string) *hostFunction {
+	return &hostFunction{strings, func(t *texts, x operands) uint64 { return t.intern(f(t.all, x)) }}
+}
+
+func toFloat(f func(operands) float64) *hostFunction {
+	return ofWords(func(x operands) uint64 { return math.Float64bits(f(x)) })
 }
 
 func ofFloat(f func(float64) float64) *hostFunction {
-	return ofWords(func(x operands) uint64 { return math.Float64bits(f(x.float(0))) })
+	return toFloat(func(x operands) float64 { return f(x.float(0)) })
 }
 
 func ofFloats(f func(x, y float64) float64) *hostFunction {
-	return ofWords(func(x operands) uint64 { return math.Float64bits(f(x.float(0), x.float(1))) })
+	return toFloat(func(x operands) float64 { return f(x.float(0), x.float(1)) })
 }
 
 func (x operands) float(i int) float64 { return math.Float64frombits(x[i]) }
@@ -74,12 +82,12 @@ func ofComplex(f func(x, y complex128) complex128) [2]*hostFunction {
 var (
 	textLength  = ofText(func(s string, _ operands) uint64 { return uint64(len(s)) })
 	textByte    = ofText(func(s string, x operands) uint64 { return uint64(s[x[1]]) })
-	textSlice   = toText(func(all []string, x operands) string { return all[x[0]][x[1]:x[2]] })
-	textJoin    = toText(func(all []string, x operands) string { return all[x[0]] + all[x[1]] })
-	textCompare = &hostFunction{func(t *texts, x operands) uint64 {
+	textSlice   = toText(1, func(all []string, x operands) string { return all[x[0]][x[1]:x[2]] })
+	textJoin    = toText(2, func(all []string, x operands) string { return all[x[0]] + all[x[1]] })
+	textCompare = &hostFunction{2, func(t *texts, x operands) uint64 {
 		return uint64(cmp.Compare(t.all[x[0]], t.all[x[1]]))
 	}}
-	textOfRune = toText(func(_ []string, x operands) string {
+	textOfRune = toText(0, func(_ []string, x operands) string {
 		return string(rune(min(x[0], utf8.MaxRune+1)))
 	})
 
@@ -121,16 +129,64 @@ func allocated(bytes uint64) []byte { return slices.Grow([]byte(nil), int(bytes)
 
 // hostFunctions has the stubs' functions that have no body, by their full names.
 var hostFunctions = map[string]*hostFunction{
-	"math.Pow":             ofFloats(math.Pow),
-	"math.Sqrt":            ofFloat(math.Sqrt),
-	"math.Floor":           ofFloat(math.Floor),
-	"math.Ceil":            ofFloat(math.Ceil),
+	"math.Abs":         ofFloat(math.Abs),
+	"math.Ceil":        ofFloat(math.Ceil),
+	"math.Floor":       ofFloat(math.Floor),
+	"math.Round":       ofFloat(math.Round),
+	"math.RoundToEven": ofFloat(math.RoundToEven),
+	"math.Trunc":       ofFloat(math.Trunc),
+	"math.Sqrt":        ofFloat(math.Sqrt),
+	"math.Cbrt":        ofFloat(math.Cbrt),
+	"math.Exp":         ofFloat(math.Exp),
+	"math.Exp2":        ofFloat(math.Exp2),
+	"math.Expm1":       ofFloat(math.Expm1),
+	"math.Log":         ofFloat(math.Log),
+	"math.Log10":       ofFloat(math.Log10),
+	"math.Log1p":       ofFloat(math.Log1p),
+	"math.Log2":        ofFloat(math.Log2),
+	"math.Logb":        ofFloat(math.Logb),
+	"math.Sin":         ofFloat(math.Sin),
+	"math.Cos":         ofFloat(math.Cos),
+	"math.Tan":         ofFloat(math.Tan),
+	"math.Asin":        ofFloat(math.Asin),
+	"math.Acos":        ofFloat(math.Acos),
+	"math.Atan":        ofFloat(math.Atan),
+	"math.Sinh":        ofFloat(math.Sinh),
+	"math.Cosh":        ofFloat(math.Cosh),
+	"math.Tanh":        ofFloat(math.Tanh),
+	"math.Asinh":       ofFloat(math.Asinh),
+	"math.Acosh":       ofFloat(math.Acosh),
+	"math.Atanh":       ofFloat(math.Atanh),
+	"math.Erf":         ofFloat(math.Erf),
+	"math.Erfc":        ofFloat(math.Erfc),
+	"math.Erfinv":      ofFloat(math.Erfinv),
+	"math.Erfcinv":     ofFloat(math.Erfcinv),
+	"math.Gamma":       ofFloat(math.Gamma),
+
+	"math.Pow":       ofFloats(math.Pow),
+	"math.Mod":       ofFloats(math.Mod),
+	"math.Remainder": ofFloats(math.Remainder),
+	"math.Hypot":     ofFloats(math.Hypot),
+	"math.Atan2":     ofFloats(math.Atan2),
+	"math.Copysign":  ofFloats(math.Copysign),
+	"math.Dim":       ofFloats(math.Dim),
+	"math.Max":       ofFloats(math.Max),
+	"math.Min":       ofFloats(math.Min),
+	"math.Nextafter": ofFloats(math.Nextafter),
+
 	"math.Float64bits":     sameBits,
 	"math.Float64frombits": sameBits,
 	"math.Float32bits":     sameBits,
 	"math.Float32frombits": sameBits,
 
-	"locklab/machine.byteString": toText(func(_ []string, x operands) string { return string([]byte{byte(x[0])}) }),
+	"math.FMA":   toFloat(func(x operands) float64 { return math.FMA(x.float(0), x.float(1), x.float(2)) }),
+	"math.Ldexp": toFloat(func(x operands) float64 { return math.Ldexp(x.float(0), int(x[1])) }),
+	"math.Pow10": toFloat(func(x operands) float64 { return math.Pow10(int(x[0])) }),
+	"math.Ilogb": ofWords(func(x operands) uint64 { return uint64(math.Ilogb(x.float(0))) }),
+
+	"locklab/machine.byteString": toText(0, func(_ []string, x operands) string {
+		return string([]byte{byte(x[0])})
+	}),
 	"locklab/machine.decodeRune": ofText(func(s string, _ operands) uint64 {
 		first, _ := utf8.DecodeRuneInString(s)
 		return uint64(first)
@@ -139,16 +195,16 @@ var hostFunctions = map[string]*hostFunction{
 		_, length := utf8.DecodeRuneInString(s)
 		return uint64(length)
 	}),
-	"locklab/machine.FormatInt": toText(func(all []string, x operands) string {
+	"locklab/machine.FormatInt": toText(1, func(all []string, x operands) string {
 		return fmt.Sprintf(all[x[0]], int64(x[1]))
 	}),
-	"locklab/machine.FormatUint": toText(func(all []string, x operands) string {
+	"locklab/machine.FormatUint": toText(1, func(all []string, x operands) string {
 		return fmt.Sprintf(all[x[0]], x[1])
 	}),
-	"locklab/machine.FormatString": toText(func(all []string, x operands) string {
+	"locklab/machine.FormatString": toText(2, func(all []string, x operands) string {
 		return fmt.Sprintf(all[x[0]], all[x[1]])
 	}),
-	"locklab/machine.FormatFloat": toText(func(all []string, x operands) string {
+	"locklab/machine.FormatFloat": toText(1, func(all []string, x operands) string {
 		if x[2] == 32 {
 			return fmt.Sprintf(all[x[0]], float32(x.float(1)))
 		}

@@ -125,7 +125,12 @@ func (c *compiler) wordsOf(t types.Type) []Word {
 
 func (c *compiler) isLaidOut(field *types.Var) bool {
 	_, isArray := field.Type().Underlying().(*types.Array)
-	return field.Name() != "_" && (!isArray || c.named[field.Name()])
+	if !isArray || field.Pkg() == nil { // the latter is a part of a closure
+		return field.Name() != "_"
+	}
+	// A promoted method reaches an embedded array without its name.
+	named, is := types.Unalias(field.Type()).(*types.Named)
+	return field.Name() != "_" && c.named[field.Name()] || field.Embedded() && is && named.NumMethods() > 0
 }
 
 // markInsides gives their kinds to the words of a stub that mean nothing to a viewer, or something special.

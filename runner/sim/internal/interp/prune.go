@@ -204,10 +204,14 @@ func (p *pruner) markLive() {
 		isLoopHead := slices.ContainsFunc(before[i], func(from int) bool { return from >= i })
 		keepsRegisters[i] = op == opAsk || op == opCall || op == opTry || op == opRunDefer || isLoopHead
 	}
-	seen := make([]register, len(p.code))
+	const mostLive = 1 << 24 // in all; a large array that is passed by value has the square of its length
+	seen, live := make([]register, len(p.code)), 0
 	for r := range register(len(p.readers)) {
 		if len(p.readers[r]) == 0 || p.unsaved[r] {
 			continue
+		}
+		if err := p.ctx.Err(); err != nil {
+			panic(abandoned{err})
 		}
 		for pending := slices.Clone(p.readers[r]); len(pending) > 0; {
 			i := pending[len(pending)-1]
@@ -218,6 +222,10 @@ func (p *pruner) markLive() {
 			seen[i] = r
 			if keepsRegisters[i] {
 				p.code[i].live = append(p.code[i].live, r)
+				live++
+			}
+			if live > mostLive {
+				panic(p.code[i].request.Site.Refusal(tooLarge, insteadOf[tooLarge]))
 			}
 			for _, from := range before[i] {
 				if p.code[from].to != r {

@@ -3,6 +3,7 @@ package interp
 import (
 	"go/token"
 	"go/types"
+	"strings"
 
 	"golang.org/x/tools/go/ssa"
 )
@@ -30,6 +31,14 @@ func (c *compiler) below(n, limit register, text string) register {
 		return n
 	}
 	return c.emit(instruction{opcode: opBelow, a: n, b: limit, request: Request{Text: text}})
+}
+
+// bounded is below for an index that the program gives.
+func (c *compiler) bounded(index ssa.Value, limit register, text string) register {
+	if !numberOf(index.Type()).signed {
+		text = strings.ReplaceAll(text, "%[1]d", "%[4]d")
+	}
+	return c.below(c.word(index), limit, text)
 }
 
 // asSlice returns the first element, length and capacity of a slice or an array's address.
@@ -62,7 +71,7 @@ func (c *compiler) reslice(in *ssa.Slice) value {
 		if given == nil {
 			return usual
 		}
-		return c.below(c.word(given), c.successor(limit), "slice bounds out of range "+text)
+		return c.bounded(given, c.successor(limit), "slice bounds out of range "+text)
 	}
 	if isString(in.X.Type()) {
 		text := c.word(in.X)
@@ -71,9 +80,23 @@ func (c *compiler) reslice(in *ssa.Slice) value {
 		return one(c.host(textSlice, text, atMost(in.Low, 0, high, "[%[1]d:%[3]d]"), high))
 	}
 	first, high, most, element := c.asSlice(in.X)
-	most = atMost(in.Max, most, most, "[::%[1]d] with capacity %[3]d")
-	high = atMost(in.High, high, most, "[:%[1]d] with capacity %[3]d")
-	low := atMost(in.Low, 0, high, "[%[1]d:%[3]d]")
+	withRoom := " with capacity %[3]d"
+	if isAddress(in.X.Type()) {
+		withRoom = " with length %[3]d"
+	}
+	var low register
+	switch array, _ := in.X.(*ssa.Alloc); {
+	case array != nil && array.Comment == "makeslice": // as SSA writes a make whose capacity is a constant
+		high = c.below(c.word(in.High), c.constant(mostLength), "makeslice: len out of range")
+		high = c.below(high, c.successor(most), "makeslice: cap out of range")
+	case in.Max != nil:
+		most = atMost(in.Max, most, most, "[::%[1]d]"+withRoom)
+		high = atMost(in.High, high, most, "[:%[1]d:%[3]d]")
+		low = atMost(in.Low, 0, high, "[%[1]d:%[3]d:]")
+	default:
+		high = atMost(in.High, high, most, "[:%[1]d]"+withRoom)
+		low = atMost(in.Low, 0, high, "[%[1]d:%[3]d]")
+	}
 	return value{
 		c.element(first, element, low),
 		{register: c.binary(token.SUB, signed64, high, low)},

@@ -26,6 +26,7 @@ type source struct {
 	files           map[*token.File]*usercode.File // that can be shown
 	named           map[string]bool                // the fields that some code uses
 	variableAt      map[token.Pos]string           // that the expression there is assigned to
+	redirectsLog    bool                           // the standard logger may write to code of the program
 	layouts         typeutil.Map
 	instances       typeutil.Map // of the stub's Map, by the type of map
 	signatures      typeutil.Map // one of each
@@ -89,6 +90,7 @@ func newSource(lock *usercode.Lock, checked *load.Checked) *source {
 		s.main = program.CreatePackage(p.Types, p.Files, p.Info, true)
 		s.packages = append(s.packages, s.main)
 		s.noteFields(p.Info)
+		s.redirectsLog = s.redirectsLog || p.Origin != load.Stub && redirectsLog(p.Info)
 		for i, shown := range p.Sources {
 			if shown != nil {
 				s.files[s.positions.File(p.Files[i].Pos())] = shown
@@ -99,6 +101,15 @@ func newSource(lock *usercode.Lock, checked *load.Checked) *source {
 	program.Build()
 	s.machine = program.ImportedPackage(load.Machine)
 	return s
+}
+
+func redirectsLog(info *types.Info) bool {
+	for _, object := range info.Uses {
+		if object.Name() == "SetOutput" && object.Pkg().Path() == "log" {
+			return true
+		}
+	}
+	return false
 }
 
 // noteFields finds the fields that are named, or are set by a literal without names.
@@ -195,6 +206,8 @@ type facts struct {
 	isCalled bool
 	// defersFreely says that the code alone does not show which deferred calls are pending.
 	defers, defersFreely bool
+	// runsDefers says that its returns run those calls. SSA forgets that if all are in loops over functions.
+	runsDefers bool
 
 	quiet       bool // it is a model whose plain accesses take no step
 	isNamedCall bool // a viewer is told of steps in it by its name
@@ -237,10 +250,10 @@ func (s *source) weigh(f *facts) {
 	for _, b := range f.blocks {
 		weight += len(b.Instrs)
 		for _, in := range b.Instrs {
-			if deferred, is := in.(*ssa.Defer); is {
-				f.defersFreely = f.defersFreely || deferred.DeferStack == nil && leadsTo(b, b, nil)
+			if deferred, is := in.(*ssa.Defer); is && deferred.DeferStack == nil {
+				f.defers, f.defersFreely = true, f.defersFreely || leadsTo(b, b, nil)
 			} else if _, is := in.(*ssa.RunDefers); is {
-				f.defers = true
+				f.runsDefers = true
 			}
 			if call, is := in.(ssa.CallInstruction); is {
 				weight += s.weighCall(f, call.Common())
@@ -258,7 +271,9 @@ func (s *source) weigh(f *facts) {
 func (s *source) weighCall(caller *facts, call *ssa.CallCommon) int {
 	if builtin, is := call.Value.(*ssa.Builtin); is {
 		caller.isCalled = caller.isCalled || builtin.Name() == "recover"
-		caller.defersFreely = caller.defersFreely || builtin.Name() == "ssa:deferstack"
+		if builtin.Name() == "ssa:deferstack" { // the body of a range over a function defers for it
+			caller.defers, caller.defersFreely = true, true
+		}
 	}
 	if function := call.StaticCallee(); function != nil {
 		if callee := s.factsOf(function); !callee.isCalled {

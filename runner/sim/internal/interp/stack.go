@@ -147,7 +147,7 @@ func (t *Thread) thrownAt() *Site {
 // raise starts one of the language's own panics. It returns the request that ends the thread, unless some
 // function may recover.
 func (t *Thread) raise(mistake string) *Request {
-	if mistake == tooMuchText {
+	if mistake == tooMuchText || mistake == pointerTricks {
 		return t.refuses(mistake)
 	}
 	if t.throw(thrown{byPanic, t.program.runtimeError, t.program.texts.intern(mistake)}) {

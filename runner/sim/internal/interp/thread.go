@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"go/token"
 	"slices"
+	"strings"
 
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
@@ -115,6 +116,9 @@ func (t *Thread) compute(in *instruction) (mistake string) {
 			return boundsText(in.request.Text, int64(a), int64(b))
 		}
 	case opHost:
+		if in.host.strings > 0 && !t.program.texts.has(a) || in.host.strings > 1 && !t.program.texts.has(b) {
+			return pointerTricks
+		}
 		a = in.host.call(&t.program.texts, operands{a, b, r[in.c], r[in.d]})
 		if t.program.texts.isFull() {
 			return tooMuchText
@@ -136,9 +140,14 @@ func (t *Thread) compute(in *instruction) (mistake string) {
 	return ""
 }
 
-// boundsText offers the format a number, the limit that it is not below, and the last that would have done.
+// boundsText offers the format a number, the limit that it is not below, the last that would have done, and the
+// number without a sign. Like Go, it gives no limit for a negative index.
 func boundsText(format string, n, limit int64) string {
-	return fmt.Sprintf(format+"%.0[1]s", boundsNumber(n), boundsNumber(limit), boundsNumber(limit-1))
+	if n < 0 && strings.Contains(format, "%[1]d") {
+		format, _, _ = strings.Cut(format, " with ")
+		format = strings.ReplaceAll(format, "%[3]d", "")
+	}
+	return fmt.Sprintf(format+"%.0[1]s", boundsNumber(n), limit, limit-1, uint64(n))
 }
 
 // boundsNumber can also be written as nothing, so that a format need not use it.

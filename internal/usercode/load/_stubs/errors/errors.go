@@ -76,11 +76,8 @@ func As(err error, target any) bool {
 		panic("errors: target cannot be nil")
 	case machine.KindOf(target) != machine.PointerKind || machine.Bits(target) == 0:
 		panic("errors: target must be a non-nil pointer")
-	}
-	if machine.PartKind(target, 0) != machine.InterfaceKind {
-		if _, isError := machine.Part(target, 0).(error); !isError {
-			panic("errors: *target must be interface or implement error")
-		}
+	case !machine.PointsAtError(target):
+		panic("errors: *target must be interface or implement error")
 	}
 	if machine.Assign(target, err) {
 		return true

@@ -32,7 +32,7 @@ type directive struct {
 func plain() directive { return directive{0, absent, absent, 'v'} }
 
 func (d directive) has(f flags) bool { return d.flags&f != 0 }
-func (d directive) goSyntax() bool   { return d.verb == 'v' && d.has(sharp) }
+func (d directive) goSyntax() bool   { return d.verb == 'v' && d.has(sharp) && !d.has(complained) }
 
 func (d directive) withVerb(verb rune) directive {
 	return directive{d.flags, d.width, d.precision, verb}

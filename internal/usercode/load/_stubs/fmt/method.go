@@ -47,7 +47,7 @@ func (d directive) byMethod(value any) (text string) {
 
 func (d directive) panicked(value any, method string, problem any) string {
 	if machine.KindOf(value) == machine.PointerKind && machine.Bits(value) == 0 {
-		return machine.FormatString(d.withVerb('s').text(), "<nil>")
+		return "<nil>"
 	}
 	return "%!" + string(d.verb) + "(PANIC=" + method + " method: " + plain().operand(problem) + ")"
 }

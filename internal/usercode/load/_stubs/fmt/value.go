@@ -23,6 +23,9 @@ func (d directive) operand(value any) string {
 	case d.verb == 'p':
 		return d.address(value, 0)
 	}
+	if _, is := value.([]byte); is {
+		return d.list(value, 0)
+	}
 	return d.value(value, 0)
 }
 
@@ -63,7 +66,7 @@ func (d directive) value(value any, where place) string {
 	case machine.MapKind:
 		return d.mapping(value, where)
 	case machine.PointerKind:
-		if where&nested == 0 && machine.Bits(value) != 0 && isComposite(machine.PartKind(value, 0)) {
+		if where&nested == 0 && machine.Bits(value) != 0 && isComposite(machine.ElementKind(value)) {
 			return "&" + d.part(value, 0, where)
 		}
 		return d.address(value, where)
@@ -84,6 +87,9 @@ func isComposite(kind machine.Kind) bool {
 
 func (d directive) scalar(value any, kind machine.Kind, where place) string {
 	const integerVerbs, floatVerbs = "vdxXboOcqU", "vfgeFGExXb"
+	if d.has(complained) && d.verb == 'v' { // the flags were written for another verb, and keep that meaning
+		d.verb = usualVerb(kind)
+	}
 	switch {
 	case kind == machine.StringKind && d.isAny("vsqxX"):
 		return machine.FormatString(d.text(), machine.Text(value))
@@ -104,6 +110,18 @@ func (d directive) scalar(value any, kind machine.Kind, where place) string {
 		return "(" + d.part(value, 0, hidden) + d.signed().part(value, 1, hidden) + "i)"
 	}
 	return d.bad(value, where)
+}
+
+func usualVerb(kind machine.Kind) rune {
+	switch {
+	case kind == machine.BoolKind:
+		return 't'
+	case kind == machine.StringKind:
+		return 's'
+	case kind <= machine.UintptrKind:
+		return 'd'
+	}
+	return 'g'
 }
 
 // signed returns the directive that writes a float in the same way, but always with a sign.
@@ -166,7 +184,7 @@ func (d directive) structure(value any, where place) string {
 	}
 	for i := range machine.Len(value) {
 		text += d.separator(i)
-		if d.verb == 'v' && d.has(plus|sharp) {
+		if d.verb == 'v' && d.has(plus|sharp) && !d.has(complained) {
 			text += machine.FieldName(value, i) + ":"
 		}
 		inner := where &^ embedded
@@ -182,7 +200,7 @@ func (d directive) structure(value any, where place) string {
 }
 
 func (d directive) list(value any, where place) string {
-	if d.isAny("sqxX") && machine.PartKind(value, 0) == machine.Uint8Kind {
+	if d.isAny("sqxX") && machine.ElementKind(value) == machine.Uint8Kind {
 		return machine.FormatString(d.text(), bytesOf(value))
 	}
 	text, end := "[", "]"

@@ -16,13 +16,6 @@ type Error interface {
 	RuntimeError()
 }
 
-type PanicNilError struct{ _ [0]*PanicNilError }
-
-func (*PanicNilError) RuntimeError() {}
-func (*PanicNilError) Error() string {
-	return "panic called with nil argument"
-}
-
 func Gosched()    { machine.Yield() }
 func Goexit()     { machine.Goexit() }
 func NumCPU() int { return machine.CPUs() }

@@ -186,7 +186,8 @@ var expressions = map[class][]string{
 		`string(rune($(value integer)))`,
 		`short(string([]rune($(value T))))`,
 		`$(either min max)($(value T), $(value T))`,
-		`short(fmt.Sprintf("%$(either v +v 5v x d q T)", $(value all)))`,
+		`short(fmt.Sprintf("%$(either v +v 5v)", $(value all)))`,
+		`short(fmt.Sprintf("%$(either x +d 05o c q)", $(value integer)))`,
 	},
 	structure: {
 		`at($(value []Pair), $(value int))`,

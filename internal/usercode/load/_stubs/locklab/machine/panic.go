@@ -42,9 +42,18 @@ func die(value any) {
 
 func nilPanic() any { return plainError("panic called with nil argument") }
 
-func failAssertion(static, wanted string, value any) {
-	panic(plainError("interface conversion: " + static + " is " + TypeName(value) + ", not " + wanted))
+func failAssertion(static, wanted, missingMethod string, value any) {
+	actual := TypeName(value)
+	text := static + " is " + actual + ", not " + wanted
+	if missingMethod != "" {
+		text = actual + " is not " + wanted + ": missing method " + missingMethod
+	} else if actual == wanted {
+		text += " (types from different scopes)"
+	}
+	panic(plainError("interface conversion: " + text))
 }
+
+func failHash(typeName string) { panic(runtimeError("hash of unhashable type " + typeName)) }
 
 func failComparison(typeName string) {
 	panic(runtimeError("comparing uncomparable type " + typeName))

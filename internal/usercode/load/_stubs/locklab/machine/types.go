@@ -32,36 +32,25 @@ const (
 )
 
 // SameType reports whether two values have the same dynamic type.
-func SameType(a, b any) bool { return TypeName(a) == TypeName(b) }
+func SameType(a, b any) bool
 
 // Comparable reports whether the dynamic type of a value has the operator ==.
-func Comparable(value any) bool {
-	kind := KindOf(value)
-	return kind != SliceKind && kind != MapKind && kind != FuncKind
-}
+func Comparable(value any) bool
 
-// PartKind returns the declared kind of what Part would return. A slice may be empty, and a pointer nil.
-func PartKind(value any, i int) Kind {
-	if Len(value) == 0 {
-		return InvalidKind
-	}
-	return KindOf(Part(value, i))
-}
+// ElementKind returns the declared kind of what an array, a slice or a pointer holds.
+func ElementKind(value any) Kind
 
-// PartType is PartKind for the name of the type.
-func PartType(value any, i int) string { return "interface {}" }
+// PartType returns the name of the declared type of what Part would return.
+func PartType(value any, i int) string
 
 // Field describes a field of a struct.
-func Field(value any, i int) (exported, embedded bool) {
-	first := FieldName(value, i)[0]
-	return 'A' <= first && first <= 'Z', false
-}
+func Field(value any, i int) (exported, embedded bool)
 
-// Assign stores a value where target points, if its dynamic type can be assigned there, and reports whether it did.
-func Assign(target, value any) bool {
-	Refuse("errors.As", "use errors.AsType")
-	return false
-}
+// PointsAtError reports whether a value is a pointer to an interface, or to a type that is an error.
+func PointsAtError(value any) bool
+
+// Assign stores a value where such a pointer points, and reports whether its dynamic type allowed that.
+func Assign(target, value any) bool
 
 // Swap exchanges two elements of a slice.
-func Swap(slice any, i, j int) { Refuse("sort.Slice", "use slices.SortFunc") }
+func Swap(slice any, i, j int)
