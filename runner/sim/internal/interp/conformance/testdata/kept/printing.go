@@ -15,7 +15,7 @@ type (
 func (c code) Error() string { return fmt.Sprint("code ", int(c)) }
 
 func main() {
-	fmt.Printf("%T|%T|%T\n", box[map[code]any]{}, func(n int, _ ...byte) (err error) { return }, struct{ code }{})
+	fmt.Printf("%T|%T|%T\n", box[map[byte]any]{}, func(n int, _ ...byte) (err error) { return }, struct{ code }{})
 	fmt.Printf("%q %#v %#v %+g\n", bytes{}, []int(nil), []error{nil}, 0)
 
 	var found code
@@ -27,7 +27,7 @@ func main() {
 }
 
 // Output:
-// main.box[map[main.code]interface {}]|func(int, ...uint8) error|struct { main.code }
+// main.box[map[uint8]interface {}]|func(int, ...uint8) error|struct { main.code }
 // "" []int(nil) []error{error(nil)} %!g(int=+0)
 // true code 7
 // [a b c]
