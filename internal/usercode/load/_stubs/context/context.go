@@ -3,7 +3,6 @@ package context
 
 import (
 	"errors"
-	"locklab/machine"
 	"time"
 )
 

@@ -40,10 +40,11 @@ type Integer interface {
 
 // Below returns a number from 0 to n-1, for the function of that name.
 func Below[T Integer](n T, name string) T {
-	if n <= 0 {
+	// The checker has Draw panic instead, so that it can leave out a limit that only passes time.
+	if !machine.Checking() && n <= 0 {
 		panic("invalid argument to " + name)
 	}
-	if uint64(n) > widest {
+	if n > 0 && uint64(n) > widest {
 		return T(min(Uint64(), uint64(n)-1))
 	}
 	return T(machine.Draw(int64(n)))
