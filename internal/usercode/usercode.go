@@ -12,7 +12,7 @@ import (
 	"github.com/locklab/locklab/internal/draw/text/words"
 )
 
-// Package is the name of the package in an adapter, and in every kept file.
+// Package is the name of the package in an adapter and a driver, and the path of the user's package when it is checked.
 const Package = "userlock"
 
 // Lock is a user's lock as it was when it was read. An edit does not change it. A saved
@@ -157,7 +157,7 @@ func (f Failure) Error() string { return string(f) }
 type File struct {
 	Name string
 	Text string
-	// Kept is Text in package [Package], less its build constraints and unused imports. Lines stay where they were.
+	// Kept is the same as Text, since no code is left out. It stays for programs that were written for older releases.
 	Kept string
 }
 

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"go/ast"
 	"go/types"
-	"maps"
 	"slices"
 	"strings"
 
@@ -136,8 +135,11 @@ func (w *world) compile(source usercode.Source, folder string) (*code, error) {
 	if err != nil {
 		return nil, err
 	}
+	c.source.Files = slices.Clone(source.Files)
+	for i, file := range source.Files {
+		c.source.Files[i].Kept = file.Text
+	}
 	c.source.PackageName = c.own.Files[0].Name.Name
-	c.source.Files = c.withKept()
 	for _, p := range c.own.withImports() {
 		if d, isFetched := w.fetched[p]; isFetched {
 			c.source.Dependencies = append(c.source.Dependencies, d)
@@ -244,35 +246,4 @@ func (p *pkg) reservedName() error {
 		}
 	}
 	return nil
-}
-
-// withKept returns the files with their [usercode.File.Kept].
-func (c *code) withKept() []usercode.File {
-	used := map[types.Object]bool{}
-	for object := range maps.Values(c.own.Info.Uses) {
-		used[object] = true
-	}
-	files := slices.Clone(c.source.Files)
-	for i, tree := range c.own.Files {
-		kept := []byte(files[i].Text)
-		overwrite := func(node ast.Node) []byte { return kept[node.Pos()-tree.FileStart : node.End()-tree.FileStart] }
-		for comment := range commentsOf(tree) {
-			for _, prefix := range []string{"//go:build", "// +build", "//line "} {
-				if strings.HasPrefix(comment.Text, prefix) {
-					copy(overwrite(comment), "//"+strings.Repeat(" ", len(comment.Text)))
-				}
-			}
-		}
-		for _, spec := range tree.Imports {
-			if name := c.own.Info.PkgNameOf(spec); name != nil && !used[name] && len(name.Name()) > 1 {
-				// The shortest import that needs no use.
-				if text := overwrite(spec); len(text) >= len(`_"os"`) {
-					copy(text, `_"os"`+strings.Repeat(" ", len(text)))
-				}
-			}
-		}
-		before, after := kept[:tree.Name.Pos()-tree.FileStart], kept[tree.Name.End()-tree.FileStart:]
-		files[i].Kept = string(before) + usercode.Package + string(after)
-	}
-	return files
 }
