@@ -182,6 +182,11 @@ var loads = []struct {
 		[]string{"sets p.used", "!sets p.spare", "sets p.handed"},
 	},
 	{
+		"a variable that changes the runtime", "package p\nimport \"runtime\"" + spin + "func enter() {}\n" +
+			"var asked = runtime.GOMAXPROCS(0)\nvar set = runtime.GOMAXPROCS(1)", "",
+		[]string{"!sets p.asked", "sets p.set"},
+	},
+	{
 		"an initialiser with a gap", "package p\nimport \"runtime\"" + spin + "func enter() {}\n" +
 			"var v = f(runtime.ReadTrace()); func f([]byte) int { return 1 }", "",
 		[]string{"refused: my.go:5: runtime.ReadTrace"},

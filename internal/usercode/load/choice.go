@@ -36,7 +36,7 @@ func (t Texts) Add(lock *usercode.Lock) {
 		t[filepath.Join(filepath.Dir(path), file.Name)] = file.Text
 	}
 	for _, d := range lock.Dependencies {
-		if isReleased(d) {
+		if isReleased(d.Folder) {
 			continue
 		}
 		for _, file := range d.Files {

@@ -8,6 +8,7 @@ package load
 import (
 	"context"
 	"errors"
+	"fmt"
 	"path/filepath"
 	"slices"
 
@@ -29,7 +30,11 @@ func Read(ctx context.Context, path string, options Options) (*usercode.Lock, er
 		if err != nil {
 			return nil, err
 		}
-		return c.find(ctx, file, name, options)
+		lock, err := c.find(ctx, file, name, options)
+		if usercode.Blamed(err) != nil && isReleased(c.source.Module.Root) {
+			err = fmt.Errorf("%w\n\nThe module cache is read-only, so work in a copy of the module", err)
+		}
+		return lock, err
 	})
 }
 

@@ -92,6 +92,6 @@ func (r *reach) addAffecting(units []*unit) []*unit {
 // affects reports whether some code may change what other code sees.
 func (r *reach) affects(other *reach) bool {
 	return slices.ContainsFunc(r.order, func(u *unit) bool {
-		return u.isVariable() && other.reached[u] || slices.ContainsFunc(u.uses, changesTheProcess)
+		return u.isVariable() && other.reached[u] || u.changesTheProcess
 	})
 }

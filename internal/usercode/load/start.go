@@ -3,6 +3,7 @@ package load
 import (
 	"fmt"
 	"go/ast"
+	"go/constant"
 	"go/token"
 	"go/types"
 	"maps"
@@ -111,10 +112,26 @@ func (p *program) unfollowedTestMain() *Refusal {
 	return nil
 }
 
-// changesTheProcess reports whether a standard function has an effect that stubs can show.
-func changesTheProcess(object types.Object) bool {
+// changesTheProcess reports whether some code uses a standard function whose effect the stubs can show.
+func changesTheProcess(code ast.Node, info *types.Info) (changes bool) {
 	effects := []string{"runtime.GOMAXPROCS", "runtime.Goexit", "os.Setenv", "os.Unsetenv", "os.Clearenv"}
-	return slices.Contains(effects, object.Pkg().Path()+"."+object.Name())
+	ast.Inspect(code, func(node ast.Node) bool {
+		switch node := node.(type) {
+		case *ast.CallExpr:
+			// GOMAXPROCS(0) only asks.
+			called, _ := node.Fun.(*ast.SelectorExpr)
+			if called != nil && called.Sel.Name == "GOMAXPROCS" && len(node.Args) == 1 {
+				n := info.Types[node.Args[0]].Value
+				return n == nil || n.Kind() != constant.Int || constant.Sign(n) > 0
+			}
+		case *ast.Ident:
+			if f, is := info.Uses[node].(*types.Func); is && slices.Contains(effects, f.FullName()) {
+				changes = true
+			}
+		}
+		return true
+	})
+	return changes
 }
 
 // leavesTheProgram reports whether a unit uses something that the interpreter would refuse.
@@ -158,7 +175,7 @@ func (p *pkg) onlyCallsStandard(variable *ast.ValueSpec) bool {
 					}
 					usesStandard = true
 				default:
-					if object.Pkg() != nil && (!isStandard(object.Pkg().Path()) || changesTheProcess(object)) {
+					if object.Pkg() != nil && !isStandard(object.Pkg().Path()) {
 						return false
 					}
 				}

@@ -25,6 +25,7 @@ type unit struct {
 	// onlyCallsStandard says that it is a variable whose value comes from the standard library, which is handed
 	// nothing but constants.
 	onlyCallsStandard bool
+	changesTheProcess bool
 	usesChannels      bool
 	usesRuntime       bool // for a map or a goroutine
 
@@ -165,7 +166,8 @@ func (u *unit) describe(info *types.Info) {
 			u.usesRuntime = true
 		}
 	}
-	u.onlyCallsStandard = u.isVariable() && u.owner.onlyCallsStandard(u.node.(*ast.ValueSpec))
+	u.changesTheProcess = u.isUsers() && changesTheProcess(u.node, info)
+	u.onlyCallsStandard = u.isVariable() && !u.changesTheProcess && u.owner.onlyCallsStandard(u.node.(*ast.ValueSpec))
 }
 
 // isShared reports whether an object is an import, a method or a member of a package.

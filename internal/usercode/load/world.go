@@ -88,7 +88,7 @@ func (w *world) loadDependency(path, from string) *pkg {
 	switch {
 	case !w.library.isReal:
 		p.settle(path)
-	case isReleased(d):
+	case isReleased(d.Folder):
 		p.checkDeclarations(path)
 	default:
 		p.checkWith(types.Config{FakeImportC: true}, path)
@@ -96,8 +96,8 @@ func (w *world) loadDependency(path, from string) *pkg {
 	return p
 }
 
-// isReleased reports whether a package is from the module cache, which nobody edits.
-func isReleased(d usercode.Dependency) bool { return strings.Contains(d.Folder, "@v") }
+// isReleased reports whether a folder is in the module cache, which nobody edits.
+func isReleased(folder string) bool { return strings.Contains(folder, "@v") }
 
 func (w *world) whyAbsent(path string, err error) absence {
 	switch {
@@ -197,7 +197,8 @@ func (p *pkg) mayUse(file *ast.File, spec *ast.ImportSpec) bool {
 func (w *world) realMistakes(c *code) error {
 	isDoubtful := func(p *pkg) bool {
 		d, isFetched := w.fetched[p]
-		return isFetched && !isReleased(d) && slices.ContainsFunc(p.units, func(u *unit) bool { return u.gap != nil })
+		return isFetched && !isReleased(d.Folder) &&
+			slices.ContainsFunc(p.units, func(u *unit) bool { return u.gap != nil })
 	}
 	if len(c.own.mistakes) == 0 && !slices.ContainsFunc(c.own.withImports(), isDoubtful) {
 		return nil
