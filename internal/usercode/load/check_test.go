@@ -308,6 +308,11 @@ func TestTheCodeThatCountsIsWhatGoWouldRun(t *testing.T) {
 func TestEveryPlainPackageCanBeBuilt(t *testing.T) {
 	imports := ""
 	for path := range plainPackages {
+		for _, u := range modelled.get(path).units {
+			if u.removed {
+				t.Errorf("%s has lost %s: %v", path, u.names[0], u.gap)
+			}
+		}
 		if !strings.Contains(path, "internal") {
 			imports += fmt.Sprintf("import _ %q\n", path)
 		}

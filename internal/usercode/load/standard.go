@@ -22,7 +22,7 @@ var plainPackages = map[string]string{
 	"bufio": noArchitecture, "bytes": noArchitecture, "cmp": noArchitecture,
 	"container/heap": noArchitecture, "container/list": noArchitecture, "container/ring": noArchitecture,
 	"encoding": noArchitecture, "encoding/base32": noArchitecture, "encoding/base64": noArchitecture,
-	"encoding/binary": noArchitecture, "encoding/hex": noArchitecture,
+	"encoding/binary": "amd64", "encoding/hex": noArchitecture,
 	"hash": noArchitecture, "hash/adler32": noArchitecture, "hash/crc32": noArchitecture,
 	"hash/crc64": noArchitecture, "hash/fnv": noArchitecture,
 	"io": noArchitecture, "iter": noArchitecture, "maps": noArchitecture,
