@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/locklab/locklab/internal/e2e/clitest"
 	"github.com/locklab/locklab/internal/system/slowtest"
 )
 
@@ -79,10 +80,10 @@ var buildCases = map[string]struct {
 	lock, want string
 	files      tree
 }{
-	"init functions and initializers, in the order of the files": {"m.go", "vamz", tree{
+	"init functions and initializers, in the order of the files": {"a_m.go", "vamz", tree{
 		"go.mod": shopModule,
 		"a.go":   "package shop\nvar trail string\nvar _ = add(\"v\")\nfunc init() { add(\"a\") }",
-		"m.go":   telling("package shop\nfunc init() { add(\"m\") }", "trail"),
+		"a_m.go": telling("package shop\nfunc init() { add(\"m\") }", "trail"),
 		"z.go":   "package shop\nfunc add(s string) bool { trail += s; return true }\nfunc init() { add(\"z\") }",
 	}},
 	"the module's language": {"lock.go", "shared", tree{
@@ -284,6 +285,20 @@ func TestLongAWorkerIsBuiltAgainWhenAnyOfItsCodeChanges(t *testing.T) {
 	d.race(exitFailed, "saw third plain", "lock.go")
 	t.Setenv("GOFLAGS", "-tags=fancy")
 	d.race(exitFailed, "saw third fancy", "lock.go")
+}
+
+func TestLongTheLabOnRealCoresFollowsADependency(t *testing.T) {
+	slowtest.Long(t)
+	d := desk{t, t.TempDir()}
+	d.writeTree(tree{
+		"go.mod":     shopModule,
+		"lock.go":    spinLock(`import "example.com/shop/lib"`, "if lib.Skips { return }"),
+		"lib/lib.go": "package lib\nconst Skips = false",
+	})
+	term := clitest.Start(t, clitest.Command(t, d.path("lock.go"), "--threads", "4", "--hold", "1ms"), 80, 24)
+	term.WaitFor("No violations")
+	d.write("lib/lib.go", "package lib\nconst Skips = true")
+	term.WaitFor("VIOLATED")
 }
 
 func TestLongMistakesOnRealCoresNameTheUsersLine(t *testing.T) {

@@ -3,14 +3,13 @@
 package native
 
 import (
-	"cmp"
+	"fmt"
 	"go/ast"
 	"go/build"
 	"go/build/constraint"
 	"go/parser"
 	"go/token"
 	"io"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -131,21 +130,27 @@ func (f *goFile) unusedImports(imported listing) (unused []*ast.ImportSpec) {
 	return unused
 }
 
-var notLetterOrDigit = regexp.MustCompile(`[^a-zA-Z0-9]+`)
-
-// nameOfCopy stays close to the real name, since Go initializes a package's files in the order of their names.
-func (f *goFile) nameOfCopy() string {
-	switch {
+// nameOfCopy starts with the file's place in its package, since Go initializes files in the order of their names.
+func (f *goFile) nameOfCopy(place int) string {
+	switch prefix := fmt.Sprintf("%05d-", place); {
 	case f.isNamed:
-		// Whatever follows the first dot means nothing to go, as _test and _arm64 otherwise would.
-		stem := strings.TrimLeft(f.name, "_.")
-		first := notLetterOrDigit.Split(stem, 2)[0]
-		rest := notLetterOrDigit.ReplaceAllString(stem[len(first):], "_")
-		return cmp.Or(first, "0") + "." + rest + ".locklab.go"
+		return prefix + "named.go" // which has no ending that means something to go, as _arm64 does
 	case f.isTest():
-		return notForTests(f.name)
+		return prefix + notForTests(f.name)
+	default:
+		return prefix + f.name
 	}
-	return f.name
+}
+
+// compareOrder puts files in the order in which go would compile them.
+func compareOrder(a, b *goFile) int {
+	switch {
+	case a.isTest() == b.isTest():
+		return strings.Compare(a.name, b.name)
+	case a.isTest():
+		return 1
+	}
+	return -1
 }
 
 // notForTests returns a name under which a test file is built, on the same platforms.

@@ -14,6 +14,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -112,6 +113,8 @@ func (t target) isStandard(path string) bool {
 	entries, _ := os.ReadDir(filepath.Join(t.GOROOT, "src", path))
 	return slices.ContainsFunc(entries, func(e os.DirEntry) bool { return filepath.Ext(e.Name()) == ".go" })
 }
+
+var notLetterOrDigit = regexp.MustCompile(`[^a-zA-Z0-9]+`)
 
 // mayBeCalled has to guess the name of a package that was not found.
 func (l listing) mayBeCalled(path, name string) bool {

@@ -146,8 +146,8 @@ func (p *userPackage) copy(imported listing) (copiedPackage, error) {
 		return copiedPackage{}, err
 	}
 	files := p.others
-	for _, file := range p.goFiles {
-		files[file.nameOfCopy()] = file.textOfCopy(name, imported)
+	for place, file := range slices.SortedFunc(slices.Values(p.goFiles), compareOrder) {
+		files[file.nameOfCopy(place)] = file.textOfCopy(name, imported)
 	}
 	// The adapter may use more of the language than the user's module does.
 	files[adapter.name] = "//go:build " + ourLanguage + "\n\n" + adapter.edited(adapter.renamed(name))
