@@ -12,7 +12,6 @@ import (
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/system/files/tomlfile"
 	"github.com/locklab/locklab/internal/usercode"
-	ownload "github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/internal/usercode/profile"
 	"github.com/locklab/locklab/presets/internal/expr"
 	"github.com/locklab/locklab/runner/experiment"
@@ -200,7 +199,7 @@ func (l *loader) lock(text string) (experiment.LockChoice, error) {
 		return experiment.LockChoice{}, fmt.Errorf("there is no file %s; its path starts from the preset's folder",
 			words.Line(file))
 	}
-	choice, err := ownload.Choice(path, false)
+	choice, err := readLockFile(path)
 	if err != nil {
 		// The message quotes the file, which a stranger's preset must not be able to show.
 		return choice, fmt.Errorf("%s cannot be used as a lock; 'locklab verify FILE' says why", words.Line(path))

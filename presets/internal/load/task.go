@@ -11,7 +11,6 @@ import (
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/system/files/tomlfile"
 	"github.com/locklab/locklab/internal/usercode"
-	ownload "github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore"
 )
@@ -27,7 +26,7 @@ func (l *loader) readSubjects(table *tomlfile.Value) (subjects []experiment.Lock
 		return subjects
 	}
 	file := usercode.File{Name: cmp.Or(l.fileName(table.Get("file")), "lock.go"), Text: l.goText(v)}
-	lock, err := ownload.FromText(file)
+	lock, err := readLockText(file)
 	if err != nil {
 		l.keep(v.Errorf("source: %w", err))
 	}
@@ -100,7 +99,7 @@ func (l *loader) readCode(table *tomlfile.Value, step *Step) *task.Code {
 	}
 	if v := table.Get("harness"); v != nil && l.err == nil {
 		harness := usercode.File{Name: task.HarnessFile, Text: c.Harness}
-		_, err := ownload.FromText(harness, usercode.File{Name: c.File, Text: c.Starter})
+		_, err := readLockText(harness, usercode.File{Name: c.File, Text: c.Starter})
 		if err != nil {
 			l.keep(v.Errorf("the harness and the starter must compile together: %w", err))
 		}
