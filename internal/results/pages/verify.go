@@ -1,6 +1,7 @@
 package pages
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -113,7 +114,7 @@ func counterexample(r explore.Result) doc.Tight {
 	if len(r.Trace.Goroutines) > 0 {
 		shown = append(shown, goroutines(r.Trace.Goroutines))
 	}
-	for _, other := range r.Others {
+	for _, other := range *cmp.Or(r.Others, new([]explore.Finding)) {
 		if r.Bounds.Function || other.Verdict != explore.DataRace { // which a lock's detail has
 			shown = append(shown, doc.Paragraph{
 				Lead: "Also " + string(other.Verdict) + ":", Role: theme.Caution, Text: words.Line(other.Text + "."),

@@ -252,11 +252,11 @@ func (c *compiler) siteOf(f *frame) *Site {
 func (c *compiler) markFixed() {
 	reinterprets := c.casts.mayReinterpret()
 	fixed := func(of class) bool {
-		return of.selector != "" && !reinterprets && !c.written[of] && !c.written[class{size: of.size}]
+		return of.selector != "" && !reinterprets && !c.written[of] && !c.written[class{"", of.size, of.within}]
 	}
 	for _, shape := range c.shapes {
-		for i := range shape.Words {
-			shape.Words[i].Fixed = fixed(class{shape.Words[i].selector, shape.Words[i].Size})
+		for i, w := range shape.Words {
+			shape.Words[i].Fixed = fixed(class{w.selector, w.Size, w.within})
 		}
 	}
 	for i := range c.code {

@@ -120,7 +120,7 @@ func (c *compiler) evaluate(in ssa.Value) value {
 	case *ssa.FieldAddr:
 		address := c.notNil(in.X)
 		address.offset += offsetsOf(pointee(in.X.Type()).Underlying().(*types.Struct))[in.Field]
-		address.selector = fieldOf(in).Name()
+		address.selector = fieldOf(in).Id()
 		return value{address}
 	case *ssa.Index:
 		return c.index(in)

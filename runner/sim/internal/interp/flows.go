@@ -3,6 +3,8 @@ package interp
 import (
 	"go/token"
 	"slices"
+
+	"github.com/locklab/locklab/internal/usercode/load"
 )
 
 // flow calls use with each instruction that reads something computed from the results of some others, and
@@ -80,5 +82,5 @@ func (p *pruner) noteUses() {
 
 // isCountdown reports whether a store sets a timer, which takes a length of time and not a reading.
 func (p *pruner) isCountdown(in *instruction) bool {
-	return in.request.Quiet && (in.class.selector == "due" || in.class.selector == "period")
+	return in.request.Quiet && (in.class.selector == load.Machine+".due" || in.class.selector == load.Machine+".period")
 }

@@ -40,6 +40,7 @@ type Word struct {
 
 	selector string // the last on the way to it: a field's name, or elements
 	number   number
+	within types.Type // the pointer, slice or the like that it is a word of; nil for a basic type
 }
 
 // WordKind says how to show a Word.
@@ -59,10 +60,11 @@ const (
 )
 
 // class is a set of words that the compiler can tell from all others. With no selector
-// it is any word of the size.
+// it is any word of the size and type.
 type class struct {
 	selector string
 	size     uint8
+	within   types.Type
 }
 
 const (
@@ -99,12 +101,12 @@ func (c *compiler) wordsOf(t types.Type) []Word {
 			switch {
 			case !c.isLaidOut(field):
 			case field.Pkg() != nil && field.Pkg().Path() == "sync/atomic":
-				add(field.Type(), "", field.Name(), offset)
+				add(field.Type(), "", field.Id(), offset)
 				if strings.HasSuffix(types.Unalias(t).String(), ".Bool") {
 					all[0].Kind = Flag
 				}
 			default:
-				add(field.Type(), field.Name(), field.Name(), offset)
+				add(field.Type(), field.Name(), field.Id(), offset)
 			}
 			markInsides(field, all[first:])
 		}
@@ -118,6 +120,11 @@ func (c *compiler) wordsOf(t types.Type) []Word {
 		}
 	default:
 		all = c.wordsOfScalar(under)
+		if _, isBasic := under.(*types.Basic); !isBasic {
+			for i := range all {
+				all[i].within = c.canonical(under)
+			}
+		}
 	}
 	c.layouts.Set(t, all)
 	return all
@@ -146,7 +153,7 @@ func markInsides(field *types.Var, words []Word) {
 		case isMachines && field.Name() == "due":
 			w.Kind = Countdown
 		case isMachines && (field.Name() == "queued" || field.Name() == "closed" || field.Name() == "entries"):
-		case isMachines && (w.Kind == Pointer || w.Kind == OpaquePointer):
+		case isMachines && (w.Kind == Pointer || w.Kind == OpaquePointer || w.Kind == Address):
 			w.Kind = OpaquePointer
 		case isMachines, field.Name() == "gate", field.Name() == "permits":
 			w.Kind = Opaque

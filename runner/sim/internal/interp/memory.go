@@ -210,7 +210,7 @@ func (c *compiler) access(kind Kind, op mem.Op, address operand, w Word, value, 
 		c:       second,
 		d:       third,
 		number:  w.number,
-		class:   class{cmp.Or(w.selector, address.selector), w.Size},
+		class:   class{cmp.Or(w.selector, address.selector), w.Size, w.within},
 		request: Request{Kind: kind, Op: op, Size: w.Size, Address: uint64(address.offset) + uint64(w.Offset)},
 	}
 	in.request.Quiet = op.Plain() && c.isQuiet()

@@ -186,7 +186,7 @@ func (e *interpreter) nameBlocks(made []*interp.Block) {
 		case of.Name != "":
 			b.Name = of.Name
 		case of.Label == "" || e.Subject.IsFunction():
-			b.Name = e.label(of.Label)
+			b.Name = e.label(of)
 		case made[b.ID].Thread >= 0:
 			t := made[b.ID].Thread
 			e.owned[t]++

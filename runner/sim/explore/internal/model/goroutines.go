@@ -1,6 +1,8 @@
 package model
 
 import (
+	"slices"
+
 	"github.com/locklab/locklab/internal/draw/text/words"
 )
 
@@ -47,7 +49,7 @@ func (s *State) goroutinesAreBusy() bool {
 }
 
 func (s *State) noteExit(t int) {
-	if t == 0 && s.stall != nil && !s.IsStalled() {
+	if t == 0 && s.stall != nil && !s.IsStalled() && !s.Subject.IgnoresStranded {
 		s.Subject.Learnt.HasReturned = true
 	}
 }
@@ -122,3 +124,42 @@ func (s *State) Stranded() (stranded []int) {
 
 // ThreadsAtStart counts the threads, with the goroutines that the constructor has started.
 func (m *Model) ThreadsAtStart() int { return len(m.starts) }
+
+// Apart returns the state with only thread t and those that share memory with it, however indirectly. They act
+// there as they would beside the others, for as long as they touch none of the blocks that are common to all.
+func (s *State) Apart(t int) (group *State, common func(*Block) bool) {
+	reached := make([]map[*Block]bool, s.Threads)
+	sweep := func(from func()) map[*Block]bool {
+		s.sweeps++
+		from()
+		blocks := map[*Block]bool{}
+		for _, b := range s.blocks[s.Built:] {
+			if b.swept == s.sweeps {
+				blocks[b] = true
+			}
+		}
+		return blocks
+	}
+	global := sweep(s.reachFromRoots)
+	for u := range reached {
+		reached[u] = sweep(func() { s.reachFrom(u) })
+	}
+	members := []int{t}
+	for i := 0; i < len(members); i++ { //nolint:intrange // it grows
+		for u := range reached {
+			for b := range reached[u] {
+				if reached[members[i]][b] && !global[b] && !slices.Contains(members, u) {
+					members = append(members, u)
+				}
+			}
+		}
+	}
+	group = s.Clone()
+	for u := range reached {
+		if !slices.Contains(members, u) {
+			group.set(s.slots[u]+slotPlace, 0)
+			group.setFootprint(u, s.footprints[0])
+		}
+	}
+	return group, func(b *Block) bool { return b.ID < s.Built || global[b] }
+}

@@ -29,7 +29,7 @@ type Model struct {
 	later [MaxThreads][][]*Block
 	// pools holds those that are no nodes.
 	pools  map[pool][]*Block
-	labels map[string]int // how many blocks have each
+	labels map[label]int // how many blocks have each
 	shapes map[shape]*shape
 	sweeps int
 	Width  int // of a state
@@ -60,7 +60,7 @@ type Model struct {
 func New(s Subject) (*Model, error) {
 	m := &Model{
 		Subject: s, Room: MaxSearched, blocks: []*Block{nil},
-		pools: map[pool][]*Block{}, labels: map[string]int{}, footprints: []*footprint{{}},
+		pools: map[pool][]*Block{}, labels: map[label]int{}, footprints: []*footprint{{}},
 		shapes: map[shape]*shape{}, permits: map[int]*Cell{}, byKey: map[string]*Place{},
 		sites: map[site]*site{}, buffers: []*buffer{{}},
 	}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
+
+	"github.com/locklab/locklab/runner/sim/internal/interp"
 )
 
 // mostNodes bounds the nodes that a thread has made and that are not garbage, where garbage is collected.
@@ -49,7 +51,7 @@ func (s *State) allocateFrom(p pool) uint64 {
 	}
 	if i < 0 {
 		b := s.newBlock(p.shape)
-		b.Name, b.Status.values[0] = s.label(p.shape.interpreted.Label), statusUnborn
+		b.Name, b.Status.values[0] = s.label(p.shape.interpreted), statusUnborn
 		i, s.pools[p] = len(s.pools[p]), append(s.pools[p], b)
 	}
 	b := s.pools[p][i]
@@ -57,13 +59,20 @@ func (s *State) allocateFrom(p pool) uint64 {
 	return uint64(b.ID)
 }
 
-// label numbers the blocks that would have one name, from the second on.
-func (m *Model) label(name string) string {
-	m.labels[name]++
-	if n := m.labels[name]; n > 1 && name != "" {
-		return name + "#" + strconv.Itoa(n)
+// label numbers the blocks that would have one name, from the second on. A variable may share its name with
+// the record that it points at.
+func (m *Model) label(of *interp.Shape) string {
+	key := label{of.Label, of.Struct || of.Array}
+	m.labels[key]++
+	if n := m.labels[key]; n > 1 && of.Label != "" {
+		return of.Label + "#" + strconv.Itoa(n)
 	}
-	return cmp.Or(name, "a value")
+	return cmp.Or(of.Label, "a value")
+}
+
+type label struct {
+	name     string
+	isRecord bool
 }
 
 func (s *State) exists(b *Block) bool { return s.Value(b.Status) != statusUnborn }

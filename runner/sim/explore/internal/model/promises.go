@@ -164,6 +164,10 @@ func statusText(status nodeStatus) string {
 }
 
 func (s *State) checkTouch(t int, c *Cell, status nodeStatus, verb string) {
+	if status == statusUnborn && s.Subject.GarbageCollected {
+		s.fail(Unchecked, "%s uses memory that no pointer kept alive (%v); keep addresses in pointers, not in integers",
+			ThreadName(t), s.Place(t).Site.Position())
+	}
 	if status != StatusShared && status != StatusReclaimed+uint64(t) && c.Kind != WordInUse {
 		s.fail(NodeReuse, "%s %s %s after %s was %s",
 			ThreadName(t), verb, c.FullName(), c.Block.Name, statusText(status))

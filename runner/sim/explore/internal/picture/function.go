@@ -119,35 +119,35 @@ func (f *frame) activityOfGoroutine(t int) Activity {
 func FindingsOf(s *Session) []*model.Finding {
 	const mostStates = 2000
 	f := s.now()
-	if !f.isJudged && f.Finding == nil && MaySeemStuck(s) {
+	if !f.isJudged && f.Finding == nil && f.hasWaiter() {
 		f.isJudged = true
-		f.judgeFunction(search.StuckOrStranded(context.Background(), f.State, mostStates))
+		f.stuck = f.stuckFinding(search.StuckOrStranded(context.Background(), f.State, mostStates))
 	}
-	return f.findings()
+	return f.findings(f.stuck)
 }
 
 // PlainFindingsOf is FindingsOf without those that take a search.
 func PlainFindingsOf(s *Session) []*model.Finding {
-	if f := s.now(); f.Subject.IsFunction() && !f.isJudged && f.Finding == nil {
-		f.judgeFunction(f.Stranded())
+	f := s.now()
+	if f.Subject.IsFunction() && f.Finding == nil {
+		return f.findings(f.stuckFinding(f.Stranded()))
 	}
-	return s.now().findings()
+	return f.findings(f.stuck)
 }
 
-func (f *frame) findings() []*model.Finding {
-	all := []*model.Finding{f.Finding, f.stuck, f.failed}
+func (f *frame) findings(stuck *model.Finding) []*model.Finding {
+	all := []*model.Finding{f.Finding, stuck, f.failed}
 	if f.Subject.IsFunction() && f.Finding == nil {
 		all = append(all, f.Race())
 	}
 	return slices.DeleteFunc(all, func(finding *model.Finding) bool { return finding == nil })
 }
 
-// judgeFunction counts a goroutine that spins or is yet to block only once it has come to where it stays.
-func (f *frame) judgeFunction(stuck []int) {
+// stuckFinding counts a goroutine that spins or is yet to block only once it has come to where it stays.
+func (f *frame) stuckFinding(stuck []int) *model.Finding {
 	stuck = slices.DeleteFunc(stuck, func(t int) bool { return !f.Blocked(t) && !f.history[t].waited })
-	f.stuck = nil
 	if !f.Subject.Minds(stuck) {
-		return
+		return nil
 	}
 	const mostTold = 4
 	var told []string
@@ -165,7 +165,7 @@ func (f *frame) judgeFunction(stuck []int) {
 	case f.Place(0).HasEnded():
 		opening = fmt.Sprintf("%s has returned, and leaves a leak: %s", function, opening)
 	}
-	f.stuck = &model.Finding{Verdict: model.Deadlock, Text: words.Line(opening + ". " + strings.Join(told, "; "))}
+	return &model.Finding{Verdict: model.Deadlock, Text: words.Line(opening + ". " + strings.Join(told, "; "))}
 }
 
 // nameOf names a goroutine by where it was started.
@@ -176,9 +176,8 @@ func (f *frame) nameOf(t int) string {
 	return fmt.Sprintf("%s, started at %v,", model.ThreadName(t), f.history[t].startedAt)
 }
 
-// MaySeemStuck reports whether a function has a goroutine that waits, without which FindingsOf adds nothing.
-func MaySeemStuck(s *Session) bool {
-	f := s.now()
+// hasWaiter reports whether a function has a goroutine that waits, and so may be stuck.
+func (f *frame) hasWaiter() bool {
 	for t := range f.threads() {
 		if f.Subject.IsFunction() && (f.blockedOn(t) != "" || f.history[t].waited && !f.Place(t).HasEnded()) {
 			return true

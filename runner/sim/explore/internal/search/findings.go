@@ -18,7 +18,7 @@ type Findings struct {
 	Failure *Failure
 	// Lesser has the first of each verdict after which it goes on, since something worse may turn up.
 	Lesser map[model.Verdict]*Failure
-	// Wanted, if set, is a verdict that ends the search even if it is a lesser one.
+	// Wanted, if set, is the only verdict to look for in a user's code. It ends the search even if it is a lesser one.
 	Wanted model.Verdict
 }
 
@@ -41,7 +41,7 @@ var (
 // note keeps a finding, if there is one and it is the first of its sort.
 func (all *Findings) note(s *model.Subject, f *model.Finding, steps func() []model.RawStep) {
 	switch {
-	case f == nil:
+	case f == nil, all.Wanted != "" && f.Verdict != all.Wanted && s.GoMemoryModel:
 	case f.Verdict == all.Wanted || !slices.Contains(LesserVerdicts(s), f.Verdict):
 		if all.Failure == nil {
 			all.Failure = &Failure{*f, steps()}

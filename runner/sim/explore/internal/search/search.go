@@ -37,6 +37,8 @@ type Search struct {
 	Cut        *model.Finding // why some thread was followed no further
 	Doubt      string         // why the search cannot vouch for what it has covered
 	mostWork   int
+	common func(*model.Block) bool // those that it must not touch, if any
+	touchedCommon bool
 	onlyCovers bool // its caller looks at the graph
 	inOrder    bool // of the number of moves, whatever the preemptions
 }
@@ -218,7 +220,7 @@ func (x *Search) runLevel(ctx context.Context, limit int) bool {
 	i := 0
 	defer func() { x.queue = slices.Delete(x.queue, 0, i) }()
 	for i < len(x.queue) { // the queue grows meanwhile
-		if x.Subject.Learnt.IsOutdated() || x.mostWork != 0 && x.Work > x.mostWork {
+		if x.Subject.Learnt.IsOutdated() || x.touchedCommon || x.mostWork != 0 && x.Work > x.mostWork {
 			return false
 		}
 		if i%1024 == 0 {
@@ -242,18 +244,21 @@ func (x *Search) arrived(from turn, mv model.Move) {
 	for _, step := range x.Steps {
 		if step.Place != nil {
 			step.Place.Ran = true
+			x.touchedCommon = x.touchedCommon || x.common != nil && step.Place.Cell != nil && x.common(step.Place.Cell.Block)
 		}
 	}
 	steps := func() []model.RawStep { return append(x.stepsTo(from.state), x.Steps...) }
-	x.note(&x.Subject, mv.Failed, steps)
-	if x.Finding != nil {
+	if !x.onlyCovers {
+		x.note(&x.Subject, mv.Failed, steps)
 		x.note(&x.Subject, x.Finding, steps)
+	}
+	if x.Finding != nil {
 		x.States[from.state].escapes = true
 		return
 	}
 	to := x.record(from.state, from.thread)
 	x.edges = append(x.edges, edge{from.state, to, from.thread, mv.Effects})
-	if x.Subject.Races && x.Lesser[model.DataRace] == nil {
+	if x.Subject.Races && x.Lesser[model.DataRace] == nil && !x.onlyCovers {
 		x.note(&x.Subject, x.Race(), steps)
 	}
 	isAboutToSleep := x.Place(t).Kind == model.AskSleep

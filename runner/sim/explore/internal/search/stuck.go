@@ -74,28 +74,44 @@ func (x *Search) findStuckGoroutines() {
 	}
 }
 
-// StuckFrom returns the goroutines that are stuck in a state, as far as a search of so many states can tell.
+// StuckFrom returns the goroutines that are stuck in a state, as far as searches of so many states can tell.
+// It searches each group that shares memory by itself, since the others may run for ever.
 func StuckFrom(ctx context.Context, s *model.State, most int) []int {
-	x := searchFrom(ctx, s, most)
-	if x == nil {
-		return nil
-	}
-	stuck, _ := x.stuckIn(model.DidSkip)
-	return stuck[0].list()
-}
-
-// searchFrom returns nil if the state has too many goroutines. It leaves what is learnt as it was, but
-// for the words that may race; if it finds one of those it starts again.
-func searchFrom(ctx context.Context, s *model.State, most int) *Search {
 	if s.Threads > model.MaxSearched || s.Finding != nil {
 		return nil
 	}
+	var stuck, searched threads
+	needsAll := false
+	for t := range s.Threads {
+		if searched&(1<<t) != 0 || s.Place(t).HasEnded() {
+			continue
+		}
+		group, common := s.Apart(t)
+		x := searchFrom(ctx, group, most, common)
+		searched |= x.States[0].living
+		if needsAll = needsAll || x.touchedCommon; !x.touchedCommon {
+			stuck |= x.stuckAtStart()
+		}
+	}
+	if needsAll {
+		stuck |= searchFrom(ctx, s, most, nil).stuckAtStart()
+	}
+	return stuck.list()
+}
+
+func (x *Search) stuckAtStart() threads {
+	stuck, _ := x.stuckIn(model.DidSkip)
+	return stuck[0]
+}
+
+// searchFrom stops early if a step touches a common block.
+func searchFrom(ctx context.Context, s *model.State, most int, common func(*model.Block) bool) *Search {
 	const room = 1 << 30
 	subject, threads := s.Subject, s.Room
 	s.Subject.IgnoresStranded, s.Room = true, model.MaxSearched
 	defer func() { s.Subject, s.Room = subject, threads }()
 	for {
-		x := &Search{Mover: model.Mover{State: s.Clone()}, Room: room, Tick: func(int) {}, onlyCovers: true}
+		x := &Search{Mover: model.Mover{State: s.Clone()}, Room: room, Tick: func(int) {}, onlyCovers: true, common: common}
 		x.RunInOrder(ctx, most)
 		if !s.Subject.Learnt.Revise() {
 			return x

@@ -88,27 +88,41 @@ func (v *verifier) advice(s model.Subject, verdict model.Verdict, session *pictu
 func shortest(
 	ctx context.Context, m *model.Model, verdict model.Verdict, schedules ...picture.Schedule,
 ) (best *picture.Session) {
+	slices.SortStableFunc(schedules, func(a, b picture.Schedule) int { return len(a) - len(b) })
 	for _, schedule := range schedules {
-		if s := shows(m, schedule, verdict); s != nil {
-			s = shorten(ctx, m, s, verdict)
+		t := trial{model: m, verdict: verdict, maySearch: true}
+		if s := t.shows(schedule); s != nil {
+			t.maySearch = withVerdict(picture.PlainFindingsOf(s), verdict) == nil
+			s = t.shorten(ctx, s)
 			if best == nil || stepsIn(s) < stepsIn(best) {
 				best = s
+			}
+			if m.Subject.IsFunction() {
+				break // its steps cost much more
 			}
 		}
 	}
 	return best
 }
 
+// trial asks whether schedules show a verdict.
+type trial struct {
+	model   *model.Model
+	verdict model.Verdict
+	// maySearch allows a search, at the end of a function's schedule, for a goroutine that is stuck.
+	maySearch bool
+}
+
 // shows runs as much of a schedule as is possible, skipping the rest. It returns the
 // session at the first point where it has the verdict, or nil.
-func shows(m *model.Model, schedule picture.Schedule, verdict model.Verdict) *picture.Session {
-	s := picture.On(m)
+func (t trial) shows(schedule picture.Schedule) *picture.Session {
+	s, verdict := picture.On(t.model), t.verdict
 	for i := 0; ; i++ {
 		if withVerdict(picture.PlainFindingsOf(s), verdict) != nil {
 			return s
 		}
 		if i == len(schedule) {
-			if verdict == model.Deadlock && picture.MaySeemStuck(s) && withVerdict(picture.FindingsOf(s), verdict) != nil {
+			if t.maySearch && verdict == model.Deadlock && withVerdict(picture.FindingsOf(s), verdict) != nil {
 				return s
 			}
 			return nil
@@ -127,10 +141,11 @@ func withVerdict(findings []*model.Finding, verdict model.Verdict) *model.Findin
 }
 
 // shorten drops and simplifies steps for as long as the verdict stays.
-func shorten(ctx context.Context, m *model.Model, s *picture.Session, verdict model.Verdict) *picture.Session {
+func (t trial) shorten(ctx context.Context, s *picture.Session) *picture.Session {
+	m := t.model
 	effort, mostWork := 400_000, math.MaxInt // steps of schedules, and of the model
 	if m.Subject.Exact {
-		effort, mostWork = 100_000_000/max(m.Width, 250), m.Work+3_000_000
+		effort, mostWork = 100_000_000/max(m.Width, 250), m.Work+1_500_000
 	}
 	cost := func(s *picture.Session) (total int) {
 		schedule := s.Schedule()
@@ -146,7 +161,7 @@ func shorten(ctx context.Context, m *model.Model, s *picture.Session, verdict mo
 		for i := stepsIn(s) - 1; i >= 0 && effort > 0 && m.Work < mostWork && ctx.Err() == nil; i = min(i, stepsIn(s)) - 1 {
 			for _, simpler := range variations(s.Schedule(), i) {
 				effort -= len(simpler)
-				if shorter := shows(m, simpler, verdict); shorter != nil && cost(shorter) < cost(s) {
+				if shorter := t.shows(simpler); shorter != nil && cost(shorter) < cost(s) {
 					s, improved = shorter, true
 					break
 				}

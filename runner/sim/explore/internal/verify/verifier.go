@@ -48,6 +48,7 @@ func (v *verifier) verifyAll(ctx context.Context, subjects []model.Subject) Resu
 			subjects = append(subjects, oneRound)
 		}
 	}
+	v.lookForRace(ctx, subjects[0])
 	v.recordLesser(ctx, &widest)
 	if widest.IsFunction() {
 		v.judgeAssumptions(&widest)
@@ -74,13 +75,25 @@ func (v *verifier) verifyAll(ctx context.Context, subjects []model.Subject) Resu
 
 // noteLesser keeps the lesser findings of a search.
 func (v *verifier) noteLesser(all search.Findings, adopt func(*search.Failure) found) {
-	if v.lesser == nil {
-		v.lesser = map[model.Verdict]found{}
-	}
 	for verdict, f := range all.Lesser {
 		if _, known := v.lesser[verdict]; !known {
 			v.lesser[verdict] = adopt(f)
 		}
+	}
+}
+
+// lookForRace follows a worse failure of a lock, which a race often explains.
+func (v *verifier) lookForRace(ctx context.Context, s model.Subject) {
+	const mostStates = 5000
+	if _, known := v.lesser[model.DataRace]; known || v.Trace == nil || !s.Races || s.IsFunction() {
+		return
+	}
+	x, _, err := v.search(s, func(x *search.Search) search.Outcome {
+		x.Wanted = model.DataRace
+		return x.RunInOrder(ctx, mostStates)
+	})
+	if err == nil && x.Of(model.DataRace) != nil {
+		v.lesser[model.DataRace] = found{Failure: x.Failure, in: x.Model}
 	}
 }
 
@@ -95,7 +108,8 @@ func (v *verifier) recordLesser(ctx context.Context, s *model.Subject) {
 		default:
 			other := &verifier{options: v.options}
 			other.recordFailure(ctx, found{Failure: f.Failure, in: f.in})
-			v.Others = append(v.Others, model.Finding{Verdict: verdict, Text: other.Detail})
+			v.Others = cmp.Or(v.Others, new([]model.Finding))
+			*v.Others = append(*v.Others, model.Finding{Verdict: verdict, Text: other.Detail})
 			if verdict == model.DataRace && !s.IsFunction() {
 				v.Detail += ". There is also a data race: " + f.Text
 			}

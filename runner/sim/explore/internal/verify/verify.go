@@ -57,11 +57,12 @@ type Result struct {
 	Bounds    *Bounds `json:"bounds"`
 	Trace     *Trace  `json:"trace"`
 
-	// Others are the lesser findings about a user's code, beside the one that is the verdict.
-	Others []model.Finding `json:"others,omitempty"`
+	// Others are the lesser findings about a user's code, beside the one that is the verdict. It is nil if
+	// there are none.
+	Others *[]model.Finding `json:"others,omitempty"`
 	// NotCalled lists the exported methods of a user's lock, and the other lock types in its file, that no
 	// schedule exercised.
-	NotCalled []string `json:"not_called"`
+	NotCalled *[]string `json:"not_called"`
 
 	// Starves says whether, under a fair scheduler, one thread can wait for ever while
 	// others enter. It and Overtakes are nil if that is undecided.
@@ -127,14 +128,14 @@ func Verify(ctx context.Context, lock experiment.LockChoice, options Options) (R
 
 func verifyAsRead(ctx context.Context, lock experiment.LockChoice, options Options) (Result, error) {
 	result := Result{
-		Lock: lock.Label(), Verdict: model.Skipped, Expected: model.Holds, Complete: true, NotCalled: []string{},
+		Lock: lock.Label(), Verdict: model.Skipped, Expected: model.Holds, Complete: true, NotCalled: &[]string{},
 	}
-	entry, found := model.EntryOf(lock)
+	entry, isKnown := model.EntryOf(lock)
 	if entry.Broken() {
 		result.Expected = model.Verdict(entry.Flaw)
 	}
 	if lock.Own != nil {
-		result.NotCalled = append(result.NotCalled, lock.Own.NotCalled...)
+		*result.NotCalled = append(*result.NotCalled, lock.Own.NotCalled...)
 	}
 	if err := options.check(); err != nil {
 		return result, err
@@ -150,13 +151,13 @@ func verifyAsRead(ctx context.Context, lock experiment.LockChoice, options Optio
 	case isRefused || isStale:
 		result.Verdict, result.Detail, result.About = model.Unchecked, err.Error(), blamedBy(err)
 		return result, nil
-	case !found && lock.Kind().IsLock:
+	case !isKnown && lock.Kind().IsLock:
 		return result, err
 	default:
 		result.Detail = err.Error()
 		return result, nil
 	}
-	v := &verifier{Result: result, options: options, coverage: model.NewCoverage()}
+	v := &verifier{Result: result, options: options, coverage: model.NewCoverage(), lesser: map[model.Verdict]found{}}
 	if hung := model.Watch(func() Result { return v.verifyAll(ctx, subjects) }, &result); hung != "" {
 		result.Verdict, result.Complete = model.Undecided, false
 		if hung == lock.Lock {
