@@ -73,7 +73,7 @@ type compiler struct {
 
 	frame  *frame
 	forked bool // the constructor is over
-	hushed bool // accesses are to memory that never changes once others can see it
+	hushed bool // accesses take no step, since they cannot race
 	tries  int  // the frames of opTry that the routine at hand has pushed
 
 	constants map[uint64]register

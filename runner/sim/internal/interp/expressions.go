@@ -73,7 +73,10 @@ func (c *compiler) statement(in ssa.Instruction) {
 	switch in := in.(type) {
 	case *ssa.Store:
 		if field, is := in.Addr.(*ssa.FieldAddr); !is || fieldOf(field).Name() != "_" {
-			c.store(c.notNil(in.Addr), pointee(in.Addr.Type()), c.valueOf(in.Val))
+			c.quietlyIf(c.isSetOnce(in.Addr), func() value {
+				c.store(c.notNil(in.Addr), pointee(in.Addr.Type()), c.valueOf(in.Val))
+				return nil
+			})
 		}
 	case *ssa.MapUpdate:
 		c.onMap(in.Map, "assign", c.valueOf(in.Key), c.valueOf(in.Value))
@@ -99,7 +102,7 @@ func fieldOf(in *ssa.FieldAddr) *types.Var {
 func (c *compiler) evaluate(in ssa.Value) value {
 	switch in := in.(type) {
 	case *ssa.Alloc:
-		return value{c.variable(in)}
+		return c.quietlyIf(c.isSetOnce(in), func() value { return value{c.variable(in)} })
 	case *ssa.BinOp:
 		return c.operate(in)
 	case *ssa.UnOp:
@@ -159,7 +162,9 @@ func (c *compiler) make(in ssa.Value) value {
 	case *ssa.MakeChan:
 		return c.makeChannel(in)
 	case *ssa.MakeMap:
-		return one(c.allocate(c.shapeOf(c.mapType(in.Type()), "", false), c.constant(1)))
+		return c.quietlyIf(c.isQuiet(), func() value {
+			return one(c.allocate(c.shapeOf(c.mapType(in.Type()), "", false), c.constant(1)))
+		})
 	}
 	c.refuse(otherConstruct)
 	return nil
@@ -293,7 +298,7 @@ func isNil(v ssa.Value) bool {
 func (c *compiler) unary(in *ssa.UnOp) value {
 	switch in.Op {
 	case token.MUL:
-		return c.load(c.notNil(in.X), in.Type())
+		return c.quietlyIf(c.isSetOnce(in.X), func() value { return c.load(c.notNil(in.X), in.Type()) })
 	case token.NOT:
 		return one(c.not(c.word(in.X)))
 	case token.SUB:

@@ -207,11 +207,11 @@ func (c *compiler) edge(from, to *ssa.BasicBlock) {
 
 // routineKey tells routines apart. The constructor has routines of its own, since what it writes may be fixed.
 type routineKey struct {
-	role        routineRole
-	function    *ssa.Function
-	instruction ssa.Instruction
-	name        string
-	forked      bool
+	role           routineRole
+	function       *ssa.Function
+	instruction    ssa.Instruction
+	name           string
+	forked, hushed bool
 }
 
 type routineRole uint8
@@ -226,7 +226,7 @@ const (
 
 // routineFor returns a routine, whose body is compiled after the code at hand.
 func (c *compiler) routineFor(key routineKey, parameters, results int, body func(arguments value) value) *routine {
-	key.forked = c.forked || key.role == roleGoroutine
+	key.forked, key.hushed = c.forked || key.role == roleGoroutine, c.hushed
 	if known := c.routines[key]; known != nil {
 		return known
 	}
@@ -234,7 +234,7 @@ func (c *compiler) routineFor(key routineKey, parameters, results int, body func
 	c.routines[key] = r
 	c.pending = append(c.pending, func() {
 		c.frame = &frame{path: c.internPath(path{routine: key}), isDirect: true}
-		c.forked, c.tries, r.entry = key.forked, 0, len(c.code)
+		c.forked, c.hushed, c.tries, r.entry = key.forked, key.hushed, 0, len(c.code)
 		if key.role == roleGoroutine {
 			c.ask(Start, 0)
 			c.last().callee = r

@@ -40,7 +40,7 @@ type Word struct {
 
 	selector string // the last on the way to it: a field's name, or elements
 	number   number
-	within types.Type // the pointer, slice or the like that it is a word of; nil for a basic type
+	within   types.Type // the pointer, slice or the like that it is a word of; nil for a basic type
 }
 
 // WordKind says how to show a Word.

@@ -88,7 +88,7 @@ func (c *compiler) ofMachine(name string, arguments value) value {
 	case "read", "write":
 		op := map[string]mem.Op{"read": mem.PlainLoad, "write": mem.PlainStore}[name]
 		c.access(Access, op, arguments[0], Word{Size: 4}, 0, 0, 0)
-		c.last().request.Quiet = false
+		c.last().request.Quiet = c.hushed
 	case "clock":
 		if c.purpose.checks() {
 			return one(0)
@@ -101,7 +101,7 @@ func (c *compiler) ofMachine(name string, arguments value) value {
 	case "Choose":
 		return one(c.askQuietly(Choose, word(0)))
 	case "Pick":
-		request := Request{Kind: Choose, Text: c.texts.all[c.registers[word(1)]]}
+		request := Request{Kind: Choose, Quiet: c.hushed, Text: c.texts.all[c.registers[word(1)]]}
 		return one(c.emit(instruction{opcode: opAsk, b: word(0), request: request}))
 	case "Note":
 		if c.purpose.checks() {
@@ -172,8 +172,11 @@ func (c *compiler) mapType(t types.Type) types.Type {
 	return known
 }
 
+// onMap takes no step for a map inside a model, such as that of sync.Map.
 func (c *compiler) onMap(m ssa.Value, method string, arguments ...value) value {
-	return c.ofStubMethod(c.mapType(m.Type()), method, append([]value{c.valueOf(m)}, arguments...)...)
+	return c.quietlyIf(c.isQuiet(), func() value {
+		return c.ofStubMethod(c.mapType(m.Type()), method, append([]value{c.valueOf(m)}, arguments...)...)
+	})
 }
 
 // beginRange returns what a loop over a map or a string keeps. The last word is how far it has come.
@@ -196,7 +199,7 @@ func (c *compiler) nextInRange(in *ssa.Next) value {
 	} else {
 		m := over.Type().Underlying().(*types.Map)
 		key, element = m.Key(), m.Elem()
-		next = c.ofStubMethod(c.mapType(m), "next", kept[:1], kept[1:2], kept[2:3], position)
+		next = c.onMap(over, "next", kept[1:2], kept[2:3], position)
 	}
 	c.move(done, next[0].register)
 

@@ -128,13 +128,11 @@ func (c *compiler) variable(v ssa.Value) operand {
 func (c *compiler) box(maker ssa.Value, t types.Type, v value) operand {
 	key := origin{c.frame.path, maker}
 	if maker == nil || c.escaped[key] {
-		hushed := c.hushed
-		c.hushed = true
-		shape := c.shapeOf(t, "", false)
-		address := operand{register: c.allocate(shape, c.constant(1)), isValid: true}
-		c.store(address, t, v)
-		c.hushed = hushed
-		return address
+		return c.quietlyIf(true, func() value {
+			address := operand{register: c.allocate(c.shapeOf(t, "", false), c.constant(1)), isValid: true}
+			c.store(address, t, v)
+			return value{address}
+		})[0]
 	}
 	l := &local{origin: key, words: map[int64]operand{}, frozen: true}
 	for i, w := range c.wordsOf(t) {
@@ -145,11 +143,7 @@ func (c *compiler) box(maker ssa.Value, t types.Type, v value) operand {
 
 // loadUnchanging reads what box has stored.
 func (c *compiler) loadUnchanging(address operand, t types.Type) value {
-	hushed := c.hushed
-	c.hushed = true
-	v := c.load(address, t)
-	c.hushed = hushed
-	return v
+	return c.quietlyIf(true, func() value { return c.load(address, t) })
 }
 
 func (c *compiler) allocate(shape *Shape, count register) register {

@@ -31,6 +31,7 @@ type source struct {
 	instances       typeutil.Map // of the stub's Map, by the type of map
 	signatures      typeutil.Map // one of each
 	implementations map[implementation]bool
+	setOnce         map[ssa.Value]bool
 	facts           map[*ssa.Function]*facts
 	paths           map[path]*path
 
@@ -77,6 +78,7 @@ func newSource(lock *usercode.Lock, checked *load.Checked) *source {
 		paths:      map[path]*path{},
 		escaped:    map[origin]bool{},
 
+		setOnce:         map[ssa.Value]bool{},
 		implementations: map[implementation]bool{},
 	}
 	program := ssa.NewProgram(checked.Positions, ssa.InstantiateGenerics|ssa.BuildSerially)

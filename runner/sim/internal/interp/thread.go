@@ -213,6 +213,9 @@ func (t *Thread) Child() []byte {
 	return child.Save(nil)
 }
 
+// Position tells the thread's instruction from all others.
+func (t *Thread) Position() int { return t.at }
+
 // Depth returns the words on the thread's stack.
 func (t *Thread) Depth() int { return len(t.stack) + len(t.defers) }
 

@@ -57,6 +57,7 @@ func (e *interpreter) extend(p *Place, answer uint64) {
 	if next.Kind == AskBegin && (next.last || next.round > 0 && next.round == e.Subject.Rounds) {
 		next.Request = e.Subject.ending(&next)
 	}
+	next.position = e.thread.Position()
 	next.again = timesAsked(&next, p)
 	p.next = append(p.next, branch{answer, e.placeOf(next), loops, next.again > 0 || next.Kind == TellPause})
 }
@@ -68,7 +69,7 @@ func timesAsked(next, parent *Place) int {
 	}
 	const mostQuiet = 40 * longestRound
 	for q, n, all := parent, 0, 0; q != nil && q.Phase == next.Phase && n < longestRound && all < mostQuiet; all++ {
-		if q.Site == next.Site && q.Cell == next.Cell && q.Kind == next.Kind && !q.quiet {
+		if q.position == next.position && q.Site == next.Site && q.Cell == next.Cell && q.Kind == next.Kind {
 			return q.again + 1
 		}
 		q, n = q.parent, n+q.cost()

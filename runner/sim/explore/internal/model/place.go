@@ -154,10 +154,11 @@ type Place struct {
 	Queued   bool     // between Enqueued and Dequeued
 	Refs     []reference
 
-	Ran   bool     // in some move of a search
-	child []*Place // of an AskSpawn, by thread
-	saved string   // the registers of a user's lock
-	again int      // how many requests in a row it has made before in this call
+	Ran      bool     // in some move of a search
+	child    []*Place // of an AskSpawn, by thread
+	saved    string   // the registers of a user's lock
+	position int      // in its code
+	again    int      // how many requests in a row it has made before in this call
 }
 
 // branch is where an answer leads.

@@ -84,7 +84,6 @@ func (x *Search) findDeadlock(ctx context.Context) {
 			ways.spread(canFinish, n)
 			continue
 		}
-		if n%1000 == 0 { println("DBG", ahead.Finding, ahead.Place(0).Kind, ahead.Place(1).Kind, ahead.Place(2).Kind) }
 		ahead.Undo(0)
 		switch further, prospect := runIntoTheGround(ahead); prospect {
 		case Hopeless:

@@ -34,13 +34,13 @@ type Search struct {
 	canFinish []bool // by state, as far as that is known
 
 	Findings
-	Cut        *model.Finding // why some thread was followed no further
-	Doubt      string         // why the search cannot vouch for what it has covered
-	mostWork   int
-	common func(*model.Block) bool // those that it must not touch, if any
+	Cut           *model.Finding // why some thread was followed no further
+	Doubt         string         // why the search cannot vouch for what it has covered
+	mostWork      int
+	common        func(*model.Block) bool // those that it must not touch, if any
 	touchedCommon bool
-	onlyCovers bool // its caller looks at the graph
-	inOrder    bool // of the number of moves, whatever the preemptions
+	onlyCovers    bool // its caller looks at the graph
+	inOrder       bool // of the number of moves, whatever the preemptions
 }
 
 // visited is what a search keeps about a state.
