@@ -3,6 +3,7 @@ package interp
 import (
 	"go/token"
 	"go/types"
+	"strings"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -42,13 +43,27 @@ func (c *compiler) builtin(builtin *ssa.Builtin, arguments []ssa.Value) value {
 	case "print", "println":
 		c.print(arguments, name == "println")
 	case "ssa:wrapnilchk":
-		return value{c.notNil(arguments[0])}
+		return c.receiverOfWrapper(arguments[0], arguments[2])
 	case "ssa:deferstack":
 		return one(c.frame.height)
 	default:
 		return c.ofUnsafe(name, arguments)
 	}
 	return nil
+}
+
+// receiverOfWrapper returns the pointer through which a method with a value receiver is called, and panics for nil.
+func (c *compiler) receiverOfWrapper(pointer, method ssa.Value) value {
+	address := c.valueOf(pointer)[0]
+	if address.local == nil && !address.isValid {
+		c.when(c.binary(token.EQL, number{}, c.real(address), 0), func() {
+			qualified := typeName(pointee(pointer.Type()))
+			_, name, _ := strings.Cut(qualified, ".")
+			c.ofStub("failWrapper", one(c.text(qualified)), one(c.text(name)), c.valueOf(method))
+		})
+	}
+	address.isValid = true
+	return value{address}
 }
 
 func (c *compiler) ofUnsafe(name string, arguments []ssa.Value) value {

@@ -33,6 +33,9 @@ func (c *compiler) call(call *ssa.CallCommon) value {
 
 func (c *compiler) callFunction(f *ssa.Function, arguments, captured []value) value {
 	facts := c.factsOf(f)
+	if facts.recovers { // even if a refusal comes first
+		c.learn(&c.unwinds)
+	}
 	call, isModelled := syncCalls[facts.fullName]
 	switch {
 	case f.Synthetic == "package initializer":

@@ -2,6 +2,7 @@ package interp
 
 import (
 	"go/token"
+	"go/types"
 	"slices"
 
 	"golang.org/x/tools/go/ssa"
@@ -125,6 +126,9 @@ func (c *compiler) postpone(in *ssa.Defer) {
 	if in.Call.IsInvoke() {
 		c.emit(instruction{opcode: opNotNil, a: c.valueOf(in.Call.Value)[0].register})
 	}
+	if callee := in.Call.StaticCallee(); callee != nil && c.isUnfollowed(callee) {
+		c.learn(&c.unwinds) // it might recover, so a panic must get as far as its refusal
+	}
 	if !f.isGuarded && in.DeferStack == nil {
 		c.move(f.reached[in], c.constant(1))
 		f.defers = append(f.defers, in)
@@ -135,6 +139,14 @@ func (c *compiler) postpone(in *ssa.Defer) {
 		height = c.word(in.DeferStack)
 	}
 	c.emit(instruction{opcode: opDefer, a: height, callee: c.detach(roleDeferred, in)})
+}
+
+func (c *compiler) isUnfollowed(f *ssa.Function) bool {
+	declared, is := f.Object().(*types.Func)
+	if is {
+		_, is = c.checked.Unfollowed[declared.Origin()]
+	}
+	return is
 }
 
 func (c *compiler) runDefers(b *ssa.BasicBlock) {

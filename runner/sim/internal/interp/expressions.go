@@ -298,6 +298,13 @@ func isNil(v ssa.Value) bool {
 func (c *compiler) unary(in *ssa.UnOp) value {
 	switch in.Op {
 	case token.MUL:
+		if _, isArray := in.Type().Underlying().(*types.Array); isArray && len(*in.Referrers()) == 0 {
+			// Go does not read an array to range over its indexes, so that can be no race.
+			if !c.unevaluated[in.Pos()] {
+				c.notNil(in.X)
+			}
+			return nil
+		}
 		return c.quietlyIf(c.isSetOnce(in.X), func() value { return c.load(c.notNil(in.X), in.Type()) })
 	case token.NOT:
 		return one(c.not(c.word(in.X)))

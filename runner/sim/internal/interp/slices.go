@@ -87,7 +87,7 @@ func (c *compiler) reslice(in *ssa.Slice) value {
 	var low register
 	switch array, _ := in.X.(*ssa.Alloc); {
 	case array != nil && array.Comment == "makeslice": // as SSA writes a make whose capacity is a constant
-		high = c.below(c.word(in.High), c.constant(mostLength), "makeslice: len out of range")
+		high = c.below(c.word(in.High), c.constant(1<<63), "makeslice: len out of range")
 		high = c.below(high, c.successor(most), "makeslice: cap out of range")
 	case in.Max != nil:
 		most = atMost(in.Max, most, most, "[::%[1]d]"+withRoom)

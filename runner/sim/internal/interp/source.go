@@ -27,6 +27,7 @@ type source struct {
 	named           map[string]bool                // the fields that some code uses
 	variableAt      map[token.Pos]string           // that the expression there is assigned to
 	redirectsLog    bool                           // the standard logger may write to code of the program
+	unevaluated     map[token.Pos]bool             // each * of an array that a loop needs only the length of
 	layouts         typeutil.Map
 	instances       typeutil.Map // of the stub's Map, by the type of map
 	signatures      typeutil.Map // one of each
@@ -67,16 +68,17 @@ func (l *list[T]) numberOf(c *compiler, item T) uint64 {
 
 func newSource(lock *usercode.Lock, checked *load.Checked) *source {
 	s := &source{
-		lock:       lock,
-		checked:    checked,
-		positions:  checked.Positions,
-		origins:    map[*types.Package]load.Origin{},
-		files:      map[*token.File]*usercode.File{},
-		named:      map[string]bool{},
-		variableAt: map[token.Pos]string{},
-		facts:      map[*ssa.Function]*facts{},
-		paths:      map[path]*path{},
-		escaped:    map[origin]bool{},
+		lock:        lock,
+		checked:     checked,
+		positions:   checked.Positions,
+		origins:     map[*types.Package]load.Origin{},
+		files:       map[*token.File]*usercode.File{},
+		named:       map[string]bool{},
+		variableAt:  map[token.Pos]string{},
+		unevaluated: map[token.Pos]bool{},
+		facts:       map[*ssa.Function]*facts{},
+		paths:       map[path]*path{},
+		escaped:     map[origin]bool{},
 
 		setOnce:         map[ssa.Value]bool{},
 		implementations: map[implementation]bool{},
@@ -92,6 +94,9 @@ func newSource(lock *usercode.Lock, checked *load.Checked) *source {
 		s.main = program.CreatePackage(p.Types, p.Files, p.Info, true)
 		s.packages = append(s.packages, s.main)
 		s.noteFields(p.Info)
+		for _, file := range p.Files {
+			s.noteUnevaluated(file)
+		}
 		s.redirectsLog = s.redirectsLog || p.Origin != load.Stub && redirectsLog(p.Info)
 		for i, shown := range p.Sources {
 			if shown != nil {
@@ -137,6 +142,29 @@ func (s *source) noteFields(info *types.Info) {
 			}
 		}
 	}
+}
+
+// noteUnevaluated finds each "for i := range *p", which does not panic if p is nil, though SSA has it load *p.
+func (s *source) noteUnevaluated(file *ast.File) {
+	for node := range ast.Preorder(file) {
+		loop, is := node.(*ast.RangeStmt)
+		if !is || loop.Value != nil {
+			continue
+		}
+		if star, is := ast.Unparen(loop.X).(*ast.StarExpr); is && !hasEffects(star) {
+			s.unevaluated[star.Star] = true
+		}
+	}
+}
+
+func hasEffects(expression ast.Expr) bool {
+	for node := range ast.Preorder(expression) {
+		_, isCall := node.(*ast.CallExpr)
+		if unary, is := node.(*ast.UnaryExpr); isCall || is && unary.Op == token.ARROW {
+			return true
+		}
+	}
+	return false
 }
 
 // noteVariables finds a name for what an expression allocates, at the position that SSA gives it.
@@ -206,6 +234,7 @@ type facts struct {
 	weight int // its instructions, with those that it inlines
 	// isCalled says that it is never inlined.
 	isCalled bool
+	recovers bool
 	// defersFreely says that the code alone does not show which deferred calls are pending.
 	defers, defersFreely bool
 	// runsDefers says that its returns run those calls. SSA forgets that if all are in loops over functions.
@@ -272,7 +301,9 @@ func (s *source) weigh(f *facts) {
 
 func (s *source) weighCall(caller *facts, call *ssa.CallCommon) int {
 	if builtin, is := call.Value.(*ssa.Builtin); is {
-		caller.isCalled = caller.isCalled || builtin.Name() == "recover"
+		if builtin.Name() == "recover" {
+			caller.recovers, caller.isCalled = true, true
+		}
 		if builtin.Name() == "ssa:deferstack" { // the body of a range over a function defers for it
 			caller.defers, caller.defersFreely = true, true
 		}

@@ -9,7 +9,7 @@ func Stack(buf []byte, all bool) int {
 	if all {
 		return refused[int]("Stack of all goroutines", withoutCallers)
 	}
-	return copy(buf, machine.FormatInt("goroutine %d [running]:\n", int64(machine.Self())))
+	return copy(buf, machine.FormatInt("goroutine %d [running]:\n", int64(machine.ID())))
 }
 
 // Callers records one frame that says nothing. So a program may keep a trace, and is refused only if it reads it.

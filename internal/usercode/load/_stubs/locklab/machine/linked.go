@@ -25,9 +25,9 @@ func noescape(p unsafe.Pointer) unsafe.Pointer { return p }
 // pinned says which CPUs have a goroutine that may not be moved.
 var pinned []int32
 
-// procPin keeps the CPU's number and the depth of pinning in the goroutine's Local.
+// procPin keeps the CPU's number and the depth of pinning in its pinning.
 func procPin() int {
-	if Local() == 0 {
+	if pinning() == 0 {
 		cpu := (Self() - 1) % CPUs()
 		if Checking() && CPUs() > 1 {
 			cpu = Pick(CPUs(), "runs on CPU %d")
@@ -38,16 +38,16 @@ func procPin() int {
 		if Checking() {
 			Await(&pinned[cpu], 0, 0, 1)
 		}
-		SetLocal(cpu)
+		setPinning(cpu)
 	}
-	SetLocal(Local() + CPUs())
-	return Local() % CPUs()
+	setPinning(pinning() + CPUs())
+	return pinning() % CPUs()
 }
 
 func procUnpin() {
-	SetLocal(Local() - CPUs())
-	if cpu := Local(); cpu < CPUs() {
-		SetLocal(0)
+	setPinning(pinning() - CPUs())
+	if cpu := pinning(); cpu < CPUs() {
+		setPinning(0)
 		if Checking() {
 			Try(&pinned[cpu], 1, 1, -1)
 		}

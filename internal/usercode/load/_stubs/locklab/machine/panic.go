@@ -53,6 +53,10 @@ func failAssertion(static, wanted, missingMethod string, value any) {
 	panic(plainError("interface conversion: " + text))
 }
 
+func failWrapper(qualified, name, method string) {
+	panic(plainError("value method " + qualified + "." + method + " called using nil *" + name + " pointer"))
+}
+
 func failHash(typeName string) { panic(runtimeError("hash of unhashable type " + typeName)) }
 
 func failComparison(typeName string) {

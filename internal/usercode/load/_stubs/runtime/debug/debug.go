@@ -3,7 +3,7 @@ package debug
 
 import "locklab/machine"
 
-func header() string { return machine.FormatInt("goroutine %d [running]:\n", int64(machine.Self())) }
+func header() string { return machine.FormatInt("goroutine %d [running]:\n", int64(machine.ID())) }
 
 func Stack() []byte { return []byte(header()) }
 func PrintStack()   { machine.Print(header()) }
