@@ -67,12 +67,17 @@ func Events(events []explore.Event) doc.Table {
 
 // userLockEvents gives the room to the user's own lines, which are mostly in one file.
 func userLockEvents(events []explore.Event, file string) doc.Table {
-	const widestText = 40
+	const widestText, fewestFolded = 40, 5
 	table := doc.Table{Keys: 2, Columns: []doc.Column{
 		{Title: "step"}, {Kind: doc.Names}, {Title: "what happens", Kind: doc.Names},
 		{Title: "line"}, {Title: words.Line(file), Kind: doc.Prose},
 	}}
-	for _, e := range events {
+	for i := 0; i < len(events); i++ {
+		e := events[i]
+		if again := repeatsOf(events[i:]); again >= fewestFolded {
+			e.Then = append(slices.Clip(e.Then), "and "+strconv.Itoa(again)+" more steps at this line")
+			i += again
+		}
 		line := e.At.String()
 		if e.At.File == file {
 			line = strconv.Itoa(e.At.Line)
@@ -90,6 +95,14 @@ func userLockEvents(events []explore.Event, file string) doc.Table {
 		}
 	}
 	return table
+}
+
+// repeatsOf counts the steps after the first that its thread takes at the same line, but for the last of them.
+func repeatsOf(events []explore.Event) (n int) {
+	for n+1 < len(events) && events[n+1].Thread == events[0].Thread && events[n+1].At == events[0].At {
+		n++
+	}
+	return max(n-1, 0)
 }
 
 // Trace is a whole schedule, and the state that it ends in.

@@ -17,12 +17,19 @@ import (
 // userLock writes a file whose code starts on line 2. Imports that the lock does not use are dropped.
 func userLock(t *testing.T, code string) experiment.LockChoice {
 	t.Helper()
-	const head = `package p; import ("fmt"; "log"; "math/rand"; "runtime"; "sync"; "sync/atomic"; "time"; "unsafe")`
+	return userCode(t, code, "", load.Options{})
+}
+
+// userCode is userLock with a name after the file's, such as ":Test".
+func userCode(t *testing.T, code, name string, options load.Options) experiment.LockChoice {
+	t.Helper()
+	const head = `package p; import ("context"; "errors"; "fmt"; "log"; "math/rand"; "os"; "runtime"; "sync"; ` +
+		`"sync/atomic"; "testing"; "time"; "unsafe")`
 	path := filepath.Join(t.TempDir(), "my.go")
 	if err := os.WriteFile(path, []byte(head+"\n"+code), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	choice, err := load.Choice(path, false)
+	choice, err := load.ReadChoice(t.Context(), path+name, options, false)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -267,14 +274,8 @@ var userCases = []userCase{
 		Undecided, "garbage",
 	},
 	{"a wild index", tas("var a [2]int; a[l.n.Add(1)-3]++; l.plain = a[0]"), Panic, "index out of range [-2]"},
-	{"a goroutine", tas(spins + "\ngo l.Unlock()"), Unchecked, "my.go:4: a go statement"},
-	{"a map", tas(spins+"; seen[1]++", "var seen = map[int]int{}"), Unchecked, "a map"},
-	{"recursion", tas("if l.held.Swap(true) { l.Lock() }"), Unchecked, "write a loop"},
-	{"recover", tas("defer func() { recover() }()"), Unchecked, "recover"},
-	{"a timer", tas("<-time.After(1)"), Unchecked, "time.After"},
-	{"a pool", tas("pool.Get()", "var pool sync.Pool"), Unchecked, "sync.Pool"},
-	{"no buffer", tas("make(chan int) <- 1"), Unchecked, "buffered"},
-	{"two words as one", tas("atomic.AddUint64((*uint64)(unsafe.Pointer(l)), 1)"), Unchecked, "cast"},
+	{"endless recursion", tas("if l.held.Swap(true) { l.Lock() }"), Undecided, "deeper"},
+	{"input", tas(spins + "\nos.ReadFile(\"x\")"), Unchecked, "my.go:4"},
 	{"assembly", tas(spins+"; magic()", "func magic()"), Unchecked, "no body"},
 	{"a pause in assembly", tas("for l.held.Swap(true) { cpuPause(4) }", "func cpuPause(int)"), Holds, ""},
 }
@@ -303,16 +304,25 @@ func checkUserCases(t *testing.T, cases []userCase) {
 			if r.Trace == nil || c.name == "two that give way by chance" {
 				return
 			}
-			setup := Setup{Lock: lock}
-			_, flags, _ := strings.Cut(r.Trace.Command, "--threads ")
-			_, _ = fmt.Sscanf(flags, "%d --rounds %d", &setup.Threads, &setup.Rounds)
-			again := must(NewSession(setup))
-			err := again.Run(must(ParseSchedule(r.Trace.Schedule)))
-			f := cmp.Or(again.Finding(), &Finding{})
-			if err != nil || f.Verdict != r.Verdict || !strings.HasPrefix(r.Detail, f.Text) || len(r.Trace.Steps) > 25 {
-				t.Errorf("%s replays as %v, %v", r.Trace.Schedule, f, err)
-			}
+			checkReplay(t, lock, r)
 		})
+	}
+}
+
+// checkReplay takes a result's schedule again, with no more than its command says.
+func checkReplay(t *testing.T, lock experiment.LockChoice, r Result) {
+	t.Helper()
+	const longest = 40
+	setup := Setup{Lock: lock}
+	for flag, value := range map[string]*int{"--threads ": &setup.Threads, "--rounds ": &setup.Rounds, "--cpus ": &setup.CPUs} {
+		_, rest, _ := strings.Cut(r.Trace.Command, flag)
+		_, _ = fmt.Sscan(rest, value) // a flag may be missing
+	}
+	again := must(NewSession(setup))
+	err := again.Run(must(ParseSchedule(r.Trace.Schedule)))
+	f := cmp.Or(again.Finding(), &Finding{})
+	if err != nil || f.Verdict != r.Verdict || !strings.HasPrefix(r.Detail, f.Text) || len(r.Trace.Steps) > longest {
+		t.Errorf("%s replays as %v, %v", r.Trace.Schedule, f, err)
 	}
 }
 

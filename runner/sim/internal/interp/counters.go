@@ -41,6 +41,8 @@ func (c *compiler) boundsOf(counter register, writers, readers [][]int) (limit, 
 				adopt(in.a)
 			case in.opcode != opBinary || in.to == family[n] || !c.isSmall(in.b):
 				return 0, 0
+			case (in.operator == token.LSS || in.operator == token.GEQ) && operand == 0 && in.number.spare > 0:
+				return 0, 0 // it waits for the counter to overflow
 			case isComparison(in.operator):
 				limit = max(limit, operand)
 			case in.operator == token.AND:

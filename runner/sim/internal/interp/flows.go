@@ -43,7 +43,11 @@ func (p *pruner) noteChances() {
 	p.flow(asksFor(Patience), func(in *instruction, _ register) {
 		p.HeedsPatience = p.HeedsPatience || in.opcode != opMove
 	})
-	p.flow(asksFor(Draw, Now), func(in *instruction, _ register) { in.chancy = true })
+	chances := asksFor(Draw, Now)
+	if p.lock.Function != "" { // which may well assert that time has passed
+		chances = asksFor(Draw)
+	}
+	p.flow(chances, func(in *instruction, _ register) { in.chancy = true })
 }
 
 // noteUses looks at the code that is left.

@@ -89,3 +89,10 @@ func (s Subject) waiterPanics() bool {
 	}
 	return false
 }
+
+func (l *Learnt) noteSkipped(draw *Place) {
+	l.SkippedDraw = true
+	if draw.isKept {
+		l.UntriedDraw = draw.Site.Position()
+	}
+}

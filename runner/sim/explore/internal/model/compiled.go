@@ -23,6 +23,8 @@ type Learnt struct {
 	// has returned in one that was not stalled.
 	SetAside    *Finding
 	HasReturned bool
+	// SkippedDraw says that some draw had too many values to try.
+	SkippedDraw bool
 	// UntriedDraw is a draw whose value is used as data, and had too many values to try.
 	UntriedDraw Position
 }
@@ -75,7 +77,7 @@ func (s *Subject) compile(ctx context.Context, purpose interp.Purpose) (err erro
 		s.Learnt.programs[purpose] = code
 	}
 	s.Races, s.heedsPatience, s.patience = code.Races, code.HeedsPatience, shortPatience
-	s.CountsCPUs, s.HashesAddresses = code.CountsCPUs, code.HashesAddresses
+	s.CountsCPUs, s.ReadsClock, s.HashesAddresses = code.CountsCPUs, code.ReadsClock, code.HashesAddresses
 	if code.HasTimers {
 		s.patience = longPatience
 	}

@@ -273,7 +273,7 @@ func (e *interpreter) noteFailure(r *Request, asked *interp.Request, t int) {
 	verdict, verb, text := Panic, "panics", asked.Text
 	switch {
 	case asked.Kind == interp.Quit && asked.Value == 0 && e.Subject.IsFunction():
-		r.Kind = endProgram
+		r.Kind = AskQuit
 		return
 	case asked.Kind == interp.Quit:
 		verb, text = "ends the program", fmt.Sprintf("os.Exit(%d)", int64(asked.Value))

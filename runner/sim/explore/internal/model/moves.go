@@ -162,8 +162,8 @@ func (m *Mover) takeEach(t int, mv Move) {
 		skips := uint64(len(values)) < p.Value
 		m.SkippedDraw = m.SkippedDraw || skips
 		mv.Note(DidSkip, skips && m.Subject.IsFunction())
-		if skips && p.isKept {
-			m.Subject.Learnt.UntriedDraw = p.Site.Position()
+		if skips && m.Subject.IsFunction() {
+			m.Subject.Learnt.noteSkipped(p)
 		}
 		each(len(values), func(i int) uint64 { return values[i] })
 	default:
@@ -219,7 +219,7 @@ func (m *Mover) take(step RawStep, mv Move) {
 		m.done(mv)
 	case m.private(t):
 		m.takeEach(t, mv)
-	case mv.early && to.Kind != AskBegin:
+	case mv.early && to.Kind != AskBegin && to.Kind != AskSleep: // others have to see that it sleeps
 		m.Moves(t, mv)
 	default:
 		m.done(mv)

@@ -28,6 +28,7 @@ const (
 	AskSpawn // whether there is room for a new goroutine
 	AskStart // of a goroutine
 	AskExit
+	AskQuit // to end the program
 
 	// These are no steps of their own. They happen with the step before them.
 
@@ -44,7 +45,6 @@ const (
 	// These end a thread.
 	endDone
 	endFailed
-	endProgram
 	EndCut // it was followed no further
 )
 

@@ -99,7 +99,7 @@ func (s *State) SetValue(c *Cell, value uint64) {
 func (s *State) arrive(t int, p *Place) {
 	s.set(s.slots[t]+slotPlace, p.id)
 	switch {
-	case p.Kind == endProgram, p.asserts && s.setsAside(p.Finding):
+	case p.asserts && s.setsAside(p.Finding):
 		s.endProgram()
 	case p.Kind == endFailed && s.Finding == nil:
 		s.Finding = p.Finding
@@ -169,6 +169,9 @@ func (s *State) Step(t int, choice uint64, hold bool) branch {
 		choice = s.spawn(p)
 	case AskExit:
 		s.noteExit(t)
+	case AskQuit:
+		s.endProgram()
+		return branch{To: s.Places[0]}
 	case AskPark:
 		s.SetValue(p.Cell, s.Value(p.Cell)-1)
 	case AskUnpark:

@@ -51,9 +51,9 @@ type Subject struct {
 	Races bool
 	// heedsPatience says that the code computes with its patience, so it may rightly give up before the clock says so.
 	heedsPatience bool
-	// CountsCPUs and HashesAddresses say that the code's behaviour may depend on those.
-	CountsCPUs, HashesAddresses bool
-	patience                    time.Duration // of a timed attempt on a user's lock
+	// CountsCPUs, ReadsClock and HashesAddresses say that the code's behaviour may depend on those.
+	CountsCPUs, ReadsClock, HashesAddresses bool
+	patience                                time.Duration // of a timed attempt on a user's lock
 	// Learnt is shared by all searches of a user's code.
 	Learnt *Learnt
 	// Attempts are the ways in which a round may start. The first is the usual one.

@@ -288,6 +288,8 @@ func (f *frame) describe(t int, choice uint64, hold bool) string {
 		return "starts"
 	case p.Kind == model.AskExit:
 		return "returns"
+	case p.Kind == model.AskQuit:
+		return "ends the program"
 	case p.Kind == model.AskPark:
 		return "is woken"
 	case p.Kind == model.AskUnpark:

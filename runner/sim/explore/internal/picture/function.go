@@ -164,6 +164,8 @@ func (f *frame) stuckFinding(stuck []int) *model.Finding {
 		opening = function + " can never return"
 	case f.Place(0).HasEnded():
 		opening = fmt.Sprintf("%s has returned, and leaves a leak: %s", function, opening)
+	default:
+		opening += ", which is a leak even if " + function + " returns"
 	}
 	return &model.Finding{Verdict: model.Deadlock, Text: words.Line(opening + ". " + strings.Join(told, "; "))}
 }
@@ -184,4 +186,20 @@ func (f *frame) hasWaiter() bool {
 		}
 	}
 	return false
+}
+
+// LetTheFunctionEnd goes on from a goroutine that is stuck, if the function itself is a few steps from returning
+// or from being stuck too. That tells a leak from a hang.
+func LetTheFunctionEnd(s *Session) {
+	const mostSteps = 6
+	start := s.at
+	for s.at < start+mostSteps && !s.now().Blocked(0) && s.now().Place(0).Kind != model.AskSpawn {
+		if s.Do(Step{}) != nil {
+			break
+		}
+	}
+	f := s.now()
+	if hasEnded := f.Place(0).HasEnded() || slices.Contains(f.Stranded(), 0); !hasEnded || f.Finding != nil {
+		s.frames, s.at = s.frames[:start+1], start
+	}
 }

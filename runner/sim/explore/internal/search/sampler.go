@@ -25,8 +25,9 @@ type Sampler struct {
 	// Cut is why some goroutine was followed no further.
 	Cut *model.Finding
 
-	model  *model.Model
-	random *rand.Rand
+	looking int // the part of Work that went into lookForStuck
+	model   *model.Model
+	random  *rand.Rand
 }
 
 // style is how one schedule is drawn.
@@ -147,9 +148,10 @@ func (w *walk) run(ctx context.Context) {
 // lookForStuck follows a long schedule that did not end. Some goroutine may be stuck beside others that run for ever.
 func (w *walk) lookForStuck(ctx context.Context, next int) {
 	const longEnough, mostStates = 512, 2000
-	if next < 0 || w.Finding != nil || w.moves < longEnough {
+	if next < 0 || w.Finding != nil || w.moves < longEnough || w.looking > w.Sampler.Work/4 {
 		return
 	}
+	defer func(before int) { w.looking += w.model.Work - before }(w.model.Work)
 	if stuck := StuckFrom(ctx, w.State, mostStates); w.Sampler.Subject.Minds(stuck) {
 		w.Finding = new(model.Stuck(stuck))
 	}

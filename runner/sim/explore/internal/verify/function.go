@@ -95,9 +95,6 @@ func (v *verifier) searchFunction(ctx context.Context, s model.Subject) (doubt s
 	case end == search.Failed:
 		v.recordFailure(ctx, v.foundBy(ctx, x, x.Failure))
 		return ""
-	case end == search.Exhausted && x.SkippedTimer && x.Doubt == "":
-		v.assume(fmt.Sprintf("Each goroutine saw the clock jump ahead at most %d times.", model.MostJumps))
-		return ""
 	case end == search.Exhausted:
 		return x.Doubt
 	case end == search.Full:
@@ -108,20 +105,17 @@ func (v *verifier) searchFunction(ctx context.Context, s model.Subject) (doubt s
 	return cmp.Or(x.Doubt, "there are too many to try them all; use fewer goroutines or rounds, or give --exhaustive")
 }
 
-func (v *verifier) assume(sentence string) {
-	for _, known := range v.Bounds.Assumes {
-		if known == sentence {
-			return
-		}
-	}
-	v.Bounds.Assumes = append(v.Bounds.Assumes, sentence)
-}
+func (v *verifier) assume(sentence string) { v.Bounds.Assumes = append(v.Bounds.Assumes, sentence) }
 
 // judgeAssumptions says what a verdict on a function has left out, and takes back one that rests on too much.
 func (v *verifier) judgeAssumptions(s *model.Subject) {
 	learnt := s.Learnt
 	if v.Verdict != model.Holds && v.Verdict != model.Undecided {
 		return
+	}
+	if s.ReadsClock {
+		v.assume(fmt.Sprintf("The clock moves on by sleeps and timers, and otherwise only in jumps of a very long "+
+			"time, of which each goroutine makes at most %d.", model.MostJumps))
 	}
 	if learnt.SetAside != nil {
 		v.assume(fmt.Sprintf("No goroutine is held up for %v or more. If one is, %s.", model.LongWait, learnt.SetAside.Text))

@@ -36,6 +36,9 @@ func (v *verifier) recordFailure(ctx context.Context, f found) {
 	}
 	session := picture.On(m)
 	_ = session.Run(schedule) // it may only lead up to the failure, if a session cannot see that from there
+	if s.IsFunction() && f.Verdict == model.Deadlock {
+		picture.LetTheFunctionEnd(session)
+	}
 	if shown := withVerdict(picture.FindingsOf(session), f.Verdict); shown != nil {
 		v.Detail = shown.Text
 	}
@@ -93,7 +96,7 @@ func shortest(
 		t := trial{model: m, verdict: verdict, maySearch: true}
 		if s := t.shows(schedule); s != nil {
 			t.maySearch = withVerdict(picture.PlainFindingsOf(s), verdict) == nil
-			s = t.shorten(ctx, s)
+			s = t.shorten(ctx, t.truncate(s))
 			if best == nil || stepsIn(s) < stepsIn(best) {
 				best = s
 			}
@@ -111,6 +114,16 @@ type trial struct {
 	verdict model.Verdict
 	// maySearch allows a search, at the end of a function's schedule, for a goroutine that is stuck.
 	maySearch bool
+}
+
+// truncate finds a short beginning of the schedule that is enough, where only the end of one is judged.
+func (t trial) truncate(s *picture.Session) *picture.Session {
+	for length := 1; t.maySearch && length < stepsIn(s); length += 1 + length/2 {
+		if shorter := t.shows(s.Schedule()[:length]); shorter != nil {
+			return shorter
+		}
+	}
+	return s
 }
 
 // shows runs as much of a schedule as is possible, skipping the rest. It returns the

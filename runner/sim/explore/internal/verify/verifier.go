@@ -55,7 +55,8 @@ func (v *verifier) verifyAll(ctx context.Context, subjects []model.Subject) Resu
 	} else {
 		v.doubtPermits(&widest)
 	}
-	if at, found := v.coverage.UntriedChance(); found && v.Verdict == model.Holds {
+	mayHaveSkipped := !widest.IsFunction() || widest.Learnt.SkippedDraw
+	if at, found := v.coverage.UntriedChance(); found && mayHaveSkipped && v.Verdict == model.Holds {
 		v.Verdict, v.Complete, v.About = model.Undecided, false, at
 		v.Detail = fmt.Sprintf("the condition at %v depends on chance or on how long a wait took, "+
 			"and the values tried all sent it one way; for the check, write rand.Intn(2) == 0 in its place", at)
