@@ -18,6 +18,7 @@ import (
 	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/internal/usercode/native"
+	"github.com/locklab/locklab/internal/usercode/preflight"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
 )
@@ -53,7 +54,11 @@ func (r reading) load(path string) (experiment.LockChoice, error) {
 	}
 	ctx, cancel := context.WithTimeout(ctx, cmp.Or(r.limit, math.MaxInt64))
 	defer cancel()
-	choice, err := load.ReadChoice(ctx, path, r.Options, true)
+	var choice experiment.LockChoice
+	err := preflight.OfPath(ctx, path, r.Options)
+	if err == nil {
+		choice, err = load.ReadChoice(ctx, path, r.Options, true)
+	}
 	switch cause := context.Cause(ctx); {
 	case err == nil:
 	case errors.Is(cause, context.DeadlineExceeded):

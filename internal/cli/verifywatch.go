@@ -7,6 +7,7 @@ import (
 	"github.com/locklab/locklab/internal/results/report"
 	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/internal/usercode/load"
+	"github.com/locklab/locklab/internal/usercode/preflight"
 	"github.com/locklab/locklab/runner/sim/explore"
 )
 
@@ -15,6 +16,7 @@ func (a *app) watch(
 	ctx context.Context, args []string, how reading, options explore.Options, format report.Format,
 ) error {
 	a.keepFromHere()
+	preflight.Enable()
 	for ctx.Err() == nil {
 		texts := load.Texts{}
 		for _, arg := range args {

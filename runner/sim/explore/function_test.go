@@ -139,7 +139,7 @@ var functionCases = []userCase{
 		func() { defer func() { recover() }(); mu.Lock(); var m map[int]int; m[1] = 1; mu.Unlock() }()
 		mu.Lock()`), Deadlock, "mu"},
 	{"a panic with an error", test(`go panic(errors.New("boom"))`), Panic, "B panics at my.go:2: boom"},
-	{"an exit", test("go func() { select {} }(); os.Exit(0)"), Holds, ""},
+	{"an exit", test("go func() { select {} }(); os.Exit(0)"), Deadlock, "empty select"},
 	{"a panic before an exit", test("go panic(1); os.Exit(0)"), Panic, ""},
 	{"one CPU", test("if runtime.NumCPU() == 1 { select {} }"), Deadlock, "1 CPU"},
 	{"one draw of ten", test("if rand.Intn(10) == 7 { t.Fail() }"), Failed, ""},

@@ -193,13 +193,14 @@ func (f *frame) hasWaiter() bool {
 func LetTheFunctionEnd(s *Session) {
 	const mostSteps = 6
 	start := s.at
-	for s.at < start+mostSteps && !s.now().Blocked(0) && s.now().Place(0).Kind != model.AskSpawn {
+	for s.at < start+mostSteps && s.now().threads() == s.frames[start].threads() {
 		if s.Do(Step{}) != nil {
 			break
 		}
 	}
 	f := s.now()
-	if hasEnded := f.Place(0).HasEnded() || slices.Contains(f.Stranded(), 0); !hasEnded || f.Finding != nil {
+	hasEnded := f.Place(0).HasEnded() || slices.Contains(f.Stranded(), 0)
+	if !hasEnded || !f.hasWaiter() || f.Finding != nil || f.threads() != s.frames[start].threads() {
 		s.frames, s.at = s.frames[:start+1], start
 	}
 }
