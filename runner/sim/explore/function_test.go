@@ -82,7 +82,8 @@ var functionCases = []userCase{
 		if !errors.Is(ctx.Err(), context.DeadlineExceeded) { t.Fail() }`), Holds, ""},
 	{"a function after a timer", test(`var mu sync.Mutex; timer := time.AfterFunc(time.Second, func() { mu.Lock() })
 		timer.Stop(); mu.Lock()`), Deadlock, "mu"},
-	{"a timer that is stopped", test(`done := make(chan int); timer := time.AfterFunc(time.Second, func() { close(done) })
+	{"a timer that is stopped", test(`done := make(chan int)
+		timer := time.AfterFunc(time.Second, func() { close(done) })
 		if !timer.Stop() { <-done }`), Holds, ""},
 	{"a timer that is drained twice", test(`timer := time.NewTimer(1); <-timer.C; if !timer.Stop() { <-timer.C }`),
 		Deadlock, "timer"},
@@ -126,14 +127,16 @@ var functionCases = []userCase{
 		<-b; fmt.Println(x)`), DataRace, "x"},
 	{"a write that a channel publishes", test(`x, done := 0, make(chan int)
 		go func() { x = 1; close(done) }(); <-done; if x != 1 { t.Fail() }`), Holds, ""},
-	{"a write before a goroutine ends", test("x := 0; go func() { x = 1 }(); time.Sleep(time.Hour); x++"), DataRace, ""},
+	{"a write before a goroutine ends", test("x := 0; go func() { x = 1 }(); time.Sleep(time.Hour); x++"),
+		DataRace, ""},
 	{"a map with no lock", test("m := map[int]int{}; " + both("m[1] = 1", "_ = m[2]")), DataRace, "the map m"},
 	{"a sync.Map", test(`var m sync.Map; var won atomic.Int32
 		try := func() { if _, had := m.LoadOrStore("k", 1); !had { won.Add(1) } }; ` + both("try()", "try()") +
 		"if won.Load() != 1 { t.Fail() }"), Holds, ""},
 	{"an Add that comes late", test(`var wg sync.WaitGroup; var n atomic.Int32
 		go func() { wg.Add(1); n.Add(1); wg.Done() }(); wg.Wait(); if n.Load() == 0 { t.Fail() }`), Failed, ""},
-	{"the order of a map", test(`for k := range map[int]int{1: 1, 2: 2} { if k != 1 { t.Fail() }; break }`), Failed, ""},
+	{"the order of a map", test(`for k := range map[int]int{1: 1, 2: 2} { if k != 1 { t.Fail() }; break }`),
+		Failed, ""},
 	{"a pool that forgets", test(`var p sync.Pool; p.Put(1); if p.Get() == nil { t.Fail() }`), Failed, ""},
 	{"a recovered panic that keeps a lock", test(`var mu sync.Mutex
 		func() { defer func() { recover() }(); mu.Lock(); var m map[int]int; m[1] = 1; mu.Unlock() }()
@@ -193,14 +196,16 @@ const crowd = `var wg sync.WaitGroup; var n atomic.Int32
 
 func TestLongSamplingNeverSaysThatAFunctionHolds(t *testing.T) {
 	slowtest.Long(t)
-	r := checkFunction(t, userCase{code: test(crowd), want: Undecided, says: "500 random schedules"}, Options{Samples: 500})
+	sampled := userCase{code: test(crowd), want: Undecided, says: "500 random schedules"}
+	r := checkFunction(t, sampled, Options{Samples: 500})
 	if r.Complete || r.Bounds.Samples != 500 {
 		t.Errorf("complete: %v, after %d samples", r.Complete, r.Bounds.Samples)
 	}
 }
 
 func TestTheCheckOfAFunctionKeepsToItsTime(t *testing.T) {
-	for _, body := range []string{crowd, "for n := 1; n != 0; n = 3*n + 2 {}", "var s []int; for { s = append(s, 1) }"} {
+	const computes, grows = "for n := 1; n != 0; n = 3*n + 2 {}", "var s []int; for { s = append(s, 1) }"
+	for _, body := range []string{crowd, computes, grows} {
 		const limit, generous = 100 * time.Millisecond, 20 * time.Second
 		start := time.Now()
 		r := must(Verify(t.Context(), userCode(t, test(body), ":Test", load.Options{}), Options{TimeLimit: limit}))

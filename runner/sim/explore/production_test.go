@@ -19,12 +19,14 @@ const (
 		timer := time.NewTimer(d); defer timer.Stop()
 		select { case l.c <- struct{}{}: return true; case <-timer.C: return false } }`
 	byKey = `type L struct{ mu sync.Mutex; held map[string]bool }; func New() *L { return &L{held: map[string]bool{}} }
-		func (l *L) try(key string) bool { l.mu.Lock(); defer l.mu.Unlock(); was := l.held[key]; l.held[key] = true; return !was }
+		func (l *L) try(key string) bool { l.mu.Lock(); defer l.mu.Unlock()
+			was := l.held[key]; l.held[key] = true; return !was }
 		func (l *L) Lock(key string) { for !l.try(key) {} }
 		func (l *L) Unlock(key string) { l.mu.Lock(); delete(l.held, key); l.mu.Unlock() }
 		const MaxThreads = 2`
 	server = `type L struct{ grant, release chan int }
-		func New() *L { l := &L{make(chan int), make(chan int)}; go func() { for { l.grant <- 1; <-l.release } }(); return l }
+		func New() *L { l := &L{make(chan int), make(chan int)}
+			go func() { for { l.grant <- 1; <-l.release } }(); return l }
 		func (l *L) Lock() { <-l.grant }; func (l *L) Unlock() { l.release <- 1 }`
 	counting = `type L struct{ free atomic.Int32 }
 		func New(size int) *L { l := new(L); l.free.Store(int32(size)); return l }
@@ -35,8 +37,10 @@ const (
 var productionCases = []userCase{
 	{"waiters of a channel are served in order", slot, Holds, "false"},
 	{"a context", slotWithContext, Holds, ""},
-	{"a cancelled call that keeps the token", with(slotWithContext, "}: return nil", "}: return ctx.Err()"), Deadlock, ""},
-	{"a context that is ignored", with(slotWithContext, "case <-ctx.Done(): return ctx.Err()", ""), BlockingTimeout, ""},
+	{"a cancelled call that keeps the token", with(slotWithContext, "}: return nil", "}: return ctx.Err()"),
+		Deadlock, ""},
+	{"a context that is ignored", with(slotWithContext, "case <-ctx.Done(): return ctx.Err()", ""),
+		BlockingTimeout, ""},
 	{"a timer", slotWithTimer, Holds, ""},
 	{"a timer that counts as success", with(slotWithTimer, "C: return false", "C: return true"), Exclusion, ""},
 	{"a poll with a timer of its own", tas(spins, `func (l *L) LockContext(ctx context.Context) bool {
@@ -94,7 +98,7 @@ func TestASemaphoreIsHeldToItsPermits(t *testing.T) {
 
 func TestAResultListsWhatWasNotCalled(t *testing.T) {
 	r := must(Verify(t.Context(), userLock(t, tas(spins, "func (l *L) Steal() { l.held.Store(true) }")), Options{}))
-	if r.Verdict != Holds || !slices.ContainsFunc(*r.NotCalled, func(name string) bool { return strings.Contains(name, "Steal") }) {
+	if r.Verdict != Holds || !slices.Equal(*r.NotCalled, []string{"Steal"}) {
 		t.Errorf("got %s, and %v", r.Verdict, *r.NotCalled)
 	}
 }

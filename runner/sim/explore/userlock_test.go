@@ -314,7 +314,8 @@ func checkReplay(t *testing.T, lock experiment.LockChoice, r Result) {
 	t.Helper()
 	const longest = 40
 	setup := Setup{Lock: lock}
-	for flag, value := range map[string]*int{"--threads ": &setup.Threads, "--rounds ": &setup.Rounds, "--cpus ": &setup.CPUs} {
+	flags := map[string]*int{"--threads ": &setup.Threads, "--rounds ": &setup.Rounds, "--cpus ": &setup.CPUs}
+	for flag, value := range flags {
 		_, rest, _ := strings.Cut(r.Trace.Command, flag)
 		_, _ = fmt.Sscan(rest, value) // a flag may be missing
 	}

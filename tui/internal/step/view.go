@@ -227,7 +227,8 @@ func sourceLines(picture explore.Picture, at explore.Position) []string {
 		}
 		code = words.Line(strings.ReplaceAll(code, "\t", "  "))
 		number := theme.Faint.Paint(text.Right(strconv.Itoa(i+1), 3))
-		lines[i] = text.Right(marks, min(len(picture.Threads), explore.MaxThreads)+1) + number + " " + codeRole.Paint(code)
+		marksWidth := min(len(picture.Threads), explore.MaxThreads) + 1
+		lines[i] = text.Right(marks, marksWidth) + number + " " + codeRole.Paint(code)
 	}
 	return lines
 }

@@ -60,7 +60,7 @@ func driverOf(lock *usercode.Lock, purpose Purpose) string {
 		call            Call
 		attempt, unlock string
 	}{
-		{lock.Timed && !(checks && lock.TimedByContext), CallTryLockFor, "TryLockFor" + patience, "Unlock"},
+		{lock.Timed && (!checks || !lock.TimedByContext), CallTryLockFor, "TryLockFor" + patience, "Unlock"},
 		{checks && lock.Tries, CallTryLock, "TryLock()", "Unlock"},
 		{checks && lock.Contexts, CallLockContext, "LockContext" + impatient, "Unlock"},
 		{checks && lock.TriesRead, CallTryRLock, "TryRLock()", "RUnlock"},

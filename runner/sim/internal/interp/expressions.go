@@ -419,7 +419,8 @@ type casts struct {
 func (all *casts) note(from, to types.Type) {
 	for _, t := range []types.Type{from, to} {
 		pointer, is := t.Underlying().(*types.Pointer)
-		if is && !slices.ContainsFunc(all.types, func(known types.Type) bool { return types.Identical(known, pointer) }) {
+		isSame := func(known types.Type) bool { return types.Identical(known, pointer) }
+		if is && !slices.ContainsFunc(all.types, isSame) {
 			all.types = append(all.types, pointer)
 		}
 	}

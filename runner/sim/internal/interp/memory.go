@@ -148,7 +148,8 @@ func (c *compiler) loadUnchanging(address operand, t types.Type) value {
 
 func (c *compiler) allocate(shape *Shape, count register) register {
 	isInModel := c.frame.facts != nil && c.frame.facts.quiet
-	return c.emit(instruction{opcode: opAsk, b: count, request: Request{Kind: Allocate, Shape: shape, Quiet: isInModel}})
+	request := Request{Kind: Allocate, Shape: shape, Quiet: isInModel}
+	return c.emit(instruction{opcode: opAsk, b: count, request: request})
 }
 
 // allocateArray gives all that has no size one address, as Go does.

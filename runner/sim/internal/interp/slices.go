@@ -126,7 +126,9 @@ func (c *compiler) repeat(count register, body func(index register)) {
 func (c *compiler) copyFrom(source ssa.Value, target operand, count register) {
 	if isString(source.Type()) {
 		t := types.Typ[types.Byte]
-		c.repeat(count, func(i register) { c.store(c.element(target, t, i), t, one(c.host(textByte, c.word(source), i))) })
+		c.repeat(count, func(i register) {
+			c.store(c.element(target, t, i), t, one(c.host(textByte, c.word(source), i)))
+		})
 		return
 	}
 	first, _, _, t := c.asSlice(source)
@@ -136,7 +138,8 @@ func (c *compiler) copyFrom(source ssa.Value, target operand, count register) {
 	}
 	distance := c.binary(token.SUB, number{}, c.real(target), c.real(first))
 	bytes := c.binary(token.MUL, number{}, count, c.constant(uint64(sizeOf(t))))
-	overlaps, last := c.binary(token.LSS, number{}, distance, bytes), c.binary(token.SUB, signed64, count, c.constant(1))
+	overlaps := c.binary(token.LSS, number{}, distance, bytes)
+	last := c.binary(token.SUB, signed64, count, c.constant(1))
 	c.repeat(c.unlessEmpty(t, count), func(i register) {
 		index := c.choose(overlaps, c.binary(token.SUB, signed64, last, i), i)
 		c.store(c.element(target, t, index), t, c.load(c.element(first, t, index), t))

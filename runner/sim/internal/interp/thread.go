@@ -203,7 +203,8 @@ func (t *Thread) refuses(what string) *Request {
 // Clone returns a thread that goes on from the same point.
 func (t *Thread) Clone() *Thread {
 	clone := *t
-	clone.registers, clone.stack, clone.defers = slices.Clone(t.registers), slices.Clone(t.stack), slices.Clone(t.defers)
+	clone.registers = slices.Clone(t.registers)
+	clone.stack, clone.defers = slices.Clone(t.stack), slices.Clone(t.defers)
 	return &clone
 }
 

@@ -78,7 +78,7 @@ func (s *Subject) compile(ctx context.Context, purpose interp.Purpose) (err erro
 	}
 	s.Races, s.heedsPatience, s.patience = code.Races, code.HeedsPatience, shortPatience
 	s.CountsCPUs, s.ReadsClock, s.HashesAddresses = code.CountsCPUs, code.ReadsClock, code.HashesAddresses
-	if code.HasTimers {
+	if s.HasTimers = code.HasTimers; s.HasTimers {
 		s.patience = longPatience
 	}
 	s.newEngine = func(m *Model) engine {
@@ -169,7 +169,8 @@ func tooManyWords(at *interp.Site) error {
 
 func (e *interpreter) shapeFor(of *interp.Shape, count int) *shape {
 	isRecord := of.Struct && !of.Array && of.Name == ""
-	s := shape{interpreted: of, size: of.Size, IsNode: isRecord && !slices.Contains([]string{"", "ctx", "timer"}, of.Label)}
+	isUsers := !slices.Contains([]string{"", "ctx", "timer"}, of.Label)
+	s := shape{interpreted: of, size: of.Size, IsNode: isRecord && isUsers}
 	if of.Array {
 		s.Length = count
 	}

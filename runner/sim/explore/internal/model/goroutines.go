@@ -145,7 +145,7 @@ func (s *State) Apart(t int) (group *State, common func(*Block) bool) {
 		reached[u] = sweep(func() { s.reachFrom(u) })
 	}
 	members := []int{t}
-	for i := 0; i < len(members); i++ { //nolint:intrange // it grows
+	for i := 0; i < len(members); i++ {
 		for u := range reached {
 			for b := range reached[u] {
 				if reached[members[i]][b] && !global[b] && !slices.Contains(members, u) {

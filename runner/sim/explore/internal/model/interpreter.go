@@ -108,7 +108,8 @@ func (e *interpreter) placeOf(p Place) *Place {
 	p.spent = p.Kind == AskTimer && p.timers == MostJumps
 	key := append(binary.AppendUvarint(e.key[:0], uint64(p.thread)), byte(p.Kind))
 	if p.Kind != endDone {
-		key = append(binary.AppendUvarint(key, uint64(p.round)), byte(p.Phase), byte(p.timers), Bit(p.Expired), Bit(p.last))
+		key = binary.AppendUvarint(key, uint64(p.round))
+		key = append(key, byte(p.Phase), byte(p.timers), Bit(p.Expired), Bit(p.last))
 		if p.Phase == PhaseAcquiring || p.last {
 			key = append(key, byte(p.Attempt))
 		}

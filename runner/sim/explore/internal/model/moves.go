@@ -118,7 +118,8 @@ func (m *Mover) undo(log, steps int) {
 // CanStep also holds for a thread whose timer has to run out first.
 func (s *State) CanStep(t int) bool {
 	p, stores := s.Place(t), s.Buffer(t).Stores
-	return (p.Kind == AskNap || !s.Blocked(t)) && (stores == 0 || !p.Fences()) && (stores < BufferSize || !p.Bufferable())
+	isAwake := p.Kind == AskNap || !s.Blocked(t)
+	return isAwake && (stores == 0 || !p.Fences()) && (stores < BufferSize || !p.Bufferable())
 }
 
 func (m *Mover) done(mv Move) {
@@ -206,7 +207,8 @@ func (m *Mover) take(step RawStep, mv Move) {
 	staysEarly := mv.early && private && p.Kind != TellEntered && !isDoorway(p.Request)
 	mv.early = p.Kind == AskBegin || p.Kind == AskLeave || p.Kind == AskStart || isWakeUp(step) || staysEarly
 	// A race shows in a state in which both threads are about to make their accesses.
-	mv.early = mv.early && !(m.Subject.Races && (m.Subject.Learnt.hasContests || m.footprint(t).id != 0))
+	mayRace := m.Subject.Races && (m.Subject.Learnt.hasContests || m.footprint(t).id != 0)
+	mv.early = mv.early && !mayRace
 	const mostChoices, mostSteps = 4, 200
 	to := m.Place(t)
 	inseparable := m.Subject.Exact && to.Silent() && to.Kind != TellPause && (to.quiet || to.Kind != askNode)

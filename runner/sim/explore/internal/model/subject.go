@@ -51,8 +51,8 @@ type Subject struct {
 	Races bool
 	// heedsPatience says that the code computes with its patience, so it may rightly give up before the clock says so.
 	heedsPatience bool
-	// CountsCPUs, ReadsClock and HashesAddresses say that the code's behaviour may depend on those.
-	CountsCPUs, ReadsClock, HashesAddresses bool
+	// These say what the code's behaviour may depend on.
+	CountsCPUs, ReadsClock, HasTimers, HashesAddresses bool
 	patience                                time.Duration // of a timed attempt on a user's lock
 	// Learnt is shared by all searches of a user's code.
 	Learnt *Learnt

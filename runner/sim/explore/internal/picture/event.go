@@ -97,7 +97,8 @@ func (f *frame) perform(step Step) error {
 	if step.Action == Draw && p.Kind != model.AskDraw && p.Kind != model.AskChoose {
 		inner = step.Value
 	}
-	err = f.takeWithSilent(model.RawStep{Thread: t, Place: p, Choice: choice, Held: hold, Leaps: step.Action == spin}, inner)
+	raw := model.RawStep{Thread: t, Place: p, Choice: choice, Held: hold, Leaps: step.Action == spin}
+	err = f.takeWithSilent(raw, inner)
 	if p.Phase >= model.PhaseHolding && f.Place(t).Phase == model.PhaseOutside {
 		f.then("has released the lock")
 	}

@@ -34,7 +34,8 @@ type frame struct {
 	spoke bool
 	// stuck is a finding about what could follow. Unlike the others, it can pass.
 	stuck *model.Finding
-	// These are of a function. failed is the first assertion that has, and isJudged says that stuck has been looked for.
+	// These are of a function. failed is the first assertion that has.
+	// isJudged says that stuck has been looked for.
 	failed   *model.Finding
 	isJudged bool
 }
@@ -375,7 +376,8 @@ func (f *frame) spinsOn(t int) (watched []*model.Cell) {
 	ahead := f.Clone()
 	for n, draws := 0, 0; n < model.LookAhead; {
 		p := ahead.Place(t)
-		draws, n = draws+int(model.Bit(p.Kind == model.AskDraw)), n+int(model.Bit(!p.Silent() || p.Kind == model.TellPause))
+		draws += int(model.Bit(p.Kind == model.AskDraw))
+		n += int(model.Bit(!p.Silent() || p.Kind == model.TellPause))
 		switch {
 		case p.Kind == model.AskSleep:
 		case p.Kind == model.AskTry && !p.Admits(ahead.Value(p.Cell)):

@@ -87,7 +87,8 @@ func (x *Search) findDeadlock(ctx context.Context) {
 		ahead.Undo(0)
 		switch further, prospect := runIntoTheGround(ahead); prospect {
 		case Hopeless:
-			x.note(&x.Subject, &further.Finding, func() []model.RawStep { return append(x.stepsTo(n), further.Steps...) })
+			steps := func() []model.RawStep { return append(x.stepsTo(n), further.Steps...) }
+			x.note(&x.Subject, &further.Finding, steps)
 			if x.Failure != nil {
 				return
 			}

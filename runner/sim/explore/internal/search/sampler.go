@@ -121,11 +121,11 @@ func (x *Sampler) follow(ctx context.Context, s style) (err error) {
 
 func (w *walk) run(ctx context.Context) {
 	const checkEvery, stepsEach = 64, 200
-	subject, steps := &w.Sampler.Subject, func() []model.RawStep { return slices.Clone(w.Steps) }
+	subject, steps := &w.Subject, func() []model.RawStep { return slices.Clone(w.Steps) }
 	for moves := 1; w.Finding == nil; moves++ {
 		t := w.choose()
 		isOver := t < 0 || moves > w.moves || len(w.Steps) > stepsEach*w.moves ||
-			moves%checkEvery == 0 && (ctx.Err() != nil || w.Bytes() > w.Sampler.Room)
+			moves%checkEvery == 0 && (ctx.Err() != nil || w.Bytes() > w.Room)
 		if !isOver {
 			w.move(t)
 			w.note(subject, w.last.Failed, steps)
@@ -148,11 +148,11 @@ func (w *walk) run(ctx context.Context) {
 // lookForStuck follows a long schedule that did not end. Some goroutine may be stuck beside others that run for ever.
 func (w *walk) lookForStuck(ctx context.Context, next int) {
 	const longEnough, mostStates = 512, 2000
-	if next < 0 || w.Finding != nil || w.moves < longEnough || w.looking > w.Sampler.Work/4 {
+	if next < 0 || w.Finding != nil || w.moves < longEnough || w.looking > w.Work/4 {
 		return
 	}
 	defer func(before int) { w.looking += w.model.Work - before }(w.model.Work)
-	if stuck := StuckFrom(ctx, w.State, mostStates); w.Sampler.Subject.Minds(stuck) {
+	if stuck := StuckFrom(ctx, w.State, mostStates); w.Subject.Minds(stuck) {
 		w.Finding = new(model.Stuck(stuck))
 	}
 }

@@ -125,7 +125,7 @@ func (x *Search) run(ctx context.Context, d Depth) Outcome {
 		switch {
 		case x.Failure != nil:
 			return Failed
-		case !complete && level <= d.Required && x.bytes() > x.Room:
+		case !complete && level <= d.Required && x.memory() > x.Room:
 			return Full
 		case ctx.Err() != nil, !complete && level <= d.Required:
 			return Stopped
@@ -207,10 +207,10 @@ func (x *Search) conclude(ctx context.Context, otherwise Outcome) Outcome {
 	return otherwise
 }
 
-// bytes estimates the most memory that the search needs, with the garbage of growing
+// memory estimates the most memory that the search needs, with the garbage of growing
 // and the work of concluding. It is the same on every machine.
-func (x *Search) bytes() int {
-	return 2*len(x.seen.packed) + 130*len(x.States) + 50*len(x.edges) + x.Model.Bytes()
+func (x *Search) memory() int {
+	return 2*len(x.seen.packed) + 130*len(x.States) + 50*len(x.edges) + x.Bytes()
 }
 
 // runLevel empties the queue, and reports whether it got to the end.
@@ -229,7 +229,7 @@ func (x *Search) runLevel(ctx context.Context, limit int) bool {
 				return false
 			}
 		}
-		if x.Failure != nil || len(x.States) >= limit || x.bytes() > x.Room || ctx.Err() != nil {
+		if x.Failure != nil || len(x.States) >= limit || x.memory() > x.Room || ctx.Err() != nil {
 			return false
 		}
 		current, i = x.queue[i], i+1
@@ -244,7 +244,8 @@ func (x *Search) arrived(from turn, mv model.Move) {
 	for _, step := range x.Steps {
 		if step.Place != nil {
 			step.Place.Ran = true
-			x.touchedCommon = x.touchedCommon || x.common != nil && step.Place.Cell != nil && x.common(step.Place.Cell.Block)
+			c := step.Place.Cell
+			x.touchedCommon = x.touchedCommon || x.common != nil && c != nil && x.common(c.Block)
 		}
 	}
 	steps := func() []model.RawStep { return append(x.stepsTo(from.state), x.Steps...) }

@@ -10,7 +10,8 @@ import (
 
 // With no lock, two threads meet inside only if one is stopped there.
 func TestTheBoundOnPreemptionsIsReal(t *testing.T) {
-	subject, err := model.NewSubject(context.Background(), model.Setup{Lock: experiment.LockChoice{Lock: "none"}, Threads: 2, Rounds: 1}, nil)
+	setup := model.Setup{Lock: experiment.LockChoice{Lock: "none"}, Threads: 2, Rounds: 1}
+	subject, err := model.NewSubject(context.Background(), setup, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

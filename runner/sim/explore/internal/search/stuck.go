@@ -111,7 +111,8 @@ func searchFrom(ctx context.Context, s *model.State, most int, common func(*mode
 	s.Subject.IgnoresStranded, s.Room = true, model.MaxSearched
 	defer func() { s.Subject, s.Room = subject, threads }()
 	for {
-		x := &Search{Mover: model.Mover{State: s.Clone()}, Room: room, Tick: func(int) {}, onlyCovers: true, common: common}
+		x := &Search{Mover: model.Mover{State: s.Clone()}, Room: room, Tick: func(int) {}}
+		x.onlyCovers, x.common = true, common
 		x.RunInOrder(ctx, most)
 		if !s.Subject.Learnt.Revise() {
 			return x

@@ -78,7 +78,7 @@ func newBounds(s model.Subject, options Options) *Bounds {
 		b.TimerExpiries, b.LongestCall = 0, 0
 	}
 	if s.HashesAddresses {
-		b.Assumes = append(b.Assumes, "The code scrambles an address, and only one address was tried for each variable.")
+		b.Assumes = []string{"The code scrambles an address, and only one address was tried for each variable."}
 	}
 	if s.IsFunction() {
 		b.Function, b.Draws = true, model.MostDrawsOfAFunction

@@ -118,7 +118,8 @@ func (v *verifier) judgeAssumptions(s *model.Subject) {
 			"time, of which each goroutine makes at most %d.", model.MostJumps))
 	}
 	if learnt.SetAside != nil {
-		v.assume(fmt.Sprintf("No goroutine is held up for %v or more. If one is, %s.", model.LongWait, learnt.SetAside.Text))
+		v.assume(fmt.Sprintf("No goroutine is held up for %v or more. If one is, %s.",
+			model.LongWait, learnt.SetAside.Text))
 	}
 	switch {
 	case v.Verdict != model.Holds:

@@ -62,6 +62,9 @@ func (v *verifier) byFewestMoves(
 	if s.IsFunction() {
 		mostStates /= 5
 	}
+	if s.Exact && verdict == model.ZeroPatience { // which shows only when all threads are done
+		attempts = append(slices.Clip(attempts), model.AttemptQuit)
+	}
 	x, _, err := v.search(s, func(x *search.Search) search.Outcome {
 		x.Buffering, x.Attempts, x.Wanted = buffering, attempts, verdict
 		return x.RunInOrder(ctx, mostStates)
@@ -78,6 +81,8 @@ func (v *verifier) advice(s model.Subject, verdict model.Verdict, session *pictu
 	case !s.Lock.Kind().FromFile:
 	case s.CountsCPUs && s.CPUs != model.UsualCPUs(s.Threads):
 		return ". That is on a machine with " + words.Plural(s.CPUs, "CPU")
+	case verdict == model.ZeroPatience && s.HasTimers:
+		return ". A select takes any case that is ready, so try the lock once before waiting with a timer"
 	case verdict == model.Panic && s.Threads > 2 && own.MaxThreads == 0 && v.options.Threads == 0:
 		return ". If the lock is for two threads only, add: const MaxThreads = 2"
 	case own.TakesNode && session != nil && picture.HasCalledTwice(session):
@@ -160,6 +165,7 @@ func (t trial) shorten(ctx context.Context, s *picture.Session) *picture.Session
 	if m.Subject.Exact {
 		effort, mostWork = 100_000_000/max(m.Width, 250), m.Work+1_500_000
 	}
+	mayGoOn := func() bool { return effort > 0 && m.Work < mostWork && ctx.Err() == nil }
 	cost := func(s *picture.Session) (total int) {
 		schedule := s.Schedule()
 		for i, step := range schedule {
@@ -171,7 +177,7 @@ func (t trial) shorten(ctx context.Context, s *picture.Session) *picture.Session
 	}
 	for improved := true; improved; {
 		improved = false
-		for i := stepsIn(s) - 1; i >= 0 && effort > 0 && m.Work < mostWork && ctx.Err() == nil; i = min(i, stepsIn(s)) - 1 {
+		for i := stepsIn(s) - 1; i >= 0 && mayGoOn(); i = min(i, stepsIn(s)) - 1 {
 			for _, simpler := range variations(s.Schedule(), i) {
 				effort -= len(simpler)
 				if shorter := t.shows(simpler); shorter != nil && cost(shorter) < cost(s) {

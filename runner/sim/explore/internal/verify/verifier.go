@@ -143,9 +143,9 @@ func (v *verifier) failedToBuild(ctx context.Context, s model.Subject, err error
 
 // foundBy returns a failure of a search.
 func (v *verifier) foundBy(ctx context.Context, x *search.Search, f *search.Failure) found {
-	buffering, attempts := x.Buffering, x.Attempts
-	m := x.Model
-	return found{f, m, func() *search.Failure { return v.byFewestMoves(ctx, m.Subject, buffering, attempts, f.Verdict) }}
+	m, buffering, attempts := x.Model, x.Buffering, x.Attempts // and not all the states
+	again := func() *search.Failure { return v.byFewestMoves(ctx, m.Subject, buffering, attempts, f.Verdict) }
+	return found{f, m, again}
 }
 
 // cover makes one search. It reports false if that is to be made again with one round.
@@ -180,7 +180,8 @@ func (v *verifier) cover(ctx context.Context, s model.Subject) (fits bool) {
 	case d.Most < search.MostStates && s.Rounds > 1:
 		return false
 	default:
-		doubt = fmt.Sprintf("a search passed %d states; give --threads and --rounds for a longer one", len(x.States))
+		doubt = fmt.Sprintf("a search passed %d states; with --threads %d --rounds 1 it has no such limit",
+			len(x.States), s.Threads)
 	}
 	if doubt != "" {
 		v.Verdict, v.Complete, v.Detail = model.Undecided, false, doubt

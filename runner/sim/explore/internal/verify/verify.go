@@ -170,6 +170,10 @@ func verifyAsRead(ctx context.Context, lock experiment.LockChoice, options Optio
 
 const timeRanOut = "time ran out"
 
+const twoReadings = "the file can be read in two ways, since %s. With its integers as the thread's number and the " +
+	"count of threads, the verdict is %s; with %s it is %s. Give that flag if it is what you mean, and otherwise " +
+	"call those parameters me and threads"
+
 // compareReadings takes back a verdict that rests on one way to read a file, if it shows signs of another.
 func (r *Result) compareReadings(ctx context.Context, lock experiment.LockChoice, options Options) {
 	own := lock.Own
@@ -186,9 +190,7 @@ func (r *Result) compareReadings(ctx context.Context, lock experiment.LockChoice
 		}
 		*r = Result{
 			Lock: r.Lock, Verdict: model.Unchecked, Expected: r.Expected, Complete: true, NotCalled: r.NotCalled,
-			Detail: fmt.Sprintf("the file can be read in two ways, since %s. With its integers as the thread's number "+
-				"and the count of threads, the verdict is %s; with %s it is %s. Give that flag if it is what you mean, "+
-				"and otherwise call those parameters me and threads", reading.Sign, r.Verdict, reading.Flag, other.Verdict),
+			Detail: fmt.Sprintf(twoReadings, reading.Sign, r.Verdict, reading.Flag, other.Verdict),
 		}
 		return
 	}
