@@ -3,6 +3,7 @@ package context
 
 import (
 	"errors"
+	"locklab/machine"
 	"time"
 )
 
@@ -32,10 +33,17 @@ func (tooLate) Temporary() bool { return true }
 // endless is a context that nothing cancels. It has the values of its parent, if there is one.
 type endless struct{ parent Context }
 
-type background struct{}
+type background struct{ isToDo bool }
 
 func Background() Context { return background{} }
-func TODO() Context       { return background{} }
+func TODO() Context       { return background{isToDo: true} }
+
+func (b background) String() string {
+	if b.isToDo {
+		return "context.TODO"
+	}
+	return "context.Background"
+}
 
 func (background) Deadline() (deadline time.Time, ok bool) { return deadline, false }
 func (background) Done() <-chan struct{}                   { return nil }
@@ -70,6 +78,9 @@ type valued struct {
 func WithValue(parent Context, key, val any) Context {
 	if key == nil {
 		panic("nil key")
+	}
+	if !machine.Comparable(key) {
+		panic("key is not comparable")
 	}
 	return &valued{mustExist(parent), key, val}
 }

@@ -86,7 +86,7 @@ func compiled(t *testing.T, sources []string) (outputs []string) {
 	if err != nil {
 		t.Fatalf("go run: %v\n%s", err, output[max(len(output)-4000, 0):])
 	}
-	return strings.Split(strings.ReplaceAll(string(output), libraryName, "main"), separator)[:len(sources)]
+	return strings.Split(libraryNames.ReplaceAllString(string(output), "main"), separator)[:len(sources)]
 }
 
 // notCompiled is given as the output of a program that crashes Go's compiler, as a few generated ones do.
@@ -103,6 +103,8 @@ func goRun(t *testing.T, folder string) ([]byte, error) {
 
 // libraryName stands for main in the shared binary, and is as long, so that padded names of types agree.
 const libraryName = "m4in"
+
+var libraryNames = regexp.MustCompile(libraryName + `|sample/p\d+`)
 
 func asLibrary(source string) string {
 	return strings.Replace(source, "package main", "package "+libraryName, 1) + "\nfunc Main() { main() }\n"

@@ -22,7 +22,7 @@ func ChannelOf(channel any) *Channel
 
 func makeChannel(room int) *Channel {
 	if room < 0 || room > 1<<47 {
-		panic(runtimeError("makechan: size out of range"))
+		panic(plainError("makechan: size out of range"))
 	}
 	return &Channel{room: room}
 }
@@ -41,7 +41,7 @@ func (c *Channel) touch() {
 }
 
 func (c *Channel) capacity() int {
-	if c == nil {
+	if c == nil || c.timer != nil && !BufferedTimers() { // Go hides the buffer of a timer's channel
 		return 0
 	}
 	return c.room
