@@ -164,6 +164,9 @@ func (t *Thread) recover(in *instruction) (typeNumber, value uint64) {
 		pusher, start := t.frameBelow(top)
 		switch {
 		case pusher.opcode == opRunDefer && isItselfDeferred:
+			if t.caught(start)[thrownCause] != 0 { // a panic has called it, and not a return
+				return 0, 0
+			}
 			isItselfDeferred = false // it acts as if the function that deferred it had called it
 		case pusher.opcode == opRunDefer:
 			caught := t.caught(start)

@@ -68,6 +68,8 @@ func TestLongGoTestPrograms(t *testing.T) {
 			byReason[reason] = append(byReason[reason], name)
 			want, _ := os.ReadFile(strings.TrimSuffix(path, ".go") + ".out") // most have none
 			switch {
+			case reason != "" && !strings.HasPrefix(string(want), got): // it may have been refused for a complaint
+				t.Errorf("%v, after printing %.300q", err, got)
 			case reason != "":
 				t.Skip(err)
 			case err != nil:

@@ -22,12 +22,26 @@ func defersInLoop() (sum int) {
 	return 10
 }
 
+// A recover that a panic calls directly stops nothing.
+func defersRecover() {
+	defer stop()
+	defer func() {
+		defer stop()
+		defer recover()
+		panic(6)
+	}()
+	panic(5)
+}
+
 func main() {
+	defersRecover()
 	alwaysPanics()
 	println(defersInLoop())
 }
 
 // Output:
+// 6
+// 5
 // 2
 // 1
 // 17
