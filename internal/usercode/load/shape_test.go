@@ -85,6 +85,7 @@ func driverFor(lock *usercode.Lock) string {
 const (
 	typeL    = "type L struct{ n int }\n"
 	plain    = typeL + "L.Lock(); L.Unlock()\n"
+	signal   = typeL + "type S = <-chan struct{}\n"
 	asIs     = "<new(L) Lock() Unlock()>"
 	fillIn   = "fill in its blanks"
 	slot     = "type L struct{ c chan int }; L.Acquire() { l.c <- 1 }; L.Release() { <-l.c }\n"
@@ -142,6 +143,8 @@ var whichMethods = []shapeCase{
 		"L.RLockCtx(context.Context) error", "+tries-read", "+timed-read", "+context-read", "not=[]"),
 	takes(typeL+"L.Lock(context.Context) error; L.Unlock()", "Lock(ctx) until it succeeds", "+by-context"),
 	takes(typeL+"L.Lock(context.Context); L.Unlock(context.Context) error", "Lock(ctx) Unlock(ctx)>", "!+contexts"),
+	takes(signal+"L.Lock(cancel S) bool; L.Unlock()", "Lock(ctx.Done()) until it succeeds", "+contexts"),
+	takes(signal+"L.Lock(turn S) bool; L.Unlock()", "Lock takes turn S", fillIn),
 	takes(typeL+"L.Lock() error; L.Unlock() error", "Lock() until it succeeds Unlock()>"),
 	takes(typeL+"L.TryLock(any) bool; L.Unlock(any)", "TryLock(key) until it succeeds", "+tries "),
 	takes(typeL+"L.Lock(ttl time.Duration); L.Unlock()", "error: my.go:3: Lock takes ttl time.Duration", fillIn),
@@ -180,6 +183,10 @@ var howItIsMade = []shapeCase{
 		"not=[NewFair]"),
 	takes(plain+"func New(fair bool) *L { return nil }", "error: my.go:4:", "{ return New(/* fair bool */) }"),
 	takes(plain+"func New(fair bool) *L { return nil }; func NewToCheck() *L { return New(true) }", "<NewToCheck() "),
+	takes(plain+"func New(names ...string) *L { return &L{len(names[1:])} }", "error:", "New(/* names []string */)"),
+	takes(plain+"func New(all ...sync.Locker) *L { for range all {}; return nil }", "error:", "New(/* all "),
+	takes(plain+"func New(name ...string) *L { if len(name) > 0 { println(name[0]) }; return nil }", "<New() "),
+	takes(plain+"func New(options ...any) *L { for range options {}; return nil }", "<New() "),
 	takes(plain+"L.init()", asIs),
 	takes(plain+"L.Init(n int) error", "<new(L).Init(threads) "),
 	takes(typeL+"L.Lock() { l.Init() }; L.Unlock(); L.Init()", asIs, "not=[Init]"),

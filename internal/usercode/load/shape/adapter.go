@@ -345,6 +345,13 @@ func (w *writer) writeWay(name string, of *side, m manner, tickets string) {
 	w.line("}")
 }
 
+func (w *writer) contextFor(m manner) string {
+	if m == cancellable {
+		return "locklabContext"
+	}
+	return w.imported("context") + ".Background()"
+}
+
 // writeCall calls a method of the lock, keeps what has to be kept, and returns whether it succeeded if it can fail.
 func (w *writer) writeCall(c *call, m manner, tickets string) {
 	passed := 0
@@ -353,10 +360,10 @@ func (w *writer) writeCall(c *call, m manner, tickets string) {
 		case a == ticket:
 			passed++
 			return "locklab." + numbered(tickets, passed-1)
-		case a == ctx && m == cancellable:
-			return "locklabContext"
 		case a == ctx:
-			return w.imported("context") + ".Background()"
+			return w.contextFor(m)
+		case a == done:
+			return w.contextFor(m) + ".Done()"
 		case a == patience:
 			return "locklabPatience"
 		case a == deadline:

@@ -18,7 +18,7 @@ func (s *shape) fillArguments(c *call, way *call, tickets *[]types.Type) (why st
 		a := s.argumentFor(c, i, way)
 		isOptional := c.signature.Variadic() && i == c.signature.Params().Len()-1
 		switch {
-		case isOptional && (a == "" || a == patience || a == ctx):
+		case isOptional && (a == "" || a == patience || a == ctx || a == done):
 			return ""
 		case a == "" || c.takesAny(a):
 			return fmt.Sprintf("takes %s, and locklab cannot tell what to pass", s.describe(parameter))
@@ -70,17 +70,23 @@ func isEmptyInterface(t types.Type) bool {
 	return isInterface && methods.Empty()
 }
 
+// isText reports whether a string can be converted to a type.
+func isText(t types.Type) bool {
+	return isBasic(t, types.IsString) || isEmptyInterface(t) || isNamed(t.Underlying(), "[]byte")
+}
+
 // argumentFor returns "" if nothing suits a parameter.
 func (s *shape) argumentFor(c *call, i int, way *call) argument {
 	t, name := c.typeOf(i), c.signature.Params().At(i).Name()
 	generic := call{signature: c.method.Origin().Signature()}
 	_, isTypeParameter := generic.typeOf(i).(*types.TypeParam)
-	isText := isBasic(t, types.IsString) || isEmptyInterface(t) || isNamed(t.Underlying(), "[]byte")
 	isTime := isNamed(t, "time.Duration") || isNamed(t, "time.Time")
 	isOwner := (ownerName.MatchString(name) || threadName.MatchString(name)) && s.meaning.Keys == 0
 	switch {
 	case isNamed(t, "context.Context"):
 		return ctx
+	case isNamed(t.Underlying(), "<-chan struct{}") && way == nil && stopName.MatchString(name):
+		return done
 	case isTime && (way != nil || leaseName.MatchString(name)):
 		return ""
 	case isInteger(t) && timeName.MatchString(name):
@@ -93,9 +99,9 @@ func (s *shape) argumentFor(c *call, i int, way *call) argument {
 		return ""
 	case way != nil && way.argumentOfType(t, c) != "":
 		return way.argumentOfType(t, c)
-	case isText && isOwner:
+	case isText(t) && isOwner:
 		return me
-	case isText, isTypeParameter && isInteger(t):
+	case isText(t), isTypeParameter && isInteger(t):
 		return key
 	case isInteger(t) && (s.meaning.Keys+s.meaning.Permits > 0 || s.makerOf(t) == nil):
 		return s.meaningOfInteger(c, name)

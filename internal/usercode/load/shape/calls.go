@@ -17,6 +17,7 @@ const (
 	patience argument = "patience"
 	deadline argument = "deadline"
 	ctx      argument = "ctx"
+	done     argument = "ctx.Done()"
 	ticket   argument = "ticket" // what the call that took the lock returned
 
 	// These are for what makes a lock or a node.
@@ -197,7 +198,7 @@ func mannerOf(name methodName, way *call) manner {
 	switch {
 	case way.takesAny(patience, deadline):
 		return timed
-	case way.takesAny(ctx) && way.canFail():
+	case way.takesAny(ctx, done) && way.canFail():
 		return cancellable
 	case name.tries:
 		return trying
@@ -299,7 +300,7 @@ func (s *shape) wayIn(name methodName, release *types.Func) (way *call, out exit
 
 // findSuccess marks the results that say whether the lock was taken.
 func (s *shape) findSuccess(name methodName, way *call) (why string) {
-	mayGiveUp := name.tries || way.takesAny(patience, deadline, ctx)
+	mayGiveUp := name.tries || way.takesAny(patience, deadline, ctx, done)
 	for i, r := range resultsOf(way.method) {
 		isBool := isBasic(r.Type(), types.IsBoolean)
 		switch {

@@ -184,6 +184,7 @@ func (s *shape) fillConstructor(c *call) bool {
 		_, isValue := generic[i].Type().(*types.TypeParam)
 		switch t := parameter.Type(); {
 		case c.signature.Variadic() && i == len(generic)-1:
+			return !s.listsWhatToLock(c)
 		case isNamed(t, "context.Context"):
 			c.arguments = append(c.arguments, ctx)
 		case isValue && !canBeNil(t):
@@ -195,6 +196,45 @@ func (s *shape) fillConstructor(c *call) bool {
 		}
 	}
 	return true
+}
+
+// listsWhatToLock reports whether a constructor's variadic parameter has the keys or the locks that the result takes.
+// Unlike options, those cannot be left out, since a lock over nothing excludes nobody.
+func (s *shape) listsWhatToLock(c *call) bool {
+	if !c.signature.Variadic() {
+		return false
+	}
+	last := c.signature.Params().Len() - 1
+	list, element := c.method.Origin().Signature().Params().At(last), c.typeOf(last)
+	if optionsName.MatchString(list.Name()) || s.takesOnlyTheFirst(c.method, list) {
+		return false
+	}
+	return isText(element) || s.namesOf(element) != nil || keyName.MatchString(list.Name())
+}
+
+// takesOnlyTheFirst reports whether a function uses a list as one optional argument, through len(list) and list[0].
+func (p *Package) takesOnlyTheFirst(f *types.Func, list *types.Var) bool {
+	if p.bodyOf(f) == nil {
+		return false
+	}
+	otherUses := 0
+	for node := range ast.Preorder(p.bodyOf(f)) {
+		switch node := node.(type) {
+		case *ast.Ident:
+			if p.objectOf(node) == list {
+				otherUses++
+			}
+		case *ast.IndexExpr:
+			if p.objectOf(node.X) == list && types.ExprString(node.Index) == "0" {
+				otherUses--
+			}
+		case *ast.CallExpr:
+			if p.objectOf(node.Fun) == types.Universe.Lookup("len") && p.objectOf(node.Args[0]) == list {
+				otherUses--
+			}
+		}
+	}
+	return otherUses == 0
 }
 
 func (s *shape) meaningOfSize(name string) argument {

@@ -109,5 +109,7 @@ var (
 	successName   = oneOf(`_? ok b res result .*(acquired|locked|success|succeeded|got|held|taken|obtained|granted).*`)
 	semaphoreName = oneOf(`.*(semaphore|weighted|limiter|throttle).* sema? .*sema`)
 	makerName     = oneOf(`(new|make|create|alloc|register|join|attach|enrol).* (get)?(handle|node|token|ticket)`)
+	optionsName   = oneOf(`.*(opts?|options?|settings|configs?)`)
+	stopName      = oneOf(`.*(cancel|done|stop|quit|abort|deadline|timeout|interrupt|clos|exit).*`)
 	guardExit     = oneOf(`r?unlock release close done`)
 )

@@ -27,7 +27,7 @@ func (r reading) addTo(options usercode.Options) usercode.Options {
 func (s *shape) otherReadings() (all []reading) {
 	way := s.write.main()
 	// The manual's Lock(me int) takes no context or key, cannot fail, and is released by a method.
-	isNewShape := way.takesAny(ctx, key) || way.canFail() || s.write.exit.call == nil
+	isNewShape := way.takesAny(ctx, done, key) || way.canFail() || s.write.exit.call == nil
 	number := parameterFor(way, me)
 	if number != nil && !isInteger(number.Type()) {
 		number = nil

@@ -103,14 +103,20 @@ func (p *Package) unusedName(wanted string) string {
 }
 
 // withBlanks writes a call whose arguments the user has to fill in.
-func (p *Package) withBlanks(name string, signature *types.Signature) string {
-	var blanks []string
-	for i, parameter := range parametersOf(signature) {
-		if !signature.Variadic() || i < signature.Params().Len()-1 {
-			blanks = append(blanks, "/* "+strings.TrimPrefix(p.describe(parameter), "an argument of type ")+" */")
-		}
+func (s *shape) withBlanks(c *call) string {
+	parameters := parametersOf(c.signature)
+	if c.signature.Variadic() && !s.listsWhatToLock(c) {
+		parameters = parameters[:len(parameters)-1]
 	}
-	return name + "(" + strings.Join(blanks, ", ") + ")"
+	var blanks []string
+	for _, parameter := range parameters {
+		blanks = append(blanks, "/* "+strings.TrimPrefix(s.describe(parameter), "an argument of type ")+" */")
+	}
+	return s.nameOf(c) + "(" + strings.Join(blanks, ", ") + ")"
+}
+
+func (s *shape) methodWithBlanks(method *types.Func) string {
+	return "lock." + s.withBlanks(&call{method: method, signature: method.Signature()})
 }
 
 // cannotCall is for a lock with no usable way in. problem is nil if no method has a known name.
@@ -136,7 +142,7 @@ func (s *shape) cannotConstruct(c *call) error {
 	}
 	return s.errorAt(c.method.Pos(), fmt.Sprintf("locklab cannot tell what to pass to %s. "+
 		"Add this function, with its blanks filled in:\n\n    func %s(%s int) %s { return %s }",
-		c.method.Name(), s.unusedName("NewToCheck"), number, results, s.withBlanks(s.nameOf(c), c.signature)))
+		c.method.Name(), s.unusedName("NewToCheck"), number, results, s.withBlanks(c)))
 }
 
 // testParts are the lines of a suggested test that depend on the lock.
@@ -153,8 +159,7 @@ func (s *shape) needsTest(at token.Pos, because string) error {
 	}
 	for _, f := range slices.Backward(s.functions) {
 		if c := s.asConstructor(f); c != nil {
-			parts.makes = "lock" + strings.Repeat(", _", c.signature.Results().Len()-1) + " := " +
-				s.withBlanks(s.nameOf(c), c.signature)
+			parts.makes = "lock" + strings.Repeat(", _", c.signature.Results().Len()-1) + " := " + s.withBlanks(c)
 		}
 	}
 	names := slices.DeleteFunc(s.namesOf(s.lockType), func(n methodName) bool { return n.reads })
@@ -162,8 +167,8 @@ func (s *shape) needsTest(at token.Pos, because string) error {
 	isSimple := func(n methodName) bool { return !n.releases && resultsOf(n.method) == nil }
 	if i := slices.IndexFunc(names, isSimple); i >= 0 {
 		if exit := exitFor(names[i], names).method; exit != nil {
-			parts.takes = s.withBlanks("lock."+names[i].method.Name(), names[i].method.Signature())
-			parts.releases = s.withBlanks("lock."+exit.Name(), exit.Signature())
+			parts.takes = s.methodWithBlanks(names[i].method)
+			parts.releases = s.methodWithBlanks(exit)
 		}
 	}
 	return s.errorAt(at, because+". "+s.suggestTest("Test"+words.Capital(s.declared.Name()), parts))
