@@ -47,7 +47,7 @@ const (
 	Own        Origin = iota // the package of the file that the user named
 	Dependency               // another of its module, or of a module that it requires
 	Standard                 // plain Go from the installation
-	Stub                     // locklab's model of a standard package
+	Stub                     // locklab's model of a standard package, or of a well-known one that it cannot follow
 	// Opaque has types, and no Files. Whatever calls its functions or reads its variables is refused.
 	Opaque
 )

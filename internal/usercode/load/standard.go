@@ -55,7 +55,7 @@ var (
 
 // has reports whether a path is that of a standard package.
 func (l *library) has(path string) bool {
-	return hasStub(path) || looksStandard(path) && l.folderOf(path) != ""
+	return looksStandard(path) && (hasStub(path) || l.folderOf(path) != "")
 }
 
 func looksStandard(path string) bool {

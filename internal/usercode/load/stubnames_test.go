@@ -126,7 +126,7 @@ func TestStubsHaveTheNamesOfGo(t *testing.T) {
 			t.Errorf("%s: %v", importPath, err)
 			continue
 		}
-		if strings.HasPrefix(importPath, "locklab/") {
+		if strings.HasPrefix(importPath, "locklab/") || !looksStandard(importPath) {
 			continue
 		}
 		original, err := compiled.Import(importPath)

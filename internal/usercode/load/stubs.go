@@ -29,11 +29,15 @@ func hasStub(path string) bool { return filesOfStub(path) != nil || path == "uns
 func parseStub(path string) (files []*ast.File) {
 	for _, name := range filesOfStub(path) {
 		text, _ := stubFiles.ReadFile(name) // an embedded file can always be read
-		if name == "_stubs/sync/atomic/atomic.go" {
+		switch name {
+		case "_stubs/sync/atomic/atomic.go":
 			text = forEachInteger(text)
-		}
-		if name == "_stubs/runtime/runtime.go" {
+		case "_stubs/runtime/runtime.go":
 			text = forThisPlatform(text)
+		case assertStub:
+			text = forEachAssertion(text, assertForms, "")
+		case requireStub:
+			text = forEachAssertion(text, requireForms, "assert.")
 		}
 		file, err := parse(name, string(text))
 		if err != nil {

@@ -26,7 +26,7 @@ const (
 // demands has standard packages, and names in them. A method goes by its type. All else may block.
 var demands = map[string]demand{
 	"sync/atomic": computes, "unsafe": computes, "math": computes, "math/bits": computes, "cmp": computes,
-	"runtime.KeepAlive": computes, "runtime.NumCPU": computes,
+	"runtime.KeepAlive": computes, "runtime.NumCPU": computes, "github.com/petermattis/goid": computes,
 	"time.Now": computes, "time.Since": computes, "time.Until": computes, "time.Duration": computes,
 	"time.Time.Add": computes, "time.Time.Sub": computes, "time.Time.Before": computes, "time.Time.After": computes,
 	"time.Time.Equal": computes, "time.Time.Compare": computes, "time.Time.IsZero": computes,

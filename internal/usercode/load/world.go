@@ -5,6 +5,8 @@ import (
 	"errors"
 	"go/ast"
 	"go/types"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -78,6 +80,11 @@ func (w *world) loadDependency(path, from string) *pkg {
 	if err != nil {
 		return absentPackage(path, w.whyAbsent(path, err))
 	}
+	if isModelled(d) && !w.library.isReal {
+		stub := w.library.get(path)
+		w.fetched[stub] = d
+		return stub
+	}
 	files, err := parseAll(d.Files)
 	if err != nil {
 		return absentPackage(path, absence{err.Error(), unbuildable})
@@ -88,7 +95,7 @@ func (w *world) loadDependency(path, from string) *pkg {
 	switch {
 	case !w.library.isReal:
 		p.settle(path)
-	case isReleased(d.Folder):
+	case isReleased(d.Folder), isModelled(d):
 		p.checkDeclarations(path)
 	default:
 		p.checkWith(types.Config{FakeImportC: true}, path)
@@ -98,6 +105,16 @@ func (w *world) loadDependency(path, from string) *pkg {
 
 // isReleased reports whether a folder is in the module cache, which nobody edits.
 func isReleased(folder string) bool { return strings.Contains(folder, "@v") }
+
+// versionInFolder matches what the module cache adds to a module's path.
+var versionInFolder = regexp.MustCompile(`@v[^/]*`)
+
+// isModelled reports whether a stub stands for a dependency. A fork or a local copy may differ, and is read itself.
+func isModelled(d usercode.Dependency) bool {
+	folder := filepath.ToSlash(d.Folder)
+	isCached := isReleased(folder) && strings.HasSuffix(versionInFolder.ReplaceAllString(folder, ""), "/"+d.Path)
+	return hasStub(d.Path) && (isCached || strings.HasSuffix(folder, "/vendor/"+d.Path))
+}
 
 func (w *world) whyAbsent(path string, err error) absence {
 	switch {

@@ -58,6 +58,7 @@ type common struct {
 	name            string
 	parent          *common
 	failed, skipped atomic.Bool
+	failure         string // the latest message
 
 	guard    sync.Mutex // for the fields below
 	cleanups []func()
@@ -95,9 +96,16 @@ func (c *common) Logf(format string, args ...any) { _ = fmt.Sprintf(format, args
 func (c *common) Fail()                             { c.fail("the test called Fail") }
 func (c *common) Error(args ...any)                 { c.fail(line(args)) }
 func (c *common) Errorf(format string, args ...any) { c.fail(fmt.Sprintf(format, args...)) }
-func (c *common) FailNow()                          { machine.Fail("the test called FailNow", true) }
 func (c *common) Fatal(args ...any)                 { machine.Fail(line(args), true) }
 func (c *common) Fatalf(format string, args ...any) { machine.Fail(fmt.Sprintf(format, args...), true) }
+
+// FailNow repeats the message of an earlier failure, which says more than its own.
+func (c *common) FailNow() {
+	if c.failure != "" {
+		machine.Fail(c.failure, true)
+	}
+	machine.Fail("the test called FailNow", true)
+}
 
 func line(args []any) string {
 	text := fmt.Sprintln(args...)
@@ -106,6 +114,7 @@ func line(args []any) string {
 
 func (c *common) fail(text string) {
 	machine.Fail(text, false)
+	c.failure = text
 	for ; c != nil; c = c.parent {
 		c.failed.Store(true)
 	}
