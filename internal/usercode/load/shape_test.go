@@ -236,6 +236,7 @@ var whatIntegersMean = []shapeCase{
 	takes(fmt.Sprintf(counting, "L", "permits")+"L.Lock(); L.Unlock()", "or --permits 2", "called permits"),
 	takes(fmt.Sprintf(counting, "L", "threads")+"L.Acquire(); L.Release()", "! or "),
 	takes(fmt.Sprintf(counting, "Semaphore", "x")+"Semaphore.Lock(); Semaphore.Unlock()", "called Semaphore"),
+	takes(fmt.Sprintf(counting, "Sem", "x")+"Sem.Acquire(context.Context) error; Sem.Release()", "permits=2", "! or "),
 	takes(fmt.Sprintf(counting, "L", "x")+"L.Acquire(n int); L.Release(n int)", "or --permits 2", "Acquire(weight)"),
 	takes(fmt.Sprintf(counting, "L", "x")+"L.Acquire(c context.Context, n int64) error; L.Release(n int64)",
 		"<New(permits) Acquire(ctx, weight) until it succeeds Release(weight)>", "permits=2", "+weighted", "! or "),

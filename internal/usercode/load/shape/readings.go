@@ -36,10 +36,10 @@ func (s *shape) otherReadings() (all []reading) {
 		return nil
 	}
 	mayCount := s.meaning.Permits == 0 && s.read == nil
+	isSized := isNewShape && parameterFor(s.constructor, threads, threadsOrKeys, keyCount) != nil
 	if mayCount {
 		if sign := s.signOfWeight(number); sign != "" {
-			isEvident := isNewShape && parameterFor(s.constructor, threads, threadsOrKeys, keyCount) != nil
-			return []reading{{usercode.Options{Permits: s.likelyPermits()}, sign, isEvident}}
+			return []reading{{usercode.Options{Permits: s.likelyPermits()}, sign, isSized}}
 		}
 	}
 	if number != nil && s.key == nil {
@@ -49,7 +49,8 @@ func (s *shape) otherReadings() (all []reading) {
 	}
 	if mayCount && number == nil {
 		if sign := s.signOfPermits(); sign != "" {
-			all = append(all, reading{Options: usercode.Options{Permits: s.likelyPermits()}, sign: sign})
+			isEvident := isSized && semaphoreName.MatchString(s.declared.Name())
+			all = append(all, reading{usercode.Options{Permits: s.likelyPermits()}, sign, isEvident})
 		}
 	}
 	return all
