@@ -74,7 +74,8 @@ func TestTestifyAndGoidAreFollowed(t *testing.T) {
 			Failed, "came true"},
 		{"what cannot be seen", "assert.Equal(t, new(int), new(int))", Unchecked, "comparison of *int"},
 		{"the numbers of goroutines", `c := make(chan int64); go func() { c <- goid.Get() }()
-			assert.NotEqual(t, goid.Get(), <-c); assert.Equal(t, goid.Get(), goid.Get())`, Holds, ""},
+			assert.NotEqual(t, goid.Get(), <-c); assert.Equal(t, goid.Get(), goid.Get())
+			assert.EqualValues(t, 42, goid.ExtractGID([]byte("goroutine 42 [running]:")))`, Holds, ""},
 	} {
 		function := must(load.ReadChoice(t.Context(), vendoring(t, c.code), load.Options{}, false))
 		r := must(Verify(t.Context(), function, Options{}))
