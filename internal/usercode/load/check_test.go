@@ -176,6 +176,12 @@ var loads = []struct {
 
 	{"an unused variable", idle + "var v = f(); func f() int { return 1 }", "", []string{"sets p.v"}},
 	{
+		"the tables of a dependency", usesDep + "-- dep/a.go --\npackage dep\nfunc F() { _ = used }\n" +
+			"var used, unused = [2]int{1: 1}, 1\nvar spare = []struct{ n int }{{n: 1}, {2}}\n" +
+			"var made = []int{f()}; func f() int { return 1 }\nvar key any = f; var panics = map[any]int{key: 1}", "",
+		[]string{"sets dep.used", "!sets dep.spare", "sets dep.made", "sets dep.panics"},
+	},
+	{
 		"variables of the standard library", "package p\nimport \"regexp\"" + spin + "func enter() { _ = used }\n" +
 			"var unused, used = 1, regexp.QuoteMeta(`a`)\nvar spare = regexp.MustCompile(`a`)\n" +
 			"var handed = regexp.QuoteMeta(f()); func f() string { return `` }", "",

@@ -15,6 +15,7 @@ import (
 // chooseStart settles which initialisers and init functions run. One is left out only if it cannot matter:
 //
 //   - a variable that nothing reaches, in a standard package or made only by calls of such packages;
+//   - a table of constants that nothing reaches, in an imported package;
 //   - an init function of a standard package that shares no variable with the rest;
 //   - outside the named file, what could not be followed and shares no variable with the code that is checked.
 func (p *program) chooseStart() {
@@ -32,6 +33,7 @@ func (p *program) chooseStart() {
 			case each.Origin == Stub:
 				running.add(u)
 			case u.onlyCallsStandard, each.Origin == Standard && u.isVariable():
+			case each.Origin == Dependency && u.isTable():
 			case each.Origin == Standard:
 				standard = append(standard, u)
 			default:
@@ -183,6 +185,28 @@ func (p *pkg) onlyCallsStandard(variable *ast.ValueSpec) bool {
 		}
 	}
 	return usesStandard
+}
+
+// isTable reports whether a unit is a variable that is set to constants, which can neither panic nor change anything.
+func (u *unit) isTable() bool {
+	variable, is := u.node.(*ast.ValueSpec)
+	return is && u.gap == nil && u.owner.areConstants(variable.Values...)
+}
+
+// areConstants also accepts the composite literals that are made of constants.
+func (p *pkg) areConstants(values ...ast.Expr) bool {
+	return !slices.ContainsFunc(values, func(value ast.Expr) bool {
+		switch value := value.(type) {
+		case *ast.CompositeLit:
+			return !p.areConstants(value.Elts...)
+		case *ast.KeyValueExpr:
+			_, isName := value.Key.(*ast.Ident)
+			key, isTyped := p.Info.Types[value.Key]
+			isField := isName && !isTyped
+			return !isField && key.Value == nil || !p.areConstants(value.Value)
+		}
+		return p.Info.Types[value].Value == nil
+	})
 }
 
 // startingOnly returns the package without the initialisation that is not listed.
