@@ -293,6 +293,7 @@ func TestAFlagDecides(t *testing.T) {
 		{Options{Keys: 1}, plain, "Lock takes no key"},
 		{Options{Permits: 3}, fmt.Sprintf(counting, "L", "n") + "L.Acquire(x int); L.Release(x int)",
 			"<New(permits) Acquire(weight) Release(weight)> keys=0 permits=3"},
+		{Options{Permits: 2}, slot + "L.TryAcquire(n int) bool", "TryAcquire, which takes a weight, though Release"},
 		{Options{Permits: 1}, fmt.Sprintf(counting, "L", "n") + "L.Acquire(me int); L.Release(me int)", "Acquire(me)"},
 		{Options{Permits: 2}, fmt.Sprintf(counting, "L", "n") +
 			"L.Acquire(k string, n int); L.Release(k string, n int)",

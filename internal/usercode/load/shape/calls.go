@@ -216,6 +216,8 @@ func (s *shape) disagreement(way *call, m manner, out exit, found *side) string 
 		return "differs from the other methods in whether it takes a key"
 	case found != nil && way.takesAny(me) && !found.main().takesAny(me):
 		return "takes a number that " + found.main().method.Name() + " does not"
+	case way.takesAny(weight) && out.call != nil && !out.call.takesAny(weight, ticket, node, me):
+		return "takes a weight, though " + out.call.method.Name() + " does not"
 	case found != nil && !out.equals(found.exit):
 		return "is not released in the same way as " + found.main().method.Name()
 	case !s.belongs(way.method, out):
