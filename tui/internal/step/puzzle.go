@@ -146,17 +146,37 @@ func (s *screen) isAboutNodes(picture explore.Picture) bool {
 
 // codeAndWords stands in for the diagram on a narrow screen, since a puzzle is solved by reading its code.
 func (s *screen) codeAndWords(picture explore.Picture, width, height int) []string {
-	const wordsWidth = 26
-	w, _ := widget.Inside(wordsWidth, height)
-	var lines []string
+	const narrowest, widest = 26, 36
+	wordsWidth := narrowest
 	for _, word := range picture.Words {
-		value := word.Value
+		wordsWidth = max(wordsWidth, min(text.Width(word.Name+word.Value)+len("|  x |"), widest))
+	}
+	return widget.Beside(s.sourcePanel(picture, width-wordsWidth, height), s.wordsPanel(picture, wordsWidth, height))
+}
+
+// wordsPanel lists the shared words, in as many columns as fit. If that is not all, it has the one last touched.
+func (s *screen) wordsPanel(picture explore.Picture, width, height int) []string {
+	const columnWidth, gap = 38, "   "
+	w, h := widget.Inside(width, height)
+	columns, all := max(w/columnWidth, 1), picture.Words
+	at, _ := s.replay.Position()
+	panel := widget.Panel{Title: "Shared", Note: fmt.Sprintf("step %d", at), Edge: s.edge()}
+	if room := max(columns*h, 1); len(all) > room {
+		touched := slices.IndexFunc(all, func(word explore.Word) bool { return word.Touched })
+		panel.Foot = theme.Faint.Paint(fmt.Sprintf("%d of %d", room, len(all)))
+		all = all[max(touched+1-room, 0):][:room]
+	}
+	lines, each := make([]string, max(h, 1)), (w-len(gap)*(columns-1))/columns
+	for i, word := range all {
+		value := words.Line(word.Value)
+		name := text.Cut(words.Line(word.Name), max(each-text.Width(value)-1, each/2))
 		if word.Touched {
 			value = theme.Selected.Paint(value)
 		}
-		lines = append(lines, text.Spread(word.Name, " "+value, w))
+		if i >= len(lines) {
+			lines[i%len(lines)] += gap
+		}
+		lines[i%len(lines)] += text.Fit(text.Spread(name, " "+value, each), each)
 	}
-	at, _ := s.replay.Position()
-	shared := widget.Panel{Title: "Shared", Note: fmt.Sprintf("step %d", at), Edge: s.edge()}
-	return widget.Beside(s.sourcePanel(picture, width-wordsWidth, height), shared.Draw(lines, wordsWidth, height))
+	return panel.Draw(lines, width, height)
 }

@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strconv"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -163,6 +164,9 @@ func (s *screen) threadKeys(withBuffers bool) (choosing, steering []widget.Bindi
 		s.act("n", "begin a nested acquire, in a reentrant lock", explore.Nest),
 		s.byHand("s", "show the source around the chosen thread", s.readSource).Hinted("source"),
 	)
+	if s.replay.Setup().Lock.Kind().FromFile && s.puzzle == nil {
+		steering = append(steering, s.choiceKeys()...)
+	}
 	for t := range min(threads, explore.MaxThreads) {
 		steering = append(steering, s.byHand(string(rune('A'+t)), "", func() { s.take(explore.Step{Thread: t}) }))
 	}
@@ -171,6 +175,22 @@ func (s *screen) threadKeys(withBuffers bool) (choosing, steering []widget.Bindi
 			Labelled("↑↓").Hinted("thread"),
 		widget.Bind("up k", "", func() { s.selected = (s.selected + threads - 1) % threads }),
 	}, steering
+}
+
+// choiceKeys are for what only a user's code has.
+func (s *screen) choiceKeys() []widget.Binding {
+	const withContext, mostChoices = explore.Action("c"), 9
+	keys := []widget.Binding{s.act("c", "begin with a context, which t then cancels", withContext)}
+	for choice := 1; choice <= mostChoices; choice++ {
+		help := ""
+		if choice == 1 {
+			help = "move it with another choice than enter's, such as a select's next case"
+		}
+		keys = append(keys, s.byHand(strconv.Itoa(choice), help, func() {
+			s.take(explore.Step{Thread: s.selected, Action: explore.Draw, Value: choice})
+		}).Labelled("1-9"))
+	}
+	return keys
 }
 
 func (s *screen) Keys() []widget.Binding {

@@ -41,6 +41,8 @@ func (s *screen) View(width, height int) []string {
 	top := s.diagramPanel(picture, events, left, diagramHeight)
 	if (s.puzzle != nil && !s.isAboutNodes(picture) || s.showsFunction()) && sourceWidth == 0 {
 		top = s.codeAndWords(picture, left, diagramHeight)
+	} else if s.showsFunction() {
+		top = s.wordsPanel(picture, left, diagramHeight)
 	}
 	title, columns := "Threads", "last access · next line"
 	if s.showsFunction() {
@@ -75,7 +77,7 @@ func (s *screen) diagramPanel(picture explore.Picture, events []explore.Event, w
 		p.Note += fmt.Sprintf(" of %d", known)
 	}
 	var foot []string
-	if len(events) > 0 && events[at-1].Nodes > 0 && !s.replay.IsProgram() && !s.showsFunction() {
+	if len(events) > 0 && events[at-1].Nodes > 0 && !s.replay.IsProgram() {
 		foot = append(foot, theme.Strong.Paint(words.Plural(events[at-1].Nodes, "node")))
 	}
 	if len(picture.Spare) > 0 {
@@ -83,7 +85,7 @@ func (s *screen) diagramPanel(picture explore.Picture, events []explore.Event, w
 	}
 	p.Foot = strings.Join(append(foot, theme.Faint.Paint("─▶ points at  ╌▲ spins on")), theme.Faint.Paint(" · "))
 	title := "lock"
-	if s.replay.IsProgram() || s.showsFunction() {
+	if s.replay.IsProgram() {
 		title = "shared"
 	}
 	w, h := widget.Inside(width, height)

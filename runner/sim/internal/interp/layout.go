@@ -51,6 +51,7 @@ const (
 	Unsigned WordKind = iota
 	Signed
 	Flag
+	Readers // of a sync.RWMutex, which a writer makes negative
 	Pointer
 	Address       // a uintptr, which may hold one
 	Opaque        // such as a slice's length
@@ -155,6 +156,8 @@ func markInsides(field *types.Var, words []Word) {
 		case isMachines && (field.Name() == "queued" || field.Name() == "closed" || field.Name() == "entries"):
 		case isMachines && (w.Kind == Pointer || w.Kind == OpaquePointer || w.Kind == Address):
 			w.Kind = OpaquePointer
+		case field.Name() == "readers":
+			w.Kind = Readers
 		case isMachines, field.Name() == "gate", field.Name() == "permits":
 			w.Kind = Opaque
 		}

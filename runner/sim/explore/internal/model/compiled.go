@@ -215,6 +215,7 @@ func (e *interpreter) unmarkNode(b *Block) {
 }
 
 var kindOfWord = map[interp.WordKind]wordKind{
+	interp.Readers:       wordReaders,
 	interp.Flag:          wordFlag,
 	interp.Pointer:       wordPointer,
 	interp.OpaquePointer: wordPointer,

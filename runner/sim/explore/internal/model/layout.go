@@ -22,6 +22,7 @@ const (
 	WordMemo
 	wordAddress   // a number that may be a pointer
 	WordContents  // stands for all of a map
+	wordReaders   // of a sync.RWMutex in a user's code
 	wordCountdown // the time that a timer has left
 )
 

@@ -124,6 +124,13 @@ func (m *Mover) Spin(t int, impatient bool) (steps []RawStep) {
 // NextPosition looks past the call that a thread outside the lock's code is about to make.
 func (s *State) NextPosition(t int) Position {
 	p := s.Place(t)
+	if p.Kind == AskStart {
+		ahead := s.Clone()
+		for ahead.Step(t, 0, false); ahead.Place(t).Silent() && !ahead.Place(t).Idles; {
+			ahead.Step(t, 0, false)
+		}
+		return cmp.Or(ahead.Place(t).Site.Position(), p.Site.Position())
+	}
 	if p.Kind != AskBegin && p.Kind != AskLeave {
 		return p.Site.Position()
 	}

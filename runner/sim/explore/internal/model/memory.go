@@ -210,6 +210,11 @@ func (m *Model) Text(c *Cell, value uint64) string {
 		return strconv.FormatUint(value, 10)
 	case c.Kind == wordNumber:
 		return strconv.FormatInt(int64(value<<(64-8*c.size))>>(64-8*c.size), 10)
+	case c.Kind == wordReaders && int32(value) < 0:
+		const writer = 1 << 30
+		return strconv.Itoa(int(int32(value)+writer)) + "+writer"
+	case c.Kind == wordReaders:
+		return strconv.FormatUint(value, 10)
 	case c.Kind == wordEnum && target != nil:
 		return c.Describe(value, target.Name).Text
 	case c.Kind == wordEnum:

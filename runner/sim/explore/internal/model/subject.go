@@ -53,7 +53,7 @@ type Subject struct {
 	heedsPatience bool
 	// These say what the code's behaviour may depend on.
 	CountsCPUs, ReadsClock, HasTimers, HashesAddresses bool
-	patience                                time.Duration // of a timed attempt on a user's lock
+	patience                                           time.Duration // of a timed attempt on a user's lock
 	// Learnt is shared by all searches of a user's code.
 	Learnt *Learnt
 	// Attempts are the ways in which a round may start. The first is the usual one.

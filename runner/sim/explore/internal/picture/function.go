@@ -204,3 +204,17 @@ func LetTheFunctionEnd(s *Session) {
 		s.frames, s.at = s.frames[:start+1], start
 	}
 }
+
+// sleepers tells what each thread of a user's lock is blocked on, as the end of a finding.
+func (f *frame) sleepers() string {
+	var told []string
+	for t := range f.threads() {
+		if on := f.blockedOn(t); on != "" {
+			told = append(told, model.ThreadName(t)+" "+on)
+		}
+	}
+	if told == nil {
+		return ""
+	}
+	return words.Line(". " + strings.Join(told, "; "))
+}

@@ -363,6 +363,7 @@ func (f *frame) judge(past []*frame) {
 	if waiting && !busy {
 		if _, prospect := search.FindProgress(&m, -1); prospect == search.Hopeless {
 			f.stuck = new(f.Deadlock())
+			f.stuck.Text += f.sleepers()
 		}
 	}
 }

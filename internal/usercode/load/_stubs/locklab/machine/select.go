@@ -134,18 +134,29 @@ func sleep(last *option) (served *option, ok bool) {
 	return served, me.ok
 }
 
+// noteWaits tells of a nil channel only if there is no other.
 func noteWaits(last *option) {
+	hasChannel := false
+	for o := last; o != nil; o = o.previous {
+		hasChannel = hasChannel || o.channel != nil
+	}
 	if last == nil {
 		Note("waits in an empty select", nil)
-		return
-	}
-	if last.previous != nil {
-		noteWaits(last.previous)
-	}
-	if last.sends {
-		Note("waits to send on %s", unsafe.Pointer(last.channel))
 	} else {
-		Note("waits to receive from %s", unsafe.Pointer(last.channel))
+		last.noteWait(hasChannel)
+	}
+}
+
+func (o *option) noteWait(skipsNil bool) {
+	if o.previous != nil {
+		o.previous.noteWait(skipsNil)
+	}
+	switch {
+	case o.channel == nil && skipsNil:
+	case o.sends:
+		Note("waits to send on %s", unsafe.Pointer(o.channel))
+	default:
+		Note("waits to receive from %s", unsafe.Pointer(o.channel))
 	}
 }
 
