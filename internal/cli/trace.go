@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/locklab/locklab/internal/cli/checks"
 	"github.com/locklab/locklab/internal/draw/doc"
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/results/pages"
@@ -89,7 +90,7 @@ A schedule is a list of steps by the threads A, B, C and so on:
 			return a.showStepScreen(cmd, scene, session)
 		}
 		if chosen == report.JSON {
-			return printJSON(a, newTraceJSON(scene, session))
+			return printJSON(a, checks.NewTraceJSON(scene, session))
 		}
 		return a.show(pages.Trace(scene, session))
 	}
@@ -217,42 +218,4 @@ func (a *app) listScenes(format report.Format) error {
 		}{scenes})
 	}
 	return a.show(table)
-}
-
-type traceJSON struct {
-	Lock      string           `json:"lock"`
-	Knobs     map[string]int64 `json:"knobs"`
-	Program   bool             `json:"program"` // a scene's small program, and no lock of the catalog
-	Scene     *string          `json:"scene"`
-	Simulated bool             `json:"simulated"`
-	Threads   int              `json:"threads"`
-	Rounds    *int             `json:"rounds"`
-	Clusters  int              `json:"clusters"`
-	Schedule  string           `json:"schedule"`
-	Steps     []explore.Event  `json:"steps"`
-	End       explore.Picture  `json:"end"`
-	Finding   *explore.Finding `json:"finding"`
-}
-
-func newTraceJSON(scene explore.Scene, session *explore.Session) traceJSON {
-	setup := session.Setup()
-	j := traceJSON{
-		Lock:      setup.Lock.Lock,
-		Knobs:     setup.Lock.Knobs,
-		Program:   session.IsProgram(),
-		Simulated: true,
-		Threads:   setup.Threads,
-		Clusters:  setup.Clusters,
-		Schedule:  session.Schedule().String(),
-		Steps:     session.Events(),
-		End:       session.Picture(),
-		Finding:   session.Finding(),
-	}
-	if scene.Name != "" {
-		j.Scene = &scene.Name
-	}
-	if setup.Rounds != 0 {
-		j.Rounds = &setup.Rounds
-	}
-	return j
 }

@@ -5,14 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
 	"runtime/debug"
 	"slices"
-	"strings"
-	"sync"
 
 	"github.com/spf13/cobra"
 
+	"github.com/locklab/locklab/internal/cli/checks"
 	"github.com/locklab/locklab/internal/draw/text/units"
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/results/pages"
@@ -95,7 +93,7 @@ every schedule if that fits, and otherwise random ones.`,
 		}
 		options.Memory = min(options.Memory, process.Room())
 		debug.SetMemoryLimit(int64(max(options.Memory-options.Memory/8, 32e6)))
-		ctx, cancel := withinMemory(cmd.Context(), options)
+		ctx, cancel := checks.WithinMemory(cmd.Context(), options)
 		defer cancel()
 		how.ctx, how.limit = ctx, options.TimeLimit
 		switch {
@@ -115,12 +113,6 @@ every schedule if that fits, and otherwise random ones.`,
 	return cmd
 }
 
-// withinMemory backs up the searches' own count of their memory, for loading and compiling.
-func withinMemory(ctx context.Context, options explore.Options) (context.Context, context.CancelFunc) {
-	const least = 64e6 // which the program may need before it starts on anything
-	return process.WithinMemory(ctx, max(options.Memory, least))
-}
-
 // refuseLockFlags refuses flags that would mean nothing, since only functions are named.
 func refuseLockFlags(cmd *cobra.Command, choices []experiment.LockChoice) error {
 	for _, flag := range []string{"threads", "rounds", "keys", "permits"} {
@@ -131,7 +123,7 @@ func refuseLockFlags(cmd *cobra.Command, choices []experiment.LockChoice) error 
 	return nil
 }
 
-func isNoFunction(c experiment.LockChoice) bool { return c.Own == nil || c.Own.Function == "" }
+func isNoFunction(c experiment.LockChoice) bool { return !c.Own.IsFunction() }
 
 // checkCount refuses a flag that was given a value out of range.
 func checkCount(cmd *cobra.Command, flag string, value, most int) error {
@@ -155,22 +147,22 @@ func (a *app) verify(
 		}
 	}
 	var failure error
-	for _, pending := range verifyInParallel(ctx, choices, options, progress) {
+	for _, pending := range checks.Start(ctx, choices, options, progress.show) {
 		done := <-pending
-		if done.err != nil && !errors.Is(done.err, context.Canceled) {
+		if done.Err != nil && !errors.Is(done.Err, context.Canceled) {
 			progress.clear()
-			return nil, done.err
+			return nil, done.Err
 		}
-		failure = done.err
-		if done.err != nil && done.result.Schedules <= 1 {
+		failure = done.Err
+		if done.Err != nil && done.Result.Schedules <= 1 {
 			continue
-		} else if done.err != nil && !done.result.Complete {
-			done.result.Detail = "interrupted"
+		} else if done.Err != nil && !done.Result.Complete {
+			done.Result.Detail = "interrupted"
 		}
-		results = append(results, done.result)
+		results = append(results, done.Result)
 		if format == report.Table {
 			progress.clear()
-			if err := a.show(pages.VerifyRow(done.result, choices, len(results) == 1)); err != nil {
+			if err := a.show(pages.VerifyRow(done.Result, choices, len(results) == 1)); err != nil {
 				return nil, err
 			}
 		}
@@ -203,85 +195,4 @@ func judgeVerified(results []explore.Result, strict bool) error {
 		return badUsage(errors.New("nothing could be checked: " + results[0].Detail))
 	}
 	return nil
-}
-
-type verified struct {
-	result explore.Result
-	err    error
-}
-
-// verifyInParallel starts on the locks in order, a few at a time.
-func verifyInParallel(
-	ctx context.Context, choices []experiment.LockChoice, options explore.Options, progress *progressLine,
-) []chan verified {
-	const leastEach = 500e6 // bytes
-	atOnce := max(min(runtime.GOMAXPROCS(0), len(choices), options.Memory/leastEach), 1)
-	allMemory := options
-	options.Memory /= atOnce
-	pending, queue := make([]chan verified, len(choices)), make(chan int, len(choices))
-	for i := range choices {
-		pending[i] = make(chan verified, 1)
-		queue <- i
-	}
-	close(queue)
-
-	var mu sync.Mutex
-	doing, finished := make([]string, len(choices)), 0
-	note := func(i int, text string) {
-		mu.Lock()
-		defer mu.Unlock()
-		doing[i] = text
-		if text == "" {
-			finished++
-			return
-		}
-		active := slices.DeleteFunc(slices.Clone(doing), func(text string) bool { return text == "" })
-		progress.show(float64(finished)/float64(len(choices)), strings.Join(active, "; "))
-	}
-	for range atOnce {
-		go func() {
-			for i := range queue {
-				options := options
-				options.Progress = func(threads, states int) {
-					if states > 1 {
-						note(i, progressText(choices[i], threads, states))
-					}
-				}
-				result, err := verifyWithinMemory(ctx, choices[i], options, allMemory)
-				note(i, "")
-				pending[i] <- verified{result, err}
-			}
-		}()
-	}
-	return pending
-}
-
-func progressText(choice experiment.LockChoice, threads, count int) string {
-	switch counted := units.Count(uint64(count)); {
-	case isNoFunction(choice):
-		return fmt.Sprintf("%s, %d threads: %s states", choice.Lock, threads, counted)
-	case threads == 0:
-		return fmt.Sprintf("%s: %s random schedules", choice.Lock, counted)
-	default:
-		return fmt.Sprintf("%s: %s states", choice.Lock, counted)
-	}
-}
-
-// verifyWithinMemory stops the check of a user's code when the whole program has used the memory of all.
-func verifyWithinMemory(
-	ctx context.Context, choice experiment.LockChoice, options, all explore.Options,
-) (explore.Result, error) {
-	if !choice.Kind().FromFile {
-		return explore.Verify(ctx, choice, options)
-	}
-	limited, cancel := withinMemory(ctx, all)
-	defer cancel()
-	result, err := explore.Verify(limited, choice, options)
-	if err != nil && errors.Is(context.Cause(limited), process.ErrMemory) {
-		err = nil
-		if !result.Complete {
-			result.Detail = "memory ran out; raise --memory"
-		}
-	}
-	return result, err
 }

@@ -246,3 +246,6 @@ func (l *Lock) PathOr(label string) string {
 	}
 	return l.Path
 }
+
+// IsFunction reports whether l is a function to check, and no lock. It is false for nil.
+func (l *Lock) IsFunction() bool { return l != nil && l.Function != "" }

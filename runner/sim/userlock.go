@@ -12,6 +12,7 @@ import (
 	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/runner/sim/internal/generated/locks"
 	"github.com/locklab/locklab/runner/sim/internal/interp"
+	"github.com/locklab/locklab/runner/sim/internal/interp/compile"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
@@ -44,7 +45,7 @@ var lastCompiled struct {
 
 func compiled(lock *usercode.Lock) (program *interp.Program, err error) {
 	if lastCompiled.hash != lock.SHA256 {
-		if program, err = interp.Compile(context.Background(), lock, interp.Timing); err != nil {
+		if program, err = compile.Program(context.Background(), lock, interp.Timing); err != nil {
 			return nil, err
 		}
 		lastCompiled.hash, lastCompiled.program = lock.SHA256, program

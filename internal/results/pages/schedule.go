@@ -133,7 +133,7 @@ func Schedule(session *explore.Session) doc.Page {
 		}
 		say(node.Name + owner + ": " + wordList(node.Words))
 	}
-	if own := session.Setup().Lock.Own; own != nil && own.Function != "" {
+	if session.Setup().Lock.Own.IsFunction() {
 		end, picture.Threads = append(end, goroutines(picture.Threads)), nil
 	}
 	for _, thread := range picture.Threads {

@@ -83,7 +83,7 @@ func loweredKnobs(r explore.Result) string {
 // VerifyOpening says how the user's locks were taken.
 func VerifyOpening(choices []experiment.LockChoice) (lines doc.Tight) {
 	for _, choice := range choices {
-		if choice.Kind().FromFile && choice.Own.Function == "" {
+		if choice.Kind().FromFile && !choice.Own.IsFunction() {
 			lines = append(lines, doc.Paragraph{
 				Lead: words.Line(choice.Lock) + ":",
 				Role: theme.Strong,

@@ -15,7 +15,7 @@ import (
 	"github.com/locklab/locklab/internal/system/slowtest"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/sim/explore/internal/accesses"
-	"github.com/locklab/locklab/runner/sim/explore/internal/model"
+	"github.com/locklab/locklab/runner/sim/explore/internal/replay"
 	"github.com/locklab/locklab/runner/sim/explore/internal/scenes"
 )
 
@@ -109,7 +109,7 @@ func TestLongEachSharedAccessMatters(t *testing.T) {
 		if entry.Broken() {
 			continue
 		}
-		all := must(model.NewSubject(context.Background(), scenes.SetupOf(entry.Name, 2, 2), nil)).Source()
+		all := must(replay.NewSubject(context.Background(), scenes.SetupOf(entry.Name, 2, 2), nil)).Source()
 		for _, access := range all {
 			users[access] = append(users[access], entry.Name)
 		}

@@ -288,10 +288,7 @@ func (s *screen) restart() {
 }
 
 // showsFunction reports whether the schedule is one of a user's function, and not of a lock.
-func (s *screen) showsFunction() bool {
-	own := s.replay.Setup().Lock.Own
-	return own != nil && own.Function != ""
-}
+func (s *screen) showsFunction() bool { return s.replay.Setup().Lock.Own.IsFunction() }
 
 func (s *screen) changeThreads(by int) {
 	if s.replay.IsProgram() || s.showsFunction() {

@@ -8,46 +8,46 @@ import (
 
 // boundCounters finds the variables that only grow, and are only compared with constants or divided
 // by them. Past the largest constant, such a counter can go round and act just the same.
-func (c *compiler) boundCounters(writers, readers [][]int) {
-	for i := range c.code {
-		if in := &c.code[i]; c.increments(in) {
-			in.limit, in.period = c.boundsOf(in.to, writers, readers)
+func (p *pruner) boundCounters(writers, readers [][]int) {
+	for i := range p.Code {
+		if in := &p.Code[i]; p.increments(in) {
+			in.limit, in.period = p.boundsOf(in.To, writers, readers)
 		}
 	}
 }
 
-func (c *compiler) isSmall(r register) bool { return c.isConstant(r) && c.registers[r] < 1<<30 }
+func (p *pruner) isSmall(r Register) bool { return p.IsConstant(r) && p.Registers[r] < 1<<30 }
 
-func (c *compiler) increments(in *instruction) bool {
-	isAddition := in.opcode == opBinary && in.operator == token.ADD
-	return isAddition && !in.number.float && in.number.spare <= 32 && c.isSmall(in.b)
+func (p *pruner) increments(in *Instruction) bool {
+	isAddition := in.Opcode == OpBinary && in.Operator == token.ADD
+	return isAddition && !in.Number.Float && in.Number.Spare <= 32 && p.isSmall(in.B)
 }
 
 // boundsOf returns a period of 0 for what is no such counter.
-func (c *compiler) boundsOf(counter register, writers, readers [][]int) (limit, period uint64) {
-	family, period := []register{counter}, uint64(1)
-	adopt := func(r register) {
-		if !c.isConstant(r) && !slices.Contains(family, r) {
+func (p *pruner) boundsOf(counter Register, writers, readers [][]int) (limit, period uint64) {
+	family, period := []Register{counter}, uint64(1)
+	adopt := func(r Register) {
+		if !p.IsConstant(r) && !slices.Contains(family, r) {
 			family = append(family, r)
 		}
 	}
 	for n := 0; n < len(family); n++ { //nolint:intrange // it grows
 		for _, i := range slices.Concat(writers[family[n]], readers[family[n]]) {
-			in := &c.code[i]
-			operand := c.registers[in.b]
+			in := &p.Code[i]
+			operand := p.Registers[in.B]
 			switch {
-			case (in.opcode == opMove || c.increments(in)) && (c.isSmall(in.a) || !c.isConstant(in.a)):
-				adopt(in.to)
-				adopt(in.a)
-			case in.opcode != opBinary || in.to == family[n] || !c.isSmall(in.b):
+			case (in.Opcode == OpMove || p.increments(in)) && (p.isSmall(in.A) || !p.IsConstant(in.A)):
+				adopt(in.To)
+				adopt(in.A)
+			case in.Opcode != OpBinary || in.To == family[n] || !p.isSmall(in.B):
 				return 0, 0
-			case (in.operator == token.LSS || in.operator == token.GEQ) && operand == 0 && in.number.spare > 0:
+			case (in.Operator == token.LSS || in.Operator == token.GEQ) && operand == 0 && in.Number.Spare > 0:
 				return 0, 0 // it waits for the counter to overflow
-			case isComparison(in.operator):
+			case IsComparison(in.Operator):
 				limit = max(limit, operand)
-			case in.operator == token.AND:
+			case in.Operator == token.AND:
 				period = commonMultiple(period, 1<<bits.Len64(operand))
-			case in.operator == token.REM && operand > 0:
+			case in.Operator == token.REM && operand > 0:
 				period = commonMultiple(period, operand)
 			default:
 				return 0, 0

@@ -69,7 +69,7 @@ func (h *Heap) Allocate(r *Request, thread int) (address uint64, err error) {
 }
 
 // Stray is the refusal of an access that finds no word of its size.
-func (r *Request) Stray() error { return r.Site.Refusal(pointerTricks, insteadOf[pointerTricks]) }
+func (r *Request) Stray() error { return r.Site.Refusal(PointerTricks, InsteadOf[PointerTricks]) }
 
 // Access carries out a request, or a part of one, by the given means.
 func (h *Heap) Access(r *Request, by func(mem.Access) uint64) (old uint64, err error) {
@@ -78,7 +78,7 @@ func (h *Heap) Access(r *Request, by func(mem.Access) uint64) (old uint64, err e
 		return 0, err
 	}
 	// A byte, or a pair, is a part of its word.
-	shift, mask := 8*(offset%4), number{spare: 64 - 8*r.Size}.fit(^uint64(0))
+	shift, mask := 8*(offset%4), Number{Spare: 64 - 8*r.Size}.fit(^uint64(0))
 	old = by(mem.Access{
 		Address: mem.Address{Block: block, Offset: offset &^ 3}, Op: r.Op, Wide: r.Size == 8,
 		Value: r.Value << shift, Expected: r.Expected, Kept: uint64(uint32(^(mask << shift))),
@@ -137,7 +137,7 @@ func (p *Program) Build(ctx context.Context, h *Heap, setting Setting) (lock uin
 }
 
 func (p *Program) newThread(setting Setting) *Thread {
-	return &Thread{program: p, setting: setting, registers: slices.Clone(p.registers)}
+	return &Thread{program: p, setting: setting, Registers: slices.Clone(p.Registers)}
 }
 
 // Join returns thread me, about to begin its first call.
@@ -173,7 +173,7 @@ func (t *Thread) runAlone(ctx context.Context, h *Heap, answer uint64, thread in
 		case Sync:
 			var succeeded bool
 			succeeded, err = h.Sync(r)
-			answer = bit(succeeded)
+			answer = Bit(succeeded)
 		}
 		switch {
 		case err != nil:

@@ -10,19 +10,19 @@ import (
 
 // texts holds every string that a program has made. A string is its index here, so equal strings are equal words.
 type texts struct {
-	all   []string
+	All   []string
 	index map[string]uint64
 	bytes int
 }
 
-func newTexts() texts { return texts{all: []string{""}, index: map[string]uint64{"": 0}} }
+func newTexts() texts { return texts{All: []string{""}, index: map[string]uint64{"": 0}} }
 
-func (t *texts) intern(text string) uint64 {
+func (t *texts) Intern(text string) uint64 {
 	const overhead = 64
 	index, known := t.index[text]
 	if !known {
-		index = uint64(len(t.all))
-		t.all, t.index[text] = append(t.all, text), index
+		index = uint64(len(t.All))
+		t.All, t.index[text] = append(t.All, text), index
 		t.bytes += len(text) + overhead
 	}
 	return index
@@ -31,73 +31,73 @@ func (t *texts) intern(text string) uint64 {
 func (t *texts) isFull() bool { return t.bytes > 2*mostBytes }
 
 // has reports whether a word is a string. After a cast through unsafe.Pointer it may be something else.
-func (t *texts) has(word uint64) bool { return word < uint64(len(t.all)) }
+func (t *texts) has(word uint64) bool { return word < uint64(len(t.All)) }
 
-type operands [4]uint64
+type Operands [4]uint64
 
-// hostFunction is a pure function that the interpreter leaves to the Go that it was built with.
-type hostFunction struct {
+// HostFunction is a pure function that the interpreter leaves to the Go that it was built with.
+type HostFunction struct {
 	strings int // how many of its first operands are strings
-	call    func(*texts, operands) uint64
+	call    func(*texts, Operands) uint64
 }
 
-func ofWords(f func(operands) uint64) *hostFunction {
-	return &hostFunction{0, func(_ *texts, x operands) uint64 { return f(x) }}
+func ofWords(f func(Operands) uint64) *HostFunction {
+	return &HostFunction{0, func(_ *texts, x Operands) uint64 { return f(x) }}
 }
 
 // ofText has a string as its first operand.
-func ofText(f func(s string, x operands) uint64) *hostFunction {
-	return &hostFunction{1, func(t *texts, x operands) uint64 { return f(t.all[x[0]], x) }}
+func ofText(f func(s string, x Operands) uint64) *HostFunction {
+	return &HostFunction{1, func(t *texts, x Operands) uint64 { return f(t.All[x[0]], x) }}
 }
 
-func toText(strings int, f func(all []string, x operands) string) *hostFunction {
-	return &hostFunction{strings, func(t *texts, x operands) uint64 { return t.intern(f(t.all, x)) }}
+func toText(strings int, f func(all []string, x Operands) string) *HostFunction {
+	return &HostFunction{strings, func(t *texts, x Operands) uint64 { return t.Intern(f(t.All, x)) }}
 }
 
-func toFloat(f func(operands) float64) *hostFunction {
-	return ofWords(func(x operands) uint64 { return math.Float64bits(f(x)) })
+func toFloat(f func(Operands) float64) *HostFunction {
+	return ofWords(func(x Operands) uint64 { return math.Float64bits(f(x)) })
 }
 
-func ofFloat(f func(float64) float64) *hostFunction {
-	return toFloat(func(x operands) float64 { return f(x.float(0)) })
+func ofFloat(f func(float64) float64) *HostFunction {
+	return toFloat(func(x Operands) float64 { return f(x.float(0)) })
 }
 
-func ofFloats(f func(x, y float64) float64) *hostFunction {
-	return toFloat(func(x operands) float64 { return f(x.float(0), x.float(1)) })
+func ofFloats(f func(x, y float64) float64) *HostFunction {
+	return toFloat(func(x Operands) float64 { return f(x.float(0), x.float(1)) })
 }
 
-func (x operands) float(i int) float64 { return math.Float64frombits(x[i]) }
+func (x Operands) float(i int) float64 { return math.Float64frombits(x[i]) }
 
 // ofComplex returns the functions for the real and the imaginary part.
-func ofComplex(f func(x, y complex128) complex128) [2]*hostFunction {
-	of := func(x operands) complex128 {
+func ofComplex(f func(x, y complex128) complex128) [2]*HostFunction {
+	of := func(x Operands) complex128 {
 		return f(complex(x.float(0), x.float(1)), complex(x.float(2), x.float(3)))
 	}
-	return [...]*hostFunction{
-		ofWords(func(x operands) uint64 { return math.Float64bits(real(of(x))) }),
-		ofWords(func(x operands) uint64 { return math.Float64bits(imag(of(x))) }),
+	return [...]*HostFunction{
+		ofWords(func(x Operands) uint64 { return math.Float64bits(real(of(x))) }),
+		ofWords(func(x Operands) uint64 { return math.Float64bits(imag(of(x))) }),
 	}
 }
 
 var (
-	textLength  = ofText(func(s string, _ operands) uint64 { return uint64(len(s)) })
-	textByte    = ofText(func(s string, x operands) uint64 { return uint64(s[x[1]]) })
-	textSlice   = toText(1, func(all []string, x operands) string { return all[x[0]][x[1]:x[2]] })
-	textJoin    = toText(2, func(all []string, x operands) string { return all[x[0]] + all[x[1]] })
-	textCompare = &hostFunction{2, func(t *texts, x operands) uint64 {
-		return uint64(cmp.Compare(t.all[x[0]], t.all[x[1]]))
+	TextLength  = ofText(func(s string, _ Operands) uint64 { return uint64(len(s)) })
+	TextByte    = ofText(func(s string, x Operands) uint64 { return uint64(s[x[1]]) })
+	TextSlice   = toText(1, func(all []string, x Operands) string { return all[x[0]][x[1]:x[2]] })
+	TextJoin    = toText(2, func(all []string, x Operands) string { return all[x[0]] + all[x[1]] })
+	TextCompare = &HostFunction{2, func(t *texts, x Operands) uint64 {
+		return uint64(cmp.Compare(t.All[x[0]], t.All[x[1]]))
 	}}
-	textOfRune = toText(0, func(_ []string, x operands) string {
+	TextOfRune = toText(0, func(_ []string, x Operands) string {
 		return string(rune(min(x[0], utf8.MaxRune+1)))
 	})
 
-	floatMin       = ofFloats(func(x, y float64) float64 { return min(x, y) })
-	floatMax       = ofFloats(func(x, y float64) float64 { return max(x, y) })
-	complexProduct = ofComplex(func(x, y complex128) complex128 { return x * y })
-	complexRatio   = ofComplex(func(x, y complex128) complex128 { return x / y })
+	FloatMin       = ofFloats(func(x, y float64) float64 { return min(x, y) })
+	FloatMax       = ofFloats(func(x, y float64) float64 { return max(x, y) })
+	ComplexProduct = ofComplex(func(x, y complex128) complex128 { return x * y })
+	ComplexRatio   = ofComplex(func(x, y complex128) complex128 { return x / y })
 
-	grownCapacity = ofWords(func(x operands) uint64 { return grow(x[0], x[1], x[2]) })
-	sameBits      = ofWords(func(x operands) uint64 { return x[0] })
+	GrownCapacity = ofWords(func(x Operands) uint64 { return grow(x[0], x[1], x[2]) })
+	sameBits      = ofWords(func(x Operands) uint64 { return x[0] })
 )
 
 // grow returns the capacity that append gives a slice, as Go does. Whether two slices share their elements
@@ -127,8 +127,8 @@ func grow(capacity, needed, elementSize uint64) uint64 {
 //go:noinline
 func allocated(bytes uint64) []byte { return slices.Grow([]byte(nil), int(bytes)) }
 
-// hostFunctions has the stubs' functions that have no body, by their full names.
-var hostFunctions = map[string]*hostFunction{
+// HostFunctions has the stubs' functions that have no body, by their full names.
+var HostFunctions = map[string]*HostFunction{
 	"math.Abs":         ofFloat(math.Abs),
 	"math.Ceil":        ofFloat(math.Ceil),
 	"math.Floor":       ofFloat(math.Floor),
@@ -179,32 +179,32 @@ var hostFunctions = map[string]*hostFunction{
 	"math.Float32bits":     sameBits,
 	"math.Float32frombits": sameBits,
 
-	"math.FMA":   toFloat(func(x operands) float64 { return math.FMA(x.float(0), x.float(1), x.float(2)) }),
-	"math.Ldexp": toFloat(func(x operands) float64 { return math.Ldexp(x.float(0), int(x[1])) }),
-	"math.Pow10": toFloat(func(x operands) float64 { return math.Pow10(int(x[0])) }),
-	"math.Ilogb": ofWords(func(x operands) uint64 { return uint64(math.Ilogb(x.float(0))) }),
+	"math.FMA":   toFloat(func(x Operands) float64 { return math.FMA(x.float(0), x.float(1), x.float(2)) }),
+	"math.Ldexp": toFloat(func(x Operands) float64 { return math.Ldexp(x.float(0), int(x[1])) }),
+	"math.Pow10": toFloat(func(x Operands) float64 { return math.Pow10(int(x[0])) }),
+	"math.Ilogb": ofWords(func(x Operands) uint64 { return uint64(math.Ilogb(x.float(0))) }),
 
-	"locklab/machine.byteString": toText(0, func(_ []string, x operands) string {
+	"locklab/machine.byteString": toText(0, func(_ []string, x Operands) string {
 		return string([]byte{byte(x[0])})
 	}),
-	"locklab/machine.decodeRune": ofText(func(s string, _ operands) uint64 {
+	"locklab/machine.decodeRune": ofText(func(s string, _ Operands) uint64 {
 		first, _ := utf8.DecodeRuneInString(s)
 		return uint64(first)
 	}),
-	"locklab/machine.runeLength": ofText(func(s string, _ operands) uint64 {
+	"locklab/machine.runeLength": ofText(func(s string, _ Operands) uint64 {
 		_, length := utf8.DecodeRuneInString(s)
 		return uint64(length)
 	}),
-	"locklab/machine.FormatInt": toText(1, func(all []string, x operands) string {
+	"locklab/machine.FormatInt": toText(1, func(all []string, x Operands) string {
 		return fmt.Sprintf(all[x[0]], int64(x[1]))
 	}),
-	"locklab/machine.FormatUint": toText(1, func(all []string, x operands) string {
+	"locklab/machine.FormatUint": toText(1, func(all []string, x Operands) string {
 		return fmt.Sprintf(all[x[0]], x[1])
 	}),
-	"locklab/machine.FormatString": toText(2, func(all []string, x operands) string {
+	"locklab/machine.FormatString": toText(2, func(all []string, x Operands) string {
 		return fmt.Sprintf(all[x[0]], all[x[1]])
 	}),
-	"locklab/machine.FormatFloat": toText(1, func(all []string, x operands) string {
+	"locklab/machine.FormatFloat": toText(1, func(all []string, x Operands) string {
 		if x[2] == 32 {
 			return fmt.Sprintf(all[x[0]], float32(x.float(1)))
 		}

@@ -1,9 +1,8 @@
 // Package interp runs a user's Go, one shared access at a time, with no Go toolchain.
 //
-// It turns the SSA form of the code into one list of instructions (compile.go). Most calls are inlined, and
-// a variable whose address goes nowhere lives in registers. So all that a thread knows is a few numbers,
+// Package compile turns the code into one list of instructions. All that a thread knows is then a few numbers,
 // which the explorer can copy and compare (thread.go). For the explorer, whatever only passes time is left
-// out (prune.go). Channels, maps and timers are written in Go, in the stub load.Machine.
+// out (prune.go).
 package interp
 
 import (
@@ -19,14 +18,14 @@ import (
 //
 // Only one goroutine may use a Program at a time.
 type Program struct {
-	code      []instruction
-	registers []uint64   // as they are at the start; those that nothing writes are constants
-	pinned    []register // hold the addresses of package variables, and are the same in all threads
+	Code      []Instruction
+	Registers []uint64   // as they are at the start; those that nothing writes are constants
+	Pinned    []Register // hold the addresses of package variables, and are the same in all threads
 	isTime    []bool     // by register: it may hold something computed from the clock
-	texts     texts
+	Texts     texts
 	sites     sites
-	// runtimeError is the number of the type that the language's own panics have.
-	runtimeError uint64
+	// RuntimeError is the number of the type that the language's own panics have.
+	RuntimeError uint64
 
 	// Races says that threads make plain accesses to words that can change.
 	Races bool
@@ -45,100 +44,107 @@ type Program struct {
 	HashesAddresses bool
 }
 
-// register numbers one word of a thread's own. Register 0 is the constant 0.
-type register int32
+// NewProgram returns a program with no code yet.
+func NewProgram() *Program {
+	return &Program{Registers: []uint64{0}, Texts: newTexts(), sites: sites{joined: map[[2]*Site]*Site{}}}
+}
 
-type opcode uint8
+// Register numbers one word of a thread's own. Register 0 is the constant 0.
+type Register int32
+
+type Opcode uint8
 
 const (
-	opJump opcode = iota
-	opMove
-	opChoose  // b if a is true, and else c
-	opBinary  // a and b, by the operator
-	opConvert // a, from one type of number to another
-	opBelow   // a, which must be below b
-	opNotNil  // panics if a is nil
-	opHost    // a pure function of a, b, c and d
-	opLookUp  // entry a of the table
-	opThreads
-	opCPUs
-	opLocal
-	opHeight // of the stack
-	opBranch // go to target if a is false
-	opAsk    // make a Request
+	OpJump Opcode = iota
+	OpMove
+	OpChoose  // b if a is true, and else c
+	OpBinary  // a and b, by the operator
+	OpConvert // a, from one type of number to another
+	OpBelow   // a, which must be below b
+	OpNotNil  // panics if a is nil
+	OpHost    // a pure function of a, b, c and d
+	OpLookUp  // entry a of the table
+	OpThreads
+	OpCPUs
+	OpLocal
+	OpHeight // of the stack
+	OpBranch // go to target if a is false
+	OpAsk    // make a Request
 
 	// These are never left out.
 
-	opLoop // marks a loop that may never end
-	opSetLocal
-	opCall
-	opReturn
-	opTry      // push a frame at which a panic stops, and from which it goes on at target
-	opCaught   // word a of the panic in that frame
-	opEndTry   // pop the frame
-	opThrow    // go to the innermost such frame with the panic a, b, c, d, if there is one
-	opDefer    // note a call of the callee, for the frame at height a
-	opRunDefer // make the last such call, or go to target if there is none
-	opRecover  // take the panic: its type goes into to, and its value into the register after that
+	OpLoop // marks a loop that may never end
+	OpSetLocal
+	OpCall
+	OpReturn
+	OpTry      // push a frame at which a panic stops, and from which it goes on at target
+	OpCaught   // word a of the panic in that frame
+	OpEndTry   // pop the frame
+	OpThrow    // go to the innermost such frame with the panic a, b, c, d, if there is one
+	OpDefer    // note a call of the callee, for the frame at height a
+	OpRunDefer // make the last such call, or go to target if there is none
+	OpRecover  // take the panic: its type goes into to, and its value into the register after that
 )
 
-type instruction struct {
-	opcode
-	to, a, b, c, d register
-	next, target   int
-	operator       token.Token
-	number, from   number
+type Instruction struct {
+	Opcode
+	To, A, B, C, D Register
+	Next, Target   int
+	Operator       token.Token
+	Number, From   Number
 	// A counter goes on from limit+1 when it has passed limit+period, if that is set.
 	limit, period uint64
-	callee        *routine
-	host          *hostFunction
-	table         []uint64
+	Callee        *Routine
+	Host          *HostFunction
+	Table         []uint64
 
-	direct  bool // a call that is all that its caller does, so that recover works through it
-	exposes bool // a move of a time, or a conversion of an address, that the program then sees as a number
-	written bool // a branch that the user wrote
+	Direct  bool // a call that is all that its caller does, so that recover works through it
+	Exposes bool // a move of a time, or a conversion of an address, that the program then sees as a number
+	Written bool // a branch that the user wrote
 	chancy  bool // a branch that depends on a draw or the clock
 	ways    Ways // that threads have gone from it
 
-	request Request // all of it that is known beforehand
-	class   class
-	live    []register // those that matter from here on, if a thread can stop or push a frame here
+	Request Request // all of it that is known beforehand
+	Class   Class
+	live    []Register // those that matter from here on, if a thread can stop or push a frame here
 }
 
-// routine is code that is called, and not inlined. Its parameters and results only carry values across the
+// Routine is code that is called, and not inlined. Its parameters and results only carry values across the
 // call: both sides copy them at once, so no frame has to save them.
-type routine struct {
-	entry               int
-	parameters, results []register
+type Routine struct {
+	Entry               int
+	Parameters, Results []Register
+	// IsDetached says that its call is deferred, or is made by another thread.
+	IsDetached bool
 }
 
-func (in *instruction) mayPanic() bool {
-	divides := in.opcode == opBinary && !in.number.float && (in.operator == token.QUO || in.operator == token.REM)
-	return in.opcode == opBelow || in.opcode == opNotNil || in.request.Kind == Draw || divides
+func (in *Instruction) mayPanic() bool {
+	divides := in.Opcode == OpBinary && !in.Number.Float && (in.Operator == token.QUO || in.Operator == token.REM)
+	return in.Opcode == OpBelow || in.Opcode == OpNotNil || in.Request.Kind == Draw || divides
 }
 
-func (in *instruction) sources() [4]register { return [...]register{in.a, in.b, in.c, in.d} }
+func (in *Instruction) sources() [4]Register { return [...]Register{in.A, in.B, in.C, in.D} }
 
-func (in *instruction) hasTarget() bool {
-	return in.opcode == opBranch || in.opcode == opTry || in.opcode == opRunDefer
+func (in *Instruction) hasTarget() bool {
+	return in.Opcode == OpBranch || in.Opcode == OpTry || in.Opcode == OpRunDefer
 }
 
-func (in *instruction) successors() []int {
+func (in *Instruction) successors() []int {
 	switch {
 	case in.hasTarget():
-		return []int{in.next, in.target}
-	case in.opcode == opReturn, in.opcode == opAsk && in.request.Kind >= Exit:
+		return []int{in.Next, in.Target}
+	case in.Opcode == OpReturn, in.Opcode == OpAsk && in.Request.Kind >= Exit:
 		return nil
 	}
-	return []int{in.next}
+	return []int{in.Next}
 }
 
 // Accesses returns the sites of the shared accesses that threads can make.
 func (p *Program) Accesses() (sites []*Site) {
-	for i := range p.code {
-		r := &p.code[i].request
+	for i := range p.Code {
+		r := &p.Code[i].Request
 		isShared := r.Kind == Access || r.Kind == Await || r.Kind == Try
-		if isShared && r.threads && !r.Fixed && !r.Quiet {
+		if isShared && r.ByThreads && !r.Fixed && !r.Quiet {
 			sites = append(sites, r.Site)
 		}
 	}
@@ -153,9 +159,25 @@ const BothWays Ways = 3
 
 // NoteChances adds the ways that threads have gone where chance or the clock decides.
 func (p *Program) NoteChances(gone map[Line]Ways) {
-	for i := range p.code {
-		if in := &p.code[i]; in.written && in.chancy && in.ways != 0 {
-			gone[in.request.Site.Line()] |= in.ways
+	for i := range p.Code {
+		if in := &p.Code[i]; in.Written && in.chancy && in.ways != 0 {
+			gone[in.Request.Site.Line()] |= in.ways
 		}
 	}
 }
+
+// Purpose says what a program is for.
+type Purpose uint8
+
+// The purposes.
+const (
+	Timing         Purpose = iota
+	Running                // to its end, with its output
+	Checking               // what only passes time is left out
+	CheckingPanics         // likewise, unless it can panic
+)
+
+func (p Purpose) Checks() bool { return p >= Checking }
+
+// IsConstant relies on 0 being the only constant whose register holds 0 at the start.
+func (p *Program) IsConstant(r Register) bool { return r == 0 || p.Registers[r] != 0 }

@@ -1,64 +1,79 @@
 package interp
 
-import "slices"
+import (
+	"cmp"
+	"context"
+	"slices"
+)
+
+// Pruning is what the compiler knows of a program, beside its code.
+type Pruning struct {
+	Purpose    Purpose
+	IsFunction bool
+	Unwinds    bool // a panic may be recovered
+	// Unsaved has the registers that no frame or saved thread needs.
+	Unsaved  map[Register]bool
+	Routines []*Routine
+}
 
 // pruner knows where each register is written and read.
 type pruner struct {
-	*compiler
+	*Program
+	Pruning
+	ctx              context.Context
 	writers, readers [][]int
 	needed           []bool
 	added            []int // to those, in order
 }
 
-// prune makes each instruction lead straight to the next one that is needed, and notes
+// Prune makes each instruction lead straight to the next one that is needed, and notes
 // which registers matter where a thread can stop.
-func (c *compiler) prune() {
-	c.ask(Panic, 0) // an end for jumps that nothing takes
-	p := &pruner{
-		compiler: c,
-		writers:  make([][]int, len(c.registers)),
-		readers:  make([][]int, len(c.registers)),
-		needed:   make([]bool, len(c.code)),
-	}
-	for i := range c.code {
-		in := &c.code[i]
-		p.writers[in.to] = append(p.writers[in.to], i)
+func (p *Program) Prune(ctx context.Context, known Pruning) error {
+	return (&pruner{Program: p, Pruning: known, ctx: ctx}).run()
+}
+
+func (p *pruner) run() error {
+	p.writers, p.readers = make([][]int, len(p.Registers)), make([][]int, len(p.Registers))
+	p.needed = make([]bool, len(p.Code))
+	for i := range p.Code {
+		in := &p.Code[i]
+		p.writers[in.To] = append(p.writers[in.To], i)
 		for _, r := range in.sources() {
-			if !c.isConstant(r) {
+			if !p.IsConstant(r) {
 				p.readers[r] = append(p.readers[r], i)
 			}
 		}
 	}
 	p.noteChances()
 	ahead := p.findNeeded()
-	for i := range c.code[:len(c.code)-1] {
-		c.code[i].next, c.code[i].target = ahead[c.code[i].next], ahead[c.code[i].target]
+	for i := range p.Code[:len(p.Code)-1] {
+		p.Code[i].Next, p.Code[i].Target = ahead[p.Code[i].Next], ahead[p.Code[i].Target]
 	}
 	for r := range p.readers {
 		p.readers[r] = slices.DeleteFunc(p.readers[r], func(i int) bool { return !p.needed[i] })
 	}
-	for _, r := range c.routines {
-		r.entry = ahead[r.entry]
-		r.parameters = slices.DeleteFunc(r.parameters, func(r register) bool { return len(p.readers[r]) == 0 })
+	for _, r := range p.Routines {
+		r.Entry = ahead[r.Entry]
+		r.Parameters = slices.DeleteFunc(r.Parameters, func(r Register) bool { return len(p.readers[r]) == 0 })
 	}
 	p.noteUses()
-	p.markLive()
-	if c.purpose.checks() {
-		c.boundCounters(p.writers, p.readers)
+	if p.Purpose.Checks() {
+		p.boundCounters(p.writers, p.readers)
 	}
+	return cmp.Or(p.markLive(), p.ctx.Err())
 }
 
 // findNeeded returns the first needed instruction on the way from each one.
 func (p *pruner) findNeeded() (ahead []int) {
-	keepsPanics := p.purpose != Checking || p.unwinds || p.lock.Function != ""
+	keepsPanics := p.Purpose != Checking || p.Unwinds || p.IsFunction
 	var checks []int
-	for i := range p.code {
-		in := &p.code[i]
-		takesTime := in.opcode == opBranch || in.opcode == opAsk
+	for i := range p.Code {
+		in := &p.Code[i]
+		takesTime := in.Opcode == OpBranch || in.Opcode == OpAsk
 		switch {
-		case p.hasEffect(in), !p.purpose.checks() && takesTime, keepsPanics && in.mayPanic():
+		case p.hasEffect(in), !p.Purpose.Checks() && takesTime, keepsPanics && in.mayPanic():
 			p.need(i)
-		case in.mayPanic() && in.request.Kind != Draw:
+		case in.mayPanic() && in.Request.Kind != Draw:
 			checks = append(checks, i)
 		}
 	}
@@ -72,7 +87,7 @@ func (p *pruner) need(i int) {
 		return
 	}
 	p.needed[i], p.added = true, append(p.added, i)
-	for _, r := range p.code[i].sources() {
+	for _, r := range p.Code[i].sources() {
 		for _, writer := range p.writers[r] {
 			p.need(writer)
 		}
@@ -82,11 +97,8 @@ func (p *pruner) need(i int) {
 // needDeciders adds the branches that decide which needed instruction comes next.
 func (p *pruner) needDeciders() (ahead []int) {
 	for {
-		if err := p.ctx.Err(); err != nil {
-			panic(abandoned{err})
-		}
 		ahead, deciders := p.lookAhead(p.needed)
-		if deciders == nil {
+		if deciders == nil || p.ctx.Err() != nil {
 			return ahead
 		}
 		for _, i := range deciders {
@@ -98,7 +110,7 @@ func (p *pruner) needDeciders() (ahead []int) {
 // keepCheap keeps each check that can panic, unless it needs a value which only passes time and would multiply
 // the states: a count of a loop's rounds, a draw or the clock.
 func (p *pruner) keepCheap(checks []int) {
-	if len(checks) == 0 {
+	if len(checks) == 0 || p.ctx.Err() != nil {
 		return
 	}
 	before := len(p.added)
@@ -132,28 +144,28 @@ func (p *pruner) multiplyStates(instructions []int) bool {
 			return states[i] == open
 		}
 		states[i] = open
-		in := &p.code[i]
+		in := &p.Code[i]
 		for _, r := range in.sources() {
 			if slices.ContainsFunc(p.writers[r], multiplies) {
 				return true
 			}
 		}
 		states[i] = closed
-		return in.request.Kind == Draw || in.request.Kind == Now
+		return in.Request.Kind == Draw || in.Request.Kind == Now
 	}
 	return slices.ContainsFunc(instructions, multiplies)
 }
 
 // hasEffect reports whether other threads could tell if the instruction were left out.
-func (p *pruner) hasEffect(in *instruction) bool {
-	if in.opcode != opAsk {
-		return in.opcode >= opLoop
+func (p *pruner) hasEffect(in *Instruction) bool {
+	if in.Opcode != OpAsk {
+		return in.Opcode >= OpLoop
 	}
-	switch r := &in.request; r.Kind {
+	switch r := &in.Request; r.Kind {
 	case Access:
 		return !r.Fixed && (r.Op.Writes() || !r.Quiet)
 	case Sleep:
-		return p.lock.Function != "" // it makes timers due
+		return p.IsFunction // it makes timers due
 	case Allocate, Now, Draw, Choose, Yield, Pause, Patience, Print, Self:
 		return false
 	}
@@ -161,11 +173,11 @@ func (p *pruner) hasEffect(in *instruction) bool {
 }
 
 // predecessors lists, for each instruction, the chosen ones that lead to it.
-func (c *compiler) predecessors(chosen func(int) bool) [][]int {
-	before := make([][]int, len(c.code))
-	for i := range c.code {
+func (p *pruner) predecessors(chosen func(int) bool) [][]int {
+	before := make([][]int, len(p.Code))
+	for i := range p.Code {
 		if chosen(i) {
-			for _, next := range c.code[i].successors() {
+			for _, next := range p.Code[i].successors() {
 				before[next] = append(before[next], i)
 			}
 		}
@@ -175,11 +187,11 @@ func (c *compiler) predecessors(chosen func(int) bool) [][]int {
 
 // lookAhead returns the first needed instruction on the way from each one, and the branches
 // that are needed too, since they decide which that is.
-func (c *compiler) lookAhead(needed []bool) (ahead, deciders []int) {
-	before, found := c.predecessors(func(i int) bool { return !needed[i] }), slices.Clone(needed)
+func (p *pruner) lookAhead(needed []bool) (ahead, deciders []int) {
+	before, found := p.predecessors(func(i int) bool { return !needed[i] }), slices.Clone(needed)
 	var queue []int
-	ahead = make([]int, len(c.code))
-	for i := range c.code {
+	ahead = make([]int, len(p.Code))
+	for i := range p.Code {
 		if needed[i] {
 			ahead[i], queue = i, append(queue, i)
 		}
@@ -196,22 +208,22 @@ func (c *compiler) lookAhead(needed []bool) (ahead, deciders []int) {
 	return ahead, deciders
 }
 
-func (p *pruner) markLive() {
+func (p *pruner) markLive() error {
 	before := p.predecessors(func(i int) bool { return p.needed[i] })
-	keepsRegisters := make([]bool, len(p.code))
-	for i := range p.code {
-		op := p.code[i].opcode
+	keepsRegisters := make([]bool, len(p.Code))
+	for i := range p.Code {
+		op := p.Code[i].Opcode
 		isLoopHead := slices.ContainsFunc(before[i], func(from int) bool { return from >= i })
-		keepsRegisters[i] = op == opAsk || op == opCall || op == opTry || op == opRunDefer || isLoopHead
+		keepsRegisters[i] = op == OpAsk || op == OpCall || op == OpTry || op == OpRunDefer || isLoopHead
 	}
 	const mostLive = 1 << 24 // in all; a large array that is passed by value has the square of its length
-	seen, live := make([]register, len(p.code)), 0
-	for r := range register(len(p.readers)) {
-		if len(p.readers[r]) == 0 || p.unsaved[r] {
+	seen, live := make([]Register, len(p.Code)), 0
+	for r := range Register(len(p.readers)) {
+		if len(p.readers[r]) == 0 || p.Unsaved[r] {
 			continue
 		}
 		if err := p.ctx.Err(); err != nil {
-			panic(abandoned{err})
+			return err
 		}
 		for pending := slices.Clone(p.readers[r]); len(pending) > 0; {
 			i := pending[len(pending)-1]
@@ -221,22 +233,23 @@ func (p *pruner) markLive() {
 			}
 			seen[i] = r
 			if keepsRegisters[i] {
-				p.code[i].live = append(p.code[i].live, r)
+				p.Code[i].live = append(p.Code[i].live, r)
 				live++
 			}
 			if live > mostLive {
-				panic(p.code[i].request.Site.Refusal(tooLarge, insteadOf[tooLarge]))
+				return p.Code[i].Request.Site.Refusal(TooLarge, InsteadOf[TooLarge])
 			}
 			for _, from := range before[i] {
-				if p.code[from].to != r {
+				if p.Code[from].To != r {
 					pending = append(pending, from)
 				}
 			}
 		}
 	}
-	for i := range p.code {
-		if in := &p.code[i]; in.opcode == opAsk && in.callee != nil { // a thread stops with a goroutine's arguments
-			in.live = append(in.live, in.callee.parameters...)
+	for i := range p.Code {
+		if in := &p.Code[i]; in.Opcode == OpAsk && in.Callee != nil { // a thread stops with a goroutine's arguments
+			in.live = append(in.live, in.Callee.Parameters...)
 		}
 	}
+	return nil
 }

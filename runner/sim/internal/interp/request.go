@@ -78,7 +78,7 @@ type Request struct {
 	// Deliberate marks a Panic that the program asked for, and Kept a Draw whose value is stored or
 	// passed on, so that each value may lead somewhere else.
 	Deliberate, Kept bool
-	threads          bool // make it, and not the constructor
+	ByThreads        bool // make it, and not the constructor
 
 	Address         uint64 // a block's number above an offset in it
 	Value, Expected uint64

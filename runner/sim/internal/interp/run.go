@@ -8,20 +8,16 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
-// Run runs a function under one fair schedule, with a clock that skips idle time, and writes what it prints.
+// Run runs a function that was compiled for that, and writes what it prints. The schedule is fair, and the
+// clock skips idle time.
 // It is how the interpreter is compared with the compiler. A normal end, or an exit with status 0, gives nil.
-func Run(ctx context.Context, function *usercode.Lock, output io.Writer) error {
-	program, err := Compile(ctx, function, Running)
-	if err != nil {
-		return err
-	}
+func (p *Program) Run(ctx context.Context, output io.Writer) error {
 	main := new(goroutine)
 	r := &run{
-		thread:   program.newThread(Setting{Threads: 1, CPUs: 2}),
+		thread:   p.newThread(Setting{Threads: 1, CPUs: 2}),
 		output:   output,
 		main:     main,
 		running:  main,
@@ -130,7 +126,7 @@ func (r *run) serve(asked *Request) (answer uint64, goesOn bool, err error) {
 		r.failure = cmp.Or(r.failure, asked.Err())
 	case Exit:
 		delete(r.all, g)
-		r.isOver = g == r.main && asked.Value != byGoexit
+		r.isOver = g == r.main && asked.Value != ByGoexit
 		return 0, false, nil
 	case Quit, Fatal, Panic, Refuse:
 		r.isOver = true

@@ -81,12 +81,12 @@ func (all *sites) numberOf(s *Site) uint64 {
 
 // Site returns where the thread is, with the calls on its stack.
 func (t *Thread) Site() *Site {
-	site := t.program.code[t.at].request.Site
+	site := t.program.Code[t.at].Request.Site
 	for top := len(t.stack); top > 0 && len(site.Lines) < mostLines; {
-		var pusher *instruction
+		var pusher *Instruction
 		pusher, top = t.frameBelow(top)
-		if pusher.opcode != opTry {
-			site = t.program.sites.join(site, pusher.request.Site)
+		if pusher.Opcode != OpTry {
+			site = t.program.sites.join(site, pusher.Request.Site)
 		}
 	}
 	return site

@@ -16,7 +16,7 @@ type Thread struct {
 	setting   Setting
 	at        int
 	waiting   bool // for the answer to the instruction at which it is
-	registers []uint64
+	Registers []uint64
 	local     uint64
 	stack     []uint64 // of frames; see stack.go
 	defers    []uint64 // for each call its arguments, the height of its frame, and the place of its opDefer
@@ -34,47 +34,47 @@ const nilDereference = "nil pointer dereference"
 // Run gives the thread the answer to its last request, and returns the next. That stays
 // valid until the thread runs again.
 func (t *Thread) Run(answer uint64) *Request {
-	code, r := t.program.code, t.registers
+	code, r := t.program.Code, t.Registers
 	for {
 		in := &code[t.at]
-		next, mistake := in.next, ""
-		switch in.opcode {
-		case opMove:
-			r[in.to] = r[in.a]
-		case opBranch:
-			if r[in.a] == 0 {
-				next = in.target
+		next, mistake := in.Next, ""
+		switch in.Opcode {
+		case OpMove:
+			r[in.To] = r[in.A]
+		case OpBranch:
+			if r[in.A] == 0 {
+				next = in.Target
 			}
-			in.ways |= 1 << bit(r[in.a] == 0)
+			in.ways |= 1 << Bit(r[in.A] == 0)
 			t.Path = t.Path*1_000_003 + uint64(next)
-		case opNotNil:
-			if r[in.a] == 0 {
+		case OpNotNil:
+			if r[in.A] == 0 {
 				mistake = nilDereference
 			}
-		case opAsk:
+		case OpAsk:
 			if t.waiting {
-				r[in.to], t.waiting = in.number.fit(answer), false
+				r[in.To], t.waiting = in.Number.fit(answer), false
 			} else if mistake = t.ask(in); mistake == "" {
 				t.waiting = true
 				return &t.request
 			}
-		case opLoop, opJump:
-		case opCall, opRunDefer:
+		case OpLoop, OpJump:
+		case OpCall, OpRunDefer:
 			if len(t.stack) > mostStack {
 				return t.refuses(deepRecursion)
 			}
 			if t.enter(in) {
 				continue
 			}
-			next = in.target
-		case opReturn:
+			next = in.Target
+		case OpReturn:
 			in = t.leave()
-			next = in.next
-		case opThrow:
-			if t.throw(thrown{r[in.a], r[in.b], r[in.c], r[in.d]}) {
+			next = in.Next
+		case OpThrow:
+			if t.throw(Thrown{r[in.A], r[in.B], r[in.C], r[in.D]}) {
 				continue
 			}
-		case opTry, opCaught, opEndTry, opDefer, opRecover:
+		case OpTry, OpCaught, OpEndTry, OpDefer, OpRecover:
 			t.manage(in)
 		default:
 			mistake = t.compute(in)
@@ -85,58 +85,58 @@ func (t *Thread) Run(answer uint64) *Request {
 			}
 			continue
 		}
-		back := next <= t.at && code[next].request.Kind != Begin
+		back := next <= t.at && code[next].Request.Kind != Begin
 		t.at = next
 		if back {
-			t.request = Request{Kind: Loop, Site: in.request.Site, Quiet: in.request.Quiet}
+			t.request = Request{Kind: Loop, Site: in.Request.Site, Quiet: in.Request.Quiet}
 			return &t.request
 		}
 	}
 }
 
 // compute returns the text of a panic, if there is one.
-func (t *Thread) compute(in *instruction) (mistake string) {
-	r := t.registers
-	a, b := r[in.a], r[in.b]
-	switch in.opcode {
-	case opBinary:
-		if b == 0 && !in.number.float && (in.operator == token.QUO || in.operator == token.REM) {
+func (t *Thread) compute(in *Instruction) (mistake string) {
+	r := t.Registers
+	a, b := r[in.A], r[in.B]
+	switch in.Opcode {
+	case OpBinary:
+		if b == 0 && !in.Number.Float && (in.Operator == token.QUO || in.Operator == token.REM) {
 			return "integer divide by zero"
 		}
-		a = in.number.binary(in.operator, a, b)
+		a = in.Number.Binary(in.Operator, a, b)
 		if in.period != 0 && a > in.limit {
 			a = in.limit + 1 + (a-in.limit-1)%in.period
 		}
-	case opChoose:
-		a = [...]uint64{r[in.c], b}[a]
-	case opConvert:
-		a = in.number.convert(a, in.from)
-	case opBelow:
+	case OpChoose:
+		a = [...]uint64{r[in.C], b}[a]
+	case OpConvert:
+		a = in.Number.Convert(a, in.From)
+	case OpBelow:
 		if a >= b {
-			return boundsText(in.request.Text, int64(a), int64(b))
+			return boundsText(in.Request.Text, int64(a), int64(b))
 		}
-	case opHost:
-		if in.host.strings > 0 && !t.program.texts.has(a) || in.host.strings > 1 && !t.program.texts.has(b) {
-			return pointerTricks
+	case OpHost:
+		if in.Host.strings > 0 && !t.program.Texts.has(a) || in.Host.strings > 1 && !t.program.Texts.has(b) {
+			return PointerTricks
 		}
-		a = in.host.call(&t.program.texts, operands{a, b, r[in.c], r[in.d]})
-		if t.program.texts.isFull() {
+		a = in.Host.call(&t.program.Texts, Operands{a, b, r[in.C], r[in.D]})
+		if t.program.Texts.isFull() {
 			return tooMuchText
 		}
-	case opLookUp:
-		a = in.table[min(a, uint64(len(in.table)-1))]
-	case opThreads:
+	case OpLookUp:
+		a = in.Table[min(a, uint64(len(in.Table)-1))]
+	case OpThreads:
 		a = uint64(t.setting.Threads)
-	case opCPUs:
+	case OpCPUs:
 		a = uint64(t.setting.CPUs)
-	case opLocal:
+	case OpLocal:
 		a = t.local
-	case opSetLocal:
+	case OpSetLocal:
 		t.local = a
-	case opHeight:
+	case OpHeight:
 		a = uint64(len(t.stack))
 	}
-	r[in.to] = a
+	r[in.To] = a
 	return ""
 }
 
@@ -156,11 +156,11 @@ type boundsNumber int64
 func (boundsNumber) String() string { return "" }
 
 // ask fills in the thread's request, or else returns the text of a panic.
-func (t *Thread) ask(in *instruction) (mistake string) {
-	r, asked := t.registers, &t.request
-	*asked = in.request
-	asked.Address += r[in.a]
-	asked.Value = r[in.b]
+func (t *Thread) ask(in *Instruction) (mistake string) {
+	r, asked := t.Registers, &t.request
+	*asked = in.Request
+	asked.Address += r[in.A]
+	asked.Value = r[in.B]
 	switch asked.Kind {
 	case Access, Await, Try, Nap, Sync:
 		if asked.Address>>32 == 0 {
@@ -169,22 +169,22 @@ func (t *Thread) ask(in *instruction) (mistake string) {
 		if asked.Kind == Nap || asked.Kind == Sync {
 			break
 		}
-		unsigned := number{spare: 64 - 8*asked.Size}
+		unsigned := Number{Spare: 64 - 8*asked.Size}
 		asked.Value = unsigned.fit(asked.Value)
 		if asked.Op == mem.CAS {
-			asked.Expected = unsigned.fit(r[in.c])
+			asked.Expected = unsigned.fit(r[in.C])
 		} else {
-			asked.Low, asked.High = int32(r[in.c]), int32(r[in.d])
+			asked.Low, asked.High = int32(r[in.C]), int32(r[in.D])
 		}
 	case Draw:
 		if int64(asked.Value) <= 0 {
 			return "math/rand needs a limit above zero; one that keeps growing overflows"
 		}
 	case Inside:
-		asked.Expected = r[in.c]
+		asked.Expected = r[in.C]
 	case Print, Fail, Fatal, Panic, Refuse:
-		texts := t.program.texts.all
-		asked.Text, asked.Instead = texts[asked.Value], texts[r[in.c]]
+		texts := t.program.Texts.All
+		asked.Text, asked.Instead = texts[asked.Value], texts[r[in.C]]
 	}
 	switch {
 	case asked.Kind == Panic && t.thrownAt() != nil:
@@ -196,21 +196,21 @@ func (t *Thread) ask(in *instruction) (mistake string) {
 }
 
 func (t *Thread) refuses(what string) *Request {
-	t.request = Request{Kind: Refuse, Text: what, Instead: insteadOf[what], Site: t.Site()}
+	t.request = Request{Kind: Refuse, Text: what, Instead: InsteadOf[what], Site: t.Site()}
 	return &t.request
 }
 
 // Clone returns a thread that goes on from the same point.
 func (t *Thread) Clone() *Thread {
 	clone := *t
-	clone.registers = slices.Clone(t.registers)
+	clone.Registers = slices.Clone(t.Registers)
 	clone.stack, clone.defers = slices.Clone(t.stack), slices.Clone(t.defers)
 	return &clone
 }
 
 // Child returns the thread that a Spawn starts, as Save would.
 func (t *Thread) Child() []byte {
-	child := Thread{program: t.program, registers: t.registers, waiting: true, at: t.program.code[t.at].callee.entry}
+	child := Thread{program: t.program, Registers: t.Registers, waiting: true, at: t.program.Code[t.at].Callee.Entry}
 	return child.Save(nil)
 }
 
@@ -222,8 +222,8 @@ func (t *Thread) Depth() int { return len(t.stack) + len(t.defers) }
 
 // Values calls visit with each number that the thread may still use, apart from the addresses of package variables.
 func (t *Thread) Values(visit func(uint64)) {
-	for _, r := range t.program.code[t.at].live {
-		visit(t.registers[r])
+	for _, r := range t.program.Code[t.at].live {
+		visit(t.Registers[r])
 	}
 	for _, word := range t.stack {
 		visit(word)
@@ -235,21 +235,21 @@ func (t *Thread) Values(visit func(uint64)) {
 
 // Variables calls visit with the address of each package variable.
 func (t *Thread) Variables(visit func(uint64)) {
-	for _, r := range t.program.pinned {
-		visit(t.registers[r])
+	for _, r := range t.program.Pinned {
+		visit(t.Registers[r])
 	}
 }
 
 // Times calls visit with each number that may have been computed from the clock. It may change them.
 func (t *Thread) Times(visit func(*uint64)) {
 	isTime := t.program.isTime
-	for _, r := range t.program.code[t.at].live {
+	for _, r := range t.program.Code[t.at].live {
 		if isTime[r] {
-			visit(&t.registers[r])
+			visit(&t.Registers[r])
 		}
 	}
 	for top := len(t.stack); top > 0; {
-		var pusher *instruction
+		var pusher *Instruction
 		pusher, top = t.frameBelow(top)
 		for i, r := range pusher.live {
 			if isTime[r] {
@@ -262,9 +262,9 @@ func (t *Thread) Times(visit func(*uint64)) {
 // Save appends all that the thread knows. Threads that save the same will act the same.
 func (t *Thread) Save(saved []byte) []byte {
 	hasMore := t.local != 0 || len(t.stack) > 0
-	saved = binary.AppendUvarint(saved, uint64(t.at)<<2|bit(hasMore)<<1|bit(t.waiting))
-	for _, r := range t.program.code[t.at].live {
-		saved = binary.AppendUvarint(saved, t.registers[r])
+	saved = binary.AppendUvarint(saved, uint64(t.at)<<2|Bit(hasMore)<<1|Bit(t.waiting))
+	for _, r := range t.program.Code[t.at].live {
+		saved = binary.AppendUvarint(saved, t.Registers[r])
 	}
 	if !hasMore {
 		return saved
@@ -288,8 +288,8 @@ func (t *Thread) Restore(saved []byte) {
 	}
 	first := next()
 	t.at, t.waiting = int(first>>2), first&1 != 0
-	for _, r := range t.program.code[t.at].live {
-		t.registers[r] = next()
+	for _, r := range t.program.Code[t.at].live {
+		t.Registers[r] = next()
 	}
 	t.local, t.stack, t.defers = 0, t.stack[:0], t.defers[:0]
 	if first&2 == 0 {

@@ -8,8 +8,8 @@ import (
 	"strings"
 )
 
-// typeName writes a type as the runtime does.
-func typeName(t types.Type) string { return speller((*types.Package).Name).name(t) }
+// TypeName writes a type as the runtime does.
+func TypeName(t types.Type) string { return speller((*types.Package).Name).name(t) }
 
 // speller writes types, with its own way to name a package.
 type speller func(*types.Package) string

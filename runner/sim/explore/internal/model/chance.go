@@ -10,18 +10,18 @@ const MostDraws = 4
 // MostDrawsOfAFunction is the size of the largest draw of a function whose values are all tried.
 const MostDrawsOfAFunction = 16
 
-func usualDraws(p *Place) []uint64 {
+func UsualDraws(p *Place) []uint64 {
 	values := []uint64{0, 1, 2, 3}[:min(p.Value, MostDraws)]
 	values[len(values)-1] = p.Value - 1
 	return values
 }
 
-// drawsAt adds to the usual values one for each other way through the code that follows.
-func (e *interpreter) drawsAt(p *Place) []uint64 {
+// DrawsAt adds to the usual values one for each other way through the code that follows.
+func (e *interpreter) DrawsAt(p *Place) []uint64 {
 	if e.draws[p] != nil {
 		return e.draws[p]
 	}
-	values := usualDraws(p)
+	values := UsualDraws(p)
 	if e.Subject.IsFunction() && p.Value <= MostDrawsOfAFunction {
 		values = nil
 		for value := range p.Value {

@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/locklab/locklab/runner/sim/internal/interp"
+	"github.com/locklab/locklab/runner/sim/internal/interp/compile"
 )
 
 // Learnt is what all searches of one user's lock or function share. Only one goroutine may use it.
@@ -71,7 +72,7 @@ func (s *Subject) compile(ctx context.Context, purpose interp.Purpose) (err erro
 	}
 	code := s.Learnt.programs[purpose]
 	if code == nil {
-		if code, err = interp.Compile(ctx, s.Lock.Own, purpose); err != nil {
+		if code, err = compile.Program(ctx, s.Lock.Own, purpose); err != nil {
 			return err
 		}
 		s.Learnt.programs[purpose] = code
@@ -81,8 +82,8 @@ func (s *Subject) compile(ctx context.Context, purpose interp.Purpose) (err erro
 	if s.HasTimers = code.HasTimers; s.HasTimers {
 		s.patience = longPatience
 	}
-	s.newEngine = func(m *Model) engine {
-		return &interpreter{Model: m, ctx: ctx, code: code, leaps: map[[2]*Place]leap{}, draws: map[*Place][]uint64{}}
+	s.newEngine = func(m *Model) Engine {
+		return &interpreter{Model: m, ctx: ctx, code: code, leaps: map[[2]*Place]Leap{}, draws: map[*Place][]uint64{}}
 	}
 	return nil
 }
@@ -90,7 +91,7 @@ func (s *Subject) compile(ctx context.Context, purpose interp.Purpose) (err erro
 // mostWords bounds one allocation, and all that the constructor makes.
 const mostWords = 1 << 16
 
-func (e *interpreter) build() error {
+func (e *interpreter) Build() error {
 	var heap interp.Heap
 	setting := interp.Setting{Threads: e.Threads, CPUs: e.Subject.CPUs}
 	lock, first, err := e.code.Build(e.ctx, &heap, setting)
@@ -114,18 +115,18 @@ func (e *interpreter) build() error {
 	if err := e.takeIn(&heap, lock, threads); err != nil {
 		return err
 	}
-	e.newPlace(Place{Request: Request{Kind: endDone}}) // of a goroutine that does not exist
+	e.NewPlace(Place{Request: Request{Kind: EndDone}}) // of a goroutine that does not exist
 	for t, thread := range threads {
 		e.thread = thread
 		kind := [...]requestKind{AskBegin, AskStart}[Bit(e.Subject.IsFunction())]
-		e.starts = append(e.starts, e.placeOf(Place{thread: t, Request: Request{Kind: kind}}))
+		e.Starts = append(e.Starts, e.placeOf(Place{Thread: t, Request: Request{Kind: kind}}))
 	}
 	for _, started := range heap.Started {
 		if e.Threads == MaxSearched {
 			return started.Site.Refusal(fmt.Sprintf("more than %d goroutines at the start", MaxSearched), "start fewer")
 		}
 		e.addThread()
-		e.starts = append(e.starts, e.startOf(started.Saved, e.Threads-1, e.siteAt(interpretedSite{started.Site})))
+		e.Starts = append(e.Starts, e.startOf(started.Saved, e.Threads-1, e.SiteAt(interpretedSite{started.Site})))
 	}
 	return nil
 }
@@ -143,17 +144,17 @@ func (e *interpreter) takeIn(heap *interp.Heap, lock uint64, threads []*interp.T
 	words := 0
 	for _, made := range heap.Blocks[min(1, len(heap.Blocks)):] {
 		if made == nil {
-			e.newBlock(e.shapeFor(garbage, 1))
+			e.NewBlock(e.shapeFor(garbage, 1))
 			continue
 		}
 		if words += made.Count * len(made.Shape.Words); words > mostWords {
 			return tooManyWords(made.Site)
 		}
-		e.newBlock(e.shapeFor(made.Shape, made.Count)).real = *made.Block
+		e.NewBlock(e.shapeFor(made.Shape, made.Count)).Real = *made.Block
 	}
-	e.Built, e.Root = len(e.blocks), e.blocks[lock>>32]
-	for _, b := range e.blocks[1:] {
-		e.settle(b)
+	e.Built, e.Root = len(e.Blocks), e.Blocks[lock>>32]
+	for _, b := range e.Blocks[1:] {
+		e.Settle(b)
 		e.roots = append(e.roots, b.links...)
 	}
 	e.nameBlocks(heap.Blocks)
@@ -167,19 +168,19 @@ func tooManyWords(at *interp.Site) error {
 	return at.Refusal(fmt.Sprintf("memory of more than %d words", mostWords), "make it smaller for the check")
 }
 
-func (e *interpreter) shapeFor(of *interp.Shape, count int) *shape {
+func (e *interpreter) shapeFor(of *interp.Shape, count int) *Shape {
 	isRecord := of.Struct && !of.Array && of.Name == ""
 	isUsers := !slices.Contains([]string{"", "ctx", "timer"}, of.Label)
-	s := shape{interpreted: of, size: of.Size, IsNode: isRecord && isUsers}
+	s := Shape{interpreted: of, size: of.Size, IsNode: isRecord && isUsers}
 	if of.Array {
 		s.Length = count
 	}
-	return e.intern(s)
+	return e.Intern(s)
 }
 
 // nameBlocks names a block for its variable, or for a word that always points at it.
 func (e *interpreter) nameBlocks(made []*interp.Block) {
-	others, blocks := 0, e.blocks[1:]
+	others, blocks := 0, e.Blocks[1:]
 	if e.Root != nil {
 		blocks = append([]*Block{e.Root}, blocks...)
 	}
@@ -192,8 +193,8 @@ func (e *interpreter) nameBlocks(made []*interp.Block) {
 			b.Name = e.label(of)
 		case made[b.ID].Thread >= 0:
 			t := made[b.ID].Thread
-			e.owned[t]++
-			b.Name = ownedName(t, e.owned[t])
+			e.Owned[t]++
+			b.Name = OwnedName(t, e.Owned[t])
 		default:
 			others++
 			b.Name = "n" + strconv.Itoa(others)
@@ -211,22 +212,22 @@ func (e *interpreter) nameBlocks(made []*interp.Block) {
 }
 
 func (e *interpreter) unmarkNode(b *Block) {
-	b.shape = e.intern(shape{interpreted: b.interpreted, size: b.size, Length: b.Length})
+	b.Shape = e.Intern(Shape{interpreted: b.interpreted, size: b.size, Length: b.Length})
 }
 
 var kindOfWord = map[interp.WordKind]wordKind{
 	interp.Readers:       wordReaders,
 	interp.Flag:          wordFlag,
-	interp.Pointer:       wordPointer,
-	interp.OpaquePointer: wordPointer,
+	interp.Pointer:       WordPointer,
+	interp.OpaquePointer: WordPointer,
 	interp.Address:       wordAddress,
 	interp.Contents:      WordContents,
 	interp.Countdown:     wordCountdown,
 }
 
-func (*interpreter) fieldsOf(s *shape) (fields []field) {
+func (*interpreter) FieldsOf(s *Shape) (fields []Field) {
 	for _, w := range s.interpreted.Words {
-		fields = append(fields, field{
+		fields = append(fields, Field{
 			Name:     w.Name,
 			Offset:   w.Offset,
 			Kind:     kindOfWord[w.Kind],
@@ -243,7 +244,7 @@ func (*interpreter) fieldsOf(s *shape) (fields []field) {
 // register enters a new cell in the lists that it belongs to.
 func (m *Model) register(c *Cell) {
 	switch c.Kind {
-	case wordPointer, wordLink, wordEnum, wordAddress:
+	case WordPointer, wordLink, wordEnum, wordAddress:
 		if !c.isFixed {
 			c.Block.links = append(c.Block.links, c)
 		}

@@ -12,7 +12,7 @@ import (
 
 // Coverage is what the searches of one lock have run so far.
 type Coverage struct {
-	catalogLines map[string]bool      // as file:line
+	CatalogLines map[string]bool      // as file:line
 	userLines    map[interp.Line]bool // with a shared access
 	chances      map[interp.Line]interp.Ways
 	// NewNode is the first line at which a call of a user's lock was seen to make a node.
@@ -22,16 +22,16 @@ type Coverage struct {
 // NewCoverage returns a record of coverage in which nothing has run yet.
 func NewCoverage() *Coverage {
 	return &Coverage{
-		catalogLines: map[string]bool{}, userLines: map[interp.Line]bool{}, chances: map[interp.Line]interp.Ways{},
+		CatalogLines: map[string]bool{}, userLines: map[interp.Line]bool{}, chances: map[interp.Line]interp.Ways{},
 	}
 }
 
 // Add takes in what a search has run in a model.
-func (c *Coverage) Add(m *Model) { m.engine.cover(c) }
+func (c *Coverage) Add(m *Model) { m.engine.Cover(c) }
 
 // Unreached returns the file:line of each shared access that no search has run.
 func (c *Coverage) Unreached(s Subject) []string {
-	missed := s.newEngine(&Model{Subject: s}).unreached(c)
+	missed := s.newEngine(&Model{Subject: s}).Unreached(c)
 	slices.SortFunc(missed, comparePositions)
 	lines := []string{}
 	for _, at := range slices.Compact(missed) {
@@ -54,9 +54,9 @@ func (c *Coverage) UntriedChance() (at Position, found bool) {
 	return slices.MinFunc(lines, comparePositions), true
 }
 
-// sitesRun returns the sites of the shared accesses that a search has made.
-func (m *Model) sitesRun() map[*site]bool {
-	ran := map[*site]bool{}
+// SitesRun returns the sites of the shared accesses that a search has made.
+func (m *Model) SitesRun() map[*Site]bool {
+	ran := map[*Site]bool{}
 	for _, p := range m.Places {
 		if p.Cell != nil && p.Ran {
 			ran[p.Site] = true
@@ -65,36 +65,19 @@ func (m *Model) sitesRun() map[*site]bool {
 	return ran
 }
 
-func (e *replayer) cover(c *Coverage) {
-	for site := range e.sitesRun() {
-		for _, at := range site.lines() {
-			c.catalogLines[at.String()] = true
-		}
-	}
-}
-
-func (e *replayer) unreached(c *Coverage) (missed []Position) {
-	for _, access := range e.Subject.Source() {
-		if at := (Position{File: access.File, Line: access.Line}); !c.catalogLines[at.String()] {
-			missed = append(missed, at)
-		}
-	}
-	return missed
-}
-
-func (e *interpreter) cover(c *Coverage) {
+func (e *interpreter) Cover(c *Coverage) {
 	e.code.NoteChances(c.chances)
 	for _, p := range e.Places {
-		if p.Kind == askNode && p.shape.IsNode {
+		if p.Kind == AskNode && p.Shape.IsNode {
 			c.NewNode = cmp.Or(c.NewNode, p.Site.Position())
 		}
 	}
-	for site := range e.sitesRun() {
+	for site := range e.SitesRun() {
 		c.userLines[site.origin.(interpretedSite).Line()] = true
 	}
 }
 
-func (e *interpreter) unreached(c *Coverage) (missed []Position) {
+func (e *interpreter) Unreached(c *Coverage) (missed []Position) {
 	for _, site := range e.code.Accesses() {
 		if line := site.Line(); line.File != nil && !c.userLines[line] {
 			missed = append(missed, Position{File: line.File.Name, Line: line.Number})

@@ -1,35 +1,35 @@
 package model
 
-// engine runs a lock's code for one model, to find out what a thread does next. There are two. The
+// Engine runs a lock's code for one model, to find out what a thread does next. There are two. The
 // replayer runs compiled code again from the start, and serves the catalog and the small programs.
 // The interpreter runs a user's lock, and can stop and go on anywhere.
 //
 // An engine only ever adds places and blocks to its model, and it gives the same answer to the same
 // question. So states that were made earlier stay valid. Like its model, it serves one goroutine.
-type engine interface {
-	// build makes the lock and the threads. It adds their memory and their first places to the model.
-	build() error
-	// extend adds to p the branch for an answer that p has not had before.
-	extend(p *Place, answer uint64)
-	// fieldsOf lists the shared words in one element of an allocation.
-	fieldsOf(*shape) []field
+type Engine interface {
+	// Build makes the lock and the threads. It adds their memory and their first places to the model.
+	Build() error
+	// Extend adds to p the branch for an answer that p has not had before.
+	Extend(p *Place, answer uint64)
+	// FieldsOf lists the shared words in one element of an allocation.
+	FieldsOf(*Shape) []Field
 
-	// drawsAt returns the values to try for the random draw at p.
-	drawsAt(p *Place) []uint64
-	// leapFrom returns where thread t gets to by itself, if it is in a loop that changes nothing.
-	leapFrom(s *State, t int) (l leap, possible bool)
-	// leaptLoops names, as file:line, the loops with an end whose rounds a leap has left out.
-	leaptLoops() []string
+	// DrawsAt returns the values to try for the random draw at p.
+	DrawsAt(p *Place) []uint64
+	// LeapFrom returns where thread t gets to by itself, if it is in a loop that changes nothing.
+	LeapFrom(s *State, t int) (l Leap, possible bool)
+	// LeaptLoops names, as file:line, the loops with an end whose rounds a leap has left out.
+	LeaptLoops() []string
 
-	// childOf returns the first place of the goroutine that is started at p, as thread t.
-	childOf(p *Place, t int) *Place
-	// isTime reports whether a number looks like a reading of the clock. Only pictures ask.
-	isTime(value uint64) bool
+	// ChildOf returns the first place of the goroutine that is started at p, as thread t.
+	ChildOf(p *Place, t int) *Place
+	// IsTime reports whether a number looks like a reading of the clock. Only pictures ask.
+	IsTime(value uint64) bool
 
-	// cover adds to c what has run in the model so far.
-	cover(c *Coverage)
-	// unreached returns the lock's shared accesses that c lacks. It works without build.
-	unreached(c *Coverage) []Position
+	// Cover adds to c what has run in the model so far.
+	Cover(c *Coverage)
+	// Unreached returns the lock's shared accesses that c lacks. It works without build.
+	Unreached(c *Coverage) []Position
 }
 
 // traits say how a subject's code behaves under its engine. The search and the pictures ask

@@ -29,7 +29,7 @@ func (s *State) spawn(p *Place) uint64 {
 		p.child = append(p.child, nil)
 	}
 	if p.child[t] == nil {
-		p.child[t] = s.engine.childOf(p, t)
+		p.child[t] = s.engine.ChildOf(p, t)
 	}
 	s.arrive(t, p.child[t])
 	return 1
@@ -123,7 +123,7 @@ func (s *State) Stranded() (stranded []int) {
 }
 
 // ThreadsAtStart counts the threads, with the goroutines that the constructor has started.
-func (m *Model) ThreadsAtStart() int { return len(m.starts) }
+func (m *Model) ThreadsAtStart() int { return len(m.Starts) }
 
 // Apart returns the state with only thread t and those that share memory with it, however indirectly. They act
 // there as they would beside the others, for as long as they touch none of the blocks that are common to all.
@@ -133,7 +133,7 @@ func (s *State) Apart(t int) (group *State, common func(*Block) bool) {
 		s.sweeps++
 		from()
 		blocks := map[*Block]bool{}
-		for _, b := range s.blocks[s.Built:] {
+		for _, b := range s.Blocks[s.Built:] {
 			if b.swept == s.sweeps {
 				blocks[b] = true
 			}

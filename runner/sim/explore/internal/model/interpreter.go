@@ -16,7 +16,7 @@ type interpreter struct {
 	ctx    context.Context // ends what would take long
 	code   *interp.Program
 	thread *interp.Thread // restored to one place after another
-	leaps  map[[2]*Place]leap
+	leaps  map[[2]*Place]Leap
 	draws  map[*Place][]uint64
 	runs   int // of the thread, from one request or round of a loop to the next
 	probed int // those spent in looking for draws that matter
@@ -40,26 +40,26 @@ func (e *interpreter) restore(p *Place) {
 	e.thread.Restore(e.key)
 }
 
-func (e *interpreter) extend(p *Place, answer uint64) {
+func (e *interpreter) Extend(p *Place, answer uint64) {
 	e.restore(p)
-	next, loops := e.successor(p, answer, Request{}), false
+	next, loops := e.Successor(p, answer, Request{}), false
 	switch {
-	case p.Kind == AskExit && p.thread >= e.Subject.Threads && !e.Subject.Pictured:
-		p.next = append(p.next, branch{answer: answer, To: e.Places[0]})
+	case p.Kind == AskExit && p.Thread >= e.Subject.Threads && !e.Subject.Pictured:
+		p.Next = append(p.Next, Branch{Answer: answer, To: e.Places[0]})
 		return
 	case p.Kind == AskExit:
-		next.Request = Request{Kind: endDone}
+		next.Request = Request{Kind: EndDone}
 	case p.Kind == AskBegin && next.Attempt == AttemptQuit:
 		next.Request = e.Subject.ending(p)
 	default:
 		next.Request, loops = e.runOn(&next, p, answer)
 	}
-	if next.Kind == AskBegin && (next.last || next.round > 0 && next.round == e.Subject.Rounds) {
+	if next.Kind == AskBegin && (next.Last || next.Round > 0 && next.Round == e.Subject.Rounds) {
 		next.Request = e.Subject.ending(&next)
 	}
 	next.position = e.thread.Position()
 	next.again = timesAsked(&next, p)
-	p.next = append(p.next, branch{answer, e.placeOf(next), loops, next.again > 0 || next.Kind == TellPause})
+	p.Next = append(p.Next, Branch{answer, e.placeOf(next), loops, next.again > 0 || next.Kind == TellPause})
 }
 
 // timesAsked counts how often in a row a thread has come back to the same request in this call.
@@ -72,7 +72,7 @@ func timesAsked(next, parent *Place) int {
 		if q.position == next.position && q.Site == next.Site && q.Cell == next.Cell && q.Kind == next.Kind {
 			return q.again + 1
 		}
-		q, n = q.parent, n+q.cost()
+		q, n = q.Parent, n+q.cost()
 	}
 	return 0
 }
@@ -80,58 +80,58 @@ func timesAsked(next, parent *Place) int {
 // ending returns what a thread asks when its rounds are over.
 func (s Subject) ending(after *Place) Request {
 	if s.Probe(after) == AttemptQuit {
-		return Request{Kind: endDone}
+		return Request{Kind: EndDone}
 	}
 	return Request{Kind: AskLast}
 }
 
-func (e *interpreter) childOf(p *Place, t int) *Place {
+func (e *interpreter) ChildOf(p *Place, t int) *Place {
 	e.restore(p)
 	return e.startOf(e.thread.Child(), t, p.Site)
 }
 
 // startOf returns the first place of a goroutine, whose site is that of its go statement.
-func (e *interpreter) startOf(saved []byte, t int, at *site) *Place {
+func (e *interpreter) startOf(saved []byte, t int, at *Site) *Place {
 	e.thread.Restore(saved)
-	return e.placeOf(Place{thread: t, Request: Request{Kind: AskStart, Site: at}})
+	return e.placeOf(Place{Thread: t, Request: Request{Kind: AskStart, Site: at}})
 }
 
 // placeOf returns the one place for the thread as it is now.
 func (e *interpreter) placeOf(p Place) *Place {
-	if p.Kind == AskBegin || p.Kind == AskLast || p.Kind == endDone {
-		p.Phase, p.Expired, p.timers = PhaseOutside, false, 0
+	if p.Kind == AskBegin || p.Kind == AskLast || p.Kind == EndDone {
+		p.Phase, p.Expired, p.Timers = PhaseOutside, false, 0
 	}
 	if e.clock == nil {
-		p.timers = 0
+		p.Timers = 0
 	}
-	p.timers = min(p.timers, MostJumps)
-	p.spent = p.Kind == AskTimer && p.timers == MostJumps
-	key := append(binary.AppendUvarint(e.key[:0], uint64(p.thread)), byte(p.Kind))
-	if p.Kind != endDone {
-		key = binary.AppendUvarint(key, uint64(p.round))
-		key = append(key, byte(p.Phase), byte(p.timers), Bit(p.Expired), Bit(p.last))
-		if p.Phase == PhaseAcquiring || p.last {
+	p.Timers = min(p.Timers, MostJumps)
+	p.Spent = p.Kind == AskTimer && p.Timers == MostJumps
+	key := append(binary.AppendUvarint(e.key[:0], uint64(p.Thread)), byte(p.Kind))
+	if p.Kind != EndDone {
+		key = binary.AppendUvarint(key, uint64(p.Round))
+		key = append(key, byte(p.Phase), byte(p.Timers), Bit(p.Expired), Bit(p.Last))
+		if p.Phase == PhaseAcquiring || p.Last {
 			key = append(key, byte(p.Attempt))
 		}
 	}
 	start := len(key)
-	if p.Kind != endDone {
+	if p.Kind != EndDone {
 		key = e.thread.Save(key)
 	}
 	e.key = key
-	if known := e.byKey[string(key)]; known != nil && p.Kind != endFailed {
+	if known := e.ByKey[string(key)]; known != nil && p.Kind != EndFailed {
 		return known
 	}
 	whole := string(key)
 	p.saved, p.Holds = whole[start:], nil
 	e.Saved += len(whole)
 	e.thread.Values(func(value uint64) {
-		if id := value >> 32; p.Kind != endDone && id >= uint64(e.Built) && id < uint64(len(e.blocks)) {
-			p.Holds = append(p.Holds, e.blocks[id])
+		if id := value >> 32; p.Kind != EndDone && id >= uint64(e.Built) && id < uint64(len(e.Blocks)) {
+			p.Holds = append(p.Holds, e.Blocks[id])
 		}
 	})
-	e.byKey[whole] = e.newPlace(p)
-	return e.byKey[whole]
+	e.ByKey[whole] = e.NewPlace(p)
+	return e.ByKey[whole]
 }
 
 // runOn answers from's request, and runs the thread to the next that the explorer must answer.
@@ -144,14 +144,14 @@ func (e *interpreter) runOn(next, from *Place, answer uint64) (r Request, loops 
 			e.thread.Times(func(value *uint64) { *value = aged(*value) })
 		}
 		answer = interp.Epoch + answer>>1
-	case askNode:
+	case AskNode:
 		if answer == 0 {
-			return cut(from.Site, "a thread had made too many nodes that were not garbage"), false
+			return CutOff(from.Site, "a thread had made too many nodes that were not garbage"), false
 		}
 		answer <<= 32
 	case AskSpawn:
 		if answer == 0 {
-			return cut(from.Site, fmt.Sprintf("there were more than %d goroutines at once", e.Room)), false
+			return CutOff(from.Site, fmt.Sprintf("there were more than %d goroutines at once", e.Room)), false
 		}
 	case TellEntered:
 		return Request{Kind: AskLeave, Value: from.Value, Expected: from.Expected}, false
@@ -167,12 +167,12 @@ func (e *interpreter) runOn(next, from *Place, answer uint64) (r Request, loops 
 			if turns > 1 && circle.closes(e.thread) {
 				return Request{Kind: TellPause, Idles: true, Site: e.siteHere()}, true
 			} else if turns == mostTurns || turns%checkEvery == 0 && e.ctx.Err() != nil {
-				return cut(e.siteHere(), "a loop that touches no shared word did not end"), true
+				return CutOff(e.siteHere(), "a loop that touches no shared word did not end"), true
 			}
 		case asked.Kind == interp.Patience:
 			answer = uint64(e.Subject.patience) * uint64(Bit(next.Attempt.isPatient()))
 		case asked.Kind == interp.Self:
-			answer = uint64(next.thread + 1)
+			answer = uint64(next.Thread + 1)
 		case asked.Kind == interp.Now && e.clock == nil && !e.knowsATime():
 			answer = interp.Epoch
 		default:
@@ -185,9 +185,9 @@ func (e *interpreter) runOn(next, from *Place, answer uint64) (r Request, loops 
 	}
 }
 
-func (e *interpreter) siteHere() *site { return e.siteAt(interpretedSite{e.thread.Site()}) }
+func (e *interpreter) siteHere() *Site { return e.SiteAt(interpretedSite{e.thread.Site()}) }
 
-func cut(at *site, why string) Request {
+func CutOff(at *Site, why string) Request {
 	return Request{Kind: EndCut, Site: at, Finding: &Finding{Undecided, fmt.Sprintf("%s (%v)", why, at.Position())}}
 }
 
@@ -202,7 +202,7 @@ var kindOf = [...]requestKind{
 	interp.Try:      AskTry,
 	interp.Nap:      AskNap,
 	interp.Turn:     AskTurn,
-	interp.Allocate: askNode,
+	interp.Allocate: AskNode,
 	interp.Now:      AskTimer,
 	interp.Draw:     AskDraw,
 	interp.Choose:   AskChoose,
@@ -215,10 +215,10 @@ var kindOf = [...]requestKind{
 	interp.Inside:   TellEntered,
 	interp.GaveUp:   TellGaveUp,
 	interp.Exit:     AskExit,
-	interp.Quit:     endFailed,
-	interp.Fatal:    endFailed,
-	interp.Panic:    endFailed,
-	interp.Refuse:   endFailed,
+	interp.Quit:     EndFailed,
+	interp.Fatal:    EndFailed,
+	interp.Panic:    EndFailed,
+	interp.Refuse:   EndFailed,
 }
 
 func (e *interpreter) translate(asked *interp.Request, p *Place) Request {
@@ -227,10 +227,10 @@ func (e *interpreter) translate(asked *interp.Request, p *Place) Request {
 	}
 	r := Request{
 		Kind: kindOf[asked.Kind], Op: asked.Op, quiet: asked.Quiet, Value: asked.Value, Expected: asked.Expected,
-		low: asked.Low, high: asked.High, isKept: asked.Kept, Site: e.siteAt(interpretedSite{asked.Site}),
+		low: asked.Low, high: asked.High, isKept: asked.Kept, Site: e.SiteAt(interpretedSite{asked.Site}),
 	}
 	if !r.quiet && e.thread.Depth() > e.deepest() {
-		return cut(r.Site, "the calls went deeper than can be followed")
+		return CutOff(r.Site, "the calls went deeper than can be followed")
 	}
 	switch asked.Kind {
 	case interp.Access, interp.Await, interp.Try, interp.Nap:
@@ -246,7 +246,7 @@ func (e *interpreter) translate(asked *interp.Request, p *Place) Request {
 		if asked.Value > mostWords || asked.Value*uint64(len(asked.Shape.Words)) > mostWords {
 			return refused(r.Site, tooManyWords(asked.Site))
 		}
-		r.shape = e.shapeFor(asked.Shape, int(asked.Value))
+		r.Shape = e.shapeFor(asked.Shape, int(asked.Value))
 	case interp.Now:
 		if p.Phase == PhaseAcquiring && p.Attempt.MayGiveUp() && !p.Expired {
 			r.Kind = AskTimeout
@@ -256,11 +256,11 @@ func (e *interpreter) translate(asked *interp.Request, p *Place) Request {
 	case interp.Note, interp.Choose:
 		r.Value, r.Note = asked.Value|asked.Address, new(asked.Text)
 	case interp.Exit:
-		if p.thread < e.Subject.Threads && !e.Subject.IsFunction() {
-			r.Kind, r.Finding = endFailed, &Finding{Panic, ThreadName(p.thread) + " calls runtime.Goexit in the lock"}
+		if p.Thread < e.Subject.Threads && !e.Subject.IsFunction() {
+			r.Kind, r.Finding = EndFailed, &Finding{Panic, ThreadName(p.Thread) + " calls runtime.Goexit in the lock"}
 		}
 	case interp.Fail, interp.Fatal, interp.Panic, interp.Quit:
-		e.noteFailure(&r, asked, p.thread)
+		e.noteFailure(&r, asked, p.Thread)
 	case interp.Refuse:
 		return refused(r.Site, asked.Err())
 	}
@@ -290,14 +290,14 @@ func (e *interpreter) noteFailure(r *Request, asked *interp.Request, t int) {
 }
 
 func (e *interpreter) cellAt(address uint64, size uint8) *Cell {
-	if id := address >> 32; id > 0 && id < uint64(len(e.blocks)) {
-		return e.blocks[id].viewAt(uintptr(uint32(address)), size)
+	if id := address >> 32; id > 0 && id < uint64(len(e.Blocks)) {
+		return e.Blocks[id].viewAt(uintptr(uint32(address)), size)
 	}
 	return nil
 }
 
-func refused(at *site, err error) Request {
-	return Request{Kind: endFailed, Site: at, Finding: &Finding{Unchecked, err.Error()}}
+func refused(at *Site, err error) Request {
+	return Request{Kind: EndFailed, Site: at, Finding: &Finding{Unchecked, err.Error()}}
 }
 
 // circle notices when a thread is back in a state that it was in, by Brent's method.

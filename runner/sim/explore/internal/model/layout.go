@@ -15,7 +15,7 @@ type wordKind uint8
 const (
 	wordNumber wordKind = iota
 	wordFlag
-	wordPointer
+	WordPointer
 	wordLink
 	wordEnum
 	WordInUse
@@ -28,15 +28,15 @@ const (
 
 var wordKinds = map[string]wordKind{
 	"Uint32": wordNumber, "Uint64": wordNumber, "Plain": wordNumber, "Bool": wordFlag,
-	"Pointer": wordPointer, "Link": wordLink, "Enum": wordEnum, "Enum64": wordEnum,
+	"Pointer": WordPointer, "Link": wordLink, "Enum": wordEnum, "Enum64": wordEnum,
 	"Sleepers": wordNumber, "InUse": WordInUse, "Memo": WordMemo,
 	"Semaphore": wordEnum, "RuntimeLock": wordFlag,
 }
 
 var memPath = reflect.TypeFor[mem.Thread]().PkgPath()
 
-// memName returns the name of a type of mem without its arguments, or else "".
-func memName(t reflect.Type) string {
+// MemName returns the name of a type of mem without its arguments, or else "".
+func MemName(t reflect.Type) string {
 	if t.PkgPath() != memPath {
 		return ""
 	}
@@ -44,8 +44,8 @@ func memName(t reflect.Type) string {
 	return name
 }
 
-// field is one shared word in a type.
-type field struct {
+// Field is one shared word in a type.
+type Field struct {
 	Name   string
 	Offset uintptr
 	Kind   wordKind
@@ -60,34 +60,34 @@ type field struct {
 	Sentinel string
 }
 
-func (f field) fit(value uint64) uint64 { return value << (64 - 8*f.size) >> (64 - 8*f.size) }
+func (f Field) fit(value uint64) uint64 { return value << (64 - 8*f.size) >> (64 - 8*f.size) }
 
 // Describe tells what a value of an enum stands for. It is empty for any other word.
-func (f field) Describe(word uint64, nodeName string) mem.Description {
+func (f Field) Describe(word uint64, nodeName string) mem.Description {
 	if f.Kind != wordEnum {
 		return mem.Description{}
 	}
 	if f.typ == reflect.TypeFor[mem.Semaphore]() {
-		return mem.Description{Text: unpackSemaphore(uint32(word)).String()}
+		return mem.Description{Text: UnpackSemaphore(uint32(word)).String()}
 	}
 	return reflect.New(f.typ).Interface().(mem.Describer).Describe(word, nodeName)
 }
 
-// fieldsOf lists the shared words in a value of type t.
-func fieldsOf(t reflect.Type) []field {
+// FieldsOf lists the shared words in a value of type t.
+func FieldsOf(t reflect.Type) []Field {
 	// A lock that only wraps another goes by the names of the inner one.
-	if t.Kind() == reflect.Struct && t.NumField() == 1 && memName(t) == "" && memName(t.Field(0).Type) == "" {
-		return fieldsOf(t.Field(0).Type)
+	if t.Kind() == reflect.Struct && t.NumField() == 1 && MemName(t) == "" && MemName(t.Field(0).Type) == "" {
+		return FieldsOf(t.Field(0).Type)
 	}
 	return appendFields(nil, t, "", 0)
 }
 
-func appendFields(fields []field, t reflect.Type, name string, offset uintptr) []field {
-	if kind, isWord := wordKinds[memName(t)]; isWord {
-		return append(fields, field{Name: name, Offset: offset, Kind: kind, typ: t, size: uint8(t.Size())})
+func appendFields(fields []Field, t reflect.Type, name string, offset uintptr) []Field {
+	if kind, isWord := wordKinds[MemName(t)]; isWord {
+		return append(fields, Field{Name: name, Offset: offset, Kind: kind, typ: t, size: uint8(t.Size())})
 	}
 	switch {
-	case memName(t) != "":
+	case MemName(t) != "":
 	case t.Kind() == reflect.Array:
 		for i := range t.Len() {
 			fields = appendFields(fields, t.Elem(), fmt.Sprintf("%s[%d]", name, i), offset+uintptr(i)*t.Elem().Size())
@@ -109,9 +109,9 @@ func appendFields(fields []field, t reflect.Type, name string, offset uintptr) [
 	return fields
 }
 
-func pointedAt(t reflect.Type, by []field) bool {
+func pointedAt(t reflect.Type, by []Field) bool {
 	for _, f := range by {
-		if f.Kind == wordPointer && strings.HasSuffix(f.typ.Name(), "."+t.Name()+"]") {
+		if f.Kind == WordPointer && strings.HasSuffix(f.typ.Name(), "."+t.Name()+"]") {
 			return true
 		}
 	}

@@ -4,7 +4,7 @@ import "slices"
 
 // A leap takes a thread round a loop, alone, until it does something else. It stands in
 // for rounds that are too many to follow one by one.
-type leap struct {
+type Leap struct {
 	to     *Place
 	Steps  int // 0 if the loop has no end
 	Rounds int
@@ -14,9 +14,9 @@ type leap struct {
 const longestRound = 16
 
 // LeapFrom returns where thread t gets to, if it is in a loop that changes nothing.
-func (s *State) LeapFrom(t int) (l leap, possible bool) { return s.engine.leapFrom(s, t) }
+func (s *State) LeapFrom(t int) (l Leap, possible bool) { return s.engine.LeapFrom(s, t) }
 
-func (e *interpreter) leapFrom(s *State, t int) (l leap, possible bool) {
+func (e *interpreter) LeapFrom(s *State, t int) (l Leap, possible bool) {
 	way, answers := []*Place{s.Place(t)}, []uint64{}
 	for len(answers) < 2*longestRound {
 		p := way[len(answers)]
@@ -25,7 +25,7 @@ func (e *interpreter) leapFrom(s *State, t int) (l leap, possible bool) {
 		if p.Changes(answer) || p.Silent() || p.Kind == AskTurn || readsClock {
 			break
 		}
-		way, answers = append(way, s.follow(p, answer).To), append(answers, answer)
+		way, answers = append(way, s.Follow(p, answer).To), append(answers, answer)
 		n := len(answers) / 2
 		sameRequest := func(p, q *Place) bool { return p.Request == q.Request }
 		if len(answers) == 2*n && slices.EqualFunc(way[:n+1], way[n:], sameRequest) {
@@ -49,28 +49,28 @@ func (s *State) LeapAnswer(p *Place) uint64 {
 	return 0
 }
 
-func (e *interpreter) leap(round []*Place, answers []uint64) leap {
+func (e *interpreter) leap(round []*Place, answers []uint64) Leap {
 	const mostRuns = 8 << 20
 	next := *round[0]
-	next.parent, next.next, next.depth, next.again = nil, nil, 0, 0
+	next.Parent, next.Next, next.Depth, next.again = nil, nil, 0, 0
 	e.restore(&next)
 	var circle circle
 	for n, before := 0, e.runs; ; n++ {
 		i := n % len(round)
 		switch {
 		case e.runs-before >= mostRuns:
-			next.Request = cut(next.Site, "a loop counts further than can be followed")
+			next.Request = CutOff(next.Site, "a loop counts further than can be followed")
 			fallthrough
 		case next.Request != round[i].Request:
-			return leap{e.placeOf(next), n, (n + len(round) - 1) / len(round)}
+			return Leap{e.placeOf(next), n, (n + len(round) - 1) / len(round)}
 		case i == 0 && circle.closes(e.thread):
-			return leap{to: round[0]}
+			return Leap{to: round[0]}
 		}
 		next.Request, _ = e.runOn(&next, round[i], answers[i])
 	}
 }
 
-func (e *interpreter) leaptLoops() (loops []string) {
+func (e *interpreter) LeaptLoops() (loops []string) {
 	for key, l := range e.leaps {
 		if l.Steps > 0 {
 			loops = append(loops, key[0].Site.Position().String())
@@ -81,7 +81,7 @@ func (e *interpreter) leaptLoops() (loops []string) {
 }
 
 // LeaptLoops names, as file:line, the loops with an end whose rounds a leap has left out.
-func (m *Model) LeaptLoops() []string { return m.engine.leaptLoops() }
+func (m *Model) LeaptLoops() []string { return m.engine.LeaptLoops() }
 
 // WithLeaps puts a leap in place of each long run of steps that is one.
 func (m *Model) WithLeaps(steps []RawStep) (shorter []RawStep) {

@@ -134,7 +134,7 @@ func (s *State) NextPosition(t int) Position {
 	if p.Kind != AskBegin && p.Kind != AskLeave {
 		return p.Site.Position()
 	}
-	positions := s.follow(p, s.UsualChoice(t, 0)).To.Site.positions()
+	positions := s.Follow(p, s.UsualChoice(t, 0)).To.Site.positions()
 	slices.Reverse(positions)
 	return cmp.Or(positions...)
 }

@@ -14,9 +14,9 @@ import (
 
 // Block is an allocation, under a name that no schedule changes.
 type Block struct {
-	*shape
+	*Shape
 	ID   int
-	real mem.Block // as it was first made; its memory stays as it was then
+	Real mem.Block // as it was first made; its memory stays as it was then
 	Name string    // "" for the lock itself
 
 	Handle bool
@@ -28,9 +28,9 @@ type Block struct {
 	swept  int   // the last sweep that reached it
 }
 
-// shape is what is asked for in an allocation.
-type shape struct {
-	typ         reflect.Type  // of the value, or of an array's elements
+// Shape is what is asked for in an allocation.
+type Shape struct {
+	Type        reflect.Type  // of the value, or of an array's elements
 	interpreted *interp.Shape // in its place, in a user's lock
 	size        uintptr       // likewise
 	Length      int           // 0 if it is no array
@@ -38,11 +38,11 @@ type shape struct {
 	Fresh       bool // a node that has to be discarded, unless it is pooled
 }
 
-func shapeOf(made *mem.Block) shape {
-	return shape{typ: made.Type, size: made.Type.Size(), Length: made.Len, IsNode: made.IsNode}
+func ShapeOf(made *mem.Block) Shape {
+	return Shape{Type: made.Type, size: made.Type.Size(), Length: made.Len, IsNode: made.IsNode}
 }
 
-func (m *Model) intern(s shape) *shape {
+func (m *Model) Intern(s Shape) *Shape {
 	if m.shapes[s] == nil {
 		m.shapes[s] = new(s)
 	}
@@ -64,7 +64,7 @@ const (
 // Cell is one number in a state: a shared word, or something kept about one.
 // The state holds an index into values, so 0 is always the value at the start.
 type Cell struct {
-	field
+	Field
 	Index   int
 	Block   *Block
 	Element int // in an array
@@ -77,26 +77,26 @@ type Cell struct {
 	contested *bool
 }
 
-// address is how a state holds a pointer.
-func address(b *Block, offset uintptr) uint64 { return uint64(b.ID)<<32 | uint64(offset) }
+// Address is how a state holds a pointer.
+func Address(b *Block, offset uintptr) uint64 { return uint64(b.ID)<<32 | uint64(offset) }
 
 func (m *Model) newCell(initial uint64) *Cell {
 	m.Width++
 	return &Cell{Index: m.Width - 1, values: []uint64{initial}, Targets: []*Block{nil}}
 }
 
-// newBlock takes in an allocation. Its words get their values from settle.
-func (m *Model) newBlock(s *shape) *Block {
-	b := &Block{shape: s, ID: len(m.blocks)}
-	m.blocks = append(m.blocks, b)
-	fields := m.engine.fieldsOf(s)
+// NewBlock takes in an allocation. Its words get their values from settle.
+func (m *Model) NewBlock(s *Shape) *Block {
+	b := &Block{Shape: s, ID: len(m.Blocks)}
+	m.Blocks = append(m.Blocks, b)
+	fields := m.engine.FieldsOf(s)
 	for element := range max(s.Length, 1) {
 		for _, f := range fields {
 			c := &Cell{Index: m.unchanging, values: []uint64{0}, Targets: []*Block{nil}}
 			if !f.isFixed {
 				c = m.newCell(0)
 			}
-			c.field, c.Block, c.Element = f, b, element
+			c.Field, c.Block, c.Element = f, b, element
 			m.register(c)
 			c.Offset += uintptr(element) * s.size
 			b.Cells = append(b.Cells, c)
@@ -114,17 +114,17 @@ func (b *Block) firstStatus() nodeStatus {
 	return StatusShared
 }
 
-// settle records what the words of b hold at the start.
-func (m *Model) settle(b *Block) {
+// Settle records what the words of b hold at the start.
+func (m *Model) Settle(b *Block) {
 	for _, c := range b.Cells {
-		load := mem.Access{Address: mem.Address{Block: &b.real, Offset: c.Offset &^ 3}, Wide: c.size == 8}
+		load := mem.Access{Address: mem.Address{Block: &b.Real, Offset: c.Offset &^ 3}, Wide: c.size == 8}
 		word := load.Peek()
 		c.values[0] = c.fit(word >> (c.Offset % 4 * 8))
 		c.Targets[0] = m.Target(c, c.values[0])
 	}
 }
 
-func (b *Block) cellAt(offset uintptr) *Cell {
+func (b *Block) CellAt(offset uintptr) *Cell {
 	i, found := slices.BinarySearchFunc(b.Cells, offset, func(c *Cell, offset uintptr) int {
 		return int(c.Offset) - int(offset)
 	})
@@ -157,35 +157,35 @@ func (m *Model) valueIndex(c *Cell, value uint64) uint32 {
 // Target returns the block that a value of c names, or nil.
 func (m *Model) Target(c *Cell, value uint64) *Block {
 	switch c.Kind {
-	case wordPointer, wordAddress:
-		if value>>32 < uint64(len(m.blocks)) { // an interface may hold a number
-			return m.blocks[value>>32]
+	case WordPointer, wordAddress:
+		if value>>32 < uint64(len(m.Blocks)) { // an interface may hold a number
+			return m.Blocks[value>>32]
 		}
 	case wordLink:
-		return m.byRef(value)
+		return m.ByRef(value)
 	case wordEnum:
-		return m.byRef(uint64(c.Describe(value, "").Node))
+		return m.ByRef(uint64(c.Describe(value, "").Node))
 	}
 	return nil
 }
 
-func (m *Model) byRef(ref uint64) *Block {
+func (m *Model) ByRef(ref uint64) *Block {
 	if ref == 0 {
 		return nil
 	}
-	for _, b := range m.blocks[1:] {
-		if uint64(b.real.Ref) == ref {
+	for _, b := range m.Blocks[1:] {
+		if uint64(b.Real.Ref) == ref {
 			return b
 		}
 	}
 	return nil
 }
 
-// ownedName is the name of the nth node that thread t makes for itself.
-func ownedName(t, n int) string { return string(rune('a'+t)) + strconv.Itoa(n) }
+// OwnedName is the name of the nth node that thread t makes for itself.
+func OwnedName(t, n int) string { return string(rune('a'+t)) + strconv.Itoa(n) }
 
-func (b *Block) contains(pointer uintptr) bool {
-	return pointer-uintptr(b.real.Base) < max(b.real.Size, 1)
+func (b *Block) Contains(pointer uintptr) bool {
+	return pointer-uintptr(b.Real.Base) < max(b.Real.Size, 1)
 }
 
 // ElementName is the name of a block, or of one element if it is an array.
@@ -204,7 +204,7 @@ func (c *Cell) FullName() string {
 func (m *Model) Text(c *Cell, value uint64) string {
 	target := m.Target(c, value)
 	switch {
-	case c.Kind == wordNumber && m.engine.isTime(value):
+	case c.Kind == wordNumber && m.engine.IsTime(value):
 		return "a time"
 	case c.Kind == wordNumber && c.unsigned, c.Kind == wordAddress && target == nil:
 		return strconv.FormatUint(value, 10)
@@ -219,19 +219,19 @@ func (m *Model) Text(c *Cell, value uint64) string {
 		return c.Describe(value, target.Name).Text
 	case c.Kind == wordEnum:
 		return c.Describe(value, "").Text
-	case c.Kind != wordPointer && c.Kind != wordLink && c.Kind != wordAddress:
+	case c.Kind != WordPointer && c.Kind != wordLink && c.Kind != wordAddress:
 		return strconv.FormatBool(value != 0)
 	case target == nil:
 		return "nil"
 	case c.Kind == wordLink:
 		return target.Name
 	}
-	return target.nameAt(uintptr(uint32(value)))
+	return target.NameAt(uintptr(uint32(value)))
 }
 
-// nameAt is the name of what a pointer into b points at.
-func (b *Block) nameAt(offset uintptr) string {
-	if c := b.cellAt(offset); c != nil && c.Sentinel != "" {
+// NameAt is the name of what a pointer into b points at.
+func (b *Block) NameAt(offset uintptr) string {
+	if c := b.CellAt(offset); c != nil && c.Sentinel != "" {
 		return c.Sentinel
 	}
 	if b.Name == "" {
@@ -257,7 +257,7 @@ func (m *Model) ObjectAt(address uint64) string {
 	if address == 0 {
 		return "a nil channel"
 	}
-	return m.blocks[address>>32].cellAt(uintptr(uint32(address))).Object()
+	return m.Blocks[address>>32].CellAt(uintptr(uint32(address))).Object()
 }
 
 // Object names what the word is a field of.

@@ -21,26 +21,26 @@ type Model struct {
 	Room  int
 	slots []int // by thread: where its numbers start in a state
 
-	blocks []*Block        // by id; 0 is nil
+	Blocks []*Block        // by id; 0 is nil
 	Root   *Block          // the lock itself; nil if it has no memory
 	Built  int             // the blocks below this id exist from the start
-	owned  [MaxThreads]int // of those, the nodes in each thread's pool
+	Owned  [MaxThreads]int // of those, the nodes in each thread's pool
 	// later holds the blocks that each thread makes on its way: by number, one of each shape.
 	later [MaxThreads][][]*Block
 	// pools holds those that are no nodes.
 	pools  map[pool][]*Block
 	labels map[label]int // how many blocks have each
-	shapes map[shape]*shape
+	shapes map[Shape]*Shape
 	sweeps int
 	Width  int // of a state
 	// permits hold each Parker's pending wake-ups.
 	permits map[int]*Cell
 
 	Places []*Place // by id
-	starts []*Place // by thread
-	byKey  map[string]*Place
-	sites  map[site]*site
-	engine engine
+	Starts []*Place // by thread
+	ByKey  map[string]*Place
+	sites  map[Site]*Site
+	engine Engine
 
 	buffers    []*buffer    // by id; 0 is empty
 	footprints []*footprint // likewise
@@ -59,10 +59,10 @@ type Model struct {
 // New builds the lock, and returns a model that knows only where each thread starts.
 func New(s Subject) (*Model, error) {
 	m := &Model{
-		Subject: s, Room: MaxSearched, blocks: []*Block{nil},
+		Subject: s, Room: MaxSearched, Blocks: []*Block{nil},
 		pools: map[pool][]*Block{}, labels: map[label]int{}, footprints: []*footprint{{}},
-		shapes: map[shape]*shape{}, permits: map[int]*Cell{}, byKey: map[string]*Place{},
-		sites: map[site]*site{}, buffers: []*buffer{{}},
+		shapes: map[Shape]*Shape{}, permits: map[int]*Cell{}, ByKey: map[string]*Place{},
+		sites: map[Site]*Site{}, buffers: []*buffer{{}},
 	}
 	if s.Pictured {
 		m.Room = MaxGoroutines
@@ -71,7 +71,7 @@ func New(s Subject) (*Model, error) {
 		m.addThread()
 	}
 	m.engine = s.newEngine(m)
-	if err := m.engine.build(); err != nil {
+	if err := m.engine.Build(); err != nil {
 		return nil, err
 	}
 	return m, nil
@@ -83,12 +83,12 @@ func (m *Model) addThread() {
 }
 
 // BuildPanic is a panic in a lock's constructor or NewHandle.
-type BuildPanic struct{ cause error }
+type BuildPanic struct{ Cause error }
 
-func (p BuildPanic) Error() string { return "building the lock panics: " + p.cause.Error() }
-func (p BuildPanic) Unwrap() error { return p.cause }
+func (p BuildPanic) Error() string { return "building the lock panics: " + p.Cause.Error() }
+func (p BuildPanic) Unwrap() error { return p.Cause }
 
-func (m *Model) permit(parker *mem.Parker) *Cell {
+func (m *Model) Permit(parker *mem.Parker) *Cell {
 	if m.permits[parker.ID] == nil {
 		m.permits[parker.ID] = m.newCell(0)
 	}
@@ -148,8 +148,8 @@ func (m *Model) Growing() *Cell {
 	if m.Subject.Rounds == 0 {
 		most = 48
 	}
-	for _, b := range m.blocks[1:] {
-		i := slices.IndexFunc(b.Cells, func(c *Cell) bool { return c.Kind != wordPointer && len(c.values) > most })
+	for _, b := range m.Blocks[1:] {
+		i := slices.IndexFunc(b.Cells, func(c *Cell) bool { return c.Kind != WordPointer && len(c.values) > most })
 		if i >= 0 {
 			return b.Cells[i]
 		}

@@ -70,15 +70,15 @@ type RawStep struct {
 	Held, Leaps bool
 }
 
-func (s *State) Take(step RawStep) branch {
+func (s *State) Take(step RawStep) Branch {
 	switch {
 	case step.Place == nil:
 		s.Drain(step.Thread)
-		return branch{}
+		return Branch{}
 	case step.Leaps:
 		l, _ := s.LeapFrom(step.Thread)
 		s.arrive(step.Thread, l.to)
-		return branch{To: l.to, Loops: true, Waits: true}
+		return Branch{To: l.to, Loops: true, Waits: true}
 	}
 	return s.Step(step.Thread, step.Choice, step.Held)
 }
@@ -151,7 +151,7 @@ func (m *Mover) takeEach(t int, mv Move) {
 	switch {
 	case p.Kind == AskBegin:
 		each(len(m.Attempts), func(i int) uint64 { return uint64(m.Attempts[i]) })
-	case p.Kind == AskTimeout, p.Kind == AskTimer && !p.spent:
+	case p.Kind == AskTimeout, p.Kind == AskTimer && !p.Spent:
 		mv.choices++
 		each(2, itself)
 	case p.Kind == AskChoose:
@@ -159,7 +159,7 @@ func (m *Mover) takeEach(t int, mv Move) {
 		each(int(p.Value), itself)
 	case p.Kind == AskDraw:
 		mv.choices++
-		values := m.engine.drawsAt(p)
+		values := m.engine.DrawsAt(p)
 		skips := uint64(len(values)) < p.Value
 		m.SkippedDraw = m.SkippedDraw || skips
 		mv.Note(DidSkip, skips && m.Subject.IsFunction())
@@ -168,8 +168,8 @@ func (m *Mover) takeEach(t int, mv Move) {
 		}
 		each(len(values), func(i int) uint64 { return values[i] })
 	default:
-		m.SkippedTimer = m.SkippedTimer || p.spent
-		mv.Note(DidSkip, p.spent && m.Subject.Exact)
+		m.SkippedTimer = m.SkippedTimer || p.Spent
+		mv.Note(DidSkip, p.Spent && m.Subject.Exact)
 		if m.Subject.Forgetful && p.again >= 2 {
 			_, step.Leaps = m.LeapFrom(t)
 		}
@@ -211,9 +211,9 @@ func (m *Mover) take(step RawStep, mv Move) {
 	mv.early = mv.early && !mayRace
 	const mostChoices, mostSteps = 4, 200
 	to := m.Place(t)
-	inseparable := m.Subject.Exact && to.Silent() && to.Kind != TellPause && (to.quiet || to.Kind != askNode)
+	inseparable := m.Subject.Exact && to.Silent() && to.Kind != TellPause && (to.quiet || to.Kind != AskNode)
 	mv.steps += uint16(Bit(!inseparable))
-	staysInLoop := m.Subject.Exact && (to.Kind == askNode || m.isUncontested(to))
+	staysInLoop := m.Subject.Exact && (to.Kind == AskNode || m.isUncontested(to))
 	switch {
 	case m.Finding != nil, mv.steps >= mostSteps:
 		m.done(mv)
@@ -236,7 +236,7 @@ func isWakeUp(step RawStep) bool {
 }
 
 // EffectsOf returns what happened in a step that led along the given branch.
-func EffectsOf(step RawStep, next branch) (d Effects) {
+func EffectsOf(step RawStep, next Branch) (d Effects) {
 	p := step.Place
 	d.Note(DidBegin, p.Kind == AskBegin && Attempt(step.Choice) != AttemptQuit)
 	d.Note(DidEnter, p.Kind == TellEntered)

@@ -13,7 +13,7 @@ const mostNodes = 32
 
 // allocate returns the id of a new block for thread t, which has the lowest number that is
 // free. It is 0 if there is none.
-func (s *State) allocate(t int, wanted *shape) uint64 {
+func (s *State) allocate(t int, wanted *Shape) uint64 {
 	if s.Subject.GarbageCollected && (!wanted.IsNode || s.Subject.IsFunction() || t >= s.Subject.Threads) {
 		return s.allocateFrom(pool{t, wanted})
 	}
@@ -26,10 +26,10 @@ func (s *State) allocate(t int, wanted *shape) uint64 {
 	default:
 		n, s.later[t] = len(s.later[t]), append(s.later[t], nil)
 	}
-	i := slices.IndexFunc(s.later[t][n], func(b *Block) bool { return b.shape == wanted })
+	i := slices.IndexFunc(s.later[t][n], func(b *Block) bool { return b.Shape == wanted })
 	if i < 0 {
-		b := s.newBlock(wanted)
-		b.Name, b.Status.values[0] = ownedName(t, s.owned[t]+n+1), statusUnborn
+		b := s.NewBlock(wanted)
+		b.Name, b.Status.values[0] = OwnedName(t, s.Owned[t]+n+1), statusUnborn
 		i, s.later[t][n] = len(s.later[t][n]), append(s.later[t][n], b)
 	}
 	b := s.later[t][n][i]
@@ -40,7 +40,7 @@ func (s *State) allocate(t int, wanted *shape) uint64 {
 // pool is the blocks of one shape that one thread has made.
 type pool struct {
 	thread int
-	shape  *shape
+	shape  *Shape
 }
 
 func (s *State) allocateFrom(p pool) uint64 {
@@ -50,7 +50,7 @@ func (s *State) allocateFrom(p pool) uint64 {
 		return 0
 	}
 	if i < 0 {
-		b := s.newBlock(p.shape)
+		b := s.NewBlock(p.shape)
 		b.Name, b.Status.values[0] = s.label(p.shape.interpreted), statusUnborn
 		i, s.pools[p] = len(s.pools[p]), append(s.pools[p], b)
 	}
@@ -79,19 +79,19 @@ func (s *State) exists(b *Block) bool { return s.Value(b.Status) != statusUnborn
 
 // Existing returns the blocks that have been allocated so far.
 func (s *State) Existing() []*Block {
-	return slices.DeleteFunc(slices.Clone(s.blocks[1:]), func(b *Block) bool { return !s.exists(b) })
+	return slices.DeleteFunc(slices.Clone(s.Blocks[1:]), func(b *Block) bool { return !s.exists(b) })
 }
 
 // Collect unmakes the blocks that nothing names. A lock of the catalog must have discarded them.
 func (s *State) Collect() {
-	if !s.Subject.Recycles || s.Built == len(s.blocks) {
+	if !s.Subject.Recycles || s.Built == len(s.Blocks) {
 		return
 	}
 	s.reachFromRoots()
 	for t := range s.Threads {
 		s.reachFrom(t)
 	}
-	for _, b := range s.blocks[s.Built:] {
+	for _, b := range s.Blocks[s.Built:] {
 		if b.swept != s.sweeps && s.exists(b) {
 			s.wipe(b)
 			s.SetValue(b.Status, statusUnborn)
@@ -108,7 +108,7 @@ func (s *State) reachFromRoots() {
 		}
 		return
 	}
-	for _, b := range s.blocks[1:] {
+	for _, b := range s.Blocks[1:] {
 		if b.ID < s.Built || s.exists(b) && s.Value(b.Status) != StatusDiscarded {
 			s.reach(b)
 		}

@@ -1,6 +1,8 @@
 package model
 
 import (
+	"slices"
+
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
@@ -9,7 +11,7 @@ type requestKind uint8
 
 // The requests. Each comment says what is asked for.
 const (
-	askStart   requestKind = iota
+	AskFirst   requestKind = iota
 	AskBegin               // which attempt to make
 	AskLast                // to go on when all others are done
 	AskAccess              // the word's old value
@@ -33,7 +35,7 @@ const (
 	// These are no steps of their own. They happen with the step before them.
 
 	TellPause
-	askNode // the id of a new block
+	AskNode // the id of a new block
 	TellMark
 	TellEntered
 	TellGaveUp
@@ -43,8 +45,8 @@ const (
 	TellFailed  // an assertion
 
 	// These end a thread.
-	endDone
-	endFailed
+	EndDone
+	EndFailed
 	EndCut // it was followed no further
 )
 
@@ -62,19 +64,19 @@ type Request struct {
 	Cell            *Cell
 	timer           *Cell // of a nap
 	Block           *Block
-	shape           *shape
+	Shape           *Shape
 	Value, Expected uint64
-	kept            uint64 // the bits that a write to part of the word leaves alone
-	Site            *site
+	Kept            uint64 // the bits that a write to part of the word leaves alone
+	Site            *Site
 	Finding         *Finding
 	Note            *string // of a TellNote, or of an AskChoose
 }
 
-func (r *Request) Silent() bool { return r.Kind >= TellPause && r.Kind < endDone || r.quiet }
-func (r *Request) ends() bool   { return r.Kind >= endDone }
+func (r *Request) Silent() bool { return r.Kind >= TellPause && r.Kind < EndDone || r.quiet }
+func (r *Request) Ends() bool   { return r.Kind >= EndDone }
 
 // HasEnded reports whether the thread is done, or has never been started.
-func (r *Request) HasEnded() bool { return r.Kind == endDone }
+func (r *Request) HasEnded() bool { return r.Kind == EndDone }
 
 // IsPlain reports whether the request is an access that is not atomic, and is a step of its own.
 func (r *Request) IsPlain() bool { return r.Kind == AskAccess && r.Op.Plain() && !r.quiet }
@@ -91,17 +93,17 @@ func (r *Request) Fences() bool {
 	return r.Kind == AskAccess && r.Op >= mem.Store || r.Kind == AskPark || r.Kind == AskUnpark
 }
 
-// hasOneAnswer reports whether the thread learns nothing from the request.
-func (r Request) hasOneAnswer() bool {
+// HasOneAnswer reports whether the thread learns nothing from the request.
+func (r Request) HasOneAnswer() bool {
 	if r.Kind == AskAccess {
 		return r.Op.Writes() && !r.Op.Atomic()
 	}
-	return r.Kind >= AskPark && !r.ends() && r.Kind != askNode || r.Kind == AskLast
+	return r.Kind >= AskPark && !r.Ends() && r.Kind != AskNode || r.Kind == AskLast
 }
 
 // After returns what a word that held old holds after the access.
 func (r Request) After(old uint64) uint64 {
-	access := mem.Access{Op: r.Op, Value: r.Value, Expected: r.Expected, Kept: r.kept}
+	access := mem.Access{Op: r.Op, Value: r.Value, Expected: r.Expected, Kept: r.Kept}
 	return r.Cell.fit(access.After(old))
 }
 
@@ -134,25 +136,25 @@ const (
 type Place struct {
 	Request
 	id     uint32
-	thread int
-	parent *Place
-	via    uint64 // the answer to the parent's request
-	next   []branch
+	Thread int
+	Parent *Place
+	Via    uint64 // the answer to the parent's request
+	Next   []Branch
 
 	Phase   phase
 	Attempt Attempt
-	last    bool // the attempt is the one on the idle lock at the end
+	Last    bool // the attempt is the one on the idle lock at the end
 	paused  bool // in this call
-	round   int  // attempts begun, unless they have no end
-	depth   int  // requests since this acquire or release began
+	Round   int  // attempts begun, unless they have no end
+	Depth   int  // requests since this acquire or release began
 	Expired bool // this attempt's patience is used up
-	timers  int  // the lock's own timers that have run out in this call
-	spent   bool // the request is about one of those
+	Timers  int  // the lock's own timers that have run out in this call
+	Spent   bool // the request is about one of those
 
 	Holds    []*Block // those made on the way that it may still name
 	Abandons bool     // it has just called Abandoned
 	Queued   bool     // between Enqueued and Dequeued
-	Refs     []reference
+	Refs     []Reference
 
 	Ran      bool     // in some move of a search
 	child    []*Place // of an AskSpawn, by thread
@@ -161,9 +163,9 @@ type Place struct {
 	again    int      // how many requests in a row it has made before in this call
 }
 
-// branch is where an answer leads.
-type branch struct {
-	answer uint64
+// Branch is where an answer leads.
+type Branch struct {
+	Answer uint64
 	To     *Place
 	Loops  bool // the thread has gone round a loop
 	Waits  bool // it has paused, or looks at a word again
@@ -172,39 +174,39 @@ type branch struct {
 // LongestCall bounds the requests of one acquire or release of the catalog.
 const LongestCall = 400
 
-func (m *Model) newPlace(p Place) *Place {
+func (m *Model) NewPlace(p Place) *Place {
 	p.id = uint32(len(m.Places))
 	m.Places = append(m.Places, &p)
 	return &p
 }
 
-// follow returns where an answer leads, and runs the lock's code if that is new.
-func (m *Model) follow(p *Place, answer uint64) branch {
-	for _, b := range p.next {
-		if b.answer == answer {
+// Follow returns where an answer leads, and runs the lock's code if that is new.
+func (m *Model) Follow(p *Place, answer uint64) Branch {
+	for _, b := range p.Next {
+		if b.Answer == answer {
 			return b
 		}
 	}
-	m.engine.extend(p, answer)
-	return p.next[len(p.next)-1]
+	m.engine.Extend(p, answer)
+	return p.Next[len(p.Next)-1]
 }
 
-// successor returns the place of the request that follows an answer.
-func (m *Model) successor(p *Place, answer uint64, r Request) Place {
+// Successor returns the place of the request that follows an answer.
+func (m *Model) Successor(p *Place, answer uint64, r Request) Place {
 	next := *p
-	next.Request, next.parent, next.via, next.next, next.Abandons = r, p, answer, nil, false
-	next.depth, next.Ran, next.child = p.depth+1, false, nil
+	next.Request, next.Parent, next.Via, next.Next, next.Abandons = r, p, answer, nil, false
+	next.Depth, next.Ran, next.child = p.Depth+1, false, nil
 	switch p.Kind {
 	case AskBegin, AskLast:
-		next.Phase, next.Attempt, next.depth, next.timers, next.paused = PhaseAcquiring, Attempt(answer), 0, 0, false
-		next.last = p.Kind == AskLast
+		next.Phase, next.Attempt, next.Depth, next.Timers, next.paused = PhaseAcquiring, Attempt(answer), 0, 0, false
+		next.Last = p.Kind == AskLast
 		switch {
-		case next.last:
+		case next.Last:
 			next.Attempt = m.Subject.Probe(p)
 		case next.Attempt == AttemptQuit:
 			next.Phase = PhaseReleasing
 		case m.Subject.Rounds != 0:
-			next.round++
+			next.Round++
 		}
 		next.Expired = next.Attempt == AttemptZero
 	case TellPause:
@@ -214,16 +216,26 @@ func (m *Model) successor(p *Place, answer uint64, r Request) Place {
 	case TellGaveUp:
 		next.Phase, next.Expired = PhaseOutside, false
 	case AskLeave:
-		next.Phase, next.depth, next.timers = PhaseReleasing, 0, 0
+		next.Phase, next.Depth, next.Timers = PhaseReleasing, 0, 0
 	case AskTimeout:
 		next.Expired = answer&1 != 0
 	case AskTimer:
-		next.timers += int(answer & 1)
+		next.Timers += int(answer & 1)
 	case TellElapse:
 		next.Expired = p.Expired || p.IsPatience
 	}
-	if r.Kind == AskBegin || r.Kind == AskLast || r.Kind == endDone {
+	if r.Kind == AskBegin || r.Kind == AskLast || r.Kind == EndDone {
 		next.Phase = PhaseOutside
 	}
 	return next
+}
+
+// Reference is a field of a handle that names a node or holds a number, such as
+// mine or pred.
+type Reference struct {
+	Field, Text string
+}
+
+func (p *Place) IsMine(node string) bool {
+	return slices.Contains(p.Refs, Reference{"mine", node})
 }

@@ -111,10 +111,10 @@ func (s *State) checkExclusion(t int) {
 
 func (s *State) giveUp(t int) {
 	switch p := s.Place(t); {
-	case p.last && p.Attempt != AttemptZero:
+	case p.Last && p.Attempt != AttemptZero:
 		s.fail(ZeroPatience, "%s's %s fails, though the lock is free and all others are done",
 			ThreadName(t), p.Attempt.Method())
-	case p.last:
+	case p.Last:
 		s.fail(ZeroPatience, "%s fails with zero patience, though the lock is free and all others are done",
 			ThreadName(t))
 	case (p.Attempt == AttemptTimed || p.Attempt == AttemptTimedRead) && !p.Expired && !s.Subject.heedsPatience:
@@ -178,7 +178,7 @@ func (s *State) checkTouch(t int, c *Cell, status nodeStatus, verb string) {
 func (s *State) publish(t int, c *Cell) {
 	named := c.Targets[s.Get(c.Index)]
 	if c.Kind == wordNumber {
-		named = s.byRef(s.Value(c))
+		named = s.ByRef(s.Value(c))
 	}
 	if named != nil && s.Value(named.Status) == StatusReclaimed+uint64(t) {
 		s.SetValue(named.Status, StatusShared)

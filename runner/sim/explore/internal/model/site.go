@@ -17,9 +17,9 @@ import (
 	"github.com/locklab/locklab/runner/sim/internal/interp"
 )
 
-// site is a point in a lock's code, with the calls that led there. A model has one for each origin,
+// Site is a point in a lock's code, with the calls that led there. A model has one for each origin,
 // so sites are compared by their addresses.
-type site struct{ origin origin }
+type Site struct{ origin origin }
 
 // origin is how an engine knows a site. It must be comparable.
 type origin interface {
@@ -27,23 +27,13 @@ type origin interface {
 	lines() []Position
 }
 
-// callers is the call stack of compiled code.
-type callers [24]uintptr
+// Callers is the call stack of compiled code.
+type Callers [24]uintptr
 
 type interpretedSite struct{ *interp.Site }
 
-// callSite leaves out the explorer's own frames, which differ from one visit to the next.
-func (r *replay) callSite() *site {
-	var stack callers
-	runtime.Callers(3, stack[:])
-	if i := slices.Index(stack[:], r.base[0]); i >= 0 {
-		clear(stack[i:])
-	}
-	return r.siteAt(stack)
-}
-
-func (m *Model) siteAt(o origin) *site {
-	s := site{o}
+func (m *Model) SiteAt(o origin) *Site {
+	s := Site{o}
 	if m.sites[s] == nil {
 		m.sites[s] = new(s)
 	}
@@ -67,12 +57,12 @@ func (p Position) String() string {
 }
 
 // positions returns the lines that belong to a lock or a program, innermost first.
-func (s *site) positions() []Position {
+func (s *Site) positions() []Position {
 	// A line of handle.go, which all locks share, tells less than its caller's.
-	return slices.DeleteFunc(s.lines(), func(p Position) bool { return p.File == "locks/handle.go" })
+	return slices.DeleteFunc(s.Lines(), func(p Position) bool { return p.File == "locks/handle.go" })
 }
 
-func (s *site) lines() []Position {
+func (s *Site) Lines() []Position {
 	if s == nil {
 		return nil
 	}
@@ -80,10 +70,10 @@ func (s *site) lines() []Position {
 }
 
 // Call names the method of sync, or the operation on a channel, that is made at the site.
-func (s *site) Call() string { return s.origin.(interpretedSite).Call }
+func (s *Site) Call() string { return s.origin.(interpretedSite).Call }
 
 // Starts names the function that a go statement at the site calls, if that has a name.
-func (s *site) Starts() string { return s.origin.(interpretedSite).Starts }
+func (s *Site) Starts() string { return s.origin.(interpretedSite).Starts }
 
 func (s interpretedSite) lines() (positions []Position) {
 	if s.Site == nil {
@@ -95,7 +85,7 @@ func (s interpretedSite) lines() (positions []Position) {
 	return positions
 }
 
-func (c callers) lines() (positions []Position) {
+func (c Callers) lines() (positions []Position) {
 	for frames, more := runtime.CallersFrames(c[:]), true; more; {
 		var frame runtime.Frame
 		frame, more = frames.Next()
@@ -112,7 +102,7 @@ func (c callers) lines() (positions []Position) {
 	return positions
 }
 
-func (s *site) Position() Position { return cmp.Or(s.positions()...) }
+func (s *Site) Position() Position { return cmp.Or(s.positions()...) }
 
 var (
 	lineDirective = regexp.MustCompile(`(?m)^//line .*:(\d+)\n`)

@@ -31,7 +31,7 @@ type change struct {
 
 func (m *Model) Start() *State {
 	s := &State{Model: m}
-	for t, p := range m.starts {
+	for t, p := range m.Starts {
 		s.arrive(t, p)
 	}
 	return s
@@ -101,7 +101,7 @@ func (s *State) arrive(t int, p *Place) {
 	switch {
 	case p.asserts && s.setsAside(p.Finding):
 		s.endProgram()
-	case p.Kind == endFailed && s.Finding == nil:
+	case p.Kind == EndFailed && s.Finding == nil:
 		s.Finding = p.Finding
 	}
 }
@@ -116,7 +116,7 @@ func (s *State) Blocked(t int) bool {
 	case AskLast:
 		return !s.finishedBut(t) || s.Buffer(t).Stores > 0 || s.goroutinesAreBusy()
 	default:
-		return p.ends()
+		return p.Ends()
 	}
 }
 
@@ -128,7 +128,7 @@ func (s *State) finishedBut(t int) bool {
 		threads = s.Threads
 	}
 	for u := range threads {
-		if u != t && (s.Place(u).Kind != endDone || s.Buffer(u).Stores > 0) {
+		if u != t && (s.Place(u).Kind != EndDone || s.Buffer(u).Stores > 0) {
 			return false
 		}
 	}
@@ -146,7 +146,7 @@ func (s *State) atRest(t int) bool {
 // Step carries out thread t's request. choice answers a request that leaves one.
 // If hold is set a store goes into the buffer, and otherwise, like any fence, it
 // needs the buffer empty.
-func (s *State) Step(t int, choice uint64, hold bool) branch {
+func (s *State) Step(t int, choice uint64, hold bool) Branch {
 	p := s.Place(t)
 	s.Work++
 	switch p.Kind {
@@ -157,8 +157,8 @@ func (s *State) Step(t int, choice uint64, hold bool) branch {
 		if choice != 0 {
 			s.write(t, p.Request)
 		}
-	case askNode:
-		choice = s.allocate(t, p.shape)
+	case AskNode:
+		choice = s.allocate(t, p.Shape)
 	case AskBegin:
 		s.begin(t)
 	case AskTimeout, AskTimer:
@@ -171,7 +171,7 @@ func (s *State) Step(t int, choice uint64, hold bool) branch {
 		s.noteExit(t)
 	case AskQuit:
 		s.endProgram()
-		return branch{To: s.Places[0]}
+		return Branch{To: s.Places[0]}
 	case AskPark:
 		s.SetValue(p.Cell, s.Value(p.Cell)-1)
 	case AskUnpark:
@@ -193,7 +193,7 @@ func (s *State) Step(t int, choice uint64, hold bool) branch {
 	case TellGaveUp:
 		s.giveUp(t)
 	}
-	next := s.follow(p, choice)
+	next := s.Follow(p, choice)
 	s.arrive(t, next.To)
 	return next
 }
@@ -256,4 +256,12 @@ func (s *State) Drain(t int) {
 	for _, mark := range oldest[1:] {
 		s.mark(t, mark)
 	}
+}
+
+// Bit returns 1 for true, and 0 for false.
+func Bit(set bool) byte {
+	if set {
+		return 1
+	}
+	return 0
 }

@@ -46,7 +46,7 @@ type Subject struct {
 	Entry   locks.Entry
 	Program *programs.Program
 	traits
-	newEngine func(*Model) engine
+	newEngine func(*Model) Engine
 	// Races says that the code has plain accesses to shared words, which may race.
 	Races bool
 	// heedsPatience says that the code computes with its patience, so it may rightly give up before the clock says so.
@@ -109,14 +109,14 @@ var methods = map[Attempt]string{
 // Method names the call that begins the attempt.
 func (a Attempt) Method() string { return methods[a] }
 
-// patience is that of a timed attempt. The clock stands still, so the length
+// Patience is that of a timed attempt. The clock stands still, so the length
 // only serves to tell an attempt's deadline from a lock's own timers.
-const patience = time.Hour
+const Patience = time.Hour
 
 // NewSubject checks a setup, and chooses the engine for its lock. Subjects of one user's lock may share
-// what is learnt of it.
-func NewSubject(ctx context.Context, setup Setup, learnt *Learnt) (Subject, error) {
-	s := Subject{Setup: setup, Attempts: []Attempt{AttemptLock}, traits: replayerTraits, newEngine: newReplayer}
+// what is learnt of it. The replayer makes the engine for the catalog and the small programs.
+func NewSubject(ctx context.Context, setup Setup, learnt *Learnt, replayer func(*Model) Engine) (Subject, error) {
+	s := Subject{Setup: setup, Attempts: []Attempt{AttemptLock}, traits: replayerTraits, newEngine: replayer}
 	if program, found := programs.Lookup(setup.Lock.Lock); found {
 		s.Program, s.Threads, s.Rounds, s.Clusters = &program, program.Threads, 1, 1
 		return s, nil
@@ -190,7 +190,7 @@ func EntryOf(lock experiment.LockChoice) (entry locks.Entry, found bool) {
 // It is attemptQuit if there is none left.
 func (s Subject) Probe(after *Place) Attempt {
 	for _, how := range []Attempt{AttemptZero, AttemptTry, AttemptTryRead} {
-		if after.thread == 0 && slices.Contains(s.Attempts, how) && (!after.last || after.Attempt < how) {
+		if after.Thread == 0 && slices.Contains(s.Attempts, how) && (!after.Last || after.Attempt < how) {
 			return how
 		}
 	}
@@ -226,7 +226,7 @@ func WithSmallKnobs(entry locks.Entry, given map[string]int64) map[string]int64 
 func (s Subject) Timed() bool { return s.Entry.Timeout != locks.NoTimeout }
 
 // IsFunction reports whether the subject is a user's function, with the goroutines that it starts.
-func (s *Subject) IsFunction() bool { return s.Lock.Own != nil && s.Lock.Own.Function != "" }
+func (s *Subject) IsFunction() bool { return s.Lock.Own.IsFunction() }
 
 // IsProgram reports whether the subject is the small program of a scene, and no lock.
 func (s Subject) IsProgram() bool { return s.Program != nil }

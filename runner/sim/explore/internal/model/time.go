@@ -32,8 +32,8 @@ const (
 	longPatience  = 24*time.Hour + 1
 )
 
-// isTime also takes in what UnixNano returns, which is lower than the clock by the start of 1970.
-func (*interpreter) isTime(value uint64) bool { return value-(interp.Epoch-1<<57) < 1<<58 }
+// IsTime also takes in what UnixNano returns, which is lower than the clock by the start of 1970.
+func (*interpreter) IsTime(value uint64) bool { return value-(interp.Epoch-1<<57) < 1<<58 }
 
 func aged(value uint64) uint64 {
 	if value-(interp.Epoch-longTime/2) < longTime {

@@ -6,7 +6,7 @@ import "strings"
 // two halves are changed at once through unsafe.Pointer, that is a view of those. It is nil if some byte of
 // it belongs to no word.
 func (b *Block) viewAt(offset uintptr, size uint8) *Cell {
-	if c := b.cellAt(offset); c != nil && c.size == size {
+	if c := b.CellAt(offset); c != nil && c.size == size {
 		return c
 	}
 	for _, view := range b.views {
@@ -14,7 +14,7 @@ func (b *Block) viewAt(offset uintptr, size uint8) *Cell {
 			return view
 		}
 	}
-	view := &Cell{Block: b, field: field{Offset: offset, size: size, unsigned: true}}
+	view := &Cell{Block: b, Field: Field{Offset: offset, size: size, unsigned: true}}
 	var names []string
 	covered := uintptr(0)
 	for _, c := range b.Cells {

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/locklab/locklab/runner/sim/explore/internal/model"
+	"github.com/locklab/locklab/runner/sim/explore/internal/replay"
 	"github.com/locklab/locklab/runner/sim/explore/internal/search"
 )
 
@@ -65,7 +66,7 @@ type queuing struct {
 
 // NewSession returns a session at the start, with no steps yet.
 func NewSession(setup model.Setup) (*Session, error) {
-	s, err := model.NewSubject(context.Background(), setup, nil)
+	s, err := replay.NewSubject(context.Background(), setup, nil)
 	if err != nil {
 		return nil, err
 	}

@@ -6,12 +6,13 @@ import (
 
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore/internal/model"
+	"github.com/locklab/locklab/runner/sim/explore/internal/replay"
 )
 
 // With no lock, two threads meet inside only if one is stopped there.
 func TestTheBoundOnPreemptionsIsReal(t *testing.T) {
 	setup := model.Setup{Lock: experiment.LockChoice{Lock: "none"}, Threads: 2, Rounds: 1}
-	subject, err := model.NewSubject(context.Background(), setup, nil)
+	subject, err := replay.NewSubject(context.Background(), setup, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

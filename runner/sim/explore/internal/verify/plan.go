@@ -7,6 +7,7 @@ import (
 
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore/internal/model"
+	"github.com/locklab/locklab/runner/sim/explore/internal/replay"
 	"github.com/locklab/locklab/runner/sim/internal/generated/locks"
 )
 
@@ -78,7 +79,7 @@ func (o Options) plan(entry locks.Entry, permits int) (searches []planned) {
 func (o Options) subjects(ctx context.Context, lock experiment.LockChoice, entry locks.Entry) ([]model.Subject, error) {
 	var usual, others []model.Subject
 	searches, learnt := o.plan(entry, 0), (*model.Learnt)(nil)
-	if own := lock.Own; own != nil && own.Function != "" {
+	if own := lock.Own; own.IsFunction() {
 		searches, learnt = []planned{{threads: 1}}, new(model.Learnt)
 	} else if own != nil {
 		searches, learnt = o.plan(entry, own.Permits), new(model.Learnt)
@@ -117,7 +118,7 @@ func (p planned) subject(
 	maps.Copy(lock.Knobs, p.knobs)
 	maps.Copy(lock.Knobs, given)
 	setup := model.Setup{Lock: lock, Threads: p.threads, Rounds: p.rounds, Clusters: p.clusters, CPUs: cpus}
-	s, err := model.NewSubject(ctx, setup, learnt)
+	s, err := replay.NewSubject(ctx, setup, learnt)
 	s.Preemptions, s.Unbuffered = p.preemptions, p.plain
 	if p.plain {
 		s.Attempts = []model.Attempt{model.AttemptLock}

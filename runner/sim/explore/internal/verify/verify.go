@@ -11,6 +11,7 @@ import (
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore/internal/model"
 	"github.com/locklab/locklab/runner/sim/explore/internal/picture"
+	"github.com/locklab/locklab/runner/sim/explore/internal/replay"
 	"github.com/locklab/locklab/runner/sim/explore/internal/search"
 )
 
@@ -158,7 +159,7 @@ func verifyAsRead(ctx context.Context, lock experiment.LockChoice, options Optio
 		return result, nil
 	}
 	v := &verifier{Result: result, options: options, coverage: model.NewCoverage(), lesser: map[model.Verdict]found{}}
-	if hung := model.Watch(func() Result { return v.verifyAll(ctx, subjects) }, &result); hung != "" {
+	if hung := replay.Watch(func() Result { return v.verifyAll(ctx, subjects) }, &result); hung != "" {
 		result.Verdict, result.Complete = model.Undecided, false
 		if hung == lock.Lock {
 			result.Verdict = model.Unchecked

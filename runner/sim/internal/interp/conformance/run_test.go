@@ -13,6 +13,7 @@ import (
 
 	"github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/runner/sim/internal/interp"
+	"github.com/locklab/locklab/runner/sim/internal/interp/compile"
 )
 
 const goMod = "module sample\n\ngo 1.26\n"
@@ -54,7 +55,10 @@ func interpret(t *testing.T, source string, limit time.Duration) (string, error)
 	ctx, cancel := context.WithTimeout(t.Context(), limit)
 	defer cancel()
 	var output strings.Builder
-	err = interp.Run(ctx, program, &output)
+	code, err := compile.Program(ctx, program, interp.Running)
+	if err == nil {
+		err = code.Run(ctx, &output)
+	}
 	if err != nil && ctx.Err() != nil {
 		err = ctx.Err()
 	}
