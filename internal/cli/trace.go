@@ -138,7 +138,7 @@ func (f traceFlags) complete(
 	if setup.Lock, err = f.how.parseLock(name); err != nil {
 		if bare, _, _ := strings.Cut(name, ":"); !isLock(bare) && !usercode.IsPath(name) {
 			err = fmt.Errorf("there is no lock or scene %s%s; 'locklab list' and 'locklab trace --list' show them",
-				words.Quote(bare), words.DidYouMean(bare, append(experiment.LockNames(), sceneNames()...)))
+				words.Quote(bare), words.DidYouMean(bare, append(experiment.LockNames(), checks.SceneNames()...)))
 		}
 		return setup, err
 	}
@@ -183,13 +183,6 @@ func (a *app) showStepScreen(cmd *cobra.Command, scene explore.Scene, session *e
 func isLock(name string) bool {
 	_, err := experiment.ParseLock(name)
 	return err == nil
-}
-
-func sceneNames() (names []string) {
-	for _, scene := range explore.Scenes() {
-		names = append(names, scene.Name)
-	}
-	return names
 }
 
 func completeLocksAndScenes(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {

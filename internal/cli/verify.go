@@ -108,7 +108,10 @@ every schedule if that fits, and otherwise random ones.`,
 			return err
 		}
 		results, err := a.verify(cmd.Context(), choices, options, chosen)
-		return cmp.Or(err, judgeVerified(results, strict))
+		if err = cmp.Or(err, checks.Judge(results, strict)); errors.Is(err, checks.ErrNothing) {
+			return badUsage(err)
+		}
+		return err
 	}
 	return cmd
 }
@@ -177,22 +180,4 @@ func (a *app) verify(
 		err = errors.Join(a.print("\n"), a.show(pages.VerifyEnding(results, choices)))
 	}
 	return results, errors.Join(err, failure, ctx.Err())
-}
-
-// judgeVerified returns the error that sets the exit status.
-func judgeVerified(results []explore.Result, strict bool) error {
-	var failed []string
-	for _, r := range results {
-		if r.Surprising() || strict && r.Verdict == explore.Undecided {
-			failed = append(failed, fmt.Sprintf("%s (%s, expected %s)", r.Lock, r.Verdict, r.Expected))
-		}
-	}
-	wasChecked := func(r explore.Result) bool { return r.Verdict != explore.Skipped }
-	switch {
-	case len(failed) > 0:
-		return errors.New("verify failed for " + words.And(failed))
-	case len(results) > 0 && !slices.ContainsFunc(results, wasChecked):
-		return badUsage(errors.New("nothing could be checked: " + results[0].Detail))
-	}
-	return nil
 }

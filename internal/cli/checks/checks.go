@@ -12,6 +12,7 @@ import (
 	"sync"
 
 	"github.com/locklab/locklab/internal/draw/text/units"
+	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/system/process"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore"
@@ -104,4 +105,25 @@ func verifyWithinMemory(
 func WithinMemory(ctx context.Context, options explore.Options) (context.Context, context.CancelFunc) {
 	const least = 64e6 // which the program may need before it starts on anything
 	return process.WithinMemory(ctx, max(options.Memory, least))
+}
+
+// ErrNothing is what Judge wraps if every lock was skipped.
+var ErrNothing = errors.New("nothing could be checked")
+
+// Judge returns the error that sets the exit status.
+func Judge(results []explore.Result, strict bool) error {
+	var failed []string
+	for _, r := range results {
+		if r.Surprising() || strict && r.Verdict == explore.Undecided {
+			failed = append(failed, fmt.Sprintf("%s (%s, expected %s)", r.Lock, r.Verdict, r.Expected))
+		}
+	}
+	wasChecked := func(r explore.Result) bool { return r.Verdict != explore.Skipped }
+	switch {
+	case len(failed) > 0:
+		return errors.New("verify failed for " + words.And(failed))
+	case len(results) > 0 && !slices.ContainsFunc(results, wasChecked):
+		return fmt.Errorf("%w: %s", ErrNothing, results[0].Detail)
+	}
+	return nil
 }

@@ -41,3 +41,11 @@ func NewTraceJSON(scene explore.Scene, session *explore.Session) TraceJSON {
 	}
 	return j
 }
+
+// SceneNames lists the ready-made schedules.
+func SceneNames() (names []string) {
+	for _, scene := range explore.Scenes() {
+		names = append(names, scene.Name)
+	}
+	return names
+}

@@ -37,7 +37,7 @@ func Events(events []explore.Event) doc.Table {
 	const usualText, widestCode = 56, 50
 	i := slices.IndexFunc(events, func(e explore.Event) bool { return e.At.File != "" })
 	if i >= 0 && !slices.Contains([]string{"locks", "programs"}, path.Dir(events[i].At.File)) {
-		return userLockEvents(events, events[i].At.File)
+		return userLockEvents(events)
 	}
 	table := doc.Table{Keys: 2, Columns: []doc.Column{
 		{Title: "step"},
@@ -66,8 +66,19 @@ func Events(events []explore.Event) doc.Table {
 }
 
 // userLockEvents gives the room to the user's own lines, which are mostly in one file.
-func userLockEvents(events []explore.Event, file string) doc.Table {
-	const widestText, fewestFolded = 40, 5
+func userLockEvents(events []explore.Event) doc.Table {
+	const usualText, narrowestText, fewestFolded = 40, 24, 5
+	file, steps, widestText := "", map[string]int{}, usualText
+	for _, e := range events {
+		if steps[e.At.File]++; e.At.File != "" && (file == "" || steps[e.At.File] > steps[file]) {
+			file = e.At.File
+		}
+	}
+	for _, e := range events {
+		if e.At.File != file {
+			widestText = max(min(widestText, usualText+len("line")-len(e.At.String())), narrowestText)
+		}
+	}
 	table := doc.Table{Keys: 2, Columns: []doc.Column{
 		{Title: "step"}, {Kind: doc.Names}, {Title: "what happens", Kind: doc.Names},
 		{Title: "line"}, {Title: words.Line(file), Kind: doc.Prose},
@@ -84,7 +95,7 @@ func userLockEvents(events []explore.Event, file string) doc.Table {
 		}
 		row := []doc.Cell{
 			{Text: strconv.Itoa(e.Number)}, {Text: e.Thread, Role: ThreadRole(e.Thread)}, {},
-			{Text: words.Line(line)}, {Text: words.Line(e.At.Code()), Role: theme.Faint},
+			{Text: words.Line(line)}, {Text: words.Line(withoutComment(e.At.Code())), Role: theme.Faint},
 		}
 		for _, part := range append([]string{e.Text}, e.Then...) {
 			for _, line := range text.Wrap(words.Line(part), widestText) {
@@ -95,6 +106,14 @@ func userLockEvents(events []explore.Event, file string) doc.Table {
 		}
 	}
 	return table
+}
+
+// withoutComment leaves a line alone if the slashes might be in a string.
+func withoutComment(code string) string {
+	if before, _, found := strings.Cut(code, " //"); found && !strings.ContainsAny(before, "\"`") {
+		return strings.TrimSpace(before)
+	}
+	return code
 }
 
 // repeatsOf counts the steps after the first that its thread takes at the same line, but for the last of them.

@@ -48,15 +48,32 @@ func VerifyRow(r explore.Result, choices []experiment.LockChoice, first bool) do
 		{Title: "schedules", Least: len("schedules")},
 		{Title: "covered, simulated", Kind: doc.Prose},
 	}}
+	name, areFunctions := r.Lock, true
 	for _, choice := range choices {
-		table.Columns[0].Least = max(table.Columns[0].Least, text.Width(choice.Label()))
+		table.Columns[0].Least = max(table.Columns[0].Least, text.Width(shortName(choice)))
+		if choice.Label() == r.Lock {
+			name = shortName(choice)
+		}
+		areFunctions = areFunctions && choice.Own.IsFunction()
+	}
+	if areFunctions {
+		table.Columns[0].Title = "test"
 	}
 	for i := 0; i < len(table.Columns) && !first; i++ {
 		table.Columns[i].Title = ""
 	}
 	verdict := doc.Cell{Text: string(r.Verdict), Role: role}
-	table.Add(doc.Cell{Text: r.Lock}, verdict, doc.Cell{Text: schedules}, doc.Cell{Text: rest})
+	table.Add(doc.Cell{Text: name}, verdict, doc.Cell{Text: schedules}, doc.Cell{Text: rest})
 	return table
+}
+
+// shortName leaves a function's file out, where that would leave the table too little room.
+func shortName(choice experiment.LockChoice) string {
+	const widest = 30
+	if choice.Own.IsFunction() && text.Width(choice.Label()) > widest {
+		return choice.Own.Function
+	}
+	return choice.Label()
 }
 
 func fairnessOf(r explore.Result) string {

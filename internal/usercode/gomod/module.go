@@ -84,6 +84,10 @@ func (f *Folders) Find(importPath, from string) (folder, goVersion string, err e
 			}
 		}
 	}
+	// Nor need it list all that is vendored.
+	if folder := existing(filepath.Join(root, "vendor", importPath)); folder != "" {
+		return folder, languageOf(importPath, folder), nil
+	}
 	return "", "", fmt.Errorf("no required module provides the package %s; run 'go mod tidy' in %s", importPath, root)
 }
 

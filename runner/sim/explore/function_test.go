@@ -104,7 +104,7 @@ var functionCases = []userCase{
 	{"a lost update", test("var n atomic.Int32; " + both("n.Store(n.Load() + 1)", "n.Store(n.Load() + 1)") +
 		`if got := n.Load(); got != 2 { t.Errorf("got %d", got) }`), Failed, "got 1"},
 	{"a sleep in place of a wait", test(`var n atomic.Int32; go n.Add(1); time.Sleep(time.Millisecond)
-		if n.Load() != 1 { t.FailNow() }`), Failed, ""},
+		if n.Load() != 1 { t.FailNow() }`), Failed, "held up for 1ms"},
 	{"a watchdog", test("done := make(chan int); go close(done); " + watched), Holds, "too slow"},
 	{"a watchdog that is too quick", test(`done := make(chan int); go func() { time.Sleep(time.Minute); close(done) }()
 		` + watched), Failed, "too slow"},
@@ -112,9 +112,24 @@ var functionCases = []userCase{
 		for { select { case <-stop: t.Fatal("always"); default: } }`), Undecided, "always"},
 	{"the time that a sleep took", test(`start := time.Now(); time.Sleep(time.Second)
 		if time.Since(start) < time.Second { t.Fail() }`), Holds, ""},
+	{"a poll until a deadline", test(`var flag atomic.Bool; go flag.Store(true)
+		for end := time.Now().Add(time.Second); !flag.Load(); time.Sleep(50 * time.Millisecond) {
+			if time.Now().After(end) { t.Fatal("never") }
+		}`), Holds, "never"},
+	{"a hundred polls", test(`var flag atomic.Bool; go flag.Store(true)
+		for range 200 { if flag.Load() { return }; time.Sleep(time.Millisecond) }
+		t.Fatal("never")`), Holds, "never"},
+	{"a log after the end", test(`done := make(chan int); go func() { close(done); t.Log("bye") }(); <-done`),
+		Panic, "has completed"},
+	{"a log before the end", test(`done := make(chan int); go func() { t.Log("bye"); close(done) }(); <-done`),
+		Holds, ""},
+	{"a child that is cancelled later", test(`parent, cancel := context.WithCancel(context.Background())
+		child, stop := context.WithCancel(parent); defer stop()
+		go cancel(); <-parent.Done(); if child.Err() == nil { t.Fail() }`), Failed, ""},
 	{"a failure and a leak", test("t.Error(1); go func() { select {} }()"), Deadlock, "others: [{failed"},
 	{"a subtest", test(`t.Run("x", func(t *testing.T) { t.Cleanup(func() { t.Error("late") }) })`), Failed, "late"},
-	{"a skip", test(`var mu sync.Mutex; mu.Lock(); go mu.Lock(); defer mu.Unlock(); t.Skip(); t.Fail()`), Holds, ""},
+	{"a skip", test(`var mu sync.Mutex; mu.Lock(); go mu.Lock(); defer mu.Unlock(); t.Skip(); t.Fail()`),
+		Undecided, "skipped"},
 
 	{"a counter with no lock", test("n := 0; " + both("n++", "n++")), DataRace, "n without"},
 	{"a race that fails the test", test("n := 0; " + both("n++", "n++") + "if n != 2 { t.Fail() }"),

@@ -33,6 +33,7 @@ func (t *texts) isFull() bool { return t.bytes > 2*mostBytes }
 // has reports whether a word is a string. After a cast through unsafe.Pointer it may be something else.
 func (t *texts) has(word uint64) bool { return word < uint64(len(t.All)) }
 
+// Operands are the words that a HostFunction is given.
 type Operands [4]uint64
 
 // HostFunction is a pure function that the interpreter leaves to the Go that it was built with.
@@ -79,6 +80,7 @@ func ofComplex(f func(x, y complex128) complex128) [2]*HostFunction {
 	}
 }
 
+// These carry out operators and conversions of the language.
 var (
 	TextLength  = ofText(func(s string, _ Operands) uint64 { return uint64(len(s)) })
 	TextByte    = ofText(func(s string, x Operands) uint64 { return uint64(s[x[1]]) })

@@ -15,6 +15,7 @@ type Number struct {
 	Signed, Float bool
 }
 
+// These are the types that the compiler itself computes with.
 var (
 	Signed64      = Number{Signed: true}
 	Float32Number = Number{Spare: 32, Float: true}
@@ -26,9 +27,13 @@ func hasInfo(t types.Type, info types.BasicInfo) bool {
 	return is && basic.Info()&info != 0
 }
 
-func IsString(t types.Type) bool  { return hasInfo(t, types.IsString) }
+// IsString reports whether t is a type of string.
+func IsString(t types.Type) bool { return hasInfo(t, types.IsString) }
+
+// IsComplex reports whether t is a type of complex number.
 func IsComplex(t types.Type) bool { return hasInfo(t, types.IsComplex) }
 
+// IsAddress reports whether t is a pointer, safe or not.
 func IsAddress(t types.Type) bool {
 	_, isPointer := t.Underlying().(*types.Pointer)
 	return isPointer || t.Underlying() == types.Typ[types.UnsafePointer]
@@ -42,6 +47,7 @@ func HalfOf(t types.Type) Number {
 	return Float64Number
 }
 
+// NumberOf returns the zero Number, which is an unsigned word, for a type that is no number.
 func NumberOf(t types.Type) Number {
 	basic, is := t.Underlying().(*types.Basic)
 	if !is || basic.Info()&(types.IsInteger|types.IsFloat|types.IsBoolean) == 0 {
@@ -97,6 +103,7 @@ func (n Number) Convert(x uint64, from Number) uint64 {
 	return n.fit(x)
 }
 
+// IsComparison reports whether an operator gives a boolean.
 func IsComparison(operator token.Token) bool {
 	return operator.Precedence() == token.EQL.Precedence()
 }
@@ -166,6 +173,7 @@ func compare[T cmp.Ordered](operator token.Token, a, b T) uint64 {
 	return Bit(a >= b)
 }
 
+// Bit returns the word for a boolean.
 func Bit(set bool) uint64 {
 	if set {
 		return 1

@@ -52,8 +52,10 @@ func NewProgram() *Program {
 // Register numbers one word of a thread's own. Register 0 is the constant 0.
 type Register int32
 
+// Opcode says what an Instruction does.
 type Opcode uint8
 
+// The opcodes. Their comments call the fields of an Instruction by their names in lower case.
 const (
 	OpJump Opcode = iota
 	OpMove
@@ -86,6 +88,7 @@ const (
 	OpRecover  // take the panic: its type goes into to, and its value into the register after that
 )
 
+// Instruction computes register To from the registers A to D, and goes on at Next.
 type Instruction struct {
 	Opcode
 	To, A, B, C, D Register

@@ -11,6 +11,7 @@ const (
 	OtherConstruct = "this construct"
 )
 
+// InsteadOf has the advice for each.
 var InsteadOf = map[string]string{
 	PointerTricks:  "keep an unsafe.Pointer within its variable, and away from the insides of strings and interfaces",
 	NoBody:         "write it in Go with sync/atomic; one that only waits may have pause or yield in its name",

@@ -19,6 +19,7 @@ const (
 	ThrownSite
 )
 
+// The causes.
 const (
 	ByPanic = 1 << iota
 	ByGoexit

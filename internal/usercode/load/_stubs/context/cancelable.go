@@ -86,10 +86,32 @@ func (c *cancelable) cancel(cause error) {
 		t.Poll()
 	}
 	machine.Note("cancels the context of %s", c.identity())
-	c.end(Canceled, cause)
+	c.endInSteps(Canceled, cause)
 }
 
+// endInSteps lets others see a context ended before its children are, as they can in Go.
+func (c *cancelable) endInSteps(err, cause error) {
+	c.close(err, cause)
+	for c.children != nil {
+		machine.Turn()
+		if child := c.children; child != nil {
+			machine.Note("cancels the context of %s", child.identity())
+			child.endInSteps(c.err, c.cause)
+		}
+	}
+	c.detach()
+}
+
+// end is for the inside of an atomic operation.
 func (c *cancelable) end(err, cause error) {
+	c.close(err, cause)
+	for c.children != nil {
+		c.children.end(c.err, c.cause)
+	}
+	c.detach()
+}
+
+func (c *cancelable) close(err, cause error) {
 	if c.err != nil {
 		return
 	}
@@ -98,9 +120,9 @@ func (c *cancelable) end(err, cause error) {
 		c.timer.Stop()
 	}
 	machine.ChannelOf(c.done).CloseNow()
-	for c.children != nil {
-		c.children.end(err, cause)
-	}
+}
+
+func (c *cancelable) detach() {
 	if c.above != nil {
 		link := &c.above.children
 		for *link != c {

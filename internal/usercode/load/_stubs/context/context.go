@@ -1,4 +1,4 @@
-// Package context is a model of Go's. A cancellation reaches all of a context's descendants in one instant.
+// Package context is a model of Go's. A timeout reaches all of a context's descendants in one instant.
 package context
 
 import (
@@ -141,16 +141,18 @@ func Cause(c Context) error {
 
 func AfterFunc(ctx Context, f func()) (stop func() bool) {
 	stopped, isDecided := make(chan struct{}), false
-	go func() {
-		select {
-		case <-ctx.Done():
-			if !isDecided {
-				isDecided = true
-				f()
+	if done := ctx.Done(); done != nil {
+		go func() {
+			select {
+			case <-done:
+				if !isDecided {
+					isDecided = true
+					f()
+				}
+			case <-stopped:
 			}
-		case <-stopped:
-		}
-	}()
+		}()
+	}
 	return func() bool {
 		if ctx.Err() != nil || isDecided {
 			return false

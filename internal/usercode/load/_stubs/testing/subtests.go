@@ -1,6 +1,10 @@
 package testing
 
-import "fmt"
+import (
+	"fmt"
+
+	"locklab/machine"
+)
 
 // subtests are those that one test has started.
 type subtests struct {
@@ -38,14 +42,12 @@ func (t *T) Run(name string, f func(t *T)) bool {
 	sub := &T{left: make(chan struct{}), done: make(chan struct{})}
 	sub.parent = &t.common
 
-	t.guard.Lock()
 	if t.subtests == nil {
 		t.subtests = &subtests{names: map[string]int{}, start: make(chan struct{})}
 	}
 	sub.name = t.name + "/" + t.subtests.unique(name)
 	sub.start = t.subtests.start
 	t.subtests.all = append(t.subtests.all, sub)
-	t.guard.Unlock()
 
 	go sub.run(f)
 	<-sub.left
@@ -53,6 +55,7 @@ func (t *T) Run(name string, f func(t *T)) bool {
 }
 
 func (t *T) run(f func(t *T)) {
+	t.goroutine = machine.Self()
 	defer t.leave()
 	defer t.finish()
 	f(t)

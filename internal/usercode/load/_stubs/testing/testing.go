@@ -4,8 +4,6 @@ package testing
 import (
 	"context"
 	"fmt"
-	"sync"
-	"sync/atomic"
 	"time"
 
 	"locklab/machine"
@@ -53,26 +51,25 @@ func Short() bool   { return false }
 func Verbose() bool { return false }
 func Testing() bool { return true }
 
-// common is what tests and benchmarks share.
+// common is what tests and benchmarks share. It needs no lock, since no other goroutine runs within a call.
 type common struct {
-	name            string
-	parent          *common
-	failed, skipped atomic.Bool
-	failure         string // the latest message
+	name              string
+	parent            *common
+	goroutine         int // that runs it
+	failed, skipped   bool
+	ended, isComplete bool
 
-	guard    sync.Mutex // for the fields below
 	cleanups []func()
 	context  context.Context
 	cancel   func()
-	ended    bool
 }
 
 func (c *common) private()           {}
 func (c *common) Helper()            {}
 func (c *common) Attr(_, _ string)   {}
 func (c *common) Name() string       { return c.name }
-func (c *common) Failed() bool       { return c.failed.Load() }
-func (c *common) Skipped() bool      { return c.skipped.Load() }
+func (c *common) Failed() bool       { return c.failed }
+func (c *common) Skipped() bool      { return c.skipped }
 func (c *common) Output() writer     { return discard{} }
 func (c *common) Setenv(_, _ string) { refuse("Setenv") }
 func (c *common) Chdir(string)       { refuse("Chdir") }
@@ -90,8 +87,30 @@ type discard struct{}
 func (discard) Write(p []byte) (int, error) { return len(p), nil }
 
 // Log and Logf format their text although nobody reads it, since a String method may take a lock.
-func (c *common) Log(args ...any)                 { _ = fmt.Sprintln(args...) }
-func (c *common) Logf(format string, args ...any) { _ = fmt.Sprintf(format, args...) }
+func (c *common) Log(args ...any) {
+	_ = fmt.Sprintln(args...)
+	c.logged()
+}
+
+func (c *common) Logf(format string, args ...any) {
+	_ = fmt.Sprintf(format, args...)
+	c.logged()
+}
+
+// logged panics after the end of the test, as Go does when more tests follow.
+func (c *common) logged() {
+	if machine.Self() == c.goroutine {
+		return
+	}
+	machine.Turn()
+	machine.Note("logs", nil)
+	for c.parent != nil {
+		c = c.parent
+	}
+	if c.isComplete {
+		machine.Crash("Log in goroutine after " + c.name + " has completed")
+	}
+}
 
 func (c *common) Fail()                             { c.fail("the test called Fail") }
 func (c *common) Error(args ...any)                 { c.fail(line(args)) }
@@ -116,7 +135,7 @@ func (c *common) fail(text string) {
 	machine.Fail(text, false)
 	c.failure = text
 	for ; c != nil; c = c.parent {
-		c.failed.Store(true)
+		c.failed = true
 	}
 }
 
@@ -131,19 +150,15 @@ func (c *common) Skipf(format string, args ...any) {
 }
 
 func (c *common) SkipNow() {
-	c.skipped.Store(true)
+	c.skipped = true
 	machine.Goexit()
 }
 
 func (c *common) Cleanup(f func()) {
-	c.guard.Lock()
 	c.cleanups = append(c.cleanups, f)
-	c.guard.Unlock()
 }
 
 func (c *common) Context() context.Context {
-	c.guard.Lock()
-	defer c.guard.Unlock()
 	if c.context == nil {
 		c.context, c.cancel = context.WithCancel(context.Background())
 		if c.ended {
@@ -155,7 +170,6 @@ func (c *common) Context() context.Context {
 
 // end cancels the context, and then calls the cleanups, from the last to the first.
 func (c *common) end() {
-	c.guard.Lock()
 	c.ended = true
 	if c.cancel != nil {
 		c.cancel()
@@ -164,11 +178,8 @@ func (c *common) end() {
 		last := len(c.cleanups) - 1
 		cleanup := c.cleanups[last]
 		c.cleanups = c.cleanups[:last]
-		c.guard.Unlock()
 		cleanup()
-		c.guard.Lock()
 	}
-	c.guard.Unlock()
 }
 
 type T struct {
@@ -186,7 +197,7 @@ type T struct {
 // LocklabRun runs a test in the calling goroutine.
 func LocklabRun(name string, test func(*T)) {
 	t := new(T)
-	t.name = name
+	t.name, t.goroutine = name, machine.Self()
 	defer t.finish()
 	test(t)
 }
@@ -196,6 +207,7 @@ func (t *T) finish() {
 		t.subtests.await()
 	}
 	t.end()
+	t.isComplete = true
 }
 
 func (t *T) Deadline() (deadline time.Time, ok bool) { return time.Time{}, false }

@@ -10,6 +10,7 @@ const MostDraws = 4
 // MostDrawsOfAFunction is the size of the largest draw of a function whose values are all tried.
 const MostDrawsOfAFunction = 16
 
+// UsualDraws returns the values that are always tried for the draw at p.
 func UsualDraws(p *Place) []uint64 {
 	values := []uint64{0, 1, 2, 3}[:min(p.Value, MostDraws)]
 	values[len(values)-1] = p.Value - 1

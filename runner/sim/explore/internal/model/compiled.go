@@ -24,6 +24,8 @@ type Learnt struct {
 	// has returned in one that was not stalled.
 	SetAside    *Finding
 	HasReturned bool
+	// HasSkipped says that it has ended without returning, as by t.Skip.
+	HasSkipped bool
 	// SkippedDraw says that some draw had too many values to try.
 	SkippedDraw bool
 	// UntriedDraw is a draw whose value is used as data, and had too many values to try.
@@ -119,7 +121,7 @@ func (e *interpreter) Build() error {
 	for t, thread := range threads {
 		e.thread = thread
 		kind := [...]requestKind{AskBegin, AskStart}[Bit(e.Subject.IsFunction())]
-		e.Starts = append(e.Starts, e.placeOf(Place{Thread: t, Request: Request{Kind: kind}}))
+		e.Starts = append(e.Starts, e.placeOf(Place{Thread: t, isTest: true, Request: Request{Kind: kind}}))
 	}
 	for _, started := range heap.Started {
 		if e.Threads == MaxSearched {

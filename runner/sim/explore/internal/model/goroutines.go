@@ -49,8 +49,12 @@ func (s *State) goroutinesAreBusy() bool {
 }
 
 func (s *State) noteExit(t int) {
-	if t == 0 && s.stall != nil && !s.IsStalled() && !s.Subject.IgnoresStranded {
-		s.Subject.Learnt.HasReturned = true
+	switch learnt := s.Subject.Learnt; {
+	case t != 0 || s.stall == nil || s.Subject.IgnoresStranded:
+	case s.Place(t).isSkip:
+		learnt.HasSkipped = true
+	case !s.IsStalled():
+		learnt.HasReturned = true
 	}
 }
 

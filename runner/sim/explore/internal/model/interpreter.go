@@ -93,7 +93,7 @@ func (e *interpreter) ChildOf(p *Place, t int) *Place {
 // startOf returns the first place of a goroutine, whose site is that of its go statement.
 func (e *interpreter) startOf(saved []byte, t int, at *Site) *Place {
 	e.thread.Restore(saved)
-	return e.placeOf(Place{Thread: t, Request: Request{Kind: AskStart, Site: at}})
+	return e.placeOf(Place{Thread: t, isTest: at.Call() == "Run", Request: Request{Kind: AskStart, Site: at}})
 }
 
 // placeOf returns the one place for the thread as it is now.
@@ -187,6 +187,7 @@ func (e *interpreter) runOn(next, from *Place, answer uint64) (r Request, loops 
 
 func (e *interpreter) siteHere() *Site { return e.SiteAt(interpretedSite{e.thread.Site()}) }
 
+// CutOff returns the request of a thread that is followed no further.
 func CutOff(at *Site, why string) Request {
 	return Request{Kind: EndCut, Site: at, Finding: &Finding{Undecided, fmt.Sprintf("%s (%v)", why, at.Position())}}
 }
@@ -256,6 +257,7 @@ func (e *interpreter) translate(asked *interp.Request, p *Place) Request {
 	case interp.Note, interp.Choose:
 		r.Value, r.Note = asked.Value|asked.Address, new(asked.Text)
 	case interp.Exit:
+		r.isSkip = asked.Value == interp.ByGoexit
 		if p.Thread < e.Subject.Threads && !e.Subject.IsFunction() {
 			r.Kind, r.Finding = EndFailed, &Finding{Panic, ThreadName(p.Thread) + " calls runtime.Goexit in the lock"}
 		}

@@ -2,7 +2,7 @@ package model
 
 import "slices"
 
-// A leap takes a thread round a loop, alone, until it does something else. It stands in
+// A Leap takes a thread round a loop, alone, until it does something else. It stands in
 // for rounds that are too many to follow one by one.
 type Leap struct {
 	to     *Place

@@ -79,6 +79,9 @@ func (m *Mover) RunOutTimers(alone int) (steps []RawStep) {
 		if p := m.Place(t); m.Buffer(t).Stores == 0 {
 			step.Place, step.Choice = p, uint64(Bit(p.Kind == AskTimer || p.Kind == AskTimeout && alone >= 0))
 		}
+		if m.Place(t).Kind == AskSpawn {
+			step.Choice = m.onlyChoice(t)
+		}
 		if alone >= 0 && t != alone || step.Place != nil && (m.Blocked(t) || step.Place.Phase == PhaseOutside) {
 			continue
 		}
@@ -115,6 +118,8 @@ func (m *Mover) Spin(t int, impatient bool) (steps []RawStep) {
 		step := RawStep{Thread: t, Place: p, Choice: uint64(Bit(impatient && p.Kind == AskTimeout))}
 		if p.Kind == AskBegin {
 			step.Choice = uint64(m.Attempts[0])
+		} else if p.Kind == AskSpawn {
+			step.Choice = m.onlyChoice(t)
 		}
 		take(step)
 	}

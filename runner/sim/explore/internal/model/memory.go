@@ -38,6 +38,7 @@ type Shape struct {
 	Fresh       bool // a node that has to be discarded, unless it is pooled
 }
 
+// ShapeOf returns the shape of an allocation of compiled code.
 func ShapeOf(made *mem.Block) Shape {
 	return Shape{Type: made.Type, size: made.Type.Size(), Length: made.Len, IsNode: made.IsNode}
 }

@@ -57,6 +57,7 @@ type Request struct {
 	Mark            mem.Mark
 	quiet           bool // it happens with the step before it
 	asserts         bool // a failure that the program itself declares
+	isSkip          bool // an exit without returning, as by t.Skip
 	isKept          bool // a draw whose every value may lead somewhere else
 	IsPatience      bool // a timer that stands for the patience of an attempt
 	Idles           bool // a pause that stands for a loop which touches no shared word
@@ -144,6 +145,7 @@ type Place struct {
 	Phase   phase
 	Attempt Attempt
 	Last    bool // the attempt is the one on the idle lock at the end
+	isTest  bool // its goroutine runs the function that is checked, or a subtest
 	paused  bool // in this call
 	Round   int  // attempts begun, unless they have no end
 	Depth   int  // requests since this acquire or release began

@@ -22,6 +22,7 @@ const (
 	sleeperBits = 3
 )
 
+// UnpackSemaphore reads what Pack has written.
 func UnpackSemaphore(word uint32) (s Semaphore) {
 	s.Permits = int(word % (1 << permitBits))
 	word >>= permitBits

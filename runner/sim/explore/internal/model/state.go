@@ -2,6 +2,7 @@ package model
 
 import (
 	"slices"
+	"time"
 
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
@@ -21,6 +22,8 @@ type State struct {
 	Log     []change
 	Writes  int      // that changed a word, ever
 	Finding *Finding // the first promise that was broken
+	// LongestDelay is the most that one sleep or timer has held up a goroutine, in the steps taken on this copy.
+	LongestDelay time.Duration
 }
 
 // change is what it takes to undo a write to a state.

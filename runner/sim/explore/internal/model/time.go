@@ -13,7 +13,7 @@ import (
 //
 // Any timer may run out at any step, since a goroutine can be held up for any time. A function's sleeps and
 // timers also shorten those that are pending, so that a short one has run out when a long one has. A schedule
-// is stalled once it has held a goroutine up for LongWait. Such a schedule can show a deadlock, a race or a panic of
+// is stalled once it has held goroutines up for LongWait, in one wait or in a row of them. Such a schedule can show a deadlock, a race or a panic of
 // the language. But an assertion that fails in it is set aside, or every test with a watchdog would fail.
 const (
 	longTime = 1 << 49
@@ -23,6 +23,8 @@ const (
 	LongWait = 100 * time.Millisecond
 	// A wait does not shorten a timer that is this many times as long, or a ticker would multiply the states.
 	negligible = 32
+	// Shorter sleeps of a goroutine in the background do not add up to a stall, for the same reason.
+	longEnoughToCount = uint64(5 * time.Millisecond)
 )
 
 // A lock that counts its patience down needs a short one. One with timers needs a patience that none of its own
@@ -51,7 +53,7 @@ func (s *State) readClock(t int, passes uint64) uint64 {
 		return passes
 	}
 	if passes != 0 {
-		s.passTime(longTime, 0)
+		s.passTime(longTime, 0, true)
 	}
 	return s.Value(s.clock)<<1 | passes
 }
@@ -63,12 +65,12 @@ func (s *State) wait(t int) (woken uint64) {
 	case p.Kind == AskNap && !s.Blocked(t):
 		return 1
 	case p.IsPatience:
-		s.passTime(longTime, 0)
+		s.passTime(longTime, 0, true)
 	case !s.Subject.IsFunction():
 	case p.Kind == TellElapse: // the thread could have gone on without it
-		s.passTime(max(int64(p.Value), 0), 0)
+		s.passTime(max(int64(p.Value), 0), 0, false)
 	default:
-		s.passTime(s.timeToStep(t), s.timeToAnyStep())
+		s.passTime(s.timeToStep(t), s.timeToAnyStep(), p.Kind == AskSleep && (p.isTest || p.Value >= longEnoughToCount))
 	}
 	return 0
 }
@@ -85,7 +87,8 @@ func (s *State) timeToAnyStep() int64 {
 
 // WouldStall reports whether thread t's next step ends a wait so early that the schedule is stalled.
 func (s *State) WouldStall(t int) bool {
-	return s.timeToStep(t) >= int64(LongWait) && s.timeToStep(t)-s.timeToAnyStep() >= int64(LongWait)
+	left := int64(LongWait) - int64(s.Value(s.stall))
+	return s.timeToStep(t) >= max(left, 1) && s.timeToStep(t)-s.timeToAnyStep() >= max(left, 1)
 }
 
 // timeToStep returns how long thread t has to wait before a step that it can take.
@@ -99,26 +102,34 @@ func (s *State) timeToStep(t int) int64 {
 	return 0
 }
 
-// passTime lets so long pass, though some thread could have moved after the second time.
-func (s *State) passTime(length, soonest int64) {
+// passTime lets so long pass, though some thread could have moved after the second time. That delay adds to
+// those before it if the caller says so, or if the wait leaves some other trace.
+func (s *State) passTime(length, soonest int64, addsUp bool) {
 	if s.clock != nil {
 		s.SetValue(s.clock, s.Value(s.clock)+uint64(length))
 	}
 	if s.stall == nil || length == 0 {
 		return
 	}
-	if length-soonest >= int64(LongWait) {
-		s.SetValue(s.stall, 1)
-	}
 	for _, c := range s.countdowns {
 		if left := int64(s.Value(c)); left > 0 && left/negligible <= length {
 			s.SetValue(c, uint64(max(left-length, 0)))
+			addsUp = addsUp || left > length
 		}
+	}
+	delay := length - soonest
+	s.LongestDelay = max(s.LongestDelay, time.Duration(delay))
+	switch {
+	case s.IsStalled():
+	case delay == 0:
+		s.SetValue(s.stall, 0)
+	case addsUp || s.clock != nil || delay >= int64(LongWait):
+		s.SetValue(s.stall, min(s.Value(s.stall)+uint64(delay), uint64(LongWait)))
 	}
 }
 
 // IsStalled reports whether a function's schedule has held up a goroutine for long.
-func (s *State) IsStalled() bool { return s.stall != nil && s.Value(s.stall) != 0 }
+func (s *State) IsStalled() bool { return s.stall != nil && s.Value(s.stall) == uint64(LongWait) }
 
 // setsAside reports whether a failed assertion does not count.
 func (s *State) setsAside(f *Finding) bool {

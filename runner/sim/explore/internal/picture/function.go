@@ -7,14 +7,18 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/runner/sim/explore/internal/model"
 	"github.com/locklab/locklab/runner/sim/explore/internal/search"
 )
 
-// mostPlain bounds the plain accesses that one step of a function makes.
-const mostPlain = 5000
+const (
+	mostPlain    = 5000 // accesses in one step of a function
+	mostJudged   = 2000 // states, in a search for goroutines that are stuck
+	mostSettling = 8    // steps that a goroutine is given to come to rest
+)
 
 // threads counts those that exist by now.
 func (f *frame) threads() int { return len(f.history) }
@@ -117,11 +121,10 @@ func (f *frame) activityOfGoroutine(t int) Activity {
 
 // FindingsOf returns all that is broken at a session's present point, the worst first.
 func FindingsOf(s *Session) []*model.Finding {
-	const mostStates = 2000
 	f := s.now()
 	if !f.isJudged && f.Finding == nil && f.hasWaiter() {
 		f.isJudged = true
-		f.stuck = f.stuckFinding(search.StuckOrStranded(context.Background(), f.State, mostStates))
+		f.stuck = f.stuckFinding(search.StuckOrStranded(context.Background(), f.State, mostJudged))
 	}
 	return f.findings(f.stuck)
 }
@@ -188,12 +191,24 @@ func (f *frame) hasWaiter() bool {
 	return false
 }
 
-// LetTheFunctionEnd goes on from a goroutine that is stuck, if the function itself is a few steps from returning
-// or from being stuck too. That tells a leak from a hang.
-func LetTheFunctionEnd(s *Session) {
-	const mostSteps = 6
+// Settle goes on from a deadlock of a function, until each goroutine that is stuck has come to where it waits.
+func Settle(s *Session) {
+	for _, t := range search.StuckOrStranded(context.Background(), s.now().State, mostJudged) {
+		start := s.at
+		for range mostSettling {
+			_ = s.Do(Step{Thread: t}) // which does nothing once it is blocked
+		}
+		if !s.now().Blocked(t) || s.now().Finding != nil {
+			s.frames, s.at = s.frames[:start+1], start
+		}
+	}
+	letTheFunctionEnd(s)
+}
+
+// letTheFunctionEnd tells a leak from a hang, if the function is a few steps from returning or from being stuck too.
+func letTheFunctionEnd(s *Session) {
 	start := s.at
-	for s.at < start+mostSteps && s.now().threads() == s.frames[start].threads() {
+	for s.at < start+mostSettling && s.now().threads() == s.frames[start].threads() {
 		if s.Do(Step{}) != nil {
 			break
 		}
@@ -217,4 +232,12 @@ func (f *frame) sleepers() string {
 		return ""
 	}
 	return words.Line(". " + strings.Join(told, "; "))
+}
+
+// LongestDelay returns the most that one sleep or timer of a function's schedule has held up a goroutine.
+func LongestDelay(s *Session) (longest time.Duration) {
+	for _, f := range s.frames[:s.at+1] {
+		longest = max(longest, f.LongestDelay)
+	}
+	return longest
 }

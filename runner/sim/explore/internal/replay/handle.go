@@ -58,8 +58,8 @@ func (f *fingerprinter) add(v reflect.Value, depth int) {
 	case v.CanUint():
 		f.number(v.Uint())
 	case kind == reflect.Struct:
-		for i := range v.NumField() {
-			f.add(v.Field(i), depth+1)
+		for _, field := range v.Fields() {
+			f.add(field, depth+1)
 		}
 	case kind == reflect.Array:
 		f.addElements(v, depth)

@@ -168,7 +168,7 @@ func (s Search) String() string {
 	case s.Exhaustive:
 		text += "all"
 	case s.Preemptions == nil && s.ofFunction:
-		text += "too many schedules to search"
+		text += "no complete search"
 	case s.ofFunction:
 		text += "every schedule with up to " + words.Plural(*s.Preemptions, "preemption")
 	case s.Preemptions == nil:
@@ -182,7 +182,7 @@ func (s Search) String() string {
 	if s.Loops != nil {
 		text += " (the loop at " + words.And(s.Loops) + ")"
 	}
-	if s.Cut {
+	if s.Cut && !s.ofFunction {
 		text += " (calls cut)"
 	}
 	return text

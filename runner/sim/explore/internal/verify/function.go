@@ -41,7 +41,7 @@ func (v *verifier) coverFunction(ctx context.Context, s model.Subject) {
 	}
 	v.Schedules, v.Bounds.Samples = v.Schedules+sampler.Schedules, v.Bounds.Samples+sampler.Schedules
 	v.Verdict, v.Complete = model.Undecided, false
-	v.Detail = fmt.Sprintf("nothing was found in %d random schedules, but %s", sampler.Schedules, doubt)
+	v.Detail = "nothing was found, but " + doubt
 }
 
 // sample reports whether that has settled the verdict.
@@ -102,7 +102,7 @@ func (v *verifier) searchFunction(ctx context.Context, s model.Subject) (doubt s
 	case x.Cut != nil:
 		return x.Cut.Text
 	}
-	return cmp.Or(x.Doubt, "there are too many to try them all; use fewer goroutines or rounds, or give --exhaustive")
+	return cmp.Or(x.Doubt, "not every schedule was tried; use fewer goroutines or rounds, or give --exhaustive")
 }
 
 func (v *verifier) assume(sentence string) { v.Bounds.Assumes = append(v.Bounds.Assumes, sentence) }
@@ -127,6 +127,8 @@ func (v *verifier) judgeAssumptions(s *model.Subject) {
 		v.Verdict, v.Complete = model.Undecided, false
 		v.Detail = fmt.Sprintf("it returns only if a wait of %v or more ends while goroutines can run, and then %s; "+
 			"with shorter waits that would count as a failure", model.LongWait, learnt.SetAside.Text)
+	case learnt.HasSkipped && !learnt.HasReturned:
+		v.Verdict, v.Complete, v.Detail = model.Undecided, false, "the test is skipped in every schedule"
 	case learnt.UntriedDraw != model.Position{}:
 		v.Verdict, v.Complete, v.About = model.Undecided, false, learnt.UntriedDraw
 		v.Detail = fmt.Sprintf("the random number at %v has too many values to try; draw from at most %d",

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/runner/sim/explore/internal/model"
@@ -37,12 +38,15 @@ func (v *verifier) recordFailure(ctx context.Context, f found) {
 	session := picture.On(m)
 	_ = session.Run(schedule) // it may only lead up to the failure, if a session cannot see that from there
 	if s.IsFunction() && f.Verdict == model.Deadlock {
-		picture.LetTheFunctionEnd(session)
+		picture.Settle(session)
 	}
 	if shown := withVerdict(picture.FindingsOf(session), f.Verdict); shown != nil {
 		v.Detail = shown.Text
 	}
 	v.Detail += v.advice(s, f.Verdict, session)
+	if delay := picture.LongestDelay(session); delay >= time.Millisecond {
+		v.Detail += ". In this schedule a goroutine is held up for " + lengthOf(delay) + ", as on a busy machine"
+	}
 	v.Trace = &Trace{
 		Command:  session.Command(),
 		Schedule: session.Schedule().String(),
@@ -52,6 +56,14 @@ func (v *verifier) recordFailure(ctx context.Context, f found) {
 	if s.IsFunction() {
 		v.Trace.Goroutines = session.Picture().Threads
 	}
+}
+
+func lengthOf(delay time.Duration) string {
+	const likeAJump = 100 * time.Hour
+	if delay > likeAJump {
+		return "a long time"
+	}
+	return delay.String()
 }
 
 // byFewestMoves searches again, since the fewest preemptions may take a long way round.

@@ -23,6 +23,10 @@ func (c *compiler) call(call *ssa.CallCommon) value {
 		return c.builtin(callee, call.Args)
 	case *ssa.Function:
 		if c.onlyPrints(callee, call.Args) {
+			if receiver := callee.Signature.Recv(); receiver != nil { // a test's log still notes when it is used
+				logged := c.main.Prog.LookupMethod(receiver.Type(), receiver.Pkg(), "logged")
+				c.callFunction(logged, c.valuesOf(call.Args[:1]), nil)
+			}
 			return c.zero(callee.Signature.Results())
 		}
 		return c.callFunction(callee, c.valuesOf(call.Args), nil)

@@ -206,6 +206,10 @@ func (c *compiler) labelOf(t types.Type) string {
 			typeName = "ctx"
 		} else if f.facts != nil && f.facts.pkg == "time" {
 			typeName = "timer"
+		} else if f.facts != nil && f.facts.pkg == "testing" {
+			return "subtest"
+		} else if isMachines && f.facts != nil && !f.facts.quiet {
+			break // a variable further out holds something that contains it
 		}
 	}
 	return strings.ToLower(typeName[:1]) + typeName[1:]
