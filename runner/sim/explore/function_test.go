@@ -29,6 +29,11 @@ const (
 	watched    = `select { case <-done: case <-time.After(5 * time.Second): t.Fatal("too slow") }`
 )
 
+// mayHang has a goroutine that spins for ever in some schedules, and a watchdog.
+var mayHang = test(`var flag, never atomic.Bool; done := make(chan int); go flag.Store(true)
+	go func() { for isEarly := !flag.Load(); isEarly && !never.Load(); {}; close(done) }()
+	` + watched)
+
 // Each kind of bug is beside the program that has it fixed.
 var functionCases = []userCase{
 	{"nothing", test(""), Holds, "every schedule"},
@@ -109,7 +114,23 @@ var functionCases = []userCase{
 	{"a watchdog that is too quick", test(`done := make(chan int); go func() { time.Sleep(time.Minute); close(done) }()
 		` + watched), Failed, "too slow"},
 	{"a failure after a long run", test(`stop := time.After(time.Second)
-		for { select { case <-stop: t.Fatal("always"); default: } }`), Undecided, "always"},
+		for { select { case <-stop: t.Fatal("always"); default: } }`), Failed, "always"},
+	{"a failure that may need a long run", test(`stop := time.After(time.Second); var n atomic.Int32; go n.Add(1)
+		for { select { case <-stop: if n.Load() == 0 { t.Fatal("idle") }; return; default: } }`), Undecided, "idle"},
+	{"a spin that a watchdog ends", mayHang, Deadlock, "goes round a loop"},
+	{"a watchdog that tells what it sees", test(`n, done := 0, make(chan int); go func() { n++; close(done) }()
+		select { case <-done: case <-time.After(time.Minute): t.Fatalf("at %d", n) }`), Holds, ""},
+	{"nine goroutines", test(`var wg sync.WaitGroup; var results [9]int
+		for i := range results { wg.Add(1); go func() { results[i] = i; wg.Done() }() }
+		wg.Wait(); if results[8] != 8 { t.Fail() }`), Holds, ""},
+	{"a race in a conversion", test(`b := make([]byte, 4); ` + both(`copy(b, "hi")`, `t.Log(string(b))`)), DataRace, ""},
+	{"a copied Cond", test("c := sync.NewCond(new(sync.Mutex)); c.Signal(); d := *c; d.Signal()"), Panic, "copied"},
+	{"a worker for each CPU", test("c := make(chan int, 4); for range runtime.NumCPU() { c <- 1 }"), Deadlock, "12 CPUs"},
+	{"a number of CPUs that is set", test("runtime.GOMAXPROCS(7); if runtime.GOMAXPROCS(0) != 7 { t.Fail() }"), Holds, ""},
+	{"the order of a large map", test("m := map[int]int{}; for i := range 9 { m[i] = i }; for range m {}"),
+		Undecided, "too many orders"},
+	{"an entry that a range may miss", test(`m, n := map[int]int{1: 1}, 0
+		for range m { m[2] = 2; n++ }; if n != 2 { t.Fail() }`), Failed, ""},
 	{"the time that a sleep took", test(`start := time.Now(); time.Sleep(time.Second)
 		if time.Since(start) < time.Second { t.Fail() }`), Holds, ""},
 	{"a poll until a deadline", test(`var flag atomic.Bool; go flag.Store(true)
@@ -199,6 +220,7 @@ func TestALeakMayBeAllowedButNotADeadlock(t *testing.T) {
 	for _, c := range []userCase{
 		{code: test("go func() { select {} }()"), want: Holds},
 		{code: test("go func() { select {} }(); runtime.Gosched(); t.Fail()"), want: Failed},
+		{code: mayHang, want: Failed, says: "too slow"},
 		{code: test(twoLocks + both(aThenB, bThenA)), want: Deadlock, says: "never return"},
 	} {
 		checkFunction(t, c, Options{AllowLeaks: true})

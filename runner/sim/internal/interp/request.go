@@ -76,7 +76,7 @@ type Request struct {
 	// a stub, which belongs to the same instant as the request before it.
 	Fixed, Quiet bool
 	// Deliberate marks a Panic that the program asked for, and Kept a Draw whose value is stored or
-	// passed on, so that each value may lead somewhere else.
+	// passed on, so that each value may lead somewhere else. A Choose that is Kept offers only some of the ways.
 	Deliberate, Kept bool
 	ByThreads        bool // make it, and not the constructor
 

@@ -21,7 +21,7 @@ func Goexit()     { machine.Goexit() }
 func NumCPU() int { return machine.CPUs() }
 
 // GOMAXPROCS changes nothing, since every order of steps is possible on any number of CPUs.
-func GOMAXPROCS(int) int { return machine.CPUs() }
+func GOMAXPROCS(n int) int { return machine.SwapProcs(n) }
 
 func SetDefaultGOMAXPROCS()   {}
 func GC()                     {}

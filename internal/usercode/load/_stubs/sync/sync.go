@@ -70,7 +70,8 @@ type Cond struct {
 	L           Locker
 	gate        int32
 	first, last *waiter
-	_           [16]byte
+	self        *Cond // from its first use
+	_           [8]byte
 }
 
 type waiter struct {
@@ -80,8 +81,17 @@ type waiter struct {
 
 func NewCond(l Locker) *Cond { return &Cond{L: l} }
 
+func (c *Cond) checkCopy() {
+	if c.self == nil {
+		c.self = c
+	} else if c.self != c {
+		panic("sync.Cond is copied")
+	}
+}
+
 func (c *Cond) Wait() {
 	machine.Try(&c.gate, 0, 0, 0)
+	c.checkCopy()
 	w := new(waiter)
 	if c.last == nil {
 		c.first = w
@@ -97,11 +107,13 @@ func (c *Cond) Wait() {
 
 func (c *Cond) Signal() {
 	machine.Try(&c.gate, 0, 0, 0)
+	c.checkCopy()
 	c.wakeOne()
 }
 
 func (c *Cond) Broadcast() {
-	for machine.Try(&c.gate, 0, 0, 0); c.first != nil; {
+	machine.Try(&c.gate, 0, 0, 0)
+	for c.checkCopy(); c.first != nil; {
 		c.wakeOne()
 	}
 }

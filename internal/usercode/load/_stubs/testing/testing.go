@@ -58,6 +58,7 @@ type common struct {
 	goroutine         int // that runs it
 	failed, skipped   bool
 	ended, isComplete bool
+	failure           string // the latest message
 
 	cleanups []func()
 	context  context.Context

@@ -26,10 +26,14 @@ type Learnt struct {
 	HasReturned bool
 	// HasSkipped says that it has ended without returning, as by t.Skip.
 	HasSkipped bool
+	// HasEnded says that it has ended in any way but a failure, even in a schedule that was stalled.
+	HasEnded bool
 	// SkippedDraw says that some draw had too many values to try.
 	SkippedDraw bool
 	// UntriedDraw is a draw whose value is used as data, and had too many values to try.
 	UntriedDraw Position
+	// UntriedOrder is a range over a map that has too many orders to try.
+	UntriedOrder Position
 }
 
 // contest is a kind of word: one field of whatever has the shape.

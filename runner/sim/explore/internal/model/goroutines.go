@@ -6,11 +6,19 @@ import (
 	"github.com/locklab/locklab/internal/draw/text/words"
 )
 
-// vacancy returns the thread that the next goroutine would be. A search uses the numbers of those that have ended
-// again, and a picture does not.
-func (s *State) vacancy() int {
-	t := s.Subject.Threads
-	for t < s.Threads && s.Place(t) != s.Places[0] {
+// vacancy returns the thread that the goroutine started at p would be, or Room if there is none. A picture takes
+// the next number. A search uses those of ended goroutines again, but only when it has come round to them:
+// otherwise each order in which goroutines end would give the later ones other numbers, and so other states.
+func (s *State) vacancy(p *Place) int {
+	first := s.Subject.Threads
+	isFree := func(t int) bool { return t >= s.Threads || s.Place(t) == s.Places[0] }
+	for i, count := 0, MaxSearched-first; i < count && !s.Subject.Pictured && s.Subject.IsFunction(); i++ {
+		if t := first + (p.Thread+p.started+i)%count; isFree(t) {
+			return t
+		}
+	}
+	t := first
+	for t < s.Room && !isFree(t) {
 		t++
 	}
 	return t
@@ -18,11 +26,11 @@ func (s *State) vacancy() int {
 
 // spawn returns 0 if there is no room.
 func (s *State) spawn(p *Place) uint64 {
-	t := s.vacancy()
+	t := s.vacancy(p)
 	if t == s.Room {
 		return 0
 	}
-	if t == s.Threads {
+	for s.Threads <= t {
 		s.addThread()
 	}
 	for len(p.child) <= t {
@@ -49,18 +57,16 @@ func (s *State) goroutinesAreBusy() bool {
 }
 
 func (s *State) noteExit(t int) {
-	switch learnt := s.Subject.Learnt; {
-	case t != 0 || s.stall == nil || s.Subject.IgnoresStranded:
-	case s.Place(t).isSkip:
-		learnt.HasSkipped = true
-	case !s.IsStalled():
-		learnt.HasReturned = true
+	if t != 0 || s.stall == nil || s.Subject.IgnoresStranded {
+		return
 	}
+	learnt, skips := s.Subject.Learnt, s.Place(t).isSkip
+	learnt.HasEnded, learnt.HasSkipped = true, learnt.HasSkipped || skips
+	learnt.HasReturned = learnt.HasReturned || !skips && !s.IsStalled()
 }
 
 // endProgram ends every thread.
 func (s *State) endProgram() {
-	s.noteExit(0)
 	for t := range s.Threads {
 		s.set(s.slots[t]+slotPlace, 0)
 		s.setFootprint(t, s.footprints[0])

@@ -109,7 +109,7 @@ func (e *interpreter) placeOf(p Place) *Place {
 	key := append(binary.AppendUvarint(e.key[:0], uint64(p.Thread)), byte(p.Kind))
 	if p.Kind != EndDone {
 		key = binary.AppendUvarint(key, uint64(p.Round))
-		key = append(key, byte(p.Phase), byte(p.Timers), Bit(p.Expired), Bit(p.Last))
+		key = append(key, byte(p.started), byte(p.Phase), byte(p.Timers), Bit(p.Expired), Bit(p.Last))
 		if p.Phase == PhaseAcquiring || p.Last {
 			key = append(key, byte(p.Attempt))
 		}

@@ -156,6 +156,9 @@ func (m *Mover) takeEach(t int, mv Move) {
 		each(2, itself)
 	case p.Kind == AskChoose:
 		mv.choices += Bit(!p.quiet)
+		if p.isKept && m.Subject.IsFunction() {
+			m.Subject.Learnt.UntriedOrder = p.Site.Position()
+		}
 		each(int(p.Value), itself)
 	case p.Kind == AskDraw:
 		mv.choices++
@@ -185,7 +188,7 @@ func (s *State) onlyChoice(t int) uint64 {
 	if s.Place(t).Kind == AskNap {
 		return uint64(Bit(s.Blocked(t)))
 	}
-	return uint64(s.vacancy())
+	return uint64(s.vacancy(s.Place(t)))
 }
 
 func (m *Mover) take(step RawStep, mv Move) {

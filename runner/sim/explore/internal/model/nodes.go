@@ -15,7 +15,7 @@ const mostNodes = 32
 // free. It is 0 if there is none.
 func (s *State) allocate(t int, wanted *Shape) uint64 {
 	if s.Subject.GarbageCollected && (!wanted.IsNode || s.Subject.IsFunction() || t >= s.Subject.Threads) {
-		return s.allocateFrom(pool{t, wanted})
+		return s.allocateFrom(pool{t, s.Place(t).started, wanted})
 	}
 	s.Collect()
 	n := slices.IndexFunc(s.later[t], func(all []*Block) bool { return !slices.ContainsFunc(all, s.exists) })
@@ -37,10 +37,11 @@ func (s *State) allocate(t int, wanted *Shape) uint64 {
 	return uint64(b.ID)
 }
 
-// pool is the blocks of one shape that one thread has made.
+// pool is the blocks of one shape that one thread has made between two of its go statements. What it makes for
+// a goroutine then does not depend on which earlier ones have ended.
 type pool struct {
-	thread int
-	shape  *Shape
+	thread, started int
+	shape           *Shape
 }
 
 func (s *State) allocateFrom(p pool) uint64 {

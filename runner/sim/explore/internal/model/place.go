@@ -146,6 +146,7 @@ type Place struct {
 	Attempt Attempt
 	Last    bool // the attempt is the one on the idle lock at the end
 	isTest  bool // its goroutine runs the function that is checked, or a subtest
+	started int  // goroutines that it has, as far as a search counts them
 	paused  bool // in this call
 	Round   int  // attempts begun, unless they have no end
 	Depth   int  // requests since this acquire or release began
@@ -223,6 +224,10 @@ func (m *Model) Successor(p *Place, answer uint64, r Request) Place {
 		next.Expired = answer&1 != 0
 	case AskTimer:
 		next.Timers += int(answer & 1)
+	case AskSpawn:
+		if m.Subject.IsFunction() && !m.Subject.Pictured {
+			next.started = (p.started + 1) % (MaxSearched - 1)
+		}
 	case TellElapse:
 		next.Expired = p.Expired || p.IsPatience
 	}

@@ -76,7 +76,9 @@ func (s *State) Race() *Finding {
 	for t := range s.Threads {
 		p := s.Place(t)
 		for u := 0; u < s.Threads && p.IsPlain(); u++ {
-			if q := s.Place(u); u != t && p.Cell.overlaps(q.Cell) && (p.Op.Writes() || q.Op.Writes()) {
+			q := s.Place(u)
+			conflicts := u != t && p.Cell.overlaps(q.Cell) && (p.Op.Writes() || q.Op.Writes())
+			if conflicts && !s.isAboutToBeSetAside(t) && !s.isAboutToBeSetAside(u) {
 				return s.raceOf(t, u)
 			}
 		}

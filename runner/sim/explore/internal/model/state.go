@@ -173,6 +173,7 @@ func (s *State) Step(t int, choice uint64, hold bool) Branch {
 	case AskExit:
 		s.noteExit(t)
 	case AskQuit:
+		s.noteExit(0)
 		s.endProgram()
 		return Branch{To: s.Places[0]}
 	case AskPark:

@@ -64,6 +64,7 @@ type Subject struct {
 	Forgetful       bool // threads forget the waiting rounds that changed nothing
 	Pictured        bool // places keep what the picture needs
 	IgnoresStranded bool // a search goes on where a goroutine is stranded, to see what else is stuck
+	CountsStalled   bool // an assertion fails even in a schedule that is stalled
 	AllowsLeaks     bool // a goroutine may stay blocked, if the function can return
 	Recycles        bool // a node that nothing names is used again, so that endless rounds come full circle
 }

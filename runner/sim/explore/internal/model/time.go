@@ -2,6 +2,7 @@ package model
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/locklab/locklab/runner/sim/internal/interp"
@@ -70,25 +71,52 @@ func (s *State) wait(t int) (woken uint64) {
 	case p.Kind == TellElapse: // the thread could have gone on without it
 		s.passTime(max(int64(p.Value), 0), 0, false)
 	default:
-		s.passTime(s.timeToStep(t), s.timeToAnyStep(), p.Kind == AskSleep && (p.isTest || p.Value >= longEnoughToCount))
+		s.passTime(s.timeToStep(t), s.timeToAnyStep(s.timeToStep(t)), p.Kind == AskSleep && (p.isTest || p.Value >= longEnoughToCount))
 	}
 	return 0
 }
 
-func (s *State) timeToAnyStep() int64 {
+// timeToAnyStep is asked for a wait of the given length. If that is long, a goroutine that only spins does not count,
+// since nothing is lost by holding it up.
+func (s *State) timeToAnyStep(length int64) int64 {
 	soonest := int64(longTime)
 	for t := 0; t < s.Threads && soonest > 0; t++ {
-		if s.CanStep(t) {
-			soonest = min(soonest, s.timeToStep(t))
+		if s.CanStep(t) && s.timeToStep(t) < soonest && (length-s.timeToStep(t) < int64(LongWait) || !s.spins(t)) {
+			soonest = s.timeToStep(t)
 		}
 	}
 	return soonest
 }
 
+// spins reports whether thread t, left alone, soon comes back to this very state.
+func (s *State) spins(t int) bool {
+	const mostSteps = 400
+	ahead := s.Clone()
+	for range mostSteps {
+		switch p := ahead.Place(t); {
+		case p.Kind == AskSleep:
+			ahead.arrive(t, s.Follow(p, 0).To)
+		case ahead.Blocked(t), p.asserts, !slices.Contains(kindsOfASpin, p.Kind):
+			return false
+		default:
+			ahead.Step(t, 0, false)
+		}
+		if ahead.Place(t) == s.Place(t) {
+			now := s.Clone()
+			now.Collect()
+			ahead.Collect()
+			return ahead.Equals(now)
+		}
+	}
+	return false
+}
+
+var kindsOfASpin = []requestKind{AskAccess, AskAwait, AskTry, AskTurn, AskDraw, AskNode, TellNote, TellPause}
+
 // WouldStall reports whether thread t's next step ends a wait so early that the schedule is stalled.
 func (s *State) WouldStall(t int) bool {
 	left := int64(LongWait) - int64(s.Value(s.stall))
-	return s.timeToStep(t) >= max(left, 1) && s.timeToStep(t)-s.timeToAnyStep() >= max(left, 1)
+	return s.timeToStep(t) >= max(left, 1) && s.timeToStep(t)-s.timeToAnyStep(0) >= max(left, 1)
 }
 
 // timeToStep returns how long thread t has to wait before a step that it can take.
@@ -133,10 +161,24 @@ func (s *State) IsStalled() bool { return s.stall != nil && s.Value(s.stall) == 
 
 // setsAside reports whether a failed assertion does not count.
 func (s *State) setsAside(f *Finding) bool {
-	if s.IsStalled() {
-		s.Subject.Learnt.SetAside = cmp.Or(s.Subject.Learnt.SetAside, f)
+	if !s.IsStalled() || s.Subject.CountsStalled {
+		return false
 	}
-	return s.IsStalled()
+	s.Subject.Learnt.SetAside = cmp.Or(s.Subject.Learnt.SetAside, f)
+	return true
+}
+
+// isAboutToBeSetAside reports whether thread t only computes the message of an assertion that does not count.
+func (s *State) isAboutToBeSetAside(t int) bool {
+	const mostSteps = 5000
+	if !s.IsStalled() || s.Subject.CountsStalled {
+		return false
+	}
+	ahead := s.Clone()
+	for n := 0; n < mostSteps && (ahead.Place(t).IsPlain() || ahead.Place(t).Silent()); n++ {
+		ahead.Step(t, 0, false)
+	}
+	return ahead.Place(t) == s.Places[0]
 }
 
 // AwaitsPatience reports whether thread t sleeps until it is woken or its patience is used up.

@@ -70,7 +70,7 @@ func NewSession(setup model.Setup) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.Pictured = true
+	s.Pictured, s.CountsStalled = true, true
 	m, err := model.New(s)
 	if err != nil {
 		return nil, err

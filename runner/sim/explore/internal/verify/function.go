@@ -18,9 +18,29 @@ const (
 	shorteningSteps           = 300_000
 )
 
-// coverFunction samples a few schedules, which finds most bugs at once. It then searches, and if that cannot
-// cover everything, it samples many more.
+// manyCPUs stands for a laptop's. A goroutine for each is too many to search.
+const manyCPUs = 12
+
+// coverFunction checks a function with one number of CPUs.
 func (v *verifier) coverFunction(ctx context.Context, s model.Subject) {
+	v.sampleAndSearch(ctx, s)
+	learnt := s.Learnt
+	if v.Verdict == model.Holds && len(v.lesser) == 0 && learnt.SetAside != nil && !learnt.HasEnded {
+		// Every schedule fails, so a delay is not to blame.
+		s.CountsStalled = true
+		v.sampleAndSearch(ctx, s)
+	}
+	if v.Verdict == model.Holds && s.CountsCPUs && s.CPUs == model.UsualCPUs(s.Threads) && v.options.CPUs == 0 {
+		s.CPUs = manyCPUs
+		if !v.sample(ctx, &search.Sampler{Subject: s, Room: v.options.room()}, firstSamples, firstSteps) {
+			v.assume(fmt.Sprintf("More CPUs change nothing. With %d, only a few random schedules were tried.", manyCPUs))
+		}
+	}
+}
+
+// sampleAndSearch samples a few schedules, which finds most bugs at once. It then searches, and if that cannot
+// cover everything, it samples many more.
+func (v *verifier) sampleAndSearch(ctx context.Context, s model.Subject) {
 	sampler := &search.Sampler{Subject: s, Room: v.options.room()}
 	if v.sample(ctx, sampler, firstSamples, firstSteps) {
 		return
@@ -111,6 +131,7 @@ func (v *verifier) assume(sentence string) { v.Bounds.Assumes = append(v.Bounds.
 func (v *verifier) judgeAssumptions(s *model.Subject) {
 	learnt := s.Learnt
 	if v.Verdict != model.Holds && v.Verdict != model.Undecided {
+		v.Bounds.Assumes = nil
 		return
 	}
 	if s.ReadsClock {
@@ -129,6 +150,10 @@ func (v *verifier) judgeAssumptions(s *model.Subject) {
 			"with shorter waits that would count as a failure", model.LongWait, learnt.SetAside.Text)
 	case learnt.HasSkipped && !learnt.HasReturned:
 		v.Verdict, v.Complete, v.Detail = model.Undecided, false, "the test is skipped in every schedule"
+	case learnt.UntriedOrder != model.Position{}:
+		v.Verdict, v.Complete, v.About = model.Undecided, false, learnt.UntriedOrder
+		v.Detail = fmt.Sprintf("the map that is ranged over at %v has too many orders to try; give it at most 8 entries",
+			learnt.UntriedOrder)
 	case learnt.UntriedDraw != model.Position{}:
 		v.Verdict, v.Complete, v.About = model.Undecided, false, learnt.UntriedDraw
 		v.Detail = fmt.Sprintf("the random number at %v has too many values to try; draw from at most %d",

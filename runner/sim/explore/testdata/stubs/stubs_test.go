@@ -101,8 +101,10 @@ func TestRaceOfParallelSubtests(t *testing.T) {
 }
 
 func TestHoldsAfterSkip(t *testing.T) {
-	t.Skip()
-	t.Fail()
+	t.Run("", func(t *testing.T) {
+		t.Skip()
+		t.Fail()
+	})
 }
 
 type locked struct{ mu sync.Mutex }

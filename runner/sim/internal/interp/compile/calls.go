@@ -140,6 +140,9 @@ func (c *compiler) callBodiless(f *ssa.Function, arguments []value) value {
 	if facts.pkg == load.Machine {
 		return c.ofMachine(facts.name, slices.Concat(arguments...))
 	}
+	if facts.fullName == "reflect.DeepEqual" {
+		return c.ofStub("DeepEqual", arguments...)
+	}
 	declared, _ := f.Object().(*types.Func)
 	if declared != nil {
 		declared = declared.Origin()

@@ -107,6 +107,8 @@ func markInsides(field *types.Var, words []interp.Word) {
 		case isMachines && (field.Name() == "queued" || field.Name() == "closed" || field.Name() == "entries"):
 		case isMachines && (w.Kind == interp.Pointer || w.Kind == interp.OpaquePointer || w.Kind == interp.Address):
 			w.Kind = interp.OpaquePointer
+		case field.Name() == "self":
+			w.Kind = interp.OpaquePointer
 		case field.Name() == "readers":
 			w.Kind = interp.Readers
 		case isMachines, field.Name() == "gate", field.Name() == "permits":

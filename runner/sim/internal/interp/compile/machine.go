@@ -112,8 +112,9 @@ func (c *compiler) ofMachine(name string, arguments value) value {
 		return one(c.askQuietly(interp.Self, 0))
 	case "Choose":
 		return one(c.askQuietly(interp.Choose, word(0)))
-	case "Pick":
+	case "Pick", "pickSome":
 		request := interp.Request{Kind: interp.Choose, Quiet: c.hushed, Text: c.Texts.All[c.Registers[word(1)]]}
+		request.Kept = name == "pickSome"
 		return one(c.emit(instruction{Opcode: interp.OpAsk, B: word(0), Request: request}))
 	case "Note":
 		if c.purpose.Checks() {
@@ -212,7 +213,7 @@ func (c *compiler) nextInRange(in *ssa.Next) value {
 	} else {
 		m := over.Type().Underlying().(*types.Map)
 		key, element = m.Key(), m.Elem()
-		next = c.onMap(over, "next", kept[1:2], kept[2:3], position)
+		next = c.onMap(over, "next", kept[1:2], kept[2:3], kept[3:4], position)
 	}
 	c.move(done, next[0].register)
 

@@ -245,6 +245,9 @@ type facts struct {
 	isWrapper   bool
 }
 
+// readersOfUserMemory are in a quiet package, but their accesses can race.
+var readersOfUserMemory = []string{load.Machine + ".stringOfBytes", load.Machine + ".stringOfRunes"}
+
 var quietPackages = []string{load.Machine, "sync", "sync/atomic", "context", "time", "testing"}
 
 func (s *source) factsOf(function *ssa.Function) *facts {
@@ -258,7 +261,8 @@ func (s *source) factsOf(function *ssa.Function) *facts {
 	f.isWrapper = declared.Syntax() == nil && declared.Blocks != nil
 	if p := declared.Pkg; p != nil {
 		f.pkg, f.origin = p.Pkg.Path(), s.origins[p.Pkg]
-		f.quiet = f.origin == load.Stub && slices.Contains(quietPackages, f.pkg)
+		f.quiet = f.origin == load.Stub && slices.Contains(quietPackages, f.pkg) &&
+			!slices.Contains(readersOfUserMemory, f.fullName)
 		f.isNamedCall = f.origin == load.Stub && (f.pkg != load.Machine && token.IsExported(f.name) ||
 			f.name == "semacquire" || f.name == "semrelease")
 	} else if object := declared.Object(); object != nil && !f.isWrapper {

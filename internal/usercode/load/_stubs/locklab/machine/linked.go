@@ -22,6 +22,20 @@ func fastrandn(n uint32) uint32                { return uint32(Draw(int64(max(n,
 func throw(text string)                        { Crash(text) }
 func noescape(p unsafe.Pointer) unsafe.Pointer { return p }
 
+// procs is what GOMAXPROCS has been set to, or 0. It changes no schedule.
+var procs int
+
+// SwapProcs is runtime.GOMAXPROCS.
+func SwapProcs(n int) (old int) {
+	if old = procs; old == 0 {
+		old = CPUs()
+	}
+	if n > 0 {
+		procs = n
+	}
+	return old
+}
+
 // pinned says which CPUs have a goroutine that may not be moved.
 var pinned []int32
 

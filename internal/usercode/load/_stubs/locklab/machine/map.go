@@ -107,16 +107,21 @@ func (m *Map[K, V]) clear() {
 }
 
 // begin starts a range loop at any entry, from which it goes round the slots. Go does just that for a map of
-// up to 8 entries. A larger one is tried from 8 of its entries.
-func (m *Map[K, V]) begin() (start, count int) {
+// up to 8 entries. A larger one is tried from 8 of its entries. The result empty has a bit for each such slot.
+func (m *Map[K, V]) begin() (start, count int, empty uint64) {
 	const mostStarts = 8
 	entries := m.length()
 	if entries == 0 {
-		return 0, 0
+		return 0, 0, 0
 	}
-	skipped, starts := 0, min(entries, mostStarts)
-	if starts > 1 {
-		skipped = Pick(starts, "ranges over a map, in order number %d") * entries / starts
+	const text = "ranges over a map, in order number %d"
+	skipped := 0
+	if entries > mostStarts {
+		skipped = pickSome(mostStarts, text) * entries / mostStarts
+	} else if entries > 1 {
+		skipped = Pick(entries, text)
+	}
+	if entries > 1 {
 		read(&m.contents)
 	}
 	slots := m.slots
@@ -125,17 +130,29 @@ func (m *Map[K, V]) begin() (start, count int) {
 			skipped--
 		}
 	}
-	return start, len(slots)
+	for i := 0; Checking() && i < len(slots); i++ {
+		if !slots[i].isUsed {
+			empty |= 1 << i
+		}
+	}
+	return start, len(slots), empty
 }
 
-func (m *Map[K, V]) next(start, count, done int) (nowDone int, ok bool, key K, value V) {
+// next may pass over an entry that was added during the loop.
+func (m *Map[K, V]) next(start, count int, empty uint64, done int) (nowDone int, ok bool, key K, value V) {
 	if done < count {
 		read(&m.contents)
 	}
 	for ; done < count; done++ {
-		if s := &m.slots[(start+done)%count]; s.isUsed {
-			return done + 1, true, s.key, s.value
+		i := (start + done) % count
+		if !m.slots[i].isUsed {
+			continue
 		}
+		key, value := m.slots[i].key, m.slots[i].value
+		if empty&(1<<i) == 0 || Pick(2, "meets a new entry of the map, and visits it (1) or not (2): %d") == 0 {
+			return done + 1, true, key, value
+		}
+		read(&m.contents)
 	}
 	return count, false, key, value
 }
