@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/locklab/locklab/internal/cli/checks"
+
 	"github.com/spf13/cobra"
 
 	"github.com/locklab/locklab/internal/draw/text/units"
@@ -94,6 +96,9 @@ func (f *settingFlags) plan(lockArgs []string) (experiment.Plan, error) {
 	choices, err := new(reading).parseLocks(lockArgs)
 	if err != nil {
 		return experiment.Plan{}, err
+	}
+	for i := range choices {
+		choices[i] = checks.Settle(choices[i])
 	}
 	plan := experiment.NewPlan(choices...)
 	err = f.apply(&plan)

@@ -146,6 +146,8 @@ type Reading struct {
 	Flag string // such as "--keys 2"
 	Sign string // that speaks for it, as in "Lock's parameter is called key"
 	Lock *Lock
+	// IsLastResort says that it counts only if the lock fails as it was read, and holds in this way.
+	IsLastResort bool
 }
 
 // Failure is an error that a lock's own code caused, such as a panic. Other locks can still be measured.

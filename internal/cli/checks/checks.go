@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/locklab/locklab/internal/draw/text/units"
 	"github.com/locklab/locklab/internal/draw/text/words"
@@ -126,4 +127,31 @@ func Judge(results []explore.Result, strict bool) error {
 		return fmt.Errorf("%w: %s", ErrNothing, results[0].Detail)
 	}
 	return nil
+}
+
+// Settle returns a user's lock in the reading to measure. That is another than the usual one only if a brief check
+// finds that the lock fails in the usual one, and not in that.
+func Settle(choice experiment.LockChoice) experiment.LockChoice {
+	fails := func(c experiment.LockChoice) bool {
+		brief := explore.Options{Threads: 2, Rounds: 1, TimeLimit: 5 * time.Second}
+		if c.Own.Permits > 0 {
+			brief.Threads = min(c.Own.Permits+1, explore.MaxThreads)
+		}
+		alone := *c.Own
+		alone.Readings = nil
+		c.Own = &alone
+		result, err := explore.Verify(context.Background(), c, brief)
+		return err != nil || result.Trace != nil
+	}
+	if choice.Own == nil || choice.Own.Readings == nil || !fails(choice) {
+		return choice
+	}
+	for _, reading := range choice.Own.Readings {
+		other := choice
+		other.Own, reading.Lock.Trusted = reading.Lock, choice.Own.Trusted
+		if !fails(other) {
+			return other
+		}
+	}
+	return choice
 }

@@ -127,7 +127,13 @@ func VerifyEnding(results []explore.Result, choices []experiment.LockChoice) doc
 }
 
 func counterexample(r explore.Result) doc.Tight {
-	shown := doc.Tight{doc.Paragraph{Text: words.Line(r.Lock + ": " + r.Detail + ".")}, Events(r.Trace.Steps)}
+	const most, last = 60, 30
+	shown, steps := doc.Tight{doc.Paragraph{Text: words.Line(r.Lock + ": " + r.Detail + ".")}}, r.Trace.Steps
+	if r.Bounds.Function && len(steps) > most {
+		shown = append(shown, doc.Paragraph{Text: fmt.Sprintf("These are the last %d of %d steps.", last, len(steps))})
+		steps = steps[len(steps)-last:]
+	}
+	shown = append(shown, Events(steps))
 	if len(r.Trace.Goroutines) > 0 {
 		shown = append(shown, goroutines(r.Trace.Goroutines))
 	}

@@ -25,6 +25,7 @@ const (
 	aThenB     = "a.Lock(); b.Lock(); b.Unlock(); a.Unlock()"
 	bThenA     = "b.Lock(); a.Lock(); a.Unlock(); b.Unlock()"
 	ticksAway  = "go func() { for range time.Tick(time.Millisecond) { ticks.Store(1) } }(); "
+	slowUpdate = "time.Sleep(time.Second); n.Store(n.Load() + 1)"
 	ticksCount = "var ticks atomic.Int32"
 	watched    = `select { case <-done: case <-time.After(5 * time.Second): t.Fatal("too slow") }`
 )
@@ -117,7 +118,9 @@ var functionCases = []userCase{
 		for { select { case <-stop: t.Fatal("always"); default: } }`), Failed, "always"},
 	{"a failure that may need a long run", test(`stop := time.After(time.Second); var n atomic.Int32; go n.Add(1)
 		for { select { case <-stop: if n.Load() == 0 { t.Fatal("idle") }; return; default: } }`), Undecided, "idle"},
-	{"a spin that a watchdog ends", mayHang, Deadlock, "goes round a loop"},
+	{"a spin that a watchdog ends", mayHang, Failed, "too slow"},
+	{"two that sleep side by side", test("var n atomic.Int32; " + both(slowUpdate, slowUpdate) +
+		"if n.Load() != 2 { t.Fail() }"), Failed, ""},
 	{"a watchdog that tells what it sees", test(`n, done := 0, make(chan int); go func() { n++; close(done) }()
 		select { case <-done: case <-time.After(time.Minute): t.Fatalf("at %d", n) }`), Holds, ""},
 	{"nine goroutines", test(`var wg sync.WaitGroup; var results [9]int
@@ -220,7 +223,6 @@ func TestALeakMayBeAllowedButNotADeadlock(t *testing.T) {
 	for _, c := range []userCase{
 		{code: test("go func() { select {} }()"), want: Holds},
 		{code: test("go func() { select {} }(); runtime.Gosched(); t.Fail()"), want: Failed},
-		{code: mayHang, want: Failed, says: "too slow"},
 		{code: test(twoLocks + both(aThenB, bThenA)), want: Deadlock, says: "never return"},
 	} {
 		checkFunction(t, c, Options{AllowLeaks: true})
@@ -242,7 +244,7 @@ func TestLongSamplingNeverSaysThatAFunctionHolds(t *testing.T) {
 
 func TestTheCheckOfAFunctionKeepsToItsTime(t *testing.T) {
 	const computes, grows = "for n := 1; n != 0; n = 3*n + 2 {}", "var s []int; for { s = append(s, 1) }"
-	for _, body := range []string{crowd, computes, grows} {
+	for _, body := range []string{crowd, computes, grows, "for { defer t.Helper() }"} {
 		const limit, generous = 100 * time.Millisecond, 20 * time.Second
 		start := time.Now()
 		r := must(Verify(t.Context(), userCode(t, test(body), ":Test", load.Options{}), Options{TimeLimit: limit}))

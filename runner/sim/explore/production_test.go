@@ -41,6 +41,15 @@ var productionCases = []userCase{
 		Deadlock, ""},
 	{"a context that is ignored", with(slotWithContext, "case <-ctx.Done(): return ctx.Err()", ""),
 		BlockingTimeout, ""},
+	{"a context with a deadline", with(slotWithContext, "select {",
+		"if _, has := ctx.Deadline(); has { panic(1) }; select {"),
+		Panic, ""},
+	{"an integer that may be a key", `type L struct{ bits atomic.Uint32 }
+		func (l *L) Lock(i uint) { for l.bits.Or(1<<i)&(1<<i) != 0 {} }
+		func (l *L) Unlock(i uint) { l.bits.And(^uint32(1 << i)) }`, Unchecked, "--keys 2 it is holds"},
+	{"a constructor that locks", with(slot, "func New()",
+		"func NewHeld() *L { l := NewIdle(); l.Lock(); return l }; func NewIdle()"),
+		Holds, ""},
 	{"a timer", slotWithTimer, Holds, ""},
 	{"a timer that counts as success", with(slotWithTimer, "C: return false", "C: return true"), Exclusion, ""},
 	{"a poll with a timer of its own", tas(spins, `func (l *L) LockContext(ctx context.Context) bool {

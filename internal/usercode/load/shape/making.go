@@ -23,6 +23,7 @@ func (s *shape) findConstructor() error {
 	rank := func(c *call) int { return slices.Index(usual, strings.ToLower(c.method.Name())) }
 	slices.SortStableFunc(candidates, func(a, b *call) int {
 		return cmp.Or(firstIf(a.method.Exported(), b.method.Exported()), rank(b)-rank(a),
+			firstIf(!s.locksWhatItMakes(a.method), !s.locksWhatItMakes(b.method)),
 			firstIf(makerName.MatchString(a.method.Name()), makerName.MatchString(b.method.Name())))
 	})
 	for _, c := range candidates {
@@ -38,6 +39,19 @@ func (s *shape) findConstructor() error {
 		return s.cannotConstruct(candidates[0])
 	}
 	return nil
+}
+
+// locksWhatItMakes reports whether a constructor calls the lock's way in, so that the lock may start out held.
+func (s *shape) locksWhatItMakes(f *types.Func) bool {
+	if s.bodyOf(f) == nil {
+		return false
+	}
+	for node := range ast.Preorder(s.bodyOf(f)) {
+		if name, is := node.(*ast.Ident); is && s.Info.Uses[name] == s.write.main().method {
+			return true
+		}
+	}
+	return false
 }
 
 // asConstructor returns nil unless a function makes the lock out of something else.

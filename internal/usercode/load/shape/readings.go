@@ -16,6 +16,8 @@ type reading struct {
 	sign string
 	// isEvident says that it replaces the documented reading, which this shape of lock never had.
 	isEvident bool
+	// isLastResort says that there is no sign of it, but for a parameter whose name tells nothing.
+	isLastResort bool
 }
 
 func (r reading) addTo(options usercode.Options) usercode.Options {
@@ -39,21 +41,39 @@ func (s *shape) otherReadings() (all []reading) {
 	isSized := isNewShape && parameterFor(s.constructor, threads, threadsOrKeys, keyCount) != nil
 	if mayCount {
 		if sign := s.signOfWeight(number); sign != "" {
-			return []reading{{usercode.Options{Permits: s.likelyPermits()}, sign, isSized}}
+			return []reading{{Options: usercode.Options{Permits: s.likelyPermits()}, sign: sign, isEvident: isSized}}
 		}
 	}
 	if number != nil && s.key == nil {
 		if sign := s.signOfKey(number); sign != "" {
-			all = append(all, reading{usercode.Options{Keys: usualKeys}, sign, isNewShape})
+			all = append(all, reading{Options: usercode.Options{Keys: usualKeys}, sign: sign, isEvident: isNewShape})
 		}
 	}
 	if mayCount && number == nil {
 		if sign := s.signOfPermits(); sign != "" {
 			isEvident := isSized && semaphoreName.MatchString(s.declared.Name())
-			all = append(all, reading{usercode.Options{Permits: s.likelyPermits()}, sign, isEvident})
+			permits := usercode.Options{Permits: s.likelyPermits()}
+			all = append(all, reading{Options: permits, sign: sign, isEvident: isEvident})
 		}
 	}
+	if all == nil && !s.knowsItsThreads() {
+		return s.lastResorts(number, mayCount)
+	}
 	return all
+}
+
+// lastResorts returns the readings that keep a correct lock from being failed for what its integer was taken to be.
+func (s *shape) lastResorts(number *types.Var, mayCount bool) []reading {
+	size := parameterFor(s.constructor, threads)
+	switch {
+	case number != nil && s.key == nil && s.fateOf(number).isUsed && !s.fateOf(number).indexes:
+		sign := s.write.main().method.Name() + "'s parameter " + number.Name() + " may be a key"
+		return []reading{{Options: usercode.Options{Keys: usualKeys}, sign: sign, isLastResort: true}}
+	case number == nil && mayCount && size != nil && s.fateOf(size).isUsed && !s.fateOf(size).indexes:
+		sign := s.constructor.method.Name() + "'s parameter " + size.Name() + " may be a number of permits"
+		return []reading{{Options: usercode.Options{Permits: usualPermits}, sign: sign, isLastResort: true}}
+	}
+	return nil
 }
 
 // parameterFor returns the parameter that gets one of some arguments, or nil. The call may be nil.

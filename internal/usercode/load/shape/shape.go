@@ -93,8 +93,12 @@ func (p *Package) read(declared *types.TypeName, options usercode.Options) (*use
 	for _, other := range others {
 		// A reading in which the lock cannot be called is none.
 		if s, err := p.shapeOf(declared, other.addTo(meaning)); err == nil {
-			lock.Readings = append(lock.Readings,
-				usercode.Reading{Flag: other.Flags()[0], Sign: other.sign, Lock: s.lock(other.addTo(options))})
+			lock.Readings = append(lock.Readings, usercode.Reading{
+				Flag:         other.Flags()[0],
+				Sign:         other.sign,
+				Lock:         s.lock(other.addTo(options)),
+				IsLastResort: other.isLastResort,
+			})
 		}
 	}
 	return lock, nil

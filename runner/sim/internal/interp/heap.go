@@ -181,7 +181,7 @@ func (t *Thread) runAlone(ctx context.Context, h *Heap, answer uint64, thread in
 			err = t.Site().Refusal("a constructor or init function that waits for a goroutine",
 				"call the constructor in a test function, and check that")
 		case r.waits() && answer == 0, n == mostRequests:
-			err = t.Site().Refusal("a constructor that does not return", "have it only set the lock up")
+			err = t.Site().Refusal("a constructor or init function that does not return", "have it only set things up")
 		case n%checkEvery == 0:
 			err = ctx.Err()
 		}

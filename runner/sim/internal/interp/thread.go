@@ -75,6 +75,9 @@ func (t *Thread) Run(answer uint64) *Request {
 				continue
 			}
 		case OpTry, OpCaught, OpEndTry, OpDefer, OpRecover:
+			if len(t.defers) > mostStack {
+				return t.refuses(manyDefers)
+			}
 			t.manage(in)
 		default:
 			mistake = t.compute(in)

@@ -17,6 +17,8 @@ type cancelable struct {
 	timer     *machine.Timer // its own, or else that of an ancestor
 	lateErr   error          // set if the timer is its own
 	lateCause error
+
+	mayHaveDeadline bool
 }
 
 // nearestCancelable is the key for which a cancelable gives itself.
@@ -148,6 +150,12 @@ func (c *cancelable) Err() error {
 }
 
 func (c *cancelable) Deadline() (time.Time, bool) {
+	if c.mayHaveDeadline { // a caller's context may be of either kind, which matters only from here on
+		c.mayHaveDeadline = false
+		if machine.Pick(2, "finds its context with no deadline (1) or with one (2): %d") == 1 {
+			c.lateErr = DeadlineExceeded
+		}
+	}
 	if c.lateErr != DeadlineExceeded {
 		return c.parent.Deadline()
 	}

@@ -128,6 +128,7 @@ func WithTimeoutCause(parent Context, timeout time.Duration, cause error) (Conte
 func LocklabImpatient(patience int64) Context {
 	c := derive(background{})
 	c.expireAfter(patience, Canceled, nil)
+	c.mayHaveDeadline = true
 	return c
 }
 

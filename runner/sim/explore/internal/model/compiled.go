@@ -100,10 +100,14 @@ const mostWords = 1 << 16
 func (e *interpreter) Build() error {
 	var heap interp.Heap
 	setting := interp.Setting{Threads: e.Threads, CPUs: e.Subject.CPUs}
-	lock, first, err := e.code.Build(e.ctx, &heap, setting)
+	ctx := e.ctx
+	if e.Subject.Pictured && ctx.Err() != nil { // a finding is shown even after the time is up
+		ctx = context.WithoutCancel(ctx)
+	}
+	lock, first, err := e.code.Build(ctx, &heap, setting)
 	threads := make([]*interp.Thread, e.Threads)
 	for t := 0; t < e.Threads && err == nil; t++ {
-		threads[t], err = first.Join(e.ctx, &heap, t)
+		threads[t], err = first.Join(ctx, &heap, t)
 	}
 	if fault, is := errors.AsType[interp.Fault](err); is {
 		return BuildPanic{fault}

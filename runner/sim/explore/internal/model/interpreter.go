@@ -164,7 +164,9 @@ func (e *interpreter) runOn(next, from *Place, answer uint64) (r Request, loops 
 		switch {
 		case asked.Kind == interp.Loop:
 			loops, turns = loops || !asked.Quiet, turns+1
-			if turns > 1 && circle.closes(e.thread) {
+			if !asked.Quiet && e.thread.Depth() > e.deepest() {
+				return CutOff(e.siteHere(), tooDeep), true
+			} else if turns > 1 && circle.closes(e.thread) {
 				return Request{Kind: TellPause, Idles: true, Site: e.siteHere()}, true
 			} else if turns == mostTurns || turns%checkEvery == 0 && e.ctx.Err() != nil {
 				return CutOff(e.siteHere(), "a loop that touches no shared word did not end"), true
@@ -231,7 +233,7 @@ func (e *interpreter) translate(asked *interp.Request, p *Place) Request {
 		low: asked.Low, high: asked.High, isKept: asked.Kept, Site: e.SiteAt(interpretedSite{asked.Site}),
 	}
 	if !r.quiet && e.thread.Depth() > e.deepest() {
-		return CutOff(r.Site, "the calls went deeper than can be followed")
+		return CutOff(r.Site, tooDeep)
 	}
 	switch asked.Kind {
 	case interp.Access, interp.Await, interp.Try, interp.Nap:
@@ -268,6 +270,8 @@ func (e *interpreter) translate(asked *interp.Request, p *Place) Request {
 	}
 	return r
 }
+
+const tooDeep = "the calls went deeper than can be followed"
 
 // deepest bounds a thread's stack, in words. A lock that tries again by calling itself has no end of states.
 func (e *interpreter) deepest() int { return [...]int{256, 8192}[Bit(e.Subject.IsFunction())] }

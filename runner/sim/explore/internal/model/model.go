@@ -53,6 +53,7 @@ type Model struct {
 	unchanging   int     // the index of every word that nothing writes
 	roots        []*Cell // the other pointers in the blocks that exist from the start
 	countdowns   []*Cell // of all timers
+	slept        []*Cell // by thread: how much of its present sleep is over
 	clock, stall *Cell   // see time.go; nil where they do not matter
 }
 
@@ -80,6 +81,9 @@ func New(s Subject) (*Model, error) {
 func (m *Model) addThread() {
 	m.Threads, m.slots = m.Threads+1, append(m.slots, m.Width)
 	m.Width += slotFootprint + int(Bit(m.Subject.GoMemoryModel))
+	if m.Subject.IsFunction() {
+		m.slept = append(m.slept, m.newCell(0))
+	}
 }
 
 // BuildPanic is a panic in a lock's constructor or NewHandle.

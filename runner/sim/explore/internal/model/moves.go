@@ -14,9 +14,9 @@ type Move struct {
 	Failed *Finding
 	// early is set while all steps so far could as well have come later, so that
 	// other threads need not get a turn yet.
-	early   bool
-	choices uint8
-	steps   uint16 // but for the silent ones
+	early      bool
+	choices    uint8
+	steps, all int32 // without the silent ones, and with them
 }
 
 // Effects is a set of the things that happened in a move.
@@ -212,13 +212,13 @@ func (m *Mover) take(step RawStep, mv Move) {
 	// A race shows in a state in which both threads are about to make their accesses.
 	mayRace := m.Subject.Races && (m.Subject.Learnt.hasContests || m.footprint(t).id != 0)
 	mv.early = mv.early && !mayRace
-	const mostChoices, mostSteps = 4, 200
+	const mostChoices, mostSteps, mostInAll = 4, 200, 2000
 	to := m.Place(t)
 	inseparable := m.Subject.Exact && to.Silent() && to.Kind != TellPause && (to.quiet || to.Kind != AskNode)
-	mv.steps += uint16(Bit(!inseparable))
+	mv.steps, mv.all = mv.steps+int32(Bit(!inseparable)), mv.all+1
 	staysInLoop := m.Subject.Exact && (to.Kind == AskNode || m.isUncontested(to))
 	switch {
-	case m.Finding != nil, mv.steps >= mostSteps:
+	case m.Finding != nil, mv.steps >= mostSteps, !inseparable && mv.all >= mostInAll:
 		m.done(mv)
 	case !inseparable && (mv.Looped && !staysInLoop || mv.choices >= mostChoices):
 		m.done(mv)

@@ -72,6 +72,7 @@ func (s *State) wait(t int) (woken uint64) {
 		s.passTime(max(int64(p.Value), 0), 0, false)
 	default:
 		s.passTime(s.timeToStep(t), s.timeToAnyStep(s.timeToStep(t)), p.Kind == AskSleep && (p.isTest || p.Value >= longEnoughToCount))
+		s.SetValue(s.slept[t], 0)
 	}
 	return 0
 }
@@ -123,7 +124,7 @@ func (s *State) WouldStall(t int) bool {
 func (s *State) timeToStep(t int) int64 {
 	switch p := s.Place(t); {
 	case p.Kind == AskSleep:
-		return min(max(int64(p.Value), 0), longTime)
+		return min(max(int64(p.Value), 0), longTime) - int64(s.Value(s.slept[t]))
 	case p.Kind == AskNap && s.Blocked(t):
 		return min(int64(s.Value(p.timer)), longTime)
 	}
@@ -142,6 +143,12 @@ func (s *State) passTime(length, soonest int64, addsUp bool) {
 	for _, c := range s.countdowns {
 		if left := int64(s.Value(c)); left > 0 && left/negligible <= length {
 			s.SetValue(c, uint64(max(left-length, 0)))
+			addsUp = addsUp || left > length
+		}
+	}
+	for t := range s.Threads {
+		if left := s.timeToStep(t); s.Place(t).Kind == AskSleep && left/negligible <= length {
+			s.SetValue(s.slept[t], s.Value(s.slept[t])+uint64(min(left, length)))
 			addsUp = addsUp || left > length
 		}
 	}

@@ -155,8 +155,11 @@ func (f *frame) stuckFinding(stuck []int) *model.Finding {
 	const mostTold = 4
 	var told []string
 	for _, t := range stuck[:min(len(stuck), mostTold)] {
-		told = append(told, fmt.Sprintf("%s %s (%v)", f.nameOf(t), cmp.Or(f.blockedOn(t), "goes round a loop"),
-			f.Place(t).Site.Position()))
+		doing := f.nameOf(t) + " " + cmp.Or(f.blockedOn(t), "goes round a loop")
+		if at := f.Place(t).Site.Position(); at.File != "" {
+			doing += " (" + at.String() + ")"
+		}
+		told = append(told, doing)
 	}
 	if len(stuck) > mostTold {
 		told = append(told, fmt.Sprintf("and %d more", len(stuck)-mostTold))

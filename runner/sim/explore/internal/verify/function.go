@@ -42,7 +42,7 @@ func (v *verifier) coverFunction(ctx context.Context, s model.Subject) {
 // cover everything, it samples many more.
 func (v *verifier) sampleAndSearch(ctx context.Context, s model.Subject) {
 	sampler := &search.Sampler{Subject: s, Room: v.options.room()}
-	if v.sample(ctx, sampler, firstSamples, firstSteps) {
+	if v.sample(ctx, sampler, min(firstSamples, cmp.Or(v.options.Samples, firstSamples)), firstSteps) {
 		return
 	}
 	doubt := v.searchFunction(ctx, s)
@@ -50,6 +50,9 @@ func (v *verifier) sampleAndSearch(ctx context.Context, s model.Subject) {
 		return
 	}
 	schedules, steps := laterSamples, laterSteps
+	if len(v.lesser) > 0 { // there is something to tell, and only a worse finding is left to look for
+		steps /= 8
+	}
 	if v.options.Samples != 0 {
 		schedules, steps = v.options.Samples, math.MaxInt
 	}
@@ -96,6 +99,9 @@ func (v *verifier) sample(ctx context.Context, sampler *search.Sampler, schedule
 func (v *verifier) searchFunction(ctx context.Context, s model.Subject) (doubt string) {
 	o := v.options
 	d := search.Depth{Required: o.Preemptions, Most: searchStates, Budget: searchStates, Work: searchSteps}
+	if len(v.lesser) > 0 {
+		d.Most, d.Budget, d.Work = d.Most/2, d.Budget/2, d.Work/4
+	}
 	if o.Exhaustive {
 		d.Required = search.MostStates
 	}

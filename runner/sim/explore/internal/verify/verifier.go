@@ -135,6 +135,9 @@ func (v *verifier) doubtPermits(s *model.Subject) {
 func (v *verifier) failedToBuild(ctx context.Context, s model.Subject, err error) {
 	v.Verdict, v.Detail, v.About = model.Unchecked, err.Error(), blamedBy(err)
 	if _, panics := errors.AsType[model.BuildPanic](err); panics {
+		if s.IsFunction() {
+			v.Detail = "while the packages are initialised, " + errors.Unwrap(err).Error()
+		}
 		v.Verdict, v.Detail = model.Panic, v.Detail+v.advice(s, model.Panic, nil)
 	} else if ctx.Err() != nil {
 		v.Verdict, v.Complete, v.Detail = model.Undecided, false, timeRanOut

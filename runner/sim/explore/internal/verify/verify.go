@@ -179,9 +179,12 @@ const twoReadings = "the file can be read in two ways, since %s. With its intege
 func (r *Result) compareReadings(ctx context.Context, lock experiment.LockChoice, options Options) {
 	own := lock.Own
 	for _, reading := range own.Readings {
+		if reading.IsLastResort && r.Trace == nil {
+			continue
+		}
 		lock.Own = reading.Lock
 		other, err := verifyAsRead(ctx, lock, options)
-		if err != nil || other.Verdict == r.Verdict {
+		if err != nil || other.Verdict == r.Verdict || reading.IsLastResort && other.Verdict != model.Holds {
 			continue
 		}
 		if ctx.Err() != nil {

@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"go/types"
@@ -25,6 +26,7 @@ func Program(ctx context.Context, lock *usercode.Lock, purpose interp.Purpose) (
 		switch cause := recover().(type) {
 		case nil:
 		case load.Refusal:
+			cause.File = cmp.Or(cause.File, lock.Files[0].Name)
 			err = cause
 		case abandoned:
 			err = cause.error

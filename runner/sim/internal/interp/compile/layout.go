@@ -155,9 +155,36 @@ func (c *compiler) wordsOfScalar(t types.Type) []interp.Word {
 	return wide(interp.Pointer)
 }
 
-func sizeOf(t types.Type) int64 { return load.Sizes.Sizeof(t) }
+func sizeOf(t types.Type) int64 {
+	mustBeMeasurable(t)
+	return load.Sizes.Sizeof(t)
+}
 
-func offsetsOf(t *types.Struct) []int64 { return load.Sizes.Offsetsof(slices.Collect(t.Fields())) }
+// mustBeMeasurable refuses a type whose fields multiply, as those of nested generic types can. Package types
+// would visit them all, and cannot be stopped.
+func mustBeMeasurable(t types.Type) {
+	left := 1 << 16
+	var visit func(types.Type)
+	visit = func(t types.Type) {
+		if left--; left < 0 {
+			panic(load.Refusal{What: interp.TooLarge, Instead: interp.InsteadOf[interp.TooLarge]})
+		}
+		switch t := t.Underlying().(type) {
+		case *types.Struct:
+			for field := range t.Fields() {
+				visit(field.Type())
+			}
+		case *types.Array:
+			visit(t.Elem())
+		}
+	}
+	visit(t)
+}
+
+func offsetsOf(t *types.Struct) []int64 {
+	mustBeMeasurable(t)
+	return load.Sizes.Offsetsof(slices.Collect(t.Fields()))
+}
 
 // shapeOf returns the shape of what the instruction at hand allocates.
 func (c *compiler) shapeOf(t types.Type, name string, array bool) *interp.Shape {
