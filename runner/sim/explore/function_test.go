@@ -187,6 +187,7 @@ var functionCases = []userCase{
 	{"one draw of ten", test("if rand.Intn(10) == 7 { t.Fail() }"), Failed, ""},
 	{"a draw as a key", test("m := map[int]int{}; m[rand.Intn(1000)]++"), Undecided, "too many values"},
 	{"a file", test(`os.ReadFile("x")`), Unchecked, "my.go:2"},
+	{"an idle goroutine of init", test("", "func init() { go func() { select {} }() }"), Holds, ""},
 	{"a goroutine of init", test("<-ready", "var ready = make(chan int); func init() { go close(ready) }"), Holds, ""},
 }
 

@@ -10,7 +10,7 @@ import (
 // the next number. A search uses those of ended goroutines again, but only when it has come round to them:
 // otherwise each order in which goroutines end would give the later ones other numbers, and so other states.
 func (s *State) vacancy(p *Place) int {
-	first := s.Subject.Threads
+	first := s.ThreadsAtStart()
 	isFree := func(t int) bool { return t >= s.Threads || s.Place(t) == s.Places[0] }
 	for i, count := 0, MaxSearched-first; i < count && !s.Subject.Pictured && s.Subject.IsFunction(); i++ {
 		if t := first + (p.Thread+p.started+i)%count; isFree(t) {
@@ -76,15 +76,20 @@ func (s *State) endProgram() {
 // Sweep collects the garbage. For a function, it also finds goroutines that are stranded.
 func (s *State) Sweep() {
 	if s.Subject.IsFunction() && s.Finding == nil && !s.Subject.IgnoresStranded {
-		if stranded := s.Stranded(); s.Subject.Minds(stranded) {
+		if stranded := s.Stranded(); s.Minds(stranded...) {
 			s.Finding = new(Stuck(stranded))
 		}
 	}
 	s.Collect()
 }
 
-// Minds reports whether it is a finding that these threads, in order, can never go on.
-func (s *Subject) Minds(stuck []int) bool { return len(stuck) > 0 && (!s.AllowsLeaks || stuck[0] == 0) }
+// Minds reports whether it is a finding that these threads can never go on. A goroutine that a package has started
+// for itself may well stay idle.
+func (m *Model) Minds(stuck ...int) bool {
+	return slices.ContainsFunc(stuck, func(t int) bool {
+		return t == 0 || t >= m.ThreadsAtStart() && !m.Subject.AllowsLeaks
+	})
+}
 
 // Stuck is the finding that some goroutines can never go on. A picture can say much more.
 func Stuck(threads []int) Finding {

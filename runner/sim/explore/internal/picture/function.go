@@ -149,7 +149,7 @@ func (f *frame) findings(stuck *model.Finding) []*model.Finding {
 // stuckFinding counts a goroutine that spins or is yet to block only once it has come to where it stays.
 func (f *frame) stuckFinding(stuck []int) *model.Finding {
 	stuck = slices.DeleteFunc(stuck, func(t int) bool { return !f.Blocked(t) && !f.history[t].waited })
-	if !f.Subject.Minds(stuck) {
+	if !f.Minds(stuck...) {
 		return nil
 	}
 	const mostTold = 4

@@ -152,7 +152,7 @@ func (w *walk) lookForStuck(ctx context.Context, next int) {
 		return
 	}
 	defer func(before int) { w.looking += w.model.Work - before }(w.model.Work)
-	if stuck := StuckFrom(ctx, w.State, mostStates); w.Subject.Minds(stuck) {
+	if stuck := StuckFrom(ctx, w.State, mostStates); w.Minds(stuck...) {
 		w.Finding = new(model.Stuck(stuck))
 	}
 }

@@ -151,7 +151,7 @@ func (x *Search) RunInOrder(ctx context.Context, most int) Outcome {
 
 func (x *Search) runInOrder(ctx context.Context, most int) Outcome {
 	const workEach = 100
-	if x.Subject.IsFunction() {
+	if x.Subject.Exact {
 		x.mostWork = x.Work + workEach*most
 	}
 	x.inOrder = true
@@ -220,7 +220,7 @@ func (x *Search) runLevel(ctx context.Context, limit int) bool {
 	i := 0
 	defer func() { x.queue = slices.Delete(x.queue, 0, i) }()
 	for i < len(x.queue) { // the queue grows meanwhile
-		if x.Subject.Learnt.IsOutdated() || x.touchedCommon || x.mostWork != 0 && x.Work > x.mostWork {
+		if x.Subject.Learnt.IsOutdated() || x.isHopeless() || x.touchedCommon || x.mostWork != 0 && x.Work > x.mostWork {
 			return false
 		}
 		if i%1024 == 0 {
@@ -237,6 +237,12 @@ func (x *Search) runLevel(ctx context.Context, limit int) bool {
 		x.Moves(int(current.thread), model.Move{})
 	}
 	return true
+}
+
+// isHopeless reports whether a function's search has gone on for long enough, given that it cannot be complete.
+func (x *Search) isHopeless() bool {
+	const enough = 20_000 // states
+	return x.Cut != nil && x.mostWork != 0 && len(x.States) > enough && x.Subject.IsFunction()
 }
 
 func (x *Search) arrived(from turn, mv model.Move) {

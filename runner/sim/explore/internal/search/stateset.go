@@ -31,7 +31,28 @@ func (set *stateSet) bytesOf(n uint32) []byte {
 	return set.packed[set.ends[n-1]:set.ends[n]]
 }
 
+// packSparse is for a user's code, whose states have room for many blocks that do not exist. A 0 is followed by
+// the number of zeroes that it stands for.
+func (set *stateSet) packSparse(s *model.State) []byte {
+	packed, zeroes := set.scratch[:0], uint64(0)
+	for _, n := range s.Numbers {
+		if n == 0 {
+			zeroes++
+			continue
+		}
+		if zeroes > 0 {
+			packed, zeroes = binary.AppendUvarint(append(packed, 0), zeroes), 0
+		}
+		packed = binary.AppendUvarint(packed, uint64(n))
+	}
+	set.scratch = packed
+	return packed
+}
+
 func (set *stateSet) pack(s *model.State) []byte {
+	if s.Subject.Exact {
+		return set.packSparse(s)
+	}
 	packed := set.scratch[:0]
 	for _, n := range s.Numbers {
 		if n < 0x80 {
@@ -85,6 +106,11 @@ func (set *stateSet) load(n uint32, s *model.State) {
 		number, size := uint64(packed[0]), 1
 		if number >= 0x80 {
 			number, size = binary.Uvarint(packed)
+		}
+		if number == 0 && s.Subject.Exact {
+			zeroes, size := binary.Uvarint(packed[1:])
+			s.Numbers, packed = append(s.Numbers, make([]uint32, zeroes)...), packed[1+size:]
+			continue
 		}
 		s.Numbers, packed = append(s.Numbers, uint32(number)), packed[size:]
 	}

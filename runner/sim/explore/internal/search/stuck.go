@@ -34,7 +34,7 @@ func (x *Search) stuckIn(waysOut model.Effects) (stuck []threads, isAnyMinded bo
 	for t := range uint8(x.Threads) {
 		for n, can := range x.canGetOn(t, arrivals, waysOut) {
 			stuck[n] |= threads(model.Bit(!can)) << t
-			isAnyMinded = isAnyMinded || !can && (t == 0 || !x.Subject.AllowsLeaks)
+			isAnyMinded = isAnyMinded || !can && x.Minds(int(t))
 		}
 	}
 	return stuck, isAnyMinded
@@ -67,7 +67,7 @@ func (x *Search) findStuckGoroutines() {
 		isLeft[part[e.from]] = isLeft[part[e.from]] || part[e.from] != part[e.to]
 	}
 	for n, all := range stuck {
-		if !isLeft[part[n]] && x.Subject.Minds(all.list()) {
+		if !isLeft[part[n]] && x.Minds(all.list()...) {
 			x.Failure = &Failure{model.Stuck(all.list()), x.stepsTo(uint32(n))}
 			return
 		}

@@ -183,7 +183,7 @@ func (v *verifier) cover(ctx context.Context, s model.Subject) (fits bool) {
 	case d.Most < search.MostStates && s.Rounds > 1:
 		return false
 	default:
-		doubt = fmt.Sprintf("a search passed %d states; with --threads %d --rounds 1 it has no such limit",
+		doubt = fmt.Sprintf("a search gave up after %d states; with --threads %d --rounds 1 it has no such limit",
 			len(x.States), s.Threads)
 	}
 	if doubt != "" {
@@ -198,7 +198,8 @@ func (v *verifier) searchWithin(
 	ctx context.Context, s model.Subject, d search.Depth,
 ) (*search.Search, search.Outcome, error) {
 	x, end, err := v.search(s, func(x *search.Search) search.Outcome {
-		return x.Run(ctx, search.Depth{Required: d.Required, Most: d.Budget, Budget: d.Budget})
+		brief := search.Depth{Required: d.Required, Most: d.Budget, Budget: d.Budget, Work: workFor(s, d.Budget)}
+		return x.Run(ctx, brief)
 	})
 	if err != nil || end < search.Stopped && x.Doubt == "" || end == search.Failed || ctx.Err() != nil {
 		return x, end, err
@@ -270,9 +271,15 @@ func (v *verifier) depth(s model.Subject) search.Depth {
 	// If two rounds do not fit, one round has to.
 	isUnbounded := o.Rounds == 0 && o.Preemptions == 0 && !o.Exhaustive
 	if isUnbounded && (s.Interactive || s.Threads > 2 && s.Rounds > 1 && s.Preemptions == 0) {
-		d.Most = mostByDefault
+		d.Most, d.Work = mostByDefault, workFor(s, mostByDefault)
 	}
 	return d
+}
+
+// workFor bounds the steps of a search too, since one move of a user's lock can take hundreds.
+func workFor(s model.Subject, states int) int {
+	const stepsEach = 80
+	return stepsEach * states * int(model.Bit(s.Exact))
 }
 
 // noteReached remembers the accesses that a search has run.
