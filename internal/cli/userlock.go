@@ -6,7 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -78,7 +80,11 @@ func (r reading) parseLock(text string) (experiment.LockChoice, error) {
 		return experiment.LockChoice{}, err
 	}
 	choice, err := experiment.ParseLock(text)
-	if err != nil && files.Exists(text+".go") {
+	folder, _, _ := strings.Cut(strings.TrimSuffix(text, "..."), ":")
+	if info, missing := os.Stat(folder); err != nil && missing == nil && info.IsDir() && !files.Exists(text+".go") {
+		err = fmt.Errorf("%s is a folder; name a file in it, as in lock.go or cache_test.go:TestEvict",
+			words.Quote(folder))
+	} else if err != nil && files.Exists(text+".go") {
 		err = fmt.Errorf("there is no lock %s; for your own, write %s.go", words.Quote(text), words.Line(text))
 	}
 	return choice, err

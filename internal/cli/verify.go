@@ -59,6 +59,8 @@ every schedule if that fits, and otherwise random ones.`,
 		"require a non-blocking timeout even where it is not promised")
 	flags.BoolVar(&options.AllowLeaks, "allow-leaks", false,
 		"accept goroutines that stay blocked, if the function itself can return")
+	flags.BoolVar(&options.AnyDelay, "any-delay", false,
+		"count an assertion that fails only if a goroutine is held up for 100ms or more")
 	flags.IntVar(&options.Samples, "samples", 0, "try `N` random schedules of a function that is too large to search")
 	flags.IntVar(&options.CPUs, "cpus", 0, "tell your code that there are `N` CPUs (default: try several)")
 	how := addReadingFlags(cmd)

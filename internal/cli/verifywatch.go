@@ -18,16 +18,20 @@ func (a *app) watch(
 	a.keepFromHere()
 	preflight.Enable()
 	for ctx.Err() == nil {
-		texts := load.Texts{}
+		texts, around := load.Texts{}, load.Texts{}
 		for _, arg := range args {
 			if path, _ := usercode.SplitPath(arg); usercode.IsPath(arg) {
 				texts.Look(path)
+				around.LookAround(path)
 			}
 		}
 		if len(texts) == 0 {
 			return badUsage(errors.New("--watch needs a file of your own, as in 'locklab verify mylock.go --watch'"))
 		}
 		choices, err := how.parseEachLock(args)
+		if err != nil {
+			texts = around
+		}
 		for _, choice := range choices {
 			if choice.Kind().FromFile {
 				texts.Add(choice.Own)

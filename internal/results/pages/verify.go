@@ -27,7 +27,9 @@ func VerifyRow(r explore.Result, choices []experiment.LockChoice, first bool) do
 	case r.Bounds == nil, r.Trace == nil && r.Surprising():
 		role, schedules = theme.Bad, ""
 	case r.Verdict == explore.Holds && r.Bounds.Function:
-		rest = r.Bounds.String()
+		if rest = r.Bounds.String(); r.Bounds.Assumes != nil {
+			rest += ", with the limits below"
+		}
 	case r.Verdict == explore.Holds:
 		rest = r.Bounds.String() + loweredKnobs(r) + "; " + fairnessOf(r)
 		if len(*r.Unreached) > 0 {
@@ -162,6 +164,9 @@ func boundsNotes(results []explore.Result, choices []experiment.LockChoice) (not
 		}
 		b := r.Bounds
 		for _, sentence := range b.Assumes {
+			if len(results) > 1 {
+				sentence = r.Lock + ": " + sentence
+			}
 			note(true, words.Line(sentence))
 		}
 		isOwn := slices.ContainsFunc(choices, func(c experiment.LockChoice) bool {

@@ -2,6 +2,7 @@ package load
 
 import (
 	"context"
+	"os"
 	"path/filepath"
 	"time"
 
@@ -51,6 +52,17 @@ func (t Texts) Look(path string) (changed bool) {
 	text, _, _ := textfile.Read(path, gomod.MostBytes) // one that cannot be read is as good as empty
 	changed, t[path] = t[path] != string(text), string(text)
 	return changed
+}
+
+// LookAround notes a file and the others of Go beside it, any of which may be why it does not load.
+func (t Texts) LookAround(path string) {
+	t.Look(path)
+	entries, _ := os.ReadDir(filepath.Dir(path)) // the load reports what is wrong with the folder
+	for _, entry := range entries {
+		if filepath.Ext(entry.Name()) == ".go" {
+			t.Look(filepath.Join(filepath.Dir(path), entry.Name()))
+		}
+	}
 }
 
 // AwaitSave reports false if ctx ends before a file is saved. It reads the files, since editors

@@ -121,6 +121,9 @@ var functionCases = []userCase{
 	{"a spin that a watchdog ends", mayHang, Failed, "too slow"},
 	{"two that sleep side by side", test("var n atomic.Int32; " + both(slowUpdate, slowUpdate) +
 		"if n.Load() != 2 { t.Fail() }"), Failed, ""},
+	{"a loss after a long timeout", test(`c, got := make(chan int, 1), 0
+		` + both("c <- 1", "select { case <-c: got++; case <-time.After(time.Hour): }") + "if got != 1 { t.Fail() }"),
+		Undecided, "--any-delay"},
 	{"a watchdog that tells what it sees", test(`n, done := 0, make(chan int); go func() { n++; close(done) }()
 		select { case <-done: case <-time.After(time.Minute): t.Fatalf("at %d", n) }`), Holds, ""},
 	{"nine goroutines", test(`var wg sync.WaitGroup; var results [9]int
@@ -227,6 +230,19 @@ func TestALeakMayBeAllowedButNotADeadlock(t *testing.T) {
 		{code: test(twoLocks + both(aThenB, bThenA)), want: Deadlock, says: "never return"},
 	} {
 		checkFunction(t, c, Options{AllowLeaks: true})
+	}
+}
+
+func TestAnyDelayMakesAWatchdogFail(t *testing.T) {
+	watchdog := test("done := make(chan int); go close(done); " + watched)
+	checkFunction(t, userCase{code: watchdog, want: Failed, says: "held up for 5s"}, Options{AnyDelay: true})
+}
+
+func TestATimerCanBeMadeToRunOutInASelect(t *testing.T) {
+	code := test(`c := make(chan int, 1); c <- 1; select { case <-c: case <-time.After(1): t.Fail() }`)
+	s := must(NewSession(Setup{Lock: userCode(t, code, ":Test", load.Options{})}))
+	if err := s.Run(must(ParseSchedule("A,At"))); err != nil || s.Finding() == nil || s.Schedule().String() != "A,Ad1" {
+		t.Errorf("%v gives %v, %v", s.Schedule(), s.Finding(), err)
 	}
 }
 

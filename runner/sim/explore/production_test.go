@@ -28,6 +28,10 @@ const (
 		func New() *L { l := &L{make(chan int), make(chan int)}
 			go func() { for { l.grant <- 1; <-l.release } }(); return l }
 		func (l *L) Lock() { <-l.grant }; func (l *L) Unlock() { l.release <- 1 }`
+	wakesOnlyOne = `type L struct{ sync.Cond; free int }
+		func New(size int) *L { return &L{sync.Cond{L: new(sync.Mutex)}, size} }
+		func (l *L) Acquire() { l.L.Lock(); for l.free == 0 { l.Wait() }; l.free--; l.L.Unlock() }
+		func (l *L) Release() { l.L.Lock(); if l.free++; l.free == 1 { l.Signal() }; l.L.Unlock() }`
 	counting = `type L struct{ free atomic.Int32 }
 		func New(size int) *L { l := new(L); l.free.Store(int32(size)); return l }
 		func (l *L) Acquire() { for n := l.free.Load(); n < 1 || !l.free.CompareAndSwap(n, n-1); n = l.free.Load() {} }
@@ -94,6 +98,7 @@ func TestASemaphoreIsHeldToItsPermits(t *testing.T) {
 	}{
 		{counting, 2, Holds, ""},
 		{with(counting, "n < 1", "n < 0"), 3, Exclusion, "others hold 3 of the 3"},
+		{wakesOnlyOne, 2, Deadlock, "waits for a signal"},
 		{counting, 50, Undecided, "cannot use up"},
 		{counting, 0, Unchecked, "--permits"},
 	} {

@@ -159,11 +159,14 @@ func (s *screen) threadKeys(withBuffers bool) (choosing, steering []widget.Bindi
 			s.act("f", "flush the oldest store from its buffer", explore.Flush).Hinted("flush"),
 		)
 	}
-	steering = append(steering,
-		s.act("r", "begin to read, in a reader-writer lock", explore.Read),
-		s.act("n", "begin a nested acquire, in a reentrant lock", explore.Nest),
-		s.byHand("s", "show the source around the chosen thread", s.readSource).Hinted("source"),
-	)
+	if !s.showsFunction() {
+		steering = append(steering,
+			s.act("r", "begin to read, in a reader-writer lock", explore.Read),
+			s.act("n", "begin a nested acquire, in a reentrant lock", explore.Nest),
+		)
+	}
+	source := s.byHand("s", "show the source around the chosen thread", s.readSource).Hinted("source")
+	steering = append(steering, source)
 	if s.replay.Setup().Lock.Kind().FromFile && s.puzzle == nil {
 		steering = append(steering, s.choiceKeys()...)
 	}

@@ -183,6 +183,8 @@ func (s *screen) story(events []explore.Event, width, height int) []string {
 		finding = s.puzzleNews(width)
 	} else if f := s.replay.Finding(); f != nil {
 		finding = text.Wrap(theme.Bad.Badge(strings.ToUpper(string(f.Verdict)))+" "+words.Line(f.Text), width)
+	} else if s.showsFunction() && s.replay.Finished() {
+		finding = []string{theme.Good.Badge("PASSED") + " All goroutines have ended in this schedule."}
 	}
 	last := text.Wrap(s.eventText(events[len(events)-1]), width)
 	last = last[:max(min(len(last), height-len(narration)-len(finding)), 1)]

@@ -29,6 +29,9 @@ func (s *shape) fillArguments(c *call, way *call, tickets *[]types.Type) (why st
 			return fmt.Sprintf("takes %s, unlike the other methods", s.describe(parameter))
 		case a == key:
 			s.key = t
+			if isOptional && way == nil {
+				s.ignored = append(s.ignored, c.method.Name()+" with several keys at once, which takes a test")
+			}
 		case a == node:
 			s.node, s.nodeMaker = t, s.makerOf(t)
 		}

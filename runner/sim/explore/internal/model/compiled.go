@@ -20,9 +20,8 @@ type Learnt struct {
 	suspects    []*bool
 	hasContests bool
 
-	// SetAside is the first assertion that failed in a stalled schedule. HasReturned says that the function
-	// has returned in one that was not stalled.
-	SetAside    *Finding
+	SetAside []SetAside
+	// HasReturned says that the function has returned in a schedule that was not stalled.
 	HasReturned bool
 	// HasSkipped says that it has ended without returning, as by t.Skip.
 	HasSkipped bool

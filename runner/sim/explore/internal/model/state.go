@@ -102,7 +102,7 @@ func (s *State) SetValue(c *Cell, value uint64) {
 func (s *State) arrive(t int, p *Place) {
 	s.set(s.slots[t]+slotPlace, p.id)
 	switch {
-	case p.asserts && s.setsAside(p.Finding):
+	case p.asserts && s.setsAside(p):
 		s.endProgram()
 	case p.Kind == EndFailed && s.Finding == nil:
 		s.Finding = p.Finding
@@ -152,6 +152,7 @@ func (s *State) atRest(t int) bool {
 func (s *State) Step(t int, choice uint64, hold bool) Branch {
 	p := s.Place(t)
 	s.Work++
+	wasStalled := s.IsStalled()
 	switch p.Kind {
 	case AskAccess:
 		choice = s.access(t, p.Request, hold)
@@ -196,6 +197,9 @@ func (s *State) Step(t int, choice uint64, hold bool) Branch {
 		s.enter(t)
 	case TellGaveUp:
 		s.giveUp(t)
+	}
+	if s.stall != nil {
+		s.noteStaller(t, wasStalled)
 	}
 	next := s.Follow(p, choice)
 	s.arrive(t, next.To)

@@ -1,7 +1,6 @@
 package model
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -164,14 +163,42 @@ func (s *State) passTime(length, soonest int64, addsUp bool) {
 }
 
 // IsStalled reports whether a function's schedule has held up a goroutine for long.
-func (s *State) IsStalled() bool { return s.stall != nil && s.Value(s.stall) == uint64(LongWait) }
+func (s *State) IsStalled() bool { return s.stall != nil && s.Value(s.stall) >= uint64(LongWait) }
 
-// setsAside reports whether a failed assertion does not count.
-func (s *State) setsAside(f *Finding) bool {
+// The stall's cell goes past LongWait to name the thread whose wait caused it, for as long as no other has moved.
+// An assertion that this thread fails by itself is a watchdog.
+const stalledBy = uint64(LongWait) + 1
+
+// noteStaller follows a step by thread t.
+func (s *State) noteStaller(t int, wasStalled bool) {
+	switch {
+	case !wasStalled && s.IsStalled():
+		s.SetValue(s.stall, stalledBy+uint64(t))
+	case wasStalled && s.Value(s.stall) != stalledBy+uint64(t):
+		s.SetValue(s.stall, uint64(LongWait))
+	}
+}
+
+// SetAside is an assertion that has failed in a stalled schedule.
+type SetAside struct {
+	*Finding
+	At         Position
+	IsWatchdog bool
+}
+
+// setsAside reports whether the failed assertion at p does not count.
+func (s *State) setsAside(p *Place) bool {
 	if !s.IsStalled() || s.Subject.CountsStalled {
 		return false
 	}
-	s.Subject.Learnt.SetAside = cmp.Or(s.Subject.Learnt.SetAside, f)
+	learnt, at := s.Subject.Learnt, p.Site.Position()
+	i := slices.IndexFunc(learnt.SetAside, func(known SetAside) bool { return known.At == at })
+	if i < 0 {
+		i, learnt.SetAside = len(learnt.SetAside), append(learnt.SetAside, SetAside{Finding: p.Finding, At: at})
+	}
+	if s.Value(s.stall) >= stalledBy {
+		learnt.SetAside[i].IsWatchdog = true
+	}
 	return true
 }
 
@@ -196,4 +223,10 @@ func (s *State) AwaitsPatience(t int) bool {
 
 func (s *Subject) isPatience(p *Place, length uint64) bool {
 	return p.Phase == PhaseAcquiring && p.Attempt.isPatient() && length == uint64(s.patience)
+}
+
+// ClockRunsOn reports whether the clock has had so many values that it seems to go on for ever.
+func (m *Model) ClockRunsOn() bool {
+	const many = 50
+	return m.clock != nil && len(m.clock.values) > many
 }

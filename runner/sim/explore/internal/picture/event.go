@@ -102,7 +102,9 @@ func (f *frame) perform(step Step) error {
 	if p.Phase >= model.PhaseHolding && f.Place(t).Phase == model.PhaseOutside {
 		f.then("has released the lock")
 	}
-	f.event.Text = cmp.Or(f.event.Text, "goes on")
+	if f.Finding == nil || !f.Subject.IsFunction() {
+		f.event.Text = cmp.Or(f.event.Text, "goes on")
+	}
 	return err
 }
 
@@ -198,7 +200,7 @@ func (f *frame) remember(t int) {
 		f.tell(timerText(p))
 	case model.TellFailed:
 		f.failed = cmp.Or(f.failed, p.Finding)
-		f.then("fails the test")
+		f.then("fails the test at %v", p.Site.Position())
 	case model.TellOutcome:
 		f.spoke = true
 		f.then("%s", p.Finding.Text)
@@ -213,11 +215,11 @@ func (f *frame) remember(t int) {
 func timerText(p *model.Place) string {
 	switch {
 	case !p.IsPatience:
-		return "a timer runs out"
+		return "sees a timer run out"
 	case p.Attempt == model.AttemptContext || p.Attempt == model.AttemptContextRead:
-		return "its context is cancelled"
+		return "sees its context cancelled"
 	}
-	return "its patience is used up"
+	return "runs out of patience"
 }
 
 var markVerbs = map[mem.Mark]string{mem.MarkReclaim: "reclaims", mem.MarkDiscard: "discards", mem.MarkFree: "frees"}

@@ -50,6 +50,12 @@ func (f *frame) performInFunction(step Step) (err error) {
 	}
 	hasMoved := f.makePlainAccesses(t, most)
 	p := f.Place(t)
+	if step.Action == Timeout {
+		if choice, found := f.choiceThatTimesOut(t); found {
+			step = Step{Thread: t, Action: Draw, Value: choice}
+			f.event.step = step
+		}
+	}
 	switch {
 	case step.Action == moves && !hasMoved:
 		return fmt.Errorf("%s has no plain access to make", model.ThreadName(t))

@@ -205,15 +205,19 @@ func (s *Session) timeOut(t int) error {
 	return fmt.Errorf("%s does not come to look at the clock; only a waiter can time out", name)
 }
 
-// choiceThatTimesOut returns the choice by which thread t's next step finds its patience used up.
+// choiceThatTimesOut returns the choice by which thread t's next step finds its patience used up, or a timer
+// of a goroutine run out.
 func (f *frame) choiceThatTimesOut(t int) (choice int, found bool) {
 	if f.Place(t).Kind != model.AskTurn {
 		return 0, false
 	}
-	m := &model.Mover{State: f.Clone()}
+	m, wanted := &model.Mover{State: f.Clone()}, model.DidTimeOut
+	if f.isGoroutine(t) {
+		wanted = model.DidFire
+	}
 	m.Visit = func(mv model.Move) {
 		i := slices.IndexFunc(m.Steps, func(raw model.RawStep) bool { return raw.Place.Kind == model.AskChoose })
-		if i >= 0 && mv.Has(model.DidTimeOut) && !found {
+		if i >= 0 && mv.Has(wanted) && !found {
 			choice, found = int(m.Steps[i].Choice), true
 		}
 	}

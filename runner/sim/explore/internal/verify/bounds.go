@@ -117,7 +117,7 @@ func searchOf(x *search.Search, end search.Outcome) Search {
 		Cut:        x.Cut != nil,
 		Forgetful:  x.Subject.Forgetful,
 		States:     len(x.States),
-		Unbuffered: x.Subject.Unbuffered,
+		Unbuffered: x.Subject.Unbuffered && !x.Subject.GoMemoryModel,
 	}
 	if x.Subject.CountsCPUs {
 		s.CPUs = x.Subject.CPUs

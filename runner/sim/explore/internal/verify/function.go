@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/locklab/locklab/runner/sim/explore/internal/model"
 	"github.com/locklab/locklab/runner/sim/explore/internal/search"
@@ -127,6 +128,9 @@ func (v *verifier) searchFunction(ctx context.Context, s model.Subject) (doubt s
 		return fmt.Sprintf("a complete search needs more than %d MB", x.Room/1e6)
 	case x.Cut != nil:
 		return x.Cut.Text
+	case x.Doubt == "" && x.ClockRunsOn():
+		return "a ticker or a loop of sleeps moves the clock on without end, and the code reads the clock; " +
+			"only without one of those can every schedule be tried"
 	}
 	return cmp.Or(x.Doubt, "not every schedule was tried; use fewer goroutines or rounds, or give --exhaustive")
 }
@@ -145,15 +149,17 @@ func (v *verifier) judgeAssumptions(s *model.Subject) {
 			"time, of which each goroutine makes at most %d.", model.MostJumps))
 	}
 	if learnt.SetAside != nil {
-		v.assume(fmt.Sprintf("No goroutine is held up for %v or more. If one is, %s.",
-			model.LongWait, learnt.SetAside.Text))
+		v.assume(fmt.Sprintf("No goroutine is held up for %v or more. If one is, %s; --any-delay shows how.",
+			model.LongWait, learnt.SetAside[0].Text))
 	}
+	isDoubtful := func(a model.SetAside) bool { return !a.IsWatchdog || !learnt.HasReturned }
+	doubtful := slices.IndexFunc(learnt.SetAside, isDoubtful)
 	switch {
 	case v.Verdict != model.Holds:
-	case learnt.SetAside != nil && !learnt.HasReturned:
-		v.Verdict, v.Complete = model.Undecided, false
-		v.Detail = fmt.Sprintf("it returns only if a wait of %v or more ends while goroutines can run, and then %s; "+
-			"with shorter waits that would count as a failure", model.LongWait, learnt.SetAside.Text)
+	case doubtful >= 0:
+		v.Verdict, v.Complete, v.Bounds.Assumes = model.Undecided, false, nil
+		v.Detail = fmt.Sprintf("if a wait of %v or more ends while other goroutines can run, %s; "+
+			"that may be a bug, and --any-delay shows the schedule", model.LongWait, learnt.SetAside[doubtful].Text)
 	case learnt.HasSkipped && !learnt.HasReturned:
 		v.Verdict, v.Complete, v.Detail = model.Undecided, false, "the test is skipped in every schedule"
 	case learnt.UntriedOrder != model.Position{}:

@@ -83,13 +83,20 @@ func (o Options) subjects(ctx context.Context, lock experiment.LockChoice, entry
 		searches, learnt = []planned{{threads: 1}}, new(model.Learnt)
 	} else if own != nil {
 		searches, learnt = o.plan(entry, own.Permits), new(model.Learnt)
+		// A wake-up that is lost between two waiters takes two threads more than there are permits.
+		crowd := own.Permits + 2
+		fits := crowd <= cmp.Or(min(own.MaxThreads, model.MaxThreads), model.MaxThreads)
+		if own.Permits > 1 && !own.Weighted && o.Threads == 0 && fits {
+			searches = append(searches, planned{threads: crowd, rounds: 1, preemptions: 2, plain: true})
+		}
 	}
 	for _, search := range searches {
 		s, err := search.subject(ctx, lock, o.CPUs, learnt)
 		if err != nil {
 			return nil, err
 		}
-		s.NonBlocking, s.AllowsLeaks = s.NonBlocking || o.NonBlocking && s.Timed(), o.AllowLeaks
+		s.NonBlocking = s.NonBlocking || o.NonBlocking && s.Timed()
+		s.AllowsLeaks, s.CountsStalled = o.AllowLeaks, o.AnyDelay
 		usual = append(usual, s)
 		for _, cpus := range otherCPUs(s.Threads) {
 			if s.CountsCPUs && o.CPUs == 0 {

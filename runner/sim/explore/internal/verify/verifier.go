@@ -61,7 +61,7 @@ func (v *verifier) verifyAll(ctx context.Context, subjects []model.Subject) Resu
 		v.Detail = fmt.Sprintf("the condition at %v depends on chance or on how long a wait took, "+
 			"and the values tried all sent it one way; for the check, write rand.Intn(2) == 0 in its place", at)
 	}
-	if v.Verdict == model.Holds && !widest.IsProgram() && v.Expected == model.Holds && widest.Threads > 1 {
+	if v.Verdict == model.Holds && !widest.IsProgram() && v.Expected == model.Holds && someWait(&widest) {
 		v.judgeFairness(ctx, widest)
 	}
 	if v.Verdict == model.Holds {
@@ -72,6 +72,14 @@ func (v *verifier) verifyAll(ctx context.Context, subjects []model.Subject) Resu
 		}
 	}
 	return v.Result
+}
+
+// someWait reports whether the threads are enough for one to have to wait.
+func someWait(s *model.Subject) bool {
+	if own := s.Lock.Own; own != nil && !own.Weighted {
+		return s.Threads > max(own.Permits, 1)
+	}
+	return s.Threads > 1
 }
 
 // noteLesser keeps the lesser findings of a search.

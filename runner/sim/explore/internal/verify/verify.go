@@ -30,6 +30,8 @@ type Options struct {
 	NonBlocking bool
 	// AllowLeaks accepts goroutines that stay blocked for ever, as long as the function that is checked can return.
 	AllowLeaks bool
+	// AnyDelay counts a failed assertion even if it takes a goroutine to be held up for 100 ms or more.
+	AnyDelay bool
 	// Samples is how many random schedules to follow of a function that is too large to search. With 0, that is
 	// as many as fit a fixed number of steps.
 	Samples int
@@ -184,6 +186,12 @@ func (r *Result) compareReadings(ctx context.Context, lock experiment.LockChoice
 		}
 		lock.Own = reading.Lock
 		other, err := verifyAsRead(ctx, lock, options)
+		if err == nil && other.Verdict == r.Verdict && other.Trace != nil && !reading.IsLastResort {
+			// The first schedule may be quite legal for what the file seems to be.
+			*r = other
+			r.Detail += ". That is with " + reading.Flag + ", since " + reading.Sign + "; it also fails without"
+			return
+		}
 		if err != nil || other.Verdict == r.Verdict || reading.IsLastResort && other.Verdict != model.Holds {
 			continue
 		}
