@@ -26,7 +26,7 @@ func (a *app) verifyCommand() *cobra.Command {
 	var watch, strict bool
 	cmd := &cobra.Command{
 		Use:   "verify [LOCK|FILE.go|FILE.go:FUNCTION...]",
-		Short: "Check a lock or a test over all schedules of a few simulated threads",
+		Short: "Check a lock or a test over the schedules of a few threads",
 		Long: `Verify runs a lock's own source on a simulated x86, with store buffers and with
 a timeout possible at every look at the clock. It tries every schedule within
 the bounds that it prints, and shows a short one for any broken promise.

@@ -85,11 +85,12 @@ func doubledTypes() string {
 	return spinLock(types, "var whole Part50\n_ = whole")
 }
 
-// slowToLoad is a lock whose types are small, but take for ever to compare.
+// slowToLoad is a lock whose types take for ever to compare. The copies hide that from the check of their size.
 func slowToLoad() string {
 	statements := "left0, right0 := 0, 0\n"
 	for i := range 60 {
-		statements += fmt.Sprintf("left%d, right%[1]d := twice(left%d), twice(right%[2]d)\n", i+1, i)
+		statements += fmt.Sprintf("l%d, r%[1]d := twice(left%[1]d), twice(right%[1]d)\n", i)
+		statements += fmt.Sprintf("left%d, right%[1]d := l%d, r%[2]d\n", i+1, i)
 	}
 	return spinLock("func twice[T any](T) func(T, T) { return nil }", statements+"left60 = right60\n_ = left60")
 }

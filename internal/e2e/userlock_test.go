@@ -94,9 +94,19 @@ func TestANewLockIsCheckedAndSimulatedWithNoGo(t *testing.T) {
 	out := d.expect(exitFailed, "holds the lock.", "verify", d.edit(lookThenSet))
 	_, command, _ := strings.Cut(strings.ReplaceAll(out, "\\\n", ""), "locklab trace")
 	d.expect(exitDone, "exclusion: ", strings.Fields("trace"+command)...)
-	d.expect(exitFailed, "mylock.go:21: a go statement", "verify", d.edit("go l.Unlock()"))
-	d.expect(exitUsage, "a go statement", "compare", lock, "--machine", "sim-bus")
+	d.expect(exitFailed, "starts C: Unlock", "verify", d.edit("go l.Unlock()"))
+	d.expect(exitFailed, "mylock.go:21 starts a goroutine", "compare", lock, "--machine", "sim-bus")
 	d.expect(exitUsage, "mylock.go:21:1: undefined: nope", "verify", d.edit("nope()"))
+}
+
+func TestAMeasurementTakesTheReadingInWhichALockWorks(t *testing.T) {
+	d := desk{t, t.TempDir()}
+	striped := d.write("striped.go", `package p
+		import "sync"
+		type L struct{ stripes [8]sync.Mutex }
+		func (l *L) Lock(key int)   { l.stripes[key%8].Lock() }
+		func (l *L) Unlock(key int) { l.stripes[key%8].Unlock() }`)
+	d.expect(exitDone, "striped.go", "compare", striped, "--machine", "sim-bus", "--threads", "4", "--duration", "1ms")
 }
 
 func TestAPresetRunsAFileOnRealCoresOnlyIfAllowed(t *testing.T) {

@@ -15,7 +15,7 @@ import (
 func userJob(t *testing.T, code, settings string) experiment.Job {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "my.go")
-	const head = `package p; import ("runtime"; "sync"; "sync/atomic")`
+	const head = `package p; import ("context"; "runtime"; "sync"; "sync/atomic"; "time")`
 	must(t, os.WriteFile(path, []byte(head+"\n"+code), 0o600))
 	job, err := jobFor(t, "sim-bus", "tas", settings), error(nil)
 	if job.LockChoice, err = load.Choice(path, false); err != nil {
@@ -64,6 +64,27 @@ func TestAUsersNodesAreCollected(t *testing.T) {
 	if made < 20_000 || len(mem.Blocks()) > 5000 {
 		t.Errorf("%.0f nodes have left %d blocks", made, len(mem.Blocks()))
 	}
+}
+
+func TestALockWithContextsTimersOrKeysIsSimulated(t *testing.T) {
+	const slot = "type L chan int; func New() L { return make(L, 1) }; func (l L) Unlock() { <-l }\n"
+	for _, code := range []string{
+		slot + `func (l L) Lock(ctx context.Context) error {
+			select { case l <- 1: return nil; case <-ctx.Done(): return ctx.Err() } }`,
+		slot + `func (l L) TryLockFor(d time.Duration) bool {
+			select { case l <- 1: return true; case <-time.After(d): return false } }`,
+	} {
+		round, err := Run(userJob(t, code, "threads=6 hold=20us patience=30us duration=2ms"), nil)
+		if total := round.Total(); err != nil || round.Violated() || total.Acquisitions == 0 || total.Failures == 0 {
+			t.Errorf("%v, with %+v, in %s", err, total, code)
+		}
+	}
+	acquisitions(t, userJob(t, `type L struct{ locks sync.Map }
+		func (l *L) Lock(key string) func() {
+			found, _ := l.locks.LoadOrStore(key, new(sync.Mutex))
+			found.(*sync.Mutex).Lock()
+			return found.(*sync.Mutex).Unlock
+		}`, "threads=4 duration=1ms"))
 }
 
 func TestSleepersInSyncAreAlwaysWoken(t *testing.T) {

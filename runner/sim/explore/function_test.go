@@ -111,6 +111,14 @@ var functionCases = []userCase{
 		`if got := n.Load(); got != 2 { t.Errorf("got %d", got) }`), Failed, "got 1"},
 	{"a sleep in place of a wait", test(`var n atomic.Int32; go n.Add(1); time.Sleep(time.Millisecond)
 		if n.Load() != 1 { t.FailNow() }`), Failed, "held up for 1ms"},
+	{"a long sleep orders nothing", test(`x := 0; go func() { x = 1 }()
+		time.Sleep(time.Second); if x != 1 { t.Fatal(x) }`), DataRace, ""},
+	{"a watchdog beside a goroutine that keeps taking the lock", test(`var mu sync.Mutex; done := make(chan int)
+		go func() { for { mu.Lock(); mu.Unlock() } }()
+		go func() { mu.Lock(); mu.Unlock(); close(done) }()
+		` + watched), Holds, ""},
+	{"the clock is not in the past", test(`if time.Now().Unix() < 1.7e9 { t.Fail() }`), Holds, ""},
+	{"a failure that a seed may rule out", test(`if rand.Intn(2) != rand.Intn(2) { t.Fail() }`), Failed, "fixed seed"},
 	{"a watchdog", test("done := make(chan int); go close(done); " + watched), Holds, "too slow"},
 	{"a watchdog that is too quick", test(`done := make(chan int); go func() { time.Sleep(time.Minute); close(done) }()
 		` + watched), Failed, "too slow"},

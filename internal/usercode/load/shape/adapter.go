@@ -370,6 +370,8 @@ func (w *writer) writeCall(c *call, m manner, tickets string) {
 			return w.imported("time") + ".Now().Add(locklabPatience)"
 		case a == me && !isInteger(t):
 			return "locklab.owner"
+		case a == me && w.countsOwnersFromOne():
+			return w.typeText(t) + "(locklab.me + 1)"
 		case a == me || a == weight:
 			return w.typeText(t) + "(locklab." + string(a) + ")"
 		}

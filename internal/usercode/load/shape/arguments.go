@@ -157,3 +157,10 @@ func (s *shape) meaningOfInteger(c *call, name string) argument {
 	}
 	return me
 }
+
+// countsOwnersFromOne reports whether the lock takes the number of an owner, where 0 usually stands for nobody.
+func (s *shape) countsOwnersFromOne() bool {
+	number := parameterFor(s.write.main(), me)
+	return number != nil && isInteger(number.Type()) && ownerName.MatchString(number.Name()) &&
+		!s.knowsItsThreads() && !s.fateOf(number).indexes
+}

@@ -60,6 +60,10 @@ func (p *Package) typeCalled(name string) (*types.TypeName, error) {
 		names = append(names, declared.Name())
 	}
 	names = append(names, p.programs()...)
+	if names == nil && strings.HasPrefix(name, "Test") {
+		return nil, fmt.Errorf("%s has no function %s; name the _test.go file that has it",
+			words.Line(p.Path), words.Quote(name))
+	}
 	if names == nil {
 		return nil, p.noLock()
 	}

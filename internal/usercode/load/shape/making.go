@@ -203,13 +203,21 @@ func (s *shape) fillConstructor(c *call) bool {
 			c.arguments = append(c.arguments, ctx)
 		case isValue && !canBeNil(t):
 			c.arguments = append(c.arguments, zero) // the data that the lock guards
-		case isInteger(t) && !c.takesAny(threads, permits, keyCount, threadsOrKeys):
+		case isInteger(t) && !c.takesAny(threads, permits, keyCount, threadsOrKeys) && s.mayBeASize(c, parameter):
 			c.arguments = append(c.arguments, s.meaningOfSize(parameter.Name()))
 		default:
 			return false
 		}
 	}
 	return true
+}
+
+// mayBeASize is false for an integer such as that of FromState(word int32), of which no name says that it counts.
+func (s *shape) mayBeASize(c *call, parameter *types.Var) bool {
+	name := parameter.Name()
+	return makerName.MatchString(c.method.Name()) || c.signature.Recv() != nil || s.meaning.Permits > 0 ||
+		name == "n" || threadsName.MatchString(name) || permitsName.MatchString(name) ||
+		shardsName.MatchString(name) || s.fateOf(parameter).sizesChannel || !s.fateOf(parameter).isUsed
 }
 
 // listsWhatToLock reports whether a constructor's variadic parameter has the keys or the locks that the result takes.

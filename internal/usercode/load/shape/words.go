@@ -60,6 +60,9 @@ func (s *shape) told() []string {
 func (s *shape) tell(c *call) string {
 	var arguments []string
 	for _, a := range c.arguments {
+		if a == me && c != s.nodeMaker && s.countsOwnersFromOne() {
+			a += "+1"
+		}
 		arguments = append(arguments, string(a))
 	}
 	return s.nameOf(c) + "(" + strings.Join(arguments, ", ") + ")"

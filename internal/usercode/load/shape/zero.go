@@ -23,6 +23,9 @@ func (s *shape) checkZeroValues() error {
 		because := s.declared.Name() + " is nil until it is made, and no function makes one"
 		return s.needsTest(s.declared.Pos(), because)
 	}
+	if built := s.variableThatIsBuilt(); built != nil {
+		return s.needsTest(built.Pos(), "only the variable "+built.Name()+" shows how to make a "+s.declared.Name())
+	}
 	var run, rest []ast.Node
 	reached := namedBy(s.Package, s.usedWithCallbacks()...)
 	for object, declaration := range s.declarations {
@@ -53,6 +56,24 @@ func (s *shape) checkZeroValues() error {
 		}
 	}
 	return s.checkZeroNode(inRun)
+}
+
+// variableThatIsBuilt returns the variable of the package that a function literal sets, if no other code can make
+// the lock. Its zero value is then not what any program uses.
+func (s *shape) variableThatIsBuilt() types.Object {
+	if s.constructor != nil || s.declared.Exported() {
+		return nil
+	}
+	for target, value := range s.assignments() {
+		called, isCall := value.(*ast.CallExpr)
+		if !isCall || target.Parent() != s.Types.Scope() || !s.isLock(target.Type()) {
+			continue
+		}
+		if _, isLiteral := ast.Unparen(called.Fun).(*ast.FuncLit); isLiteral {
+			return target
+		}
+	}
+	return nil
 }
 
 func (s *shape) checkZeroNode(inRun fieldUse) error {

@@ -64,8 +64,8 @@ const (
 	CallRLockContext
 )
 
-// Epoch is the time at which every run starts.
-const Epoch = 1 << 60
+// Epoch is the time at which every run starts. The stub of package time reads it as a day in 2027.
+const Epoch = 13 << 57
 
 // Request is one thing that a thread asks of the machine.
 type Request struct {

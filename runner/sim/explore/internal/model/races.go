@@ -78,7 +78,7 @@ func (s *State) Race() *Finding {
 		for u := 0; u < s.Threads && p.IsPlain(); u++ {
 			q := s.Place(u)
 			conflicts := u != t && p.Cell.overlaps(q.Cell) && (p.Op.Writes() || q.Op.Writes())
-			if conflicts && !s.isAboutToBeSetAside(t) && !s.isAboutToBeSetAside(u) {
+			if conflicts && !s.onlyWordsAFailure(t, u) && !s.onlyWordsAFailure(u, t) {
 				return s.raceOf(t, u)
 			}
 		}

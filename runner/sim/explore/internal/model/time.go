@@ -13,8 +13,9 @@ import (
 //
 // Any timer may run out at any step, since a goroutine can be held up for any time. A function's sleeps and
 // timers also shorten those that are pending, so that a short one has run out when a long one has. A schedule
-// is stalled once it has held goroutines up for LongWait, in one wait or in a row of them. Such a schedule can show a deadlock, a race or a panic of
-// the language. But an assertion that fails in it is set aside, or every test with a watchdog would fail.
+// is stalled once it has held goroutines up for LongWait, in one wait or in a row of them. Such a schedule can show a
+// deadlock, a race or a panic of the language. But an assertion that fails in it is set aside, or every test with a
+// watchdog would fail.
 const (
 	longTime = 1 << 49
 	// MostJumps bounds the jumps of a clock that is a cell, in each call of a lock or each goroutine.
@@ -88,7 +89,8 @@ func (s *State) timeToAnyStep(length int64) int64 {
 	return soonest
 }
 
-// spins reports whether thread t, left alone, soon comes back to this very state.
+// spins reports whether thread t, left alone, soon comes back to this very state, and on the way changes nothing
+// that another thread could act on.
 func (s *State) spins(t int) bool {
 	const mostSteps = 400
 	ahead := s.Clone()
@@ -100,12 +102,24 @@ func (s *State) spins(t int) bool {
 			return false
 		default:
 			ahead.Step(t, 0, false)
+			if p.Cell != nil && ahead.Value(p.Cell) != s.Value(p.Cell) && ahead.hasOneAwakeBut(t) {
+				return false
+			}
 		}
 		if ahead.Place(t) == s.Place(t) {
 			now := s.Clone()
 			now.Collect()
 			ahead.Collect()
 			return ahead.Equals(now)
+		}
+	}
+	return false
+}
+
+func (s *State) hasOneAwakeBut(t int) bool {
+	for u := range s.Threads {
+		if u != t && s.CanStep(u) && s.timeToStep(u) < int64(LongWait) {
+			return true
 		}
 	}
 	return false
@@ -202,12 +216,21 @@ func (s *State) setsAside(p *Place) bool {
 	return true
 }
 
-// isAboutToBeSetAside reports whether thread t only computes the message of an assertion that does not count.
-func (s *State) isAboutToBeSetAside(t int) bool {
-	const mostSteps = 5000
-	if !s.IsStalled() || s.Subject.CountsStalled {
+// onlyWordsAFailure reports whether thread t, which races with u, only computes the message of an assertion that
+// does not count. If u could save it by going first, the race is what the assertion is about.
+func (s *State) onlyWordsAFailure(t, u int) bool {
+	if !s.IsStalled() || s.Subject.CountsStalled || !s.isAboutToBeSetAside(t) {
 		return false
 	}
+	after := s.Clone()
+	if !after.Blocked(u) {
+		after.Step(u, 0, false)
+	}
+	return after.isAboutToBeSetAside(t)
+}
+
+func (s *State) isAboutToBeSetAside(t int) bool {
+	const mostSteps = 5000
 	ahead := s.Clone()
 	for n := 0; n < mostSteps && (ahead.Place(t).IsPlain() || ahead.Place(t).Silent()); n++ {
 		ahead.Step(t, 0, false)

@@ -250,3 +250,13 @@ func LongestDelay(s *Session) (longest time.Duration) {
 	}
 	return longest
 }
+
+// Draws counts the random draws of a schedule.
+func Draws(s *Session) (n int) {
+	for _, f := range s.frames[:s.at+1] {
+		if f.asked.Kind == model.AskDraw {
+			n++
+		}
+	}
+	return n
+}

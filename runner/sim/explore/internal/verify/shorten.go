@@ -47,6 +47,9 @@ func (v *verifier) recordFailure(ctx context.Context, f found) {
 	if delay := picture.LongestDelay(session); delay >= time.Millisecond {
 		v.Detail += ". In this schedule a goroutine is held up for " + lengthOf(delay) + ", as on a busy machine"
 	}
+	if f.Verdict == model.Failed && picture.Draws(session) > 1 {
+		v.Detail += ". This is no bug if it takes numbers that a fixed seed rules out, or two wide draws that are equal"
+	}
 	v.Trace = &Trace{
 		Command:  session.Command(),
 		Schedule: session.Schedule().String(),
