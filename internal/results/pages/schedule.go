@@ -36,7 +36,7 @@ func EventText(e explore.Event) string {
 func Events(events []explore.Event) doc.Table {
 	const usualText, widestCode = 56, 50
 	i := slices.IndexFunc(events, func(e explore.Event) bool { return e.At.File != "" })
-	if i < 0 || !slices.Contains([]string{"locks", "programs"}, path.Dir(events[i].At.File)) {
+	if i >= 0 && !slices.Contains([]string{"locks", "programs"}, path.Dir(events[i].At.File)) {
 		return userLockEvents(events)
 	}
 	table := doc.Table{Keys: 2, Columns: []doc.Column{
