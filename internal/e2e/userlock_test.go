@@ -99,6 +99,13 @@ func TestANewLockIsCheckedAndSimulatedWithNoGo(t *testing.T) {
 	d.expect(exitUsage, "mylock.go:21:1: undefined: nope", "verify", d.edit("nope()"))
 }
 
+func TestAScheduleWithNoSourceNamesNoLine(t *testing.T) {
+	out := newDesk(t).expect(exitDone, "calls Lock; holds the lock", "verify", "none")
+	if strings.Contains(out, " 0\n") {
+		t.Error(out)
+	}
+}
+
 func TestAMeasurementTakesTheReadingInWhichALockWorks(t *testing.T) {
 	d := desk{t, t.TempDir()}
 	striped := d.write("striped.go", `package p

@@ -137,10 +137,13 @@ var functionCases = []userCase{
 	{"nine goroutines", test(`var wg sync.WaitGroup; var results [9]int
 		for i := range results { wg.Add(1); go func() { results[i] = i; wg.Done() }() }
 		wg.Wait(); if results[8] != 8 { t.Fail() }`), Holds, ""},
-	{"a race in a conversion", test(`b := make([]byte, 4); ` + both(`copy(b, "hi")`, `t.Log(string(b))`)), DataRace, ""},
+	{"a race in a conversion", test(`b := make([]byte, 4); ` + both(`copy(b, "hi")`, `t.Log(string(b))`)),
+		DataRace, ""},
 	{"a copied Cond", test("c := sync.NewCond(new(sync.Mutex)); c.Signal(); d := *c; d.Signal()"), Panic, "copied"},
-	{"a worker for each CPU", test("c := make(chan int, 4); for range runtime.NumCPU() { c <- 1 }"), Deadlock, "12 CPUs"},
-	{"a number of CPUs that is set", test("runtime.GOMAXPROCS(7); if runtime.GOMAXPROCS(0) != 7 { t.Fail() }"), Holds, ""},
+	{"a worker for each CPU", test("c := make(chan int, 4); for range runtime.NumCPU() { c <- 1 }"),
+		Deadlock, "12 CPUs"},
+	{"a number of CPUs that is set", test("runtime.GOMAXPROCS(7); if runtime.GOMAXPROCS(0) != 7 { t.Fail() }"),
+		Holds, ""},
 	{"the order of a large map", test("m := map[int]int{}; for i := range 9 { m[i] = i }; for range m {}"),
 		Undecided, "too many orders"},
 	{"an entry that a range may miss", test(`m, n := map[int]int{1: 1}, 0

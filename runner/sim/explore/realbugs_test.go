@@ -40,7 +40,7 @@ func TestLongRealDeadlocksAreFound(t *testing.T) {
 		case Holds:
 			t.Errorf("%s is said to hold", name)
 		case Deadlock:
-			checkReplay(t, choice, r)
+			checkReplayOfAnyLength(t, choice, r)
 		default:
 			missed = append(missed, name+": "+string(r.Verdict))
 		}

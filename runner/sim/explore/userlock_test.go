@@ -313,6 +313,14 @@ func checkUserCases(t *testing.T, cases []userCase) {
 func checkReplay(t *testing.T, lock experiment.LockChoice, r Result) {
 	t.Helper()
 	const longest = 40
+	if len(r.Trace.Steps) > longest {
+		t.Errorf("%s has %d steps", r.Trace.Schedule, len(r.Trace.Steps))
+	}
+	checkReplayOfAnyLength(t, lock, r)
+}
+
+func checkReplayOfAnyLength(t *testing.T, lock experiment.LockChoice, r Result) {
+	t.Helper()
 	setup := Setup{Lock: lock}
 	flags := map[string]*int{"--threads ": &setup.Threads, "--rounds ": &setup.Rounds, "--cpus ": &setup.CPUs}
 	for flag, value := range flags {
@@ -322,7 +330,7 @@ func checkReplay(t *testing.T, lock experiment.LockChoice, r Result) {
 	again := must(NewSession(setup))
 	err := again.Run(must(ParseSchedule(r.Trace.Schedule)))
 	f := cmp.Or(again.Finding(), &Finding{})
-	if err != nil || f.Verdict != r.Verdict || !strings.HasPrefix(r.Detail, f.Text) || len(r.Trace.Steps) > longest {
+	if err != nil || f.Verdict != r.Verdict || !strings.HasPrefix(r.Detail, f.Text) {
 		t.Errorf("%s replays as %v, %v", r.Trace.Schedule, f, err)
 	}
 }

@@ -164,11 +164,12 @@ func (e *interpreter) runOn(next, from *Place, answer uint64) (r Request, loops 
 		switch {
 		case asked.Kind == interp.Loop:
 			loops, turns = loops || !asked.Quiet, turns+1
-			if !asked.Quiet && e.thread.Depth() > e.deepest() {
+			switch {
+			case !asked.Quiet && e.thread.Depth() > e.deepest():
 				return CutOff(e.siteHere(), tooDeep), true
-			} else if turns > 1 && circle.closes(e.thread) {
+			case turns > 1 && circle.closes(e.thread):
 				return Request{Kind: TellPause, Idles: true, Site: e.siteHere()}, true
-			} else if turns == mostTurns || turns%checkEvery == 0 && e.ctx.Err() != nil {
+			case turns == mostTurns || turns%checkEvery == 0 && e.ctx.Err() != nil:
 				return CutOff(e.siteHere(), "a loop that touches no shared word did not end"), true
 			}
 		case asked.Kind == interp.Patience:

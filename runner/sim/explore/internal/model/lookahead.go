@@ -116,9 +116,10 @@ func (m *Mover) Spin(t int, impatient bool) (steps []RawStep) {
 		}
 		been[p], loops = true, p.again
 		step := RawStep{Thread: t, Place: p, Choice: uint64(Bit(impatient && p.Kind == AskTimeout))}
-		if p.Kind == AskBegin {
+		switch p.Kind {
+		case AskBegin:
 			step.Choice = uint64(m.Attempts[0])
-		} else if p.Kind == AskSpawn {
+		case AskSpawn:
 			step.Choice = m.onlyChoice(t)
 		}
 		take(step)

@@ -71,7 +71,8 @@ func (s *State) wait(t int) (woken uint64) {
 	case p.Kind == TellElapse: // the thread could have gone on without it
 		s.passTime(max(int64(p.Value), 0), 0, false)
 	default:
-		s.passTime(s.timeToStep(t), s.timeToAnyStep(s.timeToStep(t)), p.Kind == AskSleep && (p.isTest || p.Value >= longEnoughToCount))
+		length, addsUp := s.timeToStep(t), p.Kind == AskSleep && (p.isTest || p.Value >= longEnoughToCount)
+		s.passTime(length, s.timeToAnyStep(length), addsUp)
 		s.SetValue(s.slept[t], 0)
 	}
 	return 0

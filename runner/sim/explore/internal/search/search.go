@@ -220,7 +220,8 @@ func (x *Search) runLevel(ctx context.Context, limit int) bool {
 	i := 0
 	defer func() { x.queue = slices.Delete(x.queue, 0, i) }()
 	for i < len(x.queue) { // the queue grows meanwhile
-		if x.Subject.Learnt.IsOutdated() || x.isHopeless() || x.touchedCommon || x.mostWork != 0 && x.Work > x.mostWork {
+		isSpent := x.mostWork != 0 && x.Work > x.mostWork
+		if x.Subject.Learnt.IsOutdated() || x.isHopeless() || x.touchedCommon || isSpent {
 			return false
 		}
 		if i%1024 == 0 {

@@ -34,7 +34,8 @@ func (v *verifier) coverFunction(ctx context.Context, s model.Subject) {
 	if v.Verdict == model.Holds && s.CountsCPUs && s.CPUs == model.UsualCPUs(s.Threads) && v.options.CPUs == 0 {
 		s.CPUs = manyCPUs
 		if !v.sample(ctx, &search.Sampler{Subject: s, Room: v.options.room()}, firstSamples, firstSteps) {
-			v.assume(fmt.Sprintf("More CPUs change nothing. With %d, only a few random schedules were tried.", manyCPUs))
+			v.assume(fmt.Sprintf("More CPUs change nothing. With %d, only a few random schedules were tried.",
+				manyCPUs))
 		}
 	}
 }
@@ -164,8 +165,8 @@ func (v *verifier) judgeAssumptions(s *model.Subject) {
 		v.Verdict, v.Complete, v.Detail = model.Undecided, false, "the test is skipped in every schedule"
 	case learnt.UntriedOrder != model.Position{}:
 		v.Verdict, v.Complete, v.About = model.Undecided, false, learnt.UntriedOrder
-		v.Detail = fmt.Sprintf("the map that is ranged over at %v has too many orders to try; give it at most 8 entries",
-			learnt.UntriedOrder)
+		v.Detail = fmt.Sprintf("the map that is ranged over at %v has too many orders to try; "+
+			"give it at most 8 entries", learnt.UntriedOrder)
 	case learnt.UntriedDraw != model.Position{}:
 		v.Verdict, v.Complete, v.About = model.Undecided, false, learnt.UntriedDraw
 		v.Detail = fmt.Sprintf("the random number at %v has too many values to try; draw from at most %d",

@@ -231,15 +231,20 @@ func (c *compiler) labelOf(t types.Type) string {
 		if name := c.variableAt[f.current.Pos()]; name != "" {
 			return name
 		}
-		if f.facts != nil && f.facts.pkg == "context" {
-			typeName = "ctx"
-		} else if f.facts != nil && f.facts.pkg == "time" {
-			typeName = "timer"
-		} else if f.facts != nil && f.facts.pkg == "testing" {
+		if f.facts == nil {
+			continue
+		}
+		if f.facts.pkg == "testing" {
 			return "subtest"
-		} else if isMachines && f.facts != nil && !f.facts.quiet {
+		}
+		if name, isKnown := madeByPackage[f.facts.pkg]; isKnown {
+			typeName = name
+		} else if isMachines && !f.facts.quiet {
 			break // a variable further out holds something that contains it
 		}
 	}
 	return strings.ToLower(typeName[:1]) + typeName[1:]
 }
+
+// madeByPackage names what a stub makes, if no variable of the user's does.
+var madeByPackage = map[string]string{"context": "ctx", "time": "timer"}
