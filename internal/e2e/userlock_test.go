@@ -114,6 +114,7 @@ func TestAMeasurementTakesTheReadingInWhichALockWorks(t *testing.T) {
 		func (l *L) Lock(key int)   { l.stripes[key%8].Lock() }
 		func (l *L) Unlock(key int) { l.stripes[key%8].Unlock() }`)
 	d.expect(exitDone, "striped.go", "compare", striped, "--machine", "sim-bus", "--threads", "4", "--duration", "1ms")
+	d.expect(exitDone, "Every holder leaves", "verify", striped, "--keys", "2", "--threads", "2")
 }
 
 func TestAPresetRunsAFileOnRealCoresOnlyIfAllowed(t *testing.T) {

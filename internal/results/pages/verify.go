@@ -188,6 +188,11 @@ func boundsNotes(results []explore.Result, choices []experiment.LockChoice) (not
 		note(isOwn, "Between two looks at the clock, either no time passes or a very long time. Not checked in a "+
 			"file of your own: the order of entry, reuse and leaks of nodes, nested calls, and panics in values that "+
 			"only pass time.")
+		admitsSeveral := slices.ContainsFunc(choices, func(c experiment.LockChoice) bool {
+			return c.Lock == r.Lock && c.Own != nil && c.Own.Keys+c.Own.Permits > 0
+		})
+		note(admitsSeveral, "Every holder leaves in the end, so a waiter that could enter beside it, and is woken "+
+			"only then, is not noticed. A test in which a holder stays can show that.")
 		note(b.Fairness != nil, "Starvation is judged over endless rounds of up to 3 threads, under a fair scheduler. "+
 			"It stays undecided where they have too many states, as with a counter that grows for ever.")
 		for _, search := range b.Searches {
