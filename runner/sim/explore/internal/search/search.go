@@ -265,7 +265,7 @@ func (x *Search) arrived(from turn, mv model.Move) {
 		return
 	}
 	to := x.record(from.state, from.thread)
-	x.edges = append(x.edges, edge{from.state, to, from.thread, mv.Effects})
+	x.edges = append(withRoom(x.edges, 1), edge{from.state, to, from.thread, mv.Effects})
 	if x.Subject.Races && x.Lesser[model.DataRace] == nil && !x.onlyCovers {
 		x.note(&x.Subject, x.Race(), steps)
 	}
@@ -296,7 +296,7 @@ func (x *Search) record(parent uint32, mover uint8) uint32 {
 				x.Cut, v.escapes = p.Finding, true
 			}
 		}
-		x.States = append(x.States, v)
+		x.States = append(withRoom(x.States, 1), v)
 	}
 	return n
 }
@@ -304,7 +304,7 @@ func (x *Search) record(parent uint32, mover uint8) uint32 {
 func (x *Search) enqueue(n uint32, t uint8) {
 	if x.States[n].queued&(1<<t) == 0 {
 		x.States[n].queued |= 1 << t
-		x.queue = append(x.queue, turn{n, t})
+		x.queue = append(withRoom(x.queue, 1), turn{n, t})
 	}
 }
 

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/binary"
 	"hash/maphash"
+	"slices"
+	"unsafe"
 
 	"github.com/locklab/locklab/runner/sim/explore/internal/model"
 )
@@ -75,8 +77,8 @@ func (set *stateSet) add(s *model.State) (n uint32, isNew bool) {
 			return n, false
 		}
 	}
-	set.packed = append(set.packed, packed...)
-	set.ends = append(set.ends, len(set.packed))
+	set.packed = append(withRoom(set.packed, len(packed)), packed...)
+	set.ends = append(withRoom(set.ends, 1), len(set.packed))
 	set.table[i] = hash<<32 | uint64(set.len())
 	if 2*set.len() > len(set.table) {
 		set.grow()
@@ -114,4 +116,14 @@ func (set *stateSet) load(n uint32, s *model.State) {
 		}
 		s.Numbers, packed = append(s.Numbers, uint32(number)), packed[size:]
 	}
+}
+
+// withRoom doubles a full list, since append adds only a quarter and so spends a tenth of a search on copying.
+// A large list is left to append, where doubling could overshoot the limit on memory.
+func withRoom[T any](list []T, more int) []T {
+	const large = 16 << 20 // bytes
+	if len(list)+more <= cap(list) || len(list)*int(unsafe.Sizeof(list[0])) >= large {
+		return list
+	}
+	return slices.Grow(list, len(list)+more)
 }
