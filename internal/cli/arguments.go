@@ -10,6 +10,7 @@ import (
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/internal/usercode"
+	"github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -32,7 +33,7 @@ func (r reading) parseLocks(args []string) ([]experiment.LockChoice, error) {
 			choices = append(choices, choice)
 		}
 	}
-	tellApart(choices)
+	load.TellApart(choices)
 	return choices, nil
 }
 

@@ -6,15 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/locklab/locklab/internal/draw/text/words"
-	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/internal/system/process"
 	"github.com/locklab/locklab/internal/system/rebuild"
 	"github.com/locklab/locklab/internal/usercode"
@@ -76,18 +73,7 @@ func (r reading) parseLock(text string) (experiment.LockChoice, error) {
 	if usercode.IsPath(text) {
 		return r.load(text)
 	}
-	if err := usercode.CheckLanguage(text); err != nil {
-		return experiment.LockChoice{}, err
-	}
-	choice, err := experiment.ParseLock(text)
-	folder, _, _ := strings.Cut(strings.TrimSuffix(text, "..."), ":")
-	if info, missing := os.Stat(folder); err != nil && missing == nil && info.IsDir() && !files.Exists(text+".go") {
-		err = fmt.Errorf("%s is a folder; name a file in it, as in lock.go or cache_test.go:TestEvict",
-			words.Quote(folder))
-	} else if err != nil && files.Exists(text+".go") {
-		err = fmt.Errorf("there is no lock %s; for your own, write %s.go", words.Quote(text), words.Line(text))
-	}
-	return choice, err
+	return load.CatalogChoice(text)
 }
 
 // parseEachLock is parseLocks that puts all the locks of a file in place of a file that has several.
@@ -102,19 +88,8 @@ func (r reading) parseEachLock(args []string) (all []experiment.LockChoice, err 
 		}
 		all = append(all, choices...)
 	}
-	tellApart(all)
+	load.TellApart(all)
 	return all, nil
-}
-
-// tellApart names files of one name by their paths.
-func tellApart(choices []experiment.LockChoice) {
-	for i, c := range choices {
-		if c.Kind().FromFile && slices.ContainsFunc(choices, func(other experiment.LockChoice) bool {
-			return other.Kind().FromFile && other.Own.Name == c.Own.Name && other.Own.Path != c.Own.Path
-		}) {
-			choices[i].Lock = c.Own.Path
-		}
-	}
 }
 
 // compileUserLocks shows the progress of what real cores would otherwise keep the user waiting for.

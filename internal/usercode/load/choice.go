@@ -2,10 +2,14 @@ package load
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"time"
 
+	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/system/files/textfile"
 	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/internal/usercode/gomod"
@@ -25,6 +29,34 @@ func ReadChoice(ctx context.Context, path string, options Options, trusted bool)
 	}
 	lock.Trusted = trusted
 	return experiment.LockChoice{Lock: lock.Name, Own: lock}, nil
+}
+
+// CatalogChoice reads a lock of the catalog. If the text names a file or a folder instead, the error says so.
+func CatalogChoice(text string) (experiment.LockChoice, error) {
+	if err := usercode.CheckLanguage(text); err != nil {
+		return experiment.LockChoice{}, err
+	}
+	choice, err := experiment.ParseLock(text)
+	folder, _, _ := strings.Cut(strings.TrimSuffix(text, "..."), ":")
+	_, noSuchFile := os.Stat(text + ".go")
+	if info, missing := os.Stat(folder); err != nil && missing == nil && info.IsDir() && noSuchFile != nil {
+		err = fmt.Errorf("%s is a folder; name a file in it, as in lock.go or cache_test.go:TestEvict",
+			words.Quote(folder))
+	} else if err != nil && noSuchFile == nil {
+		err = fmt.Errorf("there is no lock %s; for your own, write %s.go", words.Quote(text), words.Line(text))
+	}
+	return choice, err
+}
+
+// TellApart names files of one name by their paths.
+func TellApart(choices []experiment.LockChoice) {
+	for i, c := range choices {
+		if c.Kind().FromFile && slices.ContainsFunc(choices, func(other experiment.LockChoice) bool {
+			return other.Kind().FromFile && other.Own.Name == c.Own.Name && other.Own.Path != c.Own.Path
+		}) {
+			choices[i].Lock = c.Own.Path
+		}
+	}
 }
 
 // Texts is what some files hold, by their paths.
