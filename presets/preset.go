@@ -72,6 +72,17 @@ func (p *Preset) Titles() (titles []string) {
 	return titles
 }
 
+// Points returns what each step is worth in a grade. A step that sets no task has 0.
+func (p *Preset) Points() []float64 {
+	points := make([]float64, len(p.file.Steps))
+	for i, step := range p.file.Steps {
+		if step.Task != nil {
+			points[i] = step.Task.Points
+		}
+	}
+	return points
+}
+
 // Group returns the heading that the preset is listed under.
 func (p *Preset) Group() string {
 	if p.Path == "" {

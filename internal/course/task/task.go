@@ -11,7 +11,15 @@ type Task struct {
 	Puzzle *Puzzle
 	Code   *Code
 	Hints  []string
+	// Points are what the task is worth in a grade.
+	Points float64
 }
+
+// The points that a task has if its step names none, and the most that it can have.
+const (
+	UsualPoints = 1
+	MostPoints  = 1000
+)
 
 // Kind is the kind of a step, as a preset file names it.
 type Kind string

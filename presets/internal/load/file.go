@@ -77,7 +77,7 @@ func (l *loader) at(v *tomlfile.Value, err error) {
 var (
 	presetKeys = []string{"title", "topic", "teaches", "takes", "intro", "step", "try"}
 	storyKeys  = []string{"kind", "scene", "question", "choices", "answer", "also", "lesson", "explain", "timeline",
-		"source", "file", "starter", "harness", "rules", "rounds", "goal", "shortest", "hints"}
+		"source", "file", "starter", "harness", "rules", "rounds", "goal", "shortest", "hints", "points"}
 )
 
 // Keys returns all that a file can have at its top.

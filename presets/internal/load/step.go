@@ -71,6 +71,9 @@ func (l *loader) readStep(table *tomlfile.Value, s Setup) *Step {
 	for _, v := range l.list(table.Get("hints"), mostItems) {
 		step.Task.Hints = append(step.Task.Hints, words.Printable(l.text(v, LongestText)))
 	}
+	if step.Task != nil {
+		step.Task.Points = l.points(table.Get("points"))
+	}
 	step.Figures = l.shownFigures(table, step, within.Kind)
 	for _, v := range l.list(table.Get("timeline"), mostTimelines) {
 		selection, err := within.ParseSelection(l.text(v, longestLine))
@@ -102,15 +105,17 @@ func (l *loader) readKind(table *tomlfile.Value) expr.Kind {
 	}
 	asks := []string{"question", "choices", "answer"}
 	teaches := append(slices.Clip(asks), "lesson")
+	marked := []string{"hints", "points"}
 	heeded := map[expr.Kind][]string{
 		expr.Measure:  slices.Concat(teaches, setupKeys(), []string{"also", "timeline"}),
 		expr.Space:    slices.Concat(teaches, []string{"locks", "threads", "show"}),
 		expr.Verify:   slices.Concat(teaches, []string{"locks", "scene", "source", "file"}),
 		expr.Scene:    slices.Concat(teaches, []string{"scene"}),
-		expr.Question: slices.Concat(asks, []string{"hints"}),
-		expr.Puzzle:   {"locks", "scene", "source", "file", "threads", "rounds", "goal", "shortest", "hints"},
-		expr.Code: append(planKeys(),
-			"also", "show", "timeline", "file", "starter", "harness", "rules", "rounds", "goal", "hints"),
+		expr.Question: slices.Concat(asks, marked),
+		expr.Puzzle: slices.Concat(marked,
+			[]string{"locks", "scene", "source", "file", "threads", "rounds", "goal", "shortest"}),
+		expr.Code: slices.Concat(marked, planKeys(),
+			[]string{"also", "show", "timeline", "file", "starter", "harness", "rules", "rounds", "goal"}),
 	}
 	for _, key := range slices.Concat(setupKeys(), storyKeys) {
 		if v := table.Get(key); v != nil && key != "kind" && key != "explain" && !slices.Contains(heeded[k], key) {

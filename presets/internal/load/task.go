@@ -5,6 +5,7 @@ import (
 	"maps"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/locklab/locklab/internal/course/task"
@@ -115,6 +116,19 @@ func (l *loader) readCode(table *tomlfile.Value, step *Step) *task.Code {
 	step.Plan.Locks = append([]experiment.LockChoice{c.Placeholder()}, step.Plan.Locks...)
 	step.Plan.Base.Threads = cmp.Or(step.Plan.Base.Threads, usualThreads)
 	return c
+}
+
+func (l *loader) points(v *tomlfile.Value) float64 {
+	if v == nil {
+		return task.UsualPoints
+	}
+	text := l.scalar(v)
+	points, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	if isInRange := points >= 0 && points <= task.MostPoints; err != nil || !isInRange {
+		l.keep(v.Errorf("points: %s will not do; write a number from 0 to %d, such as 2 or 0.5",
+			words.Quote(text), task.MostPoints))
+	}
+	return points
 }
 
 var plainName = regexp.MustCompile(`^[\pL\pN][\pL\pN_-]{0,59}\.go$`)
