@@ -1,0 +1,46 @@
+// Looks at the tail a second time before it says free.
+
+package lock
+
+import "sync/atomic"
+
+type Node struct {
+	waiting atomic.Bool
+	next    atomic.Pointer[Node]
+}
+
+type MCS struct {
+	tail atomic.Pointer[Node]
+}
+
+func (l *MCS) Lock(mine *Node) {
+	mine.next.Store(nil)
+	pred := l.tail.Swap(mine)
+	if pred == nil {
+		return
+	}
+	mine.waiting.Store(true)
+	pred.next.Store(mine)
+	for mine.waiting.Load() {
+	}
+}
+
+func (l *MCS) Unlock(mine *Node) {
+	if mine.next.Load() == nil {
+		if l.tail.CompareAndSwap(mine, nil) {
+			return
+		}
+		for mine.next.Load() == nil {
+		}
+	}
+	mine.next.Load().waiting.Store(false)
+}
+
+func (l *MCS) IsLocked() bool {
+	for range 2 {
+		if l.tail.Load() != nil {
+			return true
+		}
+	}
+	return false
+}
