@@ -38,6 +38,8 @@ type Destination struct {
 	Scene string
 	// Session is a schedule for Step to start on, in place of a scene.
 	Session *explore.Session
+	// Caches opens Step on the picture of the caches.
+	Caches bool
 	// Exercise is the one for Presets to begin.
 	Exercise *presets.Exercise
 }
@@ -86,5 +88,6 @@ func (d Destination) shared() session.Destination {
 		Scene:    d.Scene,
 		Session:  d.Session,
 		Exercise: d.Exercise,
+		Caches:   d.Caches,
 	}
 }

@@ -152,6 +152,10 @@ func (r *root) travel() tea.Cmd {
 	r.visible().Leave()
 	r.Halt()
 	r.CloseDialog()
+	// A screen that hands another something to show is the one to go back to.
+	if from := r.tabs[r.current].name; from != to.Screen && *to != (session.Destination{Screen: to.Screen}) {
+		to.From = from
+	}
 	r.current = r.indexOf(to.Screen)
 	return r.visible().Enter(*to)
 }

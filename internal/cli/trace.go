@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/locklab/locklab/internal/cli/checks"
-	"github.com/locklab/locklab/internal/draw/doc"
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/results/pages"
 	"github.com/locklab/locklab/internal/results/report"
@@ -28,7 +27,7 @@ type traceFlags struct {
 
 func (a *app) traceCommand() *cobra.Command {
 	var given traceFlags
-	var list, step bool
+	var list, step, caches bool
 	cmd := &cobra.Command{
 		Use:   "trace LOCK|SCENE|FILE.go",
 		Short: "Show one simulated schedule, step by step",
@@ -50,6 +49,7 @@ A schedule is a list of steps by the threads A, B, C and so on:
   Ad1 draw 1 at random, or take choice 1 of a select
   Am2 in a function, make only the next two plain accesses`,
 		Example: `  locklab trace mcs
+  locklab trace ttas --caches
   locklab trace --list
   locklab trace luchangco --step
   locklab trace tolock --schedule Ag,Bg,Cg,Bt,Bg,Cg`,
@@ -66,6 +66,7 @@ A schedule is a list of steps by the threads A, B, C and so on:
 	flags.IntVar(&given.setup.CPUs, "cpus", 0, "tell your code that there are `N` CPUs (default: one for each thread)")
 	given.how = addReadingFlags(cmd)
 	flags.BoolVar(&list, "list", false, "list the scenes")
+	flags.BoolVar(&caches, "caches", false, "show each CPU's copy of each cache line, at every step")
 	flags.BoolVar(&step, "step", false, "open the schedule on the Step screen")
 	format := addFormat(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -86,13 +87,16 @@ A schedule is a list of steps by the threads A, B, C and so on:
 		if err != nil {
 			return err
 		}
-		if step {
-			return a.showStepScreen(cmd, scene, session)
+		caches = caches || scene.ShowsCaches() && !flags.Changed("caches")
+		switch {
+		case caches && session.Setup().Lock.Own.IsFunction():
+			return badUsage(errors.New("--caches: " + pages.NoCachesInFunction))
+		case step:
+			return a.showStepScreen(cmd, scene, session, caches)
+		case chosen == report.JSON:
+			return printJSON(a, checks.NewTraceJSON(scene, session, caches))
 		}
-		if chosen == report.JSON {
-			return printJSON(a, checks.NewTraceJSON(scene, session))
-		}
-		return a.show(pages.Trace(scene, session))
+		return a.show(pages.Trace(scene, session, caches))
 	}
 	return cmd
 }
@@ -159,8 +163,8 @@ func (f traceFlags) complete(
 		checkCount(cmd, "clusters", f.setup.Clusters, explore.MaxThreads))
 }
 
-func (a *app) showStepScreen(cmd *cobra.Command, scene explore.Scene, session *explore.Session) error {
-	start := tui.Destination{Screen: tui.ScreenStep, Scene: scene.Name}
+func (a *app) showStepScreen(cmd *cobra.Command, scene explore.Scene, session *explore.Session, caches bool) error {
+	start := tui.Destination{Screen: tui.ScreenStep, Scene: scene.Name, Caches: caches}
 	if scene.Name == "" {
 		start.Session = session
 	}
@@ -194,21 +198,9 @@ func completeLocksAndScenes(cmd *cobra.Command, args []string, typed string) ([]
 }
 
 func (a *app) listScenes(format report.Format) error {
-	type listed struct {
-		Name  string `json:"name"`
-		Title string `json:"title"`
-		Lock  string `json:"lock"`
-	}
-	var scenes []listed
-	table := doc.Definitions()
-	for _, scene := range explore.Scenes() {
-		scenes = append(scenes, listed{scene.Name, scene.Title, scene.Setup.Lock.Lock})
-		table.Add(doc.Cell{Text: scene.Name}, doc.Cell{Text: scene.Title})
-	}
+	scenes, table := checks.ListScenes()
 	if format == report.JSON {
-		return printJSON(a, struct {
-			Scenes []listed `json:"scenes"`
-		}{scenes})
+		return printJSON(a, scenes)
 	}
 	return a.show(table)
 }

@@ -32,6 +32,12 @@ const (
 	QueueNode       Term = "queue node"
 	Cluster         Term = "cluster"
 	CacheLine       Term = "cache line"
+	CacheHit        Term = "hit, miss"
+	CopyStates      Term = "modified, shared, invalid"
+	Stale           Term = "stale"
+	Bus             Term = "bus"
+	BusMessages     Term = "read, invalidate"
+	FalseSharing    Term = "false sharing"
 	Topology        Term = "core, socket, NUMA node"
 	Stripe          Term = "stripe"
 	Skew            Term = "skew"
@@ -114,6 +120,18 @@ var Glossary = []Definition{
 		"The unit, usually 64 bytes, in which memory moves between CPUs. " +
 			"A CPU that lacks a line has a cache miss, and waits for it.",
 	},
+	{CacheHit, "Each CPU keeps copies of cache lines in its own cache. An access is a hit if the CPU's copy is " +
+		"enough. It is a miss if the CPU has to ask the others first, which is much slower."},
+	{CopyStates, "The states of a copy. A modified copy has been written, and is the only one. " +
+		"A shared copy agrees with the memory, and other caches may have the line too. " +
+		"An invalid copy is lost, or was never fetched."},
+	{Stale, "The memory is stale while a cache has a modified copy: that copy has the true values. " +
+		"The cache writes the line back when another CPU reads it."},
+	{Bus, "The link between all caches and the memory. It carries one message at a time, and all caches listen."},
+	{BusMessages, "The messages of a miss. A read asks for a copy. An invalidate makes all other caches drop " +
+		"their copies, before a write. A read for ownership does both. A CPU that has the only copy needs no message."},
+	{FalseSharing, "Threads use different words that lie in one cache line, so that each write makes the others " +
+		"miss. Padding, which is unused bytes between the words, cures it."},
 	{Topology, "A core runs one or more CPUs (hardware threads). A socket is a chip with several cores. " +
 		"A NUMA node is a group of cores with its own memory."},
 	{Stripe, "A part of the data that has a lock of its own. More stripes mean less contention for each lock."},

@@ -124,9 +124,16 @@ func repeatsOf(events []explore.Event) (n int) {
 	return max(n-1, 0)
 }
 
-// Trace is a whole schedule, and the state that it ends in.
-func Trace(scene explore.Scene, session *explore.Session) doc.Page {
+// Trace is a whole schedule, and the state that it ends in. It may also have the caches after each step.
+func Trace(scene explore.Scene, session *explore.Session, withCaches bool) doc.Page {
 	page := Schedule(session)
+	if withCaches {
+		const steps = 1
+		page = slices.Replace(page, steps, steps+1, cacheSteps(session)...)
+		if caveat := CacheCaveat(session); caveat != "" {
+			page[0] = doc.Tight{page[0], doc.Paragraph{Text: caveat}}
+		}
+	}
 	if scene.Title != "" {
 		page[0] = doc.Tight{doc.Heading{Level: 3, Text: scene.Title}, page[0]}
 	}

@@ -21,6 +21,41 @@ const (
 	Buffered = picture.Buffered
 )
 
+// Caches is what the caches and the memory hold after a step, and what that step asked of them.
+type Caches = picture.Caches
+
+// CacheLine is 64 bytes of memory, and the copies of them.
+type CacheLine = picture.CacheLine
+
+// CacheCopy is what one thread's cache has of a line.
+type CacheCopy = picture.CacheCopy
+
+// CopyState says what a cache may do with its copy of a line.
+type CopyState = picture.CopyState
+
+// The states.
+const (
+	Modified = picture.Modified // it is the only copy, and has been written
+	Shared   = picture.Shared   // it agrees with the memory, and other caches may have it too
+	Invalid  = picture.Invalid  // the cache has lost the line, or never had it
+)
+
+// CacheAccess is one read or write of a word, and what it caused on the bus.
+type CacheAccess = picture.CacheAccess
+
+// FromMemory is the supplier of a line that no cache has modified.
+const FromMemory = picture.FromMemory
+
+// BusMessage is what a cache tells all others when it misses.
+type BusMessage = picture.BusMessage
+
+// The messages.
+const (
+	BusRead             = picture.BusRead             // it wants a copy
+	BusReadForOwnership = picture.BusReadForOwnership // it wants the only copy
+	BusInvalidate       = picture.BusInvalidate       // it has a copy, and wants all others gone
+)
+
 // Picture is the machine at one moment, as a textbook would draw it.
 type Picture = picture.Picture
 

@@ -57,6 +57,19 @@ var sceneClaims = map[string]struct {
 		v.passes("holds", "spins on n2.locked", "spins on n3.locked")
 		v.shows("A n2.locked = false", "B n2.locked: false (miss)", "C n3.locked: true (hit)", "C CAS tail = nil")
 	}},
+	"tas-bounces": {Holds, func(v viewing) {
+		v.sends("B read for ownership C", "C read for ownership B", "A read for ownership C",
+			"B read for ownership A", "C read for ownership B")
+	}},
+	"ttas-stampede": {Holds, func(v viewing) {
+		v.sends("B", "C", "D", "A invalidate BCD", "B read", "C read", "D read",
+			"B invalidate ACD", "C read for ownership B", "D read for ownership C", "C read", "D", "C", "D")
+	}},
+	"shared-line":  {Holds, func(v viewing) { v.sends("B", "C", "A invalidate BC", "A", "B read", "C read") }},
+	"padded-lines": {Holds, func(v viewing) { v.sends("A", "A read for ownership B", "B read", "C") }},
+	"mcs-one-waiter": {Holds, func(v viewing) {
+		v.sends("B read", "C read", "B", "C", "D", "A read", "A read for ownership BC", "B read", "C", "D")
+	}},
 	"mutex-starvation": {Holds, func(v viewing) {
 		v.shows("A state = free+rival", "A state = held+rival", "B the time has passed", "B state = held+starvation",
 			"A permit for B", "A state = free+starvation+2 asleep", "B holds", "A state = held, was free+starvation")

@@ -41,6 +41,9 @@ type Destination struct {
 	Session  *explore.Session
 	Exercise *presets.Exercise
 	Puzzle   *Puzzle
+	Caches   bool
+	// From is the screen that sent the user here. The root sets it, unless they only turned to the next tab.
+	From Name
 }
 
 // Puzzle is a step of an exercise, lent to the Step screen to be played.

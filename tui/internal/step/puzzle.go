@@ -19,8 +19,8 @@ func (s *screen) rules() *task.Puzzle { return s.puzzle.Step.Task().Puzzle }
 
 func (s *screen) isSolved() bool { return s.puzzle != nil && s.rules().Reached(s.replay) != "" }
 
-// showsCaches is false in a puzzle: no goal depends on them, and the first puzzles come before they are taught.
-func (s *screen) showsCaches() bool { return s.puzzle == nil && !s.showsFunction() }
+// marksMisses is false in a puzzle: no goal depends on them, and the first puzzles come before they are taught.
+func (s *screen) marksMisses() bool { return s.puzzle == nil && !s.showsFunction() }
 
 // nextCall words a step that only calls the lock, since a puzzle counts it and no line runs.
 func (s *screen) nextCall(thread explore.Thread) string {

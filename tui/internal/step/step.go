@@ -28,6 +28,8 @@ type screen struct {
 	selected    int // a thread
 	playing     bool
 	moved       bool
+	showsCaches bool         // in place of the diagram
+	from        session.Name // the screen that opened this one, if any did
 }
 
 // New returns the screen.
@@ -57,6 +59,7 @@ func (s *screen) Enter(to session.Destination) tea.Cmd {
 	if s.replay == nil {
 		s.openByName(explore.Scenes()[0].Name)
 	}
+	s.showsCaches, s.from = s.showsCaches || to.Caches && !s.showsFunction(), cmp.Or(to.From, s.from)
 	return nil
 }
 
@@ -83,6 +86,7 @@ func (s *screen) show(replay *explore.Session, scene explore.Scene) {
 	s.pause()
 	replay.GoTo(0)
 	s.replay, s.scene, s.puzzle, s.firstByHand, s.selected = replay, scene, nil, 0, 0
+	s.showsCaches = scene.ShowsCaches()
 }
 
 // openByName shows a scene or a lock, or says why it cannot.
@@ -196,6 +200,15 @@ func (s *screen) choiceKeys() []widget.Binding {
 	return keys
 }
 
+// backKeys lead to the screen that opened this one.
+func (s *screen) backKeys() []widget.Binding {
+	if s.from == "" {
+		return nil
+	}
+	back := func() { s.Open(session.Destination{Screen: s.from}) }
+	return []widget.Binding{widget.Bind("esc", "go back to the "+string(s.from)+" screen", back).Hinted("back")}
+}
+
 func (s *screen) Keys() []widget.Binding {
 	if s.puzzle != nil {
 		return s.puzzleKeys()
@@ -205,11 +218,15 @@ func (s *screen) Keys() []widget.Binding {
 		play = "pause"
 	}
 	choosing, steering := s.threadKeys(!s.showsFunction())
+	caches := s.cachesKey()
+	if s.showsFunction() {
+		caches = caches.Hinted("")
+	}
 	return slices.Concat([]widget.Binding{
 		s.byHand("right l", "step forward or back along the schedule", func() { s.forward() }).
 			Labelled("←→").Hinted("step"),
 		s.byHand("left h backspace", "", func() { s.skip(-1) }),
-	}, choosing, []widget.Binding{
+	}, s.backKeys(), []widget.Binding{caches}, choosing, []widget.Binding{
 		s.act("enter", "move the chosen thread one step; A to F move that thread", explore.Next).Hinted("move"),
 		s.timeoutKey().Hinted("timeout"),
 		widget.Bind("space p", "play or pause", s.togglePlay).Hinted(play),
@@ -283,8 +300,9 @@ func (s *screen) skipPart(direction int) {
 }
 
 func (s *screen) restart() {
-	if s.scene.Name != "" {
+	if showsCaches := s.showsCaches; s.scene.Name != "" {
 		s.openByName(s.scene.Name)
+		s.showsCaches = showsCaches
 	}
 	s.replay.GoTo(0)
 	s.skip(0)
@@ -300,7 +318,9 @@ func (s *screen) changeThreads(by int) {
 	}
 	setup := s.replay.Setup()
 	setup.Threads, setup.Rounds = setup.Threads+by, 0
+	showsCaches := s.showsCaches
 	s.openLock(setup)
+	s.showsCaches = showsCaches
 }
 
 func (s *screen) pause() {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/charmbracelet/x/ansi"
 
+	"github.com/locklab/locklab/internal/results/pages"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/sim/explore"
 	"github.com/locklab/locklab/tui/internal/session"
@@ -49,6 +50,62 @@ func TestEverySceneAndLockFitsAStandardTerminal(t *testing.T) {
 			s.forward()
 		}
 		checkWhole(t, s)
+	}
+}
+
+func TestTheCachesOfEveryLockFitWithTheMostThreads(t *testing.T) {
+	for _, entry := range locks.Catalog() {
+		if entry.Name == "none" { // which has no memory
+			continue
+		}
+		s := screenOn(t, entry.Name)
+		s.changeThreads(explore.MaxThreads - s.replay.Setup().Threads) // which a lock for two refuses
+		s.showsCaches = true
+		for range 24 {
+			s.forward()
+		}
+		lines := s.View(80, 22)
+		frame := ansi.Strip(strings.Join(lines, "\n"))
+		boxes := s.replay.Setup().Threads + 1
+		if len(lines) != 22 || strings.Count(frame, "┐") != boxes || strings.Count(frame, "┴") != boxes {
+			t.Fatalf("%s:\n%s", entry.Name, frame)
+		}
+	}
+}
+
+func TestTheCachesShowWhoLostALineAndWhereItWent(t *testing.T) {
+	s := screenOn(t, "shared-line")
+	for _, c := range []struct {
+		step int
+		want string
+	}{
+		{13, `cache line  ┌ A releasing ─┐┌ B spins ─────┐┌ C spins ─────┐┌ memory ──────┐
+[ tail      │invalid       ││invalid       ││modified     3││stale        0│
+╭▸flags[0]  │modified false││invalid ✗ lost││invalid ✗ lost││stale     true│
+│ flags[1]  │         false││              ││              ││         false│
+│ flags[2]  │         false││              ││              ││         false│
+╰ flags[3]  │         false││              ││              ││         false│
+            └───────▼──────┘└───────✗──────┘└───────✗──────┘└───────┬──────┘
+bus         ════════┴══▶══▶══▶══▶══▶┴═▶══▶══▶══▶══▶═┴═══════════════┴═══════
+Miss: A sends "invalidate" for the line of flags[0]. B and C lose their
+copies.`},
+		{15, `cache line  ┌ A done ──────┐┌ B holds ─────┐┌ C spins ─────┐┌ memory ──────┐
+[ tail      │invalid       ││invalid       ││modified     3││stale        0│
+╭ flags[0]  │shared   false││shared   false││invalid       ││         false│
+│▸flags[1]  │          true││          true││              ││          true│
+│ flags[2]  │         false││         false││              ││         false│
+╰ flags[3]  │         false││         false││              ││         false│
+            └───────▼──────┘└───────▲──────┘└───────┬──────┘└───────▲──────┘
+bus         ════════┴══▶══▶══▶══▶══▶┴═▶══▶══▶══▶══▶═┴▶══▶══▶══▶══▶══┴═══════
+Miss: B sends "read" for the line of flags[1]. A supplies it, and writes it
+back to the memory.`},
+	} {
+		s.replay.GoTo(c.step)
+		caches := s.replay.Caches()
+		lines := append(pages.DrawCaches(caches, s.replay.Picture().Threads, 76, 8), pages.BusText(caches, 76)...)
+		if got := ansi.Strip(strings.Join(lines, "\n")); got != c.want {
+			t.Errorf("got\n%s\nwant\n%s", got, c.want)
+		}
 	}
 }
 

@@ -32,18 +32,43 @@ func (s *screen) View(width, height int) []string {
 	if s.puzzle != nil {
 		goal = fitAll(s.goalLines(left-2), left)
 	}
-	room := height - len(goal) - len(threads) - 2 - storyHeight
+	threadPanel := s.threadPanel(slices.Concat(threads...), left)
+	room := height - len(goal) - len(threadPanel) - storyHeight
+	if s.showsCaches && s.cachesHeight(left) > room {
+		// Each cache's box says what its thread is doing, so the chosen thread's line is enough.
+		chosen := s.threadLines(picture, left-2)[s.selected][:1]
+		room += len(threadPanel) - len(chosen)
+		threadPanel = fitAll(chosen, left)
+	}
 	diagramHeight, logHeight := room, 0
 	if room >= 22 {
 		diagramHeight = min(max(room*3/5, 16), tallestDiagram)
+		if s.showsCaches {
+			diagramHeight = max(diagramHeight, min(s.cachesHeight(left), room))
+		}
 		logHeight = room - diagramHeight
 	}
-	top := s.diagramPanel(picture, events, left, diagramHeight)
-	if (s.puzzle != nil && !s.isAboutNodes(picture) || s.showsFunction()) && sourceWidth == 0 {
+	var top []string
+	switch {
+	case s.showsCaches:
+		top = s.cachesPanel(picture, left, diagramHeight)
+	case (s.puzzle != nil && !s.isAboutNodes(picture) || s.showsFunction()) && sourceWidth == 0:
 		top = s.codeAndWords(picture, left, diagramHeight)
-	} else if s.showsFunction() {
+	case s.showsFunction():
 		top = s.wordsPanel(picture, left, diagramHeight)
+	default:
+		top = s.diagramPanel(picture, events, left, diagramHeight)
 	}
+	lines := slices.Concat(goal, top, threadPanel,
+		fitAll(text.Fill(s.story(events, left-2, storyHeight), storyHeight), left),
+		s.logPanel(events, left, logHeight))
+	if sourceWidth == 0 {
+		return lines
+	}
+	return widget.Beside(lines, s.sourcePanel(picture, sourceWidth, len(lines)))
+}
+
+func (s *screen) threadPanel(lines []string, width int) []string {
 	title, columns := "Threads", "last access · next line"
 	if s.showsFunction() {
 		title, columns = "Goroutines", "started at · next line"
@@ -51,14 +76,7 @@ func (s *screen) View(width, height int) []string {
 	if s.puzzle != nil {
 		columns = "next step"
 	}
-	lines := slices.Concat(goal, top,
-		widget.Panel{Title: title, Note: theme.Faint.Paint(columns)}.Draw(threads, left, len(threads)+2),
-		fitAll(text.Fill(s.story(events, left-2, storyHeight), storyHeight), left),
-		s.logPanel(events, left, logHeight))
-	if sourceWidth == 0 {
-		return lines
-	}
-	return widget.Beside(lines, s.sourcePanel(picture, sourceWidth, len(lines)))
+	return widget.Panel{Title: title, Note: theme.Faint.Paint(columns)}.Draw(lines, width, len(lines)+2)
 }
 
 func fitAll(lines []string, width int) []string {
@@ -68,7 +86,8 @@ func fitAll(lines []string, width int) []string {
 	return lines
 }
 
-func (s *screen) diagramPanel(picture explore.Picture, events []explore.Event, width, height int) []string {
+// mainPanel is the frame of the diagram, or of the caches.
+func (s *screen) mainPanel() widget.Panel {
 	at, known := s.replay.Position()
 	p := widget.Panel{Title: s.replay.Label(), Note: fmt.Sprintf("step %d", at), Edge: s.edge()}
 	if s.puzzle != nil {
@@ -76,6 +95,11 @@ func (s *screen) diagramPanel(picture explore.Picture, events []explore.Event, w
 	} else if known > at || s.onScript() {
 		p.Note += fmt.Sprintf(" of %d", known)
 	}
+	return p
+}
+
+func (s *screen) diagramPanel(picture explore.Picture, events []explore.Event, width, height int) []string {
+	p, at := s.mainPanel(), len(events)
 	var foot []string
 	if len(events) > 0 && events[at-1].Nodes > 0 && !s.replay.IsProgram() {
 		foot = append(foot, theme.Strong.Paint(words.Plural(events[at-1].Nodes, "node")))
@@ -101,7 +125,8 @@ func (s *screen) edge() (role theme.Role) {
 	return role
 }
 
-func (s *screen) threadLines(picture explore.Picture, width int) (lines []string) {
+// threadLines returns the lines of each thread.
+func (s *screen) threadLines(picture explore.Picture, width int) (all [][]string) {
 	const cacheWidth, roomForPlaces = 6, 100
 	clustered := s.replay.Setup().Clusters > 1
 	doing, doingWidth, placeWidth := make([]string, len(picture.Threads)), len("spins on n1.locked"), 0
@@ -127,7 +152,7 @@ func (s *screen) threadLines(picture explore.Picture, width int) (lines []string
 			doing[t] = theme.Strong.Paint(doing[t])
 		}
 		line += text.Fit(doing[t], doingWidth) + " "
-		if s.showsCaches() {
+		if s.marksMisses() {
 			line += text.Fit(pages.CacheRole(thread.Cache).Paint(string(thread.Cache)), cacheWidth) + " "
 		}
 		if call := s.nextCall(thread); call != "" {
@@ -139,17 +164,18 @@ func (s *screen) threadLines(picture explore.Picture, width int) (lines []string
 			}
 			line += theme.Faint.Paint(place) + " " + words.Line(thread.At.Code())
 		}
-		lines = append(lines, line)
-		if len(thread.Buffer) > 0 && (len(picture.Nodes) > 0 || s.puzzle != nil) {
+		lines := []string{line}
+		if len(thread.Buffer) > 0 && (len(picture.Nodes) > 0 || s.puzzle != nil || s.showsCaches) {
 			lines = append(lines, "   "+theme.Caution.Paint("buffered: "+strings.Join(thread.Buffer, ", ")))
 		}
+		all = append(all, lines)
 	}
-	return lines
+	return all
 }
 
 func (s *screen) eventText(e explore.Event) string {
 	line := (pages.ThreadRole(e.Thread) | theme.Strong).Paint(e.Thread) + " " + pages.EventText(e)
-	if e.Cache == explore.Buffered || e.Cache != "" && s.showsCaches() {
+	if e.Cache == explore.Buffered || e.Cache != "" && s.marksMisses() {
 		line += " " + pages.CacheRole(e.Cache).Paint("("+string(e.Cache)+")")
 	}
 	return line

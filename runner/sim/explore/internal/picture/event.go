@@ -37,36 +37,6 @@ const (
 	Buffered Cache = "buffer"
 )
 
-const lineSize = 64
-
-type cacheLine struct {
-	block  *model.Block
-	number uintptr
-}
-
-// sharers has a bit for each thread whose cache holds a line.
-type sharers uint8
-
-// touch keeps the caches coherent. Each thread has one, which never overflows.
-func (f *frame) touch(t int, c *model.Cell, writes bool) {
-	if f.Subject.IsFunction() || t >= model.MaxThreads {
-		f.touched = c
-		return
-	}
-	line, me := cacheLine{c.Block, c.Offset / lineSize}, sharers(1)<<t
-	had := f.lines[line]
-	if had == 0 && c.Block.ID >= f.Built {
-		had = me // the first to touch new memory is the thread that made it
-	}
-	f.touched, f.event.Cache, f.lines[line] = c, Miss, had|me
-	if had == me || had&me != 0 && !writes {
-		f.event.Cache = Hit
-	}
-	if writes {
-		f.lines[line] = me
-	}
-}
-
 func (f *frame) then(format string, arguments ...any) {
 	f.event.Then = append(f.event.Then, fmt.Sprintf(format, arguments...))
 }
@@ -122,6 +92,9 @@ func (f *frame) takeWithSilent(raw model.RawStep, inner int) error {
 		}
 		f.remember(t)
 		next := f.Take(raw)
+		if raw.Place.Kind == model.AskNode {
+			f.noteAllocation(t, f.Blocks[next.Answer])
+		}
 		if next.Loops && (next.Waits || !f.Subject.Exact) {
 			f.history[t].waited, f.history[t].looping = true, true
 		}
@@ -176,6 +149,9 @@ func (f *frame) remember(t int) {
 		h.draws++
 	case model.AskAccess:
 		f.rememberQueuing(t)
+		if p.Silent() && p.Op.Writes() {
+			f.touchSilently(t, p.Cell)
+		}
 		// After a write, a thread has to go round its loop again to count as spinning.
 		h.looping = h.looping && !p.Changes(f.Value(p.Cell))
 	case model.TellPause:
@@ -335,7 +311,7 @@ func (f *frame) describeAccess(t int, r model.Request, hold bool) string {
 		}
 	}
 	if buffered {
-		f.touched, f.event.Cache = c, Buffered
+		f.touchBuffer(t, c, r.Op.Writes())
 	} else {
 		f.touch(t, c, r.Op.Writes())
 	}

@@ -119,6 +119,11 @@ func (s *Session) Picture() Picture {
 
 func isShown(c *model.Cell) bool { return !c.Hidden }
 
+// isDrawn also leaves out the words that only serve the catalog's bookkeeping.
+func isDrawn(c *model.Cell) bool {
+	return isShown(c) && c.Sentinel == "" && c.Kind != model.WordInUse && c.Kind != model.WordMemo
+}
+
 // rank puts first what the lock started with, and last a node that is yet to join.
 func (f *frame) rank(b *model.Block) int {
 	if q, known := f.queued[b]; known {
@@ -168,7 +173,7 @@ func (f *frame) inUse(blocks []*model.Block, spinners map[*model.Cell][]string) 
 func (f *frame) words(cells []*model.Cell, fullNames bool, spinners map[*model.Cell][]string) []Word {
 	list := []Word{}
 	for _, c := range cells {
-		if c.Hidden || c.Sentinel != "" || c.Kind == model.WordInUse || c.Kind == model.WordMemo {
+		if !isDrawn(c) {
 			continue
 		}
 		word := Word{

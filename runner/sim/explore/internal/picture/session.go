@@ -27,9 +27,12 @@ type frame struct {
 	event   Event
 	touched *model.Cell
 	history []history
-	lines   map[cacheLine]sharers
+	lines   map[lineID]lineState
+	makers  map[*model.Block]int // the thread that allocated each; frames share it until it changes
 	queued  map[*model.Block]queuing
 	did     model.Effects
+	// accesses are those of the step.
+	accesses []access
 	// asked is the request that the step carried out, and spoke says that a program then told an outcome.
 	asked model.Request
 	spoke bool
@@ -80,7 +83,12 @@ func NewSession(setup model.Setup) (*Session, error) {
 
 // On returns a session at the start of a model, whose subject must be pictured.
 func On(m *model.Model) *Session {
-	first := &frame{State: m.Start(), lines: map[cacheLine]sharers{}, queued: map[*model.Block]queuing{}}
+	first := &frame{
+		State:  m.Start(),
+		lines:  map[lineID]lineState{},
+		makers: map[*model.Block]int{},
+		queued: map[*model.Block]queuing{},
+	}
 	first.welcome()
 	return &Session{model: m, frames: []*frame{first}}
 }
@@ -313,6 +321,7 @@ func (s *Session) take(step Step) error {
 		State:   before.Clone(),
 		history: slices.Clone(before.history),
 		lines:   maps.Clone(before.lines),
+		makers:  before.makers,
 		queued:  maps.Clone(before.queued),
 		failed:  before.failed,
 		event:   Event{Number: s.at + 1, Thread: model.ThreadName(step.Thread), step: step},
@@ -324,6 +333,7 @@ func (s *Session) take(step Step) error {
 	if err := perform(step); err != nil {
 		return err
 	}
+	f.fillCaches(step.Thread)
 	f.Collect()
 	f.did.Note(model.DidWrite, f.Writes > 0)
 	if !f.Subject.IsFunction() {

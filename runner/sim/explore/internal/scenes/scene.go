@@ -19,7 +19,9 @@ type Scene struct {
 }
 
 // Scenes returns the ready-made schedules.
-func Scenes() []Scene { return slices.Concat(queueScenes(), timeoutScenes(), goScenes(), trapScenes()) }
+func Scenes() []Scene {
+	return slices.Concat(queueScenes(), cacheScenes(), timeoutScenes(), goScenes(), trapScenes())
+}
 
 // LookupScene finds a scene by its name, in any letter case.
 func LookupScene(name string) (Scene, bool) {
@@ -96,8 +98,11 @@ func (d *director) play(text string) *director {
 	return d
 }
 
+// condition is what a script waits for.
+type condition func(picture.Moment) bool
+
 // until steps thread t, at least once, until reached is true of its latest step.
-func (d *director) until(t int, reached func(picture.Moment) bool) *director {
+func (d *director) until(t int, reached condition) *director {
 	for n := 0; d.err == nil; n++ {
 		d.do(picture.Step{Thread: t})
 		if reached(picture.MomentOf(d.Session, t)) {
@@ -114,15 +119,16 @@ func hasSpoken(m picture.Moment) bool { return m.Spoke }
 func hasSwapped(m picture.Moment) bool {
 	return m.Last.Kind == model.AskAccess && m.Last.Op == mem.Swap
 }
+func hasLoaded(m picture.Moment) bool { return m.Last.Kind == model.AskAccess && !m.Last.Op.Writes() }
 func hasStored(m picture.Moment) bool {
 	return m.Last.Kind == model.AskAccess && m.Last.Op.Writes() && !m.Last.Op.Atomic()
 }
 
-func hasStoredTo(word string) func(picture.Moment) bool {
+func hasStoredTo(word string) condition {
 	return func(m picture.Moment) bool { return hasStored(m) && m.Last.Cell.Name == word }
 }
 
-func aboutToCAS(word string) func(picture.Moment) bool {
+func aboutToCAS(word string) condition {
 	return func(m picture.Moment) bool {
 		return m.Next.Kind == model.AskAccess && m.Next.Op == mem.CAS && m.Next.Cell.Name == word
 	}
