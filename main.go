@@ -25,7 +25,7 @@ import (
 //go:embed internal/draw/text/shell internal/draw/text/units/*.go internal/draw/text/words internal/results/stats
 //go:embed internal/system/files/textfile internal/system/files/tomlfile internal/system/process internal/system/rebuild
 //go:embed internal/usercode/*.go internal/usercode/gomod/*.go internal/usercode/load/*.go
-//go:embed internal/usercode/load/shape/*.go
+//go:embed internal/usercode/load/shape/*.go internal/usercode/slips/*.go
 //go:embed all:internal/usercode/load/_stubs internal/usercode/native
 //go:embed internal/usercode/profile/*.go internal/usercode/program/layout/*.go
 //go:embed internal/usercode/program/tap/*.go internal/usercode/program/keeper/*.go

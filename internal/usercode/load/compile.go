@@ -77,7 +77,7 @@ func pathOf(spec *ast.ImportSpec) string {
 func parse(name, text string) (*ast.File, error) {
 	file, err := parser.ParseFile(positions, name, text, parser.ParseComments|parser.SkipObjectResolution)
 	if list, is := errors.AsType[scanner.ErrorList](err); is {
-		return nil, mistaken{list}
+		return nil, mistaken{list: list, isSyntax: true}
 	} else if err != nil {
 		return nil, err
 	}
@@ -158,7 +158,12 @@ var tolerated = regexp.MustCompile(`" imported (as \S+ )?and not used$|` +
 
 // check works out the types of the files.
 func (p *pkg) check(path string) {
-	p.Info = &types.Info{
+	p.Info = newInfo()
+	p.checkWith(types.Config{}, path)
+}
+
+func newInfo() *types.Info {
+	return &types.Info{
 		Types:        map[ast.Expr]types.TypeAndValue{},
 		Defs:         map[*ast.Ident]types.Object{},
 		Uses:         map[*ast.Ident]types.Object{},
@@ -168,7 +173,6 @@ func (p *pkg) check(path string) {
 		Instances:    map[*ast.Ident]types.Instance{},
 		FileVersions: map[*ast.File]string{},
 	}
-	p.checkWith(types.Config{}, path)
 }
 
 // checkDeclarations leaves the package with types alone.

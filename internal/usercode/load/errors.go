@@ -1,14 +1,15 @@
 package load
 
 import (
-	"errors"
 	"fmt"
 	"go/scanner"
 	"go/token"
 	"go/types"
+	"strings"
 
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/usercode"
+	"github.com/locklab/locklab/internal/usercode/slips"
 )
 
 // Refusal is something in a user's code that the interpreter cannot follow.
@@ -44,6 +45,10 @@ func errorAt(at token.Pos, message string) error {
 // mistaken is the error for code that Go does not compile.
 type mistaken struct {
 	list scanner.ErrorList
+	// isSyntax says that the parser made the list. After its first error it only guesses, so only that one is shown.
+	isSyntax bool
+	// findings, if there is advice, are shown in place of the list.
+	findings []slips.Finding
 }
 
 // mistakesOf returns nil if there are none.
@@ -51,33 +56,63 @@ func mistakesOf(all []types.Error) error {
 	if len(all) == 0 {
 		return nil
 	}
-	var list scanner.ErrorList
+	return mistaken{list: listOf(all)}
+}
+
+func listOf(all []types.Error) (list scanner.ErrorList) {
 	for _, mistake := range all {
 		list.Add(positions.PositionFor(mistake.Pos, false), mistake.Msg)
 	}
 	list.Sort()
-	return mistaken{list}
+	return list
 }
 
-const mostMistakesShown = 5
+const (
+	mostMistakesShown = 5
+	mostFindingsShown = 3 // since advice takes room
+)
 
-func (m mistaken) shown() scanner.ErrorList { return m.list[:min(len(m.list), mostMistakesShown)] }
+// shown returns the errors that the message has, and the number of the others.
+func (m mistaken) shown() (first []slips.Finding, more int) {
+	if m.findings != nil {
+		first = m.findings[:min(len(m.findings), mostFindingsShown)]
+		return first, len(m.findings) - len(first)
+	}
+	if m.isSyntax {
+		return []slips.Finding{{Mistake: m.list[0]}}, 0
+	}
+	for _, mistake := range m.list[:min(len(m.list), mostMistakesShown)] {
+		first = append(first, slips.Finding{Mistake: mistake})
+	}
+	return first, len(m.list) - len(first)
+}
 
 func (m mistaken) Error() string {
-	var lines []error
-	for _, mistake := range m.shown() {
-		lines = append(lines, errors.New(words.Tidy(mistake.Error())))
+	var lines []string
+	first, more := m.shown()
+	for _, finding := range first {
+		lines = append(lines, words.Tidy(finding.Mistake.Error()))
+		lines = append(lines, finding.Advice()...)
 	}
-	if more := len(m.list) - mostMistakesShown; more > 0 {
-		lines = append(lines, fmt.Errorf("and %d more", more))
+	if more > 0 {
+		lines = append(lines, fmt.Sprintf("and %d more", more))
 	}
-	return errors.Join(lines...).Error()
+	return strings.Join(lines, "\n")
 }
 
 // Blamed implements [usercode.Blamer].
 func (m mistaken) Blamed() (lines []usercode.Line) {
-	for _, mistake := range m.shown() {
-		lines = append(lines, usercode.Line{File: mistake.Pos.Filename, Number: mistake.Pos.Line})
+	first, _ := m.shown()
+	for _, finding := range first {
+		at := finding.Mistake.Pos
+		lines = append(lines, usercode.Line{File: at.Filename, Number: at.Line})
+		for _, rewrite := range finding.Rewrites {
+			for line := rewrite.First; line <= rewrite.Last; line++ {
+				if line != at.Line {
+					lines = append(lines, usercode.Line{File: at.Filename, Number: line})
+				}
+			}
+		}
 	}
 	return lines
 }

@@ -61,7 +61,7 @@ func readFolder(ctx context.Context, file string) (*code, error) {
 		}
 		mistakes, isMistaken := errors.AsType[mistaken](err)
 		if !isMistaken || f.others == nil {
-			return nil, err
+			return nil, w.advised(err, f.sourceOf(f.others), f.path)
 		}
 		f.invalid = words.Tidy(mistakes.list[0].Error())
 	}
@@ -198,7 +198,7 @@ func (f *folder) compileApart(w *world) (*code, error) {
 		missing := undeclaredIn(err)
 		next := slices.IndexFunc(left, func(file usercode.File) bool { return declaresAny(file, missing) })
 		if next < 0 {
-			return nil, err
+			return nil, w.advised(err, f.sourceOf(taken), f.path)
 		}
 		taken = append(taken, left[next])
 		left = slices.Delete(left, next, next+1)

@@ -46,9 +46,10 @@ func Lock(path string) (*usercode.Lock, error) { return Read(context.Background(
 func ReadText(ctx context.Context, files ...usercode.File) (*usercode.Lock, error) {
 	file := files[0].Name
 	return guarded(ctx, file, func() (*usercode.Lock, error) {
-		c, err := newWorld(ctx, nothingButStandard).compile(usercode.Source{Files: files}, "")
+		w, source := newWorld(ctx, nothingButStandard), usercode.Source{Files: files}
+		c, err := w.compile(source, "")
 		if err != nil {
-			return nil, err
+			return nil, w.advised(err, source, "")
 		}
 		lock, err := c.find(ctx, file, "", Options{})
 		if several, is := errors.AsType[Several](err); is && slices.Contains(several.Paths, file+":Lock") {

@@ -223,16 +223,22 @@ func (w *world) realMistakes(c *code) error {
 	if w.library.root() == "" {
 		return mistakesOf(c.own.certainMistakes())
 	}
-	again := newWorld(w.ctx, fetchFrom(c.source.Dependencies))
-	again.library = genuine
-	own := newPackage(Own, c.own.goVersion, c.own.Files, again.importer(""))
-	own.checkWith(types.Config{FakeImportC: true}, usercode.Package)
-	for _, p := range own.withImports() {
+	for _, p := range w.genuinely(c.own, c.source.Dependencies).withImports() {
 		if p.mistakes != nil {
 			return mistakesOf(p.mistakes)
 		}
 	}
 	return nil
+}
+
+// genuinely checks a user's package against the real standard packages.
+func (w *world) genuinely(own *pkg, dependencies []usercode.Dependency) *pkg {
+	again := newWorld(w.ctx, fetchFrom(dependencies))
+	again.library = genuine
+	checked := newPackage(Own, own.goVersion, own.Files, again.importer(""))
+	checked.Info = newInfo()
+	checked.checkWith(types.Config{FakeImportC: true}, usercode.Package)
+	return checked
 }
 
 // completeStubs have every name of the real package, so that a name that they lack is a mistake even with no Go
@@ -246,7 +252,7 @@ var completeStubs = []string{
 func (p *pkg) certainMistakes() []types.Error {
 	return slices.DeleteFunc(slices.Clone(p.mistakes), func(mistake types.Error) bool {
 		for _, file := range p.Files {
-			if selector := selectorAt(file, mistake.Pos); selector != nil {
+			if selector := selectorAt(file, mistake.Pos); selector != nil && selector.Sel.IsExported() {
 				_, from := p.originOf(selector)
 				return from != nil && from.Origin != Dependency && !slices.Contains(completeStubs, from.Types.Path())
 			}
