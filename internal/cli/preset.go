@@ -6,10 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
+	"github.com/locklab/locklab/internal/course/batch"
 	"github.com/locklab/locklab/internal/course/progress"
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/results/report"
@@ -47,7 +50,7 @@ A preset that is only a setup takes every setting.`,
   locklab preset tas-vs-ttas --predict b -o report.md
   locklab preset write-tas --watch              judge tas.go on every save
   locklab preset break-flag --schedule A2,B
-  locklab preset write-tas --hand-in ada.json --name "Ada Lovelace"
+  locklab preset --hand-in ada.json --name "Ada Lovelace" --id 1815
   locklab preset tas-vs-ttas --template -o mine.toml
   locklab preset mine.toml`,
 		Args:              atMostArgs(1),
@@ -70,7 +73,7 @@ A preset that is only a setup takes every setting.`,
 		if err != nil {
 			return err
 		}
-		forRunning := len(overrides) > 0 || f.work.answers != nil || f.work.needsText() || f.allowed != nil || f.strict
+		forRunning := len(overrides) > 0 || f.work.Answers != nil || f.work.needsText() || f.allowed != nil || f.strict
 		if f.work.watch {
 			preflight.Enable()
 		}
@@ -82,6 +85,13 @@ A preset that is only a setup takes every setting.`,
 		}
 		if f.reset && len(args) == 0 {
 			return a.resetProgress(cmd.Context(), nil)
+		}
+		if len(args) == 0 && (f.work.handIn != "" || f.work.names.AreGiven()) {
+			if other := otherFlag(cmd, "hand-in", "name", "id", "partner", "partner-id"); other != "" {
+				return badUsage(fmt.Errorf("--%s needs an exercise, and a hand-in of all your work runs none; "+
+					"leave it out, or name the exercise", other))
+			}
+			return a.handInLab(f.work)
 		}
 		if len(args) == 0 {
 			if forRunning || f.template {
@@ -107,6 +117,16 @@ A preset that is only a setup takes every setting.`,
 		return a.copyPreset(preset, f.outputs.path)
 	}
 	return cmd
+}
+
+// otherFlag returns a flag of the command that was given and is not among those allowed, or "".
+func otherFlag(cmd *cobra.Command, allowed ...string) (other string) {
+	cmd.LocalFlags().VisitAll(func(flag *pflag.Flag) {
+		if flag.Changed && !slices.Contains(allowed, flag.Name) {
+			other = flag.Name
+		}
+	})
+	return other
 }
 
 func (f *presetFlags) overrides() (presets.Overrides, error) {
@@ -179,7 +199,7 @@ func (a *app) runPreset(
 	}
 	book := progress.Open()
 	book.Recall(exercise)
-	if err := f.work.give(exercise); err != nil {
+	if err := f.work.Give(exercise); err != nil {
 		return badUsage(err)
 	}
 	if f.work.handIn != "" {
@@ -198,7 +218,7 @@ func (a *app) runPreset(
 			}
 			err := a.takeAsText(ctx, exercise, book, f.work, out)
 			if err == nil && f.strict {
-				return checkStrictly(exercise)
+				return batch.CheckStrictly(exercise)
 			}
 			return err
 		}
@@ -219,7 +239,7 @@ func (a *app) takeAsText(
 	if failure != nil && work.watch {
 		return failure
 	}
-	work.giveHints(exercise)
+	work.OpenHints(exercise)
 	book.Keep(exercise)
 	defer a.sayNotice(book)
 	unsaved := a.tell(exercise, out)
@@ -230,17 +250,6 @@ func (a *app) takeAsText(
 		failure = errors.New("a lock that was meant to be correct has failed")
 	}
 	return cmp.Or(unsaved, failure)
-}
-
-// checkStrictly fails an exercise for a task that is not passed, or a lesson that is not shown.
-func checkStrictly(exercise *presets.Exercise) error {
-	var failures []error
-	for i, step := range exercise.Steps {
-		for _, shortfall := range step.Shortfalls() {
-			failures = append(failures, fmt.Errorf("failed: step %d: %s", i+1, words.Line(shortfall)))
-		}
-	}
-	return errors.Join(failures...)
 }
 
 func (a *app) runSteps(ctx context.Context, exercise *presets.Exercise) (err error) {

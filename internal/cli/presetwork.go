@@ -11,34 +11,42 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/locklab/locklab/internal/course/batch"
 	"github.com/locklab/locklab/internal/course/handin"
 	"github.com/locklab/locklab/internal/course/progress"
+	"github.com/locklab/locklab/internal/draw/text"
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/presets"
+	"github.com/locklab/locklab/runner"
 )
 
 // workFlags give a student's work without the screen.
 type workFlags struct {
-	answers, schedules []string
-	hints              int
-	watch              bool
-	handIn, name       string
+	batch.Work
+	watch  bool
+	handIn string
+	names  batch.Names
+	team   handin.Team // once checked
 }
 
 func addWork(cmd *cobra.Command) *workFlags {
 	f, flags := &workFlags{}, cmd.Flags()
-	flags.StringArrayVar(&f.answers, "predict", nil,
+	flags.StringArrayVar(&f.Answers, "predict", nil,
 		"your `ANSWER` to a question: a choice's letter, or words; repeat it for each question")
 	flags.Var(flags.Lookup("predict").Value, "answer", "the same as --predict `ANSWER`")
-	flags.StringArrayVar(&f.schedules, "schedule", nil,
+	flags.StringArrayVar(&f.Schedules, "schedule", nil,
 		"your `STEPS` for a puzzle, such as A2,B3; repeat it for each puzzle")
-	flags.IntVar(&f.hints, "hint", 0, "show the first `N` hints of the first task that is not passed")
+	flags.IntVar(&f.Hints, "hint", 0, "show the first `N` hints of the first task that is not passed")
 	flags.BoolVar(&f.watch, "watch", false, "judge your lock again on every save")
-	flags.StringVar(&f.handIn, "hand-in", "", "save your work and results in one `FILE` for a teacher")
-	flags.StringVar(&f.name, "name", "", "your `NAME`, for --hand-in")
-	for _, name := range []string{"predict", "answer", "schedule", "hint", "name"} {
+	flags.StringVar(&f.handIn, "hand-in", "",
+		"save your work in one `FILE` for a teacher; with no exercise named, all your work so far")
+	flags.StringVar(&f.names.Name, "name", "", "your `NAME`, for --hand-in")
+	flags.StringVar(&f.names.ID, "id", "", "your student `ID`, for --hand-in")
+	flags.StringArrayVar(&f.names.Partners, "partner", nil, "a partner's `NAME`, for --hand-in; repeat it for each")
+	flags.StringArrayVar(&f.names.PartnerIDs, "partner-id", nil, "the student `ID` of each --partner, in order")
+	for _, name := range []string{"predict", "answer", "schedule", "hint", "name", "id", "partner", "partner-id"} {
 		completeFlag(cmd, name, cobra.NoFileCompletions)
 	}
 	return f
@@ -46,80 +54,38 @@ func addWork(cmd *cobra.Command) *workFlags {
 
 // needsText reports whether a flag has no meaning on the screen.
 func (f *workFlags) needsText() bool {
-	return f.schedules != nil || f.hints != 0 || f.watch || f.handIn != "" || f.name != ""
+	return f.Schedules != nil || f.Hints != 0 || f.watch || f.handIn != "" || f.names.AreGiven()
 }
 
 func (f *workFlags) check(preset *presets.Preset, out output) error {
 	switch {
-	case f.hints < 0:
+	case f.Hints < 0:
 		return errors.New("--hint: count from 1")
 	case f.watch && !slices.Contains(preset.Kinds(), "code"):
 		return fmt.Errorf("--watch: %s asks for no code", preset.Name)
 	case f.watch && (f.handIn != "" || out.path != ""):
 		return errors.New("--watch only prints; run again without it to save a file")
-	case f.handIn == "" && f.name != "":
-		return errors.New("--name goes with --hand-in FILE.json")
+	}
+	return f.checkHandIn(preset.Name, out)
+}
+
+// checkHandIn takes the name of the exercise, or "" for the whole lab.
+func (f *workFlags) checkHandIn(exercise string, out output) (err error) {
+	switch {
+	case f.handIn == "" && f.names.AreGiven():
+		return errors.New("--name, --id and --partner go with --hand-in FILE.json")
 	case f.handIn == "":
 		return nil
 	case files.IsStdout(f.handIn) || filepath.Clean(f.handIn) == filepath.Clean(out.path):
 		return errors.New("--hand-in needs a file of its own, such as mine.json")
 	}
-	if err := handin.CheckName(f.name); err != nil {
-		return fmt.Errorf(`%w, as in --name "Ada Lovelace"`, err)
+	if f.team, err = f.names.Team(); err != nil {
+		return err
 	}
-	if err := handin.CheckPath(f.handIn, preset.Name, f.name); err != nil {
+	if err := handin.CheckPath(f.handIn, exercise, f.team[0]); err != nil {
 		return fmt.Errorf("--hand-in: %w", err)
 	}
 	return nil
-}
-
-// give hands the answers to the steps that ask, and the schedules to the puzzles, in order.
-func (f *workFlags) give(e *presets.Exercise) error {
-	questions, puzzles, hasHints := 0, 0, false
-	for i := range e.Steps {
-		step := &e.Steps[i]
-		if question, _ := step.Question(); question != "" {
-			questions++
-			if questions <= len(f.answers) {
-				if err := step.Predict(f.answers[questions-1]); err != nil {
-					return fmt.Errorf("--predict: question %d: %w", questions, err)
-				}
-			}
-		}
-		t := step.Task()
-		hasHints = hasHints || t != nil && t.Hints != nil
-		if t == nil || t.Puzzle == nil {
-			continue
-		}
-		puzzles++
-		if work := step.Work(); puzzles <= len(f.schedules) && f.schedules[puzzles-1] != "" {
-			work.Schedule = f.schedules[puzzles-1]
-			if err := step.Give(work); err != nil {
-				return fmt.Errorf("--schedule: puzzle %d: %w", puzzles, err)
-			}
-		}
-	}
-	switch {
-	case len(f.answers) > questions:
-		return fmt.Errorf("--predict: %s asks %s, and you gave %s",
-			e.Name, words.Plural(questions, "question"), words.Plural(len(f.answers), "answer"))
-	case len(f.schedules) > puzzles:
-		return fmt.Errorf("--schedule: %s has %s, and you gave %s",
-			e.Name, words.Plural(puzzles, "puzzle"), words.Plural(len(f.schedules), "schedule"))
-	case f.hints > 0 && !hasHints:
-		return fmt.Errorf("--hint: %s has no hints", e.Name)
-	}
-	return nil
-}
-
-// giveHints opens the hints of the first task that has some and is not passed.
-func (f *workFlags) giveHints(e *presets.Exercise) {
-	for i, step := range e.Steps {
-		if t := step.Task(); t != nil && t.Hints != nil && !step.IsComplete() {
-			e.Steps[i].OpenHints(f.hints)
-			return
-		}
-	}
 }
 
 // fetchCode gives each code step the student's file, which starts as the starter. It returns what it read.
@@ -145,21 +111,53 @@ func (a *app) sayNotice(book *progress.Book) {
 }
 
 func (a *app) handIn(e *presets.Exercise, f *workFlags) error {
-	data, err := handin.Marshal(e, f.name)
+	data, err := handin.Marshal(e, f.team)
 	if err != nil {
 		return err
 	}
-	kept, err := handin.KeepEarlier(f.handIn)
+	if open := handin.Shortfall(e); open != "" {
+		defer a.say(open)
+	}
+	return a.saveHandIn(f.handIn, data)
+}
+
+// handInLab saves all the work so far in one file.
+func (a *app) handInLab(f *workFlags) error {
+	if err := f.checkHandIn("", output{}); err != nil {
+		return badUsage(err)
+	}
+	host, err := runner.Local()
+	if err != nil {
+		return err
+	}
+	book := progress.Open()
+	a.sayNotice(book)
+	lab, err := handin.Gather(host, book, nil)
+	if err != nil {
+		return badUsage(err)
+	}
+	data, err := lab.Marshal(f.team)
+	if err == nil {
+		err = a.saveHandIn(f.handIn, data)
+	}
+	if err != nil {
+		return err
+	}
+	return a.print(text.Join(a.view(output{}).Draw(lab.Page(f.team))))
+}
+
+func (a *app) saveHandIn(path string, data []byte) error {
+	kept, err := handin.KeepEarlier(path)
 	if err != nil {
 		return err
 	}
 	if kept != "" {
 		a.say("your earlier hand-in is kept as " + words.Line(kept))
 	}
-	if open := handin.Shortfall(e); open != "" {
-		defer a.say(open)
+	if !strings.EqualFold(filepath.Ext(path), ".json") {
+		defer a.say("warning: grading finds only hand-ins whose names end in .json; rename it before you send it")
 	}
-	return a.deliver(output{path: f.handIn}, data)
+	return a.deliver(output{path: path}, data)
 }
 
 // resetProgress forgets one preset, or with nil all of them, if the user agrees.

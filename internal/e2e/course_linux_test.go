@@ -22,7 +22,9 @@ func TestAStudentBreaksALockWritesOneAndHandsItIn(t *testing.T) {
 		{"", "enter play"}, {"\r", "will ask for the lock"},
 		{"AAA", "will begin to release it"}, {"u", "step 2"}, {"BBBA", "SOLVED"},
 		{"\r", "Both threads looked"}, {"\r", "✓ break-flag"}, {"\r", "edit tas.go"}, {"\r", "l.held.Store(true)"},
-		{"e", "Passed."}, {"H", "Your name"}, {"Ada\r", "write-tas-hand-in.json"}, {"\r", "Saved"},
+		{"e", "Passed."}, {"H", "Your name"}, {"Ada\r", "Your student ID"}, {"1815\r", "partner's name"},
+		{"Grace\r", "ID of Grace"}, {"1906\r", "Another partner"}, {"\r", "break-flag and write-tas"},
+		{"\r", "Saved lab-hand-in.json"},
 	} {
 		term.Send(turn[0])
 		term.WaitFor(turn[1])
@@ -32,9 +34,8 @@ func TestAStudentBreaksALockWritesOneAndHandsItIn(t *testing.T) {
 	}
 	s.edit("tas.go", "Swap(true)", "Swap(false)")
 	term.WaitFor("exclusion", "h hint") // the keys are back in place of the notice
-	if row := s.grades(".")[0]; row.Name != "Ada" || row.Passed != 1 {
-		t.Errorf("got %+v", row)
-	}
+	s.wantSheet("name id points partners", []string{"Ada|1815|2|Grace (1906)", "Grace|1906|2|Ada (1815)"},
+		exitDone, ".", "--by", "student")
 	wantTexts(t, s.run("", exitDone, "preset"), "✓ break-flag", "✓ write-tas")
 }
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/locklab/locklab/internal/course/handin"
+	"github.com/locklab/locklab/internal/course/grading"
 	"github.com/locklab/locklab/internal/course/task"
 	"github.com/locklab/locklab/internal/e2e/clitest"
 )
@@ -61,9 +61,9 @@ func (s student) edit(name, from, to string) {
 	s.write(name, strings.ReplaceAll(text, from, to))
 }
 
-func (s student) grades(args ...string) []handin.Row {
+func (s student) grades(args ...string) []grading.Row {
 	s.Helper()
-	var all struct{ Grades []handin.Row }
+	var all struct{ Grades []grading.Row }
 	err := json.Unmarshal([]byte(s.run("", exitDone, append([]string{"grade", "-f", "json"}, args...)...)), &all)
 	if err != nil {
 		s.Fatal(err)

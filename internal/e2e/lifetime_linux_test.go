@@ -14,7 +14,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/locklab/locklab/internal/course/handin"
+	"github.com/locklab/locklab/internal/course/grading"
 	"github.com/locklab/locklab/internal/e2e/clitest"
 	"github.com/locklab/locklab/internal/system/slowtest"
 	"github.com/locklab/locklab/internal/usercode/preflight"
@@ -167,7 +167,7 @@ func TestAJudgeEndsWithAGradeThatIsKilled(t *testing.T) {
 	f := newFamily(t, grade)
 	term := clitest.Start(t, grade, 80, 24)
 	// A judge that is stopped stands for one that is too busy to look after itself.
-	_ = syscall.Kill(f.await(handin.JudgeCommand), syscall.SIGSTOP)
+	_ = syscall.Kill(f.await(grading.JudgeCommand), syscall.SIGSTOP)
 	_ = grade.Process.Kill()
 	term.Wait()
 	f.awaitEnd()

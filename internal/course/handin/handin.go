@@ -1,42 +1,49 @@
-// Package handin is the file that a student hands in, and its grading.
+// Package handin is the file that a student hands in: making it, and reading it.
 package handin
 
 import (
-	"cmp"
-	"crypto/sha256"
-	"encoding/hex"
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
 	"strings"
-	"time"
-	"unicode/utf8"
 
 	"github.com/locklab/locklab/internal/course/task"
 	"github.com/locklab/locklab/internal/draw/text/words"
-	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/internal/system/files/textfile"
-	"github.com/locklab/locklab/presets"
+)
+
+// The versions of the file. The first had one exercise, and neither an ID nor partners.
+const (
+	FirstFormat = 1
+	format      = 2
 )
 
 const (
-	format      = 1
-	largestFile = 32 * textfile.MiB
-	longestName = 200
-	mostSteps   = 100
+	// LargestFile is the limit of a hand-in, in bytes. Most of a large one is its report.
+	LargestFile = 32 * textfile.MiB
+	largestWork = 2 * textfile.MiB
+	mostItems   = 200 // of exercises, and of the steps of one
 )
 
-// File is one student's work on one exercise.
+// File is the work of one student, or of one with partners.
 type File struct {
-	Format int    `json:"hand_in_format"`
-	Name   string `json:"name"`
+	Format int `json:"hand_in_format"`
+	Person
+	Partners list[Person] `json:"partners,omitempty"`
 	// Saved is by the student's clock.
-	Saved  string `json:"saved"`
-	Preset Preset `json:"preset"`
-	Steps  []Step `json:"steps"`
+	Saved string `json:"saved"`
+	// Part is set in the hand-in of one exercise, and Exercises in that of a whole lab.
+	*Part
+	Exercises list[Part] `json:"exercises,omitempty"`
+}
+
+// Part is the work on one exercise.
+type Part struct {
+	Preset Preset     `json:"preset"`
+	Steps  list[Step] `json:"steps"`
 	// Report is the exercise's own JSON, with the student's results. Grading never reads it.
-	Report json.RawMessage `json:"report"`
+	Report json.RawMessage `json:"report,omitempty"`
 }
 
 // Preset is the exercise as the student had it.
@@ -52,111 +59,111 @@ type Step struct {
 	task.Work
 }
 
-// CheckName says what is wrong with a student's name.
-func CheckName(name string) error {
-	switch {
-	case strings.TrimSpace(name) == "":
-		return errors.New("a hand-in needs your name")
-	case !utf8.ValidString(name):
-		return errors.New("the name is not in UTF-8; set your terminal to that")
-	case utf8.RuneCountInString(name) > longestName:
-		return fmt.Errorf("a name has at most %d characters", longestName)
+// IsWholeLab reports whether the hand-in has all that the student had done, and not one chosen exercise.
+func (f File) IsWholeLab() bool { return f.Part == nil }
+
+// Parts returns the work on each exercise.
+func (f File) Parts() []Part {
+	if f.IsWholeLab() {
+		return f.Exercises
 	}
-	return nil
+	return []Part{*f.Part}
 }
 
-// CheckPath makes sure that a hand-in can be saved, and would replace only that student's
-// earlier one for the same exercise.
-func CheckPath(path, exercise, name string) error {
-	if err := files.CheckPath(path); err != nil || !files.IsFile(path) {
-		return err
-	}
-	switch old, err := Read(path); {
-	case err != nil:
-		return fmt.Errorf("%s exists and is no hand-in; name another file", words.Line(path))
-	case old.Preset.Name != exercise || old.Name != strings.TrimSpace(name):
-		return fmt.Errorf("%s is the hand-in of %s for %s; name another file",
-			words.Line(path), words.Quote(old.Name), words.Line(old.Preset.Name))
-	}
-	return nil
-}
-
-// KeepEarlier copies a hand-in that is about to be replaced, to a name that grading passes over.
-// It returns that name, or "" if there is no earlier one.
-func KeepEarlier(path string) (string, error) {
-	if !files.IsFile(path) {
-		return "", nil
-	}
-	earlier, err := os.ReadFile(path)
-	if err != nil {
-		return "", err
-	}
-	kept := files.FreeName(path+".old", "")
-	return kept, files.Create(kept, earlier)
-}
-
-// Marshal returns the hand-in of an exercise as it stands.
-func Marshal(e *presets.Exercise, name string) ([]byte, error) {
-	report, err := e.JSON()
-	if err != nil {
-		return nil, err
-	}
-	f := File{
-		Format: format, Name: strings.TrimSpace(name), Saved: time.Now().Format(time.RFC3339),
-		Preset: Preset{e.Name, string(e.Source())}, Report: report,
-	}
-	for i, kind := range e.Kinds() {
-		f.Steps = append(f.Steps, Step{task.Kind(kind), e.Titles()[i], e.Steps[i].Work()})
-	}
-	return files.MarshalJSON(f)
-}
-
-// Shortfall says which tasks a hand-in of the exercise would not pass. It is empty if there are none.
-func Shortfall(e *presets.Exercise) string {
-	var open []string
-	for i, s := range e.Steps {
-		if mark := s.Judgment().Mark; s.Task() != nil && mark != task.Passed && mark != task.Unmarked {
-			open = append(open, fmt.Sprintf("step %d is %s", i+1, cmp.Or(mark, "not judged yet")))
+// Size returns about how many bytes the hand-in takes in memory, without its reports.
+func (f File) Size() int {
+	const overhead = 256 // of a step or an exercise, with its grade
+	size := len(f.Saved)
+	for _, part := range f.Parts() {
+		size += overhead + len(part.Preset.Name) + len(part.Preset.Source)
+		for _, s := range part.Steps {
+			size += overhead + len(s.Kind) + len(s.Title) + len(s.Answer) + len(s.Schedule) + len(s.Source)
 		}
 	}
-	if open == nil {
-		return ""
+	return size
+}
+
+// list is a JSON array of limited length. Without the limit, a few megabytes of {} would take gigabytes.
+type list[T any] []T
+
+func (l *list[T]) UnmarshalJSON(text []byte) error {
+	*l = nil
+	items := json.NewDecoder(bytes.NewReader(text))
+	switch first, err := items.Token(); {
+	case err != nil || first == nil:
+		return err
+	case first != json.Delim('['):
+		return errors.New("a list has been replaced by something else")
 	}
-	return "in it, " + words.And(open)
+	for items.More() {
+		var item T
+		if err := items.Decode(&item); err != nil {
+			return err
+		}
+		if *l = append(*l, item); len(*l) > mostItems {
+			return fmt.Errorf("a list has more than %d items", mostItems)
+		}
+	}
+	return nil
 }
 
 // Read opens a hand-in. An error names the file.
 func Read(path string) (File, error) {
-	text, _, err := textfile.Read(path, largestFile)
+	text, _, err := textfile.Read(path, LargestFile)
 	if err != nil {
 		return File{}, err
 	}
-	f, err := parse(text)
+	f, err := Parse(text)
 	if err != nil {
 		return f, fmt.Errorf("%s: %w", words.Line(path), err)
 	}
 	return f, nil
 }
 
-func parse(text []byte) (f File, err error) {
-	const askAgain = "; ask for it again, as saved by 'locklab preset NAME --hand-in FILE'"
-	err = json.Unmarshal(text, &f)
-	f.Report = nil
-	switch {
-	case f.Format > format:
-		return f, fmt.Errorf("it has format %d, from a later locklab; update this one", f.Format)
-	case err != nil:
-		return f, errors.New("it is damaged (" + words.Line(strings.TrimPrefix(err.Error(), "json: ")) + ")" + askAgain)
-	case f.Format != format:
-		return f, errors.New("it is no hand-in" + askAgain)
-	case f.Preset.Name == "" || len(f.Steps) == 0 || len(f.Steps) > mostSteps:
-		return f, errors.New("it is damaged (its exercise or its steps are not there)" + askAgain)
+// Parse reads the text of a hand-in, and leaves out its reports. With an error it still returns the student's
+// name and ID, if they could be read.
+func Parse(text []byte) (File, error) {
+	var f File
+	err := json.Unmarshal(text, &f)
+	if f.Format == FirstFormat {
+		f.ID, f.Partners, f.Exercises = "", nil, nil
 	}
-	return f, CheckName(f.Name)
+	if err = f.problem(err); err != nil {
+		if f.Check() != nil {
+			f.Person = Person{}
+		}
+		return File{Person: f.Person}, err
+	}
+	if f.Part != nil {
+		f.Report = nil
+	}
+	for i := range f.Exercises {
+		f.Exercises[i].Report = nil
+	}
+	return f, nil
 }
 
-// fingerprint tells versions of an exercise apart.
-func fingerprint(source string) string {
-	sum := sha256.Sum256([]byte(source))
-	return hex.EncodeToString(sum[:4])
+func (f File) problem(decoding error) error {
+	const askAgain = "; ask for it again, as saved by 'locklab preset --hand-in FILE'"
+	damaged := func(how string) error { return errors.New("it is damaged (" + how + ")" + askAgain) }
+	switch {
+	case f.Format > format:
+		return fmt.Errorf("it has format %d, from a later locklab; update this one", f.Format)
+	case decoding != nil:
+		return damaged(words.Line(fmt.Sprintf("%.200s", strings.TrimPrefix(decoding.Error(), "json: "))))
+	case f.Format < FirstFormat:
+		return errors.New("it is no hand-in" + askAgain)
+	case len(f.Parts()) == 0:
+		return damaged("its exercise or its steps are not there")
+	case f.Part != nil && f.Exercises != nil:
+		return damaged("it has both one exercise and a list of them")
+	case f.Size() > largestWork:
+		return fmt.Errorf("the work in it is over the limit of %d MiB%s", largestWork/textfile.MiB, askAgain)
+	}
+	for _, part := range f.Parts() {
+		if part.Preset.Name == "" || len(part.Steps) == 0 {
+			return damaged("its exercise or its steps are not there")
+		}
+	}
+	return f.Team().Check()
 }

@@ -42,6 +42,9 @@ type step struct {
 	Complete bool `json:"complete,omitempty"`
 	// Length is that of a winning schedule.
 	Length int `json:"length,omitempty"`
+	// Mark is how the code was last judged. Judged is a checksum of that code and of the exercise.
+	Mark   task.Mark `json:"mark,omitempty"`
+	Judged string    `json:"judged,omitempty"`
 }
 
 // Path returns the file that holds the progress, or "" if the user has no home.

@@ -4,15 +4,18 @@ package progress
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 
 	"github.com/locklab/locklab/internal/course/task"
 	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/presets"
 )
 
@@ -103,6 +106,51 @@ func (b *Book) Next(all []*presets.Preset) int {
 	return slices.IndexFunc(all, func(p *presets.Preset) bool { return !b.IsDone(p) })
 }
 
+// Begun returns the presets that have progress: those among listed, and then those in files elsewhere.
+// lost has an error for each such file that can no longer be read.
+func (b *Book) Begun(listed []*presets.Preset) (begun []*presets.Preset, lost []error) {
+	elsewhere := maps.Clone(b.Exercises)
+	for _, p := range listed {
+		if _, has := elsewhere[keyOf(p)]; has {
+			begun = append(begun, p)
+			delete(elsewhere, keyOf(p))
+		}
+	}
+	for _, path := range slices.Sorted(maps.Keys(elsewhere)) {
+		if !filepath.IsAbs(path) {
+			lost = append(lost, fmt.Errorf("this locklab has no exercise %s; update it", words.Quote(path)))
+		} else if !files.IsFile(path) {
+			lost = append(lost, fmt.Errorf("%s is no longer there; put it back", words.Line(path)))
+		} else if p, err := presets.Load(path); err != nil {
+			lost = append(lost, err)
+		} else {
+			begun = append(begun, p)
+		}
+	}
+	return begun, lost
+}
+
+func (b *Book) saved(e *presets.Exercise, i int) step {
+	return b.Exercises[keyOf(e.Preset)].Steps[stepNames(e)[i]]
+}
+
+// WasPassed reports whether a step has ever been passed.
+func (b *Book) WasPassed(e *presets.Exercise, step int) bool { return b.saved(e, step).Complete }
+
+// MarkOfCode returns how the code that a step has now was judged. It is empty if the code or the exercise has
+// changed since the last judgment.
+func (b *Book) MarkOfCode(e *presets.Exercise, step int) task.Mark {
+	if saved := b.saved(e, step); saved.Judged == checksum(e, step) {
+		return saved.Mark
+	}
+	return ""
+}
+
+func checksum(e *presets.Exercise, step int) string {
+	sum := sha256.Sum256(append(e.Source(), e.Steps[step].Work().Source...))
+	return fmt.Sprintf("%x", sum[:8])
+}
+
 // Recall gives the steps that set a task the answers, schedules and hints that they had.
 func (b *Book) Recall(e *presets.Exercise) {
 	for i, name := range stepNames(e) {
@@ -129,8 +177,12 @@ func (b *Book) Keep(e *presets.Exercise) {
 			saved.Steps = map[string]step{}
 		}
 		for i, name := range stepNames(e) {
-			saved.Steps[name] = saved.Steps[name].with(e.Steps[i])
-			done = done && saved.Steps[name].Complete
+			s := e.Steps[i]
+			merged := saved.Steps[name].with(s)
+			if s.Done() && s.Work().Source != "" {
+				merged.Mark, merged.Judged = s.Judgment().Mark, checksum(e, i)
+			}
+			saved.Steps[name], done = merged, done && merged.Complete
 		}
 		saved.Done = saved.Done || done
 		f.Exercises[keyOf(e.Preset)] = saved

@@ -36,6 +36,11 @@ const (
 	HTML      Format = "html"
 	Perfetto  Format = "perfetto" // for a timeline only
 	Pprof     Format = "pprof"    // for a profile only
+
+	// These are for grades only.
+	Gradescope Format = "gradescope"
+	JUnit      Format = "junit"
+	Marks      Format = "marks"
 )
 
 // Formats returns the formats that results can have.
@@ -44,7 +49,7 @@ func Formats() []Format { return []Format{Table, JSON, CSV, Markdown, Benchstat,
 var extensions = map[Format][]string{
 	Table: {".txt"}, JSON: {".json"}, CSV: {".csv"}, Markdown: {".md", ".markdown"},
 	Benchstat: {".bench", ".benchstat"}, SVG: {".svg"}, HTML: {".html", ".htm"}, Perfetto: {".trace", ".perfetto"},
-	Pprof: {".pprof", ".prof"},
+	Pprof: {".pprof", ".prof"}, Gradescope: {".json"}, JUnit: {".xml"}, Marks: {".csv"},
 }
 
 // FormatOfPath returns the one among choices that a file's extension stands for.
@@ -54,7 +59,9 @@ func FormatOfPath(path string, choices []Format) (Format, error) {
 		if slices.Contains(extensions[format], strings.ToLower(filepath.Ext(path))) {
 			return format, nil
 		}
-		known = append(known, extensions[format][0])
+		if usual := extensions[format][0]; !slices.Contains(known, usual) {
+			known = append(known, usual)
+		}
 	}
 	return "", fmt.Errorf("the name %s does not tell the format; end it in %s, or give --format",
 		words.Quote(path), words.Or(known))

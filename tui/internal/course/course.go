@@ -145,6 +145,7 @@ func (p *screen) Keys() []widget.Binding {
 		widget.Bind("k", "", func() { p.list.Move(-1) }),
 		widget.Bind("j", "", func() { p.list.Move(1) }),
 		widget.Bind("enter", "take the exercise", p.openSelected).Hinted("start"),
+		widget.Bind("H", "hand in: save all your work in one file for a teacher", p.handIn).Hinted("hand in"),
 		widget.Bind("r", "read your own presets again", p.reload).Hinted("reload"))
 }
 

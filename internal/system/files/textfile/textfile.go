@@ -105,29 +105,33 @@ const mark = "\ufeff"
 
 var errFolder = errors.New("this is a folder; name a file")
 
+// TooLarge is the error for a file of more than limit bytes.
+func TooLarge(limit int64) error {
+	most := fmt.Sprintf("%d MiB", limit/MiB)
+	if limit < MiB {
+		most = fmt.Sprintf("%d KiB", limit>>10)
+	}
+	return fmt.Errorf("the file is over the limit of %s; check that it is the right one", most)
+}
+
 func readAtMost(path string, limit int64) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	most := fmt.Sprintf("%d MiB", limit/MiB)
-	if limit < MiB {
-		most = fmt.Sprintf("%d KiB", limit>>10)
-	}
-	tooLarge := fmt.Errorf("the file is over the limit of %s; check that it is the right one", most)
 	switch info, err := file.Stat(); {
 	case err != nil:
 		return nil, err
 	case info.IsDir():
 		return nil, errFolder
 	case info.Size() > limit:
-		return nil, tooLarge
+		return nil, TooLarge(limit)
 	}
 	// A pipe has no size to look at beforehand.
 	raw, err := io.ReadAll(io.LimitReader(file, limit+1))
 	if int64(len(raw)) > limit {
-		return nil, tooLarge
+		return nil, TooLarge(limit)
 	}
 	return raw, err
 }

@@ -1,4 +1,4 @@
-package handin
+package grading
 
 import (
 	"bytes"
@@ -36,8 +36,16 @@ type request struct {
 	TimeLimit        time.Duration
 }
 
+// reply is the judgment of a step. The rest is for an exercise that the grader has not read, because it is a
+// student's own copy. It is missing if the judge met a limit.
+type reply struct {
+	task.Judgment
+	Points  *float64 `json:"points"`
+	Starter string   `json:"starter"`
+}
+
 // judgeApart judges in a process of its own, so that no hand-in can harm the grading of another.
-func judgeApart(ctx context.Context, r request) (j task.Judgment, err error) {
+func judgeApart(ctx context.Context, r request) (j reply, err error) {
 	self, err := process.Self()
 	if err != nil {
 		return j, err
@@ -47,8 +55,8 @@ func judgeApart(ctx context.Context, r request) (j task.Judgment, err error) {
 		return j, err
 	}
 	asked, _ := json.Marshal(r) // it holds only text and numbers
-	var reply, complaint bytes.Buffer
-	cmd.Stdin, cmd.Stdout, cmd.Stderr = bytes.NewReader(asked), &reply, &complaint
+	var replied, complaint bytes.Buffer
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = bytes.NewReader(asked), &replied, &complaint
 	process.KeepFromTerminal(cmd)
 	judge, err := process.StartChild(cmd, process.ChildOptions{})
 	if err != nil {
@@ -62,7 +70,7 @@ func judgeApart(ctx context.Context, r request) (j task.Judgment, err error) {
 	switch {
 	case ctx.Err() != nil:
 		return j, ctx.Err()
-	case json.NewDecoder(&reply).Decode(&j) == nil:
+	case json.NewDecoder(&replied).Decode(&j) == nil:
 		return j, nil
 	case limited.Err() != nil:
 		return r.outOfTime(), nil
@@ -71,9 +79,11 @@ func judgeApart(ctx context.Context, r request) (j task.Judgment, err error) {
 	return undecided(fmt.Sprintf("the judge stopped (%v) %s", ending, words.Line(cause))), nil
 }
 
-func undecided(why string) task.Judgment { return task.Judgment{Mark: task.Undecided, Detail: why} }
+func undecided(why string) reply {
+	return reply{Judgment: task.Judgment{Mark: task.Undecided, Detail: why}}
+}
 
-func (r request) outOfTime() task.Judgment {
+func (r request) outOfTime() reply {
 	return undecided(fmt.Sprintf("judging it took more than %v; --time-limit allows more", r.TimeLimit))
 }
 
@@ -84,7 +94,7 @@ func Judge(ctx context.Context, host runner.Host, in io.Reader, out io.Writer) e
 		return errors.New("this command is for 'locklab grade' to call")
 	}
 	debug.SetMemoryLimit(memoryLimit * 3 / 4)
-	answer, deadline := make(chan task.Judgment, 1), time.After(r.TimeLimit)
+	answer, deadline := make(chan reply, 1), time.After(r.TimeLimit)
 	go func() { answer <- r.judge(ctx, simulatorOnly{host}) }()
 	for checks := time.Tick(memoryCheck); process.MemoryInUse() <= memoryLimit; {
 		select {
@@ -109,7 +119,7 @@ func (simulatorOnly) Run(_ context.Context, job experiment.Job, _ func(experimen
 	return sim.Run(job, nil)
 }
 
-func (r request) judge(ctx context.Context, host runner.Host) task.Judgment {
+func (r request) judge(ctx context.Context, host runner.Host) reply {
 	preset, err := r.preset()
 	if err != nil {
 		return undecided(err.Error() + "; give your own file with --preset")
@@ -122,12 +132,21 @@ func (r request) judge(ctx context.Context, host runner.Host) task.Judgment {
 	if r.Step < 0 || r.Step >= len(e.Steps) || e.Steps[r.Step].Task() == nil {
 		return undecided("the exercise has no such task")
 	}
-	step := e.Steps[r.Step]
+	t := e.Steps[r.Step].Task()
+	judged := reply{Judgment: r.mark(ctx, e.Steps[r.Step]), Points: &t.Points}
+	if t.Code != nil {
+		judged.Starter = t.Code.Starter
+	}
+	return judged
+}
+
+func (r request) mark(ctx context.Context, step presets.Step) task.Judgment {
 	if err := step.Give(r.Work); err != nil {
 		return task.Judgment{Mark: task.Failed, Detail: err.Error()}
 	}
-	if step, err = step.Run(ctx, nil); err != nil {
-		return undecided(err.Error())
+	step, err := step.Run(ctx, nil)
+	if err != nil {
+		return undecided(err.Error()).Judgment
 	}
 	return step.Judgment().Judgment
 }
