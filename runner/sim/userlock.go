@@ -107,7 +107,7 @@ func (e *engine) buildUserLock(lock *usercode.Lock, threads int) (join func(int,
 			core:     core,
 			parker:   mem.NewParker(),
 			caller:   locks.NewSyncCaller(),
-			rounds:   map[*interp.Site][]byte{},
+			rounds:   map[jumpBack][]byte{},
 		}
 		l.threads = append(l.threads, t.thread)
 		return t
@@ -143,9 +143,9 @@ type userThread struct {
 	awaited interp.Request
 	changed []uint64 // words of sync whose sleepers it has yet to look at
 
-	rounds    map[*interp.Site][]byte // what it knew when it last went round each loop
+	rounds    map[jumpBack][]byte // what it knew when it last went round each loop
 	scratch   []byte
-	pausedAt  *interp.Site
+	pausedAt  jumpBack
 	busy      bool          // it has made a request since it last went round
 	idleTurns time.Duration // of loops that only compute, each of which takes a nanosecond
 }
@@ -162,7 +162,7 @@ func (t *userThread) TryLockFor(patience time.Duration) bool {
 
 // run returns when the thread is inside the lock, or outside.
 func (t *userThread) run(answer uint64) interp.Kind {
-	t.pausedAt = nil
+	t.pausedAt = jumpBack{}
 	for {
 		r := t.thread.Run(answer)
 		answer = 0
@@ -183,7 +183,7 @@ func (t *userThread) run(answer uint64) interp.Kind {
 		}
 		t.wakeSleepers()
 		if r.Kind == interp.Loop {
-			t.goRound(r.Site)
+			t.goRound(jumpBack{r.Site, t.thread.Position()})
 			continue
 		}
 		t.compute()
@@ -250,18 +250,28 @@ func (t *userThread) serve(r *interp.Request) (answer uint64) {
 	return 0
 }
 
+// jumpBack tells a loop from others. One instruction may end a round of an inner loop or of an outer one.
+type jumpBack struct {
+	from *interp.Site
+	to   int
+}
+
 // goRound lets the engine skip the rounds of a loop in which the thread stays just the same.
-func (t *userThread) goRound(loop *interp.Site) {
+func (t *userThread) goRound(loop jumpBack) {
 	const mostIdleTurns = 1000
 	t.scratch = t.thread.Save(t.scratch[:0])
 	switch same := slices.Equal(t.scratch, t.rounds[loop]); {
 	case same && t.pausedAt == loop:
+		if t.current.round.operations.lock.atomics == 0 {
+			t.spendIdleTurns() // as a part of this round, so that a waiter's pause between looks is skipped with it
+		}
 		t.Pause(t.core)
 	case same:
 		t.pausedAt = loop
 		t.current.round.markUnrepeatable()
 	case !t.busy:
 		t.idleTurns++
+		t.idleTurns += time.Duration(t.thread.SkipRounds(uint64(mostIdleTurns - t.idleTurns)))
 	}
 	t.rounds[loop], t.scratch, t.busy = t.scratch, t.rounds[loop], false
 	if t.idleTurns == mostIdleTurns {
@@ -272,6 +282,12 @@ func (t *userThread) goRound(loop *interp.Site) {
 func (t *userThread) compute() {
 	if t.idleTurns > 0 {
 		t.current.round.markUnrepeatable()
+		t.spendIdleTurns()
+	}
+}
+
+func (t *userThread) spendIdleTurns() {
+	if t.idleTurns > 0 {
 		t.spinUntil(t.current, t.current.now+t.idleTurns)
 		t.idleTurns = 0
 	}

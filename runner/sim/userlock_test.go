@@ -131,3 +131,21 @@ func TestLongAUsersMistakeEndsASimulationWithItsLine(t *testing.T) {
 		}
 	}
 }
+
+func TestAWaitWithAShortCountedPauseIsSkippedWithoutChangingItsSpeed(t *testing.T) {
+	code := strings.Replace(userCLH, "ahead.busy.Load(); {}", "ahead.busy.Load(); { for range 30 {} }", 1)
+	rate := func(everyRound bool) float64 {
+		s, err := newSimulation(userJob(t, code, "threads=4 duration=200us"))
+		must(t, err)
+		defer s.halt()
+		s.everyRound = everyRound
+		f := s.measure(nil).Figures(s.job.Spec)
+		if skipped := s.traffic.skipped != (operations{}); skipped == everyRound {
+			t.Fatalf("rounds skipped: %v", skipped)
+		}
+		return *f.OpsPerSec
+	}
+	if ratio := rate(false) / rate(true); ratio < 0.98 || ratio > 1.02 {
+		t.Errorf("skipping rounds changes the speed by a factor of %.3f", ratio)
+	}
+}

@@ -106,6 +106,8 @@ type Instruction struct {
 	Written bool // a branch that the user wrote
 	chancy  bool // a branch that depends on a draw or the clock
 	ways    Ways // that threads have gone from it
+	// doesMoreThanCount marks the start of a loop whose rounds have been found unfit for skipping.
+	doesMoreThanCount bool
 
 	Request Request // all of it that is known beforehand
 	Class   Class
