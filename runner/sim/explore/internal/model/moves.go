@@ -246,13 +246,13 @@ func EffectsOf(step RawStep, next Branch) (d Effects) {
 	hasLeft := p.Phase != PhaseOutside && next.To.Phase == PhaseOutside
 	d.Note(DidProgress, p.Kind == TellEntered || hasLeft || p.Kind == TellGaveUp ||
 		p.Kind == AskBegin && Attempt(step.Choice) == AttemptQuit)
-	d.Note(DidTimeOut, p.Kind == AskTimeout && step.Choice != 0 || p.IsPatience)
+	isTimer := p.Kind == AskTimer || p.isPause
+	d.Note(DidTimeOut, p.Kind == AskTimeout && !p.isPause && step.Choice != 0 || p.IsPatience)
 	d.Note(DidWait, next.Waits)
 	d.Note(DidDraw, p.Kind == AskDraw || p.Kind == AskChoose)
-	d.Note(DidFire, p.Kind == AskTimer && step.Choice != 0 || p.Kind == TellElapse && !p.IsPatience ||
-		p.Kind == AskSleep)
+	d.Note(DidFire, isTimer && step.Choice != 0 || p.Kind == TellElapse && !p.IsPatience || p.Kind == AskSleep)
 	d.Note(DidExit, p.Kind == AskExit)
-	d.Note(DidPoll, p.Kind == AskTimer && step.Choice == 0)
+	d.Note(DidPoll, isTimer && step.Choice == 0)
 	return d
 }
 

@@ -152,6 +152,7 @@ type Place struct {
 	Depth   int  // requests since this acquire or release began
 	Expired bool // this attempt's patience is used up
 	Timers  int  // the lock's own timers that have run out in this call
+	isPause bool // the request is a look at the clock, in a loop that does nothing else
 	Spent   bool // the request is about one of those
 
 	Holds    []*Block // those made on the way that it may still name
@@ -198,7 +199,7 @@ func (m *Model) Follow(p *Place, answer uint64) Branch {
 func (m *Model) Successor(p *Place, answer uint64, r Request) Place {
 	next := *p
 	next.Request, next.Parent, next.Via, next.Next, next.Abandons = r, p, answer, nil, false
-	next.Depth, next.Ran, next.child = p.Depth+1, false, nil
+	next.Depth, next.Ran, next.child, next.isPause = p.Depth+1, false, nil, false
 	switch p.Kind {
 	case AskBegin, AskLast:
 		next.Phase, next.Attempt, next.Depth, next.Timers, next.paused = PhaseAcquiring, Attempt(answer), 0, 0, false

@@ -47,6 +47,9 @@ func aged(value uint64) uint64 {
 
 // readClock returns whether the time has passed, below the clock's cell.
 func (s *State) readClock(t int, passes uint64) uint64 {
+	if p := s.Place(t); p.Kind == AskTimeout && s.Subject.Exact {
+		p.isPause = s.comesStraightBack(p)
+	}
 	if passes != 0 && s.Place(t).Kind == AskTimeout {
 		s.stopWaiting(t)
 	}
@@ -57,6 +60,16 @@ func (s *State) readClock(t int, passes uint64) uint64 {
 		s.passTime(longTime, 0, true)
 	}
 	return s.Value(s.clock)<<1 | passes
+}
+
+// comesStraightBack reports whether a thread only looks at the clock again, for as long as no time passes. Such
+// a pause ends by itself however long the patience is, so a thread in it is not stuck.
+func (s *State) comesStraightBack(p *Place) bool {
+	now := uint64(0)
+	if s.clock != nil {
+		now = s.Value(s.clock) << 1
+	}
+	return s.Follow(p, now).To == p
 }
 
 // wait lets a sleep or a timer run out, unless a nap has been ended by a wake-up. It reports that.
