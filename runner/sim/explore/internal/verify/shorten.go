@@ -101,6 +101,9 @@ func (v *verifier) advice(s model.Subject, verdict model.Verdict, session *pictu
 	case verdict == model.Panic && s.Threads > 2 && own.MaxThreads == 0 && v.options.Threads == 0:
 		return ". If the lock is for two threads only, add: const MaxThreads = 2"
 	case own.TakesNode && session != nil && picture.HasCalledTwice(session):
+		if stale := staleRead(session); stale != "" {
+			return ". " + stale
+		}
 		return ". A thread here passes the same node each time; " +
 			"if every call needs a new one, have Lock make it and return it"
 	}
