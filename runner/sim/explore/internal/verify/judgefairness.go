@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -11,8 +12,9 @@ import (
 // judgeFairness runs endless rounds with two threads, and then with as many as s has. A
 // cycle in a part of the graph is a true one, but only the whole can show that there is none.
 func (v *verifier) judgeFairness(ctx context.Context, s model.Subject) {
-	const small, large = 60_000, 500_000 // states
-	most, budget := s.Threads, small
+	const small, usuallyLarge = 60_000, 500_000 // states
+	large := cmp.Or(v.options.EndlessStates, usuallyLarge)
+	most, budget := s.Threads, min(small, large)
 	s.Rounds, s.Recycles, s.Unbuffered = 0, true, true
 	if !s.Exact {
 		s.Attempts, s.Forgetful = slices.DeleteFunc(slices.Clone(s.Attempts), model.Attempt.MayGiveUp), true

@@ -35,6 +35,8 @@ type Options struct {
 	// Samples is how many random schedules to follow of a function that is too large to search. With 0, that is
 	// as many as fit a fixed number of steps.
 	Samples int
+	// EndlessStates bounds each search of endless rounds, which looks for starvation. With 0, it is 500,000.
+	EndlessStates int
 	// CPUs is the one number of CPUs that a user's code is told of. With 0, several are tried if it matters.
 	CPUs      int
 	TimeLimit time.Duration // 0 for none
@@ -216,8 +218,8 @@ func (o Options) check() error {
 		return fmt.Errorf("rounds must be from 1 to %d, not %d", MaxVerifyRounds, o.Rounds)
 	case o.CPUs < 0 || o.CPUs > model.MaxCPUs:
 		return fmt.Errorf("CPUs must be from 1 to %d, not %d", model.MaxCPUs, o.CPUs)
-	case o.Preemptions < 0 || o.Samples < 0 || o.TimeLimit < 0 || o.Memory < 0:
-		return errors.New("preemptions, samples and the limits on time and memory cannot be negative")
+	case o.Preemptions < 0 || o.Samples < 0 || o.EndlessStates < 0 || o.TimeLimit < 0 || o.Memory < 0:
+		return errors.New("preemptions, samples and the limits on states, time and memory cannot be negative")
 	}
 	return nil
 }
