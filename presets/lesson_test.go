@@ -55,7 +55,7 @@ func TestALessonSaysOnlyWhatTheDataShow(t *testing.T) {
 			speeds(map[string]uint64{"mcs": 3000, "tas": 6000}), faster, "", expr.NotShown, "NOT SO at 3.01 k/s",
 		},
 		"short of margin": {
-			twice, "ops_per_sec(mcs) > 3 * ops_per_sec(tas)", "", expr.NotShown, "needs more than 3 times that",
+			twice, "ops_per_sec(mcs) > 3 * ops_per_sec(tas)", "", expr.NotShown, "the claim needs more than ",
 		},
 		"noise":          {noisy, faster, "", expr.Undecided, "too noisy"},
 		"too few rounds": {twice, faster, "repeat = 3", expr.Undecided, "too few rounds"},

@@ -106,7 +106,7 @@ func (s Step) judge(ctx context.Context, watch func(soFar Step, share float64)) 
 
 func (s Step) judgeCode(ctx context.Context, watch func(soFar Step, share float64)) (_ Step, err error) {
 	s.judged.Checked, err = s.plan.Task.Code.Check(ctx, s.work.Source)
-	if err != nil || s.judged.Mark != task.Passed {
+	if err != nil || s.judged.Mark != task.Passed || !s.plan.Times() {
 		s.done = err == nil
 		return s, err
 	}

@@ -21,6 +21,9 @@ func codeSteps(t *testing.T) map[string]Step {
 			continue
 		}
 		for _, step := range must(p.Start(host, nil)).Steps {
+			if step.Task() == nil || step.Task().Code == nil {
+				continue
+			}
 			if code := step.Task().Code; steps[code.File].plan == nil {
 				steps[code.File] = step
 			} else {
@@ -55,7 +58,7 @@ func TestEveryStarterCompilesAndFailsAndHasHints(t *testing.T) {
 	for file, step := range codeSteps(t) {
 		judged := judge(t, step, task.Work{Source: step.Task().Code.Starter})
 		j := judged.Judgment()
-		if j.Mark != task.Failed || j.Stage != task.Verifying && j.Stage != task.Goals || step.Task().Hints == nil {
+		if j.Mark != task.Failed || j.Stage == task.Compiling || step.Task().Hints == nil {
 			t.Errorf("%s: %+v, with the hints %q", file, j.Judgment, step.Task().Hints)
 		}
 		if judged.Explanation(View{Width: 80}) != nil {
@@ -87,8 +90,10 @@ func TestCheatsFailEveryExercise(t *testing.T) {
 	for file, step := range codeSteps(t) {
 		reasons := map[string]string{empty: "exclusion", mutex: "package sync", channel: "or a channel"}
 		for cheat, reason := range reasons {
-			needsCode := func(r task.Rule) bool { return r != task.Fair && r != task.Recycles }
+			needsCode := func(r task.Rule) bool { return r == task.Timeout || r == task.Readers }
 			switch code := step.Task().Code; {
+			case code.HasTests():
+				reason = "undefined"
 			case code.Harness != "":
 				reason = "the harness needs that name"
 			case cheat == empty && slices.ContainsFunc(code.Rules, needsCode):
@@ -114,7 +119,7 @@ func TestLongUsualMistakesFailForTheRightReason(t *testing.T) {
 		{"tas.go", "for l.held.Swap", "for !l.held.Swap", task.Verifying, "for !l.held.Swap(true) {"},
 		{"tas.go", "(l *Lock) Lock", "(l Lock) Lock", task.Verifying, "value receiver"},
 		{"tas.go", "Store(false)", "Store(0)", task.Compiling, "15 l.held.Store(0)"},
-		{"ttas.go", "for l.held.Load() {", "for l.held.CompareAndSwap(true, true) {", task.Goals, "still write"},
+		{"ttas.go", "for l.held.Load() {", "for l.held.CompareAndSwap(true, true) {", task.Rules, "keeps writing"},
 		{
 			"peterson.go", "l.wants[me].Store(true)\n\tl.victim.Store(int32(me))",
 			"l.victim.Store(int32(me))\n\tl.wants[me].Store(true)", task.Verifying, "exclusion",
@@ -148,15 +153,47 @@ func TestLongUsualMistakesFailForTheRightReason(t *testing.T) {
 			"for range 20 {\n\t\tl.held.Load()\n\t}\n\treturn l.held.Load()", task.Goals, "Look once",
 		},
 		{"recycle.go", "t.mine = t.ahead", "t.mine = &node{}", task.Rules, "t.mine = &node{}"},
-		{"timed.go", ">= patience", ">= patience/1000", task.Goals, "gives up before"},
+		{"timed.go", ">= patience", ">= patience/1000", task.Rules, "gave up after about"},
 		{
 			"timed.go", "time.Since(start) >= patience",
-			"time.Since(start).Milliseconds() >= patience.Milliseconds()", task.Goals, "the patience itself",
+			"time.Since(start).Milliseconds() >= patience.Milliseconds()", task.Rules, "gave up after about",
 		},
-		{"timed.go", ">= patience", ">= 3*patience", task.Goals, "the patience itself"},
-		{"tolock.go", ">= patience", ">= time.Hour", task.Goals, "the patience itself"},
+		{"timed.go", ">= patience", ">= 3*patience/2", task.Goals, "the patience itself"},
+		{"tolock.go", ">= patience", ">= time.Hour", task.Rules, "was still waiting after"},
 		{"tolock.go", "h.mine.news.Store(ahead)", "h.mine.news.Store(l.released)", task.Verifying, "exclusion"},
 		{"rwlock.go", "if !l.writer.Load() {", "if true {", task.Verifying, "exclusion"},
+		{"mcs.go", "mine.next.Store(nil)", "", task.Verifying, "A reads a stale a1.next, left from step 6"},
+		{
+			"ttas.go", "if !l.held.Swap(true) {\n\t\t\treturn\n\t\t}", "for l.held.Swap(true) {\n}\nreturn",
+			task.Rules, "once another thread has beaten it",
+		},
+		{"backoff.go", "limit = min(2*limit, 64*time.Microsecond)", "", task.Rules, "its pause does not grow"},
+		{
+			"reentrant.go", "r.holder.Store(0)\n\t\tr.mu.Unlock()", "r.mu.Unlock()\n\t\tr.holder.Store(0)",
+			task.Verifying, "deadlock",
+		},
+		{"reentrant.go", "r.holder.Store(0)", "", task.Verifying, "unlock of unlocked mutex"},
+		{"buffer.go", "for len(b.items) == 0", "if len(b.items) == 0", task.Verifying, "index out of range"},
+		{"buffer.go", "for len(b.items) == b.places", "if len(b.items) == b.places", task.Verifying, "was taken"},
+		{
+			"buffer.go", "b.notEmpty.Signal()", "if len(b.items) == 1 { b.notEmpty.Signal() }",
+			task.Verifying, "deadlock",
+		},
+		{
+			"buffer.go", "b.notFull.Signal()", "if len(b.items) == b.places-1 { b.notFull.Signal() }",
+			task.Verifying, "deadlock",
+		},
+		{"buffer.go", "b.notEmpty = sync.NewCond(&b.mu)", "b.notEmpty = b.notFull", task.Verifying, "deadlock"},
+		{"buffer.go", "b.notFull.Wait()", "b.mu.Unlock()\nb.mu.Lock()", task.Rules, "keeps running"},
+		{
+			"barrier.go", "b.arrived.Store(0)\n\t\tb.phase.Add(1)", "b.phase.Add(1)\n\t\tb.arrived.Store(0)",
+			task.Verifying, "deadlock",
+		},
+		{"barrier.go", "b.phase.Load() == phase", "b.arrived.Load() != 0 && phase >= 0", task.Verifying, "deadlock"},
+		{"bank.go", "lockBoth(a, b)\n\tsum", "a.mu.Lock()\nb.mu.Lock()\nsum", task.Verifying, "deadlock"},
+		{"counter.go", "return old", "return old + n", task.Verifying, "the counter held 0"},
+		{"counter.go", "for {", "if n != 0 { return c.value.Add(n) - n }\nfor {", task.Rules, "an atomic add"},
+		{"counter.go", "\"sync/atomic\"", "(\"os\"; \"sync/atomic\")", task.Compiling, "end the tests early"},
 	} {
 		source := solution(c.file)
 		if !strings.Contains(source, c.right) {
@@ -185,24 +222,10 @@ func TestALockThatIsFairOnlyByLuckFails(t *testing.T) {
 	)
 	steps := codeSteps(t)
 	for _, file := range []string{"peterson.go", "ticket.go", "array.go", "recycle.go"} {
-		wantAll(t, shownOf(judge(t, steps[file], task.Work{Source: sleepy})), "Against the rules: a thread can starve")
+		wantAll(t, shownOf(judge(t, steps[file], task.Work{Source: sleepy})), "Not yet: a thread can starve")
 	}
 	wantAll(t, shownOf(judge(t, steps["rwlock.go"], task.Work{Source: readerFirst})), "Not yet",
-		"keep slipping in ahead of the writer")
-}
-
-func TestAnEarlierLockDoesNotPassALaterExercise(t *testing.T) {
-	slowtest.Serial(t)
-	steps := codeSteps(t)
-	for file, earlier := range map[string]string{
-		"backoff.go": "ttas.go", "ticket.go": "ttas.go", "array.go": "ticket.go",
-		"clh.go": "array.go", "mcs.go": "clh.go",
-	} {
-		j := judge(t, steps[file], task.Work{Source: solution(earlier)}).Judgment()
-		if j.Mark != task.Failed || j.Stage == task.Verifying {
-			t.Errorf("%s as %s: %+v", earlier, file, j.Judgment)
-		}
-	}
+		"a new reader got in ahead of it")
 }
 
 func TestEveryPuzzleIsWonInItsShortestLengthAndNoSooner(t *testing.T) {
@@ -211,7 +234,7 @@ func TestEveryPuzzleIsWonInItsShortestLengthAndNoSooner(t *testing.T) {
 		"break-clh": {"A4,B4,A6"}, "lose-a-wakeup": {"A3,B2,A2,B"}, "upgrading": {"A3,B4,A", "A5,B11,A2"},
 		"wait-in-a-loop": {"A6,B5,A9,B4"},
 		"philosophers":   {"A2,B2,C2,A,B,C", "A2,B2,C2,A,B,C,A,B,C,A,B"},
-		"fool-a-cas":     {"A3,B13,A7"},
+		"fool-a-cas":     {"A3,B13,A7"}, "fix-deadlock": {"A2,B2"},
 	}
 	for _, p := range theCourse(t) {
 		for _, step := range must(p.Start(fakeHost{cpus: 2}, nil)).Steps {

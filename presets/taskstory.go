@@ -34,7 +34,9 @@ func (s Step) assignment() doc.Page {
 				Role: theme.Accent,
 				Text: "edit " + t.Code.File + ", in the current folder, until all of this is true.",
 			},
-			doc.Paragraph{Bullet: "  • ", Text: t.Code.Claim()},
+		}
+		for _, claim := range t.Code.Claims() {
+			lines = append(lines, doc.Paragraph{Bullet: "  • ", Text: claim})
 		}
 		for _, goal := range s.plan.Lessons {
 			lines = append(lines, doc.Paragraph{Bullet: "  • ", Text: goal.Claim})
@@ -86,13 +88,15 @@ func (s Step) checklist() doc.Page {
 	if s.plan.Kind != expr.Code {
 		return nil
 	}
-	j, sound := s.judged, task.Missing
-	if j.Stage == task.Verifying || j.Stage == task.Rules && j.Verified != nil {
-		sound = j.Mark
-	} else if j.Verified != nil {
-		sound = task.Passed
+	j := s.judged
+	var lines doc.Tight
+	for i, claim := range s.plan.Task.Code.Claims() {
+		mark := task.Missing
+		if i < len(j.Claims) {
+			mark = j.Claims[i]
+		}
+		lines = append(lines, checkLine(mark, claim))
 	}
-	lines := doc.Tight{checkLine(sound, s.plan.Task.Code.Claim())}
 	for _, goal := range s.plan.Lessons {
 		mark := task.Missing
 		if j.Mark == task.Passed || j.Stage == task.Goals {
@@ -122,13 +126,11 @@ func (s Step) outcome(height int) doc.Page {
 			doc.Paragraph{Lead: lead, Role: markRoles[j.Mark], Text: j.Detail + "."}, pages.Schedule(j.played),
 		}
 	case j.Mark == task.Passed:
-		tried := "The schedules tried, as threads × turns each: " + j.Verified.Bounds.String() + "."
-		passed := doc.Paragraph{Lead: "Passed.", Role: theme.Good, Text: tried}
+		passed := doc.Paragraph{Lead: "Passed.", Role: theme.Good, Text: s.coverage()}
 		return append(append(s.checklist(), passed), s.evidence(height)...)
 	}
 	leads := map[task.Stage]string{
 		task.Compiling: "It does not compile:",
-		task.Rules:     "Against the rules:",
 		task.Running:   "In the simulated run:",
 	}
 	lead := leads[j.Stage]
@@ -139,6 +141,32 @@ func (s Step) outcome(height int) doc.Page {
 	reason := paragraphs(strings.ReplaceAll(strings.TrimSuffix(j.Detail, "."), "\n", "\n\n"))
 	verdict := leading(cmp.Or(lead, "Not yet:"), markRoles[j.Mark], reason)
 	return slices.Concat(s.checklist(), verdict, s.blamedLines(), s.advice(), s.evidence(height))
+}
+
+// coverage says which schedules a verdict rests on.
+func (s Step) coverage() string {
+	found := s.judged.Verified
+	if found.Bounds.Function {
+		return "Each test was run under every schedule."
+	}
+	var sentences []string
+	for _, search := range found.Bounds.Searches {
+		which := "every schedule"
+		switch {
+		case search.Exhaustive:
+		case search.Preemptions == nil:
+			continue
+		default:
+			which = "the schedules with up to " + words.Plural(*search.Preemptions, "preemption")
+		}
+		sentences = append(sentences, fmt.Sprintf("%s of %s with %s each",
+			which, words.Plural(search.Threads, "thread"), words.Plural(search.Rounds, "turn")))
+	}
+	tried := "The checker tried " + strings.Join(slices.Compact(sentences), ", and ") + "."
+	if slices.Contains(s.plan.Task.Code.Rules, task.Fair) && found.Starves == nil {
+		tried += " It saw no thread kept out for ever, but could not try enough turns to rule that out."
+	}
+	return tried
 }
 
 // blamedLines quotes the student's lines that a message names.

@@ -4,65 +4,44 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"go/ast"
 	"go/parser"
 	"go/token"
+	"go/types"
 	"io/fs"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/internal/system/files/textfile"
 	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/internal/usercode/load"
-	"github.com/locklab/locklab/internal/usercode/preflight"
 	"github.com/locklab/locklab/runner/experiment"
-	"github.com/locklab/locklab/runner/sim/explore"
 )
 
-// Code asks for a lock, in a file of Go. It is only ever interpreted.
+// Code asks for a file of Go: a lock, or else whatever the teacher's tests call. It is only ever interpreted.
 type Code struct {
 	File, Starter string
-	// Harness, if set, is the teacher's file with the lock to judge, which calls the student's code.
+	// Harness, if set, is the teacher's file that calls the student's code. It has the lock to judge, or the Tests.
 	Harness string
+	Tests   []Test
 	Rules   []Rule
-	Rounds  int // for verify; 0 for its own choice
-}
-
-// Rule is something that a lock must have, or may use.
-type Rule string
-
-// The rules.
-const (
-	Timeout  Rule = "timeout"
-	Readers  Rule = "readers"
-	Nodes    Rule = "nodes"
-	MaySleep Rule = "may-sleep"
-	Fair     Rule = "fair"
-	Recycles Rule = "recycles"
-)
-
-// AllRules lists the rules that a code task can set.
-var AllRules = []Rule{Timeout, Readers, Nodes, MaySleep, Fair, Recycles}
-
-// Claim says what verify has to find.
-func (c *Code) Claim() string {
-	claim := "No schedule that verify tries can break it."
-	if c.has(Fair) {
-		claim = "No schedule that verify tries can break it, or starve a thread."
-	}
-	if c.has(Recycles) {
-		claim += " Only New makes nodes."
-	}
-	return claim
+	// MostBytes, unless it is 0, bounds the memory of a new lock for that many Threads.
+	MostBytes, Threads int
+	Rounds             int // for verify; 0 for its own choice
 }
 
 const (
 	// LongestSource is the limit of a student's file, in bytes.
 	LongestSource = 64 << 10
-	// HarnessFile is what messages call a harness.
+	// HarnessFile is what messages call a harness with a lock.
 	HarnessFile = "harness.go"
+	// TestsFile is what they call one with tests.
+	TestsFile = "tests.go"
 )
+
+// HasTests reports whether the code is judged by tests, and so is no lock that could be timed.
+func (c *Code) HasTests() bool { return c.Tests != nil }
 
 // Fetch returns the student's file in the current folder. If there is none, it writes the starter.
 func (c *Code) Fetch(watched load.Texts) (source string, isNew bool, err error) {
@@ -88,84 +67,36 @@ func (c *Code) Placeholder() experiment.LockChoice {
 	}
 }
 
-func (c *Code) has(rule Rule) bool { return slices.Contains(c.Rules, rule) }
-
-// Checked is a student's lock, as far as it has been judged without timing it.
-type Checked struct {
-	Judgment
-	Lock     experiment.LockChoice
-	Verified *explore.Result
-	// Blamed are the lines that Detail names, unless a schedule shows them.
-	Blamed []usercode.Line
-}
-
-// Check compiles a lock, holds it to the rules, and verifies it. An error is the context's.
-func (c *Code) Check(ctx context.Context, source string) (Checked, error) {
-	if strings.TrimSpace(source) == "" {
-		return Checked{Judgment: Judgment{Mark: Missing, Detail: "there is no code in " + c.File}}, nil
-	}
-	lock, err := c.compile(ctx, source)
-	if ctx.Err() != nil {
-		return Checked{}, ctx.Err()
-	}
+// Compile returns the lock in a student's source, or else the tests with that source.
+func (c *Code) Compile(ctx context.Context, source string) ([]experiment.LockChoice, error) {
+	all, err := c.filesWith(source)
 	if err != nil {
-		judgment := Judgment{Mark: Failed, Stage: Compiling, Detail: err.Error()}
-		return Checked{Judgment: judgment, Blamed: usercode.Blamed(err)}, nil
-	}
-	checked := Checked{Lock: experiment.LockChoice{Lock: c.File, Own: lock}}
-	if broken := c.brokenRule(lock); broken != "" {
-		checked.Judgment = Judgment{Mark: Failed, Stage: Rules, Detail: broken}
-		return checked, nil
-	}
-	found, err := explore.Verify(ctx, checked.Lock, explore.Options{Rounds: c.Rounds})
-	if ctx.Err() != nil {
-		return checked, ctx.Err()
-	}
-	checked.Verified = &found
-	checked.Judgment = Judgment{Mark: Failed, Stage: Verifying, Detail: string(found.Verdict) + ": " + found.Detail}
-	about := []usercode.Line{{File: found.About.File, Number: found.About.Line}}
-	if found.Verdict != explore.Holds {
-		checked.Blamed = about
-	}
-	switch {
-	case err != nil:
-		checked.Detail, checked.Blamed = err.Error(), usercode.Blamed(err)
-	case found.Verdict == explore.Holds && c.has(Fair) && found.Starves != nil && *found.Starves:
-		checked.Stage = Rules
-		checked.Detail = "a thread can starve: " +
-			"there is a schedule in which it keeps trying, and others overtake it for ever"
-	case found.Verdict == explore.Holds && c.has(Recycles) && found.NewNodeAt != "":
-		checked.Stage, checked.Detail = Rules, found.NewNodeAt+" makes a node, and only New may"
-		checked.Blamed = about
-	case found.Verdict == explore.Holds:
-		checked.Mark, checked.Detail = Passed, ""
-	case found.Verdict == explore.Undecided:
-		checked.Mark, checked.Detail = Undecided, found.Detail
-	case found.Verdict == explore.Unchecked:
-		checked.Detail = found.Detail
-	}
-	return checked, nil
-}
-
-func (c *Code) compile(ctx context.Context, source string) (*usercode.Lock, error) {
-	if len(source) > LongestSource {
-		return nil, fmt.Errorf("%s has more than %d KiB", c.File, LongestSource>>10)
-	}
-	all := []usercode.File{{Name: c.File, Text: source}}
-	if c.Harness != "" {
-		if err := c.leavesTheHarnessAlone(source); err != nil {
-			return nil, err
-		}
-		all = slices.Insert(all, 0, usercode.File{Name: HarnessFile, Text: c.Harness})
-	}
-	if err := preflight.OfText(ctx, all...); err != nil {
 		return nil, err
+	}
+	if c.HasTests() {
+		return c.compileTests(ctx, all)
 	}
 	lock, err := load.ReadText(ctx, all...)
 	if _, several := errors.AsType[load.Several](err); several {
 		return nil, errors.New(c.File + " has several locks; call the one to be judged Lock")
 	}
-	return lock, err
+	return []experiment.LockChoice{{Lock: c.File, Own: lock}}, err
+}
+
+// filesWith returns the harness, if there is one, and then the student's file.
+func (c *Code) filesWith(source string) ([]usercode.File, error) {
+	if len(source) > LongestSource {
+		return nil, fmt.Errorf("%s has more than %d KiB", c.File, LongestSource>>10)
+	}
+	student := usercode.File{Name: c.File, Text: source}
+	if c.Harness == "" {
+		return []usercode.File{student}, nil
+	}
+	harness := usercode.File{Name: HarnessFile, Text: c.Harness}
+	if c.HasTests() {
+		harness.Name = TestsFile
+	}
+	return []usercode.File{harness, student}, c.leavesTheHarnessAlone(source)
 }
 
 // leavesTheHarnessAlone refuses a file that would change what the harness means.
@@ -180,25 +111,11 @@ func (c *Code) leavesTheHarnessAlone(source string) error {
 	}
 	for _, name := range slices.Sorted(maps.Keys(theirs.Scope.Objects)) {
 		isBuiltIn := slices.Contains([]string{"panic", "true", "false", "nil", "new", "make"}, name)
-		if ours.Scope.Lookup(name) != nil || isBuiltIn {
+		isUsed := slices.ContainsFunc(ours.Unresolved, func(use *ast.Ident) bool { return use.Name == name })
+		if ours.Scope.Lookup(name) != nil || isBuiltIn || isUsed && types.Universe.Lookup(name) != nil {
 			return fmt.Errorf("%s gives %s a new meaning, and the harness needs that name; choose another",
 				c.File, name)
 		}
 	}
 	return nil
-}
-
-func (c *Code) brokenRule(lock *usercode.Lock) string {
-	switch {
-	case lock.Sleeps && !c.has(MaySleep):
-		return "it uses a lock from package sync, or a channel. Those are locks already: build yours from sync/atomic"
-	case c.has(Timeout) && (!lock.Timed || lock.TimedByContext):
-		return "it needs the method TryLockFor, which takes a time.Duration and returns a bool"
-	case c.has(Readers) && !lock.Reads:
-		return "it needs the methods RLock and RUnlock"
-	case c.has(Nodes) && (!lock.TakesNode || lock.Counts):
-		return "it must not know how many threads there are. " +
-			"Let New take nothing, and have each thread pass its own node to Lock and Unlock"
-	}
-	return ""
 }

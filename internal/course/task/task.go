@@ -1,4 +1,4 @@
-// Package task is the work that an exercise asks of a student, and its judging: a lock to write,
+// Package task is the work that an exercise asks of a student, and its judging: code to write,
 // or a schedule to find.
 package task
 
@@ -54,7 +54,7 @@ func (m Mark) Sign() string {
 	return cmp.Or(map[Mark]string{Passed: "✓", Failed: "✗", Undecided: "?", Unmarked: "*"}[m], "·")
 }
 
-// Stage is a part of judging a lock. A later one is reached only by passing the earlier ones.
+// Stage is a part of judging code. A later one is reached only by passing the earlier ones.
 type Stage string
 
 // The stages.

@@ -214,25 +214,25 @@ var table = sync.OnceValue(func() []Figure {
 				titled("cross-cluster").
 				saying("The lock and its data moved between clusters in %s of the acquisitions.")),
 		in(Traffic,
-			row("traffic.atomics", "atomics each", Count, Column|Gauge, "Atomic read-modify-write operations").
+			row("traffic.atomics", "atomics per turn", Count, Column|Gauge, "Atomic read-modify-write operations").
 				titled("atomics").
 				saying("All threads together made %s atomic operations for each acquisition."),
-			row("traffic.reads", "reads each", Count, Column|Gauge, "Loads from memory").
+			row("traffic.reads", "reads per turn", Count, Column|Gauge, "Loads from memory").
 				titled("reads").
 				saying("All threads together made %s loads for each acquisition."),
-			row("traffic.writes", "writes each", Count, Column|Gauge, "Stores to memory").
+			row("traffic.writes", "writes per turn", Count, Column|Gauge, "Stores to memory").
 				titled("writes").
 				saying("All threads together made %s stores for each acquisition."),
-			row(Misses, "misses each", Count, Column|Gauge, "Cache misses").
+			row(Misses, "misses per turn", Count, Column|Gauge, "Cache misses").
 				titled("misses").
 				saying("A cache line had to be fetched %s times for each acquisition."),
-			row("traffic.remote", "remote each", Count, Column|Gauge, "Cache misses that another cluster served").
+			row("traffic.remote", "remote per turn", Count, Column|Gauge, "Cache misses that another cluster served").
 				titled("remote").
 				saying("%s misses for each acquisition went to another cluster."),
-			row("traffic.lock_atomics", "lock's atomics", Count, NoColumn,
+			row("traffic.lock_atomics", "lock atomics per turn", Count, NoColumn,
 				"The lock's own part of the first three, without the guarded data"),
-			row("traffic.lock_reads", "lock's reads", Count, NoColumn, ""),
-			row("traffic.lock_writes", "lock's writes", Count, NoColumn, ""),
+			row("traffic.lock_reads", "lock reads per turn", Count, NoColumn, ""),
+			row("traffic.lock_writes", "lock writes per turn", Count, NoColumn, ""),
 			row("traffic.quiescence_ns", "time to quiescence", Time, Column|Gauge,
 				"After a release, the waiters fetch the lock's cache lines again. "+
 					"This is the time from the release to the last of those misses").

@@ -59,6 +59,22 @@ func ReadText(ctx context.Context, files ...usercode.File) (*usercode.Lock, erro
 	})
 }
 
+// ReadFunctions is [ReadText] for functions to check, such as tests.
+func ReadFunctions(ctx context.Context, names []string, files ...usercode.File) ([]*usercode.Lock, error) {
+	file, functions := files[0].Name, make([]*usercode.Lock, len(names))
+	_, err := guarded(ctx, file, func() (*usercode.Lock, error) {
+		c, err := newWorld(ctx, nothingButStandard).compile(usercode.Source{Files: files}, "")
+		for i := 0; i < len(names) && err == nil; i++ {
+			functions[i], err = c.find(ctx, file, names[i], Options{})
+		}
+		return nil, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return functions, nil
+}
+
 // FromText is [ReadText] with no time limit.
 func FromText(files ...usercode.File) (*usercode.Lock, error) {
 	return ReadText(context.Background(), files...)

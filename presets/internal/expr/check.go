@@ -140,7 +140,12 @@ func (c Check) judge(rows []Row, mayStall bool) Finding {
 	if err != nil {
 		return conclude(Undecided, err.Error())
 	}
-	found := fmt.Sprintf("%s had %s %s", describe(rows, left.at), c.left.top.Label, c.left.top.Unit.Text(left.Value))
+	verb := "came to"
+	if c.left.top.Unit == metric.Word {
+		verb = "was"
+	}
+	found := fmt.Sprintf("%s %s %s for %s",
+		c.left.top.Label, verb, c.left.top.Unit.Text(left.Value), describe(rows, left.at))
 	right := reading{Value: metric.Value{Number: 1, Word: c.right.word}}
 	if c.right.top != nil {
 		if right, err = c.right.top.read(rows, mayStall); err != nil {
@@ -167,7 +172,7 @@ func (c Check) judge(rows []Row, mayStall bool) Finding {
 		return conclude(Undecided, found)
 	}
 	if !c.relation.holds(order) {
-		return conclude(NotShown, found+"; the claim needs "+c.demand())
+		return conclude(NotShown, found+"; the claim needs "+c.demand(right.Number))
 	}
 	if c.right.top != nil && c.left.top.isSpeed() && c.right.top.Name == c.left.top.Name {
 		a, b, factor := &rows[left.at].Result, &rows[right.at].Result, c.right.factor/c.left.factor
@@ -187,8 +192,8 @@ func (c Check) judge(rows []Row, mayStall bool) Finding {
 	return conclude(Shown, found)
 }
 
-// demand says in words what the left figure has to be.
-func (c Check) demand() string {
+// demand says in words what the left figure has to be, given the number that the right side's factor multiplies.
+func (c Check) demand(right float64) string {
 	phrases := map[relation]string{
 		above:   "more than ",
 		below:   "less than ",
@@ -196,14 +201,8 @@ func (c Check) demand() string {
 		atMost:  "at most ",
 		unequal: "other than ",
 	}
-	text := phrases[c.relation]
-	switch factor := c.right.factor / c.left.factor; {
-	case c.right.top == nil:
-		return text + c.left.top.Unit.Text(metric.Value{Number: factor, Word: c.right.word})
-	case factor != 1:
-		return text + fmt.Sprintf("%.3g times that", factor)
-	}
-	return text + "that"
+	bound := metric.Value{Number: right * c.right.factor / c.left.factor, Word: c.right.word}
+	return phrases[c.relation] + c.left.top.Unit.Text(bound)
 }
 
 // describe names a row by what tells it from the others.

@@ -77,7 +77,8 @@ func (l *loader) at(v *tomlfile.Value, err error) {
 var (
 	presetKeys = []string{"title", "topic", "teaches", "takes", "intro", "step", "try"}
 	storyKeys  = []string{"kind", "scene", "question", "choices", "answer", "also", "lesson", "explain", "timeline",
-		"source", "file", "starter", "harness", "rules", "rounds", "goal", "shortest", "hints", "points"}
+		"source", "file", "starter", "harness", "rules", "rounds", "goal", "shortest", "hints", "points",
+		"tests", "most-bytes"}
 )
 
 // Keys returns all that a file can have at its top.

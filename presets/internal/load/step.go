@@ -46,7 +46,9 @@ func (s *Step) Explores() bool {
 }
 
 // Times reports whether the step has the figures of a timed run.
-func (s *Step) Times() bool { return s.Kind == expr.Measure || s.Kind == expr.Code }
+func (s *Step) Times() bool {
+	return s.Kind == expr.Measure || s.Kind == expr.Code && !s.Task.Code.HasTests()
+}
 
 func (l *loader) readStep(table *tomlfile.Value, s Setup) *Step {
 	step := &Step{Kind: l.readKind(table), Setup: s, Answer: -1}
@@ -61,7 +63,9 @@ func (l *loader) readStep(table *tomlfile.Value, s Setup) *Step {
 		step.Task = &task.Task{Puzzle: l.readPuzzle(table, step)}
 	case expr.Code:
 		step.Task = &task.Task{Code: l.readCode(table, step)}
-		within.Kind, within.Runs, lessons = expr.Measure, l.readRuns(table, step), table.Get("goal")
+		if step.Times() && l.err == nil {
+			within.Kind, within.Runs, lessons = expr.Measure, l.readRuns(table, step), table.Get("goal")
+		}
 	default:
 		within.Runs = l.readRuns(table, step)
 	}
@@ -115,7 +119,8 @@ func (l *loader) readKind(table *tomlfile.Value) expr.Kind {
 		expr.Puzzle: slices.Concat(marked,
 			[]string{"locks", "scene", "source", "file", "threads", "rounds", "goal", "shortest"}),
 		expr.Code: slices.Concat(marked, planKeys(),
-			[]string{"also", "show", "timeline", "file", "starter", "harness", "rules", "rounds", "goal"}),
+			[]string{"also", "show", "timeline", "file", "starter", "harness", "rules", "rounds", "goal"},
+			[]string{"tests", "most-bytes"}),
 	}
 	for _, key := range slices.Concat(setupKeys(), storyKeys) {
 		if v := table.Get(key); v != nil && key != "kind" && key != "explain" && !slices.Contains(heeded[k], key) {

@@ -3,12 +3,14 @@ package load
 import (
 	"cmp"
 	"maps"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/locklab/locklab/internal/course/task"
+	"github.com/locklab/locklab/internal/draw/text/units"
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/system/files/tomlfile"
 	"github.com/locklab/locklab/internal/usercode"
@@ -73,9 +75,8 @@ func (l *loader) readPuzzle(table *tomlfile.Value, step *Step) *task.Puzzle {
 	return p
 }
 
-// readCode also puts the student's lock first among the step's.
+// readCode reads what all code steps have, and then the tests or the lock's setup.
 func (l *loader) readCode(table *tomlfile.Value, step *Step) *task.Code {
-	const usualThreads = 8
 	if table.Get("file") == nil || table.Get("starter") == nil {
 		l.keep(table.Errorf(`a code step needs the name of the student's file, as in file = "mine.go", ` +
 			`and its first text, in starter`))
@@ -85,25 +86,72 @@ func (l *loader) readCode(table *tomlfile.Value, step *Step) *task.Code {
 		Starter: l.goText(table.Get("starter")),
 		Harness: l.goText(table.Get("harness")),
 	}
-	var rules []string
-	for _, rule := range task.AllRules {
-		rules = append(rules, string(rule))
+	hasTests := table.Get("tests") != nil
+	c.Rules = l.readRules(table.Get("rules"), hasTests)
+	if hasTests {
+		l.readTests(table, c)
+	} else {
+		l.readLockToWrite(table, step, c)
 	}
-	for _, v := range l.list(table.Get("rules"), mostItems) {
-		rule, err := v.Choice(rules...)
+	if v := cmp.Or(table.Get("harness"), table.Get("tests")); v != nil && l.err == nil {
+		if err := compileStarter(c); err != nil {
+			l.keep(v.Errorf("the %s and the starter must compile together: %w", v.Key, err))
+		}
+	}
+	return c
+}
+
+func (l *loader) readRules(list *tomlfile.Value, hasTests bool) (rules []task.Rule) {
+	var names []string
+	for _, rule := range task.RulesFor(hasTests) {
+		names = append(names, string(rule))
+	}
+	for _, v := range l.list(list, mostItems) {
+		name, err := v.Choice(names...)
+		if err != nil && slices.Contains(task.RulesFor(!hasTests), task.Rule(v.Text)) {
+			where := map[bool]string{true: "for a lock, and this step has tests", false: "for a step with tests"}
+			err = v.Errorf("rules: %s is %s; here you can set %s", v.Text, where[hasTests], words.Or(names))
+		}
 		l.keep(err)
-		c.Rules = append(c.Rules, task.Rule(rule))
+		rules = append(rules, task.Rule(name))
 	}
+	return rules
+}
+
+func (l *loader) readTests(table *tomlfile.Value, c *task.Code) {
+	for _, key := range append(planKeys(), "also", "show", "timeline", "harness", "rounds", "goal", "most-bytes") {
+		if v := table.Get(key); v != nil {
+			l.keep(v.Errorf("%s is for a lock that is timed, and this step is judged by its tests; leave it out", key))
+		}
+	}
+	v := table.Get("tests")
+	c.Harness = l.goText(v)
+	tests, err := task.TestsIn(c.Harness)
+	switch {
+	case err != nil:
+		l.keep(v.Errorf("tests: %w", err))
+	case len(tests) == 0 || len(tests) > mostItems:
+		l.keep(v.Errorf("tests needs 1 to %d functions such as func TestEmpty(t *testing.T), and has %d",
+			mostItems, len(tests)))
+	case strings.EqualFold(c.File, task.TestsFile):
+		l.keep(table.Get("file").Errorf("file: messages call the tests %s; choose another name", task.TestsFile))
+	}
+	c.Tests = tests
+}
+
+// readLockToWrite also puts the student's lock first among the step's.
+func (l *loader) readLockToWrite(table *tomlfile.Value, step *Step, c *task.Code) {
+	const usualThreads = 8
 	l.count(table.Get("rounds"), &c.Rounds)
 	if c.Rounds > explore.MaxVerifyRounds {
 		l.keep(table.Get("rounds").Errorf("rounds takes at most %d here", explore.MaxVerifyRounds))
 	}
-	if v := table.Get("harness"); v != nil && l.err == nil {
-		harness := usercode.File{Name: task.HarnessFile, Text: c.Harness}
-		_, err := readLockText(harness, usercode.File{Name: c.File, Text: c.Starter})
-		if err != nil {
-			l.keep(v.Errorf("the harness and the starter must compile together: %w", err))
+	if v := table.Get("most-bytes"); v != nil {
+		bytes, err := units.ParseCount(l.scalar(v))
+		if err != nil || bytes < 1 || bytes > math.MaxInt32 {
+			l.keep(v.Errorf("most-bytes: %s will not do; write a number of bytes, such as 64", words.Quote(v.Text)))
 		}
+		c.MostBytes = int(bytes)
 	}
 	if base := &step.Plan.Base; !base.Machine.Simulated() {
 		// The settings at the top of the file are for real cores.
@@ -115,7 +163,7 @@ func (l *loader) readCode(table *tomlfile.Value, step *Step) *task.Code {
 	}
 	step.Plan.Locks = append([]experiment.LockChoice{c.Placeholder()}, step.Plan.Locks...)
 	step.Plan.Base.Threads = cmp.Or(step.Plan.Base.Threads, usualThreads)
-	return c
+	c.Threads = step.Plan.Base.Threads
 }
 
 func (l *loader) points(v *tomlfile.Value) float64 {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/locklab/locklab/internal/course/task"
 	"github.com/locklab/locklab/internal/usercode"
 	ownload "github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/internal/usercode/preflight"
@@ -25,12 +26,24 @@ func readLockFile(path string) (experiment.LockChoice, error) {
 }
 
 // readLockText makes no preflight, since that would start a process for each lock of the course.
-func readLockText(files ...usercode.File) (*usercode.Lock, error) {
+func readLockText(file usercode.File) (*usercode.Lock, error) {
 	ctx, cancel := context.WithTimeout(context.Background(), lockTimeLimit)
 	defer cancel()
-	lock, err := ownload.ReadText(ctx, files...)
+	lock, err := ownload.ReadText(ctx, file)
+	return lock, explainTimeLimit(err)
+}
+
+// compileStarter likewise makes no preflight.
+func compileStarter(c *task.Code) error {
+	ctx, cancel := context.WithTimeout(context.Background(), lockTimeLimit)
+	defer cancel()
+	_, err := c.Compile(ctx, c.Starter)
+	return explainTimeLimit(err)
+}
+
+func explainTimeLimit(err error) error {
 	if errors.Is(err, context.DeadlineExceeded) {
-		return nil, fmt.Errorf("the code was not loaded within %v; make its types smaller", lockTimeLimit)
+		return fmt.Errorf("the code was not loaded within %v; make its types smaller", lockTimeLimit)
 	}
-	return lock, err
+	return err
 }

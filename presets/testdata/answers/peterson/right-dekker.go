@@ -1,4 +1,4 @@
-// Lacks the victim who offers to wait: this is Dekker's lock, whose waiter lowers its flag.
+// Dekker's lock, which also needs only loads and stores.
 
 package lock
 
