@@ -336,6 +336,7 @@ func TestWithNoGoOnlyStubsCanBeImported(t *testing.T) {
 		`import "sync"; func enter() { new(sync.Mutex).Lok() }`:  "error: my.go:2:47: new(sync.Mutex).Lok undefined",
 		`import "container/ring"; func enter() { ring.New(1) }`:  "install Go from go.dev/dl",
 		`func enter() { var unused int }`:                        "error: my.go:2:20: declared and not used",
+		`import "time"; func enter() { time.sleep(1) }`:          "The name is spelled Sleep.",
 	} {
 		expect(t, facts(t, filepath.Join(unpack(t, "package p\n"+code+spin), "my.go")), want)
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"go/ast"
+	"go/token"
 	"go/types"
 	"path/filepath"
 	"regexp"
@@ -250,15 +251,20 @@ var completeStubs = []string{
 
 // certainMistakes leaves out those that may be gaps.
 func (p *pkg) certainMistakes() []types.Error {
-	return slices.DeleteFunc(slices.Clone(p.mistakes), func(mistake types.Error) bool {
-		for _, file := range p.Files {
-			if selector := selectorAt(file, mistake.Pos); selector != nil && selector.Sel.IsExported() {
+	isMistaken, mayBeGap := map[token.Pos]bool{}, map[token.Pos]bool{}
+	for _, mistake := range p.mistakes {
+		isMistaken[mistake.Pos] = true
+	}
+	for _, file := range p.Files {
+		for node := range ast.Preorder(file) {
+			if selector, is := node.(*ast.SelectorExpr); is && isMistaken[selector.Sel.Pos()] {
 				_, from := p.originOf(selector)
-				return from != nil && from.Origin != Dependency && !slices.Contains(completeStubs, from.Types.Path())
+				mayBeGap[selector.Sel.Pos()] = selector.Sel.IsExported() && from != nil && from.Origin != Dependency &&
+					!slices.Contains(completeStubs, from.Types.Path())
 			}
 		}
-		return false
-	})
+	}
+	return slices.DeleteFunc(slices.Clone(p.mistakes), func(mistake types.Error) bool { return mayBeGap[mistake.Pos] })
 }
 
 // reservedName returns an error for a declaration that would clash with those that locklab adds to the package.

@@ -385,23 +385,3 @@ func (v *version) isCopy(e ast.Expr) bool {
 	_, isNew := e.(*ast.CompositeLit)
 	return v.isAtomic(e) && !isNew
 }
-
-// copiedAtomic finds an atomic on some lines that is copied or compared, which the compiler allows.
-func (v *version) copiedAtomic(lines []int) *fix {
-	if v.Tree == nil {
-		return nil
-	}
-	for node := range ast.Preorder(v.Tree) {
-		if e, is := node.(ast.Expr); is && v.isCopy(e) && slices.Contains(lines, v.lineOf(e)) {
-			switch parent := v.parents[e].(type) {
-			case *ast.BinaryExpr:
-				return because(readWithLoad, v.put(e, v.operand(e)+".Load()"))
-			case *ast.AssignStmt:
-				if slices.Contains(parent.Rhs, e) {
-					return because(readWithLoad, v.put(e, v.operand(e)+".Load()"))
-				}
-			}
-		}
-	}
-	return nil
-}

@@ -107,8 +107,12 @@ func (r *repair) hasRewritten(line int) bool {
 func (r *repair) findings() (all []Finding) {
 	causes := r.causes()
 	for i, mistake := range r.now.Mistakes {
+		if i >= mostStudied && r.now.Tree != nil {
+			all = append(all, Finding{Mistake: mistake})
+			continue
+		}
 		isCause := slices.Contains(causes, mistake)
-		if isCause && i < mostCompiles {
+		if isCause {
 			if f := r.now.fixFor(mistake); f != nil && !f.changesText() {
 				r.record(f, mistake)
 				continue
@@ -128,7 +132,11 @@ func (r *repair) findings() (all []Finding) {
 		return nil
 	}
 	for _, n := range r.notes {
-		if !n.isRough && r.accepts(n.rewritten) {
+		switch warning := r.now.copiedStruct(n.rewritten); {
+		case n.isRough || !r.accepts(n.rewritten) || r.now.copiedAtomic(n.rewritten) != nil:
+		case warning != "":
+			n.Reasons = append(n.Reasons, warning)
+		default:
 			n.Rewrites = r.now.rewritesOf(n.rewritten)
 		}
 		all = append(all, n.Finding)

@@ -30,17 +30,16 @@ type Compiled struct {
 // Compiler compiles the package with another text for the file. It returns nil to end the search.
 type Compiler func(text string) *Compiled
 
+// These keep the search short, whatever the file.
 const (
-	longestFile  = 128 << 10 // in bytes
 	mostCompiles = 200
+	mostCompiled = 512 << 10 // in bytes, over all versions
+	mostStudied  = 50        // errors of one version
 )
 
 // Explain returns the errors of a file, with advice for those that are slips. It returns nil if none is.
 func Explain(file usercode.File, compile Compiler) []Finding {
-	if len(file.Text) > longestFile {
-		return nil
-	}
-	r := repair{name: file.Name, compile: compile}
+	r := repair{name: file.Name, compile: compile, compilesLeft: min(mostCompiles, mostCompiled/(len(file.Text)+1))}
 	if r.now = r.try(file.Text); r.now == nil {
 		return nil
 	}
@@ -84,9 +83,9 @@ type version struct {
 
 // repair is the search for the slips in one file.
 type repair struct {
-	name     string
-	compile  Compiler
-	compiles int
+	name         string
+	compile      Compiler
+	compilesLeft int
 
 	original scanner.ErrorList
 	now      *version
@@ -94,9 +93,10 @@ type repair struct {
 }
 
 func (r *repair) try(text string) *version {
-	if r.compiles++; r.compiles > mostCompiles {
+	if r.compilesLeft == 0 {
 		return nil
 	}
+	r.compilesLeft--
 	compiled := r.compile(text)
 	if compiled == nil {
 		return nil
@@ -121,10 +121,8 @@ func (r *repair) causes() scanner.ErrorList {
 
 // step applies one fix, and reports whether there was one.
 func (r *repair) step() bool {
-	for _, mistake := range r.causes() {
-		if r.compiles >= mostCompiles {
-			return false
-		}
+	causes := r.causes()
+	for _, mistake := range causes[:min(len(causes), mostStudied)] {
 		if f := r.now.fixFor(mistake); f != nil && f.changesText() && r.apply(f, mistake) {
 			return true
 		}

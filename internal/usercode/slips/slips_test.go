@@ -41,6 +41,7 @@ type Lock struct {
 	flag    bool
 	count   int
 	items   []int
+	nodes   []Node
 }
 
 func (l *Lock) Lock()   { l.mu.Lock() }
