@@ -64,8 +64,8 @@ func TestAnExerciseFromQuestionToLab(t *testing.T) {
 	d.Hit("enter enter quite space sure enter")
 	d.WaitFor("Results", "SIMULATED", "n3 is lost")
 	d.Hit("v")
-	d.Shows("[Step]", "ABA")
-	d.Hit("shift+tab enter")
+	d.Shows("[Step]", "ABA", "esc back")
+	d.Hit("esc enter")
 	d.Shows("Your prediction: quite sure", "Try three.")
 
 	d.Hit("s enter")
@@ -90,7 +90,25 @@ func TestAPuzzleShowsWhatWaitsInAStoreBuffer(t *testing.T) {
 		"small.toml": "kind = 'puzzle'\nscene = 'peterson-store-buffer'\ngoal = 'exclusion'",
 	})
 	d.Hit("enter enter enter b")
-	d.Shows("buffered: flag[0] = true", "(buffer)")
+	d.Shows("buffered: flag[0] = true", "(buffer)", "b buffer", "A B move", "A: me = 0, other = 1", "l.flag[me]")
+	d.Lacks("checkLock")
+}
+
+func TestSmallLettersMoveNoThreadInAPuzzleInGo(t *testing.T) {
+	d := withUserPresets(t, map[string]string{"small.toml": `kind = "puzzle"
+goal = "exclusion"
+file = "count.go"
+source = """
+package lock
+import "sync/atomic"
+type Lock struct{ n atomic.Int32 }
+func (l *Lock) Lock() { old := l.n.Load(); l.n.Store(old + 1); l.n.Store(old) }
+func (l *Lock) Unlock() {}
+"""`})
+	d.Hit("enter enter a b")
+	d.Shows("step 0", "type a capital B")
+	d.Hit("B B")
+	d.Shows("step 2", "B: old = 0")
 }
 
 func TestAStepThatWasLeftStartsAgain(t *testing.T) {

@@ -33,6 +33,9 @@ func TestVerifyAndTraceSayWhatHappenedAndExitAccordingly(t *testing.T) {
 		{"trace mcs --schedule Ag,Bg,Bt", 2, "mcs has no timeout"},
 		{"trace peterson --threads 3", 2, "at most 2 threads"},
 		{"trace mutex", 0, "held+1 asleep"},
+		{"trace ttas --caches --threads 6", 0, "M modified, S shared"},
+		{"trace tas-bounces", 0, `B sends "read for ownership"`},
+		{"trace tas --caches --format json", 0, `"state": "modified"`},
 		{"trace mcs --step", 2, "needs a terminal"},
 	} {
 		got := clitest.Run(t, strings.Fields(c.command)...)

@@ -252,13 +252,13 @@ func (g *cacheGrid) label(row gridRow, isFirst bool) string {
 	names, bracket := g.Lines[row.line].Words, "│"
 	switch {
 	case row.word == noWord:
-		return "╭"
+		return "╒"
 	case isFirst && len(names) == 1:
 		bracket = "["
 	case isFirst && row.word == 0:
-		bracket = "╭"
+		bracket = "╒"
 	case row.word == len(names)-1:
-		bracket = "╰"
+		bracket = "╘"
 	}
 	name := words.Line(names[row.word])
 	// The end of a name tells more than its start, as in slots[2].state.

@@ -1,6 +1,7 @@
 package explore
 
 import (
+	"github.com/locklab/locklab/runner/sim/explore/internal/listing"
 	"github.com/locklab/locklab/runner/sim/explore/internal/model"
 	"github.com/locklab/locklab/runner/sim/explore/internal/picture"
 )
@@ -10,6 +11,9 @@ type Event = picture.Event
 
 // Position is a line of a lock's source. The zero Position is outside the lock.
 type Position = model.Position
+
+// SourceLine is a line of a lock's source, as a viewer should read it.
+type SourceLine = listing.Line
 
 // Cache says where an access found its word. It is empty for other steps.
 type Cache = picture.Cache

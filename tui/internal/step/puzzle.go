@@ -24,7 +24,12 @@ func (s *screen) marksMisses() bool { return s.puzzle == nil && !s.showsFunction
 
 // nextCall words a step that only calls the lock, since a puzzle counts it and no line runs.
 func (s *screen) nextCall(thread explore.Thread) string {
-	if s.puzzle == nil || s.replay.IsProgram() {
+	switch {
+	case s.replay.IsProgram() && thread.Activity == explore.Done && thread.At.Line > 0:
+		return "will check the result, once all are done"
+	case s.replay.IsProgram() && thread.Activity == explore.Idle:
+		return "will start"
+	case s.puzzle == nil:
 		return ""
 	}
 	const ask, release = "will ask for the lock", "will begin to release it"
@@ -84,31 +89,43 @@ func (s *screen) record() {
 	s.puzzle.Keep()
 }
 
+// puzzleKeys mean the same in every puzzle, and what they mean outside one.
 func (s *screen) puzzleKeys() []widget.Binding {
 	toExercise := func() { s.Open(session.Destination{Screen: session.Presets}) }
-	move := s.act("enter", "move the chosen thread one step; A to F move that thread", explore.Next).Hinted("move")
+	moves, enter := s.moveKeys(), s.enterKey()
+	var first []widget.Binding
 	if s.isSolved() {
-		move = widget.Bind("enter", "go on with the exercise", toExercise).Hinted("lesson")
+		first = []widget.Binding{widget.Bind("enter", "go on with the exercise", toExercise).Hinted("lesson")}
+	} else {
+		moves[0] = moves[0].Hinted("move")
+	}
+	buffer, flush := s.bufferKeys()
+	if s.replay.Setup().Lock.Kind().FromFile {
+		const noBuffer = "This lock has no store buffer."
+		buffer = widget.Bind("b", "", func() { s.Say(noBuffer + " To move thread B, type a capital B.") })
+		flush = widget.Bind("f", "", func() { s.Say(noBuffer) })
+	} else if s.isAboutNodes(s.replay.Picture()) {
+		buffer = buffer.Hinted("") // the diagram hides the code, so the key for the source needs the room
 	}
 	hint := widget.Bind("h", "show one more hint", func() { s.NextHint(s.puzzle.Step); s.puzzle.Keep() }).Hinted("hint")
-	// Go's atomics leave no store to buffer, so small letters are free to move threads too.
-	isPlainGo := s.replay.Setup().Lock.Kind().FromFile
-	threads, others := s.threadKeys(!isPlainGo)
-	if isPlainGo {
-		for t := range s.replay.Setup().Threads {
-			threads = append(threads, widget.Bind(string(rune('a'+t)), "", func() { s.take(explore.Step{Thread: t}) }))
-		}
-	}
-	return slices.Concat(threads, []widget.Binding{
-		move,
+	keys := slices.Concat(first, moves, []widget.Binding{
+		buffer,
 		widget.Bind("left u backspace", "undo a step; → redoes it", func() { s.skip(-1) }).Labelled("←").Hinted("undo"),
 		widget.Bind("right", "", func() { s.skip(1) }),
 		hint,
 		widget.Bind("esc", "go back to the exercise", toExercise).Hinted("back"),
+	}, s.steeringKeys(), s.choosingKeys(), s.scrollKeys(), []widget.Binding{
+		flush,
 		widget.Bind("home 0", "start again", s.restart).Hinted("restart"),
 		widget.Bind("o", "leave the puzzle, and open a scene or lock", s.pickScene),
 		s.timeoutKey(),
-	}, others)
+		s.cachesKey().Hinted(""),
+		widget.Bind("a c d e", "", func() { s.Say("To move a thread, type its letter as a capital, such as A.") }),
+	})
+	if first == nil {
+		keys = append(keys, enter)
+	}
+	return keys
 }
 
 // goalLines stay above a puzzle.
@@ -126,8 +143,8 @@ func (s *screen) puzzleNews(width int) []string {
 	case j.Mark == task.Passed:
 		return text.Wrap(theme.Good.Badge("SOLVED")+" "+words.Line(j.Detail)+".", width)
 	case j.Mark == task.Missing:
-		return text.Wrap("You are the scheduler. "+
-			"Choose a thread with ↑↓, and let it take its next step with enter. ← takes a step back.", width)
+		return text.Wrap("You are the scheduler. Type a thread's capital letter, such as A, to let it take its "+
+			"next step. Or choose it with ↑↓, and press enter. ← takes a step back.", width)
 	case s.replay.Finding() != nil:
 		return theme.Caution.Wrap(words.Capital(words.Line(j.Detail))+". ← takes a step back.", width)
 	case s.replay.Finished():
@@ -142,41 +159,4 @@ func (s *screen) isAboutNodes(picture explore.Picture) bool {
 		return lock.Own.TakesNode
 	}
 	return len(picture.Nodes) > 0
-}
-
-// codeAndWords stands in for the diagram on a narrow screen, since a puzzle is solved by reading its code.
-func (s *screen) codeAndWords(picture explore.Picture, width, height int) []string {
-	const narrowest, widest = 26, 36
-	wordsWidth := narrowest
-	for _, word := range picture.Words {
-		wordsWidth = max(wordsWidth, min(text.Width(word.Name+word.Value)+len("|  x |"), widest))
-	}
-	return widget.Beside(s.sourcePanel(picture, width-wordsWidth, height), s.wordsPanel(picture, wordsWidth, height))
-}
-
-// wordsPanel lists the shared words, in as many columns as fit. If that is not all, it has the one last touched.
-func (s *screen) wordsPanel(picture explore.Picture, width, height int) []string {
-	const columnWidth, gap = 38, "   "
-	w, h := widget.Inside(width, height)
-	columns, all := max(w/columnWidth, 1), picture.Words
-	at, _ := s.replay.Position()
-	panel := widget.Panel{Title: "Shared", Note: fmt.Sprintf("step %d", at), Edge: s.edge()}
-	if room := max(columns*h, 1); len(all) > room {
-		touched := slices.IndexFunc(all, func(word explore.Word) bool { return word.Touched })
-		panel.Foot = theme.Faint.Paint(fmt.Sprintf("%d of %d", room, len(all)))
-		all = all[max(touched+1-room, 0):][:room]
-	}
-	lines, each := make([]string, max(h, 1)), (w-len(gap)*(columns-1))/columns
-	for i, word := range all {
-		value := words.Line(word.Value)
-		name := text.Cut(words.Line(word.Name), max(each-text.Width(value)-1, each/2))
-		if word.Touched {
-			value = theme.Selected.Paint(value)
-		}
-		if i >= len(lines) {
-			lines[i%len(lines)] += gap
-		}
-		lines[i%len(lines)] += text.Fit(text.Spread(name, " "+value, each), each)
-	}
-	return panel.Draw(lines, width, height)
 }

@@ -6,7 +6,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strconv"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -28,6 +27,7 @@ type screen struct {
 	selected    int // a thread
 	playing     bool
 	moved       bool
+	window      wordsWindow
 	showsCaches bool         // in place of the diagram
 	from        session.Name // the screen that opened this one, if any did
 }
@@ -86,7 +86,7 @@ func (s *screen) show(replay *explore.Session, scene explore.Scene) {
 	s.pause()
 	replay.GoTo(0)
 	s.replay, s.scene, s.puzzle, s.firstByHand, s.selected = replay, scene, nil, 0, 0
-	s.showsCaches = scene.ShowsCaches()
+	s.showsCaches, s.window = scene.ShowsCaches(), wordsWindow{}
 }
 
 // openByName shows a scene or a lock, or says why it cannot.
@@ -136,111 +136,6 @@ func (s *screen) pickScene() {
 		}
 	}
 	picker.Choose, s.Dialog = open, picker
-}
-
-// byHand binds a key that stops the screen from playing.
-func (s *screen) byHand(keys, help string, do func()) widget.Binding {
-	return widget.Bind(keys, help, func() { s.pause(); do() })
-}
-
-func (s *screen) act(keys, help string, action explore.Action) widget.Binding {
-	return s.byHand(keys, help, func() { s.take(explore.Step{Thread: s.selected, Action: action}) })
-}
-
-func (s *screen) timeoutKey() widget.Binding {
-	return s.act("t", "make it time out at its next look at the clock", explore.Timeout)
-}
-
-// threadKeys returns the keys that choose a thread, and those that steer it in ways other than a plain step.
-func (s *screen) threadKeys(withBuffers bool) (choosing, steering []widget.Binding) {
-	threads := len(s.replay.Picture().Threads)
-	steering = []widget.Binding{
-		s.act("g", "let it go on until it spins, holds the lock or is out", explore.Go).Hinted("go on"),
-	}
-	if withBuffers {
-		steering = append(steering,
-			s.act("b", "leave its next store in its store buffer", explore.Buffer).Hinted("buffer"),
-			s.act("f", "flush the oldest store from its buffer", explore.Flush).Hinted("flush"),
-		)
-	}
-	if !s.showsFunction() {
-		steering = append(steering,
-			s.act("r", "begin to read, in a reader-writer lock", explore.Read),
-			s.act("n", "begin a nested acquire, in a reentrant lock", explore.Nest),
-		)
-	}
-	source := s.byHand("s", "show the source around the chosen thread", s.readSource).Hinted("source")
-	steering = append(steering, source)
-	if s.replay.Setup().Lock.Kind().FromFile && s.puzzle == nil {
-		steering = append(steering, s.choiceKeys()...)
-	}
-	for t := range min(threads, explore.MaxThreads) {
-		steering = append(steering, s.byHand(string(rune('A'+t)), "", func() { s.take(explore.Step{Thread: t}) }))
-	}
-	return []widget.Binding{
-		widget.Bind("down j", "choose a thread", func() { s.selected = (s.selected + 1) % threads }).
-			Labelled("↑↓").Hinted("thread"),
-		widget.Bind("up k", "", func() { s.selected = (s.selected + threads - 1) % threads }),
-	}, steering
-}
-
-// choiceKeys are for what only a user's code has.
-func (s *screen) choiceKeys() []widget.Binding {
-	const withContext, mostChoices = explore.Action("c"), 9
-	keys := []widget.Binding{s.act("c", "begin with a context, which t then cancels", withContext)}
-	for choice := 1; choice <= mostChoices; choice++ {
-		help := ""
-		if choice == 1 {
-			help = "move it with another choice than enter's, such as a select's next case"
-		}
-		keys = append(keys, s.byHand(strconv.Itoa(choice), help, func() {
-			s.take(explore.Step{Thread: s.selected, Action: explore.Draw, Value: choice})
-		}).Labelled("1-9"))
-	}
-	return keys
-}
-
-// backKeys lead to the screen that opened this one.
-func (s *screen) backKeys() []widget.Binding {
-	if s.from == "" {
-		return nil
-	}
-	back := func() { s.Open(session.Destination{Screen: s.from}) }
-	return []widget.Binding{widget.Bind("esc", "go back to the "+string(s.from)+" screen", back).Hinted("back")}
-}
-
-func (s *screen) Keys() []widget.Binding {
-	if s.puzzle != nil {
-		return s.puzzleKeys()
-	}
-	play := "play"
-	if s.playing {
-		play = "pause"
-	}
-	choosing, steering := s.threadKeys(!s.showsFunction())
-	caches := s.cachesKey()
-	if s.showsFunction() {
-		caches = caches.Hinted("")
-	}
-	return slices.Concat([]widget.Binding{
-		s.byHand("right l", "step forward or back along the schedule", func() { s.forward() }).
-			Labelled("←→").Hinted("step"),
-		s.byHand("left h backspace", "", func() { s.skip(-1) }),
-	}, s.backKeys(), []widget.Binding{caches}, choosing, []widget.Binding{
-		s.act("enter", "move the chosen thread one step; A to F move that thread", explore.Next).Hinted("move"),
-		s.timeoutKey().Hinted("timeout"),
-		widget.Bind("space p", "play or pause", s.togglePlay).Hinted(play),
-		widget.Bind("o", "open another scene or lock", s.pickScene).Hinted("open"),
-	}, steering, []widget.Binding{
-		s.byHand("pgdown ]", "skip to the end of this part of a scene; pgup goes back", func() { s.skipPart(1) }),
-		s.byHand("pgup [", "", func() { s.skipPart(-1) }),
-		s.byHand("home 0", "go to the start, and take up the scene again; end goes to the end", s.restart).
-			Hinted("restart"),
-		s.byHand("end", "", func() { s.skip(explore.MaxSteps) }),
-		s.byHand("+ =", "start this lock afresh with a thread more, or fewer", func() { s.changeThreads(1) }).
-			Labelled("+ -"),
-		s.byHand("-", "", func() { s.changeThreads(-1) }),
-	})
 }
 
 func (s *screen) take(step explore.Step) bool {

@@ -81,20 +81,20 @@ func TestTheCachesShowWhoLostALineAndWhereItWent(t *testing.T) {
 	}{
 		{13, `cache line  ┌ A releasing ─┐┌ B spins ─────┐┌ C spins ─────┐┌ memory ──────┐
 [ tail      │invalid       ││invalid       ││modified     3││stale        0│
-╭▸flags[0]  │modified false││invalid ✗ lost││invalid ✗ lost││stale     true│
+╒▸flags[0]  │modified false││invalid ✗ lost││invalid ✗ lost││stale     true│
 │ flags[1]  │         false││              ││              ││         false│
 │ flags[2]  │         false││              ││              ││         false│
-╰ flags[3]  │         false││              ││              ││         false│
+╘ flags[3]  │         false││              ││              ││         false│
             └───────▼──────┘└───────✗──────┘└───────✗──────┘└───────┬──────┘
 bus         ════════┴══▶══▶══▶══▶══▶┴═▶══▶══▶══▶══▶═┴═══════════════┴═══════
 Miss: A sends "invalidate" for the line of flags[0]. B and C lose their
 copies.`},
 		{15, `cache line  ┌ A done ──────┐┌ B holds ─────┐┌ C spins ─────┐┌ memory ──────┐
 [ tail      │invalid       ││invalid       ││modified     3││stale        0│
-╭ flags[0]  │shared   false││shared   false││invalid       ││         false│
+╒ flags[0]  │shared   false││shared   false││invalid       ││         false│
 │▸flags[1]  │          true││          true││              ││          true│
 │ flags[2]  │         false││         false││              ││         false│
-╰ flags[3]  │         false││         false││              ││         false│
+╘ flags[3]  │         false││         false││              ││         false│
             └───────▼──────┘└───────▲──────┘└───────┬──────┘└───────▲──────┘
 bus         ════════┴══▶══▶══▶══▶══▶┴═▶══▶══▶══▶══▶═┴▶══▶══▶══▶══▶══┴═══════
 Miss: B sends "read" for the line of flags[1]. A supplies it, and writes it
@@ -131,5 +131,19 @@ func TestAWideTerminalMarksEachThreadInTheSource(t *testing.T) {
 	frame := ansi.Strip(strings.Join(s.View(200, 58), "\n"))
 	if !strings.Contains(frame, "locks/mcs.go") || !strings.Contains(frame, "BC▸") {
 		t.Error(frame)
+	}
+}
+
+func TestTheSharedPanelScrollsAndThenFollowsTheNextStep(t *testing.T) {
+	all := make([]explore.Word, 10)
+	all[1].Touched = true
+	var w wordsWindow
+	w.over(all, 3, 1)
+	w.first, w.isScrolled = 99, true
+	if w.over(all, 3, 1); w.first != 7 {
+		t.Errorf("scrolled to the end, it starts at %d", w.first)
+	}
+	if w.over(all, 3, 2); w.first != 1 {
+		t.Errorf("after a step, it starts at %d", w.first)
 	}
 }

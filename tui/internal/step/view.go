@@ -24,7 +24,7 @@ func (s *screen) View(width, height int) []string {
 	}
 	left := width - sourceWidth
 
-	threads := s.threadLines(picture, left-4)
+	threads, variables := s.threadLines(picture, left-4), s.variablesInOneLine(picture, left-4)
 	if most := max(height/3, explore.MaxThreads); len(picture.Threads) > most {
 		threads = threads[min(max(s.selected-most/2, 0), len(threads)-most):][:most]
 	}
@@ -32,7 +32,7 @@ func (s *screen) View(width, height int) []string {
 	if s.puzzle != nil {
 		goal = fitAll(s.goalLines(left-2), left)
 	}
-	threadPanel := s.threadPanel(slices.Concat(threads...), left)
+	threadPanel := s.threadPanel(slices.Concat(threads...), variables, left)
 	room := height - len(goal) - len(threadPanel) - storyHeight
 	if s.showsCaches && s.cachesHeight(left) > room {
 		// Each cache's box says what its thread is doing, so the chosen thread's line is enough.
@@ -68,7 +68,7 @@ func (s *screen) View(width, height int) []string {
 	return widget.Beside(lines, s.sourcePanel(picture, sourceWidth, len(lines)))
 }
 
-func (s *screen) threadPanel(lines []string, width int) []string {
+func (s *screen) threadPanel(lines []string, variables string, width int) []string {
 	title, columns := "Threads", "last access · next line"
 	if s.showsFunction() {
 		title, columns = "Goroutines", "started at · next line"
@@ -76,7 +76,30 @@ func (s *screen) threadPanel(lines []string, width int) []string {
 	if s.puzzle != nil {
 		columns = "next step"
 	}
-	return widget.Panel{Title: title, Note: theme.Faint.Paint(columns)}.Draw(lines, width, len(lines)+2)
+	panel := widget.Panel{Title: title, Note: theme.Faint.Paint(columns), Under: variables}
+	return panel.Draw(lines, width, len(lines)+2)
+}
+
+func variablesOf(thread explore.Thread) string {
+	if isResting(thread) {
+		return ""
+	}
+	return words.Line(strings.Join(thread.Variables, ", "))
+}
+
+// variablesInOneLine has the variables of as many threads as fit, and always those of the chosen one.
+func (s *screen) variablesInOneLine(picture explore.Picture, width int) string {
+	const gap = "  "
+	parts := make([]string, len(picture.Threads))
+	for i := range picture.Threads {
+		t := (s.selected + i) % len(parts)
+		thread := picture.Threads[t]
+		part := (pages.ThreadRole(thread.Name) | theme.Strong).Paint(thread.Name+":") + " " + variablesOf(thread)
+		if variablesOf(thread) != "" && (i == 0 || text.Width(part) <= width) {
+			parts[t], width = part, width-text.Width(part+gap)
+		}
+	}
+	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), gap)
 }
 
 func fitAll(lines []string, width int) []string {
@@ -162,7 +185,7 @@ func (s *screen) threadLines(picture explore.Picture, width int) (all [][]string
 			if width >= roomForPlaces {
 				place = text.Fit(thread.At.String(), placeWidth)
 			}
-			line += theme.Faint.Paint(place) + " " + words.Line(thread.At.Code())
+			line += theme.Faint.Paint(place) + " " + s.codeAt(thread.At)
 		}
 		lines := []string{line}
 		if len(thread.Buffer) > 0 && (len(picture.Nodes) > 0 || s.puzzle != nil || s.showsCaches) {
@@ -225,61 +248,4 @@ func (s *screen) logPanel(events []explore.Event, width, height int) []string {
 		lines = append(lines, text.Spread(number+" "+s.eventText(e), " "+theme.Faint.Paint(e.At.String()), w))
 	}
 	return widget.Panel{Title: "Steps"}.Draw(lines, width, height)
-}
-
-// shownPosition is where the chosen thread is, or else where any thread is or was.
-func (s *screen) shownPosition(picture explore.Picture) explore.Position {
-	at := picture.Threads[s.selected].At
-	for _, thread := range picture.Threads {
-		at = cmp.Or(at, thread.At)
-	}
-	for _, e := range slices.Backward(s.replay.Events()) {
-		at = cmp.Or(at, e.At)
-	}
-	return at
-}
-
-// sourceLines returns a file with each thread's letter beside the line that it is at.
-func sourceLines(picture explore.Picture, at explore.Position) []string {
-	lines := slices.Clone(at.Source())
-	for i, code := range lines {
-		marks, codeRole := "", theme.Plain
-		if strings.HasPrefix(strings.TrimSpace(code), "//") {
-			codeRole = theme.Faint
-		}
-		for _, thread := range picture.Threads {
-			if thread.At.File == at.File && thread.At.Line == i+1 {
-				marks, codeRole = marks+(pages.ThreadRole(thread.Name)|theme.Strong).Paint(thread.Name), theme.Strong
-			}
-		}
-		if marks != "" {
-			marks += "▸"
-		}
-		code = words.Line(strings.ReplaceAll(code, "\t", "  "))
-		number := theme.Faint.Paint(text.Right(strconv.Itoa(i+1), 3))
-		marksWidth := min(len(picture.Threads), explore.MaxThreads) + 1
-		lines[i] = text.Right(marks, marksWidth) + number + " " + codeRole.Paint(code)
-	}
-	return lines
-}
-
-func (s *screen) sourcePanel(picture explore.Picture, width, height int) []string {
-	at := s.shownPosition(picture)
-	lines := sourceLines(picture, at)
-	_, h := widget.Inside(width, height)
-	// Moving by half a page keeps the text still while a thread goes down it.
-	stride := max(h/2, 1)
-	first := max(min((at.Line-1-h/4)/stride*stride, len(lines)-h), 0)
-	return widget.Panel{Title: "Source", Note: at.File}.Draw(lines[first:], width, height)
-}
-
-func (s *screen) readSource() {
-	picture := s.replay.Picture()
-	at := s.shownPosition(picture)
-	if at.File == "" {
-		s.Say("No thread is at a line of the lock's source.")
-		return
-	}
-	const linesAbove = 8
-	s.Read(at.File, func(int) []string { return sourceLines(picture, at) }).StartAt(at.Line - 1 - linesAbove)
 }

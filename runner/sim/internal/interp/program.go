@@ -22,6 +22,7 @@ type Program struct {
 	Registers []uint64   // as they are at the start; those that nothing writes are constants
 	Pinned    []Register // hold the addresses of package variables, and are the same in all threads
 	isTime    []bool     // by register: it may hold something computed from the clock
+	isCounted []bool     // likewise from a counter that goes round, and so not be the true number
 	Texts     texts
 	sites     sites
 	// RuntimeError is the number of the type that the language's own panics have.
@@ -111,6 +112,7 @@ type Instruction struct {
 
 	Request Request // all of it that is known beforehand
 	Class   Class
+	Scope   *Scope     // the user's variables, if a thread can stop or call here
 	live    []Register // those that matter from here on, if a thread can stop or push a frame here
 }
 

@@ -60,6 +60,7 @@ func (p *pruner) run() error {
 	if p.Purpose.Checks() {
 		p.boundCounters(p.writers, p.readers)
 	}
+	p.isCounted = p.flow(func(in *Instruction) bool { return in.period != 0 }, func(*Instruction, Register) {})
 	return cmp.Or(p.markLive(), p.ctx.Err())
 }
 

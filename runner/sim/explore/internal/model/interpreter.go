@@ -130,8 +130,22 @@ func (e *interpreter) placeOf(p Place) *Place {
 			p.Holds = append(p.Holds, e.Blocks[id])
 		}
 	})
+	if e.Subject.Pictured {
+		p.Refs = e.locals(&p)
+	}
 	e.ByKey[whole] = e.NewPlace(p)
 	return e.ByKey[whole]
+}
+
+// locals leaves out pointers to the lock itself, such as a method's receiver.
+func (e *interpreter) locals(p *Place) (refs []Reference) {
+	e.thread.Locals(func(w interp.Word, value uint64) {
+		c := &Cell{Field: Field{Kind: kindOfWord[w.Kind], size: w.Size, unsigned: w.Kind == interp.Unsigned}}
+		if text := e.Text(c, c.fit(value)); text != "lock" && !p.Ends() {
+			refs = append(refs, Reference{w.Name, text})
+		}
+	})
+	return refs
 }
 
 // runOn answers from's request, and runs the thread to the next that the explorer must answer.

@@ -238,8 +238,7 @@ func (m *Model) Successor(p *Place, answer uint64, r Request) Place {
 	return next
 }
 
-// Reference is a field of a handle that names a node or holds a number, such as
-// mine or pred.
+// Reference is a field of a handle, or a local variable, that names a node or holds a number, such as mine or pred.
 type Reference struct {
 	Field, Text string
 }

@@ -2,18 +2,14 @@ package model
 
 import (
 	"cmp"
-	"io/fs"
 	"path"
-	"regexp"
 	"runtime"
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 
 	"github.com/locklab/locklab/internal/usercode"
-	"github.com/locklab/locklab/runner/sim/explore/internal/programs"
-	"github.com/locklab/locklab/runner/sim/internal"
+	"github.com/locklab/locklab/runner/sim/explore/internal/accesses"
 	"github.com/locklab/locklab/runner/sim/internal/interp"
 )
 
@@ -104,36 +100,13 @@ func (c Callers) lines() (positions []Position) {
 
 func (s *Site) Position() Position { return cmp.Or(s.positions()...) }
 
-var (
-	lineDirective = regexp.MustCompile(`(?m)^//line .*:(\d+)\n`)
-	sources       sync.Map
-)
-
 // Source returns the lines of the file that p is in; line n is at index n-1. The
 // text is built into the program, or else is that of a user's file when it was read.
 func (p Position) Source() []string {
 	if p.userFile != nil {
 		return p.userFile.Lines()
 	}
-	if lines, found := sources.Load(p.File); found {
-		return lines.([]string)
-	}
-	content, err := fs.ReadFile(internal.Source, path.Join(internal.LocksDir, path.Base(p.File)))
-	if name, isProgram := strings.CutPrefix(p.File, "programs/"); isProgram {
-		content, err = fs.ReadFile(programs.Source, name)
-	}
-	if err != nil {
-		return nil
-	}
-	text := strings.ReplaceAll(string(content), "\r\n", "\n")
-	if at := lineDirective.FindStringSubmatchIndex(text); at != nil {
-		first, _ := strconv.Atoi(text[at[2]:at[3]])
-		original := strings.Replace(text[at[1]:], "/runner/sim/internal/mem", "/internal/mem", 1)
-		text = strings.Repeat("\n", first-1) + original
-	}
-	lines := strings.Split(strings.TrimSuffix(text, "\n"), "\n")
-	sources.Store(p.File, lines)
-	return lines
+	return accesses.Lines(p.File)
 }
 
 // Code returns the line itself, without its indentation.

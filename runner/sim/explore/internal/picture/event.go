@@ -92,6 +92,7 @@ func (f *frame) takeWithSilent(raw model.RawStep, inner int) error {
 		}
 		f.remember(t)
 		next := f.Take(raw)
+		f.noteLocals(t, raw.Place, next.Answer)
 		if raw.Place.Kind == model.AskNode {
 			f.noteAllocation(t, f.Blocks[next.Answer])
 		}

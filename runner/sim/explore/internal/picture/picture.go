@@ -62,7 +62,7 @@ type Thread struct {
 	SpinsOn  []string `json:"spins_on,omitempty"`
 	// At is the line of its next step inside the lock.
 	At        model.Position `json:"at,omitzero"`
-	Variables []string       `json:"variables,omitempty"` // of its handle, such as "mine = n2"
+	Variables []string       `json:"variables,omitempty"` // such as "mine = n2"
 	Buffer    []string       `json:"buffer,omitempty"`    // stores that others cannot see yet, oldest first
 	// Cache is where its last access found the word.
 	Cache Cache `json:"cache,omitempty"`
@@ -202,7 +202,7 @@ func (f *frame) node(b *model.Block, element int, words []Word) Node {
 	node := Node{Name: name, Words: words}
 	for t := range f.Threads {
 		p := f.Place(t)
-		for _, ref := range p.Refs {
+		for _, ref := range f.variables(t) {
 			switch {
 			case ref.Text != name || p.Phase == model.PhaseOutside:
 			case ref.Field == "mine" && (p.Queued || b.Length == 0):
@@ -220,7 +220,7 @@ func (f *frame) thread(t int) (Thread, []*model.Cell) {
 	thread := Thread{
 		Name:    model.ThreadName(t),
 		Cluster: t % f.Subject.Clusters,
-		At:      f.NextPosition(t),
+		At:      f.nextPosition(t),
 		Cache:   f.history[t].cache,
 
 		StartedAt: f.history[t].startedAt,
@@ -230,7 +230,7 @@ func (f *frame) thread(t int) (Thread, []*model.Cell) {
 	for _, c := range watched {
 		thread.SpinsOn = append(thread.SpinsOn, c.FullName())
 	}
-	for _, ref := range p.Refs {
+	for _, ref := range f.variables(t) {
 		thread.Variables = append(thread.Variables, ref.Field+" = "+ref.Text)
 	}
 	ahead := f.Clone() // a store to part of a word shows the whole word, as it will be

@@ -52,6 +52,7 @@ type history struct {
 	watched  []*model.Cell // what it was spinning on after its last step
 	gaveUp   bool          // its last attempt
 	abandons bool          // this attempt has left its node linked
+	locals   []local       // of compiled code
 	draws    int
 	calls    int
 	began    int // the step at which it began the last
@@ -209,6 +210,9 @@ func (s *Session) timeOut(t int) error {
 	}
 	if !slices.ContainsFunc(subject.Attempts, model.Attempt.MayGiveUp) {
 		return fmt.Errorf("%s has no timeout, and %s is not waiting for a timer", subject.Lock.Lock, name)
+	}
+	if p := s.now().Place(t); p.Phase == model.PhaseAcquiring && p.Attempt == model.AttemptLock {
+		return fmt.Errorf("%s has called Lock, which never gives up; only TryLockFor can time out", name)
 	}
 	return fmt.Errorf("%s does not come to look at the clock; only a waiter can time out", name)
 }
@@ -428,7 +432,7 @@ func (s *Session) Suggest() (Step, bool) {
 		case f.Buffer(t).Stores > 0:
 			return Step{Thread: t, Action: Flush}, true
 		case !f.Blocked(t) && f.spinsOn(t) == nil:
-			return Step{Thread: t}, true
+			return s.UsualStep(t), true
 		}
 	}
 	for t := range f.threads() {

@@ -5,7 +5,7 @@ import (
 )
 
 // Tour takes a session through a schedule that suits any lock: the threads arrive
-// one by one, the second of three or more gives up if it can, and the rest take turns.
+// one by one, the second of three or more gives up if the lock is about that, and the rest take turns.
 func (s *Session) Tour() {
 	if s.model.Subject.IsFunction() {
 		s.playOn()
@@ -13,13 +13,19 @@ func (s *Session) Tour() {
 	}
 	threads := s.model.Subject.Threads
 	try := func(steps ...Step) { _ = s.Run(steps) } // which takes them for as long as they are possible
-	for t := range threads {
+	goOn := func(t int) {
+		if begin := s.UsualStep(t); begin.Action != Next {
+			try(begin)
+		}
 		try(Step{Thread: t, Action: Go})
+	}
+	for t := range threads {
+		goOn(t)
 	}
 	if threads > 1 && s.model.Subject.Entry.Parks {
 		try(Step{Thread: threads - 1, Action: Timeout}, Step{Thread: threads - 1, Action: Go})
 	}
-	if threads > 2 && s.model.Subject.Timed() {
+	if threads > 2 && s.model.Subject.Timed() && !s.now().beginsWithLock() {
 		try(Step{Thread: 1, Action: Timeout}, Step{Thread: 1, Action: Go})
 	}
 	const enough = 300 // steps, if the rounds have no end
@@ -27,7 +33,7 @@ func (s *Session) Tour() {
 		before = s.at
 		for t := 0; t < s.now().threads(); t++ { //nolint:intrange // goroutines may start
 			if f := s.now(); f.Place(t).Kind != model.AskLast && f.spinsOn(t) == nil {
-				try(Step{Thread: t, Action: Go})
+				goOn(t)
 			}
 		}
 	}

@@ -51,12 +51,15 @@ func (l *lazy) fillThenPublish() *object {
 	return built
 }
 
-func (l *lazy) run(build func(*lazy) *object) Run {
-	use := func(t *mem.Thread, o Observer) {
-		if value := l.get(t, build).value.Load(); value != filled {
-			o.Fail(fmt.Sprintf("a thread uses the object half built: its value is %d, not %d", value, filled))
-		}
-		o.Outcome("uses the finished object")
+func (l *lazy) use(t *mem.Thread, build func(*lazy) *object, o Observer) {
+	built := l.get(t, build)
+	if value := built.value.Load(); value != filled {
+		o.Fail(fmt.Sprintf("a thread uses the object half built: its value is %d, not %d", value, filled))
 	}
+	o.Outcome("uses the finished object")
+}
+
+func (l *lazy) run(build func(*lazy) *object) Run {
+	use := func(t *mem.Thread, o Observer) { l.use(t, build, o) }
 	return Run{Threads: []func(*mem.Thread, Observer){use, use}}
 }

@@ -1,5 +1,7 @@
 package programs
 
+import "github.com/locklab/locklab/runner/sim/internal/mem"
+
 // The simulated machine has no load-linked and store-conditional, so they are modelled here. A
 // processor keeps a reservation beside its cache line. We keep each thread's in the word itself.
 const (
@@ -8,41 +10,44 @@ const (
 )
 
 // loadLinked reads the top and reserves it, in one step.
-func (s *stack) loadLinked(mine stampedRef) stampedRef {
+func (s *stampedStack) loadLinked(mine stampedRef) stampedRef {
 	return s.top.FetchOr(mine) | mine
 }
 
 // storeConditional fails if the top was written since loadLinked, even with the same node, for
 // each write clears all reservations. Like a real one, it may also fail when another thread has only looked.
-func (s *stack) storeConditional(linked stampedRef, node nodeRef) bool {
+func (s *stampedStack) storeConditional(linked stampedRef, node nodeRef) bool {
 	return s.top.CAS(linked, stampedRef(node))
 }
 
-func (s *stack) pushLinked(node nodeRef, mine stampedRef) {
+func (s *stampedStack) pushLinked(node nodeRef, mine stampedRef) {
 	s.nodes.At(node).taken.Store(false)
 	for {
-		top := s.loadLinked(mine)
-		s.nodes.At(node).next.StoreRelease(top.node())
-		if s.storeConditional(top, node) {
+		first := s.loadLinked(mine)
+		s.nodes.At(node).next.StoreRelease(first.node())
+		if s.storeConditional(first, node) {
 			return
 		}
 	}
 }
 
-func (s *stack) popLinked(mine stampedRef) nodeRef {
+func (s *stampedStack) popLinked(mine stampedRef) nodeRef {
 	for {
-		top := s.loadLinked(mine)
-		next := s.nodes.At(top.node()).next.Load()
-		if s.storeConditional(top, next) {
-			s.nodes.At(top.node()).taken.Store(true)
-			return top.node()
+		first := s.loadLinked(mine)
+		second := s.nodes.At(first.node()).next.Load()
+		if s.storeConditional(first, second) {
+			s.nodes.At(first.node()).taken.Store(true)
+			return first.node()
 		}
 	}
 }
 
-func (s *stack) runLinked() Run {
+func runLinkedStack() Run {
+	s := mem.New[stampedStack]()
+	s.fill(func(node nodeRef) { s.pushLinked(node, reservedByB) })
 	return s.runWith(
 		func() nodeRef { return s.popLinked(reservedByA) },
 		func() nodeRef { return s.popLinked(reservedByB) },
-		func(node nodeRef) { s.pushLinked(node, reservedByB) })
+		func(node nodeRef) { s.pushLinked(node, reservedByB) },
+		s.first)
 }

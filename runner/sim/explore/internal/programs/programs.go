@@ -10,7 +10,7 @@ import (
 
 // Source holds the text of the programs.
 //
-//go:embed stack.go linked.go doublechecked.go lockedset.go naivetimeout.go
+//go:embed stack.go stamped.go linked.go stacknodes.go doublechecked.go lockedset.go naivetimeout.go
 var Source embed.FS
 
 // Observer hears what a program has to say.
@@ -37,9 +37,9 @@ type Run struct {
 // Lookup finds a program by its name.
 func Lookup(name string) (Program, bool) {
 	for _, program := range []Program{
-		{"cas-stack", "aba", 2, func() Run { return newStack(0).run() }},
-		{"stamped-stack", "aba-cured", 2, func() Run { return newStack(oneStamp).run() }},
-		{"linked-stack", "aba-linked", 2, func() Run { return newStack(0).runLinked() }},
+		{"cas-stack", "aba", 2, runStack},
+		{"stamped-stack", "aba-cured", 2, runStampedStack},
+		{"linked-stack", "aba-linked", 2, runLinkedStack},
 		{"publish-then-fill", "double-checked", 2, func() Run { return newLazy().run((*lazy).publishThenFill) }},
 		{"fill-then-publish", "double-checked-cured", 2, func() Run { return newLazy().run((*lazy).fillThenPublish) }},
 		{"locked-set", "check-then-act", 2, func() Run { return mem.New[lockedSet]().run() }},

@@ -165,6 +165,9 @@ func (c *compiler) emit(in instruction) register {
 	if in.Opcode != interp.OpAsk {
 		in.Request.Quiet = c.isQuiet()
 	}
+	if (in.Opcode == interp.OpAsk || in.Opcode == interp.OpCall) && c.purpose.Checks() {
+		in.Scope = c.scopeOf(c.frame)
+	}
 	c.Code = append(c.Code, in)
 	return in.To
 }

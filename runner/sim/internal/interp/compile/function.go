@@ -19,6 +19,8 @@ type frame struct {
 	at       token.Pos
 	site     *interp.Site // for at, once it is needed
 	current  ssa.Instruction
+	scope    *interp.Scope // for scopeAt, once it is needed
+	scopeAt  ssa.Instruction
 	isMain   bool // it is inlined in the code that every thread starts with
 	// isDirect says that only wrappers lie between the start of the routine and this code.
 	isDirect bool

@@ -35,6 +35,8 @@ type source struct {
 	setOnce         map[ssa.Value]bool
 	facts           map[*ssa.Function]*facts
 	paths           map[path]*path
+	bindings        map[ssa.Instruction][]binding // before each, in the order of their declarations
+	isBound         map[*ssa.Function]bool
 
 	// A pass takes these to be complete. If it has to add to one, another pass follows.
 	escaped map[origin]bool
@@ -79,6 +81,8 @@ func newSource(lock *usercode.Lock, checked *load.Checked) *source {
 		facts:       map[*ssa.Function]*facts{},
 		paths:       map[path]*path{},
 		escaped:     map[origin]bool{},
+		bindings:    map[ssa.Instruction][]binding{},
+		isBound:     map[*ssa.Function]bool{},
 
 		setOnce:         map[ssa.Value]bool{},
 		implementations: map[implementation]bool{},
@@ -92,6 +96,7 @@ func newSource(lock *usercode.Lock, checked *load.Checked) *source {
 			continue
 		}
 		s.main = program.CreatePackage(p.Types, p.Files, p.Info, true)
+		s.main.SetDebugMode(p.Origin == load.Own)
 		s.packages = append(s.packages, s.main)
 		s.noteFields(p.Info)
 		for _, file := range p.Files {
@@ -271,6 +276,9 @@ func (s *source) factsOf(function *ssa.Function) *facts {
 	if function.Blocks == nil {
 		f.weight = 1
 		return f
+	}
+	if f.origin == load.Own {
+		s.noteBindings(function)
 	}
 	f.blocks, f.isReducible = inFlowOrder(function)
 	s.weigh(f)
