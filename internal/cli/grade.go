@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -69,6 +70,9 @@ memory. The exit status is 1 if a file could not be read.`,
 		}
 		f.grader.Presets, _ = presets.List() // a hand-in for one that is left out is marked as doubtful
 		f.grader.Output, _ = a.stdout.Stat() // the shell may have made it in the folder of hand-ins
+		if out.path != "" {
+			f.grader.Output, _ = os.Stat(out.path)
+		}
 		class, err := f.grader.Read(cmd.Context(), args)
 		if err != nil {
 			return badUsage(err)

@@ -146,6 +146,13 @@ func TestABareFileNeedsAnExerciseAndStrictWantsEveryTask(t *testing.T) {
 	s.wantSheet("name passed", []string{"ada|1", "bob|0"}, exitFailed, "h", "--preset", "spin.toml", "--strict")
 	s.wantSheet("passed tasks", []string{"1|2"}, exitFailed,
 		"h/ada.go", "--preset", "spin.toml", "--preset", "quiz.toml", "--by", "student", "--strict")
+
+	for _, clone := range []string{"lab-cy", "lab-di"} {
+		_ = os.MkdirAll(filepath.Join(s.folder, "clones", clone, ".git"), 0o700)
+	}
+	s.write("clones/lab-cy/spin.go", emptyLock)
+	s.wantSheet("file name points", []string{"clones/lab-cy/spin.go|lab-cy|0", "clones/lab-di||"}, exitFailed,
+		"clones", "--preset", "spin.toml")
 }
 
 func TestEachHandInMeetsItsOwnExerciseAndOurOutputIsSkipped(t *testing.T) {
@@ -242,7 +249,13 @@ func TestAnEarlierHandInKeepsItsGradeWhateverItsCopySays(t *testing.T) {
 	s.write("a.json", s.read("testdata/format-1/mcs-for-ticket.json"))
 	s.write("b.json", s.own("a.json"))
 	s.edit("b.json", `threads = 16`, `threads = 16\npoints = 9\nrounds = 1`)
-	s.wantSheet("points doubt", []string{"1|", "1|made with another version of the exercise"}, exitDone, ".")
+	s.write("c.json", s.own("a.json"))
+	s.edit("c.json", `"hand_in_format": 1`, `"hand_in_format": 2`)
+	const another = "made with another version of the exercise"
+	s.wantSheet("points earlier_rules doubt", []string{"1|true|", "1|true|" + another, "0|false|" + another},
+		exitDone, ".")
+	s.wantSheet("points earlier_rules", []string{"1|true"}, exitDone, "a.json", "--preset", "write-ticket")
+	s.wantSheet("points earlier_rules", []string{"0|false"}, exitDone, "a.json", "--current-rules")
 }
 
 func TestLongAllOfAnEarlierReleasesWorkStaysPassed(t *testing.T) {

@@ -11,6 +11,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/locklab/locklab/internal/course/task"
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/system/files"
@@ -140,11 +142,12 @@ func marksUnder(name string, header []string, lines *csv.Reader) (marks []Mark, 
 }
 
 var (
-	decimal   = regexp.MustCompile(`^(\d+[.,]?\d*|[.,]\d+)$`)
+	decimal   = regexp.MustCompile(`^(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?$`)
 	thousands = regexp.MustCompile(`^1[.,]000$`) // the only number in range that could be read in two ways
 )
 
 func parsePoints(text string) (Points, error) {
+	text = norm.NFKC.String(text) // East Asian keyboards type wide digits
 	points, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
 	switch {
 	case thousands.MatchString(text):

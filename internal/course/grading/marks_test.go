@@ -10,6 +10,7 @@ func TestMarksAreReadAsSpreadsheetsSaveThem(t *testing.T) {
 	for _, text := range []string{
 		"key,answer,points\nka,\"So, \"\"it\"\"\",1.5\nkb,x,\nkc,y,0\n",
 		"Lab 3\n\nKey ; answer; Points \nKA;So, it;1,5\n;;\nkc;y; 0\nkb;x\n",
+		"key,points\nka,1.5E+00\nkc,０\n",
 		"sep=\t\nnote\tpoints\tkey\ngood\t1.50\tka\n\t0\tkc\nnote\tpoints\tkey\n\t1.5\tka\n",
 	} {
 		marks, err := parseMarks("m.csv", text)

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"os"
 	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -23,7 +24,7 @@ type reader struct {
 	class *Class
 	// firstWith has the first file with each text.
 	firstWith map[[sha256.Size]byte]string
-	// uploads has the first file of each sender, and each archive that has no sender. Each should give a row.
+	// uploads has the first file of each sender, and each archive or clone with no sender. Each should give a row.
 	uploads   []inbox.File
 	hasUpload map[inbox.Sender]bool
 	// code has the .go files. What each is for depends on the files beside it.
@@ -51,13 +52,13 @@ func (g Grader) Read(ctx context.Context, args []string) (*Class, error) {
 		}
 		hasCode := len(r.code) > code
 		switch {
-		case len(r.class.Rows) > rows || len(r.uploads) > uploads && !hasCode:
+		case len(r.class.Rows) > rows || len(r.uploads) > uploads && (!hasCode || g.Assigned != nil):
 		case hasCode && g.Assigned == nil:
 			return nil, fmt.Errorf("%s has code and no hand-in; say which exercise the code is for, "+
 				"as in --preset write-tas", words.Line(r.named))
-		case hasCode && len(r.uploads) == uploads:
+		case hasCode:
 			withoutHandIns = append(withoutHandIns, words.Line(r.named))
-		case !hasCode && (len(args) == 1 || isFolder(r.named)):
+		case len(args) == 1 || isFolder(r.named):
 			return nil, fmt.Errorf("%s holds no hand-in; name the folder or the zip archive that has their .json files",
 				words.Line(r.named))
 		}
@@ -81,18 +82,19 @@ var otherArchives = strings.Fields(".7z .rar .tar .gz .tgz .xz .bz2 .zst")
 
 func (r *reader) visit(f inbox.File) (kept int) {
 	isNewSender := f.Sender != inbox.Sender{} && !r.hasUpload[f.Sender]
-	if isNewSender || f.Kind == inbox.Archive && f.Sender == (inbox.Sender{}) {
+	isBundle := f.Kind == inbox.Archive || f.Kind == inbox.Clone
+	if isNewSender || isBundle && f.Sender == (inbox.Sender{}) {
 		r.hasUpload[f.Sender] = true
 		r.uploads = append(r.uploads, inbox.File{Path: f.Path, Sender: f.Sender})
-		kept = len(f.Path)
+		kept = rowSize(f)
 	}
 	switch {
 	case f.Kind == inbox.Code:
 		r.code = append(r.code, codeFile{f, r.named})
-		return kept + 3*len(f.Path) + len(f.Text)
+		return kept + rowSize(f) + len(f.Text)
 	case f.Err != nil:
 		r.refuse(f, handin.Person{}, f.Err.Error())
-		return kept + 3*len(f.Path)
+		return kept + rowSize(f)
 	case f.Kind == inbox.HandIn:
 		return kept + r.addHandIn(f)
 	case slices.Contains(otherArchives, strings.ToLower(path.Ext(f.Name))):
@@ -105,28 +107,36 @@ func (r *reader) visit(f inbox.File) (kept int) {
 func (r *reader) addHandIn(file inbox.File) (kept int) {
 	f, err := handin.Parse(file.Text)
 	switch {
-	case err != nil && r.isOurOutput(file):
+	case err != nil && r.isBeingWritten(file):
+		return 0
+	case err != nil && isGrades(file.Text):
 		r.class.PassedOver = append(r.class.PassedOver, file.Path)
 		return len(file.Path)
 	case err != nil:
 		r.refuse(file, f.Person, words.Line(file.Path)+": "+err.Error())
-		return 3 * len(file.Path)
+		return rowSize(file)
 	}
 	r.hasHandIn[placeOf(file)] = true
 	sum := sha256.Sum256(file.Text)
 	for _, row := range r.rowsOf(f) {
 		row.Name, row.ID, row.Partners, row.Repeats = f.Name, f.ID, f.Partners, r.firstWith[sum]
 		r.add(row, file)
+		kept += rowSize(file)
 	}
 	r.firstWith[sum] = cmp.Or(r.firstWith[sum], file.Path)
-	return len(file.Path) + f.Size()
+	return kept + f.Size()
 }
 
-// isOurOutput recognises what grade has written into a folder of hand-ins, or is writing there now.
-func (r *reader) isOurOutput(f inbox.File) bool {
-	if info, err := os.Stat(f.Path); err == nil && r.Output != nil && os.SameFile(info, r.Output) {
-		return true
-	}
+// rowSize is about how many bytes a row for the file takes, without the work in it.
+func rowSize(f inbox.File) int { return 1024 + 3*len(f.Path) }
+
+func (r *reader) isBeingWritten(f inbox.File) bool {
+	info, err := os.Stat(f.Path)
+	return err == nil && r.Output != nil && os.SameFile(info, r.Output)
+}
+
+// isGrades recognises what grade has written into a folder of hand-ins.
+func isGrades(text []byte) bool {
 	var keys struct {
 		HandIn     json.RawMessage `json:"hand_in_format"`
 		Grades     json.RawMessage `json:"grades"`
@@ -134,7 +144,7 @@ func (r *reader) isOurOutput(f inbox.File) bool {
 			Writer string `json:"written_by"`
 		} `json:"extra_data"`
 	}
-	return json.Unmarshal(f.Text, &keys) == nil && keys.HandIn == nil &&
+	return json.Unmarshal(text, &keys) == nil && keys.HandIn == nil &&
 		(keys.Grades != nil || keys.Gradescope.Writer == Writer)
 }
 
@@ -159,18 +169,19 @@ func (r *reader) refuse(f inbox.File, student handin.Person, why string) {
 func (r *reader) refuseEmptyUploads() {
 	accounts, paths := map[string]bool{}, []string{}
 	for _, row := range r.class.Rows {
-		accounts[row.Account], paths = true, append(paths, row.File)
+		accounts[row.Account], paths = true, append(paths, filepath.ToSlash(row.File)+"/")
 	}
 	// The innermost come first, so that their rows count for the archives around them.
 	for _, f := range slices.Backward(r.uploads) {
-		isInside := func(path string) bool { return path == f.Path || strings.HasPrefix(path, f.Path+"/") }
+		inside := filepath.ToSlash(f.Path) + "/"
+		isInside := func(path string) bool { return strings.HasPrefix(path, inside) }
 		if f.Sender.Account != "" && accounts[f.Sender.Account] ||
 			f.Sender.Account == "" && slices.ContainsFunc(paths, isInside) {
 			continue
 		}
-		why := ": there is no hand-in in this upload; ask for the file that 'locklab preset --hand-in FILE' saves"
+		why := ": no work to grade was found here; ask for the file that 'locklab preset --hand-in FILE' saves"
 		r.refuse(f, handin.Person{}, words.Line(f.Path)+why)
-		paths = append(paths, f.Path)
+		paths = append(paths, inside)
 	}
 }
 

@@ -26,9 +26,10 @@ type Student struct {
 	// Exercises has the row that counts for each exercise. That of a skipped exercise has no file.
 	Exercises []*Row `json:"exercises"`
 
-	rows   []*Row
-	spelt  []handin.Person // each way in which the student was named
-	doubts []string
+	rows    []*Row
+	spelt   []handin.Person // each way in which the student was named
+	doubts  []string
+	hasFile map[string]bool
 }
 
 // Person returns the student's name and ID.
@@ -48,7 +49,9 @@ func (c *Class) Students() []*Student {
 	for _, row := range c.Rows {
 		for i, id := range who.team(row) {
 			if found[id] == nil {
-				found[id] = &Student{Partners: []handin.Person{}, SameAs: []string{}, Exercises: []*Row{}}
+				found[id] = &Student{
+					Partners: []handin.Person{}, SameAs: []string{}, Exercises: []*Row{}, hasFile: map[string]bool{},
+				}
 				all = append(all, found[id])
 			}
 			found[id].note(row, i)
@@ -82,9 +85,10 @@ func (s *Student) note(row *Row, member int) {
 		s.Name = p.Name
 	}
 	s.ID, s.Account = cmp.Or(s.ID, p.ID), cmp.Or(s.Account, row.ownAccount())
-	s.rows, s.Files = appendNew(s.rows, row), appendNew(s.Files, row.File)
+	s.rows = append(s.rows, row)
+	s.addFile(row.File)
 	for _, step := range row.Steps {
-		s.Files = appendNew(s.Files, cmp.Or(step.File, row.File))
+		s.addFile(cmp.Or(step.File, row.File))
 	}
 	if row.Error == "" {
 		s.spelt = appendNew(s.spelt, p)
@@ -93,6 +97,12 @@ func (s *Student) note(row *Row, member int) {
 		if !slices.ContainsFunc(s.Partners, partner.Is) {
 			s.Partners = append(s.Partners, partner)
 		}
+	}
+}
+
+func (s *Student) addFile(file string) {
+	if !s.hasFile[file] {
+		s.hasFile[file], s.Files = true, append(s.Files, file)
 	}
 }
 

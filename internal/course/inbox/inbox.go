@@ -20,12 +20,14 @@ import (
 // Kind is what a file is taken for, by its name.
 type Kind int
 
-// The kinds. A file of kind Other is not read, and an Archive is visited before what it holds.
+// The kinds. A file of kind Other is not read. An Archive is visited before what it holds, and a Clone is a folder
+// that is a repository of git.
 const (
 	Other Kind = iota
 	HandIn
 	Code
 	Archive
+	Clone
 )
 
 // File is a file that was found.
@@ -73,6 +75,9 @@ func (w Walker) Walk(ctx context.Context, named string) error {
 		case err != nil:
 			w.refuse(f, err)
 		case found != root && isHidden(entry.Name()) && entry.IsDir():
+			if entry.Name() == ".git" && within != ".git" {
+				w.Visit(File{Path: filepath.Dir(f.Path), Within: path.Dir(f.Within), Sender: f.Sender, Kind: Clone})
+			}
 			return fs.SkipDir
 		case isHidden(entry.Name()) || entry.IsDir():
 		case f.Kind == Code && entry.Type()&fs.ModeSymlink != 0:
