@@ -91,6 +91,7 @@ func TestAPuzzleShowsWhatWaitsInAStoreBuffer(t *testing.T) {
 	})
 	d.Hit("enter enter enter b")
 	d.Shows("buffered: flag[0] = true", "(buffer)", "b buffer", "A B move", "A: me = 0, other = 1", "l.flag[me]")
+	d.Shows("l.victim.Load() == me {") // though its line is too wide for the panel
 	d.Lacks("checkLock")
 }
 

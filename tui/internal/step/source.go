@@ -2,6 +2,7 @@ package step
 
 import (
 	"cmp"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -27,27 +28,24 @@ func (s *screen) shownPosition(picture explore.Picture) explore.Position {
 	return at
 }
 
-// indexOf returns where in a listing a position is, or else 0.
-func indexOf(listing []explore.SourceLine, at explore.Position) int {
-	return max(slices.IndexFunc(listing, func(line explore.SourceLine) bool { return line.Number == at.Line }), 0)
-}
-
 var functionInOneLine = regexp.MustCompile(`^func .*?\) [^{]*\{ (.*) \}$`)
 
 // codeAt returns the line at a position. Of a function that takes one line, that is only the body.
 func (s *screen) codeAt(at explore.Position) string {
-	listing := s.replay.Listing(at)
-	if len(listing) == 0 {
-		return ""
+	for _, line := range s.replay.Listing(at) {
+		if line.Number == at.Line {
+			return words.Line(functionInOneLine.ReplaceAllString(strings.TrimSpace(line.Text), "$1"))
+		}
 	}
-	code := strings.TrimSpace(listing[indexOf(listing, at)].Text)
-	return words.Line(functionInOneLine.ReplaceAllString(code, "$1"))
+	return ""
 }
 
 // sourceLines returns a file with each thread's letter beside the line that it is at, and the index of a position.
-func (s *screen) sourceLines(picture explore.Picture, at explore.Position) (lines []string, index int) {
-	listing := s.replay.Listing(at)
-	for _, line := range listing {
+func (s *screen) sourceLines(picture explore.Picture, at explore.Position, width int) (lines []string, index int) {
+	for _, line := range s.replay.Listing(at) {
+		if line.Number == at.Line {
+			index = len(lines)
+		}
 		marks, codeRole := "", theme.Plain
 		if strings.HasPrefix(strings.TrimSpace(line.Text), "//") {
 			codeRole = theme.Faint
@@ -63,9 +61,26 @@ func (s *screen) sourceLines(picture explore.Picture, at explore.Position) (line
 		code := words.Line(strings.ReplaceAll(line.Text, "\t", "  "))
 		number := theme.Faint.Paint(text.Right(strconv.Itoa(line.Number), 3))
 		marksWidth := min(len(picture.Threads), explore.MaxThreads) + 1
-		lines = append(lines, text.Right(marks, marksWidth)+number+" "+codeRole.Paint(code))
+		margin := text.Right(marks, marksWidth) + number + " "
+		for _, part := range broken(code, width-text.Width(margin)) {
+			lines, margin = append(lines, margin+codeRole.Paint(part)), text.Spaces(text.Width(margin))
+		}
 	}
-	return lines, indexOf(listing, at)
+	return lines, index
+}
+
+// broken splits a line that is too wide after && or ||, since a condition must be read to its end.
+func broken(code string, width int) []string {
+	if text.Width(code) <= width || width <= 0 {
+		return []string{code}
+	}
+	end := max(strings.LastIndex(code[:width], " && "), strings.LastIndex(code[:width], " || "))
+	indent := code[:len(code)-len(strings.TrimLeft(code, " "))]
+	if end <= len(indent) || strings.ContainsAny(code[:end], "\"`") || strings.Contains(code[:end], "//") {
+		return []string{code}
+	}
+	end += len(" &&")
+	return append([]string{code[:end]}, broken(indent+" "+code[end:], width)...)
 }
 
 // sourceName says so if a file is not shown as it was written.
@@ -78,8 +93,8 @@ func (s *screen) sourceName(at explore.Position) string {
 
 func (s *screen) sourcePanel(picture explore.Picture, width, height int) []string {
 	at := s.shownPosition(picture)
-	lines, index := s.sourceLines(picture, at)
-	_, h := widget.Inside(width, height)
+	w, h := widget.Inside(width, height)
+	lines, index := s.sourceLines(picture, at, w)
 	// Moving by half a page keeps the text still while a thread goes down it.
 	stride := max(h/2, 1)
 	first := max(min((index-h/4)/stride*stride, len(lines)-h), 0)
@@ -94,6 +109,6 @@ func (s *screen) readSource() {
 		return
 	}
 	const linesAbove = 8
-	lines, index := s.sourceLines(picture, at)
+	lines, index := s.sourceLines(picture, at, math.MaxInt)
 	s.Read(s.sourceName(at), func(int) []string { return lines }).StartAt(index - linesAbove)
 }
