@@ -104,6 +104,7 @@ func Load(path string) (*Preset, error) {
 		return nil, err
 	}
 	p.Path = path
+	p.Warnings = append(p.Warnings, p.file.CheckPuzzles()...)
 	if doubt != "" {
 		p.Warnings = append(p.Warnings, doubt)
 	}

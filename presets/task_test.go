@@ -2,6 +2,7 @@ package presets
 
 import (
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -247,12 +248,32 @@ func TestEveryPuzzleIsWonInItsShortestLengthAndNoSooner(t *testing.T) {
 			if j.Mark != task.Passed || j.Length != puzzle.Shortest || step.Task().Hints == nil {
 				t.Errorf("%s: %+v, want %d steps and a hint", p.Name, j.Judgment, puzzle.Shortest)
 			}
+			if warning := puzzle.CheckShortest(2000); warning != "" {
+				t.Errorf("%s: %s", p.Name, warning)
+			}
 			played := must(puzzle.Play(win))
 			played.GoTo(puzzle.Shortest - 1)
 			if judge(t, step, task.Work{Schedule: played.Schedule().String()}).IsComplete() {
 				t.Errorf("%s is won a step early", p.Name)
 			}
 		}
+	}
+}
+
+func TestTheAuthorIsWarnedOfAPuzzleThatPromisesTooMuch(t *testing.T) {
+	for _, c := range []struct{ puzzle, warning, told string }{
+		{"locks = 'lock-one'\ngoal = 'deadlock'\nshortest = 6", "", "takes 6 steps"},
+		{"locks = 'lock-one'\ngoal = 'deadlock'\nshortest = 9", "", "takes 9 steps"},
+		{"locks = 'lock-one'\ngoal = 'deadlock'\nshortest = 5", ":4: shortest is 5, and the goal takes 6", "takes 6"},
+		{"locks = 'tas'\ngoal = 'starvation'\nshortest = 3", "shortest is 3, and the goal takes", "trying in vain"},
+		{"locks = 'tas'\ngoal = 'exclusion'\nshortest = 3", "the puzzle cannot be solved", "inside at once."},
+	} {
+		p := must(Load(write(t, filepath.Join(t.TempDir(), "p.toml"), "kind = 'puzzle'\n"+c.puzzle)))
+		warnings := strings.Join(p.Warnings, "\n")
+		if !strings.Contains(warnings, c.warning) || (warnings == "") != (c.warning == "") {
+			t.Errorf("%s: got the warnings %q, want %q", c.puzzle, warnings, c.warning)
+		}
+		wantAll(t, p.file.Steps[0].Task.Puzzle.Aim(), c.told)
 	}
 }
 

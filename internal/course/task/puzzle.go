@@ -118,3 +118,28 @@ func (p *Puzzle) Aim() string {
 	}
 	return aim
 }
+
+// CheckShortest looks for the shortest way to the goal, within some effort. If that shows the puzzle to promise
+// too much, it corrects Shortest and returns a warning for the author.
+func (p *Puzzle) CheckShortest(effort int) (warning string) {
+	goal := explore.Goal{
+		IsReached: func(s *explore.Session) bool { return p.Reached(s) != "" },
+		IsCycle:   p.Goal == Starvation || p.Goal == explore.Livelock,
+	}
+	promised := p.Shortest
+	switch fewest, isFound, err := explore.FewestSteps(p.Setup, goal, effort); {
+	case err != nil:
+	case fewest > explore.MaxSteps:
+		p.Shortest = 0
+		return "no schedule reaches the goal " + string(p.Goal) + ", so the puzzle cannot be solved"
+	case promised == 0 || promised >= fewest:
+	case isFound:
+		p.Shortest = fewest
+		return fmt.Sprintf("shortest is %d, and the goal takes %d steps; students are told %[2]d", promised, fewest)
+	default:
+		p.Shortest = 0
+		return fmt.Sprintf("shortest is %d, and the goal takes at least %d steps; students are told no number",
+			promised, fewest)
+	}
+	return ""
+}

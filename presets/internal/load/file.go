@@ -41,6 +41,8 @@ type File struct {
 	Try          Suggestion
 	UserLocks    []experiment.LockChoice // the user's files that it names
 	Warnings     []string
+
+	puzzles []placedPuzzle
 }
 
 // Suggestion is something to try in the lab.
@@ -57,6 +59,7 @@ type loader struct {
 	machines   map[string]bool // files that are known to be good
 	references int
 	userLocks  []experiment.LockChoice
+	puzzles    []placedPuzzle
 	warnings   []string
 	err        error
 }
@@ -136,6 +139,7 @@ func parse(path, folder string, source []byte) (*File, error) {
 		return nil, l.err
 	}
 	p.UserLocks, p.Warnings = l.userLocks, slices.Compact(l.warnings)
+	p.puzzles = l.puzzles
 	return p, nil
 }
 

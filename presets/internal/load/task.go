@@ -72,7 +72,25 @@ func (l *loader) readPuzzle(table *tomlfile.Value, step *Step) *task.Puzzle {
 		_, err = p.Play("")
 		l.at(table, err)
 	}
+	l.puzzles = append(l.puzzles, placedPuzzle{p, cmp.Or(table.Get("shortest"), table.Get("goal"))})
 	return p
+}
+
+// placedPuzzle is a puzzle, with the line to warn at.
+type placedPuzzle struct {
+	*task.Puzzle
+	at *tomlfile.Value
+}
+
+// CheckPuzzles warns of each puzzle that cannot be solved as it says. It takes up to a few tenths of a second.
+func (f *File) CheckPuzzles() (warnings []string) {
+	const effort = 10_000 // steps
+	for _, p := range f.puzzles {
+		if warning := p.CheckShortest(effort / len(f.puzzles)); warning != "" {
+			warnings = append(warnings, p.at.Errorf("%s", warning).Error())
+		}
+	}
+	return warnings
 }
 
 // readCode reads what all code steps have, and then the tests or the lock's setup.

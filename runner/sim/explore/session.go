@@ -13,6 +13,16 @@ type Session = picture.Session
 // NewSession returns a session at the start, with no steps yet.
 func NewSession(setup Setup) (*Session, error) { return picture.NewSession(setup) }
 
+// Goal is something that a schedule is to reach.
+type Goal = picture.Goal
+
+// FewestSteps tries the schedules of a setup in the order of their length, with at most effort steps in all. It
+// returns a length that no schedule to the goal is shorter than, and whether it has found one of that length.
+// If it has shown that there is none at all, the length is more than MaxSteps.
+func FewestSteps(setup Setup, goal Goal, effort int) (steps int, isFound bool, err error) {
+	return picture.FewestSteps(setup, goal, effort)
+}
+
 // Setup is what a schedule runs on.
 type Setup = model.Setup
 
