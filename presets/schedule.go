@@ -3,6 +3,7 @@ package presets
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/locklab/locklab/internal/draw/doc"
@@ -48,6 +49,9 @@ func play(name string) (*expr.Schedule, error) {
 		Command: "locklab trace " + name,
 		Steps:   session.Events(),
 	}
+	if scene.ShowsCaches() {
+		s.Caches = pages.CacheStory(session)
+	}
 	if finding := session.Finding(); finding != nil {
 		s.Verdict, s.Detail = finding.Verdict, finding.Text
 	}
@@ -60,19 +64,31 @@ const longestTrace = 24
 
 func schedules(rows []expr.Row) (all doc.Page) {
 	for _, r := range rows {
-		if r.Schedule != nil {
-			all = append(all, tellSchedule(r.Schedule))
+		switch s := r.Schedule; {
+		case s == nil:
+		case s.Caches != nil:
+			all = slices.Concat(all, doc.Page{sceneTitle(s)}, s.Caches, doc.Page{stepByStep(s)})
+		default:
+			all = append(all, tellSchedule(s))
 		}
 	}
 	return all
 }
 
+func sceneTitle(s *expr.Schedule) doc.Paragraph {
+	return doc.Paragraph{Lead: "Simulated scene:", Role: theme.Simulated, Text: s.Title}
+}
+
+func stepByStep(s *expr.Schedule) doc.Paragraph {
+	return doc.Paragraph{Bullet: "  ", Lead: "Step by step:", Role: theme.Faint, Text: s.Command}
+}
+
 func tellSchedule(s *expr.Schedule) doc.Tight {
-	role, outcome := theme.Good, "No promise was broken."
+	role, outcome := theme.Good, "Nothing goes wrong."
 	if s.Verdict != explore.Holds {
 		role, outcome = theme.Bad, strings.ToUpper(string(s.Verdict))+":"
 	}
-	lines := doc.Tight{doc.Paragraph{Lead: "Simulated scene:", Role: theme.Simulated, Text: s.Title}}
+	lines := doc.Tight{sceneTitle(s)}
 	if s.Title == "" {
 		lines = doc.Tight{doc.Paragraph{Lead: "Simulated schedules:", Role: theme.Simulated, Text: s.Name}}
 	}
@@ -98,7 +114,7 @@ func tellSchedule(s *expr.Schedule) doc.Tight {
 	}
 	lines = append(lines, doc.Paragraph{Bullet: "  ", Lead: outcome, Role: role, Text: words.Line(detail)})
 	if s.Steps != nil && s.Command != "" {
-		lines = append(lines, doc.Paragraph{Bullet: "  ", Lead: "Step by step:", Role: theme.Faint, Text: s.Command})
+		lines = append(lines, stepByStep(s))
 	}
 	return lines
 }

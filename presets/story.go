@@ -122,6 +122,9 @@ func (s Step) caption(r run) doc.Page {
 		return nil
 	}
 	source := doc.Paragraph{Lead: "On real cores", Role: theme.Strong}
+	if r.doubt != "" && len(s.runs) > 1 {
+		source.Text = "(for comparison only: " + r.doubt + ")"
+	}
 	if r.simulated() {
 		source = doc.Paragraph{Lead: "On " + r.machines("real cores", "SIMULATED"), Role: theme.Simulated}
 	}
@@ -145,7 +148,8 @@ func (s Step) results(view View, height int) (all doc.Page) {
 	if s.plan.Task != nil {
 		return s.outcome(height)
 	}
-	for _, r := range s.runs[:s.begun] {
+	// The run that decides is the last to be made, and the first to be shown.
+	for _, r := range slices.Backward(s.runs[:s.begun]) {
 		all = slices.Concat(all, s.caption(r), s.drawn(r, height))
 		if s.plan.Kind == expr.Measure {
 			all = append(all, report.Notes(view, arrange.Results(r.results()), s.measuredFigures()...))
@@ -171,7 +175,7 @@ func (s Step) explanation() (all doc.Page) {
 	all = append(all, doc.Tight(s.predicted()))
 	for _, l := range s.plan.Lessons {
 		lines := doc.Tight{doc.Paragraph{Lead: "Claim:", Role: theme.Strong, Text: l.Claim}}
-		for _, r := range s.runs {
+		for _, r := range slices.Backward(s.runs) {
 			lines = append(lines, s.verdictOn(l, r))
 		}
 		all = slices.Concat(all, doc.Page{lines}, s.quoting(l.Text(s.deciding().verdictOn(l)), s.deciding()))

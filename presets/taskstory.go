@@ -80,7 +80,7 @@ var markRoles = map[task.Mark]theme.Role{
 }
 
 func checkLine(mark task.Mark, claim string) doc.Block {
-	return doc.Paragraph{Lead: mark.Sign(), Role: cmp.Or(markRoles[mark], theme.Faint), Text: claim}
+	return doc.Notes{doc.Noted(mark.Sign(), cmp.Or(markRoles[mark], theme.Faint), claim)}
 }
 
 // checklist has a line for each thing that a lock must do, as far as it has been judged.
@@ -127,7 +127,7 @@ func (s Step) outcome(height int) doc.Page {
 		}
 	case j.Mark == task.Passed:
 		passed := doc.Paragraph{Lead: "Passed.", Role: theme.Good, Text: s.coverage()}
-		return append(append(s.checklist(), passed), s.evidence(height)...)
+		return slices.Concat(doc.Page{passed}, s.checklist(), s.figures(height))
 	}
 	leads := map[task.Stage]string{
 		task.Compiling: "It does not compile:",
@@ -139,8 +139,12 @@ func (s Step) outcome(height int) doc.Page {
 	}
 	// Each line of a detail, such as one of the compiler's messages, is a paragraph.
 	reason := paragraphs(strings.ReplaceAll(strings.TrimSuffix(j.Detail, "."), "\n", "\n\n"))
+	if j.Stage == task.Compiling {
+		heading := doc.Paragraph{Lead: lead, Role: theme.Bad}
+		return slices.Concat(doc.Page{heading}, s.blamedLines(), reason)
+	}
 	verdict := leading(cmp.Or(lead, "Not yet:"), markRoles[j.Mark], reason)
-	return slices.Concat(s.checklist(), verdict, s.blamedLines(), s.advice(), s.evidence(height))
+	return slices.Concat(verdict, s.blamedLines(), s.advice(), s.counterexample(), s.checklist(), s.figures(height))
 }
 
 // coverage says which schedules a verdict rests on.
@@ -194,15 +198,21 @@ func (s Step) advice() doc.Page {
 	return nil
 }
 
-func (s Step) evidence(height int) doc.Page {
-	if v := s.judged.Verified; v != nil && v.Trace != nil {
-		const mostSteps = 60
-		lead, steps := "A simulated schedule that does it:", v.Trace.Steps
-		if len(steps) > mostSteps {
-			lead, steps = "The end of a simulated schedule that does it:", steps[len(steps)-mostSteps/2:]
-		}
-		return doc.Page{doc.Tight{doc.Paragraph{Lead: lead, Role: theme.Simulated}, pages.Events(steps)}}
+func (s Step) counterexample() doc.Page {
+	const mostSteps = 60
+	found := s.judged.Verified
+	if found == nil || found.Trace == nil {
+		return nil
 	}
+	lead, steps := "A simulated schedule that does it:", found.Trace.Steps
+	if len(steps) > mostSteps {
+		lead, steps = "The end of a simulated schedule that does it:", steps[len(steps)-mostSteps/2:]
+	}
+	return doc.Page{doc.Tight{doc.Paragraph{Lead: lead, Role: theme.Simulated}, pages.Events(steps)}}
+}
+
+// figures are those of the student's lock, if it has been timed.
+func (s Step) figures(height int) doc.Page {
 	if s.begun == 0 {
 		return nil
 	}

@@ -140,3 +140,38 @@ func TestTheLabSavesItsSetupAsAPreset(t *testing.T) {
 	d.Hit("enter")
 	d.WaitFor("kept", "threads 3, hold 1us", "ticket")
 }
+
+func TestLettersAreTheAnswerAtAQuestionInWords(t *testing.T) {
+	d := withUserPresets(t, map[string]string{"small.toml": `
+		[[step]]
+		kind = "question"
+		question = "Why?"
+		hints = ["Think."]
+		[[step]]
+		kind = "question"
+		question = "Skip this?"
+		[[step]]
+		question = "What do you expect?"
+		scene = "aba"`})
+	d.Hit("enter")
+	d.Shows("Type your answer", "ctrl+t hint", "ctrl+n skip")
+	d.Lacks("q quit")
+	d.Hit("ctrl+t")
+	d.Shows("Think.")
+	d.Hit("quantity space Unique enter")
+	d.Shows("Your answer: quantity Unique")
+	d.Hit("enter ctrl+n yes enter")
+	d.WaitFor("n3 is lost")
+	d.Hit("enter")
+	d.Shows("Your prediction: yes")
+}
+
+func TestAStepWithNothingToExplainHasNoEmptyPage(t *testing.T) {
+	d := withUserPresets(t, map[string]string{
+		"small.toml": "[[step]]\nscene = 'clh-handoff'\n[[step]]\nkind = 'question'\nquestion = 'Why?'",
+	})
+	d.Hit("enter enter")
+	d.WaitFor("Simulated scene", "next step")
+	d.Hit("enter")
+	d.Shows("Why?")
+}

@@ -179,6 +179,9 @@ func (r *root) globalKeys() (table []widget.Binding) {
 	if _, takesText := r.Dialog.(widget.Typist); !takesText {
 		table = append(table, widget.BindCmd("q", "quit, and leave a summary", r.quit).Hinted("quit"))
 	}
+	if r.IsAsking(r.visible()) {
+		table = widget.WithoutLetters(table)
+	}
 	return append(table,
 		widget.BindCmd("ctrl+z", "stop the threads and go to the shell; fg comes back", r.suspend),
 		widget.BindCmd("ctrl+l", "draw the screen again", func() tea.Cmd { return tea.ClearScreen }),

@@ -1,10 +1,10 @@
 package pages
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/locklab/locklab/internal/draw/doc"
 	"github.com/locklab/locklab/internal/draw/text"
@@ -24,11 +24,24 @@ func CacheCaveat(session *explore.Session) string {
 	return "Each allocation starts a line here; Go may pack small ones together."
 }
 
-// CachePicture draws the caches as they are at a session's present step. After Scene.Run, that is the scene's last.
-func CachePicture(session *explore.Session) doc.Block {
-	at, _ := session.Position()
-	caption := fmt.Sprintf("The simulated caches after step %d. %s", at, CacheCaveat(session))
-	return doc.Tight{doc.Paragraph{Text: strings.TrimSpace(caption)}, cacheDrawing(session)}
+// CacheStory has each part of a scene's narration, with the caches as they are at the end of that part. The first
+// part only sets the stage.
+func CacheStory(session *explore.Session) (page doc.Page) {
+	events := session.Events()
+	defer session.GoTo(len(events))
+	var narration string
+	for i, e := range events {
+		narration = cmp.Or(e.Narration, narration)
+		if i+1 < len(events) && events[i+1].Narration == "" {
+			continue
+		}
+		part := doc.Tight{doc.Paragraph{Bullet: "• ", Text: narration}}
+		if session.GoTo(e.Number); page != nil {
+			part = append(part, cacheDrawing(session))
+		}
+		page = append(page, part)
+	}
+	return page
 }
 
 func cacheDrawing(session *explore.Session) doc.Drawing {

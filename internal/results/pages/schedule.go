@@ -68,20 +68,23 @@ func Events(events []explore.Event) doc.Table {
 // userLockEvents gives the room to the user's own lines, which are mostly in one file.
 func userLockEvents(events []explore.Event) doc.Table {
 	const usualText, narrowestText, fewestFolded = 40, 24, 5
-	file, steps, widestText := "", map[string]int{}, usualText
+	var files []string
 	for _, e := range events {
-		if steps[e.At.File]++; e.At.File != "" && (file == "" || steps[e.At.File] > steps[file]) {
-			file = e.At.File
+		if e.At.File != "" && !slices.Contains(files, e.At.File) {
+			files = append(files, e.At.File)
 		}
 	}
-	for _, e := range events {
-		if e.At.File != file {
+	// With one file, its name is the heading. With several, each line has its own.
+	heading, widestText := files[0], usualText
+	if len(files) > 1 {
+		heading = "code"
+		for _, e := range events {
 			widestText = max(min(widestText, usualText+len("line")-len(e.At.String())), narrowestText)
 		}
 	}
 	table := doc.Table{Keys: 2, Columns: []doc.Column{
 		{Title: "step"}, {Kind: doc.Names}, {Title: "what happens", Kind: doc.Names},
-		{Title: "line"}, {Title: words.Line(file), Kind: doc.Prose},
+		{Title: "line"}, {Title: words.Line(heading), Kind: doc.Prose},
 	}}
 	for i := 0; i < len(events); i++ {
 		e := events[i]
@@ -90,7 +93,7 @@ func userLockEvents(events []explore.Event) doc.Table {
 			i += again
 		}
 		line := e.At.String()
-		if e.At.File == file {
+		if e.At.File != "" && len(files) == 1 {
 			line = strconv.Itoa(e.At.Line)
 		}
 		row := []doc.Cell{

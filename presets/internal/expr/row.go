@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/locklab/locklab/internal/draw/doc"
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/results/arrange"
 	"github.com/locklab/locklab/internal/results/pages"
@@ -33,6 +34,8 @@ type Schedule struct {
 	Bounds  *explore.Bounds `json:"bounds"`
 	Command string          `json:"command"`
 	Steps   []explore.Event `json:"steps"`
+	// Caches tells a scene about the caches in pictures.
+	Caches doc.Page `json:"-"`
 	// Unsound is set if a lock that is catalogued as correct failed.
 	Unsound bool `json:"-"`
 }

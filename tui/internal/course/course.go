@@ -139,6 +139,9 @@ func (p *screen) Update(msg tea.Msg) tea.Cmd {
 
 func (p *screen) Keys() []widget.Binding {
 	if p.taking != nil {
+		if p.IsAsking() {
+			return widget.WithoutLetters(p.taking.Keys())
+		}
 		return p.taking.Keys()
 	}
 	return append(p.list.Keys(),
@@ -148,6 +151,10 @@ func (p *screen) Keys() []widget.Binding {
 		widget.Bind("H", "hand in: save all your work in one file for a teacher", p.handIn).Hinted("hand in"),
 		widget.Bind("r", "read your own presets again", p.reload).Hinted("reload"))
 }
+
+func (p *screen) IsAsking() bool { return p.taking != nil && p.taking.isAsking() }
+
+func (p *screen) BeginAnswer(typed string) { p.taking.askInWords().Begin(typed) }
 
 func (p *screen) Badge() string {
 	if p.taking == nil {

@@ -2,8 +2,10 @@ package course
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -131,14 +133,22 @@ func (x *exercisePane) forward() (hint string, do func()) {
 		return x.forwardInTask()
 	case x.page == pageQuestion && x.step().Done():
 		return "results", x.turning(pageResults)
+	case x.page == pageQuestion && x.step().Scenes() != nil:
+		return "watch", x.askAndRun
 	case x.page == pageQuestion:
 		return "run", x.askAndRun
-	case x.page == pageResults:
+	case x.page == pageResults && x.hasExplanation():
 		return "lesson", x.turning(pageExplanation)
 	case x.isLast():
 		return "finish", x.nextStep
 	}
 	return "next step", x.nextStep
+}
+
+// hasExplanation reports whether the step's last page would have anything on it.
+func (x *exercisePane) hasExplanation() bool {
+	view := x.ReportView(widget.LeastWidth)
+	return len(x.step().Explanation(view)) > 0 || x.isLast() && len(x.exercise.Closing(view)) > 0
 }
 
 func (x *exercisePane) turning(to page) func() { return func() { x.turnTo(x.at, to) } }
@@ -162,7 +172,7 @@ func (x *exercisePane) back() {
 		x.turnTo(x.at, pageQuestion)
 	default:
 		x.turnTo(x.at-1, pageExplanation)
-		if !x.step().IsComplete() {
+		if !x.step().IsComplete() || !x.hasExplanation() {
 			x.page = pageQuestion
 		}
 	}
@@ -177,14 +187,32 @@ func (x *exercisePane) askAndRun() {
 		x.reminded = true
 		x.Say(fmt.Sprintf("Predict first: press a to %c. Or enter again, to run without.", 'a'+len(choices)-1))
 	default:
-		x.Ask("Your prediction", "A few words will do, or none.", "", func(typed string) error {
-			err := x.step().Predict(typed)
-			if err == nil {
-				x.run()
-			}
-			return err
-		})
+		x.askInWords()
 	}
+}
+
+// isAsking reports whether the page waits for an answer in words, which the student may just start to type.
+func (x *exercisePane) isAsking() bool {
+	question, choices := x.step().Question()
+	return x.page == pageQuestion && question != "" && choices == nil && !x.step().Done()
+}
+
+func (x *exercisePane) askInWords() *widget.Prompt {
+	title, request, goOn := "Your prediction", "A few words will do, or none.", x.run
+	if x.step().Task() != nil {
+		title, request, goOn = "Your answer", "In a sentence or two.", x.judgeAnswer
+	}
+	x.text.By(x.text.Below()) // the question is at the end of the page
+	return x.Ask(title, request, x.step().Work().Answer, func(typed string) error {
+		if x.step().Task() != nil && strings.TrimSpace(typed) == "" {
+			return errors.New("type an answer; esc cancels")
+		}
+		err := x.step().Predict(typed)
+		if err == nil {
+			goOn()
+		}
+		return err
+	})
 }
 
 // choiceKeys work until the step has run: a prediction is not made afterwards.

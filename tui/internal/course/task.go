@@ -2,9 +2,8 @@ package course
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"strings"
+	"math"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -47,50 +46,53 @@ func (x *exercisePane) taskKeys() (table []widget.Binding) {
 		table = append(table, widget.Bind("e", "edit "+t.Code.File+" in $EDITOR", edit).Hinted("edit"))
 	}
 	if t.Hints != nil && isOpen {
-		showHint := func() { x.NextHint(x.step()); x.keep() }
-		table = append(table, widget.Bind("h", "show one more hint", showHint).Hinted("hint"))
+		table = append(table, widget.Bind("h ctrl+t", "show one more hint", x.showHint).Hinted("hint"))
 	}
 	if found := x.step().Judgment().Verified; found != nil && found.Trace != nil {
 		view := widget.Bind("v", "view the schedule that breaks your lock on the Step screen", func() {
 			x.replay(found)
 		})
 		table = append(table, view.Hinted("step through"))
+	} else if found != nil && !t.Code.HasTests() {
+		view := widget.Bind("v", "watch your lock and the caches on the Step screen", x.showCaches)
+		table = append(table, view.Hinted("caches"))
 	}
 	if t.Code == nil && t.Puzzle == nil && x.step().Done() {
 		answerAgain := func() { *x.step() = x.step().Unrun(); x.turnTo(x.at, pageQuestion) }
 		table = append(table, widget.Bind("r", "answer again", answerAgain))
 	}
 	if isOpen {
-		skip := widget.Bind("n", "leave this task for now, and go on to the next step", x.nextStep)
+		skip := widget.Bind("n ctrl+n", "leave this task for now, and go on to the next step", x.nextStep)
 		table = append(table, skip.Hinted("skip"))
 	}
 	return table
 }
 
-func (x *exercisePane) answer() {
-	judge := func() {
-		*x.step(), _ = x.step().Run(context.Background(), nil) // a question takes no time, and cannot fail
-		x.turnTo(x.at, pageExplanation)
-		x.keep()
+func (x *exercisePane) showHint() {
+	x.NextHint(x.step())
+	x.keep()
+	if x.isAsking() {
+		// The page has the hints too, and a dialog would take the answer's letters for keys.
+		x.CloseDialog()
+		x.text.By(math.MaxInt32)
 	}
-	given := x.step().Work().Answer
+}
+
+func (x *exercisePane) answer() {
 	switch _, choices := x.step().Question(); {
 	case choices == nil:
-		x.Ask("Your answer", "In a sentence or two.", given, func(typed string) error {
-			if strings.TrimSpace(typed) == "" {
-				return errors.New("type an answer; esc cancels")
-			}
-			err := x.step().Predict(typed)
-			if err == nil {
-				judge()
-			}
-			return err
-		})
-	case given == "":
+		x.askInWords()
+	case x.step().Work().Answer == "":
 		x.Say(fmt.Sprintf("Choose first: press a to %c.", 'a'+len(choices)-1))
 	default:
-		judge()
+		x.judgeAnswer()
 	}
+}
+
+func (x *exercisePane) judgeAnswer() {
+	*x.step(), _ = x.step().Run(context.Background(), nil) // a question takes no time, and cannot fail
+	x.turnTo(x.at, pageExplanation)
+	x.keep()
 }
 
 func (x *exercisePane) play() {
@@ -108,6 +110,17 @@ func (x *exercisePane) replay(found *explore.Result) {
 		return
 	}
 	x.Open(session.Destination{Screen: session.Step, Session: replay})
+}
+
+// showCaches has a few threads take turns at the student's lock.
+func (x *exercisePane) showCaches() {
+	lock := x.step().Judgment().Lock
+	tour, err := explore.NewSession(explore.Setup{Lock: lock, Threads: explore.UsualThreads(lock)})
+	if err != nil {
+		x.Say(err.Error())
+		return
+	}
+	x.Open(session.Destination{Screen: session.Step, Session: tour, Caches: true})
 }
 
 // codeWatch is the state of judging a student's file on each save.

@@ -84,6 +84,9 @@ func (x *exercisePane) textPanel(width, height int, focused bool) []string {
 	} else if question == "" && !step.Done() {
 		lines = text.Stack(lines, theme.Faint.Wrap("There is nothing to predict. Enter runs this step.", w))
 	}
+	if x.isAsking() {
+		lines = text.Stack(lines, theme.Faint.Wrap("Type your answer, and press enter.", w))
+	}
 	if x.at == 0 {
 		lines = text.Stack(x.exercise.Opening(view), lines)
 	}

@@ -73,6 +73,19 @@ type Screen interface {
 	Summary(width int) []string
 }
 
+// Asker is a Screen that may be waiting for an answer in words. No letter is a key then, not even the root's.
+type Asker interface {
+	IsAsking() bool
+	// BeginAnswer gets the first letters that are typed.
+	BeginAnswer(typed string)
+}
+
+// IsAsking reports whether letters go to the visible screen as text.
+func (s *Session) IsAsking(visible Screen) bool {
+	asker, is := visible.(Asker)
+	return is && s.Dialog == nil && asker.IsAsking()
+}
+
 // Recorder is a Screen with figures to save.
 type Recorder interface {
 	// Data returns them as JSON, or nil if there are none yet.
@@ -163,6 +176,8 @@ func (s *Session) Press(visible Screen, root []widget.Binding, key tea.KeyMsg) t
 	}
 	if typist, takesText := s.Dialog.(widget.Typist); takesText {
 		typist.Type(key)
+	} else if s.IsAsking(visible) && key.Type == tea.KeyRunes && !key.Alt {
+		visible.(Asker).BeginAnswer(string(key.Runes))
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ package widget
 import (
 	"slices"
 	"strings"
+	"unicode"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -56,6 +57,22 @@ func Find(table []Binding, name string) (Binding, bool) {
 		return Binding{}, false
 	}
 	return table[i], true
+}
+
+// WithoutLetters returns a table for a page on which letters are text. A binding keeps its other keys.
+func WithoutLetters(table []Binding) (kept []Binding) {
+	isLetter := func(key string) bool { return len(key) == 1 && unicode.IsLetter(rune(key[0])) }
+	for _, b := range table {
+		b.Keys = slices.DeleteFunc(slices.Clone(b.Keys), isLetter)
+		if len(b.Keys) == 0 {
+			continue
+		}
+		if isLetter(b.Label) {
+			b.Label = b.Keys[0]
+		}
+		kept = append(kept, b)
+	}
+	return kept
 }
 
 // Keyboard corrects the keys that Bubble Tea reads wrongly.
