@@ -13,6 +13,7 @@ import (
 	"github.com/locklab/locklab/internal/results/metric"
 	"github.com/locklab/locklab/internal/results/report"
 	"github.com/locklab/locklab/internal/results/timeline"
+	"github.com/locklab/locklab/internal/results/verdict"
 	"github.com/locklab/locklab/presets/internal/expr"
 	"github.com/locklab/locklab/presets/internal/load"
 )
@@ -123,7 +124,7 @@ func (s Step) caption(r run) doc.Page {
 	}
 	source := doc.Paragraph{Lead: "On real cores", Role: theme.Strong}
 	if r.doubt != "" && len(s.runs) > 1 {
-		source.Text = "(for comparison only: " + r.doubt + ")"
+		source.Text = "(for comparison only)"
 	}
 	if r.simulated() {
 		source = doc.Paragraph{Lead: "On " + r.machines("real cores", "SIMULATED"), Role: theme.Simulated}
@@ -152,10 +153,20 @@ func (s Step) results(view View, height int) (all doc.Page) {
 	for _, r := range slices.Backward(s.runs[:s.begun]) {
 		all = slices.Concat(all, s.caption(r), s.drawn(r, height))
 		if s.plan.Kind == expr.Measure {
-			all = append(all, report.Notes(view, arrange.Results(r.results()), s.measuredFigures()...))
+			all = append(all, s.notes(view, r))
 		}
 	}
 	return all
+}
+
+// notes leave out how fair the locks were, unless the step is about that.
+func (s Step) notes(view View, r run) doc.Notes {
+	shown := s.measuredFigures()
+	notes := report.Notes(view, arrange.Results(r.results()), shown...)
+	if slices.ContainsFunc(shown, func(f metric.Figure) bool { return f.Name == metric.Fairness }) {
+		return notes
+	}
+	return slices.DeleteFunc(notes, func(n doc.Note) bool { return n.Lead == verdict.FairnessLead })
 }
 
 func (s Step) explanation() (all doc.Page) {

@@ -119,6 +119,10 @@ func TestLongUsualMistakesFailForTheRightReason(t *testing.T) {
 		{"tas.go", "for l.held.Swap", "if l.held.Swap", task.Verifying, "exclusion"},
 		{"tas.go", "for l.held.Swap", "for !l.held.Swap", task.Verifying, "for !l.held.Swap(true) {"},
 		{"tas.go", "(l *Lock) Lock", "(l Lock) Lock", task.Verifying, "value receiver"},
+		{
+			"tas.go", "(l *Lock) Lock() {\n\tfor l.held.Swap(true) {\n\t}\n}\n\nfunc (l *Lock)",
+			"(l Lock) Lock() {\nfor l.held.Swap(true) {}\n}\nfunc (l Lock)", task.Verifying, "its own copy of the lock",
+		},
 		{"tas.go", "Store(false)", "Store(0)", task.Compiling, "15 l.held.Store(0)"},
 		{"ttas.go", "for l.held.Load() {", "for l.held.CompareAndSwap(true, true) {", task.Rules, "keeps writing"},
 		{

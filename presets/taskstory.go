@@ -80,7 +80,7 @@ var markRoles = map[task.Mark]theme.Role{
 }
 
 func checkLine(mark task.Mark, claim string) doc.Block {
-	return doc.Notes{doc.Noted(mark.Sign(), cmp.Or(markRoles[mark], theme.Faint), claim)}
+	return doc.Paragraph{Bullet: mark.Sign() + " ", Role: cmp.Or(markRoles[mark], theme.Faint), Text: claim}
 }
 
 // checklist has a line for each thing that a lock must do, as far as it has been judged.

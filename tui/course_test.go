@@ -161,7 +161,7 @@ func TestLettersAreTheAnswerAtAQuestionInWords(t *testing.T) {
 	d.Hit("quantity space Unique enter")
 	d.Shows("Your answer: quantity Unique")
 	d.Hit("enter ctrl+n yes enter")
-	d.WaitFor("n3 is lost")
+	d.WaitFor("Results", "n3 is lost")
 	d.Hit("enter")
 	d.Shows("Your prediction: yes")
 }
@@ -171,7 +171,7 @@ func TestAStepWithNothingToExplainHasNoEmptyPage(t *testing.T) {
 		"small.toml": "[[step]]\nscene = 'clh-handoff'\n[[step]]\nkind = 'question'\nquestion = 'Why?'",
 	})
 	d.Hit("enter enter")
-	d.WaitFor("Simulated scene", "next step")
+	d.WaitFor("Results", "next step")
 	d.Hit("enter")
 	d.Shows("Why?")
 }

@@ -30,13 +30,16 @@ type Paragraph struct {
 	Lead string
 	Role theme.Role
 	Text string
-	// Bullet, if set, makes it an item of a list.
+	// Bullet, if set, makes it an item of a list. With no lead, it is painted in the lead's place.
 	Bullet string
 }
 
 func (p Paragraph) lines(view View) []string {
 	lead := view.safe(p.Lead)
 	lines := text.Hang(view.Spell(p.Bullet), lead+" "+view.safe(p.Text), view.proseWidth())
+	if lead == "" {
+		lead = strings.TrimSpace(view.Spell(p.Bullet))
+	}
 	if before, after, found := strings.Cut(lines[0], lead); found {
 		lines[0] = before + p.Role.Paint(lead) + after
 	}

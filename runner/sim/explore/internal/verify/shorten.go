@@ -100,6 +100,9 @@ func (v *verifier) advice(s model.Subject, verdict model.Verdict, session *pictu
 		return ". A select takes any case that is ready, so try the lock once before waiting with a timer"
 	case verdict == model.Panic && s.Threads > 2 && own.MaxThreads == 0 && v.options.Threads == 0:
 		return ". If the lock is for two threads only, add: const MaxThreads = 2"
+	case verdict == model.Exclusion && session != nil && copiesTheLock(session):
+		return ". A method with a value receiver works on its own copy of the lock; " +
+			"give it a pointer, as in func (l *Lock)"
 	case own.TakesNode && session != nil && picture.HasCalledTwice(session):
 		if stale := staleRead(session); stale != "" {
 			return ". " + stale

@@ -37,3 +37,17 @@ func staleRead(session *picture.Session) string {
 	}
 	return ""
 }
+
+// copiesTheLock reports whether the very call of a method, before any of its lines, reads a word of the lock.
+func copiesTheLock(session *picture.Session) bool {
+	schedule := session.Schedule()
+	defer session.GoTo(len(schedule))
+	for i, step := range schedule {
+		session.GoTo(i + 1)
+		r := picture.MomentOf(session, step.Thread).Last
+		if r.IsPlain() && !r.Op.Writes() && r.Site.Position().File == "" && r.Cell.Block.Name == "" {
+			return true
+		}
+	}
+	return false
+}
