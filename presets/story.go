@@ -95,9 +95,9 @@ func (s Step) briefing() (b doc.Page) {
 func (s Step) standIn() string {
 	switch {
 	case len(s.runs) > 1:
-		return "So the " + s.runs[1].machines("real cores", "simulated") + " runs beside it, and decides."
+		return "So the " + s.runs[1].machines("real cores", "simulated machine") + " runs beside it, and decides."
 	case s.runs[0].simulated():
-		return "So the " + s.runs[0].machines("real cores", "simulated") + " runs in its place."
+		return "So the " + s.runs[0].machines("real cores", "simulated machine") + " runs in its place."
 	}
 	return "So this run cannot settle the question."
 }

@@ -138,12 +138,12 @@ func (s Step) outcome(height int) doc.Page {
 		lead = "Cannot tell:"
 	}
 	// Each line of a detail, such as one of the compiler's messages, is a paragraph.
-	reason := paragraphs(strings.ReplaceAll(strings.TrimSuffix(j.Detail, "."), "\n", "\n\n"))
+	reason := strings.ReplaceAll(j.Detail, "\n", "\n\n")
 	if j.Stage == task.Compiling {
 		heading := doc.Paragraph{Lead: lead, Role: theme.Bad}
-		return slices.Concat(doc.Page{heading}, s.blamedLines(), reason)
+		return slices.Concat(doc.Page{heading}, s.blamedLines(), paragraphs(reason))
 	}
-	verdict := leading(cmp.Or(lead, "Not yet:"), markRoles[j.Mark], reason)
+	verdict := leading(cmp.Or(lead, "Not yet:"), markRoles[j.Mark], paragraphs(strings.TrimSuffix(reason, ".")+"."))
 	return slices.Concat(verdict, s.blamedLines(), s.advice(), s.counterexample(), s.checklist(), s.figures(height))
 }
 

@@ -51,7 +51,7 @@ func (o *observer) waitersOnlyRead() error {
 		if len(writes) > 0 && r.err == nil {
 			first := writes[0]
 			return breachAt(first.at, "%s keeps writing to %s, with %s at %v. That takes the cache line from "+
-				"the other cores even if the value stays the same; wait with Load instead",
+				"the other CPUs even if the value stays the same; wait with Load instead",
 				when, r.nameOf(first.address), cmp.Or(operationNames[first.op], "a store"), first.at)
 		}
 		if !r.lose() {
