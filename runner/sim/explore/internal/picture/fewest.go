@@ -84,9 +84,9 @@ func (f *frame) key() string {
 	for len(numbers) > 0 && numbers[len(numbers)-1] == 0 {
 		numbers = numbers[:len(numbers)-1]
 	}
-	key := fmt.Sprint(numbers, f.Finding != nil)
+	var waited []bool
 	for _, h := range f.history {
-		key += fmt.Sprint(h.waited)
+		waited = append(waited, h.waited)
 	}
-	return key
+	return fmt.Sprint(numbers, waited, f.Finding != nil)
 }
