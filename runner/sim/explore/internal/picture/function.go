@@ -202,6 +202,7 @@ func (f *frame) hasWaiter() bool {
 
 // Settle goes on from a deadlock of a function, until each goroutine that is stuck has come to where it waits.
 func Settle(s *Session) {
+	showSpinners(s)
 	for _, t := range search.StuckOrStranded(context.Background(), s.now().State, mostJudged) {
 		start := s.at
 		for range mostSettling {
@@ -212,6 +213,25 @@ func Settle(s *Session) {
 		}
 	}
 	letTheFunctionEnd(s)
+}
+
+// showSpinners lets the goroutines take turns, if they soon come to rest with some of them spinning for ever. A
+// deadlock can be certain long before that, and the schedule would then show only who waits for the spinners.
+func showSpinners(s *Session) {
+	const mostSteps = 40
+	start := s.at
+	for s.at < start+mostSteps && s.now().Finding == nil {
+		if step, found := s.Suggest(); !found || s.Do(step) != nil {
+			break
+		}
+	}
+	f := s.now()
+	_, goesOn := s.Suggest()
+	spins := func(t int) bool { return f.history[t].watched != nil }
+	if goesOn || f.Finding != nil || f.failed != s.frames[start].failed ||
+		!slices.ContainsFunc(search.StuckOrStranded(context.Background(), f.State, mostJudged), spins) {
+		s.frames, s.at = s.frames[:start+1], start
+	}
 }
 
 // letTheFunctionEnd tells a leak from a hang, if the function is a few steps from returning or from being stuck too.
