@@ -99,6 +99,7 @@ func TestMistakesAreRefusedWithLineAndAdvice(t *testing.T) {
 	check := func(text string) string { return lesson + "check = '" + text + "'" }
 	for more, want := range map[string]string{
 		"thread = 2":                      ":3: there is no key \"thread\" (did you mean threads?)",
+		"starter = 'package p'":           "add kind = \"code\"",
 		"command = 'ls'":                  ":3: there is no key",
 		"ssh = 'host'":                    ":3: there is no key",
 		"hold = [\n'1us',\n'100']":        ":5: hold: \"100\" needs a unit",
@@ -153,6 +154,29 @@ func TestMistakesAreRefusedWithLineAndAdvice(t *testing.T) {
 		if err == nil || !strings.HasPrefix(err.Error(), "my.toml") || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s\ngives %v\nwant %s", more, err, want)
 		}
+	}
+}
+
+func TestMistakesInACodeStepAreRefused(t *testing.T) {
+	const (
+		step  = "kind = 'code'\nfile = 'a.go'\nstarter = 'package p'\n"
+		tests = "tests = 'package p; func TestA() {}'\n"
+	)
+	for more, want := range map[string]string{
+		"rules = 'waiters-reed'":                    "did you mean waiters-read?",
+		"rules = 'monitor'":                         "monitor is for a step with tests",
+		"rules = ['watch-own', 'watch-slot']":       "watch-slot and watch-own ask for different algorithms",
+		"most-bytes = 0":                            "write a number of bytes",
+		"points = -1":                               "write a number from 0 to 1000",
+		"points = 'nan'":                            "write a number from 0 to 1000",
+		tests + "rules = 'fair'":                    "fair is for a lock",
+		tests + "threads = 4":                       "this step is judged by its tests",
+		"tests = 'a_test.go'":                       "no name of a file",
+		"tests = 'package p'":                       "and has 0",
+		"tests = 'package p; func TestA() { f() }'": "must compile together",
+	} {
+		_, err := parse("a.toml", []byte(step+more))
+		wantAll(t, fmt.Sprint(err), want)
 	}
 }
 

@@ -110,11 +110,27 @@ func tellSchedule(s *expr.Schedule) doc.Tight {
 	}
 	detail := s.Detail
 	if s.Verdict == explore.Holds && s.Bounds != nil {
-		detail = "Covered: " + s.Bounds.String() + "."
+		detail = schedulesTried(s.Bounds)
 	}
 	lines = append(lines, doc.Paragraph{Bullet: "  ", Lead: outcome, Role: role, Text: words.Line(detail)})
 	if s.Steps != nil && s.Command != "" {
 		lines = append(lines, stepByStep(s))
 	}
 	return lines
+}
+
+// schedulesTried says in a sentence what a verdict on a lock rests on.
+func schedulesTried(bounds *explore.Bounds) string {
+	var parts []string
+	for _, search := range bounds.Searches {
+		of := fmt.Sprintf("of %s with %s each",
+			words.Plural(search.Threads, "thread"), words.Plural(search.Rounds, "turn"))
+		if search.Exhaustive {
+			parts = append(parts, "every schedule "+of)
+		} else if search.Preemptions != nil {
+			parts = append(parts, fmt.Sprintf("the schedules %s that interrupt a thread at most %s",
+				of, words.Times(uint64(*search.Preemptions))))
+		}
+	}
+	return "The checker tried " + strings.Join(slices.Compact(parts), ", and ") + "."
 }

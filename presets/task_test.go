@@ -196,6 +196,10 @@ func TestLongUsualMistakesFailForTheRightReason(t *testing.T) {
 		},
 		{"barrier.go", "b.phase.Load() == phase", "b.arrived.Load() != 0 && phase >= 0", task.Verifying, "deadlock"},
 		{"bank.go", "lockBoth(a, b)\n\tsum", "a.mu.Lock()\nb.mu.Lock()\nsum", task.Verifying, "deadlock"},
+		{
+			"counter.go", "for {\n\t\told := c.value.Load()", "old := c.value.Load()\nfor {",
+			task.Verifying, "goes round a loop (counter.go:12)",
+		},
 		{"counter.go", "return old", "return old + n", task.Verifying, "the counter held 0"},
 		{"counter.go", "for {", "if n != 0 { return c.value.Add(n) - n }\nfor {", task.Rules, "an atomic add"},
 		{"counter.go", "\"sync/atomic\"", "(\"os\"; \"sync/atomic\")", task.Compiling, "end the tests early"},

@@ -147,26 +147,13 @@ func (s Step) outcome(height int) doc.Page {
 	return slices.Concat(verdict, s.blamedLines(), s.advice(), s.counterexample(), s.checklist(), s.figures(height))
 }
 
-// coverage says which schedules a verdict rests on.
+// coverage says which schedules the student's lock or tests have passed.
 func (s Step) coverage() string {
 	found := s.judged.Verified
 	if found.Bounds.Function {
 		return "Each test was run under every schedule."
 	}
-	var sentences []string
-	for _, search := range found.Bounds.Searches {
-		which := "every schedule"
-		switch {
-		case search.Exhaustive:
-		case search.Preemptions == nil:
-			continue
-		default:
-			which = "the schedules with up to " + words.Plural(*search.Preemptions, "preemption")
-		}
-		sentences = append(sentences, fmt.Sprintf("%s of %s with %s each",
-			which, words.Plural(search.Threads, "thread"), words.Plural(search.Rounds, "turn")))
-	}
-	tried := "The checker tried " + strings.Join(slices.Compact(sentences), ", and ") + "."
+	tried := schedulesTried(found.Bounds)
 	if slices.Contains(s.plan.Task.Code.Rules, task.Fair) && found.Starves == nil {
 		tried += " It saw no thread kept out for ever, but could not try enough turns to rule that out."
 	}

@@ -78,6 +78,8 @@ type Source struct {
 
 	// Function is the name of a func() or a func(*testing.T) that is checked as a program. It is "" for a lock.
 	Function string
+	// Untimed says that a Function makes no claim about time. Its sleeps and pauses are then left out, as a lock's are.
+	Untimed bool
 	// Keys is how many different keys the threads use, and 0 for a lock without keys.
 	Keys int
 	// Permits is how many a semaphore has, and 0 for any other lock.

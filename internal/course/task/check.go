@@ -77,7 +77,7 @@ func (c *Code) bounds() explore.Options {
 	}
 	// A test that is too large to search cannot pass, so there is little use in sampling it for long.
 	const samples = 400
-	return explore.Options{Samples: samples}
+	return explore.Options{Samples: samples, AllowLeaks: true}
 }
 
 // add marks the next claim, and reports whether that has changed the mark of the whole. The first
@@ -97,6 +97,11 @@ func (c *Code) judgeVerdict(found explore.Result, err error) (Judgment, []userco
 	switch {
 	case err != nil:
 		return Judgment{Mark: Failed, Stage: Verifying, Detail: err.Error()}, usercode.Blamed(err)
+	case found.Verdict == explore.Undecided && c.HasTests() && found.About.File == "":
+		// The advice of verify is for the author of the test.
+		const tooMany = "the checker found nothing wrong, but could not try every schedule of this code. " +
+			"Leave out what is not needed, such as pauses, counts of failed tries or goroutines of your own"
+		return Judgment{Mark: Undecided, Stage: Verifying, Detail: tooMany}, nil
 	case found.Verdict == explore.Undecided:
 		return Judgment{Mark: Undecided, Stage: Verifying, Detail: found.Detail}, about
 	case found.Verdict == explore.Unchecked, found.Verdict == explore.Failed:

@@ -113,8 +113,8 @@ func (c *Code) leavesTheHarnessAlone(source string) error {
 		isBuiltIn := slices.Contains([]string{"panic", "true", "false", "nil", "new", "make"}, name)
 		isUsed := slices.ContainsFunc(ours.Unresolved, func(use *ast.Ident) bool { return use.Name == name })
 		if ours.Scope.Lookup(name) != nil || isBuiltIn || isUsed && types.Universe.Lookup(name) != nil {
-			return fmt.Errorf("%s gives %s a new meaning, and the harness needs that name; choose another",
-				c.File, name)
+			needs := map[bool]string{false: "the harness needs", true: "the tests need"}[c.HasTests()]
+			return fmt.Errorf("%s gives %s a new meaning, and %s that name; choose another", c.File, name, needs)
 		}
 	}
 	return nil

@@ -86,3 +86,25 @@ func (c *Code) wrongShape(lock *usercode.Lock) string {
 	}
 	return ""
 }
+
+// rivals are groups of rules, of which no code can keep two.
+var rivals = [][]Rule{
+	{"test-and-set", "watch-slot", "watch-predecessor", "watch-own"},
+	{"watch-one-word", "watch-slot", "watch-predecessor", "watch-own"},
+	{"test-and-set", "in-order"},
+	{"test-and-set", "loads-and-stores"},
+	{"monitor", "never-waits"},
+	{"monitor", "loads-and-stores"},
+	{"monitor", "compare-and-swap"},
+}
+
+// Rivals returns some of the rules that cannot be kept together, or nil.
+func Rivals(rules []Rule) []Rule {
+	for _, group := range rivals {
+		given := slices.DeleteFunc(slices.Clone(group), func(r Rule) bool { return !slices.Contains(rules, r) })
+		if len(given) > 1 {
+			return given
+		}
+	}
+	return nil
+}

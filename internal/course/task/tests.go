@@ -7,6 +7,7 @@ import (
 	"go/ast"
 	"go/parser"
 	"go/token"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -48,6 +49,7 @@ func (c *Code) compileTests(ctx context.Context, all []usercode.File) (tests []e
 	}
 	functions, err := load.ReadFunctions(ctx, names, all...)
 	for _, function := range functions {
+		function.Untimed = !slices.Contains(importsOf(c.Harness), "time")
 		tests = append(tests, experiment.LockChoice{Lock: function.Name, Own: function})
 	}
 	return tests, err
@@ -55,12 +57,12 @@ func (c *Code) compileTests(ctx context.Context, all []usercode.File) (tests []e
 
 // letsTestsFinish refuses code that could end a test before it has checked anything.
 func letsTestsFinish(student usercode.File) (err error) {
-	file, _ := parser.ParseFile(token.NewFileSet(), "", student.Text, 0) // the loader reports mistakes
-	for _, imported := range file.Imports {
-		if path, _ := strconv.Unquote(imported.Path.Value); path == "os" || path == "testing" {
+	for _, path := range importsOf(student.Text) {
+		if path == "os" || path == "testing" {
 			return fmt.Errorf("%s imports %s, which could end the tests early; leave it out", student.Name, path)
 		}
 	}
+	file, _ := parser.ParseFile(token.NewFileSet(), "", student.Text, 0) // the loader reports mistakes
 	ast.Inspect(file, func(node ast.Node) bool {
 		if name, is := node.(*ast.Ident); is && name.Name == "Goexit" {
 			err = fmt.Errorf("%s uses runtime.Goexit, which could end the tests early; return instead", student.Name)
@@ -68,4 +70,13 @@ func letsTestsFinish(student usercode.File) (err error) {
 		return err == nil
 	})
 	return err
+}
+
+func importsOf(source string) (paths []string) {
+	file, _ := parser.ParseFile(token.NewFileSet(), "", source, parser.ImportsOnly) // the loader reports mistakes
+	for _, imported := range file.Imports {
+		path, _ := strconv.Unquote(imported.Path.Value)
+		paths = append(paths, path)
+	}
+	return paths
 }

@@ -122,6 +122,12 @@ func (l *loader) readKind(table *tomlfile.Value) expr.Kind {
 			[]string{"also", "show", "timeline", "file", "starter", "harness", "rules", "rounds", "goal"},
 			[]string{"tests", "most-bytes"}),
 	}
+	if v := table.Get("starter"); v != nil && table.Get("kind") == nil {
+		l.keep(v.Errorf(`a step with a starter asks for code; add kind = "code" above it`))
+	}
+	if v := table.Get("goal"); v != nil && table.Get("kind") == nil {
+		l.keep(v.Errorf(`a goal is for a puzzle or for code; add kind = "puzzle" or kind = "code" above it`))
+	}
 	for _, key := range slices.Concat(setupKeys(), storyKeys) {
 		if v := table.Get(key); v != nil && key != "kind" && key != "explain" && !slices.Contains(heeded[k], key) {
 			l.keep(v.Errorf("%s has no effect on a %s step; leave it out", key, k))

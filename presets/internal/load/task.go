@@ -133,6 +133,9 @@ func (l *loader) readRules(list *tomlfile.Value, hasTests bool) (rules []task.Ru
 		l.keep(err)
 		rules = append(rules, task.Rule(name))
 	}
+	if rivals := task.Rivals(rules); rivals != nil {
+		l.keep(list.Errorf("rules: %s ask for different algorithms; keep one of them", words.And(rivals)))
+	}
 	return rules
 }
 
@@ -146,6 +149,8 @@ func (l *loader) readTests(table *tomlfile.Value, c *task.Code) {
 	c.Harness = l.goText(v)
 	tests, err := task.TestsIn(c.Harness)
 	switch {
+	case strings.HasSuffix(strings.TrimSpace(c.Harness), ".go"):
+		l.keep(v.Errorf("tests takes the Go itself, and no name of a file; paste it between lines of '''"))
 	case err != nil:
 		l.keep(v.Errorf("tests: %w", err))
 	case len(tests) == 0 || len(tests) > mostItems:

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/runner/experiment"
 )
@@ -117,6 +118,29 @@ func TestRulesForTestsFindWhereAThreadWaits(t *testing.T) {
 		if isKept != (c.reason == "") || seen.Verdict == Undecided || !strings.Contains(seen.Detail, c.reason) {
 			t.Errorf("%s: got %+v, want %q, for\n%s", c.rule, seen, c.reason, code)
 		}
+	}
+}
+
+func TestAWatchdogDoesNotEndTheRunsOfARule(t *testing.T) {
+	const code = `var m sync.Mutex; var c = sync.NewCond(&m); var isOpen bool
+		func pass() { m.Lock(); for !isOpen { c.Wait() }; m.Unlock() }
+		func open() { m.Lock(); isOpen = true; c.Signal(); m.Unlock() }`
+	const test = `package p; import ("testing"; "time")
+		func Test(t *testing.T) {
+			done := make(chan bool)
+			go func() { pass(); close(done) }()
+			time.Sleep(time.Millisecond)
+			go open()
+			select { case <-done: case <-time.After(time.Second): t.Fatal("timed out") }
+		}`
+	tests, err := load.ReadFunctions(t.Context(), []string{"Test"}, usercode.File{Name: "tests.go", Text: test},
+		usercode.File{Name: "my.go", Text: `package p; import "sync"; ` + code})
+	if err != nil {
+		t.Fatal(err)
+	}
+	subject := experiment.LockChoice{Lock: tests[0].Name, Own: tests[0]}
+	if seen := observe(t, subject, Demands{Rules: []Rule{"monitor"}}); seen.Verdict != Holds {
+		t.Errorf("got %+v", seen)
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 type Pruning struct {
 	Purpose    Purpose
 	IsFunction bool
+	IsUntimed  bool // a function whose pauses only pass time
 	Unwinds    bool // a panic may be recovered
 	// Unsaved has the registers that no frame or saved thread needs.
 	Unsaved  map[Register]bool
@@ -72,6 +73,7 @@ func (p *pruner) findNeeded() (ahead []int) {
 		in := &p.Code[i]
 		takesTime := in.Opcode == OpBranch || in.Opcode == OpAsk
 		switch {
+		case p.IsUntimed && p.Purpose.Checks() && in.Request.Kind == Draw:
 		case p.hasEffect(in), !p.Purpose.Checks() && takesTime, keepsPanics && in.mayPanic():
 			p.need(i)
 		case in.mayPanic() && in.Request.Kind != Draw:
@@ -166,7 +168,7 @@ func (p *pruner) hasEffect(in *Instruction) bool {
 	case Access:
 		return !r.Fixed && (r.Op.Writes() || !r.Quiet)
 	case Sleep:
-		return p.IsFunction // it makes timers due
+		return p.IsFunction && !p.IsUntimed // it makes timers due
 	case Allocate, Now, Draw, Choose, Yield, Pause, Patience, Print, Self:
 		return false
 	}

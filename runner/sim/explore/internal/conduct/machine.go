@@ -1,6 +1,7 @@
 package conduct
 
 import (
+	"cmp"
 	"errors"
 	"math/bits"
 	"math/rand/v2"
@@ -140,7 +141,7 @@ func (m *machine) step(t *thread) {
 		if m.workLeft--; m.workLeft < 0 {
 			m.keep(errTooLong)
 		}
-		if isStep(r) {
+		if isStep(r) || r.Kind == interp.Sleep && !m.isJudged(t.code.Site().Line()) && m.lock.IsFunction() {
 			t.next = *r
 			t.next.Site = t.code.Site()
 			if logged < len(m.log) {
@@ -277,8 +278,8 @@ func (m *machine) nameOf(address uint64) string {
 			return w.Name
 		}
 	}
-	if shape.Name != "" {
-		return shape.Name
+	if address == m.heap.Pinned {
+		return "the lock's word"
 	}
-	return "a shared word"
+	return cmp.Or(shape.Name, shape.Label, "a shared word")
 }

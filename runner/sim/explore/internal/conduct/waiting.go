@@ -82,14 +82,25 @@ func (p *preemption) play() {
 			slices.Reverse(threads)
 		}
 		for _, t := range threads {
-			if t != p.stopped && p.canMove(t) {
+			if t != p.stopped && p.canMove(t) && !p.awaitsTheClock(t) {
 				hasMoved = p.run(t) || hasMoved
 			}
 		}
-		if !hasMoved {
+		switch i := slices.IndexFunc(threads, p.awaitsTheClock); {
+		case hasMoved:
+		case p.stopped != nil:
 			p.stopped = nil
+		case i >= 0:
+			p.step(threads[i])
 		}
 	}
+}
+
+// awaitsTheClock reports whether a goroutine is in a sleep or a timer of the test's own, such as a watchdog.
+// Those end only when nothing else can happen.
+func (p *preemption) awaitsTheClock(t *thread) bool {
+	isWaiting := t.next.Kind == interp.Sleep || t.next.Kind == interp.Nap && p.peek(t.next.Address, 4) == 0
+	return isWaiting && !p.isJudged(t.next.Site.Line())
 }
 
 // run moves a goroutine until it ends, waits or is stopped. It reports false if the goroutine only spins.
@@ -100,6 +111,9 @@ func (p *preemption) run(t *thread) (hasMoved bool) {
 			if p.isAsleep(t) {
 				p.noteWait(t)
 			}
+			return true
+		}
+		if p.awaitsTheClock(t) {
 			return true
 		}
 		if t.next.Site != nil && p.isJudged(t.next.Site.Line()) {

@@ -118,7 +118,7 @@ func (e *interpreter) Build() error {
 	if e.Subject.IsFunction() {
 		e.stall = e.newCell(0)
 	}
-	if e.code.KeepsTime || e.code.ReadsClock && e.Subject.IsFunction() {
+	if e.code.KeepsTime || e.code.ReadsClock && e.Subject.IsFunction() && !e.Subject.Lock.Own.Untimed {
 		e.clock = e.newCell(heap.Clock)
 	}
 	if err := e.takeIn(&heap, lock, threads); err != nil {

@@ -12,7 +12,7 @@ func timeoutScenes() []Scene {
 	fourSlots.Lock.Knobs = map[string]int64{"slots": 4}
 	return []Scene{
 		{
-			"waiter-walks-away", "A waiter just leaves a CLH queue, and strands the next",
+			"waiter-walks-away", "A waiter just leaves a CLH queue, and the next waits for ever",
 			SetupOf("naive-timeout", 3, 1), waiterWalksAway,
 		},
 		{"tolock-skip", "tolock: waiters skip abandoned nodes", SetupOf("tolock", 5, 1), tolockSkip},
@@ -87,7 +87,7 @@ func luchangco(d *director) {
 	d.say("B tries again and needs a new node. It queues behind C, times out, and is preempted in turn.").play("B,Bt")
 	d.say("Now C leaves, and is no longer last. Its node is stranded too, and it comes back with a new one.").
 		play("Cg,C,Ct")
-	d.say("So it goes on. Each failed attempt strands a node: three threads, and no bound on space.")
+	d.say("So it goes on. Each failed attempt leaves a node behind: three threads, and no bound on space.")
 	for range LuchangcoTurns - 1 {
 		d.play("Bg,B,Bt,Cg,C,Ct")
 	}

@@ -49,6 +49,7 @@ func Program(ctx context.Context, lock *usercode.Lock, purpose interp.Purpose) (
 			return c.Program, c.Prune(ctx, interp.Pruning{
 				Purpose:    purpose,
 				IsFunction: lock.Function != "",
+				IsUntimed:  lock.Untimed,
 				Unwinds:    c.unwinds,
 				Unsaved:    c.unsaved,
 				Routines:   slices.Collect(maps.Values(c.routines)),

@@ -1,0 +1,20 @@
+// Pauses by the clock for a fixed time.
+
+package lock
+
+import (
+	"sync/atomic"
+	"time"
+)
+
+type Counter struct{ value atomic.Int64 }
+
+func (c *Counter) FetchAndAdd(n int64) int64 {
+	for delay := 100 * time.Nanosecond; ; {
+		if old := c.value.Load(); c.value.CompareAndSwap(old, old+n) {
+			return old
+		}
+		for start := time.Now(); time.Since(start) < delay; {
+		}
+	}
+}
