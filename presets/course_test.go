@@ -136,3 +136,16 @@ func TestLongCourse(t *testing.T) {
 		})
 	}
 }
+
+func TestTheExercisesOnCachesDrawThem(t *testing.T) {
+	for name, want := range map[string]string{
+		"tas-vs-ttas":   `B sends "read for ownership" for the line of held`,
+		"quiescence":    "The stampede begins",
+		"false-sharing": "That is false sharing",
+		"queue-locks":   "A release disturbs one waiter",
+	} {
+		e := must(must(Find(name)).Start(fakeHost{cpus: 2}, nil))
+		scenes := must(e.Steps[len(e.Steps)-1].Run(t.Context(), nil))
+		wantAll(t, shownOf(scenes), want, "modified", "shared", "invalid", "memory")
+	}
+}

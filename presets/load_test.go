@@ -61,6 +61,9 @@ func TestTheSampleRunsWithEveryKey(t *testing.T) {
 	}
 	e := must(p.Start(speeds(map[string]uint64{"ttas": 3e6, "ticket": 1e6, "backoff": 1e6}), nil))
 	runAll(t, e)
+	if story := told(e); strings.Index(story, "On SIMULATED") > strings.Index(story, "On real cores") {
+		t.Errorf("the run that decides is not shown first:\n%s", story)
+	}
 	wantAll(t, told(e),
 		"needs 16 CPUs, and this machine has 2 CPUs", "On SIMULATED small-machine.toml", "Cannot tell on this machine",
 		"(Simulated figures.) It was 3.00× as fast.", "That was 4 threads, in {braces}.",

@@ -143,6 +143,7 @@ func TestLongUsualMistakesFailForTheRightReason(t *testing.T) {
 			"pred.next.Store(mine)\n\tmine.waiting.Store(true)", task.Verifying, "deadlock",
 		},
 		{"mcs.go", "for mine.next.Load() == nil {\n\t\t}", "", task.Verifying, "panic"},
+		{"tas-is-locked.go", "return l.held.Load()", "return false", task.Verifying, "harness.go:23 l.busy"},
 		{"clh-is-locked.go", " && last.locked.Load()", "", task.Verifying, "the lock is free"},
 		{"tas-is-locked.go", "return l.held.Load()", "return true", task.Verifying, "the lock is free"},
 		{

@@ -19,7 +19,13 @@ type fingerprint [sha256.Size]byte
 // word is a token. name is set if it is a name that the file declares, and is the same for each use of that name.
 type word struct {
 	text string
-	name any
+	name name
+}
+
+// name is what a declared name stands for. The zero name is none.
+type name struct {
+	object *ast.Object //nolint:staticcheck // the parser's scopes are enough, and need no type checker
+	member member
 }
 
 func fingerprintOf(source string) fingerprint {
@@ -52,9 +58,9 @@ func fingerprintOf(source string) fingerprint {
 
 // hash numbers the names in the order in which they first appear.
 func hash(words []word) fingerprint {
-	sum, numbers := sha256.New(), map[any]int{}
+	sum, numbers := sha256.New(), map[name]int{}
 	for _, w := range words {
-		if w.name == nil {
+		if w.name == (name{}) {
 			fmt.Fprintf(sum, "%q", w.text)
 			continue
 		}
@@ -119,16 +125,16 @@ func declaredNames(file *ast.File) map[token.Pos]word {
 			}
 		case *ast.Ident:
 			if n.Obj != nil {
-				names[n.Pos()] = word{name: n.Obj}
+				names[n.Pos()] = word{name: name{object: n.Obj}}
 			} else if usual, isAlias := imported[n.Name]; isAlias {
 				names[n.Pos()] = word{text: token.IDENT.String() + usual}
 			}
 		}
 		return true
 	})
-	for _, name := range members {
-		if declared[name.Name] {
-			names[name.Pos()] = word{name: member(name.Name)}
+	for _, use := range members {
+		if declared[use.Name] {
+			names[use.Pos()] = word{name: name{member: member(use.Name)}}
 		}
 	}
 	return names
