@@ -46,10 +46,9 @@ func Lock(path string) (*usercode.Lock, error) { return Read(context.Background(
 func ReadText(ctx context.Context, files ...usercode.File) (*usercode.Lock, error) {
 	file := files[0].Name
 	return guarded(ctx, file, func() (*usercode.Lock, error) {
-		w, source := newWorld(ctx, nothingButStandard), usercode.Source{Files: files}
-		c, err := w.compile(source, "")
+		c, err := compileText(ctx, files)
 		if err != nil {
-			return nil, w.advised(err, source, "")
+			return nil, err
 		}
 		lock, err := c.find(ctx, file, "", Options{})
 		if several, is := errors.AsType[Several](err); is && slices.Contains(several.Paths, file+":Lock") {
@@ -63,7 +62,7 @@ func ReadText(ctx context.Context, files ...usercode.File) (*usercode.Lock, erro
 func ReadFunctions(ctx context.Context, names []string, files ...usercode.File) ([]*usercode.Lock, error) {
 	file, functions := files[0].Name, make([]*usercode.Lock, len(names))
 	_, err := guarded(ctx, file, func() (*usercode.Lock, error) {
-		c, err := newWorld(ctx, nothingButStandard).compile(usercode.Source{Files: files}, "")
+		c, err := compileText(ctx, files)
 		for i := 0; i < len(names) && err == nil; i++ {
 			functions[i], err = c.find(ctx, file, names[i], Options{})
 		}
@@ -73,6 +72,15 @@ func ReadFunctions(ctx context.Context, names []string, files ...usercode.File) 
 		return nil, err
 	}
 	return functions, nil
+}
+
+func compileText(ctx context.Context, files []usercode.File) (*code, error) {
+	w, source := newWorld(ctx, nothingButStandard), usercode.Source{Files: files}
+	c, err := w.compile(source, "")
+	if err != nil {
+		return nil, w.advised(err, source, "")
+	}
+	return c, nil
 }
 
 // FromText is [ReadText] with no time limit.
