@@ -180,7 +180,7 @@ func TestLongUsualMistakesFailForTheRightReason(t *testing.T) {
 		},
 		{"reentrant.go", "r.holder.Store(0)", "", task.Verifying, "unlock of unlocked mutex"},
 		{"buffer.go", "for len(b.items) == 0", "if len(b.items) == 0", task.Verifying, "index out of range"},
-		{"buffer.go", "for len(b.items) == b.places", "if len(b.items) == b.places", task.Verifying, "was taken"},
+		{"buffer.go", "for len(b.items) == b.places", "if len(b.items) == b.places", task.Verifying, "room for"},
 		{
 			"buffer.go", "b.notEmpty.Signal()", "if len(b.items) == 1 { b.notEmpty.Signal() }",
 			task.Verifying, "deadlock",
@@ -293,6 +293,27 @@ func TestAnyScheduleThatReachesTheGoalWins(t *testing.T) {
 	if err := step.Give(task.Work{Schedule: "C"}); err == nil {
 		t.Error("a third thread was let into a puzzle for two")
 	}
+}
+
+func TestEveryKindOfCodeStepAdvisesOnASlip(t *testing.T) {
+	steps := codeSteps(t)
+	for file, loop := range map[string]string{
+		"tas.go": "l.held.Swap(true)", "tas-is-locked.go": "l.held.Swap(true)", "buffer.go": "len(b.items) == 0",
+	} {
+		source := strings.Replace(solution(file), "for "+loop, "while ("+loop+")", 1)
+		wantAll(t, shownOf(judge(t, steps[file], task.Work{Source: source})), "expected ';'", "Write: for "+loop+" {")
+	}
+}
+
+func TestTheTourOfALockShowsItsWaitersHitAndThenMiss(t *testing.T) {
+	step := judge(t, codeSteps(t)["ttas.go"], task.Work{Source: solution("ttas.go")})
+	var seen []string
+	for _, e := range must(step.Task().Code.Tour(step.Judgment().Lock)).Events() {
+		if e.Thread == "C" && e.Cache != "" {
+			seen = append(seen, string(e.Cache))
+		}
+	}
+	wantAll(t, strings.Join(seen, " "), "hit hit hit miss miss")
 }
 
 func TestTheStarterNeverReplacesAStudentsWork(t *testing.T) {

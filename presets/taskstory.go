@@ -195,7 +195,14 @@ func (s Step) counterexample() doc.Page {
 	if len(steps) > mostSteps {
 		lead, steps = "The end of a simulated schedule that does it:", steps[len(steps)-mostSteps/2:]
 	}
-	return doc.Page{doc.Tight{doc.Paragraph{Lead: lead, Role: theme.Simulated}, pages.Events(steps)}}
+	page := doc.Page{doc.Tight{doc.Paragraph{Lead: lead, Role: theme.Simulated}, pages.Events(steps)}}
+	if s.plan.Task.Code.HasTests() {
+		page = append(page, doc.Paragraph{
+			Text: "Thread A is the test, which comes with the exercise. It starts the other threads, " +
+				"which Go calls goroutines, and may wait for them with a WaitGroup.",
+		})
+	}
+	return page
 }
 
 // figures are those of the student's lock, if it has been timed.

@@ -175,3 +175,33 @@ func TestAStepWithNothingToExplainHasNoEmptyPage(t *testing.T) {
 	d.Hit("enter")
 	d.Shows("Why?")
 }
+
+func TestASecondHandInOffersTheSameNamesAndFile(t *testing.T) {
+	d := withUserPresets(t, map[string]string{"small.toml": "kind = 'question'\nquestion = 'Why?'"})
+	d.Hit("enter Because enter H Ada enter 1815 enter Grace enter enter enter enter")
+	d.Shows("Saved lab-hand-in.json")
+	d.Hit("H")
+	for _, offered := range []string{"Ada", "1815", "Grace", "The student ID of Grace", "Another partner"} {
+		d.Shows(offered)
+		d.Hit("enter")
+	}
+	d.Hit("enter")
+	d.Shows(`"lab-hand-in.json" exists`)
+	d.Hit("enter")
+	d.Shows("Saved lab-hand-in.json")
+	if _, err := os.Stat("lab-hand-in.json.old"); err != nil {
+		t.Errorf("the earlier hand-in is not kept: %v", err)
+	}
+	d.Hit("H Bob enter enter enter lab-hand-in.json enter")
+	d.Shows("is the hand-in of")
+}
+
+func TestHShowsTheNextHintWhileHintsAreOpen(t *testing.T) {
+	d := withUserPresets(t, map[string]string{
+		"small.toml": "kind = 'puzzle'\nlocks = 'lock-one'\ngoal = 'deadlock'\nhints = ['First.', 'Second.']",
+	})
+	d.Hit("enter h")
+	d.Lacks("Second.")
+	d.Hit("h")
+	d.Shows("Hint 2 of 2: Second.")
+}

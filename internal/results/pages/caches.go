@@ -24,30 +24,34 @@ func CacheCaveat(session *explore.Session) string {
 	return "Each allocation starts a line here; Go may pack small ones together."
 }
 
-// CacheStory has each part of a scene's narration, with the caches as they are at the end of that part. The first
-// part only sets the stage.
+// CacheStory has each part of a scene's narration, with the caches after that part's last miss, or else at its end.
+// The first part only sets the stage.
 func CacheStory(session *explore.Session) (page doc.Page) {
+	const height = 13 // so that a picture and its texts fit a small screen
 	events := session.Events()
 	defer session.GoTo(len(events))
 	var narration string
+	var shown explore.Event
 	for i, e := range events {
-		narration = cmp.Or(e.Narration, narration)
+		if e.Narration != "" || e.Cache == explore.Miss || shown.Cache != explore.Miss {
+			narration, shown = cmp.Or(e.Narration, narration), e
+		}
 		if i+1 < len(events) && events[i+1].Narration == "" {
 			continue
 		}
 		part := doc.Tight{doc.Paragraph{Bullet: "• ", Text: narration}}
-		if session.GoTo(e.Number); page != nil {
-			part = append(part, cacheDrawing(session))
+		if session.GoTo(shown.Number); page != nil {
+			part = append(part, cacheDrawing(session, height))
 		}
 		page = append(page, part)
 	}
 	return page
 }
 
-func cacheDrawing(session *explore.Session) doc.Drawing {
+func cacheDrawing(session *explore.Session, height int) doc.Drawing {
 	caches, threads := session.Caches(), session.Picture().Threads
 	return func(width int) []string {
-		return slices.Concat(DrawCaches(caches, threads, width, math.MaxInt), BusText(caches, width))
+		return slices.Concat(DrawCaches(caches, threads, width, height), BusText(caches, width))
 	}
 }
 
@@ -66,7 +70,7 @@ func cacheSteps(session *explore.Session) (page doc.Page) {
 		session.GoTo(e.Number)
 		page = append(page, doc.Tight{
 			doc.Paragraph{Lead: fmt.Sprintf("Step %d: %s", e.Number, e.Thread), Role: ThreadRole(e.Thread), Text: said},
-			cacheDrawing(session),
+			cacheDrawing(session, math.MaxInt),
 		})
 	}
 	return page

@@ -145,6 +145,8 @@ func (p *screen) Keys() []widget.Binding {
 		return p.taking.Keys()
 	}
 	return append(p.list.Keys(),
+		widget.Bind("home", "", func() { p.list.Move(-len(p.list.Items)) }),
+		widget.Bind("end", "", func() { p.list.Move(len(p.list.Items)) }),
 		widget.Bind("k", "", func() { p.list.Move(-1) }),
 		widget.Bind("j", "", func() { p.list.Move(1) }),
 		widget.Bind("enter", "take the exercise", p.openSelected).Hinted("start"),

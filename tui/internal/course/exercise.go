@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 	"time"
@@ -268,7 +269,11 @@ func (x *exercisePane) Keys() []widget.Binding {
 	table = append(table, x.taskKeys()...)
 	if x.step().Done() && x.step().Scenes() != nil {
 		view := widget.Bind("v", "view the scene on the Step screen; again for the next", x.openScene)
-		table = append(table, view.Hinted("step through"))
+		hint := "step through"
+		if scenes := len(x.step().Scenes()); scenes > 1 {
+			hint = fmt.Sprintf("play scene %d of %d", x.scene%scenes+1, scenes)
+		}
+		table = append(table, view.Hinted(hint))
 	}
 	if plan := x.exercise.Try(); len(plan.Locks) > 0 {
 		try := widget.Bind("t", "try the suggested setup in the lab", func() {
@@ -293,7 +298,10 @@ func (x *exercisePane) Keys() []widget.Binding {
 	if x.step().Done() && x.step().Task() == nil {
 		table = append(table, widget.Bind("r", "run this step again", x.run).Hinted("again"))
 	}
-	table = append(table, widget.Bind("esc", "go to the list", x.close).Hinted("list"))
+	window := x.scrolled()
+	table = append(table, widget.Bind("esc", "go to the list", x.close).Hinted("list"),
+		widget.Bind("home", "", func() { window.By(-math.MaxInt32) }),
+		widget.Bind("end", "", func() { window.By(window.Below()) }))
 	if x.page != pageQuestion {
 		table = append(table, x.scrolled().Keys()...)
 	}

@@ -8,11 +8,12 @@ import (
 	"github.com/locklab/locklab/internal/course/handin"
 	"github.com/locklab/locklab/internal/course/progress"
 	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/presets"
 	"github.com/locklab/locklab/tui/internal/session"
 )
 
-const handInTitle = "Hand in"
+const handInTitle, handInStem = "Hand in", "lab-hand-in"
 
 func (x *exercisePane) handIn() {
 	x.keep()
@@ -26,6 +27,16 @@ type handInForm struct {
 	*session.Session
 	lab  *handin.Lab
 	team handin.Team
+	// earlier made the hand-in that is in the folder already. The form offers their names again.
+	earlier handin.Team
+}
+
+// offered returns the person who had the next place in the earlier hand-in, if that had the same people so far.
+func (f *handInForm) offered() handin.Person {
+	if len(f.team) < len(f.earlier) && slices.Equal(f.team, f.earlier[:len(f.team)]) {
+		return f.earlier[len(f.team)]
+	}
+	return handin.Person{}
 }
 
 func askToHandIn(s *session.Session, book *progress.Book, open *presets.Exercise) {
@@ -35,7 +46,12 @@ func askToHandIn(s *session.Session, book *progress.Book, open *presets.Exercise
 		return
 	}
 	form := &handInForm{Session: s, lab: lab}
-	s.Ask(handInTitle, "Your name, as your teacher knows it.", "", func(name string) error {
+	if path := handInStem + ".json"; files.IsFile(path) {
+		if old, err := handin.Read(path); err == nil {
+			form.earlier = append(handin.Team{old.Person}, old.Partners...)
+		}
+	}
+	s.Ask(handInTitle, "Your name, as your teacher knows it.", form.offered().Name, func(name string) error {
 		return form.askID(name, "Your student ID. Leave it empty if you have none.")
 	})
 }
@@ -44,7 +60,11 @@ func (f *handInForm) askID(name, request string) error {
 	if err := (handin.Person{Name: name}).Check(); err != nil {
 		return err
 	}
-	f.Ask(handInTitle, request, "", func(id string) error {
+	offeredID := ""
+	if name == f.offered().Name {
+		offeredID = f.offered().ID
+	}
+	f.Ask(handInTitle, request, offeredID, func(id string) error {
 		team := append(slices.Clone(f.team), handin.Person{Name: name, ID: id})
 		if err := team.Check(); err != nil {
 			return err
@@ -61,7 +81,7 @@ func (f *handInForm) askPartner() {
 	if len(f.team) > 1 {
 		request = "Another partner's name. Leave it empty if there is no other."
 	}
-	f.Ask(handInTitle, request, "", func(name string) error {
+	f.Ask(handInTitle, request, f.offered().Name, func(name string) error {
 		if strings.TrimSpace(name) == "" {
 			f.save()
 			return nil
@@ -82,7 +102,21 @@ func (f *handInForm) save() {
 		lines = append(lines, "! "+shortfall+".")
 	}
 	lines = append(lines, f.lab.Contents(f.team))
-	f.SaveAs(handInTitle, strings.Join(lines, "\n"), "lab-hand-in", ".json", func(string) ([]byte, error) {
-		return f.lab.Marshal(f.team)
+	path := files.FreeName(handInStem, ".json")
+	if len(f.earlier) > 0 && f.earlier[0] == f.team[0] {
+		path = handInStem + ".json"
+	}
+	f.Save(session.Saving{
+		Title: handInTitle, Explanation: strings.Join(lines, "\n"), Offered: path, Kind: files.HandIn,
+		Content: func(path string) ([]byte, error) {
+			if err := handin.CheckPath(path, "", f.team[0]); err != nil {
+				return nil, err
+			}
+			return f.lab.Marshal(f.team)
+		},
+		Prepare: func(path string) error {
+			_, err := handin.KeepEarlier(path)
+			return err
+		},
 	})
 }

@@ -54,8 +54,8 @@ func (x *exercisePane) taskKeys() (table []widget.Binding) {
 		})
 		table = append(table, view.Hinted("step through"))
 	} else if found != nil && !t.Code.HasTests() {
-		view := widget.Bind("v", "watch your lock and the caches on the Step screen", x.showCaches)
-		table = append(table, view.Hinted("caches"))
+		view := widget.Bind("v", "watch threads take turns at your lock on the Step screen", x.watchLock)
+		table = append(table, view.Hinted("watch"))
 	}
 	if t.Code == nil && t.Puzzle == nil && x.step().Done() {
 		answerAgain := func() { *x.step() = x.step().Unrun(); x.turnTo(x.at, pageQuestion) }
@@ -69,8 +69,7 @@ func (x *exercisePane) taskKeys() (table []widget.Binding) {
 }
 
 func (x *exercisePane) showHint() {
-	x.NextHint(x.step())
-	x.keep()
+	x.NextHint(x.step(), x.keep)
 	if x.isAsking() {
 		// The page has the hints too, and a dialog would take the answer's letters for keys.
 		x.CloseDialog()
@@ -112,15 +111,14 @@ func (x *exercisePane) replay(found *explore.Result) {
 	x.Open(session.Destination{Screen: session.Step, Session: replay})
 }
 
-// showCaches has a few threads take turns at the student's lock.
-func (x *exercisePane) showCaches() {
-	lock := x.step().Judgment().Lock
-	tour, err := explore.NewSession(explore.Setup{Lock: lock, Threads: explore.UsualThreads(lock)})
+func (x *exercisePane) watchLock() {
+	code := x.step().Task().Code
+	tour, err := code.Tour(x.step().Judgment().Lock)
 	if err != nil {
 		x.Say(err.Error())
 		return
 	}
-	x.Open(session.Destination{Screen: session.Step, Session: tour, Caches: true})
+	x.Open(session.Destination{Screen: session.Step, Session: tour, Caches: code.IsAboutCaches()})
 }
 
 // codeWatch is the state of judging a student's file on each save.

@@ -2,6 +2,7 @@ package course
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/locklab/locklab/internal/draw/chart"
 	"github.com/locklab/locklab/internal/draw/text"
@@ -15,18 +16,23 @@ import (
 type reader struct {
 	widget.Scroll
 	showing []string
+	all     []string
 }
 
 func (r *reader) show(lines []string, height int) []string {
-	r.showing = r.Window(lines, height)
+	r.all, r.showing = lines, r.Window(lines, height)
 	return r.showing
 }
 
 func (r *reader) hasMore() bool { return r.Below() > 0 }
 
 func (r *reader) readOn() {
-	for i := len(r.showing) - 1; i > r.Height()/4; i-- {
-		if r.showing[i] == "" {
+	top := len(r.all) - r.Below() - len(r.showing)
+	for i := len(r.showing) - 1; i >= 0; i-- {
+		// A short turn is worth it if it brings the whole of the next block into sight.
+		next := r.all[top+i+1:]
+		fits := len(next) <= r.Height() || slices.Contains(next[:r.Height()+1], "")
+		if r.showing[i] == "" && (fits || i > r.Height()/4) {
 			r.By(i + 1)
 			return
 		}

@@ -19,9 +19,27 @@ import (
 // SaveAs asks for a file name, offering a free one such as stem-2.json, and writes
 // what content gives for it. It replaces a file only when asked twice.
 func (s *Session) SaveAs(title, explanation, stem, extension string, content func(path string) ([]byte, error)) {
-	suggestion := files.FreeName(stem, extension)
-	warned := ""
-	s.Ask(title, explanation, suggestion, func(typed string) error {
+	saving := Saving{Title: title, Explanation: explanation, Offered: files.FreeName(stem, extension), Content: content}
+	if extension == ".toml" {
+		saving.Kind = files.PresetFile
+	}
+	s.Save(saving)
+}
+
+// Saving is a file to ask the name of, and to write.
+type Saving struct {
+	Title, Explanation, Offered string
+	// Kind is the only kind of precious file that it may replace.
+	Kind    files.Kind
+	Content func(path string) ([]byte, error)
+	// Prepare, if set, is the last thing done before writing.
+	Prepare func(path string) error
+}
+
+// Save is SaveAs with more to choose.
+func (s *Session) Save(saving Saving) {
+	extension, warned := filepath.Ext(saving.Offered), ""
+	s.Ask(saving.Title, saving.Explanation, saving.Offered, func(typed string) error {
 		path := withHome(strings.TrimSpace(typed))
 		if path == "" {
 			return errors.New("type a file name; esc cancels")
@@ -33,20 +51,21 @@ func (s *Session) SaveAs(title, explanation, stem, extension string, content fun
 			// Writing to a pipe could block the screen for good.
 			return fmt.Errorf("%s is not a file; type a file name", words.Quote(path))
 		}
-		replacedBy := files.Ordinary
-		if extension == ".toml" {
-			replacedBy = files.PresetFile
-		}
-		if err := files.CheckReplacing(path, replacedBy); err != nil {
+		if err := files.CheckReplacing(path, saving.Kind); err != nil {
 			return err
 		}
-		data, err := content(path)
+		data, err := saving.Content(path)
 		if err != nil {
 			return err
 		}
 		if files.Exists(path) && warned != path {
 			warned = path
 			return fmt.Errorf("%s exists; enter again replaces it", words.Quote(path))
+		}
+		if saving.Prepare != nil {
+			if err := saving.Prepare(path); err != nil {
+				return err
+			}
 		}
 		if err := files.Save(path, data); err != nil {
 			return err

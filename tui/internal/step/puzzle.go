@@ -107,7 +107,7 @@ func (s *screen) puzzleKeys() []widget.Binding {
 	} else if s.isAboutNodes(s.replay.Picture()) {
 		buffer = buffer.Hinted("") // the diagram hides the code, so the key for the source needs the room
 	}
-	hint := widget.Bind("h", "show one more hint", func() { s.NextHint(s.puzzle.Step); s.puzzle.Keep() }).Hinted("hint")
+	hint := widget.Bind("h", "show one more hint", func() { s.NextHint(s.puzzle.Step, s.puzzle.Keep) }).Hinted("hint")
 	keys := slices.Concat(first, moves, []widget.Binding{
 		buffer,
 		widget.Bind("left u backspace", "undo a step; → redoes it", func() { s.skip(-1) }).Labelled("←").Hinted("undo"),

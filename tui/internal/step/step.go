@@ -11,6 +11,8 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/system/files"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/runner/experiment"
 	"github.com/locklab/locklab/runner/sim/explore"
 	"github.com/locklab/locklab/tui/internal/session"
@@ -253,6 +255,11 @@ func (s *screen) Summary(int) []string {
 	}
 	if s.onScript() {
 		return []string{"The simulated scene, as text: locklab trace " + s.scene.Name}
+	}
+	if own := s.replay.Setup().Lock.Own; own != nil {
+		if file, _ := usercode.SplitPath(own.Path); !files.IsFile(file) {
+			return nil // an exercise's own harness or tests, which trace cannot open
+		}
 	}
 	at, _ := s.replay.Position()
 	return []string{fmt.Sprintf("Your simulated schedule, up to step %d:", at), "  " + s.replay.Command()}

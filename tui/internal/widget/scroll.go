@@ -2,6 +2,7 @@ package widget
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/charmbracelet/bubbles/viewport"
@@ -75,6 +76,8 @@ type Pager struct {
 	Close func()
 	// ToCopy leaves out the sides.
 	ToCopy bool
+	// Also are keys of its owner's.
+	Also []Binding
 	Scroll
 }
 
@@ -95,7 +98,7 @@ func (p *Pager) View(width, height int) []string {
 
 // Keys are the keys of the pager less.
 func (p *Pager) Keys() []Binding {
-	return append(p.Scroll.Keys(),
+	return append(slices.Concat(p.Also, p.Scroll.Keys()),
 		Bind("space f", "", func() { p.port.PageDown() }), Bind("b", "", func() { p.port.PageUp() }),
 		Bind("d ctrl+d", "", func() { p.port.HalfPageDown() }), Bind("u ctrl+u", "", func() { p.port.HalfPageUp() }),
 		Bind("g home", "", func() { p.port.GotoTop() }), Bind("G end", "", func() { p.port.GotoBottom() }),

@@ -181,7 +181,7 @@ func (t *Thread) ask(in *Instruction) (mistake string) {
 		}
 	case Draw:
 		if int64(asked.Value) <= 0 {
-			return "math/rand needs a limit above zero; one that keeps growing overflows"
+			return "math/rand needs a limit above zero; start it above zero, and cap it so that it cannot overflow"
 		}
 	case Inside:
 		asked.Expected = r[in.C]

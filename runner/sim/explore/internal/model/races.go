@@ -102,7 +102,7 @@ func (s *State) raceOf(t, u int) *Finding {
 	}
 	return &Finding{DataRace, fmt.Sprintf(
 		"%s is about to %s %s without sync/atomic (%v), just as %s is about to %s it (%v); "+
-			"make every access to it atomic, or guard it with a lock",
+			"make every access to it atomic, or guard it with a lock, or make it a local variable of each thread",
 		ThreadName(t), first, p.Cell.FullName(), p.Site.Position(), ThreadName(u), second, q.Site.Position())}
 }
 

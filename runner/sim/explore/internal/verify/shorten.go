@@ -107,6 +107,9 @@ func (v *verifier) advice(s model.Subject, verdict model.Verdict, session *pictu
 		if stale := staleRead(session); stale != "" {
 			return ". " + stale
 		}
+		if v.NewNodeAt != "" {
+			break // it makes its nodes already
+		}
 		return ". A thread here passes the same node each time; " +
 			"if every call needs a new one, have Lock make it and return it"
 	}
