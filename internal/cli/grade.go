@@ -73,11 +73,13 @@ memory. The exit status is 1 if a file could not be read.`,
 		if out.path != "" {
 			f.grader.Output, _ = os.Stat(out.path)
 		}
+		f.grader.IsOneSubmission = out.format == report.Gradescope
+		f.grader.ByStudent = f.by == "student" || f.grader.IsOneSubmission
 		class, err := f.grader.Read(cmd.Context(), args)
 		if err != nil {
 			return badUsage(err)
 		}
-		grades := sheet.Sheet{Class: class, ByStudent: f.by == "student" || out.format == report.Gradescope}
+		grades := sheet.Sheet{Class: class, ByStudent: f.grader.ByStudent}
 		if err := grades.Check(out.format); err != nil {
 			return badUsage(err)
 		}
@@ -110,7 +112,7 @@ func (f *gradeFlags) check(args []string) (marks []grading.Mark, err error) {
 
 func (a *app) grade(ctx context.Context, grades sheet.Sheet, marks []grading.Mark, out output) error {
 	a.keepFromHere()
-	progress, said, rows := a.newProgress(), time.Now(), len(grades.Rows)
+	progress, said := a.newProgress(), time.Now()
 	failure := grades.Judge(ctx, func(judged, total int) {
 		status := fmt.Sprintf("judged %d of %s", judged, words.Plural(total, "different answer"))
 		progress.show(float64(judged)/float64(total), status)
@@ -120,22 +122,23 @@ func (a *app) grade(ctx context.Context, grades sheet.Sheet, marks []grading.Mar
 		}
 	})
 	progress.clear()
-	unused, excessive := grades.Mark(marks)
+	unused, mistaken := grades.Mark(marks)
 	warnings, unread := grades.Warnings(unused)
 	for _, warning := range warnings {
 		a.say(warning)
 	}
 	if failure != nil {
-		a.say(fmt.Sprintf("only %d of %d were graded", len(grades.Rows), rows))
-	}
-	if failure != nil && grades.ByStudent {
-		return failure // the totals would be too low
+		shortfall, hasGrades := grades.Shortfall(out.format)
+		a.say(shortfall)
+		if !hasGrades {
+			return failure
+		}
 	}
 	data, err := grades.Write(out.format, a.view(out))
 	if err == nil {
 		err = a.deliver(out, data)
 	}
-	return cmp.Or(err, failure, errors.Join(excessive, unread))
+	return cmp.Or(err, failure, errors.Join(mistaken, unread))
 }
 
 func (a *app) judgeCommand() *cobra.Command {

@@ -59,6 +59,8 @@ func zipOf(namesAndTexts ...string) string {
 }
 
 const (
+	onlyNamed = "only named as a partner, and sent nothing; check that this is a student with no other row"
+
 	quiz = "[[step]]\nkind = 'question'\nquestion = 'Which?'\nchoices = ['red', 'blue']\nanswer = 'b'\npoints = 0.5\n" +
 		"[[step]]\nkind = 'question'\nquestion = 'Why?'\npoints = 3\n"
 	emptyLock = "package lock\n\ntype Lock struct{}\n\nfunc (l *Lock) Lock()   {}\nfunc (l *Lock) Unlock() {}\n"
@@ -93,7 +95,8 @@ func TestOneHandInHasAllTheWorkAndSaysWhatIsMissing(t *testing.T) {
 	if strings.Contains(said, "spin.go") {
 		t.Errorf("spin.go has passed, but: %s", said)
 	}
-	s.wantSheet("name id points points_possible points:spin doubt", []string{"Ada|1|2.5|5.5|2|", "Bob|2|2.5|5.5|2|"},
+	s.wantSheet("name id points points_possible points:spin doubt",
+		[]string{"Ada|1|2.5|5.5|2|", "Bob|2|2.5|5.5|2|" + onlyNamed},
 		exitDone, "h", "--by", "student", "--preset", "quiz.toml", "--preset", "spin.toml")
 
 	s.edit("spin.go", "Swap(true)", "Swap(false)")
@@ -118,20 +121,22 @@ func TestAPlatformsArchiveGivesEachSenderARow(t *testing.T) {
 	const folder = "_assignsubmission_file/"
 	s.write("all.zip", zipOf(
 		"A_1"+folder+"a.json", s.own("a.json"), "A_1"+folder+"spin.go", solution,
-		"B_2"+folder+"a.json", s.own("a.json"),
+		"Bob_2"+folder+"a.json", s.own("a.json"),
 		"Cy_3"+folder+"lab.zip", zipOf("lab/mine.go", strings.ReplaceAll(solution, "held", "taken")),
 		"Di_4"+folder+"spin.go", emptyLock, "Di_4"+folder+"scratch.go", solution,
 		"Ed_5"+folder+"spin.go", "// I gave up.\n"+emptyLock,
 		"Flo_6"+folder+"lab.zip", "PK",
 		"Gus_7"+folder+"screenshot.png", "",
 	))
-	a, b := "all.zip/A_1"+folder+"a.json", "all.zip/B_2"+folder+"a.json"
+	a, b := "all.zip/A_1"+folder+"a.json", "all.zip/Bob_2"+folder+"a.json"
+	const scratch = "spin: all.zip/Di_4" + folder + "scratch.go was not judged; if it is spin.go, give it that name"
 	cy := "all.zip/Cy_3" + folder + "lab.zip/lab/mine.go"
 	s.wantSheet("name points same_as repeats", []string{
 		"Ada|2|" + cy + "|", "Ada|2|" + cy + "|" + a, "Flo|||", "Cy|2|" + a + "; " + b + "|",
 		"Di|0||", "Ed|0||", "Gus|||",
 	}, exitFailed, "all.zip", "--preset", "spin.toml")
-	s.wantSheet("name points doubt", []string{"Ada|2|", "Bob|2|", "Cy|2|", "Di|0|", "Ed|0|", "Flo||", "Gus||"},
+	s.wantSheet("name points doubt",
+		[]string{"Ada|2|", "Bob|2|", "Cy|2|", "Di|0|" + scratch, "Ed|0|", "Flo||", "Gus||"},
 		exitFailed, "all.zip", "--preset", "spin.toml", "--by", "student")
 	wantTexts(t, s.run("", exitUsage, "grade", "all.zip", "--preset", "spin.toml", "-f", "gradescope"),
 		"one submission")
@@ -214,7 +219,8 @@ func TestGradescopeAndJUnitKeepAStudentsTextAsText(t *testing.T) {
 			Status string
 		}
 	}
-	err := json.Unmarshal([]byte(s.run("", exitFailed, append(args, "gradescope")...)), &results)
+	s.write("my_spin.go", emptyLock) // it makes no second student
+	err := json.Unmarshal([]byte(s.run("", exitFailed, append(args, "gradescope", "my_spin.go")...)), &results)
 	if tests := results.Tests; err != nil || results.Score != 0.5 || results.Format != "text" || len(tests) != 3 ||
 		*tests[0].Score != 0.5 || tests[1].Score != nil || tests[1].Most != 3 || tests[2].Status != "failed" {
 		t.Errorf("%v in %+v", err, results)

@@ -107,19 +107,26 @@ func (l *library) rowsOf(f handin.File) (rows []*Row) {
 		return rows
 	case f.IsWholeLab():
 		return l.assignedRows(f)
-	case len(l.Assigned) == 1:
+	case len(l.Assigned) == 1 && (f.Format == handin.FirstFormat || l.named(f.Preset.Name, f.Format) == nil):
 		return []*Row{l.versionFor(l.Assigned[0], f.Format).rowOf(*f.Part)}
 	}
 	for _, isIts := range likenesses {
 		for _, p := range l.Assigned {
-			if e := l.versionFor(p, f.Format); isIts(e, *f.Part) {
+			if e := l.versionFor(p, f.Format); l.mayBeFor(p, *f.Part) && isIts(e, *f.Part) {
 				return []*Row{e.rowOf(*f.Part)}
 			}
 		}
 	}
 	row := l.unassignedRow(*f.Part, f.Format)
-	row.Doubt = joinDoubts(row.Doubt, "its exercise is not among those given with --preset")
+	row.doubt("its exercise is not among those given with --preset")
 	return []*Row{row}
+}
+
+// mayBeFor is false of the work on one exercise of the course and the preset of another, however alike they are.
+func (l *library) mayBeFor(p *presets.Preset, part handin.Part) bool {
+	return p.Path != "" || p.Name == part.Preset.Name || !slices.ContainsFunc(l.Presets, func(q *presets.Preset) bool {
+		return q.Path == "" && q.Name == part.Preset.Name
+	})
 }
 
 // likenesses tell whether a part is the work on an exercise, the surest first. The later ones find an exercise
@@ -140,13 +147,14 @@ func (l *library) assignedRows(f handin.File) []*Row {
 	for _, isIts := range likenesses {
 		for i, p := range l.Assigned {
 			e := l.current(p)
-			at := slices.IndexFunc(left, func(part handin.Part) bool { return isIts(e, part) })
+			isForIt := func(part handin.Part) bool { return l.mayBeFor(p, part) && isIts(e, part) }
+			at := slices.IndexFunc(left, isForIt)
 			if rows[i] != nil || at < 0 {
 				continue
 			}
 			// A student who moved the preset's file has two parts of one name, of which one may be empty.
 			for other, part := range left {
-				if isIts(e, part) && countGiven(part) > countGiven(left[at]) {
+				if isForIt(part) && countGiven(part) > countGiven(left[at]) {
 					at = other
 				}
 			}
@@ -160,8 +168,8 @@ func (l *library) assignedRows(f handin.File) []*Row {
 		}
 		rows[i] = l.current(p).emptyRow()
 		if unknown >= 0 && p.Path != "" {
-			rows[i].Doubt = "no work on it was found, but there is work on an unknown exercise, " +
-				words.Quote(left[unknown].Preset.Name)
+			rows[i].doubt("no work on it was found, but there is work on an unknown exercise, " +
+				words.Quote(left[unknown].Preset.Name))
 		}
 	}
 	return rows
@@ -199,11 +207,11 @@ func (l *library) unassignedRow(part handin.Part, format int) *Row {
 	}
 	version := sha256.Sum256([]byte(part.Preset.Source))
 	row := &Row{
-		Preset: part.Preset.Name,
-		Doubt: fmt.Sprintf("judged by the student's own copy of the exercise (version %x); ", version[:4]) +
-			"give yours with --preset",
+		Preset:   part.Preset.Name,
 		exercise: &exercise{request: request{Name: part.Preset.Name, Copy: part.Preset.Source + "\n"}},
 	}
+	row.doubt(fmt.Sprintf("judged by the student's own copy of the exercise (version %x); give yours with --preset",
+		version[:4]))
 	for _, given := range part.Steps {
 		s := Step{Step: given, isFromOwnCopy: true}
 		if s.Kind.IsTask() {
@@ -230,9 +238,12 @@ func (e *exercise) rowOf(part handin.Part) *Row {
 	switch {
 	case e.text == withoutKey(part.Preset.Source):
 	case e.Name == part.Preset.Name:
-		row.Doubt = "made with another version of the exercise"
+		row.doubt("made with another version of the exercise")
 	default:
-		row.Doubt = "made with another exercise, " + words.Quote(part.Preset.Name)
+		row.doubt("made with another exercise, " + words.Quote(part.Preset.Name))
+	}
+	if row.doubts != nil {
+		row.theirCopy = part.Preset.Source
 	}
 	fit(part.Steps, row.Steps)
 	return row

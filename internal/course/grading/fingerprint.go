@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"go/ast"
+	"go/doc"
 	"go/parser"
 	"go/scanner"
 	"go/token"
@@ -12,8 +13,8 @@ import (
 	"strings"
 )
 
-// fingerprint is the same for two files of Go that differ only in comments, layout, the order of their declarations,
-// and the names that they declare. Of a file that does not parse, only comments and layout are ignored.
+// fingerprint is the same for two files of Go that differ only in comments, layout, the order of their declarations
+// and fields, and the names that they declare. In a file that does not parse, the order counts.
 type fingerprint [sha256.Size]byte
 
 // word is a token. name is set if it is a name that the file declares, and is the same for each use of that name.
@@ -32,45 +33,114 @@ func fingerprintOf(source string) fingerprint {
 	set := token.NewFileSet()
 	file, err := parser.ParseFile(set, "", source, 0)
 	if err != nil {
-		return hash(scan(source, 0, nil))
+		return hash(guessNames(scan(source, 0, nil)), nil)
 	}
-	names := declaredNames(file)
+	names, offset := declaredNames(file), set.File(file.Pos()).Offset
+	wordsOf := func(n ast.Node) []word { return scan(source[offset(n.Pos()):offset(n.End())], n.Pos(), names) }
 	type declaration struct {
 		words []word
 		shape fingerprint
 	}
 	var all []declaration
+	var fields [][]word
+	add := func(words []word) { all = append(all, declaration{words, hash(words, nil)}) }
 	for _, d := range file.Decls {
-		if general, is := d.(*ast.GenDecl); is && general.Tok == token.IMPORT {
+		general, is := d.(*ast.GenDecl)
+		if !is || general.Tok == token.VAR || general.Tok == token.CONST {
+			add(wordsOf(d))
 			continue
 		}
-		offset := set.File(d.Pos()).Offset
-		found := scan(source[offset(d.Pos()):offset(d.End())], d.Pos(), names)
-		all = append(all, declaration{found, hash(found)})
+		for _, spec := range general.Specs {
+			declared, is := spec.(*ast.TypeSpec)
+			if !is {
+				continue // an import
+			}
+			if body, is := declared.Type.(*ast.StructType); is {
+				fields = append(fields, fieldsOf(declared.Name, body, wordsOf)...)
+			} else {
+				add(wordsOf(declared))
+			}
+		}
 	}
 	slices.SortStableFunc(all, func(a, b declaration) int { return slices.Compare(a.shape[:], b.shape[:]) })
 	var whole []word
 	for _, d := range all {
 		whole = append(whole, d.words...)
 	}
-	return hash(whole)
+	return hash(whole, fields)
 }
 
-// hash numbers the names in the order in which they first appear.
-func hash(words []word) fingerprint {
-	sum, numbers := sha256.New(), map[name]int{}
-	for _, w := range words {
-		if w.name == (name{}) {
-			fmt.Fprintf(sum, "%q", w.text)
-			continue
+// fieldsOf returns the words of a struct's name, and for each field those of the struct's name, its own and its type.
+func fieldsOf(owner *ast.Ident, body *ast.StructType, wordsOf func(ast.Node) []word) [][]word {
+	name := wordsOf(owner)
+	fields := [][]word{name}
+	for _, field := range body.Fields.List {
+		// One word stands for a long type, which many names may share.
+		kind := wordsOf(field.Type)
+		if len(kind) > longestType {
+			kind = []word{{text: fmt.Sprintf("%x", hash(kind, nil))}}
 		}
-		if numbers[w.name] == 0 {
+		if field.Names == nil {
+			fields = append(fields, slices.Concat(name, kind))
+		}
+		for _, own := range field.Names {
+			fields = append(fields, slices.Concat(name, wordsOf(own), kind))
+		}
+	}
+	return fields
+}
+
+const longestType = 16 // words
+
+// hash numbers the names in the order in which they first appear in words. The fields have no order, so they give
+// no name its number.
+func hash(words []word, fields [][]word) fingerprint {
+	numbers := map[name]int{}
+	for _, w := range words {
+		if w.name != (name{}) && numbers[w.name] == 0 {
 			numbers[w.name] = len(numbers) + 1
 		}
-		fmt.Fprintf(sum, "#%d", numbers[w.name])
 	}
-	return fingerprint(sum.Sum(nil))
+	spell := func(words []word) string {
+		var text strings.Builder
+		for _, w := range words {
+			fmt.Fprintf(&text, "%q#%d", w.text, numbers[w.name])
+		}
+		return text.String()
+	}
+	var lines []string
+	for _, field := range fields {
+		lines = append(lines, spell(field))
+	}
+	slices.Sort(lines)
+	return sha256.Sum256([]byte(strings.Join(append(lines, spell(words)), "\n")))
 }
+
+// guessNames finds the names that a file has chosen without parsing it. They are all but those of Go itself, of
+// exported methods, and those that only ever follow a dot, as Load does.
+func guessNames(words []word) []word {
+	is := func(at int, kind token.Token) bool {
+		return at >= 0 && at < len(words) && words[at].text == kind.String()
+	}
+	isChosen := map[string]bool{}
+	for i, w := range words {
+		if spelling, isName := strings.CutPrefix(w.text, token.IDENT.String()); isName && !is(i-1, token.PERIOD) {
+			isChosen[w.text] = !doc.IsPredeclared(spelling)
+		}
+	}
+	guessed := slices.Clone(words)
+	for i, w := range words {
+		isExported := token.IsExported(strings.TrimPrefix(w.text, token.IDENT.String()))
+		isMethod := isExported && is(i-1, token.RPAREN) && is(i+1, token.LPAREN)
+		if isChosen[w.text] && !isMethod {
+			guessed[i] = word{name: name{member: member(w.text)}}
+		}
+	}
+	return guessed
+}
+
+// hasSameTokens reports whether two sources differ only in comments and layout.
+func hasSameTokens(a, b string) bool { return a == b || slices.Equal(scan(a, 0, nil), scan(b, 0, nil)) }
 
 // scan splits text that starts at a position of its file. It leaves out semicolons and commas, which come and go
 // with line breaks.

@@ -42,6 +42,30 @@ func (q *Queue) Lock() { mine := q.issued.Add(1)-1; for q.called.Load() != mine 
 	}
 }
 
+func TestTheOrderOfFieldsHidesNoCopy(t *testing.T) {
+	const usual = "next, serving atomic.Uint32"
+	with := func(fields string) fingerprint { return fingerprintOf(strings.Replace(ticket, usual, fields, 1)) }
+	if with("serving atomic.Uint32; next atomic.Uint32") != with(usual) ||
+		with("next atomic.Uint64; serving atomic.Uint32") != with("serving atomic.Uint32; next atomic.Uint64") {
+		t.Error("the copy differs")
+	}
+	if with("next atomic.Uint64; serving atomic.Uint32") == with("next atomic.Uint32; serving atomic.Uint64") {
+		t.Error("the types of the fields change nothing")
+	}
+}
+
+func TestNamesHideNoCopyThatDoesNotParse(t *testing.T) {
+	broken := strings.Replace(ticket, "for l.", "while l.", 1)
+	if fingerprintOf(strings.NewReplacer("serving", "now", "next", "n").Replace(broken)) != fingerprintOf(broken) {
+		t.Error("the copy differs")
+	}
+	for _, change := range [][]string{{"next.Add", "next.Swap"}, {"Uint32", "Uint64"}, {"!= next", "!= nil"}} {
+		if fingerprintOf(strings.NewReplacer(change...).Replace(broken)) == fingerprintOf(broken) {
+			t.Errorf("%q changes nothing", change)
+		}
+	}
+}
+
 func TestAnotherLockHasAnotherFingerprint(t *testing.T) {
 	for _, change := range [][]string{
 		{"{ l.serving.Add", "{ l.next.Add"}, {"!=", "<"}, {"- 1", "- 2"}, {"l.next.Add", "l.next.Swap"},

@@ -31,6 +31,10 @@ type Grader struct {
 	// CurrentRules judges hand-ins of the first format by the course as it is now.
 	CurrentRules bool
 	TimeLimit    time.Duration // for each step
+	// ByStudent gives a row, with an error, to a file such as pia.pdf that may be all that a student sent.
+	ByStudent bool
+	// IsOneSubmission says that the files are one student's, whatever their names and folders are.
+	IsOneSubmission bool
 	// Output, if set, is the file that the grades are being written to.
 	Output os.FileInfo
 }
@@ -58,35 +62,49 @@ func (g *Grader) Assign(names []string) error {
 // Class is all that was handed in.
 type Class struct {
 	Rows []*Row
-	// PassedOver are the .go and .json files, and the archives other than zip, that have no row.
+	// PassedOver are the files that might have been work, and have no row.
 	PassedOver []string
-	// Matches are the groups of files with the same source, the smallest first.
+	// Matches are the groups of files with the same source, the smallest first, and then the longest source.
 	Matches []Match
 	// IsAssigned says that the teacher named the lab's exercises. Otherwise they are those that anyone handed in.
 	IsAssigned bool
+	// Unfinished are the rows that Judge took out of Rows, because it was stopped before they had all their marks.
+	Unfinished []*Row
+	// Started is when Judge began.
+	Started time.Time
 
 	// lab has a row with no work for each of the lab's exercises, which a student who skipped it gets.
-	lab       []*Row
-	timeLimit time.Duration
+	lab        []*Row
+	timeLimit  time.Duration
+	roll       *roll // see who
+	wasStopped bool
 }
 
-// Judge marks every task, and judges identical work only once. After an error, the class has only the rows that
-// were finished.
+// Judge marks every task, and judges identical work only once. After an error, Rows has only those that were
+// finished.
 func (c *Class) Judge(ctx context.Context, progress func(judged, total int)) error {
+	return c.judgeWith(ctx, judgeApart, progress)
+}
+
+// judgeFunc answers a request. It fails only if the grading cannot go on.
+type judgeFunc func(context.Context, request) (reply, error)
+
+func (c *Class) judgeWith(ctx context.Context, judge judgeFunc, progress func(judged, total int)) error {
+	c.Started = time.Now()
 	var order []request
 	waiting := map[request][]*Step{}
 	for _, row := range slices.Concat(c.lab, c.Rows) {
-		for i := range row.Steps {
-			if !row.Steps[i].Kind.IsTask() {
-				continue
-			}
+		for i, s := range row.attempts() {
 			r := row.exercise.request
-			r.Step, r.Work, r.TimeLimit = i, row.Steps[i].Work, c.timeLimit
+			r.Step, r.Work, r.TimeLimit = i, s.Work, c.timeLimit
 			r.Work.Hints = 0 // they change no mark
+			if s.Answer != "" {
+				r.TheirCopy = row.theirCopy
+			}
 			if waiting[r] == nil {
 				order = append(order, r)
 			}
-			waiting[r] = append(waiting[r], &row.Steps[i])
+			waiting[r] = append(waiting[r], s)
 		}
 	}
 	var reporting sync.Mutex
@@ -98,14 +116,17 @@ func (c *Class) Judge(ctx context.Context, progress func(judged, total int)) err
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			found, err := judgeApart(ctx, r)
+			began := time.Now()
+			found, err := judge(ctx, r)
 			if err != nil {
 				return err
 			}
+			took := time.Since(began)
 			reporting.Lock()
 			defer reporting.Unlock()
 			for _, step := range waiting[r] {
 				step.take(found)
+				step.Took = took
 			}
 			judged++
 			progress(judged, len(order))
@@ -113,10 +134,20 @@ func (c *Class) Judge(ctx context.Context, progress func(judged, total int)) err
 		})
 	}
 	err := group.Wait()
-	c.Rows, c.lab = slices.DeleteFunc(c.Rows, (*Row).isUnfinished), slices.DeleteFunc(c.lab, (*Row).isUnfinished)
+	c.wasStopped = err != nil
 	for _, row := range slices.Concat(c.lab, c.Rows) {
-		row.addUp()
+		if !row.isUnfinished() {
+			row.chooseCode()
+			row.addUp()
+		}
 	}
+	c.checkPartners()
 	c.findMatches()
+	for _, row := range c.Rows {
+		if row.isUnfinished() {
+			c.Unfinished = append(c.Unfinished, row)
+		}
+	}
+	c.Rows = slices.DeleteFunc(c.Rows, (*Row).isUnfinished)
 	return err
 }

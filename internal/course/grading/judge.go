@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"time"
 
@@ -34,6 +35,8 @@ type request struct {
 	Step             int
 	Work             task.Work
 	TimeLimit        time.Duration
+	// TheirCopy is the exercise in which the student gave an answer, if it was another version.
+	TheirCopy string
 }
 
 // reply is the judgment of a step. The rest is for an exercise that the grader has not read, because it is a
@@ -133,14 +136,18 @@ func (r request) judge(ctx context.Context, host runner.Host) reply {
 		return undecided("the exercise has no such task")
 	}
 	t := e.Steps[r.Step].Task()
-	judged := reply{Judgment: r.mark(ctx, e.Steps[r.Step]), Points: &t.Points}
+	judged := reply{Judgment: r.mark(ctx, host, e.Steps[r.Step]), Points: &t.Points}
 	if t.Code != nil {
 		judged.Starter = t.Code.Starter
 	}
 	return judged
 }
 
-func (r request) mark(ctx context.Context, step presets.Step) task.Judgment {
+func (r request) mark(ctx context.Context, host runner.Host, step presets.Step) task.Judgment {
+	if r.isChoiceGone(host, step) {
+		return undecided(fmt.Sprintf("the student's copy of the exercise has the choice %s, and the teacher's does not",
+			words.Quote(r.Work.Answer))).Judgment
+	}
 	if err := step.Give(r.Work); err != nil {
 		return task.Judgment{Mark: task.Failed, Detail: err.Error()}
 	}
@@ -149,6 +156,26 @@ func (r request) mark(ctx context.Context, step presets.Step) task.Judgment {
 		return undecided(err.Error()).Judgment
 	}
 	return step.Judgment().Judgment
+}
+
+// isChoiceGone reports whether the student took a choice that has since been reworded or removed. Only the teacher
+// knows which of the present choices it stands for.
+func (r request) isChoiceGone(host runner.Host, step presets.Step) bool {
+	offersIt := func(s presets.Step) bool {
+		_, choices := s.Question()
+		return slices.ContainsFunc(choices, func(choice string) bool {
+			return strings.EqualFold(words.Tidy(choice), words.Tidy(r.Work.Answer))
+		})
+	}
+	if _, choices := step.Question(); r.TheirCopy == "" || choices == nil || offersIt(step) {
+		return false
+	}
+	if theirs, err := presets.Parse(r.Name, []byte(r.TheirCopy)); err == nil {
+		if e, err := theirs.Start(host, nil); err == nil {
+			return slices.ContainsFunc(e.Steps, offersIt)
+		}
+	}
+	return strings.Contains(r.TheirCopy, r.Work.Answer) // the copy may need files that only the student has
 }
 
 func (r request) preset() (*presets.Preset, error) {

@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/locklab/locklab/internal/course/handin"
 	"github.com/locklab/locklab/internal/course/task"
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/system/files"
@@ -33,13 +34,17 @@ type Mark struct {
 	Where string
 }
 
-// Key stands for one student's work on one step, whatever file it is in. It changes if the work does, so a mark
+// key stands for one student's work on one step, whatever file it is in. It changes if the work does, so a mark
 // never goes to an answer that the teacher has not read. The letter keeps a spreadsheet from taking it for a number.
-func (r *Row) Key(step int) string {
+func (r *Row) key(step int) string {
 	s, student := r.Steps[step], r.Team()[0]
 	author := []string{student.IDKey()}
-	if student.IDKey() == "" {
-		author = []string{student.NameKey(), r.ownAccount()}
+	switch {
+	case student.IDKey() != "":
+	case len(r.Partners) > 0:
+		author = []string{student.NameKey(), ""} // any of them may have sent the file
+	default:
+		author = []string{student.NameKey(), r.Account}
 	}
 	if s.Title == "" || slices.ContainsFunc(r.Steps[:step], func(other Step) bool { return other.Title == s.Title }) {
 		s.Title = strconv.Itoa(step)
@@ -159,38 +164,103 @@ func parsePoints(text string) (Points, error) {
 	return Points(points), nil
 }
 
-// Mark gives the teacher's points to the steps that wait for them. unused are the marks that match no such step.
-// A mark that is more than its step is worth is an error, and the step goes on waiting.
-func (c *Class) Mark(marks []Mark) (unused []Mark, err error) {
-	waiting := map[string][]*Step{}
+// Answer is a piece of work that the teacher marks. Partners who both hand it in have one answer between them.
+type Answer struct {
+	// Key is what a file of marks calls it.
+	Key string
+	// Row and Step say where it was first found.
+	Row  *Row
+	Step int
+	// Authors are all the students who get the mark.
+	Authors handin.Team
+
+	keys  []string // one for each student who handed it in
+	team  []identity
+	steps []*Step
+}
+
+// Answers returns the work that waits for the teacher's mark, or has it.
+func (c *Class) Answers() (all []*Answer) {
+	type work struct {
+		preset string
+		step   int
+		task.Work
+	}
+	withWork := map[work][]*Answer{}
 	for _, row := range c.Rows {
 		for i, s := range row.Steps {
-			if s.IsPending() {
-				waiting[row.Key(i)] = append(waiting[row.Key(i)], &row.Steps[i])
+			if s.Judgment == nil || !s.IsPending() && s.Mark != Marked {
+				continue
+			}
+			s.Hints = 0
+			w, key, team := work{row.Preset, i, s.Work}, row.key(i), c.who().agreedTeam(row)
+			at := slices.IndexFunc(withWork[w], func(a *Answer) bool {
+				return slices.Contains(a.keys, key) || overlap(a.team, team)
+			})
+			if at < 0 {
+				all = append(all, &Answer{Key: key, Row: row, Step: i})
+				at, withWork[w] = len(withWork[w]), append(withWork[w], all[len(all)-1])
+			}
+			a := withWork[w][at]
+			a.keys, a.steps = appendNew(a.keys, key), append(a.steps, &row.Steps[i])
+			for member, id := range c.who().teams[row] {
+				if slices.Contains(team, id) && !slices.Contains(a.team, id) {
+					a.team, a.Authors = append(a.team, id), append(a.Authors, row.Team()[member])
+				}
 			}
 		}
 	}
-	var excesses []string
+	return all
+}
+
+// Mark gives the teacher's points to the steps that wait for them. unused are the marks that match no such step.
+// A mark that is more than its step is worth is an error, as are two different marks for one answer. The step then
+// goes on waiting.
+func (c *Class) Mark(marks []Mark) (unused []Mark, err error) {
+	answers, withKey, given := c.Answers(), map[string][]*Answer{}, map[*Answer][]Mark{}
+	for _, a := range answers {
+		for _, key := range a.keys {
+			withKey[key] = append(withKey[key], a)
+		}
+	}
 	for _, m := range marks {
-		if waiting[m.Key] == nil {
+		if withKey[m.Key] == nil {
 			unused = append(unused, m)
 		}
-		for _, s := range waiting[m.Key] {
-			if m.Points > s.Possible {
-				excesses = appendNew(excesses, fmt.Sprintf(
-					"%s: %v is more than the step's %v, so it is not counted; lower it, or raise the step's points",
-					m.Where, m.Points, s.Possible))
-				continue
-			}
-			s.Judgment = &task.Judgment{Mark: Marked, Detail: s.Detail, ByHand: s.ByHand}
-			s.Points, s.Pending = m.Points, 0
+		for _, a := range withKey[m.Key] {
+			given[a] = append(given[a], m)
+		}
+	}
+	var mistakes []string
+	for _, a := range answers {
+		if given[a] != nil {
+			mistakes = appendNew(mistakes, a.mark(given[a])...)
 		}
 	}
 	for _, row := range c.Rows {
 		row.addUp()
 	}
-	if excesses != nil {
-		err = errors.New(strings.Join(excesses, "\n"))
+	if mistakes != nil {
+		err = errors.New(strings.Join(mistakes, "\n"))
 	}
 	return unused, err
+}
+
+func (a *Answer) mark(given []Mark) (mistakes []string) {
+	m := given[0]
+	if at := slices.IndexFunc(given, func(other Mark) bool { return other.Points != m.Points }); at >= 0 {
+		return []string{fmt.Sprintf("%s: it gives %v to the answer of %s, which has %v in %s, so neither is counted; "+
+			"keep one of the lines", given[at].Where, given[at].Points, a.Authors, m.Points, m.Where)}
+	}
+	for _, s := range a.steps {
+		if m.Points > s.Possible {
+			mistakes = append(mistakes, fmt.Sprintf(
+				"%s: %v is more than the step's %v, so it is not counted; lower it, or raise the step's points",
+				m.Where, m.Points, s.Possible))
+			continue
+		}
+		s.Judgment = &task.Judgment{Mark: Marked, Detail: s.Detail, ByHand: s.ByHand}
+		s.Points, s.Pending = m.Points, 0
+	}
+	return mistakes
 }

@@ -1,17 +1,14 @@
 package grading
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"os"
-	"path"
-	"path/filepath"
-	"slices"
-	"strings"
+	"regexp"
 
 	"github.com/locklab/locklab/internal/course/handin"
 	"github.com/locklab/locklab/internal/course/inbox"
@@ -24,13 +21,34 @@ type reader struct {
 	class *Class
 	// firstWith has the first file with each text.
 	firstWith map[[sha256.Size]byte]string
-	// uploads has the first file of each sender, and each archive or clone with no sender. Each should give a row.
-	uploads   []inbox.File
-	hasUpload map[inbox.Sender]bool
-	// code has the .go files. What each is for depends on the files beside it.
-	code      []codeFile
-	hasHandIn map[place]bool
 	named     string // the argument that is being read
+
+	// What these files are for depends on the files beside them, so that is settled once all have been found.
+	handIns []handIn
+	code    []found
+	// documents are files such as report.pdf, which are never read.
+	documents []found
+	// foreign has the .json files that never were hand-ins, by the rows that refuse them. The value tells whether
+	// the file is the report of an exercise.
+	foreign map[*Row]bool
+	// bundles has the first file of each sender, and each archive or clone with no sender. Each should give a row.
+	bundles   []found
+	hasSender map[inbox.Sender]bool
+
+	uploads
+}
+
+// found is a file, with the argument that led to it.
+type found struct {
+	inbox.File
+	named string
+}
+
+// handIn is a hand-in that could be read.
+type handIn struct {
+	file inbox.File
+	team handin.Team
+	rows []*Row
 }
 
 // Read finds the work in the files, folders and archives that are named. A file that cannot be read gets a row with
@@ -40,37 +58,43 @@ func (g Grader) Read(ctx context.Context, args []string) (*Class, error) {
 		library:   newLibrary(g),
 		class:     &Class{IsAssigned: g.Assigned != nil, timeLimit: g.TimeLimit},
 		firstWith: map[[sha256.Size]byte]string{},
-		hasUpload: map[inbox.Sender]bool{},
-		hasHandIn: map[place]bool{},
+		foreign:   map[*Row]bool{},
+		hasSender: map[inbox.Sender]bool{},
 	}
-	walker := inbox.Walker{ReadsCode: g.Assigned != nil, Visit: r.visit}
-	var withoutHandIns []string
+	walker := inbox.Walker{Visit: r.visit}
 	for _, r.named = range args {
-		rows, code, uploads := len(r.class.Rows), len(r.code), len(r.uploads)
+		rows, code, bundles := len(r.class.Rows), len(r.code), len(r.bundles)
 		if err := walker.Walk(ctx, r.named); err != nil {
 			return nil, err
 		}
 		hasCode := len(r.code) > code
 		switch {
-		case len(r.class.Rows) > rows || len(r.uploads) > uploads && (!hasCode || g.Assigned != nil):
+		case len(r.class.Rows) > rows || len(r.bundles) > bundles && (!hasCode || g.Assigned != nil):
 		case hasCode && g.Assigned == nil:
-			return nil, fmt.Errorf("%s has code and no hand-in; say which exercise the code is for, "+
-				"as in --preset write-tas", words.Line(r.named))
+			return nil, fmt.Errorf("%s has code and no hand-in; %s", words.Line(r.named), givePreset)
 		case hasCode:
-			withoutHandIns = append(withoutHandIns, words.Line(r.named))
 		case len(args) == 1 || isFolder(r.named):
-			return nil, fmt.Errorf("%s holds no hand-in; name the folder or the zip archive that has their .json files",
-				words.Line(r.named))
+			return nil, r.holdsNoWork(r.named)
 		}
 	}
-	r.addCode()
-	r.refuseEmptyUploads()
-	if r.class.Rows == nil {
-		return nil, errors.New(cmp.Or(words.And(withoutHandIns), words.Line(args[0])) +
-			": there is no hand-in, and no .go file with a name that the exercises ask for")
+	r.findUploads()
+	unplaced := r.addCode()
+	r.accountForTheRest(unplaced)
+	if len(r.class.Rows) == 0 {
+		return nil, r.holdsNoWork(args...)
 	}
 	r.chooseLab()
 	return r.class, nil
+}
+
+const givePreset = "say which exercise the code is for, as in --preset write-tas"
+
+func (r *reader) holdsNoWork(args ...string) error {
+	where := words.Line(words.And(args))
+	if names := fileNames(r.assignedSteps()); names != nil {
+		return fmt.Errorf("%s: there is no hand-in, and no file called %s", where, words.Or(names))
+	}
+	return fmt.Errorf("%s holds no hand-in; name the folder or the zip archive that has their .json files", where)
 }
 
 func isFolder(path string) bool {
@@ -78,30 +102,33 @@ func isFolder(path string) bool {
 	return err == nil && info.IsDir()
 }
 
-var otherArchives = strings.Fields(".7z .rar .tar .gz .tgz .xz .bz2 .zst")
-
 func (r *reader) visit(f inbox.File) (kept int) {
-	isNewSender := f.Sender != inbox.Sender{} && !r.hasUpload[f.Sender]
+	isNewSender := f.Sender != inbox.Sender{} && !r.hasSender[f.Sender]
 	isBundle := f.Kind == inbox.Archive || f.Kind == inbox.Clone
 	if isNewSender || isBundle && f.Sender == (inbox.Sender{}) {
-		r.hasUpload[f.Sender] = true
-		r.uploads = append(r.uploads, inbox.File{Path: f.Path, Sender: f.Sender})
+		r.hasSender[f.Sender] = true
+		r.bundles = append(r.bundles, found{withoutText(f), r.named})
 		kept = rowSize(f)
 	}
 	switch {
 	case f.Kind == inbox.Code:
-		r.code = append(r.code, codeFile{f, r.named})
+		r.code = append(r.code, found{f, r.named})
 		return kept + rowSize(f) + len(f.Text)
 	case f.Err != nil:
 		r.refuse(f, handin.Person{}, f.Err.Error())
 		return kept + rowSize(f)
 	case f.Kind == inbox.HandIn:
 		return kept + r.addHandIn(f)
-	case slices.Contains(otherArchives, strings.ToLower(path.Ext(f.Name))):
-		r.class.PassedOver = append(r.class.PassedOver, f.Path)
-		return kept + len(f.Path)
+	case f.Kind == inbox.Other && (isDocument(f) || isOtherArchive(f)):
+		r.documents = append(r.documents, found{f, r.named})
+		return kept + rowSize(f)
 	}
 	return kept
+}
+
+func withoutText(f inbox.File) inbox.File {
+	f.Text = nil
+	return f
 }
 
 func (r *reader) addHandIn(file inbox.File) (kept int) {
@@ -113,18 +140,34 @@ func (r *reader) addHandIn(file inbox.File) (kept int) {
 		r.class.PassedOver = append(r.class.PassedOver, file.Path)
 		return len(file.Path)
 	case err != nil:
-		r.refuse(file, f.Person, words.Line(file.Path)+": "+err.Error())
+		row := r.refuse(file, f.Person, words.Line(file.Path)+": "+err.Error())
+		if file.Within != "" && isForeign(file.Text) {
+			r.foreign[row] = bytes.Contains(file.Text, []byte(`"steps"`))
+		}
 		return rowSize(file)
 	}
-	r.hasHandIn[placeOf(file)] = true
-	sum := sha256.Sum256(file.Text)
-	for _, row := range r.rowsOf(f) {
+	sum, rows := sha256.Sum256(file.Text), r.rowsOf(f)
+	for _, row := range rows {
 		row.Name, row.ID, row.Partners, row.Repeats = f.Name, f.ID, f.Partners, r.firstWith[sum]
+		row.isWholeLab = f.IsWholeLab()
 		r.add(row, file)
 		kept += rowSize(file)
 	}
+	r.handIns = append(r.handIns, handIn{withoutText(file), f.Team(), rows})
 	r.firstWith[sum] = cmp.Or(r.firstWith[sum], file.Path)
 	return kept + f.Size()
+}
+
+var (
+	handInKey   = regexp.MustCompile(`"(hand_in_format|saved)"`)
+	commentLine = regexp.MustCompile(`(?m)^\s*/[/*]`)
+)
+
+// isForeign tells a file such as package.json from a hand-in that is damaged. The settings of some tools are JSON
+// with comments.
+func isForeign(text []byte) bool {
+	isSettings := bytes.Contains(text, []byte(`":`)) && commentLine.Match(text)
+	return !handInKey.Match(text) && (json.Valid(text) || isSettings)
 }
 
 // rowSize is about how many bytes a row for the file takes, without the work in it.
@@ -153,36 +196,18 @@ const Writer = "locklab grade"
 
 func (r *reader) add(row *Row, f inbox.File) {
 	row.File, row.Account, row.SameAs = f.Path, f.Sender.Account, []string{}
+	row.from, row.upload = withoutText(f), r.uploadOf(f)
 	if row.Partners == nil {
 		row.Partners = []handin.Person{}
 	}
 	r.class.Rows = append(r.class.Rows, row)
 }
 
-func (r *reader) refuse(f inbox.File, student handin.Person, why string) {
+func (r *reader) refuse(f inbox.File, student handin.Person, why string) *Row {
 	row := &Row{Name: cmp.Or(student.Name, f.Sender.Name), ID: student.ID, Error: why, Steps: []Step{}}
 	row.Score = noScore()
 	r.add(row, f)
-}
-
-// refuseEmptyUploads gives a row to a student who uploaded only something else, such as a screenshot.
-func (r *reader) refuseEmptyUploads() {
-	accounts, paths := map[string]bool{}, []string{}
-	for _, row := range r.class.Rows {
-		accounts[row.Account], paths = true, append(paths, filepath.ToSlash(row.File)+"/")
-	}
-	// The innermost come first, so that their rows count for the archives around them.
-	for _, f := range slices.Backward(r.uploads) {
-		inside := filepath.ToSlash(f.Path) + "/"
-		isInside := func(path string) bool { return strings.HasPrefix(path, inside) }
-		if f.Sender.Account != "" && accounts[f.Sender.Account] ||
-			f.Sender.Account == "" && slices.ContainsFunc(paths, isInside) {
-			continue
-		}
-		why := ": no work to grade was found here; ask for the file that 'locklab preset --hand-in FILE' saves"
-		r.refuse(f, handin.Person{}, words.Line(f.Path)+why)
-		paths = append(paths, inside)
-	}
+	return row
 }
 
 // chooseLab takes the exercises that were set, or else all of the teacher's that anyone handed in. A student's own

@@ -1,11 +1,13 @@
 package grading
 
 import (
+	"iter"
 	"math"
-	"slices"
 	"strconv"
+	"time"
 
 	"github.com/locklab/locklab/internal/course/handin"
+	"github.com/locklab/locklab/internal/course/inbox"
 	"github.com/locklab/locklab/internal/course/task"
 )
 
@@ -84,7 +86,47 @@ type Row struct {
 	Repeats string `json:"repeats,omitempty"`
 	Steps   []Step `json:"steps"`
 
-	exercise *exercise // nil with an error
+	exercise *exercise  // nil with an error
+	doubts   []string   // the parts of Doubt
+	from     inbox.File // without its text
+	upload   upload
+	// isBare says that the row is of code that came with no hand-in, so that its name is made from its path.
+	isBare, isWholeLab bool
+	// theirCopy is the exercise as the student had it, if that is not the version that judges.
+	theirCopy string
+}
+
+func (r *Row) doubt(text string) {
+	r.doubts = appendNew(r.doubts, text)
+	r.Doubt = joinDoubts(r.doubts...)
+}
+
+// files returns all that have the row's work, whether it counts or not.
+func (r *Row) files() []string {
+	files := []string{r.File}
+	for _, s := range r.attempts() {
+		if s.File != "" {
+			files = appendNew(files, s.File)
+		}
+	}
+	return files
+}
+
+// attempts yields each task with its index, and after it any other code that was sent for it.
+func (r *Row) attempts() iter.Seq2[int, *Step] {
+	return func(yield func(int, *Step) bool) {
+		for i := range r.Steps {
+			s := &r.Steps[i]
+			if s.Kind.IsTask() && !yield(i, s) {
+				return
+			}
+			for other := range s.others {
+				if !yield(i, &s.others[other]) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // Step is the work on a step, and its mark if it is a task.
@@ -94,9 +136,13 @@ type Step struct {
 	File string `json:"file,omitempty"`
 	*task.Judgment
 	Score
+	// Took is the time that judging it took.
+	Took time.Duration `json:"-"`
 
 	starters      []string
 	isFromOwnCopy bool
+	// others have the different code that the student sent for the same step.
+	others []Step
 }
 
 // Team returns the students whose work the row is.
@@ -125,7 +171,12 @@ func (s *Step) take(found reply) {
 }
 
 func (r *Row) isUnfinished() bool {
-	return slices.ContainsFunc(r.Steps, func(s Step) bool { return s.Kind.IsTask() && s.Judgment == nil })
+	for _, s := range r.attempts() {
+		if s.Judgment == nil {
+			return true
+		}
+	}
+	return false
 }
 
 func (r *Row) addUp() {

@@ -12,6 +12,9 @@ const mostSameAs = 200
 type Match struct {
 	Preset, Title string
 	Files         []string
+
+	teams  int // that sent the files
+	length int // of the source, in tokens
 }
 
 // findMatches sets SameAs in the rows, and Matches.
@@ -27,13 +30,13 @@ func (c *Class) findMatches() {
 	}
 	var order []key
 	groups, known := map[key][]member{}, map[string]fingerprint{}
+	length := map[key]int{}
 	printOf := func(source string) fingerprint {
 		if _, has := known[source]; !has {
 			known[source] = fingerprintOf(source)
 		}
 		return known[source]
 	}
-	who := newRoll(c.Rows)
 	for _, row := range c.Rows {
 		for _, s := range row.Steps {
 			isStarter := func(starter string) bool { return printOf(starter) == printOf(s.Source) }
@@ -42,17 +45,22 @@ func (c *Class) findMatches() {
 			}
 			k := key{row.Preset, s.Title, printOf(s.Source)}
 			if groups[k] == nil {
-				order = append(order, k)
+				order, length[k] = append(order, k), len(scan(s.Source, 0, nil))
 			}
-			groups[k] = append(groups[k], member{row, cmp.Or(s.File, row.File), who.team(row)})
+			groups[k] = append(groups[k], member{row, cmp.Or(s.File, row.File), c.who().agreedTeam(row)})
 		}
 	}
 	for _, k := range order {
-		match := Match{Preset: k.preset, Title: k.title}
+		match := Match{Preset: k.preset, Title: k.title, length: length[k]}
+		var counted []identity
 		for _, m := range groups[k] {
+			if !overlap(m.team, counted) {
+				match.teams++
+			}
+			counted = append(counted, m.team...)
 			hasMatch := false
 			for _, other := range groups[k] {
-				if slices.ContainsFunc(m.team, func(id identity) bool { return slices.Contains(other.team, id) }) {
+				if overlap(m.team, other.team) {
 					continue // partners share their code, and a student may hand in twice
 				}
 				if hasMatch = true; len(m.SameAs) == mostSameAs {
@@ -68,7 +76,13 @@ func (c *Class) findMatches() {
 			c.Matches = append(c.Matches, match)
 		}
 	}
-	slices.SortStableFunc(c.Matches, func(a, b Match) int { return cmp.Compare(len(a.Files), len(b.Files)) })
+	slices.SortStableFunc(c.Matches, func(a, b Match) int {
+		return cmp.Or(cmp.Compare(a.teams, b.teams), cmp.Compare(b.length, a.length))
+	})
+}
+
+func overlap(a, b []identity) bool {
+	return slices.ContainsFunc(a, func(id identity) bool { return slices.Contains(b, id) })
 }
 
 // appendNew appends the items that are not there yet.

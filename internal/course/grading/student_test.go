@@ -34,6 +34,7 @@ func TestEachStudentGetsOneRow(t *testing.T) {
 		{"Ada/S1//a/1, ada /s 1//b/1", "Ada 2/2", ""},
 		{"Ada/1//a/1", "Ada 1/2", ""},
 		{"Ada/1//a/1, Ada/1//b/?", "Ada 1/2 and 1", ""},
+		{"Pat O’Neil/2//a/1, Pat O'Neil/2//b/1", "Pat O’Neil 2/2", ""},
 		{"Bob/2//a/1+ada/1, Ada/1//b/1", "Ada 2/2, Bob 1/2", ""},
 		{"Ada/1/7/a/1+Bob/2, Bob/2/8/a/1+Ada/1", "Ada 1/2, Bob 1/2", ""},
 		{"Zoë///a/1, Zoe\u0308///b/1", "Zoë 2/2", ""},

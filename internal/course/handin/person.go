@@ -32,9 +32,14 @@ func (p Person) String() string {
 	return words.Tidy(p.Name) + " (" + words.Tidy(p.ID) + ")"
 }
 
-// NameKey is the same for names that differ only in letter case, spacing or the encoding of accents.
+// plainPunctuation undoes what a keyboard or a word processor makes of an apostrophe and a hyphen.
+var plainPunctuation = strings.NewReplacer(
+	"’", "'", "‘", "'", "ʼ", "'", "´", "'", "`", "'", "‐", "-", "‑", "-", "–", "-")
+
+// NameKey is the same for names that differ only in letter case, spacing, the encoding of accents, or the shape of
+// apostrophes and hyphens.
 func (p Person) NameKey() string {
-	return strings.Join(strings.Fields(strings.ToLower(norm.NFKC.String(p.Name))), " ")
+	return strings.Join(strings.Fields(strings.ToLower(norm.NFKC.String(plainPunctuation.Replace(p.Name)))), " ")
 }
 
 // IDKey is the same for IDs that differ only in letter case or spaces.

@@ -79,7 +79,7 @@ func (w Walker) walkArchive(ctx context.Context, a archive, data io.ReaderAt, si
 			continue
 		}
 		f := a.below(entry.Name)
-		if w.limit(f) > 0 && a.shared.isSpent() || a.shared.kept <= 0 {
+		if f.limit() > 0 && a.shared.isSpent() || a.shared.kept <= 0 {
 			a.keep(w.refuse(a.File, fmt.Errorf("the archive holds too much, so %s and what follows it were not read; "+
 				"if it is not a mistake, unpack it and name the folder", entry.Name)))
 			return
@@ -96,7 +96,7 @@ func (a archive) keep(bytes int) {
 }
 
 func (w Walker) visitEntry(ctx context.Context, a archive, f File, entry *zip.File) {
-	if w.limit(f) == 0 {
+	if f.limit() == 0 {
 		a.keep(w.Visit(f))
 		return
 	}
@@ -105,7 +105,7 @@ func (w Walker) visitEntry(ctx context.Context, a archive, f File, entry *zip.Fi
 		a.keep(w.refuse(f, fmt.Errorf("it is inside %d other archives, which is the limit; ask for it again", deepest)))
 		return
 	}
-	data, err := unpack(entry, w.limit(f))
+	data, err := unpack(entry, f.limit())
 	a.shared.unpacked -= int64(len(data))
 	if err == nil && f.Kind != Archive {
 		f.Text, err = textfile.Decode(data)

@@ -40,7 +40,9 @@ type File struct {
 	// Name is the file's name, without what a course platform has put before it.
 	Name   string
 	Sender Sender
-	Kind   Kind
+	// Clone is the path of the innermost repository of git that has the file, among the folders that were walked.
+	Clone string
+	Kind  Kind
 	// Text is in UTF-8.
 	Text []byte
 	// Err says why the file, or the rest of an archive, could not be read. It starts with Path.
@@ -49,8 +51,6 @@ type File struct {
 
 // Walker visits the files in and below a path, in the order of their names.
 type Walker struct {
-	// ReadsCode asks for the text of .go files.
-	ReadsCode bool
 	// Visit returns about how many bytes it keeps of the file. That is held to a limit for each archive.
 	Visit func(File) (kept int)
 }
@@ -67,19 +67,26 @@ func (w Walker) Walk(ctx context.Context, named string) error {
 	}
 	top.Sender = top.Sender.orOfFolder(filepath.Base(named))
 	root := named + string(filepath.Separator) // the slash follows a link to a folder
+	cloneOf := map[string]string{}             // by folder
 	return filepath.WalkDir(root, func(found string, entry fs.DirEntry, err error) error {
 		within, _ := filepath.Rel(root, found) // it is below the root
 		f := top.below(filepath.ToSlash(within))
 		f.Path = filepath.Clean(found)
+		f.Clone = cloneOf[filepath.Dir(f.Path)]
 		switch {
 		case err != nil:
 			w.refuse(f, err)
 		case found != root && isHidden(entry.Name()) && entry.IsDir():
-			if entry.Name() == ".git" && within != ".git" {
-				w.Visit(File{Path: filepath.Dir(f.Path), Within: path.Dir(f.Within), Sender: f.Sender, Kind: Clone})
-			}
 			return fs.SkipDir
-		case isHidden(entry.Name()) || entry.IsDir():
+		case entry.IsDir():
+			if _, err := os.Lstat(filepath.Join(f.Path, ".git")); err == nil {
+				f.Clone, f.Kind = f.Path, Clone
+			}
+			cloneOf[f.Path] = f.Clone
+			if f.Kind == Clone && found != root {
+				w.Visit(f)
+			}
+		case isHidden(entry.Name()):
 		case f.Kind == Code && entry.Type()&fs.ModeSymlink != 0:
 			// In a student's repository, it could lead to the teacher's solution.
 			f.Err = errors.New(words.Line(f.Path) + ": it is a link, and no file; ask for the file itself")
@@ -98,7 +105,7 @@ func isHidden(name string) bool {
 
 // below returns the file at a path within a folder or an archive.
 func (f File) below(within string) File {
-	inner := File{Path: f.Path + "/" + within, Within: within, Sender: f.Sender}
+	inner := File{Path: f.Path + "/" + within, Within: within, Sender: f.Sender, Clone: f.Clone}
 	if f.Within != "" {
 		inner.Within = f.Within + "/" + within
 	}
@@ -112,7 +119,12 @@ func (f File) below(within string) File {
 // called sets what a file's name tells. One that the teacher named is a hand-in, unless its name says otherwise.
 func (f File) called(name string, isNamed bool) File {
 	kinds := map[string]Kind{".json": HandIn, ".go": Code, ".zip": Archive}
-	f.Name, f.Kind = name, kinds[strings.ToLower(path.Ext(name))]
+	kindOf := func(name string) Kind { return kinds[strings.ToLower(path.Ext(name))] }
+	// Notepad and some mail programs add .txt to the name of a file of text.
+	if without := strings.TrimSuffix(name, ".txt"); kindOf(without) == HandIn || kindOf(without) == Code {
+		name = without
+	}
+	f.Name, f.Kind = name, kindOf(name)
 	if isNamed && f.Kind == Other {
 		f.Kind = HandIn
 	}
@@ -124,13 +136,13 @@ func (f File) called(name string, isNamed bool) File {
 }
 
 // limit returns how much of a file may be read, or 0 if it is not wanted.
-func (w Walker) limit(f File) int64 {
-	switch {
-	case f.Kind == HandIn:
+func (f File) limit() int64 {
+	switch f.Kind {
+	case HandIn:
 		return handin.LargestFile
-	case f.Kind == Code && w.ReadsCode:
+	case Code:
 		return task.LongestSource
-	case f.Kind == Archive:
+	case Archive:
 		return largestInnerArchive
 	}
 	return 0
@@ -139,7 +151,7 @@ func (w Walker) limit(f File) int64 {
 func (w Walker) onDisk(ctx context.Context, f File) {
 	info, err := os.Stat(f.Path)
 	switch {
-	case w.limit(f) == 0:
+	case f.limit() == 0:
 	case err != nil:
 		w.refuse(f, err)
 		return
@@ -151,7 +163,7 @@ func (w Walker) onDisk(ctx context.Context, f File) {
 		w.archiveOnDisk(ctx, f, info.Size())
 		return
 	default:
-		f.Text, _, f.Err = textfile.Read(f.Path, w.limit(f))
+		f.Text, _, f.Err = textfile.Read(f.Path, f.limit())
 	}
 	w.Visit(f)
 }

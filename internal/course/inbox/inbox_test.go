@@ -52,7 +52,7 @@ func walk(t testing.TB, files map[string]string) map[string]File {
 			t.Fatal(err)
 		}
 	}
-	err := Walker{ReadsCode: true, Visit: func(f File) int {
+	err := Walker{Visit: func(f File) int {
 		if f.Text != nil || f.Err != nil {
 			found[f.Within] = f
 		}
@@ -74,6 +74,15 @@ func TestAPlatformsNamesTellTheSender(t *testing.T) {
 		"Participant_14_assignsubmission_file_tas.go":            "Participant|14|tas.go",
 		"lovelaceada_123_4567890_tas-1.go":                       "lovelaceada|123|tas-1.go",
 		"lovelaceada_LATE_123_4567891_my_lab.json":               "lovelaceada|123|my_lab.json",
+		"anon_aB3xZ_1234580_tas.go":                              "aB3xZ|aB3xZ|tas.go",
+		"kim_7_1234578_tas.go":                                   "kim|7|tas.go",
+		"smith_john_81_1234572_tas.go":                           "smith_john|81|tas.go",
+		"_79_1234570_tas.go":                                     "79|79|tas.go",
+		"5081_1234574_tas.go":                                    "5081|5081|tas.go",
+		"LATE_5082_1234575_tas.go":                               "5082|5082|tas.go",
+		"lab_1_001815_tas.go":                                    "||lab_1_001815_tas.go",
+		"20261005_001815_tas.go":                                 "||20261005_001815_tas.go",
+		"Txt_15_assignsubmission_file/lab.json.txt":              "Txt|15|lab.json",
 		attempt + "tas.go":                                       "ada|Lab_1_ada|tas.go",
 		"assignment_9_export/submission_77/tas.go":               "submission_77|77|tas.go",
 		"lab1-submissions/lab1-ada/tas.go":                       "||tas.go",
@@ -152,7 +161,7 @@ func FuzzArchive(f *testing.F) {
 	f.Add([]byte(zipOf(deflated("a_123_456789_b.zip", zipOf(deflated("c/d.json", "{}"))), deflated("e.go", "x"))))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		visits := 0
-		w := Walker{ReadsCode: true, Visit: func(found File) int {
+		w := Walker{Visit: func(found File) int {
 			if visits++; found.Err != nil && (found.Text != nil || strings.ContainsAny(found.Err.Error(), "\x1b\n")) {
 				t.Errorf("got %q, with the text %q", found.Err, found.Text)
 			}

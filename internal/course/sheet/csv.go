@@ -103,11 +103,12 @@ func rowsCSV(rows []*grading.Row) ([]byte, error) {
 
 func stepColumn(step int, name string) string { return fmt.Sprintf("step%d_%s", step+1, name) }
 
-// studentsCSV ends with the points of each exercise that has any.
+// studentsCSV ends with the points of each exercise that has any, and then the matches in each that has any.
 func studentsCSV(students []*grading.Student) ([]byte, error) {
 	header := strings.Fields("name id points points_possible points_pending passed tasks undecided hints " +
 		"partners account files earlier_rules same_as doubt error")
 	var records []record
+	var matches []string
 	for _, s := range students {
 		r := record{
 			"name": s.Name, "id": s.ID, "partners": partnersCell(s.Partners), "account": s.Account,
@@ -121,35 +122,41 @@ func studentsCSV(students []*grading.Student) ([]byte, error) {
 			if row.Possible > 0 && !slices.Contains(header, column) {
 				header = append(header, column)
 			}
+			column = "same_as:" + row.Preset
+			r[column] = cellOf(row.SameAs)
+			if len(row.SameAs) > 0 && !slices.Contains(matches, column) {
+				matches = append(matches, column)
+			}
 		}
 		records = append(records, r)
 	}
-	return writeCSV(header, records)
+	return writeCSV(append(header, matches...), records)
 }
 
 // marksCSV has a line for each piece of work that the teacher marks, with the answers to one question together.
-func marksCSV(rows []*grading.Row) ([]byte, error) {
+func marksCSV(answers []*grading.Answer) ([]byte, error) {
 	var records []record
-	has := map[string]bool{}
-	for _, row := range rows {
-		for i, s := range row.Steps {
-			if s.Judgment == nil || !s.IsPending() && s.Mark != grading.Marked || has[row.Key(i)] {
-				continue
+	for _, a := range answers {
+		var names, ids []string
+		for _, p := range a.Authors {
+			names = append(names, p.Name)
+			if p.ID != "" {
+				ids = append(ids, p.ID)
 			}
-			has[row.Key(i)] = true
-			r := record{
-				grading.KeyColumn: row.Key(i), "preset": row.Preset, "step": strconv.Itoa(i + 1), "title": s.Title,
-				"name": row.Name, "id": row.ID, "file": cmp.Or(s.File, row.File),
-				"answer": cmp.Or(s.Answer, s.Schedule), "points_possible": s.Possible.String(),
-			}
-			if !s.ByHand {
-				r["answer"] = strings.TrimSpace(r["answer"] + " (" + string(task.Undecided) + ": " + s.Detail + ")")
-			}
-			if s.Mark == grading.Marked {
-				r[grading.PointsColumn] = s.Points.String()
-			}
-			records = append(records, r)
 		}
+		s := a.Row.Steps[a.Step]
+		r := record{
+			grading.KeyColumn: a.Key, "preset": a.Row.Preset, "step": strconv.Itoa(a.Step + 1), "title": s.Title,
+			"name": cellOf(names), "id": cellOf(ids), "file": cmp.Or(s.File, a.Row.File),
+			"answer": cmp.Or(s.Answer, s.Schedule), "points_possible": s.Possible.String(),
+		}
+		if !s.ByHand {
+			r["answer"] = strings.TrimSpace(r["answer"] + " (" + string(task.Undecided) + ": " + s.Detail + ")")
+		}
+		if s.Mark == grading.Marked {
+			r[grading.PointsColumn] = s.Points.String()
+		}
+		records = append(records, r)
 	}
 	slices.SortStableFunc(records, func(a, b record) int {
 		return cmp.Or(cmp.Compare(a["preset"], b["preset"]), cmp.Compare(len(a["step"]), len(b["step"])),

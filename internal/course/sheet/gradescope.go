@@ -31,7 +31,7 @@ type gradescopeTest struct {
 	Output   string          `json:"output"`
 }
 
-func gradescope(students []*grading.Student) ([]byte, error) {
+func gradescope(students []*grading.Student, passedOver []string) ([]byte, error) {
 	results := gradescopeResults{
 		OutputFormat: "text", TestFormat: "text", NameFormat: "text",
 		Extra: map[string]string{"written_by": grading.Writer}, Tests: []gradescopeTest{},
@@ -53,18 +53,23 @@ func gradescope(students []*grading.Student) ([]byte, error) {
 	for _, why := range unread {
 		said = append(said, "Not read: "+words.Line(why)+".")
 	}
+	if passedOver != nil {
+		said = append(said, "Passed over, as no work on this lab: "+some(passedOver)+".")
+	}
 	results.Output = strings.Join(said, "\n")
 	return files.MarshalJSON(results)
 }
 
-// submitter returns the student who has a part in all the work. The others may only be partners.
+// submitter returns the student who has a part in all the work, and rather an author than a partner.
 // It is nil if no work could be read.
 func submitter(students []*grading.Student) (*grading.Student, error) {
 	if students = slices.DeleteFunc(slices.Clone(students), isUnread); len(students) == 0 {
 		return nil, nil
 	}
+	senders := slices.DeleteFunc(slices.Clone(students), func(s *grading.Student) bool { return s.IsOnlyNamed })
+	partners := slices.DeleteFunc(slices.Clone(students), func(s *grading.Student) bool { return !s.IsOnlyNamed })
 	var names []string
-	for _, s := range students {
+	for _, s := range slices.Concat(senders, partners) {
 		lacksWorkOf := func(other *grading.Student) bool {
 			return slices.ContainsFunc(other.Exercises, func(row *grading.Row) bool {
 				return row.File != "" && !slices.Contains(s.Files, row.File)

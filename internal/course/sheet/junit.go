@@ -3,7 +3,11 @@ package sheet
 import (
 	"cmp"
 	"encoding/xml"
+	"os"
+	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/locklab/locklab/internal/course/grading"
 	"github.com/locklab/locklab/internal/course/handin"
@@ -19,12 +23,26 @@ type junitCounts struct {
 	Skipped  int `xml:"skipped,attr"`
 }
 
-// junitSuite is one row of the grades.
+// seconds is a time as JUnit writes it.
+type seconds time.Duration
+
+func (s seconds) MarshalText() ([]byte, error) {
+	return strconv.AppendFloat(nil, time.Duration(s).Seconds(), 'f', 3, 64), nil
+}
+
+// junitSuite is one row of the grades. It has all that Ant's schema requires of a suite, even where that is empty.
 type junitSuite struct {
-	Name string `xml:"name,attr"`
+	Name    string `xml:"name,attr"`
+	Package string `xml:"package,attr"`
+	ID      int    `xml:"id,attr"`
 	junitCounts
+	Time       seconds         `xml:"time,attr"`
+	Timestamp  string          `xml:"timestamp,attr"`
+	Hostname   string          `xml:"hostname,attr"`
 	Properties []junitProperty `xml:"properties>property"`
 	Cases      []junitCase     `xml:"testcase"`
+	Out        string          `xml:"system-out"`
+	Err        string          `xml:"system-err"`
 }
 
 type junitProperty struct {
@@ -36,6 +54,7 @@ type junitProperty struct {
 type junitCase struct {
 	Name    string       `xml:"name,attr"`
 	Class   string       `xml:"classname,attr"`
+	Time    seconds      `xml:"time,attr"`
 	Skipped *junitResult `xml:"skipped"`
 	Error   *junitResult `xml:"error"`
 	Failure *junitResult `xml:"failure"`
@@ -56,7 +75,8 @@ func (s Sheet) suites() (suites []junitSuite) {
 		return suites
 	}
 	for _, row := range s.Rows {
-		name := strings.Trim(handin.Person{Name: row.Name, ID: row.ID}.String()+", "+row.Preset+", "+row.File, ", ")
+		parts := []string{handin.Person{Name: row.Name, ID: row.ID}.String(), row.Preset, row.File}
+		name := strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), ", ")
 		suites = append(suites, newSuite(name, row.Score, row.Doubt, row.Error, row))
 	}
 	return suites
@@ -88,7 +108,7 @@ func newSuite(name string, score grading.Score, doubt, unread string, rows ...*g
 }
 
 func newCase(name string, s grading.Step) junitCase {
-	c := junitCase{Name: name}
+	c := junitCase{Name: name, Time: seconds(s.Took)}
 	message, _, _ := strings.Cut(outcome(s), "\n")
 	result := &junitResult{Message: message, Type: string(s.Mark), Text: outcome(s)}
 	switch {
@@ -106,6 +126,7 @@ func newCase(name string, s grading.Step) junitCase {
 func (suite *junitSuite) add(c junitCase) {
 	c.Class = suite.Name
 	suite.Cases = append(suite.Cases, c)
+	suite.Time += c.Time
 	suite.count(c)
 }
 
@@ -121,7 +142,13 @@ func (n *junitCounts) count(c junitCase) {
 	}
 }
 
-func junit(suites []junitSuite) ([]byte, error) {
+func junit(suites []junitSuite, started time.Time) ([]byte, error) {
+	host, _ := os.Hostname() // the schema asks for localhost in place of a name that is not known
+	for i := range suites {
+		suite := &suites[i]
+		suite.ID, suite.Hostname = i, cmp.Or(host, "localhost")
+		suite.Timestamp = started.UTC().Format("2006-01-02T15:04:05") // the schema allows no time zone
+	}
 	all := struct {
 		XMLName xml.Name `xml:"testsuites"`
 		Name    string   `xml:"name,attr"`

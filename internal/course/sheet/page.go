@@ -2,7 +2,9 @@
 package sheet
 
 import (
+	"cmp"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,25 +12,52 @@ import (
 	"github.com/locklab/locklab/internal/course/grading"
 	"github.com/locklab/locklab/internal/course/task"
 	"github.com/locklab/locklab/internal/draw/doc"
+	"github.com/locklab/locklab/internal/draw/text"
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/draw/theme"
 )
 
-// rowsPage is a table of the grades, and then all that a teacher should look into.
-func rowsPage(c *grading.Class) doc.Page {
-	table := doc.Table{Keys: 4, Columns: []doc.Column{
+const (
+	signsEnd    = "* words for you to read."
+	signsLegend = "✓ passed, ✗ failed, · missing, ? undecided, " + signsEnd
+)
+
+// rowsPage is a table of the grades, and then all that a teacher should look into. Where the files' names do not
+// fit beside the rows, each is a heading above its rows.
+func rowsPage(c *grading.Class, width int) doc.Page {
+	table := doc.Table{Keys: 2, Columns: []doc.Column{
 		{Title: "name", Kind: doc.Names}, {Title: "exercise", Kind: doc.Names}, {Title: "passed"},
 		{Title: "tasks", Kind: doc.Names}, {Title: "points"}, {Title: "hints"}, {Title: "file", Kind: doc.Names},
 	}}
 	var doubts remarks
-	for _, row := range c.Rows {
+	headings := map[int]string{}
+	for i, row := range c.Rows {
 		passed, points, hints := tallyCells(row.Tally, row.Doubt != "", row.Error != "")
 		table.Add(line(row.Name), line(row.Preset), passed, line(signs(row)), points, hints, line(row.File))
 		doubts.add(row.Doubt, row.File)
+		if i == 0 || row.File != c.Rows[i-1].File {
+			headings[i] = words.Line(row.File)
+		}
 	}
-	legend := "✓ passed, ✗ failed, · missing, ? undecided, * words for you to read. " +
-		"--format csv has the words, and the reason for each mark. --by student adds up each student's points."
+	if leastWidth(table) > width {
+		table.Columns, table.Sections = table.Columns[:len(table.Columns)-1], headings
+	}
+	legend := signsLegend +
+		" --format csv has the words, and the reason for each mark. --by student adds up each student's points."
 	return withNotes(table, legend, c, doubts)
+}
+
+// leastWidth is what a table needs with one space between its columns.
+func leastWidth(table doc.Table) int {
+	width := len(table.Columns) - 1
+	for _, column := range table.Columns {
+		texts := []string{column.Title}
+		for _, cell := range column.Cells {
+			texts = append(texts, cell.Text)
+		}
+		width += text.Widest(texts)
+	}
+	return width
 }
 
 func studentsPage(c *grading.Class, students []*grading.Student) doc.Page {
@@ -36,6 +65,10 @@ func studentsPage(c *grading.Class, students []*grading.Student) doc.Page {
 		{Title: "name", Kind: doc.Names}, {Title: "id", Kind: doc.Names}, {Title: "points"}, {Title: "passed"},
 		{Title: "tasks", Kind: doc.Names}, {Title: "hints"}, {Title: "partners", Kind: doc.Names},
 	}}
+	namesakes := map[string]int{}
+	for _, s := range students {
+		namesakes[s.Person().NameKey()]++
+	}
 	var doubts remarks
 	for _, s := range students {
 		var tasks, partners []string
@@ -46,23 +79,40 @@ func studentsPage(c *grading.Class, students []*grading.Student) doc.Page {
 			partners = append(partners, p.Name)
 		}
 		passed, points, hints := tallyCells(s.Tally, s.Doubt != "" || s.Error != "", isUnread(s))
-		name := s.Name
-		if name == "" {
-			name = s.Files[0]
+		name, subject := cmp.Or(s.Name, s.Files[0]), s.Person().String()
+		if s.Name != "" && s.ID == "" && namesakes[s.Person().NameKey()] > 1 {
+			name += " [" + cmp.Or(s.Account, filepath.Base(filepath.Dir(s.Files[0]))) + "]"
+			subject = name
 		}
 		table.Add(line(name), line(s.ID), points, passed, line(strings.Join(tasks, "")), hints,
 			line(words.And(partners)))
-		doubts.add(s.Doubt, s.Person().String())
+		doubts.add(s.Doubt, subject)
 		if s.Error != "" && !isUnread(s) {
-			doubts.add("a file could not be read, so the points may be too few", s.Person().String())
+			doubts.add("a file could not be read, so the points may be too few", subject)
 		}
 	}
-	legend := "✓ passed, ✗ failed, · missing, ? undecided, * words for you to read."
-	if lab := c.Lab(); !c.IsAssigned && lab != nil {
-		legend += " The lab is taken to be all that anyone handed in: " + words.And(lab) +
-			". To choose its exercises, give --preset for each."
+	return withNotes(table, signsLegend+labLegend(c, students), c, doubts)
+}
+
+// labLegend names the exercises that are in the points, if the teacher did not choose them.
+func labLegend(c *grading.Class, students []*grading.Student) (legend string) {
+	lab := c.Lab()
+	var unknown []string
+	for _, s := range students {
+		for _, row := range s.Exercises {
+			if !slices.Contains(lab, row.Preset) && !slices.Contains(unknown, row.Preset) {
+				unknown = append(unknown, row.Preset)
+			}
+		}
 	}
-	return withNotes(table, legend, c, doubts)
+	if c.IsAssigned || lab == nil && unknown == nil {
+		return ""
+	}
+	legend = " The lab is taken to be all that anyone handed in: " + words.And(slices.Concat(lab, unknown)) + "."
+	if unknown != nil {
+		legend += " You gave no copy of " + words.Or(unknown) + ", which counts only for those who handed it in."
+	}
+	return legend + " To choose its exercises, give --preset for each."
 }
 
 func isUnread(s *grading.Student) bool { return s.Points.String() == "" }
@@ -128,6 +178,9 @@ func withNotes(table doc.Table, legend string, c *grading.Class, doubts remarks)
 	}
 	if slices.ContainsFunc(c.Rows, func(row *grading.Row) bool { return strings.Contains(signs(row), partSign) }) {
 		legend = strings.Replace(legend, ", ·", ", "+partSign+" some of the points, ·", 1)
+	}
+	if doubts.order != nil {
+		legend = strings.Replace(legend, signsEnd, signsEnd+" A ? after a count, as in 3/5?, marks a doubt.", 1)
 	}
 	if isPending {
 		notes = append(notes, note("Some work waits for your marks. Save it with --format marks -o marks.csv, "+

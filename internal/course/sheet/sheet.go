@@ -50,26 +50,41 @@ func (s Sheet) Warnings(unused []grading.Mark) (warnings []string, unread error)
 	for _, m := range unused {
 		lines = append(lines, m.Where)
 	}
-	if lines != nil {
+	if lines != nil && s.Unfinished == nil {
 		warnings = append(warnings, fmt.Sprintf("warning: %s matched no work that waits for a mark (%s); "+
 			"the work has changed, or is not among these files", words.Plural(len(lines), "mark"), some(lines)))
 	}
 	return warnings, unread
 }
 
+// Shortfall says what the grades lack after the judging was stopped, and whether any of them can be written.
+func (s Sheet) Shortfall(format report.Format) (said string, hasGrades bool) {
+	done := len(s.Rows)
+	said = fmt.Sprintf("only %d of %s were graded, where a row is one exercise in one file",
+		done, words.Plural(done+len(s.Unfinished), "row"))
+	if s.ByStudent && format != report.Marks {
+		done = len(s.Students())
+		said = fmt.Sprintf("only %d of %s were graded in full", done, words.Plural(s.CountStudents(), "student"))
+	}
+	if done == 0 || format == report.Gradescope {
+		return said + "; nothing is printed or saved", false
+	}
+	return said + "; the others are left out", true
+}
+
 // Write returns the grades in a format. The view is for a table.
 func (s Sheet) Write(format report.Format, view report.View) ([]byte, error) {
 	switch {
 	case format == report.Marks:
-		return marksCSV(s.Rows)
+		return marksCSV(s.Answers())
 	case format == report.Gradescope:
-		return gradescope(s.Students())
+		return gradescope(s.Students(), s.PassedOver)
 	case format == report.JUnit:
-		return junit(s.suites())
+		return junit(s.suites(), s.Started)
 	case format == report.JSON && s.ByStudent:
-		return files.MarshalJSON(map[string]any{"grades": s.Students()})
+		return files.MarshalJSON(map[string][]*grading.Student{"grades": s.Students()})
 	case format == report.JSON:
-		return files.MarshalJSON(map[string]any{"grades": s.Rows})
+		return files.MarshalJSON(map[string][]*grading.Row{"grades": s.Rows})
 	case format == report.CSV && s.ByStudent:
 		return studentsCSV(s.Students())
 	case format == report.CSV:
@@ -77,7 +92,7 @@ func (s Sheet) Write(format report.Format, view report.View) ([]byte, error) {
 	case s.ByStudent:
 		return []byte(text.Join(view.Draw(studentsPage(s.Class, s.Students())))), nil
 	}
-	return []byte(text.Join(view.Draw(rowsPage(s.Class)))), nil
+	return []byte(text.Join(view.Draw(rowsPage(s.Class, view.Width)))), nil
 }
 
 // CheckPassed fails unless every task that counts is passed.
@@ -91,6 +106,10 @@ func (s Sheet) CheckPassed() error {
 	}
 	passed, tasks := 0, 0
 	for _, row := range rows {
+		if row.Error == "" && !s.Counts(row) {
+			return fmt.Errorf("failed: %s is work on %s, which is not given with --preset",
+				words.Line(row.File), words.Quote(row.Preset))
+		}
 		passed, tasks = passed+row.Passed, tasks+row.Tasks
 	}
 	if passed < tasks {
