@@ -28,11 +28,11 @@ func (r *reader) hasMore() bool { return r.Below() > 0 }
 
 func (r *reader) readOn() {
 	top := len(r.all) - r.Below() - len(r.showing)
-	for i := len(r.showing) - 1; i >= 0; i-- {
+	for i, line := range slices.Backward(r.showing) {
 		// A short turn is worth it if it brings the whole of the next block into sight.
 		next := r.all[top+i+1:]
 		fits := len(next) <= r.Height() || slices.Contains(next[:r.Height()+1], "")
-		if r.showing[i] == "" && (fits || i > r.Height()/4) {
+		if line == "" && (fits || i > r.Height()/4) {
 			r.By(i + 1)
 			return
 		}
