@@ -13,12 +13,13 @@ import (
 	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/internal/usercode/load"
 	"github.com/locklab/locklab/runner/sim/internal/interp"
+	"github.com/locklab/locklab/runner/sim/internal/interp/driver"
 )
 
 // Program turns a lock or a function into a program. Most of what cannot be followed is refused only when a
 // thread gets there, and the rest gives a [load.Refusal].
 func Program(ctx context.Context, lock *usercode.Lock, purpose interp.Purpose) (p *interp.Program, err error) {
-	checked, err := load.Check(ctx, lock, driverOf(lock, purpose))
+	checked, err := load.Check(ctx, lock, driver.For(lock, purpose))
 	if err != nil {
 		return nil, err
 	}

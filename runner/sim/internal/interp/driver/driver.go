@@ -1,4 +1,6 @@
-package compile
+// Package driver writes the main function of a program that is interpreted: the loop in which a thread calls a lock,
+// or else the call of a function.
+package driver
 
 import (
 	"fmt"
@@ -47,8 +49,8 @@ func locklabMain() {
 // mostWeights is how many different weights a semaphore is asked for: the lowest ones, and all its permits.
 const mostWeights = 4
 
-// driverOf writes the threads' own loop.
-func driverOf(lock *usercode.Lock, purpose interp.Purpose) string {
+// For returns the file that drives a lock or a function.
+func For(lock *usercode.Lock, purpose interp.Purpose) string {
 	if lock.Function != "" {
 		return fmt.Sprintf(functionDriver, usercode.Package, load.Machine)
 	}
