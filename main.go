@@ -21,7 +21,7 @@ import (
 //go:embed runner/*.go runner/experiment/*.go runner/internal runner/workload
 //go:embed runner/sim/*.go runner/sim/machines
 //go:embed runner/sim/internal/generated runner/sim/internal/mem
-//go:embed runner/sim/internal/interp/*.go runner/sim/internal/interp/compile/*.go
+//go:embed runner/sim/internal/interp/*.go runner/sim/internal/interp/compile/*.go runner/sim/internal/interp/driver
 //go:embed internal/draw/text/shell internal/draw/text/units/*.go internal/draw/text/words internal/results/stats
 //go:embed internal/system/files/textfile internal/system/files/tomlfile internal/system/process internal/system/rebuild
 //go:embed internal/usercode/*.go internal/usercode/gomod/*.go internal/usercode/load/*.go
