@@ -174,8 +174,8 @@ func (r *reader) hasCode(u upload) bool {
 	})
 }
 
-// codeOutsideHandIns is for a lab without --preset, where no .go file is graded. It returns those whose code is not
-// in a hand-in beside them, and doubts the rows that they might have changed.
+// codeOutsideHandIns is for a lab without --preset, where no .go file is graded. It returns those that belong to
+// no hand-in beside them, and doubts the rows that the others might have changed.
 func (r *reader) codeOutsideHandIns() (unplaced []found) {
 	for _, f := range r.code {
 		rows, source := r.rowsIn(r.uploadOf(f.File)), string(f.Text)
@@ -183,12 +183,19 @@ func (r *reader) codeOutsideHandIns() (unplaced []found) {
 		if slices.ContainsFunc(rows, func(row *Row) bool { return slices.ContainsFunc(row.Steps, hasIt) }) {
 			continue
 		}
-		unplaced = append(unplaced, f)
+		isTheirs := false
 		for _, row := range rows {
-			step, _ := stepNamed(f.Name, codeSteps(row.exercise))
-			if step.exercise != nil && !row.Steps[step.index].isUnwritten(source) {
+			step, prefix := stepNamed(f.Name, codeSteps(row.exercise))
+			if step.exercise == nil {
+				continue
+			}
+			isTheirs = isTheirs || prefix == ""
+			if !row.Steps[step.index].isUnwritten(source) {
 				row.doubt(f.Path + " has code that the hand-in lacks; give --preset to have it judged")
 			}
+		}
+		if !isTheirs {
+			unplaced = append(unplaced, f)
 		}
 	}
 	return unplaced
