@@ -18,7 +18,14 @@ func wantsScott(job experiment.Job) bool {
 const referenceRounds = 2
 
 // estimateScott measures the passing time and the loop overhead, and derives
-// T_x and T_h from them and from the rounds, by the formulas of the paper.
+// T_x and T_h from them and from the rounds, by the formulas of the paper. For wall time T_s, S successes,
+// F failures, m CPUs, passing time T_a, loop overhead T_l, hold T_c and patience T_p:
+//
+//	T_x = T_s/S − (T_a + T_c)
+//	T_h ≥ ((m−1)·T_s − (S+F)·(T_l + T_p)) / F
+//
+// The bound assumes that one CPU always runs the holder. With few CPUs the holder is mostly preempted, all m
+// CPUs wait, and the bound falls below zero.
 func estimateScott(ctx context.Context, host Host, rounds *Rounds) (*experiment.Scott, error) {
 	job := rounds.job
 	if rounds.total.PinFailure != "" {

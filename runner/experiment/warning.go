@@ -13,32 +13,56 @@ import (
 // WarningCode names a reason to doubt a result, or to read it with care.
 type WarningCode string
 
-// The warning codes.
+// The warning codes. The lab adds one more, lab-rounds, when it saves simulated rounds that the real clock ended.
 const (
+	// Threads share a CPU.
 	WarnOversubscribed WarningCode = "oversubscribed"
-	WarnBusyMachine    WarningCode = "busy-machine"
-	WarnSteal          WarningCode = "steal"
-	WarnCPUQuota       WarningCode = "cpu-quota"
-	WarnUnpinned       WarningCode = "unpinned"
+	// Over a quarter of the rounds were disturbed. Where that is not known, other programs took over 15% of the CPUs.
+	WarnBusyMachine WarningCode = "busy-machine"
+	// The hypervisor took over 5% of the CPUs in use.
+	WarnSteal WarningCode = "steal"
+	// A cgroup's quota is below the CPUs in use or throttled the run, or ready threads were paused for over 10% of it.
+	WarnCPUQuota WarningCode = "cpu-quota"
+	// Threads were not pinned, by choice or because pinning failed.
+	WarnUnpinned WarningCode = "unpinned"
+	// The clusters are only labels, and do not match the hardware.
 	WarnMadeUpClusters WarningCode = "made-up-clusters"
-	WarnNoTimeout      WarningCode = "no-timeout"
-	WarnUnstable       WarningCode = "unstable"
-	WarnIgnored        WarningCode = "ignored-setting"
-	WarnShortRounds    WarningCode = "short-rounds"
-	WarnSlowClock      WarningCode = "slow-clock"
-	WarnAllocates      WarningCode = "allocates"
+	// A timeout is set, and the lock cannot time out.
+	WarnNoTimeout WarningCode = "no-timeout"
+	// The rounds differ widely in throughput or in their p99 response, or over a tenth of them stalled.
+	WarnUnstable WarningCode = "unstable"
+	// A setting was changed that the workload does not use.
+	WarnIgnored WarningCode = "ignored-setting"
+	// A round saw too few acquisitions, spikes or long recorded holds, or ended at the memory limit.
+	WarnShortRounds WarningCode = "short-rounds"
+	// Reading the clock takes over 300 ns.
+	WarnSlowClock WarningCode = "slow-clock"
+	// The lock allocates, and the garbage collector is off.
+	WarnAllocates WarningCode = "allocates"
+	// The distance between the CPUs, or the speed of most locks, changed during the run.
 	WarnMachineChanged WarningCode = "machine-changed"
-	WarnMachineKnobs   WarningCode = "machine-knobs"
-	WarnBusywork       WarningCode = "busywork"
-	WarnCoarseClock    WarningCode = "coarse-clock"
-	WarnMixedCores     WarningCode = "mixed-cores"
-	WarnOverloaded     WarningCode = "overloaded"
-	WarnIdleSkew       WarningCode = "skew-without-stripes"
-	WarnLateStart      WarningCode = "late-start"
-	warnUserLock       WarningCode = "own-lock"
-	WarnGoModel        WarningCode = "go-model"
-	warnStaleCode      WarningCode = "stale-code"
-	WarnReplay         WarningCode = "replay"
+	// A simulated machine set some of the lock's knobs.
+	WarnMachineKnobs WarningCode = "machine-knobs"
+	// The hold or the think was off by over 5% and 2 ns.
+	WarnBusywork WarningCode = "busywork"
+	// The clock moves in steps of over 30 ns, which rounds the waits.
+	WarnCoarseClock WarningCode = "coarse-clock"
+	// The threads may be on cores that differ in speed.
+	WarnMixedCores WarningCode = "mixed-cores"
+	// With a rate, requests piled up in most rounds.
+	WarnOverloaded WarningCode = "overloaded"
+	// A skew is set, and there is only one stripe.
+	WarnIdleSkew WarningCode = "skew-without-stripes"
+	// With a rate, waking idle threads took over 1 µs and over a quarter of the mean response.
+	WarnLateStart WarningCode = "late-start"
+	// A user's lock is not pinned, or may sleep.
+	warnUserLock WarningCode = "own-lock"
+	// The figures depend on the simulator's model of Go.
+	WarnGoModel WarningCode = "go-model"
+	// The program was built without go generate, after an edit to a lock, a workload or the loop.
+	warnStaleCode WarningCode = "stale-code"
+	// The replay has fewer goroutines or stripes than were recorded, or the profile lacks a think time or used -race.
+	WarnReplay WarningCode = "replay"
 )
 
 // Severity says how much a warning bears on the figures.
