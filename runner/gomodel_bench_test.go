@@ -29,6 +29,9 @@ const usualPause = "cost.pause = '20ns'\n"
 // BenchmarkGoModel sets locks on real goroutines beside two models of this host, in nanoseconds for each
 // acquisition. The first model knows only what a cache line takes here, and the second also what it takes to
 // pause and to wake a thread. Give it -benchtime 5x.
+//
+// The target is 0.67 to 1.5 times the real time. Neither model is fitted to a lock. In a virtual machine, a pause and a
+// wake-up can take far longer than the first model assumes, which explains most of its error for mcs.
 func BenchmarkGoModel(b *testing.B) {
 	host, release := forManyRounds(local(b))
 	defer release()

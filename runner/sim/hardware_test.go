@@ -142,6 +142,9 @@ func (c *score) String() string {
 		c.ratios.mean(), math.Exp(slices.Max(c.ratios)), c.times.mean(), c.inOrder, c.pairs)
 }
 
+// The rules for directories in coherence.go were chosen with these servers in view, so the score is fitted. To
+// estimate the error elsewhere, each kind of hardware was left out in turn, and the best of 96 variants of the rules
+// was chosen on the other three. The ratio error on the omitted kind ran from 1.12× (Graviton2) to 2.49× (Westmere).
 func TestLongScoreAgainstRealServers(t *testing.T) {
 	slowtest.Long(t)
 	byServer := make([]score, len(servers))

@@ -12,6 +12,9 @@ import (
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
+// Herlihy and Shavit draw these curves without figures. The lead of ttas over tas is fitted, through the shared reads
+// of sim-bus. With so short a critical section both miss equally often, but two thirds of the misses of ttas are
+// reads, which share a transfer. With four threads the two are level.
 func TestOnABusTASIsWorstTTASBetterAndBackoffBetterStill(t *testing.T) {
 	slowtest.Serial(t)
 	var before [3]float64
@@ -41,6 +44,8 @@ func TestOnABusQueueLocksStayFlat(t *testing.T) {
 	}
 }
 
+// The price of false sharing is fitted, through the way that sim-bus splits a miss into a request and a transfer.
+// With four threads alock-unpadded is the faster one, since its release writes one line and not two.
 func TestFalseSharingSlowsALockUntilLinesAreSmall(t *testing.T) {
 	slowdown := func(machine experiment.Machine) float64 {
 		packed := timeOf(figuresOf(t, machine, "alock-unpadded", "threads=32"))
@@ -68,6 +73,8 @@ func TestQuiescenceGrowsLinearlyForTTASAndNotForMCS(t *testing.T) {
 	}
 }
 
+// A CLH waiter polls another thread's memory, and an MCS waiter polls its own. No figures are published. mcs is only
+// 1.1 times as fast here, because the polls spread over 64 memory banks.
 func TestWithoutCachesOnlyCLHPollsRemoteMemory(t *testing.T) {
 	remote := func(lock string, threads int) float64 {
 		return figuresOf(t, "sim-nocache", lock, "threads=%d duration=1ms", threads).Traffic.Remote
@@ -80,6 +87,8 @@ func TestWithoutCachesOnlyCLHPollsRemoteMemory(t *testing.T) {
 	}
 }
 
+// The backoff limits of hbo are fitted to this machine. hclh needs many threads to form batches: with four on each
+// socket, a third of its acquisitions cross.
 func TestOnTwoSocketsHierarchicalLocksStayOnOne(t *testing.T) {
 	slowtest.Serial(t)
 	clh := *figuresOf(t, "sim-2socket", "clh", "threads=64").CrossClusterRate
@@ -104,8 +113,21 @@ func TestOnTwoSocketsCohortAndCNABeatMCSAndStarveNobody(t *testing.T) {
 	}
 }
 
+// Table 1 of Scott, 2002, has the uncontended costs. The atomic operations agree with ours. Our locks keep private
+// state in fields of the handle, which the simulator neither counts nor charges for, so we have fewer reads, writes
+// and cycles. The paper gives only totals, so the last column is our reading of its algorithms.
+//
+// Each pair is the paper's figure and ours. Our cycles are at 466 MHz, less 24 ns for the guarded data.
+//
+//	           reads  writes  cycles  the paper's code also has
+//	tas-b      0, 0   1, 1    19, 19  (fitted; tas-b-try is the same)
+//	clh        3, 1   4, 2    35, 23  a read and a write of the pointers to its node and its predecessor's
+//	clh-try    3, 1   3, 1    67, 38  the same
+//	clh-nb     3, 1   4, 3    75, 42  a read of the pool's cursor, and a write and a read of the holder's node
+//	mcs        2, 1   1, 1    59, 38  a read of the pointer to its node
+//	mcs-try    2, 2   1, 1    59, 40
+//	mcs-nb     3, 1   4, 4    91, 61  as clh-nb; our fourth write sets the node's status early
 func TestScottsTable1(t *testing.T) {
-	// The atomic operations are the paper's. docs/internals/simulator.md accounts for the rest.
 	for lock, want := range map[string][3]float64{
 		"tas-b": {1, 0, 1}, "tas-b-try": {1, 0, 1}, "clh": {1, 1, 2}, "clh-try": {2, 1, 1},
 		"clh-nb": {2, 1, 3}, "mcs": {2, 1, 1}, "mcs-try": {2, 2, 1}, "mcs-nb": {3, 1, 4},
@@ -125,6 +147,13 @@ func TestScottsTable1(t *testing.T) {
 
 const figure5 = "threads=%d hold=229ns think=440ns patience=225us"
 
+// In the paper, MCS-NB passes the lock in 3.4 µs. With 64 threads TAS-B takes 45 µs, TAS-B try is over 6 times as
+// slow as CLH-NB, and those two fail in 82% and 3.7% of their attempts. The TAS locks look fastest up to about 20
+// threads (here 16), because they seldom hand off: in 30% of acquisitions at 20 threads, and in 50% above 36.
+//
+// sim-e10000 is fitted to all of that but the failures of CLH-NB. The paper's loop guards no data. Ours does, which
+// adds two misses to each handoff, and the fitted latency absorbs them. Without the machine's hold-off, a CPU could
+// lose each line before it has used it. docs/internals/simulator.md lists the results that disagree.
 func TestScottsFigure5(t *testing.T) {
 	slowtest.Serial(t)
 	tas, clh := figuresOf(t, "sim-e10000", "tas-b-try", figure5, 64), figuresOf(t, "sim-e10000", "clh-nb", figure5, 64)
@@ -149,6 +178,12 @@ func TestScottsFigure5(t *testing.T) {
 
 const figure6 = "hold=305ns think=0 patience=15us threads="
 
+// In the paper, success collapses beyond 8 threads. The time to give up is a small constant for the NB locks, and
+// unbounded for the others. With 16 threads it saw at most 84 nodes; here clh-nb has 84 and mcs-nb 70. The success
+// with 8 threads is fitted.
+//
+// With 16 threads clh-try stalls here, which the paper does not report. A thread that leaves freezes its
+// predecessor's node while it waits for a preempted successor, so the holder almost never gets to release.
 func TestScottsFigure6(t *testing.T) {
 	slowtest.Serial(t)
 	for lock, bounded := range map[string]bool{"clh-nb": true, "mcs-nb": true, "clh-try": false, "mcs-try": false} {
