@@ -88,7 +88,12 @@ func (a alternation) String() string {
 }
 
 // BenchmarkBesideC runs real rounds, with all measuring on, in alternation with
-// the C loop. Each iteration is one round of each; give it -benchtime 15x.
+// the C loop. Each iteration is one round of each; give it -benchtime 41x.
+//
+// On a Zen 5, removing parts of our loop in turn showed where its 3 ns go: 0.7 ns to the exclusion check, 0.5 ns
+// to the Waiting flag, 0.5 ns to counting queued nodes, and under 0.1 ns to timing waits. The rest is branches on
+// the settings, the no-ops that inlining leaves, and loads from the handle where C has fixed addresses. Our ttas
+// also reads before it swaps, and C's lock does not. The code's place in memory moves a ratio by about 0.03.
 func BenchmarkBesideC(b *testing.B) {
 	program, host := buildCLoop(b), local(b)
 	if len(host.Topology().CPUs) < 2 {

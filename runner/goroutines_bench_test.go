@@ -66,6 +66,7 @@ func plainGoJobs(tb testing.TB, host Host, settings string) []experiment.Job {
 
 // BenchmarkBesidePlainGo runs real rounds on goroutines, in alternation with an ordinary program that
 // does the same work. Each iteration is one round of each; give it -benchtime 15x.
+// The target for each ratio is 0.8 to 1.25.
 func BenchmarkBesidePlainGo(b *testing.B) {
 	program, host := buildPlainGo(b), local(b)
 	jobs := plainGoJobs(b, host, "scheduler=goroutines threads=2,16,200 duration=60ms")

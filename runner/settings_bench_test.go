@@ -7,6 +7,9 @@ import (
 
 // BenchmarkSettings gives what each setting adds to one thread's operation, in
 // nanoseconds, from real rounds in alternation. Give it -benchtime 61x.
+//
+// The target is 5 ns beyond the work that a setting asks for. A rate misses it, since each request reads the clock.
+// Short work can add less than its length, because the CPU runs some of the lock's instructions beside it.
 func BenchmarkSettings(b *testing.B) {
 	host, release := forManyRounds(local(b))
 	defer release()
