@@ -233,6 +233,17 @@ func isNoisy(r, other experiment.Result) bool {
 	return stats.Quantile(leads, 1-mostlyAhead) <= 0 && stats.Quantile(leads, mostlyAhead) >= 0
 }
 
+// judge gives the first of these verdicts that applies.
+//
+//   - Faster: the gain is at least 1.15×, or 1.5× on a simulated machine, and the change was ahead in three
+//     rounds of four.
+//   - ShorterTail: the p99.9 wait falls to a quarter, from 100 µs or more, and the lock caused those waits.
+//   - MayHelp: some guess gives 1.15× or more.
+//   - Slower: the gain is surely under 0.87×.
+//   - NoGain: anything else.
+//
+// The first two are advice, so they also require that no guess gives under 0.95×. Nothing is advised if one hold is
+// most of the time held, and no swap is advised if the recorder took over 6% of the goroutines' time.
 func (q Question) judge(c, asItIs Change) Verdict {
 	const muchShorter = 4
 	isSafe := c.Low >= tolerable && !q.restsOnOneHold() && (c.Kind != Swap || !q.isTooQuick())
