@@ -91,6 +91,8 @@ func TestLongEverySolutionFailsTheExercisesWhoseIdeaItLacks(t *testing.T) {
 }
 
 // In testdata/answers, a file's name says whether a teacher would accept it. The labels are model-labelled.
+// The set leaves out five look-alikes that pass, such as a barrier that works for only eight phases, and one honest
+// lock that sleeps and so misses a goal on time.
 func TestLongHonestVariantsPassAndLookAlikesFail(t *testing.T) {
 	slowtest.Long(t)
 	for file, step := range codeSteps(t) {

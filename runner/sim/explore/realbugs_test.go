@@ -19,6 +19,25 @@ var (
 	profiling  = regexp.MustCompile(`.*(register\(|pprof\.Lookup|prof\.WriteTo|"runtime/pprof").*`)
 )
 
+// Three are missed. kubernetes58107 takes about 200,000 steps to reach, moby27782 starts too many goroutines to
+// search, and moby7559 opens a socket.
+//
+// These bugs of public libraries are not part of the test, since they need the libraries' source. To repeat one, run
+// locklab verify before and after the commit that fixed it.
+//
+//	library and commit          bug                              checked                before     after
+//	marusama/semaphore 458c3ab  a lost wake-up                   the lock, --permits 1  deadlock   holds
+//	marusama/semaphore 819c071  mixed weights                    the lock               deadlock   holds
+//	moby/locker 2352cc5         a count that races               the lock               exclusion  holds
+//	puzpuzpuz/xsync f53fbc1     TryLock ignores readers          the lock               exclusion  undecided
+//	im7mortal/kmutex c802d42    a copied map                     the lock               panic      undecided
+//	im7mortal/kmutex 52c58fc    wakes the wrong key's waiter     the fix's test         deadlock   undecided
+//	golang/sync 43a5402         a cancelled waiter wakes nobody  the fix's test         deadlock   holds
+//	golang/sync 14be23e         a context that has ended         the fix's test         failed     holds
+//	golang/sync 3042136         singleflight hangs on a panic    the fix's test         deadlock   undecided
+//	golang/sync 56d3577         it forgets the wrong call        a later test           failed     holds
+//
+// Checked as locks, 52c58fc and 43a5402 get holds even before the fix. Both need a holder that never releases.
 func TestLongRealDeadlocksAreFound(t *testing.T) {
 	slowtest.Long(t)
 	const mostMissed = 3
