@@ -10,6 +10,28 @@ import (
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
+// docs/internals/adding-a-lock.md shows how to add a simple lock. Other locks need more, each as in the file named:
+//
+//   - A zero value that is unusable: start NewHandle and IsLocked with checkBuilt (clh.go).
+//   - A fixed number of threads: keep a slots in the lock and set its limit. Embed numbered in place of thread,
+//     return withNumber from NewHandle, and build with fixedSize (bakery.go).
+//   - One queue node for each thread: embed withNode, call Enqueued and retire, and set Nodes (mcspark.go).
+//   - A new node for each attempt: call mem.FreshNode and mem.Discard, and set Allocates (tolock.go).
+//   - Nodes that another thread frees: keep a nodePool (clhnb.go).
+//   - Nodes that belong to the lock: report them with ownNodes (clh.go).
+//   - A timeout: return a TimedHandle, and call Abandoned and Cleared for nodes that are left behind (tolock.go).
+//   - Waiters that sleep: set Parks. Otherwise the lab keeps Go's scheduler off the threads, and the first sleep
+//     crashes the worker (mcspark.go).
+//   - Readers: return an RWHandle (rwphasefair.go). If they retry, return an OptimisticHandle and set Optimistic
+//     (seqlock.go).
+//   - A holder that may lock again: implement nestable, which Cond needs (reentrant.go).
+//   - Constants worth tuning: list Knobs, and read them in build (catalog_parking.go).
+//   - Something worth counting: call h.Count, and name it in Events (qspinlock.go).
+//
+// A word that only the holder touches is still shared, and must be of a mem type. The Step screen draws a lock from
+// its memory, so name the fields well and give each Enum a String method. A state that packs a node's Ref needs
+// Describe instead (qspinlock.go).
+
 // Family is a group of related locks.
 type Family string
 

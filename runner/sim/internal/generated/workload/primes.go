@@ -14,6 +14,8 @@ import (
 // primes counts the primes among odd candidates spread evenly up to 10^10, lap
 // after lap. Larger candidates take longer to test, so equal ranges leave some
 // threads idle at the end of each lap, and a shared counter does not.
+// Each thread ends a lap with a draw that finds no candidate. That counts as an acquisition too,
+// so with n threads the rate is n/1,024 above that of the candidates tested.
 type primes struct {
 	drawn mem.Plain  // guarded by the lock
 	added mem.Uint64 // in its place, where no lock is taken
