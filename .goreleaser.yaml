@@ -6,6 +6,11 @@
 version: 2
 project_name: locklab
 
+before:
+  hooks:
+    # It reads the targets below, and stops the release if a module that they link has no licence text.
+    - go run ./internal/gen/notices THIRD_PARTY_NOTICES.txt
+
 builds:
   - env: [CGO_ENABLED=0]
     targets: [linux_amd64_v1, linux_arm64_v8.0, darwin_amd64_v1, darwin_arm64_v8.0, windows_amd64_v1, windows_arm64_v8.0]
@@ -19,7 +24,7 @@ archives:
       - goos: windows
         formats: [zip]
     wrap_in_directory: true
-    files: [README.md, "docs/**"]
+    files: [README.md, THIRD_PARTY_NOTICES.txt, "docs/**"]
 
 checksum:
   name_template: checksums.txt
