@@ -76,6 +76,7 @@ func parkingLocks() []Entry {
 			Space:     "O(L)",
 			Origin:    "Franke, Russell and Kirkwood, 2002; Drepper, 2004",
 			Differs: "It is Drepper's third mutex, but swaps once more before the first sleep. " +
+				"A release is one swap, where his decrements and, if contended, then stores. " +
 				"Windows has WaitOnAddress for the futex call, and on macOS Go's scheduler stands in.",
 			Parks: true, SleepsInKernel: true,
 			Events: []Event{
@@ -93,9 +94,9 @@ func parkingLocks() []Entry {
 			Limit:     "Sleeping and waking take a second lock, that of the queue.",
 			Space:     "O(L+n) by design, O(Ln) here",
 			Origin:    "Pizlo, 2016; d'Antras, 2016",
-			Differs: "The original is one byte, with one table for the process. Go has no atomic byte, and each lock " +
-				"that the lab builds has its own table, of one queue. " +
-				"It spins by the clock, and hands over at fixed times, not random ones.",
+			Differs: "The original is one byte, with one table for the process. Here each lock has a word, and its " +
+				"own table of one queue. A waiter spins by the clock, where Rust's spins for 3 rounds and " +
+				"yields its CPU for 7. Handovers come at fixed times, not random ones.",
 			Parks: true, SleepsInKernel: true,
 			Knobs: []Knob{timeKnob("spin", "how long a waiter spins before it sleeps", defaultParkingSpin, 0)},
 			Events: []Event{

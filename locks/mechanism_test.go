@@ -36,6 +36,8 @@ func TestOrderOfService(t *testing.T) {
 		{named("cna").with("odds", 1), []int{0, 1}, []int{0, 1, 2, 3}, counts{cnaSetAside: 0}},
 		{named("cohort"), []int{0, 1}, []int{1, 3, 0, 2}, counts{cohortAcquired: 5, cohortTookGlobal: 2}},
 		{named("cohort").with("passes", 1), nil, []int{0, 1, 2, 3}, counts{cohortTookGlobal: 3}},
+		// One pass makes two turns, so five turns take the root three times.
+		{named("hmcs").with("passes", 1), nil, []int{0, 1, 2, 3}, counts{hmcsTookRoot: 3}},
 		{
 			named("hclh").with("delay", int64(longestDelay)), nil, []int{0, 1, 2, 3},
 			counts{hclhJoined: 5, hclhSplice: 2},

@@ -93,11 +93,13 @@ func hierarchicalLocks() []Entry {
 			Guarantee: "Mutual exclusion, and nobody starves.",
 			Limit: "A thread that comes alone pays for a lock at every level, and the longest " +
 				"wait grows with each.",
-			Space:   "O(Lc+n) by design, O(Lc+Ln) here, for c groups",
-			Origin:  "Chabbi, Fagan and Mellor-Crummey, 2015",
-			Differs: "One limit of passes serves all levels, where the paper tunes each.",
-			Nodes:   true,
-			Levels:  true,
+			Space:  "O(Lc+n) by design, O(Lc+Ln) here, for c groups",
+			Origin: "Chabbi, Fagan and Mellor-Crummey, 2015",
+			Differs: "One limit of passes serves all levels, where the paper tunes each. The paper's threshold " +
+				"counts turns, and passes counts the handovers between them: 16 passes allow 17 turns, " +
+				"and equal a threshold of 17.",
+			Nodes:  true,
+			Levels: true,
 			Knobs: []Knob{
 				countKnob("passes", "handovers within a group before its parent's lock moves on",
 					defaultHMCSPasses, 0, largestCount),

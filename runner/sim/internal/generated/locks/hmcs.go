@@ -70,6 +70,7 @@ const (
 
 // NewHMCS returns a free lock with a queue for each cluster. Handles add the other
 // groups that they name. Zero passes means 16, and a negative number none.
+// A group gets one turn more than it has passes, so the paper's threshold is passes+1.
 func NewHMCS(clusters, passes int) *HMCS {
 	l := mem.New[HMCS]()
 	l.mostPasses = hmcsStatus(min(orDefault(passes, defaultHMCSPasses), math.MaxInt32))
