@@ -44,8 +44,12 @@ func (a *app) saveMachine(
 	var costs experiment.LineCosts
 	saved := &pages.SavedMachine{Path: f.saveTo, Read: f.latencies != ""}
 	if saved.Read {
-		if costs, err = replica.ReadMatrix(f.latencies); err != nil {
+		var doubt string
+		if costs, doubt, err = replica.ReadMatrix(f.latencies); err != nil {
 			return page, badUsage(fmt.Errorf("--latencies: %w", err))
+		}
+		if doubt != "" {
+			a.say("warning: " + doubt)
 		}
 	}
 	if filepath.IsLocal(saved.Path) && (filepath.Ext(saved.Path) == "" || strings.HasPrefix(saved.Path, " ")) {

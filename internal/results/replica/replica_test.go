@@ -144,8 +144,24 @@ func TestAMatrixIsReadAsPeopleSaveIt(t *testing.T) {
 	for _, text := range []string{
 		",,\n7.5,,\n40,41,\n", "\n7.5\n \n40, 41", ";;\n7,5;;\n\"40\";4.1e1;\n;;\n\n", "\t\t\n7.5\t\t\n40\t41\t",
 	} {
-		if costs, err := parseMatrix(text); err != nil || !slices.Equal(costs.Pairs, want) || len(costs.CPUs) != 3 {
-			t.Errorf("%q gives %v, %v", text, costs, err)
+		costs, doubt, err := parseMatrix(text)
+		if err != nil || doubt != "" || !slices.Equal(costs.Pairs, want) || len(costs.CPUs) != 3 {
+			t.Errorf("%q gives %v, %q, %v", text, costs, doubt, err)
+		}
+	}
+}
+
+func TestLinesThatEndInAnExtraSeparatorAreReadWithAWarning(t *testing.T) {
+	const whole = ",,,\n7,,,\n40,41,,\n42,43,8,\n"
+	want, _, err := parseMatrix(whole)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, separator := range []string{",", ";", "\t"} {
+		text := strings.NewReplacer(",", separator, "\n", separator+"\n").Replace(whole)
+		costs, doubt, err := parseMatrix(text)
+		if err != nil || !slices.Equal(costs.Pairs, want.Pairs) || !strings.Contains(doubt, "read as 4 CPUs") {
+			t.Errorf("%q gives %v, %q, %v", text, costs, doubt, err)
 		}
 	}
 }
@@ -161,8 +177,10 @@ func TestABadMatrixIsRefusedByRowAndColumn(t *testing.T) {
 		",,\n-7,,\n40,41,":          "row 2, column 1",
 		"cpu0,cpu1\n,\n7,":          "row 1, column 1",
 		",,,\n7,,,\n40,41,,":        "row 4 is missing",
+		"\n7,,,\n40,41,,":           "if there are only 3 CPUs, remove the last comma",
+		",,,\n7,,,":                 "row 3 is missing",
 	} {
-		if _, err := parseMatrix(text); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := parseMatrix(text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.30q gives %v, want %q", text, err, want)
 		}
 	}
@@ -171,7 +189,7 @@ func TestABadMatrixIsRefusedByRowAndColumn(t *testing.T) {
 func FuzzMatrix(f *testing.F) {
 	f.Add(",,,\n7,,,\n40,41,,\n40,41,7,")
 	f.Fuzz(func(t *testing.T, text string) {
-		costs, err := parseMatrix(text)
+		costs, _, err := parseMatrix(text)
 		if err == nil && len(loaded(t, "fuzzed", LevelsOf(costs, 0)).Topology().CPUs) != len(costs.CPUs) {
 			t.Error("the file has other CPUs than the matrix")
 		}
