@@ -7,14 +7,14 @@ const ModelledGo = "go1.26"
 
 // GoModel returns [ModelledGo] if the figures depend on the simulator's model of Go, and else "".
 func (s Spec) GoModel() string {
-	if s.Machine.Simulated() && (s.OnGoroutines() || s.UsesGoLocks()) {
+	if s.Machine.Simulated() && (s.OnGoroutines() || s.usesGoLocks()) {
 		return ModelledGo
 	}
 	return ""
 }
 
-// UsesGoLocks reports whether the lock is one of Go's own, or a user's that is made of them.
-func (s Spec) UsesGoLocks() bool {
+// usesGoLocks reports whether the lock is one of Go's own, or a user's that is made of them.
+func (s Spec) usesGoLocks() bool {
 	return s.TakesLock() && (s.Entry().Native || s.Own != nil && s.Own.Sleeps)
 }
 
@@ -23,7 +23,7 @@ func (j Job) modelWarnings() (w warnings) {
 	const fix = "real cores run Go's own"
 	switch version := j.GoModel(); {
 	case version == "":
-	case j.OnGoroutines() && j.UsesGoLocks() && j.Oversubscribed() && j.MeanHold() < time.Microsecond:
+	case j.OnGoroutines() && j.usesGoLocks() && j.Oversubscribed() && j.MeanHold() < time.Microsecond:
 		w.add(WarnGoModel, SeverityCaution, 0, "Go's scheduler and locks are a model of "+version+
 			", which has been off by up to 3.5× with so short a hold and more goroutines than CPUs",
 			"confirm the order on real cores")
