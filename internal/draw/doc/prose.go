@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/locklab/locklab/internal/draw/text"
-	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/draw/theme"
 )
 
@@ -72,11 +71,6 @@ type Note struct {
 func Noted(lead string, role theme.Role, text string) Note { return Note{lead, role, text} }
 
 func (n Note) String() string { return strings.TrimSpace(n.item().Lead + " " + n.Text) }
-
-// Line paints the note on one line, however long.
-func (n Note) Line() string {
-	return strings.TrimSpace(n.Role.Paint(words.Line(n.item().Lead)) + " " + words.Line(n.Text))
-}
 
 func (n Note) item() Paragraph {
 	if n.Lead != "" {

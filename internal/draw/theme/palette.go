@@ -8,17 +8,11 @@ type Palette struct {
 	basic            [8]string
 }
 
-// The palettes.
-var (
-	Dark = Palette{
-		"#14171c", "#d8dee6",
-		[8]string{"#14171c", "#f0606a", "#62c073", "#e0b548", "#5aa2f0", "#cf7fe0", "#3fc5d0", "#d8dee6"},
-	}
-	Light = Palette{
-		Paper, "#1a1a1a",
-		[8]string{"#1a1a1a", "#c00000", "#1a7f37", "#8a6500", "#0050c0", "#a0209a", "#007a8a", "#777777"},
-	}
-)
+// Dark has light text on a dark background.
+var Dark = Palette{
+	"#14171c", "#d8dee6",
+	[8]string{"#14171c", "#f0606a", "#62c073", "#e0b548", "#5aa2f0", "#cf7fe0", "#3fc5d0", "#d8dee6"},
+}
 
 // Hex returns one of a terminal's 256 colours, or for any other number that of its text.
 func (p Palette) Hex(colour int) string {

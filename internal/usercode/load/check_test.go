@@ -345,20 +345,20 @@ func TestWithNoGoOnlyStubsCanBeImported(t *testing.T) {
 func TestTextCannotImportFromTheDisk(t *testing.T) {
 	t.Chdir(unpack(t, usesDep+"-- dep/a.go --\npackage dep\nfunc F() {}"))
 	text, _, _ := strings.Cut(usesDep, "-- go.mod")
-	_, err := FromText(usercode.File{Name: "my.go", Text: text})
+	_, err := ReadText(t.Context(), usercode.File{Name: "my.go", Text: text})
 	expect(t, fmt.Sprint(err), "my.go:2:8: only the standard library")
 }
 
 func TestAnotherProcessGetsTheCodeAsItWasRead(t *testing.T) {
 	dir := unpack(t, usesDep+"-- dep/a.go --\npackage dep\nfunc F() {}")
-	before, err := Lock(filepath.Join(dir, "my.go"))
+	before, err := Read(t.Context(), filepath.Join(dir, "my.go"), Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	texts := Texts{}
 	texts.Add(before)
 	edit := write(t, dir, "dep/a.go", "package dep\nfunc F() { G() }; func G() {}")
-	after, _ := Lock(filepath.Join(dir, "my.go"))
+	after, _ := Read(t.Context(), filepath.Join(dir, "my.go"), Options{})
 	if after.SHA256 == before.SHA256 || len(texts) != 2 || !texts.Look(edit) {
 		t.Error("an edit of a dependency made no difference")
 	}

@@ -38,9 +38,6 @@ func Read(ctx context.Context, path string, options Options) (*usercode.Lock, er
 	})
 }
 
-// Lock is [Read] with no time limit and no options.
-func Lock(path string) (*usercode.Lock, error) { return Read(context.Background(), path, Options{}) }
-
 // ReadText finds the lock in the first of some files. Of several, it takes the type called Lock. It reads nothing
 // from disk but the standard library.
 func ReadText(ctx context.Context, files ...usercode.File) (*usercode.Lock, error) {
@@ -81,11 +78,6 @@ func compileText(ctx context.Context, files []usercode.File) (*code, error) {
 		return nil, w.advised(err, source, "")
 	}
 	return c, nil
-}
-
-// FromText is [ReadText] with no time limit.
-func FromText(files ...usercode.File) (*usercode.Lock, error) {
-	return ReadText(context.Background(), files...)
 }
 
 // find returns the lock or the function of a name, or the file's only lock if there is no name.

@@ -21,7 +21,7 @@ func TestASaveOfASiblingIsSeenAndChangesTheHash(t *testing.T) {
 	dir := t.TempDir()
 	write(t, dir, "other.go", "package p\nconst n = 1")
 	path := write(t, dir, "my.go", "package p\ntype L [n]int; func (*L) Lock() {}; func (*L) Unlock() {}")
-	before, err := Lock(path)
+	before, err := Read(t.Context(), path, Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -33,7 +33,8 @@ func TestASaveOfASiblingIsSeenAndChangesTheHash(t *testing.T) {
 		t.Error("it saw a save where there was none")
 	}
 	write(t, dir, "other.go", "package p\nconst n = 2")
-	if after, _ := Lock(path); !texts.AwaitSave(t.Context()) || after.SHA256 == before.SHA256 {
+	after, _ := Read(t.Context(), path, Options{})
+	if !texts.AwaitSave(t.Context()) || after.SHA256 == before.SHA256 {
 		t.Error("the edit made no difference")
 	}
 }

@@ -2,6 +2,7 @@ package slips_test
 
 import (
 	"cmp"
+	"context"
 	"go/scanner"
 	"go/token"
 	"os"
@@ -59,7 +60,7 @@ func asStatements(code string) string {
 
 // complaint returns "" for a file that compiles.
 func complaint(text string) string {
-	if _, err := load.FromText(usercode.File{Name: "my.go", Text: text}); err != nil {
+	if _, err := load.ReadText(context.Background(), usercode.File{Name: "my.go", Text: text}); err != nil {
 		return err.Error()
 	}
 	return ""
@@ -183,7 +184,7 @@ func TestAdviceTurnsAnAttemptIntoACorrectLock(t *testing.T) {
 	t.Parallel()
 	for _, path := range attempts(t) {
 		text, _ := follow(read(t, path))
-		own, err := load.FromText(usercode.File{Name: "my.go", Text: text})
+		own, err := load.ReadText(t.Context(), usercode.File{Name: "my.go", Text: text})
 		if err != nil {
 			t.Errorf("%s became\n%s\nwhich gets: %v", path, text, err)
 			continue
@@ -237,7 +238,7 @@ func TestAFileOnDiskGetsAdviceBesideAnother(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	_, err := load.Lock(filepath.Join(folder, "my.go"))
+	_, err := load.Read(t.Context(), filepath.Join(folder, "my.go"), load.Options{})
 	if err == nil || !strings.HasSuffix(err.Error(), "\nWrite: l.held.Store(isSet())") {
 		t.Errorf("got %v", err)
 	}

@@ -22,9 +22,8 @@ type Command struct {
 	Env  []string // to add to the environment
 	// Runs says that the command runs what it builds. It is false for build, install, test -c and -n.
 	Runs bool
-	// GOROOT and Version are those of the Go that will build, after any switch of toolchains.
-	GOROOT  string
-	Version string
+	// GOROOT is that of the Go that will build, after any switch of toolchains.
+	GOROOT string
 
 	line    line
 	overlay string
@@ -88,7 +87,7 @@ func prepare(ctx context.Context, args []string, recorder recorder) (Command, er
 		return Command{}, err
 	}
 
-	c := Command{Path: path, Runs: line.runs(), GOROOT: chain.GOROOT, Version: chain.version(), line: line}
+	c := Command{Path: path, Runs: line.runs(), GOROOT: chain.GOROOT, line: line}
 	if c.store, err = openStore(ctx); err != nil {
 		return Command{}, err
 	}

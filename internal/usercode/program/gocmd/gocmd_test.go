@@ -160,8 +160,8 @@ func TestAVersionedPackageMayChooseTheToolchain(t *testing.T) {
 echo '{"GOROOT": "/'$GOTOOLCHAIN'", "GOVERSION": "go1.99.1 X:a", "GOOS": "linux", "GOARCH": "arm64",'
 echo '"GOTOOLCHAIN": "'$GOTOOLCHAIN'"}'`)
 	t.Setenv("GOTOOLCHAIN", "auto")
-	if c := mustPrepare(t, "fake/go run p@latest"); c.GOROOT != "/go1.99.1" || c.Version != "go1.99.1" {
-		t.Errorf("it chose %s in %s", c.Version, c.GOROOT)
+	if c := mustPrepare(t, "fake/go run p@latest"); c.GOROOT != "/go1.99.1" {
+		t.Errorf("it chose the Go in %s", c.GOROOT)
 	}
 	if c := mustPrepare(t, "fake/go run ./p@latest"); c.GOROOT != "/auto" {
 		t.Errorf("it chose %s", c.GOROOT)

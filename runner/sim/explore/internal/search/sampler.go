@@ -22,8 +22,6 @@ type Sampler struct {
 
 	Schedules int // followed so far
 	Work      int // steps in those
-	// Cut is why some goroutine was followed no further.
-	Cut *model.Finding
 
 	looking int // the part of Work that went into lookForStuck
 	model   *model.Model
@@ -164,9 +162,6 @@ func (w *walk) choose() int {
 		living += int(model.Bit(!w.Place(t).HasEnded()))
 		if t == len(w.priorities) {
 			w.priorities = append(w.priorities, w.random.Float64())
-		}
-		if p := w.Place(t); p.Kind == model.EndCut {
-			w.Cut = p.Finding
 		}
 	}
 	// A thread is held back by lowering its rank by 1 or more, below every priority.

@@ -44,7 +44,8 @@ func TestSkippingRoundsChangesNeitherTheirNumberNorAnyValue(t *testing.T) {
 	}
 	text := "package p; import \"sync/atomic\"; type L struct{ out atomic.Int64 }; func (l *L) Unlock() {}\n" +
 		"func (l *L) Lock() {\n" + body.String() + "}"
-	p := must(Program(t.Context(), must(load.FromText(usercode.File{Name: "p.go", Text: text})), interp.Timing))
+	lock := must(load.ReadText(t.Context(), usercode.File{Name: "p.go", Text: text}))
+	p := must(Program(t.Context(), lock, interp.Timing))
 	want, _ := roundsAndStores(t, p, 0)
 	for _, most := range []uint64{7, 1000} {
 		got, skipped := roundsAndStores(t, p, most)

@@ -27,7 +27,7 @@ func TestTheInterpreterAgreesWithTheCompiler(t *testing.T) {
 	}
 	file := usercode.File{Name: "sample.go", Text: string(must(os.ReadFile("sample_test.go")))}
 	for _, purpose := range []interp.Purpose{interp.Timing, interp.Checking} {
-		got := storesOf(t, must(Program(t.Context(), must(load.FromText(file)), purpose)), calls)
+		got := storesOf(t, must(Program(t.Context(), must(load.ReadText(t.Context(), file)), purpose)), calls)
 		if !slices.Equal(got, want) {
 			i := 0
 			for i < min(len(got), len(want)) && got[i] == want[i] {

@@ -48,7 +48,7 @@ func interpret(t *testing.T, source string, limit time.Duration) (string, error)
 	folder := t.TempDir()
 	write(t, filepath.Join(folder, "go.mod"), goMod)
 	write(t, filepath.Join(folder, "main.go"), source)
-	program, err := load.Lock(filepath.Join(folder, "main.go") + ":main")
+	program, err := load.Read(t.Context(), filepath.Join(folder, "main.go")+":main", load.Options{})
 	if err != nil {
 		return "", notLoaded{err}
 	}
