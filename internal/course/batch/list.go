@@ -28,7 +28,8 @@ type listedPreset struct {
 // usualJudgment is about how long a task runs, once the student has done the work.
 const usualJudgment = time.Second
 
-func isTask(kind string) bool { return kind == "code" || kind == "puzzle" }
+// takesTimeToJudge leaves out questions, which are judged at once.
+func takesTimeToJudge(kind string) bool { return kind == "code" || kind == "puzzle" }
 
 // JSON lists the presets for a script.
 func JSON(host runner.Host, all []*presets.Preset, book *progress.Book) ([]byte, error) {
@@ -47,7 +48,7 @@ func JSON(host runner.Host, all []*presets.Preset, book *progress.Book) ([]byte,
 		}
 		if takes := p.Takes(host); takes > 0 {
 			listed.Takes = new(int64(takes))
-		} else if slices.ContainsFunc(listed.Kinds, isTask) {
+		} else if slices.ContainsFunc(listed.Kinds, takesTimeToJudge) {
 			listed.Takes = new(int64(usualJudgment))
 		}
 		list.Presets = append(list.Presets, listed)

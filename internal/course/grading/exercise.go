@@ -280,8 +280,8 @@ func fit(given []handin.Step, steps []Step) {
 func joinDoubts(doubts ...string) string {
 	var distinct []string
 	for _, doubt := range doubts {
-		if doubt != "" && !slices.Contains(distinct, doubt) {
-			distinct = append(distinct, doubt)
+		if doubt != "" {
+			distinct = appendNew(distinct, doubt)
 		}
 	}
 	return strings.Join(distinct, "; ")

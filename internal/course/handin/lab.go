@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/locklab/locklab/internal/course/progress"
 	"github.com/locklab/locklab/internal/course/task"
@@ -71,7 +70,7 @@ func onlyInFiles(host runner.Host, listed []*presets.Preset, begun []*presets.Ex
 			return false
 		}
 		source, err := readCode(code.File)
-		return err != nil || !isStarter(code, source)
+		return err != nil || !task.IsStarter(code, source)
 	}
 	for _, p := range listed {
 		if !slices.Contains(p.Kinds(), "code") {
@@ -96,11 +95,6 @@ func codeOf(e *presets.Exercise) (all []*task.Code) {
 func readCode(file string) (string, error) {
 	text, _, err := textfile.Read(file, task.LongestSource)
 	return string(text), err
-}
-
-// isStarter allows for the build line that comes before a starter in the student's file.
-func isStarter(code *task.Code, source string) bool {
-	return strings.TrimSpace(strings.TrimPrefix(source, "//go:build ignore")) == strings.TrimSpace(code.Starter)
 }
 
 func (l *Lab) add(e *presets.Exercise, book *progress.Book) {
@@ -160,7 +154,7 @@ func addCode(e *presets.Exercise, step int, book *progress.Book) (shortfall stri
 		return "the code is left out: " + words.Line(err.Error())
 	case mark == task.Passed:
 		return ""
-	case isStarter(code, work.Source):
+	case task.IsStarter(code, work.Source):
 		return code.File + " is still the starter"
 	case mark == "":
 		return code.File + " has not been judged as it is now; open the exercise to see whether it passes"

@@ -243,10 +243,7 @@ func (r *remarks) notes() (notes doc.Tight) {
 // some lists the first few names, and counts the rest.
 func some(names []string) string {
 	const mostNamed = 3
-	if len(names) > mostNamed+1 {
-		names = append(names[:mostNamed:mostNamed], words.Plural(len(names)-mostNamed, "other"))
-	}
-	return words.Line(words.And(names))
+	return words.Line(words.And(words.FirstFew(names, mostNamed, "others")))
 }
 
 func note(text string) doc.Block {

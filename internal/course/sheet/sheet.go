@@ -7,7 +7,6 @@ import (
 
 	"github.com/locklab/locklab/internal/course/grading"
 	"github.com/locklab/locklab/internal/course/task"
-	"github.com/locklab/locklab/internal/draw/text"
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/results/report"
 	"github.com/locklab/locklab/internal/system/files"
@@ -90,9 +89,9 @@ func (s Sheet) Write(format report.Format, view report.View) ([]byte, error) {
 	case format == report.CSV:
 		return rowsCSV(s.Rows)
 	case s.ByStudent:
-		return []byte(text.Join(view.Draw(studentsPage(s.Class, s.Students())))), nil
+		return report.WritePage(report.Table, view, "", studentsPage(s.Class, s.Students())), nil
 	}
-	return []byte(text.Join(view.Draw(rowsPage(s.Class, view.Width)))), nil
+	return report.WritePage(report.Table, view, "", rowsPage(s.Class, view.Width)), nil
 }
 
 // CheckPassed fails unless every task that counts is passed.

@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/internal/system/files/textfile"
@@ -43,10 +44,17 @@ const (
 // HasTests reports whether the code is judged by tests, and so is no lock that could be timed.
 func (c *Code) HasTests() bool { return c.Tests != nil }
 
+// buildLine comes before the starter in the student's file, and keeps the file out of any Go package in its folder.
+const buildLine = "//go:build ignore"
+
+// IsStarter reports whether the source is still what [Code.Fetch] wrote.
+func IsStarter(c *Code, source string) bool {
+	return strings.TrimSpace(strings.TrimPrefix(source, buildLine)) == strings.TrimSpace(c.Starter)
+}
+
 // Fetch returns the student's file in the current folder. If there is none, it writes the starter.
 func (c *Code) Fetch(watched load.Texts) (source string, isNew bool, err error) {
-	// The line keeps the file out of any Go package that the folder holds.
-	err = files.Create(c.File, []byte("//go:build ignore\n\n"+c.Starter))
+	err = files.Create(c.File, []byte(buildLine+"\n\n"+c.Starter))
 	isNew = err == nil
 	watched.Look(c.File) // before reading, so that no save goes unseen
 	if !isNew && !errors.Is(err, fs.ErrExist) {

@@ -88,10 +88,7 @@ func (all Entries) names() (names []string) {
 	for _, lock := range all.ByLock() {
 		names = append(names, lock[0].ID)
 	}
-	if len(names) > mostNamed+1 {
-		names = append(names[:mostNamed], fmt.Sprintf("%d more", len(names)-mostNamed))
-	}
-	return names
+	return words.FirstFew(names, mostNamed, "more")
 }
 
 // ByRank returns the best first, by the given state of each, and last those that broke

@@ -260,11 +260,8 @@ func (g *cacheGrid) label(row gridRow, isFirst bool) string {
 	case row.word == len(names)-1:
 		bracket = "╘"
 	}
-	name := words.Line(names[row.word])
 	// The end of a name tells more than its start, as in slots[2].state.
-	if room, runes := g.labelWidth-len("[> "), []rune(name); len(runes) > room {
-		name = "…" + string(runes[len(runes)-room+1:])
-	}
+	name := words.Ending(words.Line(names[row.word]), g.labelWidth-len("[> "))
 	if g.isNamed(row) {
 		return bracket + theme.Selected.Paint("▸"+name)
 	}

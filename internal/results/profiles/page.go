@@ -137,10 +137,7 @@ func lockTable(p profile.Profile, locks []profile.Lock, figures []Figure) *doc.T
 // shortened keeps the end of a long name, which tells most.
 func shortened(name string) string {
 	const longest = 30
-	if letters := []rune(name); len(letters) > longest {
-		return "…" + string(letters[len(letters)-longest+1:])
-	}
-	return name
+	return words.Ending(name, longest)
 }
 
 // SiteTable has the first of a lock's call sites.

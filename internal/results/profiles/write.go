@@ -6,8 +6,7 @@ import (
 	"errors"
 	"strconv"
 
-	"github.com/locklab/locklab/internal/draw/doc"
-	"github.com/locklab/locklab/internal/draw/text"
+	"github.com/locklab/locklab/internal/draw/text/units"
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/results/report"
 	"github.com/locklab/locklab/internal/system/files"
@@ -28,9 +27,9 @@ func Write(format report.Format, view report.View, p Saved) ([]byte, error) {
 	case format == report.Pprof:
 		return writePprof(p.Profile)
 	case format == report.Table && !view.Details:
-		return WritePage(format, view, "", Short(p)), nil
+		return report.WritePage(format, view, "", Short(p)), nil
 	}
-	return WritePage(format, view, "The locks of "+CommandLine(p.Profile), Detailed(p)), nil
+	return report.WritePage(format, view, "The locks of "+CommandLine(p.Profile), Detailed(p)), nil
 }
 
 // WriteBoth writes two profiles side by side.
@@ -48,23 +47,11 @@ func WriteBoth(format report.Format, view report.View, before, after Saved) ([]b
 		return nil, errors.New("a pprof file holds one profile; export each, for 'go tool pprof -diff_base OLD NEW'")
 	}
 	page := Beside(before, after, view.Details || format != report.Table)
-	return WritePage(format, view, "The locks before and after", page), nil
-}
-
-// WritePage writes a page as HTML, as Markdown, or else for the terminal, where it has no title.
-func WritePage(format report.Format, view report.View, title string, page doc.Page) []byte {
-	switch format {
-	case report.HTML:
-		return doc.HTML(title, doc.Heading{Level: 1, Text: title}, page)
-	case report.Markdown:
-		return []byte(doc.Markdown(page))
-	}
-	return []byte(text.Join(view.Draw(page)))
+	return report.WritePage(format, view, "The locks before and after", page), nil
 }
 
 // writeCSV has a row for each lock.
 func writeCSV(saved ...Saved) ([]byte, error) {
-	decimal := func(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
 	header := []string{"profile", "name", "kind", "instances"}
 	for _, f := range Figures {
 		header = append(header, f.Field)
@@ -76,11 +63,11 @@ func writeCSV(saved ...Saved) ([]byte, error) {
 				words.SpreadsheetText(p.Path), words.SpreadsheetText(l.Name), string(l.Kind), strconv.Itoa(l.Instances),
 			}
 			for _, f := range Figures {
-				row = append(row, decimal(f.Of(p.Profile, l)))
+				row = append(row, units.ExactDecimal(f.Of(p.Profile, l)))
 			}
 			jain := ""
 			if l.Jain != nil {
-				jain = decimal(*l.Jain)
+				jain = units.ExactDecimal(*l.Jain)
 			}
 			rows = append(rows, append(row, jain))
 		}

@@ -225,7 +225,7 @@ func checkFormats(t *testing.T, record experiment.Record, short string) {
 			}
 			want := metric.Rate.Short(*r.OpsPerSec)
 			if format == CSV || format == JSON {
-				want = decimal(*r.OpsPerSec)
+				want = units.ExactDecimal(*r.OpsPerSec)
 			}
 			if !strings.Contains(written, want) {
 				t.Errorf("%s lacks the %s of %s", format, want, r.Lock)

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/locklab/locklab/internal/draw/text/units"
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/results/metric"
 	"github.com/locklab/locklab/runner/experiment"
@@ -49,11 +50,9 @@ func (row *csvRow) text(name, value string) { row.add(name, words.SpreadsheetTex
 func (row *csvRow) number(name string, value float64, applies bool) {
 	row.add(name, "")
 	if applies {
-		row.fields[name] = decimal(value)
+		row.fields[name] = units.ExactDecimal(value)
 	}
 }
-
-func decimal(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
 
 func writeCSV(sources []Source) ([]byte, error) {
 	header := slices.Clone(releasedColumns)
@@ -114,7 +113,7 @@ func csvRowOf(source Source, r experiment.Result) *csvRow {
 		}
 	}
 	for _, round := range r.Rounds {
-		rounds = append(rounds, decimal(round))
+		rounds = append(rounds, units.ExactDecimal(round))
 	}
 	for _, warning := range r.Warnings {
 		codes = append(codes, string(warning.Code))
@@ -135,7 +134,7 @@ func csvRowOf(source Source, r experiment.Result) *csvRow {
 func pairs[T int64 | float64](values map[string]T) string {
 	names := slices.Sorted(maps.Keys(values))
 	for i, name := range names {
-		names[i] += "=" + decimal(float64(values[name]))
+		names[i] += "=" + units.ExactDecimal(float64(values[name]))
 	}
 	return strings.Join(names, " ")
 }

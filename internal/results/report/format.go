@@ -156,9 +156,19 @@ func WriteAll(format Format, view View, sources []Source) ([]byte, error) {
 		return writeHTML(view, sources), nil
 	case Markdown:
 		view.everything = true
-		return []byte(doc.Markdown(compose(view, sources))), nil
 	}
-	return []byte(text.Join(view.Draw(compose(view, sources)))), nil
+	return WritePage(format, view, "", compose(view, sources)), nil
+}
+
+// WritePage writes a page as HTML, as Markdown, or else for the terminal, where it has no title.
+func WritePage(format Format, view View, title string, page doc.Page) []byte {
+	switch format {
+	case HTML:
+		return doc.HTML(title, doc.Heading{Level: 1, Text: title}, page)
+	case Markdown:
+		return []byte(doc.Markdown(page))
+	}
+	return []byte(text.Join(view.Draw(page)))
 }
 
 func withDistinctLabels(sources []Source) []Source {

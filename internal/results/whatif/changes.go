@@ -206,10 +206,7 @@ func (q Question) sitesThat(access profile.Access) string {
 			names = append(names, s.Site)
 		}
 	}
-	if len(names) > mostNamed+1 {
-		names = append(names[:mostNamed], words.Plural(len(names)-mostNamed, "more site"))
-	}
-	return words.And(names)
+	return words.And(words.FirstFew(names, mostNamed, "more sites"))
 }
 
 // spec returns what to measure for a candidate under a guess.

@@ -14,7 +14,6 @@ import (
 	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/internal/draw/theme"
 	"github.com/locklab/locklab/internal/results/metric"
-	"github.com/locklab/locklab/internal/results/profiles"
 	"github.com/locklab/locklab/internal/results/report"
 	"github.com/locklab/locklab/runner/experiment"
 )
@@ -33,7 +32,7 @@ func WriteAll(format report.Format, view report.View, sources []report.Source) (
 		return report.WriteAll(format, view, sources)
 	}
 	page := a.Page(sources[0].Record, view.Details || format != report.Table)
-	return profiles.WritePage(format, view, "What would help "+a.Lock, page), nil
+	return report.WritePage(format, view, "What would help "+a.Lock, page), nil
 }
 
 // fits is false for a file whose results were edited.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/locklab/locklab/internal/draw/text/units"
 	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/internal/system/files"
 	"github.com/locklab/locklab/internal/system/files/tomlfile"
 	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/internal/usercode/profile"
@@ -138,7 +139,7 @@ func (l *loader) profileLock(text string) (string, error) {
 		return "", err
 	}
 	file, _ := profile.Split(experiment.Like(like))
-	if info, err := os.Stat(file); err != nil || !info.Mode().IsRegular() {
+	if !files.IsFile(file) {
 		return "", fmt.Errorf("there is no profile %s; its path starts from the preset's folder", words.Line(file))
 	}
 	if _, err := profile.Load(file); err != nil {
@@ -265,7 +266,7 @@ func (l *loader) machineFile(name string) (string, error) {
 	if err != nil || l.machines[path] || l.err != nil {
 		return path, err
 	}
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+	if !files.IsFile(path) {
 		return "", fmt.Errorf("there is no machine file %s; its path starts from the preset's folder", words.Line(path))
 	}
 	if _, err := sim.Load(experiment.Machine(path)); err != nil {

@@ -100,6 +100,23 @@ func list[S ~string](items []S, lastJoint string) string {
 	return text.String()
 }
 
+// FirstFew keeps the first n names, and adds a count of the rest, as in "3 others". The word for the rest is a plural,
+// since one name is never left out alone: it takes no more room than its count.
+func FirstFew(names []string, n int, rest string) []string {
+	if len(names) <= n+1 {
+		return names
+	}
+	return append(names[:n:n], strconv.Itoa(len(names)-n)+" "+rest)
+}
+
+// Ending shortens a name to so many characters by leaving out its start, as in …ts[2].state.
+func Ending(name string, most int) string {
+	if runes := []rune(name); len(runes) > most {
+		return "…" + string(runes[len(runes)-most+1:])
+	}
+	return name
+}
+
 // Plural writes a count with its noun: 1 thread, 4 threads.
 func Plural(n int, noun string) string {
 	if n != 1 {

@@ -36,3 +36,23 @@ func TestLists(t *testing.T) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
+
+func TestOneNameIsNeverLeftOutAlone(t *testing.T) {
+	names := []string{"a", "b", "c", "d"}
+	for n, want := range map[int]string{2: "a, b and 2 others", 3: "a, b, c and d", 4: "a, b, c and d"} {
+		if got := And(FirstFew(names, n, "others")); got != want {
+			t.Errorf("the first %d are %q, want %q", n, got, want)
+		}
+	}
+	if names[2] != "c" {
+		t.Errorf("the caller's names have become %q", names)
+	}
+}
+
+func TestTheEndingOfANameCountsItsEllipsis(t *testing.T) {
+	for most, want := range map[int]string{4: "…öße", 5: "größe"} {
+		if got := Ending("größe", most); got != want {
+			t.Errorf("in %d characters it is %q, want %q", most, got, want)
+		}
+	}
+}

@@ -3,7 +3,6 @@ package picture
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -43,7 +42,7 @@ func (f *frame) welcome() {
 func (f *frame) performInFunction(step Step) (err error) {
 	t, most := step.Thread, mostPlain
 	if f.Finding != nil {
-		return errors.New("the schedule has ended with a broken promise")
+		return errEnded
 	}
 	if step.Action == moves {
 		most = min(step.Value, mostPlain)
@@ -209,7 +208,7 @@ func Settle(s *Session) {
 			_ = s.Do(Step{Thread: t}) // which does nothing once it is blocked
 		}
 		if !s.now().Blocked(t) || s.now().Finding != nil {
-			s.frames, s.at = s.frames[:start+1], start
+			s.forgetAfter(start)
 		}
 	}
 	letTheFunctionEnd(s)
@@ -230,7 +229,7 @@ func showSpinners(s *Session) {
 	spins := func(t int) bool { return f.history[t].watched != nil }
 	if goesOn || f.Finding != nil || f.failed != s.frames[start].failed ||
 		!slices.ContainsFunc(search.StuckOrStranded(context.Background(), f.State, mostJudged), spins) {
-		s.frames, s.at = s.frames[:start+1], start
+		s.forgetAfter(start)
 	}
 }
 
@@ -245,7 +244,7 @@ func letTheFunctionEnd(s *Session) {
 	f := s.now()
 	hasEnded := f.Place(0).HasEnded() || slices.Contains(f.Stranded(), 0)
 	if !hasEnded || !f.hasWaiter() || f.Finding != nil || f.threads() != s.frames[start].threads() {
-		s.frames, s.at = s.frames[:start+1], start
+		s.forgetAfter(start)
 	}
 }
 

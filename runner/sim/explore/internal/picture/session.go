@@ -102,6 +102,11 @@ func (s *Session) IsProgram() bool { return s.model.Subject.IsProgram() }
 
 func (s *Session) now() *frame { return s.frames[s.at] }
 
+// forgetAfter goes back to a step, and drops those that followed it.
+func (s *Session) forgetAfter(step int) { s.frames, s.at = s.frames[:step+1], step }
+
+var errEnded = errors.New("the schedule has ended with a broken promise")
+
 // Position returns the number of steps taken, and that of the steps known, which is
 // larger after going back.
 func (s *Session) Position() (at, known int) { return s.at, len(s.frames) - 1 }
@@ -258,7 +263,7 @@ func (f *frame) choice(step Step) (uint64, error) {
 	how, begins := attemptOf[step.Action]
 	switch {
 	case f.Finding != nil:
-		return 0, errors.New("the schedule has ended with a broken promise")
+		return 0, errEnded
 	case step.Action == Flush && f.Buffer(t).Stores == 0:
 		return 0, fmt.Errorf("%s's store buffer is empty", name)
 	case step.Action == Flush:
