@@ -16,7 +16,7 @@ func TestVerifyAndTraceSayWhatHappenedAndExitAccordingly(t *testing.T) {
 		status  int
 		want    string
 	}{
-		{"verify tas mutex", 0, "2×2 all; 3×2 all"},
+		{"verify tas mutex", 0, "every schedule of 2 threads, and of"},
 		{"verify lock-two", 0, "as advertised"},
 		{"verify peterson-unfenced --no-store-buffer", 0, "buffering was off."},
 		{"verify clh-try --non-blocking --threads 3 --rounds 1", 1, "cannot give up until"},

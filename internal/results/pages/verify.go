@@ -96,7 +96,7 @@ func loweredKnobs(r explore.Result) string {
 	if label == r.Lock || len(r.Bounds.Knobs) == 0 {
 		return ""
 	}
-	return "; " + strings.TrimPrefix(label, name+":")
+	return "; knobs " + strings.TrimPrefix(label, name+":")
 }
 
 // VerifyOpening says how the user's locks were taken.
@@ -180,14 +180,15 @@ func boundsNotes(results []explore.Result, choices []experiment.LockChoice) (not
 		if b.Function {
 			continue
 		}
-		note(true, fmt.Sprintf("3×2 means 3 threads for 2 rounds each, and \"all\" every schedule of them. "+
-			"A random draw takes up to %d values.", b.Draws))
+		note(slices.ContainsFunc(b.Searches, func(s explore.Search) bool { return s.Preemptions != nil }),
+			"A preemption is a switch away from a thread that could have gone on.")
+		note(true, fmt.Sprintf("Up to %d values were tried for each random number.", b.Draws))
 		note(!isOwn && b.StoreBuffer == 0, "Store buffering was off.")
 		note(b.StoreBuffer > 0, fmt.Sprintf("Store buffers hold %d stores, as on x86.", b.StoreBuffer))
-		note(!isOwn, "Each timer of a lock's own runs out once a call at most.")
-		note(isOwn, "Between two looks at the clock, either no time passes or a very long time. Not checked in a "+
-			"file of your own: the order of entry, reuse and leaks of nodes, nested calls, and panics in values that "+
-			"only pass time.")
+		note(!isOwn, "A timer inside a lock runs out at most once in each call.")
+		note(isOwn, "Between two readings of the clock, either no time passes or a very long time.")
+		note(isOwn, "Not checked in your own code: the order of entry, reuse and leaks of nodes, nested calls, "+
+			"and some panics in computing a delay.")
 		admitsSeveral := slices.ContainsFunc(choices, func(c experiment.LockChoice) bool {
 			return c.Lock == r.Lock && c.Own != nil && c.Own.Keys+c.Own.Permits > 0
 		})

@@ -119,16 +119,16 @@ var userCases = []userCase{
 	},
 	{
 		"a count that only passes time",
-		tas("for n := 0; l.held.Swap(true); n++ { if n%64 == 63 { runtime.Gosched() } }"), Holds, "3×2 all",
+		tas("for n := 0; l.held.Swap(true); n++ { if n%64 == 63 { runtime.Gosched() } }"), Holds, "of 3 threads; each",
 	},
 	{
 		"a count that picks a way",
-		tas("for n := 0; n%4 != 3 && l.held.Load() || l.held.Swap(true); n++ {}"), Holds, "3×2 all",
+		tas("for n := 0; n%4 != 3 && l.held.Load() || l.held.Swap(true); n++ {}"), Holds, "of 3 threads; each",
 	},
 	{"a backoff in a struct", tas("var b backoff; for l.held.Swap(true) { b.wait() }",
 		"type backoff struct{ n int }",
 		"func (b *backoff) wait() { b.n++; time.Sleep(time.Duration(rand.Intn(1 << min(b.n, 20)))) }"),
-		Holds, "3×2 all"},
+		Holds, "of 3 threads; each"},
 	{
 		"a backoff that outgrows its table",
 		tas("for i := 0; l.held.Swap(true); i++ { time.Sleep(delays[i]) }", "var delays = []time.Duration{1, 10}"),
@@ -142,13 +142,13 @@ var userCases = []userCase{
 		"a backoff with its own generator",
 		tas("for x := uint32(1); l.held.Swap(true); x = x*69069 + 1 { for i := uint32(0); i < x>>24; " +
 			"i++ { runtime.Gosched() } }"),
-		Holds, "3×2 all",
+		Holds, "of 3 threads; each",
 	},
 	{
 		"a backoff that draws its limit anew",
 		tas("for b := 1; l.held.Swap(true); b = min(2*b, 1024) { for i := 0; i < rand.Intn(b)+1; " +
 			"i++ { runtime.Gosched() } }"),
-		Holds, "3×2 all",
+		Holds, "of 3 threads; each",
 	},
 	{"one draw in a hundred", tas("for l.held.Swap(true) && rand.Intn(100) != 50 {}"), Exclusion, ""},
 	{

@@ -138,43 +138,27 @@ func searchOf(x *search.Search, end search.Outcome) Search {
 	return s
 }
 
-// String describes the search in few words, such as "2×2 all" or "3×2 ≤2 preemptions". A
-// star marks a forgetful search.
-func (s Search) String() string {
-	text := fmt.Sprintf("%d×%d ", s.Threads, s.Rounds)
-	if s.Rounds == 0 {
-		text = fmt.Sprintf("%d×endless ", s.Threads)
-	}
-	if s.ofFunction {
-		text = ""
-	}
-	if s.CPUs != 0 {
-		text += "on " + words.Plural(s.CPUs, "CPU") + " "
-	}
-	for _, knob := range slices.Sorted(maps.Keys(s.Knobs)) {
-		text += fmt.Sprintf("%s=%d ", knob, s.Knobs[knob])
-	}
-	if s.Unbuffered {
-		text += "unbuffered "
-	}
-	if s.Clusters > 1 {
-		text += fmt.Sprintf("in %d clusters ", s.Clusters)
-	}
+const everySchedule = "every schedule"
+
+// String says what the search covered, such as "every schedule of 3 threads for 2 rounds with up to
+// 2 preemptions". A star marks a forgetful search.
+func (s Search) String() string { return s.describe(everySchedule, true) }
+
+// covers reports whether the search tried every schedule, at least up to some number of preemptions.
+func (s Search) covers() bool { return s.Exhaustive || s.Preemptions != nil }
+
+func (s Search) describe(opening string, withRounds bool) string {
+	setup := s.setup(withRounds)
+	var text string
 	switch {
 	case s.Failed:
-		return text + "fails"
-	case s.Exhaustive && s.ofFunction:
-		text += "every schedule"
+		return "a failing schedule" + setup
 	case s.Exhaustive:
-		text += "all"
-	case s.Preemptions == nil && s.ofFunction:
-		text += "no complete search"
-	case s.ofFunction:
-		text += "every schedule with up to " + words.Plural(*s.Preemptions, "preemption")
+		text = opening + setup
 	case s.Preemptions == nil:
-		text += "not covered"
+		text = "no complete search" + setup
 	default:
-		text += "≤" + words.Plural(*s.Preemptions, "preemption")
+		text = opening + setup + " with up to " + words.Plural(*s.Preemptions, "preemption")
 	}
 	if s.Forgetful {
 		text += "*"
@@ -183,19 +167,67 @@ func (s Search) String() string {
 		text += " (the loop at " + words.And(s.Loops) + ")"
 	}
 	if s.Cut && !s.ofFunction {
-		text += " (calls cut)"
+		text += " (some calls were not followed to their end)"
 	}
 	return text
 }
 
-// String lists the searches.
+// setup says whose schedules were searched. It is empty, or starts with a space.
+func (s Search) setup(withRounds bool) (text string) {
+	if !s.ofFunction {
+		text = " of " + words.Plural(s.Threads, "thread")
+	}
+	switch {
+	case s.ofFunction || !withRounds:
+	case s.Rounds == 0:
+		text += " for endless rounds"
+	default:
+		text += " for " + words.Plural(s.Rounds, "round")
+	}
+	if s.Clusters > 1 {
+		text += fmt.Sprintf(" in %d clusters", s.Clusters)
+	}
+	if s.CPUs != 0 {
+		text += " on " + words.Plural(s.CPUs, "CPU")
+	}
+	for _, knob := range slices.Sorted(maps.Keys(s.Knobs)) {
+		text += fmt.Sprintf(" at %s=%d", knob, s.Knobs[knob])
+	}
+	if s.Unbuffered {
+		text += " without store buffers"
+	}
+	return text
+}
+
+// String lists the searches, and says only once what they have in common.
 func (b Bounds) String() string {
+	rounds := b.commonRounds()
 	var parts []string
-	for _, s := range b.Searches {
-		parts = append(parts, s.String())
+	for i, s := range b.Searches {
+		opening := everySchedule
+		if i > 0 && b.Searches[i-1].covers() {
+			opening = ""
+		}
+		parts = append(parts, strings.TrimSpace(s.describe(opening, rounds == 0)))
 	}
 	if b.Samples > 0 {
 		parts = append(parts, words.Plural(b.Samples, "random schedule"))
 	}
-	return strings.Join(parts, "; ")
+	text := strings.Join(parts, ", and ")
+	if rounds != 0 {
+		text += "; each thread locks " + words.Times(uint64(rounds))
+	}
+	return text
+}
+
+// commonRounds returns the rounds of every search of a lock, or 0 if they differ.
+func (b Bounds) commonRounds() int {
+	if b.Function || len(b.Searches) == 0 {
+		return 0
+	}
+	rounds := b.Searches[0].Rounds
+	if slices.ContainsFunc(b.Searches, func(s Search) bool { return s.Rounds != rounds }) {
+		return 0
+	}
+	return rounds
 }
