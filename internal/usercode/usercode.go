@@ -68,6 +68,8 @@ type Source struct {
 
 	// Inferred tells how the lock is made and called, such as "MakeArrayLock(threads)".
 	Inferred []string
+	// Called has the user's name for each method of the Adapter, such as "Acquire" for "Lock".
+	Called map[string]string
 	// Ignored tells which methods were left alone, and why.
 	Ignored []string
 	// Pauses are the functions with no body that only pass time.

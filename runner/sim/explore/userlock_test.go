@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -359,5 +360,29 @@ func TestThePictureOfAUsersLockHasItsNames(t *testing.T) {
 		p.Nodes[0].Thread != "A" || len(p.Nodes[1].Words) != 2 ||
 		p.Threads[1].Doing() != "spins on b1.wait" || !strings.Contains(p.Threads[1].At.Code(), "me.wait.Load()") {
 		t.Errorf("%+v", p)
+	}
+}
+
+func TestAScheduleNamesTheUsersMethods(t *testing.T) {
+	lock := userLock(t, `type L struct{ token chan int }
+		func New() *L { return &L{make(chan int, 1)} }
+		func (l *L) Acquire(ctx context.Context) error {
+			select { case l.token <- 1: case <-ctx.Done(): }
+			return ctx.Err()
+		}
+		func (l *L) Release() { <-l.token }`)
+	session := must(NewSession(Setup{Lock: lock, Threads: 2}))
+	if err := session.Run(must(ParseSchedule("Ag,A,Bc"))); err != nil {
+		t.Fatal(err)
+	}
+	var calls []string
+	for _, event := range session.Events() {
+		if strings.HasPrefix(event.Text, "calls ") {
+			calls = append(calls, event.Text)
+		}
+	}
+	want := []string{"calls Acquire until it succeeds", "calls Release", "calls Acquire"}
+	if !slices.Equal(calls, want) {
+		t.Errorf("the schedule has %q, want %q", calls, want)
 	}
 }

@@ -125,10 +125,13 @@ func Plural(n int, noun string) string {
 	return strconv.Itoa(n) + " " + noun
 }
 
-// Times writes how often: once, 12 times, 1.20 k times.
+// Times writes how often: once, twice, 12 times, 1.20 k times.
 func Times(n uint64) string {
-	if n == 1 {
+	switch n {
+	case 1:
 		return "once"
+	case 2:
+		return "twice"
 	}
 	return units.Count(n) + " times"
 }

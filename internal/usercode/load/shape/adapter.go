@@ -278,11 +278,16 @@ func (w *writer) writeUse() {
 	w.line("}")
 }
 
-// writeSide writes the methods for writers, or with an R in their names those for readers.
-func (w *writer) writeSide(of *side, r, tickets string) {
-	names := map[manner]string{
+// adapterNames has the adapter's ways in for writers, or with an R those for readers.
+func adapterNames(r string) map[manner]string {
+	return map[manner]string{
 		blocking: r + "Lock", cancellable: r + "LockContext", trying: "Try" + r + "Lock", timed: "Try" + r + "LockFor",
 	}
+}
+
+// writeSide writes the methods for writers, or with an R in their names those for readers.
+func (w *writer) writeSide(of *side, r, tickets string) {
+	names := adapterNames(r)
 	mainManner := manner(slices.Index(of.ways[:], of.main()))
 	if mainManner == blocking && of.main().canFail() {
 		names[blocking] = "attempt" + r + "Lock"

@@ -128,6 +128,7 @@ func (s *shape) lock(given usercode.Options) *usercode.Lock {
 		Source: usercode.Source{
 			Adapter:   s.adapter(),
 			Inferred:  s.told(),
+			Called:    s.called(),
 			Ignored:   s.ignored,
 			NotCalled: s.notCalled(),
 			Options:   given,

@@ -14,6 +14,8 @@ import (
 	"github.com/locklab/locklab/internal/draw/text/words"
 )
 
+const untilItSucceeds = " until it succeeds"
+
 // told returns how the lock is made, and then each call of it.
 func (s *shape) told() []string {
 	made := "new(" + s.spell(s.lockType) + ")"
@@ -44,7 +46,7 @@ func (s *shape) told() []string {
 			text = "node = " + text
 		}
 		if c == of.main() && c.canFail() {
-			text += " until it succeeds"
+			text += untilItSucceeds
 		}
 		all = append(all, text)
 		if of.isLocker {
@@ -55,6 +57,29 @@ func (s *shape) told() []string {
 		}
 	}
 	return all
+}
+
+// called returns what a schedule says for each of the adapter's methods, so that it names the user's own.
+func (s *shape) called() map[string]string {
+	called := map[string]string{}
+	for r, of := range map[string]*side{"": s.write, "R": s.read} {
+		if of == nil || of.isLocker {
+			continue
+		}
+		names := adapterNames(r)
+		for m, way := range of.ways {
+			if way != nil {
+				called[names[manner(m)]] = way.method.Name()
+			}
+		}
+		if of.main().canFail() {
+			called[names[blocking]] = of.main().method.Name() + untilItSucceeds
+		}
+		if of.exit.call != nil {
+			called[r+"Unlock"] = of.exit.call.method.Name()
+		}
+	}
+	return called
 }
 
 func (s *shape) tell(c *call) string {

@@ -142,9 +142,9 @@ func (c *cancelable) Err() error {
 		c.timer.Poll()
 	}
 	if c.err == nil {
-		machine.Note("finds the context of %s alive", c.identity())
+		machine.Note("%s: Err is nil", c.identity())
 	} else {
-		machine.Note("finds the context of %s ended", c.identity())
+		machine.Note("%s: Err is not nil", c.identity())
 	}
 	return c.err
 }

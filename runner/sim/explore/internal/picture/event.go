@@ -217,14 +217,24 @@ func (f *frame) rememberQueuing(t int) {
 	}
 }
 
-func attemptText(how model.Attempt) string {
+// calls names the user's method, where that is not called as the catalog's is.
+func (f *frame) calls(method string) string {
+	if own := f.Subject.Lock.Own; own != nil {
+		method = cmp.Or(own.Called[method], method)
+	}
+	return "calls " + method
+}
+
+func (f *frame) attemptText(how model.Attempt) string {
 	switch how {
 	case model.AttemptNested:
 		return "calls Lock, and will again inside"
 	case model.AttemptQuit:
 		return "never wants the lock again"
+	case model.AttemptZero:
+		return f.calls(model.AttemptTimed.Method()) + "(0)"
 	}
-	return "calls " + how.Method()
+	return f.calls(how.Method())
 }
 
 // describe tells what thread t's next step does. It is "" if the notes within the step will tell.
@@ -239,15 +249,15 @@ func (f *frame) describe(t int, choice uint64, hold bool) string {
 	case p.Kind == model.AskBegin && f.Subject.IsProgram():
 		return "starts"
 	case p.Kind == model.AskBegin:
-		return attemptText(model.Attempt(choice))
+		return f.attemptText(model.Attempt(choice))
 	case p.Kind == model.AskLast && f.Subject.IsProgram():
 		return "checks the result"
 	case p.Kind == model.AskLast:
-		return attemptText(f.Subject.Probe(p)) + " on the idle lock"
+		return f.attemptText(f.Subject.Probe(p)) + " on the idle lock"
 	case p.Kind == model.AskLeave && p.Attempt.Reads():
-		return "calls RUnlock"
+		return f.calls("RUnlock")
 	case p.Kind == model.AskLeave:
-		return "calls Unlock"
+		return f.calls("Unlock")
 	case p.Kind == model.AskTimeout:
 		return [...]string{"clock: patience is left", "clock: patience is used up"}[choice]
 	case p.Kind == model.AskTimer && f.Subject.IsFunction():
