@@ -56,18 +56,15 @@ A preset that is only a setup takes every setting.`,
 		Args:              atMostArgs(1),
 		ValidArgsFunction: completePresets,
 	}
-	f := &presetFlags{
-		settings: a.addSweeps(cmd),
-		outputs:  addOutput(cmd, report.Markdown),
-		hosts:    addHosts(cmd),
-		work:     addWork(cmd),
-	}
+	f := &presetFlags{work: addWork(cmd), outputs: addOutput(cmd, report.Markdown)}
 	cmd.Flags().BoolVar(&f.reset, "reset", false, "forget your saved progress, or that of one exercise, after asking")
 	cmd.Flags().BoolVar(&f.template, "template", false, "write out the preset's file, to start your own from")
 	cmd.Flags().BoolVar(&f.strict, "strict", false,
 		"run as text, and exit with status 1 unless every task is passed and every lesson shown")
 	cmd.Flags().StringArrayVar(&f.allowed, "allow", nil,
 		"let the preset run the lock in this Go `FILE` on real cores, with your rights")
+	// Students seldom need these, so they come last in the help.
+	f.settings, f.hosts = a.addSweeps(cmd), addHosts(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		overrides, err := f.overrides()
 		if err != nil {
