@@ -162,6 +162,16 @@ func (term *Terminal) WaitUntil(what string, wanted func(screen string) bool) (s
 	return screen
 }
 
+// HasExited reports whether the program has ended.
+func (term *Terminal) HasExited() bool {
+	select {
+	case <-term.exited:
+		return true
+	default:
+		return false
+	}
+}
+
 // Wait waits for the program to end and its output to arrive, and returns the exit status.
 func (term *Terminal) Wait() int {
 	term.t.Helper()

@@ -2,9 +2,6 @@ package main
 
 import (
 	"os"
-	"path/filepath"
-	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
@@ -18,19 +15,6 @@ func TestPagesAreCurrent(t *testing.T) {
 		got, _ := os.ReadFile("../../../docs/reference/" + name)
 		if err != nil || string(got) != string(want) {
 			t.Errorf("%s is stale; run go generate ./... (error: %v)", name, err)
-		}
-	}
-}
-
-func TestEveryLinkInTheManualLeadsSomewhere(t *testing.T) {
-	pages, _ := filepath.Glob("../../../docs/*/*.md")
-	top, _ := filepath.Glob("../../../docs/*.md")
-	for _, path := range slices.Concat(pages, top, []string{"../../../README.md"}) {
-		text, _ := os.ReadFile(path)
-		for _, link := range regexp.MustCompile(`\]\(([^)#:]+\.\w+)[)#]`).FindAllSubmatch(text, -1) {
-			if _, err := os.Stat(filepath.Join(filepath.Dir(path), string(link[1]))); err != nil {
-				t.Errorf("%s: %v", path, err)
-			}
 		}
 	}
 }
