@@ -123,19 +123,26 @@ func multiplyApart(steps int) uint64 { return (&Busywork{steps: steps}).Multiply
 
 // MeasureSpeed finds the calling CPU's present speed, in a few microseconds. It
 // fails if it is disturbed, or the clock is too coarse.
-func MeasureSpeed() (stepsPerNanosecond float64, ok bool) {
-	// The difference between a long and a short trial leaves out the clock's own cost.
-	const short, long, agreeing = 100, 900, 1.03
+func MeasureSpeed(clockStep time.Duration) (stepsPerNanosecond float64, ok bool) {
+	return speedOf(Now, func(steps int) { multiplyApart(steps) }, clockStep)
+}
+
+func speedOf(now func() Instant, work func(steps int), clockStep time.Duration) (stepsPerNanosecond float64, ok bool) {
+	// The difference between a long and a short trial leaves out the clock's own cost. The long one takes about
+	// 1 µs, and is stretched so that a step of the clock is 1% of it, as far as that does not disturb the lock.
+	const short, agreeing, fineStep, mostStretch = 100, 1.03, 10 * time.Nanosecond, 4
+	long := 900 * int(min(max(clockStep/fineStep, 1), mostStretch))
 	var shorts, longs [3]time.Duration
 	for i := range longs {
-		start := Now()
-		multiplyApart(short)
-		middle := Now()
-		multiplyApart(long)
-		shorts[i], longs[i] = middle.Sub(start), Now().Sub(middle)
+		start := now()
+		work(short)
+		middle := now()
+		work(long)
+		shorts[i], longs[i] = middle.Sub(start), now().Sub(middle)
 	}
 	slices.Sort(shorts[:])
 	slices.Sort(longs[:])
 	took := longs[1] - shorts[1]
-	return (long - short) / float64(took), shorts[0] > 0 && took > 0 && float64(longs[1]) < agreeing*float64(longs[0])
+	isSteady := float64(longs[1]) < agreeing*float64(longs[0])
+	return float64(long-short) / float64(took), shorts[0] > 0 && took > 0 && isSteady
 }

@@ -1,6 +1,7 @@
 package mem
 
 import (
+	"math"
 	"testing"
 	"time"
 	"unsafe"
@@ -165,6 +166,42 @@ func TestTheStepOfAClock(t *testing.T) {
 		})
 		if got != c.want {
 			t.Errorf("%+v: got %v", c, got)
+		}
+	}
+}
+
+// onApplesClock returns what a clock of 24 MHz reads at a time.
+func onApplesClock(now time.Duration) Instant { return Instant(now * 3 / 125 * 125 / 3) }
+
+func TestAStepThatIsNoWholeNumberIsFoundHoweverLongAReadingTakes(t *testing.T) {
+	for cost := 10 * time.Nanosecond; cost <= 150; cost++ {
+		stepOn := func(clock func(time.Duration) Instant) time.Duration {
+			var now, readings time.Duration
+			return stepOf(func() Instant {
+				readings++
+				now += cost + readings%32
+				return clock(now)
+			})
+		}
+		coarse, fine := stepOn(onApplesClock), stepOn(func(now time.Duration) Instant { return Instant(now) })
+		if coarse != 41 || fine != 0 {
+			t.Errorf("with readings of %v, the steps are %v and %v, want 41ns and 0", cost, coarse, fine)
+		}
+	}
+}
+
+func TestSpeedIsMeasuredWellOnACoarseClock(t *testing.T) {
+	const reading, tolerance = 20 * time.Nanosecond, 0.025
+	for speed := 0.6; speed < 1.2; speed += 0.01 {
+		for now := range 42 * time.Nanosecond {
+			read := func() Instant {
+				now += reading
+				return onApplesClock(now)
+			}
+			got, ok := speedOf(read, func(steps int) { now += time.Duration(float64(steps) / speed) }, 41)
+			if !ok || math.Abs(got/speed-1) > tolerance {
+				t.Fatalf("a speed of %.2f was measured as %.3f, %v", speed, got, ok)
+			}
 		}
 	}
 }

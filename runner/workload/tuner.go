@@ -18,12 +18,13 @@ type tuner struct {
 	held, thought mem.Counter
 }
 
-// Tuning costs about a tenth of a percent.
+// Tuning costs about a tenth of a percent. With a coarse clock it takes up to three times as long.
 const tuneEvery, tuningTakes = 5 * time.Millisecond, 5 * time.Microsecond
 
 func (t *thread) tune(now mem.Instant) {
 	if now >= mem.Instant(t.tuner.next.Load()) {
-		t.log.expect(tuningTakes)
+		const stepsOfClock = 400 // that the three trials last together
+		t.log.expect(min(max(tuningTakes, stepsOfClock*t.run.job.Calibration.ClockStep), 4*tuningTakes))
 		t.tuner.measure(&t.run.job, now)
 	}
 	if speed := math.Float64frombits(t.tuner.speed.Load()); speed != 0 && speed != t.speed {
@@ -36,7 +37,7 @@ func (t *thread) tune(now mem.Instant) {
 
 func (u *tuner) measure(job *experiment.Job, now mem.Instant) {
 	u.next.Set(uint64(now.Add(tuneEvery / 8)))
-	speed, ok := mem.MeasureSpeed()
+	speed, ok := mem.MeasureSpeed(job.Calibration.ClockStep)
 	if !ok {
 		return
 	}

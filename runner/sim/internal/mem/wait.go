@@ -109,7 +109,7 @@ func (b *Busywork) Do(input uint64) (result uint64) {
 func (b *Busywork) Takes(float64) float64 { return float64(b.length) }
 
 // MeasureSpeed finds none, since a simulated CPU never changes its speed.
-func MeasureSpeed() (stepsPerNanosecond float64, ok bool) { return 0, false }
+func MeasureSpeed(time.Duration) (stepsPerNanosecond float64, ok bool) { return 0, false }
 
 // Computed charges for real computing.
 func (t *Thread) Computed(length time.Duration) { world.machine.Work(length) }
