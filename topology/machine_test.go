@@ -157,7 +157,11 @@ func TestDiscover(t *testing.T) {
 	if len(m.CPUs) != runtime.NumCPU() {
 		t.Errorf("found CPUs %s, but Go counts %d", m.CPUs, runtime.NumCPU())
 	}
-	checkRules(t, m, PlaceCores, arrange(t, m, len(m.CPUs), PlaceCores, ClustersAuto))
+	place := PlaceCores
+	if m.PinFailure != "" {
+		place = PlaceNone
+	}
+	checkRules(t, m, place, arrange(t, m, len(m.CPUs), PlaceCores, ClustersAuto))
 }
 
 // FuzzSysfs rewrites two files of a sound tree, or removes them.

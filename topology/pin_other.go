@@ -1,4 +1,4 @@
-//go:build !linux && !windows
+//go:build (!linux || portable) && !windows
 
 package topology
 
@@ -8,8 +8,11 @@ import (
 )
 
 func confineThread(CPUSet) error {
-	if runtime.GOOS == "darwin" {
+	switch runtime.GOOS {
+	case "darwin":
 		return errors.New("macOS does not let a program choose its CPUs")
+	case "linux":
+		return errors.New("the portable build, like macOS, chooses no CPUs")
 	}
 	return errors.New("pinning works on Linux and Windows, not on " + runtime.GOOS)
 }

@@ -1,4 +1,4 @@
-//go:build !stdonly && !windows && !darwin
+//go:build !stdonly && !windows && !darwin && !(linux && portable)
 
 package topology
 

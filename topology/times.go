@@ -1,4 +1,4 @@
-//go:build !stdonly
+//go:build !stdonly && !(linux && portable)
 
 package topology
 

@@ -1,3 +1,5 @@
+//go:build !portable
+
 package mem
 
 import (
@@ -19,3 +21,6 @@ func (*Sleepers) wait(word *Uint32, expected uint32) {
 func (*Sleepers) wake(word *Uint32) {
 	_, _, _ = syscall.RawSyscall(syscall.SYS_FUTEX, uintptr(unsafe.Pointer(&word.v)), futexWakePrivate, 1)
 }
+
+// HasKernelWait reports whether FutexWait sleeps in the kernel.
+func HasKernelWait() bool { return true }

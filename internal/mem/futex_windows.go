@@ -22,3 +22,6 @@ func (*Sleepers) wait(word *Uint32, expected uint32) {
 func (*Sleepers) wake(word *Uint32) {
 	_, _, _ = syscall.SyscallN(wakeByAddress.Addr(), uintptr(unsafe.Pointer(&word.v)))
 }
+
+// HasKernelWait reports whether FutexWait sleeps in the kernel.
+func HasKernelWait() bool { return true }

@@ -27,6 +27,8 @@ type Job struct {
 	MachineKnobs string
 	// PinFailure says why no thread will be pinned, whatever the user asked for.
 	PinFailure string
+	// PlaceIgnored says that the user did ask for some of the CPUs, or for an order of them, in vain.
+	PlaceIgnored bool
 	// Speeds are those of the machine, if the threads can be on cores of several.
 	Speeds []topology.CPUSet
 	// Groups has each thread's place at the levels of the machine, for a lock that heeds them.
@@ -110,6 +112,8 @@ type Conditions struct {
 	Withheld  time.Duration // was idle although threads were ready to run
 	Quota     float64       // the CPUs that a cgroup allows; 0 for no limit
 	Throttled time.Duration
+	// NoKernelWait says that a lock should have slept in the kernel, and that Go's scheduler had to stand in.
+	NoKernelWait bool
 }
 
 func (c *Conditions) extend(next Conditions) {
@@ -124,6 +128,7 @@ func (c *Conditions) extend(next Conditions) {
 	c.Withheld += next.Withheld
 	c.Quota = max(c.Quota, next.Quota)
 	c.Throttled += next.Throttled
+	c.NoKernelWait = c.NoKernelWait || next.NoKernelWait
 }
 
 // Round is one lock's run, from start to end.

@@ -27,7 +27,7 @@ type target struct {
 }
 
 func (t target) tags() []string {
-	return strings.FieldsFunc(t.Flag("tags"), func(r rune) bool { return r == ',' })
+	return append(strings.FieldsFunc(t.Flag("tags"), func(r rune) bool { return r == ',' }), ownTags...)
 }
 
 // copiedPackage is a package on its way into the workspace. It becomes a module by itself there, which lets it

@@ -24,6 +24,9 @@ type contenders struct {
 	clocks     []threadClock
 	// lastQueues has what each thread read of itself as it ended, since its counts end with it.
 	lastQueues []atomic.Pointer[runQueue]
+	ownTimes   ownTimes
+	// noKernelWait says that Go's scheduler stands in for the lock's futex call.
+	noKernelWait bool
 
 	// The first thread and one on another CPU time a cache line before they start.
 	partner  int
@@ -44,6 +47,7 @@ func startContenders(job experiment.Job, usesScheduler bool) (*contenders, error
 	}
 	c := &contenders{job: job, run: run, probe: make(chan struct{}), start: make(chan struct{})}
 	c.sleeps = maySleep(job) || usesScheduler || userLockMayRecover
+	c.noKernelWait = job.Entry().SleepsInKernel && !mem.HasKernelWait() // which is tried out before the round
 	if job.Roams() {
 		return c, c.startGoroutines()
 	}
@@ -113,11 +117,13 @@ func (c *contenders) thread(seat topology.Seat, joined chan<- error) {
 		releaseProcessor = keepProcessor()
 	}
 	c.doze()
+	watch := c.ownTimes.start()
 	c.awake.Add(1)
 	for !c.allAre(&c.awake) {
 		mem.YieldCPU()
 	}
 	c.run.Work(seat.Thread)
+	watch.stop()
 	releaseProcessor()
 	if c.mayBlock() && !c.job.Oversubscribed() {
 		c.lastQueues[seat.Thread].Store(new(clockOfThisThread().runQueue()))
@@ -130,7 +136,7 @@ func (c *contenders) place(seat topology.Seat) error {
 	if seat.CPU != topology.Unpinned {
 		return topology.Pin(seat.CPU)
 	}
-	if cpus := c.job.CPUsInUse(); len(cpus) < runtime.NumCPU() {
+	if cpus := c.job.CPUsInUse(); len(cpus) < runtime.NumCPU() && c.job.PinFailure == "" {
 		return topology.Confine(cpus)
 	}
 	return nil

@@ -24,7 +24,8 @@ type noise struct {
 }
 
 func newNoise(c *contenders) *noise {
-	if c.pinFailure != "" {
+	// On a Mac, the load of all CPUs is mostly that of slow cores which the threads do not use.
+	if c.pinFailure != "" || hasOwnTimes() && !c.job.Roams() {
 		return &noise{}
 	}
 	sleeps := c.sleeps || c.job.HasRate() && c.job.Oversubscribed() // between requests

@@ -1,3 +1,5 @@
+//go:build !portable
+
 package worker
 
 import (
@@ -22,22 +24,6 @@ func sharpenTimers() {
 	const setTimerSlack, nanoseconds = 29, 1
 	_, _, _ = syscall.RawSyscall(syscall.SYS_PRCTL, setTimerSlack, nanoseconds, 0)
 }
-
-// keepProcessor stops Go's scheduler from preempting the calling goroutine, which
-// must not block meanwhile. Otherwise a thread that waits over 10 ms for a CPU is
-// sent through that scheduler as soon as it gets one, and loses its turn.
-func keepProcessor() (release func()) {
-	procPin()
-	return procUnpin
-}
-
-// The runtime promises to keep these names, as widely used packages link to them.
-//
-//go:linkname procPin runtime.procPin
-func procPin() int
-
-//go:linkname procUnpin runtime.procUnpin
-func procUnpin()
 
 const hasThreadClocks = true
 

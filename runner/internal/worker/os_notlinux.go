@@ -1,4 +1,4 @@
-//go:build !linux
+//go:build !linux || portable
 
 package worker
 
@@ -8,9 +8,6 @@ import "time"
 func lowerPriority(int) {}
 
 func sharpenTimers() {}
-
-// keepProcessor does nothing, since here a thread that yields may block.
-func keepProcessor() (release func()) { return func() {} }
 
 const hasThreadClocks = false
 

@@ -96,6 +96,7 @@ func measure(
 		}
 		snapshot.PinFailure, snapshot.AllowedCPUs = threads.pinFailure, runtime.NumCPU()
 		snapshot.ClockCost, snapshot.ClockStep = job.Calibration.ClockCost, job.Calibration.ClockStep
+		snapshot.NoKernelWait = threads.noKernelWait
 		if len(resumed) > 0 {
 			return round, false, errResumed
 		}
@@ -106,6 +107,7 @@ func measure(
 	}
 	round.Stalled, round.LineCost = !acquiredLate && !round.CutShort, threads.lineCost
 	round.OtherLoads = noise.withExact(intrusion.loads())
+	threads.correct(&round, ended)
 	return round, ended, nil
 }
 

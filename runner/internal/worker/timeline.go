@@ -25,6 +25,7 @@ func record(job experiment.Job, usesScheduler bool) (round experiment.Round, end
 		threads.pause(max(from.Sub(mem.Now()), 0) + next)
 	}
 	round.Timeline, round.PinFailure = threads.run.Timeline(nil), threads.pinFailure
+	round.ClockStep, round.NoKernelWait = job.Calibration.ClockStep, threads.noKernelWait
 	if len(resumed) > 0 {
 		return round, false, errResumed
 	}
