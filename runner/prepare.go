@@ -107,7 +107,7 @@ func (t target) seat(spec experiment.Spec, longest *[]topology.Seat) (job experi
 		return job, err
 	}
 	job.CPUs = experiment.CPUList(usable.CPUs.String())
-	job.Threads = cmp.Or(spec.Threads, min(len(usable.CPUs), experiment.MaxThreads))
+	job.Threads = cmp.Or(spec.Threads, usable.AutoThreads())
 	place, clusters := spec.Place, spec.Clusters
 	if spec.OnGoroutines() && clusters == topology.ClustersAuto { // they move between the real ones
 		clusters = "1"
@@ -120,7 +120,9 @@ func (t target) seat(spec experiment.Spec, longest *[]topology.Seat) (job experi
 	}
 	job.Place, job.PinFailure = spec.Place, usable.PinFailure
 	if job.PinFailure != "" {
-		job.Place = topology.PlaceNone
+		asked, _ := spec.CPUs.Set() // Within has checked
+		isOrdered := spec.Place == topology.PlaceCompact || spec.Place == topology.PlaceScatter
+		job.Place, job.PlaceIgnored = topology.PlaceNone, isOrdered || asked != nil && len(asked) < len(usable.CPUs)
 	}
 	if inUse, _ := usable.Restrict(job.CPUsInUse()); inUse.Speeds != nil { // they are all usable
 		job.Speeds = usable.Speeds
@@ -152,7 +154,7 @@ func mostStripeParts(s experiment.Settings) int {
 func (t target) complete(spec experiment.Spec, seated experiment.Job) experiment.Job {
 	job := t.choose(experiment.Job{
 		Spec: spec, Name: spec.Label(), Layout: seated.Layout, PinFailure: seated.PinFailure, Speeds: seated.Speeds,
-		Replay: seated.Replay, StaleFiles: rebuild.Stale(),
+		PlaceIgnored: seated.PlaceIgnored, Replay: seated.Replay, StaleFiles: rebuild.Stale(),
 	})
 	switch most := spec.Entry().MaxThreads; {
 	case most != 0 && job.Threads > most:

@@ -58,3 +58,18 @@ func nilIfOne(groups []CPUSet) []CPUSet {
 	}
 	return groups
 }
+
+// AutoThreads gives the number of threads to start where the user names none. That is one for each CPU, unless threads
+// cannot be pinned. The system then moves them between fast and slow cores, and between the siblings of a core. So
+// there is one for each core of the fastest sort, and two at least, since one thread has no contention.
+func (m Machine) AutoThreads() int {
+	threads := len(m.CPUs)
+	if m.PinFailure != "" {
+		fastest := m.CPUs
+		if m.Speeds != nil {
+			fastest = m.Speeds[0]
+		}
+		threads = min(max(len(partitionBy(fastest, restrictGroups(m.Cores, fastest))), 2), threads)
+	}
+	return min(threads, maxThreads)
+}

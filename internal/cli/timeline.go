@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -104,9 +105,10 @@ func (f timelineFile) write(format report.Format, view report.View) ([]byte, err
 	} else {
 		notes = append(notes, report.Host(f.Host))
 	}
-	for _, w := range f.Warnings {
+	for _, w := range slices.DeleteFunc(slices.Clone(f.Warnings), verdict.IsOfTheComputer) {
 		notes = append(notes, doc.Noted(verdict.LeadOf(w), theme.Caution, w.Text))
 	}
+	notes = append(notes, verdict.OnTheComputer(f.Warnings).Notes()...)
 	switch format {
 	case report.JSON:
 		return files.MarshalJSON(f)

@@ -116,7 +116,7 @@ func seatThreads(machine topology.Machine, settings experiment.Settings) (page p
 	if machine.PinFailure != "" {
 		page.Place = topology.PlaceNone
 	}
-	threads := cmp.Or(settings.Threads, min(len(page.Machine.CPUs), experiment.MaxThreads))
+	threads := cmp.Or(settings.Threads, page.Machine.AutoThreads())
 	if page.Layout, err = page.Machine.Arrange(threads, settings.Place, settings.Clusters); err != nil {
 		return page, badUsage(fmt.Errorf("--clusters: %w", err))
 	}

@@ -53,7 +53,9 @@ func TestWithoutPinningNothingIsClaimedAboutCPUs(t *testing.T) {
 		warningOf(result, experiment.WarnOversubscribed).Code != "" {
 		t.Errorf("got %s", got.Stdout)
 	}
-	wantTexts(t, warningOf(result, experiment.WarnUnpinned).Fix, "--cpus have no effect")
+	if len(cpus) > 1 {
+		wantTexts(t, warningOf(result, experiment.WarnUnpinned).Fix, "--cpus have no effect")
+	}
 	wantTexts(t, clitest.Run(t, "topology").Stdout, "No pinning", "place none", "t0 unpinned")
 }
 

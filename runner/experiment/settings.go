@@ -64,7 +64,8 @@ var table = sync.OnceValue(func() []Setting {
 	return []Setting{
 		Setting{
 			Name: SettingThreads, Sweeps: true, Summary: "threads that compete for the lock",
-			Accepts: "1 to 4096 (100000 as goroutines), or auto for one on each CPU",
+			Accepts: "1 to 4096 (100000 as goroutines), or auto for one on each CPU, " +
+				"or on each fast core where threads cannot be pinned",
 		}.bind(ordered(func(s *Settings) *int { return &s.Threads },
 			count(1, MaxGoroutines).or(0, automatic),
 			1, 2, 3, 4, 5, 6, 7, 8, 12, 16, 24, 32, 48, 64, 96, 128, 200, 256, 512, 1024, 2048, MaxThreads,

@@ -21,7 +21,7 @@ type Spec struct {
 // Settings are everything about an experiment but the lock. Start from Defaults.
 // Each field has a row in Table.
 type Settings struct {
-	Threads  int               `json:"threads"` // 0: one for each CPU
+	Threads  int               `json:"threads"` // 0: as topology.Machine.AutoThreads chooses
 	Hold     time.Duration     `json:"hold"`
 	Think    time.Duration     `json:"think"`
 	Lines    int               `json:"lines"`

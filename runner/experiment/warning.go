@@ -23,7 +23,7 @@ const (
 	WarnSteal WarningCode = "steal"
 	// A cgroup's quota is below the CPUs in use or throttled the run, or ready threads were paused for over 10% of it.
 	WarnCPUQuota WarningCode = "cpu-quota"
-	// Threads were not pinned, by choice or because pinning failed.
+	// Threads were not pinned, by choice or because pinning failed. Where none can be, as on macOS, it is a note.
 	WarnUnpinned WarningCode = "unpinned"
 	// The clusters are only labels, and do not match the hardware.
 	WarnMadeUpClusters WarningCode = "made-up-clusters"
@@ -63,6 +63,8 @@ const (
 	warnStaleCode WarningCode = "stale-code"
 	// The replay has fewer goroutines or stripes than were recorded, or the profile lacks a think time or used -race.
 	WarnReplay WarningCode = "replay"
+	// The lock should sleep in the kernel, but the system has no futex call that works, so Go's scheduler stood in.
+	WarnNoKernelWait WarningCode = "no-kernel-wait"
 )
 
 // Severity says how much a warning bears on the figures.
@@ -103,8 +105,8 @@ const (
 // Warnings returns the caveats of running the job under the given conditions.
 func (j Job) Warnings(c Conditions) []Warning {
 	all := slices.Concat(
-		j.BuildWarnings(), j.cpuWarnings(c), j.placementWarnings(c), clockWarnings(c), j.settingWarnings(),
-		j.modelWarnings(), j.replayWarnings())
+		j.BuildWarnings(), j.cpuWarnings(c), j.placementWarnings(c), clockWarnings(c), j.waitWarnings(c),
+		j.settingWarnings(), j.modelWarnings(), j.replayWarnings())
 	return append([]Warning{}, all...)
 }
 
@@ -139,9 +141,13 @@ func (j Job) cpuWarnings(c Conditions) (w warnings) {
 		cpus = c.AllowedCPUs // 0 if that is not known either
 	}
 	if cpus > 0 && j.Threads > cpus && !j.OnGoroutines() && !j.Roams() {
+		fitting := cpus
+		if j.PinFailure != "" && j.Speeds != nil {
+			fitting = len(j.Speeds[0])
+		}
 		w.add(WarnOversubscribed, SeverityCaution, float64(j.Threads)/float64(cpus),
 			fmt.Sprintf("%d threads share %s, so preemption decides the result", j.Threads, words.Plural(cpus, "CPU")),
-			fmt.Sprintf("--threads %d measures the lock alone", cpus))
+			fmt.Sprintf("--threads %d measures the lock alone", fitting))
 	}
 
 	exceeds := func(part time.Duration, share float64) bool {
@@ -149,9 +155,12 @@ func (j Job) cpuWarnings(c Conditions) (w warnings) {
 	}
 	shareOf := func(part time.Duration) float64 { return min(float64(part)/float64(max(c.Watched, 1)), 1) }
 	if share := shareOf(c.OtherLoad); exceeds(c.OtherLoad, busyShare) {
+		fix := "stop them, or choose idle CPUs with --cpus"
+		if j.PinFailure != "" {
+			fix = "stop them, or try again later"
+		}
 		w.add(WarnBusyMachine, SeveritySerious, share,
-			"other programs took "+units.Percent(share)+" of the CPUs in use",
-			"stop them, or choose idle CPUs with --cpus")
+			"other programs took "+units.Percent(share)+" of the CPUs in use", fix)
 	}
 	if share := shareOf(c.Steal); exceeds(c.Steal, stealShare) {
 		w.add(WarnSteal, SeveritySerious, share,
@@ -179,10 +188,12 @@ func (j Job) placementWarnings(c Conditions) (w warnings) {
 	case c.PinFailure != "":
 		w.add(WarnUnpinned, SeveritySerious, 0,
 			"threads could not be pinned ("+c.PinFailure+"), so trust only large differences", "")
-	case j.PinFailure != "":
-		w.add(WarnUnpinned, SeveritySerious, 0,
-			"threads cannot be pinned here ("+j.PinFailure+"), so trust only large differences",
+	case j.PlaceIgnored:
+		w.add(WarnUnpinned, SeverityCaution, 0,
+			"threads cannot be pinned here ("+j.PinFailure+"), so they ran on any CPU",
 			"--place and --cpus have no effect")
+	case j.PinFailure != "": // which is true of every run on this machine, and nobody can change
+		w.add(WarnUnpinned, SeverityNote, 0, j.PinFailure+", so threads move and small differences may not repeat", "")
 	case j.Place == topology.PlaceNone && !j.Machine.Simulated():
 		w.add(WarnUnpinned, SeverityCaution, 0,
 			"threads are not pinned, so they may move between CPUs", "--place cores pins them")
@@ -190,8 +201,15 @@ func (j Job) placementWarnings(c Conditions) (w warnings) {
 	const mixed = "the cores differ in speed, which affects throughput and fairness"
 	switch {
 	case j.Speeds == nil:
-	case j.PinFailure != "":
+	case j.PinFailure != "" && j.Threads <= len(j.Speeds[0]):
+		w.add(WarnMixedCores, SeverityNote, 0,
+			fmt.Sprintf("the fastest cores normally take up to %s",
+				words.Plural(len(j.Speeds[0]), j.Contender())), "")
+	case j.PinFailure != "" && j.OnGoroutines():
 		w.add(WarnMixedCores, SeverityCaution, 0, mixed, "")
+	case j.PinFailure != "":
+		w.add(WarnMixedCores, SeverityCaution, 0, mixed,
+			fmt.Sprintf("--threads %d fits on the fastest", len(j.Speeds[0])))
 	default:
 		w.add(WarnMixedCores, SeverityCaution, 0, mixed, "--cpus "+j.Speeds[0].String()+" uses only the fastest")
 	}
@@ -204,14 +222,23 @@ func clockWarnings(c Conditions) (w warnings) {
 			"reading the clock takes "+units.Time(c.ClockCost)+", so short waits and delays are inexact",
 			"check the kernel's clock source")
 	}
-	steps := "the clock moves in steps of " + units.Time(c.ClockStep)
 	switch {
 	case c.ClockStep > uselessClock:
 		w.add(WarnCoarseClock, SeveritySerious, float64(c.ClockStep),
-			steps+", so waits, timeouts and short rounds are timed badly", "check the system's clock source")
+			"the clock moves in steps of "+units.Time(c.ClockStep)+
+				", so waits, timeouts and short rounds are timed badly", "check the system's clock source")
 	case c.ClockStep > coarseClock:
 		w.add(WarnCoarseClock, SeverityNote, float64(c.ClockStep),
-			steps+", so waits are rounded; throughput is not affected", "")
+			"waits and timeouts are rounded to clock steps of "+units.Time(c.ClockStep), "")
+	}
+	return w
+}
+
+func (j Job) waitWarnings(c Conditions) (w warnings) {
+	if c.NoKernelWait && j.Entry().SleepsInKernel { // the locks of a comparison pool their conditions
+		w.add(WarnNoKernelWait, SeverityCaution, 0,
+			j.Lock+" sleeps in Go's scheduler here, since the system has no futex call that works",
+			"a simulated --machine has one")
 	}
 	return w
 }

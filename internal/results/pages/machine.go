@@ -88,6 +88,10 @@ func MachineFacts(m topology.Machine) doc.Notes {
 	if caches := cachesText(m.Caches); caches != "" {
 		facts = append(facts, doc.Note{Lead: "Caches", Text: caches})
 	}
+	role := theme.Caution
+	if m.PinFailure != "" { // the defaults allow for both facts, and the user can change neither
+		role = theme.Plain
+	}
 	if m.Speeds != nil {
 		var groups []string
 		for _, cpus := range m.Speeds {
@@ -97,11 +101,11 @@ func MachineFacts(m topology.Machine) doc.Notes {
 				groups = append(groups, words.Plural(len(cpus), "CPU"))
 			}
 		}
-		facts = append(facts, doc.Noted("Mixed cores", theme.Caution,
-			"from fast to slow, "+strings.Join(groups, ", then ")))
+		facts = append(facts, doc.Noted("Mixed cores", role, "from fast to slow, "+strings.Join(groups, ", then ")))
 	}
 	if m.PinFailure != "" {
-		facts = append(facts, doc.Noted("No pinning", theme.Caution, words.Line(m.PinFailure)))
+		facts = append(facts, doc.Noted("No pinning", role,
+			words.Line(m.PinFailure)+"; auto starts "+words.Plural(m.AutoThreads(), "thread")))
 	}
 	return facts
 }

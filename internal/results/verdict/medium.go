@@ -1,6 +1,7 @@
 package verdict
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/locklab/locklab/runner/experiment"
@@ -36,11 +37,19 @@ func (m Medium) change(action string) string {
 }
 
 // remedy says what to do about a warning. It is empty if there is nothing.
-func (m Medium) remedy(w experiment.Warning) string {
-	if m.Screen {
-		return m.change(onScreen[w.Code].action)
+func (m Medium) remedy(w warned) string {
+	cannotPin := slices.ContainsFunc(w.Warnings, func(other experiment.Warning) bool {
+		return other.Code == experiment.WarnUnpinned && IsOfTheComputer(other)
+	})
+	switch {
+	case !m.Screen:
+		return w.Fix
+	case cannotPin && w.Code == experiment.WarnBusyMachine:
+		return "stop them"
+	case cannotPin && w.Code == experiment.WarnMixedCores:
+		return m.change("lower threads")
 	}
-	return w.Fix
+	return m.change(onScreen[w.Code].action)
 }
 
 // onScreen has each warning in few enough words for a status line, and the change that helps.
@@ -69,4 +78,5 @@ var onScreen = map[experiment.WarningCode]struct{ brief, action string }{
 	experiment.WarnLateStart:      {"Waking up is much of the response time", ""},
 	experiment.WarnReplay:         {"The replay differs from the program", ""},
 	experiment.WarnMixedCores:     {"The cores differ in speed", "set cpus to the fastest"},
+	experiment.WarnNoKernelWait:   {"Go's scheduler stands in for the futex call", ""},
 }

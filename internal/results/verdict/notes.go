@@ -74,7 +74,42 @@ func (m Medium) Remarks(a arrange.Set) (all Remarks) {
 		note := doc.Noted(lead, theme.Caution, sentence)
 		all = append(all, Remark{Note: note, Brief: "Some results are unfinished", Grave: true})
 	}
-	return slices.Concat(all, unseenFlaws(a), m.mixedSchedulers(a), m.warnings(a), m.fewSlices(a), hiddenUnfairness(a))
+	var warnings []experiment.Warning
+	for _, e := range a.Entries() {
+		warnings = append(warnings, e.Warnings...)
+	}
+	return slices.Concat(all, unseenFlaws(a), m.mixedSchedulers(a), m.warnings(a), m.fewSlices(a), hiddenUnfairness(a),
+		OnTheComputer(warnings))
+}
+
+// traitsOfComputer are the codes whose notes describe the computer, in the order in which they are told.
+var traitsOfComputer = []experiment.WarningCode{
+	experiment.WarnUnpinned, experiment.WarnMixedCores, experiment.WarnCoarseClock,
+}
+
+// IsOfTheComputer reports whether a warning is a note that every run on its computer has, as on a Mac.
+func IsOfTheComputer(w experiment.Warning) bool {
+	return w.Severity == experiment.SeverityNote && slices.Contains(traitsOfComputer, w.Code)
+}
+
+// OnTheComputer joins those notes into one remark at most. Nothing can be done about them, so it has no colour.
+func OnTheComputer(warnings []experiment.Warning) Remarks {
+	var notes []experiment.Warning
+	var texts []string
+	for _, code := range traitsOfComputer {
+		isIt := func(w experiment.Warning) bool { return w.Code == code && IsOfTheComputer(w) }
+		if i := slices.IndexFunc(warnings, isIt); i >= 0 {
+			notes, texts = append(notes, warnings[i]), append(texts, warnings[i].Text)
+		}
+	}
+	if notes == nil {
+		return nil
+	}
+	brief := onScreen[notes[0].Code].brief
+	if notes[0].Code == experiment.WarnUnpinned {
+		brief = "The system chooses each thread's CPU"
+	}
+	return Remarks{{Note: doc.Noted(LeadOf(notes[0]), theme.Plain, strings.Join(texts, "; ")), Brief: brief}}
 }
 
 func (m Medium) explain(a arrange.Set, e arrange.Entry, outcome Outcome) string {
@@ -185,6 +220,9 @@ func (m Medium) warnings(a arrange.Set) (all Remarks) {
 			if w.Code == experiment.WarnUnstable && w.Severity == experiment.SeverityCaution && isExplained {
 				continue
 			}
+			if IsOfTheComputer(w) {
+				continue
+			}
 			if w.Code == experiment.WarnIdleSkew && arrange.Includes(a.Varied, experiment.SettingStripes) {
 				continue // one stripe is what the others are compared with
 			}
@@ -254,5 +292,5 @@ func (m Medium) worstOf(a arrange.Set, all []warned, measured int) string {
 	case len(others) > 0:
 		text += " (similar for " + others.Names() + ")"
 	}
-	return strings.TrimSuffix(text+"; "+m.remedy(worst.Warning), "; ")
+	return strings.TrimSuffix(text+"; "+m.remedy(worst), "; ")
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/locklab/locklab/internal/draw/theme"
 	"github.com/locklab/locklab/internal/results/arrange"
 	"github.com/locklab/locklab/internal/results/resulttest"
 	"github.com/locklab/locklab/runner/experiment"
@@ -190,8 +191,33 @@ func TestAdviceNamesAFlagOnlyOnTheCommandLine(t *testing.T) {
 		{Screen: true, Keys: "press ←"}: "lower threads (press ←)",
 		{Screen: true}:                  "",
 	} {
-		if got := medium.remedy(crowded); got != want {
+		if got := medium.remedy(warned{arrange.Entry{Result: new(experiment.Result)}, crowded}); got != want {
 			t.Errorf("%+v: got %q, want %q", medium, got, want)
 		}
+	}
+}
+
+func TestTheNotesOnAComputerAreOneCalmRemark(t *testing.T) {
+	note := func(code experiment.WarningCode, text string) experiment.Warning {
+		return experiment.Warning{Code: code, Severity: experiment.SeverityNote, Text: text}
+	}
+	onAMac := func(r *experiment.Result) {
+		r.Warnings = []experiment.Warning{
+			note(experiment.WarnCoarseClock, "a coarse clock"), note(experiment.WarnUnpinned, "no pinning"),
+			note(experiment.WarnMixedCores, "fast cores"),
+			{Code: experiment.WarnBusyMachine, Severity: experiment.SeveritySerious, Text: "busy"},
+		}
+	}
+	set := arrange.Results([]experiment.Result{changed(fair("tas", 1), onAMac), changed(fair("mcs", 1), onAMac)})
+	remarks := Medium{Screen: true, Keys: "press ←"}.Remarks(set)
+	var got []string
+	for _, remark := range remarks {
+		got = append(got, remark.String())
+	}
+	want := []string{
+		"warning (busy-machine): busy; stop them", "note (unpinned): no pinning; fast cores; a coarse clock",
+	}
+	if !slices.Equal(got, want) || remarks[1].Grave || remarks[1].Role != theme.Plain {
+		t.Errorf("got %+v, want %q", remarks, want)
 	}
 }

@@ -93,13 +93,16 @@ func (c *screen) measured() arrange.Set {
 
 // caution points to the notes, which a small table has no room for.
 func (c *screen) caution() (caution string) {
+	isOfThisRun := func(w experiment.Warning) bool { return !verdict.IsOfTheComputer(w) }
 	for i := 0; c.run != nil && i < len(c.run.record.Results); i++ {
 		r := &c.run.record.Results[i]
 		switch outcome := verdict.OutcomeOf(r); {
 		case outcome == verdict.Violated || outcome == verdict.Failed:
 			return " " + outcome.Role().Badge(string(outcome)) + theme.Strong.Paint(" w ")
-		case len(r.Warnings) > 0 || outcome == verdict.Stalled || outcome == verdict.Skipped:
+		case slices.ContainsFunc(r.Warnings, isOfThisRun) || outcome == verdict.Stalled || outcome == verdict.Skipped:
 			caution = (theme.Caution | theme.Strong).Paint(" !") + theme.Strong.Paint(" w: notes ")
+		case len(r.Warnings) > 0 && caution == "":
+			caution = theme.Strong.Paint(" w: notes ")
 		}
 	}
 	return caution

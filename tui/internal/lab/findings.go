@@ -127,6 +127,9 @@ func warningLine(remark verdict.Remark, hidden, width int) (line, key string) {
 	if text.Width(" ! "+brief+key) > width {
 		brief = remark.Lead
 	}
+	if remark.Role == theme.Plain { // it is no alarm
+		return " " + theme.Faint.Paint("· "+brief), key
+	}
 	return " " + remark.Role.Paint("! "+brief), key
 }
 

@@ -152,6 +152,8 @@ func shownValue(setting experiment.Setting, in experiment.Settings, job experime
 		return strconv.Itoa(job.Threads)
 	case setting.Name == experiment.SettingClusters && value != strconv.Itoa(job.Layout.Clusters):
 		return fmt.Sprintf("%s (%d)", value, job.Layout.Clusters)
+	case setting.Name == experiment.SettingPlace && job.PinFailure != "" && in.Place != job.Place:
+		return fmt.Sprintf("%s (%s)", value, job.Place)
 	}
 	return value
 }
