@@ -15,6 +15,7 @@ import (
 	"github.com/locklab/locklab/presets/internal/load"
 	"github.com/locklab/locklab/runner"
 	"github.com/locklab/locklab/runner/experiment"
+	"github.com/locklab/locklab/topology"
 )
 
 func theCourse(t *testing.T) (course []*Preset) {
@@ -71,7 +72,9 @@ func TestEveryExerciseIsCompleteAndSuitsAnyMachine(t *testing.T) {
 func TestWithoutPinningNoExerciseCountsOnSharedCPUs(t *testing.T) {
 	for _, p := range theCourse(t) {
 		for i, step := range must(p.Start(fakeHost{cpus: 8, pinFailure: "no such call"}, nil)).Steps {
+			isCrowded := func(job experiment.Job) bool { return job.Threads > step.plan.MostCPUs }
 			if step.plan.MostCPUs > 0 && step.plan.UsesRealCores() &&
+				slices.ContainsFunc(step.runs[0].jobs, isCrowded) &&
 				(step.shortfall == "" || step.plan.StandIns != nil && !step.runs[0].simulated()) {
 				t.Errorf("step %d of %s would run on all 8 CPUs as if on %d", i+1, p.Name, step.plan.MostCPUs)
 			}
@@ -147,5 +150,30 @@ func TestTheExercisesOnCachesDrawThem(t *testing.T) {
 		e := must(must(Find(name)).Start(fakeHost{cpus: 2}, nil))
 		scenes := must(e.Steps[len(e.Steps)-1].Run(t.Context(), nil))
 		wantAll(t, shownOf(scenes), want, "modified", "shared", "invalid", "memory")
+	}
+}
+
+func TestOnAMacEveryStepFitsTheFastCoresOrIsSimulated(t *testing.T) {
+	m1 := fakeHost{cpus: 8, pinFailure: "it is a Mac", speeds: []topology.CPUSet{{4, 5, 6, 7}, {0, 1, 2, 3}}}
+	for _, p := range theCourse(t) {
+		for i, step := range must(p.Start(m1, nil)).Steps {
+			for _, job := range step.deciding().jobs {
+				// A step about the stores of x86 has no stand-in. It says so, and another step teaches the same.
+				fallsShort := step.shortfall != "" && !step.plan.Needs.PlainStores
+				if !job.Machine.Simulated() && (job.Threads > 4 && !job.OnGoroutines() || fallsShort) {
+					t.Errorf("step %d of %s rests on %d real threads. %s", i+1, p.Name, job.Threads, step.shortfall)
+				}
+			}
+		}
+	}
+	start := func(name string) *Exercise { return must(must(Find(name)).Start(m1, nil)) }
+	wantAll(t, start("tas-vs-ttas").Steps[0].shortfall, "needs 8 fast cores, and this machine has 4 fast cores")
+	if steps := start("spin-or-park").Steps; steps[0].deciding().simulated() || !steps[1].runs[0].simulated() {
+		t.Error("only the step whose threads share CPUs should be simulated")
+	}
+	for name, want := range map[string]int{"spin-or-park": 32, "what-a-futex-saves": 2, "bounded-buffer": 3} {
+		if got := start(name).Try().Base.Threads; got != want {
+			t.Errorf("%s suggests %d threads, want %d", name, got, want)
+		}
 	}
 }

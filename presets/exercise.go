@@ -116,7 +116,7 @@ func (f fitter) prepare(step *Step) error {
 	}
 	sets := [][]experiment.Plan{own}
 	if at := slices.IndexFunc(own, func(p experiment.Plan) bool { return !p.Base.Machine.Simulated() }); at >= 0 {
-		if step.shortfall, err = f.shortfall(plan.Setup, own[at].Base); err != nil {
+		if step.shortfall, err = f.shortfall(plan.Setup, own[at].Base, mostThreads(own)); err != nil {
 			return err
 		}
 		if plan.StandIns != nil {
@@ -124,7 +124,7 @@ func (f fitter) prepare(step *Step) error {
 			if err != nil {
 				return err
 			}
-			if f.cannotConfine(plan.Setup, own[at].Base) {
+			if f.cannotConfine(plan.Setup, own[at].Base, mostThreads(own)) {
 				sets = nil // the run would not be the one that the texts describe
 			}
 			sets = append(sets, standIns)
@@ -186,8 +186,11 @@ func (f fitter) fit(plan experiment.Plan, s load.Setup) (experiment.Plan, error)
 	if err != nil {
 		return plan, err
 	}
-	cpus := len(machine.CPUs)
-	if forRealCores && s.MostCPUs > 0 && s.MostCPUs < cpus && machine.PinFailure == "" {
+	cpus := machine.AutoThreads()
+	switch isLimited := forRealCores && s.MostCPUs > 0 && s.MostCPUs < len(machine.CPUs); {
+	case isLimited && machine.PinFailure != "":
+		cpus = min(cpus, s.MostCPUs)
+	case isLimited:
 		layout, err := machine.Arrange(s.MostCPUs, topology.PlaceCores, topology.ClustersAuto)
 		if err != nil {
 			return plan, err
@@ -197,7 +200,7 @@ func (f fitter) fit(plan experiment.Plan, s load.Setup) (experiment.Plan, error)
 	counts := strings.Split(plan.Get(arrange.Setting(experiment.SettingThreads)), ",")
 	for i, text := range counts {
 		if n, automatic := strconv.Atoi(text); automatic != nil || n > cpus && forRealCores && s.FitThreads {
-			counts[i] = strconv.Itoa(min(cpus, experiment.MaxThreads))
+			counts[i] = strconv.Itoa(cpus)
 		}
 	}
 	err = plan.Set(experiment.SettingThreads, strings.Join(counts, ","))
@@ -213,14 +216,27 @@ func (f fitter) usable(s experiment.Settings) (topology.Machine, error) {
 	return s.Within(machine)
 }
 
-// cannotConfine reports whether a setup wants fewer CPUs than the threads will roam over.
-func (f fitter) cannotConfine(setup load.Setup, s experiment.Settings) bool {
+// cannotConfine reports whether a setup wants so many threads to share a few CPUs, while they would spread over more.
+func (f fitter) cannotConfine(setup load.Setup, s experiment.Settings, threads int) bool {
 	machine, _ := f.usable(s) // fit has checked
-	return machine.PinFailure != "" && setup.MostCPUs > 0 && setup.MostCPUs < len(machine.CPUs)
+	return machine.PinFailure != "" && setup.MostCPUs > 0 && setup.MostCPUs < min(threads, len(machine.CPUs))
+}
+
+// mostThreads returns the largest number of threads that some fitted plans run on real cores.
+func mostThreads(plans []experiment.Plan) (most int) {
+	for _, plan := range plans {
+		specs, _ := plan.Specs() // newRun reports what is wrong
+		for _, spec := range specs {
+			if !spec.Machine.Simulated() {
+				most = max(most, spec.Threads)
+			}
+		}
+	}
+	return most
 }
 
 // shortfall says what the real cores lack. It is empty if they will do.
-func (f fitter) shortfall(setup load.Setup, s experiment.Settings) (string, error) {
+func (f fitter) shortfall(setup load.Setup, s experiment.Settings, mostThreads int) (string, error) {
 	n := setup.Needs
 	machine, err := f.usable(s)
 	if err != nil {
@@ -233,11 +249,16 @@ func (f fitter) shortfall(setup load.Setup, s experiment.Settings) (string, erro
 	}
 	clusters := len(expr.Distinct(layout.Seats, func(seat topology.Seat) string { return strconv.Itoa(seat.Cluster) }))
 	var needed, had []string
-	if len(machine.CPUs) < n.CPUs {
-		needed, had = append(needed, words.Plural(n.CPUs, "CPU")), append(had, words.Plural(len(machine.CPUs), "CPU"))
+	// Threads that cannot be pinned are alike only while each has a fast core to itself.
+	if usable := machine.AutoThreads(); usable < n.CPUs {
+		unit := "CPU"
+		if machine.PinFailure != "" && usable < len(machine.CPUs) {
+			unit = "fast core"
+		}
+		needed, had = append(needed, words.Plural(n.CPUs, unit)), append(had, words.Plural(usable, unit))
 	}
 	switch {
-	case f.cannotConfine(setup, s):
+	case f.cannotConfine(setup, s, mostThreads):
 		needed = append(needed, "its threads kept to "+words.Plural(setup.MostCPUs, "CPU"))
 		had = append(had, "no way to pin them")
 	case n.Clusters > 1 && machine.PinFailure != "":
@@ -288,9 +309,10 @@ func (e *Exercise) Try() experiment.Plan {
 	if e.file.Try.Plan.Base.Threads == 0 && e.overrides[experiment.SettingThreads] == "" {
 		plan.Base.Threads = 0
 	}
-	if try := e.file.Try; !plan.Base.Machine.Simulated() && e.cannotConfine(try.Setup, plan.Base) {
-		// More threads overload all the CPUs alike.
-		plan.Base.Threads = min(plan.Base.Threads*len(e.host.Topology().CPUs)/try.MostCPUs, experiment.MaxThreads)
+	try, threads := e.file.Try, plan.Base.Threads
+	// Several threads for each CPU are an overload, which all the CPUs can have alike. Any other number stays.
+	if !plan.Base.Machine.Simulated() && e.cannotConfine(try.Setup, plan.Base, threads) && threads%try.MostCPUs == 0 {
+		plan.Base.Threads = min(threads/try.MostCPUs*len(e.host.Topology().CPUs), experiment.MaxThreads)
 	}
 	plan.Base.Duration, plan.Base.Repeat = 0, 0 // the lab runs on and on
 	return experiment.Plan{Locks: plan.Locks, Base: plan.Base}

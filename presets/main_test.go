@@ -23,6 +23,7 @@ type fakeHost struct {
 	runner.Host
 	cpus       int
 	pinFailure string
+	speeds     []topology.CPUSet
 	// acquisitions gives the count of a round. With 0 it stalls.
 	acquisitions func(experiment.Job) uint64
 }
@@ -36,7 +37,7 @@ func (h fakeHost) Topology() (m topology.Machine) {
 		m.CPUs, m.Cores = append(m.CPUs, cpu), append(m.Cores, topology.CPUSet{cpu})
 	}
 	m.Sockets, m.PinFailure = []topology.CPUSet{m.CPUs}, h.pinFailure
-	m.Nodes, m.LLCs = m.Sockets, m.Sockets
+	m.Nodes, m.LLCs, m.Speeds = m.Sockets, m.Sockets, h.speeds
 	return m
 }
 

@@ -86,7 +86,11 @@ func (s Step) briefing() (b doc.Page) {
 		b = append(b, s.assignment()...)
 	case s.shortfall == "":
 	default:
-		b = append(b, doc.Paragraph{Lead: "Note:", Role: theme.Caution, Text: s.shortfall + " " + s.standIn()})
+		role := theme.Caution
+		if s.deciding().simulated() { // so the lesson is settled all the same
+			role = theme.Simulated
+		}
+		b = append(b, doc.Paragraph{Lead: "Note:", Role: role, Text: s.shortfall + " " + s.standIn()})
 	}
 	return b
 }
