@@ -124,7 +124,8 @@ func (f fitter) prepare(step *Step) error {
 			if err != nil {
 				return err
 			}
-			if f.cannotConfine(plan.Setup, own[at].Base, mostThreads(own)) {
+			machine, _ := f.usable(own[at].Base) // fit has checked
+			if f.cannotConfine(plan.Setup, own[at].Base, mostThreads(own)) || cannotCluster(plan.Setup, machine) {
 				sets = nil // the run would not be the one that the texts describe
 			}
 			sets = append(sets, standIns)
@@ -222,6 +223,11 @@ func (f fitter) cannotConfine(setup load.Setup, s experiment.Settings, threads i
 	return machine.PinFailure != "" && setup.MostCPUs > 0 && setup.MostCPUs < min(threads, len(machine.CPUs))
 }
 
+// cannotCluster reports whether a setup wants its threads in several clusters, while nothing would keep them there.
+func cannotCluster(setup load.Setup, machine topology.Machine) bool {
+	return setup.Needs.Clusters > 1 && machine.PinFailure != ""
+}
+
 // mostThreads returns the largest number of threads that some fitted plans run on real cores.
 func mostThreads(plans []experiment.Plan) (most int) {
 	for _, plan := range plans {
@@ -261,7 +267,7 @@ func (f fitter) shortfall(setup load.Setup, s experiment.Settings, mostThreads i
 	case f.cannotConfine(setup, s, mostThreads):
 		needed = append(needed, "its threads kept to "+words.Plural(setup.MostCPUs, "CPU"))
 		had = append(had, "no way to pin them")
-	case n.Clusters > 1 && machine.PinFailure != "":
+	case cannotCluster(setup, machine):
 		needed, had = append(needed, "its threads kept to their clusters"), append(had, "no way to pin them")
 	case clusters < n.Clusters:
 		needed = append(needed, words.Plural(n.Clusters, "cluster"))

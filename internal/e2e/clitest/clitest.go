@@ -73,6 +73,20 @@ func Binary(t testing.TB) string {
 	return path
 }
 
+var buildPortableOnce = sync.OnceValues(func() (string, error) {
+	return build("locklab-portable", "GOFLAGS="+os.Getenv("GOFLAGS")+" -tags=portable")
+})
+
+// Portable returns the path of a binary for Linux that runs the code of macOS. It is built on first use.
+func Portable(t testing.TB) string {
+	t.Helper()
+	path, err := buildPortableOnce()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
 // Release builds the binary as a release has it: static, and for the given platform.
 func Release(t testing.TB, system, processor string) string {
 	t.Helper()
@@ -88,7 +102,12 @@ func Release(t testing.TB, system, processor string) string {
 // killed when the test ends, or after twice Patience.
 func Command(t testing.TB, args ...string) *exec.Cmd {
 	t.Helper()
-	binary := Binary(t)
+	return CommandOf(t, Binary(t), args...)
+}
+
+// CommandOf is Command for another build of the binary.
+func CommandOf(t testing.TB, binary string, args ...string) *exec.Cmd {
+	t.Helper()
 	ctx, cancel := context.WithTimeout(t.Context(), 2*Patience)
 	t.Cleanup(cancel)
 	cmd := exec.CommandContext(ctx, binary, args...)
