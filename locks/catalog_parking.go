@@ -77,7 +77,7 @@ func parkingLocks() []Entry {
 			Origin:    "Franke, Russell and Kirkwood, 2002; Drepper, 2004",
 			Differs: "It is Drepper's third mutex, but swaps once more before the first sleep. " +
 				"A release is one swap, where his decrements and, if contended, then stores. " +
-				"Windows has WaitOnAddress for the futex call, and on macOS Go's scheduler stands in.",
+				"For the futex call, Windows has WaitOnAddress and macOS has __ulock_wait.",
 			Parks: true, SleepsInKernel: true,
 			Events: []Event{
 				{Name: "wait_calls", Kind: EventShare, Counter: futexWaited},
