@@ -83,7 +83,8 @@ func fractionalStep(moves []time.Duration) time.Duration {
 	// Too many moves would fit a finer step by chance, and the number of steps in a longer move is uncertain.
 	const finest, mostSteps = 20, 8
 	shortest := float64(moves[0])
-	for steps := 1.0; steps <= mostSteps && shortest/steps >= finest; steps++ {
+	// The shortest move has half as many at most, so that the usual ones have a say too.
+	for steps := 1.0; steps <= mostSteps/2 && shortest/steps >= finest; steps++ {
 		low, high := (shortest-1)/steps, (shortest+1)/steps
 		for _, move := range moves {
 			if n := math.Round(2 * float64(move) / (low + high)); n <= mostSteps && low < high {

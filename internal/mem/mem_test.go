@@ -205,3 +205,9 @@ func TestSpeedIsMeasuredWellOnACoarseClock(t *testing.T) {
 		}
 	}
 }
+
+func TestOneQuickReadingOfASlowClockIsNoStep(t *testing.T) {
+	if step := fractionalStep([]time.Duration{400, 431, 433, 437, 440, 446}); step != 0 {
+		t.Errorf("got a step of %v", step)
+	}
+}
