@@ -258,3 +258,27 @@ func macro(s *source, i int) *fix {
 	}
 	return nil
 }
+
+// typeset has the characters that a web page, a slide or a word processor puts in place of plain ones.
+var typeset = map[string]struct{ plain, name string }{
+	"\u00a0": {" ", "a no-break space"},
+	"\u200b": {"", "a space of no width"},
+	"\u2013": {"-", "a dash"},
+	"\u2212": {"-", "a typeset minus"},
+	"\u2217": {"*", "a typeset star"},
+}
+
+func pastedCharacter(s *source, i int) *fix {
+	character, isTypeset := typeset[s.at(i).text]
+	if !isTypeset {
+		return nil
+	}
+	var edits []edit
+	for j := i; j < len(s.words) && s.at(j).line == s.at(i).line; j++ {
+		if other, is := typeset[s.at(j).text]; is {
+			edits = append(edits, s.replace(j, j+1, other.plain))
+		}
+	}
+	return because("The line has "+character.name+", as code does that was pasted from a web page or a PDF. "+
+		"Type the line again.", edits...)
+}

@@ -13,6 +13,7 @@ type nodeRule func(v *version, node ast.Node) *fix
 
 // syntaxRules are tried in this order, so each may rely on a line that is free of the slips above it.
 var syntaxRules = []wordRule{
+	pastedCharacter,
 	directive, foreignImport, shortImport, foreignBlock, foreignFunction, foreignStruct, leadingOperator, memoryOrder,
 	arrow, doLoop, endlessLoop, whileLoop, rangeLoop, forInParentheses, braceOnNextLine, elseOnNextLine, missingBraces,
 	letDeclaration, nameWithColon, typeBeforeName, parameter, angleBrackets, afterType, macro, allocation, cast,
