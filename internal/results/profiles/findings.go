@@ -111,10 +111,10 @@ func stuckText(l profile.Lock) string {
 		text = "The program crashed while goroutines waited for " + l.Name + "."
 	}
 	if waits != nil {
-		text += " Still waiting: " + words.And(waits[:min(len(waits), mostNamed)]) + "."
+		text += " Still waiting: " + words.And(words.FirstFew(waits, mostNamed, "more places")) + "."
 	}
 	if holds != nil {
-		text += " Still holding it: " + words.And(holds[:min(len(holds), mostNamed)]) + "."
+		text += " Still holding it: " + words.And(words.FirstFew(holds, mostNamed, "more places")) + "."
 	}
 	return text
 }

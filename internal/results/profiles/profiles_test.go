@@ -3,6 +3,7 @@ package profiles
 import (
 	"bytes"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -50,6 +51,9 @@ func TestTheAnswerSuitsTheLock(t *testing.T) {
 		"No lock is much contended": func(p *profile.Profile) { p.Locks[0].WaitSeconds = 0.3 },
 		"Even for Cache.mu, ":       func(p *profile.Profile) { p.Locks[0].Wait.Mean = 3 },
 		"held 99.0% of the 250ms":   func(p *profile.Profile) { p.Locks[0].BusySeconds = 0.25 },
+		"and 3 more places.": func(p *profile.Profile) {
+			p.Locks[0].Stuck = slices.Repeat([]profile.Stuck{{Site: "a.go:1", Goroutines: 1}}, 5)
+		},
 		"Still holding it: 1 goroutine at a.go:1 for 2": func(p *profile.Profile) {
 			p.Locks[0].Stuck = []profile.Stuck{{Site: "a.go:1", Holding: true, Goroutines: 1, Longest: 2 * time.Second}}
 		},
