@@ -161,10 +161,12 @@ func withNotes(table doc.Table, legend string, c *grading.Class, doubts remarks)
 	var notes doc.Tight
 	var others remarks
 	isPending := false
+	// One student wants to know why a task failed. For a class, the reasons would bury the other notes.
+	isOneStudent := !slices.ContainsFunc(c.Rows, func(row *grading.Row) bool { return row.Name != c.Rows[0].Name })
 	for _, row := range c.Rows {
 		for i, s := range row.Steps {
 			isPending = isPending || s.IsPending()
-			if s.Judgment != nil && s.Mark == task.Undecided {
+			if s.Judgment != nil && (s.Mark == task.Undecided || s.Mark == task.Failed && isOneStudent) {
 				notes = append(notes, note(fmt.Sprintf("%s, %s, step %d: %s", row.File, row.Preset, i+1, s.Detail)))
 			}
 		}

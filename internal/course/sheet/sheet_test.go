@@ -99,3 +99,13 @@ func TestAStoppedGradingSaysWhatIsLeftOut(t *testing.T) {
 		}
 	}
 }
+
+func TestOneStudentIsToldWhyATaskFailed(t *testing.T) {
+	const reason = "A enters while B holds the lock"
+	ada := passedRow("Ada", "1")
+	ada.Steps[0].Judgment = &task.Judgment{Mark: task.Failed, Detail: reason}
+	wantWritten(t, sheetOf(true, ada), report.Table, "lab3, step 1: "+reason)
+	if class := wantWritten(t, sheetOf(true, ada, passedRow("Bob", "2")), report.Table); strings.Contains(class, reason) {
+		t.Errorf("a class's table has one student's reason: %s", class)
+	}
+}
