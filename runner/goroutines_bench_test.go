@@ -48,7 +48,7 @@ func plainGoJobs(tb testing.TB, host Host, settings string) []experiment.Job {
 	tb.Helper()
 	rebuild.Source = os.DirFS("..")
 	tb.Cleanup(func() { rebuild.Source = nil })
-	users, err := load.Choice(yieldingLock, true)
+	users, err := load.ReadChoice(tb.Context(), yieldingLock, load.Options{}, true)
 	if err != nil {
 		tb.Fatal(err)
 	}

@@ -18,7 +18,7 @@ func userJob(t *testing.T, code, settings string) experiment.Job {
 	const head = `package p; import ("context"; "runtime"; "sync"; "sync/atomic"; "time")`
 	must(t, os.WriteFile(path, []byte(head+"\n"+code), 0o600))
 	job, err := jobFor(t, "sim-bus", "tas", settings), error(nil)
-	if job.LockChoice, err = load.Choice(path, false); err != nil {
+	if job.LockChoice, err = load.ReadChoice(t.Context(), path, load.Options{}, false); err != nil {
 		t.Fatal(err)
 	}
 	return job

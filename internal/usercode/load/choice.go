@@ -16,12 +16,7 @@ import (
 	"github.com/locklab/locklab/runner/experiment"
 )
 
-// Choice reads a user's file as a choice of lock. Only a trusted one may run on real cores.
-func Choice(path string, trusted bool) (experiment.LockChoice, error) {
-	return ReadChoice(context.Background(), path, Options{}, trusted)
-}
-
-// ReadChoice is [Choice] with a time limit and options.
+// ReadChoice reads a user's file as a choice of lock. Only a trusted one may run on real cores.
 func ReadChoice(ctx context.Context, path string, options Options, trusted bool) (experiment.LockChoice, error) {
 	lock, err := Read(ctx, path, options)
 	if err != nil {

@@ -18,7 +18,8 @@ func TestGoroutinesShareTheStandardLibraryAsInGo(t *testing.T) {
 		name, want := test[1], verdicts[test[2]]
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			r := must(Verify(t.Context(), must(load.Choice(path+":"+name, false)), Options{}))
+			test := must(load.ReadChoice(t.Context(), path+":"+name, load.Options{}, false))
+			r := must(Verify(t.Context(), test, Options{}))
 			if r.Verdict != want {
 				t.Errorf("got %s: %s\nwant %s", r.Verdict, r.Detail, want)
 			}
