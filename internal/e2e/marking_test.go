@@ -247,6 +247,11 @@ func TestAHandInOfFormatTwoIsGraded(t *testing.T) {
 	s.write("a.json", s.read("testdata/hand-in-format-2.json"))
 	s.wantSheet("name id points points_possible points_pending", []string{"Ada|1815|2.5|5.5|3", "Zoë|z7|2.5|5.5|3"},
 		exitDone, "a.json", "--by", "student")
+
+	// A teacher's stored marks apply only while each answer keeps its key.
+	s.write("marks.csv", s.read("testdata/marks-format-1.csv"))
+	s.wantSheet("name points points_pending", []string{"Ada|4|0", "Zoë|4|0"},
+		exitDone, "a.json", "--by", "student", "--marks", "marks.csv")
 }
 
 // The files in testdata/format-1 were saved by the last release that wrote that format.
