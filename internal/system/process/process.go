@@ -27,20 +27,36 @@ func Self() (Image, error) {
 	return Image{path, known}, nil
 }
 
-// Command starts the running program even if its file has been deleted or replaced since.
-// Where the system cannot do that, it refuses to start another.
-func (i Image) Command(args ...string) (*exec.Cmd, error) {
+// file returns a path to the running program, even if its own has been deleted or replaced since.
+// Where the system has no such path, it refuses to give that of another program.
+func (i Image) file() (string, error) {
 	const running = "/proc/self/exe"
-	command := &exec.Cmd{Path: running, Args: append([]string{i.path}, args...)}
 	if _, err := os.Stat(running); err == nil && runtime.GOOS == "linux" {
-		return command, nil
+		return running, nil
 	}
 	now, err := os.Stat(i.path)
 	if err != nil || i.known == nil || !os.SameFile(now, i.known) || !now.ModTime().Equal(i.known.ModTime()) {
-		return nil, errors.New("this program's file was deleted or replaced while it ran; start it again")
+		return "", errors.New("this program's file was deleted or replaced while it ran; start it again")
 	}
-	command.Path = i.path
-	return command, nil
+	return i.path, nil
+}
+
+// Command starts the running program again.
+func (i Image) Command(args ...string) (*exec.Cmd, error) {
+	path, err := i.file()
+	if err != nil {
+		return nil, err
+	}
+	return &exec.Cmd{Path: path, Args: append([]string{i.path}, args...)}, nil
+}
+
+// Read returns the file of the running program.
+func (i Image) Read() ([]byte, error) {
+	path, err := i.file()
+	if err != nil {
+		return nil, err
+	}
+	return os.ReadFile(path)
 }
 
 // MemoryInUse returns the bytes that this program has from the system.

@@ -3,16 +3,20 @@ package remote
 import (
 	"archive/tar"
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"context"
 	"crypto/sha256"
 	"debug/elf"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"os"
 	"path"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"runtime/debug"
 	"slices"
@@ -30,7 +34,10 @@ func agentName() string {
 	fmt.Fprintln(sum, rebuild.Code(), runtime.Version())
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, setting := range info.Settings {
-			changesCode := []string{"-tags", "-gcflags", "-pgo", "-cover", "GOAMD64", "GOARM64", "GOEXPERIMENT"}
+			changesCode := []string{
+				"-tags", "-gcflags", "-asmflags", "-pgo", "-cover", "-race", "-msan", "-asan",
+				"GOAMD64", "GOARM64", "GOEXPERIMENT",
+			}
 			if slices.Contains(changesCode, setting.Key) {
 				fmt.Fprintln(sum, setting.Key, setting.Value)
 			}
@@ -61,42 +68,114 @@ import "` + rebuild.Module + `/runner"
 func main() { runner.ServeIfWorker() }
 `
 
-// agentFor returns a program with our code that needs nothing on a host: this one, one from a
+// checksum is a file's SHA-256, as sha256sum prints it.
+type checksum string
+
+// agentFile is a program with our code.
+type agentFile struct {
+	origin  string // for messages
+	program []byte
+	sum     checksum
+}
+
+func newAgentFile(origin string, program []byte) agentFile {
+	return agentFile{origin, program, checksum(fmt.Sprintf("%x", sha256.Sum256(program)))}
+}
+
+// agentFor returns the first program with our code that the host has not found unfit: this one, one from a
 // release archive, or one that is built now.
-func agentFor(ctx context.Context, platform rebuild.Platform, notice func(string)) ([]byte, error) {
+func agentFor(
+	ctx context.Context, platform rebuild.Platform, unfit map[checksum]string, notice func(string),
+) (agentFile, error) {
 	self, _ := os.Executable() // if it is unknown, there is just less to choose from
 	if resolved, err := filepath.EvalSymlinks(self); err == nil {
 		self = resolved
 	}
-	var candidates []string
-	if platform == rebuild.Here {
-		candidates = append(candidates, self)
-	}
-	for _, file := range append(candidates, releasesBeside(self, platform)...) {
-		if agent, err := readProgram(file); err == nil && hasOurCode(agent) && !needsLoader(agent) {
+	obstacle := "this locklab cannot run there as it is"
+	var failures []string
+	for agent := range readyAgents(self, platform) {
+		reason, isUnfit := unfit[agent.sum]
+		if !isUnfit {
+			if failures != nil {
+				notice(obstacle + ", so " + agent.origin + " is used")
+			}
 			return agent, nil
 		}
+		failures = append(failures, fmt.Sprintf("%s cannot start there (%s)", agent.origin, reason))
+		obstacle = strings.Join(failures, "; ")
 	}
 
-	program := rebuild.Program{Files: rebuild.Carried(), Main: "agent", Platform: platform}
-	program.Files["agent/main.go"] = agentMain
-	file, err := program.Build(ctx, func(packages int) {
-		if packages == 1 {
-			notice("building an agent for " + platform.String() + "; that is done once, and can take a minute")
+	agent, err := buildAgent(ctx, platform, func() {
+		if failures != nil {
+			notice(obstacle)
 		}
+		notice("building an agent for " + platform.String() + "; that is done once, and can take a minute")
 	})
-	if errors.Is(err, rebuild.ErrNoGo) {
+	if err != nil {
+		remedy := "Correct that"
+		if errors.Is(err, rebuild.ErrNoGo) {
+			remedy = "Install Go from go.dev/dl"
+		}
 		archive := fmt.Sprintf("locklab_%s_%s_%s.tar.gz",
 			strings.TrimPrefix(version.String(), "v"), platform.OS, platform.Arch)
-		return nil, fmt.Errorf("this locklab cannot run there as it is, "+
-			"and an agent for %s cannot be built, since %w. "+
-			"Install Go from go.dev/dl, or put %s of this same release in %s",
-			platform, err, archive, words.Line(filepath.Dir(self)))
-	} else if err != nil {
-		return nil, fmt.Errorf("cannot build an agent for %s: %w", platform, err)
+		return agent, fmt.Errorf("%s, and an agent for %s cannot be built: %w\n"+
+			"%s, or put %s of this same release in %s",
+			obstacle, platform, err, remedy, archive, words.Line(filepath.Dir(self)))
 	}
-	return os.ReadFile(file)
+	if reason, isUnfit := unfit[agent.sum]; isUnfit {
+		return agent, fmt.Errorf("no agent can start there, not even one that was built for any %s host (%s); "+
+			"build locklab on that host, and give its path with --remote-path", platform, reason)
+	}
+	return agent, nil
 }
+
+// readyAgents yields the programs for a platform that need no compiling.
+func readyAgents(self string, platform rebuild.Platform) iter.Seq[agentFile] {
+	return func(yield func(agentFile) bool) {
+		if image, err := process.Self(); err == nil && platform == rebuild.Here {
+			if program, err := image.Read(); err == nil && !yield(newAgentFile("this locklab", stripped(program))) {
+				return
+			}
+		}
+		for _, file := range releasesBeside(self, platform) {
+			program, err := readProgram(file)
+			if file == self || err != nil || !hasOurCode(program) {
+				continue
+			}
+			if !yield(newAgentFile(words.Line(file), program)) {
+				return
+			}
+		}
+	}
+}
+
+// buildAgent compiles an agent that needs nothing on a host. It calls begun unless the cache has one.
+func buildAgent(ctx context.Context, platform rebuild.Platform, begun func()) (agentFile, error) {
+	program := rebuild.Program{Files: rebuild.Carried(), Main: "agent", Platform: platform}
+	program.Files["agent/main.go"] = agentMain
+	path, err := program.Build(ctx, func(packages int) {
+		if packages == 1 {
+			begun()
+		}
+	})
+	if err != nil {
+		return agentFile{}, err
+	}
+	built, err := os.ReadFile(path)
+	return newAgentFile("the agent", built), err
+}
+
+// whyUnfit explains what a host said when a program did not start.
+func whyUnfit(said string) string {
+	// A shell says this of a program that exists, if the loader of its C library does not.
+	if strings.HasSuffix(said, "not found") || said == "No such file or directory" {
+		return "it needs a C library that the host does not have"
+	}
+	return cmp.Or(words.Tidy(requiredBy.ReplaceAllString(said, "")), "it failed with no message")
+}
+
+// requiredBy is how the loader names our copy, by its long checksum.
+var requiredBy = regexp.MustCompile(` \(required by .*`)
 
 // releasesBeside finds archives, packed or unpacked, beside a program or beside its folder.
 func releasesBeside(program string, platform rebuild.Platform) (files []string) {
@@ -152,8 +231,41 @@ func hasOurCode(program []byte) bool {
 	return true
 }
 
-// needsLoader reports whether a program for Linux links the C library, which a host may lack.
-func needsLoader(program []byte) bool {
+// stripped returns a program for Linux without its symbols and debugging information, which are half of what would
+// be sent. Any other program is returned as it is. It may change its argument.
+func stripped(program []byte) []byte {
 	file, err := elf.NewFile(bytes.NewReader(program))
-	return err == nil && slices.ContainsFunc(file.Progs, func(p *elf.Prog) bool { return p.Type == elf.PT_INTERP })
+	if err != nil || file.Class != elf.ELFCLASS64 || file.Section(".symtab") == nil {
+		return program
+	}
+	// To run a program, the system reads only its segments. The table of sections lies after those.
+	var header elf.Header64
+	size, err := binary.Decode(program, file.ByteOrder, &header)
+	end := max(uint64(size), header.Phoff+uint64(header.Phnum)*uint64(header.Phentsize))
+	for _, segment := range file.Progs {
+		end = max(end, segment.Off+segment.Filesz)
+	}
+	if err != nil || end > uint64(len(program)) {
+		return program
+	}
+	header.Shoff, header.Shnum, header.Shstrndx = 0, 0, 0
+	_, _ = binary.Encode(program, file.ByteOrder, header) // it was read from there, so it fits
+	return program[:end]
+}
+
+// packing is how a host wants a file sent.
+type packing string
+
+const gzipped packing = "gzip"
+
+func (p packing) pack(program []byte) []byte {
+	if p != gzipped {
+		return program
+	}
+	// The fastest level saves nearly as much as the others, in a fraction of their time. Writing to memory cannot fail.
+	var packed bytes.Buffer
+	packer, _ := gzip.NewWriterLevel(&packed, gzip.BestSpeed)
+	_, _ = packer.Write(program)
+	packer.Close()
+	return packed.Bytes()
 }

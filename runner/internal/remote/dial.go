@@ -2,7 +2,6 @@ package remote
 
 import (
 	"context"
-	"crypto/sha256"
 	_ "embed"
 	"encoding/gob"
 	"errors"
@@ -53,6 +52,8 @@ type dialling struct {
 	stage    stage
 	uname    string
 	refusals []string
+	// unfit has the reason why a program cannot start on the host, by its checksum.
+	unfit map[checksum]string
 }
 
 // errNoShell is matched where a login worked, but our script did not start.
@@ -80,7 +81,7 @@ func (r Route) dial(ctx context.Context, unattended bool) (*connection, error) {
 	case err != nil:
 		return nil, fmt.Errorf("cannot start %s: %w", r.viaName(), err)
 	}
-	d := &dialling{Route: r, link: l, moved: make(chan stage)}
+	d := &dialling{Route: r, link: l, moved: make(chan stage), unfit: map[checksum]string{}}
 	limited, giveUp := context.WithCancelCause(ctx)
 	defer giveUp(nil)
 	defer context.AfterFunc(limited, l.close)()
@@ -184,9 +185,12 @@ func (d *dialling) shakeHands(ctx context.Context) (*connection, error) {
 			d.uname = rest
 			d.reach(installing)
 		case topicSend:
-			if err := d.sendAgent(ctx); err != nil {
+			if err := d.sendAgent(ctx, packing(rest)); err != nil {
 				return nil, err
 			}
+		case topicUnfit:
+			sum, said, _ := strings.Cut(rest, " ")
+			d.unfit[checksum(sum)] = whyUnfit(said)
 		case topicRefused:
 			d.refusals = append(d.refusals, words.Tidy(rest))
 		case topicStarting:
@@ -197,22 +201,23 @@ func (d *dialling) shakeHands(ctx context.Context) (*connection, error) {
 	}
 }
 
-func (d *dialling) sendAgent(ctx context.Context) error {
+func (d *dialling) sendAgent(ctx context.Context, wanted packing) error {
 	d.reach(building)
 	platform, err := platformOf(d.uname)
 	if err != nil {
 		return err
 	}
-	agent, err := agentFor(ctx, platform, d.notice)
+	agent, err := agentFor(ctx, platform, d.unfit, d.notice)
 	if err != nil {
 		return err
 	}
 	if len(d.refusals) > 0 {
 		d.notice("passing over " + d.refusals[len(d.refusals)-1])
 	}
-	d.notice(fmt.Sprintf("installing the agent, %d MB, which later visits will reuse", len(agent)/1e6))
-	fmt.Fprintf(d.link.stdin, "%d %x\n", len(agent), sha256.Sum256(agent))
-	for part := range slices.Chunk(agent, partSize) {
+	packed := wanted.pack(agent.program)
+	d.notice(fmt.Sprintf("installing the agent, %.0f MB, which later visits will reuse", float64(len(packed))/1e6))
+	fmt.Fprintf(d.link.stdin, "%d %s\n", len(packed), agent.sum)
+	for part := range slices.Chunk(packed, partSize) {
 		d.reach(installing)
 		if _, err := d.link.stdin.Write(part); err != nil {
 			break // the reading side tells why

@@ -19,16 +19,34 @@ else
 fi
 has_sum() { [ "$($hasher <"$1" | { read -r found _ && echo "$found"; })" = "$2" ]; }
 
+if command -v gzip >/dev/null; then
+	packing=gzip unpack='gzip -dc'
+else
+	packing=none unpack=cat
+fi
+
 # From inside, a folder cannot be swapped for another.
 enter() { [ ! -h "$1" ] && cd "$1" 2>/dev/null && [ -O . ] && { chmod 700 . || [ ! -w . ]; } 2>/dev/null; }
 
+# A login may have set variables that make ls quote or colour the names.
+newest_first() (
+	unset QUOTING_STYLE CLICOLOR_FORCE
+	ls -t "$@" 2>/dev/null
+)
+
 # Keeps the three copies that were used last, and none that has lain for a month.
 clear_old() {
-	ls -t | grep '^[0-9a-f]*-.*[.][0-9a-f]*$' | tail -n +4 | while read -r old; do rm -f "./$old"; done
+	newest_first | grep '^[0-9a-f]*-.*[.][0-9a-f]*$' | tail -n +4 | while read -r old; do rm -f "./$old"; done
 	find . -type f '(' -mtime +30 -o -name 'part-*' -mtime +0 ')' -exec rm -f '{}' ';'
 } 2>/dev/null
 
-start() {
+# A copy may need a C library or instructions that this host lacks. Such a copy is kept, so that the
+# next visit need not send it to find that out, and because other hosts may share the folder.
+start_if_fit() {
+	if ! said=$({ ulimit -c 0; "./$1" --version; } 2>&1 >/dev/null </dev/null); then
+		say unfit "${1##*.}" "$(printf %.300s "${said#*"$1: "}")"
+		return
+	fi
 	touch -c "$1" 2>/dev/null
 	clear_old
 	say starting
@@ -49,15 +67,18 @@ done
 
 for folder; do
 	enter "$folder" || continue
-	for copy in "$name".*; do
+	# The copy that ran last is tried first.
+	for copy in $(newest_first -d "$name".*); do
 		if [ -f "$copy" ] && [ -O "$copy" ] && [ -x "$copy" ] && has_sum "$copy" "${copy##*.}"; then
-			start "$copy"
+			start_if_fit "$copy"
+		else
+			rm -f "$copy" 2>/dev/null
 		fi
-		rm -f "$copy" 2>/dev/null
 	done
 done
 
-for folder; do
+# Asks for one copy, and starts it. It fails if the folder will not do, and succeeds if the copy is unfit.
+receive() {
 	part=
 	if ! said=$(mkdir -p "$folder" 2>&1); then
 		refuse "$said"
@@ -71,18 +92,26 @@ for folder; do
 		refuse 'programs may not run from there (noexec)'
 	else
 		clear_old
-		say send
-		read -r size sum || break
+		say send "$packing"
+		if ! read -r size sum; then
+			rm -f "$part"
+			exit 1
+		fi
 		# All of it must be read, even when the disk fills.
-		said=$(head -c "$size" | { cat 2>&1 >"$part" || cat >/dev/null; })
+		said=$(head -c "$size" | { $unpack 2>&1 >"$part" || cat >/dev/null; })
 		if has_sum "$part" "$sum"; then
 			# Another first visit may have been quicker.
 			[ -x "$name.$sum" ] || mv -f "$part" "$name.$sum"
 			rm -f "$part"
-			start "$name.$sum"
+			start_if_fit "$name.$sum"
+			return 0
 		fi
 		refuse "${said:-it did not arrive whole}"
 	fi
+	return 1
+}
+
+for folder; do
+	while receive; do :; done
 done
-[ -z "$part" ] || rm -f "$part"
 exit 1

@@ -21,7 +21,8 @@ const (
 	topicGuarded  topic = "guarded"  // the command of Via has been started
 	topicTerminal topic = "terminal" // it has given the script a terminal, which would change bytes
 	topicHost     topic = "host"     // the script runs, on this system and processor
-	topicSend     topic = "send"     // it waits for the agent's file
+	topicSend     topic = "send"     // it waits for the agent's file, packed in this way
+	topicUnfit    topic = "unfit"    // the file with this checksum cannot start there, for this reason
 	topicRefused  topic = "refused"  // a folder will not do, for this reason
 	topicStarting topic = "starting" // it starts the agent
 	topicAgent    topic = "agent"    // the agent runs, and is this build
