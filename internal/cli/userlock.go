@@ -103,9 +103,9 @@ func (a *app) compileUserLocks(
 			continue
 		}
 		a.keepFromHere()
-		platform := rebuild.Platform{OS: host.Info().OS, Arch: host.Info().Arch}
+		target := rebuild.Platform{OS: host.Info().OS, Arch: host.Info().Arch}.Usual()
 		showProgress := func(share float64) { line.show(share, "compiling "+c.Lock) }
-		_, err := native.Worker(ctx, c.Own, platform, showProgress)
+		_, err := native.Worker(ctx, c.Own, target, showProgress)
 		if ctx.Err() != nil || err != nil {
 			return errors.Join(ctx.Err(), badUsage(err))
 		}

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"go/version"
 	"io"
 	"io/fs"
 	"os"
@@ -20,19 +21,11 @@ import (
 	"github.com/locklab/locklab/internal/system/process"
 )
 
-// Platform is a system and a processor, by Go's names for them.
-type Platform struct{ OS, Arch string }
-
-// Here is the platform of this program.
-var Here = Platform{runtime.GOOS, runtime.GOARCH}
-
-func (p Platform) String() string { return p.OS + "/" + p.Arch }
-
 // Program is a whole module, or several with a go.work, and how to compile it. The result needs no C library.
 type Program struct {
-	Files    Files
-	Main     string // the folder of its main package
-	Platform Platform
+	Files  Files
+	Main   string // the folder of its main package
+	Target Target
 	// StandardOnly sets the tag stdonly, under which a worker needs no other module, and so
 	// no network and no module cache.
 	StandardOnly bool
@@ -55,8 +48,10 @@ func (p Program) Build(ctx context.Context, compiled func(packages int)) (path s
 	if err != nil {
 		return "", fmt.Errorf("there is no folder to keep compiled code in: %w; set XDG_CACHE_HOME to one", err)
 	}
+	settings := p.settings(toolchain)
 	recipe := Files{
-		"files": p.Files.hash(), "go": toolchain.codeSettings(), "platform": p.Platform.String(),
+		"files": p.Files.hash(), "main": p.Main, "go": toolchain.GOVERSION + " " + toolchain.GOROOT,
+		"target": p.Target.String() + " " + string(p.Target.Level), "settings": strings.Join(settings, " "),
 		"tags": strings.Join(p.Tags, ","),
 	}
 	path = filepath.Join(dir, recipe.hash()+".exe")
@@ -65,15 +60,31 @@ func (p Program) Build(ctx context.Context, compiled func(packages int)) (path s
 		return path, nil
 	}
 	defer clearOld(dir)
-	err = p.compile(ctx, path, compiled)
+	err = p.compile(ctx, path, settings, compiled)
 	return path, cmp.Or(ctx.Err(), err)
 }
 
-func (p Program) command(dir, output string) *exec.Cmd {
+// settings are the variables, other than the target's, that change the compiled code.
+func (p Program) settings(toolchain Toolchain) []string {
+	// Go reads 'go env -w' in place of a variable that is empty. A list with only a comma is not.
+	experiments := func(list string) string { return "GOEXPERIMENT=" + list + "," }
+	if p.StandardOnly {
+		// A user's lock may need the user's experiments.
+		return []string{experiments(toolchain.GOEXPERIMENT), "GOFIPS140=" + toolchain.GOFIPS140}
+	}
+	// An agent stands in for this program, and a host keeps it under a name that knows only this program's settings.
+	settings := []string{experiments(ownSetting("GOEXPERIMENT")), "GOFIPS140=off"}
+	if version.Compare(toolchain.GOVERSION, version.Lang(runtime.Version())) >= 0 {
+		settings = append(settings, "GOTOOLCHAIN=local") // only an older Go has reason to fetch another
+	}
+	return settings
+}
+
+func (p Program) command(dir, output string, settings []string) *exec.Cmd {
 	arguments := []string{"build", "-v", "-buildvcs=false", "-o", output,
 		"-ldflags=-s -w -checklinkname=0 -X " + Module + "/internal/system/rebuild.builtFrom=" + Code()}
 	// A go that is killed leaves its temporary files, so they go where they will be cleared.
-	environment := append(p.Platform.Environment(), "GOTMPDIR="+dir)
+	environment := slices.Concat(p.Target.Environment(), settings, []string{"GOTMPDIR=" + dir})
 	if _, isWorkspace := p.Files["go.work"]; isWorkspace {
 		environment = append(environment, "GOWORK="+filepath.Join(dir, "go.work"), "GOFLAGS=-mod=readonly")
 	} else {
@@ -90,7 +101,7 @@ func (p Program) command(dir, output string) *exec.Cmd {
 	return command
 }
 
-func (p Program) compile(ctx context.Context, to string, compiled func(int)) error {
+func (p Program) compile(ctx context.Context, to string, settings []string, compiled func(int)) error {
 	dir, err := os.MkdirTemp(filepath.Dir(to), "build-")
 	if err != nil {
 		return err
@@ -104,7 +115,7 @@ func (p Program) compile(ctx context.Context, to string, compiled func(int)) err
 		}
 	}
 	const built = "built.exe"
-	command := p.command(dir, built)
+	command := p.command(dir, built, settings)
 	output, err := command.StderrPipe()
 	if err != nil {
 		return err

@@ -3,19 +3,17 @@ package gomod
 
 import (
 	"cmp"
-	"context"
 	"io"
 	"os"
-	"os/exec"
 	"path"
 	"path/filepath"
 	"strings"
-	"sync"
-	"time"
 
 	"golang.org/x/mod/modfile"
 	"golang.org/x/mod/module"
 	"golang.org/x/mod/semver"
+
+	"github.com/locklab/locklab/internal/system/rebuild"
 )
 
 // Folders finds the source of packages. It reads go.mod and go.work itself, since go list takes longer than
@@ -40,24 +38,10 @@ func (f *Folders) prepare() {
 	}
 	f.ready, f.modules = true, map[string]modules{}
 	f.start, _ = filepath.Abs(f.start)
-	f.goroot = cmp.Or(f.goroot, Installed().Root)
-	f.modcache = cmp.Or(os.Getenv("GOMODCACHE"), Installed().ModuleCache)
+	installed, _ := rebuild.FindToolchain() // with no Go that works, its folders are just unknown
+	f.goroot = cmp.Or(f.goroot, installed.GOROOT)
+	f.modcache = cmp.Or(os.Getenv("GOMODCACHE"), installed.GOMODCACHE)
 }
-
-// Installation says where Go keeps its source. Root is "" if there is no Go on the PATH.
-type Installation struct{ Root, ModuleCache string }
-
-// Installed asks the go command, once.
-var Installed = sync.OnceValue(func() Installation {
-	ctx, cancel := context.WithTimeout(context.Background(), 10*time.Second)
-	defer cancel()
-	command := exec.CommandContext(ctx, "go", "env", "GOROOT", "GOMODCACHE")
-	command.Dir = os.TempDir()
-	command.Env = append(os.Environ(), "GOTOOLCHAIN=local", "GOWORK=off", "GOPROXY=off", "GOMODCACHE=")
-	answer, _ := command.Output() // no answer means no Go
-	goroot, modcache, _ := strings.Cut(string(answer), "\n")
-	return Installation{goroot, strings.TrimSpace(modcache)}
-})
 
 // OfFile returns the folder of a file as a binary records it, or "".
 func (f *Folders) OfFile(file string) string {

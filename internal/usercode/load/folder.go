@@ -92,7 +92,7 @@ func (f *folder) readOthers() (isBuilt bool) {
 	wanted := packageClauseOf(f.named)
 	declared := map[string]string{}
 	f.noteDeclarations(f.named, declared)
-	for _, name := range builtIn(build.Default, f.path) {
+	for _, name := range builtIn(builtHere(), f.path) {
 		if name == f.named.Name {
 			isBuilt = true
 			continue
@@ -131,7 +131,7 @@ func (f *folder) preferSubject() (isBuilt bool) {
 		f.others[0], f.others[i] = f.others[i], f.others[0]
 		return true
 	}
-	if !slices.Contains(builtIn(withIgnored, f.path), name) {
+	if !slices.Contains(builtIn(withIgnored(), f.path), name) {
 		return true
 	}
 	text, _, _ := textfile.Read(filepath.Join(f.path, name), textfile.MiB) // one that cannot be read is not ignored
@@ -144,11 +144,11 @@ func (f *folder) preferSubject() (isBuilt bool) {
 	return false
 }
 
-var withIgnored = func() build.Context {
-	platform := build.Default
-	platform.BuildTags = []string{"ignore"}
+func withIgnored() build.Context {
+	platform := builtHere()
+	platform.BuildTags = append(platform.BuildTags, "ignore")
 	return platform
-}()
+}
 
 func (f *folder) noteInvalid(format string, arguments ...any) {
 	if f.invalid == "" {
@@ -242,7 +242,7 @@ func (f *folder) fetch(importPath, from string) (d usercode.Dependency, err erro
 	if d.Files != nil {
 		return d, nil
 	}
-	for _, name := range slices.DeleteFunc(builtIn(build.Default, d.Folder), isTest) {
+	for _, name := range slices.DeleteFunc(builtIn(builtHere(), d.Folder), isTest) {
 		text, _, err := textfile.Read(filepath.Join(d.Folder, name), gomod.MostBytes)
 		if err != nil {
 			return d, err

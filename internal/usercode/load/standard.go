@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/locklab/locklab/internal/system/rebuild"
 	"github.com/locklab/locklab/internal/usercode/gomod"
 )
 
@@ -46,7 +47,16 @@ type library struct {
 	packages map[string]*pkg
 }
 
-func installedRoot() string { return gomod.Installed().Root }
+func installedRoot() string {
+	installed, _ := rebuild.FindToolchain() // whyAbsent reports the error, where a package is missed
+	return installed.GOROOT
+}
+
+// builtHere chooses the files that the user's Go builds for this computer.
+func builtHere() build.Context {
+	installed, _ := rebuild.FindToolchain() // with no Go, there are no settings to follow
+	return installed.Context(rebuild.Here.Usual())
+}
 
 var (
 	modelled = &library{root: installedRoot}
@@ -108,7 +118,7 @@ func (l *library) load(path string) *pkg {
 			return p
 		}
 	}
-	files := l.parse(path, build.Default.GOOS, build.Default.GOARCH)
+	files := l.parse(path, rebuild.Here.OS, rebuild.Here.Arch)
 	if files == nil {
 		return absentPackage(path, absence{"package " + path + " has no files that are built here", unbuildable})
 	}
@@ -122,7 +132,7 @@ func (l *library) parse(path, system, architecture string) (files []*ast.File) {
 	if folder == "" {
 		return nil
 	}
-	platform := build.Default
+	platform := builtHere()
 	platform.GOOS, platform.GOARCH, platform.CgoEnabled = system, architecture, false
 	platform.BuildTags = []string{"purego", "math_big_pure_go"}
 	mode := parser.SkipObjectResolution

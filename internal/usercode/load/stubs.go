@@ -4,8 +4,8 @@ import (
 	"embed"
 	"fmt"
 	"go/ast"
-	"go/build"
 	"io/fs"
+	"runtime"
 	"strings"
 )
 
@@ -50,7 +50,7 @@ func parseStub(path string) (files []*ast.File) {
 
 // forThisPlatform makes GOOS and GOARCH agree with the build constraints that chose the user's files.
 func forThisPlatform(text []byte) []byte {
-	platform := strings.NewReplacer("$GOOS", build.Default.GOOS, "$GOARCH", build.Default.GOARCH)
+	platform := strings.NewReplacer("$GOOS", runtime.GOOS, "$GOARCH", runtime.GOARCH)
 	return []byte(platform.Replace(string(text)))
 }
 

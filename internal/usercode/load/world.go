@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/locklab/locklab/internal/system/rebuild"
 	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/internal/usercode/gomod"
 )
@@ -118,11 +119,13 @@ func isModelled(d usercode.Dependency) bool {
 }
 
 func (w *world) whyAbsent(path string, err error) absence {
-	switch {
+	switch _, goFailure := rebuild.FindToolchain(); {
 	case errors.As(err, new(gomod.NotDownloaded)):
 		return absence{err.Error(), notDownloaded}
 	case !looksStandard(path):
 		return absence{err.Error(), unbuildable}
+	case goFailure != nil && !errors.Is(goFailure, rebuild.ErrNoGo):
+		return absence{"package " + path + " is read from a Go installation, and " + goFailure.Error(), unsupported}
 	case w.library.root() == "":
 		return absence{"package " + path + " is read from a Go installation, so install Go from go.dev/dl", unsupported}
 	}

@@ -25,8 +25,8 @@ const UserFolder = "locklab-user/"
 
 // reading is one time that a lock was read. The next may have the same text, and other dependencies.
 type reading struct {
-	lock     weak.Pointer[usercode.Lock]
-	platform rebuild.Platform
+	lock   weak.Pointer[usercode.Lock]
+	target rebuild.Target
 }
 
 var (
@@ -45,7 +45,7 @@ func Adopt(name, path string) { adopted.Store(name, path) }
 // Worker returns the path of a lock's worker, and compiles it unless that has been done.
 // progress, if set, gets the share of the work that is over.
 func Worker(
-	ctx context.Context, lock *usercode.Lock, platform rebuild.Platform, progress func(share float64),
+	ctx context.Context, lock *usercode.Lock, target rebuild.Target, progress func(share float64),
 ) (string, error) {
 	if err := lock.Measurable(); err != nil {
 		return "", err
@@ -57,7 +57,7 @@ func Worker(
 	if path, found := adopted.Load(Name(lock)); found {
 		return path.(string), nil
 	}
-	key := reading{weak.Make(lock), platform}
+	key := reading{weak.Make(lock), target}
 	switch known, _ := built.Load(key); known := known.(type) {
 	case error:
 		return "", known
@@ -69,7 +69,7 @@ func Worker(
 	if rebuild.Source == nil {
 		return "", errors.New("only the locklab program itself can compile a lock for real cores")
 	}
-	path, err := compile(ctx, lock, platform, func(packages int) {
+	path, err := compile(ctx, lock, target, func(packages int) {
 		const packagesInAll = 100
 		if progress != nil {
 			progress(min(float64(packages)/packagesInAll, 0.99))

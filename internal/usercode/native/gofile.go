@@ -36,8 +36,7 @@ func parseGoFile(name, text string) (*goFile, error) {
 
 // builds reports whether the name and the constraints of a file choose it for the target.
 func (t target) builds(name, text string) bool {
-	context := build.Default
-	context.GOOS, context.GOARCH = t.platform.OS, t.platform.Arch
+	context := t.Context(t.Target)
 	context.CgoEnabled, context.BuildTags = false, t.tags()
 	return builds(context, name, text)
 }

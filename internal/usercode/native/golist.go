@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"golang.org/x/mod/modfile"
 
@@ -21,7 +22,7 @@ import (
 
 // list asks go in the user's folder, in such a way that it downloads nothing and changes nothing there.
 func (t target) list(ctx context.Context, user *userPackage, paths []string) ([]byte, error) {
-	flags := "-tags=" + t.Flag("tags")
+	flags := "-tags=" + strings.Join(t.Tags(), ",")
 	if mode := t.Flag("mod"); mode == "vendor" {
 		flags += " -mod=vendor"
 	} else if mode != "" {
@@ -30,7 +31,7 @@ func (t target) list(ctx context.Context, user *userPackage, paths []string) ([]
 	if file := t.Flag("modfile"); file != "" {
 		flags += " -modfile=" + file
 	}
-	environment := slices.Concat(t.platform.Environment(), rebuild.Offline())
+	environment := slices.Concat(t.Environment(), rebuild.Offline())
 	environment = append(environment, "GOFLAGS="+flags, "PWD="+user.folder)
 	if user.module.work != "" {
 		scratch, err := os.MkdirTemp("", "locklab-")

@@ -5,7 +5,6 @@ package native
 import (
 	"cmp"
 	"fmt"
-	"go/build"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -87,7 +86,7 @@ func (p *userPackage) addRestOfFolder(t target) error {
 			continue
 		}
 		// One that is built here, and yet was not read, is newer than the lock.
-		if !t.builds(name, text) || builds(build.Default, name, text) {
+		if !t.builds(name, text) || builds(t.Context(rebuild.Here.Usual()), name, text) {
 			continue
 		}
 		file, err := parseGoFile(name, text)

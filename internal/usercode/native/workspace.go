@@ -23,12 +23,10 @@ const ourLanguage = "go1.26"
 // target is what a worker is compiled with, and for.
 type target struct {
 	rebuild.Toolchain
-	platform rebuild.Platform
+	rebuild.Target
 }
 
-func (t target) tags() []string {
-	return append(strings.FieldsFunc(t.Flag("tags"), func(r rune) bool { return r == ',' }), ownTags...)
-}
+func (t target) tags() []string { return append(t.Tags(), ownTags...) }
 
 // copiedPackage is a package on its way into the workspace. It becomes a module by itself there, which lets it
 // keep its import path and its version of the language.
@@ -46,19 +44,19 @@ func (p copiedPackage) mayRecover() bool {
 }
 
 func compile(
-	ctx context.Context, lock *usercode.Lock, platform rebuild.Platform, compiled func(packages int),
+	ctx context.Context, lock *usercode.Lock, wanted rebuild.Target, compiled func(packages int),
 ) (string, error) {
 	toolchain, err := rebuild.FindToolchain()
 	if err != nil {
 		return "", err
 	}
-	t := target{toolchain, platform}
+	t := target{toolchain, wanted}
 	packages, files, err := workspaceFor(ctx, lock, t)
 	if err != nil {
 		return "", err
 	}
 	program := rebuild.Program{
-		Files: files, Main: folderOf(0), Platform: platform, StandardOnly: true, Tags: t.tags(),
+		Files: files, Main: folderOf(0), Target: wanted, StandardOnly: true, Tags: t.tags(),
 	}
 	path, err := program.Build(ctx, compiled)
 	if err != nil {

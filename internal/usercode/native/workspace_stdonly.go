@@ -11,6 +11,6 @@ import (
 )
 
 // compile is never needed in a worker, which so builds without a parser or the rewriter.
-func compile(context.Context, *usercode.Lock, rebuild.Platform, func(int)) (string, error) {
+func compile(context.Context, *usercode.Lock, rebuild.Target, func(int)) (string, error) {
 	return "", errors.ErrUnsupported
 }

@@ -63,7 +63,7 @@ func copiedAfter(t *testing.T, changes rebuild.Files, platform rebuild.Platform)
 	if err != nil {
 		t.Skip(err)
 	}
-	_, files, err := workspaceFor(t.Context(), lock, target{toolchain, platform})
+	_, files, err := workspaceFor(t.Context(), lock, target{toolchain, platform.Usual()})
 	if err != nil {
 		t.Fatal(err)
 	}

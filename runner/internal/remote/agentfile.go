@@ -151,7 +151,7 @@ func readyAgents(self string, platform rebuild.Platform) iter.Seq[agentFile] {
 
 // buildAgent compiles an agent that needs nothing on a host. It calls begun unless the cache has one.
 func buildAgent(ctx context.Context, platform rebuild.Platform, begun func()) (agentFile, error) {
-	program := rebuild.Program{Files: rebuild.Carried(), Main: "agent", Platform: platform}
+	program := rebuild.Program{Files: rebuild.Carried(), Main: "agent", Target: platform.Baseline()}
 	program.Files["agent/main.go"] = agentMain
 	path, err := program.Build(ctx, func(packages int) {
 		if packages == 1 {

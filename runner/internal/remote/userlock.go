@@ -36,7 +36,8 @@ type sentWorker struct {
 func (c *connection) sendWorker(ctx context.Context, lock *usercode.Lock) error {
 	c.sending.Lock()
 	defer c.sending.Unlock()
-	path, err := native.Worker(ctx, lock, rebuild.Platform{OS: c.hello.Info.OS, Arch: c.hello.Info.Arch}, nil)
+	platform := rebuild.Platform{OS: c.hello.Info.OS, Arch: c.hello.Info.Arch}
+	path, err := native.Worker(ctx, lock, rebuild.Target{Platform: platform, Level: c.hello.Level}, nil)
 	if err != nil {
 		return err
 	}

@@ -27,6 +27,7 @@ const heartbeat = time.Second
 type hello struct {
 	Info    experiment.Host
 	Machine topology.Machine
+	Level   rebuild.Level // that the agent was compiled for
 }
 
 // call is a message to an agent. With no ID it is a heartbeat, which is echoed.

@@ -113,7 +113,7 @@ func (l *Launcher) ask(ctx context.Context, req request, hear func(report)) (rep
 	var program string
 	if lock := req.userLock(); lock != nil {
 		var err error
-		if program, err = native.Worker(ctx, lock, rebuild.Here, nil); err != nil {
+		if program, err = native.Worker(ctx, lock, rebuild.Here.Usual(), nil); err != nil {
 			return report{}, err
 		}
 		req.Job = new(*req.Job)

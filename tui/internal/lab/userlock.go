@@ -31,7 +31,8 @@ func compileUserLocks(ctx context.Context, host experiment.Host, jobs []experime
 	for _, job := range jobs {
 		if job.NeedsCompiling() && job.Skip == "" {
 			// A failure shows in the lock's own row.
-			_, _ = native.Worker(ctx, job.Own, rebuild.Platform{OS: host.OS, Arch: host.Arch}, func(share float64) {
+			target := rebuild.Platform{OS: host.OS, Arch: host.Arch}.Usual()
+			_, _ = native.Worker(ctx, job.Own, target, func(share float64) {
 				post(compiling(chart.Progress(share) + "  compiling " + job.Lock))
 			})
 			post(compiling(""))

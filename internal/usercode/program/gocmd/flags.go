@@ -1,6 +1,10 @@
 package gocmd
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/locklab/locklab/internal/system/rebuild"
+)
 
 // flag describes a flag of go run, test, build or install.
 type flag struct {
@@ -63,22 +67,11 @@ func readFlag(args []string, at int) (s setting, ok bool) {
 
 // parseGOFLAGS reads words that are each a whole flag. A word may be in quotes, which have no escapes.
 func parseGOFLAGS(text string) []setting {
-	const spaces = " \t\r\n"
 	var settings []setting
-	for {
-		text = strings.TrimLeft(text, spaces)
-		if text == "" {
-			return settings
-		}
-		var word string
-		if quote := text[:1]; quote == `"` || quote == "'" {
-			word, text, _ = strings.Cut(text[1:], quote)
-		} else {
-			end := strings.IndexAny(text+" ", spaces)
-			word, text = text[:end], text[end:]
-		}
+	for _, word := range rebuild.SplitFlags(text) {
 		if s, ok := readFlag([]string{word}, 0); ok {
 			settings = append(settings, s)
 		}
 	}
+	return settings
 }

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/tools/txtar"
 
+	"github.com/locklab/locklab/internal/system/rebuild"
 	"github.com/locklab/locklab/internal/usercode/gomod"
 	"github.com/locklab/locklab/internal/usercode/profile"
 )
@@ -83,7 +84,11 @@ func lineOf(t *testing.T, file, text string) int {
 
 func TestFramesAsABinaryRecordsThem(t *testing.T) {
 	folder, _ := unpack(t)
-	once := lineOf(t, filepath.Join(gomod.Installed().Root, "src/sync/once.go"), "o.m.Lock()")
+	installed, err := rebuild.FindToolchain()
+	if err != nil {
+		t.Fatal(err)
+	}
+	once := lineOf(t, filepath.Join(installed.GOROOT, "src/sync/once.go"), "o.m.Lock()")
 	spin := lineOf(t, "names.go", "s.inner.Lock()")
 	for _, c := range []struct {
 		function, file string
