@@ -1,11 +1,13 @@
 package e2e
 
 import (
-	"bytes"
+	"debug/buildinfo"
 	"debug/elf"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"strings"
 	"sync"
@@ -32,6 +34,101 @@ func wantMeasured(t *testing.T, got clitest.Outcome) experiment.Record {
 		t.Fatalf("nothing was measured: %+v", got)
 	}
 	return record
+}
+
+// asInstalled builds locklab as the README says. With a C compiler, that links the C library.
+func asInstalled(t *testing.T) string {
+	path := filepath.Join(t.TempDir(), "bin", "locklab")
+	sh(t, `go build -buildvcs=false -o "$1" github.com/locklab/locklab`, path)
+	return path
+}
+
+// pathWith returns a PATH that has only the given programs.
+func pathWith(t *testing.T, programs ...string) string {
+	dir := t.TempDir()
+	const link = `cd "$1"; shift; for program; do ln -s "$(command -v "$program")" .; done`
+	sh(t, link, append([]string{dir}, programs...)...)
+	return dir
+}
+
+// smallHost makes a root folder with BusyBox and no C library, and a command for --via that leads into it.
+func smallHost(t *testing.T) (root, via string) {
+	dir := t.TempDir()
+	root = filepath.Join(dir, "root")
+	sh(t, `mkdir "$1"; cd "$1"; mkdir bin dev home proc sys; cp "$(command -v busybox)" bin
+		for tool in $(busybox --list); do [ -e "bin/$tool" ] || ln -s busybox "bin/$tool"; done`, root)
+	enter := writeScript(t, dir+"/enter", `for dir in dev proc sys; do mount --rbind /$dir `+root+`/$dir; done
+		exec chroot `+root+` env -i HOME=/home PATH=/bin "$@"`)
+	return root, "unshare -m " + enter
+}
+
+func TestLongAHostThatCannotRunThisBuild(t *testing.T) {
+	needBed(t, "/usr/sbin/sshd", "busybox", "gcc", "ip")
+	if !isolated(t) {
+		return
+	}
+	s, installed := startSSHServer(t), asInstalled(t)
+	if file, err := elf.NewFile(strings.NewReader(s.read(installed))); err != nil || file.Section(".interp") == nil {
+		t.Fatalf("the default build does not link the C library (%v)", err)
+	}
+	noGo := "PATH=" + pathWith(t, "ssh")
+	visit := func(t *testing.T, via, line string, environment ...string) clitest.Outcome {
+		cmd := s.command(t, "", line+" --ssh direct")
+		cmd.Path, cmd.Args, cmd.Env = installed, append(cmd.Args, "--via", via), append(cmd.Env, environment...)
+		return clitest.Finish(t, cmd)
+	}
+	wantSent := func(t *testing.T, got clitest.Outcome, times int) {
+		t.Helper()
+		if t.Log(got.Stderr); strings.Count(got.Stderr, installs) != times {
+			t.Errorf("want %d copies sent, got %+v", times, got)
+		}
+	}
+
+	t.Run("no C library, and an agent is built whatever the environment says", func(t *testing.T) {
+		root, via := smallHost(t)
+		for _, sent := range []int{1, 0} {
+			got := visit(t, via, briefCompare, noGo)
+			wantSent(t, got, sent)
+			wantTexts(t, got.Stderr, "a C library that the host does not have", "Install Go", ".tar.gz of this same")
+		}
+		for _, sent := range []int{1, 0} {
+			got := visit(t, via, briefCompare, "GOOS=darwin", "GOARCH=arm64", "GOAMD64=v4", "GOARM64=v9.5",
+				"GOEXPERIMENT=nogreenteagc", "GOFLAGS=-race", "CGO_ENABLED=1", "GOTOOLCHAIN=go1.21.0+path")
+			wantSent(t, got, sent)
+			wantMeasured(t, got)
+		}
+		agent, err := buildinfo.ReadFile(sh(t, `ls -t "$1"/home/.cache/locklab/agents/* | head -n 1`, root))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if settings := agent.String(); regexp.MustCompile(`=v4|=v9|greenteagc|-race`).MatchString(settings) {
+			t.Errorf("the agent was built with %s", settings)
+		}
+	})
+
+	t.Run("an older C library, and a release archive", func(t *testing.T) {
+		root, via := smallHost(t)
+		// Renaming its versions gives a library that lacks the ones that locklab was linked with.
+		sh(t, `for file in $(ldd "$2" | grep -o '/[^ ]*'); do install -D "$file" "$1$file"; done
+			sed -i 's/GLIBC_2[.]3\([0-9]\)/GLIBC_1.3\1/g' "$(find "$1" -name libc.so.6)"`, root, installed)
+		sh(t, `install -D "$1" "$2"`, clitest.Release(t, "linux", runtime.GOARCH),
+			filepath.Join(filepath.Dir(installed), "locklab_1.0_linux_"+runtime.GOARCH, "locklab"))
+		first := visit(t, via, briefCompare, noGo)
+		wantSent(t, first, 2)
+		wantMeasured(t, first)
+		wantTexts(t, first.Stderr, "this locklab cannot start there", "GLIBC_2.3", "locklab_1.0_linux_")
+		later := visit(t, via, briefCompare, noGo)
+		wantSent(t, later, 0)
+		wantMeasured(t, later)
+	})
+
+	t.Run("a copy that ran on another host of the same home", func(t *testing.T) {
+		root, via := smallHost(t)
+		wantMeasured(t, visit(t, "env HOME="+root+"/home", briefCompare, noGo))
+		got := visit(t, via, briefCompare)
+		wantSent(t, got, 1)
+		wantMeasured(t, got)
+	})
 }
 
 func TestLongInstallingOverSSH(t *testing.T) {
@@ -160,12 +257,27 @@ func TestLongInstallingOverSSH(t *testing.T) {
 		})
 	}
 
-	afresh("a build that links the C library sends one that does not", func(t *testing.T) {
-		visit(t, clitest.Binary(t))
-		agent, err := elf.NewFile(bytes.NewReader([]byte(s.read(copies()[0]))))
-		if err != nil || agent.Section(".interp") != nil {
-			t.Errorf("the agent needs a loader (%v)", err)
+	afresh("a default build goes as it is, with no Go", func(t *testing.T) {
+		cmd := command(t, asInstalled(t), briefCompare)
+		cmd.Env = append(cmd.Env, "PATH="+pathWith(t, "ssh"))
+		began := time.Now()
+		got := clitest.Finish(t, cmd)
+		t.Logf("a first visit took %v, and said %q", time.Since(began), got.Stderr)
+		wantMeasured(t, got)
+		whole, kept := len(s.read(cmd.Path)), len(s.read(copies()[0]))
+		var megabytes int
+		_, _ = fmt.Sscanf(got.Stderr, "direct: "+installs+", %d MB", &megabytes) // 0 fails below
+		if kept >= whole || megabytes == 0 || megabytes*1e6 > kept/2 {
+			t.Errorf("of %d bytes, %d MB were sent and %d bytes are kept", whole, megabytes, kept)
 		}
+	})
+
+	afresh("a host with no gzip", func(t *testing.T) {
+		tools := pathWith(t, strings.Fields("sh uname id sha256sum ls grep tail find mkdir mktemp chmod "+
+			"cat head mv rm touch")...)
+		cmd := command(t, static, briefCompare)
+		cmd.Args = append(cmd.Args, "--via", "env PATH="+tools)
+		wantMeasured(t, clitest.Finish(t, cmd))
 	})
 
 	afresh("a lock of one's own, with no Go there", func(t *testing.T) {
@@ -207,15 +319,15 @@ func TestLongAnAgentForAnotherProcessor(t *testing.T) {
 			t.Errorf("got %+v", host)
 		}
 	}
-	sh(t, `mkdir "$1"; cd "$1"; for tool in unshare cat mount; do ln -s "$(command -v $tool)" .; done`, dir+"/no-go")
+	noGo := pathWith(t, "unshare", "cat", "mount")
 	pack := `cd "$1"; mkdir -p new; sed "$3" "$2" >new/locklab; tar -cf - new | gzip -1 >locklab_1.0_linux_arm64.tar.gz`
 
 	sh(t, pack, dir, foreign, "s/mcsHandle) Lock/mcsHandle) Lack/g")
-	wantTexts(t, visit(dir+"/no-go").Stderr, "Install Go",
+	wantTexts(t, visit(noGo).Stderr, "Install Go",
 		"_linux_arm64.tar.gz of this same release in "+filepath.Dir(near))
 	wantArm(visit(os.Getenv("PATH")))
 	sh(t, pack, dir, foreign, "")
-	wantArm(visit(dir + "/no-go"))
+	wantArm(visit(noGo))
 
 	// The whole program runs there too.
 	printed := sh(t, emulated+` "$1" compare mcs ticket --duration 5ms --repeat 2 --details`, foreign)

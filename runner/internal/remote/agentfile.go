@@ -262,7 +262,7 @@ func (p packing) pack(program []byte) []byte {
 	if p != gzipped {
 		return program
 	}
-	// The fastest level saves nearly as much as the others, in a fraction of their time. Writing to memory cannot fail.
+	// A higher level saves little more, and takes longer than a fast link does. Writing to memory cannot fail.
 	var packed bytes.Buffer
 	packer, _ := gzip.NewWriterLevel(&packed, gzip.BestSpeed)
 	_, _ = packer.Write(program)
