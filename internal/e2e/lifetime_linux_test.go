@@ -204,7 +204,7 @@ func TestACompilerEndsWithLocklab(t *testing.T) {
 
 func TestALoginEndsWithLocklab(t *testing.T) {
 	compare := clitest.Command(t, "compare", "mcs", "--ssh", "nowhere.invalid")
-	standIn(t, compare, "ssh", `case "$*" in *nowhere*) exec sleep 987; esac`)
+	standIn(t, compare, "ssh", `case "$*" in -G*) ;; *nowhere*) exec sleep 987; esac`)
 	f := newFamily(t, compare)
 	if err := compare.Start(); err != nil {
 		t.Fatal(err)

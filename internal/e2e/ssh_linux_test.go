@@ -7,6 +7,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/locklab/locklab/internal/draw/text/shell"
 	"github.com/locklab/locklab/internal/e2e/clitest"
@@ -45,6 +46,28 @@ func TestLongEachUsersLockGoesOverSSHWithItsOwnCode(t *testing.T) {
 	locks := s.path("old/lock.go") + " " + s.path("new/lock.go")
 	got := clitest.Finish(t, s.command(t, s.program, "compare "+locks+" --threads 1 --repeat 1 --ssh direct"))
 	wantTexts(t, strings.Join(strings.Fields(got.Stdout), " "), "saw old", "saw new")
+}
+
+func TestLongAJumpHostLeavesTimeToAnswer(t *testing.T) {
+	slowtest.Long(t)
+	s := startSSHServer(t)
+	term := clitest.Start(t, s.command(t, s.program, "ttas --threads 1 --ssh behind"), 160, 40)
+	term.WaitFor("Enter passphrase")
+	time.Sleep(22 * time.Second) // the ConnectTimeout of a direct login would have passed
+	term.Send(passphrase + "\r")
+	term.WaitFor("No violations")
+
+	// To try the jump host again and again, with no answer to its prompt, could get the account locked.
+	s.cutRelay()
+	term.WaitFor("LINK LOST", "logging in takes a password")
+	term.Send("q")
+	if status := term.Wait(); status != exitDone {
+		t.Errorf("status %d", status)
+	}
+
+	s.write("ssh_config", "Host behind\n  ConnectTimeout 1\nHost *\n"+s.read(s.path("ssh_config")))
+	impatient := clitest.Start(t, s.command(t, s.program, briefCompare+"--ssh behind"), 160, 40)
+	impatient.WaitFor("ssh could not connect", "timed out")
 }
 
 func TestSSH(t *testing.T) {

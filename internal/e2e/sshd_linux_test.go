@@ -17,6 +17,7 @@ import (
 // sshServer is a real sshd on loopback, with keys that last for one test. Its
 // client configuration sends every host name there. The name "relayed" goes
 // through a relay that the test can cut, and "locked" has a key with a passphrase.
+// "behind" is reached through the relay, and through a jump host that asks for that passphrase.
 type sshServer struct {
 	t       *testing.T
 	dir     string
@@ -75,7 +76,9 @@ KbdInteractiveAuthentication no
 	}
 	go s.relay(relay, address)
 
-	s.write("ssh_config", fmt.Sprintf(`Host relayed
+	s.write("ssh_config", fmt.Sprintf(`Host behind
+  ProxyJump locked:%[1]d
+Host relayed
   Port %[1]d
 Host stranger
   IdentityFile %[3]s/host

@@ -116,13 +116,45 @@ func TestLongSlurm(t *testing.T) {
 		} {
 			got := clitest.Finish(t, command(t, briefCompare, options))
 			host := wantMeasured(t, got).Host
-			if host.CPUs != cpus || strings.Contains(got.Stderr, "srun --exclusive") != (cpus == 1) {
+			if host.CPUs != cpus || strings.Contains(got.Stderr, "srun -n 1 -c") != (cpus == 1) {
 				t.Errorf("%s gives %d CPUs, and says %q", options, host.CPUs, got.Stderr)
 			}
 			awaitJobs(t, "")
 		}
 		wantTexts(t, clitest.Finish(t, command(t, briefCompare, "-O -n 2")).Stderr, "srun -n 1")
 		wantTexts(t, clitest.Finish(t, command(t, briefCompare, "-p nowhere")).Stderr, "Invalid partition")
+		awaitJobs(t, "")
+	})
+
+	t.Run("the advice works, also inside an allocation", func(t *testing.T) {
+		if runtime.NumCPU() < 2 {
+			t.Skip("this takes two CPUs")
+		}
+		all := strconv.Itoa(runtime.NumCPU())
+		within := func(allocation, options string) clitest.Outcome {
+			cmd := command(t, briefCompare, options)
+			if allocation != "" {
+				salloc := exec.Command("salloc", append(strings.Fields(allocation), cmd.Path)...)
+				cmd.Path, cmd.Args = salloc.Path, append(salloc.Args, cmd.Args[1:]...)
+			}
+			return clitest.Finish(t, cmd)
+		}
+		const several = "several copies"
+		oneCore := "one core; to use them all, write 'srun -n 1 -c " + all + "'"
+		for _, c := range []struct{ allocation, options, want string }{
+			{"", "--exclusive -c 1", several},
+			{"", "--exclusive -n 1", oneCore},
+			{"--exclusive", "-c 1", several},
+			{"--exclusive", "--exclusive", oneCore},
+			{"-n " + all, "", several},
+		} {
+			wantTexts(t, within(c.allocation, c.options).Stderr, c.want, "'srun -n 1 -c ")
+			advised := within(c.allocation, "-n 1 -c "+all)
+			if wantMeasured(t, advised).Host.CPUs != runtime.NumCPU() || strings.Contains(advised.Stderr, "srun -n") {
+				t.Errorf("after %+v, the advice gives %+v", c, advised)
+			}
+		}
+		wantTexts(t, within("-n 1", "--exclusive").Stderr, "the job has one CPU", "salloc")
 		awaitJobs(t, "")
 	})
 

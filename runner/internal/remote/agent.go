@@ -79,7 +79,7 @@ func serveAgent(host Host, in io.Reader, out io.Writer, beat time.Duration) {
 	defer a.stopAll()
 	// The login shell may have left a line unfinished.
 	fmt.Fprintf(out, "\n%s\n", thisBuild().greeting())
-	if a.answers.Encode(hello{host.Info(), host.Topology(), rebuild.Here.Usual().Level}) != nil {
+	if a.answers.Encode(hello{host.Info(), host.Topology(), rebuild.Here.Usual().Level, jobCPUs()}) != nil {
 		return
 	}
 	calls := make(chan call)

@@ -77,9 +77,8 @@ func (r Route) Connect(ctx context.Context) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(r.Via) > 0 && len(first.hello.Machine.CPUs) == 1 {
-		r.notice("the job has one CPU, so its threads cannot run at once; " +
-			"ask for more, as with srun --exclusive or srun -c 16")
+	if advice := adviceOnGrant(first.hello.Machine, first.hello.JobCPUs); advice != "" && len(r.Via) > 0 {
+		r.notice(advice)
 	}
 	lasting, stop := context.WithCancel(context.Background())
 	c := &Client{hello: first.hello, stop: stop, ended: make(chan struct{}), current: first}
@@ -133,7 +132,7 @@ func (c *Client) reconnect(ctx context.Context, route Route, lost *connection) *
 			where := fmt.Sprintf("CPUs %s of %s", next.hello.Machine.CPUs, words.Line(next.hello.Info.Name))
 			tell(lost, "the CPUs are no longer the same, so start locklab again", "the link now leads to "+where)
 			return nil
-		case strings.Contains(err.Error(), "Permission denied ("):
+		case errors.As(err, new(refusedLogin)):
 			// More tries could get the account locked.
 			tell(lost, "logging in takes a password, so start locklab again", "")
 			return nil

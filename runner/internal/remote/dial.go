@@ -28,7 +28,7 @@ var (
 	installScript string
 )
 
-// stepLimit leaves time to type a password. It is as long as sshd usually waits.
+// stepLimit is how long a step may show no sign of life. It is as long as sshd usually waits for a login.
 const stepLimit = 2 * time.Minute
 
 // stage is how far a dialling has come.
@@ -45,7 +45,8 @@ const (
 // dialling is one attempt to start an agent.
 type dialling struct {
 	Route
-	link *link
+	login login
+	link  *link
 	// moved gets the stage at each sign of life.
 	moved chan stage
 
@@ -60,7 +61,11 @@ type dialling struct {
 var errNoShell = errors.New("sh did not start there")
 
 func (r Route) dial(ctx context.Context, unattended bool) (*connection, error) {
-	arguments := r.command(unattended)
+	login := r.findLogin(ctx, unattended)
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	arguments := r.command(login)
 	command := exec.Command(arguments[0], arguments[1:]...)
 	if unattended {
 		process.KeepFromTerminal(command)
@@ -81,7 +86,7 @@ func (r Route) dial(ctx context.Context, unattended bool) (*connection, error) {
 	case err != nil:
 		return nil, fmt.Errorf("cannot start %s: %w", r.viaName(), err)
 	}
-	d := &dialling{Route: r, link: l, moved: make(chan stage), unfit: map[checksum]string{}}
+	d := &dialling{Route: r, login: login, link: l, moved: make(chan stage), unfit: map[checksum]string{}}
 	limited, giveUp := context.WithCancelCause(ctx)
 	defer giveUp(nil)
 	defer context.AfterFunc(limited, l.close)()
@@ -128,8 +133,9 @@ func (d *dialling) watch(giveUp func(error)) {
 			d.notice(fmt.Sprintf("waiting for %s to start the job, %s so far; Ctrl-C withdraws it",
 				d.viaName(), units.Roughly(waited)))
 			remindAt = min(max(2*remindAt, 30*time.Second), remindAt+15*time.Minute)
-		case now != queued && now != building && waited > stepLimit:
-			giveUp(fmt.Errorf("no answer in %s; check that 'ssh %s' works", stepLimit, d.Name()))
+		case now == loggingIn && d.login.isOverdue(waited),
+			(now == installing || now == starting) && waited > stepLimit:
+			giveUp(fmt.Errorf("no answer in %s; check that 'ssh %s' works", waited.Truncate(time.Second), d.Name()))
 		}
 	}
 }
@@ -250,6 +256,16 @@ const cannotRun, notFound, sshFailed = 126, 127, 255
 
 var tcshCannotRun = regexp.MustCompile(`: (Permission denied|Exec format error)\.`)
 
+// loginRefusal is how ssh says that a host did not accept our keys or passwords.
+var loginRefusal = regexp.MustCompile(`.*(Permission denied \(|Too many authentication failures).*`)
+
+// refusedLogin is the error of a login that the host, or a jump host, has refused.
+type refusedLogin struct{ error }
+
+func (d *dialling) couldNotConnect(said string) error {
+	return fmt.Errorf("ssh could not connect (%s); check that 'ssh %s' works", said, d.Host)
+}
+
 // explainExit says why the far end left before an agent had greeted us.
 func (d *dialling) explainExit() error {
 	d.link.close()
@@ -262,7 +278,11 @@ func (d *dialling) explainExit() error {
 	}
 	switch {
 	case d.Host != "" && status == sshFailed && d.stage == loggingIn:
-		return fmt.Errorf("ssh could not connect (%s); check that 'ssh %s' works", said, d.Host)
+		// After a jump host has refused us, ssh ends by saying only that the connection was closed.
+		if refusal := loginRefusal.FindString(d.link.stderr.all()); refusal != "" {
+			return refusedLogin{d.couldNotConnect(words.Tidy(refusal))}
+		}
+		return d.couldNotConnect(said)
 	case d.Host != "" && status == sshFailed:
 		return fmt.Errorf("%w while locklab was starting (%s)", ErrLinkLost, said)
 	case d.stage == starting:

@@ -32,8 +32,6 @@ const (
 var (
 	ourLine      = regexp.MustCompile(`^(?:\d+: )?locklab-([a-z]+) ?(.*?)\r?\n`) // srun --label adds the number
 	errTooChatty = errors.New("it wrote a megabyte of something else")
-	errSeveral   = errors.New(
-		"the command starts several copies, which would disturb each other; ask for one task, as with srun -n 1")
 )
 
 // nextLine passes over whatever the login shell has to say.

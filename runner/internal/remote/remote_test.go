@@ -38,7 +38,7 @@ func TestHostNames(t *testing.T) {
 
 func TestTheRemotePathIsOneWord(t *testing.T) {
 	for path, want := range map[string]string{"": "sh", "~/my bin/l": "~/'my bin/l'", "a; b": "'a; b'", "-x": "./-x"} {
-		args := Route{Host: "web1", Program: path}.command(false)
+		args := Route{Host: "web1", Program: path}.command(login{})
 		if path != "" {
 			want += " " + agentArgument
 		}

@@ -71,32 +71,40 @@ var sessionOptions = sync.OnceValue(func() []string {
 // guarded reports whether Via is started by guard.sh. Windows has no shell for that.
 func (r Route) guarded() bool { return len(r.Via) > 0 && (r.Host != "" || runtime.GOOS != "windows") }
 
-// command returns the process to start on this computer. If unattended, it asks for no password.
-func (r Route) command(unattended bool) []string {
+// command returns the process to start on this computer.
+func (r Route) command(login login) []string {
 	switch {
 	case r.Host != "":
-		return slices.Concat([]string{"ssh"}, r.sshOptions(unattended), []string{"--", r.Host, r.loginCommand()})
+		return slices.Concat([]string{"ssh"}, r.sshOptions(login), []string{"--", r.Host, r.loginCommand()})
 	case r.guarded():
 		return []string{"/bin/sh"}
 	}
 	return r.viaCommand()
 }
 
-func (r Route) sshOptions(unattended bool) []string {
+func (r Route) sshOptions(login login) []string {
 	// With no terminal at the far end, every byte passes unchanged.
-	options := []string{"-T", "-o", "RemoteCommand=none", "-o", "ClearAllForwardings=yes", "-o", "ConnectTimeout=20"}
+	options := []string{"-T", "-o", "RemoteCommand=none", "-o", "ClearAllForwardings=yes"}
 	// As a master, our ssh would take the user's other sessions with it when it ends.
-	options = append(append(options, "-o", "ControlMaster=no"), sessionOptions()...)
-	if r.Config != "" {
-		options = append(options, "-F", r.Config)
+	options = append(options, "-o", "ControlMaster=no")
+	options = slices.Concat(options, sessionOptions(), r.configOption())
+	if login.needsTimeout() {
+		options = append(options, "-o", "ConnectTimeout=20")
 	}
-	if len(r.Via) > 0 {
+	if len(r.Via) > 0 && !login.keepsAlive {
 		options = append(options, "-o", "ServerAliveInterval=30") // nothing else passes while a job waits
 	}
-	if unattended {
+	if login.unattended {
 		options = append(options, "-o", "BatchMode=yes")
 	}
 	return options
+}
+
+func (r Route) configOption() []string {
+	if r.Config == "" {
+		return nil
+	}
+	return []string{"-F", r.Config}
 }
 
 // loginCommand is for the login shell, which may be any. Our scripts go to sh by its input,

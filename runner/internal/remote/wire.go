@@ -28,6 +28,7 @@ type hello struct {
 	Info    experiment.Host
 	Machine topology.Machine
 	Level   rebuild.Level // that the agent was compiled for
+	JobCPUs int           // on the node, if the agent runs in a job of Slurm
 }
 
 // call is a message to an agent. With no ID it is a heartbeat, which is echoed.
