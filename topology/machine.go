@@ -18,7 +18,8 @@ import (
 //
 // Each grouping holds disjoint, non-empty sets, ordered by their lowest CPU.
 // The groupings do not nest in any fixed order: a node can span sockets, and a
-// socket can hold several nodes.
+// socket can hold several nodes. Sockets are as the kernel reports them, which on
+// some POWER, IBM Z and phone chips is not the number of chips.
 type Machine struct {
 	Model   string   `json:"model"` // empty if unknown
 	CPUs    CPUSet   `json:"cpus"`

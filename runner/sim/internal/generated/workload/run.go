@@ -44,7 +44,9 @@ type Run struct {
 
 // task is the part in which the workloads differ.
 type task interface {
-	// join registers the thread, and returns the function that runs one operation.
+	// join registers the thread, and returns the function that runs one operation. As in primes.go, an operation
+	// calls t.write once while it holds the lock, and t.check to report on its answer. The simulator runs a copy
+	// of each task, so shared data must be in the types of package mem.
 	join(t *thread) (operate func(), err error)
 }
 
