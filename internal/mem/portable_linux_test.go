@@ -3,6 +3,7 @@
 package mem
 
 import (
+	"regexp"
 	"runtime"
 	"sync"
 	"syscall"
@@ -55,7 +56,26 @@ func TestASignalDoesNotFailTheTrial(t *testing.T) {
 	}
 }
 
-// With one processor, a sleeper that kept it would stop the goroutine that is to wake it.
+// Only then can the scheduler give the sleeper's processor to another goroutine, as it does on Linux.
+func TestGoKnowsThatASleeperIsInTheKernel(t *testing.T) {
+	var sleepers Sleepers
+	word := New[Uint32]()
+	go func() {
+		for word.Load() == 0 {
+			sleepers.wait(word, 0)
+		}
+	}()
+	defer sleepers.wake(word)
+	defer word.Store(1)
+	inKernel, stacks := regexp.MustCompile(`\[syscall.*\n(.+\n)*.*\(\*Sleepers\)\.wait`), make([]byte, 1<<20)
+	for end := Now().Add(10 * time.Second); !inKernel.Match(stacks[:runtime.Stack(stacks, true)]); {
+		if Passed(end) {
+			t.Fatal("the scheduler takes the sleeper for a goroutine that runs")
+		}
+		time.Sleep(time.Millisecond)
+	}
+}
+
 func TestSleepersTakeTurnsOnOneProcessor(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	for name, way := range map[string]interface {
