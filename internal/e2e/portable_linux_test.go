@@ -79,7 +79,7 @@ func TestLongTheTutorialOnAMacBook(t *testing.T) {
 			t.Errorf("%s ended with status %d", line, status)
 		}
 	}
-	visit("none mcs", turn{"", "threads ◂ 2 ▸"}, turn{"", "VIOLATED"})
+	visit("none mcs", turn{"", "threads ◂ 2 ▸"}, turn{"", "VIOLATED"}, turn{"\x1b[Z", "Only pinned threads"})
 	visit("ttas mcs mutex",
 		turn{"", "No violations"}, turn{"w", "note (unpinned)"}, turn{"\x1b", "y explain"},
 		turn{strings.Repeat(right, 6), "threads ◂ 8 ▸"}, turn{"w", "8 threads share 4 CPUs"},

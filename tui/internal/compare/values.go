@@ -34,7 +34,7 @@ func (c *screen) sweeping(plan experiment.Plan, name experiment.SettingName) exp
 	case experiment.SettingRate:
 		values = ratesFor(plan.Base, len(machine.CPUs))
 	case experiment.SettingThreads:
-		values = countsFor(plan.Base, len(machine.CPUs))
+		values = countsFor(plan.Base, len(machine.CPUs), machine.AutoThreads())
 	}
 	_ = plan.Set(name, values) // "nothing" is no setting, and leaves the plan as it is
 	return plan
@@ -51,8 +51,9 @@ func sitesOf(like experiment.Like) string {
 	return strings.Join(values, ",")
 }
 
-// countsFor doubles the threads up to the number of CPUs. Goroutines go on to the lab's number, in longer steps.
-func countsFor(s experiment.Settings, cpus int) string {
+// countsFor doubles the threads up to the number of CPUs, and includes the number that auto chooses. Goroutines go on
+// to the lab's number, in longer steps.
+func countsFor(s experiment.Settings, cpus, auto int) string {
 	// A small machine gets a few more threads than CPUs, to have a curve at all.
 	most, factor := min(max(cpus, 4), experiment.MaxThreads), 2
 	if s.OnGoroutines() && s.Threads > most {
@@ -61,6 +62,9 @@ func countsFor(s experiment.Settings, cpus int) string {
 	var counts []string
 	for n := 1; n < most; n *= factor {
 		counts = append(counts, strconv.Itoa(n))
+		if auto < cpus && n < auto && auto < min(n*factor, most) {
+			counts = append(counts, strconv.Itoa(auto))
+		}
 	}
 	return strings.Join(append(counts, strconv.Itoa(most)), ",")
 }

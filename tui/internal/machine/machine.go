@@ -205,6 +205,8 @@ func (m *screen) costsPanel(width, height int) []string {
 		body = text.Wrap("Measuring, with the lab paused…", w)
 	case m.costs.err != nil:
 		body = theme.Bad.Wrap("✗ "+words.Line(m.costs.err.Error()), w)
+	case m.cpus.PinFailure != "":
+		body = theme.Faint.Wrap("Only pinned threads can time a cache line between two CPUs.", w)
 	case m.costs.Pairs == nil:
 		body = theme.Faint.Wrap("Press h to time a cache line between each pair of CPUs. "+
 			"Cheap blocks show where the clusters really are.", w)
