@@ -3,7 +3,6 @@ package timeline
 import (
 	"encoding/json"
 	"slices"
-	"strings"
 
 	"github.com/locklab/locklab/internal/draw/chart"
 	"github.com/locklab/locklab/internal/draw/doc"
@@ -92,7 +91,7 @@ func (r *Recording) lines(w Window, width, lanes int) (lines []string) {
 	for _, row := range picture.Rows {
 		lines = append(lines, row.Label+row.Marks)
 	}
-	return append(lines, text.Flow(strings.Split(picture.Legend, "  "), width)...)
+	return append(lines, text.Flow(picture.Legend(), width)...)
 }
 
 // SVG draws the same with a lane for every thread, above some notes.

@@ -36,6 +36,8 @@ var (
 	glyphs   = []rune(" ░░─✗▒▄▊█H▓!")
 	meanings = map[mark]string{
 		holds:           "holds",
+		holdsBriefly:    "holds briefly",
+		holdsAgain:      "takes it back",
 		holdsHandedOver: "holds, handed over",
 		waits:           "waits",
 		reads:           "reads",
@@ -171,10 +173,34 @@ type Row struct {
 
 // Picture is a window of a recording, drawn with characters.
 type Picture struct {
-	Rows   []Row
-	Legend string // of the marks that show
+	Rows []Row
 	// Columns is the width of the marks.
 	Columns int
+
+	marks  []mark // that show, in the order of the legend
+	colour theme.Role
+}
+
+// Legend explains each mark that shows.
+func (p Picture) Legend() (items []string) {
+	for _, m := range p.marks {
+		items = append(items, m.role(p.colour).Paint(string(glyphs[m]))+" "+theme.Faint.Paint(meanings[m]))
+	}
+	return items
+}
+
+// LegendLine is as much of the legend as fits a width. It gives up the marks that are easiest to guess first.
+func (p Picture) LegendLine(width int) string {
+	line := func() string { return strings.Join(p.Legend(), "  ") }
+	for _, easy := range []mark{holdsBriefly, holdsAgain, waits, holds, reads, givesUp, absent, absentWaiting} {
+		if text.Width(line()) > width {
+			p.marks = slices.DeleteFunc(slices.Clone(p.marks), func(m mark) bool { return m == easy })
+		}
+	}
+	if text.Width(line()) > width {
+		return ""
+	}
+	return line()
 }
 
 // Draw fits a window into a size. Holds take the lock's colour. A letter names each thread's cluster.
@@ -232,15 +258,10 @@ func (r *Recording) draw(w Window, colour theme.Role, width, height int) (p Pict
 		}
 	}
 	seen[absent] = seen[absent] && !seen[absentWaiting]
-	var items []string
-	for _, m := range []mark{
-		holds, holdsHandedOver, reads, waits, givesUp, absent, absentWaiting, absentHolding, overlaps,
-	} {
-		if seen[m] {
-			items = append(items, m.role(colour).Paint(string(glyphs[m]))+" "+theme.Faint.Paint(meanings[m]))
-		}
-	}
-	p.Legend = strings.Join(items, "  ")
+	p.colour, p.marks = colour, slices.DeleteFunc([]mark{
+		holds, holdsBriefly, holdsAgain, holdsHandedOver, reads, waits, givesUp,
+		absent, absentWaiting, absentHolding, overlaps,
+	}, func(m mark) bool { return !seen[m] })
 	return p
 }
 

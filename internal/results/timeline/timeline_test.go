@@ -11,6 +11,7 @@ import (
 
 	"github.com/charmbracelet/x/ansi"
 
+	"github.com/locklab/locklab/internal/draw/text"
 	"github.com/locklab/locklab/internal/draw/theme"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner"
@@ -199,5 +200,17 @@ func TestAWaitIsPutDownToItsCause(t *testing.T) {
 		if r := lanesOf(rows...); r.Explain(r.Longest()) != want {
 			t.Errorf("got %q, want %q", r.Explain(r.Longest()), want)
 		}
+	}
+}
+
+func TestTheLegendHasEveryMarkAndKeepsTheRarestWhenShort(t *testing.T) {
+	for m := absent; m <= overlaps; m++ {
+		if meanings[m] == "" {
+			t.Errorf("%c has no meaning", glyphs[m])
+		}
+	}
+	picture := Picture{marks: []mark{holds, holdsBriefly, waits, overlaps}}
+	if line := picture.LegendLine(24); !strings.Contains(line, meanings[overlaps]) || text.Width(line) > 24 {
+		t.Errorf("the short legend is %q", line)
 	}
 }

@@ -164,7 +164,7 @@ func (l *Lab) timelinePanel(i, width, height int) []string {
 	if l.viewer.frozen != nil {
 		scale = scale + " at " + units.Time(s.window.From)
 	}
-	p.Heads = widget.TimelineHeads(heading, picture.Legend, scale, w)
+	p.Heads = widget.TimelineHeads(heading, picture, scale, w)
 	p.Under, p.Foot = s.Story(), theme.Faint.Paint(s.Cost())
 	return p.Draw(l.lanes(i, s, picture, h), width, height)
 }

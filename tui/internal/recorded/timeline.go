@@ -69,7 +69,7 @@ func (s *Screen) timelinePanel(l profile.Lock, width, height int) []string {
 	if v.isFrozen {
 		scale += " at " + units.Time(v.window.From) + ", frozen"
 	}
-	p.Heads = widget.TimelineHeads(heading, picture.Legend, scale, w)
+	p.Heads = widget.TimelineHeads(heading, picture, scale, w)
 	p.Under, p.Foot = v.Story(), theme.Faint.Paint("timing slowed this moment")
 	var lanes []string
 	for _, row := range picture.Rows {

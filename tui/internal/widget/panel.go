@@ -9,6 +9,7 @@ import (
 
 	"github.com/locklab/locklab/internal/draw/text"
 	"github.com/locklab/locklab/internal/draw/theme"
+	"github.com/locklab/locklab/internal/results/timeline"
 )
 
 // Panel is a frame with a title.
@@ -29,9 +30,10 @@ type Head struct {
 }
 
 // TimelineHeads has a heading on the left and a scale on the right, with a legend before that if it fits.
-func TimelineHeads(heading, legend, scale string, width int) []Head {
+func TimelineHeads(heading string, picture timeline.Picture, scale string, width int) []Head {
 	heads := []Head{{Text: heading}}
-	if room := width - text.Width(heading+scale+legend); room >= 6 {
+	const gaps = 6
+	if legend := picture.LegendLine(width - text.Width(heading+scale) - gaps); legend != "" {
 		heads = append(heads, Head{At: width - text.Width(scale+legend) - 3, Text: legend})
 	}
 	return append(heads, Head{At: width - text.Width(scale), Text: scale})
