@@ -3,6 +3,7 @@ package verdict
 import (
 	"fmt"
 	"maps"
+	"time"
 
 	"github.com/locklab/locklab/internal/draw/text/shell"
 	"github.com/locklab/locklab/internal/draw/text/units"
@@ -41,6 +42,8 @@ func unfitness(e arrange.Entry) string {
 		return "failed with other settings"
 	case e.HasPatience() && !e.GivesUp():
 		return "cannot time out"
+	case ignoresItsTimeout(e):
+		return "waits far past its timeout"
 	case starvedSide(e.Result) == readSide:
 		return "starves the readers"
 	case starvedSide(e.Result) == writeSide:
@@ -55,6 +58,16 @@ func unfitness(e arrange.Entry) string {
 		return givesUpTooOften
 	}
 	return ""
+}
+
+// ignoresItsTimeout is for a user's lock that takes a timeout or a context, and then does not watch it. Many of
+// its attempts outlast the timeout by more than a pause of the machine explains, and hardly any gives up.
+func ignoresItsTimeout(e arrange.Entry) bool {
+	if !e.Kind().FromFile || !e.HasPatience() || e.WaitTime == nil {
+		return false
+	}
+	failed, _ := metric.TimedOut.Figure().Of(e.Result)
+	return failed.Number < tailShare && e.WaitTime.P99 > 2*time.Duration(e.Patience)+longestInterrupt
 }
 
 // timesOutAlmostAlways leaves out a patience of 0, which is meant to fail whenever the lock is taken.

@@ -9,6 +9,7 @@ import (
 	"github.com/locklab/locklab/internal/draw/theme"
 	"github.com/locklab/locklab/internal/results/arrange"
 	"github.com/locklab/locklab/internal/results/resulttest"
+	"github.com/locklab/locklab/internal/usercode"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -23,6 +24,13 @@ func changed(r experiment.Result, edit func(*experiment.Result)) experiment.Resu
 func violates(r *experiment.Result) { r.Status = experiment.StatusViolated }
 
 func timesOut(r *experiment.Result) { r.Patience = experiment.Patience(time.Microsecond) }
+
+// usersTimedLock has a timeout of 1 µs.
+func usersTimedLock(name string, millions float64, tail time.Duration, successRate float64) experiment.Result {
+	r := changed(made(name, millions, 1, tail), timesOut)
+	r.Own, r.SuccessRate = &usercode.Lock{Name: name, Path: name, Timed: true}, &successRate
+	return r
+}
 
 func isNoisy(r *experiment.Result) {
 	for i, factor := range []float64{0.5, 1.6, 0.7, 1, 1.4, 0.8, 1.2} {
@@ -107,6 +115,14 @@ func TestTheAnswer(t *testing.T) {
 		{results{fair("sharded", 90), fair("tas", 10), fair("mcs", 5)}, "Use tas:"},
 		{results{changed(fair("mcs", 10), timesOut), changed(fair("clh-nb", 5), timesOut)}, "Use clh-nb:"},
 		{results{changed(fair("mcs", 10), timesOut), changed(fair("clh", 5), timesOut)}, "No lock here can be"},
+		{
+			results{usersTimedLock("deaf.go", 10, time.Millisecond, 1), usersTimedLock("b.go", 5, time.Millisecond, 0.5)},
+			"Use b.go:",
+		},
+		{
+			results{usersTimedLock("a.go", 10, 20*time.Microsecond, 1), usersTimedLock("b.go", 5, time.Microsecond, 1)},
+			"Use a.go:",
+		},
 		{results{withThreads(2, fair("peterson", 10)), withThreads(2, fair("mcs", 5))}, "works for at most 2 threads"},
 		{
 			results{fair("tas", 5), fair("mcs", 10), withThreads(8, fair("tas", 1)), withThreads(8, fair("mcs", 9))},
