@@ -35,6 +35,8 @@ func VerifyRow(r explore.Result, choices []experiment.LockChoice, first bool) do
 		if len(*r.Unreached) > 0 {
 			rest += "; never ran: " + strings.Join(*r.Unreached, ", ")
 		}
+	case r.Verdict == explore.Undecided && r.Bounds.Function && r.Bounds.Samples == 0 && isExhaustive(r.Bounds):
+		role = theme.Caution // "every schedule" would contradict the detail, which says what was left out
 	case r.Verdict == explore.Undecided:
 		role, rest = theme.Caution, strings.TrimSuffix(r.Detail+"; "+r.Bounds.String(), "; ")
 	case r.Verdict == explore.Unchecked:
@@ -67,6 +69,10 @@ func VerifyRow(r explore.Result, choices []experiment.LockChoice, first bool) do
 	verdict := doc.Cell{Text: string(r.Verdict), Role: role}
 	table.Add(doc.Cell{Text: name}, verdict, doc.Cell{Text: schedules}, doc.Cell{Text: rest})
 	return table
+}
+
+func isExhaustive(b *explore.Bounds) bool {
+	return !slices.ContainsFunc(b.Searches, func(s explore.Search) bool { return !s.Exhaustive })
 }
 
 // shortName leaves a function's file out, where that would leave the table too little room.

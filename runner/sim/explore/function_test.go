@@ -27,6 +27,7 @@ const (
 	ticksAway  = "go func() { for range time.Tick(time.Millisecond) { ticks.Store(1) } }(); "
 	slowUpdate = "time.Sleep(time.Second); n.Store(n.Load() + 1)"
 	ticksCount = "var ticks atomic.Int32"
+	fullPool   = `var p sync.Pool; for i := range 5 { p.Put(i) }; `
 	watched    = `select { case <-done: case <-time.After(5 * time.Second): t.Fatal("too slow") }`
 )
 
@@ -190,6 +191,13 @@ var functionCases = []userCase{
 		go func() { wg.Add(1); n.Add(1); wg.Done() }(); wg.Wait(); if n.Load() == 0 { t.Fail() }`), Failed, ""},
 	{"the order of a map", test(`for k := range map[int]int{1: 1, 2: 2} { if k != 1 { t.Fail() }; break }`),
 		Failed, ""},
+	{"a pool's oldest item", test(fullPool + `if p.Get() == 0 { t.Fail() }`), Failed, ""},
+	{"a pool's dropped item", test(fullPool + `if p.Get() == 1 { t.Fail() }`), Undecided, "3 in a sync.Pool"},
+	{
+		"the order of a large sync.Map",
+		test(`var m sync.Map; for i := range 9 { m.Store(i, i) }; m.Range(func(_, _ any) bool { return false })`),
+		Undecided, "8 in a map",
+	},
 	{"a pool that forgets", test(`var p sync.Pool; p.Put(1); if p.Get() == nil { t.Fail() }`), Failed, ""},
 	{"a recovered panic that keeps a lock", test(`var mu sync.Mutex
 		func() { defer func() { recover() }(); mu.Lock(); var m map[int]int; m[1] = 1; mu.Unlock() }()

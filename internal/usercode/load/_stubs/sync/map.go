@@ -123,8 +123,11 @@ entries:
 func (m *Map) visit(keys []any, f func(key, value any) bool) bool {
 	const mostStarts = 8
 	start := 0
-	if starts := min(len(keys), mostStarts); starts > 1 {
-		start = machine.Pick(starts, "ranges over a map, in order number %d") * len(keys) / starts
+	const text = "ranges over a map, in order number %d"
+	if len(keys) > mostStarts {
+		start = machine.PickSome(mostStarts, text) * len(keys) / mostStarts
+	} else if len(keys) > 1 {
+		start = machine.Pick(len(keys), text)
 	}
 	for i := range keys {
 		key := keys[(start+i)%len(keys)]

@@ -191,8 +191,10 @@ type Pool struct {
 	gate   int32
 	count  int32
 	newest *pooled
-	_      [16]byte
-	New    func() any
+	// dropped says that Go's pool may have items that this one lacks.
+	dropped bool
+	_       [15]byte
+	New     func() any
 }
 
 type pooled struct {
@@ -200,7 +202,7 @@ type pooled struct {
 	older *pooled
 }
 
-// mostPooled keeps the checker's states few. Go's pool may drop an item at any time, too.
+// mostPooled keeps the checker's states few. The oldest item stays, since Go's pool returns that one first.
 const mostPooled = 3
 
 // enter costs a timed run nothing, since Go's pool has a part for each CPU.
@@ -216,7 +218,8 @@ func (p *Pool) Put(x any) {
 		return
 	}
 	if machine.Checking() && p.count == mostPooled {
-		p.remove(mostPooled - 1)
+		p.remove(mostPooled - 2)
+		p.dropped = true
 	}
 	p.newest = &pooled{x, p.newest}
 	p.count++
@@ -225,7 +228,9 @@ func (p *Pool) Put(x any) {
 func (p *Pool) Get() any {
 	p.enter()
 	choice := 0
-	if machine.Checking() && p.count > 0 {
+	if p.dropped {
+		choice = machine.PickSome(int(p.count)+1, "asks a pool for an item, with outcome number %d")
+	} else if machine.Checking() && p.count > 0 {
 		choice = machine.Choose(int(p.count) + 1)
 	}
 	if choice < int(p.count) {

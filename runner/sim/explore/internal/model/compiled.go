@@ -31,7 +31,7 @@ type Learnt struct {
 	SkippedDraw bool
 	// UntriedDraw is a draw whose value is used as data, and had too many values to try.
 	UntriedDraw Position
-	// UntriedOrder is a range over a map that has too many orders to try.
+	// UntriedOrder is a range over a map, or a Get from a pool, that has too many orders to try.
 	UntriedOrder Position
 }
 

@@ -165,8 +165,8 @@ func (v *verifier) judgeAssumptions(s *model.Subject) {
 		v.Verdict, v.Complete, v.Detail = model.Undecided, false, "the test is skipped in every schedule"
 	case learnt.UntriedOrder != model.Position{}:
 		v.Verdict, v.Complete, v.About = model.Undecided, false, learnt.UntriedOrder
-		v.Detail = fmt.Sprintf("the map that is ranged over at %v has too many orders to try; "+
-			"give it at most 8 entries", learnt.UntriedOrder)
+		v.Detail = fmt.Sprintf("the map or pool at %v can give its items in too many orders to try; "+
+			"use at most 8 in a map, or 3 in a sync.Pool", learnt.UntriedOrder)
 	case learnt.UntriedDraw != model.Position{}:
 		v.Verdict, v.Complete, v.About = model.Undecided, false, learnt.UntriedDraw
 		v.Detail = fmt.Sprintf("the random number at %v has too many values to try; draw from at most %d",

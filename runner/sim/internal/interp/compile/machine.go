@@ -112,9 +112,9 @@ func (c *compiler) ofMachine(name string, arguments value) value {
 		return one(c.askQuietly(interp.Self, 0))
 	case "Choose":
 		return one(c.askQuietly(interp.Choose, word(0)))
-	case "Pick", "pickSome":
+	case "Pick", "PickSome":
 		request := interp.Request{Kind: interp.Choose, Quiet: c.hushed, Text: c.Texts.All[c.Registers[word(1)]]}
-		request.Kept = name == "pickSome"
+		request.Kept = name == "PickSome"
 		return one(c.emit(instruction{Opcode: interp.OpAsk, B: word(0), Request: request}))
 	case "Note":
 		if c.purpose.Checks() {

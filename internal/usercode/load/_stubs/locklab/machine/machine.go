@@ -22,8 +22,8 @@ func Note(text string, object unsafe.Pointer)
 // Pick is Choose as a step of its own. The text is a constant, in which %d stands for the number.
 func Pick(n int, text string) int
 
-// pickSome is Pick among a few of the ways that there are.
-func pickSome(n int, text string) int
+// PickSome is Pick among a few of the ways that there are.
+func PickSome(n int, text string) int
 
 // Checking reports whether all schedules are being tried, so that time has no fixed pace.
 func Checking() bool

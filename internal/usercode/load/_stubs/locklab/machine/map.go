@@ -117,7 +117,7 @@ func (m *Map[K, V]) begin() (start, count int, empty uint64) {
 	const text = "ranges over a map, in order number %d"
 	skipped := 0
 	if entries > mostStarts {
-		skipped = pickSome(mostStarts, text) * entries / mostStarts
+		skipped = PickSome(mostStarts, text) * entries / mostStarts
 	} else if entries > 1 {
 		skipped = Pick(entries, text)
 	}
