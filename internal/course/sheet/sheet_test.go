@@ -105,7 +105,8 @@ func TestOneStudentIsToldWhyATaskFailed(t *testing.T) {
 	ada := passedRow("Ada", "1")
 	ada.Steps[0].Judgment = &task.Judgment{Mark: task.Failed, Detail: reason}
 	wantWritten(t, sheetOf(true, ada), report.Table, "lab3, step 1: "+reason)
-	if class := wantWritten(t, sheetOf(true, ada, passedRow("Bob", "2")), report.Table); strings.Contains(class, reason) {
+	class := wantWritten(t, sheetOf(true, ada, passedRow("Bob", "2")), report.Table)
+	if strings.Contains(class, reason) {
 		t.Errorf("a class's table has one student's reason: %s", class)
 	}
 }
