@@ -116,7 +116,7 @@ func TestTheAnswer(t *testing.T) {
 		{results{changed(fair("mcs", 10), timesOut), changed(fair("clh-nb", 5), timesOut)}, "Use clh-nb:"},
 		{results{changed(fair("mcs", 10), timesOut), changed(fair("clh", 5), timesOut)}, "No lock here can be"},
 		{
-			results{usersTimedLock("deaf.go", 10, time.Millisecond, 1), usersTimedLock("b.go", 5, time.Millisecond, 0.5)},
+			results{usersTimedLock("deaf.go", 10, time.Second, 1), usersTimedLock("b.go", 5, time.Second, 0.5)},
 			"Use b.go:",
 		},
 		{
