@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"crypto/rand"
 	"runtime"
 	"testing"
 
@@ -64,7 +65,13 @@ func TestLongTheTargetChoosesTheFilesThatAreVerified(t *testing.T) {
 
 func TestLongTheTargetChoosesTheFilesThatAreMeasured(t *testing.T) {
 	slowtest.Long(t)
-	underGoSettings(t, func(d desk, want string) { d.race(exitFailed, want, "lock.go") })
+	// With the same text each time, a worker must not be reused wrongly. With a new text, it must be compiled rightly.
+	underGoSettings(t, func(d desk, want string) {
+		for _, stamp := range []string{"", rand.Text()} {
+			d.write("stamp.go", "package shop // "+stamp)
+			d.race(exitFailed, want, "lock.go")
+		}
+	})
 }
 
 func TestAGoThatRefusesIsQuoted(t *testing.T) {
