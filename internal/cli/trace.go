@@ -64,6 +64,8 @@ A schedule is a list of steps by the threads A, B, C and so on:
 	flags.IntVar(&given.setup.Clusters, "clusters", 0,
 		"deal the threads into `N` clusters (default 2 for a hierarchical lock)")
 	flags.IntVar(&given.setup.CPUs, "cpus", 0, "tell your code that there are `N` CPUs (default: one for each thread)")
+	flags.BoolVar(&given.setup.NonBlocking, "non-blocking", false,
+		"require a non-blocking timeout even where it is not promised")
 	given.how = addReadingFlags(cmd)
 	flags.BoolVar(&list, "list", false, "list the scenes")
 	flags.BoolVar(&caches, "caches", false, "show each CPU's copy of each cache line, at every step")

@@ -63,6 +63,8 @@ func (l *loader) readPuzzle(table *tomlfile.Value, step *Step) *task.Puzzle {
 		Goal:  explore.Verdict(goal),
 		Setup: explore.Setup{Lock: subjects[0], Threads: cmp.Or(step.Plan.Base.Threads, 2)},
 	}
+	// Any wait for another thread reaches this goal, in a lock of the preset's own as in one of the catalog.
+	p.Setup.NonBlocking = p.Goal == explore.BlockingTimeout && p.Setup.Lock.Kind().FromFile
 	l.count(table.Get("rounds"), &p.Setup.Rounds)
 	l.count(table.Get("shortest"), &p.Shortest)
 	if p.Goal == task.Starvation && p.Setup.Rounds != 0 {

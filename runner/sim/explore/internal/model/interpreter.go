@@ -187,7 +187,7 @@ func (e *interpreter) runOn(next, from *Place, answer uint64) (r Request, loops 
 				return CutOff(e.siteHere(), "a loop that touches no shared word did not end"), true
 			}
 		case asked.Kind == interp.Patience:
-			answer = uint64(e.Subject.patience) * uint64(Bit(next.Attempt.isPatient()))
+			answer = uint64(e.Subject.patience) * uint64(Bit(next.Attempt.IsPatient()))
 		case asked.Kind == interp.Self:
 			answer = uint64(next.Thread + 1)
 		case asked.Kind == interp.Now && e.clock == nil && !e.knowsATime():

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/runner/sim/internal/generated/locks"
 	"github.com/locklab/locklab/runner/sim/internal/mem"
 )
 
@@ -252,7 +253,7 @@ func (s *State) MustGiveUpAlone(t int) bool {
 	}
 	for u := range s.Threads {
 		if u != t && !s.atRest(u) {
-			return s.Subject.NonBlocking
+			return s.Subject.NonBlocking || s.Subject.Entry.Timeout == locks.NonBlockingTimeout
 		}
 	}
 	return true

@@ -35,6 +35,8 @@ type Setup struct {
 	Rounds   int // attempts by each thread; 0 for no end
 	Clusters int // thread i is in cluster i modulo this; 0 means 2 for a hierarchical lock, and else 1
 	CPUs     int // that a user's code is told of; 0 means one for each thread, and at least 2
+	// NonBlocking asks that giving up never needs a step by another thread, even if the lock does not promise that.
+	NonBlocking bool
 }
 
 // smallCount is what a knob that counts slots or turns is lowered to.
@@ -60,13 +62,14 @@ type Subject struct {
 	Attempts        []Attempt
 	Preemptions     int // to cover, if not the usual number
 	Unbuffered      bool
-	NonBlocking     bool // giving up must need no other thread
 	Forgetful       bool // threads forget the waiting rounds that changed nothing
 	Pictured        bool // places keep what the picture needs
 	IgnoresStranded bool // a search goes on where a goroutine is stranded, to see what else is stuck
 	CountsStalled   bool // an assertion fails even in a schedule that is stalled
 	AllowsLeaks     bool // a goroutine may stay blocked, if the function can return
 	Recycles        bool // a node that nothing names is used again, so that endless rounds come full circle
+	// TellsAnyBlockedTimeout makes it a finding that giving up has to wait, even where the lock allows itself that.
+	TellsAnyBlockedTimeout bool
 }
 
 // Attempt is a way to ask for the lock.
@@ -90,8 +93,9 @@ const (
 func (a Attempt) MayGiveUp() bool { return a == AttemptTimed || a >= AttemptZero && a < AttemptQuit }
 func (a Attempt) Reads() bool     { return a == AttemptRead || a >= AttemptTryRead && a < AttemptQuit }
 
-func (a Attempt) isPatient() bool {
-	return a == AttemptTimed || a == AttemptContext || a == AttemptTimedRead || a == AttemptContextRead
+func (a Attempt) HasContext() bool { return a == AttemptContext || a == AttemptContextRead }
+func (a Attempt) IsPatient() bool {
+	return a == AttemptTimed || a == AttemptTimedRead || a.HasContext()
 }
 
 var methods = map[Attempt]string{
@@ -145,7 +149,6 @@ func NewSubject(ctx context.Context, setup Setup, learnt *Learnt, replayer func(
 	}
 	s.Entry, s.Lock.Lock, s.Lock.Knobs = entry, entry.Name, WithSmallKnobs(entry, setup.Lock.Knobs)
 	s.Clusters = cmp.Or(s.Clusters, UsualClusters(entry))
-	s.NonBlocking = entry.Timeout == locks.NonBlockingTimeout
 	if s.Timed() {
 		s.Attempts = []Attempt{AttemptTimed, AttemptLock, AttemptZero}
 	}

@@ -259,7 +259,7 @@ func (s *State) AwaitsPatience(t int) bool {
 }
 
 func (s *Subject) isPatience(p *Place, length uint64) bool {
-	return p.Phase == PhaseAcquiring && p.Attempt.isPatient() && length == uint64(s.patience)
+	return p.Phase == PhaseAcquiring && p.Attempt.IsPatient() && length == uint64(s.patience)
 }
 
 // ClockRunsOn reports whether the clock has had so many values that it seems to go on for ever.

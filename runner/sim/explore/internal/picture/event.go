@@ -193,7 +193,7 @@ func timerText(p *model.Place) string {
 	switch {
 	case !p.IsPatience:
 		return "sees a timer run out"
-	case p.Attempt == model.AttemptContext || p.Attempt == model.AttemptContextRead:
+	case p.Attempt.HasContext():
 		return "sees its context cancelled"
 	}
 	return "runs out of patience"
@@ -217,12 +217,22 @@ func (f *frame) rememberQueuing(t int) {
 	}
 }
 
-// calls names the user's method, where that is not called as the catalog's is.
-func (f *frame) calls(method string) string {
+// usersName returns the name of the user's method, where that is not called as the catalog's is.
+func (f *frame) usersName(method string) string {
 	if own := f.Subject.Lock.Own; own != nil {
-		method = cmp.Or(own.Called[method], method)
+		return cmp.Or(own.Called[method], method)
 	}
-	return "calls " + method
+	return method
+}
+
+func (f *frame) calls(method string) string { return "calls " + f.usersName(method) }
+
+// methodOf names the method that an attempt calls, without its arguments.
+func (f *frame) methodOf(how model.Attempt) string {
+	if how == model.AttemptZero {
+		how = model.AttemptTimed
+	}
+	return f.usersName(how.Method())
 }
 
 func (f *frame) attemptText(how model.Attempt) string {
@@ -232,7 +242,7 @@ func (f *frame) attemptText(how model.Attempt) string {
 	case model.AttemptQuit:
 		return "never wants the lock again"
 	case model.AttemptZero:
-		return f.calls(model.AttemptTimed.Method()) + "(0)"
+		return "calls " + f.methodOf(how) + "(0)"
 	}
 	return f.calls(how.Method())
 }

@@ -60,6 +60,9 @@ func (s *Session) Command() string {
 	if setup.Clusters != model.UsualClusters(s.model.Subject.Entry) {
 		command += fmt.Sprintf(" --clusters %d", setup.Clusters)
 	}
+	if setup.NonBlocking {
+		command += " --non-blocking"
+	}
 	if s.at == 0 {
 		return command + " --schedule ''"
 	}

@@ -75,6 +75,8 @@ func NewSession(setup model.Setup) (*Session, error) {
 		return nil, err
 	}
 	s.Pictured, s.CountsStalled = true, true
+	// The lessons show how the catalog's timeouts block. A user's lock is judged as Verify judges it.
+	s.TellsAnyBlockedTimeout = !s.Lock.Kind().FromFile
 	m, err := model.New(s)
 	if err != nil {
 		return nil, err
@@ -376,19 +378,17 @@ func (f *frame) judge(past []*frame) {
 		waits := f.history[t].waited || f.WouldBlock(t)
 		waiting = waiting || p.Phase != model.PhaseOutside && waits
 		busy = busy || p.Phase != model.PhaseOutside && !waits
-		mayGiveUp := waits && p.Phase == model.PhaseAcquiring && p.Attempt.MayGiveUp()
-		if mayGiveUp && f.Threads == f.Subject.Threads && !f.ComesToTheClock(t) && search.StuckAlone(&m, t) {
-			f.stuck = new(model.CannotGiveUp(t))
-			if !f.MustGiveUpAlone(t) {
-				f.stuck.Text += "; this lock does not promise otherwise"
-			}
+		if waits {
+			f.stuck = cmp.Or(f.blockedTimeout(&m, t), f.stuck)
 		}
 	}
 	if waiting && !busy {
 		if _, prospect := search.FindProgress(&m, -1); prospect == search.Hopeless {
-			f.stuck = new(f.Deadlock())
-			f.stuck.Text += f.sleepers()
+			f.stuck = f.deadlock(&m)
 		}
+	}
+	if t := f.event.step.Thread; f.Blocked(t) && f.missesContext(t) {
+		f.then("sleeps on even if its context is cancelled now")
 	}
 }
 

@@ -95,7 +95,7 @@ func (o Options) subjects(ctx context.Context, lock experiment.LockChoice, entry
 		if err != nil {
 			return nil, err
 		}
-		s.NonBlocking = s.NonBlocking || o.NonBlocking && s.Timed()
+		s.NonBlocking = o.NonBlocking && s.Timed()
 		s.AllowsLeaks, s.CountsStalled = o.AllowLeaks, o.AnyDelay
 		usual = append(usual, s)
 		for _, cpus := range otherCPUs(s.Threads) {

@@ -28,7 +28,11 @@ func (v *verifier) recordFailure(ctx context.Context, f found) {
 			schedules = append(schedules, picture.SchedulesOf(f.in, shorter.Steps)...)
 		}
 	}
-	if best := shortest(ctx, m, f.Verdict, schedules...); best != nil {
+	best := shortest(ctx, m, f.Verdict, schedules...)
+	if best == nil && f.Verdict == model.BlockingTimeout {
+		best = shortest(ctx, m, f.Verdict, picture.WithTimeouts(schedule, s.Threads)...)
+	}
+	if best != nil {
 		schedule = best.Schedule()
 	}
 	// A new model names its blocks as that of trace will.
@@ -37,8 +41,11 @@ func (v *verifier) recordFailure(ctx context.Context, f found) {
 	}
 	session := picture.On(m)
 	_ = session.Run(schedule) // it may only lead up to the failure, if a session cannot see that from there
-	if s.IsFunction() && f.Verdict == model.Deadlock {
+	switch {
+	case s.IsFunction() && f.Verdict == model.Deadlock:
 		picture.Settle(session)
+	case s.Lock.Kind().FromFile && (f.Verdict == model.Deadlock || f.Verdict == model.BlockingTimeout):
+		picture.ShowWaiters(session)
 	}
 	if shown := withVerdict(picture.FindingsOf(session), f.Verdict); shown != nil {
 		v.Detail = shown.Text
@@ -98,6 +105,8 @@ func (v *verifier) advice(s model.Subject, verdict model.Verdict, session *pictu
 		return ". That is on a machine with " + words.Plural(s.CPUs, "CPU")
 	case verdict == model.ZeroPatience && s.HasTimers:
 		return ". A select takes any case that is ready, so try the lock once before waiting with a timer"
+	case verdict == model.BlockingTimeout && !s.NonBlocking && session != nil && picture.MissesContext(session):
+		return ". This wait must also end when ctx.Done() is closed, as it does in a select with a case for that"
 	case verdict == model.Panic && s.Threads > 2 && own.MaxThreads == 0 && v.options.Threads == 0:
 		return ". If the lock is for two threads only, add: const MaxThreads = 2"
 	case verdict == model.Exclusion && session != nil && copiesTheLock(session):
