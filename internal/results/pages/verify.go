@@ -90,6 +90,8 @@ func fairnessOf(r explore.Result) string {
 		return "starvation undecided"
 	case *r.Starves:
 		return "a thread can starve"
+	case r.WhyOvertaken != "":
+		return "nobody starves, and overtaking is bounded except at an inner mutex (see below)"
 	case *r.Overtakes == explore.Unbounded:
 		return "nobody starves, but overtaking has no bound"
 	}
@@ -169,7 +171,11 @@ func boundsNotes(results []explore.Result, choices []experiment.LockChoice) (not
 			continue
 		}
 		b := r.Bounds
-		for _, sentence := range b.Assumes {
+		sentences := b.Assumes
+		if r.WhyOvertaken != "" {
+			sentences = append(slices.Clip(sentences), r.WhyOvertaken)
+		}
+		for _, sentence := range sentences {
 			if len(results) > 1 {
 				sentence = r.Lock + ": " + sentence
 			}

@@ -95,3 +95,24 @@ func TestAWaiterThatCanGiveUpIsNotSaidToWaitForEver(t *testing.T) {
 			Deadlock, "waits for ever, at my.go:6"},
 	})
 }
+
+func TestOvertakingAtAnInnerMutexIsToldFromAnUnfairQueue(t *testing.T) {
+	const lastIn = "w.next, l.first = l.first, w"
+	for _, c := range []struct {
+		name, code, says string
+		threads          int
+	}{
+		{"a queue", queued, "an inner mutex, as at my.go:4", 2},
+		{"only a mutex", `type L struct{ sync.Mutex }`, "", 2},
+		{"a stack", with(with(with(queued, "*l.linkTo(nil) = w", lastIn), "MaxThreads = 2", "MaxThreads = 3"),
+			"Acquire(ctx context.Context) error {", "Acquire() error { ctx := context.Background();"), "", 3},
+	} {
+		r := must(Verify(t.Context(), userLock(t, c.code), Options{Threads: c.threads, Rounds: 1}))
+		if r.Verdict != Holds || r.Overtakes == nil || *r.Overtakes != Unbounded {
+			t.Fatalf("%s: got %s, and overtakes %v", c.name, r.Verdict, r.Overtakes)
+		}
+		if !strings.Contains(r.WhyOvertaken, c.says) || c.says == "" && r.WhyOvertaken != "" {
+			t.Errorf("%s: got %q, want %q", c.name, r.WhyOvertaken, c.says)
+		}
+	}
+}

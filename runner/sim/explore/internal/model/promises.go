@@ -224,26 +224,6 @@ func (s *State) BusyThreads() string {
 	return words.And(busy)
 }
 
-func (s *State) Deadlock() Finding {
-	stuck := s.BusyThreads()
-	if len(stuck) > 1 {
-		stuck += " wait for ever"
-	} else {
-		stuck += " waits for ever"
-	}
-	var lines []string
-	for t := range s.Threads {
-		p := s.Place(t)
-		if p.Phase != PhaseOutside && s.Subject.Interactive && !slices.Contains(lines, p.Site.Position().String()) {
-			lines = append(lines, p.Site.Position().String())
-		}
-	}
-	if lines != nil {
-		stuck += ", at " + words.And(lines)
-	}
-	return Finding{Deadlock, stuck}
-}
-
 // MustGiveUpAlone reports whether thread t has to be able to end its attempt by its own
 // steps. Even a timeout that may block has nobody to wait for while all others are at rest.
 // A lock that has started goroutines may count on those.
@@ -257,11 +237,6 @@ func (s *State) MustGiveUpAlone(t int) bool {
 		}
 	}
 	return true
-}
-
-// CannotGiveUp is the finding that the timeout of thread t blocks.
-func CannotGiveUp(t int) Finding {
-	return Finding{BlockingTimeout, ThreadName(t) + " cannot give up until another thread takes a step"}
 }
 
 func (s *State) Livelock(steps string) Finding {

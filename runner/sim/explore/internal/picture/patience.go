@@ -20,7 +20,7 @@ func (f *frame) blockedTimeout(m *model.Mover, t int) *model.Finding {
 	if !must && !f.Subject.TellsAnyBlockedTimeout || f.ComesToTheClock(t) || !search.StuckAlone(m, t) {
 		return nil
 	}
-	finding := model.CannotGiveUp(t)
+	finding := search.CannotGiveUp(t)
 	switch {
 	case f.Subject.Lock.Kind().FromFile:
 		finding.Text = f.whyNoReturn(m, t)
@@ -97,7 +97,7 @@ func (f *frame) deadlock(m *model.Mover) *model.Finding {
 			others = append(others, waits+" at least as long")
 		}
 	}
-	finding := f.Deadlock()
+	finding := search.Deadlock(f.State)
 	if patient != nil {
 		finding.Text = strings.Join(append(patient, others...), ", and ")
 		if isFree {

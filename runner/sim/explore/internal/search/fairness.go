@@ -26,6 +26,32 @@ func (x *Search) Starves() bool {
 // Overtakes counts from when a thread first has to wait. Before that, any scheduler can
 // hold it back for as long as it likes.
 func (x *Search) Overtakes() (most Overtakes) {
+	x.eachWait(func(_ uint8, _ uint32, entries Overtakes) { most = max(most, entries) })
+	return most
+}
+
+// OvertakesPastMutexes is Overtakes for a user's lock, without the waits for a sync.Mutex. It also returns the
+// line of such a wait that has no bound. It reports false if there is none, or if the threads wait nowhere else.
+func (x *Search) OvertakesPastMutexes() (most Overtakes, mutex model.Position, found bool) {
+	waitsElsewhere := false
+	x.eachWait(func(t uint8, state uint32, entries Overtakes) {
+		if waitsElsewhere && entries <= most {
+			return
+		}
+		x.seen.load(state, x.State)
+		switch p := x.Place(int(t)); {
+		case p.Kind != model.AskAwait || p.Site.Call() != "Lock" || !x.Blocked(int(t)):
+			most, waitsElsewhere = max(most, entries), true
+		case entries == Unbounded && !p.Expired:
+			mutex = cmp.Or(mutex, p.Site.Position())
+		}
+	})
+	return most, mutex, waitsElsewhere && mutex.File != ""
+}
+
+// eachWait visits the states in which a thread has to wait, with the most entries by others that can follow
+// in the same attempt.
+func (x *Search) eachWait(visit func(t uint8, state uint32, entries Overtakes)) {
 	for t := range uint8(x.Subject.Threads) {
 		edges := x.edgesWhere(x.whileAcquiring(t))
 		part := components(x.Covered.states, edges)
@@ -40,11 +66,10 @@ func (x *Search) Overtakes() (most Overtakes) {
 		}
 		for _, e := range edges {
 			if e.thread == t && e.Has(model.DidWait) {
-				most = max(most, ahead[part[e.to]])
+				visit(t, e.to, ahead[part[e.to]])
 			} else if x.States[e.from].ready&(1<<t) == 0 {
-				most = max(most, ahead[part[e.from]])
+				visit(t, e.from, ahead[part[e.from]])
 			}
 		}
 	}
-	return most
 }

@@ -3,6 +3,7 @@ package search
 import (
 	"slices"
 
+	"github.com/locklab/locklab/internal/draw/text/words"
 	"github.com/locklab/locklab/runner/sim/explore/internal/model"
 )
 
@@ -60,4 +61,32 @@ func (all *Findings) Of(verdict model.Verdict) *Failure {
 		return all.Failure
 	}
 	return all.Lesser[verdict]
+}
+
+// Deadlock is the finding that the threads which are in a call can never end it.
+func Deadlock(s *model.State) model.Finding {
+	stuck := s.BusyThreads()
+	if len(stuck) > 1 {
+		stuck += " wait for ever"
+	} else {
+		stuck += " waits for ever"
+	}
+	var lines []string
+	for t := range s.Threads {
+		p := s.Place(t)
+		line := p.Site.Position().String()
+		if p.Phase != model.PhaseOutside && s.Subject.Interactive && !slices.Contains(lines, line) {
+			lines = append(lines, line)
+		}
+	}
+	if lines != nil {
+		stuck += ", at " + words.And(lines)
+	}
+	return model.Finding{Verdict: model.Deadlock, Text: stuck}
+}
+
+// CannotGiveUp is the finding that the timeout of thread t blocks.
+func CannotGiveUp(t int) model.Finding {
+	text := model.ThreadName(t) + " cannot give up until another thread takes a step"
+	return model.Finding{Verdict: model.BlockingTimeout, Text: text}
 }

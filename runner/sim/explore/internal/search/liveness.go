@@ -121,7 +121,7 @@ func (x *Search) findBlockingTimeout(ctx context.Context) {
 			x.seen.load(uint32(n), x.State)
 			switch _, prospect := FindProgress(&x.Mover, int(t)); prospect {
 			case Hopeless:
-				x.Failure = &Failure{model.CannotGiveUp(int(t)), append(x.stepsTo(uint32(n)), x.Spin(int(t), true)...)}
+				x.Failure = &Failure{CannotGiveUp(int(t)), append(x.stepsTo(uint32(n)), x.Spin(int(t), true)...)}
 				return
 			case unknown:
 				x.Doubt = "it could not be told whether " + model.ThreadName(int(t)) + " can always give up"

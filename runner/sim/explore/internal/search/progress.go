@@ -85,7 +85,7 @@ func runIntoTheGround(m *model.Mover) (Failure, prospect) {
 			for t := range m.Subject.Threads {
 				steps = append(steps, m.Spin(t, false)...)
 			}
-			return Failure{m.Deadlock(), steps}, Hopeless
+			return Failure{Deadlock(m.State), steps}, Hopeless
 		}
 		for _, step := range way {
 			m.Take(step)

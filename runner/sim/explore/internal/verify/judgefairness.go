@@ -3,6 +3,7 @@ package verify
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/locklab/locklab/runner/sim/explore/internal/model"
@@ -28,7 +29,7 @@ func (v *verifier) judgeFairness(ctx context.Context, s model.Subject) {
 			return
 		}
 		v.noteReached(x)
-		v.Bounds.Fairness, v.Starves = new(searchOf(x, end)), nil
+		v.Bounds.Fairness, v.Starves, v.WhyOvertaken = new(searchOf(x, end)), nil, ""
 		if v.Overtakes != nil && *v.Overtakes != search.Unbounded {
 			v.Overtakes = nil
 		}
@@ -46,8 +47,22 @@ func (v *verifier) judgeFairness(ctx context.Context, s model.Subject) {
 		overtakes := x.Overtakes()
 		if end == search.Exhausted && x.Doubt == "" && !x.SkippedTimer && !x.SkippedDraw {
 			v.Starves, v.Overtakes, budget = new(false), &overtakes, large
+			if overtakes == search.Unbounded && s.Lock.Kind().FromFile {
+				v.WhyOvertaken = whyOvertaken(x)
+			}
 		} else if overtakes == search.Unbounded {
 			v.Overtakes = &overtakes
 		}
 	}
+}
+
+// whyOvertaken tells a lock that is unfair only at its inner mutex from one whose own queue is.
+func whyOvertaken(x *search.Search) string {
+	most, mutex, found := x.OvertakesPastMutexes()
+	if !found || most == search.Unbounded {
+		return ""
+	}
+	return fmt.Sprintf("Overtaking has no bound only while a thread waits for an inner mutex, as at %v, since Go's "+
+		"mutexes promise no order. A queue behind a mutex can order only the threads that have reached it. "+
+		"Once a thread waits anywhere else in the lock, at most %v can enter before it.", mutex, most)
 }

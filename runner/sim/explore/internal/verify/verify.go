@@ -73,6 +73,9 @@ type Result struct {
 	// others enter. It and Overtakes are nil if that is undecided.
 	Starves   *bool             `json:"starves"`
 	Overtakes *search.Overtakes `json:"overtakes"`
+	// WhyOvertaken explains, in whole sentences, that overtaking has no bound only at a mutex inside a user's lock.
+	// It is "" if that is not so.
+	WhyOvertaken string `json:"-"`
 	// Unreached has the file:line of each shared access that no schedule ran. It is nil
 	// unless the lock holds.
 	Unreached *[]string `json:"unreached"`
