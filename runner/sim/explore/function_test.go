@@ -289,3 +289,23 @@ func TestTheCheckOfAFunctionKeepsToItsTime(t *testing.T) {
 		}
 	}
 }
+
+func TestThePanicOfAFunctionIsShownAtItsLine(t *testing.T) {
+	const recovers = "func() { defer func() { _ = recover().(runtime.Error) }(); none.Signal() }()\n"
+	for _, c := range []struct{ name, body, says, step string }{
+		{"a nil Cond", "\nnone.Broadcast()", "Broadcast is called on a nil *sync.Cond; make it with sync.NewCond", ""},
+		{"a Cond with no L", "\nnew(sync.Cond).Wait()", "a sync.Cond whose L is nil; make it with sync.NewCond", ""},
+		{"after one that is recovered", recovers + "none.Wait()", "Wait is called on a nil *sync.Cond", ""},
+		{"before a deferred call", "var wg sync.WaitGroup; wg.Go(func() {\n_ = *number }); wg.Wait(); t.SkipNow()",
+			"nil pointer dereference", "panics"},
+	} {
+		code := test(c.body, "var none *sync.Cond; var number *int")
+		r := must(Verify(t.Context(), userCode(t, code, ":Test", load.Options{}), Options{}))
+		if r.Verdict != Panic || !strings.Contains(r.Detail, "my.go:3") || !strings.Contains(r.Detail, c.says) {
+			t.Errorf("%s: got %s: %s; want %q", c.name, r.Verdict, r.Detail, c.says)
+		}
+		if last := r.Trace.Steps[len(r.Trace.Steps)-1]; last.At.Line != 3 || !strings.HasPrefix(last.Text, c.step) {
+			t.Errorf("%s: the last step is %+v", c.name, last)
+		}
+	}
+}

@@ -135,6 +135,18 @@ func (t *Thread) throw(cause Thrown) bool {
 	return false
 }
 
+// IsPanicking reports whether the thread is in a deferred call that a panic has started.
+func (t *Thread) IsPanicking() bool {
+	for top := len(t.stack); top > 0; {
+		pusher, start := t.frameBelow(top)
+		if pusher.Opcode == OpTry && t.caught(top)[ThrownCause]&ByPanic != 0 {
+			return true
+		}
+		top = start
+	}
+	return false
+}
+
 // dying marks a local that holds the site of a panic which nobody has recovered.
 const dying = 1 << 63
 

@@ -81,6 +81,8 @@ type waiter struct {
 
 func NewCond(l Locker) *Cond { return &Cond{L: l} }
 
+const makeCond = "; make it with sync.NewCond(&mu), where mu is its mutex"
+
 func (c *Cond) checkCopy() {
 	if c.self == nil {
 		c.self = c
@@ -90,6 +92,9 @@ func (c *Cond) checkCopy() {
 }
 
 func (c *Cond) Wait() {
+	if c == nil {
+		machine.PanicOfNil("Wait is called on a nil *sync.Cond" + makeCond)
+	}
 	machine.Try(&c.gate, 0, 0, 0)
 	c.checkCopy()
 	w := new(waiter)
@@ -99,19 +104,29 @@ func (c *Cond) Wait() {
 		c.last.next = w
 	}
 	c.last = w
-	c.L.Unlock()
+	locker := c.L
+	if locker == nil {
+		machine.PanicOfNil("Wait is called on a sync.Cond whose L is nil" + makeCond)
+	}
+	locker.Unlock()
 	machine.Note("waits for a signal on %s", unsafe.Pointer(&c.gate))
 	machine.Await(&w.woken, 1, 1, 0)
 	c.L.Lock()
 }
 
 func (c *Cond) Signal() {
+	if c == nil {
+		machine.PanicOfNil("Signal is called on a nil *sync.Cond" + makeCond)
+	}
 	machine.Try(&c.gate, 0, 0, 0)
 	c.checkCopy()
 	c.wakeOne()
 }
 
 func (c *Cond) Broadcast() {
+	if c == nil {
+		machine.PanicOfNil("Broadcast is called on a nil *sync.Cond" + makeCond)
+	}
 	machine.Try(&c.gate, 0, 0, 0)
 	for c.checkCopy(); c.first != nil; {
 		c.wakeOne()

@@ -131,7 +131,7 @@ func (e *interpreter) placeOf(p Place) *Place {
 		}
 	})
 	if e.Subject.Pictured {
-		p.Refs = e.locals(&p)
+		p.Refs, p.IsPanicking = e.locals(&p), e.thread.IsPanicking()
 	}
 	e.ByKey[whole] = e.NewPlace(p)
 	return e.ByKey[whole]

@@ -159,6 +159,8 @@ type Place struct {
 	Abandons bool     // it has just called Abandoned
 	Queued   bool     // between Enqueued and Dequeued
 	Refs     []Reference
+	// IsPanicking says that a panic has started the deferred call that it is in. Only pictures know that.
+	IsPanicking bool
 
 	Ran      bool     // in some move of a search
 	child    []*Place // of an AskSpawn, by thread

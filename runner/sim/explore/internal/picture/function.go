@@ -71,10 +71,26 @@ func (f *frame) performInFunction(step Step) (err error) {
 		}
 	}
 	if f.Finding != nil {
-		endings := map[model.Verdict]string{model.Panic: "panics", model.Failed: "fails the test"}
-		f.tell(cmp.Or(endings[f.Finding.Verdict], "cannot be followed"))
+		f.tellEnding(t, p.IsPanicking)
 	}
 	return err
+}
+
+// tellEnding ends the event of a step with a finding. If the step's operation was in a deferred call that a panic
+// had started, the panic is what matters, and the event moves to its line.
+func (f *frame) tellEnding(t int, wasPanicking bool) {
+	switch at := f.Place(t).Site.Position(); {
+	case f.Finding.Verdict == model.Failed:
+		f.tell("fails the test")
+	case f.Finding.Verdict != model.Panic:
+		f.tell("cannot be followed")
+	case at.File == "" || at == f.event.At && !wasPanicking:
+		f.tell("panics")
+	case wasPanicking || f.event.At.File == "":
+		f.event.At, f.event.Text, f.event.Then = at, "panics", nil
+	default:
+		f.tell("panics at " + at.String())
+	}
 }
 
 // makePlainAccesses also starts a goroutine that has not started. It leaves the event telling of the last access.

@@ -21,12 +21,23 @@ func (e runtimeError) Error() string {
 	return "runtime error: " + string(e)
 }
 
+// explainedNil is a nil pointer dereference, with its cause. A program that recovers it sees only what Go says.
+type explainedNil string
+
+func (explainedNil) RuntimeError() {}
+func (explainedNil) Error() string { return runtimeError("nil pointer dereference").Error() }
+
+// PanicOfNil panics as a nil pointer dereference does. The cause is shown if nobody recovers.
+func PanicOfNil(cause string) { panic(explainedNil("nil pointer dereference: " + cause)) }
+
 // die ends the program with a panic that nobody has recovered.
 func die(value any) {
 	switch value := value.(type) {
 	case runtimeError:
 		Crash(string(value))
 	case plainError:
+		Crash(string(value))
+	case explainedNil:
 		Crash(string(value))
 	case string:
 		abort(value)
