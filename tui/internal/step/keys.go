@@ -129,7 +129,7 @@ func (s *screen) Keys() []widget.Binding {
 	return slices.Concat([]widget.Binding{
 		s.byHand("right l", "step forward or back along the schedule", func() { s.forward() }).
 			Labelled("←→").Hinted("step"),
-		s.byHand("left h backspace", "", func() { s.skip(-1) }),
+		s.byHand("left h backspace", "", s.back),
 	}, s.backKeys(), []widget.Binding{caches}, s.choosingKeys(), s.moveKeys(), []widget.Binding{
 		s.enterKey(),
 		s.timeoutKey().Hinted("timeout"),

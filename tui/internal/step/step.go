@@ -161,6 +161,7 @@ func (s *screen) take(step explore.Step) bool {
 func (s *screen) forward() bool {
 	if at, known := s.replay.Position(); at < known {
 		s.skip(1)
+		s.passLibrary()
 		return true
 	}
 	if s.onScript() {
@@ -171,7 +172,11 @@ func (s *screen) forward() bool {
 	if !possible {
 		s.Say("No thread can get any further. Step back with ←, or start again with home.")
 	}
-	return possible && s.take(step)
+	if !possible || !s.take(step) {
+		return false
+	}
+	s.passLibrary()
+	return true
 }
 
 // skip moves along the known steps, and chooses the thread that moved last.

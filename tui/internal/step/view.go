@@ -235,6 +235,7 @@ func (s *screen) story(events []explore.Event, width, height int) []string {
 	} else if s.showsFunction() && s.replay.Finished() {
 		finding = []string{theme.Good.Badge("PASSED") + " All goroutines have ended in this schedule."}
 	}
+	events = folded(events)
 	last := text.Wrap(s.eventText(events[len(events)-1]), width)
 	last = last[:max(min(len(last), height-len(narration)-len(finding)), 1)]
 	return slices.Concat(last, narration[:max(min(len(narration), height-len(last)-len(finding)), 0)], finding)
@@ -243,6 +244,7 @@ func (s *screen) story(events []explore.Event, width, height int) []string {
 func (s *screen) logPanel(events []explore.Event, width, height int) []string {
 	w, h := widget.Inside(width, height)
 	var lines []string
+	events = folded(events)
 	for _, e := range events[max(len(events)-h, 0):] {
 		number := theme.Faint.Paint(text.Right(strconv.Itoa(e.Number), 4))
 		lines = append(lines, text.Spread(number+" "+s.eventText(e), " "+theme.Faint.Paint(e.At.String()), w))

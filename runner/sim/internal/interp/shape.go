@@ -1,6 +1,9 @@
 package interp
 
-import "go/types"
+import (
+	"go/types"
+	"slices"
+)
 
 // Shape is the layout of a type that the program allocates.
 type Shape struct {
@@ -12,6 +15,11 @@ type Shape struct {
 	// Label is what to call such a value: its variable, or else its type. It is "" for a part of locklab's
 	// own runtime, such as a channel's queue, and for the copy of a value in an interface.
 	Label string
+}
+
+// IsContext reports whether the shape is that of a context's Done channel, which goes by the name ctx.
+func (s *Shape) IsContext() bool {
+	return s.Label == "ctx" && slices.ContainsFunc(s.Words, func(w Word) bool { return w.Name == "closed" })
 }
 
 // Word is one number within a value.

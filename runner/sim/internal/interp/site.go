@@ -1,6 +1,7 @@
 package interp
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 
@@ -15,6 +16,9 @@ type Site struct {
 	Call  string // the function of a stub that it is in, such as Lock
 	// Starts names the function that a go statement at the site calls. It is "" for a function literal.
 	Starts string
+	// Library is the standard package that the innermost line has called, if the site is inside one. Models of
+	// packages such as sync, whose operations are single steps, do not count.
+	Library string
 
 	number uint64 // from 1, once a panic has had to remember the site
 }
@@ -41,6 +45,11 @@ func (s *Site) Line() Line {
 	return s.Lines[0]
 }
 
+// Within returns the site inside a library that is called at s.
+func (s *Site) Within(library string) *Site {
+	return &Site{Lines: s.Lines, Call: s.Call, Library: cmp.Or(s.Library, library)}
+}
+
 // Refusal says that something at s cannot be followed.
 func (s *Site) Refusal(what, instead string) load.Refusal {
 	refusal := load.Refusal{File: "the lock", What: what, Instead: instead}
@@ -65,6 +74,10 @@ func (all *sites) join(inner, call *Site) *Site {
 		joined := &Site{Lines: slices.Concat(inner.Lines, call.Lines), Call: inner.Call, Starts: inner.Starts}
 		if inner.Lines == nil && inner.Call == "" {
 			joined.Call = call.Call
+		}
+		joined.Library = inner.Library
+		if inner.Lines == nil {
+			joined.Library = cmp.Or(call.Library, inner.Library)
 		}
 		all.joined[key] = joined
 	}

@@ -199,7 +199,7 @@ func (e *interpreter) nameBlocks(made []*interp.Block) {
 		case of.Name != "":
 			b.Name = of.Name
 		case of.Label == "" || e.Subject.IsFunction():
-			b.Name = e.label(of)
+			b.Name = e.label(of, -1)
 		case made[b.ID].Thread >= 0:
 			t := made[b.ID].Thread
 			e.Owned[t]++

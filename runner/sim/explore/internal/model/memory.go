@@ -38,6 +38,9 @@ type Shape struct {
 	Fresh       bool // a node that has to be discarded, unless it is pooled
 }
 
+// IsContext reports whether the shape is that of the Done channel of a context in a user's code.
+func (s *Shape) IsContext() bool { return s.interpreted != nil && s.interpreted.IsContext() }
+
 // ShapeOf returns the shape of an allocation of compiled code.
 func ShapeOf(made *mem.Block) Shape {
 	return Shape{Type: made.Type, size: made.Type.Size(), Length: made.Len, IsNode: made.IsNode}

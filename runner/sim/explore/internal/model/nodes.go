@@ -29,7 +29,11 @@ func (s *State) allocate(t int, wanted *Shape) uint64 {
 	i := slices.IndexFunc(s.later[t][n], func(b *Block) bool { return b.Shape == wanted })
 	if i < 0 {
 		b := s.NewBlock(wanted)
-		b.Name, b.Status.values[0] = OwnedName(t, s.Owned[t]+n+1), statusUnborn
+		number := n + 1
+		if s.Subject.GarbageCollected { // a user's code makes many types, which must not share a name
+			number = len(slices.Concat(s.later[t]...)) + 1
+		}
+		b.Name, b.Status.values[0] = OwnedName(t, s.Owned[t]+number), statusUnborn
 		i, s.later[t][n] = len(s.later[t][n]), append(s.later[t][n], b)
 	}
 	b := s.later[t][n][i]
@@ -52,7 +56,7 @@ func (s *State) allocateFrom(p pool) uint64 {
 	}
 	if i < 0 {
 		b := s.NewBlock(p.shape)
-		b.Name, b.Status.values[0] = s.label(p.shape.interpreted), statusUnborn
+		b.Name, b.Status.values[0] = s.label(p.shape.interpreted, p.thread), statusUnborn
 		i, s.pools[p] = len(s.pools[p]), append(s.pools[p], b)
 	}
 	b := s.pools[p][i]
@@ -61,14 +65,17 @@ func (s *State) allocateFrom(p pool) uint64 {
 }
 
 // label numbers the blocks that would have one name, from the second on. A variable may share its name with
-// the record that it points at.
-func (m *Model) label(of *interp.Shape) string {
+// the record that it points at. The maker is a thread, or -1 for the constructor.
+func (m *Model) label(of *interp.Shape, maker int) string {
 	key := label{of.Label, of.Struct || of.Array}
+	if of.IsContext() && maker >= 0 && !m.Subject.IsFunction() {
+		key.name = ThreadName(maker) + "'s " + of.Label
+	}
 	m.labels[key]++
 	if n := m.labels[key]; n > 1 && of.Label != "" {
-		return of.Label + "#" + strconv.Itoa(n)
+		return key.name + "#" + strconv.Itoa(n)
 	}
-	return cmp.Or(of.Label, "a value")
+	return cmp.Or(key.name, "a value")
 }
 
 type label struct {

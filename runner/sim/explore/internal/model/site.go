@@ -68,6 +68,9 @@ func (s *Site) Lines() []Position {
 // Call names the method of sync, or the operation on a channel, that is made at the site.
 func (s *Site) Call() string { return s.origin.(interpretedSite).Call }
 
+// Library names the standard package, such as container/list, that a site in a user's code is inside.
+func (s *Site) Library() string { return s.origin.(interpretedSite).Library }
+
 // Starts names the function that a go statement at the site calls, if that has a name.
 func (s *Site) Starts() string { return s.origin.(interpretedSite).Starts }
 

@@ -23,6 +23,9 @@ type Event struct {
 	Nodes int `json:"nodes"`
 	// Narration tells of the part of a Scene that starts with this step.
 	Narration string `json:"narration,omitempty"`
+	// Library is the standard package, such as container/list, inside which the step made a plain access.
+	// At is then the line that called it.
+	Library string `json:"-"`
 
 	step Step
 }
@@ -58,6 +61,9 @@ func (f *frame) perform(step Step) error {
 	}
 	f.asked, f.history[t].waits = p.Request, nil
 	f.event.At, f.event.Text = p.Site.Position(), f.describe(t, choice, hold)
+	if p.IsPlain() && f.Subject.Lock.Kind().FromFile {
+		f.event.Library = p.Site.Library()
+	}
 	if step.Action == spin {
 		f.thenRepeats(t)
 	} else if p.Kind == model.AskDraw {

@@ -91,6 +91,8 @@ func (s *Session) Picture() Picture {
 	for _, b := range blocks {
 		switch {
 		case f.Subject.GarbageCollected && !b.IsNode && !slices.ContainsFunc(b.Cells, isShown):
+		case b.IsContext() && b.ID >= f.Built && !f.Subject.IsFunction():
+			picture.Nodes = append(picture.Nodes, f.context(b, spinners))
 		case f.Subject.IsFunction(), b == f.Root || b.Length > 0 && len(b.Cells) <= b.Length ||
 			f.Subject.GarbageCollected && b.Length == 0 && !b.IsNode:
 			picture.Words = append(picture.Words, f.words(b.Cells, true, spinners)...)
@@ -115,6 +117,18 @@ func (s *Session) Picture() Picture {
 	}
 	slices.Sort(picture.Spare)
 	return picture
+}
+
+// context draws a thread's context apart from the lock. Of its Done channel, only whether it is closed matters.
+func (f *frame) context(b *model.Block, spinners map[*model.Cell][]string) Node {
+	node := Node{Name: b.Name, Words: []Word{}}
+	for _, word := range f.words(b.Cells, false, spinners) {
+		if word.Name == "closed" {
+			word.Name = "cancelled"
+			node.Words = append(node.Words, word)
+		}
+	}
+	return node
 }
 
 func isShown(c *model.Cell) bool { return !c.Hidden }

@@ -244,7 +244,11 @@ func (c *compiler) siteOf(f *frame) *interp.Site {
 		line := interp.Line{File: shown, Number: at.Line, Column: at.Column, Function: f.facts.name}
 		f.site = &interp.Site{Lines: append([]interp.Line{line}, f.site.Lines...)}
 	case f.facts.isNamedCall:
-		f.site = &interp.Site{Lines: f.site.Lines, Call: f.facts.name}
+		f.site = &interp.Site{Lines: f.site.Lines, Call: f.facts.name, Library: f.site.Library}
+	}
+	isStandard := f.facts.origin == load.Standard || f.facts.origin == load.Stub
+	if isStandard && !slices.Contains(quietPackages, f.facts.pkg) {
+		f.site = f.site.Within(f.facts.pkg)
 	}
 	return f.site
 }
