@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/locklab/locklab/internal/draw/text/units"
 	"github.com/locklab/locklab/internal/draw/text/words"
+	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/runner/experiment"
 )
 
@@ -29,6 +31,9 @@ func (r *Recording) tell() string {
 		return "Two " + r.contender() + "s are inside at once, " + words.Times(uint64(len(r.overlaps))) + "."
 	case starvation != "":
 		return starvation
+	case share(sum(next)) > 0.5 && !r.hasALine():
+		return "The thread that holds the lock, or gets it next, is off its CPU " +
+			units.Percent(share(sum(held)+sum(next))) + " of the time."
 	case share(sum(next)) > 0.5:
 		return "The lock is free " + units.Percent(share(sum(next))) + " of the time: the next in line is off its CPU."
 	case share(sum(held)) > 0.3:
@@ -52,6 +57,14 @@ func (r *Recording) tell() string {
 		return fmt.Sprintf("Readers share the lock, up to %d at once.", most)
 	}
 	return r.orderStory()
+}
+
+// hasALine reports whether the lock is known to serve its waiters in order. With any other lock, a thread that
+// seems to be next may have won already, and lost its CPU before it could record that.
+func (r *Recording) hasALine() bool {
+	name, _, _ := strings.Cut(r.Lock, ":")
+	entry, _ := locks.Lookup(name)
+	return entry.FIFO
 }
 
 func (r *Recording) orderStory() string {
@@ -247,6 +260,8 @@ func (r *Recording) cause(waiter int, during stretch) string {
 	switch {
 	case sum(held) > half:
 		return "behind " + culprits(held) + ", off the CPU with the lock held"
+	case sum(next) > half && !r.hasALine():
+		return "behind " + culprits(next) + ", off the CPU as it was taking the lock"
 	case sum(next) > half:
 		return "behind " + culprits(next) + ", next in line but off the CPU"
 	case r.absent(waiter, during) > half:

@@ -132,7 +132,7 @@ func TestThreadsThatShareACPUAreOffItByTurns(t *testing.T) {
 
 // lanesOf reads a letter for each 10 ns: h holds, w waits, g gives up; a capital is off the CPU.
 func lanesOf(rows ...string) *Recording {
-	all := &experiment.Timeline{Length: time.Duration(10 * len(rows[0]))}
+	all := &experiment.Timeline{Lock: "mcs", Length: time.Duration(10 * len(rows[0]))}
 	states := map[byte]experiment.SpanState{
 		'h': experiment.SpanHolds,
 		'w': experiment.SpanWaits,
@@ -199,6 +199,16 @@ func TestAWaitIsPutDownToItsCause(t *testing.T) {
 	} {
 		if r := lanesOf(rows...); r.Explain(r.Longest()) != want {
 			t.Errorf("got %q, want %q", r.Explain(r.Longest()), want)
+		}
+	}
+}
+
+func TestALockWithNoQueueHasNobodyNextInLine(t *testing.T) {
+	r := lanesOf(".WWWWWWh.", "wwwwwwwwh")
+	r.Lock = "ttas"
+	for _, told := range []string{r.Story(), r.Explain(r.Longest())} {
+		if strings.Contains(told, "in line") || strings.Contains(told, "free") || !strings.Contains(told, "CPU") {
+			t.Errorf("got %q", told)
 		}
 	}
 }
