@@ -63,7 +63,7 @@ func (a Answer) Advice() string {
 		return "There is no change to try, since the settings are those of the program."
 	case best.Verdict == Faster:
 		return fmt.Sprintf("%s: about %s the throughput of %s (%s).",
-			words.Capital(best.Title), gain(best.Gain), a.Lock, best.span())
+			words.Capital(best.Title), gain(best.Gain), a.Lock, best.span()) + a.aboutTheBest()
 	case best.Verdict == ShorterTail:
 		return fmt.Sprintf("%s: the p99.9 wait for %s falls from %s to %s, at %s the throughput.",
 			words.Capital(best.Title), a.Lock, units.Time(asItIs.TailWait), units.Time(best.TailWait), gain(best.Gain))
@@ -71,7 +71,7 @@ func (a Answer) Advice() string {
 		return fmt.Sprintf("No change is sure to help %s. The best is to %s, but its rounds were too noisy to tell.",
 			a.Lock, hopeful.Title)
 	case hopeful.Verdict == MayHelp:
-		return fmt.Sprintf("No change is sure to help %s. The best hope is to %s (%s).",
+		return fmt.Sprintf("No change is sure to help %s. The one that might gain most is to %s (%s).",
 			a.Lock, hopeful.Title, hopeful.span())
 	case a.Limit != "":
 		return "Changing " + a.Lock + " alone gains little. " + a.Limit
@@ -81,6 +81,18 @@ func (a Answer) Advice() string {
 		return a.Lock + " is not the problem: no change to it gains much. Look at the program's CPU profile instead."
 	}
 	return "None of these changes gains much, although " + a.Lock + " limits the program. Take it less often."
+}
+
+// aboutTheBest has what to know before making the first change. It is empty, or starts with a space.
+func (a Answer) aboutTheBest() (text string) {
+	best, second := a.Changes[0], a.Changes[1]
+	if second.IsAdvised() && second.Gain > best.Gain {
+		text = " The next change gains as much, but has longer waits."
+	}
+	if best.Kind == Stripes {
+		text += " Stripes need data that can be divided by key."
+	}
+	return text
 }
 
 var verdictCells = map[Verdict]doc.Cell{
@@ -94,10 +106,11 @@ var verdictCells = map[Verdict]doc.Cell{
 // Page shows the answer first. record is the one that came with it.
 func (a Answer) Page(record experiment.Record, details bool) doc.Page {
 	first := record.Results[0]
-	advice := doc.Paragraph{Text: a.Advice()}
+	advice, doubt := doc.Paragraph{Text: a.Advice()}, "1.3×"
 	if first.Simulated {
-		advice.Lead, advice.Role = "SIMULATED", theme.Simulated
+		advice.Lead, advice.Role, doubt = "SIMULATED", theme.Simulated, "1.5×"
 	}
+	advice.Text += " These predictions may be off by " + doubt + " or more, also beyond their ranges."
 	column := func(title string, kind doc.Kind, text func(Change) string) doc.Column {
 		return doc.ColumnOf(title, kind, a.Changes, func(c Change) doc.Cell { return doc.Cell{Text: text(c)} })
 	}
@@ -113,7 +126,7 @@ func (a Answer) Page(record experiment.Record, details bool) doc.Page {
 	for _, doubt := range a.Doubts {
 		notes = append(notes, doc.Noted("Caution", theme.Caution, doubt))
 	}
-	if a.Limit != "" && !strings.HasSuffix(advice.Text, a.Limit) {
+	if a.Limit != "" && !strings.HasSuffix(a.Advice(), a.Limit) {
 		notes = append(notes, doc.Note{Text: a.Limit})
 	}
 	for _, note := range append(a.unknowns(), a.Notes...) {
@@ -145,14 +158,11 @@ func (a Answer) unknowns() []string {
 
 func (a Answer) conditions(record experiment.Record) string {
 	r := record.Results[0]
-	doubt := "1.3×"
 	where := words.Plural(cpusOf(r), "CPU") + " of " + record.Host.Name
 	if r.Simulated {
 		where = "the " + words.Plural(cpusOf(r), "simulated CPU") + " of " + filepath.Base(string(r.Machine))
-		doubt = "1.5×"
 	}
-	text := fmt.Sprintf("These are predictions, and may be off by %s or more. "+
-		"They come from a replay with %s on %s.", doubt, words.Plural(r.Threads, r.Contender()), where)
+	text := fmt.Sprintf("The predictions come from a replay with %s on %s.", words.Plural(r.Threads, r.Contender()), where)
 	if a.IsAsRecorded {
 		return text + fmt.Sprintf(" It ran at %s the program's own %s.",
 			gain(a.Replayed/a.Recorded), units.Rate(a.Recorded))

@@ -109,19 +109,19 @@ func TestOnlyASureGainIsAdvised(t *testing.T) {
 	const ms = time.Millisecond
 	same := measured{1.02, 1.05, 0.99, ms, false}
 	for wanted, changes := range map[string][]measured{
-		"Split the lock into 16 stripes: about 2.00× the throughput of Cache.mu (1.20–3.00×).": {
+		"Split the lock into 16 stripes: about 2.00× the throughput of Cache.mu (1.20–3.00×). Stripes need": {
 			{1.5, 1.5, 1.5, ms, false}, {2, 3, 1.2, ms, false}, same,
 		},
 		// The larger gain may be a loss.
 		"Move the work at original.go:28 out of the lock: about 1.50×": {
 			{1.5, 1.5, 1.5, ms, false}, {2, 3, 0.8, ms, false}, same,
 		},
-		"Split the lock into 16 stripes: about 1.48×": {
+		"1.48× the throughput of Cache.mu (1.20–2.00×). The next change gains as much": {
 			{1.5, 1.5, 1.5, ms, false}, {1.48, 2, 1.2, ms / 10, false}, same,
 		},
-		"The best hope is to use a sync.RWMutex": {same, same, {0.9, 4, 0.9, ms, false}},
-		"too noisy to tell":                      {same, {1.3, 1.3, 1.3, ms, true}, same},
-		"Cache.mu is not the problem":            {same, same, {0.5, 0.5, 0.5, ms / 100, false}},
+		"gain most is to use a sync.RWMutex": {same, same, {0.9, 4, 0.9, ms, false}},
+		"too noisy to tell":                  {same, {1.3, 1.3, 1.3, ms, true}, same},
+		"Cache.mu is not the problem":        {same, same, {0.5, 0.5, 0.5, ms / 100, false}},
 	} {
 		if a, _ := answerTo(t, question(t), changes...); !strings.Contains(a.Advice(), wanted) {
 			t.Errorf("got %q, want %q", a.Advice(), wanted)
