@@ -59,11 +59,16 @@ func Answer(p profile.Profile) string {
 			l.Name, seconds(l.Waiting(p)*p.Seconds))
 	}
 	text := "Goroutines waited most for " + l.Name + ". " + Summary(p, l)
+	return text + orForACPU(p, l)
+}
+
+// orForACPU warns where the waits for a lock that is seldom held say little. It is empty, or starts with a space.
+func orForACPU(p profile.Profile, l profile.Lock) string {
 	const little = 0.1
 	if p.FillsItsCPUs() && l.HeldShare/l.Busy(p) < little && l.Goroutines > p.Processors {
-		text += " But all CPUs were busy, so they might have waited for a CPU instead."
+		return " But all CPUs were busy, so they might have waited for a CPU instead."
 	}
-	return text
+	return ""
 }
 
 // Summary describes one lock, while it was in use.

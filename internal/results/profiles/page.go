@@ -56,7 +56,7 @@ func withoutLocks(p Saved) doc.Page {
 
 func nextSteps(p Saved, isShort bool) doc.Block {
 	if p.Path == "" {
-		return doc.Paragraph{Text: "To ask what would help, save a profile with -o FILE.json."}
+		return doc.Paragraph{Text: "To ask what would help, record again with -o FILE.json."}
 	}
 	text := "What would help: locklab compare --like " + shell.Quote(p.Path)
 	if isShort {

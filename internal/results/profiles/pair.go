@@ -117,6 +117,9 @@ func changeText(c Change, before, after Saved) string {
 		text = fmt.Sprintf("%s has %s the throughput. The goroutines waiting for it went from %s to %s on average.",
 			subject, metric.Ratio.Format(*c.Ratio),
 			Waiting.Text(before.Profile, *c.Before), Waiting.Text(after.Profile, *c.After))
+		if IsContended(after.Profile, *c.After) {
+			text += orForACPU(after.Profile, *c.After)
+		}
 	}
 	if len(after.Locks) > 0 && c.After != &after.Locks[0] && IsContended(after.Profile, after.Locks[0]) {
 		text += " Now goroutines wait most for " + after.Locks[0].Name + "."

@@ -84,7 +84,7 @@ func (s *Screen) bar(width int) string {
 
 // foot has a sentence on the lock in focus, and the first caution.
 func (s *Screen) foot(width int) []string {
-	const height = 2
+	const fewestLines, mostLines = 2, 3
 	lock := s.focused()
 	sentence := profiles.Answer(s.latest)
 	if s.place() > 0 {
@@ -93,7 +93,8 @@ func (s *Screen) foot(width int) []string {
 	if s.viewer.remark != "" {
 		sentence = s.viewer.remark
 	}
-	lines := text.Fill(text.Beside([]string{" "}, theme.Strong.Wrap(words.Line(sentence), width-2)), height)
+	lines := text.Beside([]string{" "}, theme.Strong.Wrap(words.Line(sentence), width-2))
+	lines = text.Fill(lines, min(max(len(lines), fewestLines), mostLines))
 	if doubts := profiles.Doubts(s.latest, lock); doubts != nil {
 		key := theme.Strong.Paint(" w") + theme.Faint.Paint(" details ")
 		caution := text.Cut(theme.Caution.Paint(" ! "+words.Line(doubts[0].Text)), width-text.Width(key))
