@@ -17,7 +17,7 @@ func TestVerifyAndTraceSayWhatHappenedAndExitAccordingly(t *testing.T) {
 		want    string
 	}{
 		{"verify tas mutex", 0, "every schedule of 2 threads, and of"},
-		{"verify lock-two", 0, "as advertised"},
+		{"verify lock-two", 0, "broken on purpose"},
 		{"verify peterson-unfenced --no-store-buffer", 0, "buffering was off."},
 		{"verify clh-try --non-blocking --threads 3 --rounds 1", 1, "cannot give up until"},
 		{"verify composite --threads 4 --time 10ms", 0, "undecided"},

@@ -44,7 +44,7 @@ func VerifyRow(r explore.Result, choices []experiment.LockChoice, first bool) do
 	case r.Surprising():
 		role, rest = theme.Bad, r.Bounds.String()
 	default:
-		role, rest = theme.Caution, "as advertised"
+		role, rest = theme.Caution, "broken on purpose: fails as advertised"
 	}
 	table := doc.Table{Keys: 3, Columns: []doc.Column{
 		{Title: "lock", Kind: doc.Names, Least: len("lock")},
@@ -95,7 +95,7 @@ func fairnessOf(r explore.Result) string {
 	case *r.Overtakes == explore.Unbounded:
 		return "nobody starves, but overtaking has no bound"
 	}
-	return fmt.Sprintf("nobody starves, and at most %v can enter during a wait", *r.Overtakes)
+	return "nobody starves, and a thread waits for at most " + words.Plural(int(*r.Overtakes), "turn")
 }
 
 func loweredKnobs(r explore.Result) string {

@@ -109,7 +109,7 @@ func (c *screen) caution() (caution string) {
 }
 
 // medium words advice for this screen.
-var medium = verdict.Medium{Screen: true, Keys: "mark it with ↑ or ↓ and press ← or →"}
+var medium = verdict.Medium{Screen: true, Keys: "↑ ↓ choose a setting, and ← → change it"}
 
 func (c *screen) reportView(width int) report.View { return report.On(c.ReportView(width), medium) }
 

@@ -124,7 +124,7 @@ func TestWarningsFitAndNameKeysAndNoFlag(t *testing.T) {
 		t.Errorf("the status line is %q", line)
 	}
 	d.Hit("w")
-	d.Shows("lower threads (mark it")
+	d.Shows("lower threads (the , and . keys")
 	if all := strings.Join(d.lab.findingsInFull(200), "\n"); strings.Contains(all, " --") {
 		t.Errorf("a flag is named:\n%s", all)
 	}

@@ -19,7 +19,7 @@ import (
 )
 
 // medium words advice for this screen.
-var medium = verdict.Medium{Screen: true, Keys: "mark it with , or . and press ← or →"}
+var medium = verdict.Medium{Screen: true, Keys: "the , and . keys choose a setting, and ← → change it"}
 
 // nextKey returns the key that would show most now, and what it does.
 func (l *Lab) nextKey(glance verdict.Glance) (key, does string) {
