@@ -21,6 +21,8 @@ import (
 type macBook struct {
 	student
 	environment []string
+	// isBare stands for the last fallbacks: no futex call, no procPin, and Go's scheduler for yielding and sleeping.
+	isBare bool
 }
 
 // newMacBook has so many performance cores, and as many efficiency cores. The real CPUs may be fewer, so these tests
@@ -29,7 +31,17 @@ func newMacBook(t *testing.T, cores int) macBook {
 	slowtest.Long(t)
 	sysctl := fmt.Sprintf("LOCKLAB_PORTABLE_SYSCTL=hw.ncpu=%d hw.physicalcpu=%[1]d hw.nperflevels=2 "+
 		"hw.perflevel0.logicalcpu=%d hw.perflevel1.logicalcpu=%[2]d", 2*cores, cores)
-	return macBook{newStudent(t), []string{sysctl}}
+	return macBook{student: newStudent(t), environment: []string{sysctl}}
+}
+
+// withAndWithoutSystemCalls runs a test on a Mac whose system calls work, and on a bare one.
+func withAndWithoutSystemCalls(t *testing.T, cores int, test func(*testing.T, macBook)) {
+	t.Run("with", func(t *testing.T) { test(t, newMacBook(t, cores)) })
+	t.Run("without", func(t *testing.T) {
+		m := newMacBook(t, cores)
+		m.isBare, m.environment = true, append(m.environment, "LOCKLAB_PORTABLE_BARE=1")
+		test(t, m)
+	})
 }
 
 func (m macBook) command(line string) *exec.Cmd {
@@ -57,13 +69,14 @@ func (m macBook) wantCalm(result experiment.Result) {
 			m.Errorf("%s should have a note on %s, and has %+v", result.Name, code, result.Warnings)
 		}
 	}
-	if w := warningOf(result, experiment.WarnNoKernelWait); w.Code != "" {
+	if w := warningOf(result, experiment.WarnNoKernelWait); w.Code != "" && !m.isBare {
 		m.Errorf("%s has %+v", result.Name, w)
 	}
 }
 
-func TestLongTheTutorialOnAMacBook(t *testing.T) {
-	m := newMacBook(t, 2)
+func TestLongTheTutorialOnAMacBook(t *testing.T) { withAndWithoutSystemCalls(t, 2, takeTheTutorial) }
+
+func takeTheTutorial(t *testing.T, m macBook) {
 	const right, down = "\x1b[C", "\x1b[B"
 	type turn struct{ keys, shows string }
 	visit := func(line string, turns ...turn) {
@@ -116,8 +129,9 @@ type lessonRecord struct {
 	}
 }
 
-func TestLongTheCourseOnAMacBook(t *testing.T) {
-	m := newMacBook(t, 4)
+func TestLongTheCourseOnAMacBook(t *testing.T) { withAndWithoutSystemCalls(t, 4, takeTheCourse) }
+
+func takeTheCourse(t *testing.T, m macBook) {
 	// These want threads to share CPUs, which only a simulated machine can arrange here.
 	crowded := []string{"preemption", "spin-or-park", "what-a-futex-saves", "surviving-preemption", "bounded-buffer"}
 	solutions, _ := filepath.Glob("../../presets/testdata/solutions/*.go") // the pattern is well formed
@@ -168,23 +182,19 @@ func (m macBook) wantUsable(record lessonRecord, mustShowLessons bool) {
 
 func TestLongSleepingAndYieldingOnAMacBook(t *testing.T) {
 	const brief = " --duration 20ms --repeat 1 --format json"
-	for _, isBare := range []bool{false, true} {
-		m := newMacBook(t, 2)
-		if isBare { // the last fallbacks: no futex call, no procPin, and Go's scheduler for yielding and sleeping
-			m.environment = append(m.environment, "LOCKLAB_PORTABLE_BARE=1")
-		}
+	withAndWithoutSystemCalls(t, 2, func(t *testing.T, m macBook) {
 		for _, line := range []string{
 			"futex parking-lot mcs", "futex parking-lot mcs-tp ttas --threads 12 --wait yield",
 			"futex mutex --goroutines 100", "futex ttas --threads 6 --rate 20k",
 		} {
 			for _, result := range decodeOutput[experiment.Record](t, m.output("compare "+line+brief)).Results {
 				standsIn := warningOf(result, experiment.WarnNoKernelWait).Code != ""
-				if len(result.Rounds) != 1 || standsIn != (isBare && result.Entry().SleepsInKernel) {
-					t.Errorf("bare is %v, and %s gave %+v", isBare, line, result)
+				if len(result.Rounds) != 1 || standsIn != (m.isBare && result.Entry().SleepsInKernel) {
+					t.Errorf("%s gave %+v", line, result)
 				}
 			}
 		}
-	}
+	})
 }
 
 func TestLongAMacBookNoticesOtherPrograms(t *testing.T) {
