@@ -158,7 +158,7 @@ func timeoutLocks() []Entry {
 			Origin: "Marathe, Moir and Shavit, 2006",
 			Differs: "It has the repairs of composite, and two more. A slow release empties the queue if it can; " +
 				"in the textbook the first contention closes the fast path for good. " +
-				"The wait for a fast holder heeds the patience.",
+				"The wait for a fast holder can time out too.",
 			Timeout: NonBlockingTimeout,
 			Nodes:   true,
 			Knobs:   compositeKnobs(),
