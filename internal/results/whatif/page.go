@@ -162,7 +162,8 @@ func (a Answer) conditions(record experiment.Record) string {
 	if r.Simulated {
 		where = "the " + words.Plural(cpusOf(r), "simulated CPU") + " of " + filepath.Base(string(r.Machine))
 	}
-	text := fmt.Sprintf("The predictions come from a replay with %s on %s.", words.Plural(r.Threads, r.Contender()), where)
+	text := fmt.Sprintf("The predictions come from a replay with %s on %s.",
+		words.Plural(r.Threads, r.Contender()), where)
 	if a.IsAsRecorded {
 		return text + fmt.Sprintf(" It ran at %s the program's own %s.",
 			gain(a.Replayed/a.Recorded), units.Rate(a.Recorded))
